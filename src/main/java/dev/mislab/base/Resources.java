@@ -1,0 +1,28 @@
+package dev.mislab.base;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+
+/** Text that ships inside the jar. */
+public final class Resources {
+  private Resources() {}
+
+  /** The resource {@code name} in the package of {@code owner}, or from the root with a slash. */
+  public static String text(Class<?> owner, String name) {
+    try (InputStream in = owner.getResourceAsStream(name)) {
+      if (in == null) {
+        throw new IllegalStateException(name + " is missing from the jar; build mislab again");
+      }
+      return new String(in.readAllBytes(), StandardCharsets.UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** The version of mislab. */
+  public static String version() {
+    return text(Resources.class, "version.txt").strip();
+  }
+}

@@ -1,0 +1,80 @@
+package dev.mislab.cli;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
+/** What all commands share: results on standard output, all else on standard error. */
+abstract class BaseCommand implements Callable<Integer> {
+  @Spec private CommandSpec spec;
+
+  @Option(names = "--json", description = "Print the result as one JSON object.")
+  private boolean json;
+
+  @Option(names = "--verbose", description = "Show the log and stack traces.")
+  private boolean verbose;
+
+  private boolean announced;
+  private @Nullable String failureHint;
+
+  abstract Outcome execute() throws IOException;
+
+  @Override
+  public final Integer call() {
+    Logging.configure(verbose);
+    try {
+      Outcome outcome = execute();
+      announce(outcome);
+      return outcome.exitCode();
+    } catch (IOException | RuntimeException | OutOfMemoryError failure) {
+      return report(failure);
+    }
+  }
+
+  /** Prints the result now. A server calls this before it blocks; only the first call prints. */
+  final void announce(Outcome outcome) {
+    if (!announced) {
+      announced = true;
+      PrintWriter out = spec.commandLine().getOut();
+      out.println(json ? Json.line(outcome.json()) : outcome.text().stripTrailing());
+      out.flush();
+    }
+  }
+
+  /** Sets what the user can do next if the command fails from here on. */
+  final void onFailure(@Nullable String hint) {
+    failureHint = hint;
+  }
+
+  final PrintWriter err() {
+    return spec.commandLine().getErr();
+  }
+
+  final ProgressDisplay progress(String task) {
+    return new ProgressDisplay(task, err());
+  }
+
+  private int report(Throwable failure) {
+    String message = Failures.message(failure);
+    int exitCode = Failures.exitCode(failure);
+    ObjectNode result = Failures.json(message, exitCode);
+    err().println("mislab: " + message);
+    if (failureHint != null) {
+      err().println(failureHint);
+      result.put("next", failureHint);
+    }
+    if (verbose) {
+      failure.printStackTrace(err());
+    }
+    if (json) {
+      announce(new Outcome(result, message, exitCode));
+    }
+    return exitCode;
+  }
+}

@@ -1,0 +1,56 @@
+package dev.mislab.cli;
+
+import dev.mislab.base.InputException;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import picocli.CommandLine.Option;
+
+/** The {@code --force} option, without which nothing is overwritten. */
+final class OutputFiles {
+  @Option(names = "--force", description = "Overwrite earlier output.")
+  private boolean force;
+
+  boolean force() {
+    return force;
+  }
+
+  /** Checks that a file may be written, and makes its folder. Call it before the long work. */
+  Path claimFile(Path file) throws IOException {
+    if (Files.isDirectory(file)) {
+      throw new InputException(file + " is a folder; give the name of a file");
+    }
+    if (Files.exists(file) && !force) {
+      throw new InputException(file + " exists; choose another name, or add --force to replace it");
+    }
+    Path parent = file.toAbsolutePath().getParent();
+    if (parent != null) {
+      makeFolder(parent);
+    }
+    return file;
+  }
+
+  /** Checks that a folder is new or empty, or may be written into, and makes it. */
+  Path claimFolder(Path folder) throws IOException {
+    makeFolder(folder);
+    try (Stream<Path> entries = Files.list(folder)) {
+      if (!force && entries.findAny().isPresent()) {
+        throw new InputException(
+            folder + " is not empty; choose another folder, or add --force to overwrite");
+      }
+    }
+    return folder;
+  }
+
+  private static void makeFolder(Path folder) throws IOException {
+    for (Path part = folder; part != null; part = part.getParent()) {
+      if (Files.exists(part) && !Files.isDirectory(part)) {
+        throw new InputException(part + " is a file; give the name of a folder");
+      }
+    }
+    if (!Files.isDirectory(folder)) {
+      Files.createDirectories(folder);
+    }
+  }
+}

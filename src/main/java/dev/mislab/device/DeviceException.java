@@ -1,0 +1,31 @@
+package dev.mislab.device;
+
+import org.jspecify.annotations.Nullable;
+
+/** A device failed. The message names the device, the cause and the remedy. */
+public final class DeviceException extends RuntimeException {
+  /** What can be done about a failure. */
+  public enum Recovery {
+    /** The link is sound, and the same call may be repeated. */
+    RETRY,
+    /** The device must be connected again. A stage no longer knows where it is. */
+    RECONNECT,
+    /** A person has to look at it: a stall, a limit, an alarm, a refused password. */
+    NONE
+  }
+
+  private final Recovery recovery;
+
+  public DeviceException(Recovery recovery, String message) {
+    this(recovery, message, null);
+  }
+
+  public DeviceException(Recovery recovery, String message, @Nullable Throwable cause) {
+    super(message, cause);
+    this.recovery = recovery;
+  }
+
+  public Recovery recovery() {
+    return recovery;
+  }
+}

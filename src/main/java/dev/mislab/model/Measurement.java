@@ -1,0 +1,54 @@
+package dev.mislab.model;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import java.util.Arrays;
+import java.util.OptionalDouble;
+
+/**
+ * All that an estimator is given.
+ *
+ * @param y rx x tx x S x (positions measured)
+ * @param c the S x M patterns
+ * @param positions which position, from 0, each slab of {@code y} was measured at
+ * @param visitOrder the slabs of {@code y} in the order of measuring; drift is 1 at the first
+ * @param noiseVariance the noise of an entry of {@code y}, if the receiver measured it
+ */
+public record Measurement(
+    Geometry geometry,
+    Tensor y,
+    ComplexMatrix c,
+    int[] positions,
+    int[] visitOrder,
+    OptionalDouble noiseVariance) {
+  public Measurement {
+    if (c.rows() != y.slots() || c.columns() != geometry.ms1().count()) {
+      throw new InputException(
+          Text.format(
+              "C is %d x %d, but %d slots in Y and an MS1 of %s need %d x %d (slots x elements)",
+              c.rows(), c.columns(), y.slots(), geometry.ms1(), y.slots(), geometry.ms1().count()));
+    }
+    int count = geometry.positions().count();
+    if (positions.length != y.positions()) {
+      throw new InputException(
+          Text.format(
+              "Y holds %d positions on its last axis, but %d are expected; check the sizes of MS1"
+                  + " and MS2, or list the measured ones in `positions`",
+              y.positions(), positions.length));
+    }
+    if (Arrays.stream(positions).filter(u -> u >= 0 && u < count).distinct().count()
+        != positions.length) {
+      throw new InputException(
+          Text.format("`positions` must be different numbers from 1 to %d", count));
+    }
+  }
+
+  /** A measurement whose slabs were taken in the order given, with unknown noise. */
+  public static Measurement of(Geometry geometry, Tensor y, ComplexMatrix c, int[] positions) {
+    int[] order = new int[positions.length];
+    Arrays.setAll(order, slab -> slab);
+    return new Measurement(geometry, y, c, positions, order, OptionalDouble.empty());
+  }
+}

@@ -1,0 +1,52 @@
+package dev.mislab.model;
+
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+
+/**
+ * What each state of an MS1 element does to the wave.
+ *
+ * @param responses one column a state; one row for all elements, or one row for each
+ */
+public record StateTable(ComplexMatrix responses) {
+  /** Lossless states, evenly spaced in phase: state k is exp(2 pi j k / 2^bits). */
+  public static StateTable ideal(int phaseBits) {
+    int states = 1 << phaseBits;
+    return new StateTable(
+        ComplexMatrix.of(1, states, (row, k) -> Complex.polar(1, 2 * Math.PI * k / states)));
+  }
+
+  public int states() {
+    return responses.columns();
+  }
+
+  public Complex response(int element, int state) {
+    return responses.get(responses.rows() == 1 ? 0 : element, state);
+  }
+
+  /** The state of an element whose phase is nearest. Of two equally near, the lower. */
+  public int nearest(int element, double phaseRad) {
+    Complex wanted = Complex.polar(1, phaseRad);
+    int guess = Math.floorMod(Math.round(phaseRad / (2 * Math.PI) * states()), states());
+    // With many states a search is slow, and the guess is exact when they are evenly spaced.
+    if (states() > 256 && isEvenlySpaced(element, guess)) {
+      return guess;
+    }
+    int best = 0;
+    double bestMatch = Double.NEGATIVE_INFINITY;
+    for (int state = 0; state < states(); state++) {
+      Complex response = response(element, state);
+      double match = response.times(wanted.conjugate()).re() / Math.sqrt(response.power());
+      if (match > bestMatch + 1e-12) {
+        best = state;
+        bestMatch = match;
+      }
+    }
+    return best;
+  }
+
+  private boolean isEvenlySpaced(int element, int state) {
+    Complex even = Complex.polar(1, 2 * Math.PI * state / states());
+    return response(element, state).minus(even).power() < 1e-24;
+  }
+}
