@@ -1,0 +1,76 @@
+package dev.mislab.device.mqtt;
+
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import java.net.UnknownHostException;
+import java.security.cert.CertificateException;
+import java.util.concurrent.TimeoutException;
+import javax.net.ssl.SSLException;
+import org.eclipse.paho.client.mqttv3.MqttException;
+
+/** Turns a failure to connect into its cause and remedy. */
+final class BrokerFailures {
+  private BrokerFailures() {}
+
+  static DeviceException explain(SurfaceSettings settings, Throwable failure) {
+    String broker = "the MQTT broker " + settings.broker();
+    if (isRefusedLogin(failure)) {
+      String who =
+          settings
+              .username()
+              .map(name -> "the user " + Text.quote(name))
+              .orElse("a client without a user name");
+      return new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "%s refused %s; check username, and the password in password_file or %s",
+              broker, who, SurfaceSettings.PASSWORD_VARIABLE),
+          failure);
+    }
+    if (hasCause(failure, CertificateException.class)) {
+      return new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the certificate of %s is not trusted (%s); set ca_file to the CA that signed it, and"
+                  + " use the host name that the certificate lists",
+              broker, rootMessage(failure)),
+          failure);
+    }
+    return new DeviceException(
+        Recovery.RECONNECT,
+        Text.format("cannot connect to %s (%s); %s", broker, rootMessage(failure), remedy(failure)),
+        failure);
+  }
+
+  private static String remedy(Throwable failure) {
+    if (hasCause(failure, UnknownHostException.class)) {
+      return "check the spelling of its host name";
+    }
+    if (hasCause(failure, SSLException.class)) {
+      return "check that this port speaks TLS, or write tcp://";
+    }
+    return "check that it is running on that port, and write ssl:// if the port speaks TLS";
+  }
+
+  private static boolean isRefusedLogin(Throwable failure) {
+    return failure instanceof MqttException e
+        && (e.getReasonCode() == MqttException.REASON_CODE_FAILED_AUTHENTICATION
+            || e.getReasonCode() == MqttException.REASON_CODE_NOT_AUTHORIZED);
+  }
+
+  private static boolean hasCause(Throwable failure, Class<? extends Throwable> kind) {
+    Throwable cause = failure.getCause();
+    return kind.isInstance(failure) || (cause != null && hasCause(cause, kind));
+  }
+
+  private static String rootMessage(Throwable failure) {
+    if (failure.getCause() != null) {
+      return rootMessage(failure.getCause());
+    }
+    if (failure instanceof TimeoutException) {
+      return "no answer";
+    }
+    return failure.getMessage() == null ? "it hung up" : Text.printable(failure.getMessage());
+  }
+}

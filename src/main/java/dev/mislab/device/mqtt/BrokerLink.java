@@ -1,0 +1,248 @@
+package dev.mislab.device.mqtt;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.format.Secrets;
+import java.io.IOException;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import org.eclipse.paho.client.mqttv3.IMqttActionListener;
+import org.eclipse.paho.client.mqttv3.IMqttDeliveryToken;
+import org.eclipse.paho.client.mqttv3.IMqttToken;
+import org.eclipse.paho.client.mqttv3.MqttAsyncClient;
+import org.eclipse.paho.client.mqttv3.MqttCallback;
+import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
+import org.eclipse.paho.client.mqttv3.MqttException;
+import org.eclipse.paho.client.mqttv3.MqttMessage;
+import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One connection to a broker. It never reconnects, and its waits end when interrupted. */
+public final class BrokerLink implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(BrokerLink.class);
+  private static final int QOS = 1;
+  private static final int REFUSED_SUBSCRIPTION = 0x80;
+  private static final int KEEP_ALIVE_S = 10;
+
+  /** Paho's default of 10 is reached even by one message at a time, as it counts down late. */
+  private static final int MAX_IN_FLIGHT = 60_000;
+
+  /** A TLS handshake in a cold JVM takes far longer than a surface does to answer. */
+  private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
+
+  private static final Duration FAREWELL = Duration.ofSeconds(1);
+
+  private final SurfaceSettings settings;
+  private final Socket socket;
+  private final MqttAsyncClient client;
+  private final Duration patience;
+  private volatile @Nullable Thread connectingThread;
+
+  private BrokerLink(SurfaceSettings settings, String clientId) throws IOException, MqttException {
+    this.settings = settings;
+    socket = BrokerSockets.create(settings);
+    client = new MqttAsyncClient(settings.broker(), clientId, new MemoryPersistence());
+    patience =
+        settings.timeout().compareTo(LEAST_PATIENCE) > 0 ? settings.timeout() : LEAST_PATIENCE;
+  }
+
+  /** Connects. The broker publishes {@code will} if the link ends other than by {@link #close}. */
+  public static BrokerLink open(SurfaceSettings settings, String clientId, Message will) {
+    BrokerLink link;
+    try {
+      link = new BrokerLink(settings, clientId);
+    } catch (IOException | MqttException e) {
+      throw BrokerFailures.explain(settings, e);
+    }
+    try {
+      link.connect(will);
+      return link;
+    } catch (RuntimeException e) {
+      link.drop();
+      throw e;
+    }
+  }
+
+  /** Subscribes. Both callbacks run on the link's own thread, and must not close the link. */
+  public void listen(Consumer<Message> onMessage, Runnable onLost, String... topics) {
+    client.setCallback(new Callbacks(onMessage, onLost));
+    int[] qos = new int[topics.length];
+    Arrays.fill(qos, QOS);
+    int[] granted =
+        await(patience, start(done -> client.subscribe(topics, qos, null, done))).getGrantedQos();
+    if (Arrays.stream(granted).anyMatch(code -> code == REFUSED_SUBSCRIPTION)) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the MQTT broker %s refused a subscription; let this user read and write mislab/%s/#",
+              settings.broker(), settings.device()));
+    }
+  }
+
+  /** Sends without waiting, and returns false if the connection is gone. */
+  public boolean send(Message message) {
+    try {
+      client.publish(message.topic(), message.payload(), QOS, message.retained());
+      return true;
+    } catch (MqttException e) {
+      LOG.debug("could not publish to {}", message.topic(), e);
+      return false;
+    }
+  }
+
+  /** Sends, and waits until the broker has the message. */
+  public void deliver(Message message) {
+    deliver(message, patience);
+  }
+
+  /** Sends a last message if it can, and disconnects. */
+  public void closeWith(Message last) {
+    quietly(() -> deliver(last, FAREWELL));
+    close();
+  }
+
+  @Override
+  public void close() {
+    quietly(() -> await(FAREWELL, start(done -> client.disconnect(0, null, done))));
+    drop();
+  }
+
+  /** Cuts the connection as a crash would, so that the broker publishes the will. */
+  public void drop() {
+    try {
+      socket.close();
+      client.close(true);
+    } catch (IOException | MqttException e) {
+      LOG.debug("closing the link to the broker", e);
+    }
+  }
+
+  /**
+   * Paho's connecting thread sleeps 100 ms after starting each of three others, and takes an
+   * interrupt as a cue to look again. Waking it makes a connection 300 ms quicker.
+   */
+  private void connect(Message will) {
+    MqttConnectOptions options = options(will);
+    Deadline deadline = Deadline.after(patience);
+    Completion completion = start(done -> client.connect(options, null, done));
+    while (!completion.future.isDone() && !deadline.passed()) {
+      Thread connecting = connectingThread;
+      if (connecting != null && connecting.getState() == Thread.State.TIMED_WAITING) {
+        connecting.interrupt();
+      }
+      Deadline.after(Duration.ofMillis(1)).await();
+    }
+    await(Duration.ZERO, completion);
+  }
+
+  private Socket socketForPaho() {
+    connectingThread = Thread.currentThread();
+    return socket;
+  }
+
+  private void deliver(Message message, Duration timeout) {
+    await(
+        timeout,
+        start(
+            done ->
+                client.publish(
+                    message.topic(), message.payload(), QOS, message.retained(), null, done)));
+  }
+
+  private MqttConnectOptions options(Message will) {
+    MqttConnectOptions options = new MqttConnectOptions();
+    options.setMqttVersion(MqttConnectOptions.MQTT_VERSION_3_1_1);
+    options.setSocketFactory(BrokerSockets.handing(this::socketForPaho, settings.usesTls()));
+    options.setConnectionTimeout((int) patience.toSeconds());
+    options.setKeepAliveInterval(KEEP_ALIVE_S);
+    options.setMaxInflight(MAX_IN_FLIGHT);
+    options.setWill(will.topic(), will.payload(), QOS, will.retained());
+    if (settings.username().isPresent()) {
+      options.setUserName(settings.username().get());
+      Secrets.find(settings.passwordFile(), SurfaceSettings.PASSWORD_VARIABLE)
+          .ifPresent(password -> options.setPassword(password.reveal().toCharArray()));
+    }
+    return options;
+  }
+
+  private static Completion start(Action action) {
+    Completion completion = new Completion();
+    try {
+      action.start(completion);
+    } catch (MqttException e) {
+      completion.future.completeExceptionally(e);
+    }
+    return completion;
+  }
+
+  /** Paho's own waits swallow interrupts. */
+  private IMqttToken await(Duration timeout, Completion completion) {
+    try {
+      return completion.future.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
+    } catch (InterruptedException e) {
+      throw new StoppedException(e);
+    } catch (ExecutionException e) {
+      throw BrokerFailures.explain(settings, Objects.requireNonNullElse(e.getCause(), e));
+    } catch (TimeoutException e) {
+      throw BrokerFailures.explain(settings, e);
+    }
+  }
+
+  private static void quietly(Runnable step) {
+    try {
+      step.run();
+    } catch (StoppedException e) {
+      Thread.currentThread().interrupt();
+    } catch (DeviceException e) {
+      LOG.debug("the broker was gone before the link closed: {}", e.getMessage());
+    }
+  }
+
+  private interface Action {
+    void start(IMqttActionListener done) throws MqttException;
+  }
+
+  private static final class Completion implements IMqttActionListener {
+    final CompletableFuture<IMqttToken> future = new CompletableFuture<>();
+
+    @Override
+    public void onSuccess(IMqttToken token) {
+      future.complete(token);
+    }
+
+    @Override
+    public void onFailure(IMqttToken token, Throwable failure) {
+      future.completeExceptionally(failure);
+    }
+  }
+
+  private record Callbacks(Consumer<Message> onMessage, Runnable onLost) implements MqttCallback {
+    @Override
+    public void messageArrived(String topic, MqttMessage message) {
+      onMessage.accept(new Message(topic, message.getPayload(), message.isRetained()));
+    }
+
+    @Override
+    public void connectionLost(Throwable cause) {
+      LOG.debug("lost the broker: {}", cause.toString());
+      onLost.run();
+    }
+
+    @Override
+    public void deliveryComplete(IMqttDeliveryToken token) {
+      // The broker's receipt says nothing about the surface.
+    }
+  }
+}

@@ -1,0 +1,61 @@
+package dev.mislab.device.mqtt;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import java.util.Optional;
+
+/**
+ * Makes a controller the one that a surface obeys. The surface keeps the claim and the broker keeps
+ * nothing, so no claim outlives its holder by more than one time-out.
+ */
+public final class Claim {
+  private final Session session;
+  private final SurfaceSettings settings;
+
+  public Claim(Session session, SurfaceSettings settings) {
+    this.session = session;
+    this.settings = settings;
+  }
+
+  /**
+   * Waits until nobody holds the surface or its holder has proved dead, and returns that holder.
+   *
+   * @throws DeviceException if the holder is alive
+   */
+  public String awaitVacancy(String holder) {
+    Deadline deadline = Deadline.after(settings.timeout());
+    String current = holder;
+    while (!holder.isEmpty() && current.equals(holder) && !deadline.passed()) {
+      Optional<String> who = session.ping(holder);
+      if (who.isPresent()) {
+        throw new DeviceException(
+            Recovery.NONE,
+            Text.format(
+                "the surface \"%s\" is in use by another controller (%s); wait for it or stop it",
+                settings.device(), Text.quote(who.get())));
+      }
+      current = session.greet().holder();
+    }
+    return current.isEmpty() ? current : holder;
+  }
+
+  /**
+   * Takes the surface from a holder that is gone. Of two controllers that try at once, one wins.
+   */
+  Ack takeFrom(String holder) {
+    Ack ack =
+        session
+            .ask(session.commands().claim(session.nextSeq(), holder))
+            .orElseThrow(() -> new DeviceException(Recovery.RECONNECT, session.silence()));
+    if (!ack.isOk()) {
+      throw new DeviceException(
+          Recovery.RECONNECT,
+          Text.format(
+              "the surface \"%s\" refused this controller (%s); stop any other that is using it",
+              settings.device(), ack.result()));
+    }
+    return ack;
+  }
+}

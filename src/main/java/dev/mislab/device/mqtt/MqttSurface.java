@@ -1,0 +1,260 @@
+package dev.mislab.device.mqtt;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.Latch;
+import dev.mislab.device.Surface;
+import dev.mislab.model.GridSize;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** MS1 behind an MQTT broker. */
+public final class MqttSurface implements Surface {
+  /** Half of the 40 ms for which TCP delays its acknowledgements. */
+  private static final Duration STALL = Duration.ofMillis(20);
+
+  /** TCP acknowledges a connection's first packets at once, so the stall needs some to show. */
+  private static final int ROUND_TRIPS = 31;
+
+  private final SurfaceSettings settings;
+  private final GridSize ms1;
+  private final int phaseBits;
+
+  /** Begins the controller id of each of our sessions. */
+  private final String lineage = UUID.randomUUID().toString().substring(24);
+
+  private int sessions;
+  private @Nullable Session session;
+  private String boot = "";
+  private boolean lastTimedOut;
+
+  /** A pattern command that may have been latched. If it is asked for again it keeps its number. */
+  private @Nullable JsonNode unanswered;
+
+  public MqttSurface(SurfaceSettings settings, GridSize ms1, int phaseBits) {
+    this.settings = settings;
+    this.ms1 = ms1;
+    this.phaseBits = phaseBits;
+  }
+
+  @Override
+  public DeviceDescription connect() {
+    close();
+    session = new Session(settings, lineage + Integer.toString(++sessions, 36), message -> {});
+    try {
+      return handshake(session);
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  @Override
+  public Latch apply(int[] states) {
+    if (states.length != ms1.count()) {
+      throw new IllegalArgumentException(states.length + " states for a surface of " + ms1);
+    }
+    JsonNode command = session().commands().set(session().nextSeq(), states, phaseBits);
+    if (unanswered == null || !unanswered.path("states").equals(command.path("states"))) {
+      unanswered = command;
+    }
+    Ack ack = ask(unanswered);
+    unanswered = null;
+    if (!ack.latch().bootId().equals(boot)) {
+      throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
+    }
+    requireOk(ack);
+    long expected = Commands.checksum(states);
+    if (ack.latch().checksum() != expected) {
+      throw failure(
+          Recovery.RETRY,
+          Text.format(
+              "latched another pattern than it was sent (checksum %08x, not %08x); check its"
+                  + " wiring, and test its firmware with mislab conform",
+              ack.latch().checksum(), expected));
+    }
+    return ack.latch();
+  }
+
+  @Override
+  public Latch latched() {
+    Ack ack = ask(session().commands().query(session().nextSeq()));
+    requireOk(ack);
+    return ack.latch();
+  }
+
+  /** The median time from a command to its acknowledgement. Nothing is latched. */
+  public Duration measureRoundTrip() {
+    long[] nanos = new long[ROUND_TRIPS];
+    for (int i = 0; i < nanos.length; i++) {
+      long start = System.nanoTime();
+      latched();
+      nanos[i] = System.nanoTime() - start;
+    }
+    Arrays.sort(nanos);
+    return Duration.ofNanos(nanos[nanos.length / 2]);
+  }
+
+  /** What to do about a round trip that is as slow as Nagle's algorithm makes it. */
+  public static Optional<String> stallAdvice(Duration roundTrip) {
+    if (roundTrip.compareTo(STALL) < 0) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        Text.format(
+            "each pattern takes %d ms to be acknowledged, which suggests that TCP is holding small"
+                + " packets back; put \"set_tcp_nodelay true\" in mosquitto.conf and restart the"
+                + " broker, and set TCP_NODELAY in the firmware",
+            roundTrip.toMillis()));
+  }
+
+  @Override
+  public void close() {
+    if (session != null) {
+      session.close();
+    }
+    session = null;
+    unanswered = null;
+    lastTimedOut = false;
+  }
+
+  private DeviceDescription handshake(Session opened) {
+    Ack greeting = opened.greet();
+    boot = greeting.latch().bootId();
+    Description description = describe(opened);
+    Claim claim = new Claim(opened, settings);
+    String holder = greeting.holder();
+    Ack claimed = claim.takeFrom(holder.startsWith(lineage) ? holder : claim.awaitVacancy(holder));
+    if (!claimed.latch().bootId().equals(boot)) {
+      throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
+    }
+    requireRoomForPatterns(opened);
+    return new DeviceDescription(
+        Text.format(
+            "%s, %s elements of %d bits, %s",
+            settings.device(), ms1, phaseBits, description.firmware()),
+        description.simulated(),
+        Map.of(
+            "serial",
+            description.serial(),
+            "size",
+            ms1.toString(),
+            "phase_bits",
+            Integer.toString(phaseBits)),
+        Map.of(
+            "firmware",
+            description.firmware(),
+            "boot",
+            boot,
+            "protocol_version",
+            Integer.toString(Description.VERSION)),
+        warnings());
+  }
+
+  private Description describe(Session opened) {
+    JsonNode body =
+        opened
+            .description(boot)
+            .orElseThrow(
+                () ->
+                    failure(
+                        Recovery.RECONNECT,
+                        "answers, but has not published its description; test its firmware with mislab conform"));
+    Description description =
+        Description.parse(body)
+            .orElseThrow(
+                () ->
+                    failure(
+                        Recovery.NONE,
+                        "does not describe itself as version "
+                            + Description.VERSION
+                            + " of the protocol requires; test its firmware with mislab conform"));
+    if (!description.size().equals(ms1) || description.phaseBits() != phaseBits) {
+      throw failure(
+          Recovery.NONE,
+          Text.format(
+              "has %s elements of %d bits, but the settings say %s of %d; correct ms1 and phase_bits",
+              description.size(), description.phaseBits(), ms1, phaseBits));
+    }
+    return description;
+  }
+
+  /** Brokers and firmware drop a long message without a word, so try one before anything moves. */
+  private void requireRoomForPatterns(Session opened) {
+    JsonNode query = opened.commands().paddedQuery(opened.nextSeq(), ms1.count(), phaseBits);
+    String problem =
+        Text.format(
+            "answers short commands, but not one of %d bytes as a pattern needs; enlarge the"
+                + " firmware's MQTT buffer and the broker's max_packet_size",
+            query.toString().length());
+    Optional<Ack> ack;
+    try {
+      ack = opened.ask(query);
+    } catch (DeviceException hungUp) {
+      throw new DeviceException(Recovery.RECONNECT, name() + " " + problem, hungUp);
+    }
+    if (ack.filter(Ack::isOk).isEmpty()) {
+      throw failure(Recovery.RECONNECT, problem);
+    }
+  }
+
+  private List<String> warnings() {
+    boolean local = settings.broker().matches("tcp://(localhost|127\\.[0-9.]+|\\[::1]):.*");
+    return settings.username().isPresent() && !settings.usesTls() && !local
+        ? List.of("the MQTT password crosses the network unencrypted; use an ssl:// broker")
+        : List.of();
+  }
+
+  /**
+   * A second silence in a row may mean that a subscription is gone, which only connecting mends.
+   */
+  private Ack ask(JsonNode command) {
+    Optional<Ack> ack = session().ask(command);
+    boolean repeated = lastTimedOut;
+    lastTimedOut = ack.isEmpty();
+    return ack.orElseThrow(
+        () ->
+            new DeviceException(
+                repeated || !session().isOnline() ? Recovery.RECONNECT : Recovery.RETRY,
+                session().silence()));
+  }
+
+  private void requireOk(Ack ack) {
+    switch (ack.result()) {
+      case "ok" -> {}
+      case "not_holder" ->
+          throw failure(
+              Recovery.RECONNECT,
+              "no longer obeys this controller; stop any other that is using it");
+      case "latch_failed" ->
+          throw failure(Recovery.RETRY, "could not latch a pattern; check its wiring");
+      default ->
+          throw failure(
+              Recovery.NONE,
+              "refused a command (" + ack.result() + "); test its firmware with mislab conform");
+    }
+  }
+
+  private Session session() {
+    if (session == null) {
+      throw failure(Recovery.RECONNECT, "is not connected");
+    }
+    return session;
+  }
+
+  private DeviceException failure(Recovery recovery, String problem) {
+    return new DeviceException(recovery, name() + " " + problem);
+  }
+
+  private String name() {
+    return "the surface \"" + settings.device() + "\"";
+  }
+}

@@ -1,0 +1,63 @@
+package dev.mislab.device.mqtt;
+
+import dev.mislab.base.TimeScale;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.model.GridSize;
+import dev.mislab.sim.fault.Fault;
+import dev.mislab.sim.surface.SurfaceEmulator;
+import dev.mislab.sim.surface.SurfaceFault;
+import dev.mislab.sim.surface.SurfaceSimSettings;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** The driver and an emulated surface on its embedded broker. */
+final class Bench implements AutoCloseable {
+  static final SurfaceSimSettings SIM = SurfaceSimSettings.read(SettingsTable.parse(""));
+
+  private final Set<Fault> armed = ConcurrentHashMap.newKeySet();
+  private final GridSize size;
+  private final int phaseBits;
+  final SurfaceEmulator emulator;
+  final SurfaceSettings settings;
+  final MqttSurface surface;
+
+  Bench(GridSize size, int phaseBits, String toml, SurfaceFault... standing) {
+    this.size = size;
+    this.phaseBits = phaseBits;
+    armed.addAll(List.of(standing));
+    emulator =
+        SurfaceEmulator.start(
+            settings(toml),
+            SIM,
+            size,
+            phaseBits,
+            TimeScale.INSTANT,
+            armed::remove,
+            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+    settings = settings(toml).withBroker(emulator.address());
+    surface = new MqttSurface(settings, size, phaseBits);
+  }
+
+  static SurfaceSettings settings(String toml) {
+    return SurfaceSettings.read(SettingsTable.parse(toml));
+  }
+
+  /** Makes a fault strike the next pattern command. */
+  void arm(SurfaceFault fault) {
+    armed.add(fault);
+  }
+
+  int[] pattern(long seed) {
+    return new SplittableRandom(seed).ints(size.count(), 0, 1 << phaseBits).toArray();
+  }
+
+  @Override
+  public void close() {
+    surface.close();
+    emulator.close();
+  }
+}
