@@ -1,0 +1,60 @@
+package dev.mislab.sim.scene;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.model.GridSize;
+import java.util.SplittableRandom;
+
+/** The channel between MS1 and an antenna array on one side of it. */
+record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavelengthM) {
+  private static final double MAX_AZIMUTH_RAD = Math.toRadians(40);
+  private static final double MAX_ELEVATION_RAD = Math.toRadians(15);
+
+  /** Antennas x M, with entries of mean power 1. */
+  ComplexMatrix draw(int antennas, long seed, String side) {
+    double direct =
+        switch (room.channel()) {
+          case RAYLEIGH -> 0;
+          case LOS -> 1;
+          case RICIAN -> 1 / (1 + Decibels.toPowerRatio(-room.ricianKDb()));
+        };
+    ComplexMatrix sight = lineOfSight(antennas, Seeds.stream(seed, side + " direction"));
+    double sightGain = Math.sqrt(direct * antennas * ms1.count() / sight.energy());
+    double scatterGain = Math.sqrt(1 - direct);
+    SplittableRandom scatter = Seeds.stream(seed, side + " scattering");
+    return ComplexMatrix.of(
+        antennas,
+        ms1.count(),
+        (a, m) ->
+            sight.get(a, m).times(sightGain).plus(Complex.gaussian(scatter).times(scatterGain)));
+  }
+
+  /** Spherical waves to a level line of antennas, half a wavelength apart, that faces MS1. */
+  private ComplexMatrix lineOfSight(int antennas, SplittableRandom random) {
+    double azimuth = random.nextDouble(-MAX_AZIMUTH_RAD, MAX_AZIMUTH_RAD);
+    double elevation = random.nextDouble(-MAX_ELEVATION_RAD, MAX_ELEVATION_RAD);
+    double levelM = room.distanceM() * Math.cos(elevation);
+    double heightM = room.distanceM() * Math.sin(elevation);
+    double sin = Math.sin(azimuth);
+    double cos = Math.cos(azimuth);
+    return ComplexMatrix.of(
+        antennas,
+        ms1.count(),
+        (a, m) -> {
+          double alongM = fromCentre(a, antennas) * wavelengthM / 2;
+          int row = m / ms1.columns();
+          double x = levelM * sin + alongM * cos;
+          x -= fromCentre(m % ms1.columns(), ms1.columns()) * pitchM;
+          double y = heightM - fromCentre(row, ms1.rows()) * pitchM;
+          double z = levelM * cos - alongM * sin;
+          double pathM = Math.sqrt(x * x + y * y + z * z);
+          return Complex.polar(1 / pathM, -2 * Math.PI * pathM / wavelengthM);
+        });
+  }
+
+  private static double fromCentre(int index, int count) {
+    return index - (count - 1) / 2.0;
+  }
+}

@@ -1,0 +1,32 @@
+package dev.mislab.sim.scene;
+
+import dev.mislab.format.SettingsTable;
+import java.util.OptionalDouble;
+
+/**
+ * How the wave gets to and from the surface, and around it.
+ *
+ * @param driftDeg the standard deviation of the phase step from one position to the next
+ * @param leakageDb the power of the path around the surface, over that of the path through it
+ */
+record RoomSettings(
+    Channel channel,
+    double ricianKDb,
+    double distanceM,
+    double driftDeg,
+    OptionalDouble leakageDb) {
+  enum Channel {
+    RAYLEIGH,
+    LOS,
+    RICIAN
+  }
+
+  static RoomSettings read(SettingsTable sim) {
+    return new RoomSettings(
+        sim.choice("channel", Channel.RAYLEIGH),
+        sim.number("rician_k_db", 10, -60, 60),
+        sim.number("distance_m", 1.5, 0.01, 10_000),
+        sim.number("drift_deg", 0, 0, 180),
+        sim.optionalNumber("leakage_db", -100, 60));
+  }
+}

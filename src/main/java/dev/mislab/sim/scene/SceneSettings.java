@@ -1,0 +1,44 @@
+package dev.mislab.sim.scene;
+
+import dev.mislab.format.SettingsTable;
+import dev.mislab.model.Geometry;
+
+/** The physics keys of the {@code [sim]} table. */
+public final class SceneSettings {
+  /** The signal-to-noise ratios that can be simulated run from minus to plus this. */
+  public static final double SNR_LIMIT_DB = 300;
+
+  private final double snrDb;
+  final RoomSettings room;
+  final LayerSettings layers;
+  final Mistakes mistakes;
+
+  private SceneSettings(double snrDb, RoomSettings room, LayerSettings layers, Mistakes mistakes) {
+    this.snrDb = snrDb;
+    this.room = room;
+    this.layers = layers;
+    this.mistakes = mistakes;
+  }
+
+  public static SceneSettings read(SettingsTable sim) {
+    return new SceneSettings(
+        sim.number("snr_db", 10, -SNR_LIMIT_DB, SNR_LIMIT_DB),
+        RoomSettings.read(sim),
+        LayerSettings.read(sim),
+        Mistakes.read(sim));
+  }
+
+  public double snrDb() {
+    return snrDb;
+  }
+
+  public SceneSettings withSnrDb(double db) {
+    return new SceneSettings(db, room, layers, mistakes);
+  }
+
+  /** Refuses keys that name elements, antennas or positions which this bench does not have. */
+  public void requireFits(Geometry geometry, int rx, int tx) {
+    layers.requireFits(geometry);
+    mistakes.requireFits(geometry, rx, tx);
+  }
+}
