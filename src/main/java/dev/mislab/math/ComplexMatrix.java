@@ -61,7 +61,53 @@ public final class ComplexMatrix {
   }
 
   public ComplexMatrix copy() {
-    return of(rows(), columns, this::get);
+    ComplexMatrix copy = new ComplexMatrix(rows(), columns);
+    for (int row = 0; row < re.length; row++) {
+      System.arraycopy(re[row], 0, copy.re[row], 0, columns);
+      System.arraycopy(im[row], 0, copy.im[row], 0, columns);
+    }
+    return copy;
+  }
+
+  /** The given rows, counted from 0, in the given order. */
+  public ComplexMatrix selectRows(int[] rows) {
+    return of(rows.length, columns, (row, column) -> get(rows[row], column));
+  }
+
+  public ComplexMatrix transpose() {
+    return flipped(1);
+  }
+
+  /** The conjugate transpose. */
+  public ComplexMatrix adjoint() {
+    return flipped(-1);
+  }
+
+  private ComplexMatrix flipped(double imaginarySign) {
+    ComplexMatrix flipped = new ComplexMatrix(/* rows= */ columns, /* columns= */ rows());
+    for (int row = 0; row < re.length; row++) {
+      for (int column = 0; column < columns; column++) {
+        flipped.re[column][row] = re[row][column];
+        flipped.im[column][row] = imaginarySign * im[row][column];
+      }
+    }
+    return flipped;
+  }
+
+  public void add(int row, int column, Complex value) {
+    re[row][column] += value.re();
+    im[row][column] += value.im();
+  }
+
+  /** The squared norm of each column. */
+  public double[] columnEnergies() {
+    double[] sums = new double[columns];
+    for (int row = 0; row < re.length; row++) {
+      for (int column = 0; column < columns; column++) {
+        sums[column] += re[row][column] * re[row][column] + im[row][column] * im[row][column];
+      }
+    }
+    return sums;
   }
 
   /** The squared Frobenius norm. */

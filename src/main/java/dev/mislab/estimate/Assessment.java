@@ -1,0 +1,263 @@
+package dev.mislab.estimate;
+
+import dev.mislab.base.Text;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SortedSet;
+import java.util.stream.Stream;
+
+/** Judges a fit without a truth, and words what is wrong with it. */
+final class Assessment {
+  /** A residual this far above the receiver's own noise figure is not noise. */
+  private static final double EXCESS_DB = 1.5;
+
+  /** Above this expected NMSE the estimate is mostly noise, and first-order error bars fail. */
+  private static final double WEAK_DB = -6;
+
+  /** Fewer degrees of freedom than this say too little of the noise. */
+  private static final int LEAST_FREEDOM = 8;
+
+  /** With more than this part of the snapshots left out, the rest may be the odd ones. */
+  private static final double MOST_OMITTED = 1 / 3.0;
+
+  private final RobustFit robust;
+  private final Observations data;
+  private final Fit fit;
+  private final FitOptions options;
+  private final Residual residual;
+  private final Misfit misfit;
+  private final Evidence repeating;
+  private final Evidence leakage;
+  private final double residualEnergy;
+  private final double residualVariance;
+  private final List<String> warnings = new ArrayList<>();
+  private boolean trustworthy = true;
+
+  Assessment(RobustFit robust, FitOptions options) {
+    this.robust = robust;
+    this.options = options;
+    data = robust.data();
+    fit = Anchoring.settle(data, robust.fit(), options.roomTerms());
+    residual = new Residual(data, fit, Products.plus(data.snapshots(), -1, robust.predicted()));
+    misfit = Misfit.of(data, fit);
+    repeating = residual.repeating();
+    leakage = residual.leakage();
+    residualEnergy = residual.energy();
+    double freedom = data.freedom(fit.model());
+    residualVariance = freedom >= 1 ? residualEnergy / freedom : Double.NaN;
+  }
+
+  Estimate estimate() {
+    double noiseVariance = data.measurement().noiseVariance().orElseGet(this::noiseInResidual);
+    double overNoiseDb =
+        Decibels.of(
+            Math.max(residualVariance, data.noiseFloor())
+                / Math.max(noiseVariance, data.noiseFloor()));
+    checkConvergence();
+    checkModel(overNoiseDb);
+    checkRoom();
+    List<Outlier> outliers = outliers();
+    Variances variances = variances();
+    List<Integer> undetermined = checkElements(variances);
+    checkStrength(variances, undetermined);
+    double energy = data.contraction(Model.plain(Method.TALS)).energy();
+    Quality quality =
+        new Quality(
+            Decibels.of(Math.max(residualEnergy / energy, Math.ulp(1.0) * Math.ulp(1.0))),
+            noiseVariance,
+            overNoiseDb,
+            options.errorBars() ? robust.heldOutErrorDb(options.seed()) : Double.NaN,
+            variances,
+            undetermined,
+            choice(),
+            trustworthy);
+    ComplexMatrix leaks =
+        fit.model().leakage()
+            ? Residual.slotMeans(data, fit).transpose()
+            : new ComplexMatrix(data.pairs(), data.allSlabs());
+    List<Double> history = fit.errors().stream().map(error -> error / energy).toList();
+    return new Estimate(
+        new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), history, fit.converged()),
+        data.measurement().c(),
+        leaks,
+        outliers,
+        quality,
+        warnings);
+  }
+
+  /** The residual less the largest structure found in it. */
+  private double noiseInResidual() {
+    return Stream.of(misfit.response(), misfit.cascade(), repeating, leakage)
+        .filter(evidence -> evidence.exceeds(1))
+        .mapToDouble(Evidence::noiseVariance)
+        .reduce(residualVariance, Math::min);
+  }
+
+  private void distrust(String warning) {
+    warnings.add(warning);
+    trustworthy = false;
+  }
+
+  private void checkConvergence() {
+    if (!fit.converged()) {
+      distrust(
+          Text.format(
+              "the fit did not converge in %d iterations; use more slots or positions",
+              fit.errors().size()));
+    }
+    if (data.freedom(fit.model()) < LEAST_FREEDOM) {
+      distrust(
+          "the model has about as many unknowns as Y has entries, so the fit cannot be checked;"
+              + " use more slots or positions");
+    }
+  }
+
+  private void checkModel(double overNoiseDb) {
+    if (misfit.inLayer()) {
+      distrust(layerAdvice());
+    }
+    if (misfit.inCascade() || repeating.exceeds(Misfit.HARMLESS)) {
+      distrust(
+          "the model does not fit: the residual has structure that one path through each element"
+              + " cannot explain; check that C is what MS1 really applied (state table, settling"
+              + " time), and look for coupling between its elements");
+    }
+    double chanceDb = Decibels.of(1 + 4 / Math.sqrt(Math.max(1, data.freedom(fit.model()))));
+    if (data.measurement().noiseVariance().isPresent() && overNoiseDb > EXCESS_DB + chanceDb) {
+      distrust(
+          Text.format(
+              "the model does not fit: the residual is %.1f dB above the noise that the receiver"
+                  + " measured; check settling times, phase stability and movement in the room",
+              overNoiseDb));
+    }
+  }
+
+  private String layerAdvice() {
+    return switch (options.method()) {
+      case BALS ->
+          "the data contradicts the given D; calibrate again, or estimate with method auto";
+      case STRUCTURED ->
+          "the model does not fit: MS2 does not act as an ideal layer; use method auto";
+      case AUTO, TALS ->
+          "the model does not fit: MS2 does not act as an ideal layer, and this data cannot"
+              + " determine a free D; use more slots";
+    };
+  }
+
+  private void checkRoom() {
+    if (options.roomTerms()) {
+      return;
+    }
+    if (leakage.exceeds(Misfit.HARMLESS)) {
+      distrust("the data shows leakage around the surface, which tals ignores; use method auto");
+    }
+    if (new Anchoring(data, fit, true).showsDrift()) {
+      distrust(
+          "the data shows drift from one position to the next, which tals mixes into D and the"
+              + " cascade; use method auto");
+    }
+  }
+
+  private List<Outlier> outliers() {
+    int[] positions = data.measurement().positions();
+    List<Outlier> outliers =
+        data.omitted().stream()
+            .mapToObj(i -> new Outlier(i % data.slots(), positions[i / data.slots()]))
+            .toList();
+    if (!outliers.isEmpty()) {
+      int snapshots = data.slots() * data.allSlabs();
+      warnings.add(
+          Text.format(
+              "outlying snapshots were left out of the fit (%d of %d, at %s); look for interference"
+                  + " or movement in the room at those times",
+              outliers.size(),
+              snapshots,
+              Numbering.list("position", outliers.stream().map(Outlier::position).toList())));
+      trustworthy &= outliers.size() <= MOST_OMITTED * snapshots;
+    }
+    return outliers;
+  }
+
+  private Variances variances() {
+    if (!options.errorBars() || Double.isNaN(residualVariance)) {
+      return Variances.unknown(data.pairs(), data.elements(), data.footprint().taps());
+    }
+    // Stand-ins carry no information. Structure beside the model likely has its like within it.
+    double counted = (double) data.slabs().length * data.slots() * data.pairs();
+    double widening =
+        counted / data.entries() * (misfit.cascade().exceeds(1) ? misfit.cascade().ratio() : 1);
+    if (fit.model().isFree() || !Fisher.isAffordable(data.rx(), data.tx(), data.elements())) {
+      return Resampling.variances(data, fit, residualVariance, options).times(widening);
+    }
+    return Fisher.variances(
+            fit, data.patterns(fit.model()), data.footprint(), data.slabsAsVisited())
+        .times(residualVariance * widening);
+  }
+
+  private List<Integer> checkElements(Variances variances) {
+    SortedSet<Integer> elements = Identifiability.undetermined(data, fit);
+    for (double[] row : variances.cascade()) {
+      for (int m = 0; m < row.length; m++) {
+        if (Double.isInfinite(row[m])) {
+          elements.add(m);
+        }
+      }
+    }
+    elements.forEach(variances::markUndetermined);
+    if (!elements.isEmpty()) {
+      boolean hidden =
+          fit.model().leakage()
+              && Identifiability.constantElements(data.measurement().c()).containsAll(elements);
+      distrust(
+          Numbering.list("MS1 element", elements)
+              + " cannot be identified"
+              + (hidden
+                  ? ": the room has leakage and the patterns never switch there; use patterns ="
+                      + " \"auto\""
+                  : " from these positions and patterns; measure more positions or slots"));
+    }
+    return List.copyOf(elements);
+  }
+
+  private void checkStrength(Variances variances, List<Integer> undetermined) {
+    double nmse =
+        options.errorBars() && undetermined.isEmpty()
+            ? variances.cascadeTotal() / fit.cascade().energy()
+            : leastNmse();
+    if (!Double.isNaN(residualVariance) && !(Decibels.of(nmse) <= WEAK_DB)) {
+      distrust(
+          "the estimate is mostly noise; raise the signal level, or use more slots or positions");
+    }
+  }
+
+  /** The NMSE if the patterns were orthogonal: the noise in the unknowns over the fitted signal. */
+  private double leastNmse() {
+    double fitted = data.contraction(fit.model()).energy() - residualEnergy;
+    return residualVariance * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted);
+  }
+
+  private String choice() {
+    Model model = fit.model();
+    String reason;
+    if (options.method() != Method.AUTO) {
+      reason = "as asked";
+    } else if (model.isFree()) {
+      reason = "because an ideal MS2 leaves structure in the residual that a free D explains";
+    } else if (misfit.inLayer()) {
+      reason = "because this data cannot determine a free D";
+    } else {
+      reason = "because a free D explains no more than noise would";
+    }
+    String terms = "drift and leakage are not modelled";
+    if (model.drift() || model.leakage()) {
+      String shown = model.drift() ? (model.leakage() ? "drift and leakage" : "drift") : "leakage";
+      terms = "with " + shown + ", which the data shows";
+    } else if (options.roomTerms()) {
+      terms = "the data shows no drift or leakage";
+    }
+    return model.response().label() + ", " + reason + "; " + terms;
+  }
+}

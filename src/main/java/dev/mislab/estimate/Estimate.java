@@ -1,0 +1,215 @@
+package dev.mislab.estimate;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * The channels, and how far they can be trusted. An error bar is the standard deviation of a
+ * complex error: infinite for what cannot be identified, and NaN when it was not worked out.
+ */
+public final class Estimate {
+  private final Fit fit;
+  private final ComplexMatrix c;
+  private final ComplexMatrix leakage;
+  private final List<Outlier> outliers;
+  private final Quality quality;
+  private final List<String> warnings;
+
+  Estimate(
+      Fit fit,
+      ComplexMatrix c,
+      ComplexMatrix leakage,
+      List<Outlier> outliers,
+      Quality quality,
+      List<String> warnings) {
+    this.fit = fit;
+    this.c = c;
+    this.leakage = leakage;
+    this.outliers = outliers;
+    this.quality = quality;
+    this.warnings = List.copyOf(warnings);
+  }
+
+  /** The method that gave this result; never AUTO. */
+  public Method method() {
+    return fit.model().response();
+  }
+
+  /** The model that was fitted and why, in words. */
+  public String choice() {
+    return quality.choice();
+  }
+
+  /** G, rx x M. Each column has the norm of the same element's row of H. */
+  public ComplexMatrix g() {
+    return fit.g().copy();
+  }
+
+  /** H, M x tx. Its first column is real and not negative. */
+  public ComplexMatrix h() {
+    return fit.ht().transpose();
+  }
+
+  /** D without drift: one row for each slab of the measurement, in the slabs' order. */
+  public ComplexMatrix d() {
+    return fit.layer().d().copy();
+  }
+
+  /** The (tx rx) x M cascade as it was at the first position visited; row t rx + r. */
+  public ComplexMatrix cascade() {
+    return fit.cascade();
+  }
+
+  /** The response of each MS2 element. With a free or given D, the mean of what it covers. */
+  public List<Complex> theta() {
+    return List.copyOf(fit.layer().theta());
+  }
+
+  /** The error bars of theta; NaN when D was given. */
+  public double[] thetaStd() {
+    return roots(quality.variances().theta());
+  }
+
+  /** The error bars of the cascade, in its shape. */
+  public double[][] cascadeStd() {
+    return Arrays.stream(quality.variances().cascade())
+        .map(Estimate::roots)
+        .toArray(double[][]::new);
+  }
+
+  public boolean hasDrift() {
+    return fit.model().drift();
+  }
+
+  /** The gain of each slab: 1 at the first visited that was kept, and all 1 without drift. */
+  public List<Complex> drift() {
+    return fit.layer().drift();
+  }
+
+  public boolean hasLeakage() {
+    return fit.model().leakage();
+  }
+
+  /** The path around the surface, (tx rx) x slabs, with any drift in it; zero without leakage. */
+  public ComplexMatrix leakage() {
+    return leakage.copy();
+  }
+
+  /** The snapshots left out of the fit. A position left out whole has all its slots here. */
+  public List<Outlier> outliers() {
+    return outliers;
+  }
+
+  /** The MS1 elements, from 0, whose columns of the cascade mean nothing. */
+  public List<Integer> unidentified() {
+    return quality.undetermined();
+  }
+
+  /** The iterations of the final fit, without those spent on starts and other models. */
+  public int iterations() {
+    return fit.errors().size();
+  }
+
+  public boolean converged() {
+    return fit.converged();
+  }
+
+  /** The squared error after each of those iterations, over the energy of Y. */
+  public double[] errorHistory() {
+    return fit.errors().stream().mapToDouble(Double::doubleValue).toArray();
+  }
+
+  /** The squared error over the energy of Y. */
+  public double residualDb() {
+    return quality.residualDb();
+  }
+
+  /** The noise of an entry of Y: the receiver's figure if there is one, else from the residual. */
+  public double noiseVariance() {
+    return quality.noiseVariance();
+  }
+
+  /** The residual for each degree of freedom, over the noise: near 0 when the model fits. */
+  public double residualOverNoiseDb() {
+    return quality.residualOverNoiseDb();
+  }
+
+  /** The error in predicting snapshots that a second fit did not see, over their energy. */
+  public double heldOutErrorDb() {
+    return quality.heldOutErrorDb();
+  }
+
+  /** The NMSE of the cascade that its error bars imply. */
+  public double expectedNmseDb() {
+    return Decibels.of(quality.variances().cascadeTotal() / fit.cascade().energy());
+  }
+
+  /** False if the fit did not converge, does not fit, is mostly noise or has unidentified parts. */
+  public boolean trustworthy() {
+    return quality.trustworthy();
+  }
+
+  public List<String> warnings() {
+    return warnings;
+  }
+
+  /** This estimate with further warnings after its own. */
+  public Estimate withWarnings(List<String> more) {
+    List<String> all = Stream.concat(warnings.stream(), more.stream()).distinct().toList();
+    return new Estimate(fit, c, leakage, outliers, quality, all);
+  }
+
+  /** The fitted (tx rx) x S slab, with drift and leakage. */
+  public ComplexMatrix predict(int slab) {
+    ComplexMatrix response = fit.response().selectRows(new int[] {slab});
+    ComplexMatrix surface =
+        Products.times(fit.cascade(), Products.khatriRao(response, c).transpose());
+    return ComplexMatrix.of(
+        surface.rows(), surface.columns(), (p, s) -> surface.get(p, s).plus(leakage.get(p, slab)));
+  }
+
+  /** The summary for people and scripts. Numbering is from 1; what is not finite is null. */
+  public ObjectNode toJson() {
+    ObjectNode json = Json.object();
+    json.put("method", method().label());
+    json.put("choice", choice());
+    json.put("drift", hasDrift());
+    json.put("leakage", hasLeakage());
+    json.put("iterations", iterations());
+    json.put("converged", converged());
+    json.put("trustworthy", trustworthy());
+    json.set("residual_db", Json.number(residualDb()));
+    json.set("noise_variance", Json.number(noiseVariance()));
+    json.set("residual_over_noise_db", Json.number(residualOverNoiseDb()));
+    json.set("held_out_error_db", Json.number(heldOutErrorDb()));
+    json.set("expected_nmse_db", Json.number(expectedNmseDb()));
+    addTheta(json.putArray("theta"));
+    ArrayNode elements = json.putArray("unidentified_elements");
+    unidentified().forEach(m -> elements.add(m + 1));
+    ArrayNode left = json.putArray("outliers");
+    outliers.forEach(
+        o -> left.addObject().put("slot", o.slot() + 1).put("position", o.position() + 1));
+    json.set("warnings", Json.tree(warnings));
+    return json;
+  }
+
+  private void addTheta(ArrayNode list) {
+    double[] std = thetaStd();
+    for (int n = 0; n < std.length; n++) {
+      Complex value = fit.layer().theta().get(n);
+      list.addObject().put("re", value.re()).put("im", value.im()).set("std", Json.number(std[n]));
+    }
+  }
+
+  private static double[] roots(double[] variances) {
+    return Arrays.stream(variances).map(Math::sqrt).toArray();
+  }
+}

@@ -1,0 +1,71 @@
+package dev.mislab.estimate;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.Measurement;
+import java.util.Optional;
+
+/** Estimates the channels from a measurement. */
+public final class Estimator {
+  /** Energies are multiplied together on the way, and must stay within a double. */
+  private static final double ENERGY_RANGE = 1e60;
+
+  private Estimator() {}
+
+  /**
+   * Fits on the calling thread. The same measurement and options give the same result.
+   *
+   * @throws InputException if the data is unusable, or too little for the method
+   */
+  public static Estimate fit(Measurement measurement, FitOptions options) {
+    Tensor y = measurement.y();
+    Identifiability.requireSizes(
+        measurement.geometry(), y.rx(), y.tx(), y.slots(), y.positions(), options.method());
+    Observations raw = Observations.of(measurement);
+    requireUsable("Y", raw.snapshots());
+    requireUsable("C", measurement.c());
+    Optional<ComplexMatrix> given =
+        options.method() == Method.BALS
+            ? Optional.of(givenResponse(measurement, options))
+            : Optional.empty();
+    return new Assessment(RobustFit.search(raw, options, given), options).estimate();
+  }
+
+  private static ComplexMatrix givenResponse(Measurement measurement, FitOptions options) {
+    ComplexMatrix d =
+        options
+            .response()
+            .orElseThrow(
+                () ->
+                    new InputException(
+                        "method bals needs the response D of MS2; give a calibration or an array"
+                            + " D, or use method auto"));
+    int slabs = measurement.positions().length;
+    int all = measurement.geometry().positions().count();
+    if (d.columns() != measurement.c().columns() || (d.rows() != slabs && d.rows() != all)) {
+      throw new InputException(
+          Text.format(
+              "D is %d x %d, but it must be %d x %d (positions x MS1 elements)",
+              d.rows(), d.columns(), slabs, measurement.c().columns()));
+    }
+    requireUsable("D", d);
+    return d.rows() == slabs ? d : d.selectRows(measurement.positions());
+  }
+
+  private static void requireUsable(String name, ComplexMatrix values) {
+    double energy = values.energy();
+    if (!Double.isFinite(energy)) {
+      throw new InputException(
+          name + " holds NaN or infinite values; remove or measure them again");
+    }
+    if (energy == 0) {
+      throw new InputException(name + " is all zero; check how it was recorded");
+    }
+    if (energy > ENERGY_RANGE || energy < 1 / ENERGY_RANGE) {
+      throw new InputException(
+          Text.format("%s has a norm of %.1e; scale it nearer to 1", name, Math.sqrt(energy)));
+    }
+  }
+}

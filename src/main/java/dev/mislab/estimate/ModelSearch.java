@@ -1,0 +1,134 @@
+package dev.mislab.estimate;
+
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.Optional;
+
+/** Finds the simplest model that the data supports, and restarts a fit that has stuck. */
+final class ModelSearch {
+  private static final int RESTARTS = 6;
+
+  /** Two fits whose errors differ by less than this part have found the same minimum. */
+  private static final double SAME_MINIMUM = 1e-4;
+
+  /** A term that lowers the error by this factor has shown the fit before it to be a poor start. */
+  private static final double POOR_START = 0.7;
+
+  private final Observations data;
+  private final FitOptions options;
+  private final Starts starts;
+
+  ModelSearch(Observations data, FitOptions options, Optional<ComplexMatrix> given) {
+    this.data = data;
+    this.options = options;
+    starts = new Starts(data, given, options.seed());
+  }
+
+  Fit best() {
+    if (options.method() == Method.TALS && !options.roomTerms()) {
+      return unstuck(cold(Model.plain(Method.TALS), 0));
+    }
+    Method response = options.method() == Method.BALS ? Method.BALS : Method.STRUCTURED;
+    Fit fit = simplified(unstuck(enriched(cold(Model.plain(response), 0))));
+    if (options.method() == Method.TALS) {
+      return freed(fit);
+    }
+    if (options.method() == Method.AUTO && Misfit.of(data, fit).inLayer()) {
+      Fit free = freed(fit);
+      return Identifiability.undetermined(data, free).size()
+              <= Identifiability.undetermined(data, fit).size()
+          ? free
+          : fit;
+    }
+    return fit;
+  }
+
+  private Fit freed(Fit ideal) {
+    Fit free = Als.refine(data, ideal.as(ideal.model().withResponse(Method.TALS)));
+    return simplified(unstuck(enriched(free)));
+  }
+
+  private Fit cold(Model model, int attempt) {
+    return Als.refine(data, starts.start(model, attempt));
+  }
+
+  /** Adds drift and leakage where they pay. Either can hide the other, so drift is tried twice. */
+  private Fit enriched(Fit fit) {
+    Fit drifting = withDriftIfShown(fit);
+    if (drifting.model().leakage()) {
+      return drifting;
+    }
+    Fit leaking = richerIfShown(drifting, drifting.model().withLeakage(true));
+    return leaking.model().leakage() ? withDriftIfShown(leaking) : leaking;
+  }
+
+  /** A free D holds any drift already; {@link Anchoring} takes it out. */
+  private Fit withDriftIfShown(Fit fit) {
+    Model model = fit.model();
+    return model.drift() || model.isFree() ? fit : richerIfShown(fit, model.withDrift(true));
+  }
+
+  private Fit richerIfShown(Fit fit, Model richer) {
+    if (!options.roomTerms() || data.freedom(richer) < 1) {
+      return fit;
+    }
+    Fit rich = Als.refine(data, fit.as(richer));
+    if (!isShown(fit, rich)) {
+      return fit;
+    }
+    return rich.error() < POOR_START * fit.error() ? better(rich, cold(richer, 0)) : rich;
+  }
+
+  /** Drops a term that was only making up for something else. */
+  private Fit simplified(Fit fit) {
+    Fit simple = fit;
+    if (simple.model().leakage()) {
+      simple = simplerUnlessShown(simple, simple.model().withLeakage(false));
+    }
+    if (simple.model().drift() && !simple.model().isFree()) {
+      simple = simplerUnlessShown(simple, simple.model().withDrift(false));
+    }
+    return simple;
+  }
+
+  private Fit simplerUnlessShown(Fit fit, Model simpler) {
+    Fit simple = Als.refine(data, fit.as(simpler));
+    return isShown(simple, fit) ? fit : simple;
+  }
+
+  private boolean isShown(Fit simple, Fit rich) {
+    boolean addsLeakage = rich.model().leakage() && !simple.model().leakage();
+    return Evidence.between(data, simple, rich).exceeds(1)
+        || (addsLeakage && steadyLeakage(simple).exceeds(1));
+  }
+
+  /** A leakage that is the same at all positions shows long before one that is not. */
+  private Evidence steadyLeakage(Fit fit) {
+    ComplexMatrix leakage = Residual.slotMeans(data, fit).selectRows(data.slabs());
+    double gain = Products.meanRow(leakage).energy() * data.slots() * data.slabs().length;
+    return Evidence.against(data, fit, gain, data.pairs());
+  }
+
+  /** Restarts while the residual has structure, until a second start confirms the best minimum. */
+  private Fit unstuck(Fit first) {
+    Fit best = first;
+    for (int attempt = 1; attempt <= RESTARTS && isSuspect(best); attempt++) {
+      Fit other = enriched(cold(best.model(), attempt));
+      double margin = SAME_MINIMUM * best.error() + data.noiseFloor();
+      boolean confirmed = Math.abs(other.error() - best.error()) <= margin;
+      best = better(best, other);
+      if (confirmed) {
+        break;
+      }
+    }
+    return best;
+  }
+
+  private boolean isSuspect(Fit fit) {
+    return !fit.converged() || Misfit.of(data, fit).any();
+  }
+
+  private static Fit better(Fit fit, Fit other) {
+    return other.error() < (1 - SAME_MINIMUM) * fit.error() ? other : fit;
+  }
+}

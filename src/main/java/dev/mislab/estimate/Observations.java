@@ -1,0 +1,183 @@
+package dev.mislab.estimate;
+
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.Measurement;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The data of one fit. Y is held with one row a slot, and antenna pair p of slab u in column u P +
+ * p, so that products run along long rows.
+ *
+ * <p>A snapshot is left out by putting the model's own prediction in its place, which keeps the
+ * Gram-matrix route. Snapshot (s, u) is numbered u S + s.
+ */
+final class Observations {
+  /** Noise below this part of the signal cannot be told from rounding in the normal equations. */
+  private static final double NOISE_FLOOR = 1e-8;
+
+  private final Measurement measurement;
+  private final Footprint footprint;
+  private final ComplexMatrix snapshots;
+  private final BitSet omitted;
+  private final int[] slabs;
+  private @Nullable Contraction plain;
+  private @Nullable Contraction centred;
+
+  private Observations(Measurement measurement, ComplexMatrix snapshots, BitSet omitted) {
+    this.measurement = measurement;
+    this.snapshots = snapshots;
+    this.omitted = omitted;
+    footprint = Footprint.of(measurement.geometry(), measurement.positions());
+    int slots = snapshots.rows();
+    slabs =
+        IntStream.range(0, measurement.positions().length)
+            .filter(u -> omitted.nextClearBit(u * slots) < (u + 1) * slots)
+            .toArray();
+  }
+
+  static Observations of(Measurement measurement) {
+    Tensor y = measurement.y();
+    int pairs = y.rx() * y.tx();
+    ComplexMatrix snapshots = new ComplexMatrix(y.slots(), y.positions() * pairs);
+    for (int u = 0; u < y.positions(); u++) {
+      ComplexMatrix bySlot = y.slab(u).transpose();
+      for (int s = 0; s < y.slots(); s++) {
+        System.arraycopy(bySlot.re(s), 0, snapshots.re(s), u * pairs, pairs);
+        System.arraycopy(bySlot.im(s), 0, snapshots.im(s), u * pairs, pairs);
+      }
+    }
+    return new Observations(measurement, snapshots, new BitSet());
+  }
+
+  /** The same set-up with other values. */
+  Observations withValues(ComplexMatrix values) {
+    return new Observations(measurement, values, omitted);
+  }
+
+  /** Leaves out just these snapshots. A slab that loses all of its own no longer counts. */
+  Observations omitting(BitSet left, ComplexMatrix standIns) {
+    Observations result = new Observations(measurement, snapshots.copy(), left);
+    for (int u : result.slabs) {
+      for (int s = 0; s < slots(); s++) {
+        if (left.get(u * slots() + s)) {
+          int from = u * pairs();
+          System.arraycopy(standIns.re(s), from, result.snapshots.re(s), from, pairs());
+          System.arraycopy(standIns.im(s), from, result.snapshots.im(s), from, pairs());
+        }
+      }
+    }
+    return result;
+  }
+
+  Contraction contraction(Model model) {
+    if (model.leakage()) {
+      if (centred == null) {
+        ComplexMatrix values = Products.plusRow(snapshots, -1, Products.meanRow(snapshots));
+        centred = Contraction.of(values, patterns(model), pairs(), slabs);
+      }
+      return centred;
+    }
+    if (plain == null) {
+      plain = Contraction.of(snapshots, patterns(model), pairs(), slabs);
+    }
+    return plain;
+  }
+
+  /** C as the model sees it. */
+  ComplexMatrix patterns(Model model) {
+    return model.leakage() ? Contraction.centred(measurement.c()) : measurement.c();
+  }
+
+  /** What the fit predicts for every snapshot, leakage included. */
+  ComplexMatrix predict(Fit fit) {
+    ComplexMatrix paths = Products.khatriRao(fit.response(), fit.cascade()).transpose();
+    ComplexMatrix predicted = Products.times(patterns(fit.model()), paths);
+    return fit.model().leakage()
+        ? Products.plusRow(predicted, 1, Products.meanRow(snapshots))
+        : predicted;
+  }
+
+  /** The complex degrees of freedom that the model leaves to the residual. */
+  double freedom(Model model) {
+    int count = slabs.length;
+    double unknowns = (rx() + tx() - 1.0) * elements();
+    if (model.isFree()) {
+      unknowns += (count - 1.0) * elements();
+    } else {
+      unknowns += model.response() == Method.STRUCTURED ? footprint.taps() : 0;
+      unknowns += model.drift() ? count - 1 : 0;
+    }
+    return entries() - unknowns - (model.leakage() ? count * pairs() : 0);
+  }
+
+  /** The number of entries of Y that count. */
+  double entries() {
+    return ((double) slots() * allSlabs() - omitted.cardinality()) * pairs();
+  }
+
+  /** The least noise variance that tests of significance may assume. */
+  double noiseFloor() {
+    return NOISE_FLOOR * contraction(Model.plain(Method.TALS)).energy() / entries();
+  }
+
+  /** The slabs that count, in the order of measuring. */
+  int[] slabsAsVisited() {
+    return Arrays.stream(measurement.visitOrder())
+        .filter(u -> Arrays.binarySearch(slabs, u) >= 0)
+        .toArray();
+  }
+
+  Measurement measurement() {
+    return measurement;
+  }
+
+  Footprint footprint() {
+    return footprint;
+  }
+
+  Footprint footprintWithEdges() {
+    return Footprint.withEdges(measurement.geometry(), measurement.positions());
+  }
+
+  ComplexMatrix snapshots() {
+    return snapshots;
+  }
+
+  BitSet omitted() {
+    return omitted;
+  }
+
+  /** The slabs that count. */
+  int[] slabs() {
+    return slabs;
+  }
+
+  int allSlabs() {
+    return measurement.positions().length;
+  }
+
+  int slots() {
+    return snapshots.rows();
+  }
+
+  int elements() {
+    return footprint.elements();
+  }
+
+  int rx() {
+    return measurement.y().rx();
+  }
+
+  int tx() {
+    return measurement.y().tx();
+  }
+
+  int pairs() {
+    return rx() * tx();
+  }
+}

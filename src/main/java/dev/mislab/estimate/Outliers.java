@@ -1,0 +1,158 @@
+package dev.mislab.estimate;
+
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.special.Erf;
+
+/**
+ * Finds snapshots, and whole positions, whose residual is far above that of the others. Snapshot
+ * (s, u) is numbered u S + s.
+ */
+final class Outliers {
+  /** The chance that clean data has any snapshot flagged. */
+  private static final double FALSE_ALARM = 1e-3;
+
+  /** Energy this many times the usual would spoil even the first fit. */
+  private static final double GROSS = 10;
+
+  /** A position is left out when its typical residual is this many times the usual one. */
+  private static final double DISTURBED = 1.3;
+
+  /** A burst pulls the fit and so raises its neighbours, which are judged once it is gone. */
+  private static final double SHADOW = 0.1;
+
+  /** Scales a median absolute deviation to a normal standard deviation. */
+  private static final double MAD_TO_DEVIATION = 1.4826;
+
+  /** Fewer values than this have no telling majority. */
+  private static final int FEWEST_SNAPSHOTS = 16;
+
+  private Outliers() {}
+
+  /** The snapshots whose own energy gives them away, before any fit. */
+  static BitSet gross(Observations raw) {
+    double[] ones = new double[raw.pairs()];
+    Arrays.fill(ones, 1);
+    double[] energies = energies(raw, raw.snapshots(), ones);
+    int slots = raw.slots();
+    double[] slabMeans = new double[raw.allSlabs()];
+    Arrays.setAll(
+        slabMeans, u -> Arrays.stream(energies, u * slots, (u + 1) * slots).sum() / slots);
+    double usual = median(slabMeans);
+    BitSet gross = new BitSet();
+    for (int s = 0; s < slots; s++) {
+      int slot = s;
+      double[] atSlot = new double[raw.allSlabs()];
+      Arrays.setAll(atSlot, u -> energies[u * slots + slot]);
+      // With one antenna pair the energy of clean snapshots scatters much more.
+      double limit = GROSS * (1 + 2.0 / raw.pairs()) * Math.max(usual, median(atSlot));
+      for (int u = 0; u < atSlot.length; u++) {
+        gross.set(u * slots + s, limit > 0 && atSlot[u] > limit);
+      }
+    }
+    return gross;
+  }
+
+  /** The snapshots of {@code raw} to leave out, judged by a fit of {@code fitted}. */
+  static BitSet find(Observations raw, Observations fitted, Fit fit, ComplexMatrix predicted) {
+    int slots = raw.slots();
+    BitSet found = new BitSet();
+    if (slots * raw.allSlabs() < FEWEST_SNAPSHOTS
+        || fitted.freedom(fit.model()) < fitted.entries() / 4) {
+      return found;
+    }
+    ComplexMatrix residual = Products.plus(raw.snapshots(), -1, predicted);
+    double[] energies = energies(raw, residual, pairWeights(fitted, residual));
+    // The cube root of a sum of squared Gaussians is close to normal (Wilson and Hilferty).
+    double[] roots = Arrays.stream(energies).map(Math::cbrt).toArray();
+    double limit = Math.max(1, limit(roots, 1 / (3 * Math.sqrt(raw.pairs())), roots.length));
+    boolean shadowed = false;
+    for (int u = 0; u < raw.allSlabs(); u++) {
+      double worst = 0;
+      for (int i = u * slots; i < (u + 1) * slots; i++) {
+        worst = fitted.omitted().get(i) ? worst : Math.max(worst, energies[i]);
+      }
+      for (int i = u * slots; i < (u + 1) * slots; i++) {
+        boolean clear = fitted.omitted().get(i) || energies[i] >= SHADOW * worst;
+        found.set(i, roots[i] > limit && clear);
+        shadowed |= roots[i] > limit && !clear;
+      }
+    }
+    if (!shadowed) {
+      addDisturbedPositions(raw, roots, found);
+    }
+    return found;
+  }
+
+  private static void addDisturbedPositions(Observations raw, double[] roots, BitSet found) {
+    int slots = raw.slots();
+    double[] typical = new double[raw.allSlabs()];
+    Arrays.setAll(typical, u -> median(Arrays.copyOfRange(roots, u * slots, (u + 1) * slots)));
+    // A median scatters 1.25 times as much as a mean; the rest allows for the usual one's scatter.
+    double scatter = 1.5 / (3 * Math.sqrt((double) raw.pairs() * slots));
+    double limit =
+        Math.max(
+            limit(typical, scatter, typical.length),
+            Math.max(1, Math.cbrt(DISTURBED) * median(typical)));
+    for (int u = 0; u < typical.length; u++) {
+      if (typical[u] > limit) {
+        found.set(u * slots, (u + 1) * slots);
+      }
+    }
+  }
+
+  /** The value that noise passes only by a false alarm, widened if the values scatter more. */
+  private static double limit(double[] values, double relativeDeviation, int tests) {
+    double centre = median(values);
+    double scatter = median(Arrays.stream(values).map(v -> Math.abs(v - centre)).toArray());
+    double deviations = Math.sqrt(2) * Erf.erfcInv(2 * FALSE_ALARM / tests);
+    double margin = 1 + 2 / Math.sqrt(tests);
+    return centre
+        + deviations * margin * Math.max(relativeDeviation * centre, MAD_TO_DEVIATION * scatter);
+  }
+
+  /**
+   * Evens out noisy antennas, and scales so that a snapshot at the floor of rounding has energy 1.
+   */
+  private static double[] pairWeights(Observations fitted, ComplexMatrix residual) {
+    double[] columns = residual.columnEnergies();
+    int pairs = fitted.pairs();
+    double[] levels = new double[pairs];
+    Arrays.setAll(
+        levels,
+        p ->
+            median(
+                Arrays.stream(fitted.slabs()).mapToDouble(u -> columns[u * pairs + p]).toArray()));
+    double mean = Arrays.stream(levels).sum() / pairs;
+    double unit = fitted.noiseFloor() * pairs;
+    return IntStream.range(0, pairs)
+        .mapToDouble(p -> (mean > 0 ? mean / Math.max(levels[p], 0.1 * mean) : 1) / unit)
+        .toArray();
+  }
+
+  private static double[] energies(Observations data, ComplexMatrix values, double[] weights) {
+    double[] energies = new double[data.slots() * data.allSlabs()];
+    for (int s = 0; s < data.slots(); s++) {
+      double[] re = values.re(s);
+      double[] im = values.im(s);
+      for (int u = 0, i = 0; u < data.allSlabs(); u++) {
+        double sum = 0;
+        for (int p = 0; p < weights.length; p++, i++) {
+          sum += weights[p] * (re[i] * re[i] + im[i] * im[i]);
+        }
+        energies[u * data.slots() + s] = sum;
+      }
+    }
+    return energies;
+  }
+
+  /** Of two middle values, the lower: the one less likely to be an outlier. */
+  private static double median(double[] values) {
+    double[] sorted = values.clone();
+    Arrays.sort(sorted);
+    return sorted[(sorted.length - 1) / 2];
+  }
+}

@@ -1,0 +1,139 @@
+package dev.mislab.estimate;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+
+/**
+ * Designs training patterns from the states that MS1 really has. Several constructions are improved
+ * entry by entry, and the one with the lowest stand-in for the Cramér-Rao bound wins, counting the
+ * bound with leakage and the bound without.
+ */
+public final class PatternDesigner {
+  /**
+   * Antennas and positions tell elements apart even where patterns do not. In the normal matrices
+   * that acts like raising the diagonal of C^H C by about this part.
+   */
+  static final double DIVERSITY = 0.15;
+
+  /** The work that improving one construction may take, in units of S M^2. */
+  private static final double BUDGET = 1e8;
+
+  private static final int MOST_PASSES = 30;
+
+  private PatternDesigner() {}
+
+  /** The same arguments give the same patterns. With two slots or more, every element switches. */
+  public static PatternSet design(int slots, int elements, StateTable table, long seed) {
+    if (slots == 1) {
+      return PatternSet.random(slots, elements, table, seed);
+    }
+    int passes = (int) Math.min(MOST_PASSES, BUDGET / slots / elements / elements);
+    List<PatternSet> candidates = new ArrayList<>();
+    for (PatternSet start :
+        List.of(
+            hadamard(slots, elements, table, seed),
+            fourier(slots, elements, table, seed),
+            PatternSet.random(slots, elements, table, seed))) {
+      candidates.add(switching(start));
+      if (passes > 0) {
+        candidates.add(switching(PatternExchange.improve(start, passes)));
+      }
+    }
+    double[] costs = candidates.stream().mapToDouble(set -> cost(set.matrix())).toArray();
+    int best = 0;
+    for (int i = 1; i < costs.length; i++) {
+      best = costs[i] < costs[best] * (1 - 1e-9) ? i : best;
+    }
+    return candidates.get(best);
+  }
+
+  private static double cost(ComplexMatrix c) {
+    return trace(c) + trace(Contraction.centred(c));
+  }
+
+  private static double trace(ComplexMatrix c) {
+    return Cholesky.of(Products.gram(c), DIVERSITY).inverseFactor().energy();
+  }
+
+  /**
+   * Rows of a Hadamard matrix on each element's two most distant states. With spare slots the
+   * constant column is skipped. Without, the signs of a bent function spread it over all columns.
+   */
+  private static PatternSet hadamard(int slots, int elements, StateTable table, long seed) {
+    int size = Integer.highestOneBit(2 * Math.max(slots, elements) - 1);
+    int[] rows = someRows(slots, size, seed);
+    int[][] pairs = new int[elements][];
+    Arrays.setAll(pairs, m -> mostDistant(table, m));
+    boolean spare = slots > elements;
+    return PatternSet.of(
+        slots,
+        elements,
+        table,
+        (s, m) -> {
+          int row = rows[s];
+          int bent = spare ? 0 : Integer.bitCount(row & (row >> 1) & 0x55555555);
+          return pairs[m][(Integer.bitCount(row & (spare ? m + 1 : m)) + bent) % 2];
+        });
+  }
+
+  /** Rows of a DFT matrix. Here it is a chirp that spreads the constant column. */
+  private static PatternSet fourier(int slots, int elements, StateTable table, long seed) {
+    int size = Math.max(slots, elements);
+    int[] rows = someRows(slots, size, seed);
+    boolean spare = slots > elements;
+    return PatternSet.of(
+        slots,
+        elements,
+        table,
+        (s, m) -> {
+          long row = rows[s];
+          long halfTurns = spare ? 2 * row * (m + 1) : 2 * row * m + row * (row + size % 2);
+          return table.nearest(m, Math.PI * (halfTurns % (2L * size)) / size);
+        });
+  }
+
+  /** Rows picked at random keep neighbouring columns further apart than the first ones do. */
+  private static int[] someRows(int count, int size, long seed) {
+    List<Integer> rows = new ArrayList<>(IntStream.range(0, size).boxed().toList());
+    Collections.shuffle(rows, new Random(Seeds.stream(seed, "pattern rows").nextLong()));
+    return rows.stream().limit(count).mapToInt(Integer::intValue).sorted().toArray();
+  }
+
+  private static int[] mostDistant(StateTable table, int element) {
+    int[] states = PatternExchange.choices(table);
+    int[] pair = {states[0], states[0]};
+    double widest = 0;
+    for (int a : states) {
+      for (int b : states) {
+        double gap = table.response(element, a).minus(table.response(element, b)).power();
+        if (gap > widest * (1 + 1e-9)) {
+          pair = new int[] {a, b};
+          widest = gap;
+        }
+      }
+    }
+    return pair;
+  }
+
+  /** Makes any element that would never switch alternate between its most distant states. */
+  private static PatternSet switching(PatternSet set) {
+    int[][] states = Arrays.stream(set.states()).map(int[]::clone).toArray(int[][]::new);
+    for (int m : Identifiability.constantElements(set.matrix())) {
+      int[] pair = mostDistant(set.table(), m);
+      for (int s = 0; s < states.length; s++) {
+        states[s][m] = pair[s % 2];
+      }
+    }
+    return new PatternSet(states, set.table());
+  }
+}

@@ -1,0 +1,19 @@
+package dev.mislab.estimate;
+
+import java.util.List;
+
+/**
+ * How good a fit is, judged without a truth. {@link Estimate} describes the figures.
+ *
+ * @param choice why the model was chosen
+ * @param undetermined the elements that cannot be identified, from 0
+ */
+record Quality(
+    double residualDb,
+    double noiseVariance,
+    double residualOverNoiseDb,
+    double heldOutErrorDb,
+    Variances variances,
+    List<Integer> undetermined,
+    String choice,
+    boolean trustworthy) {}

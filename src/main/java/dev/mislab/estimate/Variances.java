@@ -1,0 +1,41 @@
+package dev.mislab.estimate;
+
+import java.util.Arrays;
+
+/**
+ * Mean squared complex errors: infinite for what the data cannot tell, NaN for what was not worked
+ * out.
+ *
+ * @param cascade (tx rx) x M
+ */
+record Variances(double[][] cascade, double[] theta) {
+  static Variances unknown(int pairs, int elements, int taps) {
+    return new Variances(new double[pairs][elements], new double[taps]).times(Double.NaN);
+  }
+
+  Variances times(double factor) {
+    double[][] scaled = new double[cascade.length][];
+    Arrays.setAll(scaled, p -> times(cascade[p], factor));
+    return new Variances(scaled, times(theta, factor));
+  }
+
+  private static double[] times(double[] values, double factor) {
+    return Arrays.stream(values).map(v -> Double.isInfinite(v) ? v : v * factor).toArray();
+  }
+
+  double cascadeTotal() {
+    double total = 0;
+    for (double[] row : cascade) {
+      for (double variance : row) {
+        total += variance;
+      }
+    }
+    return total;
+  }
+
+  void markUndetermined(int element) {
+    for (double[] row : cascade) {
+      row[element] = Double.POSITIVE_INFINITY;
+    }
+  }
+}

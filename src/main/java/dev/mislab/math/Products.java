@@ -1,0 +1,136 @@
+package dev.mislab.math;
+
+/** Products and sums of complex matrices. */
+public final class Products {
+  private Products() {}
+
+  /** The matrix product. It is fastest when the rows of {@code b} are long. */
+  public static ComplexMatrix times(ComplexMatrix a, ComplexMatrix b) {
+    if (a.columns() != b.rows()) {
+      throw new IllegalArgumentException("the inner sizes differ");
+    }
+    ComplexMatrix product = new ComplexMatrix(a.rows(), b.columns());
+    for (int row = 0; row < a.rows(); row++) {
+      RowKernels.addRows(product, row, b.columns(), a.re(row), a.im(row), b, b.rows());
+    }
+    return product;
+  }
+
+  /** The Gram matrix A^H A of the columns. */
+  public static ComplexMatrix gram(ComplexMatrix a) {
+    ComplexMatrix adjoint = a.adjoint();
+    ComplexMatrix gram = new ComplexMatrix(a.columns(), a.columns());
+    for (int row = 0; row < a.columns(); row++) {
+      RowKernels.addRows(gram, row, row + 1, adjoint.re(row), adjoint.im(row), a, a.rows());
+      double[] re = gram.re(row);
+      double[] im = gram.im(row);
+      im[row] = 0;
+      for (int column = 0; column < row; column++) {
+        gram.re(column)[row] = re[column];
+        gram.im(column)[row] = -im[column];
+      }
+    }
+    return gram;
+  }
+
+  /** The product entry by entry. */
+  public static ComplexMatrix elementwise(ComplexMatrix a, ComplexMatrix b) {
+    ComplexMatrix product = new ComplexMatrix(a.rows(), a.columns());
+    for (int row = 0; row < a.rows(); row++) {
+      multiplyRows(a, row, b, row, product, row);
+    }
+    return product;
+  }
+
+  /** The column-wise Kronecker product; the row of {@code b} varies fastest. */
+  public static ComplexMatrix khatriRao(ComplexMatrix a, ComplexMatrix b) {
+    ComplexMatrix product = new ComplexMatrix(a.rows() * b.rows(), a.columns());
+    for (int row = 0; row < product.rows(); row++) {
+      multiplyRows(a, row / b.rows(), b, row % b.rows(), product, row);
+    }
+    return product;
+  }
+
+  /** The sum {@code a + factor * b}. */
+  public static ComplexMatrix plus(ComplexMatrix a, double factor, ComplexMatrix b) {
+    ComplexMatrix sum = a.copy();
+    for (int row = 0; row < a.rows(); row++) {
+      addScaled(sum.re(row), factor, b.re(row));
+      addScaled(sum.im(row), factor, b.im(row));
+    }
+    return sum;
+  }
+
+  /** The sum of conj(a) b over all entries. */
+  public static Complex inner(ComplexMatrix a, ComplexMatrix b) {
+    Complex sum = Complex.ZERO;
+    for (int row = 0; row < a.rows(); row++) {
+      sum = sum.plus(inner(a, b, row));
+    }
+    return sum;
+  }
+
+  /** The sum of conj(a) b over one row. */
+  public static Complex inner(ComplexMatrix a, ComplexMatrix b, int row) {
+    double[] aRe = a.re(row);
+    double[] aIm = a.im(row);
+    double[] bRe = b.re(row);
+    double[] bIm = b.im(row);
+    double re = 0;
+    double im = 0;
+    for (int i = 0; i < aRe.length; i++) {
+      re += aRe[i] * bRe[i] + aIm[i] * bIm[i];
+      im += aRe[i] * bIm[i] - aIm[i] * bRe[i];
+    }
+    return new Complex(re, im);
+  }
+
+  /** The mean of the rows, as a matrix of one row. */
+  public static ComplexMatrix meanRow(ComplexMatrix a) {
+    ComplexMatrix mean = new ComplexMatrix(1, a.columns());
+    for (int row = 0; row < a.rows(); row++) {
+      addScaled(mean.re(0), 1.0 / a.rows(), a.re(row));
+      addScaled(mean.im(0), 1.0 / a.rows(), a.im(row));
+    }
+    return mean;
+  }
+
+  /** Each row of {@code a} plus {@code factor} times the one row of {@code single}. */
+  public static ComplexMatrix plusRow(ComplexMatrix a, double factor, ComplexMatrix single) {
+    ComplexMatrix sum = a.copy();
+    for (int row = 0; row < a.rows(); row++) {
+      addScaled(sum.re(row), factor, single.re(0));
+      addScaled(sum.im(row), factor, single.im(0));
+    }
+    return sum;
+  }
+
+  /** Adds {@code factor} times a row of {@code source} to a row of {@code out}, in place. */
+  public static void addRow(
+      ComplexMatrix out, int outRow, Complex factor, ComplexMatrix source, int sourceRow) {
+    addScaled(out.re(outRow), factor.re(), source.re(sourceRow));
+    addScaled(out.re(outRow), -factor.im(), source.im(sourceRow));
+    addScaled(out.im(outRow), factor.re(), source.im(sourceRow));
+    addScaled(out.im(outRow), factor.im(), source.re(sourceRow));
+  }
+
+  private static void addScaled(double[] out, double factor, double[] source) {
+    for (int i = 0; i < out.length; i++) {
+      out[i] += factor * source[i];
+    }
+  }
+
+  private static void multiplyRows(
+      ComplexMatrix a, int aRow, ComplexMatrix b, int bRow, ComplexMatrix out, int outRow) {
+    double[] aRe = a.re(aRow);
+    double[] aIm = a.im(aRow);
+    double[] bRe = b.re(bRow);
+    double[] bIm = b.im(bRow);
+    double[] re = out.re(outRow);
+    double[] im = out.im(outRow);
+    for (int i = 0; i < re.length; i++) {
+      re[i] = aRe[i] * bRe[i] - aIm[i] * bIm[i];
+      im[i] = aRe[i] * bIm[i] + aIm[i] * bRe[i];
+    }
+  }
+}

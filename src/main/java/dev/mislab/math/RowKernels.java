@@ -1,0 +1,53 @@
+package dev.mislab.math;
+
+/**
+ * The loops that all matrix products come down to. Each is kept small, with one store and one index
+ * for all arrays, because that is what the JIT turns into vector instructions.
+ */
+final class RowKernels {
+  private RowKernels() {}
+
+  /**
+   * Adds to the first {@code length} entries of a row of {@code out} the first {@code count} rows
+   * of {@code source}, each times its weight.
+   */
+  static void addRows(
+      ComplexMatrix out,
+      int row,
+      int length,
+      double[] weightRe,
+      double[] weightIm,
+      ComplexMatrix source,
+      int count) {
+    double[] outRe = out.re(row);
+    double[] outIm = out.im(row);
+    for (int k = 0; k < count; k += 2) {
+      // An odd last row is paired with itself at zero weight.
+      int next = Math.min(k + 1, count - 1);
+      double nextRe = next == k ? 0 : weightRe[next];
+      double nextIm = next == k ? 0 : weightIm[next];
+      double[] aRe = source.re(k);
+      double[] aIm = source.im(k);
+      double[] bRe = source.re(next);
+      double[] bIm = source.im(next);
+      addFour(outRe, length, weightRe[k], aRe, -weightIm[k], aIm, nextRe, bRe, -nextIm, bIm);
+      addFour(outIm, length, weightRe[k], aIm, weightIm[k], aRe, nextRe, bIm, nextIm, bRe);
+    }
+  }
+
+  private static void addFour(
+      double[] out,
+      int length,
+      double a,
+      double[] w,
+      double b,
+      double[] x,
+      double c,
+      double[] y,
+      double d,
+      double[] z) {
+    for (int i = 0; i < length; i++) {
+      out[i] += (a * w[i] + b * x[i]) + (c * y[i] + d * z[i]);
+    }
+  }
+}
