@@ -1,0 +1,239 @@
+package dev.mislab.format;
+
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.format.StoredArray.Kind;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** A NumPy {@code .npz} or MATLAB {@code .mat} file. Every number that it hands out is finite. */
+public final class ArrayFile {
+  private static final int NAMES_SHOWN = 12;
+  private static final int TENSOR_AXES = 4;
+
+  private final Path file;
+  private final ArraySource source;
+
+  private ArrayFile(Path file, ArraySource source) {
+    this.file = file;
+    this.source = source;
+  }
+
+  /** Opens a file. Its arrays are loaded when asked for, and nothing is held open. */
+  public static ArrayFile read(Path file) {
+    TextFile.requireFile(file);
+    try {
+      return new ArrayFile(file, ArrayFormat.open(file));
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  /** Writes a file whole or not at all, in the format that its name ends with. */
+  public static void write(Path file, NamedArrays arrays) throws IOException {
+    requireKnownExtension(file);
+    if (endsWith(file, ".mat")) {
+      AtomicFile.write(file, out -> MatlabFile.write(arrays, out));
+    } else {
+      AtomicFile.write(file, out -> NpzFile.write(arrays, out));
+    }
+  }
+
+  /** Refuses a name that {@link #write} would refuse. Call it before the long work. */
+  public static void requireKnownExtension(Path file) {
+    if (!endsWith(file, ".npz") && !endsWith(file, ".mat")) {
+      throw new InputException(file + " must end in .npz (for NumPy) or .mat (for MATLAB)");
+    }
+  }
+
+  public boolean has(String name) {
+    return source.names().contains(name);
+  }
+
+  public ComplexMatrix matrix(String name) {
+    StoredArray array = numeric(name, 2, "a matrix");
+    int rows = array.shape()[0];
+    return ComplexMatrix.of(rows, array.shape()[1], (r, c) -> at(array, r + c * rows));
+  }
+
+  /** An rx x tx x S x U array. */
+  public Tensor tensor(String name) {
+    StoredArray array = numeric(name, TENSOR_AXES, "rx x tx x slots x positions");
+    int[] shape = array.shape();
+    Tensor y = new Tensor(shape[0], shape[1], shape[2], shape[3]);
+    int index = 0;
+    for (int u = 0; u < y.positions(); u++) {
+      for (int s = 0; s < y.slots(); s++) {
+        for (int pair = 0; pair < y.rx() * y.tx(); pair++) {
+          y.slab(u).set(pair, s, at(array, index++));
+        }
+      }
+    }
+    return y;
+  }
+
+  /** A list, row or column. */
+  public List<Complex> vector(String name) {
+    StoredArray array = finite(name);
+    if (Arrays.stream(array.shape()).filter(length -> length > 1).count() > 1) {
+      throw problem(name, "is " + array.describeShape() + ", but must be a list");
+    }
+    return IntStream.range(0, array.count()).mapToObj(i -> at(array, i)).toList();
+  }
+
+  /** A list of real numbers. */
+  public double[] numbers(String name) {
+    List<Complex> values = vector(name);
+    if (values.stream().anyMatch(value -> value.im() != 0)) {
+      throw problem(name, "is complex, but must be real");
+    }
+    return values.stream().mapToDouble(Complex::re).toArray();
+  }
+
+  /** A list of whole numbers, however they are stored. */
+  public int[] integers(String name) {
+    double[] values = numbers(name);
+    if (Arrays.stream(values).anyMatch(value -> value != (int) value)) {
+      throw problem(name, "must hold whole numbers");
+    }
+    return Arrays.stream(values).mapToInt(value -> (int) value).toArray();
+  }
+
+  public double number(String name) {
+    double[] values = numbers(name);
+    if (values.length != 1) {
+      throw problem(name, "must be a single number");
+    }
+    return values[0];
+  }
+
+  public boolean flag(String name) {
+    return number(name) != 0;
+  }
+
+  public String text(String name) {
+    StoredArray array = load(name);
+    if (array.kind() != Kind.TEXT) {
+      throw problem(name, "must be text");
+    }
+    return array.asText();
+  }
+
+  /** Every array, for another file. Those that cannot be carried over are told to the listener. */
+  public NamedArrays all(Consumer<String> leftOut) {
+    NamedArrays arrays = new NamedArrays();
+    for (String name : source.names()) {
+      try {
+        StoredArray array = source.load(name);
+        boolean shortened = name.equals("Y") && source.dropsTrailingAxes();
+        arrays.put(name, shortened ? array.padded(TENSOR_AXES) : array);
+      } catch (InputException unsupported) {
+        leftOut.accept(Text.printable(name) + " is left out: it " + unsupported.getMessage());
+      } catch (IOException e) {
+        throw damaged(file, e);
+      }
+    }
+    return arrays;
+  }
+
+  boolean isText(String name) {
+    return load(name).kind() == Kind.TEXT;
+  }
+
+  /** A refusal whose {@code message} follows the name of an array. */
+  InputException problem(String name, String message) {
+    return new InputException(file + ": " + name + " " + message);
+  }
+
+  private StoredArray numeric(String name, int axes, String expected) {
+    StoredArray stored = finite(name);
+    StoredArray array = source.dropsTrailingAxes() ? stored.padded(axes) : stored;
+    if (array.shape().length != axes) {
+      throw problem(
+          name,
+          Text.format(
+              "is %s, but must be %s; give it %d axes, even those of length 1",
+              stored.describeShape(), expected, axes));
+    }
+    return array;
+  }
+
+  private StoredArray finite(String name) {
+    StoredArray array = load(name);
+    int count = array.count();
+    if (array.kind() == Kind.TEXT || count == 0) {
+      throw problem(name, (count == 0 ? "is empty" : "is text") + ", but must hold numbers");
+    }
+    for (int i = 0; i < count; i++) {
+      Complex value = at(array, i);
+      if (!Double.isFinite(value.re()) || !Double.isFinite(value.im())) {
+        throw problem(
+            name,
+            Text.format(
+                "holds NaN or infinity, first at %s counted from 1; leave out or measure again"
+                    + " what is missing",
+                subscripts(array.shape(), i)));
+      }
+    }
+    return array;
+  }
+
+  private StoredArray load(String name) {
+    if (!has(name)) {
+      throw missing(name);
+    }
+    try {
+      return source.load(name);
+    } catch (InputException unsupported) {
+      throw problem(name, String.valueOf(unsupported.getMessage()));
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  private InputException missing(String name) {
+    List<String> names = source.names();
+    String held =
+        names.stream().limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(", "));
+    return new InputException(
+        Text.format(
+            "%s has no array named %s (it holds %s); save it under that name, in that letter case",
+            file, name, names.isEmpty() ? "none" : held));
+  }
+
+  private static InputException damaged(Path file, IOException cause) {
+    String reason = cause.getMessage() == null ? "it ends early" : cause.getMessage();
+    return new InputException(
+        Text.format(
+            "%s is damaged or cut short (%s); copy or save it again", file, Text.printable(reason)),
+        cause);
+  }
+
+  private static String subscripts(int[] shape, int index) {
+    StringJoiner subscripts = new StringJoiner(", ", "(", ")").setEmptyValue("(1)");
+    int rest = index;
+    for (int length : shape) {
+      subscripts.add(Integer.toString(rest % length + 1));
+      rest /= length;
+    }
+    return subscripts.toString();
+  }
+
+  private static Complex at(StoredArray array, int index) {
+    return new Complex(array.re().applyAsDouble(index), array.im().applyAsDouble(index));
+  }
+
+  private static boolean endsWith(Path file, String extension) {
+    return Text.lower(file.toString()).endsWith(extension);
+  }
+}

@@ -1,0 +1,195 @@
+package dev.mislab.format;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
+import dev.mislab.base.Text;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
+import dev.mislab.model.Measurement;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.stream.IntStream;
+
+/**
+ * A measurement as an array file holds it. Only {@code Y} and {@code C} must be there.
+ *
+ * @param response the file's {@code D}: one row for each position, or for each that was measured
+ */
+public record MeasurementFile(
+    Measurement measurement,
+    Optional<ComplexMatrix> response,
+    OptionalDouble carrierHz,
+    boolean simulated) {
+  private static final int FORMAT_VERSION = 1;
+
+  /** Beyond this energy, or its inverse, the products within a fit leave the range of a double. */
+  private static final double MAX_ENERGY = 1e100;
+
+  /** Reads a file. The sizes of the layers are needed only where it does not record them. */
+  public static MeasurementFile read(Path file, Optional<GridSize> ms1, Optional<GridSize> ms2) {
+    ArrayFile arrays = ArrayFile.read(file);
+    if (arrays.has("format_version") && arrays.number("format_version") > FORMAT_VERSION) {
+      throw new InputException(file + " was written by a newer mislab; update mislab");
+    }
+    Tensor y = tensor(arrays);
+    ComplexMatrix c = matrix(arrays, "C");
+    Geometry geometry = new Geometry(layer(arrays, "ms1", ms1), layer(arrays, "ms2", ms2));
+    int[] positions = positions(arrays, geometry);
+    int[] visitOrder = visitOrder(arrays, positions);
+    OptionalDouble noiseVariance = positive(arrays, "noise_variance");
+    Measurement measurement;
+    try {
+      measurement = new Measurement(geometry, y, c, positions, visitOrder, noiseVariance);
+    } catch (InputException mismatch) {
+      throw new InputException(file + ": " + mismatch.getMessage(), mismatch);
+    }
+    return new MeasurementFile(
+        measurement,
+        response(arrays, measurement),
+        positive(arrays, "carrier_hz"),
+        arrays.has("simulated") && arrays.flag("simulated"));
+  }
+
+  /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
+  public void write(Path file) throws IOException {
+    int[] positions = Arrays.stream(measurement.positions()).map(u -> u + 1).toArray();
+    Geometry geometry = measurement.geometry();
+    NamedArrays arrays =
+        new NamedArrays()
+            .put("Y", measurement.y())
+            .put("C", measurement.c())
+            .put("positions", positions)
+            .put("route", Arrays.stream(measurement.visitOrder()).map(i -> positions[i]).toArray())
+            .put("ms1", new int[] {geometry.ms1().rows(), geometry.ms1().columns()})
+            .put("ms2", new int[] {geometry.ms2().rows(), geometry.ms2().columns()})
+            .put("simulated", simulated)
+            .put("format_version", FORMAT_VERSION);
+    response.ifPresent(d -> arrays.put("D", d));
+    measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
+    carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
+    ArrayFile.write(file, arrays);
+  }
+
+  private static Tensor tensor(ArrayFile arrays) {
+    Tensor y = arrays.tensor("Y");
+    if (Math.max(y.rx(), y.tx()) > Limits.ANTENNAS || y.slots() > Limits.SLOTS) {
+      throw arrays.problem(
+          "Y",
+          Text.format(
+              "is %d x %d x %d x %d, past the limits of %d antennas and %d slots; its axes must be"
+                  + " rx x tx x slots x positions",
+              y.rx(), y.tx(), y.slots(), y.positions(), Limits.ANTENNAS, Limits.SLOTS));
+    }
+    double[] energies =
+        IntStream.range(0, y.positions()).mapToDouble(u -> y.slab(u).energy()).toArray();
+    requireUsable(arrays, "Y", Arrays.stream(energies).sum());
+    for (int u = 0; u < energies.length; u++) {
+      if (energies[u] == 0) {
+        throw arrays.problem(
+            "Y",
+            Text.format(
+                "is all zero at index %d of its last axis, counted from 1; leave out the positions"
+                    + " that were not measured, and list the others in `positions`",
+                u + 1));
+      }
+    }
+    return y;
+  }
+
+  private static ComplexMatrix matrix(ArrayFile arrays, String name) {
+    ComplexMatrix matrix = arrays.matrix(name);
+    requireUsable(arrays, name, matrix.energy());
+    return matrix;
+  }
+
+  private static void requireUsable(ArrayFile arrays, String name, double energy) {
+    if (energy == 0) {
+      throw arrays.problem(name, "is all zero; check that it was filled before it was saved");
+    }
+    if (energy > MAX_ENERGY || energy < 1 / MAX_ENERGY) {
+      throw arrays.problem(name, "has values too large or small to be real; check or rescale it");
+    }
+  }
+
+  private static GridSize layer(ArrayFile arrays, String name, Optional<GridSize> given) {
+    if (!arrays.has(name)) {
+      return given.orElseThrow(
+          () ->
+              arrays.problem(
+                  name, "is not recorded; give the layers' sizes, as in --ms1 8x8 --ms2 2x2"));
+    }
+    GridSize recorded = recordedLayer(arrays, name);
+    if (given.isPresent() && !given.get().equals(recorded)) {
+      throw arrays.problem(
+          name, Text.format("is %s, not %s; leave out --%s", recorded, given.get(), name));
+    }
+    return recorded;
+  }
+
+  private static GridSize recordedLayer(ArrayFile arrays, String name) {
+    if (arrays.isText(name)) {
+      return GridSize.parse(arrays.text(name));
+    }
+    int[] size = arrays.integers(name);
+    if (size.length != 2) {
+      throw arrays.problem(name, "must be the layer's rows and columns, as in [8, 8]");
+    }
+    return new GridSize(size[0], size[1]);
+  }
+
+  private static int[] positions(ArrayFile arrays, Geometry geometry) {
+    return arrays.has("positions")
+        ? Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray()
+        : geometry.allPositions();
+  }
+
+  private static int[] visitOrder(ArrayFile arrays, int[] positions) {
+    if (!arrays.has("route")) {
+      return IntStream.range(0, positions.length).toArray();
+    }
+    int[] route = arrays.integers("route");
+    // Positions that were cut from an export may stay in its route.
+    int[] order =
+        Arrays.stream(route)
+            .flatMap(u -> IntStream.range(0, positions.length).filter(i -> positions[i] == u - 1))
+            .toArray();
+    if (order.length != positions.length
+        || Arrays.stream(route).distinct().count() < route.length) {
+      throw arrays.problem("route", "must list each measured position once; correct or remove it");
+    }
+    return order;
+  }
+
+  private static Optional<ComplexMatrix> response(ArrayFile arrays, Measurement measurement) {
+    if (!arrays.has("D")) {
+      return Optional.empty();
+    }
+    ComplexMatrix d = matrix(arrays, "D");
+    int all = measurement.geometry().positions().count();
+    int elements = measurement.geometry().ms1().count();
+    if (d.columns() != elements || (d.rows() != all && d.rows() != measurement.y().positions())) {
+      throw arrays.problem(
+          "D",
+          Text.format(
+              "is %d x %d, but must be %d x %d (positions x elements); correct or remove it",
+              d.rows(), d.columns(), all, elements));
+    }
+    return Optional.of(d);
+  }
+
+  private static OptionalDouble positive(ArrayFile arrays, String name) {
+    if (!arrays.has(name)) {
+      return OptionalDouble.empty();
+    }
+    double value = arrays.number(name);
+    if (value <= 0) {
+      throw arrays.problem(name, "must be above 0; correct or remove it");
+    }
+    return OptionalDouble.of(value);
+  }
+}

@@ -1,0 +1,189 @@
+package dev.mislab.format;
+
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
+import dev.mislab.base.Text;
+import dev.mislab.model.GridSize;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.function.DoublePredicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** MS1 patterns as a table: one row a slot, and one column an element. */
+public final class PatternCsv {
+  private static final Set<String> LABEL_HEADINGS = Set.of("", "slot", "pattern", "index");
+
+  /** Fewer columns than this may count upwards by chance. */
+  private static final int COUNTING_COLUMNS = 16;
+
+  private static final double TURN_RAD = 6.3;
+
+  private final GridSize ms1;
+  private final StateTable table;
+  private final List<double[]> slots = new ArrayList<>();
+  private @Nullable PatternUnit unit;
+  private @Nullable CsvRow header;
+  private @Nullable CsvRow firstRow;
+
+  private PatternCsv(GridSize ms1, StateTable table) {
+    this.ms1 = ms1;
+    this.table = table;
+  }
+
+  /** Reads state indices, or phases, which become the nearest states of {@code table}. */
+  public static PatternSet read(Path file, GridSize ms1, StateTable table) {
+    PatternCsv reader = new PatternCsv(ms1, table);
+    CsvFile.forEachRow(file, reader::accept);
+    return reader.patterns(file);
+  }
+
+  /** Writes state indices under a comment of one or more lines. */
+  public static void write(Path file, PatternSet patterns, String comment) throws IOException {
+    List<String> lines = new ArrayList<>();
+    comment.lines().forEach(line -> lines.add("# " + line.replaceAll("[\",;\t]", " ")));
+    lines.add("# unit: states");
+    lines.add(joined(IntStream.rangeClosed(1, patterns.elements()), "e"));
+    for (int[] states : patterns.states()) {
+      lines.add(joined(Arrays.stream(states), ""));
+    }
+    AtomicFile.write(file, String.join("\n", lines) + "\n");
+  }
+
+  private static String joined(IntStream numbers, String prefix) {
+    return numbers.mapToObj(number -> prefix + number).collect(Collectors.joining(","));
+  }
+
+  private void accept(CsvRow row) {
+    if (row.isComment() || (slots.isEmpty() && !holdsValues(row))) {
+      acceptHeading(row);
+    } else if (slots.isEmpty() && header == null && isNumberedHeader(row)) {
+      header = row;
+    } else if (header == null || !isRepeatedHeader(row, header)) {
+      acceptSlot(row);
+    }
+  }
+
+  /** A row of the table's width with one number in it is a slot with slips, not a title. */
+  private boolean holdsValues(CsvRow row) {
+    boolean fullWidth = row.cells().size() >= ms1.count();
+    return row.surplusOfNumbers() > 0
+        || (fullWidth && row.cells().stream().anyMatch(CsvRow::isNumber));
+  }
+
+  private static boolean isRepeatedHeader(CsvRow row, CsvRow header) {
+    return row.surplusOfNumbers() < 0 && row.cells().equals(header.cells());
+  }
+
+  private void acceptHeading(CsvRow row) {
+    PatternUnit declared = PatternUnit.declaredBy(row).orElse(unit);
+    if (declared != unit && (unit != null || !slots.isEmpty())) {
+      throw row.problem("the unit changes here; declare one unit, above the table");
+    }
+    unit = declared;
+    if (!row.isComment() && row.cells().size() >= ms1.count()) {
+      header = row;
+    }
+  }
+
+  /** Whether a row numbers the columns from 0 or from 1, as pandas and spreadsheets do. */
+  private boolean isNumberedHeader(CsvRow row) {
+    int elements = ms1.count();
+    int labels = row.cells().size() - elements;
+    int first = labels >= 0 && row.cell(labels).equals("1") ? 1 : 0;
+    boolean counts =
+        labels >= 0
+            && IntStream.range(0, elements)
+                .allMatch(m -> row.cell(labels + m).equals(Integer.toString(first + m)));
+    if (!counts || labels > 0) {
+      return counts && !CsvRow.isNumber(row.cell(0));
+    }
+    if (first + elements > table.states() || (unit != null && unit != PatternUnit.STATES)) {
+      return true;
+    }
+    if (elements >= COUNTING_COLUMNS) {
+      throw row.problem(
+          "this row may be a pattern or the numbers of the columns; head the columns e1, e2, ...");
+    }
+    return false;
+  }
+
+  private void acceptSlot(CsvRow row) {
+    int labels = header != null && hasLabelColumn(header) ? 1 : 0;
+    if (row.cells().size() - labels != ms1.count()) {
+      throw row.problem(
+          Text.format(
+              "%d values, but an MS1 of %s needs %d; give one row a slot and one column an"
+                  + " element, and head any column of slot numbers \"slot\"",
+              row.cells().size() - labels, ms1, ms1.count()));
+    }
+    if (slots.size() == Limits.SLOTS) {
+      throw row.problem("more than the limit of " + Limits.SLOTS + " patterns; remove some");
+    }
+    double[] values = new double[ms1.count()];
+    for (int m = 0; m < values.length; m++) {
+      values[m] = row.number(labels + m, "element " + (m + 1));
+      if (unit == null || unit == PatternUnit.STATES) {
+        requireState(values[m], row, labels + m);
+      }
+    }
+    firstRow = slots.isEmpty() ? row : firstRow;
+    slots.add(values);
+  }
+
+  private static boolean hasLabelColumn(CsvRow header) {
+    return LABEL_HEADINGS.contains(Text.lower(header.cell(0)));
+  }
+
+  private void requireState(double value, CsvRow row, int column) {
+    if (value != Math.rint(value) || value < 0 || value >= table.states()) {
+      throw row.problem(
+          Text.format(
+              "%s is not a state from 0 to %d; number the states from 0 and check phase_bits, or,"
+                  + " if these are phases, put a line \"unit: degrees\" or \"unit: radians\" above"
+                  + " the table",
+              Text.quote(row.cell(column)), table.states() - 1));
+    }
+  }
+
+  private PatternSet patterns(Path file) {
+    if (firstRow == null) {
+      throw new InputException(
+          file + " has no row of numbers; give one row a slot and one column an element");
+    }
+    PatternUnit chosen = plausibleUnit(firstRow);
+    return PatternSet.of(
+        slots.size(), ms1.count(), table, (s, m) -> chosen.state(slots.get(s)[m], m, table));
+  }
+
+  private PatternUnit plausibleUnit(CsvRow first) {
+    boolean withinTurnRad = all(value -> Math.abs(value) < TURN_RAD);
+    if (unit == null) {
+      boolean roundDegrees = all(value -> value % 15 == 0 && value <= 360);
+      boolean wholeDegrees = table.states() > 360 && all(value -> value <= 360);
+      if (!withinTurnRad && (roundDegrees || wholeDegrees)) {
+        throw first.problem("these numbers may be states or degrees; " + PatternUnit.REMEDY);
+      }
+      return PatternUnit.STATES;
+    }
+    if (unit == PatternUnit.DEGREES && withinTurnRad && !all(value -> value == 0)) {
+      throw first.problem("all these degrees are below 6.3, like radians; correct the unit");
+    }
+    if (unit == PatternUnit.RADIANS && !withinTurnRad && all(value -> value % 1 == 0)) {
+      throw first.problem("all these radians are whole numbers, like degrees; correct the unit");
+    }
+    return unit;
+  }
+
+  private boolean all(DoublePredicate test) {
+    return slots.stream().flatMapToDouble(Arrays::stream).allMatch(test);
+  }
+}

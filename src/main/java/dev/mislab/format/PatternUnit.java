@@ -1,0 +1,53 @@
+package dev.mislab.format;
+
+import dev.mislab.base.Text;
+import dev.mislab.model.StateTable;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** What the numbers in a table of patterns stand for. */
+enum PatternUnit {
+  STATES,
+  DEGREES,
+  RADIANS;
+
+  static final String REMEDY =
+      "put a line \"unit: degrees\", \"unit: radians\" or \"unit: states\" above the table";
+
+  private static final Pattern DECLARATION = Pattern.compile("[#\\s]*units?\\b[\\s:=]*(\\S*)\\s*");
+  private static final Pattern HEADING = Pattern.compile(".*[^a-z](deg|degrees|rad|radians)\\W?");
+
+  /** The unit that a row declares, as {@code unit: degrees} or by headings like {@code e1_deg}. */
+  static Optional<PatternUnit> declaredBy(CsvRow row) {
+    Matcher declaration = DECLARATION.matcher(Text.lower(String.join(" ", row.cells())));
+    if (declaration.matches()) {
+      return Optional.of(named(declaration.group(1), row));
+    }
+    int last = row.cells().size() - 1;
+    Matcher heading = HEADING.matcher(Text.lower(row.cell(last)));
+    boolean repeated =
+        last > 0 && heading.matches() && Text.lower(row.cell(last - 1)).contains(heading.group(1));
+    return repeated && !row.isComment()
+        ? Optional.of(named(heading.group(1), row))
+        : Optional.empty();
+  }
+
+  private static PatternUnit named(String word, CsvRow row) {
+    return switch (word) {
+      case "state", "states" -> STATES;
+      case "deg", "degree", "degrees" -> DEGREES;
+      case "rad", "radian", "radians" -> RADIANS;
+      default -> throw row.problem(Text.quote(word) + " is not a unit; " + REMEDY);
+    };
+  }
+
+  /** The state of an element that a number in this unit asks for. */
+  int state(double value, int element, StateTable table) {
+    return switch (this) {
+      case STATES -> (int) value;
+      case DEGREES -> table.nearest(element, Math.toRadians(value));
+      case RADIANS -> table.nearest(element, value);
+    };
+  }
+}

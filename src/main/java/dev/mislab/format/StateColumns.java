@@ -1,0 +1,167 @@
+package dev.mislab.format;
+
+import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+
+/** The header of a state table: which column holds what, and in which unit. */
+final class StateColumns {
+  private static final Pattern STATE = Pattern.compile("state(index|number|no)?");
+  private static final Pattern ELEMENT = Pattern.compile("element(index|number|no)?");
+  private static final Pattern PHASE = Pattern.compile("(?:phase|angle)(deg(?:rees?)?|rad\\w*|)");
+  private static final Pattern AMPLITUDE =
+      Pattern.compile("(?:amplitude|magnitude|amp|mag|gain|loss|insertionloss)(db|lin(?:ear)?|)");
+  private static final Map<String, String> SYMBOLS = Map.of("\u00b0", "deg", "\u0131", "i");
+
+  private final CsvRow header;
+  private final List<String> names;
+  private final int state;
+  private final Optional<Integer> element;
+  private final int phase;
+  private final int amplitude;
+
+  StateColumns(CsvRow header) {
+    this.header = header;
+    names = names(header);
+    state = required(STATE, "state");
+    element = find(ELEMENT);
+    phase = required(PHASE, "phase_deg or phase_rad");
+    amplitude = required(AMPLITUDE, "amplitude, amplitude_db or loss_db");
+    if (List.of("phase", "angle").contains(names.get(phase))) {
+      throw header.problem(
+          heading(phase) + " may be in degrees or radians; head it phase_deg or phase_rad");
+    }
+    if (!inDecibels() && (isLoss() || names.get(amplitude).equals("gain"))) {
+      throw header.problem(
+          heading(amplitude)
+              + " may be in dB or linear; head it loss_db, amplitude_db or amplitude_linear");
+    }
+  }
+
+  static boolean isHeader(CsvRow row) {
+    List<String> names = names(row);
+    return names.stream().anyMatch(STATE.asMatchPredicate())
+        && names.stream().anyMatch(PHASE.asMatchPredicate().or(AMPLITUDE.asMatchPredicate()));
+  }
+
+  boolean isRepeatedBy(CsvRow row) {
+    return names(row).equals(names);
+  }
+
+  boolean perElement() {
+    return element.isPresent();
+  }
+
+  /** The row's element from 0, which is 0 in a table that serves all elements. */
+  int element(CsvRow row, int elements) {
+    return element.map(column -> whole(row, column, "element", 1, elements) - 1).orElse(0);
+  }
+
+  int state(CsvRow row, int states) {
+    return whole(row, state, "state", 0, states - 1);
+  }
+
+  Complex response(CsvRow row) {
+    if (row.cells().size() > names.size()) {
+      throw row.problem(
+          "more values than headings; with decimal commas, separate the columns by semicolons");
+    }
+    double angle = row.number(phase, "the phase");
+    return Complex.polar(magnitude(row), inDegrees() ? Math.toRadians(angle) : angle);
+  }
+
+  /** Refuses phases that make sense only in the other unit. */
+  void requirePlausiblePhases(List<CsvRow> rows) {
+    double largest =
+        rows.stream().mapToDouble(row -> Math.abs(row.number(phase, "the phase"))).max().orElse(0);
+    if (inDegrees() ? largest < 6.3 : largest > 4 * Math.PI) {
+      throw header.problem(
+          Text.format(
+              "%s reaches %.4g, which looks like %s; correct the heading or the values",
+              heading(phase), largest, inDegrees() ? "radians" : "degrees"));
+    }
+  }
+
+  private double magnitude(CsvRow row) {
+    double value = row.number(amplitude, "the amplitude");
+    String shown = heading(amplitude) + " is " + row.cell(amplitude);
+    if (inDecibels()) {
+      if (isLoss() && value < 0) {
+        throw row.problem(shown + ", a gain; write a loss as positive, or head it amplitude_db");
+      }
+      if (Math.abs(value) > 200) {
+        throw row.problem(shown + "; give a level within 200 dB");
+      }
+      return Math.pow(10, (isLoss() ? -value : value) / 20);
+    }
+    if (value <= 0 || (value > 1 && !names.get(amplitude).contains("lin"))) {
+      throw row.problem(
+          shown
+              + ", but a linear amplitude is above 0 and at most 1; head the column amplitude_db or"
+              + " loss_db for dB, or amplitude_linear to allow more than 1");
+    }
+    return value;
+  }
+
+  private boolean inDegrees() {
+    return names.get(phase).contains("deg");
+  }
+
+  private boolean inDecibels() {
+    return names.get(amplitude).endsWith("db");
+  }
+
+  private boolean isLoss() {
+    return names.get(amplitude).contains("loss");
+  }
+
+  private String heading(int column) {
+    return Text.quote(header.cell(column));
+  }
+
+  private int required(Pattern name, String expected) {
+    return find(name)
+        .orElseThrow(() -> header.problem("no column is headed " + expected + "; add one"));
+  }
+
+  private Optional<Integer> find(Pattern name) {
+    List<Integer> found =
+        IntStream.range(0, names.size())
+            .filter(column -> name.matcher(names.get(column)).matches())
+            .boxed()
+            .toList();
+    if (found.size() > 1) {
+      throw header.problem(
+          heading(found.get(0)) + " and " + heading(found.get(1)) + " say the same; keep one");
+    }
+    return found.stream().findFirst();
+  }
+
+  private static int whole(CsvRow row, int column, String what, int min, int max) {
+    double value = row.number(column, "the " + what);
+    if (value != Math.rint(value) || value < min || value > max) {
+      throw row.problem(
+          Text.format(
+              "%s %s is not from %d to %d; number the %ss from %d, and check ms1 and phase_bits",
+              what, row.cell(column), min, max, what, min));
+    }
+    return (int) value;
+  }
+
+  /** Headings without case or punctuation, so that "Phase (deg)" is {@code phase_deg}. */
+  private static List<String> names(CsvRow row) {
+    return row.cells().stream().map(StateColumns::name).toList();
+  }
+
+  private static String name(String heading) {
+    String name = Text.lower(heading);
+    for (Map.Entry<String, String> symbol : SYMBOLS.entrySet()) {
+      name = name.replace(symbol.getKey(), symbol.getValue());
+    }
+    return name.replaceAll("[^a-z0-9]", "");
+  }
+}
