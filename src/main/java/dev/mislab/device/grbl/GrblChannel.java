@@ -1,0 +1,242 @@
+package dev.mislab.device.grbl;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.StagePoint;
+import dev.mislab.device.link.LineLink;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The command flow: one line outstanding at a time, with real-time bytes going past it. An alarm, a
+ * banner or a garbled line ends whichever wait meets it, whatever follows.
+ */
+final class GrblChannel {
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(200);
+  private static final int MAX_REPLY_LINES = 2000;
+  private static final Deadline PAST = Deadline.after(Duration.ZERO);
+
+  private final LineLink link;
+  private final Duration timeout;
+  private @Nullable StagePoint workOffset;
+
+  GrblChannel(LineLink link, Duration timeout) {
+    this.link = link;
+    this.timeout = timeout;
+  }
+
+  /** Sends a line that is answered at once, and returns what came before its acknowledgement. */
+  List<GrblLine> command(String line) {
+    return command(line, timeout).orElseThrow(link::silent);
+  }
+
+  /** As {@link #command(String)}, but empty if no acknowledgement came in time. */
+  Optional<List<GrblLine>> command(String line, Duration patience) {
+    link.send(line + "\n");
+    Deadline deadline = Deadline.after(patience);
+    List<GrblLine> replies = new ArrayList<>();
+    while (!deadline.passed() && replies.size() < MAX_REPLY_LINES) {
+      GrblLine reply = nextSound(deadline);
+      if (acknowledges(reply, line)) {
+        return Optional.of(replies);
+      }
+      if (reply != null && !(reply instanceof GrblStatus)) {
+        replies.add(reply);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /**
+   * Returns once all queued motion has ended. Meanwhile it asks for reports, so that a dead link or
+   * a held machine shows long before the motion is due to end.
+   */
+  void awaitMotionEnd(Duration allowance) {
+    String dwell = "G4 P0.01";
+    link.send(dwell + "\n");
+    Deadline overdue = Deadline.after(allowance.plus(timeout));
+    Deadline silence = Deadline.after(timeout);
+    Deadline nextPoll = Deadline.after(pollInterval());
+    while (true) {
+      GrblLine reply = nextSound(nextPoll);
+      if (reply instanceof GrblLine.Refusal) {
+        requireUnderWay(status(), overdue);
+      }
+      if (acknowledges(reply, dwell)) {
+        return;
+      }
+      if (reply instanceof GrblStatus status) {
+        requireUnderWay(status, overdue);
+        silence = Deadline.after(timeout);
+      } else if (silence.passed()) {
+        throw link.silent();
+      } else if (nextPoll.passed()) {
+        requestStatus();
+        nextPoll = Deadline.after(pollInterval());
+      }
+    }
+  }
+
+  private void requireUnderWay(GrblStatus status, Deadline overdue) {
+    if (status.is("Alarm") && status.position().equals(new StagePoint(0, 0))) {
+      throw GrblFailures.restarted();
+    }
+    if (!status.is("Run") && !status.is("Idle")) {
+      throw GrblFailures.notIdle(status.state());
+    }
+    if (overdue.passed()) {
+      throw status.is("Idle")
+          ? new DeviceException(
+              Recovery.RECONNECT,
+              "stage: the controller never confirmed a move, and may have restarted. Check its"
+                  + " power and cable.")
+          : GrblFailures.fatal(
+              "a move is taking over twice the time it should. Check the feed override.");
+    }
+  }
+
+  GrblStatus status() {
+    requestStatus();
+    Deadline deadline = Deadline.after(timeout);
+    while (!deadline.passed()) {
+      if (nextSound(deadline) instanceof GrblStatus status) {
+        return status;
+      }
+    }
+    throw link.silent();
+  }
+
+  /** Reads what has come unasked, so that an old report is not taken for a new one. */
+  void catchUp() {
+    Deadline deadline = Deadline.after(timeout);
+    GrblLine line;
+    do {
+      line = nextSound(PAST);
+    } while (line != null && !deadline.passed());
+  }
+
+  /**
+   * Pairs lines with acknowledgements again. The reply to $G is unmistakable, and it queues behind
+   * whatever is outstanding. It also spoils half a line left in the controller, which a bare
+   * newline would run, and ends grblHAL's repeating of an error.
+   */
+  void realign(Duration patience) {
+    link.send("$G\n");
+    Deadline deadline = Deadline.after(patience.plus(timeout));
+    boolean marked = false;
+    while (!deadline.passed()) {
+      GrblLine line = next(deadline);
+      requireNoEvent(line);
+      if (line instanceof GrblLine.Note note && note.text().startsWith("[GC:")) {
+        marked = true;
+      } else if (line instanceof GrblLine.Ok && marked) {
+        return;
+      } else if (line instanceof GrblLine.Refusal refusal) {
+        throw GrblFailures.refusal("$G", refusal.code());
+      }
+    }
+    throw link.silent();
+  }
+
+  /**
+   * Asks for a report until one comes, putting up with the noise of a start or a reset.
+   *
+   * @return empty if none came in time
+   */
+  Optional<GrblStatus> probe(Deadline deadline) {
+    Deadline nextPoll = PAST;
+    while (!deadline.passed()) {
+      if (nextPoll.passed()) {
+        requestStatus();
+        nextPoll = Deadline.after(pollInterval());
+      }
+      GrblLine line = next(nextPoll);
+      if (line instanceof GrblStatus status) {
+        return Optional.of(status);
+      }
+      if (line instanceof GrblLine.Banner) {
+        nextPoll = PAST;
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Brakes along the ramp, and returns the report at rest, or empty if there was none in time. */
+  Optional<GrblStatus> hold(Duration braking) {
+    link.send("!");
+    Deadline deadline = Deadline.after(braking.plus(timeout));
+    Optional<GrblStatus> status = probe(Deadline.after(timeout));
+    while (status.isPresent() && !deadline.passed()) {
+      // Idle may be a report from before the move began. A controller that obeyed says Hold.
+      if (!status.get().isMoving() && !status.get().is("Idle")) {
+        return status;
+      }
+      Deadline.after(pollInterval().dividedBy(10)).await();
+      status = probe(Deadline.after(timeout));
+    }
+    return Optional.empty();
+  }
+
+  /** Drops all queued lines and motion, and returns the first report after that. */
+  Optional<GrblStatus> softReset(Duration patience) {
+    link.send("\030");
+    Deadline deadline = Deadline.after(patience);
+    Optional<GrblStatus> status = probe(deadline);
+    while (status.isPresent() && (status.get().is("Hold") || status.get().isMoving())) {
+      status = probe(deadline);
+    }
+    return status;
+  }
+
+  /** The work offset of the latest report that had one. */
+  Optional<StagePoint> workOffset() {
+    return Optional.ofNullable(workOffset);
+  }
+
+  /** The next line of any kind, or null if none has come by the deadline. */
+  @Nullable GrblLine next(Deadline deadline) {
+    GrblLine line = link.nextLine(deadline).map(GrblLine::parse).orElse(null);
+    if (line instanceof GrblStatus status && status.workOffset().isPresent()) {
+      workOffset = status.workOffset().get();
+    }
+    return line;
+  }
+
+  private void requestStatus() {
+    link.send("?");
+  }
+
+  private Duration pollInterval() {
+    Duration quarter = timeout.dividedBy(4);
+    return quarter.compareTo(POLL_INTERVAL) < 0 ? quarter : POLL_INTERVAL;
+  }
+
+  private @Nullable GrblLine nextSound(Deadline deadline) {
+    GrblLine line = next(deadline);
+    requireNoEvent(line);
+    if (line instanceof GrblLine.Garbled garbled) {
+      throw GrblFailures.garbled(garbled.text());
+    }
+    return line;
+  }
+
+  private static void requireNoEvent(@Nullable GrblLine line) {
+    if (line instanceof GrblLine.Alarm alarm) {
+      throw GrblFailures.alarm(alarm.code());
+    }
+    if (line instanceof GrblLine.Banner) {
+      throw GrblFailures.restarted();
+    }
+  }
+
+  private static boolean acknowledges(@Nullable GrblLine reply, String line) {
+    if (reply instanceof GrblLine.Refusal refusal) {
+      throw GrblFailures.refusal(line, refusal.code());
+    }
+    return reply instanceof GrblLine.Ok;
+  }
+}

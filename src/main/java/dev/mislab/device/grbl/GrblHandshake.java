@@ -1,0 +1,137 @@
+package dev.mislab.device.grbl;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.link.LineLink;
+import dev.mislab.device.link.StageSettings;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Brings a controller in any state to rest, and reads its build and settings. It writes none. */
+final class GrblHandshake {
+  private static final int ATTEMPTS = 3;
+  private static final Pattern BUILD_LINE = Pattern.compile("\\[(VER|OPT|FIRMWARE|BOARD):(.*)]");
+  private static final Pattern NUMBER = Pattern.compile("-?\\d{1,9}(?:\\.\\d{1,9})?");
+
+  private final LineLink link;
+  private final GrblChannel channel;
+  private final StageSettings settings;
+
+  GrblHandshake(LineLink link, GrblChannel channel, StageSettings settings) {
+    this.link = link;
+    this.channel = channel;
+    this.settings = settings;
+  }
+
+  GrblConfiguration perform() {
+    if (settings.tcpAddress().isEmpty()) {
+      awaitBanner();
+    }
+    // A late banner, or half a line from the last user of the port, spoils one attempt.
+    for (int attempt = 1; ; attempt++) {
+      GrblStatus found = awaken();
+      try {
+        bringToRest(found);
+        channel.realign(settings.timeout());
+        return readConfiguration();
+      } catch (DeviceException e) {
+        if (attempt == ATTEMPTS || e.recovery() == Recovery.NONE) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  /** Opening a serial port reboots most Arduinos, whose boot loader must be left in peace. */
+  private void awaitBanner() {
+    Deadline deadline = Deadline.after(settings.timeout());
+    GrblLine line;
+    do {
+      line = channel.next(deadline);
+    } while (!(line instanceof GrblLine.Banner) && !deadline.passed());
+  }
+
+  private GrblStatus awaken() {
+    // After a limit alarm, and while homing, GRBL answers nothing but a reset.
+    return channel
+        .probe(Deadline.after(settings.timeout()))
+        .or(() -> channel.softReset(settings.bootTimeout()))
+        .orElseThrow(this::notGrbl);
+  }
+
+  private void bringToRest(GrblStatus found) {
+    if (found.is("Idle") || found.is("Alarm")) {
+      return;
+    }
+    if (found.isMoving() && !found.is("Home")) {
+      channel.hold(settings.timeout());
+    }
+    GrblStatus after = channel.softReset(settings.bootTimeout()).orElseThrow(link::silent);
+    if (!after.is("Idle") && !after.is("Alarm")) {
+      throw GrblFailures.notIdle(after.state());
+    }
+  }
+
+  private GrblConfiguration readConfiguration() {
+    Map<String, String> build = new LinkedHashMap<>();
+    for (GrblLine line : channel.command("$I")) {
+      Matcher tagged = BUILD_LINE.matcher(line instanceof GrblLine.Note note ? note.text() : "");
+      if (tagged.matches()) {
+        build.put(tagged.group(1), tagged.group(2));
+      }
+    }
+    SortedMap<Integer, Double> values = numbers(channel.command("$$"));
+    if (!values.containsKey(13)) {
+      // FluidNC leaves the reporting unit out of the list.
+      values.putAll(numbers(channel.command("$13")));
+    }
+    if (!values.containsKey(13)) {
+      throw GrblFailures.fatal(
+          "the controller does not say whether it reports millimetres or inches ($13). Use GRBL"
+              + " 1.1, grblHAL or FluidNC.");
+    }
+    return new GrblConfiguration(build, values);
+  }
+
+  private static SortedMap<Integer, Double> numbers(List<GrblLine> lines) {
+    SortedMap<Integer, Double> values = new TreeMap<>();
+    for (GrblLine line : lines) {
+      // Settings that are text stay unread: on a networked grblHAL they include passwords.
+      if (line instanceof GrblLine.Setting setting
+          && concernsMotion(setting.number())
+          && NUMBER.matcher(setting.value()).matches()) {
+        values.put(setting.number(), Double.valueOf(setting.value()));
+      }
+    }
+    return values;
+  }
+
+  private static boolean concernsMotion(int number) {
+    return number <= 32 || (number >= 100 && number < 140);
+  }
+
+  private DeviceException notGrbl() {
+    Optional<String> baud =
+        Optional.of(Text.format(" and baud (now %d)", settings.baud()))
+            .filter(unused -> settings.tcpAddress().isEmpty());
+    return link.heardAnything()
+        ? GrblFailures.fatal(
+            "the device on %s answers, but not as GRBL 1.1, grblHAL or FluidNC. Check [stage]"
+                + " driver, port%s. GRBL 0.9 and older need upgrading.",
+            settings.port(), baud.orElse(" and the bridge's baud rate"))
+        : new DeviceException(
+            Recovery.RECONNECT,
+            Text.format(
+                "stage: nothing answers on %s. Check the controller's power, and [stage] driver,"
+                    + " port%s.",
+                settings.port(), baud.orElse(" and the bridge's baud rate")));
+  }
+}

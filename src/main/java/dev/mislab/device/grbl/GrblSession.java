@@ -1,0 +1,252 @@
+package dev.mislab.device.grbl;
+
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.StagePoint;
+import dev.mislab.device.link.StageSettings;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One connection's knowledge of where the carriage is, and the motions that change it. */
+final class GrblSession {
+  private static final StagePoint ZERO = new StagePoint(0, 0);
+
+  /** GRBL puts the work offset in at least every 30th report. */
+  private static final int REPORTS_PER_OFFSET = 32;
+
+  private enum Activity {
+    RESTING,
+    MOVING,
+    HOMING
+  }
+
+  private final GrblChannel channel;
+  private final GrblConfiguration configuration;
+  private final StageSettings settings;
+
+  /** Where the carriage was last proven to be. Null until it has a reference. */
+  private @Nullable StagePoint proven;
+
+  /** The target of a move that was sent and is not yet proven. */
+  private @Nullable StagePoint pending;
+
+  /** What voided the position. Only a new connection clears it. */
+  private @Nullable DeviceException voided;
+
+  private Activity activity = Activity.RESTING;
+  private Duration motionAllowance = Duration.ZERO;
+  private boolean misaligned;
+
+  GrblSession(GrblChannel channel, GrblConfiguration configuration, StageSettings settings) {
+    this.channel = channel;
+    this.configuration = configuration;
+    this.settings = settings;
+  }
+
+  /** Checks that the controller suits the settings and, without homing, takes the mark as zero. */
+  void begin() {
+    if (settings.home()) {
+      if (!configuration.homingEnabled()) {
+        throw GrblFailures.fatal(
+            "home = true, but homing is off on the controller. Set $22=1 there, or set home ="
+                + " false in [stage] and work from a mark.");
+      }
+      return;
+    }
+    GrblStatus status = channel.status();
+    if (status.is("Alarm")) {
+      throw GrblFailures.fatal(
+          configuration.homingEnabled()
+              ? "the controller is locked until it is homed ($22=1), but home = false. Set home ="
+                  + " true in [stage], or set $22=0 on the controller and switch it off and on."
+              : "the controller is in alarm, so its position is not known. Put the carriage on"
+                  + " the mark, then switch the controller off and on.");
+    }
+    StagePoint reported = machinePosition(status);
+    if (!configuration.agree(reported, ZERO)) {
+      throw GrblFailures.fatal(
+          "with home = false the carriage must start at 0, 0, but the controller counts %s. Put"
+              + " the carriage on the mark, then switch the controller off and on.",
+          reported);
+    }
+    proven = reported;
+  }
+
+  void home() {
+    guarded(
+        () -> {
+          channel.catchUp();
+          proven = null;
+          pending = null;
+          start(Activity.HOMING, settings.homeTimeout());
+          if (channel.command("$H", motionAllowance).isEmpty()) {
+            throw homingOverdue();
+          }
+          return rest(awaitIdle(null));
+        });
+  }
+
+  StagePoint moveTo(StagePoint target) {
+    return guarded(
+        () -> {
+          StagePoint from = confirmPosition();
+          pending = target;
+          start(
+              Activity.MOVING,
+              configuration.moveAllowance(from.distanceMm(target), settings.speedMmPerS()));
+          channel.command(moveLine(target, settings.speedMmPerS()));
+          return finishMove(target);
+        });
+  }
+
+  StagePoint position() {
+    return guarded(this::confirmPosition);
+  }
+
+  void stop() {
+    if (activity == Activity.RESTING) {
+      return;
+    }
+    // Homing ignores a hold. A reset in motion loses steps, whether or not an alarm says so.
+    Optional<GrblStatus> held =
+        activity == Activity.HOMING
+            ? Optional.empty()
+            : channel.hold(configuration.moveAllowance(0, settings.speedMmPerS()));
+    Optional<GrblStatus> after = channel.softReset(settings.timeout());
+    if (after.isEmpty()) {
+      voided =
+          new DeviceException(
+              Recovery.RECONNECT,
+              "stage: the controller did not confirm the stop. Cut its power if it still moves.");
+      throw voided;
+    }
+    activity = Activity.RESTING;
+    pending = null;
+    misaligned = true;
+    if (voided != null) {
+      return;
+    }
+    if (held.isPresent() && stoppedInPlace(held.get(), after.get())) {
+      proven = machinePosition(after.get());
+    } else {
+      voided =
+          new DeviceException(
+              Recovery.RECONNECT, "stage: the position was lost in stopping. Connect again.");
+    }
+  }
+
+  /** G53 bypasses work offsets, and the modes are restated because any reset changes them. */
+  static String moveLine(StagePoint target, double speedMmPerS) {
+    return Text.format(
+        "G21 G90 G94 G53 G1 X%.4f Y%.4f F%.1f", target.xMm(), target.yMm(), speedMmPerS * 60);
+  }
+
+  private static boolean stoppedInPlace(GrblStatus held, GrblStatus after) {
+    return held.is("Hold") && after.is("Idle") && held.position().equals(after.position());
+  }
+
+  private <T> T guarded(Supplier<T> action) {
+    if (voided != null) {
+      throw voided;
+    }
+    try {
+      if (misaligned) {
+        channel.realign(motionAllowance);
+      }
+      misaligned = true;
+      T result = action.get();
+      misaligned = false;
+      return result;
+    } catch (DeviceException e) {
+      if (e.recovery() != Recovery.RETRY) {
+        voided = e;
+      }
+      throw e;
+    }
+  }
+
+  /** Catches a restart that showed no banner, and anyone else's move. */
+  private StagePoint confirmPosition() {
+    StagePoint expected = proven;
+    if (expected == null) {
+      throw GrblFailures.fatal("it has not been homed, so its position is not known.");
+    }
+    if (pending != null) {
+      return finishMove(pending);
+    }
+    channel.catchUp();
+    return awaitIdle(expected);
+  }
+
+  private StagePoint finishMove(StagePoint target) {
+    channel.awaitMotionEnd(motionAllowance);
+    return rest(awaitIdle(target));
+  }
+
+  /** A first report may predate the question, so only one that persists counts against it. */
+  private StagePoint awaitIdle(@Nullable StagePoint expected) {
+    for (int reportsLeft = 2; ; reportsLeft--) {
+      GrblStatus status = channel.status();
+      StagePoint reported = machinePosition(status);
+      boolean inPlace = expected == null || configuration.agree(reported, expected);
+      if (status.is("Idle") && inPlace) {
+        return reported;
+      }
+      if (reportsLeft == 0) {
+        throw mismatch(status, reported, expected);
+      }
+    }
+  }
+
+  private DeviceException mismatch(
+      GrblStatus status, StagePoint reported, @Nullable StagePoint expected) {
+    if (expected != null && configuration.agree(reported, ZERO) && !status.is("Hold")) {
+      return GrblFailures.restarted();
+    }
+    return expected != null && status.is("Idle")
+        ? GrblFailures.displaced(reported, expected)
+        : GrblFailures.notIdle(status.state());
+  }
+
+  private StagePoint machinePosition(GrblStatus status) {
+    StagePoint offset = status.inWorkCoordinates() ? workOffset() : ZERO;
+    double scale = configuration.mmPerReportUnit();
+    return new StagePoint(
+        (status.position().xMm() + offset.xMm()) * scale,
+        (status.position().yMm() + offset.yMm()) * scale);
+  }
+
+  private StagePoint workOffset() {
+    for (int i = 0; i < REPORTS_PER_OFFSET && channel.workOffset().isEmpty(); i++) {
+      channel.status();
+    }
+    return channel
+        .workOffset()
+        .orElseThrow(
+            () ->
+                GrblFailures.fatal(
+                    "the controller reports work positions but never their offset. Set $10=1."));
+  }
+
+  private void start(Activity next, Duration allowance) {
+    activity = next;
+    motionAllowance = allowance;
+  }
+
+  private StagePoint rest(StagePoint reached) {
+    start(Activity.RESTING, Duration.ZERO);
+    pending = null;
+    proven = reached;
+    return reached;
+  }
+
+  private DeviceException homingOverdue() {
+    return GrblFailures.fatal(
+        "homing did not end within %d ms. Check the switches and the cable, or raise [stage]"
+            + " home_timeout_ms.",
+        settings.homeTimeout().toMillis());
+  }
+}

@@ -1,0 +1,115 @@
+package dev.mislab.device.link;
+
+import com.fazecast.jSerialComm.SerialPort;
+import com.fazecast.jSerialComm.SerialPortInvalidPortException;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import java.io.File;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A serial port at 8N1, without flow control. */
+final class SerialTransport implements Transport {
+  private static final int READ_SLICE_MS = 100;
+  private static final boolean WINDOWS = File.separatorChar == '\\';
+
+  private final SerialPort port;
+
+  private SerialTransport(SerialPort port) {
+    this.port = port;
+  }
+
+  static Transport open(String name, int baud, Duration timeout) {
+    SerialPort port = find(name);
+    port.setComPortParameters(baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
+    port.setFlowControl(SerialPort.FLOW_CONTROL_DISABLED);
+    port.setComPortTimeouts(
+        SerialPort.TIMEOUT_READ_SEMI_BLOCKING, READ_SLICE_MS, (int) timeout.toMillis());
+    if (!port.openPort()) {
+      throw refusal(name, port.getLastErrorCode(), WINDOWS);
+    }
+    return new SerialTransport(port);
+  }
+
+  private static SerialPort find(String name) {
+    // Given a path that is absent, jSerialComm would open its namesake in /dev.
+    if (name.startsWith("/") && !new File(name).exists()) {
+      throw absent(name, null);
+    }
+    try {
+      return SerialPort.getCommPort(name);
+    } catch (SerialPortInvalidPortException e) {
+      throw absent(name, e);
+    } catch (LinkageError e) {
+      throw new DeviceException(
+          Recovery.NONE,
+          "stage: the serial library could not load its native part. It needs a temporary or home"
+              + " folder that is writable and not mounted noexec.",
+          e);
+    }
+  }
+
+  /** Explains the system's error number for a port that would not open. */
+  static DeviceException refusal(String name, int errorCode, boolean windows) {
+    boolean denied = !windows && (errorCode == 1 || errorCode == 13);
+    boolean held = (windows ? List.of(0, 5, 32) : List.of(0, 11, 16, 35)).contains(errorCode);
+    if (denied) {
+      return new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "stage: no permission to open %s. Join the group that owns it (usually: sudo usermod"
+                  + " -aG dialout $USER), then log in again.",
+              name));
+    }
+    if (held) {
+      return new DeviceException(
+          Recovery.RECONNECT,
+          Text.format(
+              "stage: %s is in use. Close the program that holds it, such as a G-code sender, a"
+                  + " serial monitor or another mislab.",
+              name));
+    }
+    return errorCode == 2
+        ? absent(name, null)
+        : new DeviceException(
+            Recovery.RECONNECT,
+            Text.format(
+                "stage: %s does not open as a serial port (system error %d). Check [stage] port"
+                    + " and baud.",
+                name, errorCode));
+  }
+
+  private static DeviceException absent(String name, @Nullable Throwable cause) {
+    List<String> present =
+        Arrays.stream(SerialPort.getCommPorts()).map(SerialPort::getSystemPortPath).toList();
+    return new DeviceException(
+        Recovery.RECONNECT,
+        Text.format(
+            "stage: there is no serial port %s. Plug the controller in, or correct [stage] port"
+                + " (ports found: %s).",
+            name, present.isEmpty() ? "none" : String.join(", ", present)),
+        cause);
+  }
+
+  @Override
+  public int read(byte[] buffer) {
+    return port.readBytes(buffer, buffer.length);
+  }
+
+  @Override
+  public void write(byte[] bytes) throws IOException {
+    // An unplugged port still claims to be open; only the count tells.
+    if (port.writeBytes(bytes, bytes.length) != bytes.length) {
+      throw new IOException("the port takes no more bytes");
+    }
+  }
+
+  @Override
+  public void close() {
+    port.closePort();
+  }
+}

@@ -1,0 +1,112 @@
+package dev.mislab.device.link;
+
+import dev.mislab.base.Text;
+import dev.mislab.format.SettingsTable;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+
+/**
+ * The keys of {@code [stage]} that concern the driver.
+ *
+ * @param timeout for an answer that should come at once
+ * @param bootTimeout for a controller that is still starting when the port opens
+ * @param zaberAxes X, then Y
+ */
+public record StageSettings(
+    Driver driver,
+    String port,
+    int baud,
+    boolean home,
+    double speedMmPerS,
+    Duration timeout,
+    Duration bootTimeout,
+    Duration homeTimeout,
+    List<ZaberAxisSettings> zaberAxes) {
+  private static final String SIMULATED = "sim";
+
+  /** The protocol that the controller speaks. */
+  public enum Driver {
+    GRBL,
+    ZABER
+  }
+
+  public static StageSettings read(SettingsTable stage) {
+    Driver driver = stage.choice("driver", Driver.GRBL);
+    boolean home = stage.flag("home", true);
+    if (driver == Driver.ZABER && !home) {
+      throw stage.problem(
+          "home", "a Zaber stage refuses to move until it is homed; set it to true");
+    }
+    int timeoutMs = stage.integer("timeout_ms", 2000, 10, 600_000);
+    return new StageSettings(
+        driver,
+        readPort(stage),
+        stage.integer("baud", 115_200, 300, 4_000_000),
+        home,
+        stage.number("speed_mm_s", 25, 0.01, 2000),
+        Duration.ofMillis(timeoutMs),
+        Duration.ofMillis(stage.integer("boot_timeout_ms", 5 * timeoutMs, 10, 3_600_000)),
+        Duration.ofMillis(stage.integer("home_timeout_ms", 180_000, 10, 3_600_000)),
+        readZaberAxes(stage));
+  }
+
+  public boolean isSimulated() {
+    return port.equals(SIMULATED);
+  }
+
+  public StageSettings withPort(String address) {
+    return new StageSettings(
+        driver, address, baud, home, speedMmPerS, timeout, bootTimeout, homeTimeout, zaberAxes);
+  }
+
+  /** The address, if the port is a TCP one. */
+  public Optional<URI> tcpAddress() {
+    return port.contains("://") ? Optional.of(URI.create(port)) : Optional.empty();
+  }
+
+  private static String readPort(SettingsTable stage) {
+    String port = stage.text("port", SIMULATED).strip();
+    boolean usable =
+        port.contains("://") ? isTcpAddress(port) : !port.isEmpty() && !port.matches(".*:\\d+");
+    if (!usable || !Text.printable(port).equals(port)) {
+      throw stage.problem(
+          "port",
+          "must be \"sim\", a serial port such as \"/dev/ttyUSB0\" or \"COM3\", or"
+              + " \"tcp://host:port\"");
+    }
+    return Text.lower(port).equals(SIMULATED) ? SIMULATED : port;
+  }
+
+  private static boolean isTcpAddress(String port) {
+    try {
+      URI uri = new URI(port);
+      return port.equalsIgnoreCase("tcp://" + uri.getHost() + ":" + uri.getPort())
+          && uri.getPort() > 0
+          && uri.getPort() < 65_536;
+    } catch (URISyntaxException e) {
+      return false;
+    }
+  }
+
+  private static List<ZaberAxisSettings> readZaberAxes(SettingsTable stage) {
+    ZaberAxisSettings x = readZaberAxis(stage, "x", 1);
+    ZaberAxisSettings y = readZaberAxis(stage, "y", 2);
+    if (x.device() == y.device() && x.axis() == y.axis()) {
+      throw stage.problem("zaber_y", "names the same device and axis as zaber_x");
+    }
+    return List.of(x, y);
+  }
+
+  private static ZaberAxisSettings readZaberAxis(SettingsTable stage, String name, int device) {
+    int[] address = stage.integers("zaber_" + name, 1, 99).orElse(new int[] {device, 1});
+    if (address.length != 2 || address[1] > 9) {
+      throw stage.problem("zaber_" + name, "must be [device, axis], with an axis from 1 to 9");
+    }
+    OptionalDouble microstepUm = stage.optionalNumber("microstep_" + name + "_um", 0.001, 100);
+    return new ZaberAxisSettings(address[0], address[1], microstepUm);
+  }
+}

@@ -1,0 +1,44 @@
+package dev.mislab.sim.stage;
+
+import dev.mislab.device.link.StageSettings.Driver;
+import dev.mislab.sim.fault.FaultSchedule;
+import java.util.EnumSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Asks the schedule about the faults that one kind of controller can have. */
+record StageFaults(FaultSchedule schedule, Driver driver) {
+  /** How far the carriage falls behind when it loses steps. */
+  static final double LOST_MM = 2;
+
+  Set<StageFault> atStart() {
+    return draw(true);
+  }
+
+  Set<StageFault> forMove() {
+    return draw(false);
+  }
+
+  /** The fault among these that cuts the move short, if there is one. */
+  static Optional<StageFault> mishap(Set<StageFault> struck) {
+    return Stream.of(
+            StageFault.STAGE_UNPLUGGED,
+            StageFault.STAGE_REBOOT,
+            StageFault.STAGE_LIMIT,
+            StageFault.STAGE_STALL,
+            StageFault.STAGE_ALARM_THEN_OK)
+        .filter(struck::contains)
+        .findFirst();
+  }
+
+  private Set<StageFault> draw(boolean standing) {
+    Set<StageFault> struck = EnumSet.noneOf(StageFault.class);
+    for (StageFault fault : StageFault.values()) {
+      if (fault.standing() == standing && fault.appliesTo(driver) && schedule.strikes(fault)) {
+        struck.add(fault);
+      }
+    }
+    return struck;
+  }
+}

@@ -1,0 +1,107 @@
+package dev.mislab.device.grbl;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.Stage;
+import dev.mislab.device.StageContract;
+import dev.mislab.device.link.StageSettings;
+import dev.mislab.sim.stage.StageFault;
+import dev.mislab.sim.stage.StageRig;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** What the GRBL driver must do besides, with either dialect. */
+abstract class GrblContract extends StageContract {
+  @Override
+  protected Stage newStage(StageSettings settings) {
+    return new GrblStage(settings);
+  }
+
+  @ParameterizedTest
+  @EnumSource(
+      names = {"STAGE_INCHES", "STAGE_WORK_COORDINATES", "STAGE_NO_BANNER", "STAGE_BOOT_ERRORS"})
+  void copesWithATrait(StageFault trait) {
+    ready("", 0, trait);
+    assertReaches(FAR);
+    stage.connect();
+    stage.home();
+    assertReaches(NEAR);
+  }
+
+  @Test
+  void copesWithWorkCoordinatesInInches() {
+    ready("", 0, StageFault.STAGE_INCHES, StageFault.STAGE_WORK_COORDINATES);
+    assertReaches(FAR);
+  }
+
+  @Test
+  void idleAtTheOldPositionIsNotArrival() {
+    ready("stage_ringing_mm = 0", 0.02);
+    rig.strikeNextMove(StageFault.STAGE_IDLE_BEFORE_MOVE);
+    assertReaches(FAR);
+  }
+
+  @Test
+  void anOkAfterAnAlarmIsNotSuccess() {
+    ready("", 0);
+    rig.strikeNextMove(StageFault.STAGE_ALARM_THEN_OK);
+    assertFails(() -> stage.moveTo(FAR), Recovery.NONE, "ALARM:3");
+    stage.stop();
+    assertFails(stage::position, Recovery.NONE, "ALARM:3");
+    stage.connect();
+    stage.home();
+    assertReaches(FAR);
+  }
+
+  @Test
+  void aRebootWithoutABannerIsNoticed() {
+    ready("", 0, StageFault.STAGE_NO_BANNER);
+    rig.strikeNextMove(StageFault.STAGE_REBOOT);
+    assertFails(() -> stage.moveTo(FAR), Recovery.RECONNECT, "restarted");
+  }
+
+  @Test
+  void aRebootWithNeitherBannerNorLockIsNoticedEvenOnTheFirstMove() {
+    build("home = false\ntimeout_ms = 500\nspeed_mm_s = 100", 0, StageFault.STAGE_NO_BANNER);
+    stage.connect();
+    rig.strikeNextMove(StageFault.STAGE_REBOOT);
+    assertFails(() -> stage.moveTo(NEAR), Recovery.RECONNECT, "restarted");
+  }
+
+  @Test
+  void failedHomingOfAnXyStageNamesTheRemedy() {
+    build("", 0, StageFault.STAGE_NO_Z_SWITCH);
+    stage.connect();
+    assertFails(stage::home, Recovery.NONE, "ALARM:9", "XY-only", "home = false");
+  }
+
+  @Test
+  void withoutHomingTheStartIsZero() {
+    build("home = false", 0);
+    stage.connect();
+    assertThat(stage.travel()).isEmpty();
+    assertThat(stage.position()).isEqualTo(rig.truePosition());
+    assertReaches(FAR);
+  }
+
+  @Test
+  void withoutHomingACountThatIsNotZeroIsRefused() {
+    build("home = false", 0, StageFault.STAGE_NO_BANNER);
+    stage.connect();
+    stage.moveTo(NEAR);
+    assertFails(stage::connect, Recovery.NONE, "X -20.500", "on the mark");
+  }
+
+  @Test
+  void aBoardLockedForHomingIsNotUnlocked() {
+    build("", 0);
+    try (StageRig unhomed = new StageRig("home = false", StageRig.TRAVEL, 0)) {
+      Stage wantsNoHoming = newStage(unhomed.settings().withPort(rig.settings().port()));
+      assertFails(wantsNoHoming::connect, Recovery.NONE, "locked", "$22=0", "home = true");
+      Stage wantsHoming = newStage(rig.settings().withPort(unhomed.settings().port()));
+      assertFails(wantsHoming::connect, Recovery.NONE, "homing is off", "$22=1");
+    }
+  }
+}
