@@ -72,6 +72,18 @@ public final class Mosquitto implements AutoCloseable {
     return lines;
   }
 
+  /** The options with which the C firmware and {@code mislab conform} log in. */
+  public List<String> clientOptions() {
+    List<String> words = new ArrayList<>();
+    if (options.contains(Option.TLS)) {
+      words.addAll(List.of("--ca-file", caFile().toString()));
+    }
+    if (options.contains(Option.PASSWORD)) {
+      words.addAll(List.of("--username", USER, "--password-file", passwordFile().toString()));
+    }
+    return words;
+  }
+
   /** Kills the broker and starts it again on the same port. */
   public void restart() throws IOException {
     close();

@@ -13,7 +13,7 @@ public record Commands(String controller) {
 
   /** A query that is at least as long as any pattern command for a surface of this size. */
   public ObjectNode paddedQuery(int seq, int elements, int phaseBits) {
-    return query(seq).put("padding", "0".repeat(elements * digits(phaseBits) + 8));
+    return query(seq).put("padding", "0".repeat(elements * digits(phaseBits) + 16));
   }
 
   /** Takes the surface, provided that {@code holder} still has it. Nobody is the empty string. */

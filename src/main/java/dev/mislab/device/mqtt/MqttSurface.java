@@ -9,7 +9,6 @@ import dev.mislab.device.Latch;
 import dev.mislab.device.Surface;
 import dev.mislab.model.GridSize;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,9 +19,6 @@ import org.jspecify.annotations.Nullable;
 public final class MqttSurface implements Surface {
   /** Half of the 40 ms for which TCP delays its acknowledgements. */
   private static final Duration STALL = Duration.ofMillis(20);
-
-  /** TCP acknowledges a connection's first packets at once, so the stall needs some to show. */
-  private static final int ROUND_TRIPS = 31;
 
   private final SurfaceSettings settings;
   private final GridSize ms1;
@@ -93,14 +89,7 @@ public final class MqttSurface implements Surface {
 
   /** The median time from a command to its acknowledgement. Nothing is latched. */
   public Duration measureRoundTrip() {
-    long[] nanos = new long[ROUND_TRIPS];
-    for (int i = 0; i < nanos.length; i++) {
-      long start = System.nanoTime();
-      latched();
-      nanos[i] = System.nanoTime() - start;
-    }
-    Arrays.sort(nanos);
-    return Duration.ofNanos(nanos[nanos.length / 2]);
+    return RoundTrip.median(this::latched);
   }
 
   /** What to do about a round trip that is as slow as Nagle's algorithm makes it. */

@@ -114,7 +114,7 @@ public final class Session implements AutoCloseable {
   }
 
   /** The likeliest reason why the surface does not answer, and the remedy. */
-  synchronized String silence() {
+  public synchronized String silence() {
     String surface = Text.format("the surface \"%s\" on %s", settings.device(), settings.broker());
     JsonNode version = description.path("version");
     if (version.isInt() && version.asInt() != Description.VERSION) {

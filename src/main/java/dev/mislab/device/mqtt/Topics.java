@@ -23,6 +23,11 @@ public record Topics(String device) {
     return named("presence");
   }
 
+  /** The MQTT client id of the surface itself. */
+  public String clientId() {
+    return "mislab-surface-" + device;
+  }
+
   private String named(String leaf) {
     return "mislab/" + device + "/" + leaf;
   }

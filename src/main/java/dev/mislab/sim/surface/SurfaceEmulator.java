@@ -119,8 +119,7 @@ public final class SurfaceEmulator implements AutoCloseable {
   }
 
   private BrokerLink connect() {
-    BrokerLink opened =
-        BrokerLink.open(settings, "mislab-surface-" + settings.device(), status(false));
+    BrokerLink opened = BrokerLink.open(settings, topics.clientId(), status(false));
     link = opened;
     opened.listen(
         message -> receive(opened, message),

@@ -1,6 +1,11 @@
 package dev.mislab.device.mqtt;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import dev.mislab.base.TimeScale;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.Latch;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.model.GridSize;
 import dev.mislab.sim.fault.Fault;
@@ -9,6 +14,7 @@ import dev.mislab.sim.surface.SurfaceFault;
 import dev.mislab.sim.surface.SurfaceSimSettings;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -53,6 +59,22 @@ final class Bench implements AutoCloseable {
 
   int[] pattern(long seed) {
     return new SplittableRandom(seed).ints(size.count(), 0, 1 << phaseBits).toArray();
+  }
+
+  /** Applies a pattern, and asserts that it is what the elements and the acknowledgement hold. */
+  Latch applyAndVerify(long seed) {
+    Latch latch = surface.apply(pattern(seed));
+    assertThat(emulator.effectiveStates()).isEqualTo(pattern(seed));
+    assertThat(latch.checksum()).isEqualTo(Commands.checksum(pattern(seed)));
+    return latch;
+  }
+
+  /** Connects as the runner does, trying again while the rig is coming back. */
+  static void reconnect(MqttSurface surface) {
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .ignoreException(DeviceException.class)
+        .untilAsserted(surface::connect);
   }
 
   @Override
