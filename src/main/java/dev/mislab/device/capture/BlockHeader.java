@@ -1,0 +1,43 @@
+package dev.mislab.device.capture;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.device.capture.CaptureProtocol.Violation;
+
+/**
+ * What a capture service says of one block.
+ *
+ * @param overflow whether samples may be missing inside the block
+ */
+public record BlockHeader(
+    String requestId,
+    String bootId,
+    String streamId,
+    long firstSample,
+    int samples,
+    int channels,
+    boolean overflow) {
+
+  public static BlockHeader parse(JsonNode json) throws Violation {
+    return new BlockHeader(
+        CaptureProtocol.id(json, "request_id"),
+        CaptureProtocol.id(json, "boot_id"),
+        CaptureProtocol.id(json, "stream_id"),
+        CaptureProtocol.index(json, "first_sample"),
+        CaptureProtocol.count(json, "samples", Integer.MAX_VALUE),
+        CaptureProtocol.count(json, "channels", CaptureProtocol.MAX_CHANNELS),
+        CaptureProtocol.flag(json, "overflow"));
+  }
+
+  public ObjectNode toJson() {
+    return Json.object()
+        .put("request_id", requestId)
+        .put("boot_id", bootId)
+        .put("stream_id", streamId)
+        .put("first_sample", firstSample)
+        .put("samples", samples)
+        .put("channels", channels)
+        .put("overflow", overflow);
+  }
+}

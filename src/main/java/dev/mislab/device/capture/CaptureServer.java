@@ -1,0 +1,173 @@
+package dev.mislab.device.capture;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Secret;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.capture.CaptureProtocol.Violation;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The serving end of the capture protocol. */
+public final class CaptureServer implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(CaptureServer.class);
+  private static final int THREADS = 8;
+
+  static {
+    // The JDK's server has no other way to set these. With Nagle's algorithm a reply takes 40 ms.
+    System.getProperties().putIfAbsent("sun.net.httpserver.nodelay", "true");
+    System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "30");
+  }
+
+  private final HttpServer server;
+  private final ExecutorService threads;
+  private final SampleSource source;
+  private final Optional<byte[]> authorization;
+
+  private CaptureServer(HttpServer server, SampleSource source, Optional<Secret> token) {
+    this.server = server;
+    this.source = source;
+    authorization = token.map(secret -> utf8(HttpLink.bearer(secret)));
+    threads = Executors.newFixedThreadPool(THREADS, CaptureServer::daemon);
+    server.setExecutor(threads);
+    server.createContext("/", this::handle);
+  }
+
+  /** Serves a source until closed. With a token, every request must carry it. */
+  public static CaptureServer start(
+      SampleSource source, Optional<Secret> token, InetSocketAddress address) {
+    token.ifPresent(HttpLink::bearer);
+    try {
+      CaptureServer started = new CaptureServer(HttpServer.create(address, 0), source, token);
+      started.server.start();
+      return started;
+    } catch (IOException e) {
+      throw new InputException(
+          Text.format(
+              "cannot serve captures on %s port %d: %s; choose another port or address",
+              address.getHostString(), address.getPort(), e.getMessage()),
+          e);
+    }
+  }
+
+  /** The value for {@code radio.service} on this machine. */
+  public String address() {
+    InetAddress bound = server.getAddress().getAddress();
+    String host =
+        (bound.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : bound).getHostAddress();
+    return "http://"
+        + (host.contains(":") ? "[" + host + "]" : host)
+        + ":"
+        + server.getAddress().getPort();
+  }
+
+  @Override
+  public void close() {
+    threads.shutdownNow();
+    server.stop(0);
+  }
+
+  private void handle(HttpExchange exchange) throws IOException {
+    try (exchange) {
+      try {
+        route(exchange);
+      } catch (Violation e) {
+        refuse(exchange, 400, "bad_request", String.valueOf(e.getMessage()));
+      } catch (JsonProcessingException e) {
+        refuse(exchange, 400, "bad_request", "the body must be one JSON object");
+      } catch (DeviceException e) {
+        refuse(exchange, 503, "unavailable", String.valueOf(e.getMessage()));
+      } catch (StoppedException e) {
+        LOG.debug("a request was dropped because the service is closing", e);
+      } catch (RuntimeException e) {
+        LOG.error("a request failed", e);
+        refuse(exchange, 500, "internal", e.toString());
+      }
+    }
+  }
+
+  private void route(HttpExchange exchange) throws IOException {
+    String request = exchange.getRequestMethod() + " " + exchange.getRequestURI().getPath();
+    if (!isAuthorized(exchange)) {
+      exchange.getResponseHeaders().set("WWW-Authenticate", "Bearer");
+      refuse(exchange, 401, "unauthorized", "the token is missing or wrong");
+    } else if (request.equals("GET " + CaptureProtocol.DESCRIPTION_PATH)) {
+      sendJson(exchange, 200, source.describe().toJson());
+    } else if (request.equals("POST " + CaptureProtocol.CAPTURE_PATH)) {
+      capture(exchange);
+    } else {
+      refuse(exchange, 404, "not_found", "use GET /v1/description or POST /v1/capture");
+    }
+  }
+
+  private boolean isAuthorized(HttpExchange exchange) {
+    byte[] given = utf8(String.valueOf(exchange.getRequestHeaders().getFirst("Authorization")));
+    return authorization.map(wanted -> MessageDigest.isEqual(given, wanted)).orElse(true);
+  }
+
+  private void capture(HttpExchange exchange) throws IOException {
+    byte[] body = exchange.getRequestBody().readNBytes(CaptureProtocol.MAX_JSON_BYTES + 1);
+    if (body.length > CaptureProtocol.MAX_JSON_BYTES) {
+      throw new Violation("the body must be at most " + CaptureProtocol.MAX_JSON_BYTES + " bytes");
+    }
+    JsonNode request = Json.parse(body);
+    String requestId = CaptureProtocol.id(request, "request_id");
+    int samples = CaptureProtocol.count(request, "samples", source.describe().maxSamples());
+    SampleSource.Block block = source.capture(requestId, samples);
+    BlockHeader header =
+        new BlockHeader(
+            requestId,
+            block.bootId(),
+            block.streamId(),
+            block.firstSample(),
+            block.iq().samples(),
+            block.iq().channels(),
+            block.overflow());
+    exchange.getResponseHeaders().set(CaptureProtocol.BLOCK_HEADER, Json.line(header.toJson()));
+    send(exchange, 200, "application/octet-stream", block.iq().toBytes());
+  }
+
+  private static void refuse(HttpExchange exchange, int status, String error, String message)
+      throws IOException {
+    sendJson(exchange, status, Json.object().put("error", error).put("message", message));
+  }
+
+  private static void sendJson(HttpExchange exchange, int status, JsonNode json)
+      throws IOException {
+    send(exchange, status, "application/json", utf8(Json.line(json) + "\n"));
+  }
+
+  private static void send(HttpExchange exchange, int status, String type, byte[] body)
+      throws IOException {
+    exchange.getResponseHeaders().set("Content-Type", type);
+    exchange.sendResponseHeaders(status, body.length);
+    try (OutputStream out = exchange.getResponseBody()) {
+      out.write(body);
+    }
+  }
+
+  private static byte[] utf8(String text) {
+    return text.getBytes(StandardCharsets.UTF_8);
+  }
+
+  private static Thread daemon(Runnable task) {
+    Thread thread = new Thread(task, "capture-server");
+    thread.setDaemon(true);
+    return thread;
+  }
+}

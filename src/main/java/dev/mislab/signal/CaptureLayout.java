@@ -1,0 +1,56 @@
+package dev.mislab.signal;
+
+import dev.mislab.model.Pilots;
+import java.util.OptionalInt;
+
+/**
+ * What one block of samples holds: {@code syncFrames}, then the {@code frames} that are averaged
+ * into Y, then {@code syncFrames} more. The outer frames prove that the timing was the same before
+ * and after the measurement, and let a pilot be found that is too weak in the inner ones alone.
+ *
+ * @param referenceChannel the channel, from 0, that is cabled to the first transmit antenna
+ */
+public record CaptureLayout(
+    Pilots pilots,
+    int rx,
+    OptionalInt referenceChannel,
+    int frames,
+    int syncFrames,
+    double sampleRateHz) {
+
+  /** Enough to find the pilot at 0 dB an entry, and one shifted channel at 10 dB. */
+  public static int defaultSyncFrames(int rx, int tx) {
+    return (int) Math.ceil(Math.max(2, Math.max(128.0 / (rx * tx), 16.0 / tx)));
+  }
+
+  public int tx() {
+    return pilots.tx();
+  }
+
+  public int channels() {
+    return rx + (referenceChannel.isPresent() ? 1 : 0);
+  }
+
+  /** The channel that carries a receive antenna; both count from 0. */
+  public int channelOf(int antenna) {
+    return antenna < referenceChannel.orElse(rx) ? antenna : antenna + 1;
+  }
+
+  public int totalFrames() {
+    return frames + 2 * syncFrames;
+  }
+
+  public int samples() {
+    return totalFrames() * pilots.frameSamples();
+  }
+
+  /** The instant, in samples from the start of the block, whose phase Y has. */
+  public double middleSample() {
+    return (samples() - 1) / 2.0;
+  }
+
+  /** The noise variance of a sample over that of an entry of Y. */
+  public double processingGain() {
+    return Pilots.POWER * frames * pilots.frameSamples();
+  }
+}

@@ -1,0 +1,65 @@
+package dev.mislab.signal;
+
+import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Tells whether snapshots share one phase. Different patterns give unrelated channels, so only
+ * repeats of one pattern at one position can show it.
+ */
+public final class PhaseStability {
+  /** With this many, random phases pass about once in a million times. */
+  public static final int REPEATS = 8;
+
+  static final String CAUSE =
+      "transmitter and receiver share no oscillator; lock them to one, or cable transmit antenna 1"
+          + " to a spare channel and set radio.reference_channel";
+
+  private static final double TOLERATED_STEP_RAD = Math.toRadians(15);
+  private static final double DEVIATIONS = 5;
+
+  private PhaseStability() {}
+
+  /** A warning that names the cause, if the phase jumps between repeats of one measurement. */
+  public static Optional<String> warning(List<Snapshot> repeats) {
+    double stepSquares = 0;
+    int jumps = 0;
+    for (int i = 1; i < repeats.size(); i++) {
+      Complex product = innerProduct(repeats.get(i - 1).y(), repeats.get(i).y());
+      double step = product.phaseRad();
+      stepSquares += step * step;
+      // The energy that turning one onto the other saves; noise alone saves this much rarely.
+      double saved = 2 * (product.magnitude() - product.re());
+      boolean proven = saved > DEVIATIONS * DEVIATIONS * spread(repeats.get(i), product);
+      jumps += proven && Math.abs(step) > TOLERATED_STEP_RAD ? 1 : 0;
+    }
+    if (jumps == 0 || jumps < (repeats.size() - 1) / 3) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        Text.format(
+            "every snapshot has a random phase (it jumps by %.0f degrees between repeats of one"
+                + " measurement): %s",
+            Math.toDegrees(Math.sqrt(stepSquares / (repeats.size() - 1))), CAUSE));
+  }
+
+  /** The mean saving without a jump: the noise, and the product of the two noises when weak. */
+  private static double spread(Snapshot snapshot, Complex product) {
+    double noise = snapshot.noiseVariance();
+    double noiseEnergy = noise * snapshot.y().rows() * snapshot.y().columns();
+    return noise * (1 + noiseEnergy / (2 * product.magnitude()));
+  }
+
+  private static Complex innerProduct(ComplexMatrix a, ComplexMatrix b) {
+    Complex sum = Complex.ZERO;
+    for (int row = 0; row < a.rows(); row++) {
+      for (int column = 0; column < a.columns(); column++) {
+        sum = sum.plus(a.get(row, column).conjugate().times(b.get(row, column)));
+      }
+    }
+    return sum;
+  }
+}

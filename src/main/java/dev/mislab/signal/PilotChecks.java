@@ -1,0 +1,172 @@
+package dev.mislab.signal;
+
+import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.signal.Periodogram.Peak;
+import dev.mislab.signal.SignalException.Kind;
+import java.util.Arrays;
+import org.apache.commons.math3.stat.StatUtils;
+
+/**
+ * The faults that show once the pilot is found. Each must be both too large for noise and too large
+ * for the ordinary flaws of a radio, which a strong signal would otherwise prove in every block.
+ */
+final class PilotChecks {
+  /** What a delay of 0.4 samples costs of the matched energy. */
+  private static final double TOLERATED_TIMING_LOSS = 0.25;
+
+  private static final double TOLERATED_GAIN_STEP = 0.15;
+  private static final double TOLERATED_DISTURBANCE = 1e-4;
+
+  private final CaptureLayout layout;
+  private final Thresholds thresholds;
+  private final PilotFit fit;
+
+  PilotChecks(CaptureLayout layout, Thresholds thresholds, PilotFit fit) {
+    this.layout = layout;
+    this.thresholds = thresholds;
+    this.fit = fit;
+  }
+
+  void requireSound() {
+    requireOneTiming();
+    requireAlignedChannels();
+    requireSteadyGain();
+    requireNoBurst();
+    if (fit.foreignShare(thresholds) > 1) {
+      throw new SignalException(
+          Kind.DISTORTED,
+          "most of the signal does not match the pilot: echoes are longer than a sample, or"
+              + " something else is transmitting; lower the sample rate, and check that"
+              + " transmitter and receiver use the same one");
+    }
+  }
+
+  /** Refuses a block whose measured frames are much noisier than the others. */
+  void requireNoBurst() {
+    double[] deviations = fit.tones().frameDeviations();
+    double measured = StatUtils.mean(deviations, layout.syncFrames(), layout.frames());
+    Arrays.sort(deviations);
+    double usual = deviations[deviations.length / 2];
+    double tolerated = TOLERATED_DISTURBANCE * fit.energy() / layout.totalFrames();
+    if (measured > 2 * thresholds.frameRatio() * usual + tolerated) {
+      throw new SignalException(
+          Kind.BROKEN,
+          "a burst of interference or a run of bad samples hit the pilots; if it recurs, choose a"
+              + " quieter carrier or a lower sample rate");
+    }
+  }
+
+  private void requireOneTiming() {
+    int frames = layout.totalFrames();
+    Periodogram first = fit.tones().delays(0, frames / 2);
+    Periodogram second = fit.tones().delays(frames - frames / 2, frames);
+    if (hasOwnTiming(first, thresholds.halfPilot())
+        || hasOwnTiming(second, thresholds.halfPilot())) {
+      throw new SignalException(
+          Kind.BROKEN,
+          "samples were dropped inside the pilots: their timing jumps within the block; if it"
+              + " recurs, lower the sample rate or the load on the radios' computers");
+    }
+  }
+
+  private void requireAlignedChannels() {
+
+    for (int channel = 0; channel < layout.channels(); channel++) {
+      Periodogram delays = fit.tones().delays(channel, 0, layout.totalFrames());
+      if (hasOwnTiming(delays, thresholds.channelPilot())) {
+        throw misaligned();
+      }
+    }
+  }
+
+  /** Blames the channel furthest from the median, since a strong one drags the fit to itself. */
+  private SignalException misaligned() {
+    double[] lags = new double[layout.channels()];
+    for (int channel = 0; channel < lags.length; channel++) {
+      Peak peak = fit.tones().delays(channel, 0, layout.totalFrames()).peak();
+      lags[channel] = peak.value() > thresholds.channelPilot() ? lagSamples(peak) : Double.NaN;
+    }
+    double[] heard = Arrays.stream(lags).filter(Double::isFinite).sorted().toArray();
+    double usual = heard.length > 2 ? heard[heard.length / 2] : 0;
+    int worst = 0;
+    for (int channel = 0; channel < lags.length; channel++) {
+      lags[channel] = Double.isNaN(lags[channel]) ? 0 : lags[channel] - usual;
+      worst = Math.abs(lags[channel]) > Math.abs(lags[worst]) ? channel : worst;
+    }
+    return new SignalException(
+        Kind.MISALIGNED_CHANNEL,
+        Text.format(
+            "channel %d is misaligned: it is %.1f samples %s the others; start all channels at one"
+                + " time from one clock, and use cables of like length",
+            worst + 1, Math.abs(lags[worst]), lags[worst] > 0 ? "behind" : "ahead of"));
+  }
+
+  private boolean hasOwnTiming(Periodogram part, double detection) {
+    Peak own = part.peak();
+    double loss = own.value() - part.at(fit.delayRad());
+    double tolerated = Math.max(Thresholds.ONE_PARAMETER, TOLERATED_TIMING_LOSS * own.value());
+    return own.value() > detection && loss > tolerated;
+  }
+
+  private double lagSamples(Peak peak) {
+    double turns = Math.IEEEremainder((peak.angleRad() - fit.delayRad()) / (2 * Math.PI), 1);
+    return turns * layout.pilots().frameSamples();
+  }
+
+  private void requireSteadyGain() {
+    Complex[] sums = cumulativeAmplitudes();
+    int frames = layout.totalFrames();
+    boolean steps = differs(sums, layout.syncFrames(), frames - layout.syncFrames());
+    for (int split = 1; split < frames; split++) {
+      steps |= differs(sums, 0, split);
+    }
+    if (steps) {
+      throw new SignalException(
+          Kind.BROKEN,
+          "the signal changed within the block: samples were dropped, or the surface or stage was"
+              + " still moving; if it recurs, raise settle_ms, and turn automatic gain control"
+              + " off");
+    }
+  }
+
+  /** Whether some frames have another amplitude than the rest. */
+  private boolean differs(Complex[] sums, int fromFrame, int toFrame) {
+    int frames = layout.totalFrames();
+    double inside = toFrame - fromFrame;
+    double outside = frames - inside;
+    Complex sum = sums[toFrame].minus(sums[fromFrame]);
+    Complex step = sum.times(1 / inside).minus(sums[frames].minus(sum).times(1 / outside));
+    return step.power() * inside * outside / frames > thresholds.step()
+        && step.magnitude() > TOLERATED_GAIN_STEP * sums[frames].magnitude() / frames;
+  }
+
+  /** Running sums of each frame's amplitude along the antennas' mean channel, at unit noise. */
+  private Complex[] cumulativeAmplitudes() {
+    ComplexMatrix mean = fit.gains().mean();
+    Complex[] sums = new Complex[layout.totalFrames() + 1];
+    sums[0] = Complex.ZERO;
+    for (int frame = 0; frame < layout.totalFrames(); frame++) {
+      sums[frame + 1] = sums[frame].plus(innerProduct(mean, frame));
+    }
+    double norm = Math.sqrt(sums[sums.length - 1].re() / layout.totalFrames());
+    return Arrays.stream(sums).map(sum -> sum.times(1 / norm)).toArray(Complex[]::new);
+  }
+
+  private Complex innerProduct(ComplexMatrix mean, int frame) {
+    double re = 0;
+    double im = 0;
+    for (int antenna = 0; antenna < layout.rx(); antenna++) {
+      int channel = layout.channelOf(antenna);
+      double weight = 1 / fit.tones().frameNoise(channel);
+      for (int t = 0; t < layout.tx(); t++) {
+        Complex product =
+            mean.get(channel, t).conjugate().times(fit.gains().get(channel, frame, t));
+        re += weight * product.re();
+        im += weight * product.im();
+      }
+    }
+    return new Complex(re, im);
+  }
+}

@@ -1,0 +1,44 @@
+package dev.mislab.signal;
+
+import dev.mislab.signal.Periodogram.Peak;
+
+/**
+ * How well the pilot fits a block at one carrier offset and its best delay.
+ *
+ * @param offsetBins in cycles a frame
+ * @param delayRad where the frame begins in the block, in radians of a frame
+ * @param energy what the matched filters collect, in units of the noise
+ */
+record PilotFit(
+    double offsetBins,
+    Tones tones,
+    Periodogram delays,
+    double delayRad,
+    double energy,
+    FrameGains gains) {
+
+  static PilotFit of(Spectra spectra) {
+    Tones tones = new Tones(spectra, 0);
+    Periodogram delays = tones.delays(0, spectra.layout().totalFrames());
+    Peak peak = delays.peak();
+    FrameGains gains = tones.match(peak.angleRad());
+    return new PilotFit(spectra.offsetBins(), tones, delays, peak.angleRad(), peak.value(), gains);
+  }
+
+  /** The same block at a delay that is known from elsewhere. */
+  PilotFit at(double knownRad) {
+    return new PilotFit(
+        offsetBins, tones, delays, knownRad, delays.at(knownRad), tones.match(knownRad));
+  }
+
+  /** The pilot's share of all that repeats. Unlike energy, it compares between offsets. */
+  double share() {
+    return energy / tones.repeatingEnergy();
+  }
+
+  /** What repeats with the frame but is neither pilot nor noise, over the pilot's energy. */
+  double foreignShare(Thresholds thresholds) {
+    double foreign = tones.repeatingEnergy() - energy - thresholds.unexplained();
+    return foreign > 0 ? foreign / energy : 0;
+  }
+}

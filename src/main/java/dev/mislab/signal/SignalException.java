@@ -1,0 +1,29 @@
+package dev.mislab.signal;
+
+/** A block of samples cannot be trusted. The message names the fault and the remedy. */
+public final class SignalException extends RuntimeException {
+  /** What is wrong with the block. */
+  public enum Kind {
+    WRONG_SIZE,
+    NOT_FINITE,
+    CLIPPED,
+    EMPTY_CHANNEL,
+    NO_PILOT,
+    NO_REFERENCE,
+    MISALIGNED_CHANNEL,
+    /** Samples were lost, or the signal changed during the block. */
+    BROKEN,
+    DISTORTED
+  }
+
+  private final Kind kind;
+
+  SignalException(Kind kind, String message) {
+    super(message);
+    this.kind = kind;
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+}

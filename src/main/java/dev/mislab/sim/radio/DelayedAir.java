@@ -1,0 +1,53 @@
+package dev.mislab.sim.radio;
+
+import dev.mislab.base.Deadline;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+/** The air as it comes out of a pipeline: some time late. */
+final class DelayedAir implements Air, AutoCloseable {
+  private record Queued(Deadline due, Shot shot) {}
+
+  private static final int LOOKS_PER_DELAY = 32;
+  private static final long SHORTEST_PERIOD_NANOS = 200_000;
+
+  private final Air air;
+  private final Duration delay;
+  private final Deque<Queued> pipeline = new ArrayDeque<>();
+  private final ScheduledExecutorService clock =
+      Executors.newSingleThreadScheduledExecutor(DelayedAir::daemon);
+  private Shot emerged;
+
+  @SuppressWarnings("FutureReturnValueIgnored") // Closing the executor ends the task.
+  DelayedAir(Air air, Duration delay) {
+    this.air = air;
+    this.delay = delay;
+    emerged = air.now();
+    long period = Math.max(SHORTEST_PERIOD_NANOS, delay.toNanos() / LOOKS_PER_DELAY);
+    clock.scheduleWithFixedDelay(this::now, period, period, TimeUnit.NANOSECONDS);
+  }
+
+  @Override
+  public synchronized Shot now() {
+    pipeline.add(new Queued(Deadline.after(delay), air.now()));
+    while (!pipeline.isEmpty() && pipeline.getFirst().due().passed()) {
+      emerged = pipeline.removeFirst().shot();
+    }
+    return emerged;
+  }
+
+  @Override
+  public void close() {
+    clock.shutdownNow();
+  }
+
+  private static Thread daemon(Runnable task) {
+    Thread thread = new Thread(task, "radio-delay");
+    thread.setDaemon(true);
+    return thread;
+  }
+}

@@ -1,0 +1,160 @@
+package dev.mislab.sim.radio;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Seeds;
+import dev.mislab.base.TimeScale;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.capture.CaptureProtocol;
+import dev.mislab.device.capture.RadioSettings;
+import dev.mislab.device.capture.SampleSource;
+import dev.mislab.device.capture.ServiceDescription;
+import dev.mislab.device.capture.ServiceDescription.Freshness;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.IqBlock;
+import dev.mislab.sim.fault.FaultSchedule;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.SplittableRandom;
+import org.jspecify.annotations.Nullable;
+
+/** A stream of samples from the air, and its faults. */
+final class EmulatedSource implements SampleSource {
+  private record Served(Shot shot, long firstSample) {}
+
+  private static final String STREAM_ID = "1";
+  private static final int LONGEST_PAUSE_SAMPLES = 4096;
+
+  private final RadioSettings settings;
+  private final FrontEnd frontEnd;
+  private final Air air;
+  private final TimeScale timeScale;
+  private final FaultSchedule faults;
+  private final SplittableRandom random;
+  private final int deadAntenna;
+  private String bootId = CaptureProtocol.newBootId();
+  private long nextSample;
+  private @Nullable Served previous;
+
+  EmulatedSource(
+      RadioSettings settings,
+      FrontEnd frontEnd,
+      Air air,
+      long seed,
+      TimeScale timeScale,
+      FaultSchedule faults) {
+    this.settings = settings;
+    this.frontEnd = frontEnd;
+    this.air = air;
+    this.timeScale = timeScale;
+    this.faults = faults;
+    random = Seeds.stream(seed, "radio stream");
+    deadAntenna = faults.strikes(RadioFault.RADIO_DEAD_ANTENNA) ? settings.rx() - 1 : -1;
+  }
+
+  @Override
+  public synchronized ServiceDescription describe() {
+    return new ServiceDescription(
+        "mislab radio emulator",
+        settings.channels(),
+        settings.sampleRateHz(),
+        OptionalDouble.of(settings.carrierHz()),
+        CaptureProtocol.maxSamples(settings.channels()),
+        Freshness.TIMED,
+        true,
+        bootId,
+        STREAM_ID,
+        nextSample);
+  }
+
+  @Override
+  public Block capture(String requestId, int samples) {
+    Duration length = Duration.ofNanos(Math.round(1e9 * samples / settings.sampleRateHz()));
+    Deadline lastSample = Deadline.after(timeScale.scale(length));
+    Set<RadioFault> striking = EnumSet.noneOf(RadioFault.class);
+    Arrays.stream(RadioFault.values())
+        .filter(fault -> !fault.standing() && faults.strikes(fault))
+        .forEach(striking::add);
+    if (striking.contains(RadioFault.RADIO_HANG)) {
+      hang(settings.timeout().plus(length));
+    }
+    Block block = take(requestId, samples, striking);
+    lastSample.await();
+    return block;
+  }
+
+  /** Outlasts the client's patience, and then frees the thread. */
+  private static void hang(Duration patience) {
+    Deadline.after(patience.multipliedBy(2)).await();
+
+    throw new DeviceException(Recovery.RETRY, "the emulated radio hung");
+  }
+
+  private synchronized Block take(String requestId, int samples, Set<RadioFault> striking) {
+    if (striking.contains(RadioFault.RADIO_RESTART)) {
+      bootId = CaptureProtocol.newBootId();
+      nextSample = 0;
+      previous = null;
+    }
+    Served served = new Served(air.now(), nextSample + random.nextInt(LONGEST_PAUSE_SAMPLES));
+    Served current = served;
+    if (previous != null && striking.contains(RadioFault.RADIO_STALE_BLOCK)) {
+      served = previous;
+    } else if (previous != null && striking.contains(RadioFault.RADIO_PATTERN_BEHIND)) {
+      served = new Served(previous.shot(), served.firstSample());
+    }
+    previous = current;
+    nextSample = current.firstSample() + samples;
+    served.shot().served(requestId);
+    IqBlock iq = damage(receive(served, samples, striking), striking);
+    boolean overflow = striking.contains(RadioFault.RADIO_OVERFLOW);
+    return new Block(iq, bootId, STREAM_ID, served.firstSample(), overflow);
+  }
+
+  private IqBlock receive(Served served, int samples, Set<RadioFault> striking) {
+    boolean drops =
+        striking.contains(RadioFault.RADIO_DROPPED_SAMPLES)
+            || striking.contains(RadioFault.RADIO_OVERFLOW);
+    int dropped = drops ? random.nextInt(1, settings.layout().pilots().frameSamples()) : 0;
+    int shift = striking.contains(RadioFault.RADIO_SHIFTED_CHANNEL) ? 1 : 0;
+    double level = striking.contains(RadioFault.RADIO_NO_PILOT) ? 0 : 1;
+    IqBlock iq =
+        frontEnd.receive(heard(served), level, served.firstSample(), samples + dropped + shift);
+    if (drops) {
+      iq = Damage.drop(iq, samples / 4 + random.nextInt(samples / 2 + 1), dropped);
+      nextSample += dropped;
+    }
+    return shift == 0 ? iq : Damage.delay(iq, random.nextInt(iq.channels()));
+  }
+
+  private ComplexMatrix heard(Served served) {
+    ComplexMatrix channel = served.shot().channel();
+    return ComplexMatrix.of(
+        settings.rx(),
+        settings.tx(),
+        (r, t) -> r == deadAntenna ? Complex.ZERO : channel.get(r, t));
+  }
+
+  private IqBlock damage(IqBlock whole, Set<RadioFault> striking) {
+    IqBlock iq = whole;
+    int samples = iq.samples();
+    if (striking.contains(RadioFault.RADIO_CLIPPING)) {
+      iq = Damage.overdrive(iq);
+    }
+    if (striking.contains(RadioFault.RADIO_EMPTY_CHANNEL)) {
+      iq = Damage.fill(iq, random.nextInt(iq.channels()), 0, samples, 0);
+    }
+    if (striking.contains(RadioFault.RADIO_NAN)) {
+      int sample = random.nextInt(samples);
+      iq = Damage.fill(iq, random.nextInt(iq.channels()), sample, sample + 1, Double.NaN);
+    }
+    if (striking.contains(RadioFault.RADIO_SHORT_REPLY) && samples > 1) {
+      iq = Damage.first(iq, random.nextInt(1, samples));
+    }
+    return iq;
+  }
+}
