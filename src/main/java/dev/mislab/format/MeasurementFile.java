@@ -11,6 +11,7 @@ import dev.mislab.model.Measurement;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.IntStream;
@@ -19,16 +20,16 @@ import java.util.stream.IntStream;
  * A measurement as an array file holds it. Only {@code Y} and {@code C} must be there.
  *
  * @param response the file's {@code D}: one row for each position, or for each that was measured
+ * @param warnings what was noticed while measuring, which must travel with the data
  */
 public record MeasurementFile(
     Measurement measurement,
     Optional<ComplexMatrix> response,
     OptionalDouble carrierHz,
-    boolean simulated) {
+    OptionalDouble pitchMm,
+    boolean simulated,
+    List<String> warnings) {
   private static final int FORMAT_VERSION = 1;
-
-  /** Beyond this energy, or its inverse, the products within a fit leave the range of a double. */
-  private static final double MAX_ENERGY = 1e100;
 
   /** Reads a file. The sizes of the layers are needed only where it does not record them. */
   public static MeasurementFile read(Path file, Optional<GridSize> ms1, Optional<GridSize> ms2) {
@@ -52,7 +53,11 @@ public record MeasurementFile(
         measurement,
         response(arrays, measurement),
         positive(arrays, "carrier_hz"),
-        arrays.has("simulated") && arrays.flag("simulated"));
+        positive(arrays, "pitch_mm"),
+        arrays.has("simulated") && arrays.flag("simulated"),
+        arrays.has("warnings")
+            ? arrays.text("warnings").lines().map(Text::printable).toList()
+            : List.of());
   }
 
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
@@ -72,6 +77,10 @@ public record MeasurementFile(
     response.ifPresent(d -> arrays.put("D", d));
     measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
     carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
+    pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));
+    if (!warnings.isEmpty()) {
+      arrays.put("warnings", String.join("\n", warnings));
+    }
     ArrayFile.write(file, arrays);
   }
 
@@ -87,7 +96,7 @@ public record MeasurementFile(
     }
     double[] energies =
         IntStream.range(0, y.positions()).mapToDouble(u -> y.slab(u).energy()).toArray();
-    requireUsable(arrays, "Y", Arrays.stream(energies).sum());
+    requireFilled(arrays, "Y", Arrays.stream(energies).sum());
     for (int u = 0; u < energies.length; u++) {
       if (energies[u] == 0) {
         throw arrays.problem(
@@ -103,16 +112,13 @@ public record MeasurementFile(
 
   private static ComplexMatrix matrix(ArrayFile arrays, String name) {
     ComplexMatrix matrix = arrays.matrix(name);
-    requireUsable(arrays, name, matrix.energy());
+    requireFilled(arrays, name, matrix.energy());
     return matrix;
   }
 
-  private static void requireUsable(ArrayFile arrays, String name, double energy) {
+  private static void requireFilled(ArrayFile arrays, String name, double energy) {
     if (energy == 0) {
       throw arrays.problem(name, "is all zero; check that it was filled before it was saved");
-    }
-    if (energy > MAX_ENERGY || energy < 1 / MAX_ENERGY) {
-      throw arrays.problem(name, "has values too large or small to be real; check or rescale it");
     }
   }
 

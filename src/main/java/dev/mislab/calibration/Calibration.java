@@ -1,0 +1,119 @@
+package dev.mislab.calibration;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.model.Geometry;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToDoubleBiFunction;
+import java.util.stream.IntStream;
+
+/**
+ * The measured response of MS2.
+ *
+ * @param theta one for each element of MS2
+ * @param ideal whether theta alone explained every input
+ * @param response for each measured position, from 0, the response at each MS1 element
+ */
+public record Calibration(
+    Setup setup,
+    List<Uncertain> theta,
+    boolean ideal,
+    Map<Integer, List<Uncertain>> response,
+    List<Source> sources,
+    List<String> warnings) {
+  private static final String RECALIBRATE = "calibrate this set-up, or leave out --calibration";
+
+  public boolean simulated() {
+    return sources.stream().anyMatch(Source::simulated);
+  }
+
+  public boolean trustworthy() {
+    return sources.stream().allMatch(Source::trustworthy);
+  }
+
+  /** The energy by which the response departs from the ideal layer, over that layer's. */
+  public double departureDb() {
+    return relativeDb((entry, layer) -> entry.value().minus(layer).power());
+  }
+
+  /** The departure that noise alone would show. */
+  public double noiseDb() {
+    return relativeDb((entry, layer) -> entry.variance());
+  }
+
+  /**
+   * Refuses data that this calibration does not hold for, and else returns its cautions.
+   *
+   * @param name this calibration's name in messages
+   */
+  public List<String> requireFits(String name, Setup data, int[] positions) {
+    List<String> cautions =
+        new ArrayList<>(setup.requireSame(name, data, "this measurement", RECALIBRATE));
+    for (int position : positions) {
+      if (!ideal && !response.containsKey(position)) {
+        throw new InputException(
+            Text.format(
+                "%s has no response for position %d, and its layer is not ideal; %s",
+                name, position + 1, RECALIBRATE));
+      }
+    }
+    if (simulated()) {
+      cautions.add(name + " was made from simulated data, and describes no real layer");
+    }
+    if (!trustworthy()) {
+      cautions.add(name + " was made from a fit that is not trustworthy; see its warnings");
+    }
+    return cautions;
+  }
+
+  /** D with one row for each of these positions. For an ideal layer, theta is the less noisy. */
+  public ComplexMatrix responseAt(int[] positions) {
+    if (ideal) {
+      return idealResponse().selectRows(positions);
+    }
+    List<List<Uncertain>> rows = IntStream.of(positions).mapToObj(response::get).toList();
+    return ComplexMatrix.of(
+        positions.length, setup.geometry().ms1().count(), (u, m) -> rows.get(u).get(m).value());
+  }
+
+  /** A warning if an estimate made without this calibration finds another theta. */
+  public List<String> contradictions(String name, Estimate independent) {
+    List<Uncertain> found = Survey.thetaOf(independent);
+    if (!found.stream().allMatch(element -> Double.isFinite(element.std()))) {
+      return List.of("this data cannot determine MS2 by itself, so " + name + " is not checked");
+    }
+    List<Change> changes = Change.between(theta, found);
+    if (changes.stream().noneMatch(Change::significant)) {
+      return List.of();
+    }
+    return List.of(
+        Text.format(
+            "the data contradicts %s: %s; calibrate again, or leave out --calibration",
+            name, Change.describeSignificant(changes)));
+  }
+
+  private ComplexMatrix idealResponse() {
+    Geometry geometry = setup.geometry();
+    return geometry.idealResponse(theta.stream().map(Uncertain::value).toList());
+  }
+
+  private double relativeDb(ToDoubleBiFunction<Uncertain, Complex> energy) {
+    ComplexMatrix layer = idealResponse();
+    double sum = 0;
+    double total = 0;
+    for (Map.Entry<Integer, List<Uncertain>> row : response.entrySet()) {
+      for (int m = 0; m < layer.columns(); m++) {
+        Complex expected = layer.get(row.getKey(), m);
+        sum += energy.applyAsDouble(row.getValue().get(m), expected);
+        total += expected.power();
+      }
+    }
+    return Decibels.of(sum / total);
+  }
+}

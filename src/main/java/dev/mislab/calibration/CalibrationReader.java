@@ -1,0 +1,106 @@
+package dev.mislab.calibration;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.format.TextFile;
+import dev.mislab.math.Complex;
+import dev.mislab.model.Geometry;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/** Reads what {@link CalibrationWriter} writes. Derived figures are worked out again. */
+public final class CalibrationReader {
+  private CalibrationReader() {}
+
+  public static Calibration read(Path file) {
+    JsonField root = parse(file);
+    if (!root.get("format").node().asText().equals(CalibrationWriter.FORMAT)) {
+      throw new InputException(file + " is not a calibration; make one with mislab calibrate");
+    }
+    if (root.get("version").integer(1, Integer.MAX_VALUE) > CalibrationWriter.VERSION) {
+      throw new InputException(file + " was written by a newer mislab; update mislab");
+    }
+    Geometry geometry = geometry(root.get("geometry"));
+    int elements = geometry.ms2().count();
+    List<JsonField> sources = root.get("sources").items();
+    root.get("sources").require(!sources.isEmpty(), "a list of one or more");
+    return new Calibration(
+        new Setup(
+            geometry,
+            root.get("carrier_hz").optionalPositive(),
+            root.get("geometry").get("pitch_mm").optionalPositive()),
+        theta(root.get("theta"), elements),
+        root.get("ideal").flag(),
+        response(root.get("response"), geometry),
+        sources.stream().map(source -> source(source, elements)).toList(),
+        root.get("warnings").items().stream().map(w -> Text.printable(w.text())).toList());
+  }
+
+  private static JsonField parse(Path file) {
+    try {
+      return new JsonField(file, "", Json.parse(TextFile.read(file)));
+    } catch (IOException e) {
+      String where =
+          e instanceof JsonProcessingException json && json.getLocation() != null
+              ? " at line " + json.getLocation().getLineNr()
+              : "";
+      throw new InputException(
+          file + " is cut short or is not JSON" + where + "; give a file from mislab calibrate", e);
+    }
+  }
+
+  private static Geometry geometry(JsonField field) {
+    String ms1 = field.get("ms1").text();
+    String ms2 = field.get("ms2").text();
+    try {
+      return Geometry.parse(ms1, ms2);
+    } catch (InputException e) {
+      throw new InputException(field.file() + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static Source source(JsonField field, int elements) {
+    return new Source(
+        Text.printable(field.get("name").text()),
+        field.get("sha256").text(),
+        field.get("simulated").flag(),
+        field.get("trustworthy").flag(),
+        field.get("method").text(),
+        field.get("snapshots").integer(1, Integer.MAX_VALUE),
+        theta(field.get("theta"), elements));
+  }
+
+  private static List<Uncertain> theta(JsonField field, int elements) {
+    return field.items(elements).stream()
+        .map(element -> uncertain(element.get("re"), element.get("im"), element.get("std")))
+        .toList();
+  }
+
+  private static Map<Integer, List<Uncertain>> response(JsonField field, Geometry geometry) {
+    int elements = geometry.ms1().count();
+    Map<Integer, List<Uncertain>> response = new TreeMap<>();
+    for (JsonField row : field.items()) {
+      int position = row.get("position").integer(1, geometry.positions().count()) - 1;
+      row.get("position").require(!response.containsKey(position), "listed once");
+      List<JsonField> re = row.get("re").items(elements);
+      List<JsonField> im = row.get("im").items(elements);
+      List<JsonField> std = row.get("std").items(elements);
+      response.put(
+          position,
+          IntStream.range(0, elements)
+              .mapToObj(m -> uncertain(re.get(m), im.get(m), std.get(m)))
+              .toList());
+    }
+    return response;
+  }
+
+  private static Uncertain uncertain(JsonField re, JsonField im, JsonField std) {
+    return new Uncertain(new Complex(re.number(), im.number()), std.positive());
+  }
+}

@@ -1,0 +1,124 @@
+package dev.mislab.calibration;
+
+import dev.mislab.base.Text;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+
+/** Combines surveys of one layer by their precision. Their channels may differ. */
+public final class Calibrator {
+  private static final String SAME_SETUP = "combine only measurements of one set-up";
+
+  private final List<Survey> surveys = new ArrayList<>();
+  private final List<String> warnings = new ArrayList<>();
+
+  private Calibrator() {}
+
+  /** The calibration from one or more surveys. Those of another set-up are refused. */
+  public static Calibration combine(List<Survey> given) {
+    Calibrator calibrator = new Calibrator();
+    Setup setup = calibrator.commonSetup(given);
+    // Of two that share data, the larger is kept.
+    given.stream()
+        .sorted(Comparator.comparingInt(survey -> -survey.source.snapshots()))
+        .forEach(calibrator::addUnlessRepeated);
+    calibrator.surveys.sort(Comparator.comparingInt(given::indexOf));
+    return calibrator.calibration(setup);
+  }
+
+  private Setup commonSetup(List<Survey> given) {
+    for (int i = 0; i < given.size(); i++) {
+      for (Survey later : given.subList(i + 1, given.size())) {
+        Survey survey = given.get(i);
+        List<String> unchecked =
+            survey.setup.requireSame(
+                survey.source.name(), later.setup, later.source.name(), SAME_SETUP);
+        warnings.addAll(i == 0 ? unchecked : List.of());
+      }
+    }
+    return given.stream().map(survey -> survey.setup).reduce(Setup::completedBy).orElseThrow();
+  }
+
+  private void addUnlessRepeated(Survey survey) {
+    String name = survey.source.name();
+    Optional<Survey> twin = surveys.stream().filter(survey::sharesDataWith).findFirst();
+    if (twin.isPresent()) {
+      warnings.add(
+          Text.format(
+              "%s repeats data of %s, noise included, so it is not counted again",
+              name, twin.get().source.name()));
+    } else {
+      surveys.add(survey);
+      survey.warnings.forEach(warning -> warnings.add(name + ": " + warning));
+    }
+  }
+
+  private Calibration calibration(Setup setup) {
+    List<Source> sources = surveys.stream().map(survey -> survey.source).toList();
+    if (sources.stream().map(Source::simulated).distinct().count() > 1) {
+      warnings.add("simulated and real inputs are mixed, so the whole is marked as simulated");
+    }
+    List<Uncertain> theta = theta(sources);
+    boolean ideal = surveys.stream().allMatch(survey -> survey.ideal);
+    return new Calibration(setup, theta, ideal, response(), sources, List.copyOf(warnings));
+  }
+
+  private List<Uncertain> theta(List<Source> sources) {
+    List<Uncertain> mean = combineEach(sources.stream().map(Source::theta).toList());
+    int freedom = (sources.size() - 1) * mean.size();
+    double scatter = sources.stream().mapToDouble(source -> scatter(source, mean)).sum();
+    if (freedom == 0 || scatter <= Comparison.limit(freedom, Change.FALSE_ALARM)) {
+      warnOfResponsesThatDiffer();
+      return mean;
+    }
+    Source furthest =
+        sources.stream().max(Comparator.comparingDouble(s -> scatter(s, mean))).orElseThrow();
+    double widening = Math.sqrt(scatter / freedom);
+    warnings.add(
+        Text.format(
+            "the inputs disagree on theta by %.1f times their error bars, %s the most, so the bars"
+                + " are widened by as much; check that all measured the same layer, mounted alike",
+            widening, furthest.name()));
+    return mean.stream().map(part -> new Uncertain(part.value(), part.std() * widening)).toList();
+  }
+
+  private void warnOfResponsesThatDiffer() {
+    Survey first = surveys.get(0);
+    for (Survey other : surveys.subList(1, surveys.size())) {
+      if (Comparison.differ(first.response, other.response)) {
+        warnings.add(
+            Text.format(
+                "%s and %s agree on theta but disagree on the response by position; check that MS2"
+                    + " was mounted alike in both",
+                first.source.name(), other.source.name()));
+      }
+    }
+  }
+
+  private static double scatter(Source source, List<Uncertain> mean) {
+    return IntStream.range(0, mean.size())
+        .mapToDouble(n -> source.theta().get(n).surprise(new Uncertain(mean.get(n).value(), 0)))
+        .sum();
+  }
+
+  private Map<Integer, List<Uncertain>> response() {
+    Map<Integer, List<List<Uncertain>>> rows = new TreeMap<>();
+    for (Survey survey : surveys) {
+      survey.response.forEach(
+          (position, row) -> rows.computeIfAbsent(position, none -> new ArrayList<>()).add(row));
+    }
+    Map<Integer, List<Uncertain>> response = new TreeMap<>();
+    rows.forEach((position, measured) -> response.put(position, combineEach(measured)));
+    return response;
+  }
+
+  private static List<Uncertain> combineEach(List<List<Uncertain>> rows) {
+    return IntStream.range(0, rows.get(0).size())
+        .mapToObj(i -> Uncertain.combine(rows.stream().map(row -> row.get(i)).toList()))
+        .toList();
+  }
+}

@@ -1,0 +1,63 @@
+package dev.mislab.calibration;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.commons.math3.distribution.GammaDistribution;
+
+/**
+ * What has changed from one calibration to another, beyond their error bars.
+ *
+ * @param responseChanged whether the response differs, over the positions that both hold
+ */
+public record Comparison(List<Change> elements, boolean responseChanged, List<String> warnings) {
+  /** The errors within a position are not quite independent, and their bars are estimates. */
+  private static final double RESPONSE_SLACK = 1.1;
+
+  /** Compares two calibrations, whose names are for messages. Other set-ups are refused. */
+  public static Comparison of(
+      String beforeName, Calibration before, String afterName, Calibration after) {
+    List<String> warnings =
+        new ArrayList<>(
+            before
+                .setup()
+                .requireSame(
+                    beforeName, after.setup(), afterName, "compare calibrations of one set-up"));
+    Set<String> earlier = before.sources().stream().map(Source::sha256).collect(Collectors.toSet());
+    if (after.sources().stream().map(Source::sha256).anyMatch(earlier::contains)) {
+      warnings.add("the two calibrations share data, which hides a change; use separate runs");
+    }
+    if (!before.trustworthy() || !after.trustworthy()) {
+      warnings.add("a calibration rests on a fit that is not trustworthy; see its warnings");
+    }
+    return new Comparison(
+        Change.between(before.theta(), after.theta()),
+        differ(before.response(), after.response()),
+        warnings);
+  }
+
+  public boolean changed() {
+    return responseChanged || elements.stream().anyMatch(Change::significant);
+  }
+
+  /** Whether two responses are further apart than noise allows, where both were measured. */
+  static boolean differ(Map<Integer, List<Uncertain>> a, Map<Integer, List<Uncertain>> b) {
+    double surprise = 0;
+    int entries = 0;
+    for (Map.Entry<Integer, List<Uncertain>> row : a.entrySet()) {
+      List<Uncertain> other = b.getOrDefault(row.getKey(), List.of());
+      for (int m = 0; m < other.size(); m++) {
+        surprise += row.getValue().get(m).surprise(other.get(m));
+        entries++;
+      }
+    }
+    return entries > 0 && surprise > RESPONSE_SLACK * limit(entries, Change.FALSE_ALARM);
+  }
+
+  /** The sum of so many surprises that noise exceeds with this chance. */
+  static double limit(int terms, double chance) {
+    return new GammaDistribution(null, terms, 1).inverseCumulativeProbability(1 - chance);
+  }
+}

@@ -1,0 +1,62 @@
+package dev.mislab.calibration;
+
+import dev.mislab.math.Complex;
+import dev.mislab.math.Decibels;
+import java.util.List;
+
+/**
+ * A measured complex number.
+ *
+ * @param std the standard deviation of its complex error, which is taken as circular
+ */
+public record Uncertain(Complex value, double std) {
+  /** The finest error bar. It keeps weights finite, and lies above the rounding in a file. */
+  static final double RESOLUTION = 1e-6;
+
+  private static final double DB_PER_NEPER = 20 / Math.log(10);
+
+  static Uncertain measured(Complex value, double std) {
+    return new Uncertain(value, Math.max(std, RESOLUTION));
+  }
+
+  /** The mean of independent measurements, each weighted by its precision. */
+  static Uncertain combine(List<Uncertain> parts) {
+    Complex sum = Complex.ZERO;
+    double precision = 0;
+    for (Uncertain part : parts) {
+      sum = sum.plus(part.value.times(1 / part.variance()));
+      precision += 1 / part.variance();
+    }
+    return measured(sum.times(1 / precision), Math.sqrt(1 / precision));
+  }
+
+  public double phaseDeg() {
+    return Math.toDegrees(value.phaseRad());
+  }
+
+  public double phaseStdDeg() {
+    return Math.toDegrees(relativeStd());
+  }
+
+  public double lossDb() {
+    return -Decibels.of(value.power());
+  }
+
+  public double lossStdDb() {
+    return DB_PER_NEPER * relativeStd();
+  }
+
+  double variance() {
+    return std * std;
+  }
+
+  /** The squared distance in error bars: exponential with mean 1, if only noise parts the two. */
+  double surprise(Uncertain other) {
+    return value.minus(other.value).power() / (variance() + other.variance());
+  }
+
+  /** Half the variance lies along the value, and half across it. */
+  private double relativeStd() {
+    return std / Math.sqrt(2 * value.power());
+  }
+}

@@ -1,0 +1,114 @@
+package dev.mislab.calibration;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
+import dev.mislab.math.Decibels;
+import java.util.ArrayList;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** The figures of docs/calibration.md and docs/steering.md, at the paper's size and 10 dB. */
+@Tag("slow")
+class CalibrationAccuracyTest {
+  private static final int LAYERS = 25;
+  private static final int RUNS = 4;
+  private static final int ROOMS = 50;
+
+  private final Room.Size size = Room.Size.paper();
+
+  @Test
+  void thetaFromOneRunAndFromFour() {
+    Errors one = new Errors();
+    Errors four = new Errors();
+    int falseAlarms = 0;
+    for (int layer = 1; layer <= LAYERS; layer++) {
+      List<Survey> surveys = new ArrayList<>();
+      List<Calibration> singles = new ArrayList<>();
+      List<Complex> truth = List.of();
+      for (int run = 0; run < RUNS; run++) {
+        Room room = size.measure(Room.LIVELY + "ms2_seed = " + layer, RUNS * layer + run);
+        truth = room.scene().truth().theta();
+        surveys.add(room.survey("run"));
+        singles.add(room.calibration());
+        one.add(singles.get(run), truth);
+      }
+      Calibration combined = Calibrator.combine(surveys);
+      four.add(combined, truth);
+      falseAlarms += combined.warnings().size();
+      for (Calibration other : singles.subList(1, RUNS)) {
+        falseAlarms += Comparison.of("a", singles.get(0), "b", other).changed() ? 1 : 0;
+      }
+    }
+    System.out.println("one run: " + one + "\nfour runs: " + four + "\nalarms: " + falseAlarms);
+    assertThat(one.phaseDeg.getMax()).isLessThan(1.5);
+    assertThat(one.lossDb.getMax()).isLessThan(0.2);
+    assertThat(one.rms() / four.rms()).isBetween(1.7, 2.3);
+    assertThat(falseAlarms).isLessThanOrEqualTo(1);
+  }
+
+  @Test
+  void steeringGainAgainstPredictionAndTruth() {
+    for (Objective objective : Objective.values()) {
+      List<SteeringTrial> trials =
+          IntStream.rangeClosed(1, ROOMS)
+              .mapToObj(
+                  seed ->
+                      SteeringTrial.of(
+                          size.measure(seed % 2 == 0 ? Room.LIVELY : "", seed), objective))
+              .toList();
+      var surprise = trials.stream().mapToDouble(SteeringTrial::surpriseDb).summaryStatistics();
+      var shortfall = trials.stream().mapToDouble(SteeringTrial::shortfallDb).summaryStatistics();
+      System.out.println(
+          Text.format(
+              "%s%n gain dB %s%n off prediction dB %s%n short of truth dB %s%n capacity gained %s%n"
+                  + " capacity off prediction %s%n capacity short of truth %s",
+              objective,
+              trials.stream().mapToDouble(t -> t.measured().gainDb()).summaryStatistics(),
+              surprise,
+              shortfall,
+              trials.stream()
+                  .mapToDouble(t -> t.measured().capacity() - t.measured().randomCapacity())
+                  .summaryStatistics(),
+              trials.stream()
+                  .mapToDouble(t -> Math.abs(t.measured().capacity() - t.predicted().capacity()))
+                  .summaryStatistics(),
+              trials.stream().mapToDouble(SteeringTrial::capacityShortfall).summaryStatistics()));
+      assertThat(surprise.getMax()).isLessThan(0.5);
+      assertThat(shortfall.getMax()).isLessThan(0.5);
+    }
+  }
+
+  private static final class Errors {
+    final DoubleSummaryStatistics phaseDeg = new DoubleSummaryStatistics();
+    final DoubleSummaryStatistics lossDb = new DoubleSummaryStatistics();
+    final DoubleSummaryStatistics squared = new DoubleSummaryStatistics();
+    final DoubleSummaryStatistics stated = new DoubleSummaryStatistics();
+
+    void add(Calibration calibration, List<Complex> truth) {
+      for (int n = 0; n < truth.size(); n++) {
+        Uncertain element = calibration.theta().get(n);
+        Complex ratio = element.value().dividedBy(truth.get(n));
+        phaseDeg.accept(Math.abs(Math.toDegrees(ratio.phaseRad())));
+        lossDb.accept(Math.abs(Decibels.of(ratio.power())));
+        squared.accept(element.value().minus(truth.get(n)).power());
+        stated.accept(element.variance());
+      }
+    }
+
+    double rms() {
+      return Math.sqrt(squared.getAverage());
+    }
+
+    @Override
+    public String toString() {
+      return Text.format(
+          "worst %.2f degrees and %.3f dB; rms error %.4f, stated %.4f",
+          phaseDeg.getMax(), lossDb.getMax(), rms(), Math.sqrt(stated.getAverage()));
+    }
+  }
+}

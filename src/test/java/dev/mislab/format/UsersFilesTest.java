@@ -1,0 +1,183 @@
+package dev.mislab.format;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Resources;
+import dev.mislab.model.GridSize;
+import dev.mislab.model.Measurement;
+import dev.mislab.testing.Scripts;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Files that NumPy, SciPy and Octave really wrote. */
+class UsersFilesTest {
+  @TempDir static Path folder;
+
+  @BeforeAll
+  static void saveWithPython() {
+    Scripts.python(folder, Resources.text(UsersFilesTest.class, "users_files.py"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "plain.npz",
+        "compressed.npz",
+        "fortran.npz",
+        "single.npz",
+        "big-endian.npz",
+        "integer.npz",
+        "extras.npz",
+        "version2.npz",
+        "scipy.mat",
+        "scipy-single.mat",
+        "scipy-compressed.mat"
+      })
+  void everyWayOfSavingGivesTheSameMeasurement(String name) {
+    assertIsTheMeasurement(read(name));
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          no-c.npz              | no array named C (it holds "Y", "c")
+          three-axes.npz        | Y is 2 x 3 x 4, but must be rx x tx x slots x positions
+          transposed-c.npz      | C is 6 x 4
+          too-few-positions.npz | list the measured ones in `positions`
+          positions-from-0.npz  | from 1 to 5
+          half-positions.npz    | positions must hold whole numbers
+          nan.npz               | Y holds NaN or infinity, first at (2, 1, 3, 5)
+          nan.mat               | Y holds NaN or infinity, first at (2, 1, 3, 5)
+          gap.npz               | Y is all zero at index 4
+          zero.npz              | Y is all zero;
+          zero-c.npz            | C is all zero
+          empty.npz             | Y is empty
+          pickled.npz           | Y holds pickled Python objects
+          records.npz           | Y holds records
+          half.npz              | C has the NumPy type f2
+          wrong-d.npz           | D is 6 x 5, but must be 5 x 6
+          other-ms1.npz         | ms1 is 2x3, not 1x6
+          newer.npz             | written by a newer mislab
+          route.npz             | route must list each measured position once
+          one.npy               | np.savez
+          huge.npz              | past the limit of 67108864 entries
+          hollow.npz            | fewer values than its shape needs
+          sparse.mat            | C is sparse
+          struct.mat            | save -struct
+          v4.mat                | '-v7'
+          absent.npz            | does not exist
+          """)
+  void whatIsWrongIsNamed(String name, String reason) {
+    assertRefused(name, reason);
+  }
+
+  @Test
+  void octaveFilesAreReadOrTheSaveOptionIsNamed() {
+    Scripts.octave(
+        folder,
+        """
+        Y = permute(reshape(0:119, 5, 4, 3, 2), [4 3 2 1]) * (1 - 2i) + (1 + 1i);
+        C = 1 - 2 * (mod(reshape(0:23, 6, 4)', 5) == 1);
+        notes = {'a', struct('b', 1)}; ms1 = '1x6'; ms2 = [1 2]; simulated = false;
+        save('-v6', 'v6.mat'); save('-v7', 'v7.mat');
+        save('text.mat', 'Y', 'C'); save('-hdf5', 'hdf5.mat', 'Y', 'C');
+        Y = single(Y); C = int8(C); save('-v7', 'single.mat', 'Y', 'C');
+        Y = permute(reshape(0:23, 4, 3, 2), [3 2 1]) * (1 - 2i) + (1 + 1i); positions = 3;
+        save('-v7', 'one-position.mat', 'Y', 'C', 'positions');
+        """);
+
+    assertIsTheMeasurement(read("v6.mat"));
+    assertIsTheMeasurement(read("v7.mat"));
+    assertIsTheMeasurement(read("single.mat"));
+    Counted.assertIs(read("one-position.mat").y(), 2, 3, 4, 1);
+    assertThat(read("one-position.mat").positions()).containsExactly(2);
+    assertRefused("text.mat", "'-v7'");
+    assertRefused("hdf5.mat", "'-v7'");
+  }
+
+  @Test
+  void version73IsRefusedWithTheSaveOption() throws IOException {
+    String header = "MATLAB 7.3 MAT-file, Platform: GLNXA64, HDF5 schema 1.00 .";
+    String start = header + " ".repeat(124 - header.length()) + "\0\2IM";
+    Files.writeString(
+        folder.resolve("v73.mat"), start + "\0".repeat(384) + "\u0089HDF", ISO_8859_1);
+    assertRefused("v73.mat", "v7.3", "'-v7'");
+  }
+
+  @Test
+  void aMatlabShapePastTheLimitIsRefusedFromItsHeader() throws IOException {
+    byte[] bytes = Files.readAllBytes(folder.resolve("scipy.mat"));
+    int firstAxisOfY = 160;
+    ByteBuffer.wrap(bytes).order(ByteOrder.nativeOrder()).putInt(firstAxisOfY, 1 << 30);
+    Files.write(folder.resolve("huge.mat"), bytes);
+    assertRefused("huge.mat", "Y is 1073741824 x 3 x 4 x 5, past the limit");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"compressed.npz", "scipy-compressed.mat"})
+  void noFlippedBitIsMisread(String name) throws IOException {
+    byte[] bytes = Files.readAllBytes(folder.resolve(name));
+    int refused = 0;
+    for (int i = 0; i < bytes.length; i++) {
+      byte[] damaged = bytes.clone();
+      damaged[i] ^= (byte) (1 << (i % 8));
+      Files.write(folder.resolve("flipped"), damaged);
+      try {
+        assertIsTheMeasurement(read("flipped"));
+      } catch (InputException refusal) {
+        refused++;
+      }
+    }
+    assertThat(refused).isGreaterThan(bytes.length / 2);
+  }
+
+  @Test
+  void damageToAnUncompressedMatlabFilesStructureNeverCrashes() throws IOException {
+    byte[] bytes = Files.readAllBytes(folder.resolve("scipy-single.mat"));
+    for (int bit = 8 * MatFraming.HEADER_BYTES; bit < 8 * (MatFraming.HEADER_BYTES + 64); bit++) {
+      byte[] damaged = bytes.clone();
+      damaged[bit / 8] ^= (byte) (1 << (bit % 8));
+      Files.write(folder.resolve("broken"), damaged);
+      try {
+        assertThat(read("broken").y().slots()).isEqualTo(4);
+      } catch (InputException refusal) {
+        assertThat(refusal).hasMessageContaining("broken");
+      }
+    }
+  }
+
+  private static void assertIsTheMeasurement(Measurement measurement) {
+    Counted.assertIs(measurement.y(), 2, 3, 4, 5);
+    assertThat(measurement.c().re(1)).containsExactly(-1, 1, 1, 1, 1, -1);
+    assertThat(measurement.c().im(1)).containsOnly(0);
+    assertThat(measurement.positions()).containsExactly(0, 1, 2, 3, 4);
+  }
+
+  private static void assertRefused(String name, String... reasons) {
+    assertThatThrownBy(() -> read(name))
+        .isInstanceOf(InputException.class)
+        .hasMessageContaining(name)
+        .hasMessageContainingAll(reasons);
+  }
+
+  private static Measurement read(String name) {
+    return MeasurementFile.read(
+            folder.resolve(name), Optional.of(new GridSize(1, 6)), Optional.of(new GridSize(1, 2)))
+        .measurement();
+  }
+}
