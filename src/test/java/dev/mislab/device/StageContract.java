@@ -207,7 +207,8 @@ public abstract class StageContract {
     assertThat(stopped.distanceMm(new StagePoint(-100, -100))).isGreaterThan(10);
     assertThat(stage.position().distanceMm(stopped)).isLessThan(CLOSE_MM);
     assertThat(rig.truePosition()).isEqualTo(stopped);
-    assertReaches(new StagePoint(stopped.xMm() - 0.1, stopped.yMm()));
+    double inward = Math.signum(-100 - stopped.xMm());
+    assertReaches(new StagePoint(stopped.xMm() + 0.1 * inward, stopped.yMm()));
   }
 
   @Test

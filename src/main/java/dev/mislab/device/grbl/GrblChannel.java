@@ -23,6 +23,8 @@ final class GrblChannel {
   private final LineLink link;
   private final Duration timeout;
   private @Nullable StagePoint workOffset;
+  private int refusals;
+  private int upsets;
 
   GrblChannel(LineLink link, Duration timeout) {
     this.link = link;
@@ -165,15 +167,20 @@ final class GrblChannel {
     return Optional.empty();
   }
 
-  /** Brakes along the ramp, and returns the report at rest, or empty if there was none in time. */
+  /**
+   * Brakes along the ramp.
+   *
+   * @return the report at rest; empty if none came in time, or an alarm or a restart came first
+   */
   Optional<GrblStatus> hold(Duration braking) {
+    int upsetsBefore = upsets;
     link.send("!");
     Deadline deadline = Deadline.after(braking.plus(timeout));
     Optional<GrblStatus> status = probe(Deadline.after(timeout));
     while (status.isPresent() && !deadline.passed()) {
       // Idle may be a report from before the move began. A controller that obeyed says Hold.
       if (!status.get().isMoving() && !status.get().is("Idle")) {
-        return status;
+        return upsets == upsetsBefore ? status : Optional.empty();
       }
       Deadline.after(pollInterval().dividedBy(10)).await();
       status = probe(Deadline.after(timeout));
@@ -197,11 +204,20 @@ final class GrblChannel {
     return Optional.ofNullable(workOffset);
   }
 
+  /** How many lines the controller has refused. */
+  int refusals() {
+    return refusals;
+  }
+
   /** The next line of any kind, or null if none has come by the deadline. */
   @Nullable GrblLine next(Deadline deadline) {
     GrblLine line = link.nextLine(deadline).map(GrblLine::parse).orElse(null);
     if (line instanceof GrblStatus status && status.workOffset().isPresent()) {
       workOffset = status.workOffset().get();
+    } else if (line instanceof GrblLine.Refusal) {
+      refusals++;
+    } else if (line instanceof GrblLine.Alarm || line instanceof GrblLine.Banner) {
+      upsets++;
     }
     return line;
   }
@@ -219,7 +235,7 @@ final class GrblChannel {
     GrblLine line = next(deadline);
     requireNoEvent(line);
     if (line instanceof GrblLine.Garbled garbled) {
-      throw GrblFailures.garbled(garbled.text());
+      throw LineLink.garbled(garbled.text());
     }
     return line;
   }

@@ -54,14 +54,6 @@ final class GrblFailures {
         Text.format("stage: the controller answered error:%d to %s: %s.", code, command, meaning));
   }
 
-  static DeviceException garbled(String line) {
-    return new DeviceException(
-        Recovery.RETRY,
-        Text.format(
-            "stage: garbled line %s. If it recurs, keep the cable away from the motor leads.",
-            Text.quote(line)));
-  }
-
   static DeviceException restarted() {
     return new DeviceException(
         Recovery.RECONNECT,

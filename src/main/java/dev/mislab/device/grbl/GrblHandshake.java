@@ -1,7 +1,6 @@
 package dev.mislab.device.grbl;
 
 import dev.mislab.base.Deadline;
-import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.link.LineLink;
@@ -9,7 +8,6 @@ import dev.mislab.device.link.StageSettings;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
@@ -64,7 +62,7 @@ final class GrblHandshake {
     return channel
         .probe(Deadline.after(settings.timeout()))
         .or(() -> channel.softReset(settings.bootTimeout()))
-        .orElseThrow(this::notGrbl);
+        .orElseThrow(() -> link.unrecognised("GRBL 1.1, grblHAL or FluidNC"));
   }
 
   private void bringToRest(GrblStatus found) {
@@ -116,22 +114,5 @@ final class GrblHandshake {
 
   private static boolean concernsMotion(int number) {
     return number <= 32 || (number >= 100 && number < 140);
-  }
-
-  private DeviceException notGrbl() {
-    Optional<String> baud =
-        Optional.of(Text.format(" and baud (now %d)", settings.baud()))
-            .filter(unused -> settings.tcpAddress().isEmpty());
-    return link.heardAnything()
-        ? GrblFailures.fatal(
-            "the device on %s answers, but not as GRBL 1.1, grblHAL or FluidNC. Check [stage]"
-                + " driver, port%s. GRBL 0.9 and older need upgrading.",
-            settings.port(), baud.orElse(" and the bridge's baud rate"))
-        : new DeviceException(
-            Recovery.RECONNECT,
-            Text.format(
-                "stage: nothing answers on %s. Check the controller's power, and [stage] driver,"
-                    + " port%s.",
-                settings.port(), baud.orElse(" and the bridge's baud rate")));
   }
 }

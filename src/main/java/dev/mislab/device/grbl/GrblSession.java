@@ -93,11 +93,10 @@ final class GrblSession {
     return guarded(
         () -> {
           StagePoint from = confirmPosition();
-          pending = target;
           start(
               Activity.MOVING,
               configuration.moveAllowance(from.distanceMm(target), settings.speedMmPerS()));
-          channel.command(moveLine(target, settings.speedMmPerS()));
+          queueMove(target);
           return finishMove(target);
         });
   }
@@ -179,6 +178,16 @@ final class GrblSession {
     }
     channel.catchUp();
     return awaitIdle(expected);
+  }
+
+  /** Unless the controller refuses it, the move may be running, whatever became of the reply. */
+  private void queueMove(StagePoint target) {
+    int refusalsBefore = channel.refusals();
+    try {
+      channel.command(moveLine(target, settings.speedMmPerS()));
+    } finally {
+      pending = channel.refusals() == refusalsBefore ? target : null;
+    }
   }
 
   private StagePoint finishMove(StagePoint target) {

@@ -92,9 +92,32 @@ public final class LineLink implements AutoCloseable {
     return lost(Text.format("no answer within %d ms", settings.timeout().toMillis()), null);
   }
 
-  /** Whether any byte at all has arrived. */
-  public boolean heardAnything() {
-    return heardAnything;
+  /** The failure for a port on which the expected controller was not found. */
+  public DeviceException unrecognised(String expected) {
+    String suspects =
+        settings.tcpAddress().isPresent()
+            ? "[stage] driver and port, and the bridge's baud rate"
+            : "[stage] driver, port and baud (now " + settings.baud() + ")";
+    return heardAnything
+        ? new DeviceException(
+            Recovery.NONE,
+            Text.format(
+                "stage: the device on %s answers, but not as %s. Check %s.",
+                settings.port(), expected, suspects))
+        : new DeviceException(
+            Recovery.RECONNECT,
+            Text.format(
+                "stage: nothing answers on %s. Check the controller's power, and %s.",
+                settings.port(), suspects));
+  }
+
+  /** The failure for a line that was damaged on its way. */
+  public static DeviceException garbled(String line) {
+    return new DeviceException(
+        Recovery.RETRY,
+        Text.format(
+            "stage: garbled line %s. If it recurs, keep the cable away from the motor leads.",
+            Text.quote(line)));
   }
 
   @Override

@@ -56,7 +56,8 @@ final class SerialTransport implements Transport {
   /** Explains the system's error number for a port that would not open. */
   static DeviceException refusal(String name, int errorCode, boolean windows) {
     boolean denied = !windows && (errorCode == 1 || errorCode == 13);
-    boolean held = (windows ? List.of(0, 5, 32) : List.of(0, 11, 16, 35)).contains(errorCode);
+    // The path is known to exist, so 2 is jSerialComm's word for a port that this program holds.
+    boolean held = (windows ? List.of(0, 5, 32) : List.of(0, 2, 11, 16, 35)).contains(errorCode);
     if (denied) {
       return new DeviceException(
           Recovery.NONE,

@@ -71,7 +71,7 @@ public record StageSettings(
   private static String readPort(SettingsTable stage) {
     String port = stage.text("port", SIMULATED).strip();
     boolean usable =
-        port.contains("://") ? isTcpAddress(port) : !port.isEmpty() && !port.matches(".*:\\d+");
+        port.contains("://") ? isTcpAddress(port) : !port.isEmpty() && !port.matches("[^/]*:\\d+");
     if (!usable || !Text.printable(port).equals(port)) {
       throw stage.problem(
           "port",

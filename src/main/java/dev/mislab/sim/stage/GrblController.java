@@ -56,7 +56,8 @@ final class GrblController implements Controller {
     lineTimer = bench.timeline().newTimer();
   }
 
-  List<Slide> slides() {
+  @Override
+  public List<Slide> slides() {
     return slides;
   }
 

@@ -39,7 +39,10 @@ public final class StageEmulator implements AutoCloseable {
     Cable cable = listen(address, timeline);
     StageFaults faults = new StageFaults(schedule, settings.driver());
     Bench bench = new Bench(settings, mechanics, travel, timeScale, faults, timeline, cable);
-    GrblController controller = new GrblController(bench);
+    Controller controller =
+        settings.driver() == StageSettings.Driver.GRBL
+            ? new GrblController(bench)
+            : new ZaberChain(bench);
     cable.serve(controller);
     return new StageEmulator(bench, controller.slides(), address.getAddress().getHostAddress());
   }

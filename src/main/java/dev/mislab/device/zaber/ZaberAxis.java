@@ -1,0 +1,142 @@
+package dev.mislab.device.zaber;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.link.MoveTime;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/** The motions of one axis, and the proof that each ended well. Positions are in microsteps. */
+record ZaberAxis(ZaberPort port, ZaberProfile profile) {
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(4);
+
+  /** A deliberate miscount, which shows whether a device overwrites its count at the sensor. */
+  private static final long TELLTALE = 1009;
+
+  double toMm(long microsteps) {
+    return microsteps * port.address().microstepMm();
+  }
+
+  long toMicrosteps(double mm) {
+    return Math.round(mm / port.address().microstepMm());
+  }
+
+  double topSpeedMmPerS() {
+    return toMm(profile.maxSpeed()) / ZaberProfile.SPEED_UNIT;
+  }
+
+  boolean reaches(long target) {
+    return target >= profile.minPosition() && target <= profile.maxPosition();
+  }
+
+  void startHoming() {
+    port.require("warnings clear");
+    port.require("home");
+  }
+
+  void startMove(long target, double speedMmPerS) {
+    String command = "move abs " + target + (profile.takesSpeed() ? " " + speed(speedMmPerS) : "");
+    ZaberReply reply = port.ask(command);
+    if (!reply.accepted()) {
+      requireReference(reply);
+      throw port.rejection(command, reply);
+    }
+  }
+
+  Duration moveAllowance(double distanceMm, double speedMmPerS) {
+    return MoveTime.allowance(
+        distanceMm,
+        toMm(speed(speedMmPerS)) / ZaberProfile.SPEED_UNIT,
+        toMm(1) * profile.microstepsPerS2());
+  }
+
+  Duration brakingAllowance() {
+    return moveAllowance(0, topSpeedMmPerS());
+  }
+
+  /** Whether the axis came to rest by the deadline, for whatever reason. */
+  boolean awaitRest(Deadline deadline) {
+    while (port.require("").busy()) {
+      if (deadline.passed()) {
+        return false;
+      }
+      port.channel().pause(POLL_INTERVAL);
+    }
+    return true;
+  }
+
+  /** The position of a resting axis. IDLE also follows a stall, so the flags decide. */
+  long provenPosition() {
+    ZaberReply reply = port.require("get pos");
+    requireReference(reply);
+    if (reply.busy()) {
+      throw ZaberFailures.fatal("%s is moving. Check that nothing else is driving it.", port);
+    }
+    return ZaberPort.number(reply);
+  }
+
+  void requireHomed() {
+    List<String> flags = port.flags(port.require(""));
+    requireNoMishap(flags);
+    if (ZaberFailures.lacksReference(flags)) {
+      throw ZaberFailures.fatal(
+          "%s did not finish homing. Check its power, and its home sensor.", port);
+    }
+  }
+
+  /**
+   * Drives to the home sensor while keeping the count.
+   *
+   * @param home the count that homing gave there
+   * @return the count less the true position, or empty if the device cannot do this
+   */
+  Optional<Long> countErrorAtSensor(long home, Duration patience) {
+    long position = provenPosition();
+    long telltale = reaches(position + TELLTALE) ? TELLTALE : -TELLTALE;
+    if (!port.ask("set pos " + (position + telltale)).accepted()
+        || !port.ask("tools gotolimit home neg 2 0").accepted()) {
+      return Optional.empty();
+    }
+    if (!awaitRest(Deadline.after(patience))) {
+      throw homingOverdue(patience);
+    }
+    ZaberReply reply = port.require("get pos");
+    requireNoMishap(port.flags(reply));
+    long count = ZaberPort.number(reply);
+    return count == home ? Optional.empty() : Optional.of(count - telltale - home);
+  }
+
+  DeviceException homingOverdue(Duration patience) {
+    return ZaberFailures.fatal(
+        "%s did not reach its home sensor within %d ms. Check it, or raise [stage]"
+            + " home_timeout_ms.",
+        port, patience.toMillis());
+  }
+
+  String describe() {
+    return Text.format("%s with firmware %s", port, profile.version());
+  }
+
+  /** The speed at which a move will really run, in the device's unit. */
+  private long speed(double wantedMmPerS) {
+    long wanted = Math.max(1, toMicrosteps(wantedMmPerS * ZaberProfile.SPEED_UNIT));
+    return profile.takesSpeed() ? Math.min(wanted, profile.maxSpeed()) : profile.maxSpeed();
+  }
+
+  private void requireReference(ZaberReply reply) {
+    List<String> flags = port.flags(reply);
+    requireNoMishap(flags);
+    if (ZaberFailures.lacksReference(flags)) {
+      throw ZaberFailures.restarted(port.toString());
+    }
+  }
+
+  private void requireNoMishap(List<String> flags) {
+    Optional<DeviceException> mishap = ZaberFailures.mishap(port.toString(), flags);
+    if (mishap.isPresent()) {
+      throw mishap.get();
+    }
+  }
+}

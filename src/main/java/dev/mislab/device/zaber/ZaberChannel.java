@@ -1,0 +1,130 @@
+package dev.mislab.device.zaber;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.link.LineLink;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+
+/**
+ * The command flow on a chain of devices. A reply counts only if its device, axis and message id
+ * are the command's, so alerts, info lines and late replies do no harm.
+ */
+final class ZaberChannel {
+  private static final int IDS = 100;
+  private static final int MAX_DATA_LENGTH = 4096;
+
+  private record Answer(int device, int id) {}
+
+  private final LineLink link;
+  private final Duration timeout;
+  private final Set<Answer> answers = new HashSet<>();
+  private final SortedSet<Integer> devicesHeard = new TreeSet<>();
+  private int id;
+
+  ZaberChannel(LineLink link, Duration timeout) {
+    this.link = link;
+    this.timeout = timeout;
+  }
+
+  ZaberReply request(int device, int axis, String command) {
+    send(device, axis, command);
+    Deadline deadline = Deadline.after(timeout);
+    while (!deadline.passed()) {
+      Optional<ZaberReply> reply = link.nextLine(deadline).flatMap(this::readSound);
+      if (reply.isPresent() && answers(reply.get(), device, axis)) {
+        return completed(reply.get(), deadline);
+      }
+    }
+    throw link.silent();
+  }
+
+  /** Whether a device answers, among whatever noise opening the port has left. */
+  boolean isPresent(int device) {
+    send(device, 0, "");
+    Deadline deadline = Deadline.after(timeout);
+    while (!deadline.passed()) {
+      Optional<ZaberReply> reply =
+          link.nextLine(deadline).flatMap(ZaberChecksum::strip).flatMap(ZaberReply::parse);
+      reply.ifPresent(this::note);
+      if (reply.isPresent() && answers(reply.get(), device, 0)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Sends a command without waiting for its reply. Device 0 is every device. */
+  void send(int device, int axis, String command) {
+    id = (id + 1) % IDS;
+    answers.removeIf(answer -> answer.id() == id);
+    String line = Text.format("/%d %d %02d %s", device, axis, id, command).strip();
+    link.send(ZaberChecksum.append(line) + "\n");
+  }
+
+  /** Waits between two polls. An alert, which a device may send on arrival, ends the wait. */
+  void pause(Duration longest) {
+    link.nextLine(Deadline.after(longest)).ifPresent(this::requireSound);
+  }
+
+  SortedSet<Integer> devicesHeard() {
+    return devicesHeard;
+  }
+
+  private boolean answers(ZaberReply reply, int device, int axis) {
+    return reply.device() == device && reply.axis() == axis && reply.id() == id;
+  }
+
+  private ZaberReply completed(ZaberReply first, Deadline deadline) {
+    String prefix = Text.format("#%02d %d %02d cont ", first.device(), first.axis(), id);
+    ZaberReply reply = first;
+    while (reply.isContinued()) {
+      if (deadline.passed() || reply.data().length() > MAX_DATA_LENGTH) {
+        throw LineLink.garbled(reply.data());
+      }
+      String line = link.nextLine(deadline).map(this::requireSound).orElse("");
+      if (line.startsWith(prefix)) {
+        reply = reply.continuedBy(line.substring(prefix.length()));
+      }
+    }
+    return reply;
+  }
+
+  private Optional<ZaberReply> readSound(String line) {
+    String body = requireSound(line);
+    if (!body.startsWith("@")) {
+      return Optional.empty();
+    }
+    ZaberReply reply = ZaberReply.parse(body).orElseThrow(() -> LineLink.garbled(line));
+    note(reply);
+    return Optional.of(reply);
+  }
+
+  /** Returns the line without its checksum. */
+  private String requireSound(String line) {
+    Optional<String> body = ZaberChecksum.strip(line);
+    if (body.isEmpty() || !body.get().matches("[@#!]\\d\\d \\d[ -~]*")) {
+      throw LineLink.garbled(line);
+    }
+    return body.get();
+  }
+
+  private void note(ZaberReply reply) {
+    devicesHeard.add(reply.device());
+    if (reply.id() >= 0 && !answers.add(new Answer(reply.device(), reply.id()))) {
+      throw collision(reply.device());
+    }
+  }
+
+  private static DeviceException collision(int device) {
+    return ZaberFailures.fatal(
+        "two Zaber devices have address %d. Send \"/renumber\" from a terminal: it numbers them"
+            + " from the computer outward.",
+        device);
+  }
+}

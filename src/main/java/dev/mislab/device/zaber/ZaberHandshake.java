@@ -1,0 +1,137 @@
+package dev.mislab.device.zaber;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.link.LineLink;
+import dev.mislab.device.link.StageSettings;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Finds both axes on the chain, brings them to rest, and reads what they are. */
+final class ZaberHandshake {
+  private static final double FIRST_VERSION_WITH_MOVE_SPEED = 7.25;
+
+  private final LineLink link;
+  private final ZaberChannel channel;
+  private final StageSettings settings;
+
+  ZaberHandshake(LineLink link, StageSettings settings) {
+    this.link = link;
+    this.channel = new ZaberChannel(link, settings.timeout());
+    this.settings = settings;
+  }
+
+  /** Returns X, then Y. */
+  List<ZaberAxis> findAxes() {
+    // Every device answers this, and it spoils half a line left by the port's last user.
+    channel.send(0, 0, "");
+    return List.of(find("X", 0), find("Y", 1));
+  }
+
+  DeviceDescription describe(List<ZaberAxis> axes) {
+    Map<String, String> identity = new LinkedHashMap<>();
+    Map<String, String> details = new LinkedHashMap<>();
+    List<String> warnings = new ArrayList<>();
+    for (ZaberAxis axis : axes) {
+      String prefix = Text.lower(axis.port().letter()) + ".";
+      axis.profile().identity().forEach((key, value) -> identity.put(prefix + key, value));
+      details.put(prefix + "version", axis.profile().version());
+      details.put(prefix + "maxspeed", String.valueOf(axis.profile().maxSpeed()));
+      details.put(prefix + "accel", String.valueOf(axis.profile().acceleration()));
+      warnOfSpeed(axis, warnings);
+      warnOfFlags(axis.port(), warnings);
+    }
+    return new DeviceDescription(
+        Text.format(
+            "%s and %s on %s", axes.get(0).describe(), axes.get(1).describe(), settings.port()),
+        axes.stream().anyMatch(axis -> axis.profile().simulated()),
+        identity,
+        details,
+        warnings);
+  }
+
+  private ZaberAxis find(String letter, int index) {
+    ZaberPort port = new ZaberPort(channel, letter, settings.zaberAxes().get(index));
+    if (!channel.isPresent(port.address().device())) {
+      throw absent(port);
+    }
+    boolean moving = port.require("").busy();
+    ZaberAxis axis = new ZaberAxis(port, readProfile(port));
+    if (moving) {
+      port.require("stop");
+      if (!axis.awaitRest(Deadline.after(axis.brakingAllowance().plus(settings.timeout())))) {
+        throw ZaberFailures.fatal("%s will not stop. Check its knob and its triggers.", port);
+      }
+    }
+    if (port.address().microstepUm().isEmpty() && !axis.profile().simulated()) {
+      throw new InputException(
+          Text.format(
+              "%s cannot tell the length of its microstep. Set microstep_%s_um in [stage] from"
+                  + " its data sheet; its resolution is set to %s.",
+              port, Text.lower(letter), axis.profile().identity().get("resolution")));
+    }
+    return axis;
+  }
+
+  private ZaberProfile readProfile(ZaberPort port) {
+    Map<String, String> identity = new LinkedHashMap<>();
+    identity.put("deviceid", port.deviceSetting("deviceid"));
+    ZaberReply serial = port.askDevice("get system.serial");
+    identity.put("serial", serial.accepted() ? serial.data() : "unknown");
+    identity.put("resolution", String.valueOf(port.setting("resolution")));
+    String version = port.deviceSetting("version");
+    return new ZaberProfile(
+        version,
+        version.matches("\\d+\\.\\d\\d")
+            && Double.parseDouble(version) >= FIRST_VERSION_WITH_MOVE_SPEED,
+        port.askDevice("get mislab.simulated").accepted(),
+        port.setting("limit.min"),
+        port.setting("limit.max"),
+        Math.max(1, port.setting("maxspeed")),
+        port.setting("accel"),
+        identity);
+  }
+
+  private void warnOfSpeed(ZaberAxis axis, List<String> warnings) {
+    double ratio = axis.topSpeedMmPerS() / settings.speedMmPerS();
+    if (ratio < 0.99 || (ratio > 1.01 && !axis.profile().takesSpeed())) {
+      warnings.add(
+          Text.format(
+              "stage: %s will move at its stored maxspeed, %.1f mm/s, not at speed_mm_s. Make the"
+                  + " two agree; mislab changes no stored setting.",
+              axis.port(), axis.topSpeedMmPerS()));
+    }
+  }
+
+  private static void warnOfFlags(ZaberPort port, List<String> warnings) {
+    for (String flag : port.flags(port.require(""))) {
+      if (ZaberFailures.isMishap(flag)) {
+        warnings.add(
+            Text.format(
+                "stage: %s has the flag %s from earlier use. Check that it moves freely; the flag"
+                    + " is cleared before homing.",
+                port, flag));
+      } else if (flag.equals("WT") || flag.equals("WV")) {
+        warnings.add(
+            Text.format("stage: %s has the flag %s. Check its cooling and supply.", port, flag));
+      }
+    }
+  }
+
+  private DeviceException absent(ZaberPort port) {
+    if (channel.devicesHeard().isEmpty()) {
+      return link.unrecognised("a Zaber device in ASCII mode");
+    }
+    return ZaberFailures.fatal(
+        "%s does not answer; the chain has only device %s. Check its power and chain cable, or"
+            + " correct zaber_%s in [stage].",
+        port,
+        String.join(", ", channel.devicesHeard().stream().map(String::valueOf).toList()),
+        Text.lower(port.letter()));
+  }
+}

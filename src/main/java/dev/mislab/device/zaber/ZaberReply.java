@@ -1,0 +1,48 @@
+package dev.mislab.device.zaber;
+
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * A device's answer to one command.
+ *
+ * @param id the command's message id, or -1 if it had none
+ * @param flag the most severe warning, or two dashes
+ */
+record ZaberReply(
+    int device, int axis, int id, boolean accepted, boolean busy, String flag, String data) {
+  private static final Pattern REPLY =
+      Pattern.compile("@(\\d\\d) (\\d) (?:(\\d\\d) )?(OK|RJ) (IDLE|BUSY) ([A-Z]{2}|--) ([ -~]+)");
+
+  /** Reads a line whose checksum has been taken off. */
+  static Optional<ZaberReply> parse(String line) {
+    Matcher reply = REPLY.matcher(line);
+    if (!reply.matches()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new ZaberReply(
+            Integer.parseInt(reply.group(1)),
+            Integer.parseInt(reply.group(2)),
+            reply.group(3) == null ? -1 : Integer.parseInt(reply.group(3)),
+            reply.group(4).equals("OK"),
+            reply.group(5).equals("BUSY"),
+            reply.group(6),
+            reply.group(7)));
+  }
+
+  boolean hasFlags() {
+    return !flag.equals("--");
+  }
+
+  /** Whether the data goes on in an info line. */
+  boolean isContinued() {
+    return data.endsWith("\\");
+  }
+
+  ZaberReply continuedBy(String more) {
+    String joined = data.substring(0, data.length() - 1).strip() + " " + more;
+    return new ZaberReply(device, axis, id, accepted, busy, flag, joined);
+  }
+}

@@ -1,0 +1,197 @@
+package dev.mislab.device.zaber;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.StagePoint;
+import dev.mislab.device.Travel;
+import dev.mislab.device.link.StageSettings;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** One connection's knowledge of where the carriage is, and the motions that change it. */
+final class ZaberSession {
+  private final List<ZaberAxis> axes;
+  private final StageSettings settings;
+
+  /** The counts at which homing ended. Null while there is no reference. */
+  private long @Nullable [] home;
+
+  /** The counts last proven. Null while a motion has not been seen to end. */
+  private long @Nullable [] proven;
+
+  /** What voided the position. Only a new connection clears it. */
+  private @Nullable DeviceException voided;
+
+  private boolean mayBeMoving;
+  private Duration motionAllowance = Duration.ZERO;
+
+  ZaberSession(List<ZaberAxis> axes, StageSettings settings) {
+    this.axes = axes;
+    this.settings = settings;
+  }
+
+  Travel travel() {
+    return new Travel(
+        toPoint(axes.stream().mapToLong(axis -> axis.profile().minPosition()).toArray()),
+        toPoint(axes.stream().mapToLong(axis -> axis.profile().maxPosition()).toArray()));
+  }
+
+  void home() {
+    guarded(this::findReference);
+  }
+
+  StagePoint moveTo(StagePoint target) {
+    return guarded(
+        () -> {
+          StagePoint from = toPoint(confirmPosition());
+          long[] counts = {
+            axes.get(0).toMicrosteps(target.xMm()), axes.get(1).toMicrosteps(target.yMm())
+          };
+          if (!axes.get(0).reaches(counts[0]) || !axes.get(1).reaches(counts[1])) {
+            throw ZaberFailures.fatal(
+                "%s is outside the travel, %s. Check origin_mm and the microstep lengths.",
+                target, travel());
+          }
+          startMove(from, counts);
+          return toPoint(requireAt(counts, confirmPosition()));
+        });
+  }
+
+  StagePoint position() {
+    return guarded(() -> toPoint(confirmPosition()));
+  }
+
+  Optional<StagePoint> rehomeAndMeasureError() {
+    return guarded(
+        () -> {
+          long[] reference = home;
+          if (reference == null) {
+            findReference();
+            return Optional.empty();
+          }
+          confirmPosition();
+          forgetReference();
+          Optional<Long> x = axes.get(0).countErrorAtSensor(reference[0], settings.homeTimeout());
+          Optional<Long> y = axes.get(1).countErrorAtSensor(reference[1], settings.homeTimeout());
+          findReference();
+          return x.flatMap(xError -> y.map(yError -> toPoint(new long[] {xError, yError})));
+        });
+  }
+
+  void stop() {
+    if (!mayBeMoving) {
+      return;
+    }
+    // Both go out before any reply is read, so that one dead device cannot keep the other running.
+    axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
+    for (ZaberAxis axis : axes) {
+      if (!axis.awaitRest(Deadline.after(axis.brakingAllowance().plus(settings.timeout())))) {
+        throw ZaberFailures.fatal("%s did not stop. Cut its power.", axis.port());
+      }
+    }
+    mayBeMoving = false;
+  }
+
+  private <T> T guarded(Supplier<T> action) {
+    if (voided != null) {
+      throw voided;
+    }
+    try {
+      return action.get();
+    } catch (DeviceException e) {
+      if (e.recovery() != Recovery.RETRY) {
+        voided = e;
+      }
+      throw e;
+    }
+  }
+
+  private void forgetReference() {
+    home = null;
+    proven = null;
+    mayBeMoving = true;
+  }
+
+  private long[] findReference() {
+    forgetReference();
+    axes.forEach(ZaberAxis::startHoming);
+    Deadline deadline = Deadline.after(settings.homeTimeout());
+    for (ZaberAxis axis : axes) {
+      if (!axis.awaitRest(deadline)) {
+        throw axis.homingOverdue(settings.homeTimeout());
+      }
+      axis.requireHomed();
+    }
+    mayBeMoving = false;
+    long[] counts = readCounts();
+    home = counts;
+    proven = counts;
+    return counts;
+  }
+
+  /** Each axis takes its share of the speed, so that the carriage follows a line. */
+  private void startMove(StagePoint from, long[] counts) {
+    StagePoint to = toPoint(counts);
+    double[] distanceMm = {Math.abs(to.xMm() - from.xMm()), Math.abs(to.yMm() - from.yMm())};
+    proven = null;
+    mayBeMoving = true;
+    motionAllowance = Duration.ZERO;
+    for (int i = 0; i < 2; i++) {
+      if (distanceMm[i] > 0) {
+        ZaberAxis axis = axes.get(i);
+        double speed = settings.speedMmPerS() * distanceMm[i] / from.distanceMm(to);
+        motionAllowance = motionAllowance.plus(axis.moveAllowance(distanceMm[i], speed));
+        axis.startMove(counts[i], speed);
+      }
+    }
+  }
+
+  /** Waits for our own motion to end, and catches anyone else's. */
+  private long[] confirmPosition() {
+    if (home == null) {
+      throw ZaberFailures.fatal("it has not been homed, so its position is not known.");
+    }
+    if (mayBeMoving) {
+      awaitMotionEnd();
+    }
+    long[] counts = readCounts();
+    proven = proven == null ? counts : requireAt(proven, counts);
+    return counts;
+  }
+
+  private void awaitMotionEnd() {
+    Deadline deadline = Deadline.after(motionAllowance.plus(settings.timeout()));
+    for (ZaberAxis axis : axes) {
+      if (!axis.awaitRest(deadline)) {
+        throw ZaberFailures.fatal(
+            "%s is taking over twice the time it should. Check that nothing else is driving it.",
+            axis.port());
+      }
+      // A stall here must stop the other axis without waiting for it.
+      axis.provenPosition();
+    }
+    mayBeMoving = false;
+  }
+
+  private long[] readCounts() {
+    return axes.stream().mapToLong(ZaberAxis::provenPosition).toArray();
+  }
+
+  private long[] requireAt(long[] expected, long[] counts) {
+    if (!Arrays.equals(expected, counts)) {
+      throw ZaberFailures.fatal(
+          "the stage reports %s where %s was expected. Check that nothing else is driving it.",
+          toPoint(counts), toPoint(expected));
+    }
+    return counts;
+  }
+
+  private StagePoint toPoint(long[] counts) {
+    return new StagePoint(axes.get(0).toMm(counts[0]), axes.get(1).toMm(counts[1]));
+  }
+}

@@ -1,0 +1,93 @@
+package dev.mislab.device.link;
+
+import static dev.mislab.device.StageContract.assertFails;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.sim.stage.StageRig;
+import dev.mislab.testing.PseudoTerminal;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.Size;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class LineLinkTest {
+  private static final StageSettings DEFAULTS = StageSettings.read(SettingsTable.parse(""));
+
+  @TempDir private Path folder;
+
+  @Test
+  void aPortInUseIsNamed() throws IOException {
+    try (StageRig rig = new StageRig("", StageRig.TRAVEL, 0);
+        PseudoTerminal terminal = PseudoTerminal.bridgedTo(rig.settings().port(), folder);
+        LineLink holder = LineLink.open(DEFAULTS.withPort(terminal.path()))) {
+      assertFails(
+          () -> LineLink.open(DEFAULTS.withPort(terminal.path())), Recovery.RECONNECT, "in use");
+    }
+  }
+
+  @Test
+  void aFileIsNotASerialPort() throws IOException {
+    Path file = Files.writeString(folder.resolve("notes.txt"), "kept");
+    assertFails(
+        () -> LineLink.open(DEFAULTS.withPort(file.toString())).close(),
+        Recovery.RECONNECT,
+        "as a serial port");
+    assertThat(file).hasContent("kept");
+  }
+
+  @Test
+  void errorNumbersAreExplainedForEachSystem() {
+    assertThat(SerialTransport.refusal("/dev/ttyUSB0", 13, false))
+        .hasMessageContainingAll("no permission", "dialout");
+    assertThat(SerialTransport.refusal("COM3", 5, true)).hasMessageContaining("in use");
+  }
+
+  @Test
+  void linesThatCameBeforeAHangUpAreStillRead() throws IOException {
+    try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
+        LineLink link =
+            LineLink.open(DEFAULTS.withPort("tcp://127.0.0.1:" + server.getLocalPort()))) {
+      try (Socket device = server.accept()) {
+        device.getOutputStream().write("\r\nALARM:1\r\nhalf".getBytes(StandardCharsets.US_ASCII));
+      }
+      Deadline deadline = Deadline.after(Duration.ofMinutes(1));
+      assertThat(link.nextLine(deadline)).contains("ALARM:1");
+      assertFails(() -> link.nextLine(deadline), Recovery.RECONNECT, "lost the controller");
+      assertFails(() -> link.nextLine(deadline), Recovery.RECONNECT, "lost the controller");
+    }
+  }
+
+  @Test
+  void noPieceOfAnOverlongLinePassesForAReply() {
+    byte[] bytes = ("x".repeat(LineSplitter.MAX_LENGTH) + "ok\n").getBytes(StandardCharsets.UTF_8);
+    List<String> lines = new ArrayList<>();
+    new LineSplitter(lines::add).accept(bytes, bytes.length);
+    assertThat(lines).hasSize(2).allMatch(line -> line.indexOf(LineLink.UNREADABLE) >= 0);
+  }
+
+  @Property(seed = "1")
+  void linesArePrintableAndDoNotDependOnHowBytesArrive(@ForAll @Size(max = 3000) byte[] bytes) {
+    List<String> whole = new ArrayList<>();
+    new LineSplitter(whole::add).accept(bytes, bytes.length);
+    List<String> piecemeal = new ArrayList<>();
+    LineSplitter splitter = new LineSplitter(piecemeal::add);
+    for (byte next : bytes) {
+      splitter.accept(new byte[] {next}, 1);
+    }
+    assertThat(piecemeal).isEqualTo(whole).allMatch(line -> line.matches("[ -~\uFFFD]{1,1024}"));
+  }
+}
