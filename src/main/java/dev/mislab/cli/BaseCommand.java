@@ -5,6 +5,7 @@ import dev.mislab.base.Json;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -37,7 +38,18 @@ abstract class BaseCommand implements Callable<Integer> {
     }
   }
 
-  /** Prints the result now. A server calls this before it blocks; only the first call prints. */
+  /** Prints a server's result, and waits for Ctrl-C or SIGTERM. */
+  final Outcome serveUntilStopped(Outcome outcome) {
+    announce(outcome);
+    try {
+      new CountDownLatch(1).await();
+    } catch (InterruptedException stopped) {
+      return new Outcome(outcome.json(), outcome.text(), Failures.INTERRUPTED);
+    }
+    return outcome;
+  }
+
+  /** Prints the result now. Only the first call prints. */
   final void announce(Outcome outcome) {
     if (!announced) {
       announced = true;

@@ -19,7 +19,17 @@ import picocli.CommandLine.ScopeType;
     mixinStandardHelpOptions = true,
     scope = ScopeType.INHERIT,
     versionProvider = Main.Version.class,
-    subcommands = {ConformCommand.class})
+    subcommands = {
+      DemoCommand.class,
+      InitCommand.class,
+      PlanCommand.class,
+      CheckCommand.class,
+      RunCommand.class,
+      ResumeCommand.class,
+      VerifyCommand.class,
+      SimCommand.class,
+      ConformCommand.class
+    })
 public final class Main {
   private Main() {}
 

@@ -57,6 +57,11 @@ final class ProgressDisplay implements Progress, AutoCloseable {
     }
   }
 
+  /** Prints a line without spoiling the bar. */
+  synchronized void say(String line) {
+    err.println(bar == null ? line : "\r" + " ".repeat(BAR_COLUMNS) + "\r" + line);
+  }
+
   private String timeLeft(long done, long total) {
     if (done <= firstDone || done >= total) {
       return "";

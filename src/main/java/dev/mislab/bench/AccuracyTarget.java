@@ -1,0 +1,64 @@
+package dev.mislab.bench;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.model.Measurement;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.OptionalDouble;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The rule by which {@code target_nmse_db} ends a campaign early. */
+record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
+  private static final Logger LOG = LoggerFactory.getLogger(AccuracyTarget.class);
+
+  /** One position cannot tell MS2's response from the channel under it. */
+  private static final int FEWEST_POSITIONS = 2;
+
+  boolean isMetBy(Path folder) {
+    if (nmseDb.isEmpty()) {
+      return false;
+    }
+    try {
+      RunFolder run = RunFolder.open(folder);
+      return run.completePositions().size() >= FEWEST_POSITIONS && isMetBy(run.measurement());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  boolean isMetBy(Measurement measurement) {
+    try {
+      Estimate estimate = Estimator.fit(measurement, options);
+      LOG.info("{} positions give {} dB", measurement.y().positions(), estimate.expectedNmseDb());
+      return meets(estimate);
+    } catch (InputException tooFew) {
+      LOG.info("No estimate yet: {}", tooFew.getMessage());
+      return false;
+    }
+  }
+
+  /** Says so if a final estimate falls short. */
+  Analysis annotate(Analysis analysis) {
+    if (nmseDb.isEmpty() || meets(analysis.estimate())) {
+      return analysis;
+    }
+    return analysis.withWarnings(
+        List.of(
+            Text.format(
+                "the target of %.1f dB was not met by a sound fit: the error bars give %.1f dB",
+                nmseDb.getAsDouble(), analysis.estimate().expectedNmseDb())));
+  }
+
+  private boolean meets(Estimate estimate) {
+    return estimate.trustworthy() && estimate.expectedNmseDb() <= nmseDb.orElseThrow();
+  }
+}

@@ -1,0 +1,101 @@
+package dev.mislab.bench;
+
+import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.Devices;
+import dev.mislab.campaign.Instruments;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.Role;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.Settings;
+import dev.mislab.device.Stage;
+import dev.mislab.device.capture.CaptureClient;
+import dev.mislab.device.grbl.GrblStage;
+import dev.mislab.device.link.StageSettings;
+import dev.mislab.device.mqtt.MqttSurface;
+import dev.mislab.sim.RigOptions;
+import dev.mislab.sim.SimRig;
+import dev.mislab.sim.SimSettings;
+import java.time.Duration;
+import java.util.EnumSet;
+import java.util.Set;
+
+/** The drivers for a campaign, with an emulator behind each whose address is "sim". */
+public final class Bench implements AutoCloseable {
+  private final SimRig rig;
+  private final MqttSurface surface;
+  private final Instruments instruments;
+
+  private Bench(
+      SimRig rig, Plan plan, SimSettings sim, Wiring wiring, RunMonitor monitor, int session) {
+    this.rig = rig;
+    Settings settings = plan.settings();
+    surface =
+        new MqttSurface(
+            rig.address(Role.SURFACE)
+                .map(settings.surface()::withBroker)
+                .orElse(settings.surface()),
+            settings.geometry().ms1(),
+            settings.phaseBits());
+    StageSettings stage =
+        rig.address(Role.STAGE).map(settings.stage()::withPort).orElse(settings.stage());
+    var radio = rig.address(Role.RADIO).map(settings.radio()::withService).orElse(settings.radio());
+    Devices devices =
+        new Devices(
+            new FollowedStage(wiring.stage().orElseGet(() -> driver(stage)), rig::followStage),
+            new FollowedSurface(surface, rig::followSurface),
+            wiring.receiver().orElseGet(() -> new CaptureClient(radio)),
+            rig.address(Role.STAGE).isPresent() ? sim.timeScale() : TimeScale.REAL,
+            rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL);
+    instruments = new Instruments(settings, devices, monitor, session);
+  }
+
+  /** Starts the emulators. Nothing is connected yet. */
+  public static Bench open(
+      Plan plan, SimSettings sim, Wiring wiring, RunMonitor monitor, int session) {
+    Set<Role> emulated = emulated(plan.settings(), wiring);
+    SimRig rig = SimRig.start(plan, sim, RigOptions.local(emulated, session, wiring.witness()));
+    try {
+      return new Bench(rig, plan, sim, wiring, monitor, session);
+    } catch (RuntimeException e) {
+      rig.close();
+      throw e;
+    }
+  }
+
+  public Instruments instruments() {
+    return instruments;
+  }
+
+  /** The usual time from a command to the connected surface until its answer. */
+  public Duration surfaceRoundTrip() {
+    return surface.measureRoundTrip();
+  }
+
+  @Override
+  public void close() {
+    try (rig) {
+      instruments.close();
+    }
+  }
+
+  static Set<Role> emulated(Settings settings, Wiring wiring) {
+    Set<Role> roles = EnumSet.noneOf(Role.class);
+    if (settings.stage().isSimulated() && wiring.stage().isEmpty()) {
+      roles.add(Role.STAGE);
+    }
+    if (settings.surface().isSimulated()) {
+      roles.add(Role.SURFACE);
+    }
+    if (settings.radio().isSimulated() && wiring.receiver().isEmpty()) {
+      roles.add(Role.RADIO);
+    }
+    return roles;
+  }
+
+  private static Stage driver(StageSettings stage) {
+    return switch (stage.driver()) {
+      case GRBL -> new GrblStage(stage);
+      case ZABER -> throw new UnsupportedOperationException("zaber");
+    };
+  }
+}

@@ -1,0 +1,113 @@
+package dev.mislab.bench;
+
+import dev.mislab.base.Text;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.Settings;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.math.Complex;
+import dev.mislab.math.Decibels;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.Function;
+import java.util.function.ToDoubleBiFunction;
+import java.util.function.ToDoubleFunction;
+
+/** The {@code [expect]} section, which turns a campaign into a regression test. */
+public final class Expectations {
+  private final List<Function<Analysis, Verdict>> checks = new ArrayList<>();
+
+  private Expectations() {}
+
+  static Expectations read(SettingsTable expect, Settings settings) {
+    Expectations all = new Expectations();
+    all.atMost(expect, "cascade_nmse_db", a -> scored(a, Analysis.Errors::cascadeNmseDb));
+    all.atMost(expect, "d_nmse_db", a -> scored(a, Analysis.Errors::dNmseDb));
+    all.atMost(expect, "expected_nmse_db", a -> a.estimate().expectedNmseDb());
+    all.atMost(expect, "residual_over_noise_db", a -> a.estimate().residualOverNoiseDb());
+    all.atMost(expect, "max_retries", a -> a.run().map(RunFolder::retries).orElse(0));
+    all.atMost(expect, "max_warnings", a -> a.estimate().warnings().size());
+    int elements = settings.geometry().ms2().count();
+    all.theta(
+        "theta_phase_deg",
+        expect.numbers("theta_phase_deg", elements),
+        expect.number("theta_tolerance_deg", 2, 0, 180),
+        (theta, deg) -> Math.IEEEremainder(Math.toDegrees(theta.phaseRad()) - deg, 360));
+    all.theta(
+        "theta_loss_db",
+        expect.numbers("theta_loss_db", elements),
+        expect.number("theta_tolerance_db", 0.3, 0, 100),
+        (theta, lossDb) -> -Decibels.of(theta.power()) - lossDb);
+    return all;
+  }
+
+  /** Empty if nothing is expected. Otherwise the estimate must be trustworthy as well. */
+  public List<Verdict> judge(Analysis analysis) {
+    List<Verdict> verdicts = new ArrayList<>();
+    checks.forEach(check -> verdicts.add(check.apply(analysis)));
+    if (!verdicts.isEmpty()) {
+      verdicts.add(trust(analysis));
+    }
+    return verdicts;
+  }
+
+  private static Verdict trust(Analysis analysis) {
+    boolean trusted = analysis.estimate().trustworthy();
+    String why = String.join("; ", analysis.estimate().warnings());
+    return new Verdict(
+        "trustworthy", trusted, trusted ? "the fit is sound" : "the fit is not sound: " + why);
+  }
+
+  private void atMost(SettingsTable expect, String key, ToDoubleFunction<Analysis> figure) {
+    OptionalDouble limit = expect.optionalNumber(key, key.endsWith("_db") ? -400 : 0, 1e9);
+    limit.ifPresent(most -> checks.add(a -> compare(key, figure.applyAsDouble(a), most)));
+  }
+
+  private static Verdict compare(String key, double found, double most) {
+    if (Double.isNaN(found)) {
+      return new Verdict(
+          key, false, "not known for this run; without a simulated truth, use expected_nmse_db");
+    }
+    String number = key.endsWith("_db") ? "%.2f dB" : "%.0f";
+    return new Verdict(
+        key, found <= most, Text.format("found " + number + ", at most " + number, found, most));
+  }
+
+  private void theta(
+      String key,
+      Optional<double[]> known,
+      double tolerance,
+      ToDoubleBiFunction<Complex, Double> error) {
+    known.ifPresent(values -> checks.add(a -> worst(key, a, values, tolerance, error)));
+  }
+
+  private static Verdict worst(
+      String key,
+      Analysis analysis,
+      double[] known,
+      double tolerance,
+      ToDoubleBiFunction<Complex, Double> error) {
+    int worst = 0;
+    double largest = -1;
+    for (int n = 0; n < known.length; n++) {
+      double off = Math.abs(error.applyAsDouble(analysis.estimate().theta().get(n), known[n]));
+      // Double.compare ranks NaN highest, so an element without a value fails.
+      if (Double.compare(off, largest) > 0) {
+        worst = n;
+        largest = off;
+      }
+    }
+    return new Verdict(
+        key,
+        largest <= tolerance,
+        Text.format(
+            "MS2 element %d is farthest off, by %.2f; at most %.2f",
+            worst + 1, largest, tolerance));
+  }
+
+  private static double scored(Analysis analysis, ToDoubleFunction<Analysis.Errors> figure) {
+    return analysis.errors().map(figure::applyAsDouble).orElse(Double.NaN);
+  }
+}

@@ -1,0 +1,148 @@
+package dev.mislab.bench;
+
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.campaign.Acquisition;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.FolderLock;
+import dev.mislab.campaign.Phase;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.Repair;
+import dev.mislab.campaign.Role;
+import dev.mislab.campaign.RunFiles;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.RunWriter;
+import dev.mislab.campaign.SettingsChange;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.sim.SimRig;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * One {@code run} or {@code resume}, from the folder's lock to the stored result.
+ *
+ * @param begun hears of the folder as soon as there is a run in it to resume
+ */
+public record Session(
+    Setup setup, FitOptions fit, Wiring wiring, RunMonitor monitor, Consumer<RunFolder> begun) {
+
+  /** A session on the devices of the campaign file that nobody watches. */
+  public static Session plain(Setup setup, FitOptions fit) {
+    return new Session(setup, fit, Wiring.PLAIN, RunMonitor.unwatched(), run -> {});
+  }
+
+  /** Runs a campaign. An earlier run in the folder is replaced only if {@code overwrite} is set. */
+  public Analysis run(Path folder, boolean overwrite) throws IOException {
+    Plan plan = Plan.of(setup.settings());
+    plan.requireIdentifiable(fit.method());
+    if (Files.exists(folder) && !Files.isDirectory(folder)) {
+      throw new InputException(folder + " is a file; give the name of a folder");
+    }
+    requireFree(folder, overwrite);
+    Files.createDirectories(folder);
+    try (FolderLock lock = FolderLock.acquire(folder)) {
+      requireFree(folder, overwrite);
+      Acquisition.requireSpace(folder, plan, plan.snapshots());
+      try (Bench bench = Bench.open(plan, setup.sim(), wiring, monitor, 1)) {
+        Acquisition acquisition = new Acquisition(plan, bench.instruments(), setup.resolved(), 1);
+        try (RunWriter writer = acquisition.createFolder(folder)) {
+          measure(acquisition, RunFolder.open(folder), writer);
+        }
+      }
+      return conclude(RunFolder.open(folder));
+    }
+  }
+
+  /**
+   * Measures what a run lacks, and estimates.
+   *
+   * @param atStart the user's word that an unhomed carriage is back on its starting mark
+   */
+  public Analysis resume(Path folder, boolean atStart) throws IOException {
+    try (FolderLock lock = FolderLock.acquire(folder)) {
+      RunFolder run = RunFolder.open(folder);
+      SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
+      Plan plan = new Plan(setup.settings(), run.plan().patterns(), run.plan().route());
+      try (RunWriter writer = Repair.reopen(run)) {
+        run = RunFolder.open(folder);
+        if (run.finished()) {
+          begin(run, writer);
+        } else {
+          Acquisition.requireSpace(folder, plan, plan.snapshots() - run.snapshots().size());
+          int number = run.nextSession();
+          try (Bench bench = Bench.open(plan, setup.sim(), wiring, monitor, number)) {
+            Acquisition acquisition =
+                new Acquisition(plan, bench.instruments(), setup.resolved(), number);
+            acquisition.requireContinuity(run, atStart);
+            measure(acquisition, run, writer);
+          }
+        }
+      }
+      return conclude(RunFolder.open(folder));
+    }
+  }
+
+  private void begin(RunFolder run, RunWriter writer) throws IOException {
+    begun.accept(run);
+    // A run that began on a real radio must not gain a truth, whatever is plugged in now.
+    boolean hasTruth =
+        run.settings().radio().isSimulated()
+            && Bench.emulated(setup.settings(), wiring).contains(Role.RADIO);
+    if (hasTruth && !run.vouchesFor(RunFiles.TRUTH)) {
+      SimRig.writeTruth(run.plan(), setup.sim(), run.path().resolve(RunFiles.TRUTH));
+      writer.vouchFor(RunFiles.TRUTH);
+    }
+  }
+
+  private void measure(Acquisition acquisition, RunFolder run, RunWriter writer)
+      throws IOException {
+    begin(run, writer);
+    acquisition.measure(run, writer, () -> target().isMetBy(run.path()));
+  }
+
+  private Analysis conclude(RunFolder measured) throws IOException {
+    monitor.enter(Phase.ESTIMATING);
+    Path folder = measured.path();
+    boolean stored = measured.hasCurrentResult();
+    Analysis analysis = target().annotate(Analysis.of(measured, measured.measurement(), fit));
+    if (!stored) {
+      try (RunWriter writer = RunWriter.append(measured)) {
+        ArrayFile.write(folder.resolve(RunFiles.RESULT_ARRAYS), analysis.arrays());
+        AtomicFile.write(
+            folder.resolve(RunFiles.RESULT_SUMMARY), Json.pretty(analysis.toStoredJson()));
+        writer.vouchFor(RunFiles.RESULT_ARRAYS);
+        writer.vouchFor(RunFiles.RESULT_SUMMARY);
+      }
+    }
+    monitor.enter(Phase.ENDED);
+    return analysis;
+  }
+
+  private AccuracyTarget target() {
+    return new AccuracyTarget(setup.settings().training().targetNmseDb(), fit);
+  }
+
+  private static void requireFree(Path folder, boolean overwrite) throws IOException {
+    if (overwrite || !Files.exists(folder)) {
+      return;
+    }
+    if (RunFiles.holdsRun(folder)) {
+      throw new InputException(
+          folder
+              + " already holds a run; continue it with mislab resume, choose another folder, or"
+              + " add --force to replace it");
+    }
+    try (Stream<Path> entries = Files.list(folder)) {
+      if (!entries.allMatch(RunFiles::isLeftover)) {
+        throw new InputException(
+            folder + " is not empty; choose another folder, or add --force to write into it");
+      }
+    }
+  }
+}

@@ -1,0 +1,46 @@
+package dev.mislab.bench;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.Settings;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.format.TextFile;
+import dev.mislab.sim.SimSettings;
+import java.nio.file.Path;
+import java.util.Objects;
+
+/**
+ * A whole campaign file.
+ *
+ * @param resolved every value that was used, default or not
+ */
+public record Setup(
+    Settings settings, SimSettings sim, Expectations expectations, JsonNode resolved) {
+  private static final int FORMAT_VERSION = 1;
+
+  public static Setup read(Path file) {
+    Path folder = Objects.requireNonNullElse(file.getParent(), Path.of(""));
+    return of(SettingsTable.parse(TextFile.read(file), file.toString(), folder));
+  }
+
+  /** Reads TOML text whose relative paths start from the working folder. */
+  public static Setup parse(String toml) {
+    return of(SettingsTable.parse(toml));
+  }
+
+  /** The settings of a run's latest session. */
+  public static Setup of(RunFolder run) {
+    return of(SettingsTable.stored(run.latestSettings(), run.path().toString(), run.path()));
+  }
+
+  private static Setup of(SettingsTable file) {
+    if (file.wholeNumber("format_version", FORMAT_VERSION) != FORMAT_VERSION) {
+      throw file.problem("format_version", "this mislab reads format 1; use a later release");
+    }
+    Settings settings = Settings.read(file);
+    SimSettings sim = SimSettings.read(file.table("sim"), settings);
+    Expectations expectations = Expectations.read(file.table("expect"), settings);
+    file.rejectUnknownKeys();
+    return new Setup(settings, sim, expectations, file.resolved());
+  }
+}

@@ -1,0 +1,17 @@
+package dev.mislab.bench;
+
+import dev.mislab.device.Receiver;
+import dev.mislab.device.Stage;
+import dev.mislab.sim.Witness;
+import java.util.Optional;
+
+/**
+ * What a program adds to the devices of a campaign file.
+ *
+ * @param stage a lab's own, in place of the one in the file
+ * @param receiver likewise
+ * @param witness hears what really happens on the simulated rig
+ */
+public record Wiring(Optional<Stage> stage, Optional<Receiver> receiver, Witness witness) {
+  public static final Wiring PLAIN = new Wiring(Optional.empty(), Optional.empty(), Witness.NONE);
+}

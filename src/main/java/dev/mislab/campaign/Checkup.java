@@ -1,0 +1,146 @@
+package dev.mislab.campaign;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.signal.PhaseStability;
+import dev.mislab.signal.Snapshot;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Talks to each device without moving anything, and collects what to fix. */
+public final class Checkup {
+  private static final Duration LONG_WAIT = Duration.ofMillis(500);
+
+  /**
+   * One thing to put right.
+   *
+   * @param severity whether a campaign would fail or go wrong because of it
+   */
+  public record Finding(Role device, Severity severity, String message) {}
+
+  /** How much a finding matters, and whose fault it is. */
+  public enum Severity {
+    WARNING,
+    BAD_SETTING,
+    FAULT
+  }
+
+  private final Plan plan;
+  private final Instruments instruments;
+  private final Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
+  private final List<Finding> findings = new ArrayList<>();
+  private double[] antennaSnrDb = {};
+  private Optional<Duration> patternDelay = Optional.empty();
+
+  private Checkup(Plan plan, Instruments instruments) {
+    this.plan = plan;
+    this.instruments = instruments;
+  }
+
+  /** One device's failure does not keep the others from being checked. */
+  public static Checkup run(Plan plan, Instruments instruments) {
+    Checkup checkup = new Checkup(plan, instruments);
+    Sounder sounder = instruments.sounder();
+    boolean surface = checkup.connect(Role.SURFACE, sounder::connectSurface);
+    boolean radio = checkup.connect(Role.RADIO, sounder::connectRadio);
+    checkup.connect(Role.STAGE, () -> instruments.positioner().connect(plan.route()));
+    if (radio && checkup.attempt(Role.RADIO, checkup::listen) && surface) {
+      checkup.attempt(Role.SURFACE, checkup::timePatterns);
+    }
+    sounder.warnings().forEach(warning -> checkup.warn(Role.RADIO, warning));
+    return checkup;
+  }
+
+  /** Those that answered. */
+  public Map<Role, DeviceDescription> devices() {
+    return devices;
+  }
+
+  public List<Finding> findings() {
+    return findings;
+  }
+
+  /** Empty if no pilot was received. */
+  public double[] antennaSnrDb() {
+    return antennaSnrDb;
+  }
+
+  /** From the surface's acknowledgement until a capture shows the new pattern. */
+  public Optional<Duration> patternDelay() {
+    return patternDelay;
+  }
+
+  /** Whether a device answered, and has not failed since. */
+  public boolean isSound(Role role) {
+    return devices.containsKey(role)
+        && findings.stream().noneMatch(f -> f.device() == role && f.severity() == Severity.FAULT);
+  }
+
+  public void warn(Role device, String message) {
+    findings.add(new Finding(device, Severity.WARNING, message));
+  }
+
+  private boolean connect(Role role, Supplier<DeviceDescription> connection) {
+    return attempt(
+        role,
+        () -> {
+          DeviceDescription device = connection.get();
+          devices.put(role, device);
+          device.warnings().forEach(warning -> warn(role, warning));
+        });
+  }
+
+  private void listen() {
+    Sounder sounder = instruments.sounder();
+    if (devices.containsKey(Role.SURFACE)) {
+      sounder.findAudible(plan.patterns().states());
+    }
+    List<Snapshot> repeats =
+        Stream.generate(() -> sounder.capture(0).snapshot()).limit(PhaseStability.REPEATS).toList();
+    antennaSnrDb = repeats.get(0).antennaSnrDb();
+    PhaseStability.warning(repeats).ifPresent(warning -> warn(Role.RADIO, warning));
+  }
+
+  private void timePatterns() {
+    Duration settle = instruments.sounder().settle();
+    try {
+      Duration delay =
+          new PatternDelay(plan, instruments.sounder(), LONG_WAIT.plus(settle.multipliedBy(2)))
+              .measure();
+      patternDelay = Optional.of(delay);
+      if (delay.compareTo(settle) > 0) {
+        double delayMs = delay.toNanos() / 1e6;
+        findings.add(
+            new Finding(
+                Role.SURFACE,
+                Severity.BAD_SETTING,
+                Text.format(
+                    "settling is too short: a new pattern takes %.1f ms to reach the samples, and"
+                        + " the wait is %.1f ms; set settle_ms = %.0f under [surface]",
+                    delayMs, settle.toNanos() / 1e6, Math.ceil(1.5 * delayMs))));
+      }
+    } catch (PatternDelay.Unmeasurable e) {
+      warn(Role.SURFACE, "the pattern-to-sample delay is unknown: " + e.getMessage());
+    }
+  }
+
+  private boolean attempt(Role role, Runnable step) {
+    try {
+      step.run();
+      return true;
+    } catch (DeviceException e) {
+      findings.add(new Finding(role, Severity.FAULT, String.valueOf(e.getMessage())));
+    } catch (InputException e) {
+      findings.add(new Finding(role, Severity.BAD_SETTING, String.valueOf(e.getMessage())));
+    }
+    return false;
+  }
+}

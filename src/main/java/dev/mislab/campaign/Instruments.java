@@ -1,0 +1,150 @@
+package dev.mislab.campaign;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.signal.Snapshot;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The three devices at work together, with one clean-up for every way out. */
+public final class Instruments implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Instruments.class);
+
+  private final Devices devices;
+  private final RunMonitor monitor;
+  private final Positioner positioner;
+  private final Sounder sounder;
+  private final ShotTaker taker;
+  private final SlotLoop slotLoop;
+  private final List<Event> unrecorded = new ArrayList<>();
+  private Consumer<Event> record = unrecorded::add;
+  private boolean closed;
+
+  /** Takes charge of the devices. The session's number goes into the ids of its captures. */
+  public Instruments(Settings settings, Devices devices, RunMonitor monitor, int session) {
+    this(settings, devices, monitor, session, Deadline::await);
+  }
+
+  Instruments(
+      Settings settings,
+      Devices devices,
+      RunMonitor monitor,
+      int session,
+      Consumer<Deadline> waiter) {
+    this.devices = devices;
+    this.monitor = monitor;
+    Surroundings surroundings = new Surroundings(monitor, this::tell, waiter);
+    positioner = new Positioner(settings, devices, surroundings);
+    sounder = new Sounder(settings, devices, surroundings, session);
+    taker = new ShotTaker(settings, sounder, surroundings);
+    slotLoop = new SlotLoop(settings, sounder, taker, surroundings);
+    monitor.runOn(Thread.currentThread());
+  }
+
+  /** Connects all three, and refuses positions outside the travel. Nothing moves. */
+  public Map<Role, DeviceDescription> connect(int[] positions) {
+    monitor.enter(Phase.CONNECTING);
+    Map<Role, DeviceDescription> described = new EnumMap<>(Role.class);
+    // The surface's lock comes first: opening the port would reset another campaign's stage.
+    described.put(Role.SURFACE, sounder.connectSurface());
+    described.put(Role.RADIO, sounder.connectRadio());
+    described.put(Role.STAGE, positioner.connect(positions));
+    described.forEach(
+        (role, device) ->
+            device.warnings().forEach(w -> tell(Event.of(Event.Kind.WARNING, role, w))));
+    return described;
+  }
+
+  /** Makes sure that the pilot is heard under these patterns, then homes if the settings say so. */
+  public void prepare(int[][] patterns) {
+    monitor.checkpoint();
+    taker.listen(patterns);
+    monitor.checkpoint();
+    positioner.establish();
+  }
+
+  /** Measures patterns at a position, with every check of a campaign, and stores nothing. */
+  public List<Snapshot> measure(int position, int[][] patterns) {
+    Snapshot[] snapshots = new Snapshot[patterns.length];
+    List<Integer> slots = IntStream.range(0, patterns.length).boxed().toList();
+    for (int attempt = 1; ; attempt++) {
+      positioner.goTo(position);
+      measureHere(patterns, slots, shot -> snapshots[shot.slot()] = shot.snapshot());
+      if (positioner.hasStayed()) {
+        return Arrays.asList(snapshots);
+      }
+      positioner.requireAnotherAttempt(attempt, position);
+    }
+  }
+
+  /** Checks for lost steps if the settings say so, and parks. */
+  public void finish() {
+    positioner.finish(this::tell);
+  }
+
+  /** Stops whatever moves and releases every device, even if one of them fails. */
+  @Override
+  public void close() {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    monitor.runOn(null);
+    // A stop that is still pending would cut the clean-up's own waits short.
+    boolean interrupted = Thread.interrupted();
+    List<Runnable> steps =
+        List.of(
+            positioner::stopIfMoving,
+            devices.stage()::close,
+            devices.surface()::close,
+            devices.receiver()::close);
+    for (Runnable step : steps) {
+      try {
+        step.run();
+      } catch (RuntimeException e) {
+        LOG.warn("Releasing a device failed", e);
+        monitor.heard(Event.of(Event.Kind.WARNING, "while stopping: " + e.getMessage()));
+      }
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  /** Sends events to a journal from now on, beginning with those that came before it existed. */
+  void recordTo(Consumer<Event> journal) {
+    record = journal;
+    unrecorded.forEach(journal);
+    unrecorded.clear();
+  }
+
+  void tell(Event event) {
+    LOG.info("{}: {}", event.kind().key(), event.message());
+    monitor.heard(event);
+    record.accept(event);
+  }
+
+  void measureHere(int[][] patterns, Collection<Integer> slots, Consumer<Shot> accept) {
+    slotLoop.measure(patterns, slots, accept);
+  }
+
+  Positioner positioner() {
+    return positioner;
+  }
+
+  Sounder sounder() {
+    return sounder;
+  }
+
+  RunMonitor monitor() {
+    return monitor;
+  }
+}

@@ -1,0 +1,84 @@
+package dev.mislab.campaign;
+
+import dev.mislab.device.DeviceException;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+
+/** Performs what is left of a plan, position by position. */
+final class Runner {
+  private final Plan plan;
+  private final Instruments instruments;
+  private final Recorder recorder;
+  private final Tally tally;
+  private final RunMonitor monitor;
+
+  Runner(Plan plan, Instruments instruments, Recorder recorder, Tally tally) {
+    this.plan = plan;
+    this.instruments = instruments;
+    this.recorder = recorder;
+    this.tally = tally;
+    monitor = instruments.monitor();
+  }
+
+  /**
+   * Measures on a stage whose position is established.
+   *
+   * @param accurateEnough asked before each position; true ends the campaign early
+   * @return whether it ended early
+   */
+  boolean run(BooleanSupplier accurateEnough) {
+    publishProgress();
+    for (int position : plan.route()) {
+      if (tally.isComplete(position)) {
+        continue;
+      }
+      monitor.enter(Phase.ESTIMATING);
+      if (accurateEnough.getAsBoolean()) {
+        return true;
+      }
+      for (int attempt = 1; !visit(position); attempt++) {
+        instruments.positioner().requireAnotherAttempt(attempt, position);
+      }
+    }
+    return false;
+  }
+
+  /** Returns false if the stage lost its position, and the visit has to be made again. */
+  private boolean visit(int position) {
+    monitor.checkpoint();
+    recorder.beginVisit(position, instruments.positioner().goTo(position));
+    List<Integer> slots = tally.missingSlots(position);
+    instruments.measureHere(plan.patterns().states(), slots, shot -> store(position, shot));
+    boolean stayed;
+    try {
+      stayed = instruments.positioner().hasStayed();
+    } catch (DeviceException e) {
+      discard(position, slots, String.valueOf(e.getMessage()));
+      throw e;
+    }
+    if (!stayed) {
+      discard(position, slots, "the stage lost its position during the visit");
+    }
+    monitor.enter(Phase.STORING);
+    recorder.endVisit(monitor.spent());
+    publishProgress();
+    return stayed;
+  }
+
+  private void store(int position, Shot shot) {
+    monitor.enter(Phase.STORING);
+    recorder.store(shot);
+    tally.set(position, shot.slot(), true);
+    monitor.counted(tally.count(), plan.snapshots());
+  }
+
+  private void discard(int position, List<Integer> slots, String reason) {
+    recorder.discardVisit(reason);
+    slots.forEach(slot -> tally.set(position, slot, false));
+  }
+
+  private void publishProgress() {
+    monitor.counted(tally.count(), plan.snapshots());
+    monitor.completed(tally.completePositions());
+  }
+}

@@ -1,0 +1,128 @@
+package dev.mislab.campaign;
+
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.signal.PhaseStability;
+import dev.mislab.signal.Snapshot;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a shot, and takes it again when the samples may not be the pattern's own: when they look
+ * like the shot before, or hold no pilot.
+ *
+ * <p>A doubted shot is kept if the second agrees with it. Always keeping the second would select on
+ * the noise, and bias Y.
+ */
+final class ShotTaker {
+  /** Below this mean power over noise, all patterns look alike and nothing can be told. */
+  private static final double LEAST_TELLING_POWER = 3;
+
+  private final Sounder sounder;
+  private final Surroundings surroundings;
+  private final Likeness likeness;
+  private final int entries;
+  private double energySum;
+  private double noiseSum;
+  private double strongestEnergy;
+  private int @Nullable [] strongestPattern;
+  private @Nullable Shot previous;
+  private boolean followsPrevious;
+
+  ShotTaker(Settings settings, Sounder sounder, Surroundings surroundings) {
+    this.sounder = sounder;
+    this.surroundings = surroundings;
+    entries = settings.radio().rx() * settings.radio().tx();
+    likeness = new Likeness(entries);
+  }
+
+  /** Finds the pilot, and repeats one pattern to see whether its phase holds. */
+  void listen(int[][] patterns) {
+    int[] audible = sounder.findAudible(patterns);
+    List<Snapshot> repeats =
+        Stream.generate(() -> shoot(0, audible, () -> {}).snapshot())
+            .limit(PhaseStability.REPEATS)
+            .toList();
+    PhaseStability.warning(repeats)
+        .ifPresent(w -> surroundings.events().accept(Event.of(Event.Kind.WARNING, Role.RADIO, w)));
+  }
+
+  /** After a move or a pause, the last shot says nothing of what old samples would show. */
+  void forgetPrevious() {
+    previous = null;
+  }
+
+  /** {@code meanwhile} runs once, while the pattern settles. */
+  Shot take(int slot, int[] states, Runnable meanwhile) {
+    Shot before = previous;
+    Shot first = shoot(slot, states, meanwhile);
+    boolean comparable = followsPrevious;
+    boolean repeats = before != null && telling() && likeness.same(first, before);
+    if (comparable && !repeats && !isSilent(first)) {
+      return first;
+    }
+    Shot second = shoot(slot, states, () -> {});
+    if (isSilent(second)) {
+      second = afterProofOfTransmitter(slot, states);
+    }
+    if (likeness.same(first, second)) {
+      return first;
+    }
+    if (isSilent(first)) {
+      tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);
+    } else if (comparable) {
+      tell(Event.Kind.STALE, "slot %d showed the pattern before it", slot);
+    }
+    return second;
+  }
+
+  /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */
+  private Shot afterProofOfTransmitter(int slot, int[] states) {
+    int[] loud = Objects.requireNonNull(strongestPattern);
+    sounder.retryingRadio(
+        () -> {
+          // The first of two shots flushes out samples that are one pattern behind.
+          shoot(slot, loud, () -> {});
+          if (isSilent(shoot(slot, loud, () -> {}))) {
+            throw new DeviceException(
+                Recovery.RETRY,
+                "no pilot found, even with a pattern that gave a strong signal before; check that"
+                    + " the transmitter is still sending");
+          }
+        });
+    shoot(slot, states, () -> {});
+    return shoot(slot, states, () -> {});
+  }
+
+  private Shot shoot(int slot, int[] states, Runnable meanwhile) {
+    long requests = sounder.requests();
+    Shot shot = sounder.shoot(slot, states, sounder.settle(), meanwhile);
+    followsPrevious = previous != null && sounder.requests() == requests + 1;
+    previous = shot;
+    if (shot.snapshot().pilotFound()) {
+      double energy = shot.snapshot().y().energy();
+      energySum += energy;
+      noiseSum += shot.snapshot().noiseVariance() * entries;
+      if (energy > strongestEnergy) {
+        strongestEnergy = energy;
+        strongestPattern = states;
+      }
+    }
+    return shot;
+  }
+
+  private boolean telling() {
+    return energySum > LEAST_TELLING_POWER * noiseSum;
+  }
+
+  private boolean isSilent(Shot shot) {
+    return !shot.snapshot().pilotFound() && strongestPattern != null;
+  }
+
+  private void tell(Event.Kind kind, String template, int slot) {
+    surroundings.events().accept(Event.of(kind, Role.RADIO, Text.format(template, slot + 1)));
+  }
+}

@@ -1,0 +1,76 @@
+package dev.mislab.campaign;
+
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Measures patterns at one position. A shot is handed on only once the surface's next
+ * acknowledgement shows that its pattern stayed latched throughout.
+ */
+final class SlotLoop {
+  private final Sounder sounder;
+  private final ShotTaker taker;
+  private final Surroundings surroundings;
+  private final int attempts;
+  private final Deque<Integer> queue = new ArrayDeque<>();
+  private final Map<Integer, Integer> failures = new HashMap<>();
+  private @Nullable Shot unproven;
+
+  SlotLoop(Settings settings, Sounder sounder, ShotTaker taker, Surroundings surroundings) {
+    this.sounder = sounder;
+    this.surroundings = surroundings;
+    this.taker = taker;
+    attempts = settings.retry().attempts();
+  }
+
+  /** Gives {@code accept} exactly one shot for each of these rows of {@code patterns}. */
+  void measure(int[][] patterns, Collection<Integer> slots, Consumer<Shot> accept) {
+    queue.clear();
+    queue.addAll(slots);
+    failures.clear();
+    unproven = null;
+    taker.forgetPrevious();
+    while (!queue.isEmpty() || unproven != null) {
+      if (unproven != null && (queue.isEmpty() || surroundings.monitor().pauseRequested())) {
+        sounder.askWhatIsLatched();
+        conclude(accept);
+        taker.forgetPrevious();
+      } else {
+        surroundings.monitor().checkpoint();
+        int slot = queue.removeFirst();
+        unproven = taker.take(slot, patterns[slot], () -> conclude(accept));
+      }
+    }
+  }
+
+  private void conclude(Consumer<Shot> accept) {
+    Shot shot = unproven;
+    unproven = null;
+    if (shot == null) {
+      return;
+    }
+    if (sounder.surfaceUndisturbedSince(shot)) {
+      accept.accept(shot);
+      return;
+    }
+    String message =
+        Text.format(
+            "the surface restarted or latched something else while slot %d was measured",
+            shot.slot() + 1);
+    if (failures.merge(shot.slot(), 1, Integer::sum) >= attempts) {
+      throw new DeviceException(
+          Recovery.NONE,
+          message + ", again and again; check its power supply, and that nothing else commands it");
+    }
+    surroundings.events().accept(Event.of(Event.Kind.RETRY, Role.SURFACE, message));
+    queue.addLast(shot.slot());
+  }
+}

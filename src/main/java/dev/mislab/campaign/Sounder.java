@@ -1,0 +1,147 @@
+package dev.mislab.campaign;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.device.Capture;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.Latch;
+import dev.mislab.signal.PilotReceiver;
+import dev.mislab.signal.SignalException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/** Latches one pattern, lets it settle, and measures the channel. */
+final class Sounder {
+  private static final int PATTERNS_TRIED = 16;
+
+  private final Settings settings;
+  private final Devices devices;
+  private final Surroundings surroundings;
+  private final Supervisor surface;
+  private final Supervisor radio;
+  private final PilotReceiver pilots;
+  private final int session;
+  private long requests;
+  private long disturbances;
+  private Latch lastLatch = new Latch("", 0, 0);
+
+  Sounder(Settings settings, Devices devices, Surroundings surroundings, int session) {
+    this.settings = settings;
+    this.devices = devices;
+    this.surroundings = surroundings;
+    this.session = session;
+    surface = surroundings.supervise(Role.SURFACE, devices.surface(), settings.retry());
+    radio = surroundings.supervise(Role.RADIO, devices.receiver(), settings.retry());
+    pilots = settings.radio().newReceiver();
+  }
+
+  DeviceDescription connectSurface() {
+    return surface.connect();
+  }
+
+  DeviceDescription connectRadio() {
+    return radio.connect();
+  }
+
+  /** The settling time of the settings, scaled if the surface is simulated. */
+  Duration settle() {
+    return devices.surfaceTime().scale(settings.surfaceSettle());
+  }
+
+  /** Takes one shot. {@code meanwhile} works during the settling. */
+  Shot shoot(int slot, int[] states, Duration settle, Runnable meanwhile) {
+    latch(states, settle, meanwhile);
+    return capture(slot);
+  }
+
+  /** Finds a pattern under which the pilot is heard. The first few may happen to be nulls. */
+  int[] findAudible(int[][] patterns) {
+    return radio.call(
+        () -> {
+          for (int slot = 0; ; slot++) {
+            latch(patterns[slot], settle(), () -> {});
+            try {
+              captureOnce(slot);
+              return patterns[slot];
+            } catch (DeviceException e) {
+              boolean silent =
+                  e.getCause() instanceof SignalException signal
+                      && signal.kind() == SignalException.Kind.NO_PILOT;
+              if (!silent || slot + 1 >= Math.min(patterns.length, PATTERNS_TRIED)) {
+                throw e;
+              }
+            }
+          }
+        });
+  }
+
+  /** Measures under the pattern that is latched already. */
+  Shot capture(int slot) {
+    Shot shot = radio.call(() -> captureOnce(slot));
+    surroundings.monitor().measured(slot, shot.snapshot().antennaSnrDb());
+    return shot;
+  }
+
+  /** Gets the surface's word on the last pattern, without changing it. */
+  void askWhatIsLatched() {
+    surroundings.monitor().enter(Phase.LATCHING);
+    Latch latch = surface.call(devices.surface()::latched);
+    hear(latch, latch.equals(lastLatch));
+  }
+
+  /** Whether the surface, by all that it has said since a shot, did only what it was told. */
+  boolean surfaceUndisturbedSince(Shot shot) {
+    return shot.disturbances() == disturbances;
+  }
+
+  /** Repeats a step that finds fault with the radio, as a failed capture is repeated. */
+  void retryingRadio(Runnable step) {
+    radio.call(
+        () -> {
+          step.run();
+          return true;
+        });
+  }
+
+  /** How many captures have been asked for, failed ones included. */
+  long requests() {
+    return requests;
+  }
+
+  /** What the receiver has noticed about the signal so far. */
+  List<String> warnings() {
+    return pilots.warnings();
+  }
+
+  private void latch(int[] states, Duration settle, Runnable meanwhile) {
+    RunMonitor monitor = surroundings.monitor();
+    monitor.enter(Phase.LATCHING);
+    Latch latch = surface.call(() -> devices.surface().apply(states));
+    Deadline settled = Deadline.after(settle);
+    hear(latch, lastLatch.heldUntil(latch));
+    meanwhile.run();
+    monitor.enter(Phase.SURFACE_SETTLING);
+    surroundings.waiter().accept(settled);
+  }
+
+  private void hear(Latch latch, boolean asExpected) {
+    disturbances += asExpected ? 0 : 1;
+    lastLatch = latch;
+  }
+
+  private Shot captureOnce(int slot) {
+    surroundings.monitor().enter(Phase.CAPTURING);
+    String requestId = Text.format("%d.%d", session, ++requests);
+    Instant time = Instant.now();
+    Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
+    try {
+      var snapshot = pilots.process(capture.iq(), capture.firstSampleIndex(), capture.streamId());
+      return new Shot(slot, requestId, time, lastLatch, disturbances, capture, snapshot);
+    } catch (SignalException e) {
+      throw new DeviceException(Recovery.RETRY, String.valueOf(e.getMessage()), e);
+    }
+  }
+}

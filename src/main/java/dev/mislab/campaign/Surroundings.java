@@ -1,0 +1,16 @@
+package dev.mislab.campaign;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.device.Device;
+import java.util.function.Consumer;
+
+/**
+ * What the parts of a session share.
+ *
+ * @param waiter performs the settling waits
+ */
+record Surroundings(RunMonitor monitor, Consumer<Event> events, Consumer<Deadline> waiter) {
+  Supervisor supervise(Role role, Device device, RetryPolicy policy) {
+    return new Supervisor(role, device, policy, monitor, events);
+  }
+}

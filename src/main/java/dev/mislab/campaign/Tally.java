@@ -1,0 +1,45 @@
+package dev.mislab.campaign;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Which snapshots of a plan are stored: one bit each. */
+final class Tally {
+  private final int[] route;
+  private final int slots;
+  private final BitSet stored = new BitSet();
+  private int count;
+
+  Tally(Plan plan) {
+    route = plan.route();
+    slots = plan.patterns().slots();
+  }
+
+  void set(int position, int slot, boolean isStored) {
+    int bit = position * slots + slot;
+    count += Boolean.compare(isStored, stored.get(bit));
+    stored.set(bit, isStored);
+  }
+
+  int count() {
+    return count;
+  }
+
+  boolean isComplete(int position) {
+    return stored.nextClearBit(position * slots) >= (position + 1) * slots;
+  }
+
+  List<Integer> missingSlots(int position) {
+    return IntStream.range(0, slots)
+        .filter(s -> !stored.get(position * slots + s))
+        .boxed()
+        .toList();
+  }
+
+  /** In the order of the route. */
+  List<Integer> completePositions() {
+    return Arrays.stream(route).filter(this::isComplete).boxed().toList();
+  }
+}

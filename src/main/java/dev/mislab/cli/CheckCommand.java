@@ -1,0 +1,110 @@
+package dev.mislab.cli;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.bench.Bench;
+import dev.mislab.bench.Setup;
+import dev.mislab.bench.Wiring;
+import dev.mislab.campaign.Checkup;
+import dev.mislab.campaign.Checkup.Severity;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.Role;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.mqtt.MqttSurface;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "check",
+    description = "Talk to each device without moving anything, and say what to fix.",
+    footer = {"", "Example:", "  mislab check lab/campaign.toml"})
+final class CheckCommand extends BaseCommand {
+  @Parameters(paramLabel = "FILE", description = "The campaign file.")
+  private Path file;
+
+  @Mixin private MethodOption method;
+
+  @Override
+  Outcome execute() {
+    Setup setup = Setup.read(file);
+    Plan plan = Plan.of(setup.settings());
+    plan.requireIdentifiable(method.method());
+    try (Bench bench = Bench.open(plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1)) {
+      Checkup checkup = Checkup.run(plan, bench.instruments());
+      Optional<Duration> roundTrip =
+          checkup.isSound(Role.SURFACE) ? Optional.of(bench.surfaceRoundTrip()) : Optional.empty();
+      roundTrip.flatMap(MqttSurface::stallAdvice).ifPresent(a -> checkup.warn(Role.SURFACE, a));
+      return new Outcome(json(checkup, roundTrip), text(checkup, roundTrip), exitCode(checkup));
+    }
+  }
+
+  private static int exitCode(Checkup checkup) {
+    if (checkup.findings().stream().anyMatch(f -> f.severity() == Severity.FAULT)) {
+      return Failures.HARDWARE;
+    }
+    return checkup.findings().stream().anyMatch(f -> f.severity() == Severity.BAD_SETTING)
+        ? Failures.BAD_INPUT
+        : 0;
+  }
+
+  private static ObjectNode json(Checkup checkup, Optional<Duration> roundTrip) {
+    ObjectNode json = Json.object().put("ok", exitCode(checkup) == 0);
+    json.put("simulated", simulated(checkup));
+    ObjectNode devices = json.putObject("devices");
+    checkup.devices().forEach((role, device) -> devices.put(role.key(), device.summary()));
+    json.put("mqtt_round_trip_ms", roundTrip.map(CheckCommand::ms).orElse(null));
+    json.put("pattern_delay_ms", checkup.patternDelay().map(CheckCommand::ms).orElse(null));
+    ArrayNode snr = json.putArray("antenna_snr_db");
+    Arrays.stream(checkup.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
+    ArrayNode problems = json.putArray("problems");
+    ArrayNode warnings = json.putArray("warnings");
+    for (Checkup.Finding finding : checkup.findings()) {
+      (finding.severity() == Severity.WARNING ? warnings : problems).add(describe(finding));
+    }
+    return json;
+  }
+
+  private static String text(Checkup checkup, Optional<Duration> roundTrip) {
+    Table table = new Table();
+    table.line(
+        (exitCode(checkup) == 0 ? "Ready to run" : "NOT ready to run")
+            + (simulated(checkup) ? " (with SIMULATED devices)" : ""));
+    checkup.devices().forEach((role, device) -> table.row(role.key(), "%s", device.summary()));
+    roundTrip.ifPresent(time -> table.row("MQTT round trip", "%.1f ms", ms(time)));
+    checkup.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
+    if (checkup.antennaSnrDb().length > 0) {
+      table.row(
+          "SNR by antenna",
+          "%s dB",
+          Arrays.stream(checkup.antennaSnrDb())
+              .mapToObj(db -> Text.format("%.0f", db))
+              .collect(Collectors.joining(" ")));
+    }
+    for (Checkup.Finding finding : checkup.findings()) {
+      table.line(
+          (finding.severity() == Severity.WARNING ? "Warning: " : "Fix: ") + describe(finding));
+    }
+    return table.toString();
+  }
+
+  private static String describe(Checkup.Finding finding) {
+    return finding.device().key() + ": " + finding.message();
+  }
+
+  private static boolean simulated(Checkup checkup) {
+    return checkup.devices().values().stream().anyMatch(DeviceDescription::simulated);
+  }
+
+  private static double ms(Duration time) {
+    return time.toNanos() / 1e6;
+  }
+}

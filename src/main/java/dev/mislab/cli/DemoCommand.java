@@ -1,0 +1,43 @@
+package dev.mislab.cli;
+
+import dev.mislab.base.Text;
+import dev.mislab.bench.Setup;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "demo",
+    description = "Run the paper's campaign on the simulated rig.",
+    footer = {"", "Example:", "  mislab demo --out demo-run --seed 7"})
+final class DemoCommand extends MeasuringCommand {
+  /** Every default is the paper's setting. The devices run twenty times faster than real ones. */
+  private static final String CAMPAIGN = "name = 'demo'\nseed = %d\n[sim]\ntime_scale = 0.05";
+
+  @Option(
+      names = "--out",
+      paramLabel = "DIR",
+      description = "The run folder. By default the first of demo-run, demo-run-2... that is free.")
+  private @Nullable Path out;
+
+  @Option(names = "--seed", paramLabel = "N", description = "Picks the room and the noise.")
+  private long seed = 1;
+
+  @Override
+  Outcome execute() throws IOException {
+    Path folder = out == null ? freeFolder() : out;
+    Setup setup = Setup.parse(Text.format(CAMPAIGN, seed));
+    return measure(setup, folder, session -> session.run(folder, force()));
+  }
+
+  private static Path freeFolder() {
+    Path folder = Path.of("demo-run");
+    for (int number = 2; Files.exists(folder); number++) {
+      folder = Path.of("demo-run-" + number);
+    }
+    return folder;
+  }
+}

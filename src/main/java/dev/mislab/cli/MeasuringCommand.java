@@ -1,0 +1,123 @@
+package dev.mislab.cli;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.bench.Session;
+import dev.mislab.bench.Setup;
+import dev.mislab.bench.Verdict;
+import dev.mislab.bench.Wiring;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.Event;
+import dev.mislab.campaign.RunFiles;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** What {@code demo}, {@code run} and {@code resume} share. */
+abstract class MeasuringCommand extends BaseCommand {
+  @Mixin private MethodOption method;
+  @Mixin private OutputFiles output;
+
+  @Option(
+      names = "--junit",
+      paramLabel = "FILE",
+      description = "Write the outcome and the [expect] section's verdicts as JUnit XML.")
+  private @Nullable Path junit;
+
+  private Logging.LogFile log = () -> {};
+
+  /** How a command starts its session. */
+  interface Start {
+    Analysis begin(Session session) throws IOException;
+  }
+
+  final boolean force() {
+    return output.force();
+  }
+
+  final Outcome measure(Setup setup, Path folder, Start start) throws IOException {
+    FitOptions fit = fitOptions();
+    if (junit != null) {
+      output.claimFile(junit);
+    }
+    Analysis analysis;
+    try (ProgressDisplay progress = progress("Measuring")) {
+      RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
+      analysis = start.begin(new Session(setup, fit, Wiring.PLAIN, monitor, this::begun));
+    } catch (IOException | RuntimeException failure) {
+      writeJunit(
+          setup, setup.settings().usesSimulator(), false, Failures.message(failure), List.of());
+      throw failure;
+    } finally {
+      log.close();
+    }
+    onFailure(null);
+    List<Verdict> verdicts = setup.expectations().judge(analysis);
+    writeJunit(setup, analysis.simulated(), true, analysis.snapshots() + " snapshots", verdicts);
+    return outcome(analysis, folder, verdicts);
+  }
+
+  private FitOptions fitOptions() {
+    if (method.method() == Method.BALS) {
+      throw new InputException("bals needs MS2's response; give it with --calibration FILE");
+    }
+    return FitOptions.of(method.method());
+  }
+
+  private void begun(RunFolder run) {
+    log = Logging.appendTo(run.path().resolve(RunFiles.LOG));
+    List<Object> words = new ArrayList<>(List.of("resume", run.path()));
+    if (method.method() != Method.AUTO) {
+      words.addAll(List.of("--method", method.method().label()));
+    }
+    String before = "";
+    if (!run.settings().stage().home()) {
+      words.add("--at-start");
+      before = " put the carriage back on its starting mark, reset its controller, and run";
+    }
+    onFailure(
+        "What was measured is kept. To continue" + before + ": " + Shell.command(words.toArray()));
+  }
+
+  private static void show(Event event, ProgressDisplay progress) {
+    progress.say(event.kind().key() + ": " + Text.printable(event.message()));
+  }
+
+  private void writeJunit(
+      Setup setup, boolean simulated, boolean ran, String how, List<Verdict> verdicts)
+      throws IOException {
+    if (junit != null) {
+      List<Verdict> all = new ArrayList<>(List.of(new Verdict("campaign", ran, how)));
+      all.addAll(verdicts);
+      JunitXml.write(junit, setup.settings().name() + (simulated ? " (simulated)" : ""), all);
+    }
+  }
+
+  private static Outcome outcome(Analysis analysis, Path folder, List<Verdict> verdicts) {
+    ObjectNode json = analysis.toJson().put("out", folder.toString());
+    Table table = new Table();
+    ArrayNode listed = json.putArray("expectations");
+    for (Verdict verdict : verdicts) {
+      listed
+          .addObject()
+          .put("name", verdict.name())
+          .put("met", verdict.met())
+          .put("message", verdict.message());
+      table.line(
+          (verdict.met() ? "Met: " : "NOT MET: ") + verdict.name() + ": " + verdict.message());
+    }
+    table.line("The results are in " + folder.resolve(RunFiles.RESULT_ARRAYS));
+    boolean allMet = verdicts.stream().allMatch(Verdict::met);
+    return new Outcome(json, AnalysisText.of(analysis) + table, allMet ? 0 : Failures.OTHER);
+  }
+}

@@ -1,0 +1,17 @@
+package dev.mislab.cli;
+
+import dev.mislab.estimate.Method;
+import picocli.CommandLine.Option;
+
+/** The {@code --method} option. */
+final class MethodOption {
+  @Option(
+      names = "--method",
+      paramLabel = "M",
+      description = "The estimator: auto (the default), structured, tals or bals.")
+  private Method method = Method.AUTO;
+
+  Method method() {
+    return method;
+  }
+}

@@ -1,0 +1,42 @@
+package dev.mislab.cli;
+
+import dev.mislab.base.Text;
+import java.time.Duration;
+import java.util.List;
+
+/** Lines of a label and a value, as the commands print them. */
+final class Table {
+  private final StringBuilder text = new StringBuilder();
+
+  static String decibels(double value) {
+    return Double.isFinite(value) ? Text.format("%.1f dB", value) : "unknown";
+  }
+
+  static String duration(Duration time) {
+    if (time.toMinutes() < 2) {
+      return time.toSeconds() + " s";
+    }
+    return time.toHours() < 2
+        ? time.toMinutes() + " min"
+        : Text.format("%.1f h", time.toMinutes() / 60.0);
+  }
+
+  /** Text from users and devices passes through here, so control characters are removed. */
+  void line(String line) {
+    text.append(Text.printable(line)).append('\n');
+  }
+
+  @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
+  void row(String label, String template, Object... values) {
+    line(Text.format("  %-15s %s", label, Text.format(template, values)));
+  }
+
+  void warnings(List<String> warnings) {
+    warnings.forEach(warning -> line("Warning: " + warning));
+  }
+
+  @Override
+  public String toString() {
+    return text.toString();
+  }
+}

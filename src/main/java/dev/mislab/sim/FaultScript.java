@@ -1,0 +1,100 @@
+package dev.mislab.sim;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.Settings;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.sim.fault.Fault;
+import dev.mislab.sim.fault.FaultSchedule;
+import dev.mislab.sim.radio.RadioFault;
+import dev.mislab.sim.stage.StageFault;
+import dev.mislab.sim.surface.SurfaceFault;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** The faults of a campaign file: those that it lists, and those drawn from its seed. */
+public final class FaultScript {
+  private static final int MOST = 1_000_000_000;
+  private static final List<Fault> ALL =
+      Stream.<Fault[]>of(StageFault.values(), SurfaceFault.values(), RadioFault.values())
+          .flatMap(Stream::of)
+          .toList();
+
+  /**
+   * A fault at the {@code at}th move, command or capture of a session, {@code count} times over.
+   */
+  private record Strike(Fault fault, int at, int count, int session) {
+    boolean hits(Fault asked, long opportunity) {
+      return fault.equals(asked)
+          && (fault.standing() || (opportunity >= at && opportunity - at < count));
+    }
+  }
+
+  private final List<Strike> listed;
+  private final int drawn;
+
+  private FaultScript(List<Strike> listed, int drawn) {
+    this.listed = listed;
+    this.drawn = drawn;
+  }
+
+  static FaultScript read(SettingsTable sim, Settings settings) {
+    List<String> keys = ALL.stream().map(Fault::key).toList();
+    List<Strike> listed = new ArrayList<>();
+    for (SettingsTable entry : sim.tables("faults")) {
+      Fault fault = ALL.get(keys.indexOf(entry.oneOf("kind", "", keys)));
+      if (fault instanceof StageFault stage && !stage.appliesTo(settings.stage().driver())) {
+        throw entry.problem("kind", fault.key() + " cannot happen to this driver's stage");
+      }
+      listed.add(
+          new Strike(
+              fault,
+              entry.integer("at", 1, 1, MOST),
+              entry.integer("count", 1, 1, MOST),
+              entry.integer("session", 1, 1, MOST)));
+    }
+    return new FaultScript(listed, sim.integer("random_faults", 0, 0, 10_000));
+  }
+
+  /** The schedule of one session, which tells {@code struck} of each fault as it strikes. */
+  FaultSchedule schedule(Plan plan, int session, Consumer<Fault> struck) {
+    List<Strike> strikes =
+        Stream.concat(listed.stream(), draw(plan).stream())
+            .filter(strike -> strike.session() == session)
+            .toList();
+    Map<Fault, Long> opportunities = new ConcurrentHashMap<>();
+    return fault -> {
+      long opportunity = opportunities.merge(fault, 1L, Long::sum);
+      boolean hit = strikes.stream().anyMatch(strike -> strike.hits(fault, opportunity));
+      if (hit) {
+        struck.accept(fault);
+      }
+      return hit;
+    };
+  }
+
+  private List<Strike> draw(Plan plan) {
+    List<Fault> kinds = ALL.stream().filter(fault -> isDrawable(fault, plan.settings())).toList();
+    SplittableRandom random = Seeds.stream(plan.settings().seed(), "faults");
+    List<Strike> strikes = new ArrayList<>();
+    for (int i = 0; i < drawn; i++) {
+      Fault fault = kinds.get(random.nextInt(kinds.size()));
+      int opportunities = fault instanceof StageFault ? plan.route().length : plan.snapshots();
+      strikes.add(new Strike(fault, 1 + random.nextInt(opportunities), 1, 1));
+    }
+    return strikes;
+  }
+
+  /** A fault that spoils a run whatever the controller does is only ever scripted. */
+  private static boolean isDrawable(Fault fault, Settings settings) {
+    if (fault instanceof StageFault stage) {
+      return stage.detectable() && stage.appliesTo(settings.stage().driver());
+    }
+    return fault != RadioFault.RADIO_DEAD_ANTENNA;
+  }
+}

@@ -1,0 +1,31 @@
+package dev.mislab.sim;
+
+import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.Settings;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.sim.radio.RadioSimSettings;
+import dev.mislab.sim.scene.SceneSettings;
+import dev.mislab.sim.stage.StageSimSettings;
+import dev.mislab.sim.surface.SurfaceSimSettings;
+
+/** The {@code [sim]} section. */
+public record SimSettings(
+    TimeScale timeScale,
+    SceneSettings scene,
+    StageSimSettings stage,
+    SurfaceSimSettings surface,
+    RadioSimSettings radio,
+    FaultScript faults) {
+
+  public static SimSettings read(SettingsTable sim, Settings settings) {
+    SceneSettings scene = SceneSettings.read(sim);
+    scene.requireFits(settings.geometry(), settings.radio().rx(), settings.radio().tx());
+    return new SimSettings(
+        new TimeScale(sim.number("time_scale", 1, 0, 100)),
+        scene,
+        StageSimSettings.read(sim),
+        SurfaceSimSettings.read(sim),
+        RadioSimSettings.read(sim),
+        FaultScript.read(sim, settings));
+  }
+}
