@@ -6,9 +6,13 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** Alternating least squares on Gram matrices. With free D, a sweep is one of Algorithm 1. */
 final class Als {
+  /** A tolerance for fits that only show the way. */
+  static final double ROUGH = 0.03;
+
   private static final int MAX_ITERATIONS = 1000;
 
   /** The relative change of the squared error at which a fit has converged. */
@@ -44,6 +48,13 @@ final class Als {
   /** Iterates from a start until the error stops changing. */
   static Fit refine(Observations observations, Fit start) {
     return refine(observations, start, TOLERANCE);
+  }
+
+  /** Finishes a rough fit of the same data, and keeps its history. */
+  static Fit resume(Observations observations, Fit rough) {
+    Fit fit = refine(observations, rough);
+    List<Double> errors = Stream.concat(rough.errors().stream(), fit.errors().stream()).toList();
+    return new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), errors, fit.converged());
   }
 
   static Fit refine(Observations observations, Fit start, double tolerance) {

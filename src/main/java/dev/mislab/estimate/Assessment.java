@@ -3,7 +3,6 @@ package dev.mislab.estimate;
 import dev.mislab.base.Text;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.math.Products;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SortedSet;
@@ -26,6 +25,7 @@ final class Assessment {
   private final RobustFit robust;
   private final Observations data;
   private final Fit fit;
+  private final AntennaWeights weights;
   private final FitOptions options;
   private final Residual residual;
   private final Misfit misfit;
@@ -36,15 +36,16 @@ final class Assessment {
   private final List<String> warnings = new ArrayList<>();
   private boolean trustworthy = true;
 
-  Assessment(RobustFit robust, FitOptions options) {
+  Assessment(RobustFit robust, AntennaWeights weights, FitOptions options) {
+    this.weights = weights;
     this.robust = robust;
     this.options = options;
     data = robust.data();
     fit = Anchoring.settle(data, robust.fit(), options.roomTerms());
-    residual = new Residual(data, fit, Products.plus(data.snapshots(), -1, robust.predicted()));
+    residual = new Residual(data, fit, robust.residual().values());
     misfit = Misfit.of(data, fit);
     repeating = residual.repeating();
-    leakage = residual.leakage();
+    leakage = Residual.leakage(data, fit);
     residualEnergy = residual.energy();
     double freedom = data.freedom(fit.model());
     residualVariance = freedom >= 1 ? residualEnergy / freedom : Double.NaN;
@@ -70,7 +71,7 @@ final class Assessment {
             noiseVariance,
             overNoiseDb,
             options.errorBars() ? robust.heldOutErrorDb(options.seed()) : Double.NaN,
-            variances,
+            weights.undo(variances),
             undetermined,
             choice(),
             trustworthy);
@@ -80,9 +81,10 @@ final class Assessment {
             : new ComplexMatrix(data.pairs(), data.allSlabs());
     List<Double> history = fit.errors().stream().map(error -> error / energy).toList();
     return new Estimate(
-        new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), history, fit.converged()),
+        new Fit(fit.model(), weights.undo(fit.g()), fit.ht(), fit.layer(), history, fit.converged())
+            .balanced(),
         data.measurement().c(),
-        leaks,
+        weights.undo(leaks),
         outliers,
         quality,
         warnings);
@@ -154,7 +156,7 @@ final class Assessment {
     if (leakage.exceeds(Misfit.HARMLESS)) {
       distrust("the data shows leakage around the surface, which tals ignores; use method auto");
     }
-    if (new Anchoring(data, fit, true).showsDrift()) {
+    if (Anchors.showDrift(data, fit, false)) {
       distrust(
           "the data shows drift from one position to the next, which tals mixes into D and the"
               + " cascade; use method auto");

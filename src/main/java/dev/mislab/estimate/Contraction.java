@@ -57,22 +57,26 @@ record Contraction(
 
   /** The P x M right-hand side of the cascade: z summed over slabs with conj(response). */
   ComplexMatrix cascadeTarget(ComplexMatrix response) {
-    ComplexMatrix sums = new ComplexMatrix(z.rows(), pairs);
+    ComplexMatrix byElement = response.transpose();
+    ComplexMatrix sums = new ComplexMatrix(pairs, z.rows());
     for (int m = 0; m < z.rows(); m++) {
       double[] zRe = z.re(m);
       double[] zIm = z.im(m);
-      double[] re = sums.re(m);
-      double[] im = sums.im(m);
-      for (int u : slabs) {
-        double dRe = response.re(u)[m];
-        double dIm = response.im(u)[m];
-        for (int p = 0, i = u * pairs; p < pairs; p++, i++) {
-          re[p] += dRe * zRe[i] + dIm * zIm[i];
-          im[p] += dRe * zIm[i] - dIm * zRe[i];
+      double[] dRe = byElement.re(m);
+      double[] dIm = byElement.im(m);
+      for (int p = 0; p < pairs; p++) {
+        double re = 0;
+        double im = 0;
+        for (int u : slabs) {
+          int i = u * pairs + p;
+          re += dRe[u] * zRe[i] + dIm[u] * zIm[i];
+          im += dRe[u] * zIm[i] - dIm[u] * zRe[i];
         }
+        sums.re(p)[m] = re;
+        sums.im(p)[m] = im;
       }
     }
-    return sums.transpose();
+    return sums;
   }
 
   /** The slabs x M right-hand side of the response: z summed over pairs with conj(cascade). */

@@ -167,6 +167,12 @@ public final class Estimate {
     return new Estimate(fit, c, leakage, outliers, quality, all);
   }
 
+  /** This estimate marked as not to be trusted, with the causes before its own warnings. */
+  public Estimate distrusted(List<String> causes) {
+    List<String> all = Stream.concat(causes.stream(), warnings.stream()).distinct().toList();
+    return new Estimate(fit, c, leakage, outliers, quality.distrusted(), all);
+  }
+
   /** The fitted (tx rx) x S slab, with drift and leakage. */
   public ComplexMatrix predict(int slab) {
     ComplexMatrix response = fit.response().selectRows(new int[] {slab});

@@ -30,7 +30,12 @@ public final class Estimator {
         options.method() == Method.BALS
             ? Optional.of(givenResponse(measurement, options))
             : Optional.empty();
-    return new Assessment(RobustFit.search(raw, options, given), options).estimate();
+    RobustFit fit = RobustFit.search(raw, options, given);
+    AntennaWeights weights = AntennaWeights.of(fit.residual());
+    if (!weights.isEven()) {
+      fit = RobustFit.search(weights.apply(raw), options, given);
+    }
+    return new Assessment(fit, weights, options).estimate();
   }
 
   private static ComplexMatrix givenResponse(Measurement measurement, FitOptions options) {

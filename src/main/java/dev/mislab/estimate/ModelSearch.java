@@ -14,6 +14,8 @@ final class ModelSearch {
   /** A term that lowers the error by this factor has shown the fit before it to be a poor start. */
   private static final double POOR_START = 0.7;
 
+  private static final double STRONG_LEAKAGE = 3;
+
   private final Observations data;
   private final FitOptions options;
   private final Starts starts;
@@ -29,7 +31,7 @@ final class ModelSearch {
       return unstuck(cold(Model.plain(Method.TALS), 0));
     }
     Method response = options.method() == Method.BALS ? Method.BALS : Method.STRUCTURED;
-    Fit fit = simplified(unstuck(enriched(cold(Model.plain(response), 0))));
+    Fit fit = simplified(unstuck(enriched(first(Model.plain(response)))));
     if (options.method() == Method.TALS) {
       return freed(fit);
     }
@@ -41,6 +43,17 @@ final class ModelSearch {
           : fit;
     }
     return fit;
+  }
+
+  /** A fit that lacks a strong leakage crawls, so that case is spotted before converging. */
+  private Fit first(Model plain) {
+    Fit rough = Als.refine(data, starts.start(plain, 0), Als.ROUGH);
+    Model lively = plain.withDrift(true).withLeakage(true);
+    boolean leaks =
+        options.roomTerms()
+            && data.freedom(lively) >= 1
+            && Residual.leakage(data, rough).exceeds(STRONG_LEAKAGE);
+    return leaks ? cold(lively, 0) : Als.resume(data, rough);
   }
 
   private Fit freed(Fit ideal) {
@@ -92,7 +105,11 @@ final class ModelSearch {
   }
 
   private Fit simplerUnlessShown(Fit fit, Model simpler) {
-    Fit simple = Als.refine(data, fit.as(simpler));
+    Fit rough = Als.refine(data, fit.as(simpler), Als.ROUGH);
+    if (POOR_START * rough.error() > fit.error() && isShown(rough, fit)) {
+      return fit;
+    }
+    Fit simple = Als.resume(data, rough);
     return isShown(simple, fit) ? fit : simple;
   }
 

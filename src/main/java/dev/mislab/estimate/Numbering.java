@@ -5,13 +5,13 @@ import java.util.Collection;
 import java.util.List;
 
 /** Elements and positions as users see them in messages. */
-final class Numbering {
+public final class Numbering {
   private static final int MOST_RANGES = 12;
 
   private Numbering() {}
 
   /** As in "elements 1 to 4, 9", from indices that count from 0. */
-  static String list(String noun, Collection<Integer> indices) {
+  public static String list(String noun, Collection<Integer> indices) {
     int[] numbers = indices.stream().mapToInt(i -> i + 1).sorted().distinct().toArray();
     List<String> ranges = new ArrayList<>();
     int next = 0;

@@ -16,4 +16,16 @@ record Quality(
     Variances variances,
     List<Integer> undetermined,
     String choice,
-    boolean trustworthy) {}
+    boolean trustworthy) {
+  Quality distrusted() {
+    return new Quality(
+        residualDb,
+        noiseVariance,
+        residualOverNoiseDb,
+        heldOutErrorDb,
+        variances,
+        undetermined,
+        choice,
+        false);
+  }
+}

@@ -11,10 +11,6 @@ import java.util.Arrays;
  * @param values in the layout of {@link Observations}
  */
 record Residual(Observations data, Fit fit, ComplexMatrix values) {
-  static Residual of(Observations data, Fit fit) {
-    return new Residual(data, fit, Products.plus(data.snapshots(), -1, data.predict(fit)));
-  }
-
   /** The mean over the slots of Y less the surface's path, slabs x P: the leakage, if any. */
   static ComplexMatrix slotMeans(Observations data, Fit fit) {
     ComplexMatrix meanPattern = Products.meanRow(data.measurement().c());
@@ -44,7 +40,7 @@ record Residual(Observations data, Fit fit, ComplexMatrix values) {
   }
 
   /** What a leakage term would explain. */
-  Evidence leakage() {
+  static Evidence leakage(Observations data, Fit fit) {
     double gain = slotMeans(data, fit).selectRows(data.slabs()).energy() * data.slots();
     double unknowns = (double) data.slabs().length * data.pairs();
     return Evidence.against(data, fit, fit.model().leakage() ? 0 : gain, unknowns);

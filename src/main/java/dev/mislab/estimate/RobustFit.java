@@ -47,6 +47,10 @@ record RobustFit(Observations data, Fit fit, ComplexMatrix predicted) {
     }
   }
 
+  Residual residual() {
+    return new Residual(data, fit, Products.plus(data.snapshots(), -1, predicted));
+  }
+
   /** How well a fit without a tenth of the snapshots predicts them, relative to their energy. */
   double heldOutErrorDb(long seed) {
     BitSet held = heldOut(seed);

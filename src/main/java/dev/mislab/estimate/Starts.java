@@ -16,23 +16,22 @@ import java.util.stream.Stream;
  * and has no local minima; with orthogonal patterns that is already nearly the answer.
  */
 record Starts(Observations data, Optional<ComplexMatrix> given, long seed) {
-  private static final int LINEAR_ROUNDS = 2;
-  private static final double RIDGE = 0.03;
 
-  /** Free D starts from an ideal layer, which need not have converged. */
-  private static final double ROUGH_TOLERANCE = 1e-2;
+  private static final double RIDGE = 0.03;
 
   /** The start of an attempt. Attempt 0 is the best guess, and later ones are ever more random. */
   Fit start(Model model, int attempt) {
     if (model.isFree()) {
       Fit ideal = start(model.withResponse(Method.STRUCTURED), attempt);
-      return Als.refine(data, ideal, ROUGH_TOLERANCE).as(model);
+      // Free D starts from an ideal layer, which short training must first improve.
+      boolean rough = data.slots() < data.elements() || attempt > 0;
+      return (rough ? Als.refine(data, ideal, Als.ROUGH) : ideal).as(model);
     }
     SplittableRandom random = Seeds.stream(seed, "start", attempt);
     Contraction contraction = data.contraction(model);
     Layer layer = firstLayer(model, attempt, random);
     ComplexMatrix cascade = linearCascade(contraction, layer);
-    for (int round = 0; round < LINEAR_ROUNDS && attempt == 0; round++) {
+    if (attempt == 0) {
       LayerStep step = LayerStep.of(contraction, cascade, Products.gram(cascade));
       layer = step.update(model, data.footprint(), layer);
       cascade = linearCascade(contraction, layer);

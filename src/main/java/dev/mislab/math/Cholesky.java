@@ -83,7 +83,7 @@ public final class Cholesky {
     ComplexMatrix x = b.copy();
     for (int i = 0; i < x.rows(); i++) {
       scaleRow(x, i);
-      RowKernels.addRows(x, i, x.columns(), steps.re(i), steps.im(i), x, i);
+      RowKernels.addRows(x, i, x.columns(), steps.re(i), steps.im(i), x, 0, i);
     }
     return x;
   }
@@ -102,7 +102,7 @@ public final class Cholesky {
         re[k] = steps.re(reversed[k])[reversed[i]];
         im[k] = -steps.im(reversed[k])[reversed[i]];
       }
-      RowKernels.addRows(x, i, x.columns(), re, im, x, i);
+      RowKernels.addRows(x, i, x.columns(), re, im, x, 0, i);
     }
     ComplexMatrix solution = x.selectRows(reversed);
     for (int i = 0; i < size; i++) {
@@ -120,7 +120,7 @@ public final class Cholesky {
   public ComplexMatrix inverseFactor() {
     ComplexMatrix x = new ComplexMatrix(reciprocals.length, reciprocals.length);
     for (int i = 0; i < x.rows(); i++) {
-      RowKernels.addRows(x, i, i, steps.re(i), steps.im(i), x, i);
+      RowKernels.addRows(x, i, i, steps.re(i), steps.im(i), x, 0, i);
       x.re(i)[i] = reciprocals[i];
     }
     return x;

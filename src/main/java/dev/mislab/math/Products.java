@@ -2,6 +2,9 @@ package dev.mislab.math;
 
 /** Products and sums of complex matrices. */
 public final class Products {
+  /** So many entries of the right-hand factor stay in the second-level cache while in use. */
+  private static final int CACHED_ENTRIES = 16_384;
+
   private Products() {}
 
   /** The matrix product. It is fastest when the rows of {@code b} are long. */
@@ -10,8 +13,12 @@ public final class Products {
       throw new IllegalArgumentException("the inner sizes differ");
     }
     ComplexMatrix product = new ComplexMatrix(a.rows(), b.columns());
-    for (int row = 0; row < a.rows(); row++) {
-      RowKernels.addRows(product, row, b.columns(), a.re(row), a.im(row), b, b.rows());
+    int block = 2 * Math.max(2, CACHED_ENTRIES / 2 / Math.max(1, b.columns()));
+    for (int first = 0; first < b.rows(); first += block) {
+      int end = Math.min(b.rows(), first + block);
+      for (int row = 0; row < a.rows(); row++) {
+        RowKernels.addRows(product, row, b.columns(), a.re(row), a.im(row), b, first, end);
+      }
     }
     return product;
   }
@@ -21,7 +28,7 @@ public final class Products {
     ComplexMatrix adjoint = a.adjoint();
     ComplexMatrix gram = new ComplexMatrix(a.columns(), a.columns());
     for (int row = 0; row < a.columns(); row++) {
-      RowKernels.addRows(gram, row, row + 1, adjoint.re(row), adjoint.im(row), a, a.rows());
+      RowKernels.addRows(gram, row, row + 1, adjoint.re(row), adjoint.im(row), a, 0, a.rows());
       double[] re = gram.re(row);
       double[] im = gram.im(row);
       im[row] = 0;

@@ -8,8 +8,8 @@ final class RowKernels {
   private RowKernels() {}
 
   /**
-   * Adds to the first {@code length} entries of a row of {@code out} the first {@code count} rows
-   * of {@code source}, each times its weight.
+   * Adds to the first {@code length} entries of a row of {@code out} the rows of {@code source}
+   * from {@code first} up to {@code end}, each times its weight.
    */
   static void addRows(
       ComplexMatrix out,
@@ -18,12 +18,13 @@ final class RowKernels {
       double[] weightRe,
       double[] weightIm,
       ComplexMatrix source,
-      int count) {
+      int first,
+      int end) {
     double[] outRe = out.re(row);
     double[] outIm = out.im(row);
-    for (int k = 0; k < count; k += 2) {
+    for (int k = first; k < end; k += 2) {
       // An odd last row is paired with itself at zero weight.
-      int next = Math.min(k + 1, count - 1);
+      int next = Math.min(k + 1, end - 1);
       double nextRe = next == k ? 0 : weightRe[next];
       double nextIm = next == k ? 0 : weightIm[next];
       double[] aRe = source.re(k);
