@@ -28,7 +28,8 @@ import picocli.CommandLine.ScopeType;
       ResumeCommand.class,
       VerifyCommand.class,
       SimCommand.class,
-      ConformCommand.class
+      ConformCommand.class,
+      SweepCommand.class
     })
 public final class Main {
   private Main() {}

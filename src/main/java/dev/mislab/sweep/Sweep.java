@@ -1,0 +1,119 @@
+package dev.mislab.sweep;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.estimate.Identifiability;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.LongFunction;
+
+/** A Monte Carlo run. Each trial has its own seed, so threads change nothing but the time. */
+public final class Sweep {
+  private static final long MOST_FITS = 2_000_000;
+
+  private final Setup setup;
+  private final List<Point> points;
+  private final Map<Integer, LongFunction<PatternSet>> patternsBySlots = new LinkedHashMap<>();
+
+  /** Prepares a sweep, and refuses one that has a point which cannot be fitted. */
+  public Sweep(Setup setup, List<Point> points) {
+    this.setup = setup;
+    this.points = List.copyOf(points);
+    if ((long) points.size() * setup.trials() > MOST_FITS) {
+      throw new InputException(
+          Text.format(
+              "%d points of %d trials are more than %d fits; use fewer trials or shorter lists",
+              points.size(), setup.trials(), MOST_FITS));
+    }
+    StateTable table = StateTable.ideal(setup.phaseBits());
+    int elements = setup.geometry().ms1().count();
+    int[] positions = setup.geometry().allPositions();
+    for (Point point : points) {
+      Tensor.checkSize(setup.rx(), setup.tx(), point.slots(), positions.length);
+      ComplexMatrix c =
+          patternsBySlots
+              .computeIfAbsent(
+                  point.slots(), s -> setup.patterns().source(s, elements, table, setup.seed()))
+              .apply(setup.seed())
+              .matrix();
+      try {
+        Identifiability.require(
+            setup.geometry(), setup.rx(), setup.tx(), c, positions, point.method());
+      } catch (InputException e) {
+        throw new InputException("with --slots " + point.slots() + ", " + e.getMessage(), e);
+      }
+    }
+  }
+
+  /** Runs every trial. Progress is counted in fits. */
+  public SweepResult run(int threads, Progress progress) {
+    ExecutorService pool = Executors.newFixedThreadPool(threads, Sweep::daemon);
+    try {
+      Map<Point, List<Row>> trials = new HashMap<>();
+      long done = 0;
+      long total = (long) points.size() * setup.trials();
+      progress.update(done, total);
+      for (Future<List<Row>> task : submit(pool)) {
+        for (Row row : await(task)) {
+          trials.computeIfAbsent(row.point(), point -> new ArrayList<>()).add(row);
+          done++;
+        }
+        progress.update(done, total);
+      }
+      return new SweepResult(setup, points.stream().map(trials::get).map(Row::medianOf).toList());
+    } finally {
+      pool.shutdownNow();
+    }
+  }
+
+  /** Trial by trial, so that the pace so far foretells the time left. */
+  private List<Future<List<Row>>> submit(ExecutorService pool) {
+    List<Future<List<Row>>> tasks = new ArrayList<>();
+    for (int trial = 0; trial < setup.trials(); trial++) {
+      int number = trial;
+      patternsBySlots.forEach(
+          (slots, source) ->
+              tasks.add(pool.submit(() -> new Trial(setup, number, source).run(pointsAt(slots)))));
+    }
+    return tasks;
+  }
+
+  private List<Point> pointsAt(int slots) {
+    return points.stream().filter(point -> point.slots() == slots).toList();
+  }
+
+  private static List<Row> await(Future<List<Row>> task) {
+    try {
+      return task.get();
+    } catch (InterruptedException e) {
+      throw new StoppedException(e);
+    } catch (ExecutionException e) {
+      if (e.getCause() instanceof RuntimeException failure) {
+        throw failure;
+      }
+      if (e.getCause() instanceof OutOfMemoryError) {
+        throw new InputException("the sweep ran out of memory; use fewer --threads", e);
+      }
+      throw new IllegalStateException(e.getCause());
+    }
+  }
+
+  private static Thread daemon(Runnable work) {
+    Thread thread = new Thread(work, "sweep");
+    thread.setDaemon(true);
+    return thread;
+  }
+}
