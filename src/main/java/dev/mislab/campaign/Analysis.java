@@ -6,9 +6,9 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.FitOptions;
 import dev.mislab.estimate.Score;
+import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.math.ComplexMatrix;
@@ -41,14 +41,14 @@ public record Analysis(
 
   /** Fits data from an array file. */
   public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {
-    Estimate estimate = Estimator.fit(measurement, options);
+    Estimate estimate = Diagnosis.fit(measurement, options);
     return new Analysis(measurement, estimate, simulated, Optional.empty(), Optional.empty());
   }
 
   /** Fits a run's measurement, and scores it if the folder has a truth. */
   public static Analysis of(RunFolder run, Measurement measurement, FitOptions options)
       throws IOException {
-    Estimate estimate = Estimator.fit(measurement, options);
+    Estimate estimate = Diagnosis.fit(measurement, options);
     List<String> warnings = new ArrayList<>(run.warnings());
     Optional<Errors> errors =
         score(run.path().resolve(RunFiles.TRUTH), measurement, estimate, warnings);

@@ -1,0 +1,66 @@
+package dev.mislab.estimate.diagnosis;
+
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import dev.mislab.model.Measurement;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** Looks in a measurement for the mistakes that people make on a bench. */
+public final class Diagnosis {
+  private Diagnosis() {}
+
+  /** {@link Estimator#fit}, with what is wrong with the bench among the estimate's warnings. */
+  public static Estimate fit(Measurement measurement, FitOptions options) {
+    Estimate estimate = Estimator.fit(measurement, options);
+    List<Finding> findings =
+        examine(measurement, estimate, witness(measurement, estimate, options));
+    List<String> causes = warnings(findings, true);
+    Estimate warned = estimate.withWarnings(warnings(findings, false));
+    return causes.isEmpty() ? warned : warned.distrusted(causes);
+  }
+
+  /** What is wrong with the bench, as far as this estimate of the measurement shows. */
+  public static List<Finding> examine(Measurement measurement, Estimate estimate) {
+    return examine(measurement, estimate, estimate);
+  }
+
+  private static List<Finding> examine(
+      Measurement measurement, Estimate reported, Estimate witness) {
+    List<Finding> findings = new ArrayList<>(new Silence(measurement, witness).findings());
+    Optional<Finding> stage = Optional.empty();
+    if (!vouchesForEveryPosition(witness)) {
+      Sighting sighting = Sighting.of(measurement, witness);
+      stage = StageAdvice.of(measurement, new PlacementSearch(sighting));
+      Movement.find(sighting, reported).ifPresent(findings::add);
+    }
+    stage.or(() -> StageAdvice.ifUnseen(measurement, witness)).ifPresent(f -> findings.add(0, f));
+    return findings;
+  }
+
+  /** A model that was forced on the data and does not fit it says little about the bench. */
+  private static Estimate witness(Measurement measurement, Estimate estimate, FitOptions options) {
+    if (estimate.trustworthy() || options.method() == Method.AUTO) {
+      return estimate;
+    }
+    FitOptions auto = FitOptions.of(Method.AUTO).withSeed(options.seed()).withoutErrorBars();
+    return Estimator.fit(measurement, auto);
+  }
+
+  /** The estimator has then already found that an ideal MS2 explains every snapshot. */
+  private static boolean vouchesForEveryPosition(Estimate estimate) {
+    return estimate.method() == Method.STRUCTURED
+        && estimate.trustworthy()
+        && estimate.outliers().isEmpty();
+  }
+
+  private static List<String> warnings(List<Finding> findings, boolean spoiling) {
+    return findings.stream()
+        .filter(finding -> finding.spoilsEstimate() == spoiling)
+        .map(Finding::warning)
+        .toList();
+  }
+}

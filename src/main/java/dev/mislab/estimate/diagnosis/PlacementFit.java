@@ -1,0 +1,189 @@
+package dev.mislab.estimate.diagnosis;
+
+import dev.mislab.estimate.diagnosis.Placement.Overlap;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Fits a sighting as gain[slab] * scale[element] * D, where D is an ideal MS2 of unknown theta at a
+ * guessed placement. Costs are squared errors over their variance, so the right guess costs about 1
+ * for each degree of freedom.
+ */
+final class PlacementFit {
+  private static final int MOST_ROUNDS = 50;
+  private static final double SETTLED = 1e-3;
+
+  private final Sighting sighting;
+  private final List<List<Overlap>> overlaps;
+  private final Complex[] gains;
+  private final Complex[] scales;
+
+  /** Theta - 1. */
+  private final Complex[] departures;
+
+  private final ComplexMatrix d;
+  private double cost = Double.POSITIVE_INFINITY;
+
+  private PlacementFit(Sighting sighting, List<List<Overlap>> overlaps) {
+    this.sighting = sighting;
+    this.overlaps = overlaps;
+    gains = filled(sighting.slabs(), Complex.ONE);
+    scales = filled(sighting.elements(), Complex.ONE);
+    departures = filled(overlaps.size(), Complex.ZERO);
+    d = response(overlaps);
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+      double before = cost;
+      cost = IntStream.range(0, gains.length).mapToDouble(this::updateGain).sum();
+      if (before - cost <= SETTLED * cost) {
+        break;
+      }
+      updateDepartures();
+      updateScales();
+    }
+  }
+
+  static PlacementFit of(Sighting sighting, Placement placement) {
+    return new PlacementFit(sighting, overlapsOf(sighting, placement));
+  }
+
+  static PlacementFit withoutMs2(Sighting sighting) {
+    return new PlacementFit(sighting, List.of());
+  }
+
+  double cost() {
+    return cost;
+  }
+
+  /** What one typical element would cost if it were wrong by its whole size in every slab. */
+  double elementCost() {
+    double sum = 0;
+    for (int u = 0; u < gains.length; u++) {
+      for (int m = 0; m < scales.length; m++) {
+        sum += sighting.precision(u, m) * gains[u].power() * scales[m].power();
+      }
+    }
+    return sum / scales.length;
+  }
+
+  /** A quick measure of how much of this fit's cost MS2 at a whole-element placement explains. */
+  double promise(Placement placement) {
+    return overlapsOf(sighting, placement).stream().mapToDouble(o -> miss(o).explained()).sum();
+  }
+
+  /** The cost of each slab with MS2 placed otherwise, keeping this fit's theta and scales. */
+  double[] slabCosts(Placement placement) {
+    ComplexMatrix other = response(overlapsOf(sighting, placement));
+    return IntStream.range(0, gains.length).mapToDouble(u -> slab(u, other).left()).toArray();
+  }
+
+  private double updateGain(int u) {
+    Projection projection = slab(u, d);
+    gains[u] = projection.factor();
+    return projection.left();
+  }
+
+  private void updateDepartures() {
+    for (int n = 0; n < departures.length; n++) {
+      Complex step = miss(overlaps.get(n)).factor();
+      departures[n] = departures[n].plus(step);
+      add(step, overlaps.get(n), d);
+    }
+  }
+
+  private void updateScales() {
+    for (int m = 0; m < scales.length; m++) {
+      Projection projection = new Projection();
+      for (int u = 0; u < gains.length; u++) {
+        projection.add(
+            sighting.response().get(u, m), gains[u].times(d.get(u, m)), sighting.precision(u, m));
+      }
+      scales[m] = projection.factor();
+    }
+  }
+
+  private Projection slab(int u, ComplexMatrix response) {
+    Projection projection = new Projection();
+    for (int m = 0; m < scales.length; m++) {
+      projection.add(
+          sighting.response().get(u, m),
+          scales[m].times(response.get(u, m)),
+          sighting.precision(u, m));
+    }
+    return projection;
+  }
+
+  /** What this fit misses, projected on a change of one MS2 element. */
+  private Projection miss(List<Overlap> covered) {
+    Projection projection = new Projection();
+    for (Overlap overlap : covered) {
+      int u = overlap.slab();
+      int m = overlap.element();
+      Complex path = gains[u].times(scales[m]);
+      projection.add(
+          sighting.response().get(u, m).minus(path.times(d.get(u, m))),
+          path.times(overlap.area()),
+          sighting.precision(u, m));
+    }
+    return projection;
+  }
+
+  private ComplexMatrix response(List<List<Overlap>> covered) {
+    ComplexMatrix response = new ComplexMatrix(gains.length, scales.length);
+    for (int u = 0; u < gains.length; u++) {
+      Arrays.fill(response.re(u), 1);
+    }
+    for (int n = 0; n < departures.length; n++) {
+      add(departures[n], covered.get(n), response);
+    }
+    return response;
+  }
+
+  private static void add(Complex departure, List<Overlap> covered, ComplexMatrix response) {
+    for (Overlap overlap : covered) {
+      response.re(overlap.slab())[overlap.element()] += departure.re() * overlap.area();
+      response.im(overlap.slab())[overlap.element()] += departure.im() * overlap.area();
+    }
+  }
+
+  private static List<List<Overlap>> overlapsOf(Sighting sighting, Placement placement) {
+    return IntStream.range(0, sighting.measurement().geometry().ms2().count())
+        .mapToObj(n -> placement.overlaps(sighting.measurement(), n))
+        .toList();
+  }
+
+  private static Complex[] filled(int length, Complex value) {
+    Complex[] values = new Complex[length];
+    Arrays.fill(values, value);
+    return values;
+  }
+
+  /** Weighted least squares for the factor in {@code value = factor * basis}. */
+  private static final class Projection {
+    private double matchRe;
+    private double matchIm;
+    private double basisEnergy;
+    private double valueEnergy;
+
+    void add(Complex value, Complex basis, double weight) {
+      matchRe += weight * (value.re() * basis.re() + value.im() * basis.im());
+      matchIm += weight * (value.im() * basis.re() - value.re() * basis.im());
+      basisEnergy += weight * basis.power();
+      valueEnergy += weight * value.power();
+    }
+
+    Complex factor() {
+      return new Complex(matchRe, matchIm).times(basisEnergy > 0 ? 1 / basisEnergy : 0);
+    }
+
+    double explained() {
+      return factor().power() * basisEnergy;
+    }
+
+    double left() {
+      return valueEnergy - explained();
+    }
+  }
+}

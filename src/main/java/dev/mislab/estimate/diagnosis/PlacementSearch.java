@@ -1,0 +1,219 @@
+package dev.mislab.estimate.diagnosis;
+
+import dev.mislab.base.StoppedException;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
+
+/** Finds the simplest placement of MS2 that explains a sighting. */
+final class PlacementSearch {
+  /** What a fault must save, in units of the noise, to be more than the best of many guesses. */
+  private static final double FAULT_PRICE = 20;
+
+  /** How many of the quickly scored guesses get a full fit. */
+  private static final int FINALISTS = 6;
+
+  private static final int SLIP_ROUNDS = 2;
+  private static final int LONGEST_SLIP_ELEMENTS = 3;
+  private static final double FINEST_STEP_ELEMENTS = 0.25;
+
+  /** A layer's edges and loss leave less than this part of its effect unexplained. */
+  private static final double UNEXPLAINED_SHARE = 0.3;
+
+  /** Nor do they amount to this many elements that are wholly wrong. */
+  private static final double UNEXPLAINED_ELEMENTS = 0.75;
+
+  private final Sighting sighting;
+  private final Geometry geometry;
+  private final double freedom;
+  private final Set<Placement> tried = new HashSet<>(Set.of(Placement.AS_RECORDED));
+  private Placement best = Placement.AS_RECORDED;
+  private PlacementFit bestFit;
+  private boolean unexplained;
+
+  PlacementSearch(Sighting sighting) {
+    this.sighting = sighting;
+    geometry = sighting.measurement().geometry();
+    freedom = (sighting.slabs() - 1.0) * (sighting.elements() - 1) - geometry.ms2().count();
+    bestFit = PlacementFit.of(sighting, best);
+    if (freedom >= 1 && excess(bestFit) > 0) {
+      PlacementFit bare = PlacementFit.withoutMs2(sighting);
+      tryAxesAndOrigins(bare);
+      for (int round = 0; round < SLIP_ROUNDS; round++) {
+        trySlips();
+        refine();
+      }
+      double bearable =
+          Math.max(UNEXPLAINED_SHARE * excess(bare), UNEXPLAINED_ELEMENTS * bare.elementCost());
+      unexplained = excess(bestFit) > Math.max(freedom, bearable);
+    }
+  }
+
+  Placement best() {
+    return best;
+  }
+
+  /** Whether even the best placement leaves much of what changes between positions. */
+  boolean isUnexplained() {
+    return unexplained;
+  }
+
+  private void tryAxesAndOrigins(PlacementFit bare) {
+    GridSize ms1 = geometry.ms1();
+    int reach = Math.max(ms1.rows(), ms1.columns()) - 1;
+    List<Shift> origins = wholeShifts(reach);
+    List<Placement> turned = new ArrayList<>();
+    for (Axes axes : Axes.ALL) {
+      consider(Placement.rigid(axes, Shift.NONE));
+      List<Placement> guesses = origins.stream().map(o -> Placement.rigid(axes, o)).toList();
+      if (axes.equals(Axes.RIGHT)) {
+        considerLeast(guesses, guess -> -bare.promise(guess));
+      } else {
+        turned.addAll(guesses);
+      }
+    }
+    considerLeast(turned, guess -> -bare.promise(guess));
+  }
+
+  /** Steps may have been lost early or late, so the best placement may hold before or after. */
+  private void trySlips() {
+    Axes axes = best.axes();
+    Shift held = 2 * best.slipVisit() > sighting.slabs() ? best.before() : best.after();
+    double[] heldCosts = runningCosts(Placement.rigid(axes, held));
+    int visits = sighting.slabs();
+    List<Map.Entry<Placement, Double>> guesses = new ArrayList<>();
+    for (Shift slip : slips()) {
+      Shift other = held.plus(slip);
+      double[] costs = runningCosts(Placement.rigid(axes, other));
+      for (int k = 1; k < visits; k++) {
+        double late = heldCosts[k] + costs[visits] - costs[k];
+        double early = costs[k] + heldCosts[visits] - heldCosts[k];
+        guesses.add(Map.entry(new Placement(axes, held, k, other), late));
+        guesses.add(Map.entry(new Placement(axes, other, k, held), early));
+      }
+    }
+    considerLeast(guesses);
+  }
+
+  /** Entry k is the cost of the first k visits. */
+  private double[] runningCosts(Placement placement) {
+    double[] costs = bestFit.slabCosts(placement);
+    int[] order = sighting.measurement().visitOrder();
+    double[] running = new double[order.length + 1];
+    for (int visit = 0; visit < order.length; visit++) {
+      running[visit + 1] = running[visit] + costs[order[visit]];
+    }
+    return running;
+  }
+
+  /** Climbs down by small changes until none helps. */
+  private void refine() {
+    Placement start;
+    do {
+      start = best;
+      neighbours(start).forEach(this::consider);
+    } while (!best.equals(start));
+  }
+
+  private List<Placement> neighbours(Placement from) {
+    List<Placement> near = new ArrayList<>();
+    Axes axes = from.axes();
+    int k = from.slipVisit();
+    boolean slipped = !from.slip().isNone();
+    for (Shift step : alongAxes(FINEST_STEP_ELEMENTS, 1)) {
+      near.add(new Placement(axes, from.before().plus(step), k, from.after().plus(step)));
+      if (slipped) {
+        near.add(new Placement(axes, from.before(), k, from.after().plus(step)));
+        near.add(new Placement(axes, from.before().plus(step), k, from.after()));
+      }
+    }
+    if (slipped) {
+      near.add(new Placement(axes, Shift.NONE, k, from.after()));
+      near.add(new Placement(axes, Shift.NONE, k, from.slip()));
+      near.add(new Placement(axes, from.before(), Math.max(1, k - 1), from.after()));
+      near.add(
+          new Placement(axes, from.before(), Math.min(sighting.slabs() - 1, k + 1), from.after()));
+    }
+    return near;
+  }
+
+  private void considerLeast(List<Placement> guesses, ToDoubleFunction<Placement> score) {
+    considerLeast(guesses.stream().map(g -> Map.entry(g, score.applyAsDouble(g))).toList());
+  }
+
+  private void considerLeast(List<Map.Entry<Placement, Double>> scored) {
+    scored.stream()
+        .sorted(Comparator.comparingDouble(Map.Entry::getValue))
+        .limit(FINALISTS)
+        .forEach(entry -> consider(entry.getKey()));
+  }
+
+  private void consider(Placement placement) {
+    StoppedException.throwIfInterrupted();
+    if (tried.add(placement)) {
+      PlacementFit fit = PlacementFit.of(sighting, placement);
+      if (price(placement, fit) < price(best, bestFit)) {
+        best = placement;
+        bestFit = fit;
+      }
+    }
+  }
+
+  /**
+   * The cost with a charge for each fault. A layer that is not ideal misfits at any placement, so a
+   * fault must also explain more than it leaves in the slabs that it moves.
+   */
+  private double price(Placement placement, PlacementFit fit) {
+    boolean originOff =
+        !placement.before().isNone() && !placement.originCorrection(geometry.positions()).isNone();
+    double faults = placement.axes().faults() + (originOff ? 1 : 0);
+    double moved = faults;
+    if (!placement.slip().isNone()) {
+      faults++;
+      moved += 1 - (double) placement.slipVisit() / sighting.slabs();
+    }
+    double noise = Math.max(1, fit.cost() / freedom);
+    return fit.cost() + faults * FAULT_PRICE * noise + moved * excess(fit);
+  }
+
+  /** The cost that noise does not account for. */
+  private double excess(PlacementFit fit) {
+    return Math.max(0, fit.cost() - freedom - 3 * Math.sqrt(freedom));
+  }
+
+  private static List<Shift> slips() {
+    List<Shift> slips = wholeShifts(LONGEST_SLIP_ELEMENTS);
+    slips.removeIf(Shift::isNone);
+    slips.addAll(alongAxes(FINEST_STEP_ELEMENTS, 0.5));
+    return slips;
+  }
+
+  private static List<Shift> wholeShifts(int reach) {
+    List<Shift> shifts = new ArrayList<>();
+    for (int rows = -reach; rows <= reach; rows++) {
+      for (int columns = -reach; columns <= reach; columns++) {
+        shifts.add(new Shift(rows, columns));
+      }
+    }
+    return shifts;
+  }
+
+  private static List<Shift> alongAxes(double... lengths) {
+    List<Shift> shifts = new ArrayList<>();
+    for (double length : lengths) {
+      shifts.addAll(
+          List.of(
+              new Shift(0, length),
+              new Shift(0, -length),
+              new Shift(length, 0),
+              new Shift(-length, 0)));
+    }
+    return shifts;
+  }
+}

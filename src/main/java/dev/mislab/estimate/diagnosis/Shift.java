@@ -1,0 +1,18 @@
+package dev.mislab.estimate.diagnosis;
+
+/** A distance along MS1, in elements. */
+record Shift(double rows, double columns) {
+  static final Shift NONE = new Shift(0, 0);
+
+  Shift plus(Shift other) {
+    return new Shift(rows + other.rows, columns + other.columns);
+  }
+
+  Shift minus(Shift other) {
+    return new Shift(rows - other.rows, columns - other.columns);
+  }
+
+  boolean isNone() {
+    return rows == 0 && columns == 0;
+  }
+}

@@ -1,0 +1,140 @@
+package dev.mislab.estimate.diagnosis;
+
+import dev.mislab.base.Text;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Method;
+import dev.mislab.math.Complex;
+import dev.mislab.model.Measurement;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Words a wrong placement of MS2 as changes to the {@code [stage]} settings. */
+final class StageAdvice {
+  /** MS2 is unseen when every theta is within this many error bars of 1. */
+  private static final double UNSEEN_DEVIATIONS = 4;
+
+  /** Error bars wider than this could hide a real layer. */
+  private static final double WIDEST_ERROR_BAR = 0.05;
+
+  /** What stands in for an error bar that is smaller, or was not worked out. */
+  private static final double LEAST_ERROR_BAR = 0.002;
+
+  private StageAdvice() {}
+
+  static Optional<Finding> of(Measurement measurement, PlacementSearch search) {
+    if (search.isUnexplained()) {
+      return Optional.of(
+          Finding.spoiling(
+              "MS2 was not where the positions say, and no swap, reversal, shift or single slip"
+                  + " explains it; check ms2 and pitch_mm under [surface], the stage's steps per"
+                  + " mm, and that the stage does not stall"));
+    }
+    Placement placement = search.best();
+    List<String> sentences = new ArrayList<>();
+    if (!placement.axes().equals(Axes.RIGHT) || !placement.before().isNone()) {
+      sentences.add(setUp(measurement, placement));
+    }
+    if (!placement.slip().isNone()) {
+      sentences.add(lostSteps(measurement, placement));
+    }
+    return sentences.isEmpty()
+        ? Optional.empty()
+        : Optional.of(Finding.spoiling(String.join("; also, ", sentences)));
+  }
+
+  /** A layer that never moves, or is off the surface, fits perfectly with a theta of 1. */
+  static Optional<Finding> ifUnseen(Measurement measurement, Estimate estimate) {
+    List<Complex> theta = estimate.theta();
+    double[] errorBars = estimate.thetaStd();
+    boolean unseen =
+        measurement.positions().length > 1
+            && estimate.method() != Method.BALS
+            && IntStream.range(0, theta.size()).allMatch(n -> isOne(theta.get(n), errorBars[n]));
+    return unseen
+        ? Optional.of(
+            Finding.spoiling(
+                "MS2 leaves no trace in the data; check that it is mounted, that the stage really"
+                    + " moves it, and that origin_mm under [stage] puts it on MS1"))
+        : Optional.empty();
+  }
+
+  private static boolean isOne(Complex theta, double errorBar) {
+    double bar = errorBar > LEAST_ERROR_BAR ? errorBar : LEAST_ERROR_BAR;
+    return bar < WIDEST_ERROR_BAR && theta.minus(Complex.ONE).magnitude() < UNSEEN_DEVIATIONS * bar;
+  }
+
+  private static String setUp(Measurement measurement, Placement placement) {
+    Axes axes = placement.axes();
+    List<String> faults = new ArrayList<>();
+    List<String> changes = new ArrayList<>();
+    if (axes.swapped()) {
+      faults.add("the stage's axes are swapped");
+      changes.add("toggle swap_axes");
+    }
+    if (axes.columnsReversed()) {
+      faults.add("the stage's X axis is reversed");
+      changes.add("toggle reverse_x");
+    }
+    if (axes.rowsReversed()) {
+      faults.add("the stage's Y axis is reversed");
+      changes.add("toggle reverse_y");
+    }
+    Shift correction = placement.originCorrection(measurement.geometry().positions());
+    if (!placement.before().isNone() && !correction.isNone()) {
+      faults.add("the origin is off by " + distance(placement.before()));
+    }
+    if (!correction.isNone()) {
+      changes.add(
+          Text.format(
+              "add [%s, %s] x pitch_mm to origin_mm",
+              plain(correction.columns()), plain(correction.rows())));
+    }
+    boolean namesAnAxis = axes.columnsReversed() || axes.rowsReversed() || !correction.isNone();
+    return String.join(" and ", faults)
+        + ": under [stage], "
+        + String.join(", ", changes)
+        + " and measure again"
+        + (namesAnAxis
+            ? " (if swap_axes is true now, exchange X and Y in this advice; along an axis that is"
+                + " set to reversed now, subtract instead of adding)"
+            : "");
+  }
+
+  private static String lostSteps(Measurement measurement, Placement placement) {
+    int[] order = measurement.visitOrder();
+    return Text.format(
+        "the stage lost steps on the way to position %d (stop %d of %d), and MS2 was off by %s from"
+            + " then on: lower the stage's speed or acceleration, look for a snag or a loose"
+            + " coupling, home it and measure again",
+        measurement.positions()[order[placement.slipVisit()]] + 1,
+        placement.slipVisit() + 1,
+        order.length,
+        distance(placement.slip()));
+  }
+
+  private static String distance(Shift shift) {
+    List<String> parts = new ArrayList<>();
+    if (shift.columns() != 0) {
+      parts.add(count(shift.columns(), "column"));
+    }
+    if (shift.rows() != 0) {
+      parts.add(count(shift.rows(), "row"));
+    }
+    return String.join(" and ", parts);
+  }
+
+  private static String count(double number, String noun) {
+    return (number > 0 ? "+" : "")
+        + plain(number)
+        + " "
+        + noun
+        + (Math.abs(number) == 1 ? "" : "s");
+  }
+
+  private static String plain(double number) {
+    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
+  }
+}
