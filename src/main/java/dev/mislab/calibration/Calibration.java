@@ -21,7 +21,7 @@ import java.util.stream.IntStream;
  * @param response for each measured position, from 0, the response at each MS1 element
  */
 public record Calibration(
-    Setup setup,
+    Conditions conditions,
     List<Uncertain> theta,
     boolean ideal,
     Map<Integer, List<Uncertain>> response,
@@ -52,9 +52,9 @@ public record Calibration(
    *
    * @param name this calibration's name in messages
    */
-  public List<String> requireFits(String name, Setup data, int[] positions) {
+  List<String> requireFits(String name, Conditions data, int[] positions) {
     List<String> cautions =
-        new ArrayList<>(setup.requireSame(name, data, "this measurement", RECALIBRATE));
+        new ArrayList<>(conditions.requireSame(name, data, "this measurement", RECALIBRATE));
     for (int position : positions) {
       if (!ideal && !response.containsKey(position)) {
         throw new InputException(
@@ -72,21 +72,22 @@ public record Calibration(
     return cautions;
   }
 
-  /** D with one row for each of these positions. For an ideal layer, theta is the less noisy. */
-  public ComplexMatrix responseAt(int[] positions) {
-    if (ideal) {
-      return idealResponse().selectRows(positions);
+  /** The U x M matrix D. For an ideal layer it is built from theta, which is far less noisy. */
+  ComplexMatrix d() {
+    ComplexMatrix d = idealResponse();
+    if (!ideal) {
+      response.forEach(
+          (position, row) ->
+              IntStream.range(0, row.size()).forEach(m -> d.set(position, m, row.get(m).value())));
     }
-    List<List<Uncertain>> rows = IntStream.of(positions).mapToObj(response::get).toList();
-    return ComplexMatrix.of(
-        positions.length, setup.geometry().ms1().count(), (u, m) -> rows.get(u).get(m).value());
+    return d;
   }
 
   /** A warning if an estimate made without this calibration finds another theta. */
-  public List<String> contradictions(String name, Estimate independent) {
+  List<String> contradictions(String name, Estimate independent) {
     List<Uncertain> found = Survey.thetaOf(independent);
     if (!found.stream().allMatch(element -> Double.isFinite(element.std()))) {
-      return List.of("this data cannot determine MS2 by itself, so " + name + " is not checked");
+      return unchecked(name);
     }
     List<Change> changes = Change.between(theta, found);
     if (changes.stream().noneMatch(Change::significant)) {
@@ -98,8 +99,12 @@ public record Calibration(
             name, Change.describeSignificant(changes)));
   }
 
+  static List<String> unchecked(String name) {
+    return List.of("this data cannot determine MS2 by itself, so it cannot check " + name);
+  }
+
   private ComplexMatrix idealResponse() {
-    Geometry geometry = setup.geometry();
+    Geometry geometry = conditions.geometry();
     return geometry.idealResponse(theta.stream().map(Uncertain::value).toList());
   }
 

@@ -31,7 +31,7 @@ public final class CalibrationReader {
     List<JsonField> sources = root.get("sources").items();
     root.get("sources").require(!sources.isEmpty(), "a list of one or more");
     return new Calibration(
-        new Setup(
+        new Conditions(
             geometry,
             root.get("carrier_hz").optionalPositive(),
             root.get("geometry").get("pitch_mm").optionalPositive()),

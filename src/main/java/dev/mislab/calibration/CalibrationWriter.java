@@ -42,14 +42,14 @@ public final class CalibrationWriter {
 
   /** All that a file says of a calibration, but for the response by position. */
   public static ObjectNode summary(Calibration calibration) {
-    Setup setup = calibration.setup();
+    Conditions conditions = calibration.conditions();
     ObjectNode json = Json.object();
     json.put("simulated", calibration.simulated()).put("trustworthy", calibration.trustworthy());
     json.putObject("geometry")
-        .put("ms1", setup.geometry().ms1().toString())
-        .put("ms2", setup.geometry().ms2().toString())
-        .set("pitch_mm", Json.number(setup.pitchMm().orElse(Double.NaN)));
-    json.set("carrier_hz", Json.number(setup.carrierHz().orElse(Double.NaN)));
+        .put("ms1", conditions.geometry().ms1().toString())
+        .put("ms2", conditions.geometry().ms2().toString())
+        .set("pitch_mm", Json.number(conditions.pitchMm().orElse(Double.NaN)));
+    json.set("carrier_hz", Json.number(conditions.carrierHz().orElse(Double.NaN)));
     ArrayNode theta = json.putArray("theta");
     for (Uncertain element : calibration.theta()) {
       ObjectNode item = add(theta, element).put("phase_deg", element.phaseDeg());

@@ -21,26 +21,29 @@ public final class Calibrator {
   /** The calibration from one or more surveys. Those of another set-up are refused. */
   public static Calibration combine(List<Survey> given) {
     Calibrator calibrator = new Calibrator();
-    Setup setup = calibrator.commonSetup(given);
+    Conditions conditions = calibrator.commonConditions(given);
     // Of two that share data, the larger is kept.
     given.stream()
         .sorted(Comparator.comparingInt(survey -> -survey.source.snapshots()))
         .forEach(calibrator::addUnlessRepeated);
     calibrator.surveys.sort(Comparator.comparingInt(given::indexOf));
-    return calibrator.calibration(setup);
+    return calibrator.calibration(conditions);
   }
 
-  private Setup commonSetup(List<Survey> given) {
+  private Conditions commonConditions(List<Survey> given) {
     for (int i = 0; i < given.size(); i++) {
       for (Survey later : given.subList(i + 1, given.size())) {
         Survey survey = given.get(i);
         List<String> unchecked =
-            survey.setup.requireSame(
-                survey.source.name(), later.setup, later.source.name(), SAME_SETUP);
+            survey.conditions.requireSame(
+                survey.source.name(), later.conditions, later.source.name(), SAME_SETUP);
         warnings.addAll(i == 0 ? unchecked : List.of());
       }
     }
-    return given.stream().map(survey -> survey.setup).reduce(Setup::completedBy).orElseThrow();
+    return given.stream()
+        .map(survey -> survey.conditions)
+        .reduce(Conditions::completedBy)
+        .orElseThrow();
   }
 
   private void addUnlessRepeated(Survey survey) {
@@ -57,14 +60,14 @@ public final class Calibrator {
     }
   }
 
-  private Calibration calibration(Setup setup) {
+  private Calibration calibration(Conditions conditions) {
     List<Source> sources = surveys.stream().map(survey -> survey.source).toList();
     if (sources.stream().map(Source::simulated).distinct().count() > 1) {
       warnings.add("simulated and real inputs are mixed, so the whole is marked as simulated");
     }
     List<Uncertain> theta = theta(sources);
     boolean ideal = surveys.stream().allMatch(survey -> survey.ideal);
-    return new Calibration(setup, theta, ideal, response(), sources, List.copyOf(warnings));
+    return new Calibration(conditions, theta, ideal, response(), sources, List.copyOf(warnings));
   }
 
   private List<Uncertain> theta(List<Source> sources) {

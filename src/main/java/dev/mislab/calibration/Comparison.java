@@ -22,9 +22,12 @@ public record Comparison(List<Change> elements, boolean responseChanged, List<St
     List<String> warnings =
         new ArrayList<>(
             before
-                .setup()
+                .conditions()
                 .requireSame(
-                    beforeName, after.setup(), afterName, "compare calibrations of one set-up"));
+                    beforeName,
+                    after.conditions(),
+                    afterName,
+                    "compare calibrations of one set-up"));
     Set<String> earlier = before.sources().stream().map(Source::sha256).collect(Collectors.toSet());
     if (after.sources().stream().map(Source::sha256).anyMatch(earlier::contains)) {
       warnings.add("the two calibrations share data, which hides a change; use separate runs");

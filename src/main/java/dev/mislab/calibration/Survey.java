@@ -16,7 +16,7 @@ public final class Survey {
   /** Entries of the response. More would not fit the limit on a text file. */
   private static final int MAX_RESPONSE_ENTRIES = 1 << 20;
 
-  final Setup setup;
+  final Conditions conditions;
   final Source source;
   final boolean ideal;
   final List<String> warnings;
@@ -29,8 +29,12 @@ public final class Survey {
    * @throws InputException if the measurement cannot determine theta
    */
   public Survey(
-      String name, Setup setup, boolean simulated, Measurement measurement, Estimate estimate) {
-    this.setup = setup;
+      String name,
+      Conditions conditions,
+      boolean simulated,
+      Measurement measurement,
+      Estimate estimate) {
+    this.conditions = conditions;
     ideal = estimate.method() == Method.STRUCTURED;
     warnings = estimate.warnings();
     source =
@@ -47,9 +51,9 @@ public final class Survey {
   }
 
   /** Refuses a set-up whose calibration would be too large. Call it before the fit. */
-  public static void requireSmall(Setup setup) {
-    int positions = setup.geometry().positions().count();
-    int elements = setup.geometry().ms1().count();
+  public static void requireSmall(Conditions conditions) {
+    int positions = conditions.geometry().positions().count();
+    int elements = conditions.geometry().ms1().count();
     if ((long) positions * elements > MAX_RESPONSE_ENTRIES) {
       throw new InputException(
           Text.format(

@@ -12,7 +12,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Set;
 import java.util.function.DoublePredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -20,8 +19,6 @@ import org.jspecify.annotations.Nullable;
 
 /** MS1 patterns as a table: one row a slot, and one column an element. */
 public final class PatternCsv {
-  private static final Set<String> LABEL_HEADINGS = Set.of("", "slot", "pattern", "index");
-
   /** Fewer columns than this may count upwards by chance. */
   private static final int COUNTING_COLUMNS = 16;
 
@@ -30,6 +27,7 @@ public final class PatternCsv {
   private final GridSize ms1;
   private final StateTable table;
   private final List<double[]> slots = new ArrayList<>();
+  private PatternColumns columns;
   private @Nullable PatternUnit unit;
   private @Nullable CsvRow header;
   private @Nullable CsvRow firstRow;
@@ -37,6 +35,7 @@ public final class PatternCsv {
   private PatternCsv(GridSize ms1, StateTable table) {
     this.ms1 = ms1;
     this.table = table;
+    columns = PatternColumns.inOrder(ms1);
   }
 
   /** Reads state indices, or phases, which become the nearest states of {@code table}. */
@@ -66,7 +65,7 @@ public final class PatternCsv {
     if (row.isComment() || (slots.isEmpty() && !holdsValues(row))) {
       acceptHeading(row);
     } else if (slots.isEmpty() && header == null && isNumberedHeader(row)) {
-      header = row;
+      useHeader(row);
     } else if (header == null || !isRepeatedHeader(row, header)) {
       acceptSlot(row);
     }
@@ -84,13 +83,13 @@ public final class PatternCsv {
   }
 
   private void acceptHeading(CsvRow row) {
-    PatternUnit declared = PatternUnit.declaredBy(row).orElse(unit);
+    PatternUnit declared = PatternUnit.declaredBy(row, ms1.count()).orElse(unit);
     if (declared != unit && (unit != null || !slots.isEmpty())) {
       throw row.problem("the unit changes here; declare one unit, above the table");
     }
     unit = declared;
     if (!row.isComment() && row.cells().size() >= ms1.count()) {
-      header = row;
+      useHeader(row);
     }
   }
 
@@ -117,30 +116,25 @@ public final class PatternCsv {
   }
 
   private void acceptSlot(CsvRow row) {
-    int labels = header != null && hasLabelColumn(header) ? 1 : 0;
-    if (row.cells().size() - labels != ms1.count()) {
-      throw row.problem(
-          Text.format(
-              "%d values, but an MS1 of %s needs %d; give one row a slot and one column an"
-                  + " element, and head any column of slot numbers \"slot\"",
-              row.cells().size() - labels, ms1, ms1.count()));
-    }
+    columns.requireWidth(row);
     if (slots.size() == Limits.SLOTS) {
       throw row.problem("more than the limit of " + Limits.SLOTS + " patterns; remove some");
     }
     double[] values = new double[ms1.count()];
     for (int m = 0; m < values.length; m++) {
-      values[m] = row.number(labels + m, "element " + (m + 1));
+      int column = columns.ofElement()[m];
+      values[m] = row.number(column, "element " + (m + 1));
       if (unit == null || unit == PatternUnit.STATES) {
-        requireState(values[m], row, labels + m);
+        requireState(values[m], row, column);
       }
     }
     firstRow = slots.isEmpty() ? row : firstRow;
     slots.add(values);
   }
 
-  private static boolean hasLabelColumn(CsvRow header) {
-    return LABEL_HEADINGS.contains(Text.lower(header.cell(0)));
+  private void useHeader(CsvRow row) {
+    header = row;
+    columns = PatternColumns.headedBy(row, ms1);
   }
 
   private void requireState(double value, CsvRow row, int column) {

@@ -2,6 +2,7 @@ package dev.mislab.format;
 
 import dev.mislab.base.Text;
 import dev.mislab.model.StateTable;
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -19,18 +20,25 @@ enum PatternUnit {
   private static final Pattern HEADING = Pattern.compile(".*[^a-z](deg|degrees|rad|radians)\\W?");
 
   /** The unit that a row declares, as {@code unit: degrees} or by headings like {@code e1_deg}. */
-  static Optional<PatternUnit> declaredBy(CsvRow row) {
+  static Optional<PatternUnit> declaredBy(CsvRow row, int elements) {
     Matcher declaration = DECLARATION.matcher(Text.lower(String.join(" ", row.cells())));
     if (declaration.matches()) {
       return Optional.of(named(declaration.group(1), row));
     }
-    int last = row.cells().size() - 1;
-    Matcher heading = HEADING.matcher(Text.lower(row.cell(last)));
-    boolean repeated =
-        last > 0 && heading.matches() && Text.lower(row.cell(last - 1)).contains(heading.group(1));
-    return repeated && !row.isComment()
-        ? Optional.of(named(heading.group(1), row))
-        : Optional.empty();
+    List<PatternUnit> headed =
+        row.cells().stream()
+            .map(cell -> HEADING.matcher(Text.lower(cell)))
+            .filter(Matcher::matches)
+            .map(heading -> named(heading.group(1), row))
+            .toList();
+    // A title such as "azimuth 30 deg, elevation 0 deg" declares nothing.
+    if (row.isComment() || headed.size() < elements) {
+      return Optional.empty();
+    }
+    if (headed.stream().distinct().count() > 1) {
+      throw row.problem("the headings mix degrees and radians; use one unit");
+    }
+    return Optional.of(headed.get(0));
   }
 
   private static PatternUnit named(String word, CsvRow row) {

@@ -44,6 +44,9 @@ public final class StateCsv {
         throw row.problem("numbers come before any header; " + HEADER_REMEDY);
       }
     } else if (!row.isComment() && !columns.isRepeatedBy(row)) {
+      if (row.cells().stream().noneMatch(CsvRow::isNumber)) {
+        throw row.problem("this row has no numbers; remove it, and put any units in the headings");
+      }
       Key key = new Key(columns.element(row, elements), columns.state(row, states));
       CsvRow earlier = rows.putIfAbsent(key, row);
       if (earlier != null) {

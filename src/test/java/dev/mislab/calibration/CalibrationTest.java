@@ -155,18 +155,19 @@ class CalibrationTest {
   @Test
   void anotherGeometryCarrierOrPitchIsRefused() {
     Calibration calibration = SIZE.measure(LAYER, 1).calibration();
-    Setup own = calibration.setup();
+    Conditions own = calibration.conditions();
     int[] positions = {0};
-    for (Setup other :
+    for (Conditions other :
         List.of(
-            new Setup(Geometry.parse("4x4", "1x4"), own.carrierHz(), own.pitchMm()),
-            new Setup(own.geometry(), OptionalDouble.of(3.51e9), own.pitchMm()),
-            new Setup(own.geometry(), own.carrierHz(), OptionalDouble.of(20)))) {
+            new Conditions(Geometry.parse("4x4", "1x4"), own.carrierHz(), own.pitchMm()),
+            new Conditions(own.geometry(), OptionalDouble.of(3.51e9), own.pitchMm()),
+            new Conditions(own.geometry(), own.carrierHz(), OptionalDouble.of(20)))) {
       assertThatThrownBy(() -> calibration.requireFits("c.json", other, positions))
           .isInstanceOf(InputException.class)
           .hasMessageContainingAll(own.describe(), other.describe());
     }
-    Setup unknown = new Setup(own.geometry(), OptionalDouble.empty(), OptionalDouble.empty());
+    Conditions unknown =
+        new Conditions(own.geometry(), OptionalDouble.empty(), OptionalDouble.empty());
     assertThat(calibration.requireFits("c.json", unknown, positions).get(0))
         .contains("records no carrier");
   }
@@ -175,7 +176,7 @@ class CalibrationTest {
   void aPositionThatALayerWithEdgesWasNotMeasuredAtIsRefused() {
     Room room = SIZE.measure(EDGES + "snr_db = 25", 1);
     Calibration part = Room.of(SIZE, room.scene(), scaledPart(room.measurement(), 8)).calibration();
-    assertThatThrownBy(() -> part.requireFits("c.json", room.setup(), new int[] {8}))
+    assertThatThrownBy(() -> part.requireFits("c.json", room.conditions(), new int[] {8}))
         .hasMessageContaining("no response for position 9");
   }
 
@@ -197,7 +198,7 @@ class CalibrationTest {
   }
 
   private static Estimate fitWith(Calibration calibration, Room room) {
-    ComplexMatrix d = calibration.responseAt(room.measurement().positions());
+    ComplexMatrix d = calibration.d();
     return Estimator.fit(room.measurement(), FitOptions.of(Method.BALS).withResponse(d));
   }
 

@@ -50,12 +50,12 @@ record Room(Size size, Scene scene, Measurement measurement, Estimate estimate) 
         size, scene, measurement, Estimator.fit(measurement, FitOptions.of(Method.AUTO)));
   }
 
-  Setup setup() {
-    return new Setup(size.geometry(), OptionalDouble.of(3.5e9), OptionalDouble.of(25));
+  Conditions conditions() {
+    return new Conditions(size.geometry(), OptionalDouble.of(3.5e9), OptionalDouble.of(25));
   }
 
   Survey survey(String name) {
-    return new Survey(name, setup(), true, measurement, estimate);
+    return new Survey(name, conditions(), true, measurement, estimate);
   }
 
   Calibration calibration() {

@@ -65,6 +65,7 @@ class StateCsvTest {
           state,amplitude,phase_deg/0,1,0/1,1,NaN   | line 3 | the phase is "NaN"
           state,phase_deg/0,0/1,140                 | line 1 | no column is headed amplitude
           state,amplitude,loss_db,phase_deg         | line 1 | keep one
+          state,amplitude,phase_deg/-,dB,deg        | line 2 | units in the headings
           0,1,0/1,1,140                             | line 1 | before any header
           element,state,amplitude,phase_deg/0,0,1,0 | line 2 | number the elements from 1
           element,state,amplitude,phase_deg/1,0,1,0/1,1,1,90 | a.csv | state 0 of element 2

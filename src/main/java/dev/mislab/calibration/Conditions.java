@@ -7,12 +7,12 @@ import java.util.List;
 import java.util.OptionalDouble;
 
 /** What a calibration holds for. An array file need not record the carrier or the pitch. */
-public record Setup(Geometry geometry, OptionalDouble carrierHz, OptionalDouble pitchMm) {
+public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDouble pitchMm) {
   /** 0.35 MHz at 3.5 GHz: room for rounding and tuning offsets, but not for another channel. */
   private static final double TOLERANCE = 1e-4;
 
   /** Refuses another set-up that differs, and returns a warning if that cannot be checked. */
-  List<String> requireSame(String name, Setup other, String otherName, String remedy) {
+  List<String> requireSame(String name, Conditions other, String otherName, String remedy) {
     if (!geometry.equals(other.geometry)
         || differ(carrierHz, other.carrierHz)
         || differ(pitchMm, other.pitchMm)) {
@@ -31,8 +31,8 @@ public record Setup(Geometry geometry, OptionalDouble carrierHz, OptionalDouble 
   }
 
   /** This set-up, with what it leaves open taken from another. */
-  Setup completedBy(Setup other) {
-    return new Setup(
+  Conditions completedBy(Conditions other) {
+    return new Conditions(
         geometry,
         carrierHz.isPresent() ? carrierHz : other.carrierHz,
         pitchMm.isPresent() ? pitchMm : other.pitchMm);

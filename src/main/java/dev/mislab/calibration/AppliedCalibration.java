@@ -1,0 +1,55 @@
+package dev.mislab.calibration;
+
+import dev.mislab.base.InputException;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Measurement;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A calibration file that has been found to hold for a measurement, made or planned. */
+public final class AppliedCalibration {
+  private final String name;
+  private final Calibration calibration;
+  private final List<String> cautions;
+  private final int[] positions;
+
+  /**
+   * Reads and checks a file.
+   *
+   * @param positions from 0, in the order of the slabs; a campaign may end before it has them all
+   * @throws InputException if the file was made under other conditions
+   */
+  public AppliedCalibration(Path file, Conditions conditions, int[] positions) {
+    name = file.toString();
+    calibration = CalibrationReader.read(file);
+    cautions = calibration.requireFits(name, conditions, positions);
+    this.positions = positions.clone();
+  }
+
+  public FitOptions options() {
+    ComplexMatrix d = calibration.d();
+    // With as many rows as slabs, the estimator takes D to be in the slabs' order.
+    boolean all = positions.length == d.rows();
+    return FitOptions.of(Method.BALS).withResponse(all ? d.selectRows(positions) : d);
+  }
+
+  /** What must be said with an estimate that used it. This fits again, without the calibration. */
+  public List<String> warnings(Measurement measurement) {
+    return Stream.concat(contradictions(measurement).stream(), cautions.stream()).toList();
+  }
+
+  private List<String> contradictions(Measurement measurement) {
+    Estimate independent;
+    try {
+      independent = Estimator.fit(measurement, FitOptions.of(Method.AUTO));
+    } catch (InputException tooLittleData) {
+      return Calibration.unchecked(name);
+    }
+    return calibration.contradictions(name, independent);
+  }
+}
