@@ -3,6 +3,7 @@ package dev.mislab.bench;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.campaign.Acquisition;
 import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.FolderLock;
@@ -22,15 +23,33 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
  * One {@code run} or {@code resume}, from the folder's lock to the stored result.
  *
  * @param begun hears of the folder as soon as there is a run in it to resume
+ * @param review adds to the analysis before it is stored
  */
 public record Session(
-    Setup setup, FitOptions fit, Wiring wiring, RunMonitor monitor, Consumer<RunFolder> begun) {
+    Setup setup,
+    FitOptions fit,
+    Wiring wiring,
+    RunMonitor monitor,
+    Consumer<RunFolder> begun,
+    UnaryOperator<Analysis> review) {
+
+  /** A session that stores the analysis as it is. */
+  public Session(
+      Setup setup, FitOptions fit, Wiring wiring, RunMonitor monitor, Consumer<RunFolder> begun) {
+    this(setup, fit, wiring, monitor, begun, UnaryOperator.identity());
+  }
+
+  /** This session, estimating with a calibration in place of its own method. */
+  public Session with(AppliedCalibration calibration) {
+    return new Session(setup, calibration.options(), wiring, monitor, begun, calibration::review);
+  }
 
   /** A session on the devices of the campaign file that nobody watches. */
   public static Session plain(Setup setup, FitOptions fit) {
@@ -110,7 +129,8 @@ public record Session(
     monitor.enter(Phase.ESTIMATING);
     Path folder = measured.path();
     boolean stored = measured.hasCurrentResult();
-    Analysis analysis = target().annotate(Analysis.of(measured, measured.measurement(), fit));
+    Analysis analysis =
+        review.apply(target().annotate(Analysis.of(measured, measured.measurement(), fit)));
     if (!stored) {
       try (RunWriter writer = RunWriter.append(measured)) {
         ArrayFile.write(folder.resolve(RunFiles.RESULT_ARRAYS), analysis.arrays());

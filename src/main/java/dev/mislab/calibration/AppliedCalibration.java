@@ -1,6 +1,7 @@
 package dev.mislab.calibration;
 
 import dev.mislab.base.InputException;
+import dev.mislab.campaign.Analysis;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.FitOptions;
@@ -9,7 +10,6 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** A calibration file that has been found to hold for a measurement, made or planned. */
 public final class AppliedCalibration {
@@ -38,9 +38,12 @@ public final class AppliedCalibration {
     return FitOptions.of(Method.BALS).withResponse(all ? d.selectRows(positions) : d);
   }
 
-  /** What must be said with an estimate that used it. This fits again, without the calibration. */
-  public List<String> warnings(Measurement measurement) {
-    return Stream.concat(contradictions(measurement).stream(), cautions.stream()).toList();
+  /** Adds what must be said with an estimate that used it. This fits again, without it. */
+  public Analysis review(Analysis analysis) {
+    return analysis
+        .withCalibration(name)
+        .withWarnings(contradictions(analysis.measurement()))
+        .withWarnings(cautions);
   }
 
   private List<String> contradictions(Measurement measurement) {

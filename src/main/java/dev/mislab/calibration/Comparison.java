@@ -1,5 +1,8 @@
 package dev.mislab.calibration;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +46,18 @@ public record Comparison(List<Change> elements, boolean responseChanged, List<St
 
   public boolean changed() {
     return responseChanged || elements.stream().anyMatch(Change::significant);
+  }
+
+  public ObjectNode toJson() {
+    ObjectNode json = Json.object().put("changed", changed());
+    ArrayNode list = json.putArray("theta");
+    for (Change change : elements) {
+      ObjectNode item = list.addObject().put("changed", change.significant());
+      item.set("phase_deg", Json.number(change.phaseDeg()));
+      item.set("loss_db", Json.number(change.lossDb()));
+      item.set("error_bars", Json.number(change.errorBars()));
+    }
+    return json.put("response_changed", responseChanged).set("warnings", Json.tree(warnings));
   }
 
   /** Whether two responses are further apart than noise allows, where both were measured. */

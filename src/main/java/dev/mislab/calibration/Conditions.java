@@ -2,6 +2,7 @@ package dev.mislab.calibration;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.Settings;
 import dev.mislab.model.Geometry;
 import java.util.List;
 import java.util.OptionalDouble;
@@ -10,6 +11,13 @@ import java.util.OptionalDouble;
 public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDouble pitchMm) {
   /** 0.35 MHz at 3.5 GHz: room for rounding and tuning offsets, but not for another channel. */
   private static final double TOLERANCE = 1e-4;
+
+  public static Conditions of(Settings settings) {
+    return new Conditions(
+        settings.geometry(),
+        OptionalDouble.of(settings.radio().carrierHz()),
+        OptionalDouble.of(settings.pitchMm()));
+  }
 
   /** Refuses another set-up that differs, and returns a warning if that cannot be checked. */
   List<String> requireSame(String name, Conditions other, String otherName, String remedy) {

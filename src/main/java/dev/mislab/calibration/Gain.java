@@ -1,5 +1,7 @@
 package dev.mislab.calibration;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
 import dev.mislab.calibration.LinkBudget.Figures;
 import dev.mislab.math.Decibels;
 import java.util.List;
@@ -12,6 +14,13 @@ import java.util.List;
  * @param randomCapacity the mean capacity of the random patterns
  */
 public record Gain(double gainDb, double bestRandomDb, double capacity, double randomCapacity) {
+  public ObjectNode toJson() {
+    ObjectNode json = Json.object();
+    json.set("gain_db", Json.number(gainDb));
+    json.set("best_random_gain_db", Json.number(bestRandomDb));
+    return json.put("capacity_bit_s_hz", capacity).put("random_capacity_bit_s_hz", randomCapacity);
+  }
+
   /** From the figures of the steered pattern, followed by those of the random ones. */
   static Gain of(List<Figures> patterns) {
     Figures steered = patterns.get(0);

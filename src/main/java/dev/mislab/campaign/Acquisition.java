@@ -60,7 +60,7 @@ public final class Acquisition {
     if (!plan.settings().stage().home() && !atStart) {
       throw new InputException(
           "with home = false nothing knows where the carriage stopped. Put it back on its starting"
-              + " mark, reset the controller there, and resume with --at-start");
+              + " mark, reset the controller there, and add --at-start");
     }
   }
 

@@ -27,13 +27,15 @@ import java.util.Optional;
  * @param estimate its warnings include those of the run
  * @param errors against the simulator's truth, where there is one
  * @param run empty for data from an array file
+ * @param calibration the name of the file that gave D, if one did
  */
 public record Analysis(
     Measurement measurement,
     Estimate estimate,
     boolean simulated,
     Optional<Errors> errors,
-    Optional<RunFolder> run) {
+    Optional<RunFolder> run,
+    Optional<String> calibration) {
   private static final int FORMAT_VERSION = 1;
 
   /** With no alignment to the truth. */
@@ -42,7 +44,8 @@ public record Analysis(
   /** Fits data from an array file. */
   public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {
     Estimate estimate = Diagnosis.fit(measurement, options);
-    return new Analysis(measurement, estimate, simulated, Optional.empty(), Optional.empty());
+    return new Analysis(
+        measurement, estimate, simulated, Optional.empty(), Optional.empty(), Optional.empty());
   }
 
   /** Fits a run's measurement, and scores it if the folder has a truth. */
@@ -53,11 +56,21 @@ public record Analysis(
     Optional<Errors> errors =
         score(run.path().resolve(RunFiles.TRUTH), measurement, estimate, warnings);
     return new Analysis(
-        measurement, estimate.withWarnings(warnings), run.simulated(), errors, Optional.of(run));
+        measurement,
+        estimate.withWarnings(warnings),
+        run.simulated(),
+        errors,
+        Optional.of(run),
+        Optional.empty());
   }
 
   public Analysis withWarnings(List<String> more) {
-    return new Analysis(measurement, estimate.withWarnings(more), simulated, errors, run);
+    return new Analysis(
+        measurement, estimate.withWarnings(more), simulated, errors, run, calibration);
+  }
+
+  public Analysis withCalibration(String name) {
+    return new Analysis(measurement, estimate, simulated, errors, run, Optional.of(name));
   }
 
   /** The snapshots in the tensor. */
@@ -70,6 +83,7 @@ public record Analysis(
     ObjectNode json = estimate.toJson();
     json.put("snapshots", snapshots()).put("positions", measurement.y().positions());
     json.put("simulated", simulated);
+    calibration.ifPresent(name -> json.put("calibration", name));
     run.ifPresent(
         folder ->
             json.put("complete", folder.finished())

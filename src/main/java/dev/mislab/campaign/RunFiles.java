@@ -32,6 +32,19 @@ public final class RunFiles {
     return file.endsWith(LOCK) || file.endsWith("." + MANIFEST + ".partial");
   }
 
+  /** Whether a file is one that a campaign wrote, and that {@code verify} checks. */
+  public static boolean belongsToRun(Path file) {
+    Path folder = file.toAbsolutePath().normalize().getParent();
+    if (folder == null || !Files.exists(file)) {
+      return false;
+    }
+    return folder.endsWith(RAW)
+        ? holdsRun(folder.resolve(".."))
+        : holdsRun(folder)
+            && Stream.of(MANIFEST, JOURNAL, TRUTH, RESULT_ARRAYS, RESULT_SUMMARY, LOG)
+                .anyMatch(file::endsWith);
+  }
+
   static String data(String recording) {
     return RAW + "/" + recording + DATA_SUFFIX;
   }

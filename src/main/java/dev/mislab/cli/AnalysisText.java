@@ -25,6 +25,7 @@ final class AnalysisText {
         analysis.run().filter(run -> run.targetMet()).isPresent() ? "; the target is met" : "",
         retries == 0 ? "" : "; " + retries + " steps were repeated");
     table.row("Model", "%s", estimate.choice());
+    analysis.calibration().ifPresent(name -> table.row("Calibration", "%s", name));
     table.row(
         "Fit",
         "%s after %d iterations; residual %s, %s over the noise",

@@ -8,17 +8,22 @@ import dev.mislab.bench.Session;
 import dev.mislab.bench.Setup;
 import dev.mislab.bench.Verdict;
 import dev.mislab.bench.Wiring;
+import dev.mislab.calibration.AppliedCalibration;
+import dev.mislab.calibration.Conditions;
 import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.Event;
 import dev.mislab.campaign.RunFiles;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.Settings;
 import dev.mislab.estimate.FitOptions;
 import dev.mislab.estimate.Method;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -26,6 +31,7 @@ import picocli.CommandLine.Option;
 /** What {@code demo}, {@code run} and {@code resume} share. */
 abstract class MeasuringCommand extends BaseCommand {
   @Mixin private MethodOption method;
+  @Mixin private CalibrationOption calibration;
   @Mixin private OutputFiles output;
 
   @Option(
@@ -46,14 +52,16 @@ abstract class MeasuringCommand extends BaseCommand {
   }
 
   final Outcome measure(Setup setup, Path folder, Start start) throws IOException {
-    FitOptions fit = fitOptions();
+    Optional<AppliedCalibration> calibrated = calibration(setup.settings());
+    FitOptions fit = FitOptions.of(method.method());
     if (junit != null) {
       output.claimFile(junit);
     }
     Analysis analysis;
     try (ProgressDisplay progress = progress("Measuring")) {
       RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
-      analysis = start.begin(new Session(setup, fit, Wiring.PLAIN, monitor, this::begun));
+      Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
+      analysis = start.begin(calibrated.map(session::with).orElse(session));
     } catch (IOException | RuntimeException failure) {
       writeJunit(
           setup, setup.settings().usesSimulator(), false, Failures.message(failure), List.of());
@@ -67,11 +75,12 @@ abstract class MeasuringCommand extends BaseCommand {
     return outcome(analysis, folder, verdicts);
   }
 
-  private FitOptions fitOptions() {
-    if (method.method() == Method.BALS) {
+  private Optional<AppliedCalibration> calibration(Settings settings) {
+    if (method.method() == Method.BALS && calibration.file().isEmpty()) {
       throw new InputException("bals needs MS2's response; give it with --calibration FILE");
     }
-    return FitOptions.of(method.method());
+    int[] positions = Arrays.stream(settings.training().positions()).sorted().toArray();
+    return calibration.apply(method.method(), Conditions.of(settings), positions);
   }
 
   private void begun(RunFolder run) {
@@ -80,6 +89,7 @@ abstract class MeasuringCommand extends BaseCommand {
     if (method.method() != Method.AUTO) {
       words.addAll(List.of("--method", method.method().label()));
     }
+    calibration.file().ifPresent(file -> words.addAll(List.of("--calibration", file)));
     String before = "";
     if (!run.settings().stage().home()) {
       words.add("--at-start");

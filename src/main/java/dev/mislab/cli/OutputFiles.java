@@ -1,9 +1,11 @@
 package dev.mislab.cli;
 
 import dev.mislab.base.InputException;
+import dev.mislab.campaign.RunFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
 import picocli.CommandLine.Option;
 
@@ -29,6 +31,19 @@ final class OutputFiles {
       makeFolder(parent);
     }
     return file;
+  }
+
+  /** As {@link #claimFile}, but not even {@code --force} replaces an input or a run's own file. */
+  Path claimDerived(Path file, List<Path> inputs) throws IOException {
+    for (Path input : inputs) {
+      if (Files.exists(file) && Files.exists(input) && Files.isSameFile(file, input)) {
+        throw new InputException(file + " is an input; write to another name");
+      }
+    }
+    if (RunFiles.belongsToRun(file)) {
+      throw new InputException(file + " is part of a run folder's record; write to another name");
+    }
+    return claimFile(file);
   }
 
   /** Checks that a folder is new or empty, or may be written into, and makes it. */

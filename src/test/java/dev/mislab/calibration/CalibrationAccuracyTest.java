@@ -54,15 +54,15 @@ class CalibrationAccuracyTest {
   @Test
   void steeringGainAgainstPredictionAndTruth() {
     for (Objective objective : Objective.values()) {
-      List<SteeringTrial> trials =
+      List<SteeredRoom> trials =
           IntStream.rangeClosed(1, ROOMS)
               .mapToObj(
                   seed ->
-                      SteeringTrial.of(
+                      SteeredRoom.of(
                           size.measure(seed % 2 == 0 ? Room.LIVELY : "", seed), objective))
               .toList();
-      var surprise = trials.stream().mapToDouble(SteeringTrial::surpriseDb).summaryStatistics();
-      var shortfall = trials.stream().mapToDouble(SteeringTrial::shortfallDb).summaryStatistics();
+      var surprise = trials.stream().mapToDouble(SteeredRoom::surpriseDb).summaryStatistics();
+      var shortfall = trials.stream().mapToDouble(SteeredRoom::shortfallDb).summaryStatistics();
       System.out.println(
           Text.format(
               "%s%n gain dB %s%n off prediction dB %s%n short of truth dB %s%n capacity gained %s%n"
@@ -77,7 +77,7 @@ class CalibrationAccuracyTest {
               trials.stream()
                   .mapToDouble(t -> Math.abs(t.measured().capacity() - t.predicted().capacity()))
                   .summaryStatistics(),
-              trials.stream().mapToDouble(SteeringTrial::capacityShortfall).summaryStatistics()));
+              trials.stream().mapToDouble(SteeredRoom::capacityShortfall).summaryStatistics()));
       assertThat(surprise.getMax()).isLessThan(0.5);
       assertThat(shortfall.getMax()).isLessThan(0.5);
     }

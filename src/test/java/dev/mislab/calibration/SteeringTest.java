@@ -24,8 +24,7 @@ class SteeringTest {
   @EnumSource
   void theRoomGivesWhatWasPredicted(Objective objective) {
     for (StateTable table : List.of(ONE_BIT, StateTable.ideal(2), StateTable.ideal(8))) {
-      SteeringTrial trial =
-          SteeringTrial.of(Room.Size.small(table).measure(Room.LIVELY, 1), objective);
+      SteeredRoom trial = SteeredRoom.of(Room.Size.small(table).measure(Room.LIVELY, 1), objective);
       assertThat(trial.measured().gainDb()).isGreaterThan(trial.measured().bestRandomDb());
       assertThat(trial.measured().capacity()).isGreaterThan(trial.measured().randomCapacity() + 1);
       assertThat(trial.surpriseDb()).isLessThan(0.5);
@@ -41,7 +40,7 @@ class SteeringTest {
     Room.Size size = Room.Size.of("3x3", 3, 2, 12, ONE_BIT);
     for (int seed = 1; seed <= 5; seed++) {
       Room room = size.measure(Room.LIVELY, seed);
-      ChannelModel model = SteeringTrial.truth(room);
+      ChannelModel model = SteeredRoom.truth(room);
       LinkBudget budget = new LinkBudget(3, 2, room.scene().noiseVariance());
       double best = 0;
       for (int i = 0; i < 4 << 9; i++) {

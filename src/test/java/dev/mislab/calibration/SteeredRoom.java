@@ -17,8 +17,8 @@ import java.util.SplittableRandom;
  *     this choice
  * @param capacityShortfall likewise, in bit/s/Hz
  */
-record SteeringTrial(Gain predicted, Gain measured, double shortfallDb, double capacityShortfall) {
-  static SteeringTrial of(Room room, Objective objective) {
+record SteeredRoom(Gain predicted, Gain measured, double shortfallDb, double capacityShortfall) {
+  static SteeredRoom of(Room room, Objective objective) {
     Room.Size size = room.size();
     Steering steering =
         Steering.choose(room.measurement(), room.estimate(), size.patterns().table(), objective);
@@ -33,7 +33,7 @@ record SteeringTrial(Gain predicted, Gain measured, double shortfallDb, double c
     LinkBudget.Figures best =
         trueFigures(room, budget, new Steering(truth(room), budget, objective));
     LinkBudget.Figures reached = trueFigures(room, budget, steering);
-    return new SteeringTrial(
+    return new SteeredRoom(
         steering.predicted(),
         measured,
         Decibels.of(best.power() / reached.power()),

@@ -1,0 +1,43 @@
+package dev.mislab.bench;
+
+import dev.mislab.calibration.Gain;
+import dev.mislab.calibration.Steering;
+import dev.mislab.campaign.Acquisition;
+import dev.mislab.campaign.Instruments;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.signal.Snapshot;
+import java.util.List;
+
+/**
+ * What steering gave on the bench of a run. The run folder is not written to.
+ *
+ * @param simulated whether any device was, this time
+ * @param held whether MS2 was left at the position; an unhomed carriage goes back to its mark
+ */
+public record SteeringTrial(Gain measured, boolean simulated, boolean held) {
+  /**
+   * Applies the steering and measures it, on the hardware that made the run.
+   *
+   * @param atStart the user's word that an unhomed carriage is on its starting mark
+   */
+  public static SteeringTrial perform(
+      RunFolder run, Setup setup, Steering steering, RunMonitor monitor, boolean atStart) {
+    Plan plan = new Plan(setup.settings(), run.plan().patterns(), run.plan().route());
+    int session = run.nextSession();
+    try (Bench bench = Bench.open(plan, setup.sim(), Wiring.PLAIN, monitor, session)) {
+      Instruments instruments = bench.instruments();
+      Acquisition acquisition = new Acquisition(plan, instruments, setup.resolved(), session);
+      acquisition.requireContinuity(run, atStart);
+      instruments.prepare(plan.patterns().states());
+      List<Snapshot> snapshots = instruments.measure(steering.position(), steering.trial());
+      boolean held = setup.settings().stage().home();
+      if (!held) {
+        instruments.finish();
+      }
+      Gain measured = steering.measured(snapshots.stream().map(Snapshot::y).toList());
+      return new SteeringTrial(measured, setup.settings().usesSimulator(), held);
+    }
+  }
+}

@@ -1,0 +1,41 @@
+package dev.mislab.cli;
+
+import dev.mislab.bench.Setup;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.SettingsChange;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options of the commands that go back to the bench of an earlier run. */
+final class ContinuationOptions {
+  @Option(
+      names = "--campaign",
+      paramLabel = "FILE",
+      description = "Take new addresses, waits and time-outs from this campaign file.")
+  private @Nullable Path campaign;
+
+  @Option(
+      names = "--at-start",
+      description = "With home = false: the carriage is back on its starting mark.")
+  private boolean atStart;
+
+  boolean atStart() {
+    return atStart;
+  }
+
+  /** The run's settings, or the campaign file's if they measure the same thing. */
+  Setup setup(RunFolder run) {
+    if (campaign == null) {
+      return Setup.of(run);
+    }
+    Setup setup = Setup.read(campaign);
+    SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
+    if (setup.settings().statesFile().isPresent()
+        || setup.settings().training().patternFile().isPresent()) {
+      SettingsChange.requireSamePatterns(run.plan(), Plan.of(setup.settings()));
+    }
+    return setup;
+  }
+}
