@@ -19,6 +19,9 @@ final class Movement {
   /** The quiet level holds even if most positions were disturbed. */
   private static final double QUIET_PERCENTILE = 25;
 
+  /** What the model misses at all positions, such as coupling, swings as MS2 passes over it. */
+  private static final double MISFIT_SWING = 3;
+
   private Movement() {}
 
   static Optional<Finding> find(Sighting sighting, Estimate estimate) {
@@ -30,9 +33,10 @@ final class Movement {
     int slots = sighting.measurement().y().slots();
     int pairs = sighting.measurement().y().rx() * sighting.measurement().y().tx();
     double freedom = (double) slots * pairs - sighting.elements();
+    double quiet = StatUtils.percentile(levels, QUIET_PERCENTILE);
     double limit =
-        StatUtils.percentile(levels, QUIET_PERCENTILE)
-            * Math.max(LEAST_RATIO, Math.exp(DEVIATIONS / Math.sqrt(freedom)));
+        quiet * Math.max(LEAST_RATIO, Math.exp(DEVIATIONS / Math.sqrt(freedom)))
+            + MISFIT_SWING * Math.max(0, quiet - estimate.noiseVariance());
     List<Integer> positions =
         IntStream.range(0, levels.length)
             .filter(slab -> levels[slab] > limit)

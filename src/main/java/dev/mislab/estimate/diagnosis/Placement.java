@@ -32,6 +32,13 @@ record Placement(Axes axes, Shift before, int slipVisit, Shift after) {
     return axes.commanded(Shift.NONE.minus(before), grid);
   }
 
+  /**
+   * A reversed axis may start from the recorded origin, or end there; neither is a second fault.
+   */
+  boolean isOriginOff(GridSize grid) {
+    return !before.isNone() && !originCorrection(grid).isNone();
+  }
+
   /** What MS2 element {@code n} covers, over all slabs. */
   List<Overlap> overlaps(Measurement measurement, int n) {
     Geometry geometry = measurement.geometry();

@@ -4,11 +4,11 @@ import dev.mislab.base.StoppedException;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
-import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.ToDoubleFunction;
 
 /** Finds the simplest placement of MS2 that explains a sighting. */
@@ -32,31 +32,39 @@ final class PlacementSearch {
   private final Sighting sighting;
   private final Geometry geometry;
   private final double freedom;
-  private final Set<Placement> tried = new HashSet<>(Set.of(Placement.AS_RECORDED));
-  private Placement best = Placement.AS_RECORDED;
-  private PlacementFit bestFit;
+  private final Map<Placement, Double> costs = new LinkedHashMap<>();
+
+  /** The guess that the search goes on from. It may be only half right, and too poor to report. */
+  private Placement leader = Placement.AS_RECORDED;
+
+  private PlacementFit leaderFit;
   private boolean unexplained;
 
   PlacementSearch(Sighting sighting) {
     this.sighting = sighting;
     geometry = sighting.measurement().geometry();
     freedom = (sighting.slabs() - 1.0) * (sighting.elements() - 1) - geometry.ms2().count();
-    bestFit = PlacementFit.of(sighting, best);
-    if (freedom >= 1 && excess(bestFit) > 0) {
+    leaderFit = PlacementFit.of(sighting, leader);
+    costs.put(leader, leaderFit.cost());
+    if (freedom >= 1 && excess(leaderFit.cost()) > 0) {
       PlacementFit bare = PlacementFit.withoutMs2(sighting);
+      trySlips();
       tryAxesAndOrigins(bare);
       for (int round = 0; round < SLIP_ROUNDS; round++) {
         trySlips();
         refine();
       }
       double bearable =
-          Math.max(UNEXPLAINED_SHARE * excess(bare), UNEXPLAINED_ELEMENTS * bare.elementCost());
-      unexplained = excess(bestFit) > Math.max(freedom, bearable);
+          Math.max(
+              UNEXPLAINED_SHARE * excess(bare.cost()), UNEXPLAINED_ELEMENTS * bare.elementCost());
+      unexplained = excess(leaderFit.cost()) > Math.max(freedom, bearable);
     }
   }
 
   Placement best() {
-    return best;
+    return Collections.min(
+            costs.entrySet(), Comparator.comparingDouble(e -> fullPrice(e.getKey(), e.getValue())))
+        .getKey();
   }
 
   /** Whether even the best placement leaves much of what changes between positions. */
@@ -83,17 +91,17 @@ final class PlacementSearch {
 
   /** Steps may have been lost early or late, so the best placement may hold before or after. */
   private void trySlips() {
-    Axes axes = best.axes();
-    Shift held = 2 * best.slipVisit() > sighting.slabs() ? best.before() : best.after();
+    Axes axes = leader.axes();
+    Shift held = 2 * leader.slipVisit() > sighting.slabs() ? leader.before() : leader.after();
     double[] heldCosts = runningCosts(Placement.rigid(axes, held));
     int visits = sighting.slabs();
     List<Map.Entry<Placement, Double>> guesses = new ArrayList<>();
     for (Shift slip : slips()) {
       Shift other = held.plus(slip);
-      double[] costs = runningCosts(Placement.rigid(axes, other));
+      double[] otherCosts = runningCosts(Placement.rigid(axes, other));
       for (int k = 1; k < visits; k++) {
-        double late = heldCosts[k] + costs[visits] - costs[k];
-        double early = costs[k] + heldCosts[visits] - heldCosts[k];
+        double late = heldCosts[k] + otherCosts[visits] - otherCosts[k];
+        double early = otherCosts[k] + heldCosts[visits] - heldCosts[k];
         guesses.add(Map.entry(new Placement(axes, held, k, other), late));
         guesses.add(Map.entry(new Placement(axes, other, k, held), early));
       }
@@ -103,11 +111,11 @@ final class PlacementSearch {
 
   /** Entry k is the cost of the first k visits. */
   private double[] runningCosts(Placement placement) {
-    double[] costs = bestFit.slabCosts(placement);
+    double[] bySlab = leaderFit.slabCosts(placement);
     int[] order = sighting.measurement().visitOrder();
     double[] running = new double[order.length + 1];
     for (int visit = 0; visit < order.length; visit++) {
-      running[visit + 1] = running[visit] + costs[order[visit]];
+      running[visit + 1] = running[visit] + bySlab[order[visit]];
     }
     return running;
   }
@@ -116,9 +124,9 @@ final class PlacementSearch {
   private void refine() {
     Placement start;
     do {
-      start = best;
+      start = leader;
       neighbours(start).forEach(this::consider);
-    } while (!best.equals(start));
+    } while (!leader.equals(start));
   }
 
   private List<Placement> neighbours(Placement from) {
@@ -156,35 +164,39 @@ final class PlacementSearch {
 
   private void consider(Placement placement) {
     StoppedException.throwIfInterrupted();
-    if (tried.add(placement)) {
+    if (!costs.containsKey(placement)) {
       PlacementFit fit = PlacementFit.of(sighting, placement);
-      if (price(placement, fit) < price(best, bestFit)) {
-        best = placement;
-        bestFit = fit;
+      costs.put(placement, fit.cost());
+      if (price(placement, fit.cost()) < price(leader, leaderFit.cost())) {
+        leader = placement;
+        leaderFit = fit;
       }
     }
   }
 
+  /** The cost with a charge for each fault. */
+  private double price(Placement placement, double cost) {
+    int faults = setUpFaults(placement) + (placement.slip().isNone() ? 0 : 1);
+    return cost + faults * FAULT_PRICE * Math.max(1, cost / freedom);
+  }
+
   /**
-   * The cost with a charge for each fault. A layer that is not ideal misfits at any placement, so a
-   * fault must also explain more than it leaves in the slabs that it moves.
+   * A layer that is not ideal misfits at any placement, so to be reported a fault must also explain
+   * more than it leaves in the slabs that it moves.
    */
-  private double price(Placement placement, PlacementFit fit) {
-    boolean originOff =
-        !placement.before().isNone() && !placement.originCorrection(geometry.positions()).isNone();
-    double faults = placement.axes().faults() + (originOff ? 1 : 0);
-    double moved = faults;
-    if (!placement.slip().isNone()) {
-      faults++;
-      moved += 1 - (double) placement.slipVisit() / sighting.slabs();
-    }
-    double noise = Math.max(1, fit.cost() / freedom);
-    return fit.cost() + faults * FAULT_PRICE * noise + moved * excess(fit);
+  private double fullPrice(Placement placement, double cost) {
+    double slipped =
+        placement.slip().isNone() ? 0 : 1 - (double) placement.slipVisit() / sighting.slabs();
+    return price(placement, cost) + (setUpFaults(placement) + slipped) * excess(cost);
+  }
+
+  private int setUpFaults(Placement placement) {
+    return placement.axes().faults() + (placement.isOriginOff(geometry.positions()) ? 1 : 0);
   }
 
   /** The cost that noise does not account for. */
-  private double excess(PlacementFit fit) {
-    return Math.max(0, fit.cost() - freedom - 3 * Math.sqrt(freedom));
+  private double excess(double cost) {
+    return Math.max(0, cost - freedom - 3 * Math.sqrt(freedom));
   }
 
   private static List<Shift> slips() {

@@ -1,11 +1,16 @@
 package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Outlier;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * The response of each element at each position, solved slab by slab with no idea of where MS2 is.
@@ -29,12 +34,19 @@ record Sighting(
 
   private static final int LEAST_FREEDOM = 16;
 
+  /** Outliers in more than this part of a position's slots are not bursts. */
+  private static final double MOST_BURSTS = 0.125;
+
   static Sighting of(Measurement measurement, Estimate estimate) {
     ComplexMatrix cascade = estimate.cascade();
     ComplexMatrix patterns = withoutLeakage(measurement.c(), estimate);
     Cholesky normal =
         Cholesky.of(Products.elementwise(Products.gram(patterns), Products.gram(cascade)));
-    ComplexMatrix response = normal.solveRows(matches(measurement, cascade, patterns));
+    List<ComplexMatrix> data =
+        IntStream.range(0, measurement.y().positions())
+            .mapToObj(u -> withoutBursts(measurement, estimate, u))
+            .toList();
+    ComplexMatrix response = normal.solveRows(matches(data, cascade, patterns));
     double[] precision =
         Arrays.stream(normal.inverseFactor().columnEnergies())
             .map(v -> v > 0 ? 1 / v : 0)
@@ -53,7 +65,7 @@ record Sighting(
     ComplexMatrix paths = cascade.transpose();
     for (int u = 0; u < slabs; u++) {
       ComplexMatrix weights = Products.khatriRao(response.selectRows(new int[] {u}), patterns);
-      ComplexMatrix seen = withoutLeakage(measurement.y().slab(u).transpose(), estimate);
+      ComplexMatrix seen = withoutLeakage(data.get(u).transpose(), estimate);
       ComplexMatrix miss = Products.plus(seen, -1, Products.times(weights, paths));
       snapshotNoise[u] =
           Arrays.stream(miss.transpose().columnEnergies())
@@ -69,14 +81,30 @@ record Sighting(
     return estimate.hasLeakage() ? Products.plusRow(bySlot, -1, Products.meanRow(bySlot)) : bySlot;
   }
 
+  /** A slab with the fit's values for its few outliers. If it has many, they are the evidence. */
+  private static ComplexMatrix withoutBursts(Measurement measurement, Estimate estimate, int u) {
+    ComplexMatrix slab = measurement.y().slab(u);
+    Set<Integer> bursts =
+        estimate.outliers().stream()
+            .filter(outlier -> outlier.position() == measurement.positions()[u])
+            .map(Outlier::slot)
+            .collect(Collectors.toSet());
+    if (bursts.isEmpty() || bursts.size() > MOST_BURSTS * slab.columns()) {
+      return slab;
+    }
+    ComplexMatrix fitted = estimate.predict(u);
+    return ComplexMatrix.of(
+        slab.rows(), slab.columns(), (p, s) -> (bursts.contains(s) ? fitted : slab).get(p, s));
+  }
+
   /** Slabs x M: how well each slab matches each element's path and patterns. */
   private static ComplexMatrix matches(
-      Measurement measurement, ComplexMatrix cascade, ComplexMatrix patterns) {
+      List<ComplexMatrix> data, ComplexMatrix cascade, ComplexMatrix patterns) {
     ComplexMatrix adjoint = cascade.adjoint();
     ComplexMatrix byElement = patterns.transpose();
-    ComplexMatrix matches = new ComplexMatrix(measurement.y().positions(), cascade.columns());
+    ComplexMatrix matches = new ComplexMatrix(data.size(), cascade.columns());
     for (int u = 0; u < matches.rows(); u++) {
-      ComplexMatrix projected = Products.times(adjoint, measurement.y().slab(u));
+      ComplexMatrix projected = Products.times(adjoint, data.get(u));
       for (int m = 0; m < matches.columns(); m++) {
         matches.set(u, m, Products.inner(byElement, projected, m));
       }

@@ -109,12 +109,13 @@ final class Silence {
 
   /** Those that are both lost in the noise and weaker than fading would make any. */
   private List<Integer> deadElements(double[] levels, int liveRx, int liveTx) {
-    double usual = usualLevel(levels);
+    double[] paths = estimate.cascade().columnEnergies();
+    double usualPath = usualLevel(paths);
     List<Integer> suspects =
         switchedElements()
-            .filter(m -> levels[m] < WEAK * usual && !estimate.unidentified().contains(m))
+            .filter(m -> paths[m] < WEAK * usualPath && !estimate.unidentified().contains(m))
             .filter(
-                m -> levels.length * fadeChance(levels[m] / usual, liveRx, liveTx) < FALSE_ALARM)
+                m -> paths.length * fadeChance(paths[m] / usualPath, liveRx, liveTx) < FALSE_ALARM)
             .boxed()
             .toList();
     if (suspects.isEmpty()) {
@@ -122,6 +123,7 @@ final class Silence {
     }
     int unknowns = rx + tx + (estimate.method() == Method.TALS ? measurement.y().positions() : 0);
     double[] noise = noiseOfAnUnknown();
+    double usual = usualLevel(levels);
     return suspects.stream()
         .filter(m -> levels[m] < Math.max(NOISE_MARGIN * unknowns * noise[m], CROSSTALK * usual))
         .toList();

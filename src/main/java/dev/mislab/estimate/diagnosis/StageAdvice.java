@@ -4,6 +4,7 @@ import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Method;
 import dev.mislab.math.Complex;
+import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -82,8 +83,9 @@ final class StageAdvice {
       faults.add("the stage's Y axis is reversed");
       changes.add("toggle reverse_y");
     }
-    Shift correction = placement.originCorrection(measurement.geometry().positions());
-    if (!placement.before().isNone() && !correction.isNone()) {
+    GridSize grid = measurement.geometry().positions();
+    Shift correction = placement.originCorrection(grid);
+    if (placement.isOriginOff(grid)) {
       faults.add("the origin is off by " + distance(placement.before()));
     }
     if (!correction.isNone()) {

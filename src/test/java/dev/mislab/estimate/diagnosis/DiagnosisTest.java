@@ -1,0 +1,184 @@
+package dev.mislab.estimate.diagnosis;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import dev.mislab.estimate.Score;
+import dev.mislab.estimate.diagnosis.Bench.Case;
+import dev.mislab.estimate.diagnosis.Bench.Mistake;
+import dev.mislab.math.Complex;
+import dev.mislab.model.Measurement;
+import dev.mislab.sim.scene.Scene;
+import dev.mislab.sim.scene.TestScene;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class DiagnosisTest {
+  /** A 4x5 grid of positions, so that rows and columns cannot be confused unnoticed. */
+  private static TestScene small(String lines) {
+    return TestScene.paper()
+        .layers("5x6", "2x2")
+        .antennas(4, 3)
+        .slots(36)
+        .sim(Bench.LIVELY_ROOM)
+        .sim(lines.split(";"));
+  }
+
+  private static String onlyWarning(Estimate estimate) {
+    List<String> said = Bench.diagnosed(estimate);
+    assertThat(said).hasSize(1);
+    return said.get(0);
+  }
+
+  @ParameterizedTest
+  @EnumSource(Mistake.class)
+  void namesEachMistakeAtThePapersSize(Mistake mistake) {
+    Case drawn = mistake.draw(1);
+    Estimate estimate = Bench.fit(Bench.paper(drawn.sim()).sim(Bench.LIVELY_ROOM), 1);
+    assertThat(onlyWarning(estimate)).startsWith(drawn.warning());
+    assertThat(estimate.trustworthy()).isEqualTo(mistake == Mistake.MOVEMENT);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "",
+        "snr_db = 300",
+        "snr_db = -5",
+        "channel = 'los'",
+        "ms2_edge_db = -12;ms2_loss_db = [3];snr_db = 30",
+        "ms1_coupling_db = -15;snr_db = 30"
+      })
+  void saysNothingOfASoundBench(String sim) {
+    for (long seed = 1; seed <= 3; seed++) {
+      assertThat(Bench.diagnosed(Bench.fit(small(sim), seed))).isEmpty();
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          mistake_reverse_x = true;mistake_reverse_y = true           | X axis is reversed and the stage's Y axis is reversed:
+          mistake_reverse_x = true;mistake_origin_elements = [-4, 0]  | toggle reverse_x and measure again
+          mistake_origin_elements = [2, -1]                           | off by +2 columns and -1 row:
+          mistake_origin_elements = [0, 0.5]                          | add [0, -0.5] x pitch_mm to origin_mm
+          mistake_slip_from = 2                                       | position 2 (stop 2 of 20), and MS2 was off by -1 column
+          mistake_slip_from = 16                                      | position 16 (stop 20 of 20)
+          mistake_slip_from = 8;mistake_slip_elements = [0.5, 0]      | position 8 (stop 8 of 20), and MS2 was off by +0.5 columns
+          mistake_slip_from = 8;mistake_reverse_y = true              | also, the stage lost steps on the way to position 8
+          mistake_origin_elements = [1, 0];ms2_edge_db = -15          | off by +1 column:
+          mistake_swap_axes = true;snr_db = 300                       | axes are swapped:
+          mistake_origin_elements = [40, 0]                           | MS2 leaves no trace
+          mistake_dead_elements = [1, 2, 3];mistake_stuck_elements = [9] | MS1 elements 1 to 3, 9 are dead or stuck
+          mistake_dead_rx = [1, 2, 4]                                 | receive antennas 1, 2, 4 are dead
+          """)
+  void namesHarderCasesOnANonSquareLayer(String sim, String expected) {
+    Estimate estimate = Diagnosis.fit(small(sim).measure(1), FitOptions.of(Method.AUTO));
+    assertThat(onlyWarning(estimate)).contains(expected).isEqualTo(estimate.warnings().get(0));
+    assertThat(estimate.trustworthy()).isFalse();
+  }
+
+  /** Drives the faulty stage as the advice says to, and expects the channel of a sound one. */
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2, 3, 4, 5, 6, 7})
+  void followingTheAdviceMendsTheStage(int faults) {
+    TestScene sound = TestScene.paper().layers("5x6", "2x2").antennas(4, 3).slots(36);
+    Scene right = sound.draw(2);
+    TestScene faulty =
+        sound.sim(
+            "mistake_swap_axes = " + ((faults & 1) != 0),
+            "mistake_reverse_x = " + ((faults & 2) != 0),
+            "mistake_reverse_y = " + ((faults & 4) != 0),
+            "mistake_origin_elements = [1, 0]");
+    String advice = onlyWarning(Bench.fit(faulty, 2));
+    Matcher move = Pattern.compile("add \\[(\\S+), (\\S+)]").matcher(advice);
+    assertThat(move.find()).isTrue();
+    boolean swap = advice.contains("toggle swap_axes");
+    int row = 1;
+    int column = 3;
+    double x = (swap ? row : column) * (advice.contains("toggle reverse_x") ? -1 : 1);
+    double y = (swap ? column : row) * (advice.contains("toggle reverse_y") ? -1 : 1);
+    x += Double.parseDouble(move.group(1));
+    y += Double.parseDouble(move.group(2));
+    int[] states = new int[30];
+    assertThat(
+            Score.nmseDb(faulty.draw(2).channel(y, x, states), right.channel(row, column, states)))
+        .isLessThan(-200);
+  }
+
+  @Test
+  void namesSeveralMistakesAtOnce() {
+    String sim =
+        "mistake_reverse_x = true;mistake_dead_tx = [2];mistake_dead_elements = [7];"
+            + "mistake_movement_positions = [4];snr_db = 20";
+    assertThat(String.join("\n", Bench.diagnosed(Bench.fit(small(sim), 1))))
+        .hasLineCount(4)
+        .contains("X axis is reversed", "transmit antenna 2", "element 7 is", "during position 4;");
+  }
+
+  @Test
+  void worksOnFourPositions() {
+    TestScene corners = small("mistake_origin_elements = [0, 1]").route(0, 4, 14, 10);
+    assertThat(onlyWarning(Bench.fit(corners, 1))).startsWith("the origin is off by +1 row:");
+  }
+
+  @ParameterizedTest
+  @EnumSource(Method.class)
+  void worksWhateverTheMethod(Method method) {
+    Scene scene = small("mistake_reverse_y = true").draw(1);
+    FitOptions options = FitOptions.of(method).withResponse(scene.truth().d());
+    assertThat(onlyWarning(Diagnosis.fit(scene.measure(1), options))).contains("toggle reverse_y");
+  }
+
+  @Test
+  void admitsWhenNoSimpleMistakeExplainsThePositions() {
+    Measurement sound = small("").measure(1);
+    int[] shuffled = IntStream.range(0, 20).map(u -> u * 7 % 20).toArray();
+    Measurement jumbled = Measurement.of(sound.geometry(), sound.y(), sound.c(), shuffled);
+    Estimate estimate = Diagnosis.fit(jumbled, FitOptions.of(Method.AUTO));
+    assertThat(onlyWarning(estimate)).startsWith("MS2 was not where the positions say");
+    assertThat(estimate.trustworthy()).isFalse();
+  }
+
+  @Test
+  void anEstimateThatLeftOutAPersonIsStillRight() {
+    Scene scene =
+        TestScene.paper()
+            .sim("mistake_movement_positions = [9, 10]", "mistake_movement_db = 5")
+            .draw(1);
+    Estimate estimate = Diagnosis.fit(scene.measure(1), FitOptions.of(Method.AUTO));
+    assertThat(onlyWarning(estimate)).contains("positions 9, 10;");
+    assertThat(estimate.trustworthy()).isTrue();
+    assertThat(Score.nmseDb(estimate.cascade(), scene.truth().cascade())).isLessThan(-29);
+  }
+
+  @Test
+  void oneBurstIsNotAPerson() {
+    Measurement measurement = small("").measure(1);
+    measurement.y().set(0, 0, 5, 3, new Complex(1e-2, 0));
+    Estimate estimate = Estimator.fit(measurement, FitOptions.of(Method.AUTO));
+    assertThat(estimate.outliers()).isNotEmpty();
+    assertThat(Diagnosis.examine(measurement, estimate)).isEmpty();
+  }
+
+  @Test
+  void fadeChanceIsThatOfAProductOfExponentials() {
+    // 1 - 2 K1(2), from tables of the Bessel function.
+    assertThat(Silence.fadeChance(1, 1, 1)).isCloseTo(1 - 2 * 0.13986588, within(1e-6));
+    assertThat(Silence.fadeChance(0.05, 8, 4) / Silence.fadeChance(0.05, 4, 8))
+        .isCloseTo(1, within(1e-6));
+  }
+}
