@@ -32,6 +32,8 @@ import picocli.CommandLine.ScopeType;
       SteerCommand.class,
       VerifyCommand.class,
       SimCommand.class,
+      CaptureServiceCommand.class,
+      WaveformCommand.class,
       ConformCommand.class,
       SweepCommand.class
     })

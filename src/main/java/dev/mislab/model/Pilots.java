@@ -14,7 +14,7 @@ import java.util.Arrays;
  * None lies on the carrier, where a receiver has its DC offset.
  */
 public final class Pilots {
-  public static final int VERSION = 1;
+
   public static final int TONES_PER_ANTENNA = 12;
 
   private static final double TONE_AMPLITUDE = 1.0 / TONES_PER_ANTENNA;

@@ -18,9 +18,11 @@ public record CaptureLayout(
     int syncFrames,
     double sampleRateHz) {
 
+  public static final int FEWEST_SYNC_FRAMES = 2;
+
   /** Enough to find the pilot at 0 dB an entry, and one shifted channel at 10 dB. */
   public static int defaultSyncFrames(int rx, int tx) {
-    return (int) Math.ceil(Math.max(2, Math.max(128.0 / (rx * tx), 16.0 / tx)));
+    return (int) Math.ceil(Math.max(FEWEST_SYNC_FRAMES, Math.max(128.0 / (rx * tx), 16.0 / tx)));
   }
 
   public int tx() {

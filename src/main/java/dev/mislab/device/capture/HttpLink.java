@@ -29,9 +29,9 @@ import org.slf4j.LoggerFactory;
  * clients do not serve: one cannot be interrupted and repeats requests unasked, and the other has
  * no time-out for a body and cannot be closed.
  */
-final class HttpLink implements AutoCloseable {
+public final class HttpLink implements AutoCloseable {
   /** A response, with its header names in lower case. */
-  record Response(int status, Map<String, String> headers, byte[] body) {}
+  public record Response(int status, Map<String, String> headers, byte[] body) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(HttpLink.class);
   private static final int MAX_HEAD_BYTES = 8192;
@@ -42,7 +42,7 @@ final class HttpLink implements AutoCloseable {
   private final ByteBuffer buffer = ByteBuffer.allocate(MAX_HEAD_BYTES);
   private @Nullable SocketChannel channel;
 
-  HttpLink(URI service, Optional<Secret> token) {
+  public HttpLink(URI service, Optional<Secret> token) {
     this.service = service;
     commonHeaders =
         "Host: "
@@ -61,7 +61,7 @@ final class HttpLink implements AutoCloseable {
   }
 
   /** Sends a request once. After any failure the connection is closed, so no late reply is read. */
-  Response exchange(String method, String path, String body, int maxBytes, Deadline deadline)
+  public Response exchange(String method, String path, String body, int maxBytes, Deadline deadline)
       throws IOException {
     boolean reusable = false;
     try {

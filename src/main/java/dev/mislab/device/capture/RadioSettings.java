@@ -44,11 +44,6 @@ public record RadioSettings(
     return new RadioSettings(service, layout, carrierHz, radio.path("token_file"), timeout);
   }
 
-  /** The default settings for the service at an address. */
-  public static RadioSettings of(String service) {
-    return read(SettingsTable.parse("")).withService(service);
-  }
-
   public boolean isSimulated() {
     return service.equals(SIMULATED);
   }
@@ -93,7 +88,11 @@ public record RadioSettings(
             rx,
             reference == 0 ? OptionalInt.empty() : OptionalInt.of(reference - 1),
             radio.integer("frames", 1, 1, MOST_FRAMES),
-            radio.integer("sync_frames", CaptureLayout.defaultSyncFrames(rx, tx), 2, MOST_FRAMES),
+            radio.integer(
+                "sync_frames",
+                CaptureLayout.defaultSyncFrames(rx, tx),
+                CaptureLayout.FEWEST_SYNC_FRAMES,
+                MOST_FRAMES),
             radio.number("sample_rate_hz", 1e6, 1e3, 1e10));
     long bytes = (long) layout.samples() * layout.channels() * IqBlock.BYTES_PER_SAMPLE;
     if (bytes > CaptureProtocol.MAX_BLOCK_BYTES) {

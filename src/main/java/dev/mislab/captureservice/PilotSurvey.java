@@ -1,0 +1,53 @@
+package dev.mislab.captureservice;
+
+import dev.mislab.base.Limits;
+import dev.mislab.device.capture.CaptureProtocol;
+import dev.mislab.format.SigmfReader;
+import dev.mislab.format.SigmfReader.Run;
+import dev.mislab.model.Pilots;
+import dev.mislab.signal.CaptureLayout;
+import dev.mislab.signal.PilotReceiver;
+import dev.mislab.signal.SignalException;
+import dev.mislab.signal.SignalException.Kind;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/** Looks for the pilots of any number of transmit antennas in a recording. */
+public final class PilotSurvey {
+  private static final int PLACES = 8;
+
+  private PilotSurvey() {}
+
+  /** Why the recording will give no snapshots, judging by a few places in its longest segment. */
+  public static Optional<String> problem(SigmfReader recording, double sampleRateHz)
+      throws IOException {
+    Run run = recording.longestRun();
+    long available = Math.min(run.samples(), CaptureProtocol.maxSamples(recording.channels()));
+    String problem =
+        "no pilot found in the recording; record while the transmitter loops the frame of `mislab"
+            + " waveform`";
+    for (int tx = 1; tx <= Limits.ANTENNAS; tx *= 2) {
+      Pilots pilots = new Pilots(tx);
+      long fitting = (available / pilots.frameSamples() - 1) / 2;
+      if (fitting < CaptureLayout.FEWEST_SYNC_FRAMES) {
+        break;
+      }
+      int sync = (int) Math.min(fitting, CaptureLayout.defaultSyncFrames(recording.channels(), tx));
+      CaptureLayout layout =
+          new CaptureLayout(
+              pilots, recording.channels(), OptionalInt.empty(), 1, sync, sampleRateHz);
+      PilotReceiver receiver = new PilotReceiver(layout);
+      for (int place = 0; place < PLACES; place++) {
+        long from = (run.samples() - layout.samples()) * place / (PLACES - 1);
+        try {
+          receiver.process(recording.read(run, from, layout.samples()), from, "");
+          return Optional.empty();
+        } catch (SignalException e) {
+          problem = e.kind() == Kind.NO_PILOT ? problem : "in the recording, " + e.getMessage();
+        }
+      }
+    }
+    return Optional.of(problem);
+  }
+}

@@ -1,0 +1,151 @@
+package dev.mislab.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Text;
+import dev.mislab.bench.Setup;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.Role;
+import dev.mislab.device.Capture;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.capture.CaptureClient;
+import dev.mislab.device.capture.RadioSettings;
+import dev.mislab.estimate.Score;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.sim.RigOptions;
+import dev.mislab.sim.SimRig;
+import dev.mislab.sim.Witness;
+import dev.mislab.testing.Programs;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class GnuRadioTest {
+  private static final Duration PATIENCE = Duration.ofMinutes(2);
+  private static final String CAMPAIGN =
+      """
+      [surface]
+      broker = "%s"
+      settle_ms = 0
+      [stage]
+      port = "%s"
+      settle_ms = 0
+      [radio]
+      service = "%s"
+      reference_channel = 9
+      sample_rate_hz = 50e3
+      [training]
+      positions = 4
+      [sim]
+      time_scale = 0
+      """;
+
+  @TempDir Path folder;
+  private final List<Process> started = new ArrayList<>();
+
+  @AfterEach
+  void stopFlowgraphs() throws InterruptedException {
+    for (Process process : started) {
+      process.destroyForcibly().waitFor();
+    }
+  }
+
+  @Test
+  void theShippedFlowgraphCarriesTheWaveformToTheReceiver() throws IOException {
+    String grc = "firmware-protocol/gnuradio/mislab_usrp.grc";
+    Programs.Result compiled =
+        Programs.run(PATIENCE, Programs.require("grcc"), "-o", folder.toString(), grc);
+    assertThat(compiled.exitCode()).as(compiled.toString()).isZero();
+    String toml = "[radio]\ntx = 2\nrx = 2\nsample_rate_hz = 20e3\n";
+    Path campaign = Files.writeString(folder.resolve("campaign.toml"), toml);
+    String pilots =
+        Cli.json("waveform", campaign, "--out", folder.resolve("p")).get("data").asText();
+    String zmq = "tcp://127.0.0.1:" + Programs.freePort();
+    python(
+        "stand_in_usrps.py", folder, "--pilots", pilots, "--sample-rate", 20e3, "--publish", zmq);
+
+    try (RunningService service =
+        new RunningService("--zmq", zmq, "--channels", 2, "--sample-rate-hz", 20e3)) {
+      RadioSettings radio = Setup.parse(toml).settings().radio().withService(service.address());
+      ComplexMatrix y = radio.newReceiver().process(awaitBlock(radio, "timed").iq(), 0, "").y();
+
+      ComplexMatrix expected = new ComplexMatrix(2, 2);
+      expected.set(0, 0, new Complex(0.01, 0));
+      expected.set(1, 1, new Complex(0, 0.02));
+      assertThat(y.distanceSquared(expected) / expected.energy()).isLessThan(1e-3);
+    }
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @ValueSource(strings = {"tags", "bare"})
+  void aCampaignThroughGnuRadioIsAsAccurateAsWithoutIt(String sink) throws IOException {
+    Setup setup = Setup.parse(Text.format(CAMPAIGN, "sim", "sim", "sim"));
+    Plan plan = Plan.of(setup.settings());
+    SimRig.writeTruth(plan, setup.sim(), folder.resolve("truth.npz"));
+    RigOptions options = RigOptions.local(EnumSet.allOf(Role.class), 1, Witness.NONE);
+    String zmq = "tcp://127.0.0.1:" + Programs.freePort();
+    try (SimRig rig = SimRig.start(plan, setup.sim(), options);
+        RunningService service =
+            new RunningService("--zmq", zmq, "--channels", 9, "--sample-rate-hz", 50e3)) {
+      String emulator = rig.address(Role.RADIO).orElseThrow();
+      double directDb = nmseDb(rig, emulator, "direct");
+      python("pipeline.py", emulator, zmq, sink);
+      awaitBlock(setup.settings().radio().withService(service.address()), "guard");
+
+      assertThat(nmseDb(rig, service.address(), sink)).isCloseTo(directDb, within(1.0));
+      assertThat(directDb).isLessThan(-18);
+    }
+  }
+
+  private double nmseDb(SimRig rig, String service, String name) throws IOException {
+    String broker = rig.address(Role.SURFACE).orElseThrow();
+    String toml = Text.format(CAMPAIGN, broker, rig.address(Role.STAGE).orElseThrow(), service);
+    Path campaign = Files.writeString(folder.resolve(name + ".toml"), toml);
+    JsonNode result = Cli.json("run", campaign, "--out", folder.resolve(name));
+    double nmseDb =
+        Score.nmseDb(
+            ArrayFile.read(folder.resolve(name).resolve("result.npz")).matrix("cascade"),
+            ArrayFile.read(folder.resolve("truth.npz")).matrix("cascade"));
+    System.out.println(
+        Text.format("%s: %.2f dB, warnings %s", name, nmseDb, result.get("warnings")));
+    return nmseDb;
+  }
+
+  private static Capture awaitBlock(RadioSettings radio, String freshness) {
+    try (CaptureClient client = new CaptureClient(radio)) {
+      return await()
+          .atMost(PATIENCE)
+          .ignoreException(DeviceException.class)
+          .until(
+              () ->
+                  freshness.equals(client.connect().details().get("freshness"))
+                      ? client.capture("first", radio.captureSamples())
+                      : null,
+              capture -> capture != null);
+    }
+  }
+
+  private void python(String script, Object... arguments) throws IOException {
+    List<String> command = new ArrayList<>();
+    command.add(Programs.python("gnuradio.uhd"));
+    command.add("src/test/resources/gnuradio/" + script);
+    List.of(arguments).forEach(argument -> command.add(argument.toString()));
+    started.add(new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start());
+  }
+}
