@@ -123,12 +123,13 @@ static void publish(struct mosquitto *client, const char *topic, const char *tex
 
 static void on_connect(struct mosquitto *client, void *unused, int refusal)
 {
+    static int reported;
     char description[MISLAB_REPLY_BYTES];
     (void)unused;
-    if (refusal) {
+    if (refusal && refusal != reported)
         fprintf(stderr, "%s Check --username and the password.\n", mosquitto_connack_string(refusal));
-        return;
-    }
+    reported = refusal;
+    if (refusal) return;
     mosquitto_subscribe(client, NULL, command_topic, QOS);
     mislab_describe(&surface, description);
     publish(client, description_topic, description, true);

@@ -1,10 +1,18 @@
 package dev.mislab.cli;
 
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.conform.CaptureConformance;
 import dev.mislab.conform.Report;
 import dev.mislab.conform.SurfaceConformance;
+import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.mqtt.SurfaceSettings;
+import dev.mislab.format.Secrets;
+import dev.mislab.format.SettingsTable;
+import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -33,7 +41,7 @@ final class ConformCommand extends BaseCommand {
       names = "--device",
       paramLabel = "NAME",
       description = "The surface's name (default: ms1).")
-  private String device = "ms1";
+  private @Nullable String device;
 
   @Option(names = "--username", paramLabel = "NAME", description = "The MQTT user.")
   private @Nullable String username;
@@ -59,19 +67,68 @@ final class ConformCommand extends BaseCommand {
       description = "How long an answer may take (default: 5000).")
   private int timeoutMs = 5000;
 
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      description =
+          "Holds the capture service's token (default: the variable "
+              + RadioSettings.TOKEN_VARIABLE
+              + ").")
+  private @Nullable Path tokenFile;
+
   @Override
   Outcome execute() {
-    Report report = SurfaceConformance.test(surface());
+    refuseIf(timeoutMs < 1, "--timeout-ms must be at least 1");
+    String scheme = Text.lower(address).replaceFirst("(?s)://.*", "");
+    Report report =
+        switch (scheme) {
+          case "http" -> testCaptureService();
+          case "tcp", "mqtt", "ssl", "mqtts" -> testSurface();
+          default ->
+              throw new InputException(
+                  "the address must begin with tcp:// or ssl:// for a surface's broker, or with http:// for a capture service");
+        };
     return new Outcome(report.toJson(), report.toText(), report.passed() ? 0 : Failures.HARDWARE);
   }
 
-  private SurfaceSettings surface() {
-    return new SurfaceSettings(
-        address,
-        device,
-        Optional.ofNullable(username),
-        Optional.ofNullable(passwordFile),
-        Optional.ofNullable(caFile),
+  private Report testSurface() {
+    SurfaceSettings settings =
+        new SurfaceSettings(
+            address,
+            Objects.requireNonNullElse(device, SurfaceSettings.DEFAULT_DEVICE),
+            Optional.ofNullable(username),
+            Optional.ofNullable(passwordFile),
+            Optional.ofNullable(caFile),
+            Duration.ofMillis(timeoutMs));
+    refuseIf(tokenFile != null, "--token-file is not for a surface; use --password-file");
+    refuseIf(passwordFile != null && username == null, "--password-file needs --username");
+    refuseIf(caFile != null && !settings.usesTls(), "--ca-file needs an address with ssl://");
+    return SurfaceConformance.test(settings);
+  }
+
+  private Report testCaptureService() {
+    refuseIf(
+        device != null || username != null || passwordFile != null || caFile != null,
+        "--device, --username, --password-file and --ca-file are not for a capture service; leave them out");
+    return CaptureConformance.test(
+        serviceAddress(),
+        Secrets.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE),
         Duration.ofMillis(timeoutMs));
+  }
+
+  private URI serviceAddress() {
+    try {
+      return URI.create(RadioSettings.read(SettingsTable.parse("")).withService(address).service());
+    } catch (InputException e) {
+      throw new InputException(
+          "write the service's address as http://host:port, with no user name and nothing after the port",
+          e);
+    }
+  }
+
+  private static void refuseIf(boolean wrong, String message) {
+    if (wrong) {
+      throw new InputException(message);
+    }
   }
 }

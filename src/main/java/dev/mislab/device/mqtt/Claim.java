@@ -38,7 +38,7 @@ public final class Claim {
       }
       current = session.greet().holder();
     }
-    return current.isEmpty() ? current : holder;
+    return current.equals(holder) ? holder : awaitVacancy(current);
   }
 
   /**

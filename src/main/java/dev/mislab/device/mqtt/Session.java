@@ -124,7 +124,7 @@ public final class Session implements AutoCloseable {
     }
     if (unreadableAck != null) {
       return Text.format(
-          "%s answered %s, which is no acknowledgement; test its firmware with mislab conform",
+          "%s answered %s, which does not fit surface-ack.schema.json; correct its firmware",
           surface, Text.quote(unreadableAck));
     }
     if (description.isMissingNode() && status.isMissingNode()) {

@@ -27,6 +27,8 @@ public record SurfaceSettings(
   /** Holds the password when no file does. */
   public static final String PASSWORD_VARIABLE = "MISLAB_MQTT_PASSWORD";
 
+  public static final String DEFAULT_DEVICE = "ms1";
+
   private static final String SIMULATED = "sim";
 
   public SurfaceSettings {
@@ -38,7 +40,7 @@ public record SurfaceSettings(
     SurfaceSettings settings =
         new SurfaceSettings(
             surface.parsed("broker", SIMULATED, SurfaceSettings::checkedBroker),
-            surface.parsed("device", "ms1", SurfaceSettings::checkedDevice),
+            surface.parsed("device", DEFAULT_DEVICE, SurfaceSettings::checkedDevice),
             surface.optionalText("username"),
             surface.path("password_file"),
             surface.path("ca_file"),
@@ -67,7 +69,7 @@ public record SurfaceSettings(
     return new Topics(device);
   }
 
-  boolean usesTls() {
+  public boolean usesTls() {
     return broker.startsWith("ssl:");
   }
 
