@@ -9,6 +9,7 @@ import dev.mislab.estimate.Method;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 
 /** A calibration file that has been found to hold for a measurement, made or planned. */
@@ -40,10 +41,11 @@ public final class AppliedCalibration {
 
   /** Adds what must be said with an estimate that used it. This fits again, without it. */
   public Analysis review(Analysis analysis) {
-    return analysis
-        .withCalibration(name)
-        .withWarnings(contradictions(analysis.measurement()))
-        .withWarnings(cautions);
+    List<String> warnings = new ArrayList<>(contradictions(analysis.measurement()));
+    if (calibration.simulated() && !analysis.simulated()) {
+      warnings.add(name + " was made from SIMULATED data, and describes no real layer");
+    }
+    return analysis.withCalibration(name).withWarnings(warnings).withWarnings(cautions);
   }
 
   private List<String> contradictions(Measurement measurement) {

@@ -29,6 +29,9 @@ public record Calibration(
     List<String> warnings) {
   private static final String RECALIBRATE = "calibrate this set-up, or leave out --calibration";
 
+  /** A calibration with error bars this many times those of the data does it no good. */
+  private static final double COARSE = 3;
+
   public boolean simulated() {
     return sources.stream().anyMatch(Source::simulated);
   }
@@ -63,9 +66,6 @@ public record Calibration(
                 name, position + 1, RECALIBRATE));
       }
     }
-    if (simulated()) {
-      cautions.add(name + " was made from simulated data, and describes no real layer");
-    }
     if (!trustworthy()) {
       cautions.add(name + " was made from a fit that is not trustworthy; see its warnings");
     }
@@ -83,7 +83,7 @@ public record Calibration(
     return d;
   }
 
-  /** A warning if an estimate made without this calibration finds another theta. */
+  /** A warning if an estimate made without this calibration finds another theta, or a finer one. */
   List<String> contradictions(String name, Estimate independent) {
     List<Uncertain> found = Survey.thetaOf(independent);
     if (!found.stream().allMatch(element -> Double.isFinite(element.std()))) {
@@ -91,12 +91,27 @@ public record Calibration(
     }
     List<Change> changes = Change.between(theta, found);
     if (changes.stream().noneMatch(Change::significant)) {
-      return List.of();
+      return coarserThan(found, name);
     }
     return List.of(
         Text.format(
             "the data contradicts %s: %s; calibrate again, or leave out --calibration",
             name, Change.describeSignificant(changes)));
+  }
+
+  /** An estimate takes D as exact, which is harmless unless its own data is far better. */
+  private List<String> coarserThan(List<Uncertain> found, String name) {
+    double ratio =
+        theta.stream().mapToDouble(Uncertain::std).sum()
+            / found.stream().mapToDouble(Uncertain::std).sum();
+    if (ratio < COARSE) {
+      return List.of();
+    }
+    return List.of(
+        Text.format(
+            "this data measures MS2 %.0f times more finely than %s, whose error is not in the"
+                + " error bars; leave out --calibration, or calibrate from this data",
+            ratio, name));
   }
 
   static List<String> unchecked(String name) {

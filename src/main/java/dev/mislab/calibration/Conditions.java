@@ -19,7 +19,7 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
         OptionalDouble.of(settings.pitchMm()));
   }
 
-  /** Refuses another set-up that differs, and returns a warning if that cannot be checked. */
+  /** Refuses another set-up that differs, and warns if only one of them has a carrier. */
   List<String> requireSame(String name, Conditions other, String otherName, String remedy) {
     if (!geometry.equals(other.geometry)
         || differ(carrierHz, other.carrierHz)
@@ -29,7 +29,7 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
               "%s is for %s, but %s is for %s; %s",
               name, describe(), otherName, other.describe(), remedy));
     }
-    if (carrierHz.isPresent() && other.carrierHz.isPresent()) {
+    if (carrierHz.isPresent() == other.carrierHz.isPresent()) {
       return List.of();
     }
     return List.of(

@@ -153,6 +153,16 @@ class CalibrationTest {
   }
 
   @Test
+  void aCalibrationFarCoarserThanTheDataIsWarnedOf() {
+    Calibration calibration = SIZE.measure(LAYER, 1).calibration();
+    Estimate fine = SIZE.measure(LAYER + "snr_db = 40", 2).estimate();
+    assertThat(calibration.contradictions("c.json", fine))
+        .singleElement()
+        .asString()
+        .contains("more finely than c.json");
+  }
+
+  @Test
   void anotherGeometryCarrierOrPitchIsRefused() {
     Calibration calibration = SIZE.measure(LAYER, 1).calibration();
     Conditions own = calibration.conditions();

@@ -1,0 +1,153 @@
+package dev.mislab.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.format.NamedArrays;
+import dev.mislab.testing.Scripts;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class EstimateAndExportTest {
+  @TempDir static Path shared;
+  private static Path run;
+  private static JsonNode fromRun;
+
+  @TempDir Path folder;
+
+  @BeforeAll
+  static void measure() {
+    run = ExampleRun.run(shared, "run");
+    fromRun = Cli.json("estimate", run);
+  }
+
+  @Test
+  void aRunIsEstimatedAgainFromItsJournalOrItsRawSamples() {
+    assertThat(fromRun.path("cascade_nmse_db").asDouble()).isLessThan(-30);
+    assertThat(fromRun.path("simulated").asBoolean()).isTrue();
+    assertThat(Cli.json("estimate", run, "--from-raw").path("cascade_nmse_db").asDouble())
+        .isCloseTo(fromRun.path("cascade_nmse_db").asDouble(), within(0.01));
+    assertThat(Cli.json("estimate", run, "--method", "tals").path("method").asText())
+        .isEqualTo("tals");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"data.npz", "data.mat"})
+  void anExportGivesTheRunsEstimateAndStaysMarkedAsSimulated(String name) {
+    Path export = folder.resolve(name);
+    assertThat(Cli.run("export", run, "--out", export).out())
+        .contains("4 x 2 x 32 x 9", "SIMULATED");
+
+    JsonNode result = Cli.json("estimate", export, "--out", folder.resolve("result.npz"));
+
+    assertThat(result.path("theta")).isEqualTo(fromRun.path("theta"));
+    assertThat(result.path("simulated").asBoolean()).isTrue();
+    assertThat(ArrayFile.read(folder.resolve("result.npz")).flag("simulated")).isTrue();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"python, npz", "matlab, mat"})
+  void theManualsExamplesRebuildYAndSaveAFileThatIsRead(String language, String extension)
+      throws IOException {
+    Cli.json("export", run, "--out", folder.resolve("monday." + extension));
+    Cli.json("export", run.resolve("result.npz"), "--out", folder.resolve("result." + extension));
+    Matcher example =
+        Pattern.compile("(?s)```" + language + "\n(.*?)```")
+            .matcher(Files.readString(Path.of("docs/arrays.md")));
+    assertThat(example.find()).isTrue();
+
+    String printed =
+        language.equals("python")
+            ? Scripts.python(folder, example.group(1))
+            : Scripts.octave(folder, example.group(1));
+
+    assertThat(numbers(printed, "residual_db")[0])
+        .isCloseTo(fromRun.path("residual_db").asDouble(), within(1e-3));
+    assertThat(numbers(printed, "phase_deg"))
+        .containsExactly(new double[] {40, 130, -100, -20}, within(2.0));
+    JsonNode mine =
+        Cli.json("estimate", folder.resolve("mine." + extension), "--ms1", "4x4", "--ms2", "2x2");
+    assertThat(mine.path("positions").asInt()).isEqualTo(5);
+    assertThat(mine.path("trustworthy").asBoolean()).isTrue();
+  }
+
+  @Test
+  void anUnfinishedRunSaysSoAndSoDoesItsExport() throws IOException {
+    Path cut = folder.resolve("cut");
+    try (Stream<Path> files = Files.walk(run)) {
+      for (Path file : files.toList()) {
+        Files.copy(file, cut.resolve(run.relativize(file)));
+      }
+    }
+    List<String> journal = Files.readAllLines(cut.resolve("journal.jsonl"));
+    Files.write(cut.resolve("journal.jsonl"), journal.subList(0, journal.size() * 6 / 10));
+    Cli.json("export", cut, "--out", folder.resolve("cut.mat"));
+
+    for (Path input : List.of(cut, folder.resolve("cut.mat"))) {
+      JsonNode result = Cli.json("estimate", input);
+      assertThat(result.path("positions").asInt()).isEqualTo(5);
+      assertThat(result.path("warnings").toString()).contains("only its 5 complete positions of 9");
+    }
+  }
+
+  @Test
+  void balsTakesTheDOfAnArrayFile() throws IOException {
+    Path export = folder.resolve("data.npz");
+    Cli.json("export", run, "--out", export);
+    assertRefused("--calibration FILE, or as D", "estimate", export, "--method", "bals");
+    NamedArrays arrays = ArrayFile.read(export).all(leftOut -> {});
+    ArrayFile.write(export, arrays.put("D", ArrayFile.read(run.resolve("truth.npz")).matrix("D")));
+
+    JsonNode result = Cli.json("estimate", export, "--method", "bals");
+
+    assertThat(result.path("method").asText()).isEqualTo("bals");
+    assertThat(result.path("trustworthy").asBoolean()).isTrue();
+  }
+
+  @Test
+  void mistakesAreRefusedAndNothingIsReplaced() throws IOException {
+    Path bare = folder.resolve("bare.npz");
+    Cli.json("export", run, "--out", bare);
+    ArrayFile export = ArrayFile.read(bare);
+    ArrayFile.write(
+        bare, new NamedArrays().put("Y", export.tensor("Y")).put("C", export.matrix("C")));
+
+    assertRefused("--ms1 8x8 --ms2 2x2", "estimate", bare);
+    assertRefused("C is 32 x 16", "estimate", bare, "--ms1", "8x8", "--ms2", "2x2");
+    assertRefused("is not a size", "estimate", bare, "--ms1", "16", "--ms2", "2x2");
+    assertRefused("needs a run folder", "estimate", bare, "--from-raw");
+    assertRefused("was measured with MS1 4x4", "estimate", run, "--ms1", "2x8");
+    assertRefused("no array named Y", "estimate", run.resolve("result.npz"));
+    assertRefused("must end in .npz", "export", run, "--out", folder.resolve("data.csv"));
+    assertRefused("--force", "export", run, "--out", bare);
+    assertRefused("is an input", "export", bare, "--out", bare, "--force");
+    assertRefused(
+        "run folder's record", "export", run, "--out", run.resolve("truth.npz"), "--force");
+    assertThat(Cli.run("verify", run).exitCode()).isZero();
+  }
+
+  private static void assertRefused(String reason, Object... args) {
+    Cli cli = Cli.run(args);
+    assertThat(cli.err()).contains(reason);
+    assertThat(cli.exitCode()).isEqualTo(2);
+  }
+
+  private static double[] numbers(String printed, String label) {
+    String line = printed.lines().filter(text -> text.startsWith(label)).findFirst().orElseThrow();
+    return Arrays.stream(line.split(" ", -1)).skip(1).mapToDouble(Double::parseDouble).toArray();
+  }
+}
