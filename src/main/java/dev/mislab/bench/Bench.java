@@ -12,6 +12,7 @@ import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.grbl.GrblStage;
 import dev.mislab.device.link.StageSettings;
 import dev.mislab.device.mqtt.MqttSurface;
+import dev.mislab.device.zaber.ZaberStage;
 import dev.mislab.sim.RigOptions;
 import dev.mislab.sim.SimRig;
 import dev.mislab.sim.SimSettings;
@@ -95,7 +96,7 @@ public final class Bench implements AutoCloseable {
   private static Stage driver(StageSettings stage) {
     return switch (stage.driver()) {
       case GRBL -> new GrblStage(stage);
-      case ZABER -> throw new UnsupportedOperationException("zaber");
+      case ZABER -> new ZaberStage(stage);
     };
   }
 }

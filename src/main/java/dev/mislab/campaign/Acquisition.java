@@ -5,7 +5,6 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
-import dev.mislab.device.DeviceException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -13,6 +12,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 
 /** One session of measuring: from connecting, through the plan, to the recorded outcome. */
 public final class Acquisition {
@@ -76,7 +76,7 @@ public final class Acquisition {
     String outcome;
     try {
       outcome = perform(run, writer, accurateEnough);
-    } catch (RuntimeException failure) {
+    } catch (IOException | RuntimeException failure) {
       instruments.close();
       recordFailure(writer, failure);
       throw failure;
@@ -84,21 +84,38 @@ public final class Acquisition {
     end(writer, outcome);
   }
 
-  private String perform(RunFolder run, RunWriter writer, BooleanSupplier accurateEnough) {
+  private String perform(RunFolder run, RunWriter writer, BooleanSupplier accurateEnough)
+      throws IOException {
     plan.cautions().forEach(caution -> instruments.tell(Event.of(Event.Kind.NOTE, caution)));
     instruments.prepare(plan.patterns().states());
+    Tally tally = run.newTally();
     List<StoredSnapshot> earlier = run.snapshots();
     if (!earlier.isEmpty()) {
-      instruments.tell(RoomCheck.run(plan, instruments, earlier));
+      Event room = RoomCheck.run(plan, instruments, earlier);
+      instruments.tell(room);
+      if (room.kind() != Event.Kind.NOTE) {
+        discardUnfinishedPositions(writer, tally);
+      }
     }
-    boolean early = new Runner(plan, instruments, writer, run.newTally()).run(accurateEnough);
+    boolean early = new Runner(plan, instruments, writer, tally).run(accurateEnough);
     instruments.finish();
     return early ? SessionRecord.TARGET_MET : SessionRecord.COMPLETE;
   }
 
-  private void recordFailure(RunWriter writer, RuntimeException failure) {
+  /** The model has one gain for each position, so none may straddle a change. */
+  private void discardUnfinishedPositions(RunWriter writer, Tally tally) throws IOException {
+    List<Integer> slots = IntStream.range(0, plan.patterns().slots()).boxed().toList();
+    for (int position : plan.route()) {
+      if (!tally.isComplete(position) && tally.missingSlots(position).size() < slots.size()) {
+        writer.discard(position, slots, "the link changed before the position was finished");
+        slots.forEach(slot -> tally.set(position, slot, false));
+      }
+    }
+  }
+
+  private void recordFailure(RunWriter writer, Exception failure) {
     try {
-      if (failure instanceof DeviceException || failure instanceof UncheckedIOException) {
+      if (!(failure instanceof StoppedException)) {
         writer.event(Event.of(Event.Kind.STOP, String.valueOf(failure.getMessage())));
       }
       end(

@@ -52,6 +52,10 @@ public record Analysis(
   public static Analysis of(RunFolder run, Measurement measurement, FitOptions options)
       throws IOException {
     Estimate estimate = Diagnosis.fit(measurement, options);
+    List<String> spoilers = run.messages(Event.Kind.SPOILED);
+    if (!spoilers.isEmpty()) {
+      estimate = estimate.distrusted(spoilers);
+    }
     List<String> warnings = new ArrayList<>(run.warnings());
     Optional<Errors> errors =
         score(run.path().resolve(RunFiles.TRUTH), measurement, estimate, warnings);

@@ -20,6 +20,8 @@ public record Event(Instant time, Kind kind, @Nullable String device, String mes
     STALE,
     /** Something that bears on the results, and is repeated with them. */
     WARNING,
+    /** A warning that makes the results wrong, however well they fit. */
+    SPOILED,
     /** The failure that ended a session. */
     STOP,
     NOTE;

@@ -27,6 +27,14 @@ final class Likeness {
         <= NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * a.energy();
   }
 
+  /** Whether a shot is a thousand times likelier to show the channel of one than of another. */
+  boolean leansTo(Shot shot, Shot one, Shot another) {
+    ComplexMatrix y = shot.snapshot().y();
+    double nearer =
+        y.distanceSquared(another.snapshot().y()) - y.distanceSquared(one.snapshot().y());
+    return nearer > Math.log(1000) * 2 * shot.snapshot().noiseVariance();
+  }
+
   boolean same(Shot a, Shot b) {
     return same(
         a.snapshot().y(),

@@ -138,7 +138,7 @@ final class Positioner {
     return isAt(error.get(), new StagePoint(0, 0))
         ? Event.of(Event.Kind.NOTE, Role.STAGE, found + ", which is within tolerance")
         : Event.of(
-            Event.Kind.WARNING,
+            Event.Kind.SPOILED,
             Role.STAGE,
             found
                 + ": the stage lost steps, so some positions are wrong; lower speed_mm_s or free"

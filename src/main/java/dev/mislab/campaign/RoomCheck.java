@@ -10,6 +10,7 @@ import java.util.List;
 /** Measures a few earlier snapshots again, to tell whether the room has changed since. */
 final class RoomCheck {
   private static final int SNAPSHOTS = 8;
+  private static final double SPOILING_CHANGE_DB = -20;
 
   private RoomCheck() {}
 
@@ -54,14 +55,13 @@ final class RoomCheck {
           Event.Kind.WARNING,
           Text.format(
               "the link's gain changed during the break: %s differ by a common %.1f dB and %.0f"
-                  + " degrees. The drift term of method auto absorbs that between positions, but"
-                  + " not within the one that was cut in two",
+                  + " degrees. The drift term of method auto absorbs that",
               what, Decibels.of(gain.power()), Math.toDegrees(gain.phaseRad())));
     }
     double changeDb =
         Decibels.of((before.distanceSquared(now) - entries * noiseVariance) / before.energy());
     return Event.of(
-        Event.Kind.WARNING,
+        changeDb > SPOILING_CHANGE_DB ? Event.Kind.SPOILED : Event.Kind.WARNING,
         Text.format(
             "the room has changed during the break, or MS2 is not where it was: %s differ by %.1f"
                 + " dB of the signal. The two parts of this run do not show the same channel; start"

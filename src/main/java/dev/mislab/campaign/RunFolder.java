@@ -9,7 +9,6 @@ import dev.mislab.math.IqBlock;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
 import dev.mislab.signal.PilotReceiver;
-import dev.mislab.signal.SignalException;
 import dev.mislab.signal.Snapshot;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -130,12 +129,8 @@ public final class RunFolder {
       IqBlock iq =
           raw.load(path, settings().radio().channels())
               .orElseThrow(() -> unusable(raw, "they are damaged or missing"));
-      try {
-        Snapshot snapshot = receiver.replay(iq, raw.streamIndex(), raw.streamId());
-        assembly.add(stored, snapshot.y(), snapshot.noiseVariance());
-      } catch (SignalException e) {
-        throw unusable(raw, String.valueOf(e.getMessage()));
-      }
+      Snapshot snapshot = receiver.replay(iq, raw.streamIndex(), raw.streamId());
+      assembly.add(stored, snapshot.y(), snapshot.noiseVariance());
     }
     return assembly.measurement();
   }
@@ -166,11 +161,8 @@ public final class RunFolder {
                   + " MS1 half switched. Run mislab check, and raise settle_ms under [surface]",
               stale));
     }
-    events().stream()
-        .filter(event -> event.kind() == Event.Kind.WARNING)
-        .map(Event::message)
-        .distinct()
-        .forEach(warnings::add);
+    warnings.addAll(messages(Event.Kind.SPOILED));
+    warnings.addAll(messages(Event.Kind.WARNING));
     return warnings;
   }
 
@@ -183,6 +175,10 @@ public final class RunFolder {
   /** Whether the stored result is intact, and newer than every snapshot. */
   public boolean hasCurrentResult() throws IOException {
     return vouchesFor(RunFiles.RESULT_ARRAYS) && vouchesFor(RunFiles.RESULT_SUMMARY);
+  }
+
+  List<String> messages(Event.Kind kind) {
+    return events().stream().filter(e -> e.kind() == kind).map(Event::message).distinct().toList();
   }
 
   RunReader.Contents contents() {

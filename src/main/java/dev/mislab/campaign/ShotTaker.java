@@ -69,7 +69,7 @@ final class ShotTaker {
       second = afterProofOfTransmitter(slot, states);
     }
     if (likeness.same(first, second)) {
-      return first;
+      return before != null && likeness.leansTo(first, before, second) ? second : first;
     }
     if (isSilent(first)) {
       tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);

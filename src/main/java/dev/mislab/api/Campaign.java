@@ -1,0 +1,74 @@
+package dev.mislab.api;
+
+import dev.mislab.base.InputException;
+import dev.mislab.bench.Session;
+import dev.mislab.bench.Setup;
+import dev.mislab.bench.Wiring;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.device.Receiver;
+import dev.mislab.device.Stage;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+
+/** A campaign file, ready to run. It is immutable. */
+public final class Campaign {
+  private final Setup setup;
+  private final Wiring wiring;
+
+  private Campaign(Setup setup, Wiring wiring) {
+    this.setup = setup;
+    this.wiring = wiring;
+  }
+
+  public static Campaign read(Path file) {
+    return new Campaign(Setup.read(file), Wiring.PLAIN);
+  }
+
+  /** Reads the text of a campaign file. Relative paths start from the working folder. */
+  public static Campaign parse(String toml) {
+    return new Campaign(Setup.parse(toml), Wiring.PLAIN);
+  }
+
+  /** Uses a lab's own stage in place of {@code port}. The campaign connects and closes it. */
+  public Campaign withStage(Stage stage) {
+    if (!setup.resolved().path("stage").has("origin_mm")
+        || setup.settings().motion().travel().isEmpty()) {
+      throw new InputException(
+          "a stage of your own needs origin_mm, travel_x_mm and travel_y_mm under [stage]");
+    }
+    return new Campaign(setup, new Wiring(Optional.of(stage), wiring.receiver(), wiring.witness()));
+  }
+
+  /** Uses a lab's own receiver in place of {@code service}. The campaign connects and closes it. */
+  public Campaign withReceiver(Receiver receiver) {
+    return new Campaign(setup, new Wiring(wiring.stage(), Optional.of(receiver), wiring.witness()));
+  }
+
+  /** Serves all three simulated devices on free loopback ports, as {@code mislab sim} does. */
+  public Rig startRig() {
+    return new Rig(setup);
+  }
+
+  /** As {@code mislab run}, into a folder that is new or empty. Interrupt the thread to stop it. */
+  public Result run(Path folder) throws IOException {
+    return result(session().run(folder, false));
+  }
+
+  /** As {@code mislab resume --campaign}. It needs a stage that homes. */
+  public Result resume(Path folder) throws IOException {
+    return result(session().resume(folder, false));
+  }
+
+  private Session session() {
+    return new Session(
+        setup, FitOptions.of(Method.AUTO), wiring, RunMonitor.unwatched(), run -> {});
+  }
+
+  private Result result(Analysis analysis) {
+    return new Result(analysis, setup.expectations().judge(analysis));
+  }
+}

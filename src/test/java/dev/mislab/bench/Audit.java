@@ -1,0 +1,101 @@
+package dev.mislab.bench;
+
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.RunFiles;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.StoredSnapshot;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.sim.Witness;
+import dev.mislab.sim.fault.Fault;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.apache.commons.math3.distribution.GammaDistribution;
+
+/** Holds every stored snapshot against the rig's own record, and against the true channel. */
+final class Audit implements Witness {
+  private record Served(double row, double column, int[] states) {}
+
+  private final Map<String, Served> served = new ConcurrentHashMap<>();
+  final Queue<Fault> faults = new ConcurrentLinkedQueue<>();
+
+  Wiring wiring() {
+    return new Wiring(Optional.empty(), Optional.empty(), this);
+  }
+
+  @Override
+  public void served(String requestId, double row, double column, int[] states) {
+    served.put(requestId, new Served(row, column, states.clone()));
+  }
+
+  @Override
+  public void struck(Fault fault) {
+    faults.add(fault);
+  }
+
+  /** Each snapshot that is wrong, missing or doubled. */
+  List<String> findings(RunFolder run) {
+    Plan plan = run.plan();
+    ArrayFile truth = ArrayFile.read(run.path().resolve(RunFiles.TRUTH));
+    ComplexMatrix cascade = truth.matrix("cascade");
+    ComplexMatrix d = truth.matrix("D");
+    ComplexMatrix c = plan.patterns().matrix();
+    double noise =
+        run.snapshots().stream().mapToDouble(StoredSnapshot::noiseVariance).average().orElseThrow();
+    double bound =
+        1.05
+            * noise
+            * new GammaDistribution(cascade.rows(), 1).inverseCumulativeProbability(1 - 1e-9);
+    List<String> findings = new ArrayList<>();
+    Set<String> requests = new HashSet<>();
+    for (StoredSnapshot snapshot : run.snapshots()) {
+      String name = "position " + (snapshot.position() + 1) + " slot " + (snapshot.slot() + 1);
+      if (!requests.add(snapshot.requestId())) {
+        findings.add(name + " is doubled");
+      }
+      if (!matchesRecord(plan, snapshot)) {
+        findings.add(name + " was taken at another position or pattern");
+      }
+      if (snapshot.y().distanceSquared(channel(snapshot, cascade, c, d)) > bound) {
+        findings.add(name + " is not the true channel within the noise");
+      }
+    }
+    if (run.snapshots().size() != plan.snapshots()) {
+      findings.add(plan.snapshots() - run.snapshots().size() + " are missing");
+    }
+    return findings;
+  }
+
+  private boolean matchesRecord(Plan plan, StoredSnapshot snapshot) {
+    Served real = served.get(snapshot.requestId());
+    return real != null
+        && Math.abs(real.row - plan.geometry().row(snapshot.position())) < 1e-3
+        && Math.abs(real.column - plan.geometry().column(snapshot.position())) < 1e-3
+        && Arrays.equals(real.states, plan.patterns().states()[snapshot.slot()]);
+  }
+
+  private static ComplexMatrix channel(
+      StoredSnapshot at, ComplexMatrix cascade, ComplexMatrix c, ComplexMatrix d) {
+    int rx = at.y().rows();
+    return ComplexMatrix.of(
+        rx,
+        cascade.rows() / rx,
+        (r, t) -> {
+          Complex sum = Complex.ZERO;
+          for (int m = 0; m < c.columns(); m++) {
+            Complex path = cascade.get(t * rx + r, m).times(c.get(at.slot(), m));
+            sum = sum.plus(path.times(d.get(at.position(), m)));
+          }
+          return sum;
+        });
+  }
+}

@@ -1,0 +1,132 @@
+package dev.mislab.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.mislab.base.Text;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.Settings;
+import dev.mislab.device.capture.CaptureClient;
+import dev.mislab.device.mqtt.MqttSurface;
+import dev.mislab.testing.CampaignText;
+import dev.mislab.testing.Mosquitto;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.util.function.IntConsumer;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Prints the controller's cost. It asserts that the work was done, never how fast. */
+@Tag("slow")
+@Timeout(1800)
+class CampaignBenchmark {
+  private static final CampaignText INSTANT =
+      CampaignText.paper().with("stage.settle_ms = 0", "surface.settle_ms = 0");
+  private static final int ROUNDS = 3136;
+
+  @TempDir Path temp;
+
+  /** Time from the first move to the last snapshot, and the live heap at that snapshot. */
+  private record Cost(double seconds, double heapMb) {}
+
+  @Test
+  void costOfASnapshotAndOfTenTimesAsMany() throws Exception {
+    try (Mosquitto mosquitto = Mosquitto.start(temp, Mosquitto.Option.NO_DELAY);
+        OutsideRig outside = OutsideRig.start(INSTANT, mosquitto)) {
+      Cost cold = measure(outside.campaign());
+      Cost warm = measure(outside.campaign());
+      Cost tenfold = measure(outside.campaign().with("training.slots = 640"));
+      double bareMs = bareRoundTripsMs(Setup.parse(outside.campaign().toString()).settings());
+      double warmMs = 1000 * warm.seconds / ROUNDS;
+
+      print("a snapshot: %.2f ms cold, %.2f ms warm", 1000 * cold.seconds / ROUNDS, warmMs);
+      print("warm over bare round trips: %.2f", warmMs / bareMs);
+      print("ten times the size: %.1f times the time", tenfold.seconds / warm.seconds);
+      print("live heap: %.1f MB, and %.1f MB at ten times the size", warm.heapMb, tenfold.heapMb);
+    }
+  }
+
+  @Test
+  void wallTimeOverTheSumOfDeviceDelays() throws Exception {
+    wallTime(0.1, 2, 1);
+    wallTime(5, 10, 8);
+  }
+
+  private void wallTime(double latchMs, double settleMs, int frames) throws Exception {
+    double speedMmPerS = 25;
+    double accelerationMmPerS2 = 500;
+    CampaignText realTime =
+        CampaignText.paper()
+            .with("sim.time_scale = 1", "stage.home = false", "stage.settle_ms = 200")
+            .with(
+                "stage.speed_mm_s = " + speedMmPerS,
+                "sim.stage_acceleration_mm_s2 = " + accelerationMmPerS2)
+            .with("sim.surface_latch_ms = " + latchMs, "surface.settle_ms = " + settleMs)
+            .with("radio.frames = " + frames);
+    try (Mosquitto mosquitto = Mosquitto.start(temp, Mosquitto.Option.NO_DELAY);
+        OutsideRig outside = OutsideRig.start(realTime, mosquitto)) {
+      var radio = Setup.parse(realTime.toString()).settings().radio();
+      double captureMs = 1000 * radio.captureSamples() / radio.sampleRateHz();
+      double moveSeconds = 25 / speedMmPerS + speedMmPerS / accelerationMmPerS2;
+      double delays =
+          48 * moveSeconds + 49 * 0.2 + ROUNDS * (latchMs + settleMs + captureMs) / 1000;
+      double wall = measure(outside.campaign()).seconds;
+      print(
+          "latch %.1f, settle %.1f, capture %.1f ms: %.1f s for %.1f s of delays, ratio %.3f",
+          latchMs, settleMs, captureMs, wall, delays, wall / delays);
+    }
+  }
+
+  private Cost measure(CampaignText campaign) throws IOException {
+    long[] nanos = new long[2];
+    long[] heapBytes = new long[1];
+    RunMonitor monitor =
+        new RunMonitor(
+            (done, total) -> {
+              if (done == 0) {
+                nanos[0] = System.nanoTime();
+              } else if (done == total && nanos[1] == 0) {
+                nanos[1] = System.nanoTime();
+                ManagementFactory.getMemoryMXBean().gc();
+                heapBytes[0] = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+              }
+            },
+            event -> {});
+    Setup setup = Setup.parse(campaign.toString());
+    var analysis =
+        new Session(setup, Sessions.AUTO, Wiring.PLAIN, monitor, run -> {})
+            .run(temp.resolve("run"), true);
+    assertThat(analysis.estimate().trustworthy()).isTrue();
+    assertThat(analysis.measurement().positions()).hasSize(49);
+    return new Cost((nanos[1] - nanos[0]) / 1e9, heapBytes[0] / 1e6);
+  }
+
+  private static double bareRoundTripsMs(Settings settings) {
+    int[][] patterns = Plan.of(settings).patterns().states();
+    try (MqttSurface surface =
+            new MqttSurface(settings.surface(), settings.geometry().ms1(), settings.phaseBits());
+        CaptureClient radio = new CaptureClient(settings.radio())) {
+      surface.connect();
+      radio.connect();
+      double mqttMs = meanMs(i -> surface.apply(patterns[i % patterns.length]));
+      double httpMs = meanMs(i -> radio.capture("bare." + i, settings.radio().captureSamples()));
+      print("bare round trips: MQTT %.2f ms, HTTP %.2f ms", mqttMs, httpMs);
+      return mqttMs + httpMs;
+    }
+  }
+
+  private static double meanMs(IntConsumer step) {
+    long begin = System.nanoTime();
+    for (int i = 0; i < ROUNDS; i++) {
+      step.accept(i);
+    }
+    return (System.nanoTime() - begin) / 1e6 / ROUNDS;
+  }
+
+  private static void print(String template, Object... values) {
+    System.out.println(Text.format(template, values));
+  }
+}

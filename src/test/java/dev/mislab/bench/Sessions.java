@@ -1,0 +1,32 @@
+package dev.mislab.bench;
+
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import dev.mislab.testing.CampaignText;
+import java.util.concurrent.atomic.AtomicReference;
+
+/** Sessions for tests. */
+final class Sessions {
+  static final FitOptions AUTO = FitOptions.of(Method.AUTO);
+
+  private Sessions() {}
+
+  static Session of(CampaignText campaign) {
+    return Session.plain(Setup.parse(campaign.toString()), AUTO);
+  }
+
+  /** One that the user stops once the run holds so many snapshots. */
+  static Session stoppingAt(int snapshots, CampaignText campaign, Wiring wiring) {
+    AtomicReference<RunMonitor> monitor = new AtomicReference<>();
+    monitor.set(
+        new RunMonitor(
+            (done, total) -> {
+              if (done >= snapshots) {
+                monitor.get().request(RunMonitor.Request.STOP);
+              }
+            },
+            event -> {}));
+    return new Session(Setup.parse(campaign.toString()), AUTO, wiring, monitor.get(), run -> {});
+  }
+}
