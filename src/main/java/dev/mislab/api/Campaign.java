@@ -13,6 +13,7 @@ import dev.mislab.estimate.Method;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
+import org.slf4j.LoggerFactory;
 
 /** A campaign file, ready to run. It is immutable. */
 public final class Campaign {
@@ -25,7 +26,8 @@ public final class Campaign {
   }
 
   public static Campaign read(Path file) {
-    return new Campaign(Setup.read(file), Wiring.PLAIN);
+    return new Campaign(
+        Setup.read(file, LoggerFactory.getLogger(Campaign.class)::warn), Wiring.PLAIN);
   }
 
   /** Reads the text of a campaign file. Relative paths start from the working folder. */

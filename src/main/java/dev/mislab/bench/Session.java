@@ -1,5 +1,6 @@
 package dev.mislab.bench;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
@@ -22,6 +23,7 @@ import dev.mislab.sim.SimRig;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
@@ -139,9 +141,22 @@ public record Session(
         writer.vouchFor(RunFiles.RESULT_ARRAYS);
         writer.vouchFor(RunFiles.RESULT_SUMMARY);
       }
+    } else if (!isStored(analysis, folder)) {
+      analysis =
+          analysis.withWarnings(
+              List.of(
+                  "the run was finished already, and its result files keep their earlier estimate,"
+                      + " not this one; save this one with mislab estimate --out FILE"));
     }
     monitor.enter(Phase.ENDED);
     return analysis;
+  }
+
+  private static boolean isStored(Analysis analysis, Path folder) throws IOException {
+    JsonNode stored = Json.parse(Files.readAllBytes(folder.resolve(RunFiles.RESULT_SUMMARY)));
+    return stored.path("method").asText().equals(analysis.estimate().method().label())
+        && Math.abs(stored.path("residual_db").asDouble() - analysis.estimate().residualDb())
+            < 1e-6;
   }
 
   private AccuracyTarget target() {

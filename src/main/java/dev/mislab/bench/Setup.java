@@ -1,6 +1,7 @@
 package dev.mislab.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.InputException;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.Settings;
 import dev.mislab.format.SettingsTable;
@@ -8,6 +9,7 @@ import dev.mislab.format.TextFile;
 import dev.mislab.sim.SimSettings;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.function.Consumer;
 
 /**
  * A whole campaign file.
@@ -18,9 +20,18 @@ public record Setup(
     Settings settings, SimSettings sim, Expectations expectations, JsonNode resolved) {
   private static final int FORMAT_VERSION = 1;
 
-  public static Setup read(Path file) {
+  /** {@code cautions} hears of anything that had to be guessed. */
+  public static Setup read(Path file, Consumer<String> cautions) {
+    String guess =
+        file
+            + " is not UTF-8 and was read as Windows-1252; if its name or paths look wrong, save it as UTF-8";
+    String text = TextFile.read(file, () -> cautions.accept(guess));
+    if (text.isBlank()) {
+      throw new InputException(
+          file + " is empty; mislab init writes a campaign file to start from");
+    }
     Path folder = Objects.requireNonNullElse(file.getParent(), Path.of(""));
-    return of(SettingsTable.parse(TextFile.read(file), file.toString(), folder));
+    return of(SettingsTable.parse(text, file.toString(), folder));
   }
 
   /** Reads TOML text whose relative paths start from the working folder. */

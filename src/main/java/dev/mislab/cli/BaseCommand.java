@@ -2,8 +2,10 @@ package dev.mislab.cli;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
+import dev.mislab.bench.Setup;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
@@ -66,6 +68,10 @@ abstract class BaseCommand implements Callable<Integer> {
 
   final PrintWriter err() {
     return spec.commandLine().getErr();
+  }
+
+  final Setup readCampaign(Path file) {
+    return Setup.read(file, caution -> err().println("warning: " + caution));
   }
 
   final ProgressDisplay progress(String task) {

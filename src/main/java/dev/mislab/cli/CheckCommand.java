@@ -35,7 +35,7 @@ final class CheckCommand extends BaseCommand {
 
   @Override
   Outcome execute() {
-    Setup setup = Setup.read(file);
+    Setup setup = readCampaign(file);
     Plan plan = Plan.of(setup.settings());
     plan.requireIdentifiable(method.method());
     try (Bench bench = Bench.open(plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1)) {

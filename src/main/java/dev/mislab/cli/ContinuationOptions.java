@@ -5,6 +5,7 @@ import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.SettingsChange;
 import java.nio.file.Path;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -26,11 +27,11 @@ final class ContinuationOptions {
   }
 
   /** The run's settings, or the campaign file's if they measure the same thing. */
-  Setup setup(RunFolder run) {
+  Setup setup(RunFolder run, Function<Path, Setup> reader) {
     if (campaign == null) {
       return Setup.of(run);
     }
-    Setup setup = Setup.read(campaign);
+    Setup setup = reader.apply(campaign);
     SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
     if (setup.settings().statesFile().isPresent()
         || setup.settings().training().patternFile().isPresent()) {

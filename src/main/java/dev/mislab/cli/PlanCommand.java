@@ -39,7 +39,7 @@ final class PlanCommand extends BaseCommand {
 
   @Override
   Outcome execute() {
-    Setup setup = Setup.read(file);
+    Setup setup = readCampaign(file);
     double snrDb = snr == null ? setup.sim().scene().snrDb() : snr;
     if (!(Math.abs(snrDb) <= 300)) {
       throw new InputException("--snr must be from -300 to 300 dB");

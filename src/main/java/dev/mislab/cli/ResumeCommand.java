@@ -20,7 +20,7 @@ final class ResumeCommand extends MeasuringCommand {
   @Override
   Outcome execute() throws IOException {
     return measure(
-        continuation.setup(RunFolder.open(folder)),
+        continuation.setup(RunFolder.open(folder), this::readCampaign),
         folder,
         session -> session.resume(folder, continuation.atStart()));
   }

@@ -1,6 +1,5 @@
 package dev.mislab.cli;
 
-import dev.mislab.bench.Setup;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
@@ -20,6 +19,6 @@ final class RunCommand extends MeasuringCommand {
 
   @Override
   Outcome execute() throws IOException {
-    return measure(Setup.read(file), folder, session -> session.run(folder, force()));
+    return measure(readCampaign(file), folder, session -> session.run(folder, force()));
   }
 }

@@ -65,7 +65,7 @@ final class SimCommand extends BaseCommand {
     if (ports.values().stream().anyMatch(port -> port < 0 || port > HIGHEST_PORT)) {
       throw new InputException("a port must be from 0 to " + HIGHEST_PORT);
     }
-    Setup setup = Setup.read(file);
+    Setup setup = readCampaign(file);
     Plan plan = Plan.of(setup.settings());
     if (truth != null) {
       ArrayFile.requireKnownExtension(truth);

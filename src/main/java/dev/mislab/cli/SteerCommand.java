@@ -55,7 +55,7 @@ final class SteerCommand extends BaseCommand {
   @Override
   Outcome execute() throws IOException {
     RunFolder run = RunFolder.open(folder);
-    Setup setup = continuation.setup(run);
+    Setup setup = continuation.setup(run, this::readCampaign);
     if (out != null) {
       output.claimDerived(out, List.of(folder));
     }

@@ -4,7 +4,6 @@ import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.format.SigmfReader;
 import dev.mislab.format.SigmfWriter;
@@ -50,7 +49,7 @@ final class WaveformCommand extends BaseCommand {
     if (frames < 1 || frames > MOST_FRAMES) {
       throw new InputException("--frames must be from 1 to " + MOST_FRAMES);
     }
-    RadioSettings radio = Setup.read(file).settings().radio();
+    RadioSettings radio = readCampaign(file).settings().radio();
     Path meta = output.claimFile(SigmfReader.metaFile(out));
     Path data = output.claimFile(SigmfReader.usualDataFile(out));
     IqBlock frame = radio.layout().pilots().frame();

@@ -27,14 +27,23 @@ public final class TextFile {
 
   private TextFile() {}
 
-  /** The text of a file, without a byte-order mark and with every line ended by {@code \n}. */
+  /** For a file whose words are ASCII, and so the same in every code page. */
   public static String read(Path file) {
+    return read(file, () -> {});
+  }
+
+  /**
+   * The text of a file, without a byte-order mark and with every line ended by {@code \n}.
+   *
+   * @param onGuess runs if the file is not Unicode, and is taken to be Windows-1252
+   */
+  public static String read(Path file, Runnable onGuess) {
     byte[] bytes = bytes(file);
     if (startsWith(bytes, 'P', 'K', 3, 4) || startsWith(bytes, 0xD0, 0xCF, 0x11, 0xE0)) {
       throw new InputException(
           file + " is a workbook or an archive, not text; save it as CSV or plain text");
     }
-    String text = decode(file, bytes).replace(BYTE_ORDER_MARK, "");
+    String text = decode(file, bytes, onGuess).replace(BYTE_ORDER_MARK, "");
     if (text.indexOf('\0') >= 0) {
       throw notText(file);
     }
@@ -80,7 +89,7 @@ public final class TextFile {
     }
   }
 
-  private static String decode(Path file, byte[] bytes) {
+  private static String decode(Path file, byte[] bytes, Runnable onGuess) {
     Optional<Charset> wide = wideCharset(bytes);
     try {
       return wide.orElse(UTF_8).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
@@ -88,7 +97,7 @@ public final class TextFile {
       if (wide.isPresent()) {
         throw notText(file);
       }
-      // Keys and numbers are ASCII, and so the same in every code page.
+      onGuess.run();
       int start = startsWith(bytes, 0xEF, 0xBB, 0xBF) ? 3 : 0;
       return new String(bytes, start, bytes.length - start, WINDOWS);
     }

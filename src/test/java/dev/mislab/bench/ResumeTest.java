@@ -15,6 +15,8 @@ import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.SessionRecord;
 import dev.mislab.campaign.StoredSnapshot;
 import dev.mislab.device.DeviceException;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -129,6 +131,9 @@ class ResumeTest {
     resumeToASoundRun();
 
     assertThat(folder.resolve("journal.jsonl")).hasBinaryContent(journal);
+    Session other = Session.plain(Setup.parse(SMALL.toString()), FitOptions.of(Method.TALS));
+    assertThat(other.resume(folder, false).estimate().warnings())
+        .anyMatch(warning -> warning.contains("keep their earlier estimate"));
   }
 
   @Test

@@ -60,7 +60,16 @@ class CampaignCommandsTest {
     JsonNode plain = Cli.json("plan", file);
     Files.write(file, Files.readString(file).replace("\n", "\r\n").getBytes(encoding));
 
-    assertThat(Cli.json("plan", file)).isEqualTo(plain);
+    Cli saved = Cli.run("plan", file, "--json");
+
+    assertThat(saved.parsed()).isEqualTo(plain);
+    assertThat(saved.err().contains("read as Windows-1252")).isEqualTo(encoding.startsWith("win"));
+  }
+
+  @Test
+  void anEmptyFileIsNotTakenForTheDefaults() throws IOException {
+    assertThat(Cli.run("plan", Files.createFile(temp.resolve("c.toml"))).err())
+        .contains("is empty");
   }
 
   @ParameterizedTest
