@@ -44,7 +44,10 @@ public final class PilotSurvey {
           receiver.process(recording.read(run, from, layout.samples()), from, "");
           return Optional.empty();
         } catch (SignalException e) {
-          problem = e.kind() == Kind.NO_PILOT ? problem : "in the recording, " + e.getMessage();
+          // Any bursty signal can pass for a broken pilot.
+          if (e.kind() != Kind.NO_PILOT && e.kind() != Kind.BROKEN) {
+            problem = "in the recording, " + e.getMessage();
+          }
         }
       }
     }

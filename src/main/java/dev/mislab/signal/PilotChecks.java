@@ -36,10 +36,10 @@ final class PilotChecks {
     requireNoBurst();
     if (fit.foreignShare(thresholds) > 1) {
       throw new SignalException(
-          Kind.DISTORTED,
-          "most of the signal does not match the pilot: echoes are longer than a sample, or"
-              + " something else is transmitting; lower the sample rate, and check that"
-              + " transmitter and receiver use the same one");
+          Kind.NO_PILOT,
+          "no pilot found that explains most of the signal: something else is transmitting, or"
+              + " echoes are longer than a sample; check radio.tx and that both radios use one sample"
+              + " rate, or lower it");
     }
   }
 

@@ -38,7 +38,7 @@ record PilotFit(
 
   /** What repeats with the frame but is neither pilot nor noise, over the pilot's energy. */
   double foreignShare(Thresholds thresholds) {
-    double foreign = tones.repeatingEnergy() - energy - thresholds.unexplained();
-    return foreign > 0 ? foreign / energy : 0;
+    double rest = tones.repeatingEnergy() - energy;
+    return rest > thresholds.unexplained() ? (rest - thresholds.usualUnexplained()) / energy : 0;
   }
 }

@@ -12,8 +12,7 @@ public final class SignalException extends RuntimeException {
     NO_REFERENCE,
     MISALIGNED_CHANNEL,
     /** Samples were lost, or the signal changed during the block. */
-    BROKEN,
-    DISTORTED
+    BROKEN
   }
 
   private final Kind kind;

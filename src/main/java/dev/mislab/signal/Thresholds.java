@@ -12,6 +12,7 @@ import org.apache.commons.math3.distribution.FDistribution;
  * @param channelPilot at the best of all delays, in one channel
  * @param halfPilot at the best of all delays, in half a block
  * @param unexplained in all that repeats with the frame and is not the pilot
+ * @param usualUnexplained the mean of that energy
  * @param step in one complex difference
  * @param frameRatio the noise energy of one frame over its usual value
  */
@@ -22,6 +23,7 @@ record Thresholds(
     double channelPilot,
     double halfPilot,
     double unexplained,
+    double usualUnexplained,
     double step,
     double frameRatio) {
 
@@ -47,6 +49,7 @@ record Thresholds(
         energy(layout.tx(), own, FALSE_REFUSAL / delays),
         bias * energy(entries, pooled, FALSE_REFUSAL / delays),
         bias * energy(tones - entries, pooled, FALSE_REFUSAL),
+        bias * (tones - entries),
         energy(1, own, FALSE_REFUSAL / layout.totalFrames()),
         energy(tones, tones, FALSE_REFUSAL) / tones);
   }

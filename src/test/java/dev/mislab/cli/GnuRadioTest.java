@@ -44,6 +44,7 @@ class GnuRadioTest {
       settle_ms = 0
       [stage]
       port = "%s"
+      origin_mm = [-160.0, -160.0]
       settle_ms = 0
       [radio]
       service = "%s"

@@ -28,7 +28,7 @@ class RadioFaultTest {
     "RADIO_HANG, RECONNECT, did not answer within 1500 ms"
   })
   void theClientRefuses(RadioFault fault, Recovery recovery, String message) {
-    try (Bench bench = new Bench("timeout_ms=1500", "", 10)) {
+    try (Bench bench = new Bench(fault == RadioFault.RADIO_HANG ? "timeout_ms=1500" : "", "", 10)) {
       bench.measure();
       bench.fade();
       bench.strike(fault);

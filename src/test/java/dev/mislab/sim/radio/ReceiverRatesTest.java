@@ -67,6 +67,7 @@ class ReceiverRatesTest {
         bench.measure();
       }
     }
-    return Text.format("%d of %d missed (%+.1f dB)", missed, FAULTS, Decibels.of(error / missed));
+    String harm = missed == 0 ? "" : Text.format(" (%+.1f dB)", Decibels.of(error / missed));
+    return missed + " of " + FAULTS + " missed" + harm;
   }
 }
