@@ -17,7 +17,10 @@ final class PlacementSearch {
   private static final double FAULT_PRICE = 20;
 
   /** How many of the quickly scored guesses get a full fit. */
-  private static final int FINALISTS = 6;
+  private static final int FEWEST_FINALISTS = 6;
+
+  /** Quick scores mislead on small layers, where full fits are cheap: this many entries in all. */
+  private static final int FINALIST_ENTRIES = 20_000;
 
   private static final int SLIP_ROUNDS = 2;
   private static final int LONGEST_SLIP_ELEMENTS = 3;
@@ -57,19 +60,22 @@ final class PlacementSearch {
       double bearable =
           Math.max(
               UNEXPLAINED_SHARE * excess(bare.cost()), UNEXPLAINED_ELEMENTS * bare.elementCost());
-      unexplained = excess(leaderFit.cost()) > Math.max(freedom, bearable);
+      unexplained = excess(cheapest().getValue()) > Math.max(freedom, bearable);
     }
   }
 
   Placement best() {
-    return Collections.min(
-            costs.entrySet(), Comparator.comparingDouble(e -> fullPrice(e.getKey(), e.getValue())))
-        .getKey();
+    return cheapest().getKey();
   }
 
   /** Whether even the best placement leaves much of what changes between positions. */
   boolean isUnexplained() {
     return unexplained;
+  }
+
+  private Map.Entry<Placement, Double> cheapest() {
+    return Collections.min(
+        costs.entrySet(), Comparator.comparingDouble(e -> fullPrice(e.getKey(), e.getValue())));
   }
 
   private void tryAxesAndOrigins(PlacementFit bare) {
@@ -158,7 +164,8 @@ final class PlacementSearch {
   private void considerLeast(List<Map.Entry<Placement, Double>> scored) {
     scored.stream()
         .sorted(Comparator.comparingDouble(Map.Entry::getValue))
-        .limit(FINALISTS)
+        .limit(
+            Math.max(FEWEST_FINALISTS, FINALIST_ENTRIES / sighting.slabs() / sighting.elements()))
         .forEach(entry -> consider(entry.getKey()));
   }
 
@@ -174,9 +181,10 @@ final class PlacementSearch {
     }
   }
 
-  /** The cost with a charge for each fault. */
+  /** The cost with a charge for each fault, and for each fraction of an element. */
   private double price(Placement placement, double cost) {
     int faults = setUpFaults(placement) + (placement.slip().isNone() ? 0 : 1);
+    faults += placement.before().fractions() + placement.slip().fractions();
     return cost + faults * FAULT_PRICE * Math.max(1, cost / freedom);
   }
 

@@ -12,6 +12,11 @@ record Shift(double rows, double columns) {
     return new Shift(rows - other.rows, columns - other.columns);
   }
 
+  /** How many of its two parts are not whole elements. */
+  int fractions() {
+    return (rows == Math.rint(rows) ? 0 : 1) + (columns == Math.rint(columns) ? 0 : 1);
+  }
+
   boolean isNone() {
     return rows == 0 && columns == 0;
   }

@@ -20,7 +20,7 @@ import org.apache.commons.math3.stat.StatUtils;
  */
 final class Silence {
   /** The chance that Rayleigh fading alone gets some element of a sound surface named. */
-  private static final double FALSE_ALARM = 2e-3;
+  private static final double FALSE_ALARM = 5e-3;
 
   /** What is no more than this many times the noise in its own estimate is not there. */
   private static final double NOISE_MARGIN = 4;
@@ -107,17 +107,20 @@ final class Silence {
     return IntStream.range(0, levels.length).filter(a -> levels[a] < limit).boxed().toList();
   }
 
-  /** Those that are both lost in the noise and weaker than fading would make any. */
+  /** Those that are lost in the noise, where fading does not explain it. */
   private List<Integer> deadElements(double[] levels, int liveRx, int liveTx) {
     double[] paths = estimate.cascade().columnEnergies();
     double usualPath = usualLevel(paths);
-    List<Integer> suspects =
-        switchedElements()
-            .filter(m -> paths[m] < WEAK * usualPath && !estimate.unidentified().contains(m))
-            .filter(
-                m -> paths.length * fadeChance(paths[m] / usualPath, liveRx, liveTx) < FALSE_ALARM)
-            .boxed()
-            .toList();
+    List<Integer> suspects = new ArrayList<>();
+    for (int m : switchedElements()) {
+      double part = paths[m] / usualPath;
+      if (part < WEAK
+          && !estimate.unidentified().contains(m)
+          && (paths.length * fadeChance(part, liveRx, liveTx) < FALSE_ALARM
+              || StuckPath.showsInLeakage(measurement, estimate, m))) {
+        suspects.add(m);
+      }
+    }
     if (suspects.isEmpty()) {
       return suspects;
     }
@@ -135,10 +138,10 @@ final class Silence {
   }
 
   /** Patterns that hardly switch an element say nothing about it. */
-  private IntStream switchedElements() {
+  private int[] switchedElements() {
     double[] switching = patterns.columnEnergies();
     double least = WEAK * StatUtils.percentile(switching, 50);
-    return IntStream.range(0, switching.length).filter(m -> switching[m] > least);
+    return IntStream.range(0, switching.length).filter(m -> switching[m] > least).toArray();
   }
 
   /** The energy that noise puts into one unknown of each element, more where patterns overlap. */

@@ -130,6 +130,21 @@ class DiagnosisTest {
   }
 
   @Test
+  void tellsAStuckElementFromAFadeByItsLeakage() {
+    TestScene fewAntennas = small("mistake_stuck_elements = [9]").antennas(2, 1);
+    assertThat(onlyWarning(Bench.fit(fewAntennas, 1))).startsWith("MS1 element 9 is dead or stuck");
+  }
+
+  @Test
+  void worksOnATinyLayer() {
+    TestScene tiny = small("mistake_slip_from = 4").layers("3x3", "2x2").antennas(2, 2).slots(16);
+    for (long seed : new long[] {1, 6, 7, 10, 12}) {
+      assertThat(onlyWarning(Bench.fit(tiny, seed)))
+          .contains("lost steps on the way to position 4");
+    }
+  }
+
+  @Test
   void worksOnFourPositions() {
     TestScene corners = small("mistake_origin_elements = [0, 1]").route(0, 4, 14, 10);
     assertThat(onlyWarning(Bench.fit(corners, 1))).startsWith("the origin is off by +1 row:");
