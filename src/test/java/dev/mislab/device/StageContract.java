@@ -112,7 +112,8 @@ public abstract class StageContract {
 
   @Test
   void worksThroughASerialPort(@TempDir Path folder) throws IOException {
-    build("", 0);
+    // Opening the port may flush the banner away, and then the driver waits this long for it.
+    build("timeout_ms = 2000", 0);
     try (PseudoTerminal terminal = PseudoTerminal.bridgedTo(rig.settings().port(), folder)) {
       stage = newStage(rig.settings().withPort(terminal.path()));
       stage.connect();
@@ -174,7 +175,9 @@ public abstract class StageContract {
   })
   void aMishapVoidsThePositionUntilReconnectedAndHomed(
       StageFault fault, Recovery recovery, String words) {
-    ready(fault == StageFault.STAGE_UNPLUGGED ? "timeout_ms = 500" : "timeout_ms = 1000", 0);
+    // Only a timeout tells silence, and a GRBL that is deaf after a limit.
+    boolean waitsOut = fault == StageFault.STAGE_UNPLUGGED || fault == StageFault.STAGE_LIMIT;
+    ready(waitsOut ? "timeout_ms = 800" : "", 0);
     rig.strikeNextMove(fault);
     assertFails(() -> stage.moveTo(FAR), recovery, words);
     StagePoint stranded = rig.truePosition();

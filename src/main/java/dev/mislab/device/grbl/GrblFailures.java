@@ -60,6 +60,12 @@ final class GrblFailures {
         "stage: the controller restarted and has lost its position. Check its power and cable.");
   }
 
+  static DeviceException unstopped() {
+    return new DeviceException(
+        Recovery.RECONNECT,
+        "stage: the controller did not confirm the stop. Cut its power if it still moves.");
+  }
+
   static DeviceException displaced(StagePoint reported, StagePoint expected) {
     return fatal(
         "the controller reports %s where %s was expected. Check that nothing else is driving it.",

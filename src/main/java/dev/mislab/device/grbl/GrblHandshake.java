@@ -33,11 +33,13 @@ final class GrblHandshake {
     if (settings.tcpAddress().isEmpty()) {
       awaitBanner();
     }
-    // A late banner, or half a line from the last user of the port, spoils one attempt.
+    // A late banner spoils an attempt, as does half a line or a dwell from the port's last user.
     for (int attempt = 1; ; attempt++) {
       GrblStatus found = awaken();
       try {
-        bringToRest(found);
+        if (attempt > 1 || !isAtRest(found)) {
+          bringToRest(found);
+        }
         channel.realign(settings.timeout());
         return readConfiguration();
       } catch (DeviceException e) {
@@ -66,16 +68,17 @@ final class GrblHandshake {
   }
 
   private void bringToRest(GrblStatus found) {
-    if (found.is("Idle") || found.is("Alarm")) {
-      return;
-    }
     if (found.isMoving() && !found.is("Home")) {
       channel.hold(settings.timeout());
     }
     GrblStatus after = channel.softReset(settings.bootTimeout()).orElseThrow(link::silent);
-    if (!after.is("Idle") && !after.is("Alarm")) {
+    if (!isAtRest(after)) {
       throw GrblFailures.notIdle(after.state());
     }
+  }
+
+  private static boolean isAtRest(GrblStatus status) {
+    return status.is("Idle") || status.is("Alarm");
   }
 
   private GrblConfiguration readConfiguration() {

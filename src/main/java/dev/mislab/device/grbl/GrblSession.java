@@ -4,6 +4,8 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
+import dev.mislab.device.Travel;
+import dev.mislab.device.link.StageSession;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
 import java.util.Optional;
@@ -11,7 +13,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's knowledge of where the carriage is, and the motions that change it. */
-final class GrblSession {
+final class GrblSession implements StageSession {
   private static final StagePoint ZERO = new StagePoint(0, 0);
 
   /** GRBL puts the work offset in at least every 30th report. */
@@ -33,12 +35,10 @@ final class GrblSession {
   /** The target of a move that was sent and is not yet proven. */
   private @Nullable StagePoint pending;
 
-  /** What voided the position. Only a new connection clears it. */
-  private @Nullable DeviceException voided;
-
   private Activity activity = Activity.RESTING;
   private Duration motionAllowance = Duration.ZERO;
   private boolean misaligned;
+  private boolean lostInStopping;
 
   GrblSession(GrblChannel channel, GrblConfiguration configuration, StageSettings settings) {
     this.channel = channel;
@@ -75,8 +75,14 @@ final class GrblSession {
     proven = reported;
   }
 
-  void home() {
-    guarded(
+  @Override
+  public Optional<Travel> travel() {
+    return settings.home() ? configuration.travel() : Optional.empty();
+  }
+
+  @Override
+  public StagePoint home() {
+    return aligned(
         () -> {
           channel.catchUp();
           proven = null;
@@ -89,51 +95,39 @@ final class GrblSession {
         });
   }
 
-  StagePoint moveTo(StagePoint target) {
-    return guarded(
+  @Override
+  public StagePoint moveTo(StagePoint target) {
+    return aligned(
         () -> {
-          StagePoint from = confirmPosition();
-          start(
-              Activity.MOVING,
-              configuration.moveAllowance(from.distanceMm(target), settings.speedMmPerS()));
+          double distanceMm = confirmPosition().distanceMm(target);
+          start(Activity.MOVING, configuration.moveAllowance(distanceMm, settings.speedMmPerS()));
           queueMove(target);
           return finishMove(target);
         });
   }
 
-  StagePoint position() {
-    return guarded(this::confirmPosition);
+  @Override
+  public StagePoint position() {
+    return aligned(this::confirmPosition);
   }
 
-  void stop() {
+  @Override
+  public void stop() {
     if (activity == Activity.RESTING) {
       return;
     }
+    lostInStopping = true;
     // Homing ignores a hold. A reset in motion loses steps, whether or not an alarm says so.
     Optional<GrblStatus> held =
         activity == Activity.HOMING
             ? Optional.empty()
             : channel.hold(configuration.moveAllowance(0, settings.speedMmPerS()));
-    Optional<GrblStatus> after = channel.softReset(settings.timeout());
-    if (after.isEmpty()) {
-      voided =
-          new DeviceException(
-              Recovery.RECONNECT,
-              "stage: the controller did not confirm the stop. Cut its power if it still moves.");
-      throw voided;
-    }
-    activity = Activity.RESTING;
-    pending = null;
-    misaligned = true;
-    if (voided != null) {
-      return;
-    }
-    if (held.isPresent() && stoppedInPlace(held.get(), after.get())) {
-      proven = machinePosition(after.get());
-    } else {
-      voided =
-          new DeviceException(
-              Recovery.RECONNECT, "stage: the position was lost in stopping. Connect again.");
+    GrblStatus after = channel.softReset(settings.timeout()).orElseThrow(GrblFailures::unstopped);
+    start(Activity.RESTING, Duration.ZERO);
+    if (held.isPresent() && stoppedInPlace(held.get(), after)) {
+      rest(machinePosition(after));
+      misaligned = true;
+      lostInStopping = false;
     }
   }
 
@@ -147,24 +141,19 @@ final class GrblSession {
     return held.is("Hold") && after.is("Idle") && held.position().equals(after.position());
   }
 
-  private <T> T guarded(Supplier<T> action) {
-    if (voided != null) {
-      throw voided;
+  /** An exchange that was cut short may have left acknowledgements on their way. */
+  private StagePoint aligned(Supplier<StagePoint> exchange) {
+    if (lostInStopping) {
+      throw new DeviceException(
+          Recovery.RECONNECT, "stage: the position was lost in stopping. Connect again.");
     }
-    try {
-      if (misaligned) {
-        channel.realign(motionAllowance);
-      }
-      misaligned = true;
-      T result = action.get();
-      misaligned = false;
-      return result;
-    } catch (DeviceException e) {
-      if (e.recovery() != Recovery.RETRY) {
-        voided = e;
-      }
-      throw e;
+    if (misaligned) {
+      channel.realign(motionAllowance);
     }
+    misaligned = true;
+    StagePoint result = exchange.get();
+    misaligned = false;
+    return result;
   }
 
   /** Catches a restart that showed no banner, and anyone else's move. */

@@ -1,20 +1,18 @@
 package dev.mislab.device.zaber;
 
 import dev.mislab.base.Deadline;
-import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
+import dev.mislab.device.link.StageSession;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's knowledge of where the carriage is, and the motions that change it. */
-final class ZaberSession {
+final class ZaberSession implements StageSession {
   private final List<ZaberAxis> axes;
   private final StageSettings settings;
 
@@ -24,9 +22,6 @@ final class ZaberSession {
   /** The counts last proven. Null while a motion has not been seen to end. */
   private long @Nullable [] proven;
 
-  /** What voided the position. Only a new connection clears it. */
-  private @Nullable DeviceException voided;
-
   private boolean mayBeMoving;
   private Duration motionAllowance = Duration.ZERO;
 
@@ -35,89 +30,13 @@ final class ZaberSession {
     this.settings = settings;
   }
 
-  Travel travel() {
-    return new Travel(
-        toPoint(axes.stream().mapToLong(axis -> axis.profile().minPosition()).toArray()),
-        toPoint(axes.stream().mapToLong(axis -> axis.profile().maxPosition()).toArray()));
+  @Override
+  public Optional<Travel> travel() {
+    return Optional.of(limits());
   }
 
-  void home() {
-    guarded(this::findReference);
-  }
-
-  StagePoint moveTo(StagePoint target) {
-    return guarded(
-        () -> {
-          StagePoint from = toPoint(confirmPosition());
-          long[] counts = {
-            axes.get(0).toMicrosteps(target.xMm()), axes.get(1).toMicrosteps(target.yMm())
-          };
-          if (!axes.get(0).reaches(counts[0]) || !axes.get(1).reaches(counts[1])) {
-            throw ZaberFailures.fatal(
-                "%s is outside the travel, %s. Check origin_mm and the microstep lengths.",
-                target, travel());
-          }
-          startMove(from, counts);
-          return toPoint(requireAt(counts, confirmPosition()));
-        });
-  }
-
-  StagePoint position() {
-    return guarded(() -> toPoint(confirmPosition()));
-  }
-
-  Optional<StagePoint> rehomeAndMeasureError() {
-    return guarded(
-        () -> {
-          long[] reference = home;
-          if (reference == null) {
-            findReference();
-            return Optional.empty();
-          }
-          confirmPosition();
-          forgetReference();
-          Optional<Long> x = axes.get(0).countErrorAtSensor(reference[0], settings.homeTimeout());
-          Optional<Long> y = axes.get(1).countErrorAtSensor(reference[1], settings.homeTimeout());
-          findReference();
-          return x.flatMap(xError -> y.map(yError -> toPoint(new long[] {xError, yError})));
-        });
-  }
-
-  void stop() {
-    if (!mayBeMoving) {
-      return;
-    }
-    // Both go out before any reply is read, so that one dead device cannot keep the other running.
-    axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
-    for (ZaberAxis axis : axes) {
-      if (!axis.awaitRest(Deadline.after(axis.brakingAllowance().plus(settings.timeout())))) {
-        throw ZaberFailures.fatal("%s did not stop. Cut its power.", axis.port());
-      }
-    }
-    mayBeMoving = false;
-  }
-
-  private <T> T guarded(Supplier<T> action) {
-    if (voided != null) {
-      throw voided;
-    }
-    try {
-      return action.get();
-    } catch (DeviceException e) {
-      if (e.recovery() != Recovery.RETRY) {
-        voided = e;
-      }
-      throw e;
-    }
-  }
-
-  private void forgetReference() {
-    home = null;
-    proven = null;
-    mayBeMoving = true;
-  }
-
-  private long[] findReference() {
+  @Override
+  public StagePoint home() {
     forgetReference();
     axes.forEach(ZaberAxis::startHoming);
     Deadline deadline = Deadline.after(settings.homeTimeout());
@@ -131,7 +50,68 @@ final class ZaberSession {
     long[] counts = readCounts();
     home = counts;
     proven = counts;
-    return counts;
+    return toPoint(counts);
+  }
+
+  @Override
+  public StagePoint moveTo(StagePoint target) {
+    StagePoint from = position();
+    long[] counts = {
+      axes.get(0).toMicrosteps(target.xMm()), axes.get(1).toMicrosteps(target.yMm())
+    };
+    if (!axes.get(0).reaches(counts[0]) || !axes.get(1).reaches(counts[1])) {
+      throw ZaberFailures.fatal(
+          "%s is outside the travel, %s. Check origin_mm and the microstep lengths.",
+          target, limits());
+    }
+    startMove(from, counts);
+    return toPoint(requireAt(counts, confirmPosition()));
+  }
+
+  @Override
+  public StagePoint position() {
+    return toPoint(confirmPosition());
+  }
+
+  Optional<StagePoint> rehomeAndMeasureError() {
+    long[] reference = home;
+    if (reference == null) {
+      home();
+      return Optional.empty();
+    }
+    confirmPosition();
+    forgetReference();
+    Optional<Long> x = axes.get(0).countErrorAtSensor(reference[0], settings.homeTimeout());
+    Optional<Long> y = axes.get(1).countErrorAtSensor(reference[1], settings.homeTimeout());
+    home();
+    return x.flatMap(xError -> y.map(yError -> toPoint(new long[] {xError, yError})));
+  }
+
+  @Override
+  public void stop() {
+    if (!mayBeMoving) {
+      return;
+    }
+    // Both go out before any reply is read, so that one dead device cannot keep the other running.
+    axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
+    for (ZaberAxis axis : axes) {
+      if (!axis.awaitRest(Deadline.after(axis.brakingAllowance().plus(settings.timeout())))) {
+        throw ZaberFailures.fatal("%s did not stop. Cut its power.", axis.port());
+      }
+    }
+    mayBeMoving = false;
+  }
+
+  private Travel limits() {
+    return new Travel(
+        toPoint(axes.stream().mapToLong(axis -> axis.profile().minPosition()).toArray()),
+        toPoint(axes.stream().mapToLong(axis -> axis.profile().maxPosition()).toArray()));
+  }
+
+  private void forgetReference() {
+    home = null;
+    proven = null;
+    mayBeMoving = true;
   }
 
   /** Each axis takes its share of the speed, so that the carriage follows a line. */
@@ -156,26 +136,25 @@ final class ZaberSession {
     if (home == null) {
       throw ZaberFailures.fatal("it has not been homed, so its position is not known.");
     }
-    if (mayBeMoving) {
-      awaitMotionEnd();
-    }
-    long[] counts = readCounts();
+    long[] counts = mayBeMoving ? awaitMotionEnd() : readCounts();
     proven = proven == null ? counts : requireAt(proven, counts);
     return counts;
   }
 
-  private void awaitMotionEnd() {
+  private long[] awaitMotionEnd() {
     Deadline deadline = Deadline.after(motionAllowance.plus(settings.timeout()));
-    for (ZaberAxis axis : axes) {
+    long[] counts = new long[2];
+    for (int i = 0; i < 2; i++) {
+      ZaberAxis axis = axes.get(i);
       if (!axis.awaitRest(deadline)) {
         throw ZaberFailures.fatal(
             "%s is taking over twice the time it should. Check that nothing else is driving it.",
             axis.port());
       }
-      // A stall here must stop the other axis without waiting for it.
-      axis.provenPosition();
+      counts[i] = axis.provenPosition();
     }
     mayBeMoving = false;
+    return counts;
   }
 
   private long[] readCounts() {

@@ -100,6 +100,17 @@ class GrblWireTest {
     assertThat(stage.position()).isEqualTo(new StagePoint(0, 0)).isEqualTo(rig.truePosition());
   }
 
+  @Test
+  void aControllerThatIsIdleButStuckOnALineIsReset() throws IOException {
+    rig = new StageRig("home = false\n" + SHORT_WAITS, StageRig.TRAVEL, 1);
+    tap = new Wiretap(rig.settings().port());
+    stage = new GrblStage(rig.settings().withPort(tap.address()));
+    AtomicBoolean first = new AtomicBoolean(true);
+    tap.rewriteCommands(text -> first.getAndSet(false) ? "G4 P1000\n" + text : text);
+    stage.connect();
+    assertThat(stage.position()).isEqualTo(new StagePoint(0, 0));
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"grbl", "grblhal"})
   void aMoveDamagedOnItsWayIsSentAgain(String firmware) throws IOException {

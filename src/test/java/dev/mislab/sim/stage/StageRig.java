@@ -16,6 +16,9 @@ import java.util.concurrent.ConcurrentHashMap;
 public final class StageRig implements AutoCloseable {
   public static final Travel TRAVEL = new Travel(new StagePoint(-200, -200), new StagePoint(0, 0));
 
+  /** So that a busy machine is not taken for a silent controller. */
+  private static final String PATIENT = "timeout_ms = 10000\n";
+
   private final Set<Fault> armed = ConcurrentHashMap.newKeySet();
   private final StageSettings settings;
   private final StageEmulator emulator;
@@ -23,7 +26,8 @@ public final class StageRig implements AutoCloseable {
   /** The TOML has the keys of both [stage] and [sim]. */
   public StageRig(String toml, Travel travel, double timeScale, StageFault... traits) {
     armed.addAll(List.of(traits));
-    SettingsTable table = SettingsTable.parse(toml);
+    SettingsTable table =
+        SettingsTable.parse(toml.matches("(?sm).*^timeout_ms.*") ? toml : PATIENT + toml);
     settings = StageSettings.read(table);
     StageSimSettings mechanics = StageSimSettings.read(table);
     table.rejectUnknownKeys();
