@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleBiFunction;
-import java.util.stream.IntStream;
 
 /**
  * The measured response of MS2.
@@ -76,9 +75,7 @@ public record Calibration(
   ComplexMatrix d() {
     ComplexMatrix d = idealResponse();
     if (!ideal) {
-      response.forEach(
-          (position, row) ->
-              IntStream.range(0, row.size()).forEach(m -> d.set(position, m, row.get(m).value())));
+      ResponseSmoother.fill(d, conditions.geometry(), response);
     }
     return d;
   }

@@ -135,6 +135,7 @@ public final class ArrayFile {
     for (String name : source.names()) {
       try {
         StoredArray array = source.load(name);
+        array.requireExact();
         boolean shortened = name.equals("Y") && source.dropsTrailingAxes();
         arrays.put(name, shortened ? array.padded(TENSOR_AXES) : array);
       } catch (InputException unsupported) {

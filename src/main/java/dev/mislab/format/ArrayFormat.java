@@ -31,7 +31,7 @@ final class ArrayFormat {
   }
 
   private static String whatElse(String start) {
-    if (start.startsWith("MATLAB 7.3") || start.startsWith("\u0089HDF")) {
+    if (start.endsWith("\0\2IM") || start.startsWith("\u0089HDF")) {
       return "is a MATLAB v7.3 or other HDF5 file, which mislab does not read; " + SAVE_V7;
     }
     if (start.startsWith("# Created by Octave") || start.startsWith("Octave-1-")) {

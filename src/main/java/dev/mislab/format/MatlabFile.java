@@ -6,12 +6,15 @@ import dev.mislab.format.StoredArray.Kind;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.zip.Deflater;
 import us.hebi.matlab.mat.format.BufferAllocator;
 import us.hebi.matlab.mat.format.Mat5;
@@ -78,7 +81,7 @@ record MatlabFile(Path file, Map<String, EntryHeader> variables) implements Arra
     Mat5File mat = parse(file, other -> other.getName().equals(name), bytes + OBJECT_BYTES);
     Array array = mat.getArray(name);
     if (array instanceof Char text) {
-      return StoredArray.text(text.asCharSequence().toString());
+      return lines(text, mat.getByteOrder());
     }
     Matrix matrix = mat.getMatrix(name);
     return kind == Kind.COMPLEX
@@ -89,6 +92,18 @@ record MatlabFile(Path file, Map<String, EntryHeader> variables) implements Arra
   @Override
   public boolean dropsTrailingAxes() {
     return true;
+  }
+
+  /** The rows of a character matrix, one a line. */
+  private static StoredArray lines(Char text, ByteOrder order) {
+    // The library swaps the bytes of each character in a big-endian file.
+    if (text.getNumDimensions() > 2 || order.equals(ByteOrder.BIG_ENDIAN)) {
+      throw new InputException("is text in a form that cannot be read; save it again, as one row");
+    }
+    return StoredArray.text(
+        IntStream.range(0, text.getNumRows())
+            .mapToObj(text::getRow)
+            .collect(Collectors.joining("\n")));
   }
 
   private static Kind kind(EntryHeader header) {

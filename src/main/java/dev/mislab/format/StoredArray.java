@@ -6,6 +6,7 @@ import dev.mislab.base.Text;
 import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * One array on its way to or from a file. Entries are indexed with the first axis running fastest,
@@ -50,6 +51,14 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
     int[] longer = new int[Math.max(axes, shape.length)];
     Arrays.setAll(longer, axis -> axis < shape.length ? shape[axis] : 1);
     return new StoredArray(kind, longer, re, im);
+  }
+
+  /** Refuses whole numbers, such as times in nanoseconds, that a double has rounded. */
+  void requireExact() {
+    if (kind == Kind.INTEGER
+        && IntStream.range(0, count()).anyMatch(i -> Math.abs(re.applyAsDouble(i)) >= 0x1p53)) {
+      throw new InputException("holds whole numbers past 2^53, which would be rounded");
+    }
   }
 
   String asText() {

@@ -14,6 +14,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -108,6 +110,19 @@ class UsersFilesTest {
     assertThat(read("one-position.mat").positions()).containsExactly(2);
     assertRefused("text.mat", "'-v7'");
     assertRefused("hdf5.mat", "'-v7'");
+  }
+
+  @Test
+  void aConversionNamesWhatItCannotCarryOver() {
+    List<String> leftOut = new ArrayList<>();
+    NamedArrays kept = ArrayFile.read(folder.resolve("times.npz")).all(leftOut::add);
+    assertThat(kept.names()).containsExactly("Y", "C");
+    assertThat(String.join("\n", leftOut)).contains("time_ns is left out", "notes is left out");
+  }
+
+  @Test
+  void theRowsOfACharacterMatrixBecomeLines() {
+    assertThat(ArrayFile.read(folder.resolve("rows.mat")).text("notes")).isEqualTo("one\ntwo");
   }
 
   @Test
