@@ -5,6 +5,7 @@ import dev.mislab.math.ComplexMatrix;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * Explains the uncovered entries of a free response as a column's scale, times a slab's drift,
@@ -68,6 +69,29 @@ final class Anchors {
     return new Evidence(steadyError - error, unknowns, scatter, freedom).exceeds(DRIFT_RATIO);
   }
 
+  /**
+   * The squared error of each column of an anchored cascade that first-order error bars miss. It is
+   * of second order in the scatter of the column's anchors, and takes over when D is so far from 1
+   * there that the column has fitted noise.
+   */
+  static double[] doubt(Observations data, Fit fit, boolean withEdges) {
+    double[] doubt = new double[data.elements()];
+    if (!fit.model().isFree()) {
+      return doubt;
+    }
+    Anchors anchors = new Anchors(data, fit).refined(fit.model().drift(), withEdges);
+    double[] energies = fit.cascade().columnEnergies();
+    for (int m = 0; m < doubt.length; m++) {
+      double signal = 0;
+      for (int u : data.slabs()) {
+        signal += anchors.weight(u, m) * anchors.scales[m].times(anchors.drift.get(u)).power();
+      }
+      double scatter = signal > 0 ? anchors.error(m) / signal : 0;
+      doubt[m] = energies[m] * scatter * scatter / (1 + scatter);
+    }
+    return doubt;
+  }
+
   /** Zero for a column that is never uncovered. */
   Complex[] scales() {
     return scales.clone();
@@ -120,21 +144,19 @@ final class Anchors {
           edge.add(response.get(u, m), scales[m].times(drift.get(u)), weight(u, m));
         }
       }
-      for (int u = 0; u < response.rows(); u++) {
-        if (edges.under()[u][tap] >= 0) {
-          expected.set(u, edges.under()[u][tap], edge.orElse(Complex.ONE));
-        }
-      }
+      edges.fill(expected, tap, edge.orElse(Complex.ONE));
     }
   }
 
   private double error() {
+    return IntStream.range(0, scales.length).mapToDouble(this::error).sum();
+  }
+
+  private double error(int m) {
     double error = 0;
     for (int u : data.slabs()) {
-      for (int m = 0; m < scales.length; m++) {
-        Complex fitted = scales[m].times(drift.get(u)).times(expected.get(u, m));
-        error += weight(u, m) * response.get(u, m).minus(fitted).power();
-      }
+      Complex fitted = scales[m].times(drift.get(u)).times(expected.get(u, m));
+      error += weight(u, m) * response.get(u, m).minus(fitted).power();
     }
     return error;
   }

@@ -4,6 +4,7 @@ import dev.mislab.base.Text;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.SortedSet;
 import java.util.stream.Stream;
@@ -21,6 +22,9 @@ final class Assessment {
 
   /** With more than this part of the snapshots left out, the rest may be the odd ones. */
   private static final double MOST_OMITTED = 1 / 3.0;
+
+  /** The stopping rule's own error in a noiseless fit, as a part of the noise floor. */
+  private static final double ARITHMETIC = 1e-3;
 
   private final RobustFit robust;
   private final Observations data;
@@ -59,11 +63,11 @@ final class Assessment {
                 / Math.max(noiseVariance, data.noiseFloor()));
     checkConvergence();
     checkModel(overNoiseDb);
-    checkRoom();
     List<Outlier> outliers = outliers();
     Variances variances = variances();
     List<Integer> undetermined = checkElements(variances);
     checkStrength(variances, undetermined);
+    checkRoom();
     double energy = data.contraction(Model.plain(Method.TALS)).energy();
     Quality quality =
         new Quality(
@@ -158,8 +162,8 @@ final class Assessment {
     }
     if (Anchors.showDrift(data, fit, false)) {
       distrust(
-          "the data shows drift from one position to the next, which tals mixes into D and the"
-              + " cascade; use method auto");
+          "D changes from one position to the next where MS2 is not: that is drift, or too few slots for a"
+              + " free D, and tals mixes it into the cascade; use method auto");
     }
   }
 
@@ -191,12 +195,13 @@ final class Assessment {
     double counted = (double) data.slabs().length * data.slots() * data.pairs();
     double widening =
         counted / data.entries() * (misfit.cascade().exceeds(1) ? misfit.cascade().ratio() : 1);
+    double noise = Math.max(residualVariance, ARITHMETIC * data.noiseFloor());
     if (fit.model().isFree() || !Fisher.isAffordable(data.rx(), data.tx(), data.elements())) {
-      return Resampling.variances(data, fit, residualVariance, options).times(widening);
+      return Resampling.variances(data, fit, noise, options).times(widening);
     }
     return Fisher.variances(
             fit, data.patterns(fit.model()), data.footprint(), data.slabsAsVisited())
-        .times(residualVariance * widening);
+        .times(noise * widening);
   }
 
   private List<Integer> checkElements(Variances variances) {
@@ -238,7 +243,9 @@ final class Assessment {
   /** The NMSE if the patterns were orthogonal: the noise in the unknowns over the fitted signal. */
   private double leastNmse() {
     double fitted = data.contraction(fit.model()).energy() - residualEnergy;
-    return residualVariance * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted);
+    double doubt = Arrays.stream(Anchors.doubt(data, fit, options.roomTerms())).sum();
+    return residualVariance * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted)
+        + doubt / fit.cascade().energy();
   }
 
   private String choice() {

@@ -1,5 +1,7 @@
 package dev.mislab.estimate;
 
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import java.util.Arrays;
@@ -37,6 +39,15 @@ record Footprint(int elements, int[][] under) {
 
   int taps() {
     return under[0].length;
+  }
+
+  /** Sets the entry under a tap in every row of a slabs x M matrix. */
+  void fill(ComplexMatrix d, int tap, Complex value) {
+    for (int u = 0; u < under.length; u++) {
+      if (under[u][tap] >= 0) {
+        d.set(u, under[u][tap], value);
+      }
+    }
   }
 
   /** For each slab and element, whether it lies outside the window. */

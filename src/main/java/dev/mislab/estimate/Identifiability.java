@@ -38,6 +38,14 @@ public final class Identifiability {
               + " cannot be identified: MS2 covers them at every position measured, and nothing"
               + " ties their scale down; measure more positions, some of them side by side");
     }
+    SortedSet<Integer> crowded =
+        crowded(Footprint.of(geometry, positions), slabs, rx, tx, c.rows());
+    if (!crowded.isEmpty()) {
+      warnings.add(
+          Numbering.list("MS1 element", crowded)
+              + " cannot be identified: MS2 never covers them, and the slots alone are too few to"
+              + " tell them apart; use more slots or positions");
+    }
     SortedSet<Integer> silent = setOf(Contraction.silentElements(c));
     if (!silent.isEmpty()) {
       warnings.add(
@@ -113,6 +121,8 @@ public final class Identifiability {
     if (model.response() != Method.BALS) {
       elements.addAll(unanchored(data.footprint(), data.slabs()));
     }
+    int slots = data.slots() - (model.leakage() ? 1 : 0);
+    elements.addAll(crowded(data.footprint(), data.slabs(), data.rx(), data.tx(), slots));
     ComplexMatrix normal = contraction.cascadeNormal(fit.response());
     ComplexMatrix gGram = Products.gram(fit.g());
     ComplexMatrix hGram = Products.gram(fit.ht());
@@ -128,6 +138,17 @@ public final class Identifiability {
   private static SortedSet<Integer> unanchored(Footprint footprint, int[] slabs) {
     boolean[] anchored = footprint.anchored(slabs);
     return setOf(IntStream.range(0, anchored.length).filter(m -> !anchored[m]).toArray());
+  }
+
+  /** Elements that are never covered look the same at every position, so one slab must do. */
+  private static SortedSet<Integer> crowded(
+      Footprint footprint, int[] slabs, int rx, int tx, int slots) {
+    boolean[][] outside = footprint.outside();
+    int[] never =
+        IntStream.range(0, footprint.elements())
+            .filter(m -> Arrays.stream(slabs).allMatch(u -> outside[u][m]))
+            .toArray();
+    return setOf((long) never.length * (rx + tx - 1) > (long) slots * rx * tx ? never : new int[0]);
   }
 
   private static SortedSet<Integer> dependent(ComplexMatrix normal) {

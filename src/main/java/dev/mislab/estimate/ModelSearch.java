@@ -14,7 +14,11 @@ final class ModelSearch {
   /** A term that lowers the error by this factor has shown the fit before it to be a poor start. */
   private static final double POOR_START = 0.7;
 
+  /** Leakage that stands this far above the noise needs no comparison of fits to be believed. */
   private static final double STRONG_LEAKAGE = 3;
+
+  /** Slots are few when there are this many elements for each. */
+  private static final int FEW_SLOTS = 4;
 
   private final Observations data;
   private final FitOptions options;
@@ -86,10 +90,13 @@ final class ModelSearch {
       return fit;
     }
     Fit rich = Als.refine(data, fit.as(richer));
-    if (!isShown(fit, rich)) {
-      return fit;
+    // With few slots the cascade can soak up a leakage, in a minimum that a warm start stays in.
+    boolean mayHide =
+        richer.leakage() && !fit.model().leakage() && FEW_SLOTS * data.slots() <= data.elements();
+    if (mayHide || rich.error() < POOR_START * fit.error()) {
+      rich = better(rich, cold(richer, 0));
     }
-    return rich.error() < POOR_START * fit.error() ? better(rich, cold(richer, 0)) : rich;
+    return isShown(fit, rich) ? rich : fit;
   }
 
   /** Drops a term that was only making up for something else. */
@@ -116,18 +123,26 @@ final class ModelSearch {
   private boolean isShown(Fit simple, Fit rich) {
     boolean addsLeakage = rich.model().leakage() && !simple.model().leakage();
     return Evidence.between(data, simple, rich).exceeds(1)
-        || (addsLeakage && steadyLeakage(simple).exceeds(1));
+        || (addsLeakage && showsSteadyLeakage(simple, rich));
   }
 
-  /** A leakage that is the same at all positions shows long before one that is not. */
-  private Evidence steadyLeakage(Fit fit) {
-    ComplexMatrix leakage = Residual.slotMeans(data, fit).selectRows(data.slabs());
-    double gain = Products.meanRow(leakage).energy() * data.slots() * data.slabs().length;
-    return Evidence.against(data, fit, gain, data.pairs());
+  /**
+   * A leakage that only follows the drift has few unknowns, so it shows long before a free one. Its
+   * worth is the fall in the simple model's error once it is taken out of the data.
+   */
+  private boolean showsSteadyLeakage(Fit simple, Fit rich) {
+    ComplexMatrix steady = Residual.steadyLeakage(data, rich);
+    double atMost = steady.energy() * data.slots();
+    if (!Evidence.against(data, simple, atMost, data.pairs()).exceeds(1)) {
+      return false;
+    }
+    Observations without = data.withValues(Products.plusRow(data.snapshots(), -1, steady));
+    double gain = simple.error() - Als.refine(without, rich.as(simple.model())).error();
+    return Evidence.against(data, simple, gain, data.pairs()).exceeds(1);
   }
 
   /** Restarts while the residual has structure, until a second start confirms the best minimum. */
-  private Fit unstuck(Fit first) {
+  Fit unstuck(Fit first) {
     Fit best = first;
     for (int attempt = 1; attempt <= RESTARTS && isSuspect(best); attempt++) {
       Fit other = enriched(cold(best.model(), attempt));

@@ -21,8 +21,14 @@ final class Outliers {
   /** A position is left out when its typical residual is this many times the usual one. */
   private static final double DISTURBED = 1.3;
 
-  /** A burst pulls the fit and so raises its neighbours, which are judged once it is gone. */
-  private static final double SHADOW = 0.1;
+  /**
+   * A burst pulls the fit and so raises its neighbours. Those whose cube root of energy is below
+   * this part of its own are judged once it is gone.
+   */
+  private static final double SHADOW = 0.45;
+
+  /** A position is left out when the surface's path has less than this part of its usual power. */
+  private static final double SILENT = 0.05;
 
   /** Scales a median absolute deviation to a normal standard deviation. */
   private static final double MAD_TO_DEVIATION = 1.4826;
@@ -68,44 +74,53 @@ final class Outliers {
     double[] energies = energies(raw, residual, pairWeights(fitted, residual));
     // The cube root of a sum of squared Gaussians is close to normal (Wilson and Hilferty).
     double[] roots = Arrays.stream(energies).map(Math::cbrt).toArray();
-    double limit = Math.max(1, limit(roots, 1 / (3 * Math.sqrt(raw.pairs())), roots.length));
-    boolean shadowed = false;
+    double limit = Math.max(1, limit(roots, 1 / (3 * Math.sqrt(raw.pairs()))));
+    double[] typical = new double[raw.allSlabs()];
+    Arrays.setAll(typical, u -> median(Arrays.copyOfRange(roots, u * slots, (u + 1) * slots)));
+    double slabLimit = slabLimit(raw, typical);
+    boolean[] silent = silentSlabs(fit);
     for (int u = 0; u < raw.allSlabs(); u++) {
       double worst = 0;
       for (int i = u * slots; i < (u + 1) * slots; i++) {
-        worst = fitted.omitted().get(i) ? worst : Math.max(worst, energies[i]);
+        worst = fitted.omitted().get(i) ? worst : Math.max(worst, roots[i]);
       }
+      boolean shadowed = worst > limit && SHADOW * worst > typical[u];
+      boolean whole = !shadowed && (silent[u] || typical[u] > slabLimit);
       for (int i = u * slots; i < (u + 1) * slots; i++) {
-        boolean clear = fitted.omitted().get(i) || energies[i] >= SHADOW * worst;
-        found.set(i, roots[i] > limit && clear);
-        shadowed |= roots[i] > limit && !clear;
+        boolean clear = fitted.omitted().get(i) || roots[i] >= SHADOW * worst;
+        found.set(i, whole || (roots[i] > limit && clear));
       }
-    }
-    if (!shadowed) {
-      addDisturbedPositions(raw, roots, found);
     }
     return found;
   }
 
-  private static void addDisturbedPositions(Observations raw, double[] roots, BitSet found) {
-    int slots = raw.slots();
-    double[] typical = new double[raw.allSlabs()];
-    Arrays.setAll(typical, u -> median(Arrays.copyOfRange(roots, u * slots, (u + 1) * slots)));
-    // A median scatters 1.25 times as much as a mean; the rest allows for the usual one's scatter.
-    double scatter = 1.5 / (3 * Math.sqrt((double) raw.pairs() * slots));
-    double limit =
-        Math.max(
-            limit(typical, scatter, typical.length),
-            Math.max(1, Math.cbrt(DISTURBED) * median(typical)));
-    for (int u = 0; u < typical.length; u++) {
-      if (typical[u] > limit) {
-        found.set(u * slots, (u + 1) * slots);
+  /** A slab without signal fits well as a drift to zero, but must not be what drift refers to. */
+  private static boolean[] silentSlabs(Fit fit) {
+    double[] weights = fit.cascade().columnEnergies();
+    ComplexMatrix response = fit.response();
+    double[] strengths = new double[response.rows()];
+    for (int u = 0; u < strengths.length; u++) {
+      for (int m = 0; m < weights.length; m++) {
+        strengths[u] += weights[m] * response.get(u, m).power();
       }
     }
+    double usual = Arrays.stream(strengths).sorted().toArray()[strengths.length / 2];
+    boolean[] silent = new boolean[strengths.length];
+    for (int u = 0; u < silent.length; u++) {
+      silent[u] = strengths[u] < SILENT * usual;
+    }
+    return silent;
+  }
+
+  private static double slabLimit(Observations raw, double[] typical) {
+    // A median scatters 1.25 times as much as a mean; the rest allows for the usual one's scatter.
+    double scatter = 1.5 / (3 * Math.sqrt((double) raw.pairs() * raw.slots()));
+    return Math.max(limit(typical, scatter), Math.max(1, Math.cbrt(DISTURBED) * median(typical)));
   }
 
   /** The value that noise passes only by a false alarm, widened if the values scatter more. */
-  private static double limit(double[] values, double relativeDeviation, int tests) {
+  private static double limit(double[] values, double relativeDeviation) {
+    int tests = values.length;
     double centre = median(values);
     double scatter = median(Arrays.stream(values).map(v -> Math.abs(v - centre)).toArray());
     double deviations = Math.sqrt(2) * Erf.erfcInv(2 * FALSE_ALARM / tests);

@@ -15,38 +15,76 @@ final class Resampling {
   private static final int MOST_DRAWS = 32;
   private static final int FEWEST_DRAWS = 4;
 
-  /** The complex multiplications that all draws together may spend on contracting Y. */
+  /** The complex multiplications that all draws together may spend. */
   private static final double BUDGET = 1.5e9;
+
+  /** A sweep takes as long as about this many times M^3 of them. */
+  private static final double SWEEP_COST = 8;
 
   private Resampling() {}
 
-  static Variances variances(Observations data, Fit fit, double noiseVariance, FitOptions options) {
-    double cost = data.entries() * data.elements();
-    int draws = (int) Math.max(FEWEST_DRAWS, Math.min(MOST_DRAWS, BUDGET / cost));
+  static Variances variances(
+      Observations data, Fit found, double noiseVariance, FitOptions options) {
+    Fit fit =
+        found.model().isFree()
+            ? Anchoring.settleAgain(data, smoothed(data, found), options.roomTerms())
+            : found;
     ComplexMatrix clean = data.predict(fit);
     ComplexMatrix cascade = fit.cascade();
     double[] columns = new double[data.elements()];
     double[] theta = new double[data.footprint().taps()];
-    for (int draw = 0; draw < draws; draw++) {
-      SplittableRandom random = Seeds.stream(options.seed(), "resampling", draw);
+    int draws = 0;
+    for (double spent = 0;
+        draws < FEWEST_DRAWS || (draws < MOST_DRAWS && spent < BUDGET);
+        draws++) {
+      SplittableRandom random = Seeds.stream(options.seed(), "resampling", draws);
       ComplexMatrix noise =
           ComplexMatrix.of(clean.rows(), clean.columns(), (s, i) -> Complex.gaussian(random));
       Observations drawn = data.withValues(Products.plus(clean, Math.sqrt(noiseVariance), noise));
       Fit again = Anchoring.settleAgain(drawn, Als.refine(drawn, fit), options.roomTerms());
       double[] errors = Products.plus(again.cascade(), -1, cascade).columnEnergies();
-      Arrays.setAll(columns, m -> columns[m] + errors[m] / draws);
-      // One fewer, so that bars from few draws still cover at about their stated rate.
+      Arrays.setAll(columns, m -> columns[m] + errors[m]);
       Arrays.setAll(
           theta,
-          n ->
-              theta[n]
-                  + again.layer().theta().get(n).minus(fit.layer().theta().get(n)).power()
-                      / (draws - 1));
+          n -> theta[n] + again.layer().theta().get(n).minus(fit.layer().theta().get(n)).power());
+      spent +=
+          data.entries() * data.elements()
+              + SWEEP_COST * Math.pow(data.elements(), 3) * again.errors().size();
+    }
+    double[] doubt = Anchors.doubt(data, found, options.roomTerms());
+    for (int m = 0; m < columns.length; m++) {
+      columns[m] = columns[m] / draws + doubt[m];
+    }
+    // One fewer, so that bars from few draws still cover at about their stated rate.
+    for (int n = 0; n < theta.length; n++) {
+      theta[n] /= draws - 1;
     }
     if (fit.model().response() == Method.BALS) {
       Arrays.fill(theta, Double.NaN);
     }
     return new Variances(spread(fit, columns), theta);
+  }
+
+  /**
+   * The fit with D averaged over the positions, relative to MS2. The noise in a fitted D would pass
+   * for diversity that tells elements apart, and make the error bars too small.
+   */
+  private static Fit smoothed(Observations data, Fit fit) {
+    Footprint edges = data.footprintWithEdges();
+    double[] weights = fit.cascade().columnEnergies();
+    ComplexMatrix d = ComplexMatrix.of(data.allSlabs(), data.elements(), (u, m) -> Complex.ONE);
+    for (int tap = 0; tap < edges.taps(); tap++) {
+      Ratio mean = new Ratio();
+      for (int u : data.slabs()) {
+        int m = edges.under()[u][tap];
+        if (m >= 0) {
+          mean.add(fit.layer().d().get(u, m), Complex.ONE, weights[m]);
+        }
+      }
+      edges.fill(d, tap, mean.orElse(Complex.ONE));
+    }
+    Layer layer = new Layer(d, fit.layer().theta(), fit.layer().drift());
+    return Fit.start(fit.model(), fit.g(), fit.ht(), layer);
   }
 
   /**

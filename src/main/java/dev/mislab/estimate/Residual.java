@@ -4,6 +4,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Y less the fit, entry by entry: exact where the error from the normal equations is not.
@@ -21,6 +22,23 @@ record Residual(Observations data, Fit fit, ComplexMatrix values) {
         data.allSlabs(),
         data.pairs(),
         (u, p) -> mean.get(0, u * data.pairs() + p).minus(surface.get(u, p)));
+  }
+
+  /** The part of that mean that is one path times the drift, as one row of snapshots. */
+  static ComplexMatrix steadyLeakage(Observations data, Fit fit) {
+    ComplexMatrix means = slotMeans(data, fit);
+    List<Complex> drift = fit.layer().drift();
+    ComplexMatrix steady = new ComplexMatrix(1, data.snapshots().columns());
+    for (int p = 0; p < data.pairs(); p++) {
+      Ratio path = new Ratio();
+      for (int u : data.slabs()) {
+        path.add(means.get(u, p), drift.get(u), 1);
+      }
+      for (int u : data.slabs()) {
+        steady.set(0, u * data.pairs() + p, drift.get(u).times(path.orElse(Complex.ZERO)));
+      }
+    }
+    return steady;
   }
 
   /** The squared error of each antenna pair, over the slabs that count. */

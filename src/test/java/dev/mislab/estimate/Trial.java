@@ -19,7 +19,13 @@ record Trial(
     CramerRaoBound.Truth truth,
     ComplexMatrix cascade,
     ComplexMatrix d,
-    double noiseVariance) {
+    double noiseVariance,
+    double noiseEnergy) {
+
+  /** Gives a new value for an entry of Y, by antenna pair, slot and slab. */
+  interface Change {
+    Complex of(int pair, int slot, int slab, Complex value);
+  }
 
   /** The paper's setting at 10 dB with random patterns, until a field is changed. */
   static final class Setup {
@@ -102,6 +108,21 @@ record Trial(
     return new Setup().layers("4x4", "2x2").antennas(4, 2).slots(24);
   }
 
+  Trial changed(Change change) {
+    Tensor old = measurement.y();
+    Tensor y = new Tensor(old.rx(), old.tx(), old.slots(), old.positions());
+    for (int u = 0; u < y.positions(); u++) {
+      for (int p = 0; p < cascade.rows(); p++) {
+        for (int s = 0; s < y.slots(); s++) {
+          y.slab(u).set(p, s, change.of(p, s, u, old.slab(u).get(p, s)));
+        }
+      }
+    }
+    Measurement other =
+        Measurement.of(measurement.geometry(), y, measurement.c(), measurement.positions());
+    return new Trial(other, truth, cascade, d, noiseVariance, noiseEnergy);
+  }
+
   Estimate fit(Method method) {
     return Estimator.fit(measurement, FitOptions.of(method).withResponse(d));
   }
@@ -141,13 +162,15 @@ record Trial(
     Tensor y = new Tensor(setup.rx, setup.tx, setup.slots, positions.length);
     double power = fillWithSurfacePath(y, cascade, c, d);
     double noiseVariance = power / Decibels.toPowerRatio(setup.snrDb);
-    addRoomAndNoise(y, setup, Math.sqrt(power), Math.sqrt(noiseVariance), random);
+    double noiseEnergy =
+        addRoomAndNoise(y, setup, Math.sqrt(power), Math.sqrt(noiseVariance), random);
     return new Trial(
         Measurement.of(setup.geometry, y, c, positions),
         new CramerRaoBound.Truth(g, h, theta),
         cascade,
         d,
-        noiseVariance);
+        noiseVariance,
+        noiseEnergy);
   }
 
   private static ComplexMatrix response(Setup setup, List<Complex> theta) {
@@ -181,21 +204,25 @@ record Trial(
     return energy / cascade.rows() / y.slots() / y.positions();
   }
 
-  private static void addRoomAndNoise(
+  private static double addRoomAndNoise(
       Tensor y, Setup setup, double signal, double noise, SplittableRandom random) {
     ComplexMatrix leak = channel(setup.rx * setup.tx, 1, false, random);
     double phaseRad = 0;
+    double noiseEnergy = 0;
     for (int u = 0; u < y.positions(); u++) {
       ComplexMatrix slab = y.slab(u);
       Complex gain = Complex.polar(1, phaseRad);
       for (int p = 0; p < slab.rows(); p++) {
         for (int s = 0; s < y.slots(); s++) {
           Complex clean = slab.get(p, s).plus(leak.get(p, 0).times(setup.leakage * signal));
-          slab.set(p, s, clean.times(gain).plus(Complex.gaussian(random).times(noise)));
+          Complex drawn = Complex.gaussian(random).times(noise);
+          noiseEnergy += drawn.power();
+          slab.set(p, s, clean.times(gain).plus(drawn));
         }
       }
       phaseRad += Math.toRadians(setup.driftDeg) * random.nextGaussian();
     }
+    return noiseEnergy;
   }
 
   private static ComplexMatrix channel(

@@ -1,0 +1,160 @@
+package dev.mislab.estimate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.Measurement;
+import dev.mislab.sim.scene.Scene;
+import dev.mislab.sim.scene.TestScene;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The right terms are switched on, and a wrong model is never called good. */
+class ModelChoiceTest {
+  @ParameterizedTest
+  @CsvSource({
+    "AUTO, 0, 0",
+    "AUTO, 10, 0",
+    "AUTO, 0, 0.3",
+    "AUTO, 10, 1",
+    "AUTO, 120, 20",
+    "BALS, 10, 1",
+    "STRUCTURED, 10, 1"
+  })
+  void modelsDriftAndLeakageOnlyWhenTheyAreThere(Method method, double driftDeg, double leakage) {
+    Trial trial = Trial.small().room(driftDeg, leakage).draw(1);
+    Estimate estimate = trial.fit(method);
+    assertThat(estimate.hasDrift()).isEqualTo(driftDeg > 0);
+    assertThat(estimate.hasLeakage()).isEqualTo(leakage > 0);
+    assertThat(trial.nmseDb(estimate)).isLessThan(trial.boundDb() + 2);
+    assertThat(estimate.warnings()).isEmpty();
+  }
+
+  @Test
+  void driftIsOneAtTheFirstPositionVisited() {
+    Scene scene =
+        TestScene.paper().layers("4x4", "2x2").route(7, 2, 0, 5).sim("drift_deg = 40").draw(1);
+    Estimate estimate = Estimator.fit(scene.measure(1), FitOptions.of(Method.AUTO));
+    assertThat(estimate.drift().get(3).minus(Complex.ONE).magnitude()).isLessThan(1e-12);
+    assertThat(Score.nmseDb(estimate.cascade(), scene.truth().cascade())).isLessThan(-22);
+  }
+
+  @Test
+  void autoFreesDForALayerThatIsNotIdealAndSaysSo() {
+    Trial trial = Trial.small().edge(0.5).room(10, 1).snrDb(30).draw(1);
+    Estimate auto = trial.fit(Method.AUTO);
+    assertThat(auto.method()).isEqualTo(Method.TALS);
+    assertThat(auto.choice()).contains("free D", "drift and leakage");
+    assertThat(auto.trustworthy()).isTrue();
+    assertThat(trial.nmseDb(auto)).isLessThan(-35);
+    assertDistrusted(trial.fit(Method.STRUCTURED), "ideal layer");
+  }
+
+  @Test
+  void plainTalsNamesWhatItIgnores() {
+    assertDistrusted(Trial.small().room(0, 1).draw(1).fit(Method.TALS), "leakage");
+    Trial drifting = Trial.small().room(20, 0).draw(1);
+    assertDistrusted(drifting.fit(Method.TALS), "drift");
+    Estimate withTerms =
+        Estimator.fit(drifting.measurement(), FitOptions.of(Method.TALS).withRoomTerms());
+    Trial still = Trial.small().draw(1);
+    assertThat(Score.nmseUpToGainDb(withTerms.cascade(), drifting.cascade()))
+        .isLessThan(still.nmseDb(still.fit(Method.TALS)) + 1);
+  }
+
+  @Test
+  void balsWarnsWhenTheDataContradictsItsD() {
+    Trial trial = Trial.paper().draw(1);
+    List<Complex> theta =
+        trial.truth().theta().stream()
+            .map(t -> t.times(Complex.polar(1, Math.toRadians(3))))
+            .toList();
+    FitOptions options =
+        FitOptions.of(Method.BALS)
+            .withResponse(trial.measurement().geometry().idealResponse(theta));
+    assertDistrusted(Estimator.fit(trial.measurement(), options), "contradicts the given D");
+  }
+
+  @Test
+  void patternsOtherThanThoseAppliedAreNotAGoodFit() {
+    Measurement y = Trial.small().draw(1).measurement();
+    ComplexMatrix wrong = Products.plus(y.c(), 0.3, Trial.small().draw(2).measurement().c());
+    Measurement mislabelled = Measurement.of(y.geometry(), y.y(), wrong, y.positions());
+    assertDistrusted(Estimator.fit(mislabelled, FitOptions.of(Method.AUTO)), "check that C is");
+  }
+
+  @Test
+  void couplingBetweenElementsIsNotAGoodFit() {
+    Measurement y = TestScene.paper().layers("4x4", "2x2").sim("ms1_coupling_db = -20").measure(1);
+    assertDistrusted(Estimator.fit(y, FitOptions.of(Method.AUTO)), "coupling");
+  }
+
+  @Test
+  void aResidualAboveTheReceiversNoiseIsNotAGoodFit() {
+    Trial trial = Trial.small().draw(1);
+    Measurement y = trial.measurement();
+    OptionalDouble quarter = OptionalDouble.of(trial.noiseVariance() / 4);
+    Estimate estimate =
+        Estimator.fit(
+            new Measurement(y.geometry(), y.y(), y.c(), y.positions(), y.visitOrder(), quarter),
+            FitOptions.of(Method.AUTO));
+    assertDistrusted(estimate, "above the noise");
+    assertThat(estimate.residualOverNoiseDb()).isBetween(5.7, 6.3);
+  }
+
+  @Test
+  void pureNoiseIsNotAGoodFit() {
+    SplittableRandom random = new SplittableRandom(1);
+    Trial noise = Trial.small().draw(1).changed((p, s, u, y) -> Complex.gaussian(random));
+    assertDistrusted(noise.fit(Method.AUTO), "mostly noise");
+    assertDistrusted(noise.quickFit(Method.TALS), "mostly noise");
+  }
+
+  @Test
+  void aFitThatRanOutOfIterationsIsNotAGoodFit() {
+    Observations data = Observations.of(Trial.small().draw(1).measurement());
+    FitOptions options = FitOptions.of(Method.AUTO);
+    RobustFit good = RobustFit.search(data, options, Optional.empty());
+    Fit fit = good.fit();
+    Fit unfinished = new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), fit.errors(), false);
+    RobustFit robust = new RobustFit(data, unfinished, good.predicted());
+    assertDistrusted(
+        new Assessment(robust, AntennaWeights.even(4), options).estimate(), "did not converge");
+  }
+
+  @Test
+  void restartsFreeAFitThatHasStuck() {
+    Trial trial = Trial.small().slots(8).snrDb(30).draw(1);
+    Observations data = Observations.of(trial.measurement());
+    Fit start = new Starts(data, Optional.empty(), 1).start(Model.plain(Method.STRUCTURED), 0);
+    // Least squares never brings back an element whose channel has become zero.
+    for (int t = 0; t < data.tx(); t++) {
+      start.ht().set(t, 5, Complex.ZERO);
+    }
+    Fit stuck = Als.refine(data, start);
+    assertThat(stuck.converged()).isTrue();
+    assertThat(stuck.error()).isGreaterThan(2 * trial.noiseEnergy());
+
+    ModelSearch search = new ModelSearch(data, FitOptions.of(Method.AUTO), Optional.empty());
+    assertThat(search.unstuck(stuck).error()).isLessThan(trial.noiseEnergy());
+  }
+
+  @Test
+  void findsALeakageThatFewSlotsLetTheCascadeSoakUp() {
+    Measurement y = TestScene.paper().sim("drift_deg = 5", "leakage_db = 0").slots(8).measure(4);
+    assertThat(Estimator.fit(y, FitOptions.of(Method.AUTO).withoutErrorBars()).hasLeakage())
+        .isTrue();
+  }
+
+  private static void assertDistrusted(Estimate estimate, String reason) {
+    assertThat(estimate.trustworthy()).isFalse();
+    assertThat(estimate.warnings()).anyMatch(warning -> warning.contains(reason));
+  }
+}
