@@ -13,9 +13,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One session of measuring: from connecting, through the plan, to the recorded outcome. */
 public final class Acquisition {
+  private static final Logger LOG = LoggerFactory.getLogger(Acquisition.class);
+
   private final Plan plan;
   private final Instruments instruments;
   private final JsonNode resolvedSettings;
@@ -72,6 +76,8 @@ public final class Acquisition {
   public void measure(RunFolder run, RunWriter writer, BooleanSupplier accurateEnough)
       throws IOException {
     writer.beginSession(session, resolvedSettings, devices);
+    devices.forEach(
+        (role, device) -> LOG.info("Session {}, {}: {}", session, role.key(), device.summary()));
     instruments.recordTo(writer::event);
     String outcome;
     try {
@@ -116,6 +122,7 @@ public final class Acquisition {
   private void recordFailure(RunWriter writer, Exception failure) {
     try {
       if (!(failure instanceof StoppedException)) {
+        LOG.error("The session failed", failure);
         writer.event(Event.of(Event.Kind.STOP, String.valueOf(failure.getMessage())));
       }
       end(
@@ -130,6 +137,7 @@ public final class Acquisition {
     for (String warning : instruments.sounder().warnings()) {
       instruments.tell(Event.of(Event.Kind.WARNING, Role.RADIO, warning));
     }
+    LOG.info("Session {} ended: {}", session, outcome);
     writer.endSession(outcome, instruments.monitor().spent());
   }
 }

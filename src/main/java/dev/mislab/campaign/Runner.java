@@ -3,9 +3,13 @@ package dev.mislab.campaign;
 import dev.mislab.device.DeviceException;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Performs what is left of a plan, position by position. */
 final class Runner {
+  private static final Logger LOG = LoggerFactory.getLogger(Runner.class);
+
   private final Plan plan;
   private final Instruments instruments;
   private final Recorder recorder;
@@ -61,6 +65,8 @@ final class Runner {
     }
     monitor.enter(Phase.STORING);
     recorder.endVisit(monitor.spent());
+    LOG.info(
+        "Left position {} with {} of {} snapshots", position + 1, tally.count(), plan.snapshots());
     publishProgress();
     return stayed;
   }

@@ -42,7 +42,7 @@ final class VerifyCommand extends BaseCommand {
     inspection.damage().forEach(damage -> table.line("Damaged: " + damage));
     table.warnings(inspection.notes());
     if (!intact || !run.finished()) {
-      table.line("To repair it and measure what is missing: " + Shell.command("resume", folder));
+      table.line((intact ? "To finish it: " : "To repair it: ") + Shell.command("resume", folder));
     }
     return new Outcome(json, table.toString(), intact ? 0 : Failures.OTHER);
   }

@@ -61,7 +61,8 @@ class SoakTest {
       if (!RunFiles.holdsRun(folder)) {
         count("refused at the start, and run again once mended", 1);
         campaign = campaign.with("sim.random_faults = 0");
-      } else if (random.nextBoolean()) {
+      } else if (random.nextBoolean() && endings.size() == 1) {
+        // Only once: a journal torn back to its start replays the first session's faults.
         tearAFile(folder, random);
       }
       stopAt = Integer.MAX_VALUE;
