@@ -21,6 +21,11 @@ public final class Resources {
     }
   }
 
+  /** The script of Apache ECharts, which draws the plots of both pages. */
+  public static String chartLibrary() {
+    return text(Resources.class, "/META-INF/resources/webjars/echarts/5.3.1/dist/echarts.min.js");
+  }
+
   /** The version of mislab. */
   public static String version() {
     return text(Resources.class, "version.txt").strip();

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.Text;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.campaign.Acquisition;
 import dev.mislab.campaign.Analysis;
@@ -19,6 +20,7 @@ import dev.mislab.campaign.RunWriter;
 import dev.mislab.campaign.SettingsChange;
 import dev.mislab.estimate.FitOptions;
 import dev.mislab.format.ArrayFile;
+import dev.mislab.report.Report;
 import dev.mislab.sim.SimRig;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -148,8 +150,28 @@ public record Session(
                   "the run was finished already, and its result files keep their earlier estimate,"
                       + " not this one; save this one with mislab estimate --out FILE"));
     }
+    List<String> trouble = writeReport(analysis, measured, stored);
     monitor.enter(Phase.ENDED);
-    return analysis;
+    return analysis.withWarnings(trouble);
+  }
+
+  /**
+   * Reports the stored result, which an earlier session may have fitted by another method. A
+   * failure is only a warning, because the result is safe by now.
+   */
+  private static List<String> writeReport(Analysis analysis, RunFolder run, boolean storedEarlier) {
+    Path file = run.path().resolve(RunFiles.REPORT);
+    try {
+      // A report from before the run was finished must not outlive a failure here.
+      Files.deleteIfExists(file);
+      (storedEarlier ? Report.of(run) : Report.of(analysis)).write(file);
+      return List.of();
+    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+      return List.of(
+          Text.format(
+              "%s could not be written (%s); the result is stored, and mislab report tries again",
+              file, e));
+    }
   }
 
   private static boolean isStored(Analysis analysis, Path folder) throws IOException {

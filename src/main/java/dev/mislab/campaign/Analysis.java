@@ -77,6 +77,16 @@ public record Analysis(
     return new Analysis(measurement, estimate, simulated, errors, run, Optional.of(name));
   }
 
+  /** How far the estimate can be trusted, in a few words. */
+  public String verdict() {
+    if (!estimate.trustworthy()) {
+      return "DO NOT TRUST this estimate; see the warnings";
+    }
+    return estimate.warnings().isEmpty()
+        ? "The estimate is sound"
+        : "The fit is sound, but read the warnings";
+  }
+
   /** The snapshots in the tensor. */
   public int snapshots() {
     return measurement.y().slots() * measurement.y().positions();

@@ -2,9 +2,9 @@ package dev.mislab.cli;
 
 import dev.mislab.base.Text;
 import dev.mislab.campaign.Analysis;
+import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.math.Complex;
-import dev.mislab.math.Decibels;
+import java.util.List;
 
 /** An analysis for people to read. */
 final class AnalysisText {
@@ -15,7 +15,7 @@ final class AnalysisText {
   static String of(Analysis analysis) {
     Estimate estimate = analysis.estimate();
     Table table = new Table();
-    table.line(verdict(estimate) + (analysis.simulated() ? " (SIMULATED data)" : ""));
+    table.line(analysis.verdict() + (analysis.simulated() ? " (SIMULATED data)" : ""));
     int retries = analysis.run().map(run -> run.retries()).orElse(0);
     table.row(
         "Snapshots",
@@ -48,27 +48,18 @@ final class AnalysisText {
     return table.toString();
   }
 
-  private static String verdict(Estimate estimate) {
-    if (!estimate.trustworthy()) {
-      return "DO NOT TRUST this estimate; see the warnings";
-    }
-    return estimate.warnings().isEmpty()
-        ? "The estimate is sound"
-        : "The fit is sound, but read the warnings";
-  }
-
   private static void theta(Table table, Estimate estimate) {
-    int elements = estimate.theta().size();
-    double[] std = estimate.thetaStd();
+    List<ElementResponse> responses = ElementResponse.of(estimate);
+    int elements = responses.size();
     for (int n = 0; n < Math.min(elements, THETA_LINES); n++) {
-      Complex theta = estimate.theta().get(n);
-      double phaseStdDeg = Math.toDegrees(std[n] / Math.sqrt(2) / theta.magnitude());
+      ElementResponse theta = responses.get(n);
+      double phaseStdDeg = theta.phaseStdDeg();
       table.row(
           "MS2 element " + (n + 1),
           "%7.2f%s degrees, loss %5.2f dB",
-          Math.toDegrees(theta.phaseRad()),
+          theta.phaseDeg(),
           Double.isNaN(phaseStdDeg) ? "" : Text.format(" +/- %.2f", phaseStdDeg),
-          -Decibels.of(theta.power()));
+          theta.lossDb());
     }
     if (elements > THETA_LINES) {
       table.row("", "and %d more, which --json lists", elements - THETA_LINES);

@@ -14,8 +14,13 @@ import picocli.CommandLine.Option;
     description = "Run the paper's campaign on the simulated rig.",
     footer = {"", "Example:", "  mislab demo --out demo-run --seed 7"})
 final class DemoCommand extends MeasuringCommand {
-  /** Every default is the paper's setting. The devices run twenty times faster than real ones. */
-  private static final String CAMPAIGN = "name = 'demo'\nseed = %d\n[sim]\ntime_scale = 0.05";
+  /** Every default is the paper's setting. */
+  private static final String CAMPAIGN = "name = 'demo'\nseed = %d\n[sim]\ntime_scale = %s";
+
+  /** With a live page the devices run at their real speed, so that there is something to watch. */
+  private static final double WATCHED_TIME_SCALE = 1;
+
+  private static final double TIME_SCALE = 0.05;
 
   @Option(
       names = "--out",
@@ -29,7 +34,8 @@ final class DemoCommand extends MeasuringCommand {
   @Override
   Outcome execute() throws IOException {
     Path folder = out == null ? freeFolder() : out;
-    Setup setup = Setup.parse(Text.format(CAMPAIGN, seed));
+    Setup setup =
+        Setup.parse(Text.format(CAMPAIGN, seed, watched() ? WATCHED_TIME_SCALE : TIME_SCALE));
     return measure(setup, folder, session -> session.run(folder, force()));
   }
 

@@ -30,6 +30,7 @@ import picocli.CommandLine.ScopeType;
       ExportCommand.class,
       CalibrateCommand.class,
       SteerCommand.class,
+      ReportCommand.class,
       VerifyCommand.class,
       SimCommand.class,
       CaptureServiceCommand.class,

@@ -19,6 +19,7 @@ import dev.mislab.campaign.Settings;
 import dev.mislab.estimate.FitOptions;
 import dev.mislab.estimate.Method;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -33,6 +34,7 @@ abstract class MeasuringCommand extends BaseCommand {
   @Mixin private MethodOption method;
   @Mixin private CalibrationOption calibration;
   @Mixin private OutputFiles output;
+  @Mixin private UiOption ui;
 
   @Option(
       names = "--junit",
@@ -51,6 +53,10 @@ abstract class MeasuringCommand extends BaseCommand {
     return output.force();
   }
 
+  final boolean watched() {
+    return ui.port().isPresent();
+  }
+
   final Outcome measure(Setup setup, Path folder, Start start) throws IOException {
     Optional<AppliedCalibration> calibrated = calibration(setup.settings());
     FitOptions fit = FitOptions.of(method.method());
@@ -61,7 +67,8 @@ abstract class MeasuringCommand extends BaseCommand {
     try (ProgressDisplay progress = progress("Measuring")) {
       RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
       Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
-      analysis = start.begin(calibrated.map(session::with).orElse(session));
+      analysis =
+          ui.begin(start, calibrated.map(session::with).orElse(session), folder, progress::say);
     } catch (IOException | RuntimeException failure) {
       writeJunit(
           setup, setup.settings().usesSimulator(), false, Failures.message(failure), List.of());
@@ -127,6 +134,11 @@ abstract class MeasuringCommand extends BaseCommand {
           (verdict.met() ? "Met: " : "NOT MET: ") + verdict.name() + ": " + verdict.message());
     }
     table.line("The results are in " + folder.resolve(RunFiles.RESULT_ARRAYS));
+    Path report = folder.resolve(RunFiles.REPORT);
+    if (Files.isRegularFile(report)) {
+      json.put("report", report.toString());
+      table.line("The report is " + report);
+    }
     boolean allMet = verdicts.stream().allMatch(Verdict::met);
     return new Outcome(json, AnalysisText.of(analysis) + table, allMet ? 0 : Failures.OTHER);
   }

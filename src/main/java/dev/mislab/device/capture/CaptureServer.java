@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Secret;
@@ -28,12 +29,6 @@ public final class CaptureServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CaptureServer.class);
   private static final int THREADS = 8;
 
-  static {
-    // The JDK's server has no other way to set these. With Nagle's algorithm a reply takes 40 ms.
-    System.getProperties().putIfAbsent("sun.net.httpserver.nodelay", "true");
-    System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "30");
-  }
-
   private final HttpServer server;
   private final ExecutorService threads;
   private final SampleSource source;
@@ -53,7 +48,7 @@ public final class CaptureServer implements AutoCloseable {
       SampleSource source, Optional<Secret> token, InetSocketAddress address) {
     token.ifPresent(HttpLink::bearer);
     try {
-      CaptureServer started = new CaptureServer(HttpServer.create(address, 0), source, token);
+      CaptureServer started = new CaptureServer(HttpServers.create(address), source, token);
       started.server.start();
       return started;
     } catch (IOException e) {

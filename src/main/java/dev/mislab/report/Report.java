@@ -1,0 +1,87 @@
+package dev.mislab.report;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.RunFolder;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * What {@code report.html} says of a run.
+ *
+ * @param analysis empty while a run has too little data for an estimate
+ */
+public record Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings) {
+  private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{(\\w+)}}");
+
+  /** The report of a run's estimate. */
+  public static Report of(Analysis analysis) {
+    return new Report(
+        analysis.run().orElseThrow(), Optional.of(analysis), analysis.estimate().warnings());
+  }
+
+  /** Fits a run, finished or not, in the way that gave its stored result if it has one. */
+  public static Report of(RunFolder run) throws IOException {
+    try {
+      return of(Refit.of(run));
+    } catch (InputException tooLittle) {
+      List<String> warnings = new ArrayList<>(List.of(String.valueOf(tooLittle.getMessage())));
+      warnings.addAll(run.warnings());
+      return new Report(run, Optional.empty(), List.copyOf(warnings));
+    }
+  }
+
+  /** Replaces the file, whole or not at all. */
+  public void write(Path file) throws IOException {
+    Map<String, String> parts = parts();
+    // One pass, so that a user's text that looks like a placeholder stays text.
+    String page =
+        PLACEHOLDER
+            .matcher(resource("report.html"))
+            .replaceAll(
+                found ->
+                    Matcher.quoteReplacement(Objects.requireNonNull(parts.get(found.group(1)))));
+    AtomicFile.write(file, page);
+  }
+
+  private Map<String, String> parts() {
+    Map<String, String> parts = new HashMap<>();
+    parts.put("name", Html.escape(run.settings().name()));
+    parts.put("mark", run.simulated() ? " (simulated)" : "");
+    parts.put("kind", analysis.isPresent() ? "fitted" : "unfitted");
+    parts.put("summary", Summary.of(this));
+    parts.put("theta", analysis.map(a -> ThetaTable.of(a.estimate())).orElse(""));
+    parts.put("faults", Faults.of(this));
+    parts.put("provenance", Provenance.of(run));
+    parts.put("data", plotData());
+    parts.put("style", resource("/dev/mislab/pages/page.css"));
+    parts.put("library", Resources.chartLibrary());
+    parts.put("charts", resource("/dev/mislab/pages/charts.js"));
+    parts.put("plots", resource("plots.js"));
+    parts.put("figures", resource("figures.js"));
+    return parts;
+  }
+
+  private String plotData() {
+    ObjectNode data = RunPlots.of(run);
+    analysis.ifPresent(fitted -> data.set("fit", FitPlots.of(fitted)));
+    // Without a "<", no text can end the script element that holds the data.
+    return Json.line(data).replace("<", "\\u003c");
+  }
+
+  private static String resource(String name) {
+    return Resources.text(Report.class, name);
+  }
+}

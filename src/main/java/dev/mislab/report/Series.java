@@ -1,0 +1,18 @@
+package dev.mislab.report;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import dev.mislab.base.Json;
+import java.util.stream.DoubleStream;
+
+/** Numbers for a plot, with no more digits than it can show. */
+final class Series {
+  private Series() {}
+
+  /** What is not finite becomes null, which plots leave blank. */
+  static ArrayNode rounded(DoubleStream values, int decimals) {
+    double scale = Math.pow(10, decimals);
+    ArrayNode array = Json.array();
+    values.forEachOrdered(value -> array.add(Json.number(Math.rint(value * scale) / scale)));
+    return array;
+  }
+}

@@ -1,0 +1,117 @@
+package dev.mislab.report;
+
+import dev.mislab.base.Text;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.Role;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.Settings;
+import dev.mislab.estimate.Estimate;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.stream.Collectors;
+
+/** The report's first screen: what was measured, the verdict and the key figures. */
+final class Summary {
+  private final Report report;
+  private final RunFolder run;
+  private final Html html = new Html();
+
+  private Summary(Report report) {
+    this.report = report;
+    run = report.run();
+  }
+
+  static String of(Report report) {
+    Summary summary = new Summary(report);
+    summary.setting();
+    summary.verdict();
+    summary.figures();
+    return summary.html.toString();
+  }
+
+  private void setting() {
+    Settings settings = run.settings();
+    html.add(
+        "<p class='setting'>MS1 %s · MS2 %s · %s rx × %s tx · %s · %s-bit · %s GHz",
+        settings.geometry().ms1().toString().replace('x', '×'),
+        settings.geometry().ms2().toString().replace('x', '×'),
+        settings.radio().rx(),
+        settings.radio().tx(),
+        Words.count(run.plan().patterns().slots(), "slot"),
+        settings.phaseBits(),
+        Words.fixed(settings.radio().carrierHz() / 1e9, 3));
+    run.sessions().stream()
+        .findFirst()
+        .ifPresent(first -> html.add(" · %s UTC", Words.utc(first.started())));
+    html.add("</p>\n");
+    if (run.simulated()) {
+      html.add(
+          "<p id='simulated' class='simulated'><b>Simulated data.</b> This is not a measurement of"
+              + " real hardware%s.</p>\n",
+          simulatedDevices());
+    }
+  }
+
+  private String simulatedDevices() {
+    String devices =
+        Arrays.stream(Role.values())
+            .filter(role -> run.devices().containsKey(role) && run.devices().get(role).simulated())
+            .map(Role::key)
+            .collect(Collectors.joining(", "));
+    return devices.isEmpty() ? "" : " (simulated: " + devices + ")";
+  }
+
+  private void verdict() {
+    boolean trusted = report.analysis().map(a -> a.estimate().trustworthy()).orElse(false);
+    html.add(
+        "<div id='verdict' class='verdict %s'><h2>%s</h2>",
+        !trusted ? "bad" : report.warnings().isEmpty() ? "good" : "caution",
+        report.analysis().map(Analysis::verdict).orElse("There is no estimate yet"));
+    report.analysis().ifPresent(a -> html.add("<p>Model: %s.</p>", a.estimate().choice()));
+    report
+        .analysis()
+        .flatMap(Analysis::calibration)
+        .ifPresent(file -> html.add("<p>Calibration: %s</p>", file));
+    html.add("<ul>");
+    report.warnings().forEach(warning -> html.add("<li>%s</li>", warning));
+    html.add("</ul></div>\n");
+  }
+
+  private void figures() {
+    html.add("<dl id='figures' class='tiles'>");
+    report.analysis().ifPresent(this::fitFigures);
+    figure("Mean SNR", Words.decibels(RunPlots.meanSnrDb(run)), "of one entry of Y");
+    figure(
+        "Snapshots",
+        String.valueOf(run.snapshots().size()),
+        Text.format(
+            "%d of %d positions%s",
+            run.completePositions().size(),
+            run.plan().route().length,
+            run.targetMet() ? "; target met" : run.finished() ? "" : "; unfinished"));
+    Duration total = RunPlots.spent(run).values().stream().reduce(Duration.ZERO, Duration::plus);
+    figure("Time", Words.duration(total), Words.count(run.retries(), "repeated step"));
+    html.add("</dl>\n");
+  }
+
+  private void fitFigures(Analysis analysis) {
+    Estimate estimate = analysis.estimate();
+    figure("Cascade NMSE", Words.decibels(estimate.expectedNmseDb()), "by the error bars");
+    analysis
+        .errors()
+        .ifPresent(
+            errors ->
+                figure(
+                    "Against the truth",
+                    Words.decibels(errors.cascadeNmseDb()),
+                    "cascade; D " + Words.decibels(errors.dNmseDb())));
+    figure(
+        "Residual over noise",
+        Words.decibels(estimate.residualOverNoiseDb()),
+        "0 dB if the model fits");
+  }
+
+  private void figure(String name, String value, String note) {
+    html.add("<div><dt>%s</dt><dd>%s<small>%s</small></dd></div>\n", name, value, note);
+  }
+}

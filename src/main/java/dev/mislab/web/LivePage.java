@@ -1,0 +1,90 @@
+package dev.mislab.web;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.Settings;
+import dev.mislab.estimate.FitOptions;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Shows a campaign in a browser, and lets it be paused and stopped from there. Browsers ask and
+ * nothing is pushed, so the campaign's thread never waits for one.
+ */
+public final class LivePage implements AutoCloseable {
+  private final Settings settings;
+  private final RunMonitor monitor;
+  private final RunningEstimate estimate;
+  private final Viewers viewers = new Viewers();
+  private final PageServer server;
+  private volatile @Nullable Begun begun;
+  private volatile @Nullable ObjectNode ending;
+
+  /** Serves the page on loopback until it is closed. Port 0 is any free port. */
+  public LivePage(Settings settings, FitOptions fit, RunMonitor monitor, int port) {
+    this.settings = settings;
+    this.monitor = monitor;
+    estimate = new RunningEstimate(fit);
+    server = new PageServer(port, this::status, monitor::request);
+    server.start();
+  }
+
+  /** The address to open. It holds the token, so it belongs in no log. */
+  public String address() {
+    return server.address();
+  }
+
+  /** Tells the page of the run, once there is one. */
+  public void begun(RunFolder run) {
+    begun = new Begun(run.path(), run.plan(), run.simulated());
+  }
+
+  /** Ends on the final estimate. */
+  public void finished(Analysis analysis, String message) {
+    estimate.conclude(analysis);
+    end("finished", message);
+  }
+
+  /** Ends without a result. */
+  public void failed(boolean stoppedByUser, String reason) {
+    String next =
+        begun == null ? "" : "What was measured is kept; mislab resume continues the run.";
+    end(stoppedByUser ? "stopped" : "failed", reason.isEmpty() ? next : reason + ". " + next);
+  }
+
+  /** Gives open pages a moment to fetch the ending. */
+  @Override
+  public void close() {
+    if (ending == null) {
+      failed(false, "The terminal has the reason");
+    }
+    estimate.close();
+    viewers.awaitTold();
+    server.close();
+  }
+
+  private void end(String outcome, String message) {
+    ending = Json.object().put("outcome", outcome).put("message", message);
+    viewers.wake();
+  }
+
+  private void status(PageServer.Poll poll) throws IOException {
+    viewers.hold(poll.viewer(), poll.visible());
+    ObjectNode end = ending;
+    Begun run = begun;
+    RunMonitor.Status status = monitor.status();
+    if (end == null && run != null && poll.visible()) {
+      estimate.refresh(run.folder(), status.completePositions().size());
+    }
+    ObjectNode json = StatusJson.of(settings, run, status);
+    json.set("estimate", estimate.latest());
+    json.set("ending", end);
+    poll.reply(json);
+    if (end != null) {
+      viewers.told(poll.viewer());
+    }
+  }
+}

@@ -1,0 +1,114 @@
+package dev.mislab.web;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Deadline;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.RunFolder;
+import dev.mislab.estimate.ElementResponse;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The estimate from the positions measured so far, fitted in the background when asked for. */
+final class RunningEstimate implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(RunningEstimate.class);
+
+  /** Linux ignores a Java thread's priority, so the fit also rests for nine tenths of the time. */
+  private static final int REST_PER_WORK = 9;
+
+  /** One position cannot tell MS2's response from the channel under it. */
+  private static final int FEWEST_POSITIONS = 2;
+
+  private final FitOptions options;
+  private final SortedMap<Integer, Double> nmseDbByPositions = new TreeMap<>();
+  private @Nullable ObjectNode latest;
+  private @Nullable Thread worker;
+  private Deadline rest = Deadline.after(Duration.ZERO);
+  private int positionsTried;
+  private boolean closed;
+
+  RunningEstimate(FitOptions options) {
+    // A given D has the rows of the whole campaign, not of the positions so far.
+    this.options = options.method() == Method.BALS ? FitOptions.of(Method.AUTO) : options;
+  }
+
+  /** Starts a fit if there is new data and the last one has had its rest. Never waits. */
+  @SuppressWarnings("ThreadPriorityCheck") // Only a hint; the rest is what bounds the load.
+  synchronized void refresh(Path folder, int positions) {
+    boolean news = positions >= FEWEST_POSITIONS && positions != positionsTried;
+    if (news && !closed && worker == null && rest.passed()) {
+      positionsTried = positions;
+      worker = new Thread(() -> fit(folder), "running-estimate");
+      worker.setDaemon(true);
+      worker.setPriority(Thread.MIN_PRIORITY);
+      worker.start();
+    }
+  }
+
+  synchronized @Nullable ObjectNode latest() {
+    return latest;
+  }
+
+  /** Shows the final estimate, which no fit that is still running can replace. */
+  synchronized void conclude(Analysis analysis) {
+    show(analysis);
+    close();
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    if (worker != null) {
+      worker.interrupt();
+    }
+  }
+
+  private void fit(Path folder) {
+    long startNanos = System.nanoTime();
+    try {
+      RunFolder run = RunFolder.open(folder);
+      // As bare data, because a run's own analysis reads every raw file.
+      show(Analysis.of(run.measurement(), options, run.simulated()));
+    } catch (InputException tooFewPositions) {
+      LOG.debug("No running estimate yet", tooFewPositions);
+    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+      LOG.debug("The running estimate was given up", e);
+    } finally {
+      restAfter(Duration.ofNanos(System.nanoTime() - startNanos));
+    }
+  }
+
+  private synchronized void restAfter(Duration work) {
+    rest = Deadline.after(work.multipliedBy(REST_PER_WORK));
+    worker = null;
+  }
+
+  private synchronized void show(Analysis analysis) {
+    if (closed) {
+      return;
+    }
+    Estimate estimate = analysis.estimate();
+    int positions = analysis.measurement().y().positions();
+    nmseDbByPositions.put(positions, estimate.expectedNmseDb());
+    ObjectNode json = Json.object().put("positions", positions);
+    json.put("method", estimate.method().label()).put("trustworthy", estimate.trustworthy());
+    json.set("nmse", Json.number(estimate.expectedNmseDb()));
+    json.set("warnings", Json.tree(estimate.warnings()));
+    ArrayNode theta = json.putArray("theta");
+    ElementResponse.of(estimate).forEach(element -> theta.add(element.toJson()));
+    ArrayNode history = json.putArray("history");
+    nmseDbByPositions.forEach((count, db) -> history.addArray().add(count).add(Json.number(db)));
+    latest = json;
+  }
+}

@@ -1,0 +1,154 @@
+// Chart options that the report and the live page share.
+'use strict';
+
+const Charts = (() => {
+  const INK = '#1c2530';
+  const BLUE = '#1f5fa8';
+  const LINE = '#e3e7ec';
+  const BLANK = '#b4b8bd';
+  const LEVELS = ['#440154', '#46327e', '#365c8d', '#277f8e', '#1fa187', '#4ac16d', '#a0da39', '#fde725'];
+  const HEAT = ['#f7f9fb', '#d5e0ea', '#f6c667', '#e8743b', '#b3261e', '#4a0c14'];
+  // Both ends are one colour, as -180 and 180 degrees are one phase.
+  const CYCLE = ['#e2d9e2', '#95b5c7', '#6276ba', '#592a8f', '#2f1436', '#741e4f', '#b25652', '#cca389', '#e2d9e2'];
+  const PHASE_SCALE = {name: 'Phase (degrees)', colours: CYCLE, min: -180, max: 180, interval: 90};
+
+  const minus = text => String(text).replace('-', '−');
+  const counting = count => Array.from({length: count}, (_, i) => i + 1);
+
+  /** A value to the second digit of its error. */
+  function withError(value, std) {
+    if (value === null) return 'not identified';
+    if (std === null) return minus(value.toFixed(2));
+    const decimals = Math.max(0, Math.min(5, 1 - Math.floor(Math.log10(std))));
+    return `${minus(value.toFixed(decimals))} ± ${std.toFixed(decimals)}`;
+  }
+
+  function base(option) {
+    return {
+      animation: false,
+      backgroundColor: '#fff',
+      color: [BLUE],
+      textStyle: {fontFamily: 'Helvetica, Arial, sans-serif', color: INK},
+      grid: {left: 68, right: 16, top: 24, bottom: 46},
+      tooltip: {confine: true},
+      ...option,
+    };
+  }
+
+  function axis(name, nameGap, more) {
+    return {
+      type: 'value', name, nameGap, nameLocation: 'middle',
+      nameTextStyle: {color: INK, fontSize: 13},
+      axisLine: {show: true, onZero: false, lineStyle: {color: '#7b8794'}},
+      axisTick: {show: true, alignWithLabel: true},
+      axisLabel: {color: INK, formatter: minus, hideOverlap: true},
+      splitLine: {lineStyle: {color: LINE}},
+      ...more,
+    };
+  }
+
+  const xAxis = (name, more) => axis(name, 28, more);
+  const yAxis = (name, more) => axis(name, 50, more);
+
+  /** Round limits and ticks that hold all values, and span at least `least`. */
+  function range(values, least) {
+    const known = values.filter(value => value !== null);
+    if (!known.length) known.push(0);
+    const low = known.reduce((a, b) => Math.min(a, b));
+    const high = known.reduce((a, b) => Math.max(a, b));
+    const pad = Math.max(0, least - (high - low)) / 2;
+    const rough = (high - low + 2 * pad) / 6;
+    const decade = 10 ** Math.floor(Math.log10(rough));
+    const interval = decade * [1, 2, 5, 10].find(step => step * decade >= rough);
+    const tidy = steps => Number((steps * interval).toPrecision(12));
+    return {min: tidy(Math.floor((low - pad) / interval)), max: tidy(Math.ceil((high + pad) / interval)), interval};
+  }
+
+  /** The largest box of square cells that fits, or all the room if that would be a sliver. */
+  function squareCells(room, rows, columns) {
+    const cell = Math.min(room.width / columns, room.height / rows);
+    return {width: Math.max(cell * columns, room.width / 4), height: Math.max(cell * rows, room.height / 4)};
+  }
+
+  /** An axis of cells that labels the first, and then at most `most` at round steps. */
+  function cellAxis(data, most) {
+    const step = [1, 2, 5, 10, 20, 50, 100, 200].find(every => data.length / every <= most) ?? 500;
+    const interval = i => (i + 1) % step === 0 || (i === 0 && step > 2);
+    return {
+      type: 'category', data, splitLine: {show: false},
+      axisLabel: {color: INK, interval}, axisTick: {alignWithLabel: true, interval},
+    };
+  }
+
+  function colourBar(scale) {
+    const stops = scale.colours.map((color, i) => ({offset: i / (scale.colours.length - 1), color}));
+    return {
+      type: 'custom', xAxisIndex: 1, yAxisIndex: 1, silent: true, data: [[0, scale.min]],
+      renderItem: ({coordSys: {x, y, width, height}}) => ({
+        type: 'rect',
+        shape: {x, y, width, height},
+        style: {fill: {type: 'linear', x: 0, y: 1, x2: 0, y2: 0, colorStops: stops}},
+      }),
+    };
+  }
+
+  /**
+   * A heat map of `values`, given row by row, with row 1 at the top.
+   * `scale` has a name, colours, min, max and interval.
+   */
+  function heatMap(size, {rows, columns, rowName, columnName, values, scale, square}) {
+    const room = {width: size.width - 138, height: size.height - 70};
+    const box = square ? squareCells(room, rows.length, columns.length) : room;
+    const left = 50 + (room.width - box.width) / 2;
+    const cells = [];
+    values.forEach((value, i) => {
+      if (value !== null) cells.push([i % columns.length, Math.floor(i / columns.length), value]);
+    });
+    const {name, colours, min, max, interval} = scale;
+    return base({
+      grid: [
+        {left, top: 24, ...box, show: true, backgroundColor: BLANK, borderWidth: 0},
+        {left: left + box.width + 12, top: 24, width: 12, height: box.height},
+      ],
+      xAxis: [xAxis(columnName, cellAxis(columns, box.width / 22)), {gridIndex: 1, show: false}],
+      yAxis: [
+        axis(rowName, 34, {...cellAxis(rows, box.height / 18), inverse: true}),
+        axis(name, 48, {gridIndex: 1, position: 'right', min, max, interval, splitLine: {show: false}}),
+      ],
+      visualMap: {show: false, seriesIndex: 0, min, max, inRange: {color: colours}},
+      tooltip: {
+        confine: true,
+        formatter: ({value: [x, y, level]}) =>
+          `${rowName} ${rows[y]}, ${columnName} ${columns[x]}<br>${name}: ${minus(level)}`,
+      },
+      series: [{type: 'heatmap', data: cells, progressive: 0, emphasis: {disabled: true}}, colourBar(scale)],
+    });
+  }
+
+  /** A heat map over the elements of MS1. */
+  function surfaceMap(size, grid, values, scale) {
+    return heatMap(size, {
+      rows: counting(grid.rows), columns: counting(grid.columns),
+      rowName: 'MS1 row', columnName: 'MS1 column', values, scale, square: true,
+    });
+  }
+
+  /** Draws `plot(size)` in an element, and again when its width changes or `draw` is called. */
+  function mount(element, plot) {
+    const chart = echarts.init(element);
+    const draw = () => chart.setOption(plot({width: chart.getWidth(), height: chart.getHeight()}), true);
+    addEventListener('resize', () => {
+      if (element.clientWidth !== chart.getWidth()) {
+        chart.resize();
+        draw();
+      }
+    });
+    draw();
+    return draw;
+  }
+
+  return {
+    INK, BLUE, LINE, LEVELS, HEAT, PHASE_SCALE,
+    minus, counting, withError, base, xAxis, yAxis, range, squareCells, cellAxis, heatMap, surfaceMap, mount,
+  };
+})();

@@ -1,0 +1,211 @@
+package dev.mislab.report;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Text;
+import dev.mislab.bench.Session;
+import dev.mislab.bench.Setup;
+import dev.mislab.campaign.Analysis;
+import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.Method;
+import dev.mislab.math.Complex;
+import dev.mislab.testing.Browser;
+import dev.mislab.testing.CampaignText;
+import java.awt.image.BufferedImage;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import javax.imageio.ImageIO;
+import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.w3c.dom.Document;
+
+class ReportPageTest {
+  private static final String NAME = "</script><script>x()</script> <!-- {{data}} $1 \"&amp;";
+
+  @TempDir private static Path temp;
+  private static Browser browser;
+  private static Analysis analysis;
+
+  @BeforeAll
+  static void measure() throws IOException {
+    browser = new Browser(temp);
+    analysis =
+        run(
+            "drifting",
+            CampaignText.small()
+                .with("name = '" + NAME + "'", "surface.ms1 = '4x5'", "training.slots = 21")
+                .with("sim.snr_db = 20", "sim.drift_deg = 5")
+                .with("sim.ms2_phase_deg = [30, -60, 120, 170]", "sim.ms2_loss_db = [1, 2, 0, 3]")
+                .with("sim.faults = [{kind = 'radio_overflow', at = 40}]"));
+  }
+
+  @AfterAll
+  static void closeBrowser() {
+    if (browser != null) {
+      browser.close();
+    }
+  }
+
+  @BeforeEach
+  void open() {
+    browser.setWidth(1280);
+    browser.open(temp.resolve("drifting/report.html").toUri());
+  }
+
+  @AfterEach
+  void staysQuietAndOffline() throws IOException {
+    browser.assertQuietAndWithin(temp.toUri().toString());
+  }
+
+  @Test
+  void showsEveryPartInOrderAtLaptopAndPhoneWidths() {
+    assertThat(browser.evaluate("[...document.querySelectorAll('h2')].map(h => h.innerText)"))
+        .extracting(JsonNode::asText)
+        .containsExactly(
+            analysis.verdict(),
+            "MS2 phase and loss",
+            "Cascade over the surface",
+            "SNR and residual",
+            "Drift",
+            "Convergence",
+            "Time",
+            "Faults and retries",
+            "Provenance");
+    assertThat(browser.text("h1")).isEqualTo(NAME);
+    assertThat(browser.text("#simulated")).contains("stage, surface, radio");
+    assertThat(browser.text("#faults")).contains("radio retry × 1");
+    assertThat(browser.text("#provenance")).contains(analysis.run().orElseThrow().id());
+    assertThat(browser.evaluate("document.querySelectorAll('figure canvas').length").asInt())
+        .isEqualTo(12);
+    browser.assertFitsWidth();
+
+    browser.setWidth(360);
+    browser.assertFitsWidth();
+  }
+
+  @Test
+  void plotsWhatTheSimulatorWasSetTo() {
+    assertClose(numbers("ms2-phase", "v"), 2, 30, -60, 120, 170);
+    assertClose(numbers("ms2-loss", "v"), 0.3, 1, 2, 0, 3);
+    assertThat(numbers("snr", "v[2]")).hasSize(12 * 21);
+    assertThat(mean(numbers("snr", "v[2]"))).isCloseTo(20, within(1.0));
+    assertThat(mean(numbers("residual", "v[2]"))).isCloseTo(0, within(0.5));
+
+    List<Complex> drift = analysis.estimate().drift();
+    double[] inOrderOfTime =
+        IntStream.of(analysis.measurement().visitOrder())
+            .mapToDouble(slab -> Math.toDegrees(drift.get(slab).phaseRad()))
+            .toArray();
+    assertThat(browser.text("#drift")).contains("The fit found drift");
+    assertClose(numbers("drift-phase", "v[1]"), 0.001, inOrderOfTime);
+  }
+
+  @Test
+  void mapsTheChosenAntennaPairOntoTheSurface() {
+    browser.click("#link option:nth-child(11)");
+
+    assertThat(browser.evaluate("document.getElementById('link').value").asText())
+        .isEqualTo("rx 3, tx 2");
+    JsonNode cells = series("link-phase", "v");
+    assertThat(cells).hasSize(20);
+    for (JsonNode cell : cells) {
+      int element = cell.get(1).asInt() * 5 + cell.get(0).asInt();
+      Complex entry = analysis.estimate().cascade().get(10, element);
+      assertThat(cell.get(2).asDouble()).isCloseTo(Math.toDegrees(entry.phaseRad()), within(0.051));
+    }
+    JsonNode colours = browser.evaluate(option("link-phase") + ".visualMap[0].inRange.color");
+    assertThat(colours.get(0)).isEqualTo(colours.get(colours.size() - 1));
+  }
+
+  @Test
+  void savesMarkedPlotsForAPaper() throws Exception {
+    String stem = "script-script-x-script-data-1-amp-";
+    browser.click("#link-phase .svg");
+    browser.click("#ms2-loss .png");
+
+    Document svg =
+        DocumentBuilderFactory.newInstance()
+            .newDocumentBuilder()
+            .parse(browser.downloaded(stem + "link-phase.svg").toFile());
+    assertThat(svg.getDocumentElement().getTextContent())
+        .contains("SIMULATED", "MS1 column", "(degrees)");
+    BufferedImage png = ImageIO.read(browser.downloaded(stem + "ms2-loss.png").toFile());
+    assertThat(png.getWidth()).isEqualTo(2400);
+    assertThat(png.getRGB(0, 0, 2400, 100, null, 0, 2400))
+        .as("the mark's colour")
+        .contains(0xff6a3aa8);
+  }
+
+  @Test
+  void showsARunWithoutAnEstimate() throws IOException {
+    Path file = temp.resolve("bare.html");
+    new Report(analysis.run().orElseThrow(), Optional.empty(), List.of("<b>few</b>")).write(file);
+
+    browser.open(file.toUri());
+
+    assertThat(browser.text("#verdict.bad")).contains("There is no estimate yet", "<b>few</b>");
+    assertThat(browser.evaluate("[...document.querySelectorAll('figure')].map(f => f.id)"))
+        .extracting(JsonNode::asText)
+        .containsExactly("snr", "time");
+    assertThat(browser.text("#ms2")).isEmpty();
+  }
+
+  @Test
+  void aPaperSizeReportIsUnderThreeMegabytes() throws IOException {
+    run("paper", CampaignText.paper());
+    assertThat(Files.size(temp.resolve("paper/report.html"))).isLessThan(3_000_000);
+  }
+
+  @Test
+  @Tag("slow")
+  void aLargeReportStillOpens() throws IOException {
+    run(
+        "large",
+        CampaignText.paper()
+            .with("surface.ms1 = '16x16'", "surface.pitch_mm = 10", "training.slots = 256"));
+    Path file = temp.resolve("large/report.html");
+    browser.open(file.toUri());
+
+    assertThat(numbers("residual", "v[2]")).hasSize(225 * 256);
+    assertThat(Files.size(file)).isLessThan(3_000_000);
+  }
+
+  private static Analysis run(String folder, CampaignText campaign) throws IOException {
+    return Session.plain(Setup.parse(campaign.toString()), FitOptions.of(Method.AUTO))
+        .run(temp.resolve(folder), false);
+  }
+
+  private static String option(String figure) {
+    return Text.format(
+        "echarts.getInstanceByDom(document.querySelector('#%s .chart')).getOption()", figure);
+  }
+
+  private static JsonNode series(String figure, String partOfV) {
+    return browser.evaluate(option(figure) + ".series[0].data.map(v => " + partOfV + ")");
+  }
+
+  private static double[] numbers(String figure, String partOfV) {
+    return series(figure, partOfV).valueStream().mapToDouble(JsonNode::asDouble).toArray();
+  }
+
+  private static double mean(double[] values) {
+    return Arrays.stream(values).average().orElseThrow();
+  }
+
+  private static void assertClose(double[] actual, double tolerance, double... expected) {
+    assertThat(actual).containsExactly(expected, within(tolerance));
+  }
+}
