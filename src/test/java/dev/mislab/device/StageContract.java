@@ -68,7 +68,7 @@ public abstract class StageContract {
 
   public static void assertFails(ThrowingCallable call, Recovery recovery, String... words) {
     assertThatThrownBy(call)
-        .hasMessageStartingWith("stage: ")
+        .hasMessageContaining("stage")
         .hasMessageContainingAll(words)
         .isInstanceOfSatisfying(
             DeviceException.class, e -> assertThat(e.recovery()).isEqualTo(recovery));
@@ -120,7 +120,8 @@ public abstract class StageContract {
       stage.home();
       assertReaches(FAR);
       terminal.close();
-      assertFails(() -> stage.moveTo(NEAR), Recovery.RECONNECT, "lost the controller", "cable");
+      assertFails(
+          () -> stage.moveTo(NEAR), Recovery.RECONNECT, "lost the stage controller", "cable");
     }
   }
 
@@ -252,7 +253,7 @@ public abstract class StageContract {
     assertFails(
         newStage(rig.settings().withPort(address))::connect,
         Recovery.RECONNECT,
-        "cannot reach " + address);
+        "cannot reach the stage at " + address);
   }
 
   private void assertStandsStill() {

@@ -84,7 +84,7 @@ final class GrblChannel {
   }
 
   private void requireUnderWay(GrblStatus status, Deadline overdue) {
-    if (status.is("Alarm") && status.position().equals(new StagePoint(0, 0))) {
+    if (status.is("Alarm") && countsZero(status)) {
       throw GrblFailures.restarted();
     }
     if (!status.is("Run") && !status.is("Idle")) {
@@ -94,11 +94,18 @@ final class GrblChannel {
       throw status.is("Idle")
           ? new DeviceException(
               Recovery.RECONNECT,
-              "stage: the controller never confirmed a move, and may have restarted. Check its"
+              "the stage controller never confirmed a move, and may have restarted. Check its"
                   + " power and cable.")
           : GrblFailures.fatal(
-              "a move is taking over twice the time it should. Check the feed override.");
+              "a move of the stage is taking over twice the time it should. Check the feed override.");
     }
+  }
+
+  /** A work position and its offset are rounded alike, so at machine zero they cancel exactly. */
+  private boolean countsZero(GrblStatus status) {
+    StagePoint zero = new StagePoint(0, 0);
+    StagePoint offset = status.inWorkCoordinates() ? workOffset().orElse(zero) : zero;
+    return status.position().distanceMm(new StagePoint(-offset.xMm(), -offset.yMm())) == 0;
   }
 
   GrblStatus status() {

@@ -84,13 +84,13 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
     if (values.containsKey(MAX_RATE) && topSpeedMmPerS() < settings.speedMmPerS() * 0.999) {
       warnings.add(
           Text.format(
-              "stage: the controller allows only %.1f mm/s, so moves will be slower than planned."
+              "the stage controller allows only %.1f mm/s, so moves will be slower than planned."
                   + " Lower speed_mm_s, or raise $110 and $111.",
               topSpeedMmPerS()));
     }
     if (!settings.home() && values.getOrDefault(1, 255.0) < 255) {
       warnings.add(
-          "stage: the motors lose power at rest, so the carriage can creep, and with home = false"
+          "the stage's motors lose power at rest, so the carriage can creep, and with home = false"
               + " nothing would correct it. $1=255 keeps them powered.");
     }
     return warnings;

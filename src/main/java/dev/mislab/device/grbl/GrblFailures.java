@@ -10,7 +10,7 @@ final class GrblFailures {
   private GrblFailures() {}
 
   static DeviceException fatal(String template, Object... values) {
-    return new DeviceException(Recovery.NONE, "stage: " + Text.format(template, values));
+    return new DeviceException(Recovery.NONE, Text.format(template, values));
   }
 
   static DeviceException alarm(int code) {
@@ -35,7 +35,7 @@ final class GrblFailures {
           case 17 -> "a motor driver reports a fault or a stall. Free the carriage";
           default -> "see the controller's list of alarm codes";
         };
-    return fatal("ALARM:%d, so the position is not known: %s.", code, meaning);
+    return fatal("the stage reports ALARM:%d, so its position is not known: %s.", code, meaning);
   }
 
   static DeviceException refusal(String command, int code) {
@@ -51,30 +51,30 @@ final class GrblFailures {
     boolean damagedOnTheWay = code <= 3 || code == 20;
     return new DeviceException(
         damagedOnTheWay ? Recovery.RETRY : Recovery.NONE,
-        Text.format("stage: the controller answered error:%d to %s: %s.", code, command, meaning));
+        Text.format("the stage controller answered error:%d to %s: %s.", code, command, meaning));
   }
 
   static DeviceException restarted() {
     return new DeviceException(
         Recovery.RECONNECT,
-        "stage: the controller restarted and has lost its position. Check its power and cable.");
+        "the stage controller restarted and has lost its position. Check its power and cable.");
   }
 
   static DeviceException unstopped() {
     return new DeviceException(
         Recovery.RECONNECT,
-        "stage: the controller did not confirm the stop. Cut its power if it still moves.");
+        "the stage controller did not confirm the stop. Cut its power if it still moves.");
   }
 
   static DeviceException displaced(StagePoint reported, StagePoint expected) {
     return fatal(
-        "the controller reports %s where %s was expected. Check that nothing else is driving it.",
+        "the stage controller reports %s where %s was expected. Check that nothing else is driving it.",
         reported, expected);
   }
 
   static DeviceException notIdle(String state) {
     return fatal(
-        "the controller is in state %s, not Idle. Check its hold button, door switch and alarms,"
+        "the stage controller is in state %s, not Idle. Check its hold button, door switch and alarms,"
             + " and that nothing else is driving it.",
         state);
   }

@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
 
 /** Brings a controller in any state to rest, and reads its build and settings. It writes none. */
 final class GrblHandshake {
-  private static final int ATTEMPTS = 3;
+  private static final int ATTEMPTS = 4;
   private static final Pattern BUILD_LINE = Pattern.compile("\\[(VER|OPT|FIRMWARE|BOARD):(.*)]");
   private static final Pattern NUMBER = Pattern.compile("-?\\d{1,9}(?:\\.\\d{1,9})?");
 
@@ -37,7 +37,8 @@ final class GrblHandshake {
     for (int attempt = 1; ; attempt++) {
       GrblStatus found = awaken();
       try {
-        if (attempt > 1 || !isAtRest(found)) {
+        // Only one retry resets, since the banner of that reset can spoil it in turn.
+        if (attempt == 2 || !isAtRest(found)) {
           bringToRest(found);
         }
         channel.realign(settings.timeout());
@@ -96,7 +97,7 @@ final class GrblHandshake {
     }
     if (!values.containsKey(13)) {
       throw GrblFailures.fatal(
-          "the controller does not say whether it reports millimetres or inches ($13). Use GRBL"
+          "the stage controller does not say whether it reports millimetres or inches ($13). Use GRBL"
               + " 1.1, grblHAL or FluidNC.");
     }
     return new GrblConfiguration(build, values);

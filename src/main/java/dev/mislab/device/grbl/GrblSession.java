@@ -60,15 +60,15 @@ final class GrblSession implements StageSession {
     if (status.is("Alarm")) {
       throw GrblFailures.fatal(
           configuration.homingEnabled()
-              ? "the controller is locked until it is homed ($22=1), but home = false. Set home ="
+              ? "the stage controller is locked until it is homed ($22=1), but home = false. Set home ="
                   + " true in [stage], or set $22=0 on the controller and switch it off and on."
-              : "the controller is in alarm, so its position is not known. Put the carriage on"
+              : "the stage controller is in alarm, so its position is not known. Put the carriage on"
                   + " the mark, then switch the controller off and on.");
     }
     StagePoint reported = machinePosition(status);
     if (!configuration.agree(reported, ZERO)) {
       throw GrblFailures.fatal(
-          "with home = false the carriage must start at 0, 0, but the controller counts %s. Put"
+          "with home = false the stage must start at 0, 0, but the controller counts %s. Put"
               + " the carriage on the mark, then switch the controller off and on.",
           reported);
     }
@@ -145,7 +145,7 @@ final class GrblSession implements StageSession {
   private StagePoint aligned(Supplier<StagePoint> exchange) {
     if (lostInStopping) {
       throw new DeviceException(
-          Recovery.RECONNECT, "stage: the position was lost in stopping. Connect again.");
+          Recovery.RECONNECT, "the stage's position was lost in stopping. Connect again.");
     }
     if (misaligned) {
       channel.realign(motionAllowance);
@@ -160,7 +160,7 @@ final class GrblSession implements StageSession {
   private StagePoint confirmPosition() {
     StagePoint expected = proven;
     if (expected == null) {
-      throw GrblFailures.fatal("it has not been homed, so its position is not known.");
+      throw GrblFailures.fatal("the stage has not been homed, so its position is not known.");
     }
     if (pending != null) {
       return finishMove(pending);
@@ -226,7 +226,7 @@ final class GrblSession implements StageSession {
         .orElseThrow(
             () ->
                 GrblFailures.fatal(
-                    "the controller reports work positions but never their offset. Set $10=1."));
+                    "the stage controller reports work positions but never their offset. Set $10=1."));
   }
 
   private void start(Activity next, Duration allowance) {
@@ -243,7 +243,7 @@ final class GrblSession implements StageSession {
 
   private DeviceException homingOverdue() {
     return GrblFailures.fatal(
-        "homing did not end within %d ms. Check the switches and the cable, or raise [stage]"
+        "homing the stage did not end within %d ms. Check the switches and the cable, or raise [stage]"
             + " home_timeout_ms.",
         settings.homeTimeout().toMillis());
   }

@@ -102,12 +102,12 @@ public final class LineLink implements AutoCloseable {
         ? new DeviceException(
             Recovery.NONE,
             Text.format(
-                "stage: the device on %s answers, but not as %s. Check %s.",
+                "the device on %s answers, but not as %s. Check %s.",
                 settings.port(), expected, suspects))
         : new DeviceException(
             Recovery.RECONNECT,
             Text.format(
-                "stage: nothing answers on %s. Check the controller's power, and %s.",
+                "nothing answers on %s. Check the controller's power, and %s.",
                 settings.port(), suspects));
   }
 
@@ -116,7 +116,7 @@ public final class LineLink implements AutoCloseable {
     return new DeviceException(
         Recovery.RETRY,
         Text.format(
-            "stage: garbled line %s. If it recurs, keep the cable away from the motor leads.",
+            "the stage sent the garbled line %s. If it recurs, keep the cable away from the motor leads.",
             Text.quote(line)));
   }
 
@@ -130,7 +130,7 @@ public final class LineLink implements AutoCloseable {
     return new DeviceException(
         Recovery.RECONNECT,
         Text.format(
-            "stage: lost the controller on %s (%s). Check its cable and power.",
+            "lost the stage controller on %s (%s). Check its cable and power.",
             settings.port(), reason),
         cause);
   }

@@ -88,7 +88,7 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
 
   protected final <T> T call(Function<S, T> action) {
     if (session == null) {
-      throw new DeviceException(Recovery.RECONNECT, "stage: not connected.");
+      throw new DeviceException(Recovery.RECONNECT, "the stage is not connected.");
     }
     if (voided != null) {
       throw voided;

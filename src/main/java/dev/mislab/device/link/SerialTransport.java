@@ -47,7 +47,7 @@ final class SerialTransport implements Transport {
     } catch (LinkageError e) {
       throw new DeviceException(
           Recovery.NONE,
-          "stage: the serial library could not load its native part. It needs a temporary or home"
+          "the stage's serial library could not load its native part. It needs a temporary or home"
               + " folder that is writable and not mounted noexec.",
           e);
     }
@@ -62,7 +62,7 @@ final class SerialTransport implements Transport {
       return new DeviceException(
           Recovery.NONE,
           Text.format(
-              "stage: no permission to open %s. Join the group that owns it (usually: sudo usermod"
+              "no permission to open the stage's port %s. Join the group that owns it (usually: sudo usermod"
                   + " -aG dialout $USER), then log in again.",
               name));
     }
@@ -70,7 +70,7 @@ final class SerialTransport implements Transport {
       return new DeviceException(
           Recovery.RECONNECT,
           Text.format(
-              "stage: %s is in use. Close the program that holds it, such as a G-code sender, a"
+              "the stage's port %s is in use. Close the program that holds it, such as a G-code sender, a"
                   + " serial monitor or another mislab.",
               name));
     }
@@ -79,7 +79,7 @@ final class SerialTransport implements Transport {
         : new DeviceException(
             Recovery.RECONNECT,
             Text.format(
-                "stage: %s does not open as a serial port (system error %d). Check [stage] port"
+                "the stage's port %s does not open as a serial port (system error %d). Check [stage] port"
                     + " and baud.",
                 name, errorCode));
   }
@@ -90,7 +90,7 @@ final class SerialTransport implements Transport {
     return new DeviceException(
         Recovery.RECONNECT,
         Text.format(
-            "stage: there is no serial port %s. Plug the controller in, or correct [stage] port"
+            "there is no serial port %s. Plug the stage in, or correct [stage] port"
                 + " (ports found: %s).",
             name, present.isEmpty() ? "none" : String.join(", ", present)),
         cause);

@@ -29,7 +29,7 @@ final class TcpTransport implements Transport {
       throw new DeviceException(
           Recovery.RECONNECT,
           Text.format(
-              "stage: cannot reach %s (%s). Switch the controller or its bridge on, and check"
+              "cannot reach the stage at %s (%s). Switch the controller or its bridge on, and check"
                   + " [stage] port.",
               address, e instanceof UnknownHostException ? "unknown host" : e.getMessage()),
           e);

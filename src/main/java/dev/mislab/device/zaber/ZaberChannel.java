@@ -123,7 +123,7 @@ final class ZaberChannel {
 
   private static DeviceException collision(int device) {
     return ZaberFailures.fatal(
-        "two Zaber devices have address %d. Send \"/renumber\" from a terminal: it numbers them"
+        "two Zaber devices on the stage's chain have address %d. Send \"/renumber\" from a terminal: it numbers them"
             + " from the computer outward.",
         device);
   }

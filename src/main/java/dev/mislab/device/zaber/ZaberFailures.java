@@ -25,7 +25,7 @@ final class ZaberFailures {
   private ZaberFailures() {}
 
   static DeviceException fatal(String template, Object... values) {
-    return new DeviceException(Recovery.NONE, "stage: " + Text.format(template, values));
+    return new DeviceException(Recovery.NONE, Text.format(template, values));
   }
 
   /** Whether a flag says that the carriage may not be where it was sent. */
@@ -51,8 +51,7 @@ final class ZaberFailures {
   static DeviceException restarted(String axis) {
     return new DeviceException(
         Recovery.RECONNECT,
-        Text.format(
-            "stage: %s has restarted and lost its reference. Check its power and cable.", axis));
+        Text.format("%s has restarted and lost its reference. Check its power and cable.", axis));
   }
 
   static DeviceException rejection(String axis, String command, String reason) {
@@ -67,6 +66,6 @@ final class ZaberFailures {
         };
     return new DeviceException(
         reason.equals("AGAIN") ? Recovery.RETRY : Recovery.NONE,
-        Text.format("stage: %s rejected \"%s\" with %s. %s.", axis, command, reason, remedy));
+        Text.format("%s rejected \"%s\" with %s. %s.", axis, command, reason, remedy));
   }
 }

@@ -102,7 +102,7 @@ final class ZaberHandshake {
     if (ratio < 0.99 || (ratio > 1.01 && !axis.profile().takesSpeed())) {
       warnings.add(
           Text.format(
-              "stage: %s will move at its stored maxspeed, %.1f mm/s, not at speed_mm_s. Make the"
+              "%s will move at its stored maxspeed, %.1f mm/s, not at speed_mm_s. Make the"
                   + " two agree; mislab changes no stored setting.",
               axis.port(), axis.topSpeedMmPerS()));
     }
@@ -113,12 +113,11 @@ final class ZaberHandshake {
       if (ZaberFailures.isMishap(flag)) {
         warnings.add(
             Text.format(
-                "stage: %s has the flag %s from earlier use. Check that it moves freely; the flag"
+                "%s has the flag %s from earlier use. Check that it moves freely; the flag"
                     + " is cleared before homing.",
                 port, flag));
       } else if (flag.equals("WT") || flag.equals("WV")) {
-        warnings.add(
-            Text.format("stage: %s has the flag %s. Check its cooling and supply.", port, flag));
+        warnings.add(Text.format("%s has the flag %s. Check its cooling and supply.", port, flag));
       }
     }
   }
@@ -126,6 +125,9 @@ final class ZaberHandshake {
   private DeviceException absent(ZaberPort port) {
     if (channel.devicesHeard().isEmpty()) {
       return link.unrecognised("a Zaber device in ASCII mode");
+    }
+    if (channel.devicesHeard().contains(port.address().device())) {
+      return link.silent();
     }
     return ZaberFailures.fatal(
         "%s does not answer; the chain has only device %s. Check its power and chain cable, or"

@@ -66,6 +66,7 @@ record ZaberPort(ZaberChannel channel, String letter, ZaberAxisSettings address)
 
   @Override
   public String toString() {
-    return Text.format("Zaber %s (device %d, axis %d)", letter, address.device(), address.axis());
+    return Text.format(
+        "the Zaber %s stage (device %d, axis %d)", letter, address.device(), address.axis());
   }
 }

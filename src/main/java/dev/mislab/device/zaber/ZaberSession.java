@@ -61,7 +61,7 @@ final class ZaberSession implements StageSession {
     };
     if (!axes.get(0).reaches(counts[0]) || !axes.get(1).reaches(counts[1])) {
       throw ZaberFailures.fatal(
-          "%s is outside the travel, %s. Check origin_mm and the microstep lengths.",
+          "%s is outside the stage's travel, %s. Check origin_mm and the microstep lengths.",
           target, limits());
     }
     startMove(from, counts);
@@ -134,7 +134,7 @@ final class ZaberSession implements StageSession {
   /** Waits for our own motion to end, and catches anyone else's. */
   private long[] confirmPosition() {
     if (home == null) {
-      throw ZaberFailures.fatal("it has not been homed, so its position is not known.");
+      throw ZaberFailures.fatal("the stage has not been homed, so its position is not known.");
     }
     long[] counts = mayBeMoving ? awaitMotionEnd() : readCounts();
     proven = proven == null ? counts : requireAt(proven, counts);

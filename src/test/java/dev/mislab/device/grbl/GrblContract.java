@@ -57,7 +57,7 @@ abstract class GrblContract extends StageContract {
 
   @Test
   void aRebootWithoutABannerIsNoticed() {
-    ready("", 0, StageFault.STAGE_NO_BANNER);
+    ready("", 0, StageFault.STAGE_NO_BANNER, StageFault.STAGE_WORK_COORDINATES);
     rig.strikeNextMove(StageFault.STAGE_REBOOT);
     assertFails(() -> stage.moveTo(FAR), Recovery.RECONNECT, "restarted");
   }

@@ -66,8 +66,8 @@ class LineLinkTest {
       }
       Deadline deadline = Deadline.after(Duration.ofMinutes(1));
       assertThat(link.nextLine(deadline)).contains("ALARM:1");
-      assertFails(() -> link.nextLine(deadline), Recovery.RECONNECT, "lost the controller");
-      assertFails(() -> link.nextLine(deadline), Recovery.RECONNECT, "lost the controller");
+      assertFails(() -> link.nextLine(deadline), Recovery.RECONNECT, "lost the stage controller");
+      assertFails(() -> link.nextLine(deadline), Recovery.RECONNECT, "lost the stage controller");
     }
   }
 

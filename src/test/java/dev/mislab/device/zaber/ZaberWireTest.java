@@ -107,7 +107,7 @@ class ZaberWireTest {
   void collidingAddressesAreNamed() throws IOException {
     build("");
     rewrite(line -> line.startsWith("@01") ? line + "\r\n" + line : "");
-    assertFails(stage::connect, Recovery.NONE, "two Zaber devices have address 1", "renumber");
+    assertFails(stage::connect, Recovery.NONE, "have address 1", "renumber");
   }
 
   @Test
