@@ -78,12 +78,6 @@ public final class NamedArrays {
     return this;
   }
 
-  /** Adds another's arrays, which replace any of the same name. */
-  public NamedArrays putAll(NamedArrays other) {
-    arrays.putAll(other.arrays);
-    return this;
-  }
-
   public List<String> names() {
     return List.copyOf(arrays.keySet());
   }

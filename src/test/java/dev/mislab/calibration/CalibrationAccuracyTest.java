@@ -8,12 +8,15 @@ import dev.mislab.math.Decibels;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /** The figures of docs/calibration.md and docs/steering.md, at the paper's size and 10 dB. */
 @Tag("slow")
+@Timeout(value = 30, unit = TimeUnit.MINUTES)
 class CalibrationAccuracyTest {
   private static final int LAYERS = 25;
   private static final int RUNS = 4;
