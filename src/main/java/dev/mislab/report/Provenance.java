@@ -23,7 +23,7 @@ final class Provenance {
         .add("<p>Run <code>%s</code>, reported by mislab %s.</p>\n", run.id(), Resources.version())
         .table(
             "log",
-            List.of("Session", "Started (UTC)", "Outcome", "Software"),
+            List.of("", "Started (UTC)", "Outcome", "Software"),
             run.sessions().stream().map(Provenance::session).toList())
         .table(
             "log devices",
@@ -38,7 +38,7 @@ final class Provenance {
 
   private static List<String> session(SessionRecord session) {
     return List.of(
-        String.valueOf(session.number()),
+        "Session " + session.number(),
         Words.utc(session.started()),
         session.outcome().replace('_', ' '),
         "mislab " + session.softwareVersion() + ", " + session.platform());

@@ -32,7 +32,7 @@ final class Summary {
   private void setting() {
     Settings settings = run.settings();
     html.add(
-        "<p class='setting'>MS1 %s · MS2 %s · %s rx × %s tx · %s · %s-bit · %s GHz",
+        "<p class='setting'>MS1 %s · MS2 %s · %s rx × %s tx · %s · %s&#8209;bit · %s GHz",
         settings.geometry().ms1().toString().replace('x', '×'),
         settings.geometry().ms2().toString().replace('x', '×'),
         settings.radio().rx(),
@@ -96,7 +96,10 @@ final class Summary {
 
   private void fitFigures(Analysis analysis) {
     Estimate estimate = analysis.estimate();
-    figure("Cascade NMSE", Words.decibels(estimate.expectedNmseDb()), "by the error bars");
+    figure(
+        "Cascade NMSE",
+        Words.decibels(estimate.expectedNmseDb()),
+        estimate.trustworthy() ? "by the error bars" : "by untrusted error bars");
     analysis
         .errors()
         .ifPresent(

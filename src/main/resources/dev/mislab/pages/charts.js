@@ -50,7 +50,7 @@ const Charts = (() => {
   const xAxis = (name, more) => axis(name, 28, more);
   const yAxis = (name, more) => axis(name, 50, more);
 
-  /** Round limits and ticks that hold all values, and span at least `least`. */
+  /** Round limits and ticks that hold all values, and span at least `least`. Null is no value. */
   function range(values, least) {
     const known = values.filter(value => value !== null);
     if (!known.length) known.push(0);

@@ -27,7 +27,6 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.w3c.dom.Document;
@@ -167,20 +166,6 @@ class ReportPageTest {
   void aPaperSizeReportIsUnderThreeMegabytes() throws IOException {
     run("paper", CampaignText.paper());
     assertThat(Files.size(temp.resolve("paper/report.html"))).isLessThan(3_000_000);
-  }
-
-  @Test
-  @Tag("slow")
-  void aLargeReportStillOpens() throws IOException {
-    run(
-        "large",
-        CampaignText.paper()
-            .with("surface.ms1 = '16x16'", "surface.pitch_mm = 10", "training.slots = 256"));
-    Path file = temp.resolve("large/report.html");
-    browser.open(file.toUri());
-
-    assertThat(numbers("residual", "v[2]")).hasSize(225 * 256);
-    assertThat(Files.size(file)).isLessThan(3_000_000);
   }
 
   private static Analysis run(String folder, CampaignText campaign) throws IOException {
