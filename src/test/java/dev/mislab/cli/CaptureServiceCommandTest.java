@@ -41,6 +41,7 @@ class CaptureServiceCommandTest {
           ComplexMatrix.of(3, 3, (r, t) -> r == t ? Complex.ONE : Complex.ZERO);
       assertThat(settings.newReceiver().process(first.iq(), 0, "").y().distanceSquared(identity))
           .isLessThan(1e-12);
+      assertThat(Cli.run("conform", service.address()).exitCode()).isZero();
     }
   }
 

@@ -85,6 +85,8 @@ class GnuRadioTest {
       RadioSettings radio = Setup.parse(toml).settings().radio().withService(service.address());
       ComplexMatrix y = radio.newReceiver().process(awaitBlock(radio, "timed").iq(), 0, "").y();
 
+      Cli conform = Cli.run("conform", service.address());
+      assertThat(conform.exitCode()).as(conform.out()).isZero();
       ComplexMatrix expected = new ComplexMatrix(2, 2);
       expected.set(0, 0, new Complex(0.01, 0));
       expected.set(1, 1, new Complex(0, 0.02));
@@ -102,23 +104,33 @@ class GnuRadioTest {
     RigOptions options = RigOptions.local(EnumSet.allOf(Role.class), 1, Witness.NONE);
     String zmq = "tcp://127.0.0.1:" + Programs.freePort();
     try (SimRig rig = SimRig.start(plan, setup.sim(), options);
-        RunningService service =
-            new RunningService("--zmq", zmq, "--channels", 9, "--sample-rate-hz", 50e3)) {
+        RunningService hasty = stream(zmq, 50);
+        RunningService service = stream(zmq, 300)) {
       String emulator = rig.address(Role.RADIO).orElseThrow();
       double directDb = nmseDb(rig, emulator, "direct");
       python("pipeline.py", emulator, zmq, sink);
       awaitBlock(setup.settings().radio().withService(service.address()), "guard");
 
+      assertThat(Cli.run("check", campaign(rig, hasty.address())).out())
+          .contains("settling is too short");
       assertThat(nmseDb(rig, service.address(), sink)).isCloseTo(directDb, within(1.0));
       assertThat(directDb).isLessThan(-18);
     }
   }
 
-  private double nmseDb(SimRig rig, String service, String name) throws IOException {
+  private static RunningService stream(String zmq, int guardMs) {
+    return new RunningService(
+        "--zmq", zmq, "--channels", 9, "--sample-rate-hz", 50e3, "--guard-ms", guardMs);
+  }
+
+  private Path campaign(SimRig rig, String service) throws IOException {
     String broker = rig.address(Role.SURFACE).orElseThrow();
     String toml = Text.format(CAMPAIGN, broker, rig.address(Role.STAGE).orElseThrow(), service);
-    Path campaign = Files.writeString(folder.resolve(name + ".toml"), toml);
-    JsonNode result = Cli.json("run", campaign, "--out", folder.resolve(name));
+    return Files.writeString(folder.resolve("campaign.toml"), toml);
+  }
+
+  private double nmseDb(SimRig rig, String service, String name) throws IOException {
+    JsonNode result = Cli.json("run", campaign(rig, service), "--out", folder.resolve(name));
     double nmseDb =
         Score.nmseDb(
             ArrayFile.read(folder.resolve(name).resolve("result.npz")).matrix("cascade"),
