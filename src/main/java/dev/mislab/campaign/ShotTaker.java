@@ -47,7 +47,7 @@ final class ShotTaker {
             .limit(PhaseStability.REPEATS)
             .toList();
     PhaseStability.warning(repeats)
-        .ifPresent(w -> surroundings.events().accept(Event.of(Event.Kind.WARNING, Role.RADIO, w)));
+        .ifPresent(w -> surroundings.events().accept(Event.of(Event.Kind.SPOILED, Role.RADIO, w)));
   }
 
   /** After a move or a pause, the last shot says nothing of what old samples would show. */

@@ -189,6 +189,14 @@ class CampaignCommandsTest {
   }
 
   @Test
+  void aRandomPhaseIsTheFirstThingThatTheResultSays() throws IOException {
+    JsonNode result = run("sim.radio_random_phase = true").parsed();
+
+    assertThat(result.get("warnings").get(0).asText()).contains("oscillator");
+    assertThat(result.get("trustworthy").asBoolean()).isFalse();
+  }
+
+  @Test
   void checkMeasuresThePatternDelayAndNamesTheSetting() throws IOException {
     assertThat(Cli.json("check", file()).get("pattern_delay_ms").asDouble()).isZero();
 
