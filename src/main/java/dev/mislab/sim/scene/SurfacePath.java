@@ -9,7 +9,7 @@ final class SurfacePath {
   private final ComplexMatrix paths;
 
   SurfacePath(ComplexMatrix cascade) {
-    paths = ComplexMatrix.of(cascade.columns(), cascade.rows(), (m, k) -> cascade.get(k, m));
+    paths = cascade.transpose();
   }
 
   /** One row for each of MS1's responses, with MS2 taken away. */
