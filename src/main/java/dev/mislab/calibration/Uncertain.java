@@ -11,7 +11,7 @@ import java.util.List;
  */
 public record Uncertain(Complex value, double std) {
   /** The finest error bar. It keeps weights finite, and lies above the rounding in a file. */
-  static final double RESOLUTION = 1e-6;
+  private static final double RESOLUTION = 1e-6;
 
   private static final double DB_PER_NEPER = 20 / Math.log(10);
 

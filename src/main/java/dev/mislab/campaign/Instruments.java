@@ -50,7 +50,7 @@ public final class Instruments implements AutoCloseable {
   }
 
   /** Connects all three, and refuses positions outside the travel. Nothing moves. */
-  public Map<Role, DeviceDescription> connect(int[] positions) {
+  Map<Role, DeviceDescription> connect(int[] positions) {
     monitor.enter(Phase.CONNECTING);
     Map<Role, DeviceDescription> described = new EnumMap<>(Role.class);
     // The surface's lock comes first: opening the port would reset another campaign's stage.

@@ -9,7 +9,7 @@ import java.time.Duration;
  * @param attempts how often one step is tried in all
  * @param delay the wait before the third attempt; it doubles from there
  */
-public record RetryPolicy(int attempts, Duration delay) {
+record RetryPolicy(int attempts, Duration delay) {
   private static final int MOST_DOUBLINGS = 7;
 
   static RetryPolicy read(SettingsTable retry) {

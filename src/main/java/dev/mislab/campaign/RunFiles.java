@@ -18,7 +18,7 @@ public final class RunFiles {
   static final String TORN_TAILS = "journal.torn";
   static final String LOCK = ".lock";
   static final String RAW = "raw";
-  static final String DATA_SUFFIX = ".sigmf-data";
+  private static final String DATA_SUFFIX = ".sigmf-data";
 
   private RunFiles() {}
 

@@ -2,7 +2,6 @@ package dev.mislab.campaign;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.math.ComplexMatrix;
-import java.time.Instant;
 
 /** One accepted snapshot, as the journal has it. Positions and slots count from 0. */
 public final class StoredSnapshot {
@@ -28,10 +27,6 @@ public final class StoredSnapshot {
 
   public String requestId() {
     return raw.requestId();
-  }
-
-  public Instant time() {
-    return raw.time();
   }
 
   /** The rx x tx matrix after matched filtering. */

@@ -103,7 +103,7 @@ final class StreamClock {
   }
 
   /** How long after it is taken a sample may arrive, with no backlog. */
-  double guardS() {
+  private double guardS() {
     double measured = isTimed() ? latencyS + CLOCK_MARGIN_S : 0;
     double fallback = isTimed() ? 0 : DEFAULT_GUARD_S;
     return Math.max(measured, settings.guard().map(Moment::seconds).orElse(fallback));

@@ -1,5 +1,6 @@
 package dev.mislab.captureservice;
 
+import dev.mislab.base.Daemons;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
@@ -53,9 +54,7 @@ public final class ZmqSource implements SampleSource, AutoCloseable {
       source.close();
       throw new InputException("cannot subscribe to " + Text.quote(address) + remedy, e);
     }
-    Thread reader = new Thread(() -> source.read(socket), "zmq-reader");
-    reader.setDaemon(true);
-    reader.start();
+    Daemons.thread("zmq-reader", () -> source.read(socket)).start();
     return source;
   }
 

@@ -52,7 +52,7 @@ abstract class BaseCommand implements Callable<Integer> {
   }
 
   /** Prints the result now. Only the first call prints. */
-  final void announce(Outcome outcome) {
+  private void announce(Outcome outcome) {
     if (!announced) {
       announced = true;
       PrintWriter out = spec.commandLine().getOut();

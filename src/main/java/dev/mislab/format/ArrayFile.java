@@ -83,7 +83,7 @@ public final class ArrayFile {
   }
 
   /** A list, row or column. */
-  public List<Complex> vector(String name) {
+  List<Complex> vector(String name) {
     StoredArray array = finite(name);
     if (Arrays.stream(array.shape()).filter(length -> length > 1).count() > 1) {
       throw problem(name, "is " + array.describeShape() + ", but must be a list");
@@ -92,7 +92,7 @@ public final class ArrayFile {
   }
 
   /** A list of real numbers. */
-  public double[] numbers(String name) {
+  double[] numbers(String name) {
     List<Complex> values = vector(name);
     if (values.stream().anyMatch(value -> value.im() != 0)) {
       throw problem(name, "is complex, but must be real");
@@ -101,7 +101,7 @@ public final class ArrayFile {
   }
 
   /** A list of whole numbers, however they are stored. */
-  public int[] integers(String name) {
+  int[] integers(String name) {
     double[] values = numbers(name);
     if (Arrays.stream(values).anyMatch(value -> value != (int) value)) {
       throw problem(name, "must hold whole numbers");
@@ -109,7 +109,7 @@ public final class ArrayFile {
     return Arrays.stream(values).mapToInt(value -> (int) value).toArray();
   }
 
-  public double number(String name) {
+  double number(String name) {
     double[] values = numbers(name);
     if (values.length != 1) {
       throw problem(name, "must be a single number");
@@ -121,7 +121,7 @@ public final class ArrayFile {
     return number(name) != 0;
   }
 
-  public String text(String name) {
+  String text(String name) {
     StoredArray array = load(name);
     if (array.kind() != Kind.TEXT) {
       throw problem(name, "must be text");

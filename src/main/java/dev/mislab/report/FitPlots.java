@@ -11,6 +11,7 @@ import dev.mislab.estimate.Outlier;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -93,10 +94,7 @@ final class FitPlots {
     SlotMap map = new SlotMap(positions, measurement.y().slots(), Math::max);
     for (int slab = 0; slab < positions.length; slab++) {
       ComplexMatrix y = measurement.y().slab(slab);
-      ComplexMatrix fitted = estimate.predict(slab);
-      double[] energies =
-          ComplexMatrix.of(y.rows(), y.columns(), (p, s) -> y.get(p, s).minus(fitted.get(p, s)))
-              .columnEnergies();
+      double[] energies = Products.plus(y, -1, estimate.predict(slab)).columnEnergies();
       for (int slot = 0; slot < energies.length; slot++) {
         double overNoise = energies[slot] / y.rows() / estimate.noiseVariance();
         map.put(positions[slab], slot, Decibels.of(overNoise));

@@ -38,7 +38,7 @@ public record CaptureLayout(
     return antenna < referenceChannel.orElse(rx) ? antenna : antenna + 1;
   }
 
-  public int totalFrames() {
+  int totalFrames() {
     return frames + 2 * syncFrames;
   }
 
@@ -47,7 +47,7 @@ public record CaptureLayout(
   }
 
   /** The instant, in samples from the start of the block, whose phase Y has. */
-  public double middleSample() {
+  double middleSample() {
     return (samples() - 1) / 2.0;
   }
 

@@ -2,7 +2,7 @@ package dev.mislab.signal;
 
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
-import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import java.util.List;
 import java.util.Optional;
 
@@ -28,7 +28,7 @@ public final class PhaseStability {
     double stepSquares = 0;
     int jumps = 0;
     for (int i = 1; i < repeats.size(); i++) {
-      Complex product = innerProduct(repeats.get(i - 1).y(), repeats.get(i).y());
+      Complex product = Products.inner(repeats.get(i - 1).y(), repeats.get(i).y());
       double step = product.phaseRad();
       stepSquares += step * step;
       // The energy that turning one onto the other saves; noise alone saves this much rarely.
@@ -51,15 +51,5 @@ public final class PhaseStability {
     double noise = snapshot.noiseVariance();
     double noiseEnergy = noise * snapshot.y().rows() * snapshot.y().columns();
     return noise * (1 + noiseEnergy / (2 * product.magnitude()));
-  }
-
-  private static Complex innerProduct(ComplexMatrix a, ComplexMatrix b) {
-    Complex sum = Complex.ZERO;
-    for (int row = 0; row < a.rows(); row++) {
-      for (int column = 0; column < a.columns(); column++) {
-        sum = sum.plus(a.get(row, column).conjugate().times(b.get(row, column)));
-      }
-    }
-    return sum;
   }
 }

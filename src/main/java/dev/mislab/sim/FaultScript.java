@@ -18,7 +18,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** The faults of a campaign file: those that it lists, and those drawn from its seed. */
-public final class FaultScript {
+final class FaultScript {
   private static final int MOST = 1_000_000_000;
   private static final List<Fault> ALL =
       Stream.<Fault[]>of(StageFault.values(), SurfaceFault.values(), RadioFault.values())

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import dev.mislab.base.Daemons;
 import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
@@ -57,7 +58,8 @@ final class PageServer implements AutoCloseable {
           "GET /live.js", asset("text/javascript", "live.js"),
           "GET /echarts.js", new Asset("text/javascript", Resources.chartLibrary()));
   private final Gate gate = new Gate();
-  private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, PageServer::daemon);
+  private final ExecutorService threads =
+      Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("live-page", task));
   private final HttpServer server;
   private final StatusSource status;
   private final Consumer<Request> control;
@@ -149,11 +151,5 @@ final class PageServer implements AutoCloseable {
 
   private static Asset asset(String type, String resource) {
     return new Asset(type, Resources.text(PageServer.class, resource));
-  }
-
-  private static Thread daemon(Runnable task) {
-    Thread thread = new Thread(task, "live-page");
-    thread.setDaemon(true);
-    return thread;
   }
 }

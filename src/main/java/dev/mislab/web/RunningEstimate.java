@@ -2,6 +2,7 @@ package dev.mislab.web;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
@@ -49,8 +50,7 @@ final class RunningEstimate implements AutoCloseable {
     boolean news = positions >= FEWEST_POSITIONS && positions != positionsTried;
     if (news && !closed && worker == null && rest.passed()) {
       positionsTried = positions;
-      worker = new Thread(() -> fit(folder), "running-estimate");
-      worker.setDaemon(true);
+      worker = Daemons.thread("running-estimate", () -> fit(folder));
       worker.setPriority(Thread.MIN_PRIORITY);
       worker.start();
     }

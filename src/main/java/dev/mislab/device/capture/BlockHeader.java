@@ -30,7 +30,7 @@ public record BlockHeader(
         CaptureProtocol.flag(json, "overflow"));
   }
 
-  public ObjectNode toJson() {
+  ObjectNode toJson() {
     return Json.object()
         .put("request_id", requestId)
         .put("boot_id", bootId)

@@ -66,7 +66,7 @@ public final class CaptureClient implements Receiver {
   public Capture capture(String requestId, int samples) {
     String body = Json.line(Json.object().put("request_id", requestId).put("samples", samples));
     int bytes = samples * settings.channels() * IqBlock.BYTES_PER_SAMPLE;
-    Duration length = Duration.ofNanos(Math.round(1e9 * samples / settings.sampleRateHz()));
+    Duration length = settings.durationOf(samples);
     try {
       Response response = request("POST", CaptureProtocol.CAPTURE_PATH, body, bytes, length);
       String header = response.headers().get(Text.lower(CaptureProtocol.BLOCK_HEADER));

@@ -9,8 +9,8 @@ import java.util.regex.Pattern;
 
 /** The names and limits of {@code firmware-protocol/capture.md}. */
 public final class CaptureProtocol {
-  public static final String NAME = "mislab-capture";
-  public static final int VERSION = 1;
+  static final String NAME = "mislab-capture";
+  static final int VERSION = 1;
   public static final String DESCRIPTION_PATH = "/v1/description";
   public static final String CAPTURE_PATH = "/v1/capture";
   public static final String BLOCK_HEADER = "Mislab-Block";

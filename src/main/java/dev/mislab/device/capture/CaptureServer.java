@@ -4,6 +4,8 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import dev.mislab.base.Addresses;
+import dev.mislab.base.Daemons;
 import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
@@ -14,7 +16,6 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.capture.CaptureProtocol.Violation;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
@@ -38,7 +39,7 @@ public final class CaptureServer implements AutoCloseable {
     this.server = server;
     this.source = source;
     authorization = token.map(secret -> utf8(HttpLink.bearer(secret)));
-    threads = Executors.newFixedThreadPool(THREADS, CaptureServer::daemon);
+    threads = Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("capture-server", task));
     server.setExecutor(threads);
     server.createContext("/", this::handle);
   }
@@ -62,13 +63,8 @@ public final class CaptureServer implements AutoCloseable {
 
   /** The value for {@code radio.service} on this machine. */
   public String address() {
-    InetAddress bound = server.getAddress().getAddress();
-    String host =
-        (bound.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : bound).getHostAddress();
-    return "http://"
-        + (host.contains(":") ? "[" + host + "]" : host)
-        + ":"
-        + server.getAddress().getPort();
+    InetSocketAddress bound = server.getAddress();
+    return Addresses.forClient("http", bound.getAddress(), bound.getPort());
   }
 
   @Override
@@ -158,11 +154,5 @@ public final class CaptureServer implements AutoCloseable {
 
   private static byte[] utf8(String text) {
     return text.getBytes(StandardCharsets.UTF_8);
-  }
-
-  private static Thread daemon(Runnable task) {
-    Thread thread = new Thread(task, "capture-server");
-    thread.setDaemon(true);
-    return thread;
   }
 }

@@ -74,6 +74,11 @@ public record RadioSettings(
     return layout.samples();
   }
 
+  /** How long so many samples take to reach the antennas. */
+  public Duration durationOf(int samples) {
+    return Duration.ofNanos(Math.round(1e9 * samples / sampleRateHz()));
+  }
+
   public PilotReceiver newReceiver() {
     return new PilotReceiver(layout);
   }

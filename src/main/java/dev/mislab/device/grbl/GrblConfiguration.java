@@ -30,7 +30,7 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
   /** The settings that decide where a coordinate is on the bench. */
   private static final List<Integer> GEOMETRY = List.of(3, 23, 27, 100, 101, 130, 131);
 
-  boolean isFluidNc() {
+  private boolean isFluidNc() {
     return version().contains("FluidNC");
   }
 

@@ -1,5 +1,6 @@
 package dev.mislab.device.link;
 
+import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
@@ -41,7 +42,7 @@ public final class LineLink implements AutoCloseable {
     this.settings = settings;
   }
 
-  public static LineLink open(StageSettings settings) {
+  static LineLink open(StageSettings settings) {
     if (settings.isSimulated()) {
       throw new IllegalArgumentException("a driver needs the address of the stage emulator");
     }
@@ -52,9 +53,7 @@ public final class LineLink implements AutoCloseable {
             .orElseGet(
                 () -> SerialTransport.open(settings.port(), settings.baud(), settings.timeout()));
     LineLink link = new LineLink(transport, settings);
-    Thread reader = new Thread(link::readUntilClosed, "stage-link");
-    reader.setDaemon(true);
-    reader.start();
+    Daemons.thread("stage-link", link::readUntilClosed).start();
     return link;
   }
 

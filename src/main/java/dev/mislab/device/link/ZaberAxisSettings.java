@@ -9,7 +9,7 @@ import java.util.OptionalDouble;
  */
 public record ZaberAxisSettings(int device, int axis, OptionalDouble microstepUm) {
   /** The scale of the emulated stage when none is set: a 2 mm lead, 200 steps, resolution 64. */
-  public static final double SIMULATED_MICROSTEP_UM = 0.15625;
+  private static final double SIMULATED_MICROSTEP_UM = 0.15625;
 
   public double microstepMm() {
     return microstepUm.orElse(SIMULATED_MICROSTEP_UM) / 1000;

@@ -41,7 +41,7 @@ public record Ack(String controller, int seq, String result, Latch latch, String
             body.path("holder").asText()));
   }
 
-  public boolean isOk() {
+  boolean isOk() {
     return result.equals("ok");
   }
 

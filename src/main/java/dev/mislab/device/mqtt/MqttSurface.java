@@ -64,9 +64,7 @@ public final class MqttSurface implements Surface {
     }
     Ack ack = ask(unanswered);
     unanswered = null;
-    if (!ack.latch().bootId().equals(boot)) {
-      throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
-    }
+    requireSameBoot(ack);
     requireOk(ack);
     long expected = Commands.checksum(states);
     if (ack.latch().checksum() != expected) {
@@ -122,9 +120,7 @@ public final class MqttSurface implements Surface {
     Claim claim = new Claim(opened, settings);
     String holder = greeting.holder();
     Ack claimed = claim.takeFrom(holder.startsWith(lineage) ? holder : claim.awaitVacancy(holder));
-    if (!claimed.latch().bootId().equals(boot)) {
-      throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
-    }
+    requireSameBoot(claimed);
     requireRoomForPatterns(opened);
     return new DeviceDescription(
         Text.format(
@@ -214,6 +210,12 @@ public final class MqttSurface implements Surface {
             new DeviceException(
                 repeated || !session().isOnline() ? Recovery.RECONNECT : Recovery.RETRY,
                 session().silence()));
+  }
+
+  private void requireSameBoot(Ack ack) {
+    if (!ack.latch().bootId().equals(boot)) {
+      throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
+    }
   }
 
   private void requireOk(Ack ack) {

@@ -52,8 +52,9 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile) {
         toMm(1) * profile.microstepsPerS2());
   }
 
-  Duration brakingAllowance() {
-    return moveAllowance(0, topSpeedMmPerS());
+  /** Whether an axis that was told to stop did so in the time of braking and one answer. */
+  boolean awaitStop(Duration timeout) {
+    return awaitRest(Deadline.after(moveAllowance(0, topSpeedMmPerS()).plus(timeout)));
   }
 
   /** Whether the axis came to rest by the deadline, for whatever reason. */

@@ -1,6 +1,5 @@
 package dev.mislab.device.zaber;
 
-import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
@@ -64,7 +63,7 @@ final class ZaberHandshake {
     ZaberAxis axis = new ZaberAxis(port, readProfile(port));
     if (moving) {
       port.require("stop");
-      if (!axis.awaitRest(Deadline.after(axis.brakingAllowance().plus(settings.timeout())))) {
+      if (!axis.awaitStop(settings.timeout())) {
         throw ZaberFailures.fatal("%s will not stop. Check its knob and its triggers.", port);
       }
     }

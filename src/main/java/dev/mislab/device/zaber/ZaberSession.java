@@ -95,7 +95,7 @@ final class ZaberSession implements StageSession {
     // Both go out before any reply is read, so that one dead device cannot keep the other running.
     axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
     for (ZaberAxis axis : axes) {
-      if (!axis.awaitRest(Deadline.after(axis.brakingAllowance().plus(settings.timeout())))) {
+      if (!axis.awaitStop(settings.timeout())) {
         throw ZaberFailures.fatal("%s did not stop. Cut its power.", axis.port());
       }
     }

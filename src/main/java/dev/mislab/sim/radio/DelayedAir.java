@@ -1,5 +1,6 @@
 package dev.mislab.sim.radio;
 
+import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -19,7 +20,7 @@ final class DelayedAir implements Air, AutoCloseable {
   private final Duration delay;
   private final Deque<Queued> pipeline = new ArrayDeque<>();
   private final ScheduledExecutorService clock =
-      Executors.newSingleThreadScheduledExecutor(DelayedAir::daemon);
+      Executors.newSingleThreadScheduledExecutor(task -> Daemons.thread("radio-delay", task));
   private Shot emerged;
 
   @SuppressWarnings("FutureReturnValueIgnored") // Closing the executor ends the task.
@@ -43,11 +44,5 @@ final class DelayedAir implements Air, AutoCloseable {
   @Override
   public void close() {
     clock.shutdownNow();
-  }
-
-  private static Thread daemon(Runnable task) {
-    Thread thread = new Thread(task, "radio-delay");
-    thread.setDaemon(true);
-    return thread;
   }
 }

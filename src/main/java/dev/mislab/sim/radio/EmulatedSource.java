@@ -73,7 +73,7 @@ final class EmulatedSource implements SampleSource {
 
   @Override
   public Block capture(String requestId, int samples) {
-    Duration length = Duration.ofNanos(Math.round(1e9 * samples / settings.sampleRateHz()));
+    Duration length = settings.durationOf(samples);
     Deadline lastSample = Deadline.after(timeScale.scale(length));
     Set<RadioFault> striking = EnumSet.noneOf(RadioFault.class);
     Arrays.stream(RadioFault.values())

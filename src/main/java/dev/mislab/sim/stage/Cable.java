@@ -1,5 +1,7 @@
 package dev.mislab.sim.stage;
 
+import dev.mislab.base.Addresses;
+import dev.mislab.base.Daemons;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -26,12 +28,12 @@ final class Cable implements AutoCloseable {
     this.server = new ServerSocket(address.getPort(), 8, address.getAddress());
   }
 
-  int port() {
-    return server.getLocalPort();
+  String address() {
+    return Addresses.forClient("tcp", server.getInetAddress(), server.getLocalPort());
   }
 
   void serve(Controller controller) {
-    Timeline.daemon(() -> acceptHosts(controller), "stage-emulator-accept").start();
+    Daemons.thread("stage-emulator-accept", () -> acceptHosts(controller)).start();
   }
 
   void sendLine(String line) {
@@ -70,7 +72,7 @@ final class Cable implements AutoCloseable {
         Socket socket = server.accept();
         closeQuietly(newest);
         newest = socket;
-        Timeline.daemon(() -> listen(socket, controller), "stage-emulator-read").start();
+        Daemons.thread("stage-emulator-read", () -> listen(socket, controller)).start();
       }
     } catch (IOException e) {
       LOG.debug("the stage emulator stops listening: {}", e.getMessage());

@@ -15,12 +15,10 @@ import java.util.List;
 public final class StageEmulator implements AutoCloseable {
   private final Bench bench;
   private final List<Slide> slides;
-  private final String host;
 
-  private StageEmulator(Bench bench, List<Slide> slides, String host) {
+  private StageEmulator(Bench bench, List<Slide> slides) {
     this.bench = bench;
     this.slides = slides;
-    this.host = host.contains(":") ? "[" + host + "]" : host;
   }
 
   /**
@@ -44,12 +42,12 @@ public final class StageEmulator implements AutoCloseable {
             ? new GrblController(bench)
             : new ZaberChain(bench);
     cable.serve(controller);
-    return new StageEmulator(bench, controller.slides(), address.getAddress().getHostAddress());
+    return new StageEmulator(bench, controller.slides());
   }
 
   /** The value for {@code [stage] port}. */
   public String address() {
-    return "tcp://" + host + ":" + bench.cable().port();
+    return bench.cable().address();
   }
 
   /** Where the carriage really is now, whatever the controller counts. Any thread may ask. */

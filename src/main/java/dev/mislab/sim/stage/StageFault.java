@@ -35,14 +35,13 @@ public enum StageFault implements Fault {
   /** Still has the unexpected-limit flag from its last user. */
   STAGE_WL_AT_START(Kind.TRAIT, Driver.ZABER),
   /** Homing fails with ALARM:9, as stock GRBL's does on an XY-only stage. */
-  STAGE_NO_Z_SWITCH(Kind.DEFECT, Driver.GRBL),
+  STAGE_NO_Z_SWITCH(Kind.TRAIT, Driver.GRBL),
   /** The Y axis is not on the chain. */
-  STAGE_MISSING_DEVICE(Kind.DEFECT, Driver.ZABER);
+  STAGE_MISSING_DEVICE(Kind.TRAIT, Driver.ZABER);
 
   private enum Kind {
     EVENT,
-    TRAIT,
-    DEFECT
+    TRAIT
   }
 
   private final Kind kind;
@@ -63,11 +62,6 @@ public enum StageFault implements Fault {
   /** Whether a driver can notice it before a wrong snapshot is taken. */
   public boolean detectable() {
     return this != STAGE_LOST_STEPS;
-  }
-
-  /** Whether no campaign can start on a stage that has it. */
-  public boolean preventsCampaign() {
-    return kind == Kind.DEFECT;
   }
 
   public boolean appliesTo(Driver driver) {

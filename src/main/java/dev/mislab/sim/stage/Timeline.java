@@ -1,5 +1,6 @@
 package dev.mislab.sim.stage;
 
+import dev.mislab.base.Daemons;
 import dev.mislab.base.TimeScale;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -13,7 +14,9 @@ final class Timeline implements AutoCloseable {
   private final TimeScale timeScale;
   private final ScheduledThreadPoolExecutor executor =
       new ScheduledThreadPoolExecutor(
-          1, task -> daemon(task, "stage-emulator"), new ThreadPoolExecutor.DiscardPolicy());
+          1,
+          task -> Daemons.thread("stage-emulator", task),
+          new ThreadPoolExecutor.DiscardPolicy());
 
   /** Holds at most one future action. */
   final class Timer {
@@ -35,12 +38,6 @@ final class Timeline implements AutoCloseable {
   Timeline(TimeScale timeScale) {
     this.timeScale = timeScale;
     executor.setRemoveOnCancelPolicy(true);
-  }
-
-  static Thread daemon(Runnable task, String name) {
-    Thread thread = new Thread(task, name);
-    thread.setDaemon(true);
-    return thread;
   }
 
   Timer newTimer() {

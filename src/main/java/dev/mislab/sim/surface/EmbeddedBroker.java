@@ -1,9 +1,9 @@
 package dev.mislab.sim.surface;
 
+import dev.mislab.base.Addresses;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import java.io.IOException;
-import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.UUID;
@@ -36,10 +36,7 @@ final class EmbeddedBroker implements AutoCloseable {
 
   /** Where a client on this machine finds the broker. */
   String address() {
-    return "tcp://"
-        + literal(host.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : host)
-        + ":"
-        + port;
+    return Addresses.forClient("tcp", host, port);
   }
 
   /** Comes back on the same port, having forgotten everything. */
@@ -63,7 +60,7 @@ final class EmbeddedBroker implements AutoCloseable {
     broker.getSystemUsage().getMemoryUsage().setLimit(32L << 20);
     try {
       TransportConnector connector =
-          broker.addConnector("mqtt://" + literal(host) + ":" + port + OPTIONS);
+          broker.addConnector("mqtt://" + Addresses.hostAndPort(host, port) + OPTIONS);
       broker.start();
       port = connector.getServer().getSocketAddress().getPort();
       return broker;
@@ -71,8 +68,8 @@ final class EmbeddedBroker implements AutoCloseable {
       stop(broker);
       throw new InputException(
           Text.format(
-              "the simulated broker cannot listen on %s:%d; choose another address or port",
-              literal(host), port),
+              "the simulated broker cannot listen on %s; choose another address or port",
+              Addresses.hostAndPort(host, port)),
           e);
     } catch (Exception e) {
       stop(broker);
@@ -86,11 +83,5 @@ final class EmbeddedBroker implements AutoCloseable {
     } catch (Exception e) {
       LOG.debug("stopping the simulated broker", e);
     }
-  }
-
-  private static String literal(InetAddress address) {
-    return address instanceof Inet6Address
-        ? "[" + address.getHostAddress() + "]"
-        : address.getHostAddress();
   }
 }
