@@ -177,7 +177,7 @@ public final class RunFolder {
     return vouchesFor(RunFiles.RESULT_ARRAYS) && vouchesFor(RunFiles.RESULT_SUMMARY);
   }
 
-  List<String> messages(Event.Kind kind) {
+  public List<String> messages(Event.Kind kind) {
     return events().stream().filter(e -> e.kind() == kind).map(Event::message).distinct().toList();
   }
 

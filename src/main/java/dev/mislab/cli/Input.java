@@ -4,6 +4,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.calibration.Conditions;
 import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.Event;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.estimate.FitOptions;
 import dev.mislab.estimate.Method;
@@ -28,7 +29,8 @@ record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
             conditions.carrierHz(),
             conditions.pitchMm(),
             run.simulated(),
-            run.warnings());
+            run.warnings(),
+            !run.messages(Event.Kind.SPOILED).isEmpty());
     return new Input(run.path(), data, Optional.of(run));
   }
 
@@ -55,12 +57,24 @@ record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
     return analyse(data.response().map(options::withResponse).orElse(options));
   }
 
+  private Analysis withWhatTheFileSays(Analysis fitted) {
+    if (!data.spoiled()) {
+      return fitted.withWarnings(data.warnings());
+    }
+    return new Analysis(
+        fitted.measurement(),
+        fitted.estimate().distrusted(data.warnings()),
+        fitted.simulated(),
+        fitted.errors(),
+        fitted.run(),
+        fitted.calibration());
+  }
+
   private Analysis analyse(FitOptions options) throws IOException {
     try {
       return run.isPresent()
           ? Analysis.of(run.get(), data.measurement(), options)
-          : Analysis.of(data.measurement(), options, data.simulated())
-              .withWarnings(data.warnings());
+          : withWhatTheFileSays(Analysis.of(data.measurement(), options, data.simulated()));
     } catch (InputException unusable) {
       throw new InputException(path + ": " + unusable.getMessage(), unusable);
     }

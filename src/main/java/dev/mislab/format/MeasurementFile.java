@@ -21,6 +21,7 @@ import java.util.stream.IntStream;
  *
  * @param response the file's {@code D}: one row for each position, or for each that was measured
  * @param warnings what was noticed while measuring, which must travel with the data
+ * @param spoiled whether one of those warnings makes results wrong, however well they fit
  */
 public record MeasurementFile(
     Measurement measurement,
@@ -28,7 +29,8 @@ public record MeasurementFile(
     OptionalDouble carrierHz,
     OptionalDouble pitchMm,
     boolean simulated,
-    List<String> warnings) {
+    List<String> warnings,
+    boolean spoiled) {
   private static final int FORMAT_VERSION = 1;
 
   /** Reads a file. The sizes of the layers are needed only where it does not record them. */
@@ -57,7 +59,8 @@ public record MeasurementFile(
         arrays.has("simulated") && arrays.flag("simulated"),
         arrays.has("warnings")
             ? arrays.text("warnings").lines().map(Text::printable).toList()
-            : List.of());
+            : List.of(),
+        arrays.has("spoiled") && arrays.flag("spoiled"));
   }
 
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
@@ -80,6 +83,9 @@ public record MeasurementFile(
     pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));
     if (!warnings.isEmpty()) {
       arrays.put("warnings", String.join("\n", warnings));
+    }
+    if (spoiled) {
+      arrays.put("spoiled", true);
     }
     ArrayFile.write(file, arrays);
   }

@@ -1,5 +1,6 @@
 package dev.mislab.cli;
 
+import static dev.mislab.cli.Cli.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -183,11 +184,5 @@ class CalibrateAndSteerTest {
   private void assertUnusable(String text, String reason) throws IOException {
     Path file = Files.writeString(folder.resolve("bad.json"), text);
     assertRefused(reason, "estimate", run, "--calibration", file);
-  }
-
-  private static void assertRefused(String reason, Object... args) {
-    Cli cli = Cli.run(args);
-    assertThat(cli.err()).contains(reason);
-    assertThat(cli.exitCode()).isEqualTo(2);
   }
 }

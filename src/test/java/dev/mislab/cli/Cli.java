@@ -1,5 +1,7 @@
 package dev.mislab.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
 import java.io.IOException;
@@ -32,5 +34,12 @@ record Cli(int exitCode, String out, String err) {
     } catch (IOException e) {
       throw new AssertionError("not one JSON object: " + out, e);
     }
+  }
+
+  /** Runs a command line that must be refused as bad input. */
+  static void assertRefused(String reason, Object... args) {
+    Cli cli = run(args);
+    assertThat(cli.err()).contains(reason);
+    assertThat(cli.exitCode()).isEqualTo(2);
   }
 }

@@ -1,11 +1,13 @@
 package dev.mislab.cli;
 
+import static dev.mislab.cli.Cli.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
+import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Scripts;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -105,6 +107,27 @@ class EstimateAndExportTest {
   }
 
   @Test
+  void theExportOfASpoiledRunIsNotTrustedThoughItFits() throws IOException {
+    // The 2 mm that are lost are too small a part of this pitch to show in the data.
+    Path campaign =
+        CampaignText.small()
+            .with(
+                "surface.pitch_mm = 90",
+                "stage.driver = 'zaber'",
+                "stage.rehome_at_end = true",
+                "sim.faults = [{kind = 'stage_lost_steps', at = 9}]")
+            .writeTo(folder.resolve("slipping.toml"));
+    Cli.json("run", campaign, "--out", folder.resolve("slipping"));
+
+    for (Path export : List.of(folder.resolve("data.npz"), folder.resolve("data.mat"))) {
+      Cli.json("export", folder.resolve("slipping"), "--out", export);
+      JsonNode result = Cli.json("estimate", export);
+      assertThat(result.required("warnings")).singleElement().asString().contains("re-homing");
+      assertThat(result.required("trustworthy").asBoolean()).isFalse();
+    }
+  }
+
+  @Test
   void balsTakesTheDOfAnArrayFile() throws IOException {
     Path export = folder.resolve("data.npz");
     Cli.json("export", run, "--out", export);
@@ -138,12 +161,6 @@ class EstimateAndExportTest {
     assertRefused(
         "run folder's record", "export", run, "--out", run.resolve("truth.npz"), "--force");
     assertThat(Cli.run("verify", run).exitCode()).isZero();
-  }
-
-  private static void assertRefused(String reason, Object... args) {
-    Cli cli = Cli.run(args);
-    assertThat(cli.err()).contains(reason);
-    assertThat(cli.exitCode()).isEqualTo(2);
   }
 
   private static double[] numbers(String printed, String label) {

@@ -31,7 +31,8 @@ class MeasurementFileTest {
           OptionalDouble.of(3.5e9),
           OptionalDouble.of(25),
           true,
-          List.of("the run is unfinished", "the room has changed"));
+          List.of("the run is unfinished", "the room has changed"),
+          false);
 
   @TempDir Path folder;
 
