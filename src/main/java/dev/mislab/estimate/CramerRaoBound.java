@@ -80,14 +80,7 @@ public final class CramerRaoBound {
     // A large surface averages over its own elements.
     double[] bounds = new double[elements * Math.min(rx, tx) > 512 ? 1 : DRAWS];
     for (int draw = 0; draw < bounds.length; draw++) {
-      SplittableRandom random = Seeds.stream(0, "bound", draw);
-      Truth truth =
-          new Truth(
-              ComplexMatrix.of(rx, elements, (r, m) -> Complex.gaussian(random)),
-              ComplexMatrix.of(elements, tx, (m, t) -> Complex.gaussian(random)),
-              Stream.generate(() -> Complex.polar(1, random.nextDouble(2 * Math.PI)))
-                  .limit(geometry.ms2().count())
-                  .toList());
+      Truth truth = rayleigh(geometry, rx, tx, draw);
       Fit fit = asFit(Footprint.of(geometry, positions), truth, room);
       double energy =
           Products.inner(Products.gram(fit.cascade()).transpose(), cascadeNormal(fit, c)).re();
@@ -97,6 +90,17 @@ public final class CramerRaoBound {
     }
     Arrays.sort(bounds);
     return bounds[bounds.length / 2];
+  }
+
+  static Truth rayleigh(Geometry geometry, int rx, int tx, int draw) {
+    int elements = geometry.ms1().count();
+    SplittableRandom random = Seeds.stream(0, "bound", draw);
+    return new Truth(
+        ComplexMatrix.of(rx, elements, (r, m) -> Complex.gaussian(random)),
+        ComplexMatrix.of(elements, tx, (m, t) -> Complex.gaussian(random)),
+        Stream.generate(() -> Complex.polar(1, random.nextDouble(2 * Math.PI)))
+            .limit(geometry.ms2().count())
+            .toList());
   }
 
   private static Fit asFit(Footprint footprint, Truth truth, Room room) {

@@ -26,6 +26,7 @@ public final class Estimator {
     Observations raw = Observations.of(measurement);
     requireUsable("Y", raw.snapshots());
     requireUsable("C", measurement.c());
+    Outliers.requireMostlyMeasured(raw);
     Optional<ComplexMatrix> given =
         options.method() == Method.BALS
             ? Optional.of(givenResponse(measurement, options))

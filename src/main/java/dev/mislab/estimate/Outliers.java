@@ -1,5 +1,6 @@
 package dev.mislab.estimate;
 
+import dev.mislab.base.InputException;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
@@ -38,11 +39,18 @@ final class Outliers {
 
   private Outliers() {}
 
+  /** Refuses data in which the measured snapshots would be the outliers. */
+  static void requireMostlyMeasured(Observations raw) {
+    if (median(energies(raw)) == 0) {
+      throw new InputException(
+          "half or more of the snapshots in Y are all zero; keep only the positions that were"
+              + " measured, and list them in `positions`");
+    }
+  }
+
   /** The snapshots whose own energy gives them away, before any fit. */
   static BitSet gross(Observations raw) {
-    double[] ones = new double[raw.pairs()];
-    Arrays.fill(ones, 1);
-    double[] energies = energies(raw, raw.snapshots(), ones);
+    double[] energies = energies(raw);
     int slots = raw.slots();
     double[] slabMeans = new double[raw.allSlabs()];
     Arrays.setAll(
@@ -91,7 +99,7 @@ final class Outliers {
         found.set(i, whole || (roots[i] > limit && clear));
       }
     }
-    return found;
+    return found.cardinality() < roots.length ? found : new BitSet();
   }
 
   /** A slab without signal fits well as a drift to zero, but must not be what drift refers to. */
@@ -146,6 +154,12 @@ final class Outliers {
     return IntStream.range(0, pairs)
         .mapToDouble(p -> (mean > 0 ? mean / Math.max(levels[p], 0.1 * mean) : 1) / unit)
         .toArray();
+  }
+
+  private static double[] energies(Observations raw) {
+    double[] ones = new double[raw.pairs()];
+    Arrays.fill(ones, 1);
+    return energies(raw, raw.snapshots(), ones);
   }
 
   private static double[] energies(Observations data, ComplexMatrix values, double[] weights) {

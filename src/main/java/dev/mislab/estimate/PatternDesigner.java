@@ -3,6 +3,7 @@ package dev.mislab.estimate;
 import dev.mislab.base.Seeds;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
@@ -11,12 +12,13 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
  * Designs training patterns from the states that MS1 really has. Several constructions are improved
- * entry by entry, and the one with the lowest stand-in for the Cramér-Rao bound wins, counting the
- * bound with leakage and the bound without.
+ * entry by entry, and the one with the lowest Cramér-Rao bound, or stand-in for it, wins, counting
+ * the bound with leakage and the bound without.
  */
 public final class PatternDesigner {
   /**
@@ -29,6 +31,14 @@ public final class PatternDesigner {
   private static final double BUDGET = 1e8;
 
   private static final int MOST_PASSES = 30;
+
+  /**
+   * How many elements the constant column counts as: more is better with leakage, fewer without.
+   */
+  private static final double[] CONSTANT_WEIGHTS = {0.3, 1, 4};
+
+  /** A smaller gain on one draw of the channels may be a loss on another. */
+  private static final double CLEAR_GAIN_DB = 0.1;
 
   private PatternDesigner() {}
 
@@ -49,16 +59,33 @@ public final class PatternDesigner {
         candidates.add(switching(PatternExchange.improve(start, passes)));
       }
     }
-    double[] costs = candidates.stream().mapToDouble(set -> cost(set.matrix())).toArray();
-    int best = 0;
-    for (int i = 1; i < costs.length; i++) {
-      best = costs[i] < costs[best] * (1 - 1e-9) ? i : best;
+    if (!NominalBound.suits(slots, elements)) {
+      return cheapest(candidates, PatternDesigner::costDb);
     }
-    return candidates.get(best);
+
+    PatternSet random = PatternSet.random(slots, elements, table, seed);
+    for (double weight : CONSTANT_WEIGHTS) {
+      candidates.add(switching(ColumnSpreading.improve(random, weight)));
+    }
+    NominalBound bound = new NominalBound(List.of(random, PatternSet.dft(slots, elements, table)));
+    PatternSet best = cheapest(candidates, c -> bound.costDb(c, 0));
+    PatternSet turned = switching(turnedDft(slots, elements, table));
+    return bound.costDb(best.matrix(), CLEAR_GAIN_DB) < bound.costDb(turned.matrix(), 0)
+        ? best
+        : turned;
   }
 
-  private static double cost(ComplexMatrix c) {
-    return trace(c) + trace(Contraction.centred(c));
+  private static PatternSet cheapest(List<PatternSet> sets, ToDoubleFunction<ComplexMatrix> cost) {
+    double[] costs = sets.stream().map(PatternSet::matrix).mapToDouble(cost).toArray();
+    int best = 0;
+    for (int i = 1; i < costs.length; i++) {
+      best = costs[i] < costs[best] - 1e-9 ? i : best;
+    }
+    return sets.get(best);
+  }
+
+  private static double costDb(ComplexMatrix c) {
+    return Decibels.of(trace(c) + trace(Contraction.centred(c)));
   }
 
   private static double trace(ComplexMatrix c) {
@@ -99,6 +126,22 @@ public final class PatternDesigner {
           long row = rows[s];
           long halfTurns = spare ? 2 * row * (m + 1) : 2 * row * m + row * (row + size % 2);
           return table.nearest(m, Math.PI * (halfTurns % (2L * size)) / size);
+        });
+  }
+
+  /**
+   * The plain DFT set with each slot turned by a whole state. With evenly spaced states that keeps
+   * C^H C, so it ties with the DFT set on any channel, but it has no constant column.
+   */
+  private static PatternSet turnedDft(int slots, int elements, StateTable table) {
+    ComplexMatrix dft = PatternSet.dft(slots, elements, table).matrix();
+    return PatternSet.of(
+        slots,
+        elements,
+        table,
+        (s, m) -> {
+          int turn = table.nearest(m, Math.PI * s * s / slots);
+          return table.nearest(m, dft.get(s, m).times(table.response(m, turn)).phaseRad());
         });
   }
 

@@ -32,19 +32,13 @@ class CramerRaoBoundTest {
     assertThat(bound).isCloseTo(new Explicit(trial, room).boundDb(), within(1e-3));
   }
 
-  @Test
-  void orthogonalPatternsLeaveOnlyTheNoiseInTheUnknowns() {
+  /** With 30 antennas on each side the looser bound for large problems is used. */
+  @ParameterizedTest
+  @CsvSource({"8, 4", "30, 30"})
+  void orthogonalPatternsLeaveOnlyTheNoiseInTheUnknowns(int rx, int tx) {
     ComplexMatrix c = PatternSet.dft(64, 64, StateTable.ideal(8)).matrix();
-    double unknownsOverEntries = (8 + 4 - 1) * 64.0 / (8 * 4 * 64 * 49);
-    assertThat(CramerRaoBound.expectedNmseDb(PAPER, 8, 4, c, PAPER.allPositions(), 10))
-        .isCloseTo(Decibels.of(unknownsOverEntries) - 10, within(0.03));
-  }
-
-  @Test
-  void manyAntennasGetTheSameFigureFromTheLooserBound() {
-    ComplexMatrix c = PatternSet.dft(64, 64, StateTable.ideal(8)).matrix();
-    double unknownsOverEntries = (30 + 30 - 1) * 64.0 / (30 * 30 * 64 * 49);
-    assertThat(CramerRaoBound.expectedNmseDb(PAPER, 30, 30, c, PAPER.allPositions(), 10))
+    double unknownsOverEntries = (rx + tx - 1) * 64.0 / (rx * tx * 64 * 49);
+    assertThat(CramerRaoBound.expectedNmseDb(PAPER, rx, tx, c, PAPER.allPositions(), 10))
         .isCloseTo(Decibels.of(unknownsOverEntries) - 10, within(0.03));
   }
 

@@ -10,14 +10,17 @@ import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.TestScene;
 import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Checks and prints the accuracy figures of docs/estimation.md, all at paper size and 10 dB. */
 @Tag("slow")
+@Timeout(value = 1, unit = TimeUnit.HOURS)
 class EstimatorAccuracyTest {
   private static final int TRIALS = 61;
 

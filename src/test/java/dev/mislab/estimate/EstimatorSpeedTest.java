@@ -13,8 +13,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Scanner;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -25,6 +27,7 @@ import org.openjdk.jmh.runner.options.OptionsBuilder;
 
 /** Prints the speed figures of docs/estimation.md. It asserts results, never times. */
 @Tag("slow")
+@Timeout(value = 1, unit = TimeUnit.HOURS)
 class EstimatorSpeedTest {
   private static final int TENSORS = 3;
 

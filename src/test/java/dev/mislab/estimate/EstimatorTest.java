@@ -181,6 +181,9 @@ class EstimatorTest {
         "D is 2 x 16");
     assertRefused(() -> good.changed((p, s, u, y) -> Complex.ZERO).fit(Method.AUTO), "all zero");
     assertRefused(
+        () -> good.changed((p, s, u, y) -> u < 3 ? y : Complex.ZERO).fit(Method.AUTO),
+        "`positions`");
+    assertRefused(
         () -> good.changed((p, s, u, y) -> new Complex(Double.NaN, 0)).fit(Method.AUTO), "NaN");
   }
 

@@ -55,6 +55,8 @@ public class TalsBenchmark {
   }
 
   @Benchmark
+  @Warmup(iterations = 1, time = 1)
+  @Measurement(iterations = 2, time = 1)
   public int literal() {
     SplittableRandom random = new SplittableRandom(1);
     ComplexMatrix.Entries noise = (i, j) -> Complex.gaussian(random);
