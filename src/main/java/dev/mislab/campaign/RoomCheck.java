@@ -4,6 +4,7 @@ import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
 import dev.mislab.signal.Snapshot;
 import java.util.List;
 
@@ -41,12 +42,7 @@ final class RoomCheck {
       return Event.of(
           Event.Kind.NOTE, "the room is unchanged: " + what + " agree within the noise");
     }
-    Complex overlap = Complex.ZERO;
-    for (int row = 0; row < before.rows(); row++) {
-      for (int column = 0; column < before.columns(); column++) {
-        overlap = overlap.plus(now.get(row, column).times(before.get(row, column).conjugate()));
-      }
-    }
+    Complex overlap = Products.inner(before, now);
     Complex gain = Complex.polar(Math.sqrt(now.energy() / before.energy()), overlap.phaseRad());
     ComplexMatrix turned =
         ComplexMatrix.of(before.rows(), before.columns(), (r, c) -> before.get(r, c).times(gain));

@@ -161,6 +161,11 @@ public final class RunFolder {
                   + " MS1 half switched. Run mislab check, and raise settle_ms under [surface]",
               stale));
     }
+    if (lostStepsPartlyUnchecked()) {
+      warnings.add(
+          "rehome_at_end does not cover the whole run: steps lost before a break, or before the"
+              + " stage was homed again, are unchecked");
+    }
     warnings.addAll(messages(Event.Kind.SPOILED));
     warnings.addAll(messages(Event.Kind.WARNING));
     return warnings;
@@ -189,6 +194,16 @@ public final class RunFolder {
     Tally fresh = new Tally(plan());
     snapshots().forEach(snapshot -> fresh.set(snapshot.position(), snapshot.slot(), true));
     return fresh;
+  }
+
+  /** Homing wipes the step count, so a check at the end sees only what came after the last one. */
+  private boolean lostStepsPartlyUnchecked() {
+    boolean wanted = latestSettings().path("stage").path("rehome_at_end").asBoolean();
+    boolean unbroken = sessions().size() == 1 && sessions().get(0).endedNormally();
+    boolean rehomed =
+        events().stream()
+            .anyMatch(e -> e.kind() == Event.Kind.RECONNECT && Role.STAGE.key().equals(e.device()));
+    return wanted && finished() && (rehomed || !unbroken);
   }
 
   private InputException unusable(RawBlock raw, String reason) {

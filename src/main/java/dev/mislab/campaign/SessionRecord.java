@@ -43,6 +43,10 @@ public record SessionRecord(
         UNFINISHED);
   }
 
+  boolean endedNormally() {
+    return outcome.equals(COMPLETE) || outcome.equals(TARGET_MET);
+  }
+
   /** With the times, and the outcome if there is one, of a later record. */
   SessionRecord updatedBy(JsonNode record) {
     Map<Phase, Duration> times = new EnumMap<>(Phase.class);

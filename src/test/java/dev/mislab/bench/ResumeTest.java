@@ -195,6 +195,18 @@ class ResumeTest {
   }
 
   @Test
+  void aLostStepCheckAfterABreakSaysWhatItMissed() throws IOException {
+    CampaignText checked =
+        CampaignText.small().with("stage.driver = 'zaber'", "stage.rehome_at_end = true");
+    stopAfter40(checked);
+
+    assertThat(Sessions.of(checked).resume(folder, false).estimate().warnings())
+        .singleElement()
+        .asString()
+        .contains("does not cover the whole run");
+  }
+
+  @Test
   void aLockedFolderIsRefused() throws IOException {
     stopAfter40(SMALL);
     try (FolderLock held = FolderLock.acquire(folder)) {
