@@ -1,5 +1,6 @@
 package dev.mislab.base;
 
+import java.math.BigDecimal;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Locale;
@@ -16,6 +17,11 @@ public final class Text {
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
   public static String format(String template, @Nullable Object... values) {
     return String.format(Locale.ROOT, template, values);
+  }
+
+  /** A finite number without an exponent or trailing zeros. */
+  public static String plain(double number) {
+    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
   }
 
   public static String lower(String text) {

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
+import dev.mislab.estimate.ElementResponse;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -52,10 +53,11 @@ public final class CalibrationWriter {
     json.set("carrier_hz", Json.number(conditions.carrierHz().orElse(Double.NaN)));
     ArrayNode theta = json.putArray("theta");
     for (Uncertain element : calibration.theta()) {
-      ObjectNode item = add(theta, element).put("phase_deg", element.phaseDeg());
-      item.set("phase_std_deg", Json.number(element.phaseStdDeg()));
-      item.set("loss_db", Json.number(element.lossDb()));
-      item.set("loss_std_db", Json.number(element.lossStdDb()));
+      ElementResponse polar = element.asPhaseAndLoss();
+      ObjectNode item = add(theta, element).put("phase_deg", polar.phaseDeg());
+      item.set("phase_std_deg", Json.number(polar.phaseStdDeg()));
+      item.set("loss_db", Json.number(polar.lossDb()));
+      item.set("loss_std_db", Json.number(polar.lossStdDb()));
     }
     json.put("ideal", calibration.ideal());
     json.set("departure_db", Json.number(calibration.departureDb()));

@@ -28,7 +28,7 @@ final class ResponseSolver {
     d = estimate.d();
     drift = estimate.drift();
     // Leakage takes up whatever is the same in all slots.
-    patterns = estimate.hasLeakage() ? Products.plusRow(c, -1, Products.meanRow(c)) : c;
+    patterns = estimate.hasLeakage() ? Products.lessMeanRow(c) : c;
     normal =
         Cholesky.of(Products.elementwise(Products.gram(cascade), Products.gram(patterns)), RIDGE);
     double residualVariance =

@@ -1,7 +1,7 @@
 package dev.mislab.calibration;
 
+import dev.mislab.estimate.ElementResponse;
 import dev.mislab.math.Complex;
-import dev.mislab.math.Decibels;
 import java.util.List;
 
 /**
@@ -12,8 +12,6 @@ import java.util.List;
 public record Uncertain(Complex value, double std) {
   /** The finest error bar. It keeps weights finite, and lies above the rounding in a file. */
   private static final double RESOLUTION = 1e-6;
-
-  private static final double DB_PER_NEPER = 20 / Math.log(10);
 
   static Uncertain measured(Complex value, double std) {
     return new Uncertain(value, Math.max(std, RESOLUTION));
@@ -30,20 +28,8 @@ public record Uncertain(Complex value, double std) {
     return measured(sum.times(1 / precision), Math.sqrt(1 / precision));
   }
 
-  public double phaseDeg() {
-    return Math.toDegrees(value.phaseRad());
-  }
-
-  public double phaseStdDeg() {
-    return Math.toDegrees(relativeStd());
-  }
-
-  public double lossDb() {
-    return -Decibels.of(value.power());
-  }
-
-  public double lossStdDb() {
-    return DB_PER_NEPER * relativeStd();
+  public ElementResponse asPhaseAndLoss() {
+    return ElementResponse.of(value, std);
   }
 
   double variance() {
@@ -53,10 +39,5 @@ public record Uncertain(Complex value, double std) {
   /** The squared distance in error bars: exponential with mean 1, if only noise parts the two. */
   double surprise(Uncertain other) {
     return value.minus(other.value).power() / (variance() + other.variance());
-  }
-
-  /** Half the variance lies along the value, and half across it. */
-  private double relativeStd() {
-    return std / Math.sqrt(2 * value.power());
   }
 }

@@ -4,7 +4,7 @@ import dev.mislab.calibration.Calibration;
 import dev.mislab.calibration.Change;
 import dev.mislab.calibration.Comparison;
 import dev.mislab.calibration.Source;
-import dev.mislab.calibration.Uncertain;
+import dev.mislab.estimate.ElementResponse;
 
 /** A calibration for people to read. */
 final class CalibrationText {
@@ -21,7 +21,7 @@ final class CalibrationText {
       table.row("From", "%s, %d snapshots", source.name(), source.snapshots());
     }
     for (int n = 0; n < calibration.theta().size(); n++) {
-      Uncertain theta = calibration.theta().get(n);
+      ElementResponse theta = calibration.theta().get(n).asPhaseAndLoss();
       table.row(
           "MS2 element " + (n + 1),
           "%7.2f +/- %.2f degrees, loss %6.3f +/- %.3f dB",

@@ -32,7 +32,7 @@ record Contraction(
 
   /** A matrix less its mean over the slots. Constant columns become exact zeros. */
   static ComplexMatrix centred(ComplexMatrix bySlot) {
-    ComplexMatrix centred = Products.plusRow(bySlot, -1, Products.meanRow(bySlot));
+    ComplexMatrix centred = Products.lessMeanRow(bySlot);
     double[] before = bySlot.columnEnergies();
     double[] after = centred.columnEnergies();
     for (int m = 0; m < before.length; m++) {

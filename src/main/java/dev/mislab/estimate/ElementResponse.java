@@ -18,7 +18,7 @@ public record ElementResponse(
     return IntStream.range(0, std.length).mapToObj(n -> of(theta.get(n), std[n])).toList();
   }
 
-  private static ElementResponse of(Complex theta, double complexStd) {
+  public static ElementResponse of(Complex theta, double complexStd) {
     // Half of a circular error's variance lies along theta, and half across it.
     double relative = complexStd / Math.sqrt(2) / theta.magnitude();
     return new ElementResponse(

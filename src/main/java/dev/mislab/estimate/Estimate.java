@@ -143,7 +143,7 @@ public final class Estimate {
   }
 
   /** The error in predicting snapshots that a second fit did not see, over their energy. */
-  public double heldOutErrorDb() {
+  double heldOutErrorDb() {
     return quality.heldOutErrorDb();
   }
 

@@ -77,7 +77,7 @@ final class Observations {
   Contraction contraction(Model model) {
     if (model.leakage()) {
       if (centred == null) {
-        ComplexMatrix values = Products.plusRow(snapshots, -1, Products.meanRow(snapshots));
+        ComplexMatrix values = Products.lessMeanRow(snapshots);
         centred = Contraction.of(values, patterns(model), pairs(), slabs);
       }
       return centred;

@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import java.math.BigDecimal;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -281,8 +280,6 @@ public final class SettingsTable {
   }
 
   private static String plain(double number) {
-    return Math.abs(number) < 1e15
-        ? BigDecimal.valueOf(number).stripTrailingZeros().toPlainString()
-        : Double.toString(number);
+    return Math.abs(number) < 1e15 ? Text.plain(number) : Double.toString(number);
   }
 }

@@ -102,6 +102,11 @@ public final class Products {
     return mean;
   }
 
+  /** Each row less the mean of the rows. */
+  public static ComplexMatrix lessMeanRow(ComplexMatrix a) {
+    return plusRow(a, -1, meanRow(a));
+  }
+
   /** Each row of {@code a} plus {@code factor} times the one row of {@code single}. */
   public static ComplexMatrix plusRow(ComplexMatrix a, double factor, ComplexMatrix single) {
     ComplexMatrix sum = a.copy();

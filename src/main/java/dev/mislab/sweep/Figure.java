@@ -1,6 +1,6 @@
 package dev.mislab.sweep;
 
-import java.math.BigDecimal;
+import dev.mislab.base.Text;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
 
@@ -35,7 +35,7 @@ record Figure(String fileName, Quantity quantity, Axis axis, List<Row> rows) {
 
     /** Names what stays fixed along a row's curve. */
     String family(Row row) {
-      return this == SNR ? "S " + row.point().slots() : plain(row.point().snrDb()) + " dB";
+      return this == SNR ? "S " + row.point().slots() : Text.plain(row.point().snrDb()) + " dB";
     }
   }
 
@@ -45,9 +45,5 @@ record Figure(String fileName, Quantity quantity, Axis axis, List<Row> rows) {
         .filter(row -> Double.isFinite(value.applyAsDouble(row)))
         .sorted((a, b) -> Double.compare(axis.of(a), axis.of(b)))
         .toList();
-  }
-
-  static String plain(double number) {
-    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
   }
 }

@@ -1,5 +1,6 @@
 package dev.mislab.sweep;
 
+import dev.mislab.base.Daemons;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
@@ -60,7 +61,8 @@ public final class Sweep {
 
   /** Runs every trial. Progress is counted in fits. */
   public SweepResult run(int threads, Progress progress) {
-    ExecutorService pool = Executors.newFixedThreadPool(threads, Sweep::daemon);
+    ExecutorService pool =
+        Executors.newFixedThreadPool(threads, task -> Daemons.thread("sweep", task));
     try {
       Map<Point, List<Row>> trials = new HashMap<>();
       long done = 0;
@@ -109,11 +111,5 @@ public final class Sweep {
       }
       throw new IllegalStateException(e.getCause());
     }
-  }
-
-  private static Thread daemon(Runnable work) {
-    Thread thread = new Thread(work, "sweep");
-    thread.setDaemon(true);
-    return thread;
   }
 }

@@ -55,7 +55,7 @@ public final class SweepResult {
           Text.format(
               LINE,
               row.point().slots(),
-              Figure.plain(row.point().snrDb()),
+              Text.plain(row.point().snrDb()),
               row.point().method().label(),
               tenths(row.cascadeNmseDb()),
               tenths(row.dNmseDb()),

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.base.InputException;
+import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.FitOptions;
@@ -51,7 +52,8 @@ class CalibrationTest {
 
   @Test
   void phaseAndLossHaveHalfTheVarianceEach() {
-    Uncertain element = new Uncertain(Complex.polar(0.5, Math.PI / 2), 0.01 * Math.sqrt(2));
+    ElementResponse element =
+        new Uncertain(Complex.polar(0.5, Math.PI / 2), 0.01 * Math.sqrt(2)).asPhaseAndLoss();
     assertThat(element.phaseDeg()).isCloseTo(90, within(1e-9));
     assertThat(element.lossDb()).isCloseTo(6.0206, within(1e-4));
     assertThat(element.phaseStdDeg()).isCloseTo(1.1459, within(1e-4));

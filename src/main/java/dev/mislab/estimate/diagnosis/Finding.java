@@ -6,7 +6,7 @@ package dev.mislab.estimate.diagnosis;
  * @param warning the cause and the remedy, in words
  * @param spoilsEstimate whether the estimate's numbers are not to be trusted because of it
  */
-public record Finding(String warning, boolean spoilsEstimate) {
+record Finding(String warning, boolean spoilsEstimate) {
   static Finding spoiling(String warning) {
     return new Finding(warning, true);
   }

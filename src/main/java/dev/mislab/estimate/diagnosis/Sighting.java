@@ -78,7 +78,7 @@ record Sighting(
 
   /** Takes the mean over slots out of a matrix with one row a slot, if the room has leakage. */
   static ComplexMatrix withoutLeakage(ComplexMatrix bySlot, Estimate estimate) {
-    return estimate.hasLeakage() ? Products.plusRow(bySlot, -1, Products.meanRow(bySlot)) : bySlot;
+    return estimate.hasLeakage() ? Products.lessMeanRow(bySlot) : bySlot;
   }
 
   /** A slab with the fit's values for its few outliers. If it has many, they are the evidence. */

@@ -6,7 +6,6 @@ import dev.mislab.estimate.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -92,7 +91,7 @@ final class StageAdvice {
       changes.add(
           Text.format(
               "add [%s, %s] x pitch_mm to origin_mm",
-              plain(correction.columns()), plain(correction.rows())));
+              Text.plain(correction.columns()), Text.plain(correction.rows())));
     }
     boolean namesAnAxis = axes.columnsReversed() || axes.rowsReversed() || !correction.isNone();
     return String.join(" and ", faults)
@@ -130,13 +129,9 @@ final class StageAdvice {
 
   private static String count(double number, String noun) {
     return (number > 0 ? "+" : "")
-        + plain(number)
+        + Text.plain(number)
         + " "
         + noun
         + (Math.abs(number) == 1 ? "" : "s");
-  }
-
-  private static String plain(double number) {
-    return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
   }
 }

@@ -58,6 +58,6 @@ final class StuckPath {
   private static ComplexMatrix centred(int[] slabs, int columns, ComplexMatrix.Entries bySlab) {
     ComplexMatrix values =
         ComplexMatrix.of(slabs.length, columns, (i, j) -> bySlab.at(slabs[i], j));
-    return Products.plusRow(values, -1, Products.meanRow(values));
+    return Products.lessMeanRow(values);
   }
 }
