@@ -21,7 +21,7 @@ public final class CramerRaoBound {
   private static final int DRAWS = 5;
 
   /** Whether drift and leakage are unknowns too. */
-  public enum Room {
+  enum Room {
     STILL,
     DRIFT_AND_LEAKAGE
   }
@@ -43,7 +43,7 @@ public final class CramerRaoBound {
   }
 
   /** The bound for a given truth. Drift is reckoned from the first of {@code positions}. */
-  public static double cascadeNmseDb(
+  static double cascadeNmseDb(
       Geometry geometry,
       Truth truth,
       ComplexMatrix c,
@@ -68,7 +68,7 @@ public final class CramerRaoBound {
   }
 
   /** The median bound over seeded Rayleigh channels and lossless theta. */
-  public static double expectedNmseDb(
+  static double expectedNmseDb(
       Geometry geometry,
       int rx,
       int tx,

@@ -120,7 +120,7 @@ public final class BrokerLink implements AutoCloseable {
   }
 
   /** Cuts the connection as a crash would, so that the broker publishes the will. */
-  public void drop() {
+  void drop() {
     try {
       socket.close();
       client.close(true);
