@@ -18,8 +18,11 @@ final class RoomCheck {
   /** {@code earlier} is oldest first, and not empty. */
   static Event run(Plan plan, Instruments instruments, List<StoredSnapshot> earlier) {
     int position = earlier.get(earlier.size() - 1).position();
+    List<StoredSnapshot> there =
+        earlier.stream().filter(old -> old.position() == position).toList();
+    // The newest, since the break may have come before the stage was checked behind them.
     List<StoredSnapshot> before =
-        earlier.stream().filter(old -> old.position() == position).limit(SNAPSHOTS).toList();
+        there.subList(Math.max(0, there.size() - SNAPSHOTS), there.size());
     int[][] patterns =
         before.stream().map(old -> plan.patterns().states()[old.slot()]).toArray(int[][]::new);
     List<Snapshot> now = instruments.measure(position, patterns);

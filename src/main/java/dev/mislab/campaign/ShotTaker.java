@@ -68,12 +68,18 @@ final class ShotTaker {
     if (isSilent(second)) {
       second = afterProofOfTransmitter(slot, states);
     }
-    if (likeness.same(first, second)) {
+    boolean agree = likeness.same(first, second);
+    // A weak pattern agrees with silence too, but the sync frames can tell the two apart.
+    if (isSilent(first) && !isSilent(second)) {
+      if (!agree) {
+        tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);
+      }
+      return second;
+    }
+    if (agree) {
       return before != null && likeness.leansTo(first, before, second) ? second : first;
     }
-    if (isSilent(first)) {
-      tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);
-    } else if (comparable) {
+    if (comparable) {
       tell(Event.Kind.STALE, "slot %d showed the pattern before it", slot);
     }
     return second;

@@ -11,6 +11,7 @@ import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.UnmatchedArgumentException;
@@ -66,6 +67,14 @@ final class Failures {
       return "out of memory; give Java more, as with MISLAB_JAVA_OPTS=-Xmx8g";
     }
     return "internal error: " + failure + "; run again with --verbose and report the trace";
+  }
+
+  /** Paho's threads can fail harmlessly while their connection is being closed. */
+  static void reportUncaught(Thread thread, Throwable failure) {
+    LoggerFactory.getLogger(Failures.class).warn("Thread {} failed", thread.getName(), failure);
+    if (!thread.getName().startsWith("MQTT ")) {
+      System.err.println("mislab: " + message(failure));
+    }
   }
 
   static ObjectNode json(String message, int exitCode) {

@@ -43,6 +43,7 @@ public final class Main {
 
   public static void main(String[] args) {
     System.setProperty("java.awt.headless", "true");
+    Thread.setDefaultUncaughtExceptionHandler(Failures::reportUncaught);
     Signals.runThenExit(() -> run(writer(FileDescriptor.out), writer(FileDescriptor.err), args));
   }
 

@@ -61,7 +61,7 @@ abstract class MeasuringCommand extends BaseCommand {
     Optional<AppliedCalibration> calibrated = calibration(setup.settings());
     FitOptions fit = FitOptions.of(method.method());
     if (junit != null) {
-      output.claimFile(junit);
+      output.claimDerived(junit, List.of());
     }
     Analysis analysis;
     try (ProgressDisplay progress = progress("Measuring")) {

@@ -19,6 +19,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -46,6 +48,20 @@ class SoakTest {
     counts.forEach((name, count) -> System.out.println(name + ": " + count));
     assertThat(findings).isEmpty();
     assertThat(counts.get("faults")).isPositive();
+  }
+
+  @Test
+  void aSilentCaptureIsNotKeptForAPatternThatIsMerelyWeak(@TempDir Path folder) throws IOException {
+    String silences =
+        IntStream.range(2, 32)
+            .mapToObj(k -> "{kind = 'radio_no_pilot', at = " + 7 * k + "}")
+            .collect(Collectors.joining(", ", "sim.faults = [", "]"));
+    CampaignText campaign = CampaignText.small().with("radio.rx = 3", "sim.snr_db = 7", silences);
+    Audit audit = new Audit();
+    Sessions.stoppingAt(Integer.MAX_VALUE, campaign, audit.wiring()).run(folder, false);
+
+    assertThat(audit.faults).hasSizeGreaterThan(20);
+    assertThat(audit.findings(RunFolder.open(folder))).isEmpty();
   }
 
   private List<String> soak(int seed, Path folder) throws IOException {
