@@ -87,6 +87,10 @@ final class Failures {
         failure.getCause() instanceof InputException cause
             ? message(cause)
             : String.valueOf(failure.getMessage());
+    if (args.length == 0) {
+      command.usage(command.getErr());
+      return BAD_INPUT;
+    }
     command.getErr().println("mislab: " + message);
     UnmatchedArgumentException.printSuggestions(failure, command.getErr());
     command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");

@@ -178,6 +178,19 @@ class CampaignCommandsTest {
   }
 
   @Test
+  void theTemplatesOriginAlsoSuitsASimulatedZaberStage() throws IOException {
+    Cli cli = run("stage.driver = 'zaber'", "stage.origin_mm = [-160, -160]");
+
+    assertThat(cli.exitCode()).as(cli.err()).isZero();
+    assertThat(cli.parsed().get("cascade_nmse_db").asDouble()).isLessThan(-23);
+  }
+
+  @Test
+  void withNoArgumentsItListsTheCommands() {
+    assertThat(Cli.run().err()).contains("demo", "resume", "Example:");
+  }
+
+  @Test
   void rehomingRevealsLostSteps() throws IOException {
     String[] zaber = {"stage.driver = 'zaber'", "stage.rehome_at_end = true", "sim.faults = []"};
     assertThat(run(zaber).parsed().get("warnings")).isEmpty();
