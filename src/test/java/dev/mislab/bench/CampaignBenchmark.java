@@ -50,12 +50,18 @@ class CampaignBenchmark {
   }
 
   @Test
-  void wallTimeOverTheSumOfDeviceDelays() throws Exception {
-    wallTime(0.1, 2, 1);
-    wallTime(5, 10, 8);
+  void wallTimeWithFastDevices() throws Exception {
+    wallTime(0.1, 2, "radio.frames = 1");
+    wallTime(5, 10, "radio.frames = 8");
   }
 
-  private void wallTime(double latchMs, double settleMs, int frames) throws Exception {
+  /** A capture lasts as long as the capture service's default guard interval. */
+  @Test
+  void wallTimeWithAGuardedRadio() throws Exception {
+    wallTime(5, 10, "radio.sample_rate_hz = 11520");
+  }
+
+  private void wallTime(double latchMs, double settleMs, String radioSetting) throws Exception {
     double speedMmPerS = 25;
     double accelerationMmPerS2 = 500;
     CampaignText realTime =
@@ -65,7 +71,7 @@ class CampaignBenchmark {
                 "stage.speed_mm_s = " + speedMmPerS,
                 "sim.stage_acceleration_mm_s2 = " + accelerationMmPerS2)
             .with("sim.surface_latch_ms = " + latchMs, "surface.settle_ms = " + settleMs)
-            .with("radio.frames = " + frames);
+            .with(radioSetting);
     try (Mosquitto mosquitto = Mosquitto.start(temp, Mosquitto.Option.NO_DELAY);
         OutsideRig outside = OutsideRig.start(realTime, mosquitto)) {
       var radio = Setup.parse(realTime.toString()).settings().radio();
