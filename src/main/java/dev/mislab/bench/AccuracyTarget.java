@@ -35,7 +35,7 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
     }
   }
 
-  boolean isMetBy(Measurement measurement) {
+  private boolean isMetBy(Measurement measurement) {
     try {
       Estimate estimate = Estimator.fit(measurement, options);
       LOG.info("{} positions give {} dB", measurement.y().positions(), estimate.expectedNmseDb());

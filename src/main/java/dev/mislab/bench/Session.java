@@ -55,11 +55,6 @@ public record Session(
     return new Session(setup, calibration.options(), wiring, monitor, begun, calibration::review);
   }
 
-  /** A session on the devices of the campaign file that nobody watches. */
-  public static Session plain(Setup setup, FitOptions fit) {
-    return new Session(setup, fit, Wiring.PLAIN, RunMonitor.unwatched(), run -> {});
-  }
-
   /** Runs a campaign. An earlier run in the folder is replaced only if {@code overwrite} is set. */
   public Analysis run(Path folder, boolean overwrite) throws IOException {
     Plan plan = Plan.of(setup.settings());

@@ -97,7 +97,7 @@ public final class Inspection {
     Path folder = run.path();
     for (StoredSnapshot snapshot : run.snapshots()) {
       RawBlock raw = snapshot.raw();
-      if (raw.load(folder, run.settings().radio().channels()).isEmpty()) {
+      if (!raw.isIntact(folder, run.settings().radio().channels())) {
         spoiled.computeIfAbsent(raw.recording(), name -> new ArrayList<>()).add(snapshot);
       }
     }

@@ -74,6 +74,14 @@ record RawBlock(
 
   /** The samples, unless they are missing or fail their checksum. */
   Optional<IqBlock> load(Path folder, int channels) throws IOException {
+    return soundBytes(folder, channels).map(bytes -> IqBlock.fromBytes(channels, bytes));
+  }
+
+  boolean isIntact(Path folder, int channels) throws IOException {
+    return soundBytes(folder, channels).isPresent();
+  }
+
+  private Optional<byte[]> soundBytes(Path folder, int channels) throws IOException {
     Path data = folder.resolve(RunFiles.data(recording));
     long stepBytes = (long) channels * IqBlock.BYTES_PER_SAMPLE;
     if (!Files.isRegularFile(data) || Files.size(data) < (sampleStart + samples) * stepBytes) {
@@ -85,7 +93,7 @@ record RawBlock(
       file.readFully(bytes);
     }
     return JournalLine.crc32(bytes, 0, bytes.length).equals(crc32)
-        ? Optional.of(IqBlock.fromBytes(channels, bytes))
+        ? Optional.of(bytes)
         : Optional.empty();
   }
 }

@@ -131,7 +131,7 @@ class ResumeTest {
     resumeToASoundRun();
 
     assertThat(folder.resolve("journal.jsonl")).hasBinaryContent(journal);
-    Session other = Session.plain(Setup.parse(SMALL.toString()), FitOptions.of(Method.TALS));
+    Session other = Sessions.plain(Setup.parse(SMALL.toString()), FitOptions.of(Method.TALS));
     assertThat(other.resume(folder, false).estimate().warnings())
         .anyMatch(warning -> warning.contains("keep their earlier estimate"));
   }

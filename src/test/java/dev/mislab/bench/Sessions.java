@@ -7,13 +7,18 @@ import dev.mislab.testing.CampaignText;
 import java.util.concurrent.atomic.AtomicReference;
 
 /** Sessions for tests. */
-final class Sessions {
+public final class Sessions {
   static final FitOptions AUTO = FitOptions.of(Method.AUTO);
 
   private Sessions() {}
 
+  /** One on the devices of the campaign file that nobody watches. */
+  public static Session plain(Setup setup, FitOptions fit) {
+    return new Session(setup, fit, Wiring.PLAIN, RunMonitor.unwatched(), run -> {});
+  }
+
   static Session of(CampaignText campaign) {
-    return Session.plain(Setup.parse(campaign.toString()), AUTO);
+    return plain(Setup.parse(campaign.toString()), AUTO);
   }
 
   /** One that the user stops once the run holds so many snapshots. */

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.bench.Session;
+import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
 import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.Analysis;
@@ -40,8 +41,9 @@ class ReportCommandTest {
   @Test
   void repeatsAFitWithAGivenResponse() throws IOException {
     Setup setup = Setup.parse(CampaignText.small().toString());
-    Analysis first = Session.plain(setup, FitOptions.of(Method.AUTO)).run(temp.resolve("a"), false);
-    Session.plain(setup, FitOptions.of(Method.BALS).withResponse(first.estimate().d()))
+    Analysis first =
+        Sessions.plain(setup, FitOptions.of(Method.AUTO)).run(temp.resolve("a"), false);
+    Sessions.plain(setup, FitOptions.of(Method.BALS).withResponse(first.estimate().d()))
         .run(run(), false);
     Path again = temp.resolve("again.html");
 

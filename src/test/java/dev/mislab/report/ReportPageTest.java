@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Session;
+import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.Analysis;
 import dev.mislab.estimate.FitOptions;
@@ -169,7 +169,7 @@ class ReportPageTest {
   }
 
   private static Analysis run(String folder, CampaignText campaign) throws IOException {
-    return Session.plain(Setup.parse(campaign.toString()), FitOptions.of(Method.AUTO))
+    return Sessions.plain(Setup.parse(campaign.toString()), FitOptions.of(Method.AUTO))
         .run(temp.resolve(folder), false);
   }
 
