@@ -50,6 +50,12 @@
       <version>2.11.4</version>
     </dependency>
     <dependency>
+      <!-- Gives the JVM back the SIGHUP that jSerialComm takes away. -->
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>5.17.0</version>
+    </dependency>
+    <dependency>
       <groupId>org.eclipse.paho</groupId>
       <artifactId>org.eclipse.paho.client.mqttv3</artifactId>
       <version>1.2.5</version>
@@ -252,6 +258,12 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.5.1</version>
+        <configuration>
+          <!-- Only the runnable jar, which bundles Logback, may configure it. -->
+          <excludes>
+            <exclude>META-INF/services/ch.qos.logback.classic.spi.Configurator</exclude>
+          </excludes>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
@@ -304,6 +316,10 @@
                   <resource>META-INF/NOTICE.md</resource>
                 </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                  <resource>META-INF/services/ch.qos.logback.classic.spi.Configurator</resource>
+                  <file>${project.build.outputDirectory}/META-INF/services/ch.qos.logback.classic.spi.Configurator</file>
+                </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
                   <mainClass>dev.mislab.cli.Main</mainClass>
                   <manifestEntries>

@@ -1,5 +1,6 @@
 package dev.mislab.bench;
 
+import dev.mislab.base.ShutdownGuard;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.Devices;
 import dev.mislab.campaign.Instruments;
@@ -25,6 +26,7 @@ public final class Bench implements AutoCloseable {
   private final SimRig rig;
   private final MqttSurface surface;
   private final Instruments instruments;
+  private final ShutdownGuard guard;
 
   private Bench(
       SimRig rig, Plan plan, SimSettings sim, Wiring wiring, RunMonitor monitor, int session) {
@@ -48,9 +50,13 @@ public final class Bench implements AutoCloseable {
             rig.address(Role.STAGE).isPresent() ? sim.timeScale() : TimeScale.REAL,
             rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL);
     instruments = new Instruments(settings, devices, monitor, session);
+    guard = ShutdownGuard.open();
   }
 
-  /** Starts the emulators. Nothing is connected yet. */
+  /**
+   * Starts the emulators. Nothing is connected yet. Until the bench is closed, a shutdown of the
+   * JVM interrupts the calling thread and waits for it to stop the stage.
+   */
   public static Bench open(
       Plan plan, SimSettings sim, Wiring wiring, RunMonitor monitor, int session) {
     Set<Role> emulated = emulated(plan.settings(), wiring);
@@ -74,7 +80,8 @@ public final class Bench implements AutoCloseable {
 
   @Override
   public void close() {
-    try (rig) {
+    try (guard;
+        rig) {
       instruments.close();
     }
   }

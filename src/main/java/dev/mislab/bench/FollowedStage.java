@@ -1,5 +1,6 @@
 package dev.mislab.bench;
 
+import dev.mislab.base.StoppedException;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.LostStepCheck;
 import dev.mislab.device.Stage;
@@ -10,6 +11,8 @@ import java.util.function.Consumer;
 
 /** A stage whose reports are passed on, for a simulated radio to follow. */
 record FollowedStage(Stage stage, Consumer<StagePoint> follower) implements Stage, LostStepCheck {
+  private static final int STOP_ATTEMPTS = 5;
+
   @Override
   public DeviceDescription connect() {
     return stage.connect();
@@ -40,9 +43,29 @@ record FollowedStage(Stage stage, Consumer<StagePoint> follower) implements Stag
     return stage instanceof LostStepCheck check ? check.rehomeAndMeasureError() : Optional.empty();
   }
 
+  /**
+   * An interrupt starts the stop again, so that Ctrl-C during a clean-up cannot leave it half done.
+   */
   @Override
   public void stop() {
-    stage.stop();
+    boolean interrupted = false;
+    try {
+      for (int attempt = 1; ; attempt++) {
+        try {
+          stage.stop();
+          return;
+        } catch (StoppedException e) {
+          interrupted = true;
+          if (attempt == STOP_ATTEMPTS) {
+            throw e;
+          }
+        }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
   }
 
   @Override

@@ -4,10 +4,13 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.Logger;
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.encoder.PatternLayoutEncoder;
+import ch.qos.logback.classic.spi.Configurator;
 import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.classic.util.DefaultJoranConfigurator;
 import ch.qos.logback.core.ConsoleAppender;
 import ch.qos.logback.core.FileAppender;
 import ch.qos.logback.core.OutputStreamAppender;
+import ch.qos.logback.core.spi.ContextAwareBase;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import org.slf4j.LoggerFactory;
@@ -22,6 +25,25 @@ final class Logging {
     void close();
   }
 
+  /**
+   * For a program that uses the Java API from the runnable jar and has no Logback configuration:
+   * mislab's warnings go to standard error. Logback's default is every library's debug log on
+   * standard output.
+   */
+  public static final class Fallback extends ContextAwareBase implements Configurator {
+    @Override
+    public ExecutionStatus configure(LoggerContext context) {
+      DefaultJoranConfigurator usersFile = new DefaultJoranConfigurator();
+      usersFile.setContext(context);
+      if (usersFile.configure(context) != ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY) {
+        context.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.OFF);
+        context.getLogger(OURS).setLevel(Level.WARN);
+        logToStandardError(context);
+      }
+      return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;
+    }
+  }
+
   private Logging() {}
 
   static void configure(boolean verbose) {
@@ -31,11 +53,15 @@ final class Logging {
       root.setLevel(Level.WARN);
       context.getLogger(OURS).setLevel(verbose ? Level.DEBUG : Level.INFO);
       if (verbose) {
-        ConsoleAppender<ILoggingEvent> console = new ConsoleAppender<>();
-        console.setTarget("System.err");
-        root.addAppender(start(context, console));
+        logToStandardError(context);
       }
     }
+  }
+
+  private static void logToStandardError(LoggerContext context) {
+    ConsoleAppender<ILoggingEvent> console = new ConsoleAppender<>();
+    console.setTarget("System.err");
+    context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(start(context, console));
   }
 
   static LogFile appendTo(Path file) {

@@ -1,35 +1,37 @@
 package dev.mislab.cli;
 
+import dev.mislab.base.ShutdownGuard;
+import dev.mislab.base.StoppedException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.IntSupplier;
 
-/** Turns Ctrl-C and SIGTERM into an interrupt, so that every exit takes the same clean-up path. */
+/**
+ * Turns SIGINT, SIGTERM and SIGHUP into an interrupt, so that every exit takes the same clean-up
+ * path.
+ */
 final class Signals {
-  private static final long CLEAN_UP_SECONDS = 30;
-
   private Signals() {}
 
   static void runThenExit(IntSupplier program) {
-    Thread worker = Thread.currentThread();
     CompletableFuture<Integer> exitCode = new CompletableFuture<>();
-    Runtime.getRuntime().addShutdownHook(new Thread(() -> finish(worker, exitCode), "signal"));
-    int code = Failures.OTHER;
-    try {
-      code = program.getAsInt();
+    CtrlC ctrlC = CtrlC.watch();
+    try (ShutdownGuard guard = ShutdownGuard.open()) {
+      Runtime.getRuntime().addShutdownHook(new Thread(() -> finish(ctrlC, exitCode), "signal"));
+      exitCode.complete(program.getAsInt());
+    } catch (StoppedException signalled) {
+      exitCode.complete(Failures.INTERRUPTED);
     } finally {
-      exitCode.complete(code);
+      exitCode.complete(Failures.OTHER);
     }
-    System.exit(code);
+    System.exit(exitCode.join());
   }
 
-  private static void finish(Thread worker, CompletableFuture<Integer> exitCode) {
-    if (exitCode.isDone()) {
-      return;
+  private static void finish(CtrlC ctrlC, CompletableFuture<Integer> exitCode) {
+    boolean signalled = !exitCode.isDone();
+    ShutdownGuard.interruptAndAwait();
+    ctrlC.dieIfPressed();
+    if (signalled) {
+      Runtime.getRuntime().halt(exitCode.getNow(Failures.INTERRUPTED));
     }
-    worker.interrupt();
-    int code =
-        exitCode.completeOnTimeout(Failures.INTERRUPTED, CLEAN_UP_SECONDS, TimeUnit.SECONDS).join();
-    Runtime.getRuntime().halt(code);
   }
 }

@@ -36,11 +36,12 @@ final class SerialTransport implements Transport {
   }
 
   private static SerialPort find(String name) {
-    // Given a path that is absent, jSerialComm would open its namesake in /dev.
-    if (name.startsWith("/") && !new File(name).exists()) {
-      throw absent(name, null);
-    }
     try {
+      SerialLibrary.load();
+      // Given a path that is absent, jSerialComm would open its namesake in /dev.
+      if (name.startsWith("/") && !new File(name).exists()) {
+        throw absent(name, null);
+      }
       return SerialPort.getCommPort(name);
     } catch (SerialPortInvalidPortException e) {
       throw absent(name, e);
