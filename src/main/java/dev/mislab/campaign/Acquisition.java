@@ -5,12 +5,15 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.signal.Snapshot;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
@@ -19,6 +22,8 @@ import org.slf4j.LoggerFactory;
 /** One session of measuring: from connecting, through the plan, to the recorded outcome. */
 public final class Acquisition {
   private static final Logger LOG = LoggerFactory.getLogger(Acquisition.class);
+
+  private static final String RESTART = "when the radio restarted";
 
   private final Plan plan;
   private final Instruments instruments;
@@ -95,25 +100,74 @@ public final class Acquisition {
     plan.cautions().forEach(caution -> instruments.tell(Event.of(Event.Kind.NOTE, caution)));
     instruments.prepare(plan.patterns().states());
     Tally tally = run.newTally();
-    List<StoredSnapshot> earlier = run.snapshots();
-    if (!earlier.isEmpty()) {
-      Event room = RoomCheck.run(plan, instruments, earlier);
-      instruments.tell(room);
-      if (room.kind() != Event.Kind.NOTE) {
-        discardUnfinishedPositions(writer, tally);
-      }
-    }
-    boolean early = new Runner(plan, instruments, writer, tally).run(accurateEnough);
+    bridge(run, writer, tally, "during the break");
+    Runnable afterRestart = () -> bridge(reopen(run), writer, tally, RESTART);
+    boolean early = new Runner(plan, instruments, writer, tally, afterRestart).run(accurateEnough);
     instruments.finish();
     return early ? SessionRecord.TARGET_MET : SessionRecord.COMPLETE;
   }
 
+  /**
+   * Measures patterns on the bench of a run, and stores nothing. If the radio restarts meanwhile,
+   * the run's continuity is checked and the patterns are measured again.
+   */
+  public List<ComplexMatrix> trial(RunFolder run, int position, int[][] patterns) {
+    long restarts = instruments.sounder().restarts();
+    return instruments.inOneStream(
+        () -> {
+          Optional<GainCorrection> correction = Optional.empty();
+          if (instruments.sounder().restarts() != restarts) {
+            String message = "the radio restarted during the trial, which was begun again";
+            instruments.tell(Event.of(Event.Kind.WARNING, Role.RADIO, message));
+            Continuity.Finding found =
+                new Continuity(plan, instruments, run.snapshots()).check(RESTART);
+            instruments.tell(found.event());
+            correction = found.correction();
+          }
+          List<ComplexMatrix> measured =
+              instruments.measure(position, patterns).stream().map(Snapshot::y).toList();
+          return correction
+              .map(gains -> measured.stream().map(gains::apply).toList())
+              .orElse(measured);
+        });
+  }
+
+  /**
+   * Ties what follows a break to what came before it. Nothing is stored in between, so after a kill
+   * at any point the next session only has to make the check again.
+   */
+  private void bridge(RunFolder run, RunWriter writer, Tally tally, String when) {
+    writer.correctBy(Optional.empty());
+    if (run.snapshots().isEmpty()) {
+      return;
+    }
+    Continuity.Finding found = new Continuity(plan, instruments, run.snapshots()).check(when);
+    if (found.changed() || run.snapshots().stream().anyMatch(old -> old.gainError() > 0)) {
+      discardUnfinishedPositions(writer, tally);
+    }
+    if (tally.count() == 0 && found.event().kind() == Event.Kind.WARNING) {
+      String message = "the link changed " + when + ", so the run begins again from its first slot";
+      instruments.tell(Event.of(Event.Kind.NOTE, message));
+    } else {
+      instruments.tell(found.event());
+      writer.correctBy(found.correction());
+    }
+  }
+
+  private static RunFolder reopen(RunFolder run) {
+    try {
+      return RunFolder.open(run.path());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   /** The model has one gain for each position, so none may straddle a change. */
-  private void discardUnfinishedPositions(RunWriter writer, Tally tally) throws IOException {
+  private void discardUnfinishedPositions(RunWriter writer, Tally tally) {
     List<Integer> slots = IntStream.range(0, plan.patterns().slots()).boxed().toList();
     for (int position : plan.route()) {
       if (!tally.isComplete(position) && tally.missingSlots(position).size() < slots.size()) {
-        writer.discard(position, slots, "the link changed before the position was finished");
+        writer.withdraw(position, slots, "the link changed before the position was finished");
         slots.forEach(slot -> tally.set(position, slot, false));
       }
     }

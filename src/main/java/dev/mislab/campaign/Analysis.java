@@ -51,7 +51,7 @@ public record Analysis(
   /** Fits a run's measurement, and scores it if the folder has a truth. */
   public static Analysis of(RunFolder run, Measurement measurement, FitOptions options)
       throws IOException {
-    Estimate estimate = Diagnosis.fit(measurement, options);
+    Estimate estimate = Diagnosis.fit(measurement, options).withGainError(run.gainError());
     List<String> spoilers = run.messages(Event.Kind.SPOILED);
     if (!spoilers.isEmpty()) {
       estimate = estimate.distrusted(spoilers);

@@ -4,10 +4,12 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
+import dev.mislab.model.PatternSet;
 import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +40,8 @@ public final class Checkup {
   private final Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
   private final List<Finding> findings = new ArrayList<>();
   private double[] antennaSnrDb = {};
+  private double[] surfaceSnrDb = {};
+  private List<Snapshot> repeats = List.of();
   private Optional<Duration> patternDelay = Optional.empty();
 
   private Checkup(Plan plan, Instruments instruments) {
@@ -52,8 +56,8 @@ public final class Checkup {
     boolean surface = checkup.connect(Role.SURFACE, sounder::connectSurface);
     boolean radio = checkup.connect(Role.RADIO, sounder::connectRadio);
     checkup.connect(Role.STAGE, () -> instruments.positioner().connect(plan.route()));
-    if (radio && checkup.attempt(Role.RADIO, checkup::listen) && surface) {
-      checkup.attempt(Role.SURFACE, checkup::timePatterns);
+    if (radio && checkup.attempt(sounder::lastUsed, checkup::listen) && surface) {
+      checkup.attempt(sounder::lastUsed, checkup::tryPatterns);
     }
     sounder.warnings().forEach(warning -> checkup.warn(Role.RADIO, warning));
     return checkup;
@@ -73,6 +77,11 @@ public final class Checkup {
     return antennaSnrDb;
   }
 
+  /** The same without the leakage around the surface. Empty if no patterns could be tried. */
+  public double[] surfaceSnrDb() {
+    return surfaceSnrDb;
+  }
+
   /** From the surface's acknowledgement until a capture shows the new pattern. */
   public Optional<Duration> patternDelay() {
     return patternDelay;
@@ -90,7 +99,7 @@ public final class Checkup {
 
   private boolean connect(Role role, Supplier<DeviceDescription> connection) {
     return attempt(
-        role,
+        () -> role,
         () -> {
           DeviceDescription device = connection.get();
           devices.put(role, device);
@@ -103,13 +112,30 @@ public final class Checkup {
     if (devices.containsKey(Role.SURFACE)) {
       sounder.findAudible(plan.patterns().states());
     }
-    List<Snapshot> repeats =
+    repeats =
         Stream.generate(() -> sounder.capture(0).snapshot()).limit(PhaseStability.REPEATS).toList();
     antennaSnrDb = repeats.get(0).antennaSnrDb();
     PhaseStability.warning(repeats).ifPresent(warning -> warn(Role.RADIO, warning));
   }
 
-  private void timePatterns() {
+  private void tryPatterns() {
+    Sounder sounder = instruments.sounder();
+    int lag = SampleLag.measure(plan.settings(), sounder).orElse(0);
+    timePatterns(lag);
+    Duration wait =
+        patternDelay.filter(d -> d.compareTo(sounder.settle()) > 0).orElse(sounder.settle());
+    PatternSet planned = plan.patterns();
+    int[][] patterns =
+        PatternSet.random(SurfaceSnr.PATTERNS, planned.elements(), planned.table(), 1).states();
+    List<Snapshot> varied =
+        Arrays.stream(patterns)
+            .map(states -> sounder.shoot(0, states, wait, () -> {}).snapshot())
+            .toList();
+    surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats);
+  }
+
+  /** A lag that a longer wait removes is a matter of settling; any other is the radio's fault. */
+  private void timePatterns(int lag) {
     Duration settle = instruments.sounder().settle();
     try {
       Duration delay =
@@ -126,20 +152,31 @@ public final class Checkup {
                     "settling is too short: a new pattern takes %.1f ms to reach the samples, and"
                         + " the wait is %.1f ms; set settle_ms = %.0f under [surface]",
                     delayMs, settle.toNanos() / 1e6, Math.ceil(1.5 * delayMs))));
+        return;
       }
     } catch (PatternDelay.Unmeasurable e) {
-      warn(Role.SURFACE, "the pattern-to-sample delay is unknown: " + e.getMessage());
+      if (lag == 0) {
+        warn(Role.SURFACE, "the pattern-to-sample delay is unknown: " + e.getMessage());
+      }
+    }
+    if (lag > 0) {
+      patternDelay = Optional.empty();
+      String remedy =
+          ", and a longer wait did not cure it; the capture service must discard the samples that"
+              + " it has queued";
+      findings.add(new Finding(Role.RADIO, Severity.FAULT, SampleLag.describe(lag) + remedy));
     }
   }
 
-  private boolean attempt(Role role, Runnable step) {
+  private boolean attempt(Supplier<Role> atFault, Runnable step) {
     try {
       step.run();
       return true;
     } catch (DeviceException e) {
-      findings.add(new Finding(role, Severity.FAULT, String.valueOf(e.getMessage())));
+      findings.add(new Finding(atFault.get(), Severity.FAULT, String.valueOf(e.getMessage())));
     } catch (InputException e) {
-      findings.add(new Finding(role, Severity.BAD_SETTING, String.valueOf(e.getMessage())));
+      findings.add(
+          new Finding(atFault.get(), Severity.BAD_SETTING, String.valueOf(e.getMessage())));
     }
     return false;
   }

@@ -1,7 +1,10 @@
 package dev.mislab.campaign;
 
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -10,6 +13,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -18,6 +22,7 @@ import org.slf4j.LoggerFactory;
 public final class Instruments implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Instruments.class);
 
+  private final Settings settings;
   private final Devices devices;
   private final RunMonitor monitor;
   private final Positioner positioner;
@@ -39,6 +44,7 @@ public final class Instruments implements AutoCloseable {
       RunMonitor monitor,
       int session,
       Consumer<Deadline> waiter) {
+    this.settings = settings;
     this.devices = devices;
     this.monitor = monitor;
     Surroundings surroundings = new Surroundings(monitor, this::tell, waiter);
@@ -73,11 +79,59 @@ public final class Instruments implements AutoCloseable {
 
   /** Measures patterns at a position, with every check of a campaign, and stores nothing. */
   public List<Snapshot> measure(int position, int[][] patterns) {
+    return inOneStream(() -> visit(position, patterns));
+  }
+
+  /** Repeats a measurement until the radio does not restart during it. */
+  <T> T inOneStream(Supplier<T> measurement) {
+    for (int attempt = 1; ; attempt++) {
+      long restarts = sounder.restarts();
+      T result = measurement.get();
+      if (sounder.restarts() == restarts) {
+        return result;
+      }
+      requireFewRestarts(attempt);
+    }
+  }
+
+  /** Gives up on a radio that has restarted too often during one step. */
+  void requireFewRestarts(int restarts) {
+    if (restarts > settings.retry().attempts()) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the radio's stream began anew %d times before one position could be measured; read"
+                  + " the capture service's log, and if it loses samples, lower the sample rate",
+              restarts));
+    }
+  }
+
+  /** Tests for stale samples, if the shots since the last call gave a reason to. */
+  void followUpStaleShots() {
+    if (taker.suspectedLag()) {
+      requireFreshSamples();
+    }
+  }
+
+  /** Refuses samples that lag by more than the one pattern which {@link ShotTaker} can mend. */
+  void requireFreshSamples() {
+    int lag = SampleLag.measure(settings, sounder).orElse(0);
+    if (lag > 1) {
+      throw new DeviceException(
+          Recovery.NONE,
+          SampleLag.describe(lag)
+              + ". Either the capture service serves samples from a queue, or the wait after a"
+              + " pattern is too short; mislab check tells which");
+    }
+  }
+
+  private List<Snapshot> visit(int position, int[][] patterns) {
     Snapshot[] snapshots = new Snapshot[patterns.length];
     List<Integer> slots = IntStream.range(0, patterns.length).boxed().toList();
     for (int attempt = 1; ; attempt++) {
       positioner.goTo(position);
       measureHere(patterns, slots, shot -> snapshots[shot.slot()] = shot.snapshot());
+      followUpStaleShots();
       if (positioner.hasStayed()) {
         return Arrays.asList(snapshots);
       }

@@ -1,6 +1,8 @@
 package dev.mislab.campaign;
 
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import org.apache.commons.math3.distribution.GammaDistribution;
 
 /** Tells whether two snapshots show the same channel, given their noise. */
@@ -13,6 +15,9 @@ final class Likeness {
   /** At high SNR two snapshots of one channel still differ, by phase noise and gain ripple. */
   private static final double REPEATABILITY = 1e-3;
 
+  /** More than an oscillator's jitter turns one snapshot against the next. */
+  private static final double LARGEST_JITTER_RAD = Math.toRadians(30);
+
   private final double noiseQuantile;
 
   /** For snapshots of so many entries. */
@@ -21,10 +26,9 @@ final class Likeness {
         new GammaDistribution(null, entries, 1).inverseCumulativeProbability(CONFIDENCE);
   }
 
-  /** The noise variance is that of an entry of the difference. */
-  boolean same(ComplexMatrix a, ComplexMatrix b, double noiseVariance) {
-    return a.distanceSquared(b)
-        <= NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * a.energy();
+  /** Whether a squared distance is chance. The variance is that of an entry of the difference. */
+  boolean within(double distanceSquared, double energy, double noiseVariance) {
+    return distanceSquared <= NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * energy;
   }
 
   /** Whether a shot is a thousand times likelier to show the channel of one than of another. */
@@ -36,9 +40,22 @@ final class Likeness {
   }
 
   boolean same(Shot a, Shot b) {
-    return same(
-        a.snapshot().y(),
-        b.snapshot().y(),
+    return sameWhenTurned(a, b, 0);
+  }
+
+  /** Strong leakage makes a little phase jitter look like a change of pattern; this allows it. */
+  boolean sameButForJitter(Shot a, Shot b) {
+    return sameWhenTurned(a, b, LARGEST_JITTER_RAD);
+  }
+
+  private boolean sameWhenTurned(Shot a, Shot b, double mostRad) {
+    ComplexMatrix one = a.snapshot().y();
+    ComplexMatrix other = b.snapshot().y();
+    Complex overlap = Products.inner(one, other);
+    double leftRad = Math.max(0, Math.abs(overlap.phaseRad()) - mostRad);
+    return within(
+        one.energy() + other.energy() - 2 * overlap.magnitude() * Math.cos(leftRad),
+        one.energy(),
         a.snapshot().noiseVariance() + b.snapshot().noiseVariance());
   }
 }

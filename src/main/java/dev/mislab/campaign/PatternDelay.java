@@ -14,6 +14,9 @@ final class PatternDelay {
   private static final int CANDIDATES = 4;
   private static final int REFINEMENTS = 3;
 
+  /** Interference spoils a capture now and then; a wait that is too short does so again. */
+  private static final int MISSES = 3;
+
   /** Why the delay could not be measured, with the remedy. */
   static final class Unmeasurable extends Exception {
     Unmeasurable(String message) {
@@ -61,11 +64,11 @@ final class PatternDelay {
   }
 
   private void findTwoThatDiffer() throws Unmeasurable {
-    settled[0] = shoot(0, longest);
+    settled[0] = steady(0);
     for (int candidate = 1; candidate <= CANDIDATES; candidate++) {
-      settled[1] = shoot(candidate, longest);
-      if (!likeness.same(settled[0], settled[1])) {
-        if (!likeness.same(settled[0], shoot(0, longest))) {
+      settled[1] = steady(candidate);
+      if (!likeness.sameButForJitter(settled[0], settled[1])) {
+        if (!likeness.sameButForJitter(settled[0], steady(0))) {
           throw unsteady();
         }
         return;
@@ -76,23 +79,39 @@ final class PatternDelay {
             + " surface is powered and lies in the path, or raise the transmit power");
   }
 
+  /** A shot that the next capture confirms, with the lower noise of the two. */
+  private Shot steady(int pattern) throws Unmeasurable {
+    Shot shot = shoot(pattern, longest);
+    for (int miss = 0; miss <= MISSES; miss++) {
+      Shot next = sounder.capture(pattern);
+      if (likeness.sameButForJitter(shot, next)) {
+        return next.snapshot().noiseVariance() < shot.snapshot().noiseVariance() ? next : shot;
+      }
+      shot = next;
+    }
+    throw unsteady();
+  }
+
   private boolean suffices(Duration wait) throws Unmeasurable {
-    for (int toggle = 0; toggle < TOGGLES; toggle++) {
+    int misses = 0;
+    for (int hits = 0; hits < TOGGLES && misses < MISSES; ) {
       showing = 1 - showing;
       Shot wanted = settled[showing];
-      Shot shot = shoot(wanted.slot(), wait);
-      if (!likeness.same(wanted, shot)) {
+      if (likeness.sameButForJitter(wanted, shoot(wanted.slot(), wait))) {
+        hits++;
+      } else {
         awaitArrival(wanted);
-        return false;
+        misses++;
+        hits = 0;
       }
     }
-    return true;
+    return misses < MISSES;
   }
 
   /** The next toggle must start from a settled state, or a long delay could pass for none. */
   private void awaitArrival(Shot wanted) throws Unmeasurable {
     Deadline deadline = Deadline.after(longest.multipliedBy(2));
-    while (!likeness.same(wanted, sounder.capture(wanted.slot()))) {
+    while (!likeness.sameButForJitter(wanted, sounder.capture(wanted.slot()))) {
       if (deadline.passed()) {
         throw unsteady();
       }
@@ -106,9 +125,9 @@ final class PatternDelay {
   private Unmeasurable unsteady() {
     return new Unmeasurable(
         Text.format(
-            "the same pattern gives different snapshots even after %d ms. If the radios share no"
-                + " oscillator, cable a reference channel; if the samples come later than that,"
-                + " raise settle_ms under [surface]; and keep the room still",
+            "the same pattern gives different snapshots even after %d ms. Likely causes are radios"
+                + " that share no oscillator and have no reference channel, interference, movement"
+                + " in the room, or samples that come later than that",
             longest.toMillis()));
   }
 }

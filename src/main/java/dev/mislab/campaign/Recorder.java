@@ -2,6 +2,7 @@ package dev.mislab.campaign;
 
 import dev.mislab.device.StagePoint;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 
 /** Where the runner puts what it measures. A failed write throws {@code UncheckedIOException}. */
@@ -14,6 +15,9 @@ interface Recorder {
 
   /** Withdraws every shot of the present visit. */
   void discardVisit(String reason);
+
+  /** Withdraws earlier shots. */
+  void withdraw(int position, List<Integer> slots, String reason);
 
   /** Makes the visit survive a power cut. */
   void endVisit(Map<Phase, Duration> spent);

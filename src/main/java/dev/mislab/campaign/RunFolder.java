@@ -130,9 +130,24 @@ public final class RunFolder {
           raw.load(path, settings().radio().channels())
               .orElseThrow(() -> unusable(raw, "they are damaged or missing"));
       Snapshot snapshot = receiver.replay(iq, raw.streamIndex(), raw.streamId());
-      assembly.add(stored, snapshot.y(), snapshot.noiseVariance());
+      assembly.add(
+          stored, stored.corrected(snapshot.y()), stored.corrected(snapshot.noiseVariance()));
     }
     return assembly.measurement();
+  }
+
+  /**
+   * The relative variance that the corrections of the channels' gains add to an estimate. Their
+   * errors share the earlier snapshots' noise, so they are added as amplitudes.
+   */
+  public double gainError() {
+    double amplitude =
+        snapshots().stream()
+            .filter(stored -> tally.isComplete(stored.position()))
+            .mapToDouble(stored -> Math.sqrt(stored.gainError()))
+            .average()
+            .orElse(0);
+    return amplitude * amplitude;
   }
 
   /** What must be said with any result from this run. It checks the raw files' checksums. */
@@ -157,8 +172,9 @@ public final class RunFolder {
     if (stale > 0) {
       warnings.add(
           Text.format(
-              "%d captures showed the pattern before and were taken again; others may have caught"
-                  + " MS1 half switched. Run mislab check, and raise settle_ms under [surface]",
+              "%d captures held stale samples, of the pattern before, and were taken again; others"
+                  + " may have caught MS1 half switched. Either the capture service queues samples"
+                  + " or settle_ms under [surface] is too short; mislab check tells which",
               stale));
     }
     if (lostStepsPartlyUnchecked()) {

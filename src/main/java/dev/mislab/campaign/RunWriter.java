@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,6 +41,7 @@ public final class RunWriter implements Recorder, Closeable {
   private long nextNumber;
   private int position;
   private @Nullable Visit visit;
+  private Optional<GainCorrection> correction = Optional.empty();
 
   /** The recording of one stay at a position. It is made with the first snapshot. */
   private record Visit(String recording, AppendFile data, List<RawBlock> blocks) {}
@@ -104,6 +106,11 @@ public final class RunWriter implements Recorder, Closeable {
   }
 
   @Override
+  public void withdraw(int atPosition, List<Integer> slots, String reason) {
+    unchecked(() -> discard(atPosition, slots, reason));
+  }
+
+  @Override
   public void endVisit(Map<Phase, Duration> spent) {
     unchecked(
         () -> {
@@ -126,6 +133,11 @@ public final class RunWriter implements Recorder, Closeable {
       closeVisit();
       journal.sync();
     }
+  }
+
+  /** Every later snapshot carries this itself, so that no lost line can leave one uncorrected. */
+  void correctBy(Optional<GainCorrection> gains) {
+    correction = gains;
   }
 
   void manifest(JsonNode manifest) throws IOException {
@@ -194,9 +206,10 @@ public final class RunWriter implements Recorder, Closeable {
             shot.capture().firstSampleIndex(),
             shot.capture().streamId());
     visit.data().append(bytes);
+    ObjectNode record = block.writeTo(record("snapshot"));
+    correction.ifPresent(gains -> gains.writeTo(record));
     write(
-        block
-            .writeTo(record("snapshot"))
+        record
             .put("boot_id", shot.latch().bootId())
             .put("latch_count", shot.latch().count())
             .put("pattern_checksum", shot.latch().checksum())

@@ -3,6 +3,7 @@ package dev.mislab.campaign;
 import dev.mislab.device.DeviceException;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -15,8 +16,15 @@ final class Runner {
   private final Recorder recorder;
   private final Tally tally;
   private final RunMonitor monitor;
+  private final Runnable afterRestart;
+  private long restartsChecked;
+  private int lastVisited = -1;
 
-  Runner(Plan plan, Instruments instruments, Recorder recorder, Tally tally) {
+  /** {@code afterRestart} runs before anything is stored from a new stream of the radio. */
+  Runner(
+      Plan plan, Instruments instruments, Recorder recorder, Tally tally, Runnable afterRestart) {
+    this.afterRestart = afterRestart;
+    restartsChecked = instruments.sounder().restarts();
     this.plan = plan;
     this.instruments = instruments;
     this.recorder = recorder;
@@ -40,11 +48,25 @@ final class Runner {
       if (accurateEnough.getAsBoolean()) {
         return true;
       }
-      for (int attempt = 1; !visit(position); attempt++) {
-        instruments.positioner().requireAnotherAttempt(attempt, position);
-      }
+      complete(position);
+      lastVisited = position;
     }
     return false;
+  }
+
+  private void complete(int position) {
+    int attempts = 0;
+    int restarts = 0;
+    while (!tally.isComplete(position)) {
+      if (instruments.sounder().restarts() != restartsChecked) {
+        instruments.requireFewRestarts(++restarts);
+        afterRestart.run();
+        restartsChecked = instruments.sounder().restarts();
+      }
+      if (!visit(position)) {
+        instruments.positioner().requireAnotherAttempt(++attempts, position);
+      }
+    }
   }
 
   /** Returns false if the stage lost its position, and the visit has to be made again. */
@@ -53,6 +75,7 @@ final class Runner {
     recorder.beginVisit(position, instruments.positioner().goTo(position));
     List<Integer> slots = tally.missingSlots(position);
     instruments.measureHere(plan.patterns().states(), slots, shot -> store(position, shot));
+    requireFresh(position, slots);
     boolean stayed;
     try {
       stayed = instruments.positioner().hasStayed();
@@ -69,6 +92,21 @@ final class Runner {
         "Left position {} with {} of {} snapshots", position + 1, tally.count(), plan.snapshots());
     publishProgress();
     return stayed;
+  }
+
+  private void requireFresh(int position, List<Integer> slots) {
+    try {
+      instruments.followUpStaleShots();
+    } catch (DeviceException e) {
+      String reason = String.valueOf(e.getMessage());
+      discard(position, slots, reason);
+      // The lag may have begun unnoticed in the last slots of the position before.
+      if (lastVisited >= 0) {
+        recorder.withdraw(
+            lastVisited, IntStream.range(0, plan.patterns().slots()).boxed().toList(), reason);
+      }
+      throw e;
+    }
   }
 
   private void store(int position, Shot shot) {

@@ -21,6 +21,9 @@ final class ShotTaker {
   /** Below this mean power over noise, all patterns look alike and nothing can be told. */
   private static final double LEAST_TELLING_POWER = 3;
 
+  /** Samples that lag by many patterns show one channel for that long. */
+  private static final int SUSPICIOUS_REPEATS = 6;
+
   private final Sounder sounder;
   private final Surroundings surroundings;
   private final Likeness likeness;
@@ -31,6 +34,9 @@ final class ShotTaker {
   private int @Nullable [] strongestPattern;
   private @Nullable Shot previous;
   private boolean followsPrevious;
+  private boolean suspectsLag;
+  private int repeatsInARow;
+  private boolean probedRepeats;
 
   ShotTaker(Settings settings, Sounder sounder, Surroundings surroundings) {
     this.sounder = sounder;
@@ -42,12 +48,32 @@ final class ShotTaker {
   /** Finds the pilot, and repeats one pattern to see whether its phase holds. */
   void listen(int[][] patterns) {
     int[] audible = sounder.findAudible(patterns);
-    List<Snapshot> repeats =
-        Stream.generate(() -> shoot(0, audible, () -> {}).snapshot())
-            .limit(PhaseStability.REPEATS)
-            .toList();
+    long restarts = sounder.restarts();
+    List<Snapshot> repeats = repeat(audible);
+    if (sounder.restarts() - restarts == PhaseStability.REPEATS) {
+      sounder.ignoreRestarts();
+      String message =
+          "the radio begins a new stream with every capture, so its restarts cannot be seen; a"
+              + " channel whose phase changes shows only in the fit's residual";
+      surroundings.events().accept(Event.of(Event.Kind.WARNING, Role.RADIO, message));
+    } else if (sounder.restarts() > restarts) {
+      repeats = repeat(audible);
+    }
     PhaseStability.warning(repeats)
         .ifPresent(w -> surroundings.events().accept(Event.of(Event.Kind.SPOILED, Role.RADIO, w)));
+  }
+
+  private List<Snapshot> repeat(int[] states) {
+    return Stream.generate(() -> shoot(0, states, () -> {}).snapshot())
+        .limit(PhaseStability.REPEATS)
+        .toList();
+  }
+
+  /** Whether a shot since the last call has hinted that the samples lag behind the patterns. */
+  boolean suspectedLag() {
+    boolean suspected = suspectsLag;
+    suspectsLag = false;
+    return suspected;
   }
 
   /** After a move or a pause, the last shot says nothing of what old samples would show. */
@@ -58,9 +84,15 @@ final class ShotTaker {
   /** {@code meanwhile} runs once, while the pattern settles. */
   Shot take(int slot, int[] states, Runnable meanwhile) {
     Shot before = previous;
+    long restarts = sounder.restarts();
     Shot first = shoot(slot, states, meanwhile);
     boolean comparable = followsPrevious;
     boolean repeats = before != null && telling() && likeness.same(first, before);
+    repeatsInARow = repeats ? repeatsInARow + 1 : 0;
+    if (repeatsInARow >= SUSPICIOUS_REPEATS && !probedRepeats) {
+      probedRepeats = true;
+      suspectsLag = true;
+    }
     if (comparable && !repeats && !isSilent(first)) {
       return first;
     }
@@ -79,10 +111,17 @@ final class ShotTaker {
     if (agree) {
       return before != null && likeness.leansTo(first, before, second) ? second : first;
     }
-    if (comparable) {
-      tell(Event.Kind.STALE, "slot %d showed the pattern before it", slot);
+    if (!comparable || sounder.restarts() != restarts || likeness.sameButForJitter(first, second)) {
+      return second;
     }
-    return second;
+    // Interference may have hit the second shot, so a third decides.
+    Shot third = shoot(slot, states, () -> {});
+    suspectsLag = true;
+    if (likeness.sameButForJitter(second, third)) {
+      tell(Event.Kind.STALE, "slot %d showed the pattern before it", slot);
+      return second;
+    }
+    return isSilent(third) ? second : third;
   }
 
   /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */

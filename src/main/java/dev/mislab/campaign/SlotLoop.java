@@ -31,14 +31,18 @@ final class SlotLoop {
     attempts = settings.retry().attempts();
   }
 
-  /** Gives {@code accept} exactly one shot for each of these rows of {@code patterns}. */
+  /**
+   * Gives {@code accept} exactly one shot for each of these rows of {@code patterns}. If the radio
+   * restarts it returns early, and hands on no shot from the new stream.
+   */
   void measure(int[][] patterns, Collection<Integer> slots, Consumer<Shot> accept) {
     queue.clear();
     queue.addAll(slots);
     failures.clear();
     unproven = null;
     taker.forgetPrevious();
-    while (!queue.isEmpty() || unproven != null) {
+    long restarts = sounder.restarts();
+    while ((!queue.isEmpty() || unproven != null) && sounder.restarts() == restarts) {
       if (unproven != null && (queue.isEmpty() || surroundings.monitor().pauseRequested())) {
         sounder.askWhatIsLatched();
         conclude(accept);

@@ -12,6 +12,7 @@ import dev.mislab.signal.SignalException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Latches one pattern, lets it settle, and measures the channel. */
 final class Sounder {
@@ -26,6 +27,10 @@ final class Sounder {
   private final int session;
   private long requests;
   private long disturbances;
+  private long restarts;
+  private boolean watchesStream = true;
+  private @Nullable String streamId;
+  private Role lastUsed = Role.RADIO;
   private Latch lastLatch = new Latch("", 0, 0);
 
   Sounder(Settings settings, Devices devices, Surroundings surroundings, int session) {
@@ -43,7 +48,10 @@ final class Sounder {
   }
 
   DeviceDescription connectRadio() {
-    return radio.connect();
+    DeviceDescription description = radio.connect();
+    // A recording begins a new stream each time that it loops.
+    watchesStream = !"recorded".equals(description.details().get("freshness"));
+    return description;
   }
 
   /** The settling time of the settings, scaled if the surface is simulated. */
@@ -88,6 +96,7 @@ final class Sounder {
   /** Gets the surface's word on the last pattern, without changing it. */
   void askWhatIsLatched() {
     surroundings.monitor().enter(Phase.LATCHING);
+    lastUsed = Role.SURFACE;
     Latch latch = surface.call(devices.surface()::latched);
     hear(latch, latch.equals(lastLatch));
   }
@@ -111,6 +120,21 @@ final class Sounder {
     return requests;
   }
 
+  /** How often the radio's stream or boot has changed between two captures. */
+  long restarts() {
+    return restarts;
+  }
+
+  /** For a radio whose every capture is a stream of its own. */
+  void ignoreRestarts() {
+    watchesStream = false;
+  }
+
+  /** The device that was addressed last, which is the one at fault if a step has just failed. */
+  Role lastUsed() {
+    return lastUsed;
+  }
+
   /** What the receiver has noticed about the signal so far. */
   List<String> warnings() {
     return pilots.warnings();
@@ -119,6 +143,7 @@ final class Sounder {
   private void latch(int[] states, Duration settle, Runnable meanwhile) {
     RunMonitor monitor = surroundings.monitor();
     monitor.enter(Phase.LATCHING);
+    lastUsed = Role.SURFACE;
     Latch latch = surface.call(() -> devices.surface().apply(states));
     Deadline settled = Deadline.after(settle);
     hear(latch, lastLatch.heldUntil(latch));
@@ -132,11 +157,26 @@ final class Sounder {
     lastLatch = latch;
   }
 
+  private void followStream(String id) {
+    String before = streamId;
+    streamId = id;
+    if (watchesStream && before != null && !before.equals(id)) {
+      restarts++;
+      String message =
+          Text.format(
+              "the radio restarted or lost samples: its stream was %s and is now %s",
+              Text.quote(before), Text.quote(id));
+      surroundings.events().accept(Event.of(Event.Kind.NOTE, Role.RADIO, message));
+    }
+  }
+
   private Shot captureOnce(int slot) {
     surroundings.monitor().enter(Phase.CAPTURING);
     String requestId = Text.format("%d.%d", session, ++requests);
     Instant time = Instant.now();
+    lastUsed = Role.RADIO;
     Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
+    followStream(capture.streamId());
     try {
       var snapshot = pilots.process(capture.iq(), capture.firstSampleIndex(), capture.streamId());
       return new Shot(slot, requestId, time, lastLatch, disturbances, capture, snapshot);

@@ -2,6 +2,7 @@ package dev.mislab.campaign;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.math.ComplexMatrix;
+import java.util.Optional;
 
 /** One accepted snapshot, as the journal has it. Positions and slots count from 0. */
 public final class StoredSnapshot {
@@ -9,10 +10,12 @@ public final class StoredSnapshot {
   private final String y;
   private final double noiseVariance;
   private final int tx;
+  private final Optional<GainCorrection> correction;
 
   StoredSnapshot(JsonNode record, int tx) {
     this.tx = tx;
     raw = RawBlock.read(record);
+    correction = GainCorrection.read(record, tx);
     y = record.path("y").asText();
     noiseVariance = record.path("noise_variance").asDouble();
   }
@@ -29,14 +32,29 @@ public final class StoredSnapshot {
     return raw.requestId();
   }
 
-  /** The rx x tx matrix after matched filtering. */
+  /** The rx x tx matrix after matched filtering, with any change in the channels' gains undone. */
   public ComplexMatrix y() {
-    return ComplexText.decode(y, tx);
+    return corrected(ComplexText.decode(y, tx));
   }
 
   /** Of an entry of {@link #y}. */
   public double noiseVariance() {
-    return noiseVariance;
+    return corrected(noiseVariance);
+  }
+
+  /** A matrix measured in this snapshot's samples, at the gains with which the run began. */
+  ComplexMatrix corrected(ComplexMatrix measured) {
+    return correction.map(gains -> gains.apply(measured)).orElse(measured);
+  }
+
+  /** The same for a noise variance. */
+  double corrected(double measuredVariance) {
+    return measuredVariance * correction.map(GainCorrection::noiseFactor).orElse(1.0);
+  }
+
+  /** The mean squared relative error of the correction; 0 without one. */
+  double gainError() {
+    return correction.map(GainCorrection::error).orElse(0.0);
   }
 
   RawBlock raw() {

@@ -65,6 +65,8 @@ final class CheckCommand extends BaseCommand {
     json.put("pattern_delay_ms", checkup.patternDelay().map(CheckCommand::ms).orElse(null));
     ArrayNode snr = json.putArray("antenna_snr_db");
     Arrays.stream(checkup.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
+    ArrayNode surfaceSnr = json.putArray("surface_snr_db");
+    Arrays.stream(checkup.surfaceSnrDb()).forEach(db -> surfaceSnr.add(Json.number(db)));
     ArrayNode problems = json.putArray("problems");
     ArrayNode warnings = json.putArray("warnings");
     for (Checkup.Finding finding : checkup.findings()) {
@@ -81,19 +83,24 @@ final class CheckCommand extends BaseCommand {
     checkup.devices().forEach((role, device) -> table.row(role.key(), "%s", device.summary()));
     roundTrip.ifPresent(time -> table.row("MQTT round trip", "%.1f ms", ms(time)));
     checkup.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
-    if (checkup.antennaSnrDb().length > 0) {
-      table.row(
-          "SNR by antenna",
-          "%s dB",
-          Arrays.stream(checkup.antennaSnrDb())
-              .mapToObj(db -> Text.format("%.0f", db))
-              .collect(Collectors.joining(" ")));
-    }
+    addSnr(table, "SNR by antenna", checkup.antennaSnrDb());
+    addSnr(table, "through the surface", checkup.surfaceSnrDb());
     for (Checkup.Finding finding : checkup.findings()) {
       table.line(
           (finding.severity() == Severity.WARNING ? "Warning: " : "Fix: ") + describe(finding));
     }
     return table.toString();
+  }
+
+  private static void addSnr(Table table, String label, double[] snrDb) {
+    if (snrDb.length > 0) {
+      table.row(
+          label,
+          "%s dB",
+          Arrays.stream(snrDb)
+              .mapToObj(db -> Text.format("%.0f", db))
+              .collect(Collectors.joining(" ")));
+    }
   }
 
   private static String describe(Checkup.Finding finding) {

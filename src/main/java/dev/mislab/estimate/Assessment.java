@@ -15,7 +15,7 @@ final class Assessment {
   private static final double EXCESS_DB = 1.5;
 
   /** Above this expected NMSE the estimate is mostly noise, and first-order error bars fail. */
-  private static final double WEAK_DB = -6;
+  static final double WEAK_DB = -6;
 
   /** Fewer degrees of freedom than this say too little of the noise. */
   private static final int LEAST_FREEDOM = 8;

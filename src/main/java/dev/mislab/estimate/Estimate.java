@@ -173,6 +173,19 @@ public final class Estimate {
     return new Estimate(fit, c, leakage, outliers, quality.distrusted(), all);
   }
 
+  /** This estimate with error bars that allow for a relative variance in the gains of its Y. */
+  public Estimate withGainError(double variance) {
+    if (variance == 0) {
+      return this;
+    }
+    Variances wider = quality.variances().plusRelative(variance, fit.cascade(), theta());
+    Estimate widened = new Estimate(fit, c, leakage, outliers, quality.with(wider), warnings);
+    return trustworthy() && widened.expectedNmseDb() > Assessment.WEAK_DB
+        ? widened.distrusted(
+            List.of("the correction of the channels' gains is too uncertain; start a new run"))
+        : widened;
+  }
+
   /** The fitted (tx rx) x S slab, with drift and leakage. */
   public ComplexMatrix predict(int slab) {
     ComplexMatrix response = fit.response().selectRows(new int[] {slab});

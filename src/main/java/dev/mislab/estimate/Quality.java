@@ -17,6 +17,18 @@ record Quality(
     List<Integer> undetermined,
     String choice,
     boolean trustworthy) {
+  Quality with(Variances wider) {
+    return new Quality(
+        residualDb,
+        noiseVariance,
+        residualOverNoiseDb,
+        heldOutErrorDb,
+        wider,
+        undetermined,
+        choice,
+        trustworthy);
+  }
+
   Quality distrusted() {
     return new Quality(
         residualDb,

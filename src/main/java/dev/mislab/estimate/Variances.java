@@ -1,6 +1,9 @@
 package dev.mislab.estimate;
 
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Mean squared complex errors: infinite for what the data cannot tell, NaN for what was not worked
@@ -21,6 +24,18 @@ record Variances(double[][] cascade, double[] theta) {
 
   private static double[] times(double[] values, double factor) {
     return Arrays.stream(values).map(v -> Double.isInfinite(v) ? v : v * factor).toArray();
+  }
+
+  /** With an error of a relative variance on every value. */
+  Variances plusRelative(double variance, ComplexMatrix cascadeValues, List<Complex> thetaValues) {
+    Variances sum = times(1);
+    for (int p = 0; p < cascade.length; p++) {
+      for (int m = 0; m < cascade[p].length; m++) {
+        sum.cascade[p][m] += variance * cascadeValues.get(p, m).power();
+      }
+    }
+    Arrays.setAll(sum.theta, n -> theta[n] + variance * thetaValues.get(n).power());
+    return sum;
   }
 
   double cascadeTotal() {

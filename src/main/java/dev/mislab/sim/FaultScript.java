@@ -12,6 +12,7 @@ import dev.mislab.sim.surface.SurfaceFault;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -24,6 +25,13 @@ final class FaultScript {
       Stream.<Fault[]>of(StageFault.values(), SurfaceFault.values(), RadioFault.values())
           .flatMap(Stream::of)
           .toList();
+
+  private static final Set<Fault> SCRIPTED_ONLY =
+      Set.of(
+          RadioFault.RADIO_DEAD_ANTENNA,
+          RadioFault.RADIO_PHASE_JITTER,
+          RadioFault.RADIO_BURST,
+          RadioFault.RADIO_BACKLOG);
 
   /**
    * A fault at the {@code at}th move, command or capture of a session, {@code count} times over.
@@ -95,6 +103,6 @@ final class FaultScript {
     if (fault instanceof StageFault stage) {
       return stage.detectable() && stage.appliesTo(settings.stage().driver());
     }
-    return fault != RadioFault.RADIO_DEAD_ANTENNA;
+    return !SCRIPTED_ONLY.contains(fault);
   }
 }

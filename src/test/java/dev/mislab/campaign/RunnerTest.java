@@ -276,7 +276,7 @@ class RunnerTest {
       instruments.connect(plan.route());
       instruments.recordTo(events::add);
       instruments.prepare(plan.patterns().states());
-      new Runner(plan, instruments, recorder, new Tally(plan)).run(() -> false);
+      new Runner(plan, instruments, recorder, new Tally(plan), () -> {}).run(() -> false);
       instruments.finish();
     }
   }

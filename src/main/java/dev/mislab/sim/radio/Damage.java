@@ -1,7 +1,9 @@
 package dev.mislab.sim.radio;
 
+import dev.mislab.math.Complex;
 import dev.mislab.math.IqBlock;
 import java.util.Arrays;
+import java.util.random.RandomGenerator;
 
 /** What faults do to samples. Each method returns a new block. */
 final class Damage {
@@ -36,6 +38,34 @@ final class Damage {
       filled.set(sample, channel, value, value);
     }
     return filled;
+  }
+
+  /** The block with one channel turned by a phase. */
+  static IqBlock turn(IqBlock iq, int channel, double rad) {
+    IqBlock turned = first(iq, iq.samples());
+    Complex turn = Complex.polar(1, rad);
+    for (int sample = 0; sample < iq.samples(); sample++) {
+      Complex value = new Complex(iq.re(sample, channel), iq.im(sample, channel)).times(turn);
+      turned.set(sample, channel, value.re(), value.im());
+    }
+    return turned;
+  }
+
+  /** The block with noise, 20 dB above its mean power, over a tenth of every channel. */
+  static IqBlock burst(IqBlock iq, RandomGenerator random) {
+    float[] values = iq.values().clone();
+    double energy = 0;
+    for (float value : values) {
+      energy += value * value;
+    }
+    double deviation = 10 * Math.sqrt(energy / values.length);
+    int step = 2 * iq.channels();
+    int length = iq.samples() / 10;
+    int from = random.nextInt(iq.samples() - length);
+    for (int i = from * step; i < (from + length) * step; i++) {
+      values[i] += (float) (deviation * random.nextGaussian());
+    }
+    return new IqBlock(iq.channels(), values);
   }
 
   /** The block amplified until its peak is at twice full scale, and clipped. */

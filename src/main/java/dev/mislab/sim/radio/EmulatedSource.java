@@ -15,7 +15,9 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import dev.mislab.sim.fault.FaultSchedule;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.Deque;
 import java.util.EnumSet;
 import java.util.OptionalDouble;
 import java.util.Set;
@@ -26,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 final class EmulatedSource implements SampleSource {
   private record Served(Shot shot, long firstSample) {}
 
-  private static final String STREAM_ID = "1";
+  private static final double JITTER_RAD = Math.toRadians(5);
   private static final int LONGEST_PAUSE_SAMPLES = 4096;
 
   private final RadioSettings settings;
@@ -36,6 +38,10 @@ final class EmulatedSource implements SampleSource {
   private final FaultSchedule faults;
   private final SplittableRandom random;
   private final int deadAntenna;
+  private final boolean jitters;
+  private final Synthesisers synthesisers;
+  private final Deque<Shot> backlog = new ArrayDeque<>();
+  private long stream = 1;
   private String bootId = CaptureProtocol.newBootId();
   private long nextSample;
   private @Nullable Served previous;
@@ -54,6 +60,8 @@ final class EmulatedSource implements SampleSource {
     this.faults = faults;
     random = Seeds.stream(seed, "radio stream");
     deadAntenna = faults.strikes(RadioFault.RADIO_DEAD_ANTENNA) ? settings.rx() - 1 : -1;
+    jitters = faults.strikes(RadioFault.RADIO_PHASE_JITTER);
+    synthesisers = new Synthesisers(settings.layout(), Seeds.stream(seed, "radio relocks"));
   }
 
   @Override
@@ -67,7 +75,7 @@ final class EmulatedSource implements SampleSource {
         Freshness.TIMED,
         true,
         bootId,
-        STREAM_ID,
+        Long.toString(stream),
         nextSample);
   }
 
@@ -97,10 +105,15 @@ final class EmulatedSource implements SampleSource {
   private synchronized Block take(String requestId, int samples, Set<RadioFault> striking) {
     if (striking.contains(RadioFault.RADIO_RESTART)) {
       bootId = CaptureProtocol.newBootId();
-      nextSample = 0;
-      previous = null;
+      startStream();
     }
-    Served served = new Served(air.now(), nextSample + random.nextInt(LONGEST_PAUSE_SAMPLES));
+    if (striking.contains(RadioFault.RADIO_RELOCK)) {
+      stream++;
+      synthesisers.relock();
+      startStream();
+    }
+    Served served =
+        new Served(nextInQueue(striking), nextSample + random.nextInt(LONGEST_PAUSE_SAMPLES));
     Served current = served;
     if (previous != null && striking.contains(RadioFault.RADIO_STALE_BLOCK)) {
       served = previous;
@@ -112,7 +125,21 @@ final class EmulatedSource implements SampleSource {
     served.shot().served(requestId);
     IqBlock iq = damage(receive(served, samples, striking), striking);
     boolean overflow = striking.contains(RadioFault.RADIO_OVERFLOW);
-    return new Block(iq, bootId, STREAM_ID, served.firstSample(), overflow);
+    return new Block(iq, bootId, Long.toString(stream), served.firstSample(), overflow);
+  }
+
+  private void startStream() {
+    nextSample = 0;
+    previous = null;
+    backlog.clear();
+  }
+
+  private Shot nextInQueue(Set<RadioFault> striking) {
+    backlog.addLast(air.now());
+    if (striking.contains(RadioFault.RADIO_BACKLOG)) {
+      return previous == null ? backlog.getFirst() : previous.shot();
+    }
+    return backlog.removeFirst();
   }
 
   private IqBlock receive(Served served, int samples, Set<RadioFault> striking) {
@@ -136,12 +163,18 @@ final class EmulatedSource implements SampleSource {
     return ComplexMatrix.of(
         settings.rx(),
         settings.tx(),
-        (r, t) -> r == deadAntenna ? Complex.ZERO : channel.get(r, t));
+        (r, t) ->
+            r == deadAntenna
+                ? Complex.ZERO
+                : channel.get(r, t).times(synthesisers.transmitGain(t)));
   }
 
   private IqBlock damage(IqBlock whole, Set<RadioFault> striking) {
-    IqBlock iq = whole;
+    IqBlock iq = synthesisers.receive(whole, jitters ? JITTER_RAD * random.nextGaussian() : 0);
     int samples = iq.samples();
+    if (striking.contains(RadioFault.RADIO_BURST)) {
+      iq = Damage.burst(iq, random);
+    }
     if (striking.contains(RadioFault.RADIO_CLIPPING)) {
       iq = Damage.overdrive(iq);
     }

@@ -18,6 +18,14 @@ public enum RadioFault implements Fault {
   RADIO_HANG,
   RADIO_NAN,
   RADIO_RESTART,
+  /** The stream starts anew, and one channel's synthesiser locks 20 to 180 degrees away. */
+  RADIO_RELOCK,
+  /** From now on the samples are one more capture behind, and nothing betrays it. */
+  RADIO_BACKLOG,
+  /** Interference, 20 dB above the block's mean power, covers a tenth of the block. */
+  RADIO_BURST,
+  /** Every capture is turned by a phase of its own, of 5 degrees rms. */
+  RADIO_PHASE_JITTER,
   RADIO_CLIPPING,
   /** The transmitter is silent for one capture. */
   RADIO_NO_PILOT,
@@ -26,6 +34,6 @@ public enum RadioFault implements Fault {
 
   @Override
   public boolean standing() {
-    return this == RADIO_DEAD_ANTENNA;
+    return this == RADIO_DEAD_ANTENNA || this == RADIO_PHASE_JITTER;
   }
 }

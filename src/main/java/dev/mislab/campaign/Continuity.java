@@ -1,0 +1,171 @@
+package dev.mislab.campaign;
+
+import dev.mislab.base.Text;
+import dev.mislab.campaign.GainFit.Repeat;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.signal.Snapshot;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/**
+ * Measures earlier snapshots again after a break or a restart of the radio, to tell whether the
+ * channels' gains or the room have changed since.
+ */
+final class Continuity {
+  private static final double SPOILING_CHANGE_DB = -20;
+
+  /** Past this the noise differs too much between the parts of a run for one set of error bars. */
+  private static final double LARGEST_GAIN_DB = 6;
+
+  /** Gains that are less likely than this to be unchanged are measured at further positions. */
+  private static final double DOUBT = 0.05;
+
+  private static final double SIGNIFICANCE = 1e-4;
+
+  /** The error that a correction should add to the estimate, as a share of the noise's own. */
+  private static final double ERROR_SHARE = 0.125;
+
+  /**
+   * What the check found.
+   *
+   * @param correction for the snapshots that follow
+   */
+  record Finding(Event event, Optional<GainCorrection> correction) {
+    boolean changed() {
+      return event.kind() != Event.Kind.NOTE;
+    }
+  }
+
+  private final Plan plan;
+  private final Instruments instruments;
+  private final List<StoredSnapshot> earlier;
+
+  /** {@code earlier} is oldest first, and not empty. */
+  Continuity(Plan plan, Instruments instruments, List<StoredSnapshot> earlier) {
+    this.plan = plan;
+    this.instruments = instruments;
+    this.earlier = earlier;
+  }
+
+  /** Begins again if the radio restarts meanwhile. {@code when} names the break in messages. */
+  Finding check(String when) {
+    // Comparing with corrected snapshots would pile one correction's error on another's.
+    double leastError = earlier.stream().mapToDouble(StoredSnapshot::gainError).min().orElseThrow();
+    List<StoredSnapshot> usable =
+        earlier.stream().filter(old -> old.gainError() == leastError).toList();
+    List<Repeat> repeats = instruments.inOneStream(() -> repeat(usable));
+    GainFit fit = new GainFit(repeats);
+    if (!fit.explainsRepeats()) {
+      instruments.requireFreshSamples();
+    }
+    return judge(fit, leastError, when, Text.format("%d snapshots", repeats.size()));
+  }
+
+  /** The newest come first, since a break may have come before the stage was checked after them. */
+  private List<Repeat> repeat(List<StoredSnapshot> usable) {
+    Map<Integer, List<StoredSnapshot>> byPosition =
+        usable.stream()
+            .collect(
+                Collectors.groupingBy(
+                    StoredSnapshot::position, LinkedHashMap::new, Collectors.toList()));
+    List<List<StoredSnapshot>> visits = new ArrayList<>(byPosition.values());
+    Collections.reverse(visits);
+    List<Repeat> repeats = new ArrayList<>();
+    for (List<StoredSnapshot> visit : visits) {
+      int position = visit.get(0).position();
+      int[][] patterns =
+          visit.stream().map(old -> plan.patterns().states()[old.slot()]).toArray(int[][]::new);
+      List<Snapshot> now = instruments.measure(position, patterns);
+      for (int i = 0; i < patterns.length; i++) {
+        StoredSnapshot old = visit.get(i);
+        repeats.add(
+            new Repeat(
+                position,
+                old.y(),
+                old.noiseVariance(),
+                now.get(i).y(),
+                now.get(i).noiseVariance()));
+      }
+      if (repeats.size() >= plan.patterns().slots()
+          && (repeats.size() >= repeatsForACorrection(usable.size())
+              || new GainFit(repeats).chanceOfNoChange() > DOUBT)) {
+        break;
+      }
+    }
+    return repeats;
+  }
+
+  /**
+   * K repeats leave each gain with 2 / K of one snapshot's error, and that acts on the corrected
+   * share of the run. The fit leaves each element with M / N of it, from all N snapshots.
+   */
+  private double repeatsForACorrection(int uncorrected) {
+    double share = 1 - (double) uncorrected / plan.snapshots();
+    return 2 * share * share * plan.snapshots() / plan.patterns().elements() / ERROR_SHARE;
+  }
+
+  /** {@code earlierError} is that of the correction which the earlier snapshots had themselves. */
+  static Finding judge(GainFit fit, double earlierError, String when, String what) {
+    boolean explained = fit.explainsRepeats();
+    boolean turned = fit.chanceOfNoChange() < SIGNIFICANCE;
+    if (explained && !turned) {
+      String message =
+          "the room is unchanged: " + what + ", measured again, agree within the noise";
+      return new Finding(Event.of(Event.Kind.NOTE, message), Optional.empty());
+    }
+    double error = Math.pow(Math.sqrt(fit.error()) + Math.sqrt(earlierError), 2);
+    Optional<GainCorrection> correction =
+        turned ? Optional.of(new GainCorrection(fit.gain(), error)) : Optional.empty();
+    if (!explained) {
+      boolean spoiled = fit.unexplainedDb() > SPOILING_CHANGE_DB;
+      String message =
+          Text.format(
+              "the room has changed %s, or MS2 is not where it was: %s, measured again, differ by"
+                  + " %.1f dB of the signal, which no gain of a channel explains. The two parts of"
+                  + " this run do not show the same channel; start a new run",
+              when, what, fit.unexplainedDb());
+      return spoiled
+          ? new Finding(Event.of(Event.Kind.SPOILED, message), Optional.empty())
+          : new Finding(Event.of(Event.Kind.WARNING, message), correction);
+    }
+    return changedGains(fit.gain(), correction, when, what, error);
+  }
+
+  private static Finding changedGains(
+      ComplexMatrix gain,
+      Optional<GainCorrection> correction,
+      String when,
+      String what,
+      double error) {
+    double mostDb = 0;
+    double mostRad = 0;
+    for (int r = 0; r < gain.rows(); r++) {
+      for (int t = 0; t < gain.columns(); t++) {
+        mostDb = Math.max(mostDb, Math.abs(Decibels.of(gain.get(r, t).power())));
+        mostRad = Math.max(mostRad, Math.abs(gain.get(r, t).phaseRad()));
+      }
+    }
+    String found =
+        Text.format(
+            "the channels' gain changed %s: %s, measured again, differ by up to %.1f dB and %.0f"
+                + " degrees. ",
+            when, what, mostDb, Math.toDegrees(mostRad));
+    if (mostDb > LARGEST_GAIN_DB) {
+      String remedy =
+          "That is too much to correct; check the gains and cables, and start a new run";
+      return new Finding(
+          Event.of(Event.Kind.SPOILED, Role.RADIO, found + remedy), Optional.empty());
+    }
+    String outcome =
+        Text.format(
+            "Later snapshots are corrected to the earlier gains, within %.0f dB of the signal",
+            Decibels.of(error));
+    return new Finding(Event.of(Event.Kind.WARNING, Role.RADIO, found + outcome), correction);
+  }
+}

@@ -1,0 +1,81 @@
+package dev.mislab.campaign;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.SplittableRandom;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class ContinuityTest {
+  private static final double NOISE = 0.1;
+  private static final ComplexMatrix UNCHANGED = ComplexMatrix.of(4, 2, (r, t) -> Complex.ONE);
+
+  private final SplittableRandom random = new SplittableRandom(1);
+
+  private ComplexMatrix noisy(ComplexMatrix y, double variance) {
+    return ComplexMatrix.of(
+        4, 2, (r, t) -> y.get(r, t).plus(Complex.gaussian(random).times(Math.sqrt(variance))));
+  }
+
+  private Continuity.Finding after(ComplexMatrix gain, double disturbance) {
+    var repeats =
+        Stream.generate(() -> noisy(new ComplexMatrix(4, 2), 1))
+            .limit(32)
+            .map(
+                room ->
+                    new GainFit.Repeat(
+                        0,
+                        noisy(room, NOISE),
+                        NOISE,
+                        noisy(Products.elementwise(gain, room), NOISE + disturbance),
+                        NOISE))
+            .toList();
+    return Continuity.judge(new GainFit(repeats), 0, "then", "they");
+  }
+
+  private Complex[] gains(int count) {
+    return Stream.generate(() -> Complex.polar(random.nextDouble(0.9, 1.1), random.nextDouble(7)))
+        .limit(count)
+        .toArray(Complex[]::new);
+  }
+
+  @Test
+  void noiseAloneIsNoChange() {
+    for (int trial = 0; trial < 200; trial++) {
+      assertThat(after(UNCHANGED, 0).changed()).isFalse();
+    }
+  }
+
+  @Test
+  void newGainsOnEveryChannelAreFoundWithinTheStatedErrorNineteenTimesInTwenty() {
+    int within = 0;
+    for (int trial = 0; trial < 400; trial++) {
+      Complex[] receive = gains(4);
+      Complex[] transmit = gains(2);
+      ComplexMatrix gain = ComplexMatrix.of(4, 2, (r, t) -> receive[r].times(transmit[t]));
+      GainCorrection found = after(gain, 0).correction().orElseThrow();
+      within += found.apply(gain).distanceSquared(UNCHANGED) / 8 < found.error() ? 1 : 0;
+    }
+    assertThat(within).isBetween(365, 398);
+  }
+
+  @Test
+  void whatNoGainExplainsSpoilsTheRun() {
+    ComplexMatrix oneEntry = UNCHANGED.copy();
+    oneEntry.set(1, 1, Complex.polar(1, 2));
+    for (Continuity.Finding found : Stream.of(after(UNCHANGED, 0.3), after(oneEntry, 0)).toList()) {
+      assertThat(found.event().kind()).isEqualTo(Event.Kind.SPOILED);
+      assertThat(found.event().message()).contains("the room has changed");
+      assertThat(found.correction()).isEmpty();
+    }
+  }
+
+  @Test
+  void aLargeLossIsNotCorrected() {
+    ComplexMatrix loss = ComplexMatrix.of(4, 2, (r, t) -> new Complex(r == 0 ? 0.35 : 1, 0));
+    assertThat(after(loss, 0).event().kind()).isEqualTo(Event.Kind.SPOILED);
+  }
+}
