@@ -25,7 +25,7 @@ final class LiveStream {
 
   private static final Logger LOG = LoggerFactory.getLogger(LiveStream.class);
 
-  /** After this much silence the flowgraph may have been restarted. */
+  /** After this much silence samples may have been lost. */
   private static final double LONGEST_SILENCE_S = 1;
 
   private static final double NOTABLE_BACKLOG_S = 0.5;
@@ -38,6 +38,7 @@ final class LiveStream {
   private long nextSample;
   private long gapsSinceRequest;
   private int unreadableBytes;
+  private boolean reconnected;
   private @Nullable StreamClock clock;
   private @Nullable Wanted wanted;
 
@@ -82,21 +83,28 @@ final class LiveStream {
       return "no samples arrive; start the flowgraph, and check that --zmq names its ZMQ PUB sink";
     }
     if (clock.isTooFast()) {
-      return "samples arrive faster than the sample rate; correct --sample-rate-hz or --channels";
+      return "samples arrive faster than the sample rate; unless a backlog is draining, correct"
+ + " --sample-rate-hz or --channels";
     }
-    if (gapsSinceRequest > 0) {
+    if (gapsSinceRequest > 1) {
       return Text.format(
           "the stream had %d gaps or overflows and no block between them; check --channels and"
               + " --sample-rate-hz, or lower the sample rate",
           gapsSinceRequest);
     }
-    if (clock.backlogS(nextSample) > NOTABLE_BACKLOG_S) {
+    if (clock.backlogS() > NOTABLE_BACKLOG_S) {
       return Text.format(
-          "the stream is %.1f s behind; check --sample-rate-hz or lower the sample rate, and"
-              + " restart the service",
-          clock.backlogS(nextSample));
+          "the stream is %.1f s behind, from a backlog or from lost samples; the service recovers"
+              + " once the stream has kept pace for %d s. If it does not, check --sample-rate-hz"
+              + " or lower the sample rate",
+          clock.backlogS(), ArrivalFloor.LEVEL_SECONDS);
     }
-    return "no fresh samples came in time; check the flowgraph and the clocks of both computers";
+    return "no fresh samples came in time; check that the flowgraph runs without pauses";
+  }
+
+  /** Notes a new connection to the sink, which is all that shows a restart without tags. */
+  synchronized void connected() {
+    reconnected = true;
   }
 
   synchronized void accept(byte[] bytes, Moment arrival) {
@@ -111,23 +119,33 @@ final class LiveStream {
 
   private void accept(StreamMessage message, Moment arrival) {
     long first = message.firstSample().orElse(nextSample);
-    if (clock == null || first < nextSample || clock.silenceS(arrival) > LONGEST_SILENCE_S) {
+    boolean restarted = message.firstSample().isPresent() ? first < nextSample : reconnected;
+    reconnected = false;
+    if (clock == null || restarted) {
       clock = new StreamClock(settings, arrival);
       gap("a start");
     } else if (first > nextSample) {
       gap("lost messages");
+    } else if (clock.silenceS(arrival) > LONGEST_SILENCE_S) {
+      // The clock is kept, because what follows a stall may have been queued all the while.
+      gap("a silence");
     }
     StreamClock running = clock;
     long unbrokenFrom = 0;
     for (TimeTag tag : message.times()) {
-      if (running.tagged(tag, arrival)) {
+      if (running.tagged(tag, first + message.samples(), arrival)) {
         gap("a new sample time, as after an overflow");
         unbrokenFrom = Math.max(unbrokenFrom, tag.sample());
       }
     }
     nextSample = first + message.samples();
-    running.arrived(nextSample, arrival);
-    if (running.isWarm() && !running.isTooFast()) {
+    double lostS = running.arrived(nextSample, arrival);
+    if (lostS > 0) {
+      gap(Text.format("%.2f s of samples were lost earlier with no tag", lostS));
+    }
+    if (!running.isSettled()) {
+      discardPartialBlock();
+    } else {
       announce(running.isTimed() ? Freshness.TIMED : Freshness.GUARD);
       if (wanted != null) {
         fill(wanted, message, Math.max(unbrokenFrom, running.firstSampleAfter(wanted.request())));
@@ -139,6 +157,13 @@ final class LiveStream {
     LOG.info("the stream breaks at sample {}: {}", nextSample, cause);
     stream++;
     gapsSinceRequest++;
+    if (clock != null) {
+      clock.broke();
+    }
+    discardPartialBlock();
+  }
+
+  private void discardPartialBlock() {
     if (wanted != null) {
       wanted.bytes().clear();
     }

@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The promptest messages show when each sample would arrive if no queue held it, so a backlog
  * cannot pass for fresh samples. What arrivals cannot show is the latency that even the promptest
  * have. Sample times on this computer's clock measure it; otherwise a guard interval stands for it.
+ * The wall clock is read only once, at the first sample time, so setting it later changes nothing.
  */
 final class StreamClock {
   private static final double DEFAULT_GUARD_S = 0.05;
@@ -21,65 +22,106 @@ final class StreamClock {
   /** A radio whose times are further off than this keeps some other time. */
   private static final double LONGEST_LATENCY_S = 2;
 
-  /** How much slower than this computer's the radio's clock may run. */
-  private static final double DRIFT = 2e-4;
-
-  /** Time for a backlog to drain, and for the promptest message to come. */
-  private static final double WARM_UP_S = 0.5;
-
+  private static final double LATENCY_INTERVAL_S = 0.5;
   private static final double RATE_INTERVAL_S = 2;
 
+  /** What the time tags of one message say about the samples since the tag before. */
+  private enum Account {
+    NONE,
+    /** Any that were lost have been counted. */
+    COMPLETE,
+    /** There was no tag before, the radio's clock has been set, or a loss was only estimated. */
+    UNKNOWN
+  }
+
   private final StreamSettings settings;
-  private final double startS;
-  private double lastArrivalS;
+  private final ArrivalFloor floor;
+  private double lastSettledS;
+  private @Nullable TimeTag lastTag;
+  private Account account = Account.NONE;
 
-  /** When sample 0 would have arrived at the pace of the promptest message. */
-  private double originS = Double.POSITIVE_INFINITY;
+  /** Losses since the last tag that the floor has risen for already. */
+  private double inferredLossS;
 
-  private double warmOriginS;
-  private @Nullable TimeTag anchor;
-  private double firstAnchorS = Double.NaN;
+  /** The part of the backlog that may be a loss, although the tags since show none. */
+  private double unexplainedS;
+
+  /** When sample 0 was taken, on the monotonic clock, by the first tag. */
+  private double takenS;
+
+  private double firstTagS;
+  private boolean measuringLatency;
 
   /** Measured just after the first time tag, before the two clocks drift apart. */
   private double latencyS = Double.POSITIVE_INFINITY;
 
   StreamClock(StreamSettings settings, Moment start) {
     this.settings = settings;
-    startS = start.seconds();
-    lastArrivalS = startS;
+    floor = new ArrivalFloor(start.seconds());
+    lastSettledS = start.seconds();
   }
 
-  /** Notes a time tag, and returns whether samples may have been lost just before it. */
-  boolean tagged(TimeTag tag, Moment arrival) {
-    TimeTag previous = anchor;
-    anchor = tag;
+  /**
+   * Notes a time tag in a message that ends before {@code endSample}, and returns whether samples
+   * may have been lost just before the tag.
+   */
+  boolean tagged(TimeTag tag, long endSample, Moment arrival) {
+    TimeTag previous = lastTag;
+    lastTag = tag;
+    double countedS = inferredLossS;
+    inferredLossS = 0;
     if (previous == null) {
-      firstAnchorS = arrival.seconds();
+      firstTagS = arrival.seconds();
+      takenS = arrival.seconds() - secondsAfter(tag, 0, arrival.wall());
+      measuringLatency = true;
+      account = Account.UNKNOWN;
       return true;
     }
     double lostS = secondsAfter(previous, tag.sample(), tag.time());
-    if (Math.abs(lostS) < Math.max(0.5 / settings.sampleRateHz(), 2e-9)) {
-      return false;
+    boolean unbroken = Math.abs(lostS) < Math.max(0.5 / settings.sampleRateHz(), 2e-9);
+    boolean credible = unbroken || floor.lost(lostS - countedS, lagS(endSample, arrival));
+    if (!credible || (!unbroken && countedS > 0)) {
+      account = Account.UNKNOWN;
+    } else if (account == Account.NONE) {
+      account = Account.COMPLETE;
     }
-    originS += Math.max(0, lostS);
-    return true;
+    return !unbroken;
   }
 
-  /** Notes that all samples before {@code endSample} have arrived. */
-  void arrived(long endSample, Moment arrival) {
-    double allowed = originS + DRIFT * (arrival.seconds() - lastArrivalS);
-    originS = Math.min(allowed, arrival.seconds() - endSample / settings.sampleRateHz());
-    lastArrivalS = arrival.seconds();
-    if (lastArrivalS < startS + WARM_UP_S) {
-      warmOriginS = originS;
+  /**
+   * Notes that all samples before {@code endSample} have arrived, and returns how many seconds of
+   * earlier ones prove to have been lost unseen.
+   */
+  double arrived(long endSample, Moment arrival) {
+    double lagS = lagS(endSample, arrival);
+    double driftS = floor.unseenDriftS();
+    double lostS = floor.arrived(arrival.seconds(), lagS);
+    // Too much rather than too little, so that a later tag cannot raise the floor for it again.
+    inferredLossS += lostS > 0 ? lostS + driftS : 0;
+    unexplainedS =
+        account == Account.UNKNOWN ? floor.backlogS() : Math.min(unexplainedS, floor.backlogS());
+    if (account == Account.COMPLETE) {
+      floor.proveBacklog(floor.backlogS() - unexplainedS);
     }
-    if (anchor != null && lastArrivalS < firstAnchorS + WARM_UP_S) {
-      latencyS = Math.min(latencyS, secondsAfter(anchor, endSample, arrival.wall()));
+    account = Account.NONE;
+    if (floor.isSettled()) {
+      lastSettledS = arrival.seconds();
     }
+    if (measuringLatency) {
+      latencyS = Math.min(latencyS, lagS - takenS);
+      measuringLatency = !floor.isSettled() || arrival.seconds() < firstTagS + LATENCY_INTERVAL_S;
+    }
+    return lostS;
   }
 
-  boolean isWarm() {
-    return lastArrivalS >= startS + WARM_UP_S;
+  /** Notes a gap in the stream. */
+  void broke() {
+    floor.broke();
+  }
+
+  /** Whether {@link #firstSampleAfter} can be believed. */
+  boolean isSettled() {
+    return floor.isSettled();
   }
 
   /** Whether the stream's sample times are on this computer's clock. */
@@ -87,34 +129,34 @@ final class StreamClock {
     return latencyS > -CLOCK_MARGIN_S && latencyS < LONGEST_LATENCY_S;
   }
 
-  /** Whether samples come clearly faster than the sample rate allows. */
+  /** Whether samples have come faster than the sample rate for seconds on end. */
   boolean isTooFast() {
-    double elapsedS = lastArrivalS - startS - WARM_UP_S;
-    return elapsedS > RATE_INTERVAL_S && warmOriginS - originS > 0.2 * elapsedS;
+    return floor.lastArrivalS() - lastSettledS > RATE_INTERVAL_S;
   }
 
   double silenceS(Moment now) {
-    return now.seconds() - lastArrivalS;
+    return now.seconds() - floor.lastArrivalS();
   }
 
-  /** How much later than its promptest the stream was when {@code endSample} arrived. */
-  double backlogS(long endSample) {
-    return lastArrivalS - originS - endSample / settings.sampleRateHz();
+  /** How much later than its promptest the stream is. */
+  double backlogS() {
+    return floor.backlogS();
+  }
+
+  long firstSampleAfter(Moment request) {
+    double seconds = request.seconds() + guardS() + floor.unseenDriftS() - floor.floorS();
+    return (long) Math.ceil(seconds * settings.sampleRateHz());
   }
 
   /** How long after it is taken a sample may arrive, with no backlog. */
   private double guardS() {
-    double measured = isTimed() ? latencyS + CLOCK_MARGIN_S : 0;
+    double measured = isTimed() ? latencyS + CLOCK_MARGIN_S + floor.doubtS() : 0;
     double fallback = isTimed() ? 0 : DEFAULT_GUARD_S;
     return Math.max(measured, settings.guard().map(Moment::seconds).orElse(fallback));
   }
 
-  long firstSampleAfter(Moment request) {
-    double seconds = request.seconds() + guardS() - originS;
-    if (anchor != null && isTimed()) {
-      seconds = Math.max(seconds, secondsAfter(anchor, 0, request.wall()) + CLOCK_MARGIN_S);
-    }
-    return (long) Math.ceil(seconds * settings.sampleRateHz());
+  private double lagS(long endSample, Moment arrival) {
+    return arrival.seconds() - endSample / settings.sampleRateHz();
   }
 
   /** How long after a sample was taken, according to a tag, a time is. */

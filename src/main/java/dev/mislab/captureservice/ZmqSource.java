@@ -48,6 +48,7 @@ public final class ZmqSource implements SampleSource, AutoCloseable {
       socket.setMaxMsgSize(LARGEST_MESSAGE_BYTES);
       socket.setIPv6(address.contains("["));
       socket.subscribe(ZMQ.SUBSCRIPTION_ALL);
+      socket.setEventHook(event -> source.stream.connected(), ZMQ.EVENT_CONNECTED);
       socket.connect(address);
     } catch (ZMQException | IllegalArgumentException e) {
       socket.close();

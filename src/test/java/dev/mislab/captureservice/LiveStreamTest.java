@@ -122,6 +122,22 @@ class LiveStreamTest {
   }
 
   @Test
+  void withoutTagsANewConnectionIsARestartAndNeedsNoLongWait() {
+    sink = Sink.BARE;
+    flow(100);
+    String before = stream.describe().streamId();
+    nowMs += 5000;
+    takenMs += 5000;
+    stream.connected();
+
+    long requestMs = nowMs;
+    Block block = capture(5);
+
+    assertThat(firstMs(block)).isBetween(requestMs, requestMs + 600);
+    assertThat(block.streamId()).isNotEqualTo(before);
+  }
+
+  @Test
   void saysWhyNoBlockCame() {
     assertThat(stream.abandon(now())).startsWith("no samples arrive");
 
