@@ -4,6 +4,7 @@
 Usage: python3 capture_service.py [PORT]
 """
 import hmac
+import ipaddress
 import json
 import os
 import random
@@ -15,9 +16,11 @@ import uuid
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 TOKEN = os.environ.get("MISLAB_CAPTURE_TOKEN")
+BIND = "127.0.0.1"
 BOOT_ID = uuid.uuid4().hex
 MAX_SAMPLES = 65536
 MAX_REQUEST_BYTES = 4096
+LOOPBACK = re.compile(r"(127(\.\d{1,3}){3}|localhost|\[(::|(0:){7})1])(:\d{1,5})?", re.IGNORECASE)
 
 
 class Radio:
@@ -89,11 +92,21 @@ class Handler(BaseHTTPRequestHandler):
         given = self.headers.get("Authorization", "").encode()
         if TOKEN and not hmac.compare_digest(given, f"Bearer {TOKEN}".encode()):
             self.refuse(401, "unauthorized", "the token is missing or wrong")
+        elif not TOKEN and self.is_foreign():
+            self.refuse(403, "forbidden", "foreign Host or Origin; use 127.0.0.1, or set a token")
         elif self.path != path:
             self.refuse(404, "not_found", "use GET /v1/description or POST /v1/capture")
         else:
             return True
         return False
+
+    def is_foreign(self) -> bool:
+        """Whether a web page may have sent the request (C15)."""
+        host, origin = self.headers.get("Host", ""), self.headers.get("Origin")
+        if LOOPBACK.fullmatch(host):
+            return origin not in (None, f"http://{host}")
+        bound = ipaddress.ip_address(BIND)
+        return origin is not None or not host or bound.is_loopback
 
     def refuse(self, status, error, message):
         body = json.dumps({"error": error, "message": message}).encode()
@@ -112,6 +125,6 @@ class Handler(BaseHTTPRequestHandler):
 
 
 if __name__ == "__main__":
-    server = ThreadingHTTPServer(("127.0.0.1", int(sys.argv[1]) if sys.argv[1:] else 8750), Handler)
+    server = ThreadingHTTPServer((BIND, int(sys.argv[1]) if sys.argv[1:] else 8750), Handler)
     print(f"http://127.0.0.1:{server.server_port}", flush=True)
     server.serve_forever()

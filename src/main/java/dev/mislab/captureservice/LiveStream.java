@@ -84,7 +84,7 @@ final class LiveStream {
     }
     if (clock.isTooFast()) {
       return "samples arrive faster than the sample rate; unless a backlog is draining, correct"
- + " --sample-rate-hz or --channels";
+          + " --sample-rate-hz or --channels";
     }
     if (gapsSinceRequest > 1) {
       return Text.format(

@@ -8,6 +8,7 @@ import dev.mislab.base.Daemons;
 import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.RequestOrigin;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.RunMonitor.Request;
@@ -102,7 +103,7 @@ final class PageServer implements AutoCloseable {
     try (exchange) {
       String request = exchange.getRequestMethod() + " " + exchange.getRequestURI().getRawPath();
       Asset asset = assets.get(request);
-      if (!Gate.isLocal(exchange.getRequestHeaders())) {
+      if (!RequestOrigin.isAllowed(exchange.getRequestHeaders(), server.getAddress())) {
         send(exchange, 403, "text/plain", "This page answers only to itself, on localhost.");
       } else if (asset != null) {
         send(exchange, 200, asset.type(), asset.text());

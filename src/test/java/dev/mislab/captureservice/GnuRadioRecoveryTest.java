@@ -28,7 +28,9 @@ class GnuRadioRecoveryTest {
         new StreamSettings("test", 1, 10_000, Optional.empty(), Duration.ofSeconds(3));
     Process flowgraph =
         new ProcessBuilder(
-                Programs.python("gnuradio.zeromq"), "src/test/resources/gnuradio/true_times.py", zmq)
+                Programs.python("gnuradio.zeromq"),
+                "src/test/resources/gnuradio/true_times.py",
+                zmq)
             .redirectError(ProcessBuilder.Redirect.INHERIT)
             .start();
     try (ZmqSource source = ZmqSource.subscribe(zmq, settings);

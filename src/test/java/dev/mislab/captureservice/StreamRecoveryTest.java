@@ -10,7 +10,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** Whatever befalls a stream, no block is older than its request, and blocks come promptly again. */
+/**
+ * Whatever befalls a stream, no block is older than its request, and blocks come promptly again.
+ */
 class StreamRecoveryTest {
   private static final int SEEDS = Integer.getInteger("seeds", 4);
   private static final double RECOVERY_S = 10;

@@ -9,6 +9,7 @@ import dev.mislab.base.Daemons;
 import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.RequestOrigin;
 import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
@@ -31,12 +32,18 @@ public final class CaptureServer implements AutoCloseable {
   private static final int THREADS = 8;
 
   private final HttpServer server;
+
+  /** As the user named it, which the server itself forgets. */
+  private final InetSocketAddress bind;
+
   private final ExecutorService threads;
   private final SampleSource source;
   private final Optional<byte[]> authorization;
 
-  private CaptureServer(HttpServer server, SampleSource source, Optional<Secret> token) {
-    this.server = server;
+  private CaptureServer(InetSocketAddress bind, SampleSource source, Optional<Secret> token)
+      throws IOException {
+    this.bind = bind;
+    server = HttpServers.create(bind);
     this.source = source;
     authorization = token.map(secret -> utf8(HttpLink.bearer(secret)));
     threads = Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("capture-server", task));
@@ -44,12 +51,15 @@ public final class CaptureServer implements AutoCloseable {
     server.createContext("/", this::handle);
   }
 
-  /** Serves a source until closed. With a token, every request must carry it. */
+  /**
+   * Serves a source until closed. With a token, every request must carry it. Without one, requests
+   * from web pages are refused.
+   */
   public static CaptureServer start(
       SampleSource source, Optional<Secret> token, InetSocketAddress address) {
     token.ifPresent(HttpLink::bearer);
     try {
-      CaptureServer started = new CaptureServer(HttpServers.create(address), source, token);
+      CaptureServer started = new CaptureServer(address, source, token);
       started.server.start();
       return started;
     } catch (IOException e) {
@@ -97,6 +107,14 @@ public final class CaptureServer implements AutoCloseable {
     if (!isAuthorized(exchange)) {
       exchange.getResponseHeaders().set("WWW-Authenticate", "Bearer");
       refuse(exchange, 401, "unauthorized", "the token is missing or wrong");
+    } else if (authorization.isEmpty()
+        && !RequestOrigin.isAllowed(exchange.getRequestHeaders(), bind)) {
+      refuse(
+          exchange,
+          403,
+          "forbidden",
+          "the request has a foreign Host or Origin; address the service as 127.0.0.1 or"
+              + " localhost, or set a token at both ends");
     } else if (request.equals("GET " + CaptureProtocol.DESCRIPTION_PATH)) {
       sendJson(exchange, 200, source.describe().toJson());
     } else if (request.equals("POST " + CaptureProtocol.CAPTURE_PATH)) {
