@@ -7,7 +7,7 @@ import dev.mislab.campaign.Instruments;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.RunMonitor;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.math.ComplexMatrix;
 import java.util.List;
 
 /**
@@ -31,12 +31,12 @@ public record SteeringTrial(Gain measured, boolean simulated, boolean held) {
       Acquisition acquisition = new Acquisition(plan, instruments, setup.resolved(), session);
       acquisition.requireContinuity(run, atStart);
       instruments.prepare(plan.patterns().states());
-      List<Snapshot> snapshots = instruments.measure(steering.position(), steering.trial());
+      List<ComplexMatrix> snapshots = acquisition.trial(run, steering.position(), steering.trial());
       boolean held = setup.settings().stage().home();
       if (!held) {
         instruments.finish();
       }
-      Gain measured = steering.measured(snapshots.stream().map(Snapshot::y).toList());
+      Gain measured = steering.measured(snapshots);
       return new SteeringTrial(measured, setup.settings().usesSimulator(), held);
     }
   }

@@ -77,11 +77,15 @@ final class Continuity {
     List<List<StoredSnapshot>> visits = new ArrayList<>(byPosition.values());
     Collections.reverse(visits);
     List<Repeat> repeats = new ArrayList<>();
+    long restarts = instruments.sounder().restarts();
     for (List<StoredSnapshot> visit : visits) {
       int position = visit.get(0).position();
       int[][] patterns =
           visit.stream().map(old -> plan.patterns().states()[old.slot()]).toArray(int[][]::new);
       List<Snapshot> now = instruments.measure(position, patterns);
+      if (instruments.sounder().restarts() != restarts) {
+        break;
+      }
       for (int i = 0; i < patterns.length; i++) {
         StoredSnapshot old = visit.get(i);
         repeats.add(

@@ -1,5 +1,9 @@
 package dev.mislab.bench;
 
+import dev.mislab.sim.radio.RadioFault;
+import dev.mislab.math.Products;
+import dev.mislab.estimate.Score;
+import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.RunFiles;
 import dev.mislab.campaign.RunFolder;
@@ -23,7 +27,7 @@ import org.apache.commons.math3.distribution.GammaDistribution;
 
 /** Holds every stored snapshot against the rig's own record, and against the true channel. */
 final class Audit implements Witness {
-  private record Served(double row, double column, int[] states) {}
+  private record Served(double row, double column, int[] states, boolean afterRelock) {}
 
   private final Map<String, Served> served = new ConcurrentHashMap<>();
   final Queue<Fault> faults = new ConcurrentLinkedQueue<>();
@@ -34,12 +38,32 @@ final class Audit implements Witness {
 
   @Override
   public void served(String requestId, double row, double column, int[] states) {
-    served.put(requestId, new Served(row, column, states.clone()));
+    served.put(requestId, new Served(row, column, states.clone(), relocked()));
   }
 
   @Override
   public void struck(Fault fault) {
     faults.add(fault);
+  }
+
+  /**
+   * The error against the truth. A relock before the first snapshot that counts is part of the
+   * channel that was measured, so then the truth's antennas are given the estimate's phases.
+   */
+  double cascadeNmseDb(Analysis analysis) {
+    RunFolder run = analysis.run().orElseThrow();
+    if (!served.get(run.snapshots().get(0).requestId()).afterRelock()) {
+      return analysis.errors().orElseThrow().cascadeNmseDb();
+    }
+    ComplexMatrix truth = ArrayFile.read(run.path().resolve(RunFiles.TRUTH)).matrix("cascade");
+    ComplexMatrix found = analysis.estimate().cascade();
+    return Score.nmseDb(
+        found,
+        ComplexMatrix.of(
+            truth.rows(),
+            truth.columns(),
+            (p, m) ->
+                truth.get(p, m).times(Complex.polar(1, Products.inner(truth, found, p).phaseRad()))));
   }
 
   /** Each snapshot that is wrong, missing or doubled. */
@@ -55,6 +79,13 @@ final class Audit implements Witness {
         1.05
             * noise
             * new GammaDistribution(cascade.rows(), 1).inverseCumulativeProbability(1 - 1e-9);
+    int rx = plan.settings().radio().rx();
+    ComplexMatrix overlap = new ComplexMatrix(rx, cascade.rows() / rx);
+    for (StoredSnapshot snapshot : run.snapshots()) {
+      ComplexMatrix conjugate = channel(snapshot, cascade, c, d).adjoint().transpose();
+      overlap = Products.plus(overlap, 1, Products.elementwise(conjugate, snapshot.y()));
+    }
+    ComplexMatrix phases = lockPhases(overlap);
     List<String> findings = new ArrayList<>();
     Set<String> requests = new HashSet<>();
     for (StoredSnapshot snapshot : run.snapshots()) {
@@ -65,7 +96,7 @@ final class Audit implements Witness {
       if (!matchesRecord(plan, snapshot)) {
         findings.add(name + " was taken at another position or pattern");
       }
-      if (snapshot.y().distanceSquared(channel(snapshot, cascade, c, d)) > bound) {
+      if (snapshot.y().distanceSquared(Products.elementwise(phases, channel(snapshot, cascade, c, d))) > bound) {
         findings.add(name + " is not the true channel within the noise");
       }
     }
@@ -73,6 +104,18 @@ final class Audit implements Witness {
       findings.add(plan.snapshots() - run.snapshots().size() + " are missing");
     }
     return findings;
+  }
+
+  private boolean relocked() {
+    return faults.contains(RadioFault.RADIO_RELOCK);
+  }
+
+  /** After a relock the antennas may have other phases than the truth's, but one for the run. */
+  private ComplexMatrix lockPhases(ComplexMatrix overlap) {
+    return ComplexMatrix.of(
+        overlap.rows(),
+        overlap.columns(),
+        (r, t) -> relocked() ? Complex.polar(1, overlap.get(r, t).phaseRad()) : Complex.ONE);
   }
 
   private boolean matchesRecord(Plan plan, StoredSnapshot snapshot) {

@@ -1,5 +1,12 @@
 package dev.mislab.bench;
 
+import dev.mislab.base.Text;
+import java.util.EnumSet;
+import dev.mislab.testing.PseudoTerminal;
+import dev.mislab.sim.SimRig;
+import dev.mislab.sim.RigOptions;
+import dev.mislab.campaign.Role;
+import dev.mislab.campaign.Plan;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.base.Seeds;
@@ -29,6 +36,9 @@ import org.junit.jupiter.api.io.TempDir;
 /** Campaigns with random faults, stops and torn files. {@code -Dsoak=500} runs the whole. */
 class SoakTest {
   private static final int MOST_SESSIONS = 4;
+
+  /** Every so many seeds, the stage is reached through a serial port. */
+  private static final int SERIAL_EVERY = 5;
 
   private final Map<String, Integer> counts = new TreeMap<>();
 
@@ -70,7 +80,10 @@ class SoakTest {
     Audit audit = new Audit();
     List<String> endings = new ArrayList<>();
     int stopAt = random.nextInt(5) == 0 ? 1 + random.nextInt(50) : Integer.MAX_VALUE;
-    while (!attempt(Sessions.stoppingAt(stopAt, campaign, audit.wiring()), folder, endings)) {
+    boolean serial = seed % SERIAL_EVERY == 0;
+    while (!(serial
+        ? attemptOverSerialPort(stopAt, campaign, audit, folder, endings)
+        : attempt(Sessions.stoppingAt(stopAt, campaign, audit.wiring()), folder, endings))) {
       if (endings.size() >= MOST_SESSIONS) {
         return List.of("never completed: " + endings);
       }
@@ -85,6 +98,8 @@ class SoakTest {
     }
     RunFolder run = RunFolder.open(folder);
     count("campaigns", 1);
+    count("campaigns over a pseudo-terminal", serial ? 1 : 0);
+    count("campaigns with corrected gains", run.gainError() > 0 ? 1 : 0);
     count(endings.isEmpty() ? "completed at once" : "completed later", 1);
     count("snapshots", run.snapshots().size());
     count("retries", run.retries());
@@ -93,6 +108,36 @@ class SoakTest {
     List<String> findings = new ArrayList<>(audit.findings(run));
     findings.addAll(Inspection.of(run).damage());
     return findings.stream().map(finding -> finding + " after " + audit.faults).toList();
+  }
+
+  /** The port opens only once, so a stage that drops its link ends the session. */
+  private boolean attemptOverSerialPort(
+      int stopAt, CampaignText campaign, Audit audit, Path folder, List<String> endings)
+      throws IOException {
+    Setup setup = Setup.parse(campaign.toString());
+    Plan plan = Plan.of(setup.settings());
+    int session = RunFiles.holdsRun(folder) ? RunFolder.open(folder).nextSession() : 1;
+    RigOptions options = RigOptions.local(EnumSet.allOf(Role.class), session, audit);
+    Path ports = Files.createTempDirectory(folder.getParent(), "ports");
+    try (SimRig rig = SimRig.start(plan, setup.sim(), options);
+        PseudoTerminal port =
+            PseudoTerminal.bridgedTo(rig.address(Role.STAGE).orElseThrow(), ports)) {
+      var origin = setup.settings().motion().origin();
+      CampaignText outside =
+          campaign.with(
+              "stage.origin_mm = [" + origin.xMm() + ", " + origin.yMm() + "]",
+              "stage.port = '" + port.path() + "'",
+              "surface.broker = '" + rig.address(Role.SURFACE).orElseThrow() + "'",
+              "radio.service = '" + rig.address(Role.RADIO).orElseThrow() + "'",
+              "stage.settle_ms = 0",
+              "surface.settle_ms = 0",
+              "retry.attempts = 4");
+      boolean done = attempt(Sessions.stoppingAt(stopAt, outside, Wiring.PLAIN), folder, endings);
+      if (done) {
+        SimRig.writeTruth(plan, setup.sim(), folder.resolve(RunFiles.TRUTH));
+      }
+      return done;
+    }
   }
 
   private boolean attempt(Session session, Path folder, List<String> endings) throws IOException {
@@ -121,8 +166,24 @@ class SoakTest {
         .with("seed = " + seed, "surface.ms1 = '3x4'", "training.slots = 13")
         .with(random.nextBoolean() ? "radio.rx = 8" : "radio.rx = 3")
         .with(stages.get(random.nextInt(stages.size())))
+        .with(radioFaults(random))
         .with("sim.random_faults = " + (1 + random.nextInt(6)))
         .with("stage.timeout_ms = 300", "surface.timeout_ms = 300", "radio.timeout_ms = 300");
+  }
+
+  /** Among some forty kinds a relock is seldom drawn, and a backlog never. */
+  private static String radioFaults(SplittableRandom random) {
+    List<String> scripts =
+        List.of(
+            "",
+            "",
+            Text.format(
+                "{kind = 'radio_relock', at = %d, session = %d}",
+                random.nextInt(1, 90), random.nextInt(4) == 0 ? 2 : 1),
+            Text.format(
+                "{kind = 'radio_backlog', at = %d, count = %d}",
+                random.nextInt(1, 60), random.nextInt(2, 7)));
+    return "sim.faults = [" + scripts.get(random.nextInt(scripts.size())) + "]";
   }
 
   /** As a power cut does. */
