@@ -1,18 +1,18 @@
 package dev.mislab.bench;
 
-import dev.mislab.sim.radio.RadioFault;
-import dev.mislab.math.Products;
-import dev.mislab.estimate.Score;
 import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.RunFiles;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.StoredSnapshot;
+import dev.mislab.estimate.Score;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import dev.mislab.sim.Witness;
 import dev.mislab.sim.fault.Fault;
+import dev.mislab.sim.radio.RadioFault;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -63,7 +63,9 @@ final class Audit implements Witness {
             truth.rows(),
             truth.columns(),
             (p, m) ->
-                truth.get(p, m).times(Complex.polar(1, Products.inner(truth, found, p).phaseRad()))));
+                truth
+                    .get(p, m)
+                    .times(Complex.polar(1, Products.inner(truth, found, p).phaseRad()))));
   }
 
   /** Each snapshot that is wrong, missing or doubled. */
@@ -96,7 +98,10 @@ final class Audit implements Witness {
       if (!matchesRecord(plan, snapshot)) {
         findings.add(name + " was taken at another position or pattern");
       }
-      if (snapshot.y().distanceSquared(Products.elementwise(phases, channel(snapshot, cascade, c, d))) > bound) {
+      if (snapshot
+              .y()
+              .distanceSquared(Products.elementwise(phases, channel(snapshot, cascade, c, d)))
+          > bound) {
         findings.add(name + " is not the true channel within the noise");
       }
     }

@@ -86,7 +86,8 @@ class RelockTest {
               if (event.message().contains("its stream was") && restarts.add(event)) {
                 monitor
                     .get()
-                    .request(restarts.size() < 3 ? RunMonitor.Request.RUN : RunMonitor.Request.STOP);
+                    .request(
+                        restarts.size() < 3 ? RunMonitor.Request.RUN : RunMonitor.Request.STOP);
               }
             }));
     Audit audit = new Audit();
@@ -124,7 +125,8 @@ class RelockTest {
   @Test
   void aSteeringTrialIsBegunAgainAfterARestart() throws IOException {
     CampaignText campaign =
-        SMALL.with("sim.snr_db = 25", "sim.faults = [{kind = 'radio_relock', at = 80, session = 2}]");
+        SMALL.with(
+            "sim.snr_db = 25", "sim.faults = [{kind = 'radio_relock', at = 80, session = 2}]");
     Analysis analysis = Sessions.of(campaign).run(temp, false);
     RunFolder run = RunFolder.open(temp);
     Steering steering =
@@ -138,7 +140,8 @@ class RelockTest {
     SteeringTrial trial =
         SteeringTrial.perform(run, Setup.parse(campaign.toString()), steering, monitor, false);
 
-    assertThat(heard).anyMatch(message -> message.contains("gain changed when the radio restarted"));
+    assertThat(heard)
+        .anyMatch(message -> message.contains("gain changed when the radio restarted"));
     assertThat(Math.abs(trial.measured().gainDb() - steering.predicted().gainDb())).isLessThan(0.2);
   }
 

@@ -1,27 +1,27 @@
 package dev.mislab.bench;
 
-import dev.mislab.base.Text;
-import java.util.EnumSet;
-import dev.mislab.testing.PseudoTerminal;
-import dev.mislab.sim.SimRig;
-import dev.mislab.sim.RigOptions;
-import dev.mislab.campaign.Role;
-import dev.mislab.campaign.Plan;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
 import dev.mislab.campaign.Inspection;
+import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.Role;
 import dev.mislab.campaign.RunFiles;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.device.DeviceException;
+import dev.mislab.sim.RigOptions;
+import dev.mislab.sim.SimRig;
 import dev.mislab.testing.CampaignText;
+import dev.mislab.testing.PseudoTerminal;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;

@@ -56,7 +56,8 @@ class StaleSamplesTest {
     String faults =
         IntStream.range(1, 20)
             .mapToObj(k -> "{kind = 'radio_burst', at = " + 19 * k + "}")
-            .collect(Collectors.joining(", ", "sim.faults = [{kind = 'radio_phase_jitter'}, ", "]"));
+            .collect(
+                Collectors.joining(", ", "sim.faults = [{kind = 'radio_phase_jitter'}, ", "]"));
     Path file = file("sim.leakage_db = 20", faults);
 
     assertThat(Cli.json("run", file, "--out", temp.resolve("run")).toString())
@@ -66,7 +67,8 @@ class StaleSamplesTest {
 
   @Test
   void checkTellsTheSurfacesPathFromLeakage() throws IOException {
-    JsonNode result = Cli.json("check", file("sim.leakage_db = 20", "radio.rx = 1", "radio.tx = 4"));
+    JsonNode result =
+        Cli.json("check", file("sim.leakage_db = 20", "radio.rx = 1", "radio.tx = 4"));
 
     assertThat(result.get("antenna_snr_db").get(0).asDouble()).isCloseTo(35, within(2.0));
     assertThat(result.get("surface_snr_db").get(0).asDouble()).isCloseTo(15, within(2.0));
