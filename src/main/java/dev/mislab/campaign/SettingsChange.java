@@ -19,7 +19,7 @@ public final class SettingsChange {
               "retry\\..*",
               "expect\\..*",
               "sim\\.(time_scale|faults|random_faults)",
-              "stage\\.(port|baud|speed_mm_s|park_mm|rehome_at_end|travel_[xy]_mm)",
+              "stage\\.(port|baud|speed_mm_s|park_mm|rehome_at_end|travel_[xy]_mm|zaber_accept_wl)",
               "surface\\.(broker|username|password_file|ca_file)",
               "radio\\.(service|token_file)",
               "(stage|surface|radio)\\.(\\w*timeout_\\w+|settle_ms)"));

@@ -1,11 +1,13 @@
 package dev.mislab.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.Role;
+import dev.mislab.campaign.SettingsChange;
 import dev.mislab.estimate.Score;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.math.ComplexMatrix;
@@ -58,6 +60,30 @@ class StageCampaignTest {
     String fault = "[[sim.faults]]\nkind = 'stage_lost_steps'\nat = 2";
     assertThat(run(campaign("", ZABER, "", fault)).path("warnings").toString())
         .contains("the stage lost steps", "2.000");
+  }
+
+  @Test
+  void aZaberThatIsSilentThroughSeveralReconnectionsIsWaitedFor() throws IOException {
+    String fault = "[[sim.faults]]\nkind = 'stage_silent_device'\nat = 2\n[retry]\ndelay_ms = 1";
+    JsonNode result = run(campaign("", "driver = 'zaber'\ntimeout_ms = 400", "", fault));
+    assertThat(nmseDb(result)).isLessThan(-30);
+    assertThat(Files.readString(folder.resolve("run/journal.jsonl"))).contains("does not answer");
+  }
+
+  @Test
+  void aFluidNcThatRebootsIsHomedAndGoesOn() throws IOException {
+    String fault = "stage_firmware = 'fluidnc'\n[[sim.faults]]\nkind = 'stage_reboot'\nat = 3";
+    assertThat(nmseDb(run(campaign("", "", "", fault)))).isLessThan(-30);
+    assertThat(Files.readString(folder.resolve("run/journal.jsonl"))).contains("restarted");
+  }
+
+  @Test
+  void aRunThatWlStoppedMayBeResumedWithItAccepted() {
+    Setup stopped = Setup.parse(campaign("", ZABER, "", ""));
+    Setup accepting = Setup.parse(campaign("", ZABER + "\nzaber_accept_wl = true", "", ""));
+    assertThat(accepting.resolved()).isNotEqualTo(stopped.resolved());
+    assertThatCode(() -> SettingsChange.requireHarmless(stopped.resolved(), accepting.resolved()))
+        .doesNotThrowAnyException();
   }
 
   @Test

@@ -256,7 +256,7 @@ public abstract class StageContract {
         "cannot reach the stage at " + address);
   }
 
-  private void assertStandsStill() {
+  protected void assertStandsStill() {
     StagePoint stopped = rig.truePosition();
     await()
         .pollInterval(Duration.ofMillis(10))
@@ -264,7 +264,7 @@ public abstract class StageContract {
         .until(() -> rig.truePosition().equals(stopped));
   }
 
-  private void interruptOnceMoving(ThrowingCallable motion) {
+  protected void interruptOnceMoving(ThrowingCallable motion) {
     StagePoint start = rig.truePosition();
     CompletableFuture<Throwable> outcome = new CompletableFuture<>();
     Thread worker = new Thread(() -> outcome.complete(catchThrowable(motion)));

@@ -9,6 +9,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,15 +22,69 @@ final class GrblChannel {
   private static final int MAX_REPLY_LINES = 2000;
   private static final Deadline PAST = Deadline.after(Duration.ZERO);
 
+  private static final int MAX_COMPLAINTS = 8;
+  private static final Pattern COMPLAINT = Pattern.compile("\\[MSG:ERR: ?(.*)]");
+  private static final Pattern MOVING_BLOCK = Pattern.compile(">(.*(?:[XY][-+.\\d]|G28|G30).*):ok");
+
   private final LineLink link;
+  private final List<String> complaints = new ArrayList<>();
+  private GrblDialect dialect = GrblDialect.GRBL;
+  private @Nullable String startupMove;
   private final Duration timeout;
   private @Nullable StagePoint workOffset;
   private int refusals;
   private int upsets;
+  private boolean lastHeardAlarm;
 
   GrblChannel(LineLink link, Duration timeout) {
     this.link = link;
     this.timeout = timeout;
+  }
+
+  /** The text that came before an acknowledgement, and the error code, or 0 for ok. */
+  record Answer(List<String> lines, int error) {}
+
+  /** Names the firmware, once it is known, so that alarms are read by its list. */
+  void speak(GrblDialect known) {
+    dialect = known;
+  }
+
+  /** Asks what the controller may not know, and may answer in plain text. */
+  Answer query(String line) {
+    link.send(line + "\n");
+    Deadline deadline = Deadline.after(timeout);
+    List<String> lines = new ArrayList<>();
+    while (!deadline.passed() && lines.size() < MAX_REPLY_LINES) {
+      GrblLine reply = next(deadline);
+      requireNoEvent(reply);
+      if (reply instanceof GrblLine.Ok) {
+        return new Answer(lines, 0);
+      } else if (reply instanceof GrblLine.Refusal refusal) {
+        return new Answer(lines, refusal.code());
+      } else if (reply instanceof GrblLine.Note note) {
+        lines.add(note.text());
+      } else if (reply instanceof GrblLine.Garbled plain) {
+        lines.add(plain.text());
+      }
+    }
+    throw link.silent();
+  }
+
+  /** The error messages that FluidNC has printed since the last call, each once. */
+  List<String> takeComplaints() {
+    List<String> taken = List.copyOf(complaints);
+    complaints.clear();
+    return taken;
+  }
+
+  /** A start-up block that moves the carriage, if the controller has echoed one. */
+  Optional<String> startupMove() {
+    return Optional.ofNullable(startupMove);
+  }
+
+  /** Whether the latest line was an alarm. */
+  boolean lastHeardAlarm() {
+    return lastHeardAlarm;
   }
 
   /** Sends a line that is answered at once, and returns what came before its acknowledgement. */
@@ -219,14 +275,31 @@ final class GrblChannel {
   /** The next line of any kind, or null if none has come by the deadline. */
   @Nullable GrblLine next(Deadline deadline) {
     GrblLine line = link.nextLine(deadline).map(GrblLine::parse).orElse(null);
+    lastHeardAlarm = line instanceof GrblLine.Alarm;
     if (line instanceof GrblStatus status && status.workOffset().isPresent()) {
       workOffset = status.workOffset().get();
     } else if (line instanceof GrblLine.Refusal) {
       refusals++;
     } else if (line instanceof GrblLine.Alarm || line instanceof GrblLine.Banner) {
       upsets++;
+    } else if (line instanceof GrblLine.Note note) {
+      remember(note.text());
     }
     return line;
+  }
+
+  private void remember(String note) {
+    Matcher block = MOVING_BLOCK.matcher(note);
+    if (block.matches()) {
+      startupMove = block.group(1);
+    }
+    Matcher complaint = COMPLAINT.matcher(note);
+    if (complaint.matches() && !complaints.contains(complaint.group(1))) {
+      if (complaints.size() == MAX_COMPLAINTS) {
+        complaints.remove(MAX_COMPLAINTS - 1);
+      }
+      complaints.add(complaint.group(1));
+    }
   }
 
   private void requestStatus() {
@@ -247,9 +320,9 @@ final class GrblChannel {
     return line;
   }
 
-  private static void requireNoEvent(@Nullable GrblLine line) {
+  private void requireNoEvent(@Nullable GrblLine line) {
     if (line instanceof GrblLine.Alarm alarm) {
-      throw GrblFailures.alarm(alarm.code());
+      throw GrblFailures.alarm(dialect, alarm.code());
     }
     if (line instanceof GrblLine.Banner) {
       throw GrblFailures.restarted();

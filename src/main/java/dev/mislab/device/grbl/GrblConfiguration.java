@@ -12,15 +12,28 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /**
  * What the controller says of its build and its settings.
  *
  * @param build the lines of $I by their tag, such as VER and OPT
  * @param values the numeric settings of $$
+ * @param fluidNcAxes X, then Y; empty unless a FluidNC has shown both
+ * @param startupWarnings what went wrong as it started, without keeping it from working
  */
-record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> values) {
+record GrblConfiguration(
+    Map<String, String> build,
+    SortedMap<Integer, Double> values,
+    List<FluidNcAxis> fluidNcAxes,
+    List<String> startupWarnings) {
+  private static final Pattern FLUIDNC_RELEASE =
+      Pattern.compile("FluidNC v(\\d{1,3})\\.(\\d{1,3})");
+  private static final int FIRST_HOMING_PASS = 44;
+  private static final int LAST_HOMING_PASS = 49;
   private static final double MM_PER_INCH = 25.4;
   private static final int STEPS_PER_MM = 100;
   private static final int MAX_RATE = 110;
@@ -30,8 +43,33 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
   /** The settings that decide where a coordinate is on the bench. */
   private static final List<Integer> GEOMETRY = List.of(3, 23, 27, 100, 101, 130, 131);
 
-  private boolean isFluidNc() {
-    return version().contains("FluidNC");
+  GrblDialect dialect() {
+    return GrblDialect.of(build);
+  }
+
+  /**
+   * Whether the settings show that $H skips an axis. Stock GRBL's cannot: its cycle is compiled in.
+   */
+  boolean leavesOutOfHoming(int axis) {
+    if (!fluidNcAxes.isEmpty()) {
+      return fluidNcAxes.get(axis).cycle() < 1;
+    }
+    Set<Integer> passes = values.subMap(FIRST_HOMING_PASS, LAST_HOMING_PASS + 1).keySet();
+    return dialect() == GrblDialect.GRBLHAL
+        && !passes.isEmpty()
+        && passes.stream().noneMatch(pass -> bit(pass, axis));
+  }
+
+  /** Whether this is a FluidNC of release 3.8 or later, which names each axis that it has homed. */
+  boolean announcesHomedAxes() {
+    Matcher release = FLUIDNC_RELEASE.matcher(version());
+    return release.find()
+        && Integer.parseInt(release.group(1)) * 1000 + Integer.parseInt(release.group(2)) >= 3008;
+  }
+
+  /** Where GRBL and grblHAL end their homing. */
+  StagePoint home() {
+    return new StagePoint(homeMm(0), homeMm(1));
   }
 
   boolean homingEnabled() {
@@ -44,8 +82,11 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
 
   /** Whether two positions agree to within one step and the rounding of a report. */
   boolean agree(StagePoint a, StagePoint b) {
-    return Math.abs(a.xMm() - b.xMm()) <= toleranceMm(0)
-        && Math.abs(a.yMm() - b.yMm()) <= toleranceMm(1);
+    return agreeOn(0, a, b) && agreeOn(1, a, b);
+  }
+
+  boolean agreeOn(int axis, StagePoint a, StagePoint b) {
+    return Math.abs(axis == 0 ? a.xMm() - b.xMm() : a.yMm() - b.yMm()) <= toleranceMm(axis);
   }
 
   Duration moveAllowance(double distanceMm, double speedMmPerS) {
@@ -53,9 +94,12 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
         distanceMm, Math.min(speedMmPerS, topSpeedMmPerS()), slowerAxis(ACCELERATION, 10));
   }
 
-  /** The machine space, less the pull-off next to the switches. FluidNC's can be anywhere. */
+  /** The machine space, less the pull-off next to the switches. */
   Optional<Travel> travel() {
-    if (isFluidNc() || positive(MAX_TRAVEL, 0) == 0 || positive(MAX_TRAVEL + 1, 0) == 0) {
+    if (dialect() == GrblDialect.FLUIDNC) {
+      return fluidNcTravel();
+    }
+    if (positive(MAX_TRAVEL, 0) == 0 || positive(MAX_TRAVEL + 1, 0) == 0) {
       return Optional.empty();
     }
     double[] x = range(0);
@@ -68,6 +112,9 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
     Map<String, String> details = new LinkedHashMap<>(build);
     identity.put("firmware", firmware());
     identity.put("homes_to_zero", String.valueOf(homesToZero()));
+    for (int axis = 0; axis < fluidNcAxes.size(); axis++) {
+      identity.put("xy".charAt(axis) + ".mpos_mm", String.valueOf(fluidNcAxes.get(axis).homeMm()));
+    }
     values.forEach(
         (number, value) ->
             (GEOMETRY.contains(number) ? identity : details).put("$" + number, value.toString()));
@@ -80,7 +127,7 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
   }
 
   private List<String> warnings(StageSettings settings) {
-    List<String> warnings = new ArrayList<>();
+    List<String> warnings = new ArrayList<>(startupWarnings);
     if (values.containsKey(MAX_RATE) && topSpeedMmPerS() < settings.speedMmPerS() * 0.999) {
       warnings.add(
           Text.format(
@@ -101,21 +148,39 @@ record GrblConfiguration(Map<String, String> build, SortedMap<Integer, Double> v
   }
 
   private String firmware() {
-    return isFluidNc() ? "FluidNC" : build.getOrDefault("FIRMWARE", "GRBL");
+    return dialect() == GrblDialect.FLUIDNC ? "FluidNC" : build.getOrDefault("FIRMWARE", "GRBL");
   }
 
   private boolean homesToZero() {
     return build.getOrDefault("OPT", "").split(",", 2)[0].contains("Z") || bit(22, 3);
   }
 
-  private double[] range(int axis) {
-    double length = positive(MAX_TRAVEL + axis, 0);
-    double pullOff = positive(27, 0);
-    boolean switchAtLowEnd = bit(23, axis);
-    if (homesToZero()) {
-      return switchAtLowEnd ? new double[] {0, length} : new double[] {-length, 0};
+  /** Without soft limits FluidNC does not hold to max_travel_mm, so it may be a mere default. */
+  private Optional<Travel> fluidNcTravel() {
+    if (fluidNcAxes.isEmpty() || !fluidNcAxes.stream().allMatch(FluidNcAxis::softLimits)) {
+      return Optional.empty();
     }
-    return switchAtLowEnd ? new double[] {pullOff - length, 0} : new double[] {-length, -pullOff};
+    FluidNcAxis x = fluidNcAxes.get(0);
+    FluidNcAxis y = fluidNcAxes.get(1);
+    return Optional.of(
+        new Travel(new StagePoint(x.lowMm(), y.lowMm()), new StagePoint(x.highMm(), y.highMm())));
+  }
+
+  private double homeMm(int axis) {
+    if (homesToZero()) {
+      return 0;
+    }
+    return bit(23, axis) ? positive(27, 0) - positive(MAX_TRAVEL + axis, 0) : -positive(27, 0);
+  }
+
+  private double[] range(int axis) {
+    // With hard limits, grblHAL keeps the pull-off clear at the far end too.
+    double farMargin = dialect() == GrblDialect.GRBLHAL && bit(21, 0) ? positive(27, 0) : 0;
+    double reach = positive(MAX_TRAVEL + axis, 0) - farMargin;
+    if (bit(23, axis)) {
+      return new double[] {homeMm(axis), homesToZero() ? reach : 0 - farMargin};
+    }
+    return new double[] {-reach, homeMm(axis)};
   }
 
   private double toleranceMm(int axis) {

@@ -4,6 +4,7 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
+import java.util.List;
 
 /** The controller's failures in words, each with its remedy and its recovery. */
 final class GrblFailures {
@@ -13,29 +14,25 @@ final class GrblFailures {
     return new DeviceException(Recovery.NONE, Text.format(template, values));
   }
 
-  static DeviceException alarm(int code) {
-    String meaning =
-        switch (code) {
-          case 1 ->
-              "a limit switch tripped. Free the carriage, and check the travel and the switch"
-                  + " wiring";
-          case 2 ->
-              "the target is outside the controller's soft limits. Check origin_mm against $130"
-                  + " and $131";
-          case 3 ->
-              "it was reset while moving. Check the emergency stop and the motor drivers' fault"
-                  + " outputs";
-          case 6, 7 -> "homing was cut short by a reset or the safety door. Try again";
-          case 8 -> "a switch stayed closed after homing. Raise the pull-off $27, or check $5";
-          case 9 ->
-              "homing found no switch. Stock GRBL homes Z first, so it cannot home an XY-only"
-                  + " stage: build it with HOMING_CYCLE_0 for X and Y, or set $22=0 on the"
-                  + " controller and home = false in [stage]. If Z has a switch, check the wiring";
-          case 10 -> "the emergency stop is pressed, or homing failed. Release it and try again";
-          case 17 -> "a motor driver reports a fault or a stall. Free the carriage";
-          default -> "see the controller's list of alarm codes";
-        };
-    return fatal("the stage reports ALARM:%d, so its position is not known: %s.", code, meaning);
+  static DeviceException alarm(GrblDialect dialect, int code) {
+    return dialect.startsWithAlarm(code)
+        ? restarted()
+        : fatal(
+            "the stage reports ALARM:%d, so its position is not known: %s.",
+            code, dialect.alarmMeaning(code));
+  }
+
+  static DeviceException notHomed(GrblDialect dialect, String axes, String evidence) {
+    return fatal(
+        "the stage controller does not home %s: %s. %s, or turn homing off there and set home = false in [stage].",
+        axes, evidence, dialect.homingRemedy());
+  }
+
+  /** Quotes the controller's own messages as a sentence, or is empty if there are none. */
+  static String saying(List<String> messages) {
+    return messages.isEmpty()
+        ? ""
+        : " It says " + String.join(", ", messages.stream().map(Text::quote).toList()) + ".";
   }
 
   static DeviceException refusal(String command, int code) {
@@ -45,7 +42,12 @@ final class GrblFailures {
           case 5 -> "homing is off. Set $22=1 on the controller, or home = false in [stage]";
           case 8 -> "it is busy. Stop whatever else is driving it";
           case 9 -> "it is locked by an alarm. Find the cause, then home the stage";
+          case 13 -> "its safety door input is open. Close the door, or check that input";
           case 15 -> "the target is outside its travel. Check origin_mm against $130 and $131";
+          case 79 ->
+              "\"Not allowed while critical event is active\". A limit switch, the emergency stop or a"
+                  + " motor fault has locked it. Remove the cause, then reset it or switch it off and on";
+          case 152 -> "\"Configuration is invalid\". Send $SS from a terminal to see why";
           default -> "see the controller's list of error codes";
         };
     boolean damagedOnTheWay = code <= 3 || code == 20;

@@ -10,8 +10,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Brings a controller in any state to rest, and reads its build and settings. It writes none. */
 final class GrblHandshake {
@@ -22,8 +24,14 @@ final class GrblHandshake {
   private final LineLink link;
   private final GrblChannel channel;
   private final StageSettings settings;
+  private final UnaryOperator<DeviceException> notFound;
 
-  GrblHandshake(LineLink link, GrblChannel channel, StageSettings settings) {
+  GrblHandshake(
+      LineLink link,
+      GrblChannel channel,
+      StageSettings settings,
+      UnaryOperator<DeviceException> notFound) {
+    this.notFound = notFound;
     this.link = link;
     this.channel = channel;
     this.settings = settings;
@@ -33,7 +41,8 @@ final class GrblHandshake {
     if (settings.tcpAddress().isEmpty()) {
       awaitBanner();
     }
-    // A late banner spoils an attempt, as does half a line or a dwell from the port's last user.
+    // A late banner or alarm spoils an attempt, as does half a line or a dwell from the port's last
+    // user.
     for (int attempt = 1; ; attempt++) {
       GrblStatus found = awaken();
       try {
@@ -42,9 +51,13 @@ final class GrblHandshake {
           bringToRest(found);
         }
         channel.realign(settings.timeout());
+        if (channel.startupMove().isPresent() && !channel.status().is("Alarm")) {
+          channel.awaitMotionEnd(settings.homeTimeout());
+        }
         return readConfiguration();
       } catch (DeviceException e) {
-        if (attempt == ATTEMPTS || e.recovery() == Recovery.NONE) {
+
+        if (attempt == ATTEMPTS || (e.recovery() == Recovery.NONE && !channel.lastHeardAlarm())) {
           throw e;
         }
       }
@@ -65,7 +78,7 @@ final class GrblHandshake {
     return channel
         .probe(Deadline.after(settings.timeout()))
         .or(() -> channel.softReset(settings.bootTimeout()))
-        .orElseThrow(() -> link.unrecognised("GRBL 1.1, grblHAL or FluidNC"));
+        .orElseThrow(() -> notFound.apply(link.unrecognised("GRBL 1.1, grblHAL or FluidNC")));
   }
 
   private void bringToRest(GrblStatus found) {
@@ -90,6 +103,9 @@ final class GrblHandshake {
         build.put(tagged.group(1), tagged.group(2));
       }
     }
+    GrblDialect dialect = GrblDialect.of(build);
+    channel.speak(dialect);
+    List<String> warnings = GrblReadiness.require(channel, dialect);
     SortedMap<Integer, Double> values = numbers(channel.command("$$"));
     if (!values.containsKey(13)) {
       // FluidNC leaves the reporting unit out of the list.
@@ -100,7 +116,14 @@ final class GrblHandshake {
           "the stage controller does not say whether it reports millimetres or inches ($13). Use GRBL"
               + " 1.1, grblHAL or FluidNC.");
     }
-    return new GrblConfiguration(build, values);
+    return new GrblConfiguration(
+        build, values, dialect == GrblDialect.FLUIDNC ? readFluidNcAxes() : List.of(), warnings);
+  }
+
+  private List<FluidNcAxis> readFluidNcAxes() {
+    List<FluidNcAxis> axes =
+        Stream.of("x", "y").flatMap(letter -> FluidNcAxis.read(channel, letter).stream()).toList();
+    return axes.size() == 2 ? axes : List.of();
   }
 
   private static SortedMap<Integer, Double> numbers(List<GrblLine> lines) {
@@ -108,15 +131,11 @@ final class GrblHandshake {
     for (GrblLine line : lines) {
       // Settings that are text stay unread: on a networked grblHAL they include passwords.
       if (line instanceof GrblLine.Setting setting
-          && concernsMotion(setting.number())
+          && setting.concernsMotion()
           && NUMBER.matcher(setting.value()).matches()) {
         values.put(setting.number(), Double.valueOf(setting.value()));
       }
     }
     return values;
-  }
-
-  private static boolean concernsMotion(int number) {
-    return number <= 32 || (number >= 100 && number < 140);
   }
 }

@@ -8,6 +8,7 @@ import dev.mislab.device.Travel;
 import dev.mislab.device.link.StageSession;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -28,6 +29,7 @@ final class GrblSession implements StageSession {
   private final GrblChannel channel;
   private final GrblConfiguration configuration;
   private final StageSettings settings;
+  private final GrblHoming homing;
 
   /** Where the carriage was last proven to be. Null until it has a reference. */
   private @Nullable StagePoint proven;
@@ -44,16 +46,13 @@ final class GrblSession implements StageSession {
     this.channel = channel;
     this.configuration = configuration;
     this.settings = settings;
+    homing = new GrblHoming(channel, configuration);
   }
 
   /** Checks that the controller suits the settings and, without homing, takes the mark as zero. */
   void begin() {
     if (settings.home()) {
-      if (!configuration.homingEnabled()) {
-        throw GrblFailures.fatal(
-            "home = true, but homing is off on the controller. Set $22=1 there, or set home ="
-                + " false in [stage] and work from a mark.");
-      }
+      homing.requireConfigured();
       return;
     }
     GrblStatus status = channel.status();
@@ -67,6 +66,12 @@ final class GrblSession implements StageSession {
     }
     StagePoint reported = machinePosition(status);
     if (!configuration.agree(reported, ZERO)) {
+      if (channel.startupMove().isPresent()) {
+        throw GrblFailures.fatal(
+            "with home = false the stage must start at 0, 0, but the controller's start-up block %s"
+                + " moves it. Clear the block, as with $N0=.",
+            Text.quote(channel.startupMove().get()));
+      }
       throw GrblFailures.fatal(
           "with home = false the stage must start at 0, 0, but the controller counts %s. Put"
               + " the carriage on the mark, then switch the controller off and on.",
@@ -87,11 +92,15 @@ final class GrblSession implements StageSession {
           channel.catchUp();
           proven = null;
           pending = null;
+          StagePoint before = machinePosition(channel.status());
+          channel.takeComplaints();
           start(Activity.HOMING, settings.homeTimeout());
-          if (channel.command("$H", motionAllowance).isEmpty()) {
-            throw homingOverdue();
-          }
-          return rest(awaitIdle(null));
+          List<GrblLine> replies =
+              channel.command("$H", motionAllowance).orElseThrow(this::homingOverdue);
+          StagePoint after = awaitRestAfterHoming();
+          start(Activity.RESTING, Duration.ZERO);
+          homing.requireProven(replies, before, after);
+          return rest(after);
         });
   }
 
@@ -122,6 +131,11 @@ final class GrblSession implements StageSession {
         activity == Activity.HOMING
             ? Optional.empty()
             : channel.hold(configuration.moveAllowance(0, settings.speedMmPerS()));
+    if (held.filter(status -> status.is("Hold")).isPresent() && channel.startupMove().isPresent()) {
+      // A reset would run the start-up block and set the carriage off again, so it stays held.
+      start(Activity.RESTING, Duration.ZERO);
+      return;
+    }
     GrblStatus after = channel.softReset(settings.timeout()).orElseThrow(GrblFailures::unstopped);
     start(Activity.RESTING, Duration.ZERO);
     if (held.isPresent() && stoppedInPlace(held.get(), after)) {
@@ -154,6 +168,20 @@ final class GrblSession implements StageSession {
     StagePoint result = exchange.get();
     misaligned = false;
     return result;
+  }
+
+  /** A start-up block or FluidNC's after_homing macro may move on from where homing ended. */
+  private StagePoint awaitRestAfterHoming() {
+    if (channel.startupMove().isPresent() || configuration.dialect() == GrblDialect.FLUIDNC) {
+      if (channel.status().is("Alarm")) {
+        throw GrblFailures.fatal(
+            "the stage controller is still in alarm after homing.%s Check its switches, and"
+                + " that every axis with a homing section is in a cycle.",
+            GrblFailures.saying(channel.takeComplaints()));
+      }
+      channel.awaitMotionEnd(motionAllowance);
+    }
+    return awaitIdle(null);
   }
 
   /** Catches a restart that showed no banner, and anyone else's move. */

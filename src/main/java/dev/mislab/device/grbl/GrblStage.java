@@ -13,7 +13,8 @@ public final class GrblStage extends LinkedStage<GrblSession> {
   @Override
   protected Connection<GrblSession> handshake(LineLink link, StageSettings settings) {
     GrblChannel channel = new GrblChannel(link, settings.timeout());
-    GrblConfiguration configuration = new GrblHandshake(link, channel, settings).perform();
+    GrblConfiguration configuration =
+        new GrblHandshake(link, channel, settings, this::notFound).perform();
     GrblSession session = new GrblSession(channel, configuration, settings);
     session.begin();
     return new Connection<>(session, configuration.describe(settings));

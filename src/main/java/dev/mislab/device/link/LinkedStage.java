@@ -9,6 +9,7 @@ import dev.mislab.device.Travel;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * A stage on a line link. After a failure that repeating cannot cure, its position is void: every
@@ -24,6 +25,7 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
   private @Nullable LineLink link;
   private @Nullable S session;
   private @Nullable DeviceException voided;
+  private boolean connectedBefore;
 
   protected LinkedStage(StageSettings settings) {
     this.settings = settings;
@@ -33,11 +35,13 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
 
   @Override
   public final DeviceDescription connect() {
+    stopAfterFatalFailure();
     close();
     link = LineLink.open(settings);
     try {
       Connection<S> connection = handshake(link, settings);
       session = connection.session();
+      connectedBefore = true;
       return connection.description();
     } catch (RuntimeException e) {
       close();
@@ -97,6 +101,27 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
       return action.apply(session);
     } catch (DeviceException e) {
       throw remembered(e);
+    }
+  }
+
+  /**
+   * The failure for a controller that was not found. One that has answered before is at the right
+   * address and may only be starting, so it is worth another attempt.
+   */
+  protected final DeviceException notFound(DeviceException failure) {
+    return connectedBefore
+        ? new DeviceException(Recovery.RECONNECT, String.valueOf(failure.getMessage()), failure)
+        : failure;
+  }
+
+  /** Ends the motion that failed, whose alarm the new connection would otherwise refuse. */
+  private void stopAfterFatalFailure() {
+    if (voided != null && voided.recovery() == Recovery.NONE) {
+      try {
+        stop();
+      } catch (DeviceException e) {
+        LoggerFactory.getLogger(LinkedStage.class).debug("the old link took no stop", e);
+      }
     }
   }
 

@@ -15,6 +15,7 @@ import java.util.OptionalDouble;
  * @param timeout for an answer that should come at once
  * @param bootTimeout for a controller that is still starting when the port opens
  * @param zaberAxes X, then Y
+ * @param zaberAcceptWl whether a move that ends on its target counts in spite of the flag WL
  */
 public record StageSettings(
     Driver driver,
@@ -25,7 +26,8 @@ public record StageSettings(
     Duration timeout,
     Duration bootTimeout,
     Duration homeTimeout,
-    List<ZaberAxisSettings> zaberAxes) {
+    List<ZaberAxisSettings> zaberAxes,
+    boolean zaberAcceptWl) {
   private static final String SIMULATED = "sim";
 
   /** The protocol that the controller speaks. */
@@ -51,7 +53,8 @@ public record StageSettings(
         Duration.ofMillis(timeoutMs),
         Duration.ofMillis(stage.integer("boot_timeout_ms", 5 * timeoutMs, 10, 3_600_000)),
         Duration.ofMillis(stage.integer("home_timeout_ms", 180_000, 10, 3_600_000)),
-        readZaberAxes(stage));
+        readZaberAxes(stage),
+        stage.flag("zaber_accept_wl", false));
   }
 
   public boolean isSimulated() {
@@ -60,7 +63,16 @@ public record StageSettings(
 
   public StageSettings withPort(String address) {
     return new StageSettings(
-        driver, address, baud, home, speedMmPerS, timeout, bootTimeout, homeTimeout, zaberAxes);
+        driver,
+        address,
+        baud,
+        home,
+        speedMmPerS,
+        timeout,
+        bootTimeout,
+        homeTimeout,
+        zaberAxes,
+        zaberAcceptWl);
   }
 
   /** The address, if the port is a TCP one. */

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** The motions of one axis, and the proof that each ended well. Positions are in microsteps. */
-record ZaberAxis(ZaberPort port, ZaberProfile profile) {
+record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(4);
 
   /** A deliberate miscount, which shows whether a device overwrites its count at the sensor. */
@@ -81,14 +81,17 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile) {
   void requireHomed() {
     List<String> flags = port.flags(port.require(""));
     requireNoMishap(flags);
-    if (ZaberFailures.lacksReference(flags)) {
+    ZaberReply triggered = port.ask("get limit.home.triggered");
+    if (ZaberFailures.lacksReference(flags)
+        || (triggered.accepted() && triggered.data().equals("0"))) {
       throw ZaberFailures.fatal(
           "%s did not finish homing. Check its power, and its home sensor.", port);
     }
   }
 
   /**
-   * Drives to the home sensor while keeping the count.
+   * Drives to the home sensor while keeping the count. That is limit action 1; action 2 is what
+   * {@code home} does, and overwrites the count.
    *
    * @param home the count that homing gave there
    * @return the count less the true position, or empty if the device cannot do this
@@ -97,7 +100,7 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile) {
     long position = provenPosition();
     long telltale = reaches(position + TELLTALE) ? TELLTALE : -TELLTALE;
     if (!port.ask("set pos " + (position + telltale)).accepted()
-        || !port.ask("tools gotolimit home neg 2 0").accepted()) {
+        || !port.ask("tools gotolimit home neg 1 0").accepted()) {
       return Optional.empty();
     }
     if (!awaitRest(Deadline.after(patience))) {
@@ -107,6 +110,16 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile) {
     requireNoMishap(port.flags(reply));
     long count = ZaberPort.number(reply);
     return count == home ? Optional.empty() : Optional.of(count - telltale - home);
+  }
+
+  /** For an axis that is off its target, where not even WL can be overlooked. */
+  void requireNoLimitTrip() {
+    if (port.flags(port.require("")).contains("WL")) {
+      throw ZaberFailures.fatal(
+          "%s is off its target and reports WL, so a limit sensor may have stopped it. Check for"
+              + " obstacles and the sensor's cable.",
+          port);
+    }
   }
 
   DeviceException homingOverdue(Duration patience) {
@@ -135,7 +148,10 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile) {
   }
 
   private void requireNoMishap(List<String> flags) {
-    Optional<DeviceException> mishap = ZaberFailures.mishap(port.toString(), flags);
+    Optional<DeviceException> mishap =
+        ZaberFailures.mishap(
+            port.toString(),
+            flags.stream().filter(flag -> !(acceptWl && flag.equals("WL"))).toList());
     if (mishap.isPresent()) {
       throw mishap.get();
     }

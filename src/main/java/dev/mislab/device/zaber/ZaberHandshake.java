@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 
 /** Finds both axes on the chain, brings them to rest, and reads what they are. */
 final class ZaberHandshake {
@@ -18,8 +19,11 @@ final class ZaberHandshake {
   private final LineLink link;
   private final ZaberChannel channel;
   private final StageSettings settings;
+  private final UnaryOperator<DeviceException> notFound;
+  private final List<String> flagWarnings = new ArrayList<>();
 
-  ZaberHandshake(LineLink link, StageSettings settings) {
+  ZaberHandshake(LineLink link, StageSettings settings, UnaryOperator<DeviceException> notFound) {
+    this.notFound = notFound;
     this.link = link;
     this.channel = new ZaberChannel(link, settings.timeout());
     this.settings = settings;
@@ -43,7 +47,12 @@ final class ZaberHandshake {
       details.put(prefix + "maxspeed", String.valueOf(axis.profile().maxSpeed()));
       details.put(prefix + "accel", String.valueOf(axis.profile().acceleration()));
       warnOfSpeed(axis, warnings);
-      warnOfFlags(axis.port(), warnings);
+    }
+    warnings.addAll(flagWarnings);
+    if (settings.zaberAcceptWl()) {
+      warnings.add(
+          "zaber_accept_wl is set, so a limit sensor that trips on the way to a target is overlooked."
+              + " Set rehome_at_end = true to check for lost steps.");
     }
     return new DeviceDescription(
         Text.format(
@@ -57,10 +66,11 @@ final class ZaberHandshake {
   private ZaberAxis find(String letter, int index) {
     ZaberPort port = new ZaberPort(channel, letter, settings.zaberAxes().get(index));
     if (!channel.isPresent(port.address().device())) {
-      throw absent(port);
+      throw notFound.apply(absent(port));
     }
+    inspectFlags(port);
     boolean moving = port.require("").busy();
-    ZaberAxis axis = new ZaberAxis(port, readProfile(port));
+    ZaberAxis axis = new ZaberAxis(port, readProfile(port), settings.zaberAcceptWl());
     if (moving) {
       port.require("stop");
       if (!axis.awaitStop(settings.timeout())) {
@@ -79,7 +89,9 @@ final class ZaberHandshake {
 
   private ZaberProfile readProfile(ZaberPort port) {
     Map<String, String> identity = new LinkedHashMap<>();
-    identity.put("deviceid", port.deviceSetting("deviceid"));
+    // Firmware 7 renamed the setting. Stored runs know it by its old name.
+    ZaberReply model = port.askDevice("get device.id");
+    identity.put("deviceid", model.accepted() ? model.data() : port.deviceSetting("deviceid"));
     ZaberReply serial = port.askDevice("get system.serial");
     identity.put("serial", serial.accepted() ? serial.data() : "unknown");
     identity.put("resolution", String.valueOf(port.setting("resolution")));
@@ -107,16 +119,27 @@ final class ZaberHandshake {
     }
   }
 
-  private static void warnOfFlags(ZaberPort port, List<String> warnings) {
-    for (String flag : port.flags(port.require(""))) {
+  /** A fault flag that outlasts clearing is a present fault, under which the axis cannot home. */
+  private void inspectFlags(ZaberPort port) {
+    List<String> flags = port.flags(port.require(""));
+    if (flags.stream().anyMatch(ZaberFailures::isFault)) {
+      port.ask("warnings clear");
+      for (String flag : port.flags(port.require(""))) {
+        if (ZaberFailures.isFault(flag)) {
+          throw ZaberFailures.standingFault(port.toString(), flag);
+        }
+      }
+    }
+    for (String flag : flags) {
       if (ZaberFailures.isMishap(flag)) {
-        warnings.add(
+        flagWarnings.add(
             Text.format(
                 "%s has the flag %s from earlier use. Check that it moves freely; the flag"
                     + " is cleared before homing.",
                 port, flag));
       } else if (flag.equals("WT") || flag.equals("WV")) {
-        warnings.add(Text.format("%s has the flag %s. Check its cooling and supply.", port, flag));
+        flagWarnings.add(
+            Text.format("%s has the flag %s. Check its cooling and supply.", port, flag));
       }
     }
   }

@@ -79,12 +79,15 @@ final class ZaberSession implements StageSession {
       home();
       return Optional.empty();
     }
-    confirmPosition();
-    forgetReference();
-    Optional<Long> x = axes.get(0).countErrorAtSensor(reference[0], settings.homeTimeout());
-    Optional<Long> y = axes.get(1).countErrorAtSensor(reference[1], settings.homeTimeout());
-    home();
-    return x.flatMap(xError -> y.map(yError -> toPoint(new long[] {xError, yError})));
+    Optional<long[]> found = countErrorsThenHome(reference);
+    if (found.isEmpty() || Arrays.equals(found.get(), new long[2])) {
+      return found.map(this::toPoint);
+    }
+    // Homing may end a fixed way from the sensor. Straight after it, that is all the error there
+    // is.
+    long[] error = found.get();
+    return countErrorsThenHome(reference)
+        .map(offset -> toPoint(new long[] {error[0] - offset[0], error[1] - offset[1]}));
   }
 
   @Override
@@ -100,6 +103,15 @@ final class ZaberSession implements StageSession {
       }
     }
     mayBeMoving = false;
+  }
+
+  private Optional<long[]> countErrorsThenHome(long[] reference) {
+    confirmPosition();
+    forgetReference();
+    Optional<Long> x = axes.get(0).countErrorAtSensor(reference[0], settings.homeTimeout());
+    Optional<Long> y = axes.get(1).countErrorAtSensor(reference[1], settings.homeTimeout());
+    home();
+    return x.flatMap(xError -> y.map(yError -> new long[] {xError, yError}));
   }
 
   private Travel limits() {
@@ -163,6 +175,7 @@ final class ZaberSession implements StageSession {
 
   private long[] requireAt(long[] expected, long[] counts) {
     if (!Arrays.equals(expected, counts)) {
+      axes.get(expected[0] == counts[0] ? 1 : 0).requireNoLimitTrip();
       throw ZaberFailures.fatal(
           "the stage reports %s where %s was expected. Check that nothing else is driving it.",
           toPoint(counts), toPoint(expected));

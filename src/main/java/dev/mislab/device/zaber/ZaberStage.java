@@ -21,7 +21,7 @@ public final class ZaberStage extends LinkedStage<ZaberSession> implements LostS
 
   @Override
   protected Connection<ZaberSession> handshake(LineLink link, StageSettings settings) {
-    ZaberHandshake handshake = new ZaberHandshake(link, settings);
+    ZaberHandshake handshake = new ZaberHandshake(link, settings, this::notFound);
     List<ZaberAxis> axes = handshake.findAxes();
     return new Connection<>(new ZaberSession(axes, settings), handshake.describe(axes));
   }

@@ -8,9 +8,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The protocol of GRBL 1.1h or grblHAL: real-time bytes, and lines with their answers. */
+/** The protocol of GRBL 1.1h, grblHAL or FluidNC: real-time bytes, and lines with their answers. */
 final class GrblController implements Controller, GrblMachine.Interpreter {
   private static final Pattern SETTING = Pattern.compile("\\$(\\d{1,3})=(\\d{1,9}(?:\\.\\d*)?)");
+  private static final Set<String> ALLOWED_IN_CRITICAL_EVENT = Set.of("", "$$", "$I", "$G", "$#");
   private static final char RESET = 0x18;
 
   private final Cable cable;
@@ -74,7 +75,10 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
       afterMotion = null;
       waiting.run();
     }
-    while (!lineOpen && machine.mode() != Mode.BLOCKED && !planner.isHeld() && !planner.isFull()) {
+    while (!lineOpen
+        && !(memory.isStock() && machine.mode() == Mode.BLOCKED)
+        && !planner.isHeld()
+        && !planner.isFull()) {
       Optional<String> line = input.takeLine();
       if (line.isEmpty()) {
         return;
@@ -120,6 +124,14 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
     if (!planner.isEmpty() && !line.isEmpty() && !line.equals("$G")) {
       throw new Gcode.Refused(8);
     }
+    if (memory.isHal()
+        && machine.mode() == Mode.BLOCKED
+        && !ALLOWED_IN_CRITICAL_EVENT.contains(line)) {
+      throw new Gcode.Refused(79);
+    }
+    if (machine.mode() == Mode.UNCONFIGURED && (line.equals("$H") || line.equals("$X"))) {
+      throw new Gcode.Refused(152);
+    }
     switch (line) {
       case "" -> {}
       case "$$" -> memory.settingLines().forEach(cable::sendLine);
@@ -127,10 +139,25 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
       case "$G" -> cable.sendLine(modes.report());
       case "$X" -> machine.unlock();
       case "$H" -> home();
-      default -> store(line);
+      default -> runExtension(line);
     }
     if (machine.mode() != Mode.HOMING) {
       answer("ok");
+    }
+  }
+
+  private void runExtension(String line) throws Gcode.Refused {
+    if (memory.isFluidNc()) {
+      // Its numbered settings only mirror the configuration file.
+      new FluidNcConsole(memory)
+          .answer(line, machine.mode())
+          .orElseThrow(() -> new Gcode.Refused(3))
+          .forEach(cable::sendLine);
+    } else if (memory.isHal() && line.equals("$#")) {
+      cable.sendLine(machine.homeLine());
+
+    } else {
+      store(line);
     }
   }
 
@@ -162,7 +189,7 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
   }
 
   private void runGcode(String line) throws Gcode.Refused {
-    if (repeatedError != 0 || machine.mode() == Mode.ALARM) {
+    if (repeatedError != 0 || machine.mode() != Mode.READY) {
       throw new Gcode.Refused(repeatedError != 0 ? repeatedError : 9);
     }
     Gcode code = Gcode.parse(line);

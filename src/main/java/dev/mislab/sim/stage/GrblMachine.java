@@ -1,5 +1,6 @@
 package dev.mislab.sim.stage;
 
+import dev.mislab.base.Text;
 import java.util.List;
 import java.util.Set;
 
@@ -7,14 +8,18 @@ import java.util.Set;
 final class GrblMachine {
   private static final double LATE_START_S = 0.05;
   private static final double START_FROM_HOME_MM = 10;
+  private static final double STARTUP_MOVE_MM = 7;
+  private static final double STARTUP_SPEED_MM_S = 10;
 
   enum Mode {
     READY,
     HOMING,
     /** Locked until homed or unlocked. */
     ALARM,
-    /** After a limit: deaf to all but a reset. */
+    /** After a limit, until a reset. Stock GRBL is deaf meanwhile; the others answer questions. */
     BLOCKED,
+    /** FluidNC without a usable configuration. */
+    UNCONFIGURED,
     UNPOWERED
   }
 
@@ -69,7 +74,7 @@ final class GrblMachine {
   /** Opening the port reboots an Arduino. Boards with native USB carry on. */
   void portOpened() {
     if (mode == Mode.UNPOWERED
-        || (!memory.isHal() && !traits.contains(StageFault.STAGE_NO_BANNER))) {
+        || (memory.isStock() && !traits.contains(StageFault.STAGE_NO_BANNER))) {
       boot();
     }
   }
@@ -78,19 +83,37 @@ final class GrblMachine {
   void softReset(boolean lineOpen) {
     boolean lostSteps = mode == Mode.HOMING || (planner.isMoving() && !memory.isHal());
     if (lostSteps) {
-      say(mode == Mode.HOMING ? "ALARM:6" : "ALARM:3");
+      alarm(mode == Mode.HOMING ? 6 : 3);
     }
     if (lineOpen && (mode == Mode.BLOCKED || mode == Mode.HOMING)) {
       say("ok");
     }
+    if (memory.isFluidNc() && (mode == Mode.BLOCKED || mode == Mode.UNCONFIGURED)) {
+      // A reset ends both states, even though the configuration is as bad as before.
+      boolean unhomed = mode == Mode.BLOCKED && memory.bit(22, 0) && !homed;
+      if (unhomed) {
+        alarm(14);
+      }
+      restart(unhomed);
+      return;
+    }
     restart(lostSteps || mode != Mode.READY);
+    if (mode == Mode.READY && !memory.isFluidNc()) {
+      runStartupBlock();
+    }
   }
 
   void requestReport() {
-    reportWanted = mode == Mode.BLOCKED || (mode == Mode.HOMING && !memory.isHal());
+    reportWanted = memory.isStock() && (mode == Mode.BLOCKED || mode == Mode.HOMING);
     if (!reportWanted) {
       report();
     }
+  }
+
+  /** The line of grblHAL's $# that ends in the mask of homed axes. */
+  String homeLine() {
+    int mask = !homed ? 0 : memory.homes(1) ? 7 : 5;
+    return Text.format("[HOME:%.3f,%.3f,0.000:%d]", memory.homeMm(0), memory.homeMm(1), mask);
   }
 
   void announceOffset() {
@@ -112,7 +135,7 @@ final class GrblMachine {
       return;
     }
     double seconds = 0;
-    for (int axis = 0; axis < 2; axis++) {
+    for (int axis = 0; axis < 2 && memory.homes(axis); axis++) {
       Slide slide = slides.get(axis);
       double target = slide.countAt(memory.homeMm(axis));
       seconds = Math.max(seconds, slide.move(target, speed, memory.get(120 + axis), 1));
@@ -161,16 +184,42 @@ final class GrblMachine {
     halt();
     slides.forEach(slide -> slide.setCount(0));
     homed = false;
-    boolean noisy = !everBooted && traits.contains(StageFault.STAGE_BOOT_ERRORS);
+    boolean first = !everBooted;
+    boolean noisy = first && traits.contains(StageFault.STAGE_BOOT_ERRORS);
     everBooted = true;
     if (noisy) {
       say("error:7");
-      (memory.isHal() ? List.<String>of() : memory.settingLines()).forEach(this::say);
+      (memory.isStock() ? memory.settingLines() : List.<String>of()).forEach(this::say);
+    }
+    if (memory.isFluidNc()) {
+      bootFluidNc();
+    } else {
+      restart(memory.bit(22, 0));
+    }
+    if (noisy && memory.isStock()) {
+      say(">:error:7");
+      say(">:error:7");
+    }
+    if (first && !memory.isStock() && traits.contains(StageFault.STAGE_CRITICAL_AT_START)) {
+      // The limit tripped before this host came, so it hears nothing of it.
+      mode = Mode.BLOCKED;
+    }
+  }
+
+  private void bootFluidNc() {
+    boolean failed = traits.contains(StageFault.STAGE_BAD_CONFIGURATION);
+    if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+      FluidNcConsole.ROM_LINES.forEach(this::say);
+      new FluidNcConsole(memory).startupLog(failed).forEach(this::say);
     }
     restart(memory.bit(22, 0));
-    if (noisy && !memory.isHal()) {
-      say(">:error:7");
-      say(">:error:7");
+    if (failed) {
+      mode = Mode.UNCONFIGURED;
+      if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+        say("[MSG:ERR: " + FluidNcConsole.INVALID_CONFIGURATION + "]");
+      }
+    } else if (mode == Mode.ALARM) {
+      alarm(14);
     }
   }
 
@@ -183,7 +232,7 @@ final class GrblMachine {
     if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
       say("");
       say(memory.banner());
-      if (locked) {
+      if (locked && !memory.isFluidNc()) {
         say("[MSG:'$H'|'$X' to unlock]");
       }
     }
@@ -196,15 +245,33 @@ final class GrblMachine {
   }
 
   private void finishHoming(Runnable whenHomed) {
-    slides.get(0).setCount(memory.homeMm(0));
-    slides.get(1).setCount(memory.homeMm(1));
+    for (int axis = 0; axis < 2 && memory.homes(axis); axis++) {
+      slides.get(axis).setCount(memory.homeMm(axis));
+      if (memory.isFluidNc()) {
+        say("[MSG:Homed:" + "XY".charAt(axis) + "]");
+      }
+    }
     if (reportWanted) {
       reportWanted = false;
       report();
     }
     homed = true;
     mode = Mode.READY;
+    runStartupBlock();
     whenHomed.run();
+  }
+
+  /** GRBL and grblHAL echo their start-up block. FluidNC runs its after_homing macro silently. */
+  private void runStartupBlock() {
+    if (!traits.contains(StageFault.STAGE_STARTUP_MOVE) || !homed) {
+      return;
+    }
+    double xMm = memory.homeMm(0) + (memory.bit(23, 0) ? STARTUP_MOVE_MM : -STARTUP_MOVE_MM);
+    if (!memory.isFluidNc()) {
+      say(Text.format(">G53G1X%.0fF%.0f:ok", xMm, 60 * STARTUP_SPEED_MM_S));
+    }
+    planner.add(
+        new GrblPlanner.Move(xMm, planner.plannedMm(1), STARTUP_SPEED_MM_S, LATE_START_S, null));
   }
 
   private void report() {
@@ -232,9 +299,13 @@ final class GrblMachine {
       case STAGE_REBOOT -> boot();
       case STAGE_LIMIT -> block(1);
       case STAGE_STALL -> {
-        // A closed-loop driver's fault output goes to grblHAL's input for it, or GRBL's reset pin.
-        say(memory.isHal() ? "ALARM:17" : "ALARM:3");
-        restart(true);
+        // A closed-loop driver's fault output goes to the input for it, or stock GRBL's reset pin.
+        if (memory.isStock()) {
+          alarm(3);
+          restart(true);
+        } else {
+          block(memory.isHal() ? 17 : 13);
+        }
       }
       case STAGE_UNPLUGGED -> {
         halt();
@@ -246,7 +317,7 @@ final class GrblMachine {
   }
 
   private void alarmThenOk(int code) {
-    say("ALARM:" + code);
+    alarm(code);
     say("ok");
     restart(true);
   }
@@ -254,8 +325,23 @@ final class GrblMachine {
   private void block(int code) {
     halt();
     mode = Mode.BLOCKED;
+    homed &= code == 2;
+    if (!memory.isStock()) {
+      interpreter.forgetAll();
+    }
+    alarm(code);
+    if (code == 17) {
+      say("[MSG:Motor fault - clear, then reset to continue]");
+    } else {
+      say(memory.isFluidNc() ? "[MSG:ERR: Reset to continue]" : "[MSG:Reset to continue]");
+    }
+  }
+
+  private void alarm(int code) {
+    if (memory.isFluidNc()) {
+      say(FluidNcConsole.alarmNote(code));
+    }
     say("ALARM:" + code);
-    say("[MSG:Reset to continue]");
   }
 
   private void say(String line) {

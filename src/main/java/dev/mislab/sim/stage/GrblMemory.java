@@ -1,6 +1,7 @@
 package dev.mislab.sim.stage;
 
 import dev.mislab.base.Text;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Set;
 import java.util.SortedMap;
@@ -12,13 +13,19 @@ final class GrblMemory {
 
   private static final Set<Integer> FRACTIONAL = Set.of(11, 12, 24, 25, 27);
 
+  private static final Set<Integer> LISTED_BY_FLUIDNC = Set.of(10, 20, 21, 22, 23, 30, 32);
+
   private final SortedMap<Integer, Double> values = new TreeMap<>();
   private final double[] workOffsetMm = new double[2];
   private final boolean hal;
+  private final boolean fluidNc;
+  private final Set<StageFault> traits;
   private final boolean homesToZero;
 
   GrblMemory(Bench bench, Set<StageFault> traits) {
     hal = bench.mechanics().firmware() == StageSimSettings.Firmware.GRBLHAL;
+    fluidNc = bench.mechanics().firmware() == StageSimSettings.Firmware.FLUIDNC;
+    this.traits = traits;
     boolean homing = bench.settings().home();
     for (int off : new int[] {2, 3, 4, 5, 6, 13, 23, 31, 32}) {
       set(off, 0);
@@ -43,18 +50,42 @@ final class GrblMemory {
       set(130 + axis, 200);
     }
     for (int axis = 0; axis < 2; axis++) {
-      set(130 + axis, Math.max(-bench.lowMm(axis), bench.highMm(axis)));
+      set(130 + axis, Math.max(-bench.lowMm(axis), bench.highMm(axis)) + farMarginMm());
       if (homing && bench.highMm(axis) > -bench.lowMm(axis)) {
         set(23, get(23) + (1 << axis));
       }
     }
-    // Only a build that homes to zero has positive machine coordinates.
-    homesToZero = get(23) != 0;
+    // Only a build that homes to zero has positive machine coordinates. FluidNC does by default.
+    homesToZero = get(23) != 0 || fluidNc;
+    if (hal) {
+      set(44, 4);
+      set(45, homes(1) ? 3 : 1);
+      set(46, 0);
+    }
     adopt(traits);
   }
 
   boolean isHal() {
     return hal;
+  }
+
+  boolean isFluidNc() {
+    return fluidNc;
+  }
+
+  boolean isStock() {
+    return !hal && !fluidNc;
+  }
+
+  /** Whether the homing cycle includes an axis. */
+  boolean homes(int axis) {
+    return axis == 0 || !traits.contains(StageFault.STAGE_AXIS_NOT_HOMED);
+  }
+
+  /** The machine's name, as the bytes of its UTF-8. */
+  String name() {
+    String name = traits.contains(StageFault.STAGE_NON_ASCII_NAME) ? "Pr\u00fcfstand" : "bench";
+    return new String(name.getBytes(StandardCharsets.UTF_8), StandardCharsets.ISO_8859_1);
   }
 
   boolean has(int number) {
@@ -81,13 +112,13 @@ final class GrblMemory {
     workOffsetMm[axis] = offsetMm;
   }
 
-  /** The low end of the machine space. */
+  /** The low end of the soft limits. */
   double lowMm(int axis) {
-    return homesToZero && bit(23, axis) ? 0 : -get(130 + axis);
+    return homesToZero && bit(23, axis) ? 0 : farMarginMm() - get(130 + axis);
   }
 
   double highMm(int axis) {
-    return lowMm(axis) + get(130 + axis);
+    return homesToZero ? lowMm(axis) + get(130 + axis) - farMarginMm() : -farMarginMm();
   }
 
   /** The machine coordinate at which homing ends. */
@@ -95,11 +126,12 @@ final class GrblMemory {
     if (homesToZero) {
       return 0;
     }
-    return bit(23, axis) ? lowMm(axis) + get(27) : -get(27);
+    return bit(23, axis) ? get(27) - get(130 + axis) : -get(27);
   }
 
   List<String> settingLines() {
     return values.keySet().stream()
+        .filter(n -> !fluidNc || n >= 100 || LISTED_BY_FLUIDNC.contains(n))
         .map(
             n ->
                 Text.format(
@@ -109,17 +141,34 @@ final class GrblMemory {
 
   List<String> buildLines() {
     String origin = homesToZero ? "Z" : "";
-    return hal
-        ? List.of(
-            "[VER:1.1f.20260817:mislab-sim]",
-            "[OPT:VNML" + origin + "+,100,1024,3,0]",
-            "[AXS:3:XYZ]",
-            "[FIRMWARE:grblHAL]")
-        : List.of("[VER:1.1h.20190830:mislab-sim]", "[OPT:V" + origin + ",15,128]");
+    if (fluidNc) {
+      return List.of(
+          "[VER:4.0 FluidNC v4.0.0 (esp32-wifi) :mislab-sim]",
+          "[OPT:PHS]",
+          "[MSG:Machine: " + name() + "]");
+    }
+    if (hal) {
+      return List.of(
+          "[VER:1.1f.20260817:mislab-sim]",
+          "[OPT:VNML" + origin + "+,100,1024,3,0]",
+          "[AXS:3:XYZ]",
+          "[FIRMWARE:grblHAL]",
+          "[BOARD:" + name() + "]");
+    }
+    String label = traits.contains(StageFault.STAGE_NON_ASCII_NAME) ? name() + ":" : "";
+    return List.of("[VER:1.1h.20190830:" + label + "mislab-sim]", "[OPT:V" + origin + ",15,128]");
   }
 
   String banner() {
+    if (fluidNc) {
+      return "Grbl 4.0 [FluidNC v4.0.0 (esp32-wifi) '$' for help]";
+    }
     return hal ? "GrblHAL 1.1f ['$' or '$HELP' for help]" : "Grbl 1.1h ['$' for help]";
+  }
+
+  /** With hard limits, grblHAL keeps the pull-off clear at the end without the home switch too. */
+  private double farMarginMm() {
+    return hal && bit(21, 0) && bit(22, 0) ? get(27) : 0;
   }
 
   private void adopt(Set<StageFault> traits) {

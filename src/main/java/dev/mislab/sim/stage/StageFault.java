@@ -37,7 +37,24 @@ public enum StageFault implements Fault {
   /** Homing fails with ALARM:9, as stock GRBL's does on an XY-only stage. */
   STAGE_NO_Z_SWITCH(Kind.TRAIT, Driver.GRBL),
   /** The Y axis is not on the chain. */
-  STAGE_MISSING_DEVICE(Kind.TRAIT, Driver.ZABER);
+  STAGE_MISSING_DEVICE(Kind.TRAIT, Driver.ZABER),
+  /** The Y axis's device misses three commands in a row, and then answers again. */
+  STAGE_SILENT_DEVICE(Kind.EVENT, Driver.ZABER),
+  /** Sets the unexpected-limit flag at the end of every move. */
+  STAGE_WL_EVERY_MOVE(Kind.TRAIT, Driver.ZABER),
+  /** Y is left out of the homing cycle, while homing as a whole succeeds. */
+  STAGE_AXIS_NOT_HOMED(Kind.TRAIT, Driver.GRBL),
+  /** Has a name with a letter outside ASCII. */
+  STAGE_NON_ASCII_NAME(Kind.TRAIT, Driver.GRBL),
+  /** Has a stored block that moves X after homing. */
+  STAGE_STARTUP_MOVE(Kind.TRAIT, Driver.GRBL),
+  /** FluidNC cannot load its configuration file. The other dialects have none. */
+  STAGE_BAD_CONFIGURATION(Kind.TRAIT, Driver.GRBL),
+  /**
+   * A hard limit has left grblHAL or FluidNC waiting for a reset, or a Zaber has the flag FF. Stock
+   * GRBL restarts when its port opens, and so is not affected.
+   */
+  STAGE_CRITICAL_AT_START(Kind.TRAIT, Driver.GRBL, Driver.ZABER);
 
   private enum Kind {
     EVENT,

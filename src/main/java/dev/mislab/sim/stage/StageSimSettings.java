@@ -19,7 +19,8 @@ public record StageSimSettings(
   /** The dialects of GRBL. */
   public enum Firmware {
     GRBL,
-    GRBLHAL
+    GRBLHAL,
+    FLUIDNC
   }
 
   public static StageSimSettings read(SettingsTable sim) {

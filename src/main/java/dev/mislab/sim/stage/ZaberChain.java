@@ -28,7 +28,10 @@ final class ZaberChain implements Controller {
     if (traits.contains(StageFault.STAGE_WL_AT_START)) {
       motors.get(1).raise("WL");
     }
-    commands = new ZaberCommands(bench, motors);
+    if (traits.contains(StageFault.STAGE_CRITICAL_AT_START)) {
+      motors.get(1).raise("FF");
+    }
+    commands = new ZaberCommands(bench, motors, traits);
   }
 
   @Override
@@ -66,7 +69,7 @@ final class ZaberChain implements Controller {
     int axis = number(command.group(2));
     String id = command.group(3) == null ? "" : Text.format("%02d ", number(command.group(3)));
     for (int address : connected.stream().map(m -> m.address().device()).distinct().toList()) {
-      if (device == 0 || device == address) {
+      if ((device == 0 || device == address) && !commands.misses(address, device == 0)) {
         String answer = answer(address, axis, command.group(4).strip());
         String reply = Text.format("@%02d %d %s%s", address, axis, id, answer);
         bench.cable().sendLine(summed ? withChecksum(reply) : reply);

@@ -11,6 +11,7 @@ import java.util.stream.Collectors;
 
 /** What the commands of an emulated Zaber device do. */
 final class ZaberCommands {
+  private static final int MISSED_COMMANDS = 3;
   private static final Pattern MOVE = Pattern.compile("move abs (-?\\d{1,12})(?: (\\d{1,12}))?");
   private static final Pattern SET_POSITION = Pattern.compile("set pos (-?\\d{1,12})");
 
@@ -24,13 +25,25 @@ final class ZaberCommands {
 
   private final Bench bench;
   private final List<ZaberMotor> allMotors;
+  private final Set<StageFault> traits;
+  private int commandsToMiss;
 
   /** Move commands in a row are one move of the carriage, and draw faults once. */
   private boolean withinMove;
 
-  ZaberCommands(Bench bench, List<ZaberMotor> allMotors) {
+  ZaberCommands(Bench bench, List<ZaberMotor> allMotors, Set<StageFault> traits) {
+    this.traits = traits;
     this.bench = bench;
     this.allMotors = allMotors;
+  }
+
+  /** Whether a device fails to hear a command, which is for it alone or for all devices. */
+  boolean misses(int device, boolean broadcast) {
+    if (commandsToMiss == 0 || device != allMotors.get(1).address().device()) {
+      return false;
+    }
+    commandsToMiss -= broadcast ? 0 : 1;
+    return true;
   }
 
   /** Runs a command on the addressed axes of one device. */
@@ -38,11 +51,15 @@ final class ZaberCommands {
     if (motors.isEmpty()) {
       return Result.rejected("BADAXIS");
     }
+    if (command.matches("home|move .*|tools gotolimit .*")
+        && ZaberMotor.flagsOf(motors).contains("FF")) {
+      return Result.rejected("DRIVERDISABLED");
+    }
     withinMove &= command.startsWith("move");
     return switch (command) {
       case "" -> Result.DONE;
-      case "home" -> each(motors, motor -> motor.seekHome(true));
-      case "tools gotolimit home neg 2 0" -> each(motors, motor -> motor.seekHome(false));
+      case "home", "tools gotolimit home neg 2 0" -> each(motors, motor -> motor.seekHome(true));
+      case "tools gotolimit home neg 1 0" -> each(motors, motor -> motor.seekHome(false));
       case "stop" -> each(motors, ZaberMotor::stop);
       case "warnings" -> warnings(motors);
       case "warnings clear" -> {
@@ -97,7 +114,7 @@ final class ZaberCommands {
     return Optional.ofNullable(
         switch (name) {
           case "version" -> "7.38";
-          case "deviceid" -> "0";
+          case "device.id" -> "0";
           case "system.serial" -> String.valueOf(motors.get(0).address().device());
           case "system.axiscount" -> String.valueOf(motors.size());
           case "mislab.simulated" -> "1";
@@ -116,6 +133,9 @@ final class ZaberCommands {
     if (struck.contains(StageFault.STAGE_GARBLED_LINE)) {
       bench.cable().garbleNextLine();
     }
+    if (struck.contains(StageFault.STAGE_SILENT_DEVICE)) {
+      commandsToMiss = MISSED_COMMANDS;
+    }
     if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
       motor.loseStepsOnTheWayTo(target);
     }
@@ -125,7 +145,8 @@ final class ZaberCommands {
         speed,
         mishap.isPresent() ? 0.5 : 1,
         () -> {
-          if (struck.contains(StageFault.STAGE_WL_ON_ARRIVAL)) {
+          if (struck.contains(StageFault.STAGE_WL_ON_ARRIVAL)
+              || traits.contains(StageFault.STAGE_WL_EVERY_MOVE)) {
             motor.raise("WL");
           }
           mishap.ifPresent(fault -> suffer(motor, fault));

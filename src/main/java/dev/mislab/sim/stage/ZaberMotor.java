@@ -10,7 +10,7 @@ import java.util.function.Consumer;
 
 /** One emulated Zaber axis: its settings, flags and motions. Positions are in microsteps. */
 final class ZaberMotor {
-  private static final List<String> SEVERITY = List.of("FS", "WL", "WR", "NI");
+  private static final List<String> SEVERITY = List.of("FF", "FS", "WL", "WR", "NI");
 
   private static final double SPEED_UNIT = 1.6384;
   private static final double SENSOR_MARGIN_MM = 0.5;
@@ -24,6 +24,7 @@ final class ZaberMotor {
   private final double accelerationMmPerS2;
   private final Set<String> flags = new TreeSet<>();
   private boolean busy;
+  private boolean homeTriggered;
 
   ZaberMotor(Bench bench, int index, Consumer<ZaberMotor> onRest) {
     this.address = bench.settings().zaberAxes().get(index);
@@ -72,9 +73,11 @@ final class ZaberMotor {
   }
 
   Optional<Long> setting(String name) {
-    return name.equals("pos")
-        ? Optional.of(toMicrosteps(slide.count()))
-        : Optional.ofNullable(fixedSettings.get(name));
+    return switch (name) {
+      case "pos" -> Optional.of(toMicrosteps(slide.count()));
+      case "limit.home.triggered" -> Optional.of(homeTriggered ? 1L : 0L);
+      default -> Optional.ofNullable(fixedSettings.get(name));
+    };
   }
 
   /** Stops dead, and forgets the position. */
@@ -83,6 +86,7 @@ final class ZaberMotor {
     slide.halt();
     slide.setCount(0);
     busy = false;
+    homeTriggered = false;
     flags.clear();
     flags.add("WR");
   }
@@ -110,6 +114,7 @@ final class ZaberMotor {
     run(
         slide.move(target, toMm(fixed("maxspeed")) / SPEED_UNIT, accelerationMmPerS2, 1),
         () -> {
+          homeTriggered = true;
           if (setCount) {
             setPosition(fixed("limit.min"));
           }

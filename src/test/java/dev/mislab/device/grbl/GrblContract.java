@@ -1,7 +1,9 @@
 package dev.mislab.device.grbl;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Stage;
 import dev.mislab.device.StageContract;
@@ -12,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** What the GRBL driver must do besides, with either dialect. */
+/** What the GRBL driver must do besides, with any dialect. */
 abstract class GrblContract extends StageContract {
   @Override
   protected Stage newStage(StageSettings settings) {
@@ -21,7 +23,13 @@ abstract class GrblContract extends StageContract {
 
   @ParameterizedTest
   @EnumSource(
-      names = {"STAGE_INCHES", "STAGE_WORK_COORDINATES", "STAGE_NO_BANNER", "STAGE_BOOT_ERRORS"})
+      names = {
+        "STAGE_INCHES",
+        "STAGE_WORK_COORDINATES",
+        "STAGE_NO_BANNER",
+        "STAGE_BOOT_ERRORS",
+        "STAGE_NON_ASCII_NAME"
+      })
   void copesWithATrait(StageFault trait) {
     ready("", 0, trait);
     assertReaches(FAR);
@@ -75,6 +83,44 @@ abstract class GrblContract extends StageContract {
     build("", 0, StageFault.STAGE_NO_Z_SWITCH);
     stage.connect();
     assertFails(stage::home, Recovery.NONE, "ALARM:9", "XY-only", "home = false");
+  }
+
+  @Test
+  void anAxisThatHomingLeavesOutNeverGetsAPosition() {
+    build("", 0, StageFault.STAGE_AXIS_NOT_HOMED);
+    assertFails(
+        () -> {
+          stage.connect();
+          stage.home();
+        },
+        Recovery.NONE,
+        "does not home Y");
+    assertThatThrownBy(() -> stage.moveTo(NEAR)).isInstanceOf(DeviceException.class);
+  }
+
+  @Test
+  void homingWaitsForAStartUpMove() {
+    build("stage_ringing_mm = 0", 0.05, StageFault.STAGE_STARTUP_MOVE);
+    for (int i = 0; i < 2; i++) {
+      stage.connect();
+      stage.home();
+      assertThat(rig.truePosition().xMm()).isBetween(-8.001, -6.999);
+      assertThat(stage.position().distanceMm(rig.truePosition())).isLessThan(0.01);
+      assertReaches(NEAR);
+    }
+  }
+
+  @Test
+  void stoppingDoesNotSetOffAStartUpMove() {
+    ready("speed_mm_s = 1\nstage_ringing_mm = 0", 0.05, StageFault.STAGE_STARTUP_MOVE);
+    double startMm = rig.truePosition().xMm();
+    interruptOnceMoving(() -> stage.moveTo(FAR));
+    stage.stop();
+    assertStandsStill();
+    assertThat(rig.truePosition().xMm()).isLessThan(startMm);
+    stage.connect();
+    stage.home();
+    assertThat(stage.position().distanceMm(rig.truePosition())).isLessThan(0.01);
   }
 
   @Test

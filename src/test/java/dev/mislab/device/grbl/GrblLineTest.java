@@ -31,6 +31,13 @@ class GrblLineTest {
           Grbl 3.9 [FluidNC v3.9.1 (wifi) '$' for help]; Banner
           <Hold:1|WPos:1.000,2.000|F:0>; GrblStatus
           <Idle|MPos:1.000,2.000,3.000,4.000|Bf:100,1023|A:|TLR:0>; GrblStatus
+          rst:0x1 (POWERON_RESET),boot:0x13; Banner
+          [MSG:Machine: Pr\uFFFD\uFFFDfstand]; Note
+          [VER:1.1h.20190830:B\uFFFD\uFFFDro]; Note
+          $74=B\uFFFD\uFFFDro; Setting
+          $100=8\uFFFD.000; Garbled
+          [VER:3.9 Flu\uFFFDdNC:]; Garbled
+          [OPT:V\uFFFD,15,128]; Garbled
           okay; Garbled
           <Idle,MPos:0.000,0.000,0.000,WPos:0.000,0.000,0.000>; Garbled
           <Idle|MPos:1.000,2000,3.000>; Garbled

@@ -13,7 +13,6 @@ import dev.mislab.testing.Wiretap;
 import java.io.IOException;
 import java.util.Locale;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +23,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class GrblWireTest {
   private static final StagePoint TARGET = new StagePoint(-120.5, -35.25);
   private static final String SHORT_WAITS = "timeout_ms = 400\nboot_timeout_ms = 400";
+
+  private static final String FLUIDNC = "stage_firmware = 'fluidnc'";
 
   private StageRig rig;
   private Wiretap tap;
@@ -53,7 +54,8 @@ class GrblWireTest {
 
   @Test
   void neverUnlocksOrWritesASettingWhateverHappens() throws IOException {
-    build("", StageFault.STAGE_INCHES, StageFault.STAGE_WORK_COORDINATES);
+    // A GRBL that is deaf after a limit makes the stop wait out a timeout.
+    build("timeout_ms = 1000", StageFault.STAGE_INCHES, StageFault.STAGE_WORK_COORDINATES);
     for (StageFault fault : new StageFault[] {StageFault.STAGE_LIMIT, StageFault.STAGE_STALL}) {
       stage.connect();
       stage.home();
@@ -65,22 +67,18 @@ class GrblWireTest {
   }
 
   @Test
-  void drivesFluidNc() throws IOException {
-    build("", StageFault.STAGE_INCHES);
-    tap.rewriteCommands(text -> text.replace("$13\n", "\n"));
-    AtomicInteger oks = new AtomicInteger();
+  void drivesAFluidNcWithItsOwnBannerAndUnaskedReports() throws IOException {
+    build(FLUIDNC, StageFault.STAGE_INCHES);
     tap.rewriteReplies(
         line -> {
           if (line.startsWith("Grbl")) {
-            return "ets Jun  8 2016 00:22:57\r\n[MSG:INFO: Machine bench]\r\nOur lab's own banner";
+            return "Our lab's own banner";
           }
           if (line.equals("ok")) {
-            // The fourth command asks for the unit; reports come unasked, as with $RI.
-            return (oks.incrementAndGet() == 4 ? "$13=1\r\n" : "")
-                + "ok\r\n<Run|MPos:-1.0000,-1.0000,0.0000|FS:0,0>";
+            // Reports come unasked, as with $RI.
+            return "ok\r\n<Run|MPos:-1.0000,-1.0000,0.0000|FS:0,0>";
           }
-          return line.replace("1.1h.20190830:mislab-sim", "3.9 FluidNC v3.9.1:")
-              .replace("$13=1", "");
+          return line.replace("mislab-sim", "").replace("soft_limits=true", "soft_limits=false");
         });
     DeviceDescription description = stage.connect();
     assertThat(description.identity()).containsEntry("firmware", "FluidNC");
@@ -88,7 +86,81 @@ class GrblWireTest {
     assertThat(stage.travel()).isEmpty();
     stage.home();
     assertThat(stage.moveTo(TARGET).distanceMm(TARGET)).isLessThan(0.01);
-    assertThat(tap.sent()).contains("$13\n");
+    assertThat(tap.sent()).contains("$13\n").doesNotContain("=");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"fluidnc, cycle=0, cycle=2, Homed:X", "grblhal, $45=1, $45=3, :5]"})
+  void settingsThatPromiseBothAxesAreNoProof(
+      String firmware, String truth, String promise, String words) throws IOException {
+    build("stage_firmware = '" + firmware + "'", StageFault.STAGE_AXIS_NOT_HOMED);
+    tap.rewriteReplies(line -> line.replace(truth, promise));
+    stage.connect();
+    assertFails(stage::home, Recovery.NONE, "does not home Y", words);
+  }
+
+  @Test
+  void onlyAnOldFluidNcMayHomeWithoutNamingTheAxes() throws IOException {
+    build(FLUIDNC);
+    tap.rewriteReplies(line -> line.contains("Homed") ? "" : line);
+    stage.connect();
+    assertFails(stage::home, Recovery.NONE, "does not home X and Y");
+    tap.close();
+    tap = new Wiretap(rig.settings().port());
+    stage = new GrblStage(rig.settings().withPort(tap.address()));
+    tap.rewriteReplies(line -> line.contains("Homed") ? "" : line.replace("v4.0.0", "v3.7.12"));
+    stage.connect();
+    stage.home();
+    assertThat(stage.moveTo(TARGET).distanceMm(rig.truePosition())).isLessThan(0.01);
+  }
+
+  @Test
+  void fluidNcsErrorsAtStartAreAWarning() throws IOException {
+    build(FLUIDNC);
+    tap.rewriteReplies(
+        line -> line.replace("INFO: Machine bench", "ERR: Y Axis driver test failed"));
+    assertThat(stage.connect().warnings())
+        .singleElement()
+        .asString()
+        .contains("Y Axis driver test failed");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "grbl, 10, NONE, dual axis",
+    "grblhal, 10, NONE, EStop",
+    "grblhal, 11, RECONNECT, restarted",
+    "grblhal, 14, NONE, Spindle",
+    "grblhal, 17, NONE, Motor fault",
+    "fluidnc, 10, NONE, Spindle Control",
+    "fluidnc, 11, NONE, Input Pin Initially On",
+    "fluidnc, 12, NONE, Ambiguous Switch",
+    "fluidnc, 13, NONE, Hard Stop",
+    "fluidnc, 14, RECONNECT, restarted",
+    "fluidnc, 15, RECONNECT, restarted",
+    "fluidnc, 16, NONE, Expander Reset",
+    "fluidnc, 17, NONE, GCode Error"
+  })
+  void anAlarmIsReadByItsFirmwaresList(String firmware, int code, Recovery recovery, String words)
+      throws IOException {
+    ready("stage_firmware = '" + firmware + "'");
+    tap.inject("ALARM:" + code);
+    assertFails(stage::position, recovery, words);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 0, -200, -1", "1, 3, -200, -1", "0, 0, -201, -1", "0, 3, -200, 0"})
+  void grblHalWithHardLimitsLeavesOutThePullOffAtBothEnds(
+      int hardLimits, int directions, double low, double high) throws IOException {
+    build("stage_firmware = 'grblhal'");
+    tap.rewriteReplies(
+        line ->
+            line.replace("$21=1", "$21=" + hardLimits)
+                .replace("$23=0", "$23=" + directions)
+                .replaceAll("(\\$13[01])=.*", "$1=201"));
+    stage.connect();
+    assertThat(stage.travel())
+        .contains(new Travel(new StagePoint(low, low), new StagePoint(high, high)));
   }
 
   @Test

@@ -36,6 +36,29 @@ abstract class ZaberContract extends StageContract {
   }
 
   @Test
+  void wlAfterEveryMoveStopsAndNamesTheWayOut() {
+    ready("", 0, StageFault.STAGE_WL_EVERY_MOVE);
+    assertFails(() -> stage.moveTo(FAR), Recovery.NONE, "WL", "zaber_accept_wl");
+  }
+
+  @Test
+  void wlIsAcceptedOnTargetOnlyAndWithAWarning() {
+    build("zaber_accept_wl = true", 0, StageFault.STAGE_WL_EVERY_MOVE);
+    assertThat(stage.connect().warnings()).singleElement().asString().contains("zaber_accept_wl");
+    stage.home();
+    assertReaches(FAR);
+    assertThat(((LostStepCheck) stage).rehomeAndMeasureError()).contains(new StagePoint(0, 0));
+    rig.strikeNextMove(StageFault.STAGE_LIMIT);
+    assertFails(() -> stage.moveTo(NEAR), Recovery.NONE, "Zaber X", "off its target", "WL");
+  }
+
+  @Test
+  void aFaultThatCannotBeClearedIsRefusedOnConnecting() {
+    build("", 0, StageFault.STAGE_CRITICAL_AT_START);
+    assertFails(stage::connect, Recovery.NONE, "Zaber Y", "FF", "Critical System Error");
+  }
+
+  @Test
   void wlFromEarlierUseIsMentionedAndCleared() {
     build("", 0, StageFault.STAGE_WL_AT_START);
     assertThat(stage.connect().warnings()).singleElement().asString().contains("Zaber Y", "WL");

@@ -120,13 +120,40 @@ class ZaberWireTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"home", "unknown"})
+  @CsvSource({"tools gotolimit home neg 2 0", "unknown"})
   void aDeviceThatCannotKeepItsCountReportsNoLostStepFigure(String instead) throws IOException {
     ready("");
     stage.moveTo(TARGET);
-    tap.rewriteCommands(text -> resummed(text.replace("tools gotolimit home neg 2 0", instead)));
+    tap.rewriteCommands(text -> resummed(text.replace("tools gotolimit home neg 1 0", instead)));
     assertThat(stage.rehomeAndMeasureError()).isEmpty();
     assertThat(stage.position().distanceMm(rig.truePosition())).isLessThan(1e-6);
+  }
+
+  @Test
+  void firmware6NamesItsModelByTheOldSetting() throws IOException {
+    build("");
+    tap.rewriteCommands(
+        text ->
+            resummed(
+                text.replace("device.id", "unknown").replace("get deviceid", "tools echo 30222")));
+    assertThat(stage.connect().identity()).containsEntry("x.deviceid", "30222");
+  }
+
+  @Test
+  void aHomingThatNeverMetItsSensorIsAFailure() throws IOException {
+    build("");
+    stage.connect();
+    tap.rewriteCommands(text -> resummed(text.replace(" home:", " set pos 0:")));
+    assertFails(stage::home, Recovery.NONE, "Zaber X", "did not finish homing");
+  }
+
+  @Test
+  void aFixedOffsetOfHomeFromTheSensorIsNotLostSteps() throws IOException {
+    ready("");
+    // The count at the sensor, with the deliberate miscount of 1009, reads 5000 too low.
+    rewrite(line -> line.replace("-1278991", "-1283991"));
+    assertThat(stage.rehomeAndMeasureError()).contains(new StagePoint(0, 0));
+    assertThat(tap.sent().lines().filter(line -> line.contains("gotolimit"))).hasSize(4);
   }
 
   @Test
