@@ -7,7 +7,7 @@ if defined JAVA_HOME set "MISLAB_JAVA=%JAVA_HOME:"=%\bin\java.exe"
 if defined JAVA_HOME if not exist "%MISLAB_JAVA%" goto missing
 if not defined JAVA_HOME where /q java || goto missing
 
-"%MISLAB_JAVA%" -XX:MaxRAMPercentage=70 -Dmislab.command=mislab %MISLAB_JAVA_OPTS% -jar "%~dp0..\lib\mislab.jar" %*
+"%MISLAB_JAVA%" -XX:MaxRAMPercentage=70 -Dmislab.terminal=console -Dmislab.command=mislab %MISLAB_JAVA_OPTS% -jar "%~dp0..\lib\mislab.jar" %*
 exit /b %ERRORLEVEL%
 
 :missing

@@ -1,5 +1,9 @@
 package dev.mislab.base;
 
+import java.nio.file.NoSuchFileException;
+import java.nio.file.FileSystemException;
+import java.time.Duration;
+import java.io.File;
 import java.io.BufferedOutputStream;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -17,7 +21,15 @@ public final class AtomicFile {
     void writeTo(OutputStream out) throws IOException;
   }
 
-  private AtomicFile() {}
+  /** A step on the file system. */
+interface Step { void run() throws IOException; }
+
+/** On Windows, a virus scanner or an indexer locks a new file for a moment. */
+private static final Duration LOCK_PATIENCE = File.separatorChar == '\\' ? Duration.ofSeconds(5) : Duration.ZERO;
+
+private static final Duration RETRY_INTERVAL = Duration.ofMillis(20);
+
+private AtomicFile() {}
 
   public static void write(Path file, String text) throws IOException {
     write(file, out -> out.write(text.getBytes(StandardCharsets.UTF_8)));
@@ -38,9 +50,15 @@ public final class AtomicFile {
         buffered.flush();
         raw.getFD().sync();
       }
-      Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
-    } finally {
-      Files.deleteIfExists(partial);
-    }
-  }
+      retryWhileLocked(LOCK_PATIENCE, () -> Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE));
+} finally { retryWhileLocked(LOCK_PATIENCE, () -> Files.deleteIfExists(partial)); } }
+
+/** A lock shows as denied access, or as a sharing violation, which has no class of its own. */
+static void retryWhileLocked(Duration patience, Step step) throws IOException {
+Deadline giveUp = Deadline.after(patience);
+while (true) {
+try { step.run(); return; } catch (FileSystemException e) {
+if (e instanceof NoSuchFileException || giveUp.passed()) { throw e; }
+Deadline.after(RETRY_INTERVAL).await();
+}}}
 }

@@ -24,7 +24,13 @@ public final class Text {
     return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
   }
 
-  public static String lower(String text) {
+  /** A number with its noun, which must be one whose plural ends in a plain "s". */
+public static String count(long number, String noun) { return number + " " + noun + (number == 1 ? "" : "s"); }
+
+/** The text, ending in one full stop. */
+public static String sentence(String text) { return text.endsWith(".") ? text : text + "."; }
+
+public static String lower(String text) {
     return text.toLowerCase(Locale.ROOT);
   }
 

@@ -29,17 +29,19 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
     }
     try {
       RunFolder run = RunFolder.open(folder);
-      return run.completePositions().size() >= FEWEST_POSITIONS && isMetBy(run.measurement());
+      return run.completePositions().size() >= FEWEST_POSITIONS && isMetBy(run);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private boolean isMetBy(Measurement measurement) {
+  private boolean isMetBy(RunFolder run) throws IOException {
     try {
-      Estimate estimate = Estimator.fit(measurement, options);
+      Measurement measurement = run.measurement();
+Estimate estimate = Estimator.fit(measurement, options);
       LOG.info("{} positions give {} dB", measurement.y().positions(), estimate.expectedNmseDb());
-      return meets(estimate);
+      // The final result's own judgement decides. It reads every raw file, so the bare fit goes first.
+return meets(estimate) && meets(Analysis.of(run, measurement, options).estimate());
     } catch (InputException tooFew) {
       LOG.info("No estimate yet: {}", tooFew.getMessage());
       return false;
@@ -51,11 +53,9 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
     if (nmseDb.isEmpty() || meets(analysis.estimate())) {
       return analysis;
     }
-    return analysis.withWarnings(
-        List.of(
-            Text.format(
-                "the target of %.1f dB was not met by a sound fit: the error bars give %.1f dB",
-                nmseDb.getAsDouble(), analysis.estimate().expectedNmseDb())));
+    Estimate estimate = analysis.estimate();
+String why = estimate.trustworthy() && Double.isFinite(estimate.expectedNmseDb()) ? Text.format("the error bars give %.1f dB", estimate.expectedNmseDb()) : "the error bars cannot be trusted";
+return analysis.withWarnings(List.of(Text.format("the target of %.1f dB was not met by a sound fit: %s", nmseDb.getAsDouble(), why)));
   }
 
   private boolean meets(Estimate estimate) {

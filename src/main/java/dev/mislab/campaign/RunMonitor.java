@@ -69,6 +69,7 @@ public final class RunMonitor {
   private List<Integer> completePositions = List.of();
   private double[] antennaSnrDb = {};
   private @Nullable Thread runner;
+private Consumer<Phase> phaseListener = entered -> {};
 
   /** The listener hears each event on the campaign's thread. */
   public RunMonitor(Progress progress, Consumer<Event> listener) {
@@ -109,7 +110,10 @@ public final class RunMonitor {
         List.copyOf(recent));
   }
 
-  /** Ends the present phase and begins another. Returns the one that ended. */
+  /** The listener hears each phase that is entered, on the campaign's thread, and must be quick. */
+public synchronized void onPhase(Consumer<Phase> listener) { phaseListener = listener; }
+
+/** Ends the present phase and begins another. Returns the one that ended. */
   public synchronized Phase enter(Phase next) {
     Phase ended = phase;
     long now = System.nanoTime();
@@ -118,6 +122,7 @@ public final class RunMonitor {
     }
     phase = next;
     phaseStartNanos = now;
+phaseListener.accept(next);
     return ended;
   }
 

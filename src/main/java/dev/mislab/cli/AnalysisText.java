@@ -19,18 +19,18 @@ final class AnalysisText {
     int retries = analysis.run().map(run -> run.retries()).orElse(0);
     table.row(
         "Snapshots",
-        "%d at %d positions%s%s",
+        "%d at %s%s%s",
         analysis.snapshots(),
-        analysis.measurement().y().positions(),
-        analysis.run().filter(run -> run.targetMet()).isPresent() ? "; the target is met" : "",
-        retries == 0 ? "" : "; " + retries + " steps were repeated");
+        Text.count(analysis.measurement().y().positions(), "position"),
+        analysis.run().filter(run -> run.targetMet() && estimate.trustworthy()).isPresent() ? "; the target is met" : "",
+        retries == 0 ? "" : "; " + Text.count(retries, "step") + (retries == 1 ? " was" : " were") + " repeated");
     table.row("Model", "%s", estimate.choice());
     analysis.calibration().ifPresent(name -> table.row("Calibration", "%s", name));
     table.row(
         "Fit",
-        "%s after %d iterations; residual %s, %s over the noise",
+        "%s after %s; residual %s, %s over the noise",
         estimate.converged() ? "converged" : "NOT converged",
-        estimate.iterations(),
+        Text.count(estimate.iterations(), "iteration"),
         Table.decibels(estimate.residualDb()),
         Table.decibels(estimate.residualOverNoiseDb()));
     table.row("Cascade error", "%s by the error bars", Table.decibels(estimate.expectedNmseDb()));
@@ -48,18 +48,16 @@ final class AnalysisText {
     return table.toString();
   }
 
-  private static void theta(Table table, Estimate estimate) {
+  private static String response(ElementResponse theta) {
+if (Double.isInfinite(theta.phaseStdDeg()) || !Double.isFinite(theta.lossDb())) { return "not identified"; }
+return Text.format("%7.2f%s degrees, loss %5.2f dB", theta.phaseDeg(), Table.errorBar(theta.phaseStdDeg(), 2), theta.lossDb());
+}
+
+private static void theta(Table table, Estimate estimate) {
     List<ElementResponse> responses = ElementResponse.of(estimate);
     int elements = responses.size();
     for (int n = 0; n < Math.min(elements, THETA_LINES); n++) {
-      ElementResponse theta = responses.get(n);
-      double phaseStdDeg = theta.phaseStdDeg();
-      table.row(
-          "MS2 element " + (n + 1),
-          "%7.2f%s degrees, loss %5.2f dB",
-          theta.phaseDeg(),
-          Double.isNaN(phaseStdDeg) ? "" : Text.format(" +/- %.2f", phaseStdDeg),
-          theta.lossDb());
+      table.row("MS2 element " + (n + 1), "%s", response(responses.get(n)));
     }
     if (elements > THETA_LINES) {
       table.row("", "and %d more, which --json lists", elements - THETA_LINES);

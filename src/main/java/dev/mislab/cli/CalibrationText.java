@@ -24,11 +24,11 @@ final class CalibrationText {
       ElementResponse theta = calibration.theta().get(n).asPhaseAndLoss();
       table.row(
           "MS2 element " + (n + 1),
-          "%7.2f +/- %.2f degrees, loss %6.3f +/- %.3f dB",
+          "%7.2f%s degrees, loss %6.3f%s dB",
           theta.phaseDeg(),
-          theta.phaseStdDeg(),
+          Table.errorBar(theta.phaseStdDeg(), 2),
           theta.lossDb(),
-          theta.lossStdDb());
+          Table.errorBar(theta.lossStdDb(), 3));
     }
     table.row(
         "Layer",

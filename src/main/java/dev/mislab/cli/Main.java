@@ -50,7 +50,10 @@ public final class Main {
   /** Runs one command line, and returns its exit code. */
   static int run(PrintWriter out, PrintWriter err, String... args) {
     try {
-      return commandLine().setOut(out).setErr(err).execute(args);
+      int exitCode = commandLine().setOut(out).setErr(err).execute(args);
+if (!out.checkError()) { return exitCode; }
+err.println("mislab: standard output could not be written; its disk may be full, or its pipe closed");
+return exitCode == 0 ? Failures.OTHER : exitCode;
     } finally {
       out.flush();
       err.flush();

@@ -66,7 +66,8 @@ abstract class MeasuringCommand extends BaseCommand {
     Analysis analysis;
     try (ProgressDisplay progress = progress("Measuring")) {
       RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
-      Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
+      monitor.onPhase(new PhaseNotices(progress::say));
+Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
       analysis =
           ui.begin(start, calibrated.map(session::with).orElse(session), folder, progress::say);
     } catch (IOException | RuntimeException failure) {
@@ -78,7 +79,7 @@ abstract class MeasuringCommand extends BaseCommand {
     }
     onFailure(null);
     List<Verdict> verdicts = setup.expectations().judge(analysis);
-    writeJunit(setup, analysis.simulated(), true, analysis.snapshots() + " snapshots", verdicts);
+    writeJunit(setup, analysis.simulated(), true, Text.count(analysis.snapshots(), "snapshot"), verdicts);
     return outcome(analysis, folder, verdicts);
   }
 
@@ -133,7 +134,7 @@ abstract class MeasuringCommand extends BaseCommand {
       table.line(
           (verdict.met() ? "Met: " : "NOT MET: ") + verdict.name() + ": " + verdict.message());
     }
-    table.line("The results are in " + folder.resolve(RunFiles.RESULT_ARRAYS));
+    table.line(Session.whereSaved(analysis, folder));
     Path report = folder.resolve(RunFiles.REPORT);
     if (Files.isRegularFile(report)) {
       json.put("report", report.toString());

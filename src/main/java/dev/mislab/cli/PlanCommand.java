@@ -1,5 +1,6 @@
 package dev.mislab.cli;
 
+import dev.mislab.base.Text;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
@@ -88,12 +89,9 @@ final class PlanCommand extends BaseCommand {
         plan.geometry().ms2());
     table.row(
         "Snapshots",
-        "%d: %d slots (%s) at %d of %d positions",
+        "%d: %s (%s) at %d of %s",
         plan.snapshots(),
-        plan.patterns().slots(),
-        settings.training().patterns(),
-        plan.route().length,
-        plan.geometry().positions().count());
+        Text.count(plan.patterns().slots(), "slot"), settings.training().patterns(), plan.route().length, Text.count(plan.geometry().positions().count(), "position"));
     table.row(
         "Route",
         "%s%s",

@@ -1,5 +1,6 @@
 package dev.mislab.cli;
 
+import dev.mislab.bench.Expectations;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
@@ -40,7 +41,7 @@ final class ReportCommand extends BaseCommand {
     }
     RunFolder run = RunFolder.open(folder);
     output.claimFile(file);
-    Report report = Report.of(run);
+    Report report = Report.of(run).judgedBy(Expectations.of(run)::unmet);
     report.write(file);
 
     ObjectNode json = Json.object().put("report", file.toString());
@@ -49,7 +50,8 @@ final class ReportCommand extends BaseCommand {
     json.set("warnings", Json.tree(report.warnings()));
     Table table = new Table();
     table.line("The report is " + file + (run.simulated() ? " (SIMULATED data)" : ""));
-    table.warnings(report.warnings());
+    report.unmetExpectations().forEach(unmet -> table.line("NOT MET: " + unmet));
+table.warnings(report.warnings());
     return Outcome.done(json, table.toString());
   }
 }

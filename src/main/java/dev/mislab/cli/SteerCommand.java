@@ -71,7 +71,8 @@ final class SteerCommand extends BaseCommand {
     if (!offline) {
       List<String> warnings = new ArrayList<>();
       RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, warnings));
-      err().println(Text.format("Measuring at position %d", steering.position() + 1));
+      monitor.onPhase(new PhaseNotices(err()::println));
+err().println(Text.format("Measuring at position %d", steering.position() + 1));
       report.add(
           SteeringTrial.perform(run, setup, steering, monitor, continuation.atStart()), warnings);
     }
@@ -80,7 +81,7 @@ final class SteerCommand extends BaseCommand {
 
   private void hear(Event event, List<String> warnings) {
     err().println(event.kind().key() + ": " + Text.printable(event.message()));
-    if (event.kind() == Event.Kind.WARNING) {
+    if (event.kind() == Event.Kind.WARNING || event.kind() == Event.Kind.SPOILED) {
       warnings.add(event.message());
     }
   }

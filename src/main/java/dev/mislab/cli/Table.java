@@ -12,7 +12,13 @@ final class Table {
     return Double.isFinite(value) ? Text.format("%.1f dB", value) : "unknown";
   }
 
-  static String duration(Duration time) {
+  /** What follows a value; nothing if its error was not worked out. */
+static String errorBar(double std, int decimals) {
+if (Double.isInfinite(std)) { return " (not identified)"; }
+return Double.isNaN(std) ? "" : Text.format(" +/- %." + decimals + "f", std);
+}
+
+static String duration(Duration time) {
     if (time.toMinutes() < 2) {
       return time.toSeconds() + " s";
     }

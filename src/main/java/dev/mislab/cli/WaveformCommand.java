@@ -71,9 +71,9 @@ final class WaveformCommand extends BaseCommand {
             .put("frames", frames)
             .put("sample_rate_hz", radio.sampleRateHz()),
         Text.format(
-            "Wrote %s and %s.%nLoop its %d channel(s) of %d samples (cf32_le) without a pause, at"
+            "Wrote %s and %s.%nLoop its %s of %d samples (cf32_le) without a pause, at"
                 + " %.0f samples/s.",
-            meta, data, radio.tx(), frames * frame.samples(), radio.sampleRateHz()));
+            meta, data, Text.count(radio.tx(), "channel"), frames * frame.samples(), radio.sampleRateHz()));
   }
 
   private void writeData(Path data, byte[] frame) throws IOException {

@@ -1,5 +1,7 @@
 package dev.mislab.estimate;
 
+import java.util.stream.IntStream;
+import java.util.Optional;
 import dev.mislab.base.StoppedException;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
@@ -21,6 +23,9 @@ final class Fisher {
   private static final int MAX_KEPT = 1600;
 
   private static final double RIDGE = 1e-11;
+
+/** A larger ridge would make an undetermined unknown look determined. */
+private static final double LARGEST_RIDGE = 1e-8;
 
   /** A variance this many times that of an orthogonal design is only bounded by the ridge. */
   private static final double UNDETERMINED = 1e6;
@@ -78,7 +83,11 @@ final class Fisher {
     for (int i = 0; i < kept; i++) {
       reduced.re(i)[i] = Math.max(0, reduced.re(i)[i]) + RIDGE * own.re(i)[i];
     }
-    Cholesky factor = Cholesky.of(reduced);
+    Optional<Cholesky> found = factorise(reduced, own);
+if (found.isEmpty()) {
+return unbounded(taps);
+}
+Cholesky factor = found.get();
     ComplexMatrix root = factor.inverseFactor();
     double[] keptVariances = root.columnEnergies();
     double[] theta = new double[taps];
@@ -89,7 +98,26 @@ final class Fisher {
     return new Variances(cascadeVariances(factor, root), theta);
   }
 
-  /** An entry errs by H dG + G dH, where dG has a part of its own and one that follows the kept. */
+  /**
+ * Where the data determines nothing, the elimination leaves only rounding errors, which are a fraction of the information before it and may be negative.
+ */
+private Optional<Cholesky> factorise(ComplexMatrix reduced, ComplexMatrix own) {
+Optional<Cholesky> factor = Cholesky.ifSemidefinite(reduced);
+for (double ridge = 10 * RIDGE; factor.isEmpty() && ridge < 2 * LARGEST_RIDGE; ridge *= 10) {
+for (int i = 0; i < kept; i++) { reduced.re(i)[i] += ridge * own.re(i)[i]; }
+factor = Cholesky.ifSemidefinite(reduced);
+}
+return factor;
+}
+
+private Variances unbounded(int taps) {
+Variances all = new Variances(new double[g.rows() * ht.rows()][elements], new double[taps]);
+IntStream.range(0, elements).forEach(all::markUndetermined);
+Arrays.fill(all.theta(), Double.POSITIVE_INFINITY);
+return all;
+}
+
+/** An entry errs by H dG + G dH, where dG has a part of its own and one that follows the kept. */
   private double[][] cascadeVariances(Cholesky factor, ComplexMatrix root) {
     double[] ownOfG = gBlock.inverseFactor().columnEnergies();
     double[][] variances = new double[g.rows() * ht.rows()][elements];

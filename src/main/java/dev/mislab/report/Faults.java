@@ -1,5 +1,6 @@
 package dev.mislab.report;
 
+import dev.mislab.base.Text;
 import dev.mislab.campaign.Event;
 import dev.mislab.estimate.Outlier;
 import java.util.ArrayList;
@@ -54,7 +55,7 @@ final class Faults {
         outliers.stream().map(outlier -> outlier.position() + 1).distinct().sorted().toList();
     html.add(
         "<p>The fit left out %s, at %s %s%s.</p>\n",
-        Words.count(outliers.size(), "snapshot"),
+        Text.count(outliers.size(), "snapshot"),
         positions.size() == 1 ? "position" : "positions",
         positions.stream()
             .limit(LISTED_POSITIONS)
@@ -81,7 +82,7 @@ final class Faults {
         .add(
             "<summary>%s%s</summary>",
             skipped > 0 ? "The last " + rows.size() + " of the journal's " : "",
-            Words.count(events.size(), "event"))
+            Text.count(events.size(), "event"))
         .table("log", List.of("Time (UTC)", "Event", "What happened"), rows)
         .add("</details>\n");
   }

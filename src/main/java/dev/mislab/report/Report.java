@@ -1,5 +1,6 @@
 package dev.mislab.report;
 
+import java.util.function.Function;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
@@ -22,11 +23,15 @@ import java.util.regex.Pattern;
  * What {@code report.html} says of a run.
  *
  * @param analysis empty while a run has too little data for an estimate
+ * @param unmetExpectations one line for each key under {@code [expect]} that the estimate fails
  */
-public record Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings) {
+public record Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings, List<String> unmetExpectations) {
   private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{(\\w+)}}");
 
-  /** The report of a run's estimate. */
+  /** A report with no unmet expectations. */
+public Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings) { this(run, analysis, warnings, List.of()); }
+
+/** The report of a run's estimate. */
   public static Report of(Analysis analysis) {
     return new Report(
         analysis.run().orElseThrow(), Optional.of(analysis), analysis.estimate().warnings());
@@ -43,7 +48,10 @@ public record Report(RunFolder run, Optional<Analysis> analysis, List<String> wa
     }
   }
 
-  /** Replaces the file, whole or not at all. */
+  /** This report, opening with the expectations that {@code unmet} finds its estimate to fail. */
+public Report judgedBy(Function<Analysis, List<String>> unmet) { return new Report(run, analysis, warnings, analysis.map(unmet).orElse(List.of())); }
+
+/** Replaces the file, whole or not at all. */
   public void write(Path file) throws IOException {
     Map<String, String> parts = parts();
     // One pass, so that a user's text that looks like a placeholder stays text.

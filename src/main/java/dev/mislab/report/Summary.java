@@ -1,5 +1,6 @@
 package dev.mislab.report;
 
+import java.util.List;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.Role;
@@ -24,7 +25,8 @@ final class Summary {
   static String of(Report report) {
     Summary summary = new Summary(report);
     summary.setting();
-    summary.verdict();
+    summary.expectations();
+summary.verdict();
     summary.figures();
     return summary.html.toString();
   }
@@ -37,7 +39,7 @@ final class Summary {
         settings.geometry().ms2().toString().replace('x', '×'),
         settings.radio().rx(),
         settings.radio().tx(),
-        Words.count(run.plan().patterns().slots(), "slot"),
+        Text.count(run.plan().patterns().slots(), "slot"),
         settings.phaseBits(),
         Words.fixed(settings.radio().carrierHz() / 1e9, 3));
     run.sessions().stream()
@@ -61,11 +63,19 @@ final class Summary {
     return devices.isEmpty() ? "" : " (simulated: " + devices + ")";
   }
 
-  private void verdict() {
-    boolean trusted = report.analysis().map(a -> a.estimate().trustworthy()).orElse(false);
+  private void expectations() {
+List<String> unmet = report.unmetExpectations();
+if (!unmet.isEmpty()) {
+html.add("<div id='expectations' class='verdict bad'><h2>%s NOT MET</h2><ul>", Text.count(unmet.size(), "expectation"));
+unmet.forEach(line -> html.add("<li>%s</li>", line));
+html.add("</ul></div>\n");
+}}
+
+private void verdict() {
+    
     html.add(
         "<div id='verdict' class='verdict %s'><h2>%s</h2>",
-        !trusted ? "bad" : report.warnings().isEmpty() ? "good" : "caution",
+        !trusted() ? "bad" : report.warnings().isEmpty() && report.unmetExpectations().isEmpty() ? "good" : "caution",
         report.analysis().map(Analysis::verdict).orElse("There is no estimate yet"));
     report.analysis().ifPresent(a -> html.add("<p>Model: %s.</p>", a.estimate().choice()));
     report
@@ -85,16 +95,23 @@ final class Summary {
         "Snapshots",
         String.valueOf(run.snapshots().size()),
         Text.format(
-            "%d of %d positions%s",
+            "%d of %s%s",
             run.completePositions().size(),
-            run.plan().route().length,
-            run.targetMet() ? "; target met" : run.finished() ? "" : "; unfinished"));
+            Text.count(run.plan().route().length, "position"),
+            ending()));
     Duration total = RunPlots.spent(run).values().stream().reduce(Duration.ZERO, Duration::plus);
-    figure("Time", Words.duration(total), Words.count(run.retries(), "repeated step"));
+    figure("Time", Words.duration(total), Text.count(run.retries(), "repeated step"));
     html.add("</dl>\n");
   }
 
-  private void fitFigures(Analysis analysis) {
+  private String ending() {
+if (run.targetMet()) { return trusted() ? "; target met" : "; ended early"; }
+return run.finished() ? "" : "; unfinished";
+}
+
+private boolean trusted() { return report.analysis().map(a -> a.estimate().trustworthy()).orElse(false); }
+
+private void fitFigures(Analysis analysis) {
     Estimate estimate = analysis.estimate();
     figure(
         "Cascade NMSE",

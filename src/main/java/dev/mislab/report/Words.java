@@ -24,9 +24,7 @@ final class Words {
     return Double.isFinite(value) ? fixed(value, 1) + " dB" : "unknown";
   }
 
-  static String count(long number, String noun) {
-    return number + " " + noun + (number == 1 ? "" : "s");
-  }
+  
 
   static String utc(Instant time) {
     return UTC.format(time);

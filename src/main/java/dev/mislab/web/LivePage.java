@@ -1,5 +1,7 @@
 package dev.mislab.web;
 
+import java.util.List;
+import dev.mislab.base.Text;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.campaign.Analysis;
@@ -42,17 +44,18 @@ public final class LivePage implements AutoCloseable {
     begun = new Begun(run.path(), run.plan(), run.simulated());
   }
 
-  /** Ends on the final estimate. */
-  public void finished(Analysis analysis, String message) {
+  /** Ends on the final estimate, and the lines of the expectations that it does not meet. */
+public void finished(Analysis analysis, List<String> unmet, String message) {
     estimate.conclude(analysis);
-    end("finished", message);
+    end("finished", unmet, message);
   }
 
   /** Ends without a result. */
   public void failed(boolean stoppedByUser, String reason) {
     String next =
         begun == null ? "" : "What was measured is kept; mislab resume continues the run.";
-    end(stoppedByUser ? "stopped" : "failed", reason.isEmpty() ? next : reason + ". " + next);
+    String message = reason.isEmpty() ? next : (Text.sentence(reason) + " " + next).strip();
+end(stoppedByUser ? "stopped" : "failed", List.of(), message);
   }
 
   /** Gives open pages a moment to fetch the ending. */
@@ -66,8 +69,8 @@ public final class LivePage implements AutoCloseable {
     server.close();
   }
 
-  private void end(String outcome, String message) {
-    ending = Json.object().put("outcome", outcome).put("message", message);
+  private void end(String outcome, List<String> unmet, String message) {
+    ending = Json.object().put("outcome", outcome).put("message", message).set("unmet", Json.tree(unmet));
     viewers.wake();
   }
 

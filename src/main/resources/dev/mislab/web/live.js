@@ -53,6 +53,9 @@
   function describe({ending, estimate, request, phase, done, total}) {
     if (ending?.outcome === 'finished') {
       if (!estimate.trustworthy) return ['Finished: do not trust the estimate', 'bad', ending.message];
+      if (ending.unmet.length) {
+        return ['Finished: expectations not met', 'bad', `${ending.unmet.join('; ')}. ${ending.message}`];
+      }
       return estimate.warnings.length
         ? ['Finished, with warnings', 'caution', ending.message]
         : ['Finished', 'good', ending.message];
@@ -88,7 +91,7 @@
       return;
     }
     const nmse = estimate.nmse === null ? 'unknown' : `${Charts.minus(estimate.nmse.toFixed(1))} dB`;
-    say('estimate', `${estimate.trustworthy ? '' : 'NOT TRUSTWORTHY. '}From ${estimate.positions} positions, ` +
+    say('estimate', `${estimate.trustworthy ? '' : 'NOT TRUSTWORTHY. '}From ${estimate.positions} position${estimate.positions === 1 ? '' : 's'}, ` +
       `by ${estimate.method}: cascade NMSE ${nmse} by the error bars.`);
     whenChanged('warnings', estimate.warnings, () =>
       byId('warnings').replaceChildren(...estimate.warnings.map(warning => element('li', warning))));

@@ -32,7 +32,10 @@ final class StageAdvice {
                   + " explains it; check ms2 and pitch_mm under [surface], the stage's steps per"
                   + " mm, and that the stage does not stall"));
     }
-    Placement placement = search.best();
+    if (search.isAmbiguous()) {
+return Optional.of(Finding.spoiling("MS2 was not where the positions say, and those measured cannot tell why; likely causes are swapped or reversed axes, a wrong origin_mm and a stage that slips"));
+}
+Placement placement = search.best();
     List<String> sentences = new ArrayList<>();
     if (!placement.axes().equals(Axes.RIGHT) || !placement.before().isNone()) {
       sentences.add(setUp(measurement, placement));
