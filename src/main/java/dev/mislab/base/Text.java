@@ -25,12 +25,16 @@ public final class Text {
   }
 
   /** A number with its noun, which must be one whose plural ends in a plain "s". */
-public static String count(long number, String noun) { return number + " " + noun + (number == 1 ? "" : "s"); }
+  public static String count(long number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : "s");
+  }
 
-/** The text, ending in one full stop. */
-public static String sentence(String text) { return text.endsWith(".") ? text : text + "."; }
+  /** The text, ending in one full stop. */
+  public static String sentence(String text) {
+    return text.endsWith(".") ? text : text + ".";
+  }
 
-public static String lower(String text) {
+  public static String lower(String text) {
     return text.toLowerCase(Locale.ROOT);
   }
 

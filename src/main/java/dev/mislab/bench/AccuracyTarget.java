@@ -38,10 +38,11 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
   private boolean isMetBy(RunFolder run) throws IOException {
     try {
       Measurement measurement = run.measurement();
-Estimate estimate = Estimator.fit(measurement, options);
+      Estimate estimate = Estimator.fit(measurement, options);
       LOG.info("{} positions give {} dB", measurement.y().positions(), estimate.expectedNmseDb());
-      // The final result's own judgement decides. It reads every raw file, so the bare fit goes first.
-return meets(estimate) && meets(Analysis.of(run, measurement, options).estimate());
+      // The final result's own judgement decides. It reads every raw file, so the bare fit goes
+      // first.
+      return meets(estimate) && meets(Analysis.of(run, measurement, options).estimate());
     } catch (InputException tooFew) {
       LOG.info("No estimate yet: {}", tooFew.getMessage());
       return false;
@@ -54,8 +55,15 @@ return meets(estimate) && meets(Analysis.of(run, measurement, options).estimate(
       return analysis;
     }
     Estimate estimate = analysis.estimate();
-String why = estimate.trustworthy() && Double.isFinite(estimate.expectedNmseDb()) ? Text.format("the error bars give %.1f dB", estimate.expectedNmseDb()) : "the error bars cannot be trusted";
-return analysis.withWarnings(List.of(Text.format("the target of %.1f dB was not met by a sound fit: %s", nmseDb.getAsDouble(), why)));
+    String why =
+        estimate.trustworthy() && Double.isFinite(estimate.expectedNmseDb())
+            ? Text.format("the error bars give %.1f dB", estimate.expectedNmseDb())
+            : "the error bars cannot be trusted";
+    return analysis.withWarnings(
+        List.of(
+            Text.format(
+                "the target of %.1f dB was not met by a sound fit: %s",
+                nmseDb.getAsDouble(), why)));
   }
 
   private boolean meets(Estimate estimate) {

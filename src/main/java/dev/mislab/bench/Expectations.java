@@ -44,17 +44,21 @@ public final class Expectations {
   }
 
   /** Those of a run's latest session. */
-public static Expectations of(RunFolder run) {
-SettingsTable stored = SettingsTable.stored(run.latestSettings(), run.path().toString(), run.path());
-return read(stored.table("expect"), run.settings());
-}
+  public static Expectations of(RunFolder run) {
+    SettingsTable stored =
+        SettingsTable.stored(run.latestSettings(), run.path().toString(), run.path());
+    return read(stored.table("expect"), run.settings());
+  }
 
-/** One line for each expectation that is not met. */
-public List<String> unmet(Analysis analysis) {
-return judge(analysis).stream().filter(v -> !v.met()).map(v -> v.name() + ": " + v.message()).toList();
-}
+  /** One line for each expectation that is not met. */
+  public List<String> unmet(Analysis analysis) {
+    return judge(analysis).stream()
+        .filter(v -> !v.met())
+        .map(v -> v.name() + ": " + v.message())
+        .toList();
+  }
 
-/** Empty if nothing is expected. Otherwise the estimate must be trustworthy as well. */
+  /** Empty if nothing is expected. Otherwise the estimate must be trustworthy as well. */
   public List<Verdict> judge(Analysis analysis) {
     List<Verdict> verdicts = new ArrayList<>();
     checks.forEach(check -> verdicts.add(check.apply(analysis)));
@@ -81,8 +85,10 @@ return judge(analysis).stream().filter(v -> !v.met()).map(v -> v.name() + ": " +
       return new Verdict(
           key, false, "not known for this run; without a simulated truth, use expected_nmse_db");
     }
-    if (found == Double.POSITIVE_INFINITY) { return new Verdict(key, false, "unbounded, because part of the channel is not identified"); }
-String number = key.endsWith("_db") ? "%.2f dB" : "%.0f";
+    if (found == Double.POSITIVE_INFINITY) {
+      return new Verdict(key, false, "unbounded, because part of the channel is not identified");
+    }
+    String number = key.endsWith("_db") ? "%.2f dB" : "%.0f";
     return new Verdict(
         key, found <= most, Text.format("found " + number + ", at most " + number, found, most));
   }
@@ -111,8 +117,12 @@ String number = key.endsWith("_db") ? "%.2f dB" : "%.0f";
         largest = off;
       }
     }
-    if (!Double.isFinite(largest)) { return new Verdict(key, false, Text.format("MS2 element %d is not identified", worst + 1)); }
-return new Verdict( key, largest <= tolerance,
+    if (!Double.isFinite(largest)) {
+      return new Verdict(key, false, Text.format("MS2 element %d is not identified", worst + 1));
+    }
+    return new Verdict(
+        key,
+        largest <= tolerance,
         Text.format(
             "MS2 element %d is farthest off, by %.2f; at most %.2f",
             worst + 1, largest, tolerance));

@@ -1,10 +1,10 @@
 package dev.mislab.bench;
 
-import dev.mislab.base.StoppedException;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.campaign.Acquisition;
@@ -45,22 +45,27 @@ public record Session(
     Consumer<RunFolder> begun,
     UnaryOperator<Analysis> review) {
 
-  private static final String NOT_SAVED = "the run was finished already, and its result files keep their earlier estimate,"
- + " not this one; save this one with mislab estimate --out FILE";
+  private static final String NOT_SAVED =
+      "the run was finished already, and its result files keep their earlier estimate,"
+          + " not this one; save this one with mislab estimate --out FILE";
 
-/** A session that stores the analysis as it is. */
+  /** A session that stores the analysis as it is. */
   public Session(
       Setup setup, FitOptions fit, Wiring wiring, RunMonitor monitor, Consumer<RunFolder> begun) {
     this(setup, fit, wiring, monitor, begun, UnaryOperator.identity());
   }
 
-  /** Says where the arrays of an analysis that a session returned are, or that they are not saved. */
-public static String whereSaved(Analysis analysis, Path folder) {
-Path file = folder.resolve(RunFiles.RESULT_ARRAYS);
-return analysis.estimate().warnings().contains(NOT_SAVED) ? "This estimate was not saved; the earlier one is in " + file : "The results are in " + file;
-}
+  /**
+   * Says where the arrays of an analysis that a session returned are, or that they are not saved.
+   */
+  public static String whereSaved(Analysis analysis, Path folder) {
+    Path file = folder.resolve(RunFiles.RESULT_ARRAYS);
+    return analysis.estimate().warnings().contains(NOT_SAVED)
+        ? "This estimate was not saved; the earlier one is in " + file
+        : "The results are in " + file;
+  }
 
-/** This session, estimating with a calibration in place of its own method. */
+  /** This session, estimating with a calibration in place of its own method. */
   public Session with(AppliedCalibration calibration) {
     return new Session(setup, calibration.options(), wiring, monitor, begun, calibration::review);
   }
@@ -149,8 +154,7 @@ return analysis.estimate().warnings().contains(NOT_SAVED) ? "This estimate was n
         writer.vouchFor(RunFiles.RESULT_SUMMARY);
       }
     } else if (!isStored(analysis, folder)) {
-      analysis =
-          analysis.withWarnings(List.of(NOT_SAVED));
+      analysis = analysis.withWarnings(List.of(NOT_SAVED));
     }
     List<String> trouble = writeReport(analysis, measured, stored);
     monitor.enter(Phase.ENDED);
@@ -166,11 +170,15 @@ return analysis.estimate().warnings().contains(NOT_SAVED) ? "This estimate was n
     try {
       // A report from before the run was finished must not outlive a failure here.
       Files.deleteIfExists(file);
-      (storedEarlier ? Report.of(run) : Report.of(analysis)).judgedBy(setup.expectations()::unmet).write(file);
+      (storedEarlier ? Report.of(run) : Report.of(analysis))
+          .judgedBy(setup.expectations()::unmet)
+          .write(file);
       return List.of();
-    } catch (StoppedException stopped) { throw stopped; } catch (IOException | RuntimeException | OutOfMemoryError e) {
-// An interrupt also shows as a failure of whichever file was being read.
-StoppedException.throwIfInterrupted();
+    } catch (StoppedException stopped) {
+      throw stopped;
+    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+      // An interrupt also shows as a failure of whichever file was being read.
+      StoppedException.throwIfInterrupted();
       return List.of(
           Text.format(
               "%s could not be written (%s); the result is stored, and mislab report tries again",

@@ -188,9 +188,7 @@ public final class Acquisition {
   }
 
   private void end(RunWriter writer, String outcome) throws IOException {
-    for (String warning : instruments.sounder().warnings()) {
-      instruments.tell(Event.of(Event.Kind.WARNING, Role.RADIO, warning));
-    }
+    instruments.tellSignalWarnings();
     LOG.info("Session {} ended: {}", session, outcome);
     writer.endSession(outcome, instruments.monitor().spent());
   }

@@ -139,6 +139,11 @@ public final class Instruments implements AutoCloseable {
     }
   }
 
+  /** Tells, as warnings, what the receiver has noticed about the signal in this session. */
+  void tellSignalWarnings() {
+    sounder.warnings().forEach(warning -> tell(Event.of(Event.Kind.WARNING, Role.RADIO, warning)));
+  }
+
   /** Checks for lost steps if the settings say so, and parks. */
   public void finish() {
     positioner.finish(this::tell);

@@ -69,7 +69,7 @@ public final class RunMonitor {
   private List<Integer> completePositions = List.of();
   private double[] antennaSnrDb = {};
   private @Nullable Thread runner;
-private Consumer<Phase> phaseListener = entered -> {};
+  private Consumer<Phase> phaseListener = entered -> {};
 
   /** The listener hears each event on the campaign's thread. */
   public RunMonitor(Progress progress, Consumer<Event> listener) {
@@ -111,9 +111,11 @@ private Consumer<Phase> phaseListener = entered -> {};
   }
 
   /** The listener hears each phase that is entered, on the campaign's thread, and must be quick. */
-public synchronized void onPhase(Consumer<Phase> listener) { phaseListener = listener; }
+  public synchronized void onPhase(Consumer<Phase> listener) {
+    phaseListener = listener;
+  }
 
-/** Ends the present phase and begins another. Returns the one that ended. */
+  /** Ends the present phase and begins another. Returns the one that ended. */
   public synchronized Phase enter(Phase next) {
     Phase ended = phase;
     long now = System.nanoTime();
@@ -122,7 +124,7 @@ public synchronized void onPhase(Consumer<Phase> listener) { phaseListener = lis
     }
     phase = next;
     phaseStartNanos = now;
-phaseListener.accept(next);
+    phaseListener.accept(next);
     return ended;
   }
 

@@ -22,8 +22,12 @@ final class AnalysisText {
         "%d at %s%s%s",
         analysis.snapshots(),
         Text.count(analysis.measurement().y().positions(), "position"),
-        analysis.run().filter(run -> run.targetMet() && estimate.trustworthy()).isPresent() ? "; the target is met" : "",
-        retries == 0 ? "" : "; " + Text.count(retries, "step") + (retries == 1 ? " was" : " were") + " repeated");
+        analysis.run().filter(run -> run.targetMet() && estimate.trustworthy()).isPresent()
+            ? "; the target is met"
+            : "",
+        retries == 0
+            ? ""
+            : "; " + Text.count(retries, "step") + (retries == 1 ? " was" : " were") + " repeated");
     table.row("Model", "%s", estimate.choice());
     analysis.calibration().ifPresent(name -> table.row("Calibration", "%s", name));
     table.row(
@@ -49,11 +53,15 @@ final class AnalysisText {
   }
 
   private static String response(ElementResponse theta) {
-if (Double.isInfinite(theta.phaseStdDeg()) || !Double.isFinite(theta.lossDb())) { return "not identified"; }
-return Text.format("%7.2f%s degrees, loss %5.2f dB", theta.phaseDeg(), Table.errorBar(theta.phaseStdDeg(), 2), theta.lossDb());
-}
+    if (Double.isInfinite(theta.phaseStdDeg()) || !Double.isFinite(theta.lossDb())) {
+      return "not identified";
+    }
+    return Text.format(
+        "%7.2f%s degrees, loss %5.2f dB",
+        theta.phaseDeg(), Table.errorBar(theta.phaseStdDeg(), 2), theta.lossDb());
+  }
 
-private static void theta(Table table, Estimate estimate) {
+  private static void theta(Table table, Estimate estimate) {
     List<ElementResponse> responses = ElementResponse.of(estimate);
     int elements = responses.size();
     for (int n = 0; n < Math.min(elements, THETA_LINES); n++) {

@@ -43,10 +43,12 @@ abstract class BaseCommand implements Callable<Integer> {
   /** Prints a server's result, and waits for Ctrl-C or SIGTERM. */
   final Outcome serveUntilStopped(Outcome outcome) {
     announce(outcome);
-if (spec.commandLine().getOut().checkError()) {
-// Nobody has learnt the server's address.
-return outcome; }
-try { new CountDownLatch(1).await();
+    if (spec.commandLine().getOut().checkError()) {
+      // Nobody has learnt the server's address.
+      return outcome;
+    }
+    try {
+      new CountDownLatch(1).await();
     } catch (InterruptedException stopped) {
       return new Outcome(outcome.json(), outcome.text(), Failures.INTERRUPTED);
     }

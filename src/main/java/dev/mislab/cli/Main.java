@@ -51,9 +51,12 @@ public final class Main {
   static int run(PrintWriter out, PrintWriter err, String... args) {
     try {
       int exitCode = commandLine().setOut(out).setErr(err).execute(args);
-if (!out.checkError()) { return exitCode; }
-err.println("mislab: standard output could not be written; its disk may be full, or its pipe closed");
-return exitCode == 0 ? Failures.OTHER : exitCode;
+      if (!out.checkError()) {
+        return exitCode;
+      }
+      err.println(
+          "mislab: standard output could not be written; its disk may be full, or its pipe closed");
+      return exitCode == 0 ? Failures.OTHER : exitCode;
     } finally {
       out.flush();
       err.flush();

@@ -67,7 +67,7 @@ abstract class MeasuringCommand extends BaseCommand {
     try (ProgressDisplay progress = progress("Measuring")) {
       RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
       monitor.onPhase(new PhaseNotices(progress::say));
-Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
+      Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
       analysis =
           ui.begin(start, calibrated.map(session::with).orElse(session), folder, progress::say);
     } catch (IOException | RuntimeException failure) {
@@ -79,7 +79,8 @@ Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
     }
     onFailure(null);
     List<Verdict> verdicts = setup.expectations().judge(analysis);
-    writeJunit(setup, analysis.simulated(), true, Text.count(analysis.snapshots(), "snapshot"), verdicts);
+    writeJunit(
+        setup, analysis.simulated(), true, Text.count(analysis.snapshots(), "snapshot"), verdicts);
     return outcome(analysis, folder, verdicts);
   }
 

@@ -1,9 +1,9 @@
 package dev.mislab.cli;
 
-import dev.mislab.base.Text;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.Text;
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.Settings;
@@ -91,7 +91,10 @@ final class PlanCommand extends BaseCommand {
         "Snapshots",
         "%d: %s (%s) at %d of %s",
         plan.snapshots(),
-        Text.count(plan.patterns().slots(), "slot"), settings.training().patterns(), plan.route().length, Text.count(plan.geometry().positions().count(), "position"));
+        Text.count(plan.patterns().slots(), "slot"),
+        settings.training().patterns(),
+        plan.route().length,
+        Text.count(plan.geometry().positions().count(), "position"));
     table.row(
         "Route",
         "%s%s",

@@ -1,9 +1,9 @@
 package dev.mislab.cli;
 
-import java.io.Console;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
+import java.io.Console;
 import java.io.PrintWriter;
 import java.time.Duration;
 import me.tongfei.progressbar.DelegatingProgressBarConsumer;
@@ -87,18 +87,23 @@ final class ProgressDisplay implements Progress, AutoCloseable {
     err.flush();
   }
 
-  /** Java cannot ask about standard error alone, so the launcher tells it. A batch file cannot ask either, and says "console" to let standard input and output decide. */
-private static boolean isTerminal() {
-String told = System.getProperty("mislab.terminal", "false");
-return told.equals("console") ? hasConsole() : Boolean.parseBoolean(told);
-}
+  /**
+   * Java cannot ask about standard error alone, so the launcher tells it. A batch file cannot ask
+   * either, and says "console" to let standard input and output decide.
+   */
+  private static boolean isTerminal() {
+    String told = System.getProperty("mislab.terminal", "false");
+    return told.equals("console") ? hasConsole() : Boolean.parseBoolean(told);
+  }
 
-@SuppressWarnings("SystemConsoleNull") // It can be null on Java 17.
-private static boolean hasConsole() {
-Console console = System.console();
-try {
-// Java 22 to 24 have a console even when the streams are redirected.
-return console != null && (boolean) Console.class.getMethod("isTerminal").invoke(console);
-} catch (ReflectiveOperationException beforeJava22) { return true; }
-}
+  @SuppressWarnings("SystemConsoleNull") // It can be null on Java 17.
+  private static boolean hasConsole() {
+    Console console = System.console();
+    try {
+      // Java 22 to 24 have a console even when the streams are redirected.
+      return console != null && (boolean) Console.class.getMethod("isTerminal").invoke(console);
+    } catch (ReflectiveOperationException beforeJava22) {
+      return true;
+    }
+  }
 }

@@ -1,10 +1,10 @@
 package dev.mislab.cli;
 
-import dev.mislab.bench.Expectations;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
+import dev.mislab.bench.Expectations;
 import dev.mislab.campaign.RunFiles;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.report.Report;
@@ -51,7 +51,7 @@ final class ReportCommand extends BaseCommand {
     Table table = new Table();
     table.line("The report is " + file + (run.simulated() ? " (SIMULATED data)" : ""));
     report.unmetExpectations().forEach(unmet -> table.line("NOT MET: " + unmet));
-table.warnings(report.warnings());
+    table.warnings(report.warnings());
     return Outcome.done(json, table.toString());
   }
 }

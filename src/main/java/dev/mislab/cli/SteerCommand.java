@@ -72,7 +72,7 @@ final class SteerCommand extends BaseCommand {
       List<String> warnings = new ArrayList<>();
       RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, warnings));
       monitor.onPhase(new PhaseNotices(err()::println));
-err().println(Text.format("Measuring at position %d", steering.position() + 1));
+      err().println(Text.format("Measuring at position %d", steering.position() + 1));
       report.add(
           SteeringTrial.perform(run, setup, steering, monitor, continuation.atStart()), warnings);
     }

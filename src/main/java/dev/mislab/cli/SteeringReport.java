@@ -50,9 +50,12 @@ final class SteeringReport {
     if (!Double.isFinite(offDb) || Math.abs(offDb) > TOLERANCE_DB) {
       warnings.add(
           Text.format(
-              "the measured gain is %s where %s was predicted: the room or the bench has changed"
-                  + " since the run, or the estimate is poor; run the campaign again",
-              Table.decibels(performed.measured().gainDb()), Table.decibels(predicted.gainDb())));
+              "the measured gain is %s where %s was predicted: %s",
+              Table.decibels(performed.measured().gainDb()),
+              Table.decibels(predicted.gainDb()),
+              heard.isEmpty()
+                  ? "the room or the bench has changed since the run, or the estimate is poor; run the campaign again"
+                  : "see the trial's other warnings first; otherwise the room or the bench has changed, or the estimate is poor"));
     }
   }
 

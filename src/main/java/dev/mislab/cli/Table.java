@@ -13,12 +13,14 @@ final class Table {
   }
 
   /** What follows a value; nothing if its error was not worked out. */
-static String errorBar(double std, int decimals) {
-if (Double.isInfinite(std)) { return " (not identified)"; }
-return Double.isNaN(std) ? "" : Text.format(" +/- %." + decimals + "f", std);
-}
+  static String errorBar(double std, int decimals) {
+    if (Double.isInfinite(std)) {
+      return " (not identified)";
+    }
+    return Double.isNaN(std) ? "" : Text.format(" +/- %." + decimals + "f", std);
+  }
 
-static String duration(Duration time) {
+  static String duration(Duration time) {
     if (time.toMinutes() < 2) {
       return time.toSeconds() + " s";
     }

@@ -47,7 +47,10 @@ final class UiOption {
       say.accept("Live page: " + page.address());
       try {
         Analysis analysis = start.begin(shownOn(page, session));
-        page.finished(analysis, session.setup().expectations().unmet(analysis), Session.whereSaved(analysis, folder));
+        page.finished(
+            analysis,
+            session.setup().expectations().unmet(analysis),
+            Session.whereSaved(analysis, folder));
         return analysis;
       } catch (IOException | RuntimeException failure) {
         boolean stopped = Failures.exitCode(failure) == Failures.INTERRUPTED;

@@ -73,7 +73,11 @@ final class WaveformCommand extends BaseCommand {
         Text.format(
             "Wrote %s and %s.%nLoop its %s of %d samples (cf32_le) without a pause, at"
                 + " %.0f samples/s.",
-            meta, data, Text.count(radio.tx(), "channel"), frames * frame.samples(), radio.sampleRateHz()));
+            meta,
+            data,
+            Text.count(radio.tx(), "channel"),
+            frames * frame.samples(),
+            radio.sampleRateHz()));
   }
 
   private void writeData(Path data, byte[] frame) throws IOException {

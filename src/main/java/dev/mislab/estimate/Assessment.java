@@ -251,7 +251,9 @@ final class Assessment {
   private String choice() {
     Model model = fit.model();
     String reason;
-    if (options.method() != Method.AUTO) {
+    if (options.method() == Method.BALS) {
+      reason = "with the response of MS2 given";
+    } else if (options.method() != Method.AUTO) {
       reason = "as asked";
     } else if (model.isFree()) {
       reason = "because an ideal MS2 leaves structure in the residual that a free D explains";

@@ -1,7 +1,5 @@
 package dev.mislab.estimate;
 
-import java.util.stream.IntStream;
-import java.util.Optional;
 import dev.mislab.base.StoppedException;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
@@ -9,6 +7,8 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * The inverse Fisher information of an ideal or given layer, for noise of unit variance: the
@@ -24,8 +24,8 @@ final class Fisher {
 
   private static final double RIDGE = 1e-11;
 
-/** A larger ridge would make an undetermined unknown look determined. */
-private static final double LARGEST_RIDGE = 1e-8;
+  /** A larger ridge would make an undetermined unknown look determined. */
+  private static final double LARGEST_RIDGE = 1e-8;
 
   /** A variance this many times that of an orthogonal design is only bounded by the ridge. */
   private static final double UNDETERMINED = 1e6;
@@ -84,10 +84,10 @@ private static final double LARGEST_RIDGE = 1e-8;
       reduced.re(i)[i] = Math.max(0, reduced.re(i)[i]) + RIDGE * own.re(i)[i];
     }
     Optional<Cholesky> found = factorise(reduced, own);
-if (found.isEmpty()) {
-return unbounded(taps);
-}
-Cholesky factor = found.get();
+    if (found.isEmpty()) {
+      return unbounded(taps);
+    }
+    Cholesky factor = found.get();
     ComplexMatrix root = factor.inverseFactor();
     double[] keptVariances = root.columnEnergies();
     double[] theta = new double[taps];
@@ -99,25 +99,28 @@ Cholesky factor = found.get();
   }
 
   /**
- * Where the data determines nothing, the elimination leaves only rounding errors, which are a fraction of the information before it and may be negative.
- */
-private Optional<Cholesky> factorise(ComplexMatrix reduced, ComplexMatrix own) {
-Optional<Cholesky> factor = Cholesky.ifSemidefinite(reduced);
-for (double ridge = 10 * RIDGE; factor.isEmpty() && ridge < 2 * LARGEST_RIDGE; ridge *= 10) {
-for (int i = 0; i < kept; i++) { reduced.re(i)[i] += ridge * own.re(i)[i]; }
-factor = Cholesky.ifSemidefinite(reduced);
-}
-return factor;
-}
+   * Where the data determines nothing, the elimination leaves only rounding errors, which are a
+   * fraction of the information before it and may be negative.
+   */
+  private Optional<Cholesky> factorise(ComplexMatrix reduced, ComplexMatrix own) {
+    Optional<Cholesky> factor = Cholesky.ifSemidefinite(reduced);
+    for (double ridge = 10 * RIDGE; factor.isEmpty() && ridge < 2 * LARGEST_RIDGE; ridge *= 10) {
+      for (int i = 0; i < kept; i++) {
+        reduced.re(i)[i] += ridge * own.re(i)[i];
+      }
+      factor = Cholesky.ifSemidefinite(reduced);
+    }
+    return factor;
+  }
 
-private Variances unbounded(int taps) {
-Variances all = new Variances(new double[g.rows() * ht.rows()][elements], new double[taps]);
-IntStream.range(0, elements).forEach(all::markUndetermined);
-Arrays.fill(all.theta(), Double.POSITIVE_INFINITY);
-return all;
-}
+  private Variances unbounded(int taps) {
+    Variances all = new Variances(new double[g.rows() * ht.rows()][elements], new double[taps]);
+    IntStream.range(0, elements).forEach(all::markUndetermined);
+    Arrays.fill(all.theta(), Double.POSITIVE_INFINITY);
+    return all;
+  }
 
-/** An entry errs by H dG + G dH, where dG has a part of its own and one that follows the kept. */
+  /** An entry errs by H dG + G dH, where dG has a part of its own and one that follows the kept. */
   private double[][] cascadeVariances(Cholesky factor, ComplexMatrix root) {
     double[] ownOfG = gBlock.inverseFactor().columnEnergies();
     double[][] variances = new double[g.rows() * ht.rows()][elements];

@@ -1,7 +1,7 @@
 package dev.mislab.math;
 
-import java.util.Optional;
 import java.util.Arrays;
+import java.util.Optional;
 import org.ejml.data.ZMatrixRMaj;
 import org.ejml.dense.row.factory.DecompositionFactory_ZDRM;
 
@@ -10,13 +10,14 @@ import org.ejml.dense.row.factory.DecompositionFactory_ZDRM;
  * substitutions are ours, so that they are vectorised over the right-hand sides.
  *
  * <p>The diagonal is raised by a tiny fraction of itself, so a singular matrix gives a bounded
- * solution and a huge inverse instead of a failure. A matrix that is indefinite by more than rounding is refused.
+ * solution and a huge inverse instead of a failure. A matrix that is indefinite by more than
+ * rounding is refused.
  */
 public final class Cholesky {
   private static final double LEAST_RIDGE = 1e-12;
 
-/** The most that rounding can have taken from a semidefinite matrix, as a fraction of it. */
-private static final double ROUNDING = 1e-8;
+  /** The most that rounding can have taken from a semidefinite matrix, as a fraction of it. */
+  private static final double ROUNDING = 1e-8;
 
   /** Minus L, with each row divided by its diagonal entry. */
   private final ComplexMatrix steps;
@@ -34,39 +35,54 @@ private static final double ROUNDING = 1e-8;
   }
 
   /**
- * Factorises {@code a} with its diagonal raised by the fraction {@code ridge}, or by up to 1e-8 if rounding calls for that.
- *
- * @throws ArithmeticException if the matrix is indefinite
- */
-public static Cholesky of(ComplexMatrix a, double ridge) {
-return factorise(a, ridge).orElseThrow(() -> new ArithmeticException("the matrix is not positive semidefinite"));
-}
+   * Factorises {@code a} with its diagonal raised by the fraction {@code ridge}, or by up to 1e-8
+   * if rounding calls for that.
+   *
+   * @throws ArithmeticException if the matrix is indefinite
+   */
+  public static Cholesky of(ComplexMatrix a, double ridge) {
+    return factorise(a, ridge)
+        .orElseThrow(() -> new ArithmeticException("the matrix is not positive semidefinite"));
+  }
 
-/** Empty if the matrix is indefinite. */
-public static Optional<Cholesky> ifSemidefinite(ComplexMatrix a) { return factorise(a, LEAST_RIDGE); }
+  /** Empty if the matrix is indefinite. */
+  public static Optional<Cholesky> ifSemidefinite(ComplexMatrix a) {
+    return factorise(a, LEAST_RIDGE);
+  }
 
-private static Optional<Cholesky> factorise(ComplexMatrix a, double ridge) {
+  private static Optional<Cholesky> factorise(ComplexMatrix a, double ridge) {
     int size = a.rows();
     double[] norms = new double[size];
     for (int i = 0; i < size; i++) {
       norms[i] = a.re(i)[i] > Double.MIN_NORMAL ? 1 / Math.sqrt(a.re(i)[i]) : 0;
-if (norms[i] == 0 && hasEntries(a, i)) { return Optional.empty(); } }
+      if (norms[i] == 0 && hasEntries(a, i)) {
+        return Optional.empty();
+      }
+    }
     for (double raise = ridge; raise <= Math.max(ridge, 2 * ROUNDING); raise *= 100) {
       ZMatrixRMaj work = withUnitDiagonal(a, norms, raise);
       // The decomposition overwrites its argument with L.
       if (DecompositionFactory_ZDRM.chol(size, true).decompose(work)) {
         return Optional.of(fromFactor(work, norms));
       }
-    } return Optional.empty(); }
+    }
+    return Optional.empty();
+  }
 
-/** In a semidefinite matrix, a row without a positive diagonal entry is all zeros. */
-private static boolean hasEntries(ComplexMatrix a, int row) {
-double largest = Double.MIN_NORMAL;
-for (int i = 0; i < a.rows(); i++) { largest = Math.max(largest, a.re(i)[i]); }
-for (int j = 0; j < a.columns(); j++) {
-if (Math.hypot(a.re(row)[j], a.im(row)[j]) > Math.max(Double.MIN_NORMAL, ROUNDING * largest)) { return true; } }
-return false;
-}
+  /** In a semidefinite matrix, a row without a positive diagonal entry is all zeros. */
+  private static boolean hasEntries(ComplexMatrix a, int row) {
+    double largest = Double.MIN_NORMAL;
+    for (int i = 0; i < a.rows(); i++) {
+      largest = Math.max(largest, a.re(i)[i]);
+    }
+    for (int j = 0; j < a.columns(); j++) {
+      if (Math.hypot(a.re(row)[j], a.im(row)[j])
+          > Math.max(Double.MIN_NORMAL, ROUNDING * largest)) {
+        return true;
+      }
+    }
+    return false;
+  }
 
   private static ZMatrixRMaj withUnitDiagonal(ComplexMatrix a, double[] norms, double raise) {
     int size = a.rows();

@@ -1,6 +1,5 @@
 package dev.mislab.report;
 
-import java.util.function.Function;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
@@ -16,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -25,13 +25,19 @@ import java.util.regex.Pattern;
  * @param analysis empty while a run has too little data for an estimate
  * @param unmetExpectations one line for each key under {@code [expect]} that the estimate fails
  */
-public record Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings, List<String> unmetExpectations) {
+public record Report(
+    RunFolder run,
+    Optional<Analysis> analysis,
+    List<String> warnings,
+    List<String> unmetExpectations) {
   private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{(\\w+)}}");
 
   /** A report with no unmet expectations. */
-public Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings) { this(run, analysis, warnings, List.of()); }
+  public Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings) {
+    this(run, analysis, warnings, List.of());
+  }
 
-/** The report of a run's estimate. */
+  /** The report of a run's estimate. */
   public static Report of(Analysis analysis) {
     return new Report(
         analysis.run().orElseThrow(), Optional.of(analysis), analysis.estimate().warnings());
@@ -49,9 +55,11 @@ public Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings)
   }
 
   /** This report, opening with the expectations that {@code unmet} finds its estimate to fail. */
-public Report judgedBy(Function<Analysis, List<String>> unmet) { return new Report(run, analysis, warnings, analysis.map(unmet).orElse(List.of())); }
+  public Report judgedBy(Function<Analysis, List<String>> unmet) {
+    return new Report(run, analysis, warnings, analysis.map(unmet).orElse(List.of()));
+  }
 
-/** Replaces the file, whole or not at all. */
+  /** Replaces the file, whole or not at all. */
   public void write(Path file) throws IOException {
     Map<String, String> parts = parts();
     // One pass, so that a user's text that looks like a placeholder stays text.

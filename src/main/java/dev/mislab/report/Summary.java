@@ -1,6 +1,5 @@
 package dev.mislab.report;
 
-import java.util.List;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.Role;
@@ -9,6 +8,7 @@ import dev.mislab.campaign.Settings;
 import dev.mislab.estimate.Estimate;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.Collectors;
 
 /** The report's first screen: what was measured, the verdict and the key figures. */
@@ -26,7 +26,7 @@ final class Summary {
     Summary summary = new Summary(report);
     summary.setting();
     summary.expectations();
-summary.verdict();
+    summary.verdict();
     summary.figures();
     return summary.html.toString();
   }
@@ -64,18 +64,25 @@ summary.verdict();
   }
 
   private void expectations() {
-List<String> unmet = report.unmetExpectations();
-if (!unmet.isEmpty()) {
-html.add("<div id='expectations' class='verdict bad'><h2>%s NOT MET</h2><ul>", Text.count(unmet.size(), "expectation"));
-unmet.forEach(line -> html.add("<li>%s</li>", line));
-html.add("</ul></div>\n");
-}}
+    List<String> unmet = report.unmetExpectations();
+    if (!unmet.isEmpty()) {
+      html.add(
+          "<div id='expectations' class='verdict bad'><h2>%s NOT MET</h2><ul>",
+          Text.count(unmet.size(), "expectation"));
+      unmet.forEach(line -> html.add("<li>%s</li>", line));
+      html.add("</ul></div>\n");
+    }
+  }
 
-private void verdict() {
-    
+  private void verdict() {
+
     html.add(
         "<div id='verdict' class='verdict %s'><h2>%s</h2>",
-        !trusted() ? "bad" : report.warnings().isEmpty() && report.unmetExpectations().isEmpty() ? "good" : "caution",
+        !trusted()
+            ? "bad"
+            : report.warnings().isEmpty() && report.unmetExpectations().isEmpty()
+                ? "good"
+                : "caution",
         report.analysis().map(Analysis::verdict).orElse("There is no estimate yet"));
     report.analysis().ifPresent(a -> html.add("<p>Model: %s.</p>", a.estimate().choice()));
     report
@@ -105,13 +112,17 @@ private void verdict() {
   }
 
   private String ending() {
-if (run.targetMet()) { return trusted() ? "; target met" : "; ended early"; }
-return run.finished() ? "" : "; unfinished";
-}
+    if (run.targetMet()) {
+      return trusted() ? "; target met" : "; ended early";
+    }
+    return run.finished() ? "" : "; unfinished";
+  }
 
-private boolean trusted() { return report.analysis().map(a -> a.estimate().trustworthy()).orElse(false); }
+  private boolean trusted() {
+    return report.analysis().map(a -> a.estimate().trustworthy()).orElse(false);
+  }
 
-private void fitFigures(Analysis analysis) {
+  private void fitFigures(Analysis analysis) {
     Estimate estimate = analysis.estimate();
     figure(
         "Cascade NMSE",

@@ -24,8 +24,6 @@ final class Words {
     return Double.isFinite(value) ? fixed(value, 1) + " dB" : "unknown";
   }
 
-  
-
   static String utc(Instant time) {
     return UTC.format(time);
   }

@@ -1,15 +1,15 @@
 package dev.mislab.web;
 
-import java.util.List;
-import dev.mislab.base.Text;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
+import dev.mislab.base.Text;
 import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.RunMonitor;
 import dev.mislab.campaign.Settings;
 import dev.mislab.estimate.FitOptions;
 import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +45,7 @@ public final class LivePage implements AutoCloseable {
   }
 
   /** Ends on the final estimate, and the lines of the expectations that it does not meet. */
-public void finished(Analysis analysis, List<String> unmet, String message) {
+  public void finished(Analysis analysis, List<String> unmet, String message) {
     estimate.conclude(analysis);
     end("finished", unmet, message);
   }
@@ -55,7 +55,7 @@ public void finished(Analysis analysis, List<String> unmet, String message) {
     String next =
         begun == null ? "" : "What was measured is kept; mislab resume continues the run.";
     String message = reason.isEmpty() ? next : (Text.sentence(reason) + " " + next).strip();
-end(stoppedByUser ? "stopped" : "failed", List.of(), message);
+    end(stoppedByUser ? "stopped" : "failed", List.of(), message);
   }
 
   /** Gives open pages a moment to fetch the ending. */
@@ -70,7 +70,11 @@ end(stoppedByUser ? "stopped" : "failed", List.of(), message);
   }
 
   private void end(String outcome, List<String> unmet, String message) {
-    ending = Json.object().put("outcome", outcome).put("message", message).set("unmet", Json.tree(unmet));
+    ending =
+        Json.object()
+            .put("outcome", outcome)
+            .put("message", message)
+            .set("unmet", Json.tree(unmet));
     viewers.wake();
   }
 

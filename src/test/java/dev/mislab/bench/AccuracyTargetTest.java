@@ -31,17 +31,20 @@ class AccuracyTargetTest {
     assertThat(Sessions.of(TARGET).resume(folder, false).snapshots()).isEqualTo(256);
   }
 
-  @Test void aDeadAntennaNeverMeetsTheTarget() throws IOException {
-CampaignText dead = CampaignText.small().with("training.target_nmse_db = -10", "sim.mistake_dead_rx = [2]");
+  @Test
+  void aDeadAntennaNeverMeetsTheTarget() throws IOException {
+    CampaignText dead =
+        CampaignText.small().with("training.target_nmse_db = -10", "sim.mistake_dead_rx = [2]");
 
-Analysis analysis = Sessions.of(dead).run(folder, false);
+    Analysis analysis = Sessions.of(dead).run(folder, false);
 
-assertThat(RunFolder.open(folder).targetMet()).isFalse();
-assertThat(analysis.measurement().positions()).hasSize(9);
-assertThat(analysis.estimate().warnings()).anyMatch(w -> w.contains("antenna 2 is dead"));
-}
+    assertThat(RunFolder.open(folder).targetMet()).isFalse();
+    assertThat(analysis.measurement().positions()).hasSize(9);
+    assertThat(analysis.estimate().warnings()).anyMatch(w -> w.contains("antenna 2 is dead"));
+  }
 
-@Test void saysSoWhenThePositionsRunOutFirst() throws IOException {
+  @Test
+  void saysSoWhenThePositionsRunOutFirst() throws IOException {
     CampaignText greedy = CampaignText.small().with("training.target_nmse_db = -40");
     Analysis analysis = Sessions.of(greedy).run(folder, false);
 

@@ -27,7 +27,8 @@ class SessionTest {
           return analysis;
         };
     Session stopped =
-        new Session(plain.setup(), plain.fit(), Wiring.PLAIN, RunMonitor.unwatched(), run -> {}, interrupt);
+        new Session(
+            plain.setup(), plain.fit(), Wiring.PLAIN, RunMonitor.unwatched(), run -> {}, interrupt);
 
     assertThatThrownBy(() -> stopped.resume(folder, false)).isInstanceOf(StoppedException.class);
     assertThat(plain.resume(folder, false).estimate().warnings()).isEmpty();

@@ -22,7 +22,8 @@ class WordingTest {
 
   @Test
   void aRunSaysWhatItWaitsForWhatItMissedAndWhatItSaved() throws IOException {
-    Path file = CampaignText.small().with("expect.cascade_nmse_db = -90").writeTo(temp.resolve("c.toml"));
+    Path file =
+        CampaignText.small().with("expect.cascade_nmse_db = -90").writeTo(temp.resolve("c.toml"));
     Path run = temp.resolve("run");
     Path again = temp.resolve("again.html");
 
@@ -31,8 +32,13 @@ class WordingTest {
     assertThat(first.out()).contains("The results are in");
     assertThat(Cli.run("report", run, "--out", again).out()).contains("NOT MET: cascade_nmse_db");
     for (Path report : List.of(run.resolve("report.html"), again)) {
-      List<String> boxes = Files.readString(report).lines().filter(line -> line.contains("class='verdict ")).toList();
-      assertThat(boxes.get(0)).contains("verdict bad", "1 expectation NOT MET", "at most -90.00 dB");
+      List<String> boxes =
+          Files.readString(report)
+              .lines()
+              .filter(line -> line.contains("class='verdict "))
+              .toList();
+      assertThat(boxes.get(0))
+          .contains("verdict bad", "1 expectation NOT MET", "at most -90.00 dB");
       assertThat(boxes).noneMatch(box -> box.contains("verdict good"));
     }
     assertThat(Cli.run("resume", run, "--method", "tals").out())
@@ -56,7 +62,8 @@ class WordingTest {
     List.of(Phase.CAPTURING, Phase.PAUSED, Phase.PAUSED, Phase.LATCHING, Phase.CAPTURING)
         .forEach(new PhaseNotices(said::add));
 
-    assertThat(said).containsExactly("Measuring: paused; continue on the live page", "Measuring: continued");
+    assertThat(said)
+        .containsExactly("Measuring: paused; continue on the live page", "Measuring: continued");
   }
 
   @Test
@@ -72,7 +79,8 @@ class WordingTest {
     StringWriter err = new StringWriter();
     Path file = CampaignText.small().writeTo(temp.resolve("c.toml"));
 
-    int exitCode = Main.run(new PrintWriter(broken), new PrintWriter(err), "plan", file.toString(), "--json");
+    int exitCode =
+        Main.run(new PrintWriter(broken), new PrintWriter(err), "plan", file.toString(), "--json");
 
     assertThat(exitCode).isEqualTo(1);
     assertThat(err.toString()).contains("standard output could not be written");

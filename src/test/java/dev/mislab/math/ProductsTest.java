@@ -56,14 +56,19 @@ class ProductsTest {
     assertThat(x.get(2, 0).power()).isZero();
   }
 
-  @Test void choleskyRefusesAnIndefiniteMatrix() {
-double[][] diagonalsAndCorners = {{1, 1, 2}, {1, 1, 1.0001}, {1, -1, 0}, {1, 0, 0.5}, {-1, -1, 0}};
-for (double[] entries : diagonalsAndCorners) {
-ComplexMatrix a = ComplexMatrix.of(2, 2, (i, j) -> new Complex(entries[i == j ? i : 2], 0));
-assertThatThrownBy(() -> Cholesky.of(a)).isInstanceOf(ArithmeticException.class);
-}}
+  @Test
+  void choleskyRefusesAnIndefiniteMatrix() {
+    double[][] diagonalsAndCorners = {
+      {1, 1, 2}, {1, 1, 1.0001}, {1, -1, 0}, {1, 0, 0.5}, {-1, -1, 0}
+    };
+    for (double[] entries : diagonalsAndCorners) {
+      ComplexMatrix a = ComplexMatrix.of(2, 2, (i, j) -> new Complex(entries[i == j ? i : 2], 0));
+      assertThatThrownBy(() -> Cholesky.of(a)).isInstanceOf(ArithmeticException.class);
+    }
+  }
 
-@Test void refusesShapesThatDoNotMatch() {
+  @Test
+  void refusesShapesThatDoNotMatch() {
     assertThatThrownBy(() -> Products.times(random(2, 3, 1), random(2, 3, 1)))
         .isInstanceOf(IllegalArgumentException.class);
   }

@@ -74,24 +74,31 @@ final class PlacementSearch {
   }
 
   /**
- * Whether the data cannot tell one cause from another. Over the first few positions, a swapped or reversed axis moves MS2 just as one slip would.
- */
-boolean isAmbiguous() {
-Map.Entry<Placement, Double> best = cheapest();
-double limit = fullPrice(best.getKey(), best.getValue()) + FAULT_PRICE / 2 * Math.max(1, best.getValue() / freedom);
-return !best.getKey().equals(Placement.AS_RECORDED) && costs.entrySet().stream()
- .filter(rival -> blameDiffers(rival.getKey(), best.getKey()))
- .filter(rival -> !rival.getKey().equals(Placement.AS_RECORDED))
- .anyMatch(rival -> fullPrice(rival.getKey(), rival.getValue()) < limit);
-}
+   * Whether the data cannot tell one cause from another. Over the first few positions, a swapped or
+   * reversed axis moves MS2 just as one slip would.
+   */
+  boolean isAmbiguous() {
+    Map.Entry<Placement, Double> best = cheapest();
+    double limit =
+        fullPrice(best.getKey(), best.getValue())
+            + FAULT_PRICE / 2 * Math.max(1, best.getValue() / freedom);
+    return !best.getKey().equals(Placement.AS_RECORDED)
+        && costs.entrySet().stream()
+            .filter(rival -> blameDiffers(rival.getKey(), best.getKey()))
+            .filter(rival -> !rival.getKey().equals(Placement.AS_RECORDED))
+            .anyMatch(rival -> fullPrice(rival.getKey(), rival.getValue()) < limit);
+  }
 
-/** On a whole grid, axes that fit alike differ only along a side of one position, which is harmless. */
-private boolean blameDiffers(Placement a, Placement b) {
-boolean partial = sighting.slabs() < geometry.positions().count();
-return a.slip().isNone() != b.slip().isNone() || (partial && !a.axes().equals(b.axes()));
-}
+  /**
+   * On a whole grid, axes that fit alike differ only along a side of one position, which is
+   * harmless.
+   */
+  private boolean blameDiffers(Placement a, Placement b) {
+    boolean partial = sighting.slabs() < geometry.positions().count();
+    return a.slip().isNone() != b.slip().isNone() || (partial && !a.axes().equals(b.axes()));
+  }
 
-private Map.Entry<Placement, Double> cheapest() {
+  private Map.Entry<Placement, Double> cheapest() {
     return Collections.min(
         costs.entrySet(), Comparator.comparingDouble(e -> fullPrice(e.getKey(), e.getValue())));
   }

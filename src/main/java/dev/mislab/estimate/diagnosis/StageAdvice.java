@@ -33,9 +33,11 @@ final class StageAdvice {
                   + " mm, and that the stage does not stall"));
     }
     if (search.isAmbiguous()) {
-return Optional.of(Finding.spoiling("MS2 was not where the positions say, and those measured cannot tell why; likely causes are swapped or reversed axes, a wrong origin_mm and a stage that slips"));
-}
-Placement placement = search.best();
+      return Optional.of(
+          Finding.spoiling(
+              "MS2 was not where the positions say, and those measured cannot tell why; likely causes are swapped or reversed axes, a wrong origin_mm and a stage that slips"));
+    }
+    Placement placement = search.best();
     List<String> sentences = new ArrayList<>();
     if (!placement.axes().equals(Axes.RIGHT) || !placement.before().isNone()) {
       sentences.add(setUp(measurement, placement));

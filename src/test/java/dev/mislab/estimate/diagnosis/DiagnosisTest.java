@@ -42,15 +42,21 @@ class DiagnosisTest {
   }
 
   @ParameterizedTest
-@CsvSource({"mistake_swap_axes = true, axes are swapped", "mistake_reverse_x = true, X axis is reversed"})
-void namesNoWrongCauseFromTheFirstFewPositions(String mistake, String cause) {
-for (int[] route : new int[][] {{0, 1}, {0, 19}, {0, 4, 19, 15}}) {
-for (long seed = 1; seed <= 3; seed++) {
-List<String> said = Bench.diagnosed(Bench.fit(small(mistake).route(route), seed));
-assertThat(said.get(0)).containsAnyOf(cause, route.length == 2 ? "cannot tell why" : cause);
-}}}
+  @CsvSource({
+    "mistake_swap_axes = true, axes are swapped",
+    "mistake_reverse_x = true, X axis is reversed"
+  })
+  void namesNoWrongCauseFromTheFirstFewPositions(String mistake, String cause) {
+    for (int[] route : new int[][] {{0, 1}, {0, 19}, {0, 4, 19, 15}}) {
+      for (long seed = 1; seed <= 3; seed++) {
+        List<String> said = Bench.diagnosed(Bench.fit(small(mistake).route(route), seed));
+        assertThat(said.get(0)).containsAnyOf(cause, route.length == 2 ? "cannot tell why" : cause);
+      }
+    }
+  }
 
-@ParameterizedTest @EnumSource(Mistake.class)
+  @ParameterizedTest
+  @EnumSource(Mistake.class)
   void namesEachMistakeAtThePapersSize(Mistake mistake) {
     Case drawn = mistake.draw(1);
     Estimate estimate = Bench.fit(Bench.paper(drawn.sim()).sim(Bench.LIVELY_ROOM), 1);
