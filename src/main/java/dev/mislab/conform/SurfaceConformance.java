@@ -10,7 +10,6 @@ import dev.mislab.device.mqtt.Claim;
 import dev.mislab.device.mqtt.Commands;
 import dev.mislab.device.mqtt.Description;
 import dev.mislab.device.mqtt.Message;
-import dev.mislab.device.mqtt.MqttSurface;
 import dev.mislab.device.mqtt.RoundTrip;
 import dev.mislab.device.mqtt.SurfaceSettings;
 import dev.mislab.device.mqtt.Topics;
@@ -121,7 +120,7 @@ public final class SurfaceConformance {
   }
 
   private void noStall() {
-    Optional<String> advice = MqttSurface.stallAdvice(RoundTrip.median(probe::query));
+    Optional<String> advice = RoundTrip.measure(probe::query).stallAdvice();
     require(advice.isEmpty(), "%s", advice.orElse(""));
   }
 

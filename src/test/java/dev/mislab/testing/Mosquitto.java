@@ -28,10 +28,12 @@ public final class Mosquitto implements AutoCloseable {
 
   private final Path folder;
   private final Set<Option> options;
+  private final List<String> moreLines;
   private final int port;
   private Process process;
 
-  private Mosquitto(Path folder, Set<Option> options) throws IOException {
+  private Mosquitto(Path folder, Set<Option> options, List<String> moreLines) throws IOException {
+    this.moreLines = moreLines;
     this.folder = folder;
     this.options = options;
     port = Programs.freePort();
@@ -41,7 +43,13 @@ public final class Mosquitto implements AutoCloseable {
 
   /** Starts a broker that keeps its files in a new folder inside {@code parent}. */
   public static Mosquitto start(Path parent, Option... options) throws IOException {
-    return new Mosquitto(Files.createTempDirectory(parent, "mosquitto"), Set.of(options));
+    return start(parent, List.of(), options);
+  }
+
+  /** The same, with more lines at the end of its configuration. */
+  public static Mosquitto start(Path parent, List<String> lines, Option... options)
+      throws IOException {
+    return new Mosquitto(Files.createTempDirectory(parent, "mosquitto"), Set.of(options), lines);
   }
 
   public int port() {
@@ -126,7 +134,9 @@ public final class Mosquitto implements AutoCloseable {
               + " -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE");
       lines.add("certfile " + folder.resolve("broker.crt"));
       lines.add("keyfile " + folder.resolve("broker.key"));
+      lines.add("cafile " + caFile());
     }
+    lines.addAll(moreLines);
     return lines;
   }
 

@@ -3,6 +3,10 @@ package dev.mislab.device.mqtt;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import java.io.EOFException;
+import java.net.ConnectException;
+import java.net.NoRouteToHostException;
+import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.security.cert.CertificateException;
 import java.util.concurrent.TimeoutException;
@@ -41,6 +45,16 @@ final class BrokerFailures {
         Recovery.RECONNECT,
         Text.format("cannot connect to %s (%s); %s", broker, rootMessage(failure), remedy(failure)),
         failure);
+  }
+
+  /** Whether the broker was reached, and ended the connection without saying why. */
+  static boolean isHangUp(DeviceException failure) {
+    return failure.recovery() == Recovery.RECONNECT
+        && !hasCause(failure, ConnectException.class)
+        && !hasCause(failure, NoRouteToHostException.class)
+        && (hasCause(failure, EOFException.class)
+            || hasCause(failure, SocketException.class)
+            || hasCause(failure, SSLException.class));
   }
 
   private static String remedy(Throwable failure) {

@@ -11,6 +11,8 @@ import java.net.Socket;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -60,6 +62,32 @@ public final class BrokerLink implements AutoCloseable {
 
   /** Connects. The broker publishes {@code will} if the link ends other than by {@link #close}. */
   public static BrokerLink open(SurfaceSettings settings, String clientId, Message will) {
+    try {
+      return open(settings, clientId, will, QOS);
+    } catch (DeviceException e) {
+      Optional<String> limit =
+          BrokerFailures.isHangUp(e) ? BrokerLimits.ofHangUp(settings, will) : Optional.empty();
+      throw limit.map(problem -> new DeviceException(Recovery.NONE, problem, e)).orElse(e);
+    }
+  }
+
+  /**
+   * Whether the broker takes a client with such a will. The will is empty, and is not published.
+   */
+  static boolean accepts(SurfaceSettings settings, int willQos, boolean retained) {
+    String clientId = "mislab-trial-" + UUID.randomUUID().toString().substring(0, 8);
+    Message will = new Message(settings.topics().presence(), new byte[0], retained);
+    try {
+      open(settings, clientId, will, willQos).close();
+      return true;
+    } catch (DeviceException e) {
+      LOG.debug("a trial connection failed: {}", e.getMessage());
+      return false;
+    }
+  }
+
+  private static BrokerLink open(
+      SurfaceSettings settings, String clientId, Message will, int willQos) {
     BrokerLink link;
     try {
       link = new BrokerLink(settings, clientId);
@@ -67,7 +95,7 @@ public final class BrokerLink implements AutoCloseable {
       throw BrokerFailures.explain(settings, e);
     }
     try {
-      link.connect(will);
+      link.connect(will, willQos);
       return link;
     } catch (RuntimeException e) {
       link.drop();
@@ -78,6 +106,11 @@ public final class BrokerLink implements AutoCloseable {
   /** Subscribes. Both callbacks run on the link's own thread, and must not close the link. */
   public void listen(Consumer<Message> onMessage, Runnable onLost, String... topics) {
     client.setCallback(new Callbacks(onMessage, onLost));
+    subscribe(topics);
+  }
+
+  /** Adds topics to those that {@link #listen} was given. */
+  void subscribe(String... topics) {
     int[] qos = new int[topics.length];
     Arrays.fill(qos, QOS);
     int[] granted =
@@ -133,8 +166,8 @@ public final class BrokerLink implements AutoCloseable {
    * Paho's connecting thread sleeps 100 ms after starting each of three others, and takes an
    * interrupt as a cue to look again. Waking it makes a connection 300 ms quicker.
    */
-  private void connect(Message will) {
-    MqttConnectOptions options = options(will);
+  private void connect(Message will, int willQos) {
+    MqttConnectOptions options = options(will, willQos);
     Deadline deadline = Deadline.after(patience);
     Completion completion = start(done -> client.connect(options, null, done));
     while (!completion.future.isDone() && !deadline.passed()) {
@@ -161,14 +194,14 @@ public final class BrokerLink implements AutoCloseable {
                     message.topic(), message.payload(), QOS, message.retained(), null, done)));
   }
 
-  private MqttConnectOptions options(Message will) {
+  private MqttConnectOptions options(Message will, int willQos) {
     MqttConnectOptions options = new MqttConnectOptions();
     options.setMqttVersion(MqttConnectOptions.MQTT_VERSION_3_1_1);
     options.setSocketFactory(BrokerSockets.handing(this::socketForPaho, settings.usesTls()));
     options.setConnectionTimeout((int) patience.toSeconds());
     options.setKeepAliveInterval(KEEP_ALIVE_S);
     options.setMaxInflight(MAX_IN_FLIGHT);
-    options.setWill(will.topic(), will.payload(), QOS, will.retained());
+    options.setWill(will.topic(), will.payload(), willQos, will.retained());
     if (settings.username().isPresent()) {
       options.setUserName(settings.username().get());
       Secrets.find(settings.passwordFile(), SurfaceSettings.PASSWORD_VARIABLE)

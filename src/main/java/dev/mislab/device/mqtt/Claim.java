@@ -22,13 +22,16 @@ public final class Claim {
   /**
    * Waits until nobody holds the surface or its holder has proved dead, and returns that holder.
    *
-   * @throws DeviceException if the holder is alive
+   * @throws DeviceException if the holder is alive, or cannot be asked
    */
   public String awaitVacancy(String holder) {
     Deadline deadline = Deadline.after(settings.timeout());
     String current = holder;
     while (!holder.isEmpty() && current.equals(holder) && !deadline.passed()) {
       Optional<String> who = session.ping(holder);
+      if (who.isEmpty() && session.isCommanding(holder)) {
+        who = Optional.of("id " + holder);
+      }
       if (who.isPresent()) {
         throw new DeviceException(
             Recovery.NONE,
@@ -38,7 +41,34 @@ public final class Claim {
       }
       current = session.greet().holder();
     }
-    return current.equals(holder) ? holder : awaitVacancy(current);
+    if (!current.equals(holder)) {
+      return awaitVacancy(current);
+    }
+    if (!holder.isEmpty() && !session.hasPresence()) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the surface \"%s\" is held by another controller, which may be in use and cannot be"
+                  + " asked: %s. If that controller is dead, restarting the surface frees it too",
+              settings.device(), presenceDenied()));
+    }
+    return holder;
+  }
+
+  /** Makes sure that others can tell that this controller is alive. Returns a warning, if any. */
+  Optional<String> showLife() {
+    if (session.hasPresence()) {
+      return Optional.empty();
+    }
+    session.startHeartbeat();
+    return Optional.of(presenceDenied());
+  }
+
+  private String presenceDenied() {
+    return Text.format(
+        "the MQTT broker does not pass on %s, by which controllers keep out of each other's way;"
+            + " let its access list allow this user to read and write mislab/%s/#",
+        settings.topics().presence(), settings.device());
   }
 
   /**

@@ -9,6 +9,7 @@ import dev.mislab.device.Latch;
 import dev.mislab.device.Surface;
 import dev.mislab.model.GridSize;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -17,9 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** MS1 behind an MQTT broker. */
 public final class MqttSurface implements Surface {
-  /** Half of the 40 ms for which TCP delays its acknowledgements. */
-  private static final Duration STALL = Duration.ofMillis(20);
-
   private final SurfaceSettings settings;
   private final GridSize ms1;
   private final int phaseBits;
@@ -85,22 +83,17 @@ public final class MqttSurface implements Surface {
     return ack.latch();
   }
 
-  /** The median time from a command to its acknowledgement. Nothing is latched. */
-  public Duration measureRoundTrip() {
-    return RoundTrip.median(this::latched);
+  /** The time from a command to its acknowledgement. Nothing is latched. */
+  public RoundTrip timeRoundTrips() {
+    return RoundTrip.measure(this::latched);
   }
 
-  /** What to do about a round trip that is as slow as Nagle's algorithm makes it. */
-  public static Optional<String> stallAdvice(Duration roundTrip) {
-    if (roundTrip.compareTo(STALL) < 0) {
-      return Optional.empty();
-    }
-    return Optional.of(
-        Text.format(
-            "each pattern takes %d ms to be acknowledged, which suggests that TCP is holding small"
-                + " packets back; put \"set_tcp_nodelay true\" in mosquitto.conf and restart the"
-                + " broker, and set TCP_NODELAY in the firmware",
-            roundTrip.toMillis()));
+  public Duration measureRoundTrip() {
+    return timeRoundTrips().median();
+  }
+
+  public static Optional<String> stallAdvice(Duration median) {
+    return new RoundTrip(median, median).stallAdvice();
   }
 
   @Override
@@ -118,6 +111,8 @@ public final class MqttSurface implements Surface {
     boot = greeting.latch().bootId();
     Description description = describe(opened);
     Claim claim = new Claim(opened, settings);
+    List<String> warnings = new ArrayList<>(warnings());
+    claim.showLife().ifPresent(warnings::add);
     String holder = greeting.holder();
     Ack claimed = claim.takeFrom(holder.startsWith(lineage) ? holder : claim.awaitVacancy(holder));
     requireSameBoot(claimed);
@@ -141,7 +136,7 @@ public final class MqttSurface implements Surface {
             boot,
             "protocol_version",
             Integer.toString(Description.VERSION)),
-        warnings());
+        warnings);
   }
 
   private Description describe(Session opened) {

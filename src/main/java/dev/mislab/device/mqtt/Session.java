@@ -22,11 +22,15 @@ import org.jspecify.annotations.Nullable;
 public final class Session implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(100);
 
+  /** The least wait for our own message, so that a busy broker is not taken to have denied it. */
+  private static final Duration ECHO = Duration.ofSeconds(1);
+
   private final SurfaceSettings settings;
   private final Topics topics;
   private final Commands commands;
   private final BrokerLink link;
   private final Consumer<Message> observer;
+  private final Heartbeat heartbeat = new Heartbeat();
   private int seq;
 
   // Shared with the link's thread, under this object's lock.
@@ -37,6 +41,10 @@ public final class Session implements AutoCloseable {
   private @Nullable Ack answer;
   private @Nullable String unreadableAck;
   private boolean lost;
+  private boolean heardOwnPresence;
+  private boolean heardOwnCommand;
+  private String watched = "";
+  private int acksToWatched;
 
   /** Connects. The observer sees each message that arrives, on the link's thread. */
   public Session(SurfaceSettings settings, String controller, Consumer<Message> observer) {
@@ -88,7 +96,7 @@ public final class Session implements AutoCloseable {
         return ack.get();
       }
     } while (!deadline.passed());
-    throw new DeviceException(Recovery.RECONNECT, silence());
+    throw new DeviceException(Recovery.RECONNECT, brokerObstacle().orElseGet(this::silence));
   }
 
   /** The description from this boot. A retained one may be left from another device. */
@@ -100,6 +108,7 @@ public final class Session implements AutoCloseable {
 
   /** Asks once whether another controller is alive, and returns what it says it is. */
   Optional<String> ping(String controller) {
+    watch(controller);
     send(Message.of(topics.presence(), Json.object().put("ping", controller)));
     return await(
         POLL,
@@ -107,6 +116,25 @@ public final class Session implements AutoCloseable {
             Optional.of(presence)
                 .filter(body -> body.path("alive").asText().equals(controller))
                 .map(body -> body.path("who").asText()));
+  }
+
+  /**
+   * Whether the surface has been answering a holder since it was first pinged. One answer is not
+   * enough, as it may be to a dead controller's last command.
+   */
+  synchronized boolean isCommanding(String holder) {
+    return watched.equals(holder) && acksToWatched > 1;
+  }
+
+  /** Whether the broker lets this controller both write and read {@code presence}. */
+  boolean hasPresence() {
+    send(alive());
+    return comesBack(() -> heardOwnPresence);
+  }
+
+  /** Shows that this controller is alive without {@code presence}. No awaited command has seq 0. */
+  void startHeartbeat() {
+    heartbeat.start(link, Message.of(topics.command(), commands.query(0)));
   }
 
   synchronized boolean isOnline() {
@@ -127,10 +155,10 @@ public final class Session implements AutoCloseable {
           "%s answered %s, which does not fit surface-ack.schema.json; correct its firmware",
           surface, Text.quote(unreadableAck));
     }
-    if (description.isMissingNode() && status.isMissingNode()) {
+    if (!hasSignOfSurface()) {
       return "there is no sign of "
           + surface
-          + "; check its power, its device name, and that the broker lets this user read mislab/"
+          + "; check its power, its device name, and that the broker's access list lets the surface write, and this user read, mislab/"
           + settings.device()
           + "/#";
     }
@@ -138,14 +166,50 @@ public final class Session implements AutoCloseable {
       return surface + " is offline; check its power and its network";
     }
     return Text.format(
-        "%s did not answer within %d ms; check its power and its network, or raise timeout_ms",
+        "%s did not answer within %d ms; check its power, its network and the broker's access list, or raise timeout_ms",
         surface, settings.timeout().toMillis());
   }
 
   /** Gives the surface up, if this controller holds it, and disconnects. */
   @Override
   public void close() {
+    heartbeat.close();
     link.closeWith(release());
+  }
+
+  /** What the broker does to keep a silent surface from answering, if a trial shows it. */
+  private Optional<String> brokerObstacle() {
+    if (!isOnline()) {
+      return hasSignOfSurface() ? Optional.empty() : BrokerLimits.ofRetaining(settings);
+    }
+    // A broker acknowledges a message that its access list denies, and then drops it.
+    link.subscribe(topics.command());
+    send(Message.of(topics.command(), commands.query(0)));
+    if (comesBack(() -> heardOwnCommand)) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        Text.format(
+            "the surface \"%s\" is online but silent, and the MQTT broker %s does not pass on what"
+                + " this user publishes to %s; let its access list (acl_file) allow this user to"
+                + " read and write mislab/%s/#",
+            settings.device(), settings.broker(), topics.command(), settings.device()));
+  }
+
+  private boolean comesBack(Supplier<Boolean> heard) {
+    Duration timeout = settings.timeout().compareTo(ECHO) > 0 ? settings.timeout() : ECHO;
+    return await(timeout, () -> Optional.of(heard.get()).filter(yes -> yes)).isPresent();
+  }
+
+  private synchronized boolean hasSignOfSurface() {
+    return !description.isMissingNode() || !status.isMissingNode();
+  }
+
+  private synchronized void watch(String holder) {
+    if (!watched.equals(holder)) {
+      watched = holder;
+      acksToWatched = 0;
+    }
   }
 
   private Optional<Ack> ask(JsonNode command, Duration timeout) {
@@ -185,6 +249,8 @@ public final class Session implements AutoCloseable {
       return; // An answer that the broker had kept was not given to us.
     } else if (message.topic().equals(topics.ack())) {
       receiveAck(message, body);
+    } else if (message.topic().equals(topics.command())) {
+      heardOwnCommand |= body.path("controller").asText().equals(commands.controller());
     } else {
       receivePresence(body);
     }
@@ -197,15 +263,16 @@ public final class Session implements AutoCloseable {
       unreadableAck = message.text();
     } else if (answer == null && ack.get().answers(awaited)) {
       answer = ack.get();
+    } else if (ack.get().controller().equals(watched) && ack.get().holder().equals(watched)) {
+      acksToWatched++;
     }
   }
 
   private void receivePresence(JsonNode body) {
     if (body.path("ping").asText().equals(commands.controller())) {
-      link.send(
-          Message.of(
-              topics.presence(),
-              Json.object().put("alive", commands.controller()).put("who", who())));
+      link.send(alive());
+    } else if (body.path("alive").asText().equals(commands.controller())) {
+      heardOwnPresence = true;
     } else if (body.has("alive")) {
       presence = body;
     }
@@ -214,6 +281,11 @@ public final class Session implements AutoCloseable {
   private synchronized void lose() {
     lost = true;
     notifyAll();
+  }
+
+  private Message alive() {
+    return Message.of(
+        topics.presence(), Json.object().put("alive", commands.controller()).put("who", who()));
   }
 
   private Message release() {

@@ -24,7 +24,6 @@ import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -158,12 +157,11 @@ class MosquittoSurfaceTest {
                 FaultSchedule.NONE);
         MqttSurface surface = surface(PATIENT + broker.toml())) {
       surface.connect();
-      assertThat(MqttSurface.stallAdvice(surface.measureRoundTrip()))
+      assertThat(surface.timeRoundTrips().stallAdvice())
           .get()
           .asString()
           .contains("set_tcp_nodelay true");
       assertThat(surface.latched().count()).isZero();
-      assertThat(MqttSurface.stallAdvice(Duration.ofMillis(3))).isEmpty();
     }
   }
 
@@ -187,9 +185,9 @@ class MosquittoSurfaceTest {
 
   private static void printRoundTrip(String label, MqttSurface surface, int warmUps) {
     for (int i = 0; i < warmUps; i++) {
-      surface.measureRoundTrip();
+      surface.timeRoundTrips();
     }
-    System.out.println(label + ": " + surface.measureRoundTrip().toNanos() / 1000 + " us");
+    System.out.println(label + ": " + surface.timeRoundTrips().median().toNanos() / 1000 + " us");
     assertThat(surface.latched().count()).isZero();
   }
 
