@@ -126,6 +126,7 @@ public final class Acquisition {
           }
           List<ComplexMatrix> measured =
               instruments.measure(position, patterns).stream().map(Snapshot::y).toList();
+          instruments.tellSignalWarnings();
           return correction
               .map(gains -> measured.stream().map(gains::apply).toList())
               .orElse(measured);

@@ -97,8 +97,8 @@ final class Positioner {
       throw new DeviceException(
           Recovery.NONE,
           Text.format(
-              "the stage lost its place %d times at position %d; check its cable and power supply",
-              attempts, position + 1));
+              "the stage lost its place %s at position %d; check its cable and power supply",
+              Text.count(attempts, "time"), position + 1));
     }
   }
 

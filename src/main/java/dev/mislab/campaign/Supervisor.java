@@ -80,7 +80,9 @@ final class Supervisor {
         }
         if (attempt >= policy.attempts()) {
           throw new DeviceException(
-              Recovery.NONE, Text.format("%s (tried %d times)", e.getMessage(), attempt), e);
+              Recovery.NONE,
+              Text.format("%s (tried %s)", e.getMessage(), Text.count(attempt, "time")),
+              e);
         }
         waitToRetry(e, attempt, linkLost);
       }

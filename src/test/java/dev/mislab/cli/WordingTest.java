@@ -2,6 +2,7 @@ package dev.mislab.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.Phase;
 import dev.mislab.testing.CampaignText;
@@ -53,6 +54,27 @@ class WordingTest {
     assertThat(Cli.run("run", file, "--out", temp.resolve("run")).out())
         .contains("17 at 1 position\n", "not identified")
         .doesNotContain("Infinity", "NaN");
+  }
+
+  @Test
+  void steerPutsWhatSpoiledItsTrialInTheJson() throws IOException {
+    Path file =
+        CampaignText.small()
+            .with("training.positions = 2", "sim.radio_random_phase = true")
+            .writeTo(temp.resolve("c.toml"));
+    Cli.json("run", file, "--out", temp.resolve("run"));
+
+    Cli steer = Cli.run("steer", temp.resolve("run"), "--json");
+
+    List<String> spoilers =
+        steer
+            .err()
+            .lines()
+            .filter(line -> line.startsWith("spoiled: "))
+            .map(line -> line.substring("spoiled: ".length()))
+            .toList();
+    assertThat(spoilers).anyMatch(line -> line.contains("random phase"));
+    assertThat(steer.parsed().get("warnings")).extracting(JsonNode::asText).containsAll(spoilers);
   }
 
   @Test
