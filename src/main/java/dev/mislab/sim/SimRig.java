@@ -1,5 +1,6 @@
 package dev.mislab.sim;
 
+import org.jspecify.annotations.Nullable;
 import dev.mislab.base.Seeds;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.Role;
@@ -166,9 +167,17 @@ public final class SimRig implements AutoCloseable {
     double row = stepsFromOrigin(carriage, settings.motion().rowStep());
     double column = stepsFromOrigin(carriage, settings.motion().columnStep());
     return new Shot() {
+      private @Nullable ComplexMatrix atCarrier;
+
       @Override
       public ComplexMatrix channel() {
-        return scene.channel(row, column, states);
+if (atCarrier == null) { atCarrier = scene.channel(row, column, states); }
+return atCarrier;
+      }
+
+      @Override
+      public ComplexMatrix channelAt(double[] offsetsHz) {
+        return scene.isFlat() ? channel() : scene.channel(row, column, states, offsetsHz);
       }
 
       @Override

@@ -20,12 +20,13 @@ public record SimSettings(
   public static SimSettings read(SettingsTable sim, Settings settings) {
     SceneSettings scene = SceneSettings.read(sim);
     scene.requireFits(settings.geometry(), settings.radio().rx(), settings.radio().tx());
-    return new SimSettings(
+    RadioSimSettings radio = RadioSimSettings.read(sim);
+radio.requireFits(sim, settings.radio().channels());
+return new SimSettings(
         new TimeScale(sim.number("time_scale", 1, 0, 100)),
         scene,
         StageSimSettings.read(sim),
-        SurfaceSimSettings.read(sim),
-        RadioSimSettings.read(sim),
+        SurfaceSimSettings.read(sim), radio,
         FaultScript.read(sim, settings));
   }
 }

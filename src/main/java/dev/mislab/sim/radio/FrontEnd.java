@@ -1,5 +1,6 @@
 package dev.mislab.sim.radio;
 
+import java.util.function.Function;
 import dev.mislab.base.Seeds;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -21,9 +22,13 @@ final class FrontEnd {
   /** The DC offsets, in amplitudes of the noise. */
   private static final double DC_LEVEL = 3;
 
-  private final CaptureLayout layout;
+  /** As a share of the sample rate. */
+private static final double OUTERMOST_TONE = 3.0 / 8;
+
+private final CaptureLayout layout;
   private final RadioSimSettings sim;
   private final SplittableRandom random;
+
   private final double noiseDeviation;
   private final double referenceGain;
   private final double delaySamples;
@@ -34,6 +39,7 @@ final class FrontEnd {
     this.layout = layout;
     this.sim = sim;
     random = Seeds.stream(seed, "radio samples");
+
     double entryNoise = Math.max(noiseVariance, LOWEST_NOISE_VARIANCE);
     noiseDeviation = Math.sqrt(entryNoise * layout.processingGain() / 2);
     referenceGain = Math.sqrt(entryNoise * Decibels.toPowerRatio(sim.referenceSnrDb()));
@@ -42,19 +48,37 @@ final class FrontEnd {
     Arrays.setAll(dc, channel -> Complex.gaussian(random).times(DC_LEVEL * noiseDeviation));
   }
 
-  /** The stream from {@code firstSample}, with an rx x tx channel and the pilots at a level. */
-  IqBlock receive(ComplexMatrix channel, double level, long firstSample, int samples) {
-    ComplexMatrix frames = frames(channel, level);
+  /**
+   * The stream from {@code firstSample}, with the pilots at a level.
+   *
+   * @param channel gives the rx x tx channel at an offset from the carrier for each transmit antenna
+   */
+  IqBlock receive(Function<double[], ComplexMatrix> channel, double level, long firstSample, int samples) {
+    ComplexMatrix spectra = spectra(channel, level);
+    ComplexMatrix stream = sim.clockPpm() == 0 ? frames(spectra) : resampled(spectra, firstSample, samples);
+    long firstColumn = sim.clockPpm() == 0 ? firstSample : 0;
     IqBlock iq = IqBlock.zeros(layout.channels(), samples);
     double phaseRad = sim.randomPhase() ? random.nextDouble(2 * Math.PI) : 0;
     double radPerSample = 2 * Math.PI * sim.carrierOffsetHz() / layout.sampleRateHz();
     Complex step = Complex.polar(1, radPerSample);
     Complex turn = Complex.polar(1, phaseRad + radPerSample * firstSample);
     for (int sample = 0; sample < samples; sample++) {
-      digitise(frames, (int) ((firstSample + sample) % frames.columns()), turn, iq, sample);
+      digitise(stream, (int) ((firstColumn + sample) % stream.columns()), turn, iq, sample);
       turn = turn.times(step);
     }
+    
+    if (sim.swapIq()) {
+      swapIq(iq);
+    }
     return iq;
+  }
+
+  private static void swapIq(IqBlock iq) {
+    for (int sample = 0; sample < iq.samples(); sample++) {
+      for (int c = 0; c < iq.channels(); c++) {
+        iq.set(sample, c, iq.im(sample, c), iq.re(sample, c));
+      }
+    }
   }
 
   private void digitise(ComplexMatrix frames, int column, Complex turn, IqBlock iq, int sample) {
@@ -74,24 +98,62 @@ final class FrontEnd {
     return noisy > 1 ? 1 : noisy < -1 ? -1 : noisy;
   }
 
-  /** One noiseless frame for each channel. */
-  private ComplexMatrix frames(ComplexMatrix channel, double level) {
+  /** The spectrum of one noiseless frame for each channel. */
+  private ComplexMatrix spectra(Function<double[], ComplexMatrix> channelAt, double level) {
     Pilots pilots = layout.pilots();
     int length = pilots.frameSamples();
-    ComplexMatrix frames = new ComplexMatrix(layout.channels(), length);
-    for (int t = 0; t < pilots.tx(); t++) {
-      for (int tone = 0; tone < Pilots.TONES_PER_ANTENNA; tone++) {
+    ComplexMatrix spectra = new ComplexMatrix(layout.channels(), length);
+    for (int tone = 0; tone < Pilots.TONES_PER_ANTENNA; tone++) {
+      double[] offsetsHz = new double[pilots.tx()];
+      for (int t = 0; t < pilots.tx(); t++) {
+        offsetsHz[t] = pilots.bin(t, tone) * layout.sampleRateHz() / length;
+      }
+      ComplexMatrix channel = channelAt.apply(offsetsHz);
+      for (int t = 0; t < pilots.tx(); t++) {
         int bin = Math.floorMod(pilots.bin(t, tone), length);
         double lagRad = 2 * Math.PI * pilots.bin(t, tone) * delaySamples / length;
         Complex sent = pilots.symbol(t, tone).times(Complex.polar(level * length, -lagRad));
         for (int antenna = 0; antenna < layout.rx(); antenna++) {
-          frames.set(layout.channelOf(antenna), bin, sent.times(channel.get(antenna, t)));
+          int c = layout.channelOf(antenna);
+          spectra.set(c, bin, sent.times(channel.get(antenna, t)).times(chain(c, offsetsHz[t])));
         }
         if (t == 0 && layout.referenceChannel().isPresent()) {
-          frames.set(layout.referenceChannel().getAsInt(), bin, sent.times(referenceGain));
+          int c = layout.referenceChannel().getAsInt();
+          spectra.set(c, bin, sent.times(referenceGain).times(chain(c, offsetsHz[t])));
         }
       }
     }
+    return spectra;
+  }
+
+  /** What a channel's cable and the filters do to a tone. At the carrier it is 1. */
+  private Complex chain(int channel, double offsetHz) {
+    double delayNs = sim.channelDelaysNs().length == 0 ? 0 : sim.channelDelaysNs()[channel];
+    double outwards = offsetHz / (OUTERMOST_TONE * layout.sampleRateHz());
+    double gain = Math.sqrt(Decibels.toPowerRatio(-sim.droopDb() * outwards * outwards));
+    return Complex.polar(gain, -2e-9 * Math.PI * offsetHz * delayNs);
+  }
+
+  /** The tones as a receiver with another sample clock hears them. They then do not repeat. */
+  private ComplexMatrix resampled(ComplexMatrix spectra, long firstSample, int samples) {
+    int length = spectra.columns();
+    ComplexMatrix stream = new ComplexMatrix(spectra.rows(), samples);
+    for (int bin = -length / 2; bin < length / 2; bin++) {
+      double radPerSample = 2 * Math.PI * bin * (1 + 1e-6 * sim.clockPpm()) / length;
+      Complex step = Complex.polar(1, radPerSample);
+      Complex turn = Complex.polar(1.0 / length, radPerSample * firstSample);
+      for (int sample = 0; sample < samples; sample++) {
+        for (int c = 0; c < spectra.rows(); c++) {
+          stream.add(c, sample, spectra.get(c, Math.floorMod(bin, length)).times(turn));
+        }
+        turn = turn.times(step);
+      }
+    }
+    return stream;
+  }
+
+  private static ComplexMatrix frames(ComplexMatrix spectra) {
+    ComplexMatrix frames = spectra.copy();
     for (int c = 0; c < frames.rows(); c++) {
       FastFourierTransformer.transformInPlace(
           new double[][] {frames.re(c), frames.im(c)},

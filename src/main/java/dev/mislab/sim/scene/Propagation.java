@@ -14,21 +14,35 @@ record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavele
 
   /** Antennas x M, with entries of mean power 1. */
   ComplexMatrix draw(int antennas, long seed, String side) {
-    double direct =
-        switch (room.channel()) {
-          case RAYLEIGH -> 0;
-          case LOS -> 1;
-          case RICIAN -> 1 / (1 + Decibels.toPowerRatio(-room.ricianKDb()));
-        };
     ComplexMatrix sight = lineOfSight(antennas, Seeds.stream(seed, side + " direction"));
-    double sightGain = Math.sqrt(direct * antennas * ms1.count() / sight.energy());
-    double scatterGain = Math.sqrt(1 - direct);
-    SplittableRandom scatter = Seeds.stream(seed, side + " scattering");
+    double sightGain = Math.sqrt(directShare() * antennas * ms1.count() / sight.energy());
+    ComplexMatrix scattered = scattered(antennas, seed, side);
     return ComplexMatrix.of(
-        antennas,
-        ms1.count(),
-        (a, m) ->
-            sight.get(a, m).times(sightGain).plus(Complex.gaussian(scatter).times(scatterGain)));
+        antennas, ms1.count(), (a, m) -> sight.get(a, m).times(sightGain).plus(scattered.get(a, m)));
+  }
+
+  /** The paths that make up {@link #draw}. The line of sight has no delay. */
+  Echoes echoes(int antennas, long seed, String side) {
+    return new Echoes(
+        draw(antennas, seed, side),
+        scattered(antennas, seed, side),
+        1 - directShare(),
+        room.delaySpreadS(),
+        Seeds.stream(seed, side + " echoes"));
+  }
+
+  private double directShare() {
+    return switch (room.channel()) {
+      case RAYLEIGH -> 0;
+      case LOS -> 1;
+      case RICIAN -> 1 / (1 + Decibels.toPowerRatio(-room.ricianKDb()));
+    };
+  }
+
+  private ComplexMatrix scattered(int antennas, long seed, String side) {
+    double gain = Math.sqrt(1 - directShare());
+    SplittableRandom random = Seeds.stream(seed, side + " scattering");
+    return ComplexMatrix.of(antennas, ms1.count(), (a, m) -> Complex.gaussian(random).times(gain));
   }
 
   /** Spherical waves to a level line of antennas, half a wavelength apart, that faces MS1. */

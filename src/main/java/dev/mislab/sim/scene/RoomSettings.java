@@ -8,13 +8,14 @@ import java.util.OptionalDouble;
  *
  * @param driftDeg the standard deviation of the phase step from one position to the next
  * @param leakageDb the power of the path around the surface, over that of the path through it
+ * @param delaySpreadS the rms delay spread of each entry of G, H and the leakage
  */
 record RoomSettings(
     Channel channel,
     double ricianKDb,
     double distanceM,
     double driftDeg,
-    OptionalDouble leakageDb) {
+    OptionalDouble leakageDb, double delaySpreadS) {
   enum Channel {
     RAYLEIGH,
     LOS,
@@ -27,6 +28,7 @@ record RoomSettings(
         sim.number("rician_k_db", 10, -60, 60),
         sim.number("distance_m", 1.5, 0.01, 10_000),
         sim.number("drift_deg", 0, 0, 180),
-        sim.optionalNumber("leakage_db", -100, 60));
+        sim.optionalNumber("leakage_db", -100, 60),
+1e-9 * sim.number("delay_spread_ns", 0, 0, 1e6));
   }
 }

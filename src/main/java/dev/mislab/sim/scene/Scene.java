@@ -1,5 +1,6 @@
 package dev.mislab.sim.scene;
 
+import java.util.Optional;
 import dev.mislab.base.Seeds;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -29,7 +30,8 @@ public final class Scene {
   private final MovableLayer ms2;
   private final Carriage carriage;
   private final Surroundings surroundings;
-  private final double noiseVariance;
+  private final Optional<Multipath> multipath;
+private final double noiseVariance;
 
   private Scene(
       SceneSettings settings,
@@ -60,6 +62,11 @@ public final class Scene {
     ms1 = sound.with(settings.mistakes);
     carriage = new Carriage(geometry, settings.mistakes, order);
     surroundings = new Surroundings(settings, rx, tx, order, surfacePower, seed);
+    double spreadS = settings.room.delaySpreadS();
+    int elements = geometry.ms1().count();
+    multipath = spreadS == 0 ? Optional.empty() : Optional.of(new Multipath(
+        propagation.echoes(rx, seed, "base"), propagation.echoes(tx, seed, "terminal"),
+        surroundings.leakageEchoes(spreadS), rx, elements, TYPICAL_AMPLITUDE / Math.sqrt(elements)));
   }
 
   /**
@@ -90,10 +97,20 @@ public final class Scene {
    */
   public ComplexMatrix channel(double rowOffset, double columnOffset, int[] states) {
     Offset believed = new Offset(rowOffset, columnOffset);
-    Complex[][] response = {ms1.response(states)};
-    Complex[] departure = ms2.departure(carriage.real(believed));
-    ComplexMatrix surface = path.covered(path.uncovered(response), response, departure);
+    ComplexMatrix surface = through(path, believed, states);
     return surroundings.receive(surface, 0, believed.nearestPosition(geometry), states);
+  }
+
+  /** The same with column t at {@code offsetsHz[t]} above the carrier, unless {@link #isFlat}. */
+  public ComplexMatrix channel(double rowOffset, double columnOffset, int[] states, double[] offsetsHz) {
+    Multipath.Response room = multipath.orElseThrow().at(offsetsHz);
+    Offset believed = new Offset(rowOffset, columnOffset);
+    return surroundings.receive(through(room.surface(), believed, states), room.leakage(), 0, believed.nearestPosition(geometry), states);
+  }
+
+  /** Whether the channel is the same at every frequency. */
+  public boolean isFlat() {
+    return multipath.isEmpty();
   }
 
   /** Of an entry of Y. The SNR sets it against the surface's path alone, on a sound bench. */
@@ -123,6 +140,12 @@ public final class Scene {
     int[] visitOrder = Arrays.stream(route).map(u -> Arrays.binarySearch(positions, u)).toArray();
     return new Measurement(
         geometry, y, patterns.matrix(), positions, visitOrder, OptionalDouble.of(noiseVariance));
+  }
+
+  private ComplexMatrix through(SurfacePath paths, Offset believed, int[] states) {
+    Complex[][] response = {ms1.response(states)};
+    Complex[] departure = ms2.departure(carriage.real(believed));
+    return paths.covered(paths.uncovered(response), response, departure);
   }
 
   private void addNoise(ComplexMatrix slab, SplittableRandom random) {

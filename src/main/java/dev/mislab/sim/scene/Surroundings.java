@@ -41,7 +41,12 @@ final class Surroundings {
 
   /** The rx x tx channel at a position, given the surface's path as one row of a matrix. */
   ComplexMatrix receive(ComplexMatrix surface, int row, int position, int[] states) {
-    ComplexMatrix around = movement[position] ? leakageWithPerson(position, states) : leakage;
+    return receive(surface, leakage, row, position, states);
+  }
+
+  /** The same away from the carrier, where the leakage is {@code leaked}. */
+  ComplexMatrix receive(ComplexMatrix surface, ComplexMatrix leaked, int row, int position, int[] states) {
+    ComplexMatrix around = movement[position] ? withPerson(leaked, position, states) : leaked;
     ComplexMatrix channel = new ComplexMatrix(rx, tx);
     for (int r = 0; r < rx; r++) {
       for (int t = 0; t < tx; t++) {
@@ -54,14 +59,19 @@ final class Surroundings {
     return channel;
   }
 
+  Echoes leakageEchoes(double delaySpreadS) {
+    double power = leakage.energy() / (rx * tx);
+    return new Echoes(leakage, leakage, power, delaySpreadS, Seeds.stream(seed, "leakage echoes"));
+  }
+
   /** One more scatterer, somewhere else for each pattern: the pattern stands in for the clock. */
-  private ComplexMatrix leakageWithPerson(int position, int[] states) {
+  private ComplexMatrix withPerson(ComplexMatrix leaked, int position, int[] states) {
     SplittableRandom random = Seeds.stream(seed, "movement", position, Arrays.hashCode(states));
     ComplexMatrix out = ComplexMatrix.of(rx, 1, (r, unused) -> Complex.gaussian(random));
     ComplexMatrix in = ComplexMatrix.of(tx, 1, (t, unused) -> Complex.gaussian(random));
     double gain = Math.sqrt(movementPower);
     return ComplexMatrix.of(
-        rx, tx, (r, t) -> leakage.get(r, t).plus(out.get(r, 0).times(in.get(t, 0)).times(gain)));
+        rx, tx, (r, t) -> leaked.get(r, t).plus(out.get(r, 0).times(in.get(t, 0)).times(gain)));
   }
 
   private ComplexMatrix drawLeakage(double power) {
