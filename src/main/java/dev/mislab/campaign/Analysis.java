@@ -13,6 +13,7 @@ import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
+import dev.mislab.signal.FlatnessSurvey;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,6 +29,7 @@ import java.util.Optional;
  * @param errors against the simulator's truth, where there is one
  * @param run empty for data from an array file
  * @param calibration the name of the file that gave D, if one did
+ * @param flatness empty if the data does not say how flat the channel was
  */
 public record Analysis(
     Measurement measurement,
@@ -35,7 +37,8 @@ public record Analysis(
     boolean simulated,
     Optional<Errors> errors,
     Optional<RunFolder> run,
-    Optional<String> calibration) {
+    Optional<String> calibration,
+    Optional<FlatnessSurvey> flatness) {
   private static final int FORMAT_VERSION = 1;
 
   /** With no alignment to the truth. */
@@ -45,7 +48,13 @@ public record Analysis(
   public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {
     Estimate estimate = Diagnosis.fit(measurement, options);
     return new Analysis(
-        measurement, estimate, simulated, Optional.empty(), Optional.empty(), Optional.empty());
+        measurement,
+        estimate,
+        simulated,
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty());
   }
 
   /** Fits a run's measurement, and scores it if the folder has a truth. */
@@ -57,6 +66,14 @@ public record Analysis(
       estimate = estimate.distrusted(spoilers);
     }
     List<String> warnings = new ArrayList<>(run.warnings());
+    Optional<FlatnessSurvey> flatness = run.flatness();
+    double claimedDb = estimate.expectedNmseDb();
+    double noiseLimitDb =
+        claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);
+    double sampleRateHz = run.settings().radio().sampleRateHz();
+    flatness
+        .flatMap(survey -> BandError.warning(survey, claimedDb, noiseLimitDb, sampleRateHz))
+        .ifPresent(warnings::add);
     Optional<Errors> errors =
         score(run.path().resolve(RunFiles.TRUTH), measurement, estimate, warnings);
     return new Analysis(
@@ -65,16 +82,17 @@ public record Analysis(
         run.simulated(),
         errors,
         Optional.of(run),
-        Optional.empty());
+        Optional.empty(),
+        flatness);
   }
 
   public Analysis withWarnings(List<String> more) {
     return new Analysis(
-        measurement, estimate.withWarnings(more), simulated, errors, run, calibration);
+        measurement, estimate.withWarnings(more), simulated, errors, run, calibration, flatness);
   }
 
   public Analysis withCalibration(String name) {
-    return new Analysis(measurement, estimate, simulated, errors, run, Optional.of(name));
+    return new Analysis(measurement, estimate, simulated, errors, run, Optional.of(name), flatness);
   }
 
   /** How far the estimate can be trusted, in a few words. */
@@ -97,6 +115,7 @@ public record Analysis(
     ObjectNode json = estimate.toJson();
     json.put("snapshots", snapshots()).put("positions", measurement.y().positions());
     json.put("simulated", simulated);
+    BandError.writeTo(json, flatness);
     calibration.ifPresent(name -> json.put("calibration", name));
     run.ifPresent(
         folder ->

@@ -5,6 +5,7 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.model.PatternSet;
+import dev.mislab.signal.FlatnessSurvey;
 import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
@@ -41,6 +42,7 @@ public final class Checkup {
   private final List<Finding> findings = new ArrayList<>();
   private double[] antennaSnrDb = {};
   private double[] surfaceSnrDb = {};
+  private Optional<FlatnessSurvey> flatness = Optional.empty();
   private List<Snapshot> repeats = List.of();
   private Optional<Duration> patternDelay = Optional.empty();
 
@@ -80,6 +82,25 @@ public final class Checkup {
   /** The same without the leakage around the surface. Empty if no patterns could be tried. */
   public double[] surfaceSnrDb() {
     return surfaceSnrDb;
+  }
+
+  /** Empty if no patterns could be tried, or they changed nothing. */
+  public Optional<FlatnessSurvey> flatness() {
+    return flatness;
+  }
+
+  /**
+   * Each receive channel's fixed delay behind the others; 0 where none was found. Empty if no pilot
+   * was received.
+   */
+  public double[] channelDelaysNs() {
+    if (repeats.isEmpty()) {
+      return new double[0];
+    }
+    double sampleNs = 1e9 / plan.settings().radio().sampleRateHz();
+    return Arrays.stream(instruments.sounder().channelDelaysSamples())
+        .map(samples -> samples * sampleNs)
+        .toArray();
   }
 
   /** From the surface's acknowledgement until a capture shows the new pattern. */
@@ -132,6 +153,10 @@ public final class Checkup {
             .map(states -> sounder.shoot(0, states, wait, () -> {}).snapshot())
             .toList();
     surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats);
+    FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
+    varied.forEach(shot -> survey.add(0, shot.y(), shot.noiseVariance(), shot.flatness()));
+    flatness = survey.build();
+    flatness.flatMap(found -> BandError.warning(found, plan)).ifPresent(w -> warn(Role.RADIO, w));
   }
 
   /** A lag that a longer wait removes is a matter of settling; any other is the radio's fault. */

@@ -8,6 +8,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
+import dev.mislab.signal.FlatnessSurvey;
 import dev.mislab.signal.PilotReceiver;
 import dev.mislab.signal.Snapshot;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalDouble;
 
 /** A run folder as it stood when it was opened. It may be read while a campaign writes to it. */
@@ -23,6 +25,7 @@ public final class RunFolder {
   private final Path path;
   private final RunReader.Contents contents;
   private final Tally tally;
+  private volatile Optional<FlatnessSurvey> replayedFlatness = Optional.empty();
 
   private RunFolder(Path path, RunReader.Contents contents) {
     this.path = path;
@@ -124,16 +127,43 @@ public final class RunFolder {
   public Measurement measurementFromRaw() throws IOException {
     Assembly assembly = new Assembly();
     PilotReceiver receiver = settings().radio().newReceiver();
+    FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
     for (StoredSnapshot stored : snapshots()) {
       RawBlock raw = stored.raw();
       IqBlock iq =
           raw.load(path, settings().radio().channels())
               .orElseThrow(() -> unusable(raw, "they are damaged or missing"));
       Snapshot snapshot = receiver.replay(iq, raw.streamIndex(), raw.streamId());
-      assembly.add(
-          stored, stored.corrected(snapshot.y()), stored.corrected(snapshot.noiseVariance()));
+      ComplexMatrix y = stored.corrected(snapshot.y());
+      double noiseVariance = stored.corrected(snapshot.noiseVariance());
+      assembly.add(stored, y, noiseVariance);
+      if (tally.isComplete(stored.position())) {
+        survey.add(stored.position(), y, noiseVariance, stored.corrected(snapshot.flatness()));
+      }
     }
+    replayedFlatness = survey.build();
     return assembly.measurement();
+  }
+
+  /**
+   * How flat the channel was at the complete positions: by the raw samples once {@link
+   * #measurementFromRaw} has read them, and otherwise by the journal, if it says.
+   */
+  Optional<FlatnessSurvey> flatness() {
+    if (replayedFlatness.isPresent()) {
+      return replayedFlatness;
+    }
+    FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
+    for (StoredSnapshot stored : snapshots()) {
+      if (tally.isComplete(stored.position())) {
+        stored
+            .flatness()
+            .ifPresent(
+                flatness ->
+                    survey.add(stored.position(), stored.y(), stored.noiseVariance(), flatness));
+      }
+    }
+    return survey.build();
   }
 
   /**
@@ -238,7 +268,7 @@ public final class RunFolder {
     private final int[] positions =
         completePositions().stream().mapToInt(Integer::intValue).sorted().toArray();
     private final Tensor y;
-    private double noiseSum;
+    private final List<Double> noiseVariances = new ArrayList<>();
 
     Assembly() {
       if (positions.length == 0) {
@@ -253,7 +283,7 @@ public final class RunFolder {
       int slab = Arrays.binarySearch(positions, stored.position());
       if (slab >= 0) {
         y.setSnapshot(stored.slot(), slab, matrix);
-        noiseSum += noiseVariance;
+        noiseVariances.add(noiseVariance);
       }
     }
 
@@ -266,7 +296,7 @@ public final class RunFolder {
           plan().patterns().matrix(),
           positions,
           visitOrder,
-          OptionalDouble.of(noiseSum / y.slots() / positions.length));
+          OptionalDouble.of(RunNoise.variance(noiseVariances)));
     }
   }
 }

@@ -208,6 +208,7 @@ public final class RunWriter implements Recorder, Closeable {
     visit.data().append(bytes);
     ObjectNode record = block.writeTo(record("snapshot"));
     correction.ifPresent(gains -> gains.writeTo(record));
+    StoredSnapshot.write(shot.snapshot().flatness(), record);
     write(
         record
             .put("boot_id", shot.latch().bootId())

@@ -9,9 +9,11 @@ import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
 import dev.mislab.signal.PilotReceiver;
 import dev.mislab.signal.SignalException;
+import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Latches one pattern, lets it settle, and measures the channel. */
@@ -135,6 +137,11 @@ final class Sounder {
     return lastUsed;
   }
 
+  /** Each channel's fixed delay behind the others, as far as the patterns so far prove one. */
+  double[] channelDelaysSamples() {
+    return pilots.channelDelaysSamples();
+  }
+
   /** What the receiver has noticed about the signal so far. */
   List<String> warnings() {
     return pilots.warnings();
@@ -171,17 +178,40 @@ final class Sounder {
   }
 
   private Shot captureOnce(int slot) {
+    try {
+      return measureOrRepeat(slot);
+    } catch (SignalException e) {
+      throw new DeviceException(Recovery.RETRY, String.valueOf(e.getMessage()), e);
+    }
+  }
+
+  /** A channel's lag that a repeat shows too comes from cables or echoes, and is no fault. */
+  private Shot measureOrRepeat(int slot) {
+    long pattern = lastLatch.checksum();
+    try {
+      return measure(
+          slot, c -> pilots.process(c.iq(), c.firstSampleIndex(), c.streamId(), pattern));
+    } catch (SignalException first) {
+      if (first.kind() != SignalException.Kind.UNCONFIRMED_LAG) {
+        throw first;
+      }
+      return measure(
+          slot,
+          c ->
+              pilots
+                  .confirm(c.iq(), c.firstSampleIndex(), c.streamId(), pattern)
+                  .orElseThrow(() -> first));
+    }
+  }
+
+  private Shot measure(int slot, Function<Capture, Snapshot> receiver) {
     surroundings.monitor().enter(Phase.CAPTURING);
     String requestId = Text.format("%d.%d", session, ++requests);
     Instant time = Instant.now();
     lastUsed = Role.RADIO;
     Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
     followStream(capture.streamId());
-    try {
-      var snapshot = pilots.process(capture.iq(), capture.firstSampleIndex(), capture.streamId());
-      return new Shot(slot, requestId, time, lastLatch, disturbances, capture, snapshot);
-    } catch (SignalException e) {
-      throw new DeviceException(Recovery.RETRY, String.valueOf(e.getMessage()), e);
-    }
+    return new Shot(
+        slot, requestId, time, lastLatch, disturbances, capture, receiver.apply(capture));
   }
 }

@@ -44,6 +44,10 @@ public final class PilotSurvey {
           receiver.process(recording.read(run, from, layout.samples()), from, "");
           return Optional.empty();
         } catch (SignalException e) {
+          // The pilot is there, and a campaign allows for a fixed delay between channels.
+          if (e.kind() == Kind.UNCONFIRMED_LAG) {
+            return Optional.empty();
+          }
           // Any bursty signal can pass for a broken pilot.
           if (e.kind() != Kind.NO_PILOT && e.kind() != Kind.BROKEN) {
             problem = "in the recording, " + e.getMessage();

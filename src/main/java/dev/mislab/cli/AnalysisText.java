@@ -2,6 +2,7 @@ package dev.mislab.cli;
 
 import dev.mislab.base.Text;
 import dev.mislab.campaign.Analysis;
+import dev.mislab.campaign.BandError;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import java.util.List;
@@ -38,6 +39,7 @@ final class AnalysisText {
         Table.decibels(estimate.residualDb()),
         Table.decibels(estimate.residualOverNoiseDb()));
     table.row("Cascade error", "%s by the error bars", Table.decibels(estimate.expectedNmseDb()));
+    analysis.flatness().ifPresent(found -> table.row("Flatness", "%s", BandError.describe(found)));
     analysis
         .errors()
         .ifPresent(

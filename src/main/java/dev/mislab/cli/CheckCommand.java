@@ -7,6 +7,7 @@ import dev.mislab.base.Text;
 import dev.mislab.bench.Bench;
 import dev.mislab.bench.Setup;
 import dev.mislab.bench.Wiring;
+import dev.mislab.campaign.BandError;
 import dev.mislab.campaign.Checkup;
 import dev.mislab.campaign.Checkup.Severity;
 import dev.mislab.campaign.Plan;
@@ -67,6 +68,9 @@ final class CheckCommand extends BaseCommand {
     Arrays.stream(checkup.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
     ArrayNode surfaceSnr = json.putArray("surface_snr_db");
     Arrays.stream(checkup.surfaceSnrDb()).forEach(db -> surfaceSnr.add(Json.number(db)));
+    BandError.writeTo(json, checkup.flatness());
+    ArrayNode delays = json.putArray("channel_delay_ns");
+    Arrays.stream(checkup.channelDelaysNs()).forEach(ns -> delays.add(Json.number(ns)));
     ArrayNode problems = json.putArray("problems");
     ArrayNode warnings = json.putArray("warnings");
     for (Checkup.Finding finding : checkup.findings()) {
@@ -85,6 +89,15 @@ final class CheckCommand extends BaseCommand {
     checkup.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
     addSnr(table, "SNR by antenna", checkup.antennaSnrDb());
     addSnr(table, "through the surface", checkup.surfaceSnrDb());
+    checkup.flatness().ifPresent(found -> table.row("flatness", "%s", BandError.describe(found)));
+    if (Arrays.stream(checkup.channelDelaysNs()).anyMatch(ns -> ns != 0)) {
+      table.row(
+          "delay by channel",
+          "%s ns, allowed for",
+          Arrays.stream(checkup.channelDelaysNs())
+              .mapToObj(ns -> Long.toString(Math.round(ns)))
+              .collect(Collectors.joining(" ")));
+    }
     for (Checkup.Finding finding : checkup.findings()) {
       table.line(
           (finding.severity() == Severity.WARNING ? "Warning: " : "Fix: ") + describe(finding));

@@ -67,7 +67,8 @@ record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
         fitted.simulated(),
         fitted.errors(),
         fitted.run(),
-        fitted.calibration());
+        fitted.calibration(),
+        Optional.empty());
   }
 
   private Analysis analyse(FitOptions options) throws IOException {

@@ -1,5 +1,6 @@
 package dev.mislab.signal;
 
+import dev.mislab.math.Complex;
 import java.util.Arrays;
 
 /**
@@ -56,6 +57,16 @@ final class Periodogram {
 
   void add(Periodogram other) {
     addLags(other.lagRe, other.lagIm);
+  }
+
+  /** Adds another sum, moved so that what it has at {@code originRad} comes to lie at 0. */
+  void addFrom(Periodogram other, double originRad) {
+    for (int lag = 0; lag < lagRe.length; lag++) {
+      Complex moved =
+          new Complex(other.lagRe[lag], other.lagIm[lag]).times(Complex.polar(1, lag * originRad));
+      lagRe[lag] += moved.re();
+      lagIm[lag] += moved.im();
+    }
   }
 
   double at(double angleRad) {

@@ -1,9 +1,7 @@
 package dev.mislab.signal;
 
-import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.signal.Periodogram.Peak;
 import dev.mislab.signal.SignalException.Kind;
 import java.util.Arrays;
 import org.apache.commons.math3.stat.StatUtils;
@@ -13,9 +11,6 @@ import org.apache.commons.math3.stat.StatUtils;
  * for the ordinary flaws of a radio, which a strong signal would otherwise prove in every block.
  */
 final class PilotChecks {
-  /** What a delay of 0.4 samples costs of the matched energy. */
-  private static final double TOLERATED_TIMING_LOSS = 0.25;
-
   private static final double TOLERATED_GAIN_STEP = 0.15;
   private static final double TOLERATED_DISTURBANCE = 1e-4;
 
@@ -31,7 +26,7 @@ final class PilotChecks {
 
   void requireSound() {
     requireOneTiming();
-    requireAlignedChannels();
+
     requireSteadyGain();
     requireNoBurst();
     if (fit.foreignShare(thresholds) > 1) {
@@ -71,48 +66,8 @@ final class PilotChecks {
     }
   }
 
-  private void requireAlignedChannels() {
-
-    for (int channel = 0; channel < layout.channels(); channel++) {
-      Periodogram delays = fit.tones().delays(channel, 0, layout.totalFrames());
-      if (hasOwnTiming(delays, thresholds.channelPilot())) {
-        throw misaligned();
-      }
-    }
-  }
-
-  /** Blames the channel furthest from the median, since a strong one drags the fit to itself. */
-  private SignalException misaligned() {
-    double[] lags = new double[layout.channels()];
-    for (int channel = 0; channel < lags.length; channel++) {
-      Peak peak = fit.tones().delays(channel, 0, layout.totalFrames()).peak();
-      lags[channel] = peak.value() > thresholds.channelPilot() ? lagSamples(peak) : Double.NaN;
-    }
-    double[] heard = Arrays.stream(lags).filter(Double::isFinite).sorted().toArray();
-    double usual = heard.length > 2 ? heard[heard.length / 2] : 0;
-    int worst = 0;
-    for (int channel = 0; channel < lags.length; channel++) {
-      lags[channel] = Double.isNaN(lags[channel]) ? 0 : lags[channel] - usual;
-      worst = Math.abs(lags[channel]) > Math.abs(lags[worst]) ? channel : worst;
-    }
-    return new SignalException(
-        Kind.MISALIGNED_CHANNEL,
-        Text.format(
-            "channel %d is misaligned: it is %.1f samples %s the others; start all channels at one"
-                + " time from one clock, and use cables of like length",
-            worst + 1, Math.abs(lags[worst]), lags[worst] > 0 ? "behind" : "ahead of"));
-  }
-
   private boolean hasOwnTiming(Periodogram part, double detection) {
-    Peak own = part.peak();
-    double loss = own.value() - part.at(fit.delayRad());
-    double tolerated = Math.max(Thresholds.ONE_PARAMETER, TOLERATED_TIMING_LOSS * own.value());
-    return own.value() > detection && loss > tolerated;
-  }
-
-  private double lagSamples(Peak peak) {
-    double turns = Math.IEEEremainder((peak.angleRad() - fit.delayRad()) / (2 * Math.PI), 1);
-    return turns * layout.pilots().frameSamples();
+    return ChannelLags.standsApart(part.peak(), part.at(fit.delayRad()), detection);
   }
 
   private void requireSteadyGain() {

@@ -17,8 +17,8 @@ record PilotFit(
     double energy,
     FrameGains gains) {
 
-  static PilotFit of(Spectra spectra) {
-    Tones tones = new Tones(spectra, 0);
+  static PilotFit of(Spectra spectra, double[] channelDelaysRad) {
+    Tones tones = new Tones(spectra, 0, channelDelaysRad);
     Periodogram delays = tones.delays(0, spectra.layout().totalFrames());
     Peak peak = delays.peak();
     FrameGains gains = tones.match(peak.angleRad());
@@ -36,9 +36,14 @@ record PilotFit(
     return energy / tones.repeatingEnergy();
   }
 
-  /** What repeats with the frame but is neither pilot nor noise, over the pilot's energy. */
+  /**
+   * What repeats with the frame but is neither pilot nor noise, over the pilot's energy. A pilot
+   * that echoes or a channel's own delay keep from the matched filters is not foreign.
+   */
   double foreignShare(Thresholds thresholds) {
     double rest = tones.repeatingEnergy() - energy;
-    return rest > thresholds.unexplained() ? (rest - thresholds.usualUnexplained()) / energy : 0;
+    double share =
+        rest > thresholds.unexplained() ? (rest - thresholds.usualUnexplained()) / energy : 0;
+    return share > 1 && Roughness.ofAll(tones).isSmooth() ? 0 : share;
   }
 }

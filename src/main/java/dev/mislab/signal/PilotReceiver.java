@@ -6,15 +6,21 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.IqBlock;
 import dev.mislab.signal.SignalException.Kind;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
+import org.apache.commons.math3.util.MathArrays;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Turns the blocks of one campaign into snapshots. Each block is synchronised by itself; earlier
- * ones only lend their timing to a block that is too weak for that. A refused block leaves no
- * trace.
+ * ones give the channels' fixed delays, and lend their timing to a block that is too weak. A
+ * refused block leaves no trace in any snapshot.
  */
 public final class PilotReceiver {
   /** Where the last strong block had its pilot. */
@@ -31,6 +37,9 @@ public final class PilotReceiver {
   private final CaptureLayout layout;
   private final Thresholds thresholds;
   private final Observations observations;
+  private final ChannelAlignment alignment;
+  private final PilotSearch search;
+  private long accepted;
   private @Nullable Lock lock;
   private double lastPilotNoise;
   private int nullsInARow;
@@ -39,27 +48,38 @@ public final class PilotReceiver {
     this.layout = layout;
     thresholds = Thresholds.of(layout);
     observations = new Observations(layout);
+    alignment = new ChannelAlignment(layout, thresholds);
+    search = new PilotSearch(layout);
   }
 
   /**
    * Measures the channel in a new block.
    *
-   * @throws SignalException if the block cannot be trusted
+   * @param pattern any number that is the same for repeats of a pattern, and differs between them
+   * @throws SignalException if the block cannot be trusted. After {@link Kind#UNCONFIRMED_LAG},
+   *     {@link #confirm} the block with a repeat.
    */
+  public Snapshot process(IqBlock iq, long firstSampleIndex, String streamId, long pattern) {
+    ChannelLags lags = inspect(iq);
+    return judge(iq, lags, firstSampleIndex, streamId, pattern);
+  }
+
+  /** As {@link #process} when each accepted block has a pattern of its own. */
   public Snapshot process(IqBlock iq, long firstSampleIndex, String streamId) {
-    SampleChecks.requireSize(iq, layout);
-    SampleChecks.requireUsable(iq);
-    PilotFit fit = synchronise(iq);
-    if (fit.foreignShare(thresholds) > LARGEST_FOREIGN_SHARE) {
-      throw noPilot(": the block holds some other signal");
-    }
-    if (isStrong(fit)) {
-      new PilotChecks(layout, thresholds, fit).requireSound();
-    } else {
-      requirePlausibleNull(fit);
-    }
-    layout.referenceChannel().ifPresent(channel -> requireReference(fit, channel));
-    return accept(fit, firstSampleIndex, streamId);
+    return process(iq, firstSampleIndex, streamId, accepted);
+  }
+
+  /**
+   * Measures a repeat of a block that was refused for {@link Kind#UNCONFIRMED_LAG}.
+   *
+   * @return empty if the repeat lacks that lag, so that the first block was indeed faulty
+   */
+  public Optional<Snapshot> confirm(
+      IqBlock iq, long firstSampleIndex, String streamId, long pattern) {
+    ChannelLags lags = inspect(iq);
+    return alignment.settleDoubt(lags, pattern)
+        ? Optional.of(judge(iq, lags, firstSampleIndex, streamId, pattern))
+        : Optional.empty();
   }
 
   /**
@@ -68,18 +88,80 @@ public final class PilotReceiver {
    */
   public Snapshot replay(IqBlock iq, long firstSampleIndex, String streamId) {
     SampleChecks.requireSize(iq, layout);
-    return accept(synchronise(iq), firstSampleIndex, streamId);
+    ChannelLags lags = new ChannelLags(layout, thresholds, synchronise(iq, alignment.delaysRad()));
+    return accept(iq, lags, firstSampleIndex, streamId, accepted);
+  }
+
+  /** Each channel's fixed delay behind the others, in samples; 0 until the blocks prove one. */
+  public double[] channelDelaysSamples() {
+    return alignment.delaysSamples();
   }
 
   /** What the accepted blocks have shown that the user should know, each with its remedy. */
   public List<String> warnings() {
-    return observations.warnings();
+    List<String> warnings = new ArrayList<>(observations.warnings());
+    warnings.addAll(alignment.warnings());
+    return warnings;
   }
 
-  private PilotFit synchronise(IqBlock iq) {
+  /** Makes the checks that need no other pattern. */
+  private ChannelLags inspect(IqBlock iq) {
+    SampleChecks.requireSize(iq, layout);
+    SampleChecks.requireUsable(iq);
+    PilotFit fit = synchronise(iq, alignment.delaysRad());
+    ChannelLags lags = new ChannelLags(layout, thresholds, fit);
+    OptionalInt strange = lags.roughChannel();
+    strange.ifPresent(channel -> search.refuseIfFound(iq, channel));
+    try {
+      requirePilot(fit);
+    } catch (SignalException e) {
+      if (e.kind() == Kind.NO_PILOT && strange.isEmpty()) {
+        search.refuseIfFound(iq, PilotSearch.loudest(iq));
+      }
+      throw e;
+    }
+    if (strange.isPresent() && lags.holdsNoPilot(strange.getAsInt())) {
+      throw noPilot(
+          Text.format(" in channel %d, which holds some other signal", strange.getAsInt() + 1));
+    }
+    return lags;
+  }
+
+  private void requirePilot(PilotFit fit) {
+    if (fit.foreignShare(thresholds) > LARGEST_FOREIGN_SHARE) {
+      throw noPilot(": the block holds some other signal");
+    }
+    if (isStrong(fit)) {
+      new PilotChecks(layout, thresholds, fit).requireSound();
+    } else {
+      requirePlausibleNull(fit);
+    }
+  }
+
+  private Snapshot judge(
+      IqBlock iq, ChannelLags lags, long firstSampleIndex, String streamId, long pattern) {
+    if (isStrong(lags.fit())) {
+      alignment.requireAligned(lags, pattern);
+    }
+    layout.referenceChannel().ifPresent(channel -> requireReference(retimed(iq, lags), channel));
+    return accept(iq, lags, firstSampleIndex, streamId, pattern);
+  }
+
+  private PilotFit synchronise(IqBlock iq, double[] channelDelaysRad) {
     // Without a reference the radios must share an oscillator, so no offset is expected.
     double expected = lock != null && layout.referenceChannel().isPresent() ? lock.offsetBins() : 0;
-    return new Synchroniser(layout, thresholds, iq).find(expected);
+    return new Synchroniser(layout, thresholds, iq, channelDelaysRad).find(expected);
+  }
+
+  /**
+   * A block in which a channel stands apart is filtered at each channel's own delay. Y is then
+   * right even if the lag turns out, some patterns later, to be a slip.
+   */
+  private PilotFit retimed(IqBlock iq, ChannelLags lags) {
+    if (!isStrong(lags.fit()) || lags.furthestApart().isEmpty()) {
+      return lags.fit();
+    }
+    return synchronise(iq, MathArrays.ebeAdd(alignment.delaysRad(), lags.lagsRad()));
   }
 
   private boolean isStrong(PilotFit fit) {
@@ -93,7 +175,9 @@ public final class PilotReceiver {
     if (nullsInARow >= MOST_NULLS_IN_A_ROW) {
       throw noPilot(" in the last " + nullsInARow + " snapshots");
     }
-    if (entryNoise(fit) > LOUDEST_NULL_NOISE * lastPilotNoise) {
+    // Bursts count here: one may be what hides the pilot.
+    if (antennaMean(channel -> fit.tones().frameNoise(channel) / layout.frames())
+        > LOUDEST_NULL_NOISE * lastPilotNoise) {
       throw noPilot(", and the noise has risen");
     }
     new PilotChecks(layout, thresholds, fit).requireNoBurst();
@@ -110,7 +194,8 @@ public final class PilotReceiver {
   }
 
   private void requireReference(PilotFit fit, int channel) {
-    if (Decibels.of(referenceSnr(fit, channel)) < WEAKEST_REFERENCE_DB) {
+    if (Decibels.of(referenceSnr(fit, channel, SteadyTones.of(fit.tones(), channel, thresholds)))
+        < WEAKEST_REFERENCE_DB) {
       throw new SignalException(
           Kind.NO_REFERENCE,
           Text.format(
@@ -120,12 +205,15 @@ public final class PilotReceiver {
     }
   }
 
-  private Snapshot accept(PilotFit found, long firstSampleIndex, String streamId) {
+  private Snapshot accept(
+      IqBlock iq, ChannelLags lags, long firstSampleIndex, String streamId, long pattern) {
+    PilotFit found = retimed(iq, lags);
+    accepted++;
     PilotFit fit = found;
     boolean pilotFound = isStrong(found);
     if (pilotFound) {
       lock = new Lock(streamId, firstSampleIndex, fit.delayRad(), fit.offsetBins());
-      lastPilotNoise = entryNoise(fit);
+      alignment.add(lags, pattern);
     } else if (lock != null && lock.streamId().equals(streamId)) {
       int length = layout.pilots().frameSamples();
       int advance = Math.floorMod(firstSampleIndex - lock.firstSampleIndex(), length);
@@ -144,14 +232,29 @@ public final class PilotReceiver {
     ComplexMatrix y =
         ComplexMatrix.of(
             layout.rx(), layout.tx(), (r, t) -> gains.get(layout.channelOf(r), t).times(turn));
-    double[][] snr = entrySnr(fit);
+    List<SteadyTones> steady =
+        IntStream.range(0, layout.channels())
+            .mapToObj(channel -> SteadyTones.of(fit.tones(), channel, thresholds))
+            .toList();
+    double noise = antennaMean(channel -> steady.get(channel).entryNoise());
+    if (isStrong(fit)) {
+      lastPilotNoise = noise;
+    }
+    double[][] snr = entrySnr(fit, steady);
     double[] antennaSnrDb = new double[layout.rx()];
     Arrays.setAll(antennaSnrDb, r -> Decibels.of(Math.max(LOWEST_SNR, StatUtils.mean(snr[r]))));
     double offsetHz = fit.offsetBins() * layout.sampleRateHz() / layout.pilots().frameSamples();
-    Snapshot snapshot = new Snapshot(y, entryNoise(fit), antennaSnrDb, pilotFound, offsetHz);
+    Snapshot snapshot =
+        new Snapshot(
+            y,
+            noise,
+            antennaSnrDb,
+            pilotFound,
+            offsetHz,
+            Flatness.of(layout, steady, fit.delayRad(), turn));
     observations.add(snapshot, snr);
     if (reference >= 0) {
-      observations.addReference(referenceSnr(fit, reference));
+      observations.addReference(referenceSnr(fit, reference, steady.get(reference)));
     }
     return snapshot;
   }
@@ -160,32 +263,28 @@ public final class PilotReceiver {
     return fit.gains().mean(layout.syncFrames(), layout.syncFrames() + layout.frames());
   }
 
-  private double referenceSnr(PilotFit fit, int channel) {
-    return measuredGains(fit).get(channel, 0).power() / entryNoise(fit, channel);
+  private double referenceSnr(PilotFit fit, int channel, SteadyTones steady) {
+    return measuredGains(fit).get(channel, 0).power() / steady.entryNoise();
   }
 
   /** The signal-to-noise ratio of each entry of Y, without bias, so it may be negative. */
-  private double[][] entrySnr(PilotFit fit) {
+  private double[][] entrySnr(PilotFit fit, List<SteadyTones> steady) {
     ComplexMatrix gains = fit.gains().mean();
     double noiseShare = (double) layout.frames() / layout.totalFrames();
     double[][] snr = new double[layout.rx()][layout.tx()];
     for (int antenna = 0; antenna < snr.length; antenna++) {
       int channel = layout.channelOf(antenna);
-      double noise = entryNoise(fit, channel);
+      double noise = steady.get(channel).entryNoise();
       Arrays.setAll(snr[antenna], t -> gains.get(channel, t).power() / noise - noiseShare);
     }
     return snr;
   }
 
-  private double entryNoise(PilotFit fit) {
+  private double antennaMean(IntToDoubleFunction ofChannel) {
     double sum = 0;
     for (int antenna = 0; antenna < layout.rx(); antenna++) {
-      sum += entryNoise(fit, layout.channelOf(antenna));
+      sum += ofChannel.applyAsDouble(layout.channelOf(antenna));
     }
     return sum / layout.rx();
-  }
-
-  private double entryNoise(PilotFit fit, int channel) {
-    return fit.tones().frameNoise(channel) / layout.frames();
   }
 }

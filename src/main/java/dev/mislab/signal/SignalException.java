@@ -10,7 +10,14 @@ public final class SignalException extends RuntimeException {
     EMPTY_CHANNEL,
     NO_PILOT,
     NO_REFERENCE,
+    /** The pilot is too far from the carrier. */
+    OFF_CARRIER,
+    /** I and Q are swapped. */
+    MIRRORED,
+    /** A channel has slipped against the others, and stays so. */
     MISALIGNED_CHANNEL,
+    /** A channel lags in this block. If a repeat shows the same, it is accepted as no fault. */
+    UNCONFIRMED_LAG,
     /** Samples were lost, or the signal changed during the block. */
     BROKEN
   }

@@ -11,10 +11,12 @@ import dev.mislab.math.ComplexMatrix;
  * @param pilotFound false if the block holds only noise. A null and a transmitter that has stopped
  *     look alike, and only a pattern that is known to give a signal tells them apart.
  * @param carrierOffsetHz what was removed; 0 if none could be measured
+ * @param flatness how the channel varies across the pilot's tones
  */
 public record Snapshot(
     ComplexMatrix y,
     double noiseVariance,
     double[] antennaSnrDb,
     boolean pilotFound,
-    double carrierOffsetHz) {}
+    double carrierOffsetHz,
+    Flatness flatness) {}

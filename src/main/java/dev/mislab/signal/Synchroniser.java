@@ -9,14 +9,17 @@ import dev.mislab.signal.Periodogram.Peak;
 /** Finds the delay, the carrier offset and the DC offsets of one block. */
 final class Synchroniser {
   /** The tones fill three quarters of the band, so they leave it at this share of its width. */
-  private static final int LARGEST_OFFSET_DIVISOR = 8;
+  static final int LARGEST_OFFSET_DIVISOR = 8;
 
   private final CaptureLayout layout;
   private final Thresholds thresholds;
   private final IqBlock iq;
   private final Complex[] means;
+  private final double[] channelDelaysRad;
 
-  Synchroniser(CaptureLayout layout, Thresholds thresholds, IqBlock iq) {
+  /** The channels' own delays, in radians of the frame, are taken out first. */
+  Synchroniser(CaptureLayout layout, Thresholds thresholds, IqBlock iq, double[] channelDelaysRad) {
+    this.channelDelaysRad = channelDelaysRad;
     this.layout = layout;
     this.thresholds = thresholds;
     this.iq = iq;
@@ -39,7 +42,7 @@ final class Synchroniser {
   }
 
   private PilotFit fit(double offsetBins) {
-    return PilotFit.of(new Spectra(layout, iq, means, offsetBins));
+    return PilotFit.of(new Spectra(layout, iq, means, offsetBins), channelDelaysRad);
   }
 
   private PilotFit refine(PilotFit fit) {
@@ -57,7 +60,7 @@ final class Synchroniser {
     int bestShift = 0;
     double bestShare = 0;
     for (int shift = -reach; shift <= reach; shift++) {
-      Tones tones = new Tones(spectra, shift);
+      Tones tones = new Tones(spectra, shift, channelDelaysRad);
       double share = tones.delays(0, layout.totalFrames()).peak().value() / tones.repeatingEnergy();
       if (share > bestShare) {
         bestShare = share;
@@ -76,16 +79,17 @@ final class Synchroniser {
     Complex[] minusOne = {new Complex(-1, 0)};
     Spectra constant =
         new Spectra(layout, IqBlock.zeros(1, layout.samples()), minusOne, fit.offsetBins());
-    ComplexMatrix g = new Tones(constant, 0).match(fit.delayRad()).mean();
+    Tones response = new Tones(constant, 0);
     ComplexMatrix z = fit.gains().mean();
     Complex[] dc = means.clone();
-    double scale = Pilots.POWER / (1 - Pilots.POWER * g.energy());
     for (int channel = 0; channel < dc.length; channel++) {
+      ComplexMatrix g = response.match(fit.delayRad() + channelDelaysRad[channel]).mean();
+      double scale = Pilots.POWER / (1 - Pilots.POWER * g.energy());
       for (int t = 0; t < layout.tx(); t++) {
         dc[channel] =
             dc[channel].minus(g.get(0, t).conjugate().times(z.get(channel, t)).times(scale));
       }
     }
-    return PilotFit.of(new Spectra(layout, iq, dc, fit.offsetBins()));
+    return PilotFit.of(new Spectra(layout, iq, dc, fit.offsetBins()), channelDelaysRad);
   }
 }

@@ -15,6 +15,7 @@ import org.apache.commons.math3.distribution.FDistribution;
  * @param usualUnexplained the mean of that energy
  * @param step in one complex difference
  * @param frameRatio the noise energy of one frame over its usual value
+ * @param channelFrameRatio the same in one channel, over the median of its frames
  */
 record Thresholds(
     double pilot,
@@ -25,7 +26,8 @@ record Thresholds(
     double unexplained,
     double usualUnexplained,
     double step,
-    double frameRatio) {
+    double frameRatio,
+    double channelFrameRatio) {
 
   /** The gain from fitting one more real number: half a chi-square, exceeded once in 10^8. */
   static final double ONE_PARAMETER = 16;
@@ -38,6 +40,7 @@ record Thresholds(
     double delays = layout.pilots().frameSamples();
     int entries = layout.channels() * layout.tx();
     int tones = entries * Pilots.TONES_PER_ANTENNA;
+    int channelTones = layout.tx() * Pilots.TONES_PER_ANTENNA;
     double own = Tones.noiseFreedom(layout);
     double pooled = own * layout.channels();
     // Dividing by an estimate of the noise raises the mean by this factor.
@@ -51,7 +54,8 @@ record Thresholds(
         bias * energy(tones - entries, pooled, FALSE_REFUSAL),
         bias * (tones - entries),
         energy(1, own, FALSE_REFUSAL / layout.totalFrames()),
-        energy(tones, tones, FALSE_REFUSAL) / tones);
+        energy(tones, tones, FALSE_REFUSAL) / tones,
+        energy(channelTones, own / 3, FALSE_REFUSAL) / channelTones);
   }
 
   /** The energy that so many complex noise values exceed with a given chance. */

@@ -6,6 +6,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Pilots;
 import java.util.Arrays;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * Each received tone over the tone that was sent: the channel, turned by the delay, plus noise. The
@@ -24,10 +25,15 @@ final class Tones {
 
   private final double[] noise;
   private final double[] frameDeviations;
-  private double repeatingEnergy;
+  private final double[] repeatingEnergies;
 
   /** Looks for each tone {@code shiftBins} above its place. */
   Tones(Spectra spectra, int shiftBins) {
+    this(spectra, shiftBins, new double[spectra.channels()]);
+  }
+
+  /** Also takes out a delay of each channel's own, in radians of the frame. */
+  Tones(Spectra spectra, int shiftBins, double[] channelDelaysRad) {
     layout = spectra.layout();
     bins = new int[layout.tx()][TONES_PER_ANTENNA];
     for (int t = 0; t < bins.length; t++) {
@@ -36,9 +42,10 @@ final class Tones {
     }
     channels = new ComplexMatrix[spectra.channels()];
     noise = new double[channels.length];
+    repeatingEnergies = new double[channels.length];
     frameDeviations = new double[layout.totalFrames()];
     for (int channel = 0; channel < channels.length; channel++) {
-      channels[channel] = divideByPilots(spectra, channel, shiftBins);
+      channels[channel] = divideByPilots(spectra, channel, shiftBins, channelDelaysRad[channel]);
       measureNoise(channel);
     }
   }
@@ -48,14 +55,37 @@ final class Tones {
     return TONES_PER_ANTENNA * layout.tx() * (layout.totalFrames() - 1);
   }
 
+  /** The least noise variance that tones of this size can have. */
+  static double roundingNoise(ComplexMatrix meanFrame) {
+    return Math.max(ROUNDING * meanFrame.energy() / meanFrame.columns(), Float.MIN_VALUE);
+  }
+
   /** The noise variance of a channel's matched filter over one frame. */
   double frameNoise(int channel) {
     return noise[channel] / TONES_PER_ANTENNA;
   }
 
+  CaptureLayout layout() {
+    return layout;
+  }
+
+  /** A channel's tones: a row a frame and a column a tone, antenna after antenna. Not a copy. */
+  ComplexMatrix of(int channel) {
+    return channels[channel];
+  }
+
+  /** A channel's tones as the mean over all frames, in one row. */
+  ComplexMatrix meanFrame(int channel) {
+    return meanFrame(channel, 0, layout.totalFrames());
+  }
+
   /** The energy of all that repeats with the frame, pilot or not. */
   double repeatingEnergy() {
-    return repeatingEnergy;
+    return StatUtils.sum(repeatingEnergies);
+  }
+
+  double repeatingEnergy(int channel) {
+    return repeatingEnergies[channel];
   }
 
   /** For each frame, the energy by which it differs from the mean frame. */
@@ -119,7 +149,8 @@ final class Tones {
     return new Periodogram(layout.pilots().frameSamples());
   }
 
-  private ComplexMatrix divideByPilots(Spectra spectra, int channel, int shiftBins) {
+  private ComplexMatrix divideByPilots(
+      Spectra spectra, int channel, int shiftBins, double delayRad) {
     Pilots pilots = layout.pilots();
     int length = pilots.frameSamples();
     ComplexMatrix tones = new ComplexMatrix(layout.totalFrames(), bins.length * TONES_PER_ANTENNA);
@@ -127,7 +158,9 @@ final class Tones {
       int t = column / TONES_PER_ANTENNA;
       int tone = column % TONES_PER_ANTENNA;
       int bin = Math.floorMod(bins[t][tone] + shiftBins, length);
-      Complex inverse = Complex.ONE.dividedBy(pilots.symbol(t, tone).times(length));
+      Complex inverse =
+          Complex.polar(1, bins[t][tone] * delayRad)
+              .dividedBy(pilots.symbol(t, tone).times(length));
       for (int frame = 0; frame < tones.rows(); frame++) {
         double re = spectra.re(channel, frame)[bin];
         double im = spectra.im(channel, frame)[bin];
@@ -149,9 +182,8 @@ final class Tones {
               + distanceSquared(tones.im(frame), mean.im(0));
       total += deviations[frame];
     }
-    double floor = Math.max(ROUNDING * mean.energy() / mean.columns(), Float.MIN_VALUE);
-    noise[channel] = Math.max(floor, total / noiseFreedom(layout));
-    repeatingEnergy += tones.rows() * mean.energy() / noise[channel];
+    noise[channel] = Math.max(roundingNoise(mean), total / noiseFreedom(layout));
+    repeatingEnergies[channel] = tones.rows() * mean.energy() / noise[channel];
     for (int frame = 0; frame < deviations.length; frame++) {
       frameDeviations[frame] += deviations[frame] / noise[channel];
     }
@@ -167,7 +199,7 @@ final class Tones {
     return mean;
   }
 
-  private static void addScaled(double[] sum, double[] values, double factor) {
+  static void addScaled(double[] sum, double[] values, double factor) {
     for (int i = 0; i < sum.length; i++) {
       sum[i] += factor * values[i];
     }

@@ -1,6 +1,5 @@
 package dev.mislab.sim;
 
-import org.jspecify.annotations.Nullable;
 import dev.mislab.base.Seeds;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.Role;
@@ -25,6 +24,7 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The emulated devices, joined by one room. The radio hears where the carriage really is and what
@@ -171,8 +171,10 @@ public final class SimRig implements AutoCloseable {
 
       @Override
       public ComplexMatrix channel() {
-if (atCarrier == null) { atCarrier = scene.channel(row, column, states); }
-return atCarrier;
+        if (atCarrier == null) {
+          atCarrier = scene.channel(row, column, states);
+        }
+        return atCarrier;
       }
 
       @Override

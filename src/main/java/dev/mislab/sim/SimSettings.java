@@ -21,12 +21,13 @@ public record SimSettings(
     SceneSettings scene = SceneSettings.read(sim);
     scene.requireFits(settings.geometry(), settings.radio().rx(), settings.radio().tx());
     RadioSimSettings radio = RadioSimSettings.read(sim);
-radio.requireFits(sim, settings.radio().channels());
-return new SimSettings(
+    radio.requireFits(sim, settings.radio().channels());
+    return new SimSettings(
         new TimeScale(sim.number("time_scale", 1, 0, 100)),
         scene,
         StageSimSettings.read(sim),
-        SurfaceSimSettings.read(sim), radio,
+        SurfaceSimSettings.read(sim),
+        radio,
         FaultScript.read(sim, settings));
   }
 }

@@ -150,7 +150,11 @@ final class EmulatedSource implements SampleSource {
     int shift = striking.contains(RadioFault.RADIO_SHIFTED_CHANNEL) ? 1 : 0;
     double level = striking.contains(RadioFault.RADIO_NO_PILOT) ? 0 : 1;
     IqBlock iq =
-        frontEnd.receive(offsetsHz -> heard(served.shot().channelAt(offsetsHz)), level, served.firstSample(), samples + dropped + shift);
+        frontEnd.receive(
+            offsetsHz -> heard(served.shot().channelAt(offsetsHz)),
+            level,
+            served.firstSample(),
+            samples + dropped + shift);
     if (drops) {
       iq = Damage.drop(iq, samples / 4 + random.nextInt(samples / 2 + 1), dropped);
       nextSample += dropped;

@@ -1,6 +1,5 @@
 package dev.mislab.sim.radio;
 
-import java.util.function.Function;
 import dev.mislab.base.Seeds;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -10,6 +9,7 @@ import dev.mislab.model.Pilots;
 import dev.mislab.signal.CaptureLayout;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import org.apache.commons.math3.transform.DftNormalization;
 import org.apache.commons.math3.transform.FastFourierTransformer;
 import org.apache.commons.math3.transform.TransformType;
@@ -23,9 +23,9 @@ final class FrontEnd {
   private static final double DC_LEVEL = 3;
 
   /** As a share of the sample rate. */
-private static final double OUTERMOST_TONE = 3.0 / 8;
+  private static final double OUTERMOST_TONE = 3.0 / 8;
 
-private final CaptureLayout layout;
+  private final CaptureLayout layout;
   private final RadioSimSettings sim;
   private final SplittableRandom random;
 
@@ -51,11 +51,14 @@ private final CaptureLayout layout;
   /**
    * The stream from {@code firstSample}, with the pilots at a level.
    *
-   * @param channel gives the rx x tx channel at an offset from the carrier for each transmit antenna
+   * @param channel gives the rx x tx channel at an offset from the carrier for each transmit
+   *     antenna
    */
-  IqBlock receive(Function<double[], ComplexMatrix> channel, double level, long firstSample, int samples) {
+  IqBlock receive(
+      Function<double[], ComplexMatrix> channel, double level, long firstSample, int samples) {
     ComplexMatrix spectra = spectra(channel, level);
-    ComplexMatrix stream = sim.clockPpm() == 0 ? frames(spectra) : resampled(spectra, firstSample, samples);
+    ComplexMatrix stream =
+        sim.clockPpm() == 0 ? frames(spectra) : resampled(spectra, firstSample, samples);
     long firstColumn = sim.clockPpm() == 0 ? firstSample : 0;
     IqBlock iq = IqBlock.zeros(layout.channels(), samples);
     double phaseRad = sim.randomPhase() ? random.nextDouble(2 * Math.PI) : 0;
@@ -66,7 +69,7 @@ private final CaptureLayout layout;
       digitise(stream, (int) ((firstColumn + sample) % stream.columns()), turn, iq, sample);
       turn = turn.times(step);
     }
-    
+
     if (sim.swapIq()) {
       swapIq(iq);
     }

@@ -15,26 +15,37 @@ import java.time.Duration;
  * @param clockPpm how much faster the transmitter's sample clock is than the receiver's
  */
 public record RadioSimSettings(
-    Duration delay, double carrierOffsetHz, boolean randomPhase, double referenceSnrDb, double[] channelDelaysNs, double droopDb, double clockPpm,  boolean swapIq) {
+    Duration delay,
+    double carrierOffsetHz,
+    boolean randomPhase,
+    double referenceSnrDb,
+    double[] channelDelaysNs,
+    double droopDb,
+    double clockPpm,
+    boolean swapIq) {
 
   private static final String DELAYS_KEY = "radio_channel_delay_ns";
 
-public static RadioSimSettings read(SettingsTable sim) {
+  public static RadioSimSettings read(SettingsTable sim) {
     return new RadioSimSettings(
         Duration.ofNanos(Math.round(1e6 * sim.number("radio_delay_ms", 0, 0, 5000))),
         sim.number("radio_offset_hz", 0, -1e9, 1e9),
         sim.flag("radio_random_phase", false),
         sim.number("radio_reference_snr_db", 30, -20, 120),
- sim.numbers(DELAYS_KEY, -1).orElse(new double[0]),
- sim.number("radio_droop_db", 0, 0, 40),
- sim.number("radio_clock_ppm", 0, -1000, 1000),
- sim.flag("radio_swap_iq", false));
+        sim.numbers(DELAYS_KEY, -1).orElse(new double[0]),
+        sim.number("radio_droop_db", 0, 0, 40),
+        sim.number("radio_clock_ppm", 0, -1000, 1000),
+        sim.flag("radio_swap_iq", false));
   }
 
   /** Refuses a list of delays that is not for this many channels. */
   public void requireFits(SettingsTable sim, int channels) {
     if (channelDelaysNs.length != 0 && channelDelaysNs.length != channels) {
-      throw sim.problem(DELAYS_KEY, Text.format("must have one delay for each receive channel, counting any reference: %d, not %d", channels, channelDelaysNs.length));
+      throw sim.problem(
+          DELAYS_KEY,
+          Text.format(
+              "must have one delay for each receive channel, counting any reference: %d, not %d",
+              channels, channelDelaysNs.length));
     }
   }
 }

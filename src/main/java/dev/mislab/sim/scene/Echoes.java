@@ -4,6 +4,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+
 /**
  * Splits each entry of a matrix into Rayleigh paths with exponential delays. The paths of an entry
  * add up to its value at the carrier, so echoes change the channel only away from the carrier.

@@ -1,10 +1,11 @@
 package dev.mislab.sim.scene;
 
 import dev.mislab.math.ComplexMatrix;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Arrays;
+import java.util.concurrent.ConcurrentHashMap;
+
 /** The room's channels away from the carrier. It is safe to share by threads. */
 final class Multipath {
   /** The room at one frequency for each transmit antenna. */
@@ -21,7 +22,8 @@ final class Multipath {
   private final Map<List<Double>, Response> responses = new ConcurrentHashMap<>();
 
   /** {@code base} and {@code terminal} are antennas x elements, before {@code cascadeGain}. */
-  Multipath(Echoes base, Echoes terminal, Echoes leakage, int rx, int elements, double cascadeGain) {
+  Multipath(
+      Echoes base, Echoes terminal, Echoes leakage, int rx, int elements, double cascadeGain) {
     this.base = base;
     this.terminal = terminal;
     this.leakage = leakage;
@@ -42,8 +44,10 @@ final class Multipath {
         ComplexMatrix.of(
             rx * tx,
             elements,
-            (k, m) -> base.at(k % rx, m, offsetsHz[k / rx]).times(h.get(k / rx, m)).times(cascadeGain));
+            (k, m) ->
+                base.at(k % rx, m, offsetsHz[k / rx]).times(h.get(k / rx, m)).times(cascadeGain));
     return new Response(
-        new SurfacePath(cascade), ComplexMatrix.of(rx, tx, (r, t) -> leakage.at(r, t, offsetsHz[t])));
+        new SurfacePath(cascade),
+        ComplexMatrix.of(rx, tx, (r, t) -> leakage.at(r, t, offsetsHz[t])));
   }
 }

@@ -18,7 +18,9 @@ record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavele
     double sightGain = Math.sqrt(directShare() * antennas * ms1.count() / sight.energy());
     ComplexMatrix scattered = scattered(antennas, seed, side);
     return ComplexMatrix.of(
-        antennas, ms1.count(), (a, m) -> sight.get(a, m).times(sightGain).plus(scattered.get(a, m)));
+        antennas,
+        ms1.count(),
+        (a, m) -> sight.get(a, m).times(sightGain).plus(scattered.get(a, m)));
   }
 
   /** The paths that make up {@link #draw}. The line of sight has no delay. */

@@ -15,7 +15,8 @@ record RoomSettings(
     double ricianKDb,
     double distanceM,
     double driftDeg,
-    OptionalDouble leakageDb, double delaySpreadS) {
+    OptionalDouble leakageDb,
+    double delaySpreadS) {
   enum Channel {
     RAYLEIGH,
     LOS,
@@ -29,6 +30,6 @@ record RoomSettings(
         sim.number("distance_m", 1.5, 0.01, 10_000),
         sim.number("drift_deg", 0, 0, 180),
         sim.optionalNumber("leakage_db", -100, 60),
-1e-9 * sim.number("delay_spread_ns", 0, 0, 1e6));
+        1e-9 * sim.number("delay_spread_ns", 0, 0, 1e6));
   }
 }

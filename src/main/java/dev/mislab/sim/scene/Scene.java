@@ -1,6 +1,5 @@
 package dev.mislab.sim.scene;
 
-import java.util.Optional;
 import dev.mislab.base.Seeds;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -10,6 +9,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -31,7 +31,7 @@ public final class Scene {
   private final Carriage carriage;
   private final Surroundings surroundings;
   private final Optional<Multipath> multipath;
-private final double noiseVariance;
+  private final double noiseVariance;
 
   private Scene(
       SceneSettings settings,
@@ -64,9 +64,17 @@ private final double noiseVariance;
     surroundings = new Surroundings(settings, rx, tx, order, surfacePower, seed);
     double spreadS = settings.room.delaySpreadS();
     int elements = geometry.ms1().count();
-    multipath = spreadS == 0 ? Optional.empty() : Optional.of(new Multipath(
-        propagation.echoes(rx, seed, "base"), propagation.echoes(tx, seed, "terminal"),
-        surroundings.leakageEchoes(spreadS), rx, elements, TYPICAL_AMPLITUDE / Math.sqrt(elements)));
+    multipath =
+        spreadS == 0
+            ? Optional.empty()
+            : Optional.of(
+                new Multipath(
+                    propagation.echoes(rx, seed, "base"),
+                    propagation.echoes(tx, seed, "terminal"),
+                    surroundings.leakageEchoes(spreadS),
+                    rx,
+                    elements,
+                    TYPICAL_AMPLITUDE / Math.sqrt(elements)));
   }
 
   /**
@@ -102,10 +110,16 @@ private final double noiseVariance;
   }
 
   /** The same with column t at {@code offsetsHz[t]} above the carrier, unless {@link #isFlat}. */
-  public ComplexMatrix channel(double rowOffset, double columnOffset, int[] states, double[] offsetsHz) {
+  public ComplexMatrix channel(
+      double rowOffset, double columnOffset, int[] states, double[] offsetsHz) {
     Multipath.Response room = multipath.orElseThrow().at(offsetsHz);
     Offset believed = new Offset(rowOffset, columnOffset);
-    return surroundings.receive(through(room.surface(), believed, states), room.leakage(), 0, believed.nearestPosition(geometry), states);
+    return surroundings.receive(
+        through(room.surface(), believed, states),
+        room.leakage(),
+        0,
+        believed.nearestPosition(geometry),
+        states);
   }
 
   /** Whether the channel is the same at every frequency. */

@@ -45,7 +45,8 @@ final class Surroundings {
   }
 
   /** The same away from the carrier, where the leakage is {@code leaked}. */
-  ComplexMatrix receive(ComplexMatrix surface, ComplexMatrix leaked, int row, int position, int[] states) {
+  ComplexMatrix receive(
+      ComplexMatrix surface, ComplexMatrix leaked, int row, int position, int[] states) {
     ComplexMatrix around = movement[position] ? withPerson(leaked, position, states) : leaked;
     ComplexMatrix channel = new ComplexMatrix(rx, tx);
     for (int r = 0; r < rx; r++) {

@@ -1,0 +1,99 @@
+package dev.mislab.signal;
+
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Pilots;
+import java.util.Arrays;
+import java.util.stream.IntStream;
+
+/**
+ * One channel's tones and their noise, without two things that are not noise in Y: frames that a
+ * burst hit, and the steady turning of each tone when the two radios' sample clocks differ.
+ *
+ * @param mean one row: the tones as the mean of the frames that were kept
+ * @param meanNoise the noise variance of a tone of that mean
+ * @param entryNoise the noise variance of an entry of Y
+ */
+record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise) {
+  /** A strong burst hides a weaker one until it is left out. */
+  private static final int MOST_PASSES = 4;
+
+  /** The tones as constants or as straight lines in time, and each frame's energy about them. */
+  private record Trend(ComplexMatrix mean, double[] deviations, double slopeEnergy) {}
+
+  static SteadyTones of(Tones tones, int channel, Thresholds thresholds) {
+    CaptureLayout layout = tones.layout();
+    ComplexMatrix frames = tones.of(channel);
+    int[] kept = IntStream.range(0, frames.rows()).toArray();
+    for (int pass = 1; ; pass++) {
+      Trend sloped = fit(frames, kept, true);
+      double frameEnergy = sum(sloped.deviations(), kept) / (kept.length - 2);
+      boolean turns = sloped.slopeEnergy() > thresholds.channelFrameRatio() * frameEnergy;
+      Trend trend = turns ? sloped : fit(frames, kept, false);
+      double[] deviations = trend.deviations();
+      double[] sorted = Arrays.stream(kept).mapToDouble(f -> deviations[f]).sorted().toArray();
+      double limit = thresholds.channelFrameRatio() * sorted[sorted.length / 2];
+      int[] quiet = Arrays.stream(kept).filter(f -> deviations[f] <= limit).toArray();
+      if (quiet.length == kept.length || pass == MOST_PASSES || 2 * quiet.length <= frames.rows()) {
+        double plain = Pilots.TONES_PER_ANTENNA * tones.frameNoise(channel);
+        if (!turns && kept.length == frames.rows()) {
+          return new SteadyTones(
+              trend.mean(), plain / kept.length, tones.frameNoise(channel) / layout.frames());
+        }
+        double freedom = (kept.length - (turns ? 2.0 : 1.0)) * frames.columns();
+        double noise = Math.max(Tones.roundingNoise(trend.mean()), sum(deviations, kept) / freedom);
+        return new SteadyTones(
+            trend.mean(), noise / kept.length, entryNoise(layout, deviations, limit, noise));
+      }
+      kept = quiet;
+    }
+  }
+
+  /** A burst in the measured frames is in Y, so there it does count. */
+  private static double entryNoise(
+      CaptureLayout layout, double[] deviations, double limit, double toneNoise) {
+    int tones = Pilots.TONES_PER_ANTENNA * layout.tx();
+    double sum = 0;
+    for (int f = layout.syncFrames(); f < layout.syncFrames() + layout.frames(); f++) {
+      sum += deviations[f] > limit ? Math.max(toneNoise, deviations[f] / tones) : toneNoise;
+    }
+    return sum / layout.frames() / layout.frames() / Pilots.TONES_PER_ANTENNA;
+  }
+
+  private static Trend fit(ComplexMatrix frames, int[] kept, boolean sloped) {
+    double middle = Arrays.stream(kept).average().orElseThrow();
+    double spread = Arrays.stream(kept).mapToDouble(f -> (f - middle) * (f - middle)).sum();
+    ComplexMatrix mean = new ComplexMatrix(1, frames.columns());
+    ComplexMatrix slope = new ComplexMatrix(1, frames.columns());
+    for (int f : kept) {
+      addRow(mean, frames, f, 1.0 / kept.length);
+      if (sloped) {
+        addRow(slope, frames, f, (f - middle) / spread);
+      }
+    }
+    double[] deviations = new double[frames.rows()];
+    Arrays.setAll(
+        deviations,
+        f ->
+            deviation(frames.re(f), mean.re(0), slope.re(0), f - middle)
+                + deviation(frames.im(f), mean.im(0), slope.im(0), f - middle));
+    return new Trend(mean, deviations, slope.energy() * spread);
+  }
+
+  private static void addRow(ComplexMatrix sum, ComplexMatrix frames, int frame, double weight) {
+    Tones.addScaled(sum.re(0), frames.re(frame), weight);
+    Tones.addScaled(sum.im(0), frames.im(frame), weight);
+  }
+
+  private static double deviation(double[] values, double[] mean, double[] slope, double time) {
+    double sum = 0;
+    for (int i = 0; i < values.length; i++) {
+      double difference = values[i] - mean[i] - time * slope[i];
+      sum += difference * difference;
+    }
+    return sum;
+  }
+
+  private static double sum(double[] values, int[] indices) {
+    return Arrays.stream(indices).mapToDouble(i -> values[i]).sum();
+  }
+}
