@@ -26,7 +26,8 @@ class Radio(gr.sync_block):
 
     def work(self, inputs: list[numpy.ndarray], outputs: list[numpy.ndarray]) -> int:
         if self.taken == 0:
-            time_tag = pmt.make_tuple(pmt.from_uint64(int(self.epoch)), pmt.from_double(self.epoch % 1))
+            whole, fraction = divmod(self.epoch, 1)
+            time_tag = pmt.make_tuple(pmt.from_uint64(int(whole)), pmt.from_double(fraction))
             self.add_item_tag(0, 0, pmt.intern("rx_time"), time_tag)
         if self.to_lose > 0:
             self.to_lose -= RATE // 2

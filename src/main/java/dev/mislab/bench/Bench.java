@@ -13,11 +13,11 @@ import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.grbl.GrblStage;
 import dev.mislab.device.link.StageSettings;
 import dev.mislab.device.mqtt.MqttSurface;
+import dev.mislab.device.mqtt.RoundTrip;
 import dev.mislab.device.zaber.ZaberStage;
 import dev.mislab.sim.RigOptions;
 import dev.mislab.sim.SimRig;
 import dev.mislab.sim.SimSettings;
-import java.time.Duration;
 import java.util.EnumSet;
 import java.util.Set;
 
@@ -73,8 +73,8 @@ public final class Bench implements AutoCloseable {
     return instruments;
   }
 
-  /** The usual time from a command to the connected surface until its answer. */
-  public Duration surfaceRoundTrip() {
+  /** The time from a command to the connected surface until its answer. */
+  public RoundTrip surfaceRoundTrip() {
     return surface.measureRoundTrip();
   }
 

@@ -14,7 +14,7 @@ import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.Role;
 import dev.mislab.campaign.RunMonitor;
 import dev.mislab.device.DeviceDescription;
-import dev.mislab.device.mqtt.MqttSurface;
+import dev.mislab.device.mqtt.RoundTrip;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -41,9 +41,9 @@ final class CheckCommand extends BaseCommand {
     plan.requireIdentifiable(method.method());
     try (Bench bench = Bench.open(plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1)) {
       Checkup checkup = Checkup.run(plan, bench.instruments());
-      Optional<Duration> roundTrip =
+      Optional<RoundTrip> roundTrip =
           checkup.isSound(Role.SURFACE) ? Optional.of(bench.surfaceRoundTrip()) : Optional.empty();
-      roundTrip.flatMap(MqttSurface::stallAdvice).ifPresent(a -> checkup.warn(Role.SURFACE, a));
+      roundTrip.flatMap(RoundTrip::stallAdvice).ifPresent(a -> checkup.warn(Role.SURFACE, a));
       return new Outcome(json(checkup, roundTrip), text(checkup, roundTrip), exitCode(checkup));
     }
   }
@@ -57,12 +57,13 @@ final class CheckCommand extends BaseCommand {
         : 0;
   }
 
-  private static ObjectNode json(Checkup checkup, Optional<Duration> roundTrip) {
+  private static ObjectNode json(Checkup checkup, Optional<RoundTrip> roundTrip) {
     ObjectNode json = Json.object().put("ok", exitCode(checkup) == 0);
     json.put("simulated", simulated(checkup));
     ObjectNode devices = json.putObject("devices");
     checkup.devices().forEach((role, device) -> devices.put(role.key(), device.summary()));
-    json.put("mqtt_round_trip_ms", roundTrip.map(CheckCommand::ms).orElse(null));
+    json.put("mqtt_round_trip_ms", roundTrip.map(trip -> ms(trip.median())).orElse(null));
+    json.put("mqtt_round_trip_p90_ms", roundTrip.map(trip -> ms(trip.tail())).orElse(null));
     json.put("pattern_delay_ms", checkup.patternDelay().map(CheckCommand::ms).orElse(null));
     ArrayNode snr = json.putArray("antenna_snr_db");
     Arrays.stream(checkup.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
@@ -79,13 +80,19 @@ final class CheckCommand extends BaseCommand {
     return json;
   }
 
-  private static String text(Checkup checkup, Optional<Duration> roundTrip) {
+  private static String text(Checkup checkup, Optional<RoundTrip> roundTrip) {
     Table table = new Table();
     table.line(
         (exitCode(checkup) == 0 ? "Ready to run" : "NOT ready to run")
             + (simulated(checkup) ? " (with SIMULATED devices)" : ""));
     checkup.devices().forEach((role, device) -> table.row(role.key(), "%s", device.summary()));
-    roundTrip.ifPresent(time -> table.row("MQTT round trip", "%.1f ms", ms(time)));
+    roundTrip.ifPresent(
+        trip ->
+            table.row(
+                "MQTT round trip",
+                "%.1f ms, 9 in 10 within %.1f ms",
+                ms(trip.median()),
+                ms(trip.tail())));
     checkup.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
     addSnr(table, "SNR by antenna", checkup.antennaSnrDb());
     addSnr(table, "through the surface", checkup.surfaceSnrDb());

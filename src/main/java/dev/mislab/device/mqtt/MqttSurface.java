@@ -8,7 +8,6 @@ import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
 import dev.mislab.device.Surface;
 import dev.mislab.model.GridSize;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -84,16 +83,8 @@ public final class MqttSurface implements Surface {
   }
 
   /** The time from a command to its acknowledgement. Nothing is latched. */
-  public RoundTrip timeRoundTrips() {
+  public RoundTrip measureRoundTrip() {
     return RoundTrip.measure(this::latched);
-  }
-
-  public Duration measureRoundTrip() {
-    return timeRoundTrips().median();
-  }
-
-  public static Optional<String> stallAdvice(Duration median) {
-    return new RoundTrip(median, median).stallAdvice();
   }
 
   @Override

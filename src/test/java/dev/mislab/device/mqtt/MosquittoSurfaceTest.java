@@ -157,7 +157,7 @@ class MosquittoSurfaceTest {
                 FaultSchedule.NONE);
         MqttSurface surface = surface(PATIENT + broker.toml())) {
       surface.connect();
-      assertThat(surface.timeRoundTrips().stallAdvice())
+      assertThat(surface.measureRoundTrip().stallAdvice())
           .get()
           .asString()
           .contains("set_tcp_nodelay true");
@@ -185,9 +185,9 @@ class MosquittoSurfaceTest {
 
   private static void printRoundTrip(String label, MqttSurface surface, int warmUps) {
     for (int i = 0; i < warmUps; i++) {
-      surface.timeRoundTrips();
+      surface.measureRoundTrip();
     }
-    System.out.println(label + ": " + surface.timeRoundTrips().median().toNanos() / 1000 + " us");
+    System.out.println(label + ": " + surface.measureRoundTrip().median().toNanos() / 1000 + " us");
     assertThat(surface.latched().count()).isZero();
   }
 
