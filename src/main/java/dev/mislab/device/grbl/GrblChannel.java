@@ -24,7 +24,9 @@ final class GrblChannel {
 
   private static final int MAX_COMPLAINTS = 8;
   private static final Pattern COMPLAINT = Pattern.compile("\\[MSG:ERR: ?(.*)]");
-  private static final Pattern MOVING_BLOCK = Pattern.compile(">(.*(?:[XY][-+.\\d]|G28|G30).*):ok");
+  private static final Pattern MOVING_BLOCK =
+      Pattern.compile(
+          "(?i)(?:>|\\$/macros/after_reset=)(.*(?:[XY] ?[-+.\\d]|G28|G30|\\$H).*?)(?::ok)?");
 
   private final LineLink link;
   private final List<String> complaints = new ArrayList<>();
@@ -64,6 +66,7 @@ final class GrblChannel {
       } else if (reply instanceof GrblLine.Note note) {
         lines.add(note.text());
       } else if (reply instanceof GrblLine.Garbled plain) {
+        remember(plain.text());
         lines.add(plain.text());
       }
     }
@@ -77,7 +80,7 @@ final class GrblChannel {
     return taken;
   }
 
-  /** A start-up block that moves the carriage, if the controller has echoed one. */
+  /** Stored G-code that moves the carriage after a reset, if the controller has shown any. */
   Optional<String> startupMove() {
     return Optional.ofNullable(startupMove);
   }
@@ -290,7 +293,7 @@ final class GrblChannel {
 
   private void remember(String note) {
     Matcher block = MOVING_BLOCK.matcher(note);
-    if (block.matches()) {
+    if (block.matches() && !note.contains(":error:")) {
       startupMove = block.group(1);
     }
     Matcher complaint = COMPLAINT.matcher(note);

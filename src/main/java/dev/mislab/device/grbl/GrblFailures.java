@@ -28,11 +28,11 @@ final class GrblFailures {
         axes, evidence, dialect.homingRemedy());
   }
 
-  /** Quotes the controller's own messages as a sentence, or is empty if there are none. */
+  /** Quotes the controller's own messages whole, as a sentence, or is empty if there are none. */
   static String saying(List<String> messages) {
     return messages.isEmpty()
         ? ""
-        : " It says " + String.join(", ", messages.stream().map(Text::quote).toList()) + ".";
+        : " It says \"" + Text.printable(String.join("; ", messages)) + "\".";
   }
 
   static DeviceException refusal(String command, int code) {

@@ -106,6 +106,11 @@ final class GrblHandshake {
     GrblDialect dialect = GrblDialect.of(build);
     channel.speak(dialect);
     List<String> warnings = GrblReadiness.require(channel, dialect);
+    if (dialect == GrblDialect.FLUIDNC) {
+      // It does not echo the macro that a reset runs. The channel notes from the answer whether it
+      // moves.
+      channel.query("$/macros/after_reset");
+    }
     SortedMap<Integer, Double> values = numbers(channel.command("$$"));
     if (!values.containsKey(13)) {
       // FluidNC leaves the reporting unit out of the list.

@@ -1,6 +1,7 @@
 package dev.mislab.device.grbl;
 
 import java.util.List;
+import java.util.regex.Pattern;
 
 /**
  * Refuses a controller that could not home or move. Its status report cannot show that: it says
@@ -8,6 +9,11 @@ import java.util.List;
  */
 final class GrblReadiness {
   private static final int CRITICAL_EVENT = 79;
+
+  /** A reset ends FluidNC's ConfigAlarm and cures nothing, so its errors count too. */
+  private static final Pattern CONFIGURATION_ERROR =
+      Pattern.compile(
+          "(?i)config(uration)? file|^configuration (is invalid|(parse |after-parse |validation )?error)");
 
   private GrblReadiness() {}
 
@@ -26,10 +32,10 @@ final class GrblReadiness {
   private static List<String> requireFluidNc(GrblChannel channel) {
     String state = String.join(" ", channel.query("$T").lines());
     // This replays the messages of its start, and the channel keeps the errors among them.
-    boolean replayed = channel.query("$SS").error() == 0;
+    channel.query("$SS");
     List<String> errors = channel.takeComplaints();
     if (state.contains("(ConfigAlarm)")
-        || errors.stream().anyMatch(e -> e.startsWith("Configuration is invalid"))) {
+        || errors.stream().anyMatch(CONFIGURATION_ERROR.asPredicate())) {
       throw GrblFailures.fatal(
           "the stage controller cannot use its configuration (ConfigAlarm).%s Correct the file, then"
               + " switch the controller off and on.",
@@ -41,7 +47,7 @@ final class GrblReadiness {
               + " then reset it or switch it off and on.",
           GrblFailures.saying(errors));
     }
-    return errors.isEmpty() || !replayed
+    return errors.isEmpty()
         ? List.of()
         : List.of(
             "the stage controller has reported errors since its start."

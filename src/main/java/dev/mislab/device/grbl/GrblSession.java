@@ -69,7 +69,7 @@ final class GrblSession implements StageSession {
       if (channel.startupMove().isPresent()) {
         throw GrblFailures.fatal(
             "with home = false the stage must start at 0, 0, but the controller's start-up block %s"
-                + " moves it. Clear the block, as with $N0=.",
+                + " moves it. Clear $N0 and $N1, or FluidNC's after_reset macro.",
             Text.quote(channel.startupMove().get()));
       }
       throw GrblFailures.fatal(

@@ -26,15 +26,17 @@ record FluidNcConsole(GrblMemory memory) {
     return switch (line) {
       case "$13" -> Optional.of(List.of(Text.format("$13=%.0f", memory.get(13))));
       case "$T" -> Optional.of(List.of("State " + state(mode)));
-      case "$SS" -> Optional.of(startupLog(mode == Mode.UNCONFIGURED));
+      case "$SS" -> Optional.of(startupLog());
+      case "$/MACROS/AFTER_RESET" ->
+          Optional.of(List.of("$/macros/after_reset=" + memory.startupBlock()));
       default -> axisItem(Text.lower(line)).map(List::of);
     };
   }
 
-  List<String> startupLog(boolean failed) {
+  List<String> startupLog() {
     return List.of(
         "[MSG:INFO: FluidNC v4.0.0]",
-        failed
+        memory.hasBadConfiguration()
             ? "[MSG:ERR: Cannot open configuration file:config.yaml]"
             : "[MSG:INFO: Machine " + memory.name() + "]");
   }

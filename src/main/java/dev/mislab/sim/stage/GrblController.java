@@ -122,7 +122,12 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
 
   private void runSystem(String line) throws Gcode.Refused {
     if (!planner.isEmpty() && !line.isEmpty() && !line.equals("$G")) {
-      throw new Gcode.Refused(8);
+      if (!memory.isFluidNc()) {
+        throw new Gcode.Refused(8);
+      }
+      // FluidNC lets the motion end first.
+      afterMotion = () -> run(line);
+      return;
     }
     if (memory.isHal()
         && machine.mode() == Mode.BLOCKED

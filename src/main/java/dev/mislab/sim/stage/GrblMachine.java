@@ -8,8 +8,6 @@ import java.util.Set;
 final class GrblMachine {
   private static final double LATE_START_S = 0.05;
   private static final double START_FROM_HOME_MM = 10;
-  private static final double STARTUP_MOVE_MM = 7;
-  private static final double STARTUP_SPEED_MM_S = 10;
 
   enum Mode {
     READY,
@@ -98,7 +96,7 @@ final class GrblMachine {
       return;
     }
     restart(lostSteps || mode != Mode.READY);
-    if (mode == Mode.READY && !memory.isFluidNc()) {
+    if (mode == Mode.READY) {
       runStartupBlock();
     }
   }
@@ -207,13 +205,13 @@ final class GrblMachine {
   }
 
   private void bootFluidNc() {
-    boolean failed = traits.contains(StageFault.STAGE_BAD_CONFIGURATION);
+
     if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
       FluidNcConsole.ROM_LINES.forEach(this::say);
-      new FluidNcConsole(memory).startupLog(failed).forEach(this::say);
+      new FluidNcConsole(memory).startupLog().forEach(this::say);
     }
     restart(memory.bit(22, 0));
-    if (failed) {
+    if (memory.hasBadConfiguration()) {
       mode = Mode.UNCONFIGURED;
       if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
         say("[MSG:ERR: " + FluidNcConsole.INVALID_CONFIGURATION + "]");
@@ -261,17 +259,22 @@ final class GrblMachine {
     whenHomed.run();
   }
 
-  /** GRBL and grblHAL echo their start-up block. FluidNC runs its after_homing macro silently. */
+  /** GRBL and grblHAL echo their start-up block. FluidNC runs its macros silently. */
   private void runStartupBlock() {
-    if (!traits.contains(StageFault.STAGE_STARTUP_MOVE) || !homed) {
+    if (memory.startupBlock().isEmpty() || !homed) {
       return;
     }
-    double xMm = memory.homeMm(0) + (memory.bit(23, 0) ? STARTUP_MOVE_MM : -STARTUP_MOVE_MM);
+
     if (!memory.isFluidNc()) {
-      say(Text.format(">G53G1X%.0fF%.0f:ok", xMm, 60 * STARTUP_SPEED_MM_S));
+      say(">" + memory.startupBlock() + ":ok");
     }
     planner.add(
-        new GrblPlanner.Move(xMm, planner.plannedMm(1), STARTUP_SPEED_MM_S, LATE_START_S, null));
+        new GrblPlanner.Move(
+            memory.startupTargetMm(),
+            planner.plannedMm(1),
+            GrblMemory.STARTUP_SPEED_MM_S,
+            LATE_START_S,
+            null));
   }
 
   private void report() {

@@ -10,6 +10,9 @@ import java.util.TreeMap;
 /** What an emulated GRBL keeps across a restart: its build, its settings and the work offset. */
 final class GrblMemory {
   static final double PULL_OFF_MM = 1;
+  static final double STARTUP_SPEED_MM_S = 10;
+
+  private static final double STARTUP_MOVE_MM = 7;
 
   private static final Set<Integer> FRACTIONAL = Set.of(11, 12, 24, 25, 27);
 
@@ -73,6 +76,10 @@ final class GrblMemory {
     return fluidNc;
   }
 
+  boolean hasBadConfiguration() {
+    return traits.contains(StageFault.STAGE_BAD_CONFIGURATION);
+  }
+
   boolean isStock() {
     return !hal && !fluidNc;
   }
@@ -127,6 +134,17 @@ final class GrblMemory {
       return 0;
     }
     return bit(23, axis) ? get(27) - get(130 + axis) : -get(27);
+  }
+
+  /** The G-code that runs after homing and after a reset, or nothing. */
+  String startupBlock() {
+    return traits.contains(StageFault.STAGE_STARTUP_MOVE) && bit(22, 0)
+        ? Text.format("G53G1X%.0fF%.0f", startupTargetMm(), 60 * STARTUP_SPEED_MM_S)
+        : "";
+  }
+
+  double startupTargetMm() {
+    return homeMm(0) + (bit(23, 0) ? STARTUP_MOVE_MM : -STARTUP_MOVE_MM);
   }
 
   List<String> settingLines() {

@@ -115,6 +115,15 @@ class GrblWireTest {
   }
 
   @Test
+  void aBadConfigurationIsRefusedEvenAfterAResetHasEndedItsAlarm() throws IOException {
+    build(
+        FLUIDNC + "\nhome = false", StageFault.STAGE_BAD_CONFIGURATION, StageFault.STAGE_NO_BANNER);
+    AtomicBoolean first = new AtomicBoolean(true);
+    tap.rewriteCommands(text -> first.getAndSet(false) ? "\030" + text : text);
+    assertFails(stage::connect, Recovery.NONE, "Cannot open configuration file");
+  }
+
+  @Test
   void fluidNcsErrorsAtStartAreAWarning() throws IOException {
     build(FLUIDNC);
     tap.rewriteReplies(
