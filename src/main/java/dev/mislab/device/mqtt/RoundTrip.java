@@ -17,6 +17,9 @@ public record RoundTrip(Duration median, Duration tail) {
   /** Half of the 40 ms for which TCP delays its acknowledgements. */
   private static final Duration STALL = Duration.ofMillis(20);
 
+  /** Nearly all of those 40 ms, because a busy computer lengthens the tail too. */
+  private static final Duration TAIL_STALL = Duration.ofMillis(35);
+
   public static RoundTrip measure(Runnable exchange) {
     long[] nanos = new long[EXCHANGES];
     for (int i = 0; i < nanos.length; i++) {
@@ -36,7 +39,7 @@ public record RoundTrip(Duration median, Duration tail) {
 
   /** What to do about round trips that are as slow as Nagle's algorithm makes them. */
   public Optional<String> stallAdvice() {
-    if (tail.compareTo(STALL) < 0) {
+    if (median.compareTo(STALL) < 0 && tail.compareTo(TAIL_STALL) < 0) {
       return Optional.empty();
     }
     return Optional.of(

@@ -165,6 +165,31 @@ class MosquittoSurfaceTest {
     }
   }
 
+  /** Like esp-mqtt: no TCP_NODELAY, and a receipt of its own for each command at QoS 1. */
+  @Test
+  @Tag("slow")
+  void firmwareWithoutNoDelayStallsUnlessItSubscribesAtQos0() throws IOException {
+    for (int qos = 0; qos <= 1; qos++) {
+      Path nagling =
+          CFirmware.build(
+              folder,
+              "MOSQ_OPT_TCP_NODELAY, 1",
+              "MOSQ_OPT_TCP_NODELAY, 0",
+              "text, QOS, retain",
+              "text, retain, retain",
+              "command_topic, QOS",
+              "command_topic, " + qos);
+      try (Mosquitto broker = Mosquitto.start(folder, NO_DELAY);
+          CFirmware firmware = CFirmware.start(nagling, broker, SHAPE);
+          MqttSurface surface = surface(PATIENT + broker.toml())) {
+        surface.connect();
+        RoundTrip trip = surface.measureRoundTrip();
+        System.out.println("QoS " + qos + ": " + trip);
+        assertThat(trip.stallAdvice().isPresent()).isEqualTo(qos == 1);
+      }
+    }
+  }
+
   @Test
   @Tag("slow")
   void printsRoundTrips() throws IOException {
