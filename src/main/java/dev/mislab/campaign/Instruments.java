@@ -78,7 +78,7 @@ public final class Instruments implements AutoCloseable {
   }
 
   /** Measures patterns at a position, with every check of a campaign, and stores nothing. */
-  public List<Snapshot> measure(int position, int[][] patterns) {
+  List<Snapshot> measure(int position, int[][] patterns) {
     return inOneStream(() -> visit(position, patterns));
   }
 
@@ -106,13 +106,6 @@ public final class Instruments implements AutoCloseable {
     }
   }
 
-  /** Tests for stale samples, if the shots since the last call gave a reason to. */
-  void followUpStaleShots() {
-    if (taker.suspectedLag()) {
-      requireFreshSamples();
-    }
-  }
-
   /** Refuses samples that lag by more than the one pattern which {@link ShotTaker} can mend. */
   void requireFreshSamples() {
     int lag = SampleLag.measure(settings, sounder).orElse(0);
@@ -130,8 +123,11 @@ public final class Instruments implements AutoCloseable {
     List<Integer> slots = IntStream.range(0, patterns.length).boxed().toList();
     for (int attempt = 1; ; attempt++) {
       positioner.goTo(position);
-      measureHere(patterns, slots, shot -> snapshots[shot.slot()] = shot.snapshot());
-      followUpStaleShots();
+      measureHere(
+          patterns,
+          slots,
+          shot -> snapshots[shot.slot()] = shot.snapshot(),
+          this::requireFreshSamples);
       if (positioner.hasStayed()) {
         return Arrays.asList(snapshots);
       }
@@ -191,8 +187,9 @@ public final class Instruments implements AutoCloseable {
     record.accept(event);
   }
 
-  void measureHere(int[][] patterns, Collection<Integer> slots, Consumer<Shot> accept) {
-    slotLoop.measure(patterns, slots, accept);
+  void measureHere(
+      int[][] patterns, Collection<Integer> slots, Consumer<Shot> accept, Runnable testLag) {
+    slotLoop.measure(patterns, slots, accept, testLag);
   }
 
   Positioner positioner() {

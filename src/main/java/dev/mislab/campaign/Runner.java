@@ -74,8 +74,11 @@ final class Runner {
     monitor.checkpoint();
     recorder.beginVisit(position, instruments.positioner().goTo(position));
     List<Integer> slots = tally.missingSlots(position);
-    instruments.measureHere(plan.patterns().states(), slots, shot -> store(position, shot));
-    requireFresh(position, slots);
+    instruments.measureHere(
+        plan.patterns().states(),
+        slots,
+        shot -> store(position, shot),
+        () -> requireFresh(position, slots));
     boolean stayed;
     try {
       stayed = instruments.positioner().hasStayed();
@@ -96,11 +99,11 @@ final class Runner {
 
   private void requireFresh(int position, List<Integer> slots) {
     try {
-      instruments.followUpStaleShots();
+      instruments.requireFreshSamples();
     } catch (DeviceException e) {
       String reason = String.valueOf(e.getMessage());
       discard(position, slots, reason);
-      // The lag may have begun unnoticed in the last slots of the position before.
+      // The lag may have begun untested at the position before.
       if (lastVisited >= 0) {
         recorder.withdraw(
             lastVisited, IntStream.range(0, plan.patterns().slots()).boxed().toList(), reason);

@@ -21,8 +21,14 @@ final class ShotTaker {
   /** Below this mean power over noise, all patterns look alike and nothing can be told. */
   private static final double LEAST_TELLING_POWER = 3;
 
-  /** Samples that lag by many patterns show one channel for that long. */
-  private static final int SUSPICIOUS_REPEATS = 6;
+  /** What a shot suggests about samples that lag behind the patterns. */
+  enum LagSign {
+    NONE,
+    /** It looked like the shot before, twice over, as two patterns may by chance. */
+    REPEATED,
+    /** It looked like the shot before, and then changed. */
+    CHANGED
+  }
 
   private final Sounder sounder;
   private final Surroundings surroundings;
@@ -34,9 +40,7 @@ final class ShotTaker {
   private int @Nullable [] strongestPattern;
   private @Nullable Shot previous;
   private boolean followsPrevious;
-  private boolean suspectsLag;
-  private int repeatsInARow;
-  private boolean probedRepeats;
+  private LagSign lagSign = LagSign.NONE;
 
   ShotTaker(Settings settings, Sounder sounder, Surroundings surroundings) {
     this.sounder = sounder;
@@ -69,11 +73,9 @@ final class ShotTaker {
         .toList();
   }
 
-  /** Whether a shot since the last call has hinted that the samples lag behind the patterns. */
-  boolean suspectedLag() {
-    boolean suspected = suspectsLag;
-    suspectsLag = false;
-    return suspected;
+  /** That of the latest {@link #take}. */
+  LagSign lagSign() {
+    return lagSign;
   }
 
   /** After a move or a pause, the last shot says nothing of what old samples would show. */
@@ -88,11 +90,7 @@ final class ShotTaker {
     Shot first = shoot(slot, states, meanwhile);
     boolean comparable = followsPrevious;
     boolean repeats = before != null && telling() && likeness.same(first, before);
-    repeatsInARow = repeats ? repeatsInARow + 1 : 0;
-    if (repeatsInARow >= SUSPICIOUS_REPEATS && !probedRepeats) {
-      probedRepeats = true;
-      suspectsLag = true;
-    }
+    lagSign = repeats ? LagSign.REPEATED : LagSign.NONE;
     if (comparable && !repeats && !isSilent(first)) {
       return first;
     }
@@ -116,7 +114,7 @@ final class ShotTaker {
     }
     // Interference may have hit the second shot, so a third decides.
     Shot third = shoot(slot, states, () -> {});
-    suspectsLag = true;
+    lagSign = LagSign.CHANGED;
     if (likeness.sameButForJitter(second, third)) {
       tell(Event.Kind.STALE, "slot %d showed the pattern before it", slot);
       return second;

@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
  * acknowledgement shows that its pattern stayed latched throughout.
  */
 final class SlotLoop {
+  /** Patterns that merely look alike may cost one capture in this many for tests of the lag. */
+  private static final int CAPTURES_PER_TEST_CAPTURE = 20;
+
   private final Sounder sounder;
   private final ShotTaker taker;
   private final Surroundings surroundings;
@@ -23,6 +26,8 @@ final class SlotLoop {
   private final Deque<Integer> queue = new ArrayDeque<>();
   private final Map<Integer, Integer> failures = new HashMap<>();
   private @Nullable Shot unproven;
+  private long nextTestAt;
+  private boolean testedThisVisit;
 
   SlotLoop(Settings settings, Sounder sounder, ShotTaker taker, Surroundings surroundings) {
     this.sounder = sounder;
@@ -34,8 +39,12 @@ final class SlotLoop {
   /**
    * Gives {@code accept} exactly one shot for each of these rows of {@code patterns}. If the radio
    * restarts it returns early, and hands on no shot from the new stream.
+   *
+   * @param testLag runs before a shot that may be stale is handed on, and throws if it is
    */
-  void measure(int[][] patterns, Collection<Integer> slots, Consumer<Shot> accept) {
+  void measure(
+      int[][] patterns, Collection<Integer> slots, Consumer<Shot> accept, Runnable testLag) {
+    testedThisVisit = false;
     queue.clear();
     queue.addAll(slots);
     failures.clear();
@@ -51,7 +60,26 @@ final class SlotLoop {
         surroundings.monitor().checkpoint();
         int slot = queue.removeFirst();
         unproven = taker.take(slot, patterns[slot], () -> conclude(accept));
+        if (sounder.restarts() == restarts) {
+          followUp(testLag);
+        }
       }
+    }
+  }
+
+  private void followUp(Runnable testLag) {
+    long before = sounder.requests();
+    boolean due =
+        switch (taker.lagSign()) {
+          case NONE -> false;
+          case REPEATED -> before >= nextTestAt;
+          case CHANGED -> before >= nextTestAt || !testedThisVisit;
+        };
+    if (due) {
+      testLag.run();
+      testedThisVisit = true;
+      nextTestAt = before + CAPTURES_PER_TEST_CAPTURE * (sounder.requests() - before);
+      taker.forgetPrevious();
     }
   }
 

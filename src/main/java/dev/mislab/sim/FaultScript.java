@@ -31,6 +31,7 @@ final class FaultScript {
           RadioFault.RADIO_DEAD_ANTENNA,
           RadioFault.RADIO_PHASE_JITTER,
           RadioFault.RADIO_BURST,
+          RadioFault.RADIO_RELOCK,
           RadioFault.RADIO_BACKLOG);
 
   /**
@@ -98,7 +99,9 @@ final class FaultScript {
     return strikes;
   }
 
-  /** A fault that spoils a run whatever the controller does is only ever scripted. */
+  /**
+   * A fault that may part a run from its truth whatever the controller does is only ever scripted.
+   */
   private static boolean isDrawable(Fault fault, Settings settings) {
     if (fault instanceof StageFault stage) {
       return stage.detectable() && stage.appliesTo(settings.stage().driver());

@@ -171,7 +171,7 @@ class SoakTest {
         .with("stage.timeout_ms = 300", "surface.timeout_ms = 300", "radio.timeout_ms = 300");
   }
 
-  /** Among some forty kinds a relock is seldom drawn, and a backlog never. */
+  /** The simulator draws neither a relock nor a backlog by itself. */
   private static String radioFaults(SplittableRandom random) {
     List<String> scripts =
         List.of(
