@@ -186,9 +186,8 @@ public final class RunFolder {
     if (!finished()) {
       warnings.add(
           Text.format(
-              "the run is unfinished: only its %d complete positions of %d are used; finish it with"
-                  + " mislab resume",
-              completePositions().size(), plan().route().length));
+              "the run is unfinished: the estimate uses only its %s of %d; finish it with mislab resume",
+              Text.count(completePositions().size(), "complete position"), plan().route().length));
     }
     Inspection inspection = Inspection.of(this);
     if (!inspection.damage().isEmpty()) {

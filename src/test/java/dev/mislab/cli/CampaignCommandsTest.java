@@ -144,7 +144,10 @@ class CampaignCommandsTest {
     Cli check = Cli.run("check", temp.resolve("campaign.toml"), "--json");
 
     assertThat(cli.exitCode()).isEqualTo(3);
-    assertThat(cli.err()).contains(address).hasLineCount(1);
+    assertThat(cli.err())
+        .startsWith("Measuring: connecting to the devices")
+        .contains(address)
+        .hasLineCount(2);
     assertThat(check.exitCode()).isEqualTo(3);
     assertThat(check.parsed().get("devices")).hasSize(2);
     assertThat(run().exitCode()).isZero();
