@@ -160,12 +160,14 @@ class SoakTest {
         List.of(
             "stage.driver = 'grbl'",
             "sim.stage_firmware = 'grblhal'",
+            "sim.stage_firmware = 'fluidnc'",
             "stage.home = false",
             "stage.driver = 'zaber'");
     return CampaignText.small()
         .with("seed = " + seed, "surface.ms1 = '3x4'", "training.slots = 13")
         .with(random.nextBoolean() ? "radio.rx = 8" : "radio.rx = 3")
         .with(stages.get(random.nextInt(stages.size())))
+        .with("sim.delay_spread_ns = " + 50 * random.nextInt(3))
         .with(radioFaults(random))
         .with("sim.random_faults = " + (1 + random.nextInt(6)))
         .with("stage.timeout_ms = 300", "surface.timeout_ms = 300", "radio.timeout_ms = 300");
