@@ -14,7 +14,9 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Small campaigns in rooms with echoes. {@code -Dechoes.campaigns=100} gives the docs' figures. */
@@ -42,7 +44,8 @@ class EchoCampaignTest {
   private int runs;
 
   @Test
-  void theClaimHoldsOrAWarningNamesTheEchoes() throws IOException {
+@Timeout(value = 30, unit = TimeUnit.MINUTES)
+void theClaimHoldsOrAWarningNamesTheEchoes() throws IOException {
     int stopped = 0;
     int warned = 0;
     int needless = 0;
