@@ -36,10 +36,12 @@ final class ChannelAlignment {
   /** A repeat shows the same lag if it loses at least this share of what the first block lost. */
   private static final double REPEATED_LOSS = 0.25;
 
+  private static final double REPEATED_LAG_TOLERANCE = 0.2;
+
   /** A fixed delay of this many samples is more than most cables explain. */
   private static final double REMARKABLE_SAMPLES = 0.85;
 
-  private record Doubt(int channel, double loss, long pattern) {}
+  private record Doubt(int channel, double loss, double samplesBehind, long pattern) {}
 
   private final CaptureLayout layout;
   private final Thresholds thresholds;
@@ -82,9 +84,14 @@ final class ChannelAlignment {
   }
 
   private boolean repeatsDoubt(ChannelLags lags, long pattern) {
-    return doubt != null
-        && doubt.pattern() == pattern
-        && lags.loss(doubt.channel()) > REPEATED_LOSS * doubt.loss();
+    if (doubt == null || doubt.pattern() != pattern) {
+      return false;
+    }
+    double ratio = lags.samplesBehindOthers()[doubt.channel()] / doubt.samplesBehind();
+    // The loss alone would not do: the common timing may side with either of two like channels.
+    boolean sameLag = Math.abs(ratio - 1) < REPEATED_LAG_TOLERANCE;
+    boolean opposite = ratio < 0;
+    return sameLag || (!opposite && lags.loss(doubt.channel()) > REPEATED_LOSS * doubt.loss());
   }
 
   /** Refuses a lag that has lasted through many patterns, and one that no repeat has shown yet. */
@@ -104,7 +111,9 @@ final class ChannelAlignment {
     }
     OptionalInt apart = lags.furthestApart();
     if (apart.isPresent() && !repeated) {
-      doubt = new Doubt(apart.getAsInt(), lags.loss(apart.getAsInt()), pattern);
+      doubt =
+          new Doubt(
+              apart.getAsInt(), lags.loss(apart.getAsInt()), behind[apart.getAsInt()], pattern);
       int[] heard =
           IntStream.range(0, slips.length).filter(c -> !Double.isNaN(behind[c])).toArray();
       int channel = heard.length == 0 ? apart.getAsInt() : furthest(behind, heard);

@@ -44,8 +44,8 @@ class EchoCampaignTest {
   private int runs;
 
   @Test
-@Timeout(value = 30, unit = TimeUnit.MINUTES)
-void theClaimHoldsOrAWarningNamesTheEchoes() throws IOException {
+  @Timeout(value = 30, unit = TimeUnit.MINUTES)
+  void theClaimHoldsOrAWarningNamesTheEchoes() throws IOException {
     int stopped = 0;
     int warned = 0;
     int needless = 0;

@@ -1,10 +1,10 @@
 package dev.mislab.cli;
 
-import dev.mislab.base.Text;
-import com.fasterxml.jackson.databind.JsonNode;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Text;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,11 +36,15 @@ class FlatnessCampaignTest {
   void theSampleRateThatTheWarningGivesMakesTheClaimHold() throws IOException {
     String room = "snr_db = 15;leakage_db = 20;delay_spread_ns = 300";
     JsonNode fast = run("fast", "", room);
-    Matcher advice = Pattern.compile("echoes are too long.*?(sample_rate_hz = \\d+)").matcher(fast.get("warnings").toString());
+    Matcher advice =
+        Pattern.compile("echoes are too long.*?(sample_rate_hz = \\d+)")
+            .matcher(fast.get("warnings").toString());
     assertThat(advice.find()).isTrue();
     assertThat(gapDb(fast)).isGreaterThan(3);
-    assertThat(Cli.run("estimate", folder.resolve("fast"), "--from-raw").out()).contains("Flatness", "echoes are too long");
-    assertThat(Cli.run("check", folder.resolve("fast.toml")).out()).contains("band error", "echoes are too long");
+    assertThat(Cli.run("estimate", folder.resolve("fast"), "--from-raw").out())
+        .contains("Flatness", "echoes are too long");
+    assertThat(Cli.run("check", folder.resolve("fast.toml")).out())
+        .contains("band error", "echoes are too long");
 
     JsonNode slow = run("slow", advice.group(1), room);
     assertThat(slow.get("warnings").toString()).doesNotContain("echoes");
@@ -49,14 +53,20 @@ class FlatnessCampaignTest {
 
   @Test
   void aFixedDelayIsAllowedAndOneLateBlockIsStillMeasuredAgain() throws IOException {
-    JsonNode result = run("cable", "reference_channel = 3;sample_rate_hz = 20e6",
-        "snr_db = 15;radio_reference_snr_db = 40;radio_channel_delay_ns = [30, 30, 0];"
-            + "faults = [{kind = 'radio_shifted_channel', at = 50}]");
+    JsonNode result =
+        run(
+            "cable",
+            "reference_channel = 3;sample_rate_hz = 20e6",
+            "snr_db = 15;radio_reference_snr_db = 40;radio_channel_delay_ns = [30, 30, 0];"
+                + "faults = [{kind = 'radio_shifted_channel', at = 50}]");
     assertThat(result.get("warnings")).isEmpty();
     assertThat(result.get("retries").asInt()).isOne();
     assertThat(result.at("/flatness/band_error_is_upper_limit").asBoolean()).isTrue();
     assertThat(gapDb(result)).isCloseTo(0, within(2.0));
-    assertThat(Cli.json("estimate", folder.resolve("cable"), "--from-raw").get("cascade_nmse_db").asDouble())
+    assertThat(
+            Cli.json("estimate", folder.resolve("cable"), "--from-raw")
+                .get("cascade_nmse_db")
+                .asDouble())
         .isCloseTo(result.get("cascade_nmse_db").asDouble(), within(0.1));
     assertThat(Cli.json("check", folder.resolve("cable.toml")).at("/channel_delay_ns/2").asDouble())
         .isCloseTo(-30, within(1.0));
@@ -73,7 +83,11 @@ class FlatnessCampaignTest {
   void aRunFromBeforeTheRecordGetsItsFlatnessFromTheRawSamples() {
     Path old = Path.of("src/test/resources/run-v1");
     assertThat(Cli.json("estimate", old).required("flatness").isNull()).isTrue();
-    assertThat(Cli.json("estimate", old, "--from-raw").at("/flatness/band_error_is_upper_limit").asBoolean()).isTrue();
+    assertThat(
+            Cli.json("estimate", old, "--from-raw")
+                .at("/flatness/band_error_is_upper_limit")
+                .asBoolean())
+        .isTrue();
   }
 
   private JsonNode run(String name, String radio, String sim) throws IOException {
@@ -83,6 +97,7 @@ class FlatnessCampaignTest {
   }
 
   private static double gapDb(JsonNode result) {
-    return result.required("cascade_nmse_db").asDouble() - result.required("expected_nmse_db").asDouble();
+    return result.required("cascade_nmse_db").asDouble()
+        - result.required("expected_nmse_db").asDouble();
   }
 }

@@ -265,6 +265,15 @@ class RadioFlawsTest {
   }
 
   @Test
+  void aSlipOfTheOtherChannelDoesNotConfirmALag() {
+    Link link = new Link("rx=2;tx=2", "", 15, 0);
+    for (int i = 0; i < 20; i++) {
+      link.measureNext(-1);
+      assertThatThrownBy(() -> link.measure(0, 1)).hasMessageContaining("channel 1 is misaligned");
+    }
+  }
+
+  @Test
   void aSwapInOneWeakChannelIsNamed() {
     Link link = new Link("", "", 15, 0);
     IqBlock iq = link.block(-1);

@@ -1,11 +1,11 @@
 package dev.mislab.sim.scene;
 
-import dev.mislab.math.Complex;
-import dev.mislab.math.ComplexMatrix;
-import java.util.SplittableRandom;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 
 class EchoesTest {
