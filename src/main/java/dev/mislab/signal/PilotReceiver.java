@@ -224,7 +224,13 @@ public final class PilotReceiver {
     return snapshot(fit, pilotFound);
   }
 
-  private Snapshot snapshot(PilotFit fit, boolean pilotFound) {
+  private Snapshot snapshot(PilotFit found, boolean pilotFound) {
+    List<SteadyTones> steady =
+        IntStream.range(0, layout.channels())
+            .mapToObj(channel -> SteadyTones.of(found.tones(), channel, thresholds))
+            .toList();
+    boolean burst = isStrong(found) && steady.stream().anyMatch(SteadyTones::burst);
+    PilotFit fit = burst ? found.at(SteadyTones.delayRad(layout.pilots(), steady)) : found;
     ComplexMatrix gains = measuredGains(fit);
     int reference = layout.referenceChannel().orElse(-1);
     Complex turn =
@@ -232,10 +238,6 @@ public final class PilotReceiver {
     ComplexMatrix y =
         ComplexMatrix.of(
             layout.rx(), layout.tx(), (r, t) -> gains.get(layout.channelOf(r), t).times(turn));
-    List<SteadyTones> steady =
-        IntStream.range(0, layout.channels())
-            .mapToObj(channel -> SteadyTones.of(fit.tones(), channel, thresholds))
-            .toList();
     double noise = antennaMean(channel -> steady.get(channel).entryNoise());
     if (isStrong(fit)) {
       lastPilotNoise = noise;

@@ -3,6 +3,7 @@ package dev.mislab.signal;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Pilots;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 
 /**
@@ -12,8 +13,9 @@ import java.util.stream.IntStream;
  * @param mean one row: the tones as the mean of the frames that were kept
  * @param meanNoise the noise variance of a tone of that mean
  * @param entryNoise the noise variance of an entry of Y
+ * @param burst whether any frame was left out
  */
-record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise) {
+record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, boolean burst) {
   /** A strong burst hides a weaker one until it is left out. */
   private static final int MOST_PASSES = 4;
 
@@ -37,15 +39,36 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise) {
         double plain = Pilots.TONES_PER_ANTENNA * tones.frameNoise(channel);
         if (!turns && kept.length == frames.rows()) {
           return new SteadyTones(
-              trend.mean(), plain / kept.length, tones.frameNoise(channel) / layout.frames());
+              trend.mean(),
+              plain / kept.length,
+              tones.frameNoise(channel) / layout.frames(),
+              false);
         }
         double freedom = (kept.length - (turns ? 2.0 : 1.0)) * frames.columns();
         double noise = Math.max(Tones.roundingNoise(trend.mean()), sum(deviations, kept) / freedom);
         return new SteadyTones(
-            trend.mean(), noise / kept.length, entryNoise(layout, deviations, limit, noise));
+            trend.mean(),
+            noise / kept.length,
+            entryNoise(layout, deviations, limit, noise),
+            kept.length < frames.rows());
       }
       kept = quiet;
     }
+  }
+
+  /** The delay that fits all channels best. A burst would pull that of the whole block aside. */
+  static double delayRad(Pilots pilots, List<SteadyTones> channels) {
+    Periodogram delays = new Periodogram(pilots.frameSamples());
+    for (int t = 0; t < pilots.tx(); t++) {
+      int antenna = t;
+      int[] bins =
+          IntStream.range(0, Pilots.TONES_PER_ANTENNA).map(k -> pilots.bin(antenna, k)).toArray();
+      for (SteadyTones tones : channels) {
+        delays.addSparse(
+            bins, tones.mean.re(0), tones.mean.im(0), t * bins.length, 1 / tones.meanNoise);
+      }
+    }
+    return delays.peak().angleRad();
   }
 
   /** A burst in the measured frames is in Y, so there it does count. */
@@ -76,6 +99,8 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise) {
         f ->
             deviation(frames.re(f), mean.re(0), slope.re(0), f - middle)
                 + deviation(frames.im(f), mean.im(0), slope.im(0), f - middle));
+    // Y belongs to the middle of the block, which the kept frames need not surround evenly.
+    addRow(mean, slope, 0, (frames.rows() - 1) / 2.0 - middle);
     return new Trend(mean, deviations, slope.energy() * spread);
   }
 

@@ -73,6 +73,18 @@ class FlatnessCampaignTest {
   }
 
   @Test
+  void burstsAndAClockErrorUnderLeakageAreNeitherNoiseNorEchoes() throws IOException {
+    JsonNode result =
+        run(
+            "bursts",
+            "",
+            "snr_db = 35;leakage_db = 25;radio_clock_ppm = 20;"
+                + "faults = [{kind = 'radio_burst', at = 30, count = 8}]");
+    assertThat(result.get("warnings").toString()).doesNotContain("echoes");
+    assertThat(gapDb(result)).isCloseTo(0, within(2.0));
+  }
+
+  @Test
   void droopIsNamedAsOneGain() throws IOException {
     // The mean of 10^(-(k / 6)^2 / 20) over the tones is -0.4 dB.
     assertThat(run("droop", "", "snr_db = 35;radio_droop_db = 1").get("warnings").toString())
