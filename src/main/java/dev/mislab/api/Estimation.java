@@ -1,8 +1,8 @@
 package dev.mislab.api;
 
 import dev.mislab.campaign.Analysis;
-import dev.mislab.estimate.FitOptions;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Geometry;

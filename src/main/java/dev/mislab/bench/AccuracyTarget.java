@@ -6,7 +6,7 @@ import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
-import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.Measurement;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -19,7 +19,7 @@ import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.RunMonitor;
 import dev.mislab.campaign.RunWriter;
 import dev.mislab.campaign.SettingsChange;
-import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.report.Report;
 import dev.mislab.sim.SimRig;

@@ -3,7 +3,7 @@ package dev.mislab.calibration;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import java.util.List;

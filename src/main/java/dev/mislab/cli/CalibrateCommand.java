@@ -10,7 +10,7 @@ import dev.mislab.calibration.Calibrator;
 import dev.mislab.calibration.Comparison;
 import dev.mislab.calibration.Survey;
 import dev.mislab.campaign.Analysis;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -3,7 +3,7 @@ package dev.mislab.cli;
 import dev.mislab.base.InputException;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.calibration.Conditions;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.mislab.cli;
 
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import picocli.CommandLine.Option;
 
 /** The {@code --method} option. */

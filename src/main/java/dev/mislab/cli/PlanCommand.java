@@ -8,7 +8,7 @@ import dev.mislab.bench.Setup;
 import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.Settings;
 import dev.mislab.device.Travel;
-import dev.mislab.estimate.CramerRaoBound;
+import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;

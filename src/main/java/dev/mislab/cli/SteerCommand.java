@@ -10,7 +10,7 @@ import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.Event;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.RunMonitor;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.format.PatternCsv;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -5,7 +5,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.model.Geometry;
 import dev.mislab.sim.scene.SceneSettings;
 import dev.mislab.sweep.Figures;

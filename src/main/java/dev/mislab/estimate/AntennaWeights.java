@@ -1,5 +1,8 @@
 package dev.mislab.estimate;
 
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.model.Residual;
+import dev.mislab.estimate.uncertainty.Variances;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
 

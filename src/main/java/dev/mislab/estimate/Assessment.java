@@ -1,6 +1,22 @@
 package dev.mislab.estimate;
 
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.FTest;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Numbering;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.model.Residual;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.estimate.selection.LackOfFit;
+import dev.mislab.estimate.selection.RobustFit;
+import dev.mislab.estimate.terms.Anchoring;
+import dev.mislab.estimate.terms.Anchors;
+import dev.mislab.estimate.uncertainty.Bootstrap;
+import dev.mislab.estimate.uncertainty.FisherInformation;
+import dev.mislab.estimate.uncertainty.Variances;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import java.util.ArrayList;
@@ -32,9 +48,9 @@ final class Assessment {
   private final AntennaWeights weights;
   private final FitOptions options;
   private final Residual residual;
-  private final Misfit misfit;
-  private final Evidence repeating;
-  private final Evidence leakage;
+  private final LackOfFit misfit;
+  private final FTest repeating;
+  private final FTest leakage;
   private final double residualEnergy;
   private final double residualVariance;
   private final List<String> warnings = new ArrayList<>();
@@ -47,7 +63,7 @@ final class Assessment {
     data = robust.data();
     fit = Anchoring.settle(data, robust.fit(), options.roomTerms());
     residual = new Residual(data, fit, robust.residual().values());
-    misfit = Misfit.of(data, fit);
+    misfit = LackOfFit.of(data, fit);
     repeating = residual.repeating();
     leakage = Residual.leakage(data, fit);
     residualEnergy = residual.energy();
@@ -68,7 +84,7 @@ final class Assessment {
     List<Integer> undetermined = checkElements(variances);
     checkStrength(variances, undetermined);
     checkRoom();
-    double energy = data.contraction(Model.plain(Method.TALS)).energy();
+    double energy = data.statistics(Model.plain(Method.TALS)).energy();
     Quality quality =
         new Quality(
             Decibels.of(Math.max(residualEnergy / energy, Math.ulp(1.0) * Math.ulp(1.0))),
@@ -98,7 +114,7 @@ final class Assessment {
   private double noiseInResidual() {
     return Stream.of(misfit.response(), misfit.cascade(), repeating, leakage)
         .filter(evidence -> evidence.exceeds(1))
-        .mapToDouble(Evidence::noiseVariance)
+        .mapToDouble(FTest::noiseVariance)
         .reduce(residualVariance, Math::min);
   }
 
@@ -125,7 +141,7 @@ final class Assessment {
     if (misfit.inLayer()) {
       distrust(layerAdvice());
     }
-    if (misfit.inCascade() || repeating.exceeds(Misfit.HARMLESS)) {
+    if (misfit.inCascade() || repeating.exceeds(LackOfFit.HARMLESS)) {
       distrust(
           "the model does not fit: the residual has structure that one path through each element"
               + " cannot explain; check that C is what MS1 really applied (state table, settling"
@@ -157,7 +173,7 @@ final class Assessment {
     if (options.roomTerms()) {
       return;
     }
-    if (leakage.exceeds(Misfit.HARMLESS)) {
+    if (leakage.exceeds(LackOfFit.HARMLESS)) {
       distrust("the data shows leakage around the surface, which tals ignores; use method auto");
     }
     if (Anchors.showDrift(data, fit, false)) {
@@ -189,18 +205,19 @@ final class Assessment {
 
   private Variances variances() {
     if (!options.errorBars() || Double.isNaN(residualVariance)) {
-      return Variances.unknown(data.pairs(), data.elements(), data.footprint().taps());
+      return Variances.unknown(data.pairs(), data.elements(), data.window().taps());
     }
     // Stand-ins carry no information. Structure beside the model likely has its like within it.
     double counted = (double) data.slabs().length * data.slots() * data.pairs();
     double widening =
         counted / data.entries() * (misfit.cascade().exceeds(1) ? misfit.cascade().ratio() : 1);
     double noise = Math.max(residualVariance, ARITHMETIC * data.noiseFloor());
-    if (fit.model().isFree() || !Fisher.isAffordable(data.rx(), data.tx(), data.elements())) {
-      return Resampling.variances(data, fit, noise, options).times(widening);
+    if (fit.model().isFree()
+        || !FisherInformation.isAffordable(data.rx(), data.tx(), data.elements())) {
+      return Bootstrap.variances(data, fit, noise, options).times(widening);
     }
-    return Fisher.variances(
-            fit, data.patterns(fit.model()), data.footprint(), data.slabsAsVisited())
+    return FisherInformation.variances(
+            fit, data.patterns(fit.model()), data.window(), data.slabsAsVisited())
         .times(noise * widening);
   }
 
@@ -242,8 +259,8 @@ final class Assessment {
 
   /** The NMSE if the patterns were orthogonal: the noise in the unknowns over the fitted signal. */
   private double leastNmse() {
-    double fitted = data.contraction(fit.model()).energy() - residualEnergy;
-    double doubt = Arrays.stream(Anchors.doubt(data, fit, options.roomTerms())).sum();
+    double fitted = data.statistics(fit.model()).energy() - residualEnergy;
+    double doubt = Arrays.stream(Anchors.secondOrderErrors(data, fit, options.roomTerms())).sum();
     return residualVariance * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted)
         + doubt / fit.cascade().energy();
   }

@@ -2,6 +2,12 @@ package dev.mislab.estimate;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.estimate.selection.Outliers;
+import dev.mislab.estimate.selection.RobustFit;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;

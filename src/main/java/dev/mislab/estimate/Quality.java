@@ -1,5 +1,6 @@
 package dev.mislab.estimate;
 
+import dev.mislab.estimate.uncertainty.Variances;
 import java.util.List;
 
 /**

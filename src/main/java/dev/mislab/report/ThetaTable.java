@@ -2,7 +2,7 @@ package dev.mislab.report;
 
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -1,6 +1,6 @@
 package dev.mislab.sweep;
 
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.sweep.Figure.Axis;
 import dev.mislab.sweep.Figure.Quantity;
 import java.util.ArrayList;

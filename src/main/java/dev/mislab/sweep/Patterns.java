@@ -1,8 +1,8 @@
 package dev.mislab.sweep;
 
-import dev.mislab.estimate.PatternDesigner;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.training.PatternDesigner;
 import java.util.function.LongFunction;
 
 /** The kinds of training pattern that a sweep can use. */

@@ -1,7 +1,7 @@
 package dev.mislab.sweep;
 
 import dev.mislab.base.AtomicFile;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import java.awt.BasicStroke;
 import java.awt.Color;
 import java.awt.Font;

@@ -1,6 +1,6 @@
 package dev.mislab.sweep;
 
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -5,7 +5,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.Identifiability;
+import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.PatternSet;

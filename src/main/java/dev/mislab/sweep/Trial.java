@@ -2,12 +2,12 @@ package dev.mislab.sweep;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.base.StoppedException;
-import dev.mislab.estimate.CramerRaoBound;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
-import dev.mislab.estimate.FitOptions;
-import dev.mislab.estimate.Method;
 import dev.mislab.estimate.Score;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;

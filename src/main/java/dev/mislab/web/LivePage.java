@@ -7,7 +7,7 @@ import dev.mislab.campaign.Analysis;
 import dev.mislab.campaign.RunFolder;
 import dev.mislab.campaign.RunMonitor;
 import dev.mislab.campaign.Settings;
-import dev.mislab.estimate.FitOptions;
+import dev.mislab.estimate.selection.FitOptions;
 import java.io.IOException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,8 @@
 package dev.mislab.bench;
 
 import dev.mislab.campaign.RunMonitor;
-import dev.mislab.estimate.FitOptions;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.testing.CampaignText;
 import java.util.concurrent.atomic.AtomicReference;
 

@@ -2,9 +2,8 @@ package dev.mislab.calibration;
 
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
-import dev.mislab.estimate.FitOptions;
-import dev.mislab.estimate.Method;
-import dev.mislab.estimate.PatternDesigner;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
@@ -12,6 +11,7 @@ import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.SceneSettings;
+import dev.mislab.training.PatternDesigner;
 import java.util.List;
 import java.util.OptionalDouble;
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import java.util.SplittableRandom;

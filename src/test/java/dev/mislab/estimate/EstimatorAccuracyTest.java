@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Measurement;

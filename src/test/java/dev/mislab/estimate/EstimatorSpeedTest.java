@@ -3,6 +3,7 @@ package dev.mislab.estimate;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.math.Decibels;

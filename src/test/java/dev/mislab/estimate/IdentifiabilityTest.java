@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.InputException;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSet;

@@ -14,7 +14,7 @@ import org.ejml.interfaces.linsol.LinearSolverDense;
  * Algorithm 1 as the paper prints it: explicit unfoldings and Khatri-Rao matrices, least squares
  * against them by QR, and a reconstructed tensor. It shares no arithmetic with the product.
  */
-final class LiteralAlgorithm {
+public final class LiteralAlgorithm {
   private final ZMatrixRMaj c;
 
   /** The transposed unfoldings along G, H and D. */
@@ -26,7 +26,7 @@ final class LiteralAlgorithm {
   private ZMatrixRMaj ht;
   private ZMatrixRMaj d;
 
-  LiteralAlgorithm(Measurement measurement, ComplexMatrix startHt, ComplexMatrix startD) {
+  public LiteralAlgorithm(Measurement measurement, ComplexMatrix startHt, ComplexMatrix startD) {
     Tensor y = measurement.y();
     int snapshots = y.slots() * y.positions();
     alongG = new ZMatrixRMaj(snapshots * y.tx(), y.rx());
@@ -50,7 +50,7 @@ final class LiteralAlgorithm {
   }
 
   /** One iteration, which returns the squared reconstruction error. */
-  double iterate() {
+  public double iterate() {
     g = leastSquares(khatriRao(khatriRao(d, c), ht), alongG);
     ht = leastSquares(khatriRao(khatriRao(d, c), g), alongH);
     ZMatrixRMaj others = khatriRao(khatriRao(c, ht), g);
@@ -61,15 +61,15 @@ final class LiteralAlgorithm {
     return Math.pow(NormOps_ZDRM.normF(miss), 2);
   }
 
-  ComplexMatrix g() {
+  public ComplexMatrix g() {
     return fromEjml(g);
   }
 
-  ComplexMatrix ht() {
+  public ComplexMatrix ht() {
     return fromEjml(ht);
   }
 
-  ComplexMatrix d() {
+  public ComplexMatrix d() {
     return fromEjml(d);
   }
 
@@ -99,7 +99,7 @@ final class LiteralAlgorithm {
     return product;
   }
 
-  static ZMatrixRMaj toEjml(ComplexMatrix a) {
+  public static ZMatrixRMaj toEjml(ComplexMatrix a) {
     ZMatrixRMaj copy = new ZMatrixRMaj(a.rows(), a.columns());
     for (int i = 0; i < a.rows(); i++) {
       for (int j = 0; j < a.columns(); j++) {

@@ -2,6 +2,15 @@ package dev.mislab.estimate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.estimate.als.Als;
+import dev.mislab.estimate.als.Starts;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.selection.ModelSearch;
+import dev.mislab.estimate.selection.RobustFit;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;

@@ -2,6 +2,8 @@ package dev.mislab.estimate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.TestScene;

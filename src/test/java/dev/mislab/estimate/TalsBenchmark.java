@@ -1,5 +1,7 @@
 package dev.mislab.estimate;
 
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Observations;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;

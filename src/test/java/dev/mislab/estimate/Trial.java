@@ -1,6 +1,9 @@
 package dev.mislab.estimate;
 
 import dev.mislab.base.Seeds;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -14,7 +17,7 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /** One seeded draw of the model, summed term by term, with its truth. */
-record Trial(
+public record Trial(
     Measurement measurement,
     CramerRaoBound.Truth truth,
     ComplexMatrix cascade,
@@ -28,7 +31,7 @@ record Trial(
   }
 
   /** The paper's setting at 10 dB with random patterns, until a field is changed. */
-  static final class Setup {
+  public static final class Setup {
     Geometry geometry = Geometry.parse("8x8", "2x2");
     int rx = 8;
     int tx = 4;
@@ -41,18 +44,18 @@ record Trial(
     double edge;
     boolean lineOfSight;
 
-    Setup layers(String ms1, String ms2) {
+    public Setup layers(String ms1, String ms2) {
       geometry = Geometry.parse(ms1, ms2);
       return this;
     }
 
-    Setup antennas(int receive, int transmit) {
+    public Setup antennas(int receive, int transmit) {
       rx = receive;
       tx = transmit;
       return this;
     }
 
-    Setup slots(int count) {
+    public Setup slots(int count) {
       slots = count;
       return this;
     }
@@ -94,17 +97,17 @@ record Trial(
       return this;
     }
 
-    Trial draw(long seed) {
+    public Trial draw(long seed) {
       return Trial.draw(this, Seeds.stream(seed, "trial"));
     }
   }
 
-  static Setup paper() {
+  public static Setup paper() {
     return new Setup();
   }
 
   /** 4x4 and 2x2 with 4 x 2 antennas and 24 slots: quick enough for many trials. */
-  static Setup small() {
+  public static Setup small() {
     return new Setup().layers("4x4", "2x2").antennas(4, 2).slots(24);
   }
 

@@ -2,8 +2,8 @@ package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
-import dev.mislab.estimate.FitOptions;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +17,7 @@ public final class Diagnosis {
   public static Estimate fit(Measurement measurement, FitOptions options) {
     Estimate estimate = Estimator.fit(measurement, options);
     List<Finding> findings =
-        examine(measurement, estimate, witness(measurement, estimate, options));
+        examine(measurement, estimate, referenceFit(measurement, estimate, options));
     List<String> causes = warnings(findings, true);
     Estimate warned = estimate.withWarnings(warnings(findings, false));
     return causes.isEmpty() ? warned : warned.distrusted(causes);
@@ -30,10 +30,10 @@ public final class Diagnosis {
 
   private static List<Finding> examine(
       Measurement measurement, Estimate reported, Estimate witness) {
-    List<Finding> findings = new ArrayList<>(new Silence(measurement, witness).findings());
+    List<Finding> findings = new ArrayList<>(new DeadChannelCheck(measurement, witness).findings());
     Optional<Finding> stage = Optional.empty();
     if (!vouchesForEveryPosition(witness)) {
-      Sighting sighting = Sighting.of(measurement, witness);
+      ElementResponses sighting = ElementResponses.of(measurement, witness);
       stage = StageAdvice.of(measurement, new PlacementSearch(sighting));
       Movement.find(sighting, reported).ifPresent(findings::add);
     }
@@ -42,7 +42,8 @@ public final class Diagnosis {
   }
 
   /** A model that was forced on the data and does not fit it says little about the bench. */
-  private static Estimate witness(Measurement measurement, Estimate estimate, FitOptions options) {
+  private static Estimate referenceFit(
+      Measurement measurement, Estimate estimate, FitOptions options) {
     if (estimate.trustworthy() || options.method() == Method.AUTO) {
       return estimate;
     }

@@ -1,7 +1,7 @@
 package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Numbering;
+import dev.mislab.estimate.model.Numbering;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -24,7 +24,7 @@ final class Movement {
 
   private Movement() {}
 
-  static Optional<Finding> find(Sighting sighting, Estimate estimate) {
+  static Optional<Finding> find(ElementResponses sighting, Estimate estimate) {
     // A median over slots, because a single burst is interference, and the estimator lists it.
     double[] levels =
         Arrays.stream(sighting.snapshotNoise())

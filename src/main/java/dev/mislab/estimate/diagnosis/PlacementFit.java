@@ -16,7 +16,7 @@ final class PlacementFit {
   private static final int MOST_ROUNDS = 50;
   private static final double SETTLED = 1e-3;
 
-  private final Sighting sighting;
+  private final ElementResponses sighting;
   private final List<List<Overlap>> overlaps;
   private final Complex[] gains;
   private final Complex[] scales;
@@ -27,7 +27,7 @@ final class PlacementFit {
   private final ComplexMatrix d;
   private double cost = Double.POSITIVE_INFINITY;
 
-  private PlacementFit(Sighting sighting, List<List<Overlap>> overlaps) {
+  private PlacementFit(ElementResponses sighting, List<List<Overlap>> overlaps) {
     this.sighting = sighting;
     this.overlaps = overlaps;
     gains = filled(sighting.slabs(), Complex.ONE);
@@ -45,11 +45,11 @@ final class PlacementFit {
     }
   }
 
-  static PlacementFit of(Sighting sighting, Placement placement) {
+  static PlacementFit of(ElementResponses sighting, Placement placement) {
     return new PlacementFit(sighting, overlapsOf(sighting, placement));
   }
 
-  static PlacementFit withoutMs2(Sighting sighting) {
+  static PlacementFit withoutMs2(ElementResponses sighting) {
     return new PlacementFit(sighting, List.of());
   }
 
@@ -148,7 +148,7 @@ final class PlacementFit {
     }
   }
 
-  private static List<List<Overlap>> overlapsOf(Sighting sighting, Placement placement) {
+  private static List<List<Overlap>> overlapsOf(ElementResponses sighting, Placement placement) {
     return IntStream.range(0, sighting.measurement().geometry().ms2().count())
         .mapToObj(n -> placement.overlaps(sighting.measurement(), n))
         .toList();

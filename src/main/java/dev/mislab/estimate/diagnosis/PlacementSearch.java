@@ -32,7 +32,7 @@ final class PlacementSearch {
   /** Nor do they amount to this many elements that are wholly wrong. */
   private static final double UNEXPLAINED_ELEMENTS = 0.75;
 
-  private final Sighting sighting;
+  private final ElementResponses sighting;
   private final Geometry geometry;
   private final double freedom;
   private final Map<Placement, Double> costs = new LinkedHashMap<>();
@@ -43,7 +43,7 @@ final class PlacementSearch {
   private PlacementFit leaderFit;
   private boolean unexplained;
 
-  PlacementSearch(Sighting sighting) {
+  PlacementSearch(ElementResponses sighting) {
     this.sighting = sighting;
     geometry = sighting.measurement().geometry();
     freedom = (sighting.slabs() - 1.0) * (sighting.elements() - 1) - geometry.ms2().count();

@@ -2,7 +2,7 @@ package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;

@@ -1,7 +1,7 @@
 package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Method;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;

@@ -2,12 +2,12 @@ package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.FitOptions;
-import dev.mislab.estimate.Method;
-import dev.mislab.estimate.PatternDesigner;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import dev.mislab.sim.scene.TestScene;
+import dev.mislab.training.PatternDesigner;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.regex.Pattern;

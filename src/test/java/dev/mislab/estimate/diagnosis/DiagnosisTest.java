@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
-import dev.mislab.estimate.FitOptions;
-import dev.mislab.estimate.Method;
 import dev.mislab.estimate.Score;
 import dev.mislab.estimate.diagnosis.Bench.Case;
 import dev.mislab.estimate.diagnosis.Bench.Mistake;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
 import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
@@ -206,8 +206,8 @@ class DiagnosisTest {
   @Test
   void fadeChanceIsThatOfAProductOfExponentials() {
     // 1 - 2 K1(2), from tables of the Bessel function.
-    assertThat(Silence.fadeChance(1, 1, 1)).isCloseTo(1 - 2 * 0.13986588, within(1e-6));
-    assertThat(Silence.fadeChance(0.05, 8, 4) / Silence.fadeChance(0.05, 4, 8))
+    assertThat(DeadChannelCheck.fadeChance(1, 1, 1)).isCloseTo(1 - 2 * 0.13986588, within(1e-6));
+    assertThat(DeadChannelCheck.fadeChance(0.05, 8, 4) / DeadChannelCheck.fadeChance(0.05, 4, 8))
         .isCloseTo(1, within(1e-6));
   }
 }

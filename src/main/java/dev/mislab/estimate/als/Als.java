@@ -1,0 +1,151 @@
+package dev.mislab.estimate.als;
+
+import dev.mislab.base.StoppedException;
+import dev.mislab.estimate.model.CascadeFactors;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Layer;
+import dev.mislab.estimate.model.LayerStep;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.model.SufficientStatistics;
+import dev.mislab.estimate.model.Window;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Alternating least squares on Gram matrices. With free D, a sweep is one of Algorithm 1. */
+public final class Als {
+  /** A tolerance for fits that only show the way. */
+  public static final double ROUGH = 0.03;
+
+  private static final int MAX_ITERATIONS = 1000;
+
+  /** The relative change of the squared error at which a fit has converged. */
+  private static final double TOLERANCE = 1e-6;
+
+  /** Rounding in the squared error, as a part of the energy of Y. */
+  private static final double ROUNDING = 1e-14;
+
+  /** Below this part of the energy the error says little, so a few more sweeps are made. */
+  private static final double NEARLY_EXACT = 1e-9;
+
+  private static final int SWEEPS_WHEN_EXACT = 8;
+
+  /** The factors after a sweep, with what the next sweep needs of them. */
+  record Iterate(
+      ComplexMatrix g,
+      ComplexMatrix ht,
+      Layer layer,
+      ComplexMatrix response,
+      ComplexMatrix cascadeNormal,
+      double error) {}
+
+  private final Model model;
+  private final Window footprint;
+  private final SufficientStatistics data;
+
+  Als(Observations observations, Model model) {
+    this.model = model;
+    footprint = observations.window();
+    data = observations.statistics(model);
+  }
+
+  /** Iterates from a start until the error stops changing. */
+  public static Fit refine(Observations observations, Fit start) {
+    return refine(observations, start, TOLERANCE);
+  }
+
+  /** Finishes a rough fit of the same data, and keeps its history. */
+  public static Fit resume(Observations observations, Fit rough) {
+    Fit fit = refine(observations, rough);
+    List<Double> errors = Stream.concat(rough.errors().stream(), fit.errors().stream()).toList();
+    return new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), errors, fit.converged());
+  }
+
+  public static Fit refine(Observations observations, Fit start, double tolerance) {
+    return new Als(observations, start.model()).run(start, tolerance);
+  }
+
+  Iterate begin(Fit start) {
+    ComplexMatrix response = start.response();
+    return new Iterate(
+        start.g(),
+        start.ht(),
+        start.layer(),
+        response,
+        data.cascadeNormal(response),
+        data.energy());
+  }
+
+  /** Updates G, then H, then the layer. */
+  Iterate sweep(Iterate from) {
+    ComplexMatrix target = data.cascadeTarget(from.response());
+    ComplexMatrix g =
+        Cholesky.of(Products.elementwise(from.cascadeNormal(), Products.gram(from.ht())))
+            .solveRows(CascadeFactors.towardsG(target, from.ht()));
+    ComplexMatrix gGram = Products.gram(g);
+    ComplexMatrix ht =
+        Cholesky.of(Products.elementwise(from.cascadeNormal(), gGram))
+            .solveRows(CascadeFactors.towardsH(target, g));
+    ComplexMatrix cascadeGram = Products.elementwise(gGram, Products.gram(ht));
+    LayerStep step = LayerStep.of(data, Products.khatriRao(ht, g), cascadeGram);
+    Layer layer = step.update(model, footprint, from.layer());
+    ComplexMatrix response = layer.response();
+    ComplexMatrix normal = data.cascadeNormal(response);
+    double error = data.energy() + Products.inner(cascadeGram.transpose(), normal).re();
+    for (int u : data.slabs()) {
+      error -= 2 * Products.inner(response, step.target(), u).re();
+    }
+    return new Iterate(g, ht, layer, response, normal, Math.max(0, error));
+  }
+
+  private Fit run(Fit start, double tolerance) {
+    Iterate current = sweep(begin(start));
+    Iterate previous = current;
+    List<Double> errors = new ArrayList<>(List.of(current.error()));
+    int run = 0;
+    int calm = 0;
+    double lastFall = Double.POSITIVE_INFINITY;
+    while (errors.size() < MAX_ITERATIONS && calm < smallStepsNeeded(current, run)) {
+      StoppedException.throwIfInterrupted();
+      Iterate next = sweep(run > 0 ? ahead(previous, current, run / (run + 3.0)) : current);
+      if (run > 0 && next.error() > current.error()) {
+        next = sweep(current);
+        run = 0;
+      }
+      double fall = current.error() - next.error();
+      // Momentum only pays once plain sweeps have become slow.
+      run = run > 0 || fall > 0.4 * lastFall ? run + 1 : 0;
+      calm = fall <= tolerance * next.error() + ROUNDING * data.energy() ? calm + 1 : 0;
+      lastFall = fall;
+      previous = current;
+      current = next;
+      errors.add(current.error());
+    }
+    boolean converged = calm >= smallStepsNeeded(current, run);
+    return new Fit(model, current.g(), current.ht(), current.layer(), errors, converged);
+  }
+
+  private int smallStepsNeeded(Iterate iterate, int run) {
+    if (iterate.error() < NEARLY_EXACT * data.energy()) {
+      return SWEEPS_WHEN_EXACT;
+    }
+    return run > 0 ? 3 : 1;
+  }
+
+  /** Carries the last step further. G needs none, because a sweep begins by replacing it. */
+  private Iterate ahead(Iterate previous, Iterate current, double momentum) {
+    ComplexMatrix ht =
+        Products.plus(current.ht(), momentum, Products.plus(current.ht(), -1, previous.ht()));
+    ComplexMatrix response =
+        Products.plus(
+            current.response(),
+            momentum,
+            Products.plus(current.response(), -1, previous.response()));
+    return new Iterate(
+        current.g(), ht, current.layer(), response, data.cascadeNormal(response), current.error());
+  }
+}

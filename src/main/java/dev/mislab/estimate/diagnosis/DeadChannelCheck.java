@@ -1,0 +1,172 @@
+package dev.mislab.estimate.diagnosis;
+
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Numbering;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.Measurement;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.special.Gamma;
+import org.apache.commons.math3.stat.StatUtils;
+
+/**
+ * Finds elements and antennas that carry no signal. A stuck element is silent too: its path does
+ * not follow the patterns, so the fit counts it as leakage.
+ */
+final class DeadChannelCheck {
+  /** The chance that Rayleigh fading alone gets some element of a sound surface named. */
+  private static final double FALSE_ALARM = 5e-3;
+
+  /** What is no more than this many times the noise in its own estimate is not there. */
+  private static final double NOISE_MARGIN = 4;
+
+  /** Below this part of the usual level there is only crosstalk, however clearly it shows. */
+  private static final double CROSSTALK = 1e-3;
+
+  /** Above this part of the usual level, nothing is called dead. */
+  private static final double WEAK = 0.1;
+
+  /** Fading is averaged over this many even steps of the logarithm of one side's energy. */
+  private static final int STEPS = 400;
+
+  private static final double LOWEST_LOG_ENERGY = -30;
+  private static final double HIGHEST_LOG_ENERGY = 6;
+
+  private final Measurement measurement;
+  private final Estimate estimate;
+  private final ComplexMatrix patterns;
+  private final int rx;
+  private final int tx;
+
+  /** The energy in Y of each antenna pair's path through each element; one row a pair. */
+  private final double[][] energies;
+
+  DeadChannelCheck(Measurement measurement, Estimate estimate) {
+    this.measurement = measurement;
+    this.estimate = estimate;
+    rx = measurement.y().rx();
+    tx = measurement.y().tx();
+    patterns = ElementResponses.withoutLeakage(measurement.c(), estimate);
+    ComplexMatrix cascade = estimate.cascade();
+    double[] switching = patterns.columnEnergies();
+    double[] response = estimate.d().columnEnergies();
+    energies = new double[rx * tx][cascade.columns()];
+    for (int p = 0; p < energies.length; p++) {
+      for (int m = 0; m < cascade.columns(); m++) {
+        energies[p][m] = cascade.get(p, m).power() * switching[m] * response[m];
+      }
+    }
+  }
+
+  List<Finding> findings() {
+    double[] byRx = new double[rx];
+    double[] byTx = new double[tx];
+    double[] byElement = new double[patterns.columns()];
+    for (int p = 0; p < energies.length; p++) {
+      for (int m = 0; m < byElement.length; m++) {
+        byRx[p % rx] += energies[p][m];
+        byTx[p / rx] += energies[p][m];
+        byElement[m] += energies[p][m];
+      }
+    }
+    List<Integer> deadRx = deadAntennas(byRx);
+    List<Integer> deadTx = deadAntennas(byTx);
+    List<Integer> elements = deadElements(byElement, rx - deadRx.size(), tx - deadTx.size());
+    List<Finding> findings = new ArrayList<>();
+    String cables = " dead: nothing comes through the surface there; check cable, port and gain";
+    report("receive antenna", deadRx, cables, findings);
+    report("transmit antenna", deadTx, cables, findings);
+    report(
+        "MS1 element",
+        elements,
+        " dead or stuck: nothing follows the patterns there; check wiring, bias and driver",
+        findings);
+    return findings;
+  }
+
+  private static void report(String noun, List<Integer> which, String text, List<Finding> to) {
+    if (!which.isEmpty()) {
+      to.add(
+          Finding.spoiling(
+              Numbering.list(noun, which) + (which.size() == 1 ? " is" : " are") + text));
+    }
+  }
+
+  private List<Integer> deadAntennas(double[] levels) {
+    double usual = StatUtils.max(levels);
+    if (StatUtils.min(levels) >= WEAK * usual) {
+      return List.of();
+    }
+    double noise = StatUtils.sum(noiseOfAnUnknown());
+    double limit = Math.min(WEAK * usual, Math.max(NOISE_MARGIN * noise, CROSSTALK * usual));
+    return IntStream.range(0, levels.length).filter(a -> levels[a] < limit).boxed().toList();
+  }
+
+  /** Those that are lost in the noise, where fading does not explain it. */
+  private List<Integer> deadElements(double[] levels, int liveRx, int liveTx) {
+    double[] paths = estimate.cascade().columnEnergies();
+    double usualPath = usualLevel(paths);
+    List<Integer> suspects = new ArrayList<>();
+    for (int m : switchedElements()) {
+      double part = paths[m] / usualPath;
+      if (part < WEAK
+          && !estimate.unidentified().contains(m)
+          && (paths.length * fadeChance(part, liveRx, liveTx) < FALSE_ALARM
+              || StuckPath.showsInLeakage(measurement, estimate, m))) {
+        suspects.add(m);
+      }
+    }
+    if (suspects.isEmpty()) {
+      return suspects;
+    }
+    int unknowns = rx + tx + (estimate.method() == Method.TALS ? measurement.y().positions() : 0);
+    double[] noise = noiseOfAnUnknown();
+    double usual = usualLevel(levels);
+    return suspects.stream()
+        .filter(m -> levels[m] < Math.max(NOISE_MARGIN * unknowns * noise[m], CROSSTALK * usual))
+        .toList();
+  }
+
+  /** The mean level, or less if a few strong elements dominate it. */
+  private static double usualLevel(double[] levels) {
+    return Math.min(StatUtils.mean(levels), StatUtils.percentile(levels, 75));
+  }
+
+  /** Patterns that hardly switch an element say nothing about it. */
+  private int[] switchedElements() {
+    double[] switching = patterns.columnEnergies();
+    double least = WEAK * StatUtils.percentile(switching, 50);
+    return IntStream.range(0, switching.length).filter(m -> switching[m] > least).toArray();
+  }
+
+  /** The energy that noise puts into one unknown of each element, more where patterns overlap. */
+  private double[] noiseOfAnUnknown() {
+    ComplexMatrix fewer = rx < tx ? estimate.g() : estimate.h().transpose();
+    ComplexMatrix normal =
+        Products.elementwise(
+            Products.elementwise(Products.gram(patterns), Products.gram(estimate.d())),
+            Products.gram(fewer));
+    double[] noise = Cholesky.of(normal).inverseFactor().columnEnergies();
+    Arrays.setAll(noise, m -> noise[m] * normal.get(m, m).re() * estimate.noiseVariance());
+    return noise;
+  }
+
+  /** The chance that Rayleigh fading on both sides leaves less than this part of the mean. */
+  static double fadeChance(double part, int rx, int tx) {
+    double step = (HIGHEST_LOG_ENERGY - LOWEST_LOG_ENERGY) / STEPS;
+    double chance = 0;
+    for (int i = 0; i < STEPS; i++) {
+      double log = LOWEST_LOG_ENERGY + i * step;
+      double energy = Math.exp(log);
+      double density = Math.exp(rx * log - energy - Gamma.logGamma(rx));
+      chance +=
+          step * density * Gamma.regularizedGammaP(tx, Math.min(1e3, part * rx * tx / energy));
+    }
+    return chance;
+  }
+}

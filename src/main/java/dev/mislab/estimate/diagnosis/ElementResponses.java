@@ -1,0 +1,126 @@
+package dev.mislab.estimate.diagnosis;
+
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Outlier;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.Measurement;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * The response of each element at each position, solved slab by slab with no idea of where MS2 is.
+ * It takes only the directions of the cascade's columns from the estimate, and those survive a
+ * wrong stage.
+ *
+ * @param response slabs x M: D times drift, times an unknown scale for each element
+ * @param elementPrecision one over the variance of an entry of each column, for noise of variance 1
+ * @param slabNoise the variance of what that leaves unexplained in each slab
+ * @param snapshotNoise the same for each slab and slot; empty if too little is left to tell
+ */
+record ElementResponses(
+    Measurement measurement,
+    ComplexMatrix response,
+    double[] elementPrecision,
+    double[] slabNoise,
+    double[][] snapshotNoise) {
+
+  /** No bench follows the model more closely than this part of the signal's power. */
+  private static final double MODEL_ACCURACY = 1e-4;
+
+  private static final int LEAST_FREEDOM = 16;
+
+  /** Outliers in more than this part of a position's slots are not bursts. */
+  private static final double MOST_BURSTS = 0.125;
+
+  static ElementResponses of(Measurement measurement, Estimate estimate) {
+    ComplexMatrix cascade = estimate.cascade();
+    ComplexMatrix patterns = withoutLeakage(measurement.c(), estimate);
+    Cholesky normal =
+        Cholesky.of(Products.elementwise(Products.gram(patterns), Products.gram(cascade)));
+    List<ComplexMatrix> data =
+        IntStream.range(0, measurement.y().positions())
+            .mapToObj(u -> withoutBursts(measurement, estimate, u))
+            .toList();
+    ComplexMatrix response = normal.solveRows(matches(data, cascade, patterns));
+    double[] precision =
+        Arrays.stream(normal.inverseFactor().columnEnergies())
+            .map(v -> v > 0 ? 1 / v : 0)
+            .toArray();
+
+    int slabs = response.rows();
+    int usableSlots = patterns.rows() - (estimate.hasLeakage() ? 1 : 0);
+    double freedom = (double) usableSlots * cascade.rows() - cascade.columns();
+    double floor = MODEL_ACCURACY * cascade.energy() / cascade.rows();
+    double[] slabNoise = new double[slabs];
+    if (freedom < LEAST_FREEDOM) {
+      Arrays.fill(slabNoise, Math.max(floor, estimate.noiseVariance()));
+      return new ElementResponses(measurement, response, precision, slabNoise, new double[0][]);
+    }
+    double[][] snapshotNoise = new double[slabs][];
+    ComplexMatrix paths = cascade.transpose();
+    for (int u = 0; u < slabs; u++) {
+      ComplexMatrix weights = Products.khatriRao(response.selectRows(new int[] {u}), patterns);
+      ComplexMatrix seen = withoutLeakage(data.get(u).transpose(), estimate);
+      ComplexMatrix miss = Products.plus(seen, -1, Products.times(weights, paths));
+      snapshotNoise[u] =
+          Arrays.stream(miss.transpose().columnEnergies())
+              .map(energy -> Math.max(floor, energy * patterns.rows() / freedom))
+              .toArray();
+      slabNoise[u] = Arrays.stream(snapshotNoise[u]).sum() / patterns.rows();
+    }
+    return new ElementResponses(measurement, response, precision, slabNoise, snapshotNoise);
+  }
+
+  /** Takes the mean over slots out of a matrix with one row a slot, if the room has leakage. */
+  static ComplexMatrix withoutLeakage(ComplexMatrix bySlot, Estimate estimate) {
+    return estimate.hasLeakage() ? Products.lessMeanRow(bySlot) : bySlot;
+  }
+
+  /** A slab with the fit's values for its few outliers. If it has many, they are the evidence. */
+  private static ComplexMatrix withoutBursts(Measurement measurement, Estimate estimate, int u) {
+    ComplexMatrix slab = measurement.y().slab(u);
+    Set<Integer> bursts =
+        estimate.outliers().stream()
+            .filter(outlier -> outlier.position() == measurement.positions()[u])
+            .map(Outlier::slot)
+            .collect(Collectors.toSet());
+    if (bursts.isEmpty() || bursts.size() > MOST_BURSTS * slab.columns()) {
+      return slab;
+    }
+    ComplexMatrix fitted = estimate.predict(u);
+    return ComplexMatrix.of(
+        slab.rows(), slab.columns(), (p, s) -> (bursts.contains(s) ? fitted : slab).get(p, s));
+  }
+
+  /** Slabs x M: how well each slab matches each element's path and patterns. */
+  private static ComplexMatrix matches(
+      List<ComplexMatrix> data, ComplexMatrix cascade, ComplexMatrix patterns) {
+    ComplexMatrix adjoint = cascade.adjoint();
+    ComplexMatrix byElement = patterns.transpose();
+    ComplexMatrix matches = new ComplexMatrix(data.size(), cascade.columns());
+    for (int u = 0; u < matches.rows(); u++) {
+      ComplexMatrix projected = Products.times(adjoint, data.get(u));
+      for (int m = 0; m < matches.columns(); m++) {
+        matches.set(u, m, Products.inner(byElement, projected, m));
+      }
+    }
+    return matches;
+  }
+
+  int slabs() {
+    return response.rows();
+  }
+
+  int elements() {
+    return response.columns();
+  }
+
+  double precision(int slab, int element) {
+    return elementPrecision[element] / slabNoise[slab];
+  }
+}

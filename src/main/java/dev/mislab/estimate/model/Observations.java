@@ -1,0 +1,183 @@
+package dev.mislab.estimate.model;
+
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.Measurement;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The data of one fit. Y is held with one row a slot, and antenna pair p of slab u in column u P +
+ * p, so that products run along long rows.
+ *
+ * <p>A snapshot is left out by putting the model's own prediction in its place, which keeps the
+ * Gram-matrix route. Snapshot (s, u) is numbered u S + s.
+ */
+public final class Observations {
+  /** Noise below this part of the signal cannot be told from rounding in the normal equations. */
+  private static final double NOISE_FLOOR = 1e-8;
+
+  private final Measurement measurement;
+  private final Window window;
+  private final ComplexMatrix snapshots;
+  private final BitSet omitted;
+  private final int[] slabs;
+  private @Nullable SufficientStatistics plain;
+  private @Nullable SufficientStatistics centred;
+
+  private Observations(Measurement measurement, ComplexMatrix snapshots, BitSet omitted) {
+    this.measurement = measurement;
+    this.snapshots = snapshots;
+    this.omitted = omitted;
+    window = Window.of(measurement.geometry(), measurement.positions());
+    int slots = snapshots.rows();
+    slabs =
+        IntStream.range(0, measurement.positions().length)
+            .filter(u -> omitted.nextClearBit(u * slots) < (u + 1) * slots)
+            .toArray();
+  }
+
+  public static Observations of(Measurement measurement) {
+    Tensor y = measurement.y();
+    int pairs = y.rx() * y.tx();
+    ComplexMatrix snapshots = new ComplexMatrix(y.slots(), y.positions() * pairs);
+    for (int u = 0; u < y.positions(); u++) {
+      ComplexMatrix bySlot = y.slab(u).transpose();
+      for (int s = 0; s < y.slots(); s++) {
+        System.arraycopy(bySlot.re(s), 0, snapshots.re(s), u * pairs, pairs);
+        System.arraycopy(bySlot.im(s), 0, snapshots.im(s), u * pairs, pairs);
+      }
+    }
+    return new Observations(measurement, snapshots, new BitSet());
+  }
+
+  /** The same set-up with other values. */
+  public Observations withValues(ComplexMatrix values) {
+    return new Observations(measurement, values, omitted);
+  }
+
+  /** Leaves out just these snapshots. A slab that loses all of its own no longer counts. */
+  public Observations omitting(BitSet left, ComplexMatrix standIns) {
+    Observations result = new Observations(measurement, snapshots.copy(), left);
+    for (int u : result.slabs) {
+      for (int s = 0; s < slots(); s++) {
+        if (left.get(u * slots() + s)) {
+          int from = u * pairs();
+          System.arraycopy(standIns.re(s), from, result.snapshots.re(s), from, pairs());
+          System.arraycopy(standIns.im(s), from, result.snapshots.im(s), from, pairs());
+        }
+      }
+    }
+    return result;
+  }
+
+  public SufficientStatistics statistics(Model model) {
+    if (model.leakage()) {
+      if (centred == null) {
+        ComplexMatrix values = Products.lessMeanRow(snapshots);
+        centred = SufficientStatistics.of(values, patterns(model), pairs(), slabs);
+      }
+      return centred;
+    }
+    if (plain == null) {
+      plain = SufficientStatistics.of(snapshots, patterns(model), pairs(), slabs);
+    }
+    return plain;
+  }
+
+  /** C as the model sees it. */
+  public ComplexMatrix patterns(Model model) {
+    return model.leakage() ? SufficientStatistics.centred(measurement.c()) : measurement.c();
+  }
+
+  /** What the fit predicts for every snapshot, leakage included. */
+  public ComplexMatrix predict(Fit fit) {
+    ComplexMatrix paths = Products.khatriRao(fit.response(), fit.cascade()).transpose();
+    ComplexMatrix predicted = Products.times(patterns(fit.model()), paths);
+    return fit.model().leakage()
+        ? Products.plusRow(predicted, 1, Products.meanRow(snapshots))
+        : predicted;
+  }
+
+  /** The complex degrees of freedom that the model leaves to the residual. */
+  public double freedom(Model model) {
+    int count = slabs.length;
+    double unknowns = (rx() + tx() - 1.0) * elements();
+    if (model.isFree()) {
+      unknowns += (count - 1.0) * elements();
+    } else {
+      unknowns += model.response() == Method.STRUCTURED ? window.taps() : 0;
+      unknowns += model.drift() ? count - 1 : 0;
+    }
+    return entries() - unknowns - (model.leakage() ? count * pairs() : 0);
+  }
+
+  /** The number of entries of Y that count. */
+  public double entries() {
+    return ((double) slots() * allSlabs() - omitted.cardinality()) * pairs();
+  }
+
+  /** The least noise variance that tests of significance may assume. */
+  public double noiseFloor() {
+    return NOISE_FLOOR * statistics(Model.plain(Method.TALS)).energy() / entries();
+  }
+
+  /** The slabs that count, in the order of measuring. */
+  public int[] slabsAsVisited() {
+    return Arrays.stream(measurement.visitOrder())
+        .filter(u -> Arrays.binarySearch(slabs, u) >= 0)
+        .toArray();
+  }
+
+  public Measurement measurement() {
+    return measurement;
+  }
+
+  public Window window() {
+    return window;
+  }
+
+  public Window windowWithEdges() {
+    return Window.withEdges(measurement.geometry(), measurement.positions());
+  }
+
+  public ComplexMatrix snapshots() {
+    return snapshots;
+  }
+
+  public BitSet omitted() {
+    return omitted;
+  }
+
+  /** The slabs that count. */
+  public int[] slabs() {
+    return slabs;
+  }
+
+  public int allSlabs() {
+    return measurement.positions().length;
+  }
+
+  public int slots() {
+    return snapshots.rows();
+  }
+
+  public int elements() {
+    return window.elements();
+  }
+
+  public int rx() {
+    return measurement.y().rx();
+  }
+
+  public int tx() {
+    return measurement.y().tx();
+  }
+
+  public int pairs() {
+    return rx() * tx();
+  }
+}

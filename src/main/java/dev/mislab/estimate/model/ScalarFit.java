@@ -1,0 +1,21 @@
+package dev.mislab.estimate.model;
+
+import dev.mislab.math.Complex;
+
+/** The weighted least-squares x in {@code value = x * basis}, summed up term by term. */
+public final class ScalarFit {
+  private double re;
+  private double im;
+  private double energy;
+
+  public void add(Complex value, Complex basis, double weight) {
+    re += weight * (value.re() * basis.re() + value.im() * basis.im());
+    im += weight * (value.im() * basis.re() - value.re() * basis.im());
+    energy += weight * basis.power();
+  }
+
+  /** The ratio, unless nothing tells it. */
+  public Complex orElse(Complex unknown) {
+    return energy > 0 && (re != 0 || im != 0) ? new Complex(re / energy, im / energy) : unknown;
+  }
+}

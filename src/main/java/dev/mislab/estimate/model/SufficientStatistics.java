@@ -1,0 +1,104 @@
+package dev.mislab.estimate.model;
+
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.stream.IntStream;
+
+/**
+ * Y contracted with conj(C): all that least squares needs of the data. The conjugates here and in
+ * its users are those of the normal equations, A^H A x = A^H y.
+ *
+ * @param z one row an element; column u P + p is antenna pair p of slab u
+ * @param patternGram C^H C
+ * @param slabs the slabs that count
+ * @param energy of Y in those slabs
+ */
+public record SufficientStatistics(
+    ComplexMatrix z, ComplexMatrix patternGram, int pairs, int[] slabs, double energy) {
+  /** A column that varies by less than this part of its energy is constant but for rounding. */
+  private static final double CONSTANT = 1e-10;
+
+  static SufficientStatistics of(ComplexMatrix snapshots, ComplexMatrix c, int pairs, int[] slabs) {
+    double[] energies = snapshots.columnEnergies();
+    double energy = 0;
+    for (int u : slabs) {
+      for (int p = 0; p < pairs; p++) {
+        energy += energies[u * pairs + p];
+      }
+    }
+    return new SufficientStatistics(
+        Products.times(c.adjoint(), snapshots), Products.gram(c), pairs, slabs, energy);
+  }
+
+  /** A matrix less its mean over the slots. Constant columns become exact zeros. */
+  public static ComplexMatrix centred(ComplexMatrix bySlot) {
+    ComplexMatrix centred = Products.lessMeanRow(bySlot);
+    double[] before = bySlot.columnEnergies();
+    double[] after = centred.columnEnergies();
+    for (int m = 0; m < before.length; m++) {
+      for (int s = 0; after[m] <= CONSTANT * before[m] && s < centred.rows(); s++) {
+        centred.re(s)[m] = 0;
+        centred.im(s)[m] = 0;
+      }
+    }
+    return centred;
+  }
+
+  /** The elements whose column of {@code c} is all zero. */
+  public static int[] silentElements(ComplexMatrix c) {
+    double[] energies = c.columnEnergies();
+    return IntStream.range(0, energies.length).filter(m -> energies[m] == 0).toArray();
+  }
+
+  /** The normal matrix of the cascade, given the slabs x M response. */
+  public ComplexMatrix cascadeNormal(ComplexMatrix response) {
+    return Products.elementwise(patternGram, Products.gram(response.selectRows(slabs)));
+  }
+
+  /** The P x M right-hand side of the cascade: z summed over slabs with conj(response). */
+  public ComplexMatrix cascadeTarget(ComplexMatrix response) {
+    ComplexMatrix byElement = response.transpose();
+    ComplexMatrix sums = new ComplexMatrix(pairs, z.rows());
+    for (int m = 0; m < z.rows(); m++) {
+      double[] zRe = z.re(m);
+      double[] zIm = z.im(m);
+      double[] dRe = byElement.re(m);
+      double[] dIm = byElement.im(m);
+      for (int p = 0; p < pairs; p++) {
+        double re = 0;
+        double im = 0;
+        for (int u : slabs) {
+          int i = u * pairs + p;
+          re += dRe[u] * zRe[i] + dIm[u] * zIm[i];
+          im += dRe[u] * zIm[i] - dIm[u] * zRe[i];
+        }
+        sums.re(p)[m] = re;
+        sums.im(p)[m] = im;
+      }
+    }
+    return sums;
+  }
+
+  /** The slabs x M right-hand side of the response: z summed over pairs with conj(cascade). */
+  ComplexMatrix responseTarget(ComplexMatrix cascade) {
+    ComplexMatrix byElement = cascade.transpose();
+    ComplexMatrix sums = new ComplexMatrix(z.columns() / pairs, z.rows());
+    for (int m = 0; m < z.rows(); m++) {
+      double[] zRe = z.re(m);
+      double[] zIm = z.im(m);
+      double[] kRe = byElement.re(m);
+      double[] kIm = byElement.im(m);
+      for (int u = 0; u < sums.rows(); u++) {
+        double re = 0;
+        double im = 0;
+        for (int p = 0, i = u * pairs; p < pairs; p++, i++) {
+          re += kRe[p] * zRe[i] + kIm[p] * zIm[i];
+          im += kRe[p] * zIm[i] - kIm[p] * zRe[i];
+        }
+        sums.re(u)[m] = re;
+        sums.im(u)[m] = im;
+      }
+    }
+    return sums;
+  }
+}

@@ -1,0 +1,50 @@
+package dev.mislab.estimate.selection;
+
+import dev.mislab.estimate.model.Method;
+import dev.mislab.math.ComplexMatrix;
+import java.util.Optional;
+
+/**
+ * What to fit, and how much to say about it.
+ *
+ * @param seed for restarts, held-out snapshots and resampled error bars
+ * @param response the D that {@link Method#BALS} takes as known
+ * @param errorBars whether to compute error bars and the held-out error
+ * @param roomTerms whether drift and leakage are modelled when the data shows them
+ */
+public record FitOptions(
+    Method method,
+    long seed,
+    Optional<ComplexMatrix> response,
+    boolean errorBars,
+    boolean roomTerms) {
+
+  /** The defaults. Only {@link Method#TALS} starts without drift and leakage, as in the paper. */
+  public static FitOptions of(Method method) {
+    return new FitOptions(method, 1, Optional.empty(), true, method != Method.TALS);
+  }
+
+  public FitOptions withSeed(long newSeed) {
+    return new FitOptions(method, newSeed, response, errorBars, roomTerms);
+  }
+
+  /**
+   * Gives D to {@link Method#BALS}; other methods ignore it.
+   *
+   * @param d one row for each slab of the measurement, in the slabs' order; or, when only some
+   *     positions were measured, all U rows in the order of the positions
+   */
+  public FitOptions withResponse(ComplexMatrix d) {
+    return new FitOptions(method, seed, Optional.of(d), errorBars, roomTerms);
+  }
+
+  /** Skips the error bars and the held-out error, which are then NaN. The fit is the same. */
+  public FitOptions withoutErrorBars() {
+    return new FitOptions(method, seed, response, false, roomTerms);
+  }
+
+  /** Lets {@link Method#TALS} model drift and leakage too. */
+  public FitOptions withRoomTerms() {
+    return new FitOptions(method, seed, response, errorBars, true);
+  }
+}

@@ -1,0 +1,171 @@
+package dev.mislab.estimate.selection;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
+import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Numbering;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.model.SufficientStatistics;
+import dev.mislab.estimate.model.Window;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.Geometry;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+
+/** What a set-up can and cannot tell. */
+public final class Identifiability {
+  /** An unknown whose variance the others inflate this much is a combination of them. */
+  private static final double DEPENDENT = 1e7;
+
+  private Identifiability() {}
+
+  /**
+   * Refuses a set-up that the method cannot solve, and warns of elements that it will not tell.
+   *
+   * @param positions counted from 0
+   */
+  public static List<String> require(
+      Geometry geometry, int rx, int tx, ComplexMatrix c, int[] positions, Method method) {
+    requireSizes(geometry, rx, tx, c.rows(), positions.length, method);
+    List<String> warnings = new ArrayList<>();
+    int[] slabs = IntStream.range(0, positions.length).toArray();
+    SortedSet<Integer> loose = unanchored(Window.of(geometry, positions), slabs);
+    if (method != Method.BALS && !loose.isEmpty()) {
+      warnings.add(
+          Numbering.list("MS1 element", loose)
+              + " cannot be identified: MS2 covers them at every position measured, and nothing"
+              + " ties their scale down; measure more positions, some of them side by side");
+    }
+    SortedSet<Integer> crowded = crowded(Window.of(geometry, positions), slabs, rx, tx, c.rows());
+    if (!crowded.isEmpty()) {
+      warnings.add(
+          Numbering.list("MS1 element", crowded)
+              + " cannot be identified: MS2 never covers them, and the slots alone are too few to"
+              + " tell them apart; use more slots or positions");
+    }
+    SortedSet<Integer> silent = setOf(SufficientStatistics.silentElements(c));
+    if (!silent.isEmpty()) {
+      warnings.add(
+          Numbering.list("MS1 element", silent)
+              + " cannot be identified: C is zero there in every slot; change the patterns");
+    }
+    SortedSet<Integer> constant = constantElements(c);
+    constant.removeAll(silent);
+    if (!constant.isEmpty()) {
+      warnings.add(
+          "the patterns never switch "
+              + Numbering.list("MS1 element", constant)
+              + ", which therefore cannot be told from leakage around the surface;"
+              + " patterns = \"auto\" avoids this");
+    }
+    return warnings;
+  }
+
+  public static void requireSizes(
+      Geometry geometry, int rx, int tx, int slots, int positions, Method method) {
+    long elements = geometry.ms1().count();
+    long snapshots = (long) slots * positions;
+    requireAtLeast("positions x slots x tx", snapshots * tx, elements, method);
+    requireAtLeast("positions x slots x rx", snapshots * rx, elements, method);
+    if (method == Method.TALS) {
+      requireAtLeast("slots x tx x rx", (long) slots * tx * rx, elements, method);
+    }
+    long unknowns = (rx + tx - 1) * elements;
+    if (method == Method.TALS) {
+      unknowns += (positions - 1) * elements;
+    } else if (method != Method.BALS && positions > 1) {
+      unknowns += geometry.ms2().count();
+    }
+    if (snapshots * rx * tx < unknowns) {
+      throw new InputException(
+          Text.format(
+              "the channel cannot be identified: method %s has %d unknowns, but Y has only %d"
+                  + " entries; use more slots or positions",
+              method.label(), unknowns, snapshots * rx * tx));
+    }
+    if (elements * positions * rx * tx > Limits.TENSOR_ENTRIES) {
+      throw new InputException(
+          Text.format(
+              "the fit is too large: rx x tx x MS1 elements x positions is %d, and the limit is"
+                  + " %d; use fewer positions or antennas",
+              elements * positions * rx * tx, Limits.TENSOR_ENTRIES));
+    }
+  }
+
+  private static void requireAtLeast(String product, long value, long elements, Method method) {
+    if (value < elements) {
+      throw new InputException(
+          Text.format(
+              "the channel cannot be identified: method %s needs %s to be at least the %d elements"
+                  + " of MS1, but it is %d; use more slots%s",
+              method.label(),
+              product,
+              elements,
+              value,
+              product.startsWith("positions") ? " or positions" : ", or method auto"));
+    }
+  }
+
+  public static SortedSet<Integer> constantElements(ComplexMatrix c) {
+    return setOf(SufficientStatistics.silentElements(SufficientStatistics.centred(c)));
+  }
+
+  /** The elements that a fit has no hold on, as far as one factor at a time shows. */
+  public static SortedSet<Integer> undetermined(Observations data, Fit fit) {
+    Model model = fit.model();
+    SufficientStatistics contraction = data.statistics(model);
+    SortedSet<Integer> elements = setOf(SufficientStatistics.silentElements(data.patterns(model)));
+    if (model.response() != Method.BALS) {
+      elements.addAll(unanchored(data.window(), data.slabs()));
+    }
+    int slots = data.slots() - (model.leakage() ? 1 : 0);
+    elements.addAll(crowded(data.window(), data.slabs(), data.rx(), data.tx(), slots));
+    ComplexMatrix normal = contraction.cascadeNormal(fit.response());
+    ComplexMatrix gGram = Products.gram(fit.g());
+    ComplexMatrix hGram = Products.gram(fit.ht());
+    elements.addAll(dependent(Products.elementwise(normal, gGram)));
+    elements.addAll(dependent(Products.elementwise(normal, hGram)));
+    if (model.isFree()) {
+      ComplexMatrix cascadeGram = Products.elementwise(gGram, hGram);
+      elements.addAll(dependent(Products.elementwise(contraction.patternGram(), cascadeGram)));
+    }
+    return elements;
+  }
+
+  private static SortedSet<Integer> unanchored(Window footprint, int[] slabs) {
+    boolean[] anchored = footprint.anchored(slabs);
+    return setOf(IntStream.range(0, anchored.length).filter(m -> !anchored[m]).toArray());
+  }
+
+  /** Elements that are never covered look the same at every position, so one slab must do. */
+  private static SortedSet<Integer> crowded(
+      Window footprint, int[] slabs, int rx, int tx, int slots) {
+    boolean[][] outside = footprint.outside();
+    int[] never =
+        IntStream.range(0, footprint.elements())
+            .filter(m -> Arrays.stream(slabs).allMatch(u -> outside[u][m]))
+            .toArray();
+    return setOf((long) never.length * (rx + tx - 1) > (long) slots * rx * tx ? never : new int[0]);
+  }
+
+  private static SortedSet<Integer> dependent(ComplexMatrix normal) {
+    double[] inverse = Cholesky.of(normal).inverseFactor().columnEnergies();
+    return setOf(
+        IntStream.range(0, inverse.length)
+            .filter(m -> inverse[m] * normal.re(m)[m] > DEPENDENT)
+            .toArray());
+  }
+
+  private static SortedSet<Integer> setOf(int[] indices) {
+    return new TreeSet<>(Arrays.stream(indices).boxed().toList());
+  }
+}

@@ -1,0 +1,78 @@
+package dev.mislab.estimate.selection;
+
+import dev.mislab.estimate.model.FTest;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.LayerStep;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.model.SufficientStatistics;
+import dev.mislab.estimate.model.Window;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+
+/**
+ * Structure left in the residual, which shows a wrong model or a local minimum without knowing the
+ * noise level.
+ *
+ * @param response what a free D would explain
+ * @param edges what a change under and around MS2, alike at all positions, would explain
+ * @param cascade what a cascade without rank-one columns would explain
+ */
+public record LackOfFit(Model model, FTest response, FTest edges, FTest cascade) {
+  /** Structure this little above the noise does no harm that the error bars would miss. */
+  public static final double HARMLESS = 1.25;
+
+  /** A calibration has noise of its own, about as large as this run's. */
+  private static final double HARMLESS_IN_CALIBRATION = 4;
+
+  public static LackOfFit of(Observations data, Fit fit) {
+    FTest cascade = cascadeEvidence(data, fit);
+    if (fit.model().isFree()) {
+      FTest none = FTest.against(data, fit, 0, 0);
+      return new LackOfFit(fit.model(), none, none, cascade);
+    }
+    LayerStep step = LayerStep.of(data.statistics(fit.model()), fit);
+    ComplexMatrix slope = step.slope(fit.layer());
+    double freeGain = explained(step.normal(), slope.selectRows(data.slabs()));
+    double freeUnknowns =
+        data.freedom(fit.model()) - data.freedom(fit.model().withResponse(Method.TALS));
+    Window edges = data.windowWithEdges();
+    double edgeGain = step.fitTaps(edges, fit.layer().drift(), slope).gain();
+    return new LackOfFit(
+        fit.model(),
+        FTest.against(data, fit, freeGain, freeUnknowns),
+        FTest.against(data, fit, edgeGain, edges.taps()),
+        cascade);
+  }
+
+  private static FTest cascadeEvidence(Observations data, Fit fit) {
+    SufficientStatistics contraction = data.statistics(fit.model());
+    ComplexMatrix response = fit.response();
+    ComplexMatrix normal = contraction.cascadeNormal(response);
+    ComplexMatrix fitted = Products.times(fit.cascade(), normal.transpose());
+    ComplexMatrix slope = Products.plus(contraction.cascadeTarget(response), -1, fitted);
+    double unknowns = (data.rx() - 1.0) * (data.tx() - 1.0) * data.elements();
+    return FTest.against(data, fit, explained(normal, slope), unknowns);
+  }
+
+  private static double explained(ComplexMatrix normal, ComplexMatrix slopeRows) {
+    return Cholesky.of(normal, 1e-9).whiten(slopeRows.transpose()).energy();
+  }
+
+  /** Whether the data contradicts the model's D. */
+  public boolean inLayer() {
+    double harmless = model.response() == Method.BALS ? HARMLESS_IN_CALIBRATION : 1;
+    return response.exceeds(harmless) || edges.exceeds(harmless);
+  }
+
+  /** Whether the data contradicts one path through each element. */
+  public boolean inCascade() {
+    return cascade.exceeds(HARMLESS);
+  }
+
+  boolean any() {
+    return inLayer() || inCascade();
+  }
+}

@@ -1,0 +1,189 @@
+package dev.mislab.estimate.selection;
+
+import dev.mislab.base.InputException;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.special.Erf;
+
+/**
+ * Finds snapshots, and whole positions, whose residual is far above that of the others. Snapshot
+ * (s, u) is numbered u S + s.
+ */
+public final class Outliers {
+  /** The chance that clean data has any snapshot flagged. */
+  private static final double FALSE_ALARM = 1e-3;
+
+  /** Energy this many times the usual would spoil even the first fit. */
+  private static final double GROSS = 10;
+
+  /** A position is left out when its typical residual is this many times the usual one. */
+  private static final double DISTURBED = 1.3;
+
+  /**
+   * A burst pulls the fit and so raises its neighbours. Those whose cube root of energy is below
+   * this part of its own are judged once it is gone.
+   */
+  private static final double SHADOW = 0.45;
+
+  /** A position is left out when the surface's path has less than this part of its usual power. */
+  private static final double SILENT = 0.05;
+
+  /** Scales a median absolute deviation to a normal standard deviation. */
+  private static final double MAD_TO_DEVIATION = 1.4826;
+
+  /** Fewer values than this have no telling majority. */
+  private static final int FEWEST_SNAPSHOTS = 16;
+
+  private Outliers() {}
+
+  /** Refuses data in which the measured snapshots would be the outliers. */
+  public static void requireMostlyMeasured(Observations raw) {
+    if (median(energies(raw)) == 0) {
+      throw new InputException(
+          "half or more of the snapshots in Y are all zero; keep only the positions that were"
+              + " measured, and list them in `positions`");
+    }
+  }
+
+  /** The snapshots whose own energy gives them away, before any fit. */
+  static BitSet gross(Observations raw) {
+    double[] energies = energies(raw);
+    int slots = raw.slots();
+    double[] slabMeans = new double[raw.allSlabs()];
+    Arrays.setAll(
+        slabMeans, u -> Arrays.stream(energies, u * slots, (u + 1) * slots).sum() / slots);
+    double usual = median(slabMeans);
+    BitSet gross = new BitSet();
+    for (int s = 0; s < slots; s++) {
+      int slot = s;
+      double[] atSlot = new double[raw.allSlabs()];
+      Arrays.setAll(atSlot, u -> energies[u * slots + slot]);
+      // With one antenna pair the energy of clean snapshots scatters much more.
+      double limit = GROSS * (1 + 2.0 / raw.pairs()) * Math.max(usual, median(atSlot));
+      for (int u = 0; u < atSlot.length; u++) {
+        gross.set(u * slots + s, limit > 0 && atSlot[u] > limit);
+      }
+    }
+    return gross;
+  }
+
+  /** The snapshots of {@code raw} to leave out, judged by a fit of {@code fitted}. */
+  static BitSet find(Observations raw, Observations fitted, Fit fit, ComplexMatrix predicted) {
+    int slots = raw.slots();
+    BitSet found = new BitSet();
+    if (slots * raw.allSlabs() < FEWEST_SNAPSHOTS
+        || fitted.freedom(fit.model()) < fitted.entries() / 4) {
+      return found;
+    }
+    ComplexMatrix residual = Products.plus(raw.snapshots(), -1, predicted);
+    double[] energies = energies(raw, residual, pairWeights(fitted, residual));
+    // The cube root of a sum of squared Gaussians is close to normal (Wilson and Hilferty).
+    double[] roots = Arrays.stream(energies).map(Math::cbrt).toArray();
+    double limit = Math.max(1, limit(roots, 1 / (3 * Math.sqrt(raw.pairs()))));
+    double[] typical = new double[raw.allSlabs()];
+    Arrays.setAll(typical, u -> median(Arrays.copyOfRange(roots, u * slots, (u + 1) * slots)));
+    double slabLimit = slabLimit(raw, typical);
+    boolean[] silent = silentSlabs(fit);
+    for (int u = 0; u < raw.allSlabs(); u++) {
+      double worst = 0;
+      for (int i = u * slots; i < (u + 1) * slots; i++) {
+        worst = fitted.omitted().get(i) ? worst : Math.max(worst, roots[i]);
+      }
+      boolean shadowed = worst > limit && SHADOW * worst > typical[u];
+      boolean whole = !shadowed && (silent[u] || typical[u] > slabLimit);
+      for (int i = u * slots; i < (u + 1) * slots; i++) {
+        boolean clear = fitted.omitted().get(i) || roots[i] >= SHADOW * worst;
+        found.set(i, whole || (roots[i] > limit && clear));
+      }
+    }
+    return found.cardinality() < roots.length ? found : new BitSet();
+  }
+
+  /** A slab without signal fits well as a drift to zero, but must not be what drift refers to. */
+  private static boolean[] silentSlabs(Fit fit) {
+    double[] weights = fit.cascade().columnEnergies();
+    ComplexMatrix response = fit.response();
+    double[] strengths = new double[response.rows()];
+    for (int u = 0; u < strengths.length; u++) {
+      for (int m = 0; m < weights.length; m++) {
+        strengths[u] += weights[m] * response.get(u, m).power();
+      }
+    }
+    double usual = Arrays.stream(strengths).sorted().toArray()[strengths.length / 2];
+    boolean[] silent = new boolean[strengths.length];
+    for (int u = 0; u < silent.length; u++) {
+      silent[u] = strengths[u] < SILENT * usual;
+    }
+    return silent;
+  }
+
+  private static double slabLimit(Observations raw, double[] typical) {
+    // A median scatters 1.25 times as much as a mean; the rest allows for the usual one's scatter.
+    double scatter = 1.5 / (3 * Math.sqrt((double) raw.pairs() * raw.slots()));
+    return Math.max(limit(typical, scatter), Math.max(1, Math.cbrt(DISTURBED) * median(typical)));
+  }
+
+  /** The value that noise passes only by a false alarm, widened if the values scatter more. */
+  private static double limit(double[] values, double relativeDeviation) {
+    int tests = values.length;
+    double centre = median(values);
+    double scatter = median(Arrays.stream(values).map(v -> Math.abs(v - centre)).toArray());
+    double deviations = Math.sqrt(2) * Erf.erfcInv(2 * FALSE_ALARM / tests);
+    double margin = 1 + 2 / Math.sqrt(tests);
+    return centre
+        + deviations * margin * Math.max(relativeDeviation * centre, MAD_TO_DEVIATION * scatter);
+  }
+
+  /**
+   * Evens out noisy antennas, and scales so that a snapshot at the floor of rounding has energy 1.
+   */
+  private static double[] pairWeights(Observations fitted, ComplexMatrix residual) {
+    double[] columns = residual.columnEnergies();
+    int pairs = fitted.pairs();
+    double[] levels = new double[pairs];
+    Arrays.setAll(
+        levels,
+        p ->
+            median(
+                Arrays.stream(fitted.slabs()).mapToDouble(u -> columns[u * pairs + p]).toArray()));
+    double mean = Arrays.stream(levels).sum() / pairs;
+    double unit = fitted.noiseFloor() * pairs;
+    return IntStream.range(0, pairs)
+        .mapToDouble(p -> (mean > 0 ? mean / Math.max(levels[p], 0.1 * mean) : 1) / unit)
+        .toArray();
+  }
+
+  private static double[] energies(Observations raw) {
+    double[] ones = new double[raw.pairs()];
+    Arrays.fill(ones, 1);
+    return energies(raw, raw.snapshots(), ones);
+  }
+
+  private static double[] energies(Observations data, ComplexMatrix values, double[] weights) {
+    double[] energies = new double[data.slots() * data.allSlabs()];
+    for (int s = 0; s < data.slots(); s++) {
+      double[] re = values.re(s);
+      double[] im = values.im(s);
+      for (int u = 0, i = 0; u < data.allSlabs(); u++) {
+        double sum = 0;
+        for (int p = 0; p < weights.length; p++, i++) {
+          sum += weights[p] * (re[i] * re[i] + im[i] * im[i]);
+        }
+        energies[u * data.slots() + s] = sum;
+      }
+    }
+    return energies;
+  }
+
+  /** Of two middle values, the lower: the one less likely to be an outlier. */
+  private static double median(double[] values) {
+    double[] sorted = values.clone();
+    Arrays.sort(sorted);
+    return sorted[(sorted.length - 1) / 2];
+  }
+}

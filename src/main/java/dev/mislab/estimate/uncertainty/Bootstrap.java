@@ -1,0 +1,119 @@
+package dev.mislab.estimate.uncertainty;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.estimate.als.Als;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Layer;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.model.ScalarFit;
+import dev.mislab.estimate.model.Window;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.terms.Anchoring;
+import dev.mislab.estimate.terms.Anchors;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+
+/**
+ * Error bars by a parametric bootstrap: the fit's own prediction gets fresh noise and is fitted
+ * again. It serves where the Fisher information is too large to invert, as it is for a free D.
+ */
+public final class Bootstrap {
+  private static final int MOST_DRAWS = 32;
+  private static final int FEWEST_DRAWS = 4;
+
+  /** The complex multiplications that all draws together may spend. */
+  private static final double BUDGET = 1.5e9;
+
+  /** A sweep takes as long as about this many times M^3 of them. */
+  private static final double SWEEP_COST = 8;
+
+  private Bootstrap() {}
+
+  public static Variances variances(
+      Observations data, Fit found, double noiseVariance, FitOptions options) {
+    Fit fit =
+        found.model().isFree()
+            ? Anchoring.settleAgain(data, smoothed(data, found), options.roomTerms())
+            : found;
+    ComplexMatrix clean = data.predict(fit);
+    ComplexMatrix cascade = fit.cascade();
+    double[] columns = new double[data.elements()];
+    double[] theta = new double[data.window().taps()];
+    int draws = 0;
+    for (double spent = 0;
+        draws < FEWEST_DRAWS || (draws < MOST_DRAWS && spent < BUDGET);
+        draws++) {
+      SplittableRandom random = Seeds.stream(options.seed(), "resampling", draws);
+      ComplexMatrix noise =
+          ComplexMatrix.of(clean.rows(), clean.columns(), (s, i) -> Complex.gaussian(random));
+      Observations drawn = data.withValues(Products.plus(clean, Math.sqrt(noiseVariance), noise));
+      Fit again = Anchoring.settleAgain(drawn, Als.refine(drawn, fit), options.roomTerms());
+      double[] errors = Products.plus(again.cascade(), -1, cascade).columnEnergies();
+      Arrays.setAll(columns, m -> columns[m] + errors[m]);
+      Arrays.setAll(
+          theta,
+          n -> theta[n] + again.layer().theta().get(n).minus(fit.layer().theta().get(n)).power());
+      spent +=
+          data.entries() * data.elements()
+              + SWEEP_COST * Math.pow(data.elements(), 3) * again.errors().size();
+    }
+    double[] doubt = Anchors.secondOrderErrors(data, found, options.roomTerms());
+    for (int m = 0; m < columns.length; m++) {
+      columns[m] = columns[m] / draws + doubt[m];
+    }
+    // One fewer, so that bars from few draws still cover at about their stated rate.
+    for (int n = 0; n < theta.length; n++) {
+      theta[n] /= draws - 1;
+    }
+    if (fit.model().response() == Method.BALS) {
+      Arrays.fill(theta, Double.NaN);
+    }
+    return new Variances(spread(fit, columns), theta);
+  }
+
+  /**
+   * The fit with D averaged over the positions, relative to MS2. The noise in a fitted D would pass
+   * for diversity that tells elements apart, and make the error bars too small.
+   */
+  private static Fit smoothed(Observations data, Fit fit) {
+    Window edges = data.windowWithEdges();
+    double[] weights = fit.cascade().columnEnergies();
+    ComplexMatrix d = ComplexMatrix.of(data.allSlabs(), data.elements(), (u, m) -> Complex.ONE);
+    for (int tap = 0; tap < edges.taps(); tap++) {
+      ScalarFit mean = new ScalarFit();
+      for (int u : data.slabs()) {
+        int m = edges.under()[u][tap];
+        if (m >= 0) {
+          mean.add(fit.layer().d().get(u, m), Complex.ONE, weights[m]);
+        }
+      }
+      edges.fill(d, tap, mean.orElse(Complex.ONE));
+    }
+    Layer layer = new Layer(d, fit.layer().theta(), fit.layer().drift());
+    return Fit.start(fit.model(), fit.g(), fit.ht(), layer);
+  }
+
+  /**
+   * Shares each column's variance among its entries as noise projected on a rank-one matrix is
+   * shared, which is steadier than the scatter of one entry over few draws.
+   */
+  private static double[][] spread(Fit fit, double[] columns) {
+    int rx = fit.g().rows();
+    int tx = fit.ht().rows();
+    double[] gEnergy = fit.g().columnEnergies();
+    double[] hEnergy = fit.ht().columnEnergies();
+    double[][] variances = new double[rx * tx][columns.length];
+    for (int p = 0; p < variances.length; p++) {
+      for (int m = 0; m < columns.length; m++) {
+        double g = gEnergy[m] > 0 ? fit.g().get(p % rx, m).power() / gEnergy[m] : 1.0 / rx;
+        double h = hEnergy[m] > 0 ? fit.ht().get(p / rx, m).power() / hEnergy[m] : 1.0 / tx;
+        variances[p][m] = columns[m] * (g + h - g * h) / (rx + tx - 1);
+      }
+    }
+    return variances;
+  }
+}

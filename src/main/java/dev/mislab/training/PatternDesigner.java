@@ -1,0 +1,184 @@
+package dev.mislab.training;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.estimate.model.SufficientStatistics;
+import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Random;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
+
+/**
+ * Designs training patterns from the states that MS1 really has. Several constructions are improved
+ * entry by entry, and the one with the lowest Cramér-Rao bound, or stand-in for it, wins, counting
+ * the bound with leakage and the bound without.
+ */
+public final class PatternDesigner {
+  /**
+   * Antennas and positions tell elements apart even where patterns do not. In the normal matrices
+   * that acts like raising the diagonal of C^H C by about this part.
+   */
+  static final double DIVERSITY = 0.15;
+
+  /** The work that improving one construction may take, in units of S M^2. */
+  private static final double BUDGET = 1e8;
+
+  private static final int MOST_PASSES = 30;
+
+  /**
+   * How many elements the constant column counts as: more is better with leakage, fewer without.
+   */
+  private static final double[] CONSTANT_WEIGHTS = {0.3, 1, 4};
+
+  /** A smaller gain on one draw of the channels may be a loss on another. */
+  private static final double CLEAR_GAIN_DB = 0.1;
+
+  private PatternDesigner() {}
+
+  /** The same arguments give the same patterns. With two slots or more, every element switches. */
+  public static PatternSet design(int slots, int elements, StateTable table, long seed) {
+    if (slots == 1) {
+      return PatternSet.random(slots, elements, table, seed);
+    }
+    int passes = (int) Math.min(MOST_PASSES, BUDGET / slots / elements / elements);
+    List<PatternSet> candidates = new ArrayList<>();
+    for (PatternSet start :
+        List.of(
+            hadamard(slots, elements, table, seed),
+            fourier(slots, elements, table, seed),
+            PatternSet.random(slots, elements, table, seed))) {
+      candidates.add(switching(start));
+      if (passes > 0) {
+        candidates.add(switching(PatternExchange.improve(start, passes)));
+      }
+    }
+    if (!NominalBound.suits(slots, elements)) {
+      return cheapest(candidates, PatternDesigner::costDb);
+    }
+
+    PatternSet random = PatternSet.random(slots, elements, table, seed);
+    for (double weight : CONSTANT_WEIGHTS) {
+      candidates.add(switching(ColumnSpreading.improve(random, weight)));
+    }
+    NominalBound bound = new NominalBound(List.of(random, PatternSet.dft(slots, elements, table)));
+    PatternSet best = cheapest(candidates, c -> bound.costDb(c, 0));
+    PatternSet turned = switching(turnedDft(slots, elements, table));
+    return bound.costDb(best.matrix(), CLEAR_GAIN_DB) < bound.costDb(turned.matrix(), 0)
+        ? best
+        : turned;
+  }
+
+  private static PatternSet cheapest(List<PatternSet> sets, ToDoubleFunction<ComplexMatrix> cost) {
+    double[] costs = sets.stream().map(PatternSet::matrix).mapToDouble(cost).toArray();
+    int best = 0;
+    for (int i = 1; i < costs.length; i++) {
+      best = costs[i] < costs[best] - 1e-9 ? i : best;
+    }
+    return sets.get(best);
+  }
+
+  private static double costDb(ComplexMatrix c) {
+    return Decibels.of(trace(c) + trace(SufficientStatistics.centred(c)));
+  }
+
+  private static double trace(ComplexMatrix c) {
+    return Cholesky.of(Products.gram(c), DIVERSITY).inverseFactor().energy();
+  }
+
+  /**
+   * Rows of a Hadamard matrix on each element's two most distant states. With spare slots the
+   * constant column is skipped. Without, the signs of a bent function spread it over all columns.
+   */
+  private static PatternSet hadamard(int slots, int elements, StateTable table, long seed) {
+    int size = Integer.highestOneBit(2 * Math.max(slots, elements) - 1);
+    int[] rows = someRows(slots, size, seed);
+    int[][] pairs = new int[elements][];
+    Arrays.setAll(pairs, m -> mostDistant(table, m));
+    boolean spare = slots > elements;
+    return PatternSet.of(
+        slots,
+        elements,
+        table,
+        (s, m) -> {
+          int row = rows[s];
+          int bent = spare ? 0 : Integer.bitCount(row & (row >> 1) & 0x55555555);
+          return pairs[m][(Integer.bitCount(row & (spare ? m + 1 : m)) + bent) % 2];
+        });
+  }
+
+  /** Rows of a DFT matrix. Here it is a chirp that spreads the constant column. */
+  private static PatternSet fourier(int slots, int elements, StateTable table, long seed) {
+    int size = Math.max(slots, elements);
+    int[] rows = someRows(slots, size, seed);
+    boolean spare = slots > elements;
+    return PatternSet.of(
+        slots,
+        elements,
+        table,
+        (s, m) -> {
+          long row = rows[s];
+          long halfTurns = spare ? 2 * row * (m + 1) : 2 * row * m + row * (row + size % 2);
+          return table.nearest(m, Math.PI * (halfTurns % (2L * size)) / size);
+        });
+  }
+
+  /**
+   * The plain DFT set with each slot turned by a whole state. With evenly spaced states that keeps
+   * C^H C, so it ties with the DFT set on any channel, but it has no constant column.
+   */
+  private static PatternSet turnedDft(int slots, int elements, StateTable table) {
+    ComplexMatrix dft = PatternSet.dft(slots, elements, table).matrix();
+    return PatternSet.of(
+        slots,
+        elements,
+        table,
+        (s, m) -> {
+          int turn = table.nearest(m, Math.PI * s * s / slots);
+          return table.nearest(m, dft.get(s, m).times(table.response(m, turn)).phaseRad());
+        });
+  }
+
+  /** Rows picked at random keep neighbouring columns further apart than the first ones do. */
+  private static int[] someRows(int count, int size, long seed) {
+    List<Integer> rows = new ArrayList<>(IntStream.range(0, size).boxed().toList());
+    Collections.shuffle(rows, new Random(Seeds.stream(seed, "pattern rows").nextLong()));
+    return rows.stream().limit(count).mapToInt(Integer::intValue).sorted().toArray();
+  }
+
+  private static int[] mostDistant(StateTable table, int element) {
+    int[] states = PatternExchange.choices(table);
+    int[] pair = {states[0], states[0]};
+    double widest = 0;
+    for (int a : states) {
+      for (int b : states) {
+        double gap = table.response(element, a).minus(table.response(element, b)).power();
+        if (gap > widest * (1 + 1e-9)) {
+          pair = new int[] {a, b};
+          widest = gap;
+        }
+      }
+    }
+    return pair;
+  }
+
+  /** Makes any element that would never switch alternate between its most distant states. */
+  private static PatternSet switching(PatternSet set) {
+    int[][] states = Arrays.stream(set.states()).map(int[]::clone).toArray(int[][]::new);
+    for (int m : Identifiability.constantElements(set.matrix())) {
+      int[] pair = mostDistant(set.table(), m);
+      for (int s = 0; s < states.length; s++) {
+        states[s][m] = pair[s % 2];
+      }
+    }
+    return new PatternSet(states, set.table());
+  }
+}
