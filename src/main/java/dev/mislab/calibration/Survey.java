@@ -86,7 +86,7 @@ public final class Survey {
 
   private void measureResponse(Measurement measurement, Estimate estimate) {
     Residuals residuals = new Residuals(measurement, estimate);
-    ResponseSolver solver = new ResponseSolver(measurement.c(), estimate);
+    ResponseSolver solver = new ResponseSolver(measurement.patterns().at(0), estimate);
     for (int slab : residuals.usableSlabs()) {
       int position = measurement.positions()[slab];
       ComplexMatrix residual = residuals.at(slab);

@@ -8,6 +8,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.format.PatternCsv;
 import dev.mislab.format.StateCsv;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.IqBlock;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Geometry;
@@ -52,7 +53,12 @@ public record Plan(Settings settings, PatternSet patterns, int[] route) {
   /** Refuses a plan from which a method cannot estimate, and else returns its cautions. */
   public List<String> requireIdentifiable(Method method) {
     return Identifiability.require(
-        geometry(), settings.radio().rx(), settings.radio().tx(), patterns.matrix(), route, method);
+        geometry(),
+        settings.radio().rx(),
+        settings.radio().tx(),
+        BySlab.shared(patterns.matrix()),
+        route,
+        method);
   }
 
   /** What the user has to know before the carriage moves. */

@@ -9,6 +9,7 @@ import dev.mislab.campaign.Plan;
 import dev.mislab.campaign.Settings;
 import dev.mislab.device.Travel;
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
+import dev.mislab.math.BySlab;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -51,7 +52,12 @@ final class PlanCommand extends BaseCommand {
     var radio = plan.settings().radio();
     double boundDb =
         CramerRaoBound.expectedNmseDb(
-            plan.geometry(), radio.rx(), radio.tx(), plan.patterns().matrix(), plan.route(), snrDb);
+            plan.geometry(),
+            radio.rx(),
+            radio.tx(),
+            BySlab.shared(plan.patterns().matrix()),
+            plan.route(),
+            snrDb);
     return Outcome.done(json(plan, snrDb, boundDb, warnings), text(plan, snrDb, boundDb, warnings));
   }
 

@@ -8,12 +8,14 @@ import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Numbering;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.Residual;
+import dev.mislab.estimate.model.Term;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.selection.LackOfFit;
 import dev.mislab.estimate.selection.RobustFit;
-import dev.mislab.estimate.terms.Anchoring;
 import dev.mislab.estimate.terms.Anchors;
+import dev.mislab.estimate.terms.Leakage;
+import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.uncertainty.Bootstrap;
 import dev.mislab.estimate.uncertainty.FisherInformation;
 import dev.mislab.estimate.uncertainty.Variances;
@@ -23,6 +25,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SortedSet;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Judges a fit without a truth, and words what is wrong with it. */
@@ -48,7 +51,7 @@ final class Assessment {
   private final AntennaWeights weights;
   private final FitOptions options;
   private final Residual residual;
-  private final LackOfFit misfit;
+  private final LackOfFit lackOfFit;
   private final FTest repeating;
   private final FTest leakage;
   private final double residualEnergy;
@@ -61,11 +64,11 @@ final class Assessment {
     this.robust = robust;
     this.options = options;
     data = robust.data();
-    fit = Anchoring.settle(data, robust.fit(), options.roomTerms());
+    fit = robust.fit().model().layer().anchored(data, robust.fit(), true, options.roomTerms());
     residual = new Residual(data, fit, robust.residual().values());
-    misfit = LackOfFit.of(data, fit);
+    lackOfFit = LackOfFit.of(data, fit);
     repeating = residual.repeating();
-    leakage = Residual.leakage(data, fit);
+    leakage = Terms.LEAKAGE.scoreTest(data, fit);
     residualEnergy = residual.energy();
     double freedom = data.freedom(fit.model());
     residualVariance = freedom >= 1 ? residualEnergy / freedom : Double.NaN;
@@ -84,7 +87,7 @@ final class Assessment {
     List<Integer> undetermined = checkElements(variances);
     checkStrength(variances, undetermined);
     checkRoom();
-    double energy = data.statistics(Model.plain(Method.TALS)).energy();
+    double energy = data.energy();
     Quality quality =
         new Quality(
             Decibels.of(Math.max(residualEnergy / energy, Math.ulp(1.0) * Math.ulp(1.0))),
@@ -96,14 +99,14 @@ final class Assessment {
             choice(),
             trustworthy);
     ComplexMatrix leaks =
-        fit.model().leakage()
-            ? Residual.slotMeans(data, fit).transpose()
+        fit.model().has(Terms.LEAKAGE)
+            ? Leakage.slotMeans(data, fit).transpose()
             : new ComplexMatrix(data.pairs(), data.allSlabs());
     List<Double> history = fit.errors().stream().map(error -> error / energy).toList();
     return new Estimate(
         new Fit(fit.model(), weights.undo(fit.g()), fit.ht(), fit.layer(), history, fit.converged())
             .balanced(),
-        data.measurement().c(),
+        data.measurement().patterns(),
         weights.undo(leaks),
         outliers,
         quality,
@@ -112,7 +115,7 @@ final class Assessment {
 
   /** The residual less the largest structure found in it. */
   private double noiseInResidual() {
-    return Stream.of(misfit.response(), misfit.cascade(), repeating, leakage)
+    return Stream.of(lackOfFit.response(), lackOfFit.cascade(), repeating, leakage)
         .filter(evidence -> evidence.exceeds(1))
         .mapToDouble(FTest::noiseVariance)
         .reduce(residualVariance, Math::min);
@@ -138,10 +141,10 @@ final class Assessment {
   }
 
   private void checkModel(double overNoiseDb) {
-    if (misfit.inLayer()) {
+    if (lackOfFit.inLayer()) {
       distrust(layerAdvice());
     }
-    if (misfit.inCascade() || repeating.exceeds(LackOfFit.HARMLESS)) {
+    if (lackOfFit.inCascade() || repeating.exceeds(LackOfFit.HARMLESS)) {
       distrust(
           "the model does not fit: the residual has structure that one path through each element"
               + " cannot explain; check that C is what MS1 really applied (state table, settling"
@@ -207,17 +210,20 @@ final class Assessment {
     if (!options.errorBars() || Double.isNaN(residualVariance)) {
       return Variances.unknown(data.pairs(), data.elements(), data.window().taps());
     }
-    // Stand-ins carry no information. Structure beside the model likely has its like within it.
+    // Snapshots that were left out carry no information. Model error that shows in the residual
+    // also
+    // biases the parameters, so their variances are widened by the same ratio.
     double counted = (double) data.slabs().length * data.slots() * data.pairs();
     double widening =
-        counted / data.entries() * (misfit.cascade().exceeds(1) ? misfit.cascade().ratio() : 1);
+        counted
+            / data.entries()
+            * (lackOfFit.cascade().exceeds(1) ? lackOfFit.cascade().ratio() : 1);
     double noise = Math.max(residualVariance, ARITHMETIC * data.noiseFloor());
-    if (fit.model().isFree()
+    if (fit.model().layer().isFree()
         || !FisherInformation.isAffordable(data.rx(), data.tx(), data.elements())) {
       return Bootstrap.variances(data, fit, noise, options).times(widening);
     }
-    return FisherInformation.variances(
-            fit, data.patterns(fit.model()), data.window(), data.slabsAsVisited())
+    return FisherInformation.variances(fit, data.patterns(fit.model()), data.slabsAsVisited())
         .times(noise * widening);
   }
 
@@ -233,8 +239,9 @@ final class Assessment {
     elements.forEach(variances::markUndetermined);
     if (!elements.isEmpty()) {
       boolean hidden =
-          fit.model().leakage()
-              && Identifiability.constantElements(data.measurement().c()).containsAll(elements);
+          fit.model().has(Terms.LEAKAGE)
+              && Identifiability.constantElements(data.measurement().patterns())
+                  .containsAll(elements);
       distrust(
           Numbering.list("MS1 element", elements)
               + " cannot be identified"
@@ -260,9 +267,10 @@ final class Assessment {
   /** The NMSE if the patterns were orthogonal: the noise in the unknowns over the fitted signal. */
   private double leastNmse() {
     double fitted = data.statistics(fit.model()).energy() - residualEnergy;
-    double doubt = Arrays.stream(Anchors.secondOrderErrors(data, fit, options.roomTerms())).sum();
+    double secondOrder =
+        Arrays.stream(fit.model().layer().secondOrderErrors(data, fit, options.roomTerms())).sum();
     return residualVariance * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted)
-        + doubt / fit.cascade().energy();
+        + secondOrder / fit.cascade().energy();
   }
 
   private String choice() {
@@ -272,20 +280,20 @@ final class Assessment {
       reason = "with the response of MS2 given";
     } else if (options.method() != Method.AUTO) {
       reason = "as asked";
-    } else if (model.isFree()) {
+    } else if (model.layer().isFree()) {
       reason = "because an ideal MS2 leaves structure in the residual that a free D explains";
-    } else if (misfit.inLayer()) {
+    } else if (lackOfFit.inLayer()) {
       reason = "because this data cannot determine a free D";
     } else {
       reason = "because a free D explains no more than noise would";
     }
     String terms = "drift and leakage are not modelled";
-    if (model.drift() || model.leakage()) {
-      String shown = model.drift() ? (model.leakage() ? "drift and leakage" : "drift") : "leakage";
+    if (!model.terms().isEmpty()) {
+      String shown = model.terms().stream().map(Term::key).collect(Collectors.joining(" and "));
       terms = "with " + shown + ", which the data shows";
     } else if (options.roomTerms()) {
       terms = "the data shows no drift or leakage";
     }
-    return model.response().label() + ", " + reason + "; " + terms;
+    return model.layer().method().label() + ", " + reason + "; " + terms;
   }
 }

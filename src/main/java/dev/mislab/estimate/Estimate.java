@@ -5,7 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.uncertainty.Variances;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -20,7 +22,7 @@ import java.util.stream.Stream;
  */
 public final class Estimate {
   private final Fit fit;
-  private final ComplexMatrix c;
+  private final BySlab c;
   private final ComplexMatrix leakage;
   private final List<Outlier> outliers;
   private final Quality quality;
@@ -28,7 +30,7 @@ public final class Estimate {
 
   Estimate(
       Fit fit,
-      ComplexMatrix c,
+      BySlab c,
       ComplexMatrix leakage,
       List<Outlier> outliers,
       Quality quality,
@@ -43,7 +45,7 @@ public final class Estimate {
 
   /** The method that gave this result; never AUTO. */
   public Method method() {
-    return fit.model().response();
+    return fit.model().layer().method();
   }
 
   /** The model that was fitted and why, in words. */
@@ -89,7 +91,7 @@ public final class Estimate {
   }
 
   public boolean hasDrift() {
-    return fit.model().drift();
+    return fit.model().has(Terms.DRIFT);
   }
 
   /** The gain of each slab: 1 at the first visited that was kept, and all 1 without drift. */
@@ -98,7 +100,7 @@ public final class Estimate {
   }
 
   public boolean hasLeakage() {
-    return fit.model().leakage();
+    return fit.model().has(Terms.LEAKAGE);
   }
 
   /** The path around the surface, (tx rx) x slabs, with any drift in it; zero without leakage. */
@@ -193,7 +195,7 @@ public final class Estimate {
   public ComplexMatrix predict(int slab) {
     ComplexMatrix response = fit.response().selectRows(new int[] {slab});
     ComplexMatrix surface =
-        Products.times(fit.cascade(), Products.khatriRao(response, c).transpose());
+        Products.times(fit.cascade(), Products.khatriRao(response, c.at(slab)).transpose());
     return ComplexMatrix.of(
         surface.rows(), surface.columns(), (p, s) -> surface.get(p, s).plus(leakage.get(p, slab)));
   }

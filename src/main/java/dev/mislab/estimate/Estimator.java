@@ -2,16 +2,18 @@ package dev.mislab.estimate;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.selection.Outliers;
 import dev.mislab.estimate.selection.RobustFit;
+import dev.mislab.estimate.terms.GivenLayer;
+import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
-import java.util.Optional;
 
 /** Estimates the channels from a measurement. */
 public final class Estimator {
@@ -31,16 +33,16 @@ public final class Estimator {
         measurement.geometry(), y.rx(), y.tx(), y.slots(), y.positions(), options.method());
     Observations raw = Observations.of(measurement);
     requireUsable("Y", raw.snapshots());
-    requireUsable("C", measurement.c());
+    measurement.patterns().matrices().forEach(c -> requireUsable("C", c));
     Outliers.requireMostlyMeasured(raw);
-    Optional<ComplexMatrix> given =
+    LayerKind layer =
         options.method() == Method.BALS
-            ? Optional.of(givenResponse(measurement, options))
-            : Optional.empty();
-    RobustFit fit = RobustFit.search(raw, options, given);
+            ? new GivenLayer(raw.window(), givenResponse(measurement, options))
+            : new IdealLayer(raw.window());
+    RobustFit fit = RobustFit.search(raw, options, layer);
     AntennaWeights weights = AntennaWeights.of(fit.residual());
     if (!weights.isEven()) {
-      fit = RobustFit.search(weights.apply(raw), options, given);
+      fit = RobustFit.search(weights.apply(raw), options, layer);
     }
     return new Assessment(fit, weights, options).estimate();
   }
@@ -56,11 +58,12 @@ public final class Estimator {
                             + " D, or use method auto"));
     int slabs = measurement.positions().length;
     int all = measurement.geometry().positions().count();
-    if (d.columns() != measurement.c().columns() || (d.rows() != slabs && d.rows() != all)) {
+    if (d.columns() != measurement.geometry().ms1().count()
+        || (d.rows() != slabs && d.rows() != all)) {
       throw new InputException(
           Text.format(
               "D is %d x %d, but it must be %d x %d (positions x MS1 elements)",
-              d.rows(), d.columns(), slabs, measurement.c().columns()));
+              d.rows(), d.columns(), slabs, measurement.geometry().ms1().count()));
     }
     requireUsable("D", d);
     return d.rows() == slabs ? d : d.selectRows(measurement.positions());

@@ -70,7 +70,7 @@ public record MeasurementFile(
     NamedArrays arrays =
         new NamedArrays()
             .put("Y", measurement.y())
-            .put("C", measurement.c())
+            .put("C", measurement.patterns().at(0))
             .put("positions", positions)
             .put("route", Arrays.stream(measurement.visitOrder()).map(i -> positions[i]).toArray())
             .put("ms1", new int[] {geometry.ms1().rows(), geometry.ms1().columns()})

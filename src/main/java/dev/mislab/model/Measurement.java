@@ -2,6 +2,7 @@ package dev.mislab.model;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import java.util.Arrays;
@@ -11,7 +12,7 @@ import java.util.OptionalDouble;
  * All that an estimator is given.
  *
  * @param y rx x tx x S x (positions measured)
- * @param c the S x M patterns
+ * @param patterns C, which is S x M: the same at all positions, or one for each slab
  * @param positions which position, from 0, each slab of {@code y} was measured at
  * @param visitOrder the slabs of {@code y} in the order of measuring; drift is 1 at the first
  * @param noiseVariance the noise of an entry of {@code y}, if the receiver measured it
@@ -19,11 +20,12 @@ import java.util.OptionalDouble;
 public record Measurement(
     Geometry geometry,
     Tensor y,
-    ComplexMatrix c,
+    BySlab patterns,
     int[] positions,
     int[] visitOrder,
     OptionalDouble noiseVariance) {
   public Measurement {
+    ComplexMatrix c = patterns.at(0);
     if (c.rows() != y.slots() || c.columns() != geometry.ms1().count()) {
       throw new InputException(
           Text.format(
@@ -45,8 +47,23 @@ public record Measurement(
     }
   }
 
+  /** A measurement with the same S x M patterns at every position. */
+  public Measurement(
+      Geometry geometry,
+      Tensor y,
+      ComplexMatrix c,
+      int[] positions,
+      int[] visitOrder,
+      OptionalDouble noiseVariance) {
+    this(geometry, y, BySlab.shared(c), positions, visitOrder, noiseVariance);
+  }
+
   /** A measurement whose slabs were taken in the order given, with unknown noise. */
   public static Measurement of(Geometry geometry, Tensor y, ComplexMatrix c, int[] positions) {
+    return of(geometry, y, BySlab.shared(c), positions);
+  }
+
+  public static Measurement of(Geometry geometry, Tensor y, BySlab c, int[] positions) {
     int[] order = new int[positions.length];
     Arrays.setAll(order, slab -> slab);
     return new Measurement(geometry, y, c, positions, order, OptionalDouble.empty());

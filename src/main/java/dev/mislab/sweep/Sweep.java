@@ -6,6 +6,7 @@ import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.PatternSet;
@@ -52,7 +53,7 @@ public final class Sweep {
               .matrix();
       try {
         Identifiability.require(
-            setup.geometry(), setup.rx(), setup.tx(), c, positions, point.method());
+            setup.geometry(), setup.rx(), setup.tx(), BySlab.shared(c), positions, point.method());
       } catch (InputException e) {
         throw new InputException("with --slots " + point.slots() + ", " + e.getMessage(), e);
       }

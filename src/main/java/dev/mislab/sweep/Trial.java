@@ -9,6 +9,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import dev.mislab.format.SettingsTable;
+import dev.mislab.math.BySlab;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.sim.scene.Scene;
@@ -72,7 +73,7 @@ final class Trial {
     return CramerRaoBound.cascadeNmseDb(
         setup.geometry(),
         new CramerRaoBound.Truth(truth.g(), truth.h(), truth.theta()),
-        patterns.matrix(),
+        BySlab.shared(patterns.matrix()),
         setup.geometry().allPositions(),
         scene.noiseVariance());
   }

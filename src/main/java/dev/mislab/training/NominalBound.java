@@ -2,6 +2,7 @@ package dev.mislab.training;
 
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import dev.mislab.estimate.uncertainty.CramerRaoBound.Room;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
@@ -68,7 +69,9 @@ final class NominalBound {
   private double db(ComplexMatrix c, Room room) {
     int[] positions = geometry.allPositions();
     return truths.stream()
-        .mapToDouble(truth -> CramerRaoBound.cascadeNmseDb(geometry, truth, c, positions, 1, room))
+        .mapToDouble(
+            truth ->
+                CramerRaoBound.cascadeNmseDb(geometry, truth, BySlab.shared(c), positions, 1, room))
         .average()
         .orElseThrow();
   }

@@ -3,6 +3,7 @@ package dev.mislab.training;
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -173,7 +174,7 @@ public final class PatternDesigner {
   /** Makes any element that would never switch alternate between its most distant states. */
   private static PatternSet switching(PatternSet set) {
     int[][] states = Arrays.stream(set.states()).map(int[]::clone).toArray(int[][]::new);
-    for (int m : Identifiability.constantElements(set.matrix())) {
+    for (int m : Identifiability.constantElements(BySlab.shared(set.matrix()))) {
       int[] pair = mostDistant(set.table(), m);
       for (int s = 0; s < states.length; s++) {
         states[s][m] = pair[s % 2];

@@ -227,6 +227,6 @@ class CalibrationTest {
       }
     }
     return Measurement.of(
-        whole.geometry(), y, whole.c(), Arrays.copyOf(whole.positions(), positions));
+        whole.geometry(), y, whole.patterns().at(0), Arrays.copyOf(whole.positions(), positions));
   }
 }

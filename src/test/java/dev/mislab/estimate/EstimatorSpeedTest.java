@@ -48,7 +48,9 @@ class EstimatorSpeedTest {
       Path file = folder.resolve(seed + ".npz");
       ArrayFile.write(
           file,
-          new NamedArrays().put("Y", trial.measurement().y()).put("C", trial.measurement().c()));
+          new NamedArrays()
+              .put("Y", trial.measurement().y())
+              .put("C", trial.measurement().patterns().at(0)));
       double target =
           TalsBenchmark.SAME_RESIDUAL
               * Decibels.toPowerRatio(trial.quickFit(Method.TALS).residualDb());

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.mislab.base.InputException;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSet;
@@ -70,7 +71,7 @@ class IdentifiabilityTest {
 
   private static List<String> require(
       int rx, int tx, ComplexMatrix c, Method method, int... positions) {
-    return Identifiability.require(PAPER, rx, tx, c, positions, method);
+    return Identifiability.require(PAPER, rx, tx, BySlab.shared(c), positions, method);
   }
 
   private static ComplexMatrix random(int slots) {

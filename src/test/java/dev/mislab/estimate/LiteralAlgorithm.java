@@ -44,7 +44,7 @@ public final class LiteralAlgorithm {
         }
       }
     }
-    c = toEjml(measurement.c());
+    c = toEjml(measurement.patterns().at(0));
     ht = toEjml(startHt);
     d = toEjml(startD);
   }

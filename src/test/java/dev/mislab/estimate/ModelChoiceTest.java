@@ -1,16 +1,14 @@
 package dev.mislab.estimate;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
-import dev.mislab.estimate.als.Als;
-import dev.mislab.estimate.als.Starts;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.estimate.selection.ModelSearch;
 import dev.mislab.estimate.selection.RobustFit;
+import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -18,7 +16,6 @@ import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.TestScene;
 import java.util.List;
-import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
@@ -44,6 +41,18 @@ class ModelChoiceTest {
     assertThat(estimate.hasLeakage()).isEqualTo(leakage > 0);
     assertThat(trial.nmseDb(estimate)).isLessThan(trial.boundDb() + 2);
     assertThat(estimate.warnings()).isEmpty();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"AUTO, 0, 0", "AUTO, 10, 1", "BALS, 10, 1", "TALS, 0, 0"})
+  void patternsMayDifferByPosition(Method method, double driftDeg, double leakage) {
+    Trial trial = Trial.small().varied().room(driftDeg, leakage).snrDb(20).draw(1);
+    Estimate estimate = trial.fit(method);
+    assertThat(estimate.hasDrift()).isEqualTo(driftDeg > 0);
+    assertThat(estimate.hasLeakage()).isEqualTo(leakage > 0);
+    assertThat(trial.nmseDb(estimate)).isLessThan(trial.boundDb() + 2);
+    assertThat(estimate.expectedNmseDb()).isCloseTo(trial.nmseDb(estimate), within(1.5));
+    assertThat(estimate.trustworthy()).isTrue();
   }
 
   @Test
@@ -94,7 +103,9 @@ class ModelChoiceTest {
   @Test
   void patternsOtherThanThoseAppliedAreNotAGoodFit() {
     Measurement y = Trial.small().draw(1).measurement();
-    ComplexMatrix wrong = Products.plus(y.c(), 0.3, Trial.small().draw(2).measurement().c());
+    ComplexMatrix wrong =
+        Products.plus(
+            y.patterns().at(0), 0.3, Trial.small().draw(2).measurement().patterns().at(0));
     Measurement mislabelled = Measurement.of(y.geometry(), y.y(), wrong, y.positions());
     assertDistrusted(Estimator.fit(mislabelled, FitOptions.of(Method.AUTO)), "check that C is");
   }
@@ -112,7 +123,8 @@ class ModelChoiceTest {
     OptionalDouble quarter = OptionalDouble.of(trial.noiseVariance() / 4);
     Estimate estimate =
         Estimator.fit(
-            new Measurement(y.geometry(), y.y(), y.c(), y.positions(), y.visitOrder(), quarter),
+            new Measurement(
+                y.geometry(), y.y(), y.patterns().at(0), y.positions(), y.visitOrder(), quarter),
             FitOptions.of(Method.AUTO));
     assertDistrusted(estimate, "above the noise");
     assertThat(estimate.residualOverNoiseDb()).isBetween(5.7, 6.3);
@@ -130,29 +142,12 @@ class ModelChoiceTest {
   void aFitThatRanOutOfIterationsIsNotAGoodFit() {
     Observations data = Observations.of(Trial.small().draw(1).measurement());
     FitOptions options = FitOptions.of(Method.AUTO);
-    RobustFit good = RobustFit.search(data, options, Optional.empty());
+    RobustFit good = RobustFit.search(data, options, new IdealLayer(data.window()));
     Fit fit = good.fit();
     Fit unfinished = new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), fit.errors(), false);
     RobustFit robust = new RobustFit(data, unfinished, good.predicted());
     assertDistrusted(
         new Assessment(robust, AntennaWeights.even(4), options).estimate(), "did not converge");
-  }
-
-  @Test
-  void restartsFreeAFitThatHasStuck() {
-    Trial trial = Trial.small().slots(8).snrDb(30).draw(1);
-    Observations data = Observations.of(trial.measurement());
-    Fit start = new Starts(data, Optional.empty(), 1).start(Model.plain(Method.STRUCTURED), 0);
-    // Least squares never brings back an element whose channel has become zero.
-    for (int t = 0; t < data.tx(); t++) {
-      start.ht().set(t, 5, Complex.ZERO);
-    }
-    Fit stuck = Als.refine(data, start);
-    assertThat(stuck.converged()).isTrue();
-    assertThat(stuck.error()).isGreaterThan(2 * trial.noiseEnergy());
-
-    ModelSearch search = new ModelSearch(data, FitOptions.of(Method.AUTO), Optional.empty());
-    assertThat(search.unstuck(stuck).error()).isLessThan(trial.noiseEnergy());
   }
 
   @Test

@@ -4,6 +4,7 @@ import dev.mislab.base.Seeds;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -15,6 +16,7 @@ import dev.mislab.model.StateTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.stream.Stream;
 
 /** One seeded draw of the model, summed term by term, with its truth. */
 public record Trial(
@@ -43,6 +45,7 @@ public record Trial(
     double leakage;
     double edge;
     boolean lineOfSight;
+    boolean varied;
 
     public Setup layers(String ms1, String ms2) {
       geometry = Geometry.parse(ms1, ms2);
@@ -69,7 +72,7 @@ public record Trial(
       return patterns(PatternSet.dft(count, geometry.ms1().count(), StateTable.ideal(16)).matrix());
     }
 
-    Setup snrDb(double db) {
+    public Setup snrDb(double db) {
       snrDb = db;
       return this;
     }
@@ -89,6 +92,12 @@ public record Trial(
     /** The element to the right of each MS2 row is disturbed by this much. */
     Setup edge(double amount) {
       edge = amount;
+      return this;
+    }
+
+    /** New random patterns at every position. */
+    public Setup varied() {
+      varied = true;
       return this;
     }
 
@@ -122,7 +131,7 @@ public record Trial(
       }
     }
     Measurement other =
-        Measurement.of(measurement.geometry(), y, measurement.c(), measurement.positions());
+        Measurement.of(measurement.geometry(), y, measurement.patterns(), measurement.positions());
     return new Trial(other, truth, cascade, d, noiseVariance, noiseEnergy);
   }
 
@@ -140,7 +149,11 @@ public record Trial(
 
   double boundDb() {
     return CramerRaoBound.cascadeNmseDb(
-        measurement.geometry(), truth, measurement.c(), measurement.positions(), noiseVariance);
+        measurement.geometry(),
+        truth,
+        measurement.patterns(),
+        measurement.positions(),
+        noiseVariance);
   }
 
   private static Trial draw(Setup setup, SplittableRandom random) {
@@ -152,10 +165,14 @@ public record Trial(
     for (int n = 0; n < setup.geometry.ms2().count(); n++) {
       theta.add(phase(random));
     }
-    ComplexMatrix c =
+    BySlab c =
         setup.c == null
-            ? ComplexMatrix.of(setup.slots, elements, (s, m) -> phase(random))
-            : setup.c;
+            ? new BySlab(
+                Stream.generate(
+                        () -> ComplexMatrix.of(setup.slots, elements, (s, m) -> phase(random)))
+                    .limit(setup.varied ? positions.length : 1)
+                    .toList())
+            : BySlab.shared(setup.c);
     ComplexMatrix d = response(setup, theta).selectRows(positions);
     ComplexMatrix cascade =
         ComplexMatrix.of(
@@ -191,14 +208,14 @@ public record Trial(
   }
 
   private static double fillWithSurfacePath(
-      Tensor y, ComplexMatrix cascade, ComplexMatrix c, ComplexMatrix d) {
+      Tensor y, ComplexMatrix cascade, BySlab c, ComplexMatrix d) {
     double energy = 0;
     for (int u = 0; u < y.positions(); u++) {
       for (int p = 0; p < cascade.rows(); p++) {
         for (int m = 0; m < cascade.columns(); m++) {
           Complex path = cascade.get(p, m).times(d.get(u, m));
           for (int s = 0; s < y.slots(); s++) {
-            y.slab(u).add(p, s, path.times(c.get(s, m)));
+            y.slab(u).add(p, s, path.times(c.at(u).get(s, m)));
           }
         }
       }

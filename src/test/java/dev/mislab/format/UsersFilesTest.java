@@ -178,8 +178,8 @@ class UsersFilesTest {
 
   private static void assertIsTheMeasurement(Measurement measurement) {
     Counted.assertIs(measurement.y(), 2, 3, 4, 5);
-    assertThat(measurement.c().re(1)).containsExactly(-1, 1, 1, 1, 1, -1);
-    assertThat(measurement.c().im(1)).containsOnly(0);
+    assertThat(measurement.patterns().at(0).re(1)).containsExactly(-1, 1, 1, 1, 1, -1);
+    assertThat(measurement.patterns().at(0).im(1)).containsOnly(0);
     assertThat(measurement.positions()).containsExactly(0, 1, 2, 3, 4);
   }
 

@@ -7,6 +7,7 @@ import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import dev.mislab.estimate.uncertainty.CramerRaoBound.Room;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -65,7 +66,7 @@ class PatternDesignerTest {
       @ForAll @IntRange(min = 0, max = 10) int bits) {
     PatternSet set = PatternDesigner.design(slots, elements, table(bits), 3);
     assertThat(set.states()).hasDimensions(slots, elements);
-    assertThat(Identifiability.constantElements(set.matrix())).isEmpty();
+    assertThat(Identifiability.constantElements(BySlab.shared(set.matrix()))).isEmpty();
     assertThat(PatternDesigner.design(slots, elements, table(bits), 3).states())
         .isDeepEqualTo(set.states());
   }
@@ -76,7 +77,9 @@ class PatternDesignerTest {
         new StateTable(
             ComplexMatrix.of(
                 9, 2, (m, k) -> Complex.polar(m == 2 ? 0 : 1, m == 4 ? 0 : 2.5 * k + m)));
-    assertThat(Identifiability.constantElements(PatternDesigner.design(12, 9, table, 1).matrix()))
+    assertThat(
+            Identifiability.constantElements(
+                BySlab.shared(PatternDesigner.design(12, 9, table, 1).matrix())))
         .containsExactly(2, 4);
   }
 
@@ -102,6 +105,7 @@ class PatternDesignerTest {
   private static double boundDb(Geometry geometry, PatternSet set, Room room) {
     ComplexMatrix c = set.matrix();
     double snrDb = 10 + Decibels.of(c.energy() / c.rows() / c.columns());
-    return CramerRaoBound.expectedNmseDb(geometry, 8, 4, c, geometry.allPositions(), snrDb, room);
+    return CramerRaoBound.expectedNmseDb(
+        geometry, 8, 4, BySlab.shared(c), geometry.allPositions(), snrDb, room);
   }
 }

@@ -8,7 +8,6 @@ import dev.mislab.estimate.model.LayerStep;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.SufficientStatistics;
-import dev.mislab.estimate.model.Window;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -18,7 +17,7 @@ import java.util.stream.Stream;
 
 /** Alternating least squares on Gram matrices. With free D, a sweep is one of Algorithm 1. */
 public final class Als {
-  /** A tolerance for fits that only show the way. */
+  /** A loose tolerance, for fits that serve only as starts or as quick tests. */
   public static final double ROUGH = 0.03;
 
   private static final int MAX_ITERATIONS = 1000;
@@ -44,12 +43,12 @@ public final class Als {
       double error) {}
 
   private final Model model;
-  private final Window footprint;
+
   private final SufficientStatistics data;
 
   Als(Observations observations, Model model) {
     this.model = model;
-    footprint = observations.window();
+
     data = observations.statistics(model);
   }
 
@@ -92,7 +91,7 @@ public final class Als {
             .solveRows(CascadeFactors.towardsH(target, g));
     ComplexMatrix cascadeGram = Products.elementwise(gGram, Products.gram(ht));
     LayerStep step = LayerStep.of(data, Products.khatriRao(ht, g), cascadeGram);
-    Layer layer = step.update(model, footprint, from.layer());
+    Layer layer = step.update(model, from.layer());
     ComplexMatrix response = layer.response();
     ComplexMatrix normal = data.cascadeNormal(response);
     double error = data.energy() + Products.inner(cascadeGram.transpose(), normal).re();
@@ -106,34 +105,39 @@ public final class Als {
     Iterate current = sweep(begin(start));
     Iterate previous = current;
     List<Double> errors = new ArrayList<>(List.of(current.error()));
-    int run = 0;
-    int calm = 0;
+    int momentumSteps = 0;
+    int smallSteps = 0;
     double lastFall = Double.POSITIVE_INFINITY;
-    while (errors.size() < MAX_ITERATIONS && calm < smallStepsNeeded(current, run)) {
+    while (errors.size() < MAX_ITERATIONS
+        && smallSteps < smallStepsNeeded(current, momentumSteps)) {
       StoppedException.throwIfInterrupted();
-      Iterate next = sweep(run > 0 ? ahead(previous, current, run / (run + 3.0)) : current);
-      if (run > 0 && next.error() > current.error()) {
+      Iterate next =
+          sweep(
+              momentumSteps > 0
+                  ? ahead(previous, current, momentumSteps / (momentumSteps + 3.0))
+                  : current);
+      if (momentumSteps > 0 && next.error() > current.error()) {
         next = sweep(current);
-        run = 0;
+        momentumSteps = 0;
       }
       double fall = current.error() - next.error();
       // Momentum only pays once plain sweeps have become slow.
-      run = run > 0 || fall > 0.4 * lastFall ? run + 1 : 0;
-      calm = fall <= tolerance * next.error() + ROUNDING * data.energy() ? calm + 1 : 0;
+      momentumSteps = momentumSteps > 0 || fall > 0.4 * lastFall ? momentumSteps + 1 : 0;
+      smallSteps = fall <= tolerance * next.error() + ROUNDING * data.energy() ? smallSteps + 1 : 0;
       lastFall = fall;
       previous = current;
       current = next;
       errors.add(current.error());
     }
-    boolean converged = calm >= smallStepsNeeded(current, run);
+    boolean converged = smallSteps >= smallStepsNeeded(current, momentumSteps);
     return new Fit(model, current.g(), current.ht(), current.layer(), errors, converged);
   }
 
-  private int smallStepsNeeded(Iterate iterate, int run) {
+  private int smallStepsNeeded(Iterate iterate, int momentumSteps) {
     if (iterate.error() < NEARLY_EXACT * data.energy()) {
       return SWEEPS_WHEN_EXACT;
     }
-    return run > 0 ? 3 : 1;
+    return momentumSteps > 0 ? 3 : 1;
   }
 
   /** Carries the last step further. G needs none, because a sweep begins by replacing it. */

@@ -3,6 +3,7 @@ package dev.mislab.estimate.diagnosis;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Numbering;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -39,7 +40,7 @@ final class DeadChannelCheck {
 
   private final Measurement measurement;
   private final Estimate estimate;
-  private final ComplexMatrix patterns;
+  private final BySlab patterns;
   private final int rx;
   private final int tx;
 
@@ -51,7 +52,7 @@ final class DeadChannelCheck {
     this.estimate = estimate;
     rx = measurement.y().rx();
     tx = measurement.y().tx();
-    patterns = ElementResponses.withoutLeakage(measurement.c(), estimate);
+    patterns = measurement.patterns().map(c -> ElementResponses.withoutLeakage(c, estimate));
     ComplexMatrix cascade = estimate.cascade();
     double[] switching = patterns.columnEnergies();
     double[] response = estimate.d().columnEnergies();
@@ -66,7 +67,7 @@ final class DeadChannelCheck {
   List<Finding> findings() {
     double[] byRx = new double[rx];
     double[] byTx = new double[tx];
-    double[] byElement = new double[patterns.columns()];
+    double[] byElement = new double[energies[0].length];
     for (int p = 0; p < energies.length; p++) {
       for (int m = 0; m < byElement.length; m++) {
         byRx[p % rx] += energies[p][m];
@@ -149,7 +150,10 @@ final class DeadChannelCheck {
     ComplexMatrix fewer = rx < tx ? estimate.g() : estimate.h().transpose();
     ComplexMatrix normal =
         Products.elementwise(
-            Products.elementwise(Products.gram(patterns), Products.gram(estimate.d())),
+            patterns
+                .map(Products::gram)
+                .sumWithGains(
+                    estimate.d(), IntStream.range(0, measurement.y().positions()).toArray()),
             Products.gram(fewer));
     double[] noise = Cholesky.of(normal).inverseFactor().columnEnergies();
     Arrays.setAll(noise, m -> noise[m] * normal.get(m, m).re() * estimate.noiseVariance());

@@ -29,15 +29,16 @@ public final class Diagnosis {
   }
 
   private static List<Finding> examine(
-      Measurement measurement, Estimate reported, Estimate witness) {
-    List<Finding> findings = new ArrayList<>(new DeadChannelCheck(measurement, witness).findings());
+      Measurement measurement, Estimate reported, Estimate reference) {
+    List<Finding> findings =
+        new ArrayList<>(new DeadChannelCheck(measurement, reference).findings());
     Optional<Finding> stage = Optional.empty();
-    if (!vouchesForEveryPosition(witness)) {
-      ElementResponses sighting = ElementResponses.of(measurement, witness);
-      stage = StageAdvice.of(measurement, new PlacementSearch(sighting));
-      Movement.find(sighting, reported).ifPresent(findings::add);
+    if (!vouchesForEveryPosition(reference)) {
+      ElementResponses responses = ElementResponses.of(measurement, reference);
+      stage = StageAdvice.of(measurement, new PlacementSearch(responses));
+      Movement.find(responses, reported).ifPresent(findings::add);
     }
-    stage.or(() -> StageAdvice.ifUnseen(measurement, witness)).ifPresent(f -> findings.add(0, f));
+    stage.or(() -> StageAdvice.ifUnseen(measurement, reference)).ifPresent(f -> findings.add(0, f));
     return findings;
   }
 

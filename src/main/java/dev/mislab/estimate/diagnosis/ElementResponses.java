@@ -2,6 +2,7 @@ package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -39,21 +40,24 @@ record ElementResponses(
 
   static ElementResponses of(Measurement measurement, Estimate estimate) {
     ComplexMatrix cascade = estimate.cascade();
-    ComplexMatrix patterns = withoutLeakage(measurement.c(), estimate);
-    Cholesky normal =
-        Cholesky.of(Products.elementwise(Products.gram(patterns), Products.gram(cascade)));
+    BySlab patterns = measurement.patterns().map(c -> withoutLeakage(c, estimate));
+    ComplexMatrix cascadeGram = Products.gram(cascade);
+    BySlab normal = patterns.map(c -> Products.elementwise(Products.gram(c), cascadeGram));
+    int slots = measurement.y().slots();
     List<ComplexMatrix> data =
         IntStream.range(0, measurement.y().positions())
             .mapToObj(u -> withoutBursts(measurement, estimate, u))
             .toList();
-    ComplexMatrix response = normal.solveRows(matches(data, cascade, patterns));
+    ComplexMatrix response =
+        normal.withRows(
+            matches(data, cascade, patterns), (b, rows) -> Cholesky.of(b).solveRows(rows));
     double[] precision =
-        Arrays.stream(normal.inverseFactor().columnEnergies())
+        Arrays.stream(normal.map(b -> Cholesky.of(b).inverseFactor()).columnEnergies())
             .map(v -> v > 0 ? 1 / v : 0)
             .toArray();
 
     int slabs = response.rows();
-    int usableSlots = patterns.rows() - (estimate.hasLeakage() ? 1 : 0);
+    int usableSlots = slots - (estimate.hasLeakage() ? 1 : 0);
     double freedom = (double) usableSlots * cascade.rows() - cascade.columns();
     double floor = MODEL_ACCURACY * cascade.energy() / cascade.rows();
     double[] slabNoise = new double[slabs];
@@ -64,14 +68,15 @@ record ElementResponses(
     double[][] snapshotNoise = new double[slabs][];
     ComplexMatrix paths = cascade.transpose();
     for (int u = 0; u < slabs; u++) {
-      ComplexMatrix weights = Products.khatriRao(response.selectRows(new int[] {u}), patterns);
+      ComplexMatrix weights =
+          Products.khatriRao(response.selectRows(new int[] {u}), patterns.at(u));
       ComplexMatrix seen = withoutLeakage(data.get(u).transpose(), estimate);
       ComplexMatrix miss = Products.plus(seen, -1, Products.times(weights, paths));
       snapshotNoise[u] =
           Arrays.stream(miss.transpose().columnEnergies())
-              .map(energy -> Math.max(floor, energy * patterns.rows() / freedom))
+              .map(energy -> Math.max(floor, energy * slots / freedom))
               .toArray();
-      slabNoise[u] = Arrays.stream(snapshotNoise[u]).sum() / patterns.rows();
+      slabNoise[u] = Arrays.stream(snapshotNoise[u]).sum() / slots;
     }
     return new ElementResponses(measurement, response, precision, slabNoise, snapshotNoise);
   }
@@ -99,14 +104,14 @@ record ElementResponses(
 
   /** Slabs x M: how well each slab matches each element's path and patterns. */
   private static ComplexMatrix matches(
-      List<ComplexMatrix> data, ComplexMatrix cascade, ComplexMatrix patterns) {
+      List<ComplexMatrix> data, ComplexMatrix cascade, BySlab patterns) {
     ComplexMatrix adjoint = cascade.adjoint();
-    ComplexMatrix byElement = patterns.transpose();
+    BySlab byElement = patterns.map(ComplexMatrix::transpose);
     ComplexMatrix matches = new ComplexMatrix(data.size(), cascade.columns());
     for (int u = 0; u < matches.rows(); u++) {
       ComplexMatrix projected = Products.times(adjoint, data.get(u));
       for (int m = 0; m < matches.columns(); m++) {
-        matches.set(u, m, Products.inner(byElement, projected, m));
+        matches.set(u, m, Products.inner(byElement.at(u), projected, m));
       }
     }
     return matches;

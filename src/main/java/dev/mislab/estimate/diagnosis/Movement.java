@@ -24,15 +24,15 @@ final class Movement {
 
   private Movement() {}
 
-  static Optional<Finding> find(ElementResponses sighting, Estimate estimate) {
+  static Optional<Finding> find(ElementResponses responses, Estimate estimate) {
     // A median over slots, because a single burst is interference, and the estimator lists it.
     double[] levels =
-        Arrays.stream(sighting.snapshotNoise())
+        Arrays.stream(responses.snapshotNoise())
             .mapToDouble(slots -> StatUtils.percentile(slots, 50))
             .toArray();
-    int slots = sighting.measurement().y().slots();
-    int pairs = sighting.measurement().y().rx() * sighting.measurement().y().tx();
-    double freedom = (double) slots * pairs - sighting.elements();
+    int slots = responses.measurement().y().slots();
+    int pairs = responses.measurement().y().rx() * responses.measurement().y().tx();
+    double freedom = (double) slots * pairs - responses.elements();
     double quiet = StatUtils.percentile(levels, QUIET_PERCENTILE);
     double limit =
         quiet * Math.max(LEAST_RATIO, Math.exp(DEVIATIONS / Math.sqrt(freedom)))
@@ -40,7 +40,7 @@ final class Movement {
     List<Integer> positions =
         IntStream.range(0, levels.length)
             .filter(slab -> levels[slab] > limit)
-            .mapToObj(slab -> sighting.measurement().positions()[slab])
+            .mapToObj(slab -> responses.measurement().positions()[slab])
             .toList();
     if (positions.isEmpty()) {
       return Optional.empty();

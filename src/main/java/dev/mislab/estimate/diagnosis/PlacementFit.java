@@ -8,15 +8,15 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * Fits a sighting as gain[slab] * scale[element] * D, where D is an ideal MS2 of unknown theta at a
- * guessed placement. Costs are squared errors over their variance, so the right guess costs about 1
- * for each degree of freedom.
+ * Fits the elements' responses as gain[slab] * scale[element] * D, where D is an ideal MS2 of
+ * unknown theta at a guessed placement. Costs are squared errors over their variance, so the right
+ * guess costs about 1 for each degree of freedom.
  */
 final class PlacementFit {
   private static final int MOST_ROUNDS = 50;
   private static final double SETTLED = 1e-3;
 
-  private final ElementResponses sighting;
+  private final ElementResponses responses;
   private final List<List<Overlap>> overlaps;
   private final Complex[] gains;
   private final Complex[] scales;
@@ -27,11 +27,11 @@ final class PlacementFit {
   private final ComplexMatrix d;
   private double cost = Double.POSITIVE_INFINITY;
 
-  private PlacementFit(ElementResponses sighting, List<List<Overlap>> overlaps) {
-    this.sighting = sighting;
+  private PlacementFit(ElementResponses responses, List<List<Overlap>> overlaps) {
+    this.responses = responses;
     this.overlaps = overlaps;
-    gains = filled(sighting.slabs(), Complex.ONE);
-    scales = filled(sighting.elements(), Complex.ONE);
+    gains = filled(responses.slabs(), Complex.ONE);
+    scales = filled(responses.elements(), Complex.ONE);
     departures = filled(overlaps.size(), Complex.ZERO);
     d = response(overlaps);
     for (int round = 0; round < MOST_ROUNDS; round++) {
@@ -45,12 +45,12 @@ final class PlacementFit {
     }
   }
 
-  static PlacementFit of(ElementResponses sighting, Placement placement) {
-    return new PlacementFit(sighting, overlapsOf(sighting, placement));
+  static PlacementFit of(ElementResponses responses, Placement placement) {
+    return new PlacementFit(responses, overlapsOf(responses, placement));
   }
 
-  static PlacementFit withoutMs2(ElementResponses sighting) {
-    return new PlacementFit(sighting, List.of());
+  static PlacementFit withoutMs2(ElementResponses responses) {
+    return new PlacementFit(responses, List.of());
   }
 
   double cost() {
@@ -62,7 +62,7 @@ final class PlacementFit {
     double sum = 0;
     for (int u = 0; u < gains.length; u++) {
       for (int m = 0; m < scales.length; m++) {
-        sum += sighting.precision(u, m) * gains[u].power() * scales[m].power();
+        sum += responses.precision(u, m) * gains[u].power() * scales[m].power();
       }
     }
     return sum / scales.length;
@@ -70,12 +70,12 @@ final class PlacementFit {
 
   /** A quick measure of how much of this fit's cost MS2 at a whole-element placement explains. */
   double promise(Placement placement) {
-    return overlapsOf(sighting, placement).stream().mapToDouble(o -> miss(o).explained()).sum();
+    return overlapsOf(responses, placement).stream().mapToDouble(o -> miss(o).explained()).sum();
   }
 
   /** The cost of each slab with MS2 placed otherwise, keeping this fit's theta and scales. */
   double[] slabCosts(Placement placement) {
-    ComplexMatrix other = response(overlapsOf(sighting, placement));
+    ComplexMatrix other = response(overlapsOf(responses, placement));
     return IntStream.range(0, gains.length).mapToDouble(u -> slab(u, other).left()).toArray();
   }
 
@@ -98,7 +98,7 @@ final class PlacementFit {
       Projection projection = new Projection();
       for (int u = 0; u < gains.length; u++) {
         projection.add(
-            sighting.response().get(u, m), gains[u].times(d.get(u, m)), sighting.precision(u, m));
+            responses.response().get(u, m), gains[u].times(d.get(u, m)), responses.precision(u, m));
       }
       scales[m] = projection.factor();
     }
@@ -108,9 +108,9 @@ final class PlacementFit {
     Projection projection = new Projection();
     for (int m = 0; m < scales.length; m++) {
       projection.add(
-          sighting.response().get(u, m),
+          responses.response().get(u, m),
           scales[m].times(response.get(u, m)),
-          sighting.precision(u, m));
+          responses.precision(u, m));
     }
     return projection;
   }
@@ -123,9 +123,9 @@ final class PlacementFit {
       int m = overlap.element();
       Complex path = gains[u].times(scales[m]);
       projection.add(
-          sighting.response().get(u, m).minus(path.times(d.get(u, m))),
+          responses.response().get(u, m).minus(path.times(d.get(u, m))),
           path.times(overlap.area()),
-          sighting.precision(u, m));
+          responses.precision(u, m));
     }
     return projection;
   }
@@ -148,9 +148,9 @@ final class PlacementFit {
     }
   }
 
-  private static List<List<Overlap>> overlapsOf(ElementResponses sighting, Placement placement) {
-    return IntStream.range(0, sighting.measurement().geometry().ms2().count())
-        .mapToObj(n -> placement.overlaps(sighting.measurement(), n))
+  private static List<List<Overlap>> overlapsOf(ElementResponses responses, Placement placement) {
+    return IntStream.range(0, responses.measurement().geometry().ms2().count())
+        .mapToObj(n -> placement.overlaps(responses.measurement(), n))
         .toList();
   }
 

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
-/** Finds the simplest placement of MS2 that explains a sighting. */
+/** Finds the simplest placement of MS2 that explains a responses. */
 final class PlacementSearch {
   /** What a fault must save, in units of the noise, to be more than the best of many guesses. */
   private static final double FAULT_PRICE = 20;
@@ -32,7 +32,7 @@ final class PlacementSearch {
   /** Nor do they amount to this many elements that are wholly wrong. */
   private static final double UNEXPLAINED_ELEMENTS = 0.75;
 
-  private final ElementResponses sighting;
+  private final ElementResponses responses;
   private final Geometry geometry;
   private final double freedom;
   private final Map<Placement, Double> costs = new LinkedHashMap<>();
@@ -43,14 +43,14 @@ final class PlacementSearch {
   private PlacementFit leaderFit;
   private boolean unexplained;
 
-  PlacementSearch(ElementResponses sighting) {
-    this.sighting = sighting;
-    geometry = sighting.measurement().geometry();
-    freedom = (sighting.slabs() - 1.0) * (sighting.elements() - 1) - geometry.ms2().count();
-    leaderFit = PlacementFit.of(sighting, leader);
+  PlacementSearch(ElementResponses responses) {
+    this.responses = responses;
+    geometry = responses.measurement().geometry();
+    freedom = (responses.slabs() - 1.0) * (responses.elements() - 1) - geometry.ms2().count();
+    leaderFit = PlacementFit.of(responses, leader);
     costs.put(leader, leaderFit.cost());
     if (freedom >= 1 && excess(leaderFit.cost()) > 0) {
-      PlacementFit bare = PlacementFit.withoutMs2(sighting);
+      PlacementFit bare = PlacementFit.withoutMs2(responses);
       trySlips();
       tryAxesAndOrigins(bare);
       for (int round = 0; round < SLIP_ROUNDS; round++) {
@@ -94,7 +94,7 @@ final class PlacementSearch {
    * harmless.
    */
   private boolean blameDiffers(Placement a, Placement b) {
-    boolean partial = sighting.slabs() < geometry.positions().count();
+    boolean partial = responses.slabs() < geometry.positions().count();
     return a.slip().isNone() != b.slip().isNone() || (partial && !a.axes().equals(b.axes()));
   }
 
@@ -123,9 +123,9 @@ final class PlacementSearch {
   /** Steps may have been lost early or late, so the best placement may hold before or after. */
   private void trySlips() {
     Axes axes = leader.axes();
-    Shift held = 2 * leader.slipVisit() > sighting.slabs() ? leader.before() : leader.after();
+    Shift held = 2 * leader.slipVisit() > responses.slabs() ? leader.before() : leader.after();
     double[] heldCosts = runningCosts(Placement.rigid(axes, held));
-    int visits = sighting.slabs();
+    int visits = responses.slabs();
     List<Map.Entry<Placement, Double>> guesses = new ArrayList<>();
     for (Shift slip : slips()) {
       Shift other = held.plus(slip);
@@ -143,7 +143,7 @@ final class PlacementSearch {
   /** Entry k is the cost of the first k visits. */
   private double[] runningCosts(Placement placement) {
     double[] bySlab = leaderFit.slabCosts(placement);
-    int[] order = sighting.measurement().visitOrder();
+    int[] order = responses.measurement().visitOrder();
     double[] running = new double[order.length + 1];
     for (int visit = 0; visit < order.length; visit++) {
       running[visit + 1] = running[visit] + bySlab[order[visit]];
@@ -177,7 +177,7 @@ final class PlacementSearch {
       near.add(new Placement(axes, Shift.NONE, k, from.slip()));
       near.add(new Placement(axes, from.before(), Math.max(1, k - 1), from.after()));
       near.add(
-          new Placement(axes, from.before(), Math.min(sighting.slabs() - 1, k + 1), from.after()));
+          new Placement(axes, from.before(), Math.min(responses.slabs() - 1, k + 1), from.after()));
     }
     return near;
   }
@@ -190,14 +190,14 @@ final class PlacementSearch {
     scored.stream()
         .sorted(Comparator.comparingDouble(Map.Entry::getValue))
         .limit(
-            Math.max(FEWEST_FINALISTS, FINALIST_ENTRIES / sighting.slabs() / sighting.elements()))
+            Math.max(FEWEST_FINALISTS, FINALIST_ENTRIES / responses.slabs() / responses.elements()))
         .forEach(entry -> consider(entry.getKey()));
   }
 
   private void consider(Placement placement) {
     StoppedException.throwIfInterrupted();
     if (!costs.containsKey(placement)) {
-      PlacementFit fit = PlacementFit.of(sighting, placement);
+      PlacementFit fit = PlacementFit.of(responses, placement);
       costs.put(placement, fit.cost());
       if (price(placement, fit.cost()) < price(leader, leaderFit.cost())) {
         leader = placement;
@@ -219,7 +219,7 @@ final class PlacementSearch {
    */
   private double fullPrice(Placement placement, double cost) {
     double slipped =
-        placement.slip().isNone() ? 0 : 1 - (double) placement.slipVisit() / sighting.slabs();
+        placement.slip().isNone() ? 0 : 1 - (double) placement.slipVisit() / responses.slabs();
     return price(placement, cost) + (setUpFaults(placement) + slipped) * excess(cost);
   }
 

@@ -12,10 +12,13 @@ import org.apache.commons.math3.special.Beta;
  * @param freedom of what is left
  */
 public record FTest(double gain, double unknowns, double noiseVariance, double freedom) {
+  /** A test with no unknowns, which shows nothing. */
+  public static final FTest NONE = new FTest(0, 0, 1, 0);
+
   /** The chance that noise alone passes a test. */
   private static final double FALSE_ALARM = 1e-5;
 
-  /** Evidence against a fit, from a gain that further unknowns would bring. */
+  /** Tests a fit against further unknowns that would remove {@code gain} of its squared error. */
   public static FTest against(Observations data, Fit fit, double gain, double unknowns) {
     double freedom = data.freedom(fit.model()) - unknowns;
     double variance = Math.max(data.noiseFloor(), (fit.error() - gain) / Math.max(1, freedom));

@@ -3,6 +3,7 @@ package dev.mislab.estimate.model;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
+import java.util.Arrays;
 import java.util.List;
 
 /**
@@ -26,8 +27,21 @@ public record Fit(
 
   /** A start for another model. */
   public Fit as(Model other) {
-    boolean keepsDrift = other.drift() || other.isFree();
-    return start(other, g, ht, keepsDrift ? layer : layer.withDrift(Layer.ones(layer.d().rows())));
+    Layer kept = layer;
+    for (Term term : model.terms()) {
+      kept = other.has(term) || !term.isSeparateFrom(other.layer()) ? kept : term.removedFrom(kept);
+    }
+    return start(other, g, ht, kept);
+  }
+
+  /** The same fit with drift 1 at the first position visited, and G and H balanced. */
+  public Fit fromFirstVisit(Observations data) {
+    Complex first = layer.drift().get(data.slabsAsVisited()[0]);
+    Complex reference = first.power() > 0 ? first : Complex.ONE;
+    Complex[] factors = new Complex[data.elements()];
+    Arrays.fill(factors, reference);
+    List<Complex> drift = layer.drift().stream().map(gain -> gain.dividedBy(reference)).toList();
+    return rescaled(model, factors, layer.withDrift(drift)).balanced();
   }
 
   /** The same fit with each column of the cascade multiplied by its factor, and another layer. */

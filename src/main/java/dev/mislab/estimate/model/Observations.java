@@ -1,13 +1,16 @@
 package dev.mislab.estimate.model;
 
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The data of one fit. Y is held with one row a slot, and antenna pair p of slab u in column u P +
@@ -25,8 +28,8 @@ public final class Observations {
   private final ComplexMatrix snapshots;
   private final BitSet omitted;
   private final int[] slabs;
-  private @Nullable SufficientStatistics plain;
-  private @Nullable SufficientStatistics centred;
+  private double energy = Double.NaN;
+  private final Map<List<Term>, SufficientStatistics> statistics = new HashMap<>();
 
   private Observations(Measurement measurement, ComplexMatrix snapshots, BitSet omitted) {
     this.measurement = measurement;
@@ -75,44 +78,39 @@ public final class Observations {
   }
 
   public SufficientStatistics statistics(Model model) {
-    if (model.leakage()) {
-      if (centred == null) {
-        ComplexMatrix values = Products.lessMeanRow(snapshots);
-        centred = SufficientStatistics.of(values, patterns(model), pairs(), slabs);
-      }
-      return centred;
+    return statistics.computeIfAbsent(
+        model.projections(),
+        unused ->
+            SufficientStatistics.of(model.project(snapshots), patterns(model), pairs(), slabs));
+  }
+
+  /** The energy of Y in the slabs that count. */
+  public double energy() {
+    if (Double.isNaN(energy)) {
+      energy = SufficientStatistics.energy(snapshots, pairs(), slabs);
     }
-    if (plain == null) {
-      plain = SufficientStatistics.of(snapshots, patterns(model), pairs(), slabs);
-    }
-    return plain;
+    return energy;
   }
 
   /** C as the model sees it. */
-  public ComplexMatrix patterns(Model model) {
-    return model.leakage() ? SufficientStatistics.centred(measurement.c()) : measurement.c();
+  public BySlab patterns(Model model) {
+    return model.project(measurement.patterns());
   }
 
-  /** What the fit predicts for every snapshot, leakage included. */
+  /** What the fit predicts for every snapshot, with the terms that were eliminated. */
   public ComplexMatrix predict(Fit fit) {
+    Model model = fit.model();
     ComplexMatrix paths = Products.khatriRao(fit.response(), fit.cascade()).transpose();
-    ComplexMatrix predicted = Products.times(patterns(fit.model()), paths);
-    return fit.model().leakage()
-        ? Products.plusRow(predicted, 1, Products.meanRow(snapshots))
-        : predicted;
+    ComplexMatrix surface = patterns(model).timesBlocks(paths);
+    return model.slotsUsed() == 0
+        ? surface
+        : Products.plus(surface, 1, Products.plus(snapshots, -1, model.project(snapshots)));
   }
 
   /** The complex degrees of freedom that the model leaves to the residual. */
   public double freedom(Model model) {
-    int count = slabs.length;
-    double unknowns = (rx() + tx() - 1.0) * elements();
-    if (model.isFree()) {
-      unknowns += (count - 1.0) * elements();
-    } else {
-      unknowns += model.response() == Method.STRUCTURED ? window.taps() : 0;
-      unknowns += model.drift() ? count - 1 : 0;
-    }
-    return entries() - unknowns - (model.leakage() ? count * pairs() : 0);
+    double unknowns = model.unknowns().stream().mapToDouble(group -> group.count(this)).sum();
+    return entries() - (rx() + tx() - 1.0) * elements() - unknowns;
   }
 
   /** The number of entries of Y that count. */
@@ -122,7 +120,7 @@ public final class Observations {
 
   /** The least noise variance that tests of significance may assume. */
   public double noiseFloor() {
-    return NOISE_FLOOR * statistics(Model.plain(Method.TALS)).energy() / entries();
+    return NOISE_FLOOR * energy() / entries();
   }
 
   /** The slabs that count, in the order of measuring. */

@@ -1,5 +1,6 @@
 package dev.mislab.estimate.model;
 
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.stream.IntStream;
@@ -14,11 +15,20 @@ import java.util.stream.IntStream;
  * @param energy of Y in those slabs
  */
 public record SufficientStatistics(
-    ComplexMatrix z, ComplexMatrix patternGram, int pairs, int[] slabs, double energy) {
+    ComplexMatrix z, BySlab patternGram, int pairs, int[] slabs, double energy) {
   /** A column that varies by less than this part of its energy is constant but for rounding. */
   private static final double CONSTANT = 1e-10;
 
-  static SufficientStatistics of(ComplexMatrix snapshots, ComplexMatrix c, int pairs, int[] slabs) {
+  static SufficientStatistics of(ComplexMatrix snapshots, BySlab c, int pairs, int[] slabs) {
+    return new SufficientStatistics(
+        c.map(ComplexMatrix::adjoint).timesBlocks(snapshots),
+        c.map(Products::gram),
+        pairs,
+        slabs,
+        energy(snapshots, pairs, slabs));
+  }
+
+  static double energy(ComplexMatrix snapshots, int pairs, int[] slabs) {
     double[] energies = snapshots.columnEnergies();
     double energy = 0;
     for (int u : slabs) {
@@ -26,13 +36,18 @@ public record SufficientStatistics(
         energy += energies[u * pairs + p];
       }
     }
-    return new SufficientStatistics(
-        Products.times(c.adjoint(), snapshots), Products.gram(c), pairs, slabs, energy);
+    return energy;
   }
 
   /** A matrix less its mean over the slots. Constant columns become exact zeros. */
   public static ComplexMatrix centred(ComplexMatrix bySlot) {
-    ComplexMatrix centred = Products.lessMeanRow(bySlot);
+    return withExactZeros(bySlot, Products.lessMeanRow(bySlot));
+  }
+
+  /**
+   * Clears the columns of {@code centred} that hold only the rounding of those of {@code bySlot}.
+   */
+  static ComplexMatrix withExactZeros(ComplexMatrix bySlot, ComplexMatrix centred) {
     double[] before = bySlot.columnEnergies();
     double[] after = centred.columnEnergies();
     for (int m = 0; m < before.length; m++) {
@@ -45,14 +60,14 @@ public record SufficientStatistics(
   }
 
   /** The elements whose column of {@code c} is all zero. */
-  public static int[] silentElements(ComplexMatrix c) {
+  public static int[] silentElements(BySlab c) {
     double[] energies = c.columnEnergies();
     return IntStream.range(0, energies.length).filter(m -> energies[m] == 0).toArray();
   }
 
   /** The normal matrix of the cascade, given the slabs x M response. */
   public ComplexMatrix cascadeNormal(ComplexMatrix response) {
-    return Products.elementwise(patternGram, Products.gram(response.selectRows(slabs)));
+    return patternGram.sumWithGains(response, slabs);
   }
 
   /** The P x M right-hand side of the cascade: z summed over slabs with conj(response). */

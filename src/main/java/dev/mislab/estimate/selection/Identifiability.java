@@ -10,6 +10,7 @@ import dev.mislab.estimate.model.Numbering;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.estimate.model.Window;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -34,8 +35,8 @@ public final class Identifiability {
    * @param positions counted from 0
    */
   public static List<String> require(
-      Geometry geometry, int rx, int tx, ComplexMatrix c, int[] positions, Method method) {
-    requireSizes(geometry, rx, tx, c.rows(), positions.length, method);
+      Geometry geometry, int rx, int tx, BySlab c, int[] positions, Method method) {
+    requireSizes(geometry, rx, tx, c.at(0).rows(), positions.length, method);
     List<String> warnings = new ArrayList<>();
     int[] slabs = IntStream.range(0, positions.length).toArray();
     SortedSet<Integer> loose = unanchored(Window.of(geometry, positions), slabs);
@@ -45,7 +46,9 @@ public final class Identifiability {
               + " cannot be identified: MS2 covers them at every position measured, and nothing"
               + " ties their scale down; measure more positions, some of them side by side");
     }
-    SortedSet<Integer> crowded = crowded(Window.of(geometry, positions), slabs, rx, tx, c.rows());
+    SortedSet<Integer> crowded =
+        crowded(
+            Window.of(geometry, positions), slabs, rx, tx, c.at(0).rows() * c.matrices().size());
     if (!crowded.isEmpty()) {
       warnings.add(
           Numbering.list("MS1 element", crowded)
@@ -115,43 +118,44 @@ public final class Identifiability {
     }
   }
 
-  public static SortedSet<Integer> constantElements(ComplexMatrix c) {
-    return setOf(SufficientStatistics.silentElements(SufficientStatistics.centred(c)));
+  public static SortedSet<Integer> constantElements(BySlab c) {
+    return setOf(SufficientStatistics.silentElements(c.map(SufficientStatistics::centred)));
   }
 
   /** The elements that a fit has no hold on, as far as one factor at a time shows. */
   public static SortedSet<Integer> undetermined(Observations data, Fit fit) {
     Model model = fit.model();
-    SufficientStatistics contraction = data.statistics(model);
+    SufficientStatistics statistics = data.statistics(model);
     SortedSet<Integer> elements = setOf(SufficientStatistics.silentElements(data.patterns(model)));
-    if (model.response() != Method.BALS) {
+    if (!model.layer().isGiven()) {
       elements.addAll(unanchored(data.window(), data.slabs()));
     }
-    int slots = data.slots() - (model.leakage() ? 1 : 0);
+    int slots = (data.slots() - model.slotsUsed()) * statistics.patternGram().matrices().size();
     elements.addAll(crowded(data.window(), data.slabs(), data.rx(), data.tx(), slots));
-    ComplexMatrix normal = contraction.cascadeNormal(fit.response());
+    ComplexMatrix normal = statistics.cascadeNormal(fit.response());
     ComplexMatrix gGram = Products.gram(fit.g());
     ComplexMatrix hGram = Products.gram(fit.ht());
     elements.addAll(dependent(Products.elementwise(normal, gGram)));
     elements.addAll(dependent(Products.elementwise(normal, hGram)));
-    if (model.isFree()) {
+    if (model.layer().isFree()) {
       ComplexMatrix cascadeGram = Products.elementwise(gGram, hGram);
-      elements.addAll(dependent(Products.elementwise(contraction.patternGram(), cascadeGram)));
+      for (ComplexMatrix gram : statistics.patternGram().matrices()) {
+        elements.addAll(dependent(Products.elementwise(gram, cascadeGram)));
+      }
     }
     return elements;
   }
 
-  private static SortedSet<Integer> unanchored(Window footprint, int[] slabs) {
-    boolean[] anchored = footprint.anchored(slabs);
+  private static SortedSet<Integer> unanchored(Window window, int[] slabs) {
+    boolean[] anchored = window.anchored(slabs);
     return setOf(IntStream.range(0, anchored.length).filter(m -> !anchored[m]).toArray());
   }
 
   /** Elements that are never covered look the same at every position, so one slab must do. */
-  private static SortedSet<Integer> crowded(
-      Window footprint, int[] slabs, int rx, int tx, int slots) {
-    boolean[][] outside = footprint.outside();
+  private static SortedSet<Integer> crowded(Window window, int[] slabs, int rx, int tx, int slots) {
+    boolean[][] outside = window.outside();
     int[] never =
-        IntStream.range(0, footprint.elements())
+        IntStream.range(0, window.elements())
             .filter(m -> Arrays.stream(slabs).allMatch(u -> outside[u][m]))
             .toArray();
     return setOf((long) never.length * (rx + tx - 1) > (long) slots * rx * tx ? never : new int[0]);

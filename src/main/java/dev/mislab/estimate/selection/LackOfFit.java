@@ -3,11 +3,11 @@ package dev.mislab.estimate.selection;
 import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.LayerStep;
-import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.estimate.model.Window;
+import dev.mislab.estimate.terms.FreeLayer;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -28,16 +28,17 @@ public record LackOfFit(Model model, FTest response, FTest edges, FTest cascade)
   private static final double HARMLESS_IN_CALIBRATION = 4;
 
   public static LackOfFit of(Observations data, Fit fit) {
-    FTest cascade = cascadeEvidence(data, fit);
-    if (fit.model().isFree()) {
-      FTest none = FTest.against(data, fit, 0, 0);
-      return new LackOfFit(fit.model(), none, none, cascade);
+    FTest cascade = cascadeTest(data, fit);
+    if (fit.model().layer().isFree()) {
+      return new LackOfFit(fit.model(), FTest.NONE, FTest.NONE, cascade);
     }
     LayerStep step = LayerStep.of(data.statistics(fit.model()), fit);
     ComplexMatrix slope = step.slope(fit.layer());
-    double freeGain = explained(step.normal(), slope.selectRows(data.slabs()));
+    double freeGain =
+        step.normal().withRows(slope, LackOfFit::whitened).selectRows(data.slabs()).energy();
     double freeUnknowns =
-        data.freedom(fit.model()) - data.freedom(fit.model().withResponse(Method.TALS));
+        data.freedom(fit.model())
+            - data.freedom(fit.model().withLayer(new FreeLayer(data.window())));
     Window edges = data.windowWithEdges();
     double edgeGain = step.fitTaps(edges, fit.layer().drift(), slope).gain();
     return new LackOfFit(
@@ -47,23 +48,24 @@ public record LackOfFit(Model model, FTest response, FTest edges, FTest cascade)
         cascade);
   }
 
-  private static FTest cascadeEvidence(Observations data, Fit fit) {
-    SufficientStatistics contraction = data.statistics(fit.model());
+  private static FTest cascadeTest(Observations data, Fit fit) {
+    SufficientStatistics statistics = data.statistics(fit.model());
     ComplexMatrix response = fit.response();
-    ComplexMatrix normal = contraction.cascadeNormal(response);
+    ComplexMatrix normal = statistics.cascadeNormal(response);
     ComplexMatrix fitted = Products.times(fit.cascade(), normal.transpose());
-    ComplexMatrix slope = Products.plus(contraction.cascadeTarget(response), -1, fitted);
+    ComplexMatrix slope = Products.plus(statistics.cascadeTarget(response), -1, fitted);
     double unknowns = (data.rx() - 1.0) * (data.tx() - 1.0) * data.elements();
-    return FTest.against(data, fit, explained(normal, slope), unknowns);
+    return FTest.against(data, fit, whitened(normal, slope).energy(), unknowns);
   }
 
-  private static double explained(ComplexMatrix normal, ComplexMatrix slopeRows) {
-    return Cholesky.of(normal, 1e-9).whiten(slopeRows.transpose()).energy();
+  /** Rows whose energy is the squared error that a least-squares step would remove. */
+  private static ComplexMatrix whitened(ComplexMatrix normal, ComplexMatrix slopeRows) {
+    return Cholesky.of(normal, 1e-9).whiten(slopeRows.transpose()).transpose();
   }
 
   /** Whether the data contradicts the model's D. */
   public boolean inLayer() {
-    double harmless = model.response() == Method.BALS ? HARMLESS_IN_CALIBRATION : 1;
+    double harmless = model.layer().isGiven() ? HARMLESS_IN_CALIBRATION : 1;
     return response.exceeds(harmless) || edges.exceeds(harmless);
   }
 

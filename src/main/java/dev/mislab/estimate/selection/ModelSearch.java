@@ -4,46 +4,47 @@ import dev.mislab.estimate.als.Als;
 import dev.mislab.estimate.als.Starts;
 import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.model.Residual;
-import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Products;
+import dev.mislab.estimate.model.Term;
+import dev.mislab.estimate.terms.FreeLayer;
+import dev.mislab.estimate.terms.Terms;
+import java.util.List;
 import java.util.Optional;
 
 /** Finds the simplest model that the data supports, and restarts a fit that has stuck. */
-public final class ModelSearch {
+final class ModelSearch {
   private static final int RESTARTS = 6;
 
   /** Two fits whose errors differ by less than this part have found the same minimum. */
   private static final double SAME_MINIMUM = 1e-4;
 
-  /** A term that lowers the error by this factor has shown the fit before it to be a poor start. */
+  /** If a term lowers the error by this factor, the fit without it was too poor to start from. */
   private static final double POOR_START = 0.7;
 
-  /** Leakage that stands this far above the noise needs no comparison of fits to be believed. */
-  private static final double STRONG_LEAKAGE = 3;
-
-  /** Slots are few when there are this many elements for each. */
-  private static final int FEW_SLOTS = 4;
+  /** A term whose score test has this ratio is taken without comparing fits. */
+  private static final double STRONG = 3;
 
   private final Observations data;
   private final FitOptions options;
+  private final List<Term> candidates;
   private final Starts starts;
 
-  public ModelSearch(Observations data, FitOptions options, Optional<ComplexMatrix> given) {
+  ModelSearch(Observations data, FitOptions options) {
     this.data = data;
     this.options = options;
-    starts = new Starts(data, given, options.seed());
+    candidates = options.roomTerms() ? Terms.ALL : List.of();
+    starts = new Starts(data, options.seed());
   }
 
-  Fit best() {
-    if (options.method() == Method.TALS && !options.roomTerms()) {
-      return unstuck(cold(Model.plain(Method.TALS), 0));
+  /** {@code first} is the kind of D to begin with. The method says whether D may become free. */
+  Fit best(LayerKind first) {
+    if (options.method() == Method.TALS && candidates.isEmpty()) {
+      return unstuck(cold(Model.plain(new FreeLayer(data.window())), 0));
     }
-    Method response = options.method() == Method.BALS ? Method.BALS : Method.STRUCTURED;
-    Fit fit = simplified(unstuck(enriched(first(Model.plain(response)))));
+    Fit fit = selected(firstFit(Model.plain(first)));
     if (options.method() == Method.TALS) {
       return freed(fit);
     }
@@ -57,103 +58,77 @@ public final class ModelSearch {
     return fit;
   }
 
-  /** A fit that lacks a strong leakage crawls, so that case is spotted before converging. */
-  private Fit first(Model plain) {
+  /** A fit that lacks a strong term converges slowly, so such a term is looked for early. */
+  private Fit firstFit(Model plain) {
     Fit rough = Als.refine(data, starts.start(plain, 0), Als.ROUGH);
-    Model lively = plain.withDrift(true).withLeakage(true);
-    boolean leaks =
-        options.roomTerms()
-            && data.freedom(lively) >= 1
-            && Residual.leakage(data, rough).exceeds(STRONG_LEAKAGE);
-    return leaks ? cold(lively, 0) : Als.resume(data, rough);
+    Model full = new Model(plain.layer(), candidates);
+    boolean strong =
+        data.freedom(full) >= 1
+            && candidates.stream().anyMatch(term -> term.scoreTest(data, rough).exceeds(STRONG));
+    return strong ? cold(full, 0) : Als.resume(data, rough);
   }
 
-  private Fit freed(Fit ideal) {
-    Fit free = Als.refine(data, ideal.as(ideal.model().withResponse(Method.TALS)));
-    return simplified(unstuck(enriched(free)));
+  private Fit freed(Fit fit) {
+    return selected(Als.refine(data, fit.as(fit.model().withLayer(new FreeLayer(data.window())))));
+  }
+
+  /** Stepwise selection: adds terms, restarts if need be, and drops the terms that do not pay. */
+  private Fit selected(Fit first) {
+    Fit fit = unstuck(enriched(first, candidates));
+    for (int i = candidates.size() - 1; i >= 0; i--) {
+      fit = withoutUnlessShown(fit, candidates.get(i));
+    }
+    return fit;
   }
 
   private Fit cold(Model model, int attempt) {
     return Als.refine(data, starts.start(model, attempt));
   }
 
-  /** Adds drift and leakage where they pay. Either can hide the other, so drift is tried twice. */
-  private Fit enriched(Fit fit) {
-    Fit drifting = withDriftIfShown(fit);
-    if (drifting.model().leakage()) {
-      return drifting;
+  /** One term can hide another, so each term that is taken gives those before it another try. */
+  private Fit enriched(Fit first, List<Term> terms) {
+    Fit fit = first;
+    for (int i = 0; i < terms.size(); i++) {
+      Optional<Fit> rich = withIfShown(fit, terms.get(i));
+      fit = rich.isPresent() ? enriched(rich.get(), terms.subList(0, i)) : fit;
     }
-    Fit leaking = richerIfShown(drifting, drifting.model().withLeakage(true));
-    return leaking.model().leakage() ? withDriftIfShown(leaking) : leaking;
+    return fit;
   }
 
-  /** A free D holds any drift already; {@link Anchoring} takes it out. */
-  private Fit withDriftIfShown(Fit fit) {
-    Model model = fit.model();
-    return model.drift() || model.isFree() ? fit : richerIfShown(fit, model.withDrift(true));
-  }
-
-  private Fit richerIfShown(Fit fit, Model richer) {
-    if (!options.roomTerms() || data.freedom(richer) < 1) {
-      return fit;
+  private Optional<Fit> withIfShown(Fit fit, Term term) {
+    Model richer = fit.model().with(term, true);
+    if (fit.model().has(term) || !term.isSeparateFrom(richer.layer()) || data.freedom(richer) < 1) {
+      return Optional.empty();
     }
     Fit rich = Als.refine(data, fit.as(richer));
-    // With few slots the cascade can soak up a leakage, in a minimum that a warm start stays in.
-    boolean mayHide =
-        richer.leakage() && !fit.model().leakage() && FEW_SLOTS * data.slots() <= data.elements();
-    if (mayHide || rich.error() < POOR_START * fit.error()) {
+    if (term.hidesInCascade(data) || rich.error() < POOR_START * fit.error()) {
       rich = better(rich, cold(richer, 0));
     }
-    return isShown(fit, rich) ? rich : fit;
+    return isShown(term, fit, rich) ? Optional.of(rich) : Optional.empty();
   }
 
   /** Drops a term that was only making up for something else. */
-  private Fit simplified(Fit fit) {
-    Fit simple = fit;
-    if (simple.model().leakage()) {
-      simple = simplerUnlessShown(simple, simple.model().withLeakage(false));
+  private Fit withoutUnlessShown(Fit fit, Term term) {
+    if (!fit.model().has(term) || !term.isSeparateFrom(fit.model().layer())) {
+      return fit;
     }
-    if (simple.model().drift() && !simple.model().isFree()) {
-      simple = simplerUnlessShown(simple, simple.model().withDrift(false));
-    }
-    return simple;
-  }
-
-  private Fit simplerUnlessShown(Fit fit, Model simpler) {
-    Fit rough = Als.refine(data, fit.as(simpler), Als.ROUGH);
-    if (POOR_START * rough.error() > fit.error() && isShown(rough, fit)) {
+    Fit rough = Als.refine(data, fit.as(fit.model().with(term, false)), Als.ROUGH);
+    if (POOR_START * rough.error() > fit.error() && isShown(term, rough, fit)) {
       return fit;
     }
     Fit simple = Als.resume(data, rough);
-    return isShown(simple, fit) ? fit : simple;
+    return isShown(term, simple, fit) ? fit : simple;
   }
 
-  private boolean isShown(Fit simple, Fit rich) {
-    boolean addsLeakage = rich.model().leakage() && !simple.model().leakage();
-    return FTest.between(data, simple, rich).exceeds(1)
-        || (addsLeakage && showsSteadyLeakage(simple, rich));
-  }
-
-  /**
-   * A leakage that only follows the drift has few unknowns, so it shows long before a free one. Its
-   * worth is the fall in the simple model's error once it is taken out of the data.
-   */
-  private boolean showsSteadyLeakage(Fit simple, Fit rich) {
-    ComplexMatrix steady = Residual.steadyLeakage(data, rich);
-    double atMost = steady.energy() * data.slots();
-    if (!FTest.against(data, simple, atMost, data.pairs()).exceeds(1)) {
-      return false;
-    }
-    Observations without = data.withValues(Products.plusRow(data.snapshots(), -1, steady));
-    double gain = simple.error() - Als.refine(without, rich.as(simple.model())).error();
-    return FTest.against(data, simple, gain, data.pairs()).exceeds(1);
+  private boolean isShown(Term term, Fit without, Fit with) {
+    return FTest.between(data, without, with).exceeds(1) || term.isShownInPart(data, without, with);
   }
 
   /** Restarts while the residual has structure, until a second start confirms the best minimum. */
-  public Fit unstuck(Fit first) {
+  Fit unstuck(Fit first) {
     Fit best = first;
     for (int attempt = 1; attempt <= RESTARTS && isSuspect(best); attempt++) {
-      Fit other = enriched(cold(best.model(), attempt));
+      Fit other = enriched(cold(best.model(), attempt), candidates);
       double margin = SAME_MINIMUM * best.error() + data.noiseFloor();
       boolean confirmed = Math.abs(other.error() - best.error()) <= margin;
       best = better(best, other);

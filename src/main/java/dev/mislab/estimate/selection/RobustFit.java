@@ -3,13 +3,13 @@ package dev.mislab.estimate.selection;
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.als.Als;
 import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.Residual;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import java.util.BitSet;
-import java.util.Optional;
 import java.util.SplittableRandom;
 
 /**
@@ -28,15 +28,14 @@ public record RobustFit(Observations data, Fit fit, ComplexMatrix predicted) {
   private static final int HELD_OUT_ONE_IN = 10;
 
   /** Fits, leaves out what does not belong, and chooses the model again, until nothing changes. */
-  public static RobustFit search(
-      Observations raw, FitOptions options, Optional<ComplexMatrix> given) {
+  public static RobustFit search(Observations raw, FitOptions options, LayerKind first) {
     BitSet omitted = Outliers.gross(raw);
     Observations data =
         omitted.isEmpty()
             ? raw
             : raw.omitting(omitted, new ComplexMatrix(raw.slots(), raw.snapshots().columns()));
     for (int search = 1; ; search++) {
-      Fit fit = new ModelSearch(data, options, given).best();
+      Fit fit = new ModelSearch(data, options).best(first);
       RobustFit result = new RobustFit(data, fit, data.predict(fit));
       if (!omitted.isEmpty()) {
         result = result.without(raw, omitted);

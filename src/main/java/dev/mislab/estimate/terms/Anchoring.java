@@ -10,31 +10,13 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * Settles the scales that Y leaves open: D is 1 where MS2 is not, and drift is 1 at the first
- * position visited.
+ * Settles the scales that a free D leaves open: D is 1 where MS2 is not, and drift is 1 at the
+ * first position visited.
  */
-public final class Anchoring {
+final class Anchoring {
   private Anchoring() {}
 
-  /**
-   * Anchors a fit of any model. With room terms, a free D gives up the drift that it shows, and is
-   * allowed to differ from 1 beside the edges of MS2.
-   */
-  public static Fit settle(Observations data, Fit fit, boolean roomTerms) {
-    if (!fit.model().isFree()) {
-      return fromFirstVisit(data, fit);
-    }
-    return anchored(data, fit, roomTerms && Anchors.showDrift(data, fit, true), roomTerms);
-  }
-
-  /** Anchors a refit of other data in the way that {@link #settle} chose for its model. */
-  public static Fit settleAgain(Observations data, Fit fit, boolean roomTerms) {
-    return fit.model().isFree()
-        ? anchored(data, fit, fit.model().drift(), roomTerms)
-        : fromFirstVisit(data, fit);
-  }
-
-  private static Fit anchored(Observations data, Fit fit, boolean withDrift, boolean withEdges) {
+  static Fit anchored(Observations data, Fit fit, boolean withDrift, boolean withEdges) {
     Anchors anchors = new Anchors(data, fit).refined(withDrift, withEdges);
     List<Complex> drift = anchors.drift();
     ComplexMatrix response = fit.response();
@@ -50,16 +32,8 @@ public final class Anchoring {
             response.columns(),
             (u, m) -> response.get(u, m).dividedBy(scales[m].times(drift.get(u))));
     Layer layer = new Layer(d, theta, drift);
-    return fromFirstVisit(data, fit.rescaled(fit.model().withDrift(withDrift), scales, layer));
-  }
-
-  private static Fit fromFirstVisit(Observations data, Fit fit) {
-    Complex first = fit.layer().drift().get(data.slabsAsVisited()[0]);
-    Complex reference = first.power() > 0 ? first : Complex.ONE;
-    Complex[] factors = new Complex[data.elements()];
-    Arrays.fill(factors, reference);
-    List<Complex> drift = fit.layer().drift().stream().map(g -> g.dividedBy(reference)).toList();
-    return fit.rescaled(fit.model(), factors, fit.layer().withDrift(drift)).balanced();
+    return fit.rescaled(fit.model().with(Terms.DRIFT, withDrift), scales, layer)
+        .fromFirstVisit(data);
   }
 
   /** Theta from the columns whose scale is known; zero where there is none. */

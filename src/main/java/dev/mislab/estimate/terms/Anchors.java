@@ -38,8 +38,8 @@ public final class Anchors {
     response = fit.response();
     uncovered = data.window().outside();
     precisions = fit.cascade().columnEnergies();
-    ComplexMatrix patternGram = data.statistics(fit.model()).patternGram();
-    Arrays.setAll(precisions, m -> precisions[m] * patternGram.get(m, m).re());
+    double[] switching = data.patterns(fit.model()).columnEnergies();
+    Arrays.setAll(precisions, m -> precisions[m] * switching[m]);
     scales = new Complex[data.elements()];
     drift = new ArrayList<>(Layer.ones(data.allSlabs()));
     expected = ComplexMatrix.of(response.rows(), response.columns(), (u, m) -> Complex.ONE);
@@ -70,32 +70,31 @@ public final class Anchors {
         (double) data.slabs().length * (data.elements() - data.window().taps())
             - data.elements()
             - unknowns;
-    // The anchors' own scatter is the yardstick, so that a layer that is not ideal is no drift.
+    // Test against the scatter of the entries themselves, or a layer that is not ideal would pass
+    // for drift.
     double scatter = Math.max(data.noiseFloor(), error / Math.max(1, freedom));
     return new FTest(steadyError - error, unknowns, scatter, freedom).exceeds(DRIFT_RATIO);
   }
 
   /**
-   * The squared error of each column of an anchored cascade that first-order error bars miss. It is
-   * of second order in the scatter of the column's anchors, and takes over when D is so far from 1
-   * there that the column has fitted noise.
+   * The squared error of each column of an anchored cascade that first-order error bars miss. It
+   * grows with the square of the scatter of the column's uncovered entries, so it matters only for
+   * a column that has fitted noise.
    */
-  public static double[] secondOrderErrors(Observations data, Fit fit, boolean withEdges) {
-    double[] doubt = new double[data.elements()];
-    if (!fit.model().isFree()) {
-      return doubt;
-    }
-    Anchors anchors = new Anchors(data, fit).refined(fit.model().drift(), withEdges);
+  static double[] secondOrderErrors(Observations data, Fit fit, boolean withEdges) {
+    double[] errors = new double[data.elements()];
+
+    Anchors anchors = new Anchors(data, fit).refined(fit.model().has(Terms.DRIFT), withEdges);
     double[] energies = fit.cascade().columnEnergies();
-    for (int m = 0; m < doubt.length; m++) {
+    for (int m = 0; m < errors.length; m++) {
       double signal = 0;
       for (int u : data.slabs()) {
         signal += anchors.weight(u, m) * anchors.scales[m].times(anchors.drift.get(u)).power();
       }
       double scatter = signal > 0 ? anchors.error(m) / signal : 0;
-      doubt[m] = energies[m] * scatter * scatter / (1 + scatter);
+      errors[m] = energies[m] * scatter * scatter / (1 + scatter);
     }
-    return doubt;
+    return errors;
   }
 
   /** Zero for a column that is never uncovered. */

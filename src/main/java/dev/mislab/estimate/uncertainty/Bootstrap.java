@@ -3,14 +3,9 @@ package dev.mislab.estimate.uncertainty;
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.als.Als;
 import dev.mislab.estimate.model.Fit;
-import dev.mislab.estimate.model.Layer;
-import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.model.ScalarFit;
-import dev.mislab.estimate.model.Window;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.estimate.terms.Anchoring;
-import dev.mislab.estimate.terms.Anchors;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -35,10 +30,8 @@ public final class Bootstrap {
 
   public static Variances variances(
       Observations data, Fit found, double noiseVariance, FitOptions options) {
-    Fit fit =
-        found.model().isFree()
-            ? Anchoring.settleAgain(data, smoothed(data, found), options.roomTerms())
-            : found;
+    LayerKind layer = found.model().layer();
+    Fit fit = layer.denoised(data, found, options.roomTerms());
     ComplexMatrix clean = data.predict(fit);
     ComplexMatrix cascade = fit.cascade();
     double[] columns = new double[data.elements()];
@@ -51,7 +44,7 @@ public final class Bootstrap {
       ComplexMatrix noise =
           ComplexMatrix.of(clean.rows(), clean.columns(), (s, i) -> Complex.gaussian(random));
       Observations drawn = data.withValues(Products.plus(clean, Math.sqrt(noiseVariance), noise));
-      Fit again = Anchoring.settleAgain(drawn, Als.refine(drawn, fit), options.roomTerms());
+      Fit again = layer.anchored(drawn, Als.refine(drawn, fit), false, options.roomTerms());
       double[] errors = Products.plus(again.cascade(), -1, cascade).columnEnergies();
       Arrays.setAll(columns, m -> columns[m] + errors[m]);
       Arrays.setAll(
@@ -61,40 +54,18 @@ public final class Bootstrap {
           data.entries() * data.elements()
               + SWEEP_COST * Math.pow(data.elements(), 3) * again.errors().size();
     }
-    double[] doubt = Anchors.secondOrderErrors(data, found, options.roomTerms());
+    double[] secondOrder = layer.secondOrderErrors(data, found, options.roomTerms());
     for (int m = 0; m < columns.length; m++) {
-      columns[m] = columns[m] / draws + doubt[m];
+      columns[m] = columns[m] / draws + secondOrder[m];
     }
     // One fewer, so that bars from few draws still cover at about their stated rate.
     for (int n = 0; n < theta.length; n++) {
       theta[n] /= draws - 1;
     }
-    if (fit.model().response() == Method.BALS) {
+    if (layer.isGiven()) {
       Arrays.fill(theta, Double.NaN);
     }
     return new Variances(spread(fit, columns), theta);
-  }
-
-  /**
-   * The fit with D averaged over the positions, relative to MS2. The noise in a fitted D would pass
-   * for diversity that tells elements apart, and make the error bars too small.
-   */
-  private static Fit smoothed(Observations data, Fit fit) {
-    Window edges = data.windowWithEdges();
-    double[] weights = fit.cascade().columnEnergies();
-    ComplexMatrix d = ComplexMatrix.of(data.allSlabs(), data.elements(), (u, m) -> Complex.ONE);
-    for (int tap = 0; tap < edges.taps(); tap++) {
-      ScalarFit mean = new ScalarFit();
-      for (int u : data.slabs()) {
-        int m = edges.under()[u][tap];
-        if (m >= 0) {
-          mean.add(fit.layer().d().get(u, m), Complex.ONE, weights[m]);
-        }
-      }
-      edges.fill(d, tap, mean.orElse(Complex.ONE));
-    }
-    Layer layer = new Layer(d, fit.layer().theta(), fit.layer().drift());
-    return Fit.start(fit.model(), fit.g(), fit.ht(), layer);
   }
 
   /**

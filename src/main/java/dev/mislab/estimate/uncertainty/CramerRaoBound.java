@@ -2,11 +2,13 @@ package dev.mislab.estimate.uncertainty;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.model.Fit;
-import dev.mislab.estimate.model.Layer;
-import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.SufficientStatistics;
+import dev.mislab.estimate.model.Term;
 import dev.mislab.estimate.model.Window;
+import dev.mislab.estimate.terms.IdealLayer;
+import dev.mislab.estimate.terms.Terms;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -44,44 +46,33 @@ public final class CramerRaoBound {
 
   /** The bound for a given truth in a still room. The noise is that of an entry of Y. */
   public static double cascadeNmseDb(
-      Geometry geometry, Truth truth, ComplexMatrix c, int[] positions, double noiseVariance) {
+      Geometry geometry, Truth truth, BySlab c, int[] positions, double noiseVariance) {
     return cascadeNmseDb(geometry, truth, c, positions, noiseVariance, Room.STILL);
   }
 
   /** The bound for a given truth. Drift is reckoned from the first of {@code positions}. */
   public static double cascadeNmseDb(
-      Geometry geometry,
-      Truth truth,
-      ComplexMatrix c,
-      int[] positions,
-      double noiseVariance,
-      Room room) {
-    Window footprint = Window.of(geometry, positions);
-    Fit fit = asFit(footprint, truth, room);
-    ComplexMatrix seen = fit.model().leakage() ? SufficientStatistics.centred(c) : c;
+      Geometry geometry, Truth truth, BySlab c, int[] positions, double noiseVariance, Room room) {
+    Window window = Window.of(geometry, positions);
+    Fit fit = asFit(window, truth, room);
+    BySlab seen = fit.model().project(c);
     int[] slabs = IntStream.range(0, positions.length).toArray();
     double total =
-        FisherInformation.isAffordable(fit.g().rows(), fit.ht().rows(), c.columns())
-            ? FisherInformation.variances(fit, seen, footprint, slabs).cascadeTotal()
+        FisherInformation.isAffordable(fit.g().rows(), fit.ht().rows(), fit.g().columns())
+            ? FisherInformation.variances(fit, seen, slabs).cascadeTotal()
             : oneFactorAtATime(fit, seen);
     return Decibels.of(noiseVariance * total / fit.cascade().energy());
   }
 
   /** The median bound over seeded Rayleigh channels and lossless theta, in a still room. */
   public static double expectedNmseDb(
-      Geometry geometry, int rx, int tx, ComplexMatrix c, int[] positions, double snrDb) {
+      Geometry geometry, int rx, int tx, BySlab c, int[] positions, double snrDb) {
     return expectedNmseDb(geometry, rx, tx, c, positions, snrDb, Room.STILL);
   }
 
   /** The median bound over seeded Rayleigh channels and lossless theta. */
   public static double expectedNmseDb(
-      Geometry geometry,
-      int rx,
-      int tx,
-      ComplexMatrix c,
-      int[] positions,
-      double snrDb,
-      Room room) {
+      Geometry geometry, int rx, int tx, BySlab c, int[] positions, double snrDb, Room room) {
     int elements = geometry.ms1().count();
     // A large surface averages over its own elements.
     double[] bounds = new double[elements * Math.min(rx, tx) > 512 ? 1 : DRAWS];
@@ -90,7 +81,7 @@ public final class CramerRaoBound {
       Fit fit = asFit(Window.of(geometry, positions), truth, room);
       double energy =
           Products.inner(Products.gram(fit.cascade()).transpose(), cascadeNormal(fit, c)).re();
-      double power = energy / rx / tx / c.rows() / positions.length;
+      double power = energy / rx / tx / c.at(0).rows() / positions.length;
       bounds[draw] =
           cascadeNmseDb(geometry, truth, c, positions, power / Decibels.toPowerRatio(snrDb), room);
     }
@@ -109,24 +100,23 @@ public final class CramerRaoBound {
             .toList());
   }
 
-  private static Fit asFit(Window footprint, Truth truth, Room room) {
-    boolean lively = room == Room.DRIFT_AND_LEAKAGE;
+  private static Fit asFit(Window window, Truth truth, Room room) {
+    IdealLayer layer = new IdealLayer(window);
+    List<Term> terms = room == Room.STILL ? List.of() : List.of(Terms.DRIFT, Terms.LEAKAGE);
     return Fit.start(
-        new Model(Method.STRUCTURED, lively, lively),
-        truth.g(),
-        truth.h().transpose(),
-        Layer.ideal(footprint, truth.theta(), Layer.ones(footprint.under().length)));
+        new Model(layer, terms), truth.g(), truth.h().transpose(), layer.of(truth.theta()));
   }
 
-  private static ComplexMatrix cascadeNormal(Fit fit, ComplexMatrix c) {
-    return Products.elementwise(Products.gram(c), Products.gram(fit.response()));
+  private static ComplexMatrix cascadeNormal(Fit fit, BySlab c) {
+    return c.map(Products::gram)
+        .sumWithGains(fit.response(), IntStream.range(0, fit.layer().d().rows()).toArray());
   }
 
   /**
    * A looser bound for very large surfaces, which takes the other factors as known while each of G
    * and H is estimated. With orthogonal patterns it is nearly exact.
    */
-  private static double oneFactorAtATime(Fit fit, ComplexMatrix c) {
+  private static double oneFactorAtATime(Fit fit, BySlab c) {
     if (SufficientStatistics.silentElements(c).length > 0) {
       return Double.POSITIVE_INFINITY;
     }

@@ -3,8 +3,7 @@ package dev.mislab.estimate.uncertainty;
 import dev.mislab.base.StoppedException;
 import dev.mislab.estimate.model.CascadeFactors;
 import dev.mislab.estimate.model.Fit;
-import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.model.Window;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -44,17 +43,15 @@ public final class FisherInformation {
   private final int firstLayerUnknown;
   private final int kept;
 
-  private FisherInformation(Fit fit, ComplexMatrix c, Window footprint, int[] slabsAsVisited) {
+  private FisherInformation(Fit fit, BySlab c, int[] slabsAsVisited) {
     swapped = fit.g().rows() < fit.ht().rows();
     g = swapped ? fit.ht() : fit.g();
     ht = swapped ? fit.g() : fit.ht();
     elements = g.columns();
-    ComplexMatrix patternGram = Products.gram(c);
-    normal =
-        Products.elementwise(patternGram, Products.gram(fit.response().selectRows(slabsAsVisited)));
+    BySlab patternGram = c.map(Products::gram);
+    normal = patternGram.sumWithGains(fit.response(), slabsAsVisited);
     gBlock = Cholesky.of(Products.elementwise(normal, Products.gram(ht)), RIDGE);
-    layer =
-        LayerInformation.of(fit, new CascadeFactors(g, ht), patternGram, footprint, slabsAsVisited);
+    layer = LayerInformation.of(fit, new CascadeFactors(g, ht), patternGram, slabsAsVisited);
     firstLayerUnknown = ht.rows() * elements;
     kept = firstLayerUnknown + layer.own().rows();
   }
@@ -66,14 +63,12 @@ public final class FisherInformation {
   /**
    * The variances of the cascade and, for an ideal layer, of theta.
    *
-   * @param c the patterns, centred if the model has leakage
+   * @param c the patterns, as the model sees them
    */
-  public static Variances variances(
-      Fit fit, ComplexMatrix c, Window footprint, int[] slabsAsVisited) {
+  public static Variances variances(Fit fit, BySlab c, int[] slabsAsVisited) {
     Variances variances =
-        new FisherInformation(fit.balanced(), c, footprint, slabsAsVisited)
-            .invert(footprint.taps());
-    if (fit.model().response() != Method.STRUCTURED) {
+        new FisherInformation(fit.balanced(), c, slabsAsVisited).invert(fit.layer().theta().size());
+    if (fit.model().layer().isGiven()) {
       Arrays.fill(variances.theta(), Double.NaN);
     }
     return variances;
@@ -136,10 +131,7 @@ public final class FisherInformation {
       for (int t = 0; t < ht.rows(); t++) {
         double[] row = variances[swapped ? r * ht.rows() + t : t * g.rows() + r];
         for (int k = 0; k < kept; k++) {
-          for (int m = 0; m < elements; m++) {
-            Complex viaH = g.get(r, m).conjugate().times(root.get(k, t * elements + m));
-            row[m] += viaH.minus(ht.get(t, m).conjugate().times(following.get(k, m))).power();
-          }
+          addPowers(row, r, t, root, following, k);
         }
         for (int m = 0; m < elements; m++) {
           row[m] = bounded(row[m] + ht.get(t, m).power() * ownOfG[m], normal.re(m)[m]);
@@ -147,6 +139,20 @@ public final class FisherInformation {
       }
     }
     return variances;
+  }
+
+  /** Adds |conj(G) root - conj(H) following|^2 for one kept unknown to each element's variance. */
+  private void addPowers(
+      double[] variances, int r, int t, ComplexMatrix root, ComplexMatrix following, int k) {
+    for (int m = 0; m < elements; m++) {
+      double aRe = root.re(k)[t * elements + m];
+      double aIm = root.im(k)[t * elements + m];
+      double bRe = following.re(k)[m];
+      double bIm = following.im(k)[m];
+      double re = g.re(r)[m] * aRe + g.im(r)[m] * aIm - ht.re(t)[m] * bRe - ht.im(t)[m] * bIm;
+      double im = g.re(r)[m] * aIm - g.im(r)[m] * aRe - ht.re(t)[m] * bIm + ht.im(t)[m] * bRe;
+      variances[m] += re * re + im * im;
+    }
   }
 
   private static double bounded(double variance, double information) {

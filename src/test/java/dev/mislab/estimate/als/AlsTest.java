@@ -8,9 +8,9 @@ import dev.mislab.estimate.Score;
 import dev.mislab.estimate.Trial;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Layer;
-import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.terms.FreeLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.List;
@@ -35,7 +35,7 @@ class AlsTest {
     ComplexMatrix ht = ComplexMatrix.of(data.tx(), data.elements(), noise);
     ComplexMatrix d = ComplexMatrix.of(data.allSlabs(), data.elements(), noise);
     LiteralAlgorithm literal = new LiteralAlgorithm(trial.measurement(), ht, d);
-    Model model = Model.plain(Method.TALS);
+    Model model = Model.plain(new FreeLayer(data.window()));
     Als als = new Als(data, model);
     ComplexMatrix g = new ComplexMatrix(data.rx(), data.elements());
     Als.Iterate iterate =

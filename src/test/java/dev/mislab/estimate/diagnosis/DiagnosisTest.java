@@ -176,7 +176,8 @@ class DiagnosisTest {
   void admitsWhenNoSimpleMistakeExplainsThePositions() {
     Measurement sound = small("").measure(1);
     int[] shuffled = IntStream.range(0, 20).map(u -> u * 7 % 20).toArray();
-    Measurement jumbled = Measurement.of(sound.geometry(), sound.y(), sound.c(), shuffled);
+    Measurement jumbled =
+        Measurement.of(sound.geometry(), sound.y(), sound.patterns().at(0), shuffled);
     Estimate estimate = Diagnosis.fit(jumbled, FitOptions.of(Method.AUTO));
     assertThat(onlyWarning(estimate)).startsWith("MS2 was not where the positions say");
     assertThat(estimate.trustworthy()).isFalse();

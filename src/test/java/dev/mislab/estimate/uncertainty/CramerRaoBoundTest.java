@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.mislab.estimate.LiteralAlgorithm;
 import dev.mislab.estimate.Trial;
 import dev.mislab.estimate.uncertainty.CramerRaoBound.Room;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -30,7 +31,7 @@ class CramerRaoBoundTest {
     Measurement y = trial.measurement();
     double bound =
         CramerRaoBound.cascadeNmseDb(
-            y.geometry(), trial.truth(), y.c(), y.positions(), trial.noiseVariance(), room);
+            y.geometry(), trial.truth(), y.patterns(), y.positions(), trial.noiseVariance(), room);
     assertThat(bound).isCloseTo(new Explicit(trial, room).boundDb(), within(1e-3));
   }
 
@@ -40,7 +41,9 @@ class CramerRaoBoundTest {
   void orthogonalPatternsLeaveOnlyTheNoiseInTheUnknowns(int rx, int tx) {
     ComplexMatrix c = PatternSet.dft(64, 64, StateTable.ideal(8)).matrix();
     double unknownsOverEntries = (rx + tx - 1) * 64.0 / (rx * tx * 64 * 49);
-    assertThat(CramerRaoBound.expectedNmseDb(PAPER, rx, tx, c, PAPER.allPositions(), 10))
+    assertThat(
+            CramerRaoBound.expectedNmseDb(
+                PAPER, rx, tx, BySlab.shared(c), PAPER.allPositions(), 10))
         .isCloseTo(Decibels.of(unknownsOverEntries) - 10, within(0.03));
   }
 
@@ -48,10 +51,17 @@ class CramerRaoBoundTest {
   void isInfiniteWhenAnElementCannotBeIdentified() {
     Geometry geometry = Geometry.parse("4x4", "2x2");
     ComplexMatrix c = PatternSet.dft(16, 16, StateTable.ideal(4)).matrix();
-    assertThat(CramerRaoBound.expectedNmseDb(geometry, 4, 2, c, new int[] {4}, 10)).isInfinite();
+    assertThat(CramerRaoBound.expectedNmseDb(geometry, 4, 2, BySlab.shared(c), new int[] {4}, 10))
+        .isInfinite();
     assertThat(
             CramerRaoBound.expectedNmseDb(
-                geometry, 4, 2, c, geometry.allPositions(), 10, Room.DRIFT_AND_LEAKAGE))
+                geometry,
+                4,
+                2,
+                BySlab.shared(c),
+                geometry.allPositions(),
+                10,
+                Room.DRIFT_AND_LEAKAGE))
         .isInfinite();
   }
 
@@ -96,7 +106,7 @@ class CramerRaoBoundTest {
     }
 
     private void addEntryOfY(ComplexMatrix jacobian, int row, int p, int s, int u) {
-      ComplexMatrix c = trial.measurement().c();
+      ComplexMatrix c = trial.measurement().patterns().at(0);
       boolean lively = unknowns > firstDrift;
       for (int m = 0; m < elements; m++) {
         Complex weight = c.get(s, m).times(trial.d().get(u, m));

@@ -1,0 +1,32 @@
+package dev.mislab.estimate.selection;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.mislab.estimate.Trial;
+import dev.mislab.estimate.als.Als;
+import dev.mislab.estimate.als.Starts;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.terms.IdealLayer;
+import dev.mislab.math.Complex;
+import org.junit.jupiter.api.Test;
+
+class ModelSearchTest {
+  @Test
+  void restartsFreeAFitThatHasStuck() {
+    Trial trial = Trial.small().slots(8).snrDb(30).draw(1);
+    Observations data = Observations.of(trial.measurement());
+    Fit start = new Starts(data, 1).start(Model.plain(new IdealLayer(data.window())), 0);
+    // Least squares never brings back an element whose channel has become zero.
+    for (int t = 0; t < data.tx(); t++) {
+      start.ht().set(t, 5, Complex.ZERO);
+    }
+    Fit stuck = Als.refine(data, start);
+    assertThat(stuck.converged()).isTrue();
+    assertThat(stuck.error()).isGreaterThan(2 * trial.noiseEnergy());
+    ModelSearch search = new ModelSearch(data, FitOptions.of(Method.AUTO));
+    assertThat(search.unstuck(stuck).error()).isLessThan(trial.noiseEnergy());
+  }
+}
