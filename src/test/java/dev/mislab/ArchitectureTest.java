@@ -23,15 +23,27 @@ class ArchitectureTest {
           List.of("base"),
           List.of("math"),
           List.of("model"),
-          List.of("estimate", "signal", "format", "device"),
+          List.of("estimate.model", "signal", "format", "device"),
+          List.of("estimate.als"),
+          List.of("estimate.terms"),
+          List.of("estimate.selection"),
+          List.of("estimate.uncertainty"),
+          List.of("estimate", "training"),
+          List.of("estimate.diagnosis"),
           List.of("device.link"),
           List.of("device.grbl", "device.zaber", "device.mqtt", "device.capture"),
-          List.of("campaign"),
-          List.of("calibration", "sim", "captureservice", "conform"),
+          List.of("campaign.plan", "campaign.progress"),
+          List.of("campaign.instrument"),
+          List.of("campaign.store"),
+          List.of("campaign", "analysis"),
+          List.of("calibration", "steering", "sim", "captureservice", "conform"),
           List.of("sweep", "report"),
           List.of("web"),
           List.of("bench"),
-          List.of("api", "cli"));
+          List.of("api", "cli.console"),
+          List.of("cli.options"),
+          List.of("cli.measuring", "cli.analysing", "cli.devices"),
+          List.of("cli"));
 
   private static final JavaClasses SOURCE =
       new ClassFileImporter()
@@ -60,6 +72,13 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAPackage("dev.mislab.estimate..")
         .check(SOURCE);
+  }
+
+  @Test
+  void noTwoClassesShareAName() {
+    assertThat(SOURCE.stream().filter(JavaClass::isTopLevelClass).map(JavaClass::getSimpleName))
+        .filteredOn(name -> !name.equals("package-info"))
+        .doesNotHaveDuplicates();
   }
 
   @Test

@@ -1,11 +1,11 @@
 package dev.mislab.api;
 
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.InputException;
 import dev.mislab.bench.Session;
 import dev.mislab.bench.Setup;
 import dev.mislab.bench.Wiring;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.Receiver;
 import dev.mislab.device.Stage;
 import dev.mislab.estimate.model.Method;
@@ -42,12 +42,14 @@ public final class Campaign {
       throw new InputException(
           "a stage of your own needs origin_mm, travel_x_mm and travel_y_mm under [stage]");
     }
-    return new Campaign(setup, new Wiring(Optional.of(stage), wiring.receiver(), wiring.witness()));
+    return new Campaign(
+        setup, new Wiring(Optional.of(stage), wiring.receiver(), wiring.observer()));
   }
 
   /** Uses a lab's own receiver in place of {@code service}. The campaign connects and closes it. */
   public Campaign withReceiver(Receiver receiver) {
-    return new Campaign(setup, new Wiring(wiring.stage(), Optional.of(receiver), wiring.witness()));
+    return new Campaign(
+        setup, new Wiring(wiring.stage(), Optional.of(receiver), wiring.observer()));
   }
 
   /** Serves all three simulated devices on free loopback ports, as {@code mislab sim} does. */

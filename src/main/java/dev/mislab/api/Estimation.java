@@ -1,6 +1,6 @@
 package dev.mislab.api;
 
-import dev.mislab.campaign.Analysis;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;

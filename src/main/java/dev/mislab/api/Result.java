@@ -1,8 +1,8 @@
 package dev.mislab.api;
 
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Json;
-import dev.mislab.bench.Verdict;
-import dev.mislab.campaign.Analysis;
+import dev.mislab.bench.ExpectationResult;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.List;
@@ -11,9 +11,9 @@ import java.util.OptionalDouble;
 /** An estimate, with the arrays of {@code result.npz}. */
 public final class Result {
   private final Analysis analysis;
-  private final List<Verdict> verdicts;
+  private final List<ExpectationResult> verdicts;
 
-  Result(Analysis analysis, List<Verdict> verdicts) {
+  Result(Analysis analysis, List<ExpectationResult> verdicts) {
     this.analysis = analysis;
     this.verdicts = verdicts;
   }

@@ -1,14 +1,14 @@
 package dev.mislab.api;
 
 import dev.mislab.bench.Setup;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.Role;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.Receiver;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.capture.RadioSettings;
+import dev.mislab.sim.RigObserver;
 import dev.mislab.sim.RigOptions;
 import dev.mislab.sim.SimRig;
-import dev.mislab.sim.Witness;
 import java.util.EnumSet;
 
 /** The simulated stage, surface and radio, serving their wire protocols until closed. */
@@ -17,7 +17,7 @@ public final class Rig implements AutoCloseable {
   private final RadioSettings radio;
 
   Rig(Setup setup) {
-    RigOptions options = RigOptions.local(EnumSet.allOf(Role.class), 1, Witness.NONE);
+    RigOptions options = RigOptions.local(EnumSet.allOf(Role.class), 1, RigObserver.NONE);
     rig = SimRig.start(Plan.of(setup.settings()), setup.sim(), options);
     radio = setup.settings().radio();
   }

@@ -1,9 +1,9 @@
 package dev.mislab.bench;
 
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.selection.FitOptions;

@@ -2,12 +2,12 @@ package dev.mislab.bench;
 
 import dev.mislab.base.ShutdownGuard;
 import dev.mislab.base.TimeScale;
-import dev.mislab.campaign.Devices;
-import dev.mislab.campaign.Instruments;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.Role;
-import dev.mislab.campaign.RunMonitor;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.instrument.Devices;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.Stage;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.grbl.GrblStage;
@@ -60,7 +60,7 @@ public final class Bench implements AutoCloseable {
   public static Bench open(
       Plan plan, SimSettings sim, Wiring wiring, RunMonitor monitor, int session) {
     Set<Role> emulated = emulated(plan.settings(), wiring);
-    SimRig rig = SimRig.start(plan, sim, RigOptions.local(emulated, session, wiring.witness()));
+    SimRig rig = SimRig.start(plan, sim, RigOptions.local(emulated, session, wiring.observer()));
     try {
       return new Bench(rig, plan, sim, wiring, monitor, session);
     } catch (RuntimeException e) {

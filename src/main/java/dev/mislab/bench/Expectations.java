@@ -1,9 +1,9 @@
 package dev.mislab.bench;
 
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
@@ -17,7 +17,7 @@ import java.util.function.ToDoubleFunction;
 
 /** The {@code [expect]} section, which turns a campaign into a regression test. */
 public final class Expectations {
-  private final List<Function<Analysis, Verdict>> checks = new ArrayList<>();
+  private final List<Function<Analysis, ExpectationResult>> checks = new ArrayList<>();
 
   private Expectations() {}
 
@@ -59,8 +59,8 @@ public final class Expectations {
   }
 
   /** Empty if nothing is expected. Otherwise the estimate must be trustworthy as well. */
-  public List<Verdict> judge(Analysis analysis) {
-    List<Verdict> verdicts = new ArrayList<>();
+  public List<ExpectationResult> judge(Analysis analysis) {
+    List<ExpectationResult> verdicts = new ArrayList<>();
     checks.forEach(check -> verdicts.add(check.apply(analysis)));
     if (!verdicts.isEmpty()) {
       verdicts.add(trust(analysis));
@@ -68,10 +68,10 @@ public final class Expectations {
     return verdicts;
   }
 
-  private static Verdict trust(Analysis analysis) {
+  private static ExpectationResult trust(Analysis analysis) {
     boolean trusted = analysis.estimate().trustworthy();
     String why = String.join("; ", analysis.estimate().warnings());
-    return new Verdict(
+    return new ExpectationResult(
         "trustworthy", trusted, trusted ? "the fit is sound" : "the fit is not sound: " + why);
   }
 
@@ -80,16 +80,17 @@ public final class Expectations {
     limit.ifPresent(most -> checks.add(a -> compare(key, figure.applyAsDouble(a), most)));
   }
 
-  private static Verdict compare(String key, double found, double most) {
+  private static ExpectationResult compare(String key, double found, double most) {
     if (Double.isNaN(found)) {
-      return new Verdict(
+      return new ExpectationResult(
           key, false, "not known for this run; without a simulated truth, use expected_nmse_db");
     }
     if (found == Double.POSITIVE_INFINITY) {
-      return new Verdict(key, false, "unbounded, because part of the channel is not identified");
+      return new ExpectationResult(
+          key, false, "unbounded, because part of the channel is not identified");
     }
     String number = key.endsWith("_db") ? "%.2f dB" : "%.0f";
-    return new Verdict(
+    return new ExpectationResult(
         key, found <= most, Text.format("found " + number + ", at most " + number, found, most));
   }
 
@@ -101,7 +102,7 @@ public final class Expectations {
     known.ifPresent(values -> checks.add(a -> worst(key, a, values, tolerance, error)));
   }
 
-  private static Verdict worst(
+  private static ExpectationResult worst(
       String key,
       Analysis analysis,
       double[] known,
@@ -118,9 +119,10 @@ public final class Expectations {
       }
     }
     if (!Double.isFinite(largest)) {
-      return new Verdict(key, false, Text.format("MS2 element %d is not identified", worst + 1));
+      return new ExpectationResult(
+          key, false, Text.format("MS2 element %d is not identified", worst + 1));
     }
-    return new Verdict(
+    return new ExpectationResult(
         key,
         largest <= tolerance,
         Text.format(

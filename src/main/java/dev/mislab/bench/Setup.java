@@ -2,8 +2,8 @@ package dev.mislab.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.InputException;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.format.TextFile;
 import dev.mislab.sim.SimSettings;

@@ -1,13 +1,13 @@
 package dev.mislab.bench;
 
-import dev.mislab.calibration.Gain;
-import dev.mislab.calibration.Steering;
 import dev.mislab.campaign.Acquisition;
-import dev.mislab.campaign.Instruments;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.steering.Gain;
+import dev.mislab.steering.Steering;
 import java.util.List;
 
 /**

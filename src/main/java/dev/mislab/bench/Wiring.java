@@ -2,7 +2,7 @@ package dev.mislab.bench;
 
 import dev.mislab.device.Receiver;
 import dev.mislab.device.Stage;
-import dev.mislab.sim.Witness;
+import dev.mislab.sim.RigObserver;
 import java.util.Optional;
 
 /**
@@ -10,8 +10,9 @@ import java.util.Optional;
  *
  * @param stage a lab's own, in place of the one in the file
  * @param receiver likewise
- * @param witness hears what really happens on the simulated rig
+ * @param observer hears what really happens on the simulated rig
  */
-public record Wiring(Optional<Stage> stage, Optional<Receiver> receiver, Witness witness) {
-  public static final Wiring PLAIN = new Wiring(Optional.empty(), Optional.empty(), Witness.NONE);
+public record Wiring(Optional<Stage> stage, Optional<Receiver> receiver, RigObserver observer) {
+  public static final Wiring PLAIN =
+      new Wiring(Optional.empty(), Optional.empty(), RigObserver.NONE);
 }

@@ -1,7 +1,7 @@
 package dev.mislab.calibration;
 
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.InputException;
-import dev.mislab.campaign.Analysis;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.model.Method;

@@ -2,7 +2,7 @@ package dev.mislab.calibration;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.model.Geometry;
 import java.util.List;
 import java.util.OptionalDouble;

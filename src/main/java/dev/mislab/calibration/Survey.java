@@ -1,5 +1,6 @@
 package dev.mislab.calibration;
 
+import dev.mislab.analysis.Residuals;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;

@@ -1,4 +1,4 @@
-/** What is done with an estimate: calibrating MS2, and steering the surface. */
+/** Measures MS2's response from runs, and stores, compares and applies it. */
 @NullMarked
 package dev.mislab.calibration;
 

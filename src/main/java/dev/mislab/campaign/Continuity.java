@@ -2,6 +2,12 @@ package dev.mislab.campaign;
 
 import dev.mislab.base.Text;
 import dev.mislab.campaign.GainFit.Repeat;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.store.GainCorrection;
+import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.signal.Snapshot;

@@ -1,5 +1,6 @@
 package dev.mislab.campaign;
 
+import dev.mislab.campaign.instrument.ChiSquare;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -74,7 +75,7 @@ final class GainFit {
 
   /** Whether the gains account for the whole difference, apart from each position's own drift. */
   boolean explainsRepeats() {
-    return new Likeness(entries()).within(misfitBesideDrift(), energy(), noiseBefore + noiseNow);
+    return new ChiSquare(entries()).within(misfitBesideDrift(), energy(), noiseBefore + noiseNow);
   }
 
   /** What the gains leave unexplained, less the noise, over the signal. */

@@ -1,5 +1,12 @@
 package dev.mislab.campaign;
 
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.Sounding;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.Recorder;
+import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.DeviceException;
 import java.util.List;
 import java.util.function.BooleanSupplier;
@@ -112,7 +119,7 @@ final class Runner {
     }
   }
 
-  private void store(int position, Shot shot) {
+  private void store(int position, Sounding shot) {
     monitor.enter(Phase.STORING);
     recorder.store(shot);
     tally.set(position, shot.slot(), true);

@@ -1,4 +1,4 @@
-/** Settings, the plan, the runner and the run folder. */
+/** The procedures that the instruments carry out, such as the campaign itself. */
 @NullMarked
 package dev.mislab.campaign;
 

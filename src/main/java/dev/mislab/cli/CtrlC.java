@@ -1,6 +1,7 @@
 package dev.mislab.cli;
 
 import dev.mislab.base.Deadline;
+import dev.mislab.cli.console.Failures;
 import java.io.File;
 import java.io.IOException;
 import java.lang.invoke.MethodHandleProxies;

@@ -1,6 +1,24 @@
 package dev.mislab.cli;
 
 import dev.mislab.base.Resources;
+import dev.mislab.cli.analysing.CalibrateCommand;
+import dev.mislab.cli.analysing.EstimateCommand;
+import dev.mislab.cli.analysing.ExportCommand;
+import dev.mislab.cli.analysing.ReportCommand;
+import dev.mislab.cli.analysing.SweepCommand;
+import dev.mislab.cli.analysing.VerifyCommand;
+import dev.mislab.cli.console.Failures;
+import dev.mislab.cli.devices.CaptureServiceCommand;
+import dev.mislab.cli.devices.ConformCommand;
+import dev.mislab.cli.devices.SimCommand;
+import dev.mislab.cli.devices.WaveformCommand;
+import dev.mislab.cli.measuring.CheckCommand;
+import dev.mislab.cli.measuring.DemoCommand;
+import dev.mislab.cli.measuring.InitCommand;
+import dev.mislab.cli.measuring.PlanCommand;
+import dev.mislab.cli.measuring.ResumeCommand;
+import dev.mislab.cli.measuring.RunCommand;
+import dev.mislab.cli.measuring.SteerCommand;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;

@@ -2,6 +2,7 @@ package dev.mislab.cli;
 
 import dev.mislab.base.ShutdownGuard;
 import dev.mislab.base.StoppedException;
+import dev.mislab.cli.console.Failures;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.IntSupplier;
 

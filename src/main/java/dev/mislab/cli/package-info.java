@@ -1,4 +1,4 @@
-/** Thin commands, and the one place that picks real or simulated devices. */
+/** The program's entry point and its signals. The commands are in the packages below. */
 @NullMarked
 package dev.mislab.cli;
 

@@ -39,7 +39,7 @@ public final class CaptureConformance {
   private final URI service;
   private final Duration timeout;
   private final CaptureProbe probe;
-  private final Report report = new Report("firmware-protocol/capture.md");
+  private final ConformanceReport report = new ConformanceReport("firmware-protocol/capture.md");
 
   private CaptureConformance(URI service, Duration timeout, CaptureProbe probe) {
     this.service = service;
@@ -47,13 +47,13 @@ public final class CaptureConformance {
     this.probe = probe;
   }
 
-  public static Report test(URI service, Optional<Secret> token, Duration timeout) {
+  public static ConformanceReport test(URI service, Optional<Secret> token, Duration timeout) {
     try (CaptureProbe probe = new CaptureProbe(service, token, timeout)) {
       return new CaptureConformance(service, timeout, probe).testAll(token.isPresent());
     }
   }
 
-  private Report testAll(boolean hasToken) {
+  private ConformanceReport testAll(boolean hasToken) {
     requireAdmission();
     report.test("C1", "HTTP with a Content-Length, uncompressed", this::transport);
     if (report.test("C3", "the description", this::description)) {

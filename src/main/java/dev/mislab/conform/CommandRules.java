@@ -32,7 +32,7 @@ final class CommandRules {
     phaseBits = surface.phaseBits();
   }
 
-  void testInto(Report report) {
+  void testInto(ConformanceReport report) {
     report.test("S1", "any order, white space, unknown members and full length", this::form);
     report.test("S5", "one acknowledgement for each command, in order", this::oneEach);
     report.test("S7", "a query changes nothing", this::query);

@@ -24,7 +24,7 @@ public final class SurfaceConformance {
   private final SurfaceSettings settings;
   private final Topics topics;
   private final SurfaceProbe probe;
-  private final Report report = new Report("firmware-protocol/surface.md");
+  private final ConformanceReport report = new ConformanceReport("firmware-protocol/surface.md");
 
   private SurfaceConformance(SurfaceSettings settings, SurfaceProbe probe) {
     this.settings = settings;
@@ -32,13 +32,13 @@ public final class SurfaceConformance {
     this.probe = probe;
   }
 
-  public static Report test(SurfaceSettings settings) {
+  public static ConformanceReport test(SurfaceSettings settings) {
     try (SurfaceProbe probe = new SurfaceProbe(settings)) {
       return new SurfaceConformance(settings, probe).testAll();
     }
   }
 
-  private Report testAll() {
+  private ConformanceReport testAll() {
     Ack greeting = probe.session().greet();
     new Claim(probe.session(), settings).awaitVacancy(greeting.holder());
     String boot = greeting.latch().bootId();

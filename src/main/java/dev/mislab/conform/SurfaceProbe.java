@@ -9,7 +9,7 @@ import dev.mislab.base.Text;
 import dev.mislab.device.mqtt.Ack;
 import dev.mislab.device.mqtt.Commands;
 import dev.mislab.device.mqtt.Message;
-import dev.mislab.device.mqtt.Session;
+import dev.mislab.device.mqtt.SurfaceSession;
 import dev.mislab.device.mqtt.SurfaceSettings;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -26,16 +26,16 @@ final class SurfaceProbe implements AutoCloseable {
 
   private final SurfaceSettings settings;
   private final BlockingQueue<Message> heard = new LinkedBlockingQueue<>(MOST_MESSAGES);
-  private final Session session;
+  private final SurfaceSession session;
 
   SurfaceProbe(SurfaceSettings settings) {
     this.settings = settings;
     session =
-        new Session(
+        new SurfaceSession(
             settings, "conform-" + UUID.randomUUID().toString().substring(0, 8), this::hear);
   }
 
-  Session session() {
+  SurfaceSession session() {
     return session;
   }
 

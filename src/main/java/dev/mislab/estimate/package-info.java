@@ -1,4 +1,4 @@
-/** Channel estimators, their error bars and bounds, and the design of training patterns. */
+/** The estimator's front: it fits a measurement, judges the fit, and holds the result. */
 @NullMarked
 package dev.mislab.estimate;
 

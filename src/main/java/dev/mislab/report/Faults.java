@@ -1,7 +1,7 @@
 package dev.mislab.report;
 
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Event;
+import dev.mislab.campaign.progress.Event;
 import dev.mislab.estimate.Outlier;
 import java.util.ArrayList;
 import java.util.List;

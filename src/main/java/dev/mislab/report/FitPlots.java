@@ -2,8 +2,8 @@ package dev.mislab.report;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Json;
-import dev.mislab.campaign.Analysis;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;

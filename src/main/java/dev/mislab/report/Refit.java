@@ -1,11 +1,11 @@
 package dev.mislab.report;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunFiles;
-import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.store.RunFiles;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.ArrayFile;

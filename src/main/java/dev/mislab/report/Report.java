@@ -1,12 +1,12 @@
 package dev.mislab.report;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.store.RunFolder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,10 +1,10 @@
 package dev.mislab.report;
 
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.Role;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import java.time.Duration;
 import java.util.Arrays;

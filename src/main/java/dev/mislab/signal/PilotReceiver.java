@@ -36,7 +36,7 @@ public final class PilotReceiver {
 
   private final CaptureLayout layout;
   private final Thresholds thresholds;
-  private final Observations observations;
+  private final SignalWarnings observations;
   private final ChannelAlignment alignment;
   private final PilotSearch search;
   private long accepted;
@@ -47,7 +47,7 @@ public final class PilotReceiver {
   public PilotReceiver(CaptureLayout layout) {
     this.layout = layout;
     thresholds = Thresholds.of(layout);
-    observations = new Observations(layout);
+    observations = new SignalWarnings(layout);
     alignment = new ChannelAlignment(layout, thresholds);
     search = new PilotSearch(layout);
   }

@@ -1,8 +1,8 @@
 package dev.mislab.sim;
 
 import dev.mislab.base.Seeds;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.sim.fault.Fault;
 import dev.mislab.sim.fault.FaultSchedule;

@@ -1,6 +1,6 @@
 package dev.mislab.sim;
 
-import dev.mislab.campaign.Role;
+import dev.mislab.campaign.progress.Role;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Map;
@@ -20,10 +20,10 @@ public record RigOptions(
     Map<Role, Integer> ports,
     Optional<String> outsideBroker,
     int session,
-    Witness witness) {
+    RigObserver observer) {
 
   /** On free loopback ports. */
-  public static RigOptions local(Set<Role> devices, int session, Witness witness) {
+  public static RigOptions local(Set<Role> devices, int session, RigObserver witness) {
     return new RigOptions(
         devices, InetAddress.getLoopbackAddress(), Map.of(), Optional.empty(), session, witness);
   }

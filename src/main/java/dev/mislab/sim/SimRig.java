@@ -1,17 +1,17 @@
 package dev.mislab.sim;
 
 import dev.mislab.base.Seeds;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.Role;
-import dev.mislab.campaign.Settings;
-import dev.mislab.campaign.TravelCheck;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.TravelCheck;
+import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.StagePoint;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.sim.fault.FaultSchedule;
 import dev.mislab.sim.radio.RadioEmulator;
-import dev.mislab.sim.radio.Shot;
+import dev.mislab.sim.radio.RigState;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.Truth;
 import dev.mislab.sim.stage.StageEmulator;
@@ -46,7 +46,7 @@ public final class SimRig implements AutoCloseable {
     this.sim = sim;
     this.options = options;
     settings = plan.settings();
-    faults = sim.faults().schedule(plan, options.session(), options.witness()::struck);
+    faults = sim.faults().schedule(plan, options.session(), options.observer()::struck);
     reportedPosition = settings.motion().origin();
     reportedStates = new int[plan.patterns().elements()];
   }
@@ -163,10 +163,10 @@ public final class SimRig implements AutoCloseable {
     addresses.put(Role.RADIO, radio.address());
   }
 
-  private Shot shot(Scene scene, StagePoint carriage, int[] states) {
+  private RigState shot(Scene scene, StagePoint carriage, int[] states) {
     double row = stepsFromOrigin(carriage, settings.motion().rowStep());
     double column = stepsFromOrigin(carriage, settings.motion().columnStep());
-    return new Shot() {
+    return new RigState() {
       private @Nullable ComplexMatrix atCarrier;
 
       @Override
@@ -184,7 +184,7 @@ public final class SimRig implements AutoCloseable {
 
       @Override
       public void served(String requestId) {
-        options.witness().served(requestId, row, column, states);
+        options.observer().served(requestId, row, column, states);
       }
     };
   }

@@ -1,7 +1,7 @@
 package dev.mislab.sim;
 
 import dev.mislab.base.TimeScale;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.sim.radio.RadioSimSettings;
 import dev.mislab.sim.scene.SceneSettings;

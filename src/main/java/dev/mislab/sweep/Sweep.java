@@ -26,12 +26,12 @@ import java.util.function.LongFunction;
 public final class Sweep {
   private static final long MOST_FITS = 2_000_000;
 
-  private final Setup setup;
+  private final SweepSetup setup;
   private final List<Point> points;
   private final Map<Integer, LongFunction<PatternSet>> patternsBySlots = new LinkedHashMap<>();
 
   /** Prepares a sweep, and refuses one that has a point which cannot be fitted. */
-  public Sweep(Setup setup, List<Point> points) {
+  public Sweep(SweepSetup setup, List<Point> points) {
     this.setup = setup;
     this.points = List.copyOf(points);
     if ((long) points.size() * setup.trials() > MOST_FITS) {
@@ -89,7 +89,8 @@ public final class Sweep {
       int number = trial;
       patternsBySlots.forEach(
           (slots, source) ->
-              tasks.add(pool.submit(() -> new Trial(setup, number, source).run(pointsAt(slots)))));
+              tasks.add(
+                  pool.submit(() -> new SweepTrial(setup, number, source).run(pointsAt(slots)))));
     }
     return tasks;
   }

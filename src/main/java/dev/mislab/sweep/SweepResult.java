@@ -20,10 +20,10 @@ public final class SweepResult {
   private static final int FORMAT_VERSION = 1;
   private static final String LINE = "%5s %7s  %-10s %11s %8s %9s %8s %9s\n";
 
-  private final Setup setup;
+  private final SweepSetup setup;
   private final List<Row> rows;
 
-  SweepResult(Setup setup, List<Row> rows) {
+  SweepResult(SweepSetup setup, List<Row> rows) {
     this.setup = setup;
     this.rows = rows;
   }

@@ -1,6 +1,6 @@
 package dev.mislab.web;
 
-import dev.mislab.campaign.Plan;
+import dev.mislab.campaign.plan.Plan;
 import java.nio.file.Path;
 
 /** What is known once the devices have answered and the run folder exists. */

@@ -1,12 +1,12 @@
 package dev.mislab.web;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.RunMonitor;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.selection.FitOptions;
 import java.io.IOException;
 import java.util.List;

@@ -11,7 +11,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.RequestOrigin;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.RunMonitor.Request;
+import dev.mislab.campaign.progress.RunMonitor.Request;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;

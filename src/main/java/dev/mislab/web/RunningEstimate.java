@@ -2,12 +2,12 @@ package dev.mislab.web;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunFolder;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;

@@ -2,9 +2,9 @@ package dev.mislab.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.RunFolder;
+import dev.mislab.analysis.Analysis;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;

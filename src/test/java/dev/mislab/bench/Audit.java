@@ -1,16 +1,16 @@
 package dev.mislab.bench;
 
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.RunFiles;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.StoredSnapshot;
+import dev.mislab.analysis.Analysis;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.store.RunFiles;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.estimate.Score;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import dev.mislab.sim.Witness;
+import dev.mislab.sim.RigObserver;
 import dev.mislab.sim.fault.Fault;
 import dev.mislab.sim.radio.RadioFault;
 import java.util.ArrayList;
@@ -26,7 +26,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.commons.math3.distribution.GammaDistribution;
 
 /** Holds every stored snapshot against the rig's own record, and against the true channel. */
-final class Audit implements Witness {
+final class Audit implements RigObserver {
   private record Served(double row, double column, int[] states, boolean afterRelock) {}
 
   private final Map<String, Served> served = new ConcurrentHashMap<>();

@@ -3,9 +3,9 @@ package dev.mislab.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.RunMonitor;
-import dev.mislab.campaign.Settings;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.mqtt.MqttSurface;
 import dev.mislab.testing.CampaignText;

@@ -1,10 +1,10 @@
 package dev.mislab.bench;
 
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.Role;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.sim.RigObserver;
 import dev.mislab.sim.RigOptions;
 import dev.mislab.sim.SimRig;
-import dev.mislab.sim.Witness;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Mosquitto;
 import java.net.InetAddress;
@@ -23,7 +23,7 @@ public record OutsideRig(SimRig rig, CampaignText campaign) implements AutoClose
             Map.of(),
             Optional.of(mosquitto.address()),
             1,
-            Witness.NONE);
+            RigObserver.NONE);
     SimRig rig = SimRig.start(Plan.of(setup.settings()), setup.sim(), options);
     var origin = setup.settings().motion().origin();
     return new OutsideRig(

@@ -3,10 +3,10 @@ package dev.mislab.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.StoppedException;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunFiles;
-import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package dev.mislab.bench;
 
-import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.testing.CampaignText;

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
+import dev.mislab.steering.Objective;
+import dev.mislab.steering.SteeredRoom;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;

@@ -16,27 +16,27 @@ import java.util.List;
 import java.util.OptionalDouble;
 
 /** One simulated campaign at 10 dB, with its estimate. */
-record Room(Size size, Scene scene, Measurement measurement, Estimate estimate) {
+public record Room(Size size, Scene scene, Measurement measurement, Estimate estimate) {
   /** The drift and leakage of a real room, and a lossy layer. */
-  static final String LIVELY = "drift_deg = 5\nleakage_db = 0\nms2_loss_db = [1.5]\n";
+  public static final String LIVELY = "drift_deg = 5\nleakage_db = 0\nms2_loss_db = [1.5]\n";
 
-  record Size(Geometry geometry, int rx, int tx, PatternSet patterns) {
+  public record Size(Geometry geometry, int rx, int tx, PatternSet patterns) {
     static Size paper() {
       return of("8x8", 8, 4, 64, StateTable.ideal(2));
     }
 
-    static Size small(StateTable table) {
+    public static Size small(StateTable table) {
       return of("4x4", 4, 2, 24, table);
     }
 
-    static Size of(String ms1, int rx, int tx, int slots, StateTable table) {
+    public static Size of(String ms1, int rx, int tx, int slots, StateTable table) {
       Geometry geometry = Geometry.parse(ms1, "2x2");
       return new Size(
           geometry, rx, tx, PatternDesigner.design(slots, geometry.ms1().count(), table, 1));
     }
 
     /** A campaign with the given {@code [sim]} keys. The seed draws room and noise. */
-    Room measure(String sim, long seed) {
+    public Room measure(String sim, long seed) {
       SceneSettings settings = SceneSettings.read(SettingsTable.parse(sim));
       Scene scene =
           Scene.draw(

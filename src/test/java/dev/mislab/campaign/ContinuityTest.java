@@ -2,6 +2,8 @@ package dev.mislab.campaign;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.store.GainCorrection;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;

@@ -22,6 +22,15 @@ import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.instrument.Devices;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.Sounding;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.Recorder;
+import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.Capture;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -64,7 +73,7 @@ class RunnerTest {
   private final Waiter waiter = mock(Waiter.class);
   private final RunMonitor monitor = RunMonitor.unwatched();
   private final SplittableRandom noise = new SplittableRandom(1);
-  private final List<Shot> stored = new ArrayList<>();
+  private final List<Sounding> stored = new ArrayList<>();
   private final List<Event> events = new ArrayList<>();
   private final Answer<StagePoint> arrive = call -> carriage = call.getArgument(0);
   private CampaignText campaign =
@@ -242,7 +251,7 @@ class RunnerTest {
     beforeCapture = () -> slot = slot == 0 ? -1 : slot;
     run();
 
-    assertThat(stored).extracting(Shot::slot).containsExactly(0, 1, 2, 0, 1, 2);
+    assertThat(stored).extracting(Sounding::slot).containsExactly(0, 1, 2, 0, 1, 2);
     assertThat(stored.get(0).snapshot().pilotFound()).isFalse();
     assertThat(events).isEmpty();
   }
@@ -292,8 +301,8 @@ class RunnerTest {
   }
 
   private void assertEachSlotStoredWithItsOwnChannel() {
-    assertThat(stored).extracting(Shot::slot).containsExactlyInAnyOrder(0, 1, 2, 0, 1, 2);
-    for (Shot shot : stored) {
+    assertThat(stored).extracting(Sounding::slot).containsExactlyInAnyOrder(0, 1, 2, 0, 1, 2);
+    for (Sounding shot : stored) {
       Complex error = shot.snapshot().y().get(0, 0).minus(new Complex(gain(shot.slot()), 0));
       assertThat(error.magnitude()).isLessThan(gain(0) / 10);
     }

@@ -12,7 +12,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.sim.fault.FaultSchedule;
 import dev.mislab.sim.radio.RadioEmulator;
 import dev.mislab.sim.radio.RadioSimSettings;
-import dev.mislab.sim.radio.Shot;
+import dev.mislab.sim.radio.RigState;
 import dev.mislab.testing.Programs;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -57,8 +57,8 @@ class ConformCaptureTest {
   @Test
   void passesTheEmulator() {
     RadioSettings radio = RadioSettings.read(SettingsTable.parse(""));
-    Shot silence =
-        new Shot() {
+    RigState silence =
+        new RigState() {
           @Override
           public ComplexMatrix channel() {
             return new ComplexMatrix(radio.rx(), radio.tx());

@@ -3,8 +3,8 @@ package dev.mislab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.StoredSnapshot;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.math.Complex;
 import dev.mislab.testing.Browser;
 import dev.mislab.testing.CampaignText;

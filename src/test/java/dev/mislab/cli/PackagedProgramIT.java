@@ -5,8 +5,8 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
-import dev.mislab.campaign.RunFolder;
-import dev.mislab.campaign.StoredSnapshot;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Programs;
 import java.io.IOException;

@@ -3,12 +3,12 @@ package dev.mislab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.bench.Session;
 import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
 import dev.mislab.bench.Wiring;
-import dev.mislab.campaign.Analysis;
-import dev.mislab.campaign.RunMonitor;
+import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.testing.CampaignText;

@@ -5,15 +5,15 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.bench.Setup;
-import dev.mislab.campaign.Plan;
-import dev.mislab.campaign.Role;
-import dev.mislab.campaign.SettingsChange;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.SettingsChange;
+import dev.mislab.campaign.progress.Role;
 import dev.mislab.estimate.Score;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.sim.RigObserver;
 import dev.mislab.sim.RigOptions;
 import dev.mislab.sim.SimRig;
-import dev.mislab.sim.Witness;
 import dev.mislab.testing.PseudoTerminal;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -33,7 +33,7 @@ class StageCampaignTest {
   void runsOnZaberStagesThroughASerialPort() throws IOException {
     Setup setup = Setup.parse(campaign("", ZABER, "", ""));
     Plan plan = Plan.of(setup.settings());
-    RigOptions everything = RigOptions.local(EnumSet.allOf(Role.class), 1, Witness.NONE);
+    RigOptions everything = RigOptions.local(EnumSet.allOf(Role.class), 1, RigObserver.NONE);
     try (SimRig rig = SimRig.start(plan, setup.sim(), everything);
         PseudoTerminal terminal =
             PseudoTerminal.bridgedTo(rig.address(Role.STAGE).orElseThrow(), folder)) {

@@ -4,7 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.Phase;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.io.PrintWriter;

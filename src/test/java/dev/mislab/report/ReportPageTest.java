@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Text;
 import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
-import dev.mislab.campaign.Analysis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.mislab.device.Capture;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.sim.radio.Bench;
+import dev.mislab.sim.radio.RadioBench;
 import dev.mislab.sim.radio.RadioFault;
 import java.util.List;
 import java.util.stream.Stream;
@@ -32,7 +32,7 @@ class PilotReceiverTest {
     "64, 64, 10, 1"
   })
   void addsNothingToTheNoiseAndMeasuresIt(int rx, int tx, double snrDb, int snapshots) {
-    try (Bench bench = new Bench("rx=" + rx + ";tx=" + tx, "", snrDb)) {
+    try (RadioBench bench = new RadioBench("rx=" + rx + ";tx=" + tx, "", snrDb)) {
       Snapshot first = bench.measure();
 
       assertThat(first.noiseVariance() / bench.noiseVariance).isCloseTo(1, within(0.1));
@@ -43,7 +43,7 @@ class PilotReceiverTest {
 
   @Test
   void averagesTheMeasuredFrames() {
-    try (Bench bench = new Bench("frames=16", "", 10)) {
+    try (RadioBench bench = new RadioBench("frames=16", "", 10)) {
       assertThat(bench.settings.captureSamples()).isEqualTo((16 + 8) * 64);
       assertThat(bench.meanErrorDb(40)).isCloseTo(0, within(0.5));
     }
@@ -51,8 +51,8 @@ class PilotReceiverTest {
 
   @Test
   void reportsTheSnrOfEachAntenna() {
-    try (Bench bench = new Bench("rx=2", "", 20)) {
-      bench.set(ComplexMatrix.of(2, 4, (r, t) -> Complex.polar(Bench.SCALE * (1 + 9 * r), t)));
+    try (RadioBench bench = new RadioBench("rx=2", "", 20)) {
+      bench.set(ComplexMatrix.of(2, 4, (r, t) -> Complex.polar(RadioBench.SCALE * (1 + 9 * r), t)));
 
       assertThat(bench.measure().antennaSnrDb())
           .containsExactly(new double[] {20, 40}, within(0.7));
@@ -63,7 +63,7 @@ class PilotReceiverTest {
   @ValueSource(doubles = {0, 3, -410, 7812.5, 15625, -46875, 120_000})
   void aReferenceRemovesRandomPhaseAndCarrierOffset(double offsetHz) {
     String sim = "radio_random_phase=true;radio_offset_hz=" + offsetHz;
-    try (Bench bench = new Bench("reference_channel=3", sim, 10)) {
+    try (RadioBench bench = new RadioBench("reference_channel=3", sim, 10)) {
       assertThat(bench.measure().carrierOffsetHz()).isCloseTo(offsetHz, within(30.0));
       assertThat(bench.meanErrorDb(40)).isCloseTo(0, within(0.5));
       assertThat(bench.receiver.warnings()).isEmpty();
@@ -74,14 +74,14 @@ class PilotReceiverTest {
   @ValueSource(doubles = {700, 15625, 15900})
   void aToneThatLandsNearDcIsNotTakenForIt(double offsetHz) {
     String sim = "radio_reference_snr_db=85;radio_offset_hz=" + offsetHz;
-    try (Bench bench = new Bench("reference_channel=9", sim, 60)) {
+    try (RadioBench bench = new RadioBench("reference_channel=9", sim, 60)) {
       assertThat(bench.meanErrorDb(40)).isCloseTo(0, within(0.5));
     }
   }
 
   @Test
   void warnsOfACarrierOffsetWithoutAReference() {
-    try (Bench bench = new Bench("", "radio_offset_hz=20000", 10)) {
+    try (RadioBench bench = new RadioBench("", "radio_offset_hz=20000", 10)) {
       assertThat(bench.meanErrorDb(20)).isGreaterThan(8);
       assertThat(bench.receiver.warnings())
           .singleElement()
@@ -93,7 +93,7 @@ class PilotReceiverTest {
   @ParameterizedTest
   @CsvSource({"true, 10, true", "true, 3, true", "false, 0, false", "false, 60, false"})
   void repeatsRevealARandomPhase(boolean random, double snrDb, boolean warned) {
-    try (Bench bench = new Bench("", "radio_random_phase=" + random, snrDb)) {
+    try (RadioBench bench = new RadioBench("", "radio_random_phase=" + random, snrDb)) {
       List<Snapshot> repeats =
           Stream.generate(bench::measure).limit(PhaseStability.REPEATS).toList();
 
@@ -104,7 +104,8 @@ class PilotReceiverTest {
 
   @Test
   void warnsOfAReferenceThatLimitsTheAccuracy() {
-    try (Bench bench = new Bench("reference_channel=1", "radio_reference_snr_db=25", 35)) {
+    try (RadioBench bench =
+        new RadioBench("reference_channel=1", "radio_reference_snr_db=25", 35)) {
       assertThat(bench.meanErrorDb(30)).isGreaterThan(3);
       assertThat(bench.receiver.warnings()).singleElement().asString().contains("reference", "25");
     }
@@ -112,14 +113,15 @@ class PilotReceiverTest {
 
   @Test
   void refusesASilentReference() {
-    try (Bench bench = new Bench("reference_channel=9", "radio_reference_snr_db=-20", 10)) {
+    try (RadioBench bench =
+        new RadioBench("reference_channel=9", "radio_reference_snr_db=-20", 10)) {
       assertThatThrownBy(bench::measure).hasMessageContaining("the reference, channel 9");
     }
   }
 
   @Test
   void aNullIsDataOnceThePilotHasBeenSeen() {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       bench.measure();
       bench.set(new ComplexMatrix(8, 4));
       Snapshot snapshot = bench.measure();
@@ -131,7 +133,7 @@ class PilotReceiverTest {
 
   @Test
   void endlessNullsAreAMissingPilot() {
-    try (Bench bench = new Bench("rx=2;tx=1;sync_frames=2", "", 30)) {
+    try (RadioBench bench = new RadioBench("rx=2;tx=1;sync_frames=2", "", 30)) {
       bench.measure();
       bench.set(new ComplexMatrix(2, 1));
 
@@ -143,19 +145,19 @@ class PilotReceiverTest {
 
   @Test
   void aPilotTooWeakToFindIsRefusedUntilThereAreMoreSyncFrames() {
-    try (Bench bench = new Bench("", "", -20)) {
+    try (RadioBench bench = new RadioBench("", "", -20)) {
       assertThatThrownBy(bench::measure).hasMessageContainingAll("no pilot found", "sync_frames");
     }
-    try (Bench bench = new Bench("sync_frames=150", "", -20)) {
+    try (RadioBench bench = new RadioBench("sync_frames=150", "", -20)) {
       assertThat(bench.meanErrorDb(30)).isCloseTo(0, within(0.5));
     }
   }
 
   @Test
   void aWeakBlockBorrowsTheTimingOfAStrongOne() {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       bench.measure();
-      double weak = 0.08 * Bench.SCALE;
+      double weak = 0.08 * RadioBench.SCALE;
       bench.set(ComplexMatrix.of(8, 4, (r, t) -> new Complex(weak, 0)));
       double sum = 0;
       for (int i = 0; i < 150; i++) {
@@ -171,7 +173,7 @@ class PilotReceiverTest {
 
   @Test
   void aDeadAntennaIsAWarning() {
-    try (Bench bench = new Bench("", "", 10, RadioFault.RADIO_DEAD_ANTENNA)) {
+    try (RadioBench bench = new RadioBench("", "", 10, RadioFault.RADIO_DEAD_ANTENNA)) {
       bench.meanErrorDb(20);
 
       assertThat(bench.receiver.warnings())
@@ -183,9 +185,9 @@ class PilotReceiverTest {
 
   @Test
   void aTransmitAntennaThatDiesLateIsAWarning() {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       bench.meanErrorDb(128);
-      bench.set(ComplexMatrix.of(8, 4, (r, t) -> Complex.polar(t == 1 ? 0 : Bench.SCALE, r)));
+      bench.set(ComplexMatrix.of(8, 4, (r, t) -> Complex.polar(t == 1 ? 0 : RadioBench.SCALE, r)));
       for (int i = 0; i < 20; i++) {
         bench.measure();
       }
@@ -199,7 +201,7 @@ class PilotReceiverTest {
 
   @Test
   void aReplayGivesTheSameNumbersWhateverWasRefusedBetween() {
-    try (Bench bench = new Bench("reference_channel=1", "radio_offset_hz=900", 10)) {
+    try (RadioBench bench = new RadioBench("reference_channel=1", "radio_offset_hz=900", 10)) {
       PilotReceiver replay = bench.settings.newReceiver();
       for (int i = 0; i < 5; i++) {
         bench.fade();

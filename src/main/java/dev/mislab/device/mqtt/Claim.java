@@ -11,10 +11,10 @@ import java.util.Optional;
  * nothing, so no claim outlives its holder by more than one time-out.
  */
 public final class Claim {
-  private final Session session;
+  private final SurfaceSession session;
   private final SurfaceSettings settings;
 
-  public Claim(Session session, SurfaceSettings settings) {
+  public Claim(SurfaceSession session, SurfaceSettings settings) {
     this.session = session;
     this.settings = settings;
   }

@@ -25,7 +25,7 @@ public final class MqttSurface implements Surface {
   private final String lineage = UUID.randomUUID().toString().substring(24);
 
   private int sessions;
-  private @Nullable Session session;
+  private @Nullable SurfaceSession session;
   private String boot = "";
   private boolean lastTimedOut;
 
@@ -41,7 +41,8 @@ public final class MqttSurface implements Surface {
   @Override
   public DeviceDescription connect() {
     close();
-    session = new Session(settings, lineage + Integer.toString(++sessions, 36), message -> {});
+    session =
+        new SurfaceSession(settings, lineage + Integer.toString(++sessions, 36), message -> {});
     try {
       return handshake(session);
     } catch (RuntimeException e) {
@@ -97,7 +98,7 @@ public final class MqttSurface implements Surface {
     lastTimedOut = false;
   }
 
-  private DeviceDescription handshake(Session opened) {
+  private DeviceDescription handshake(SurfaceSession opened) {
     Ack greeting = opened.greet();
     boot = greeting.latch().bootId();
     Description description = describe(opened);
@@ -130,7 +131,7 @@ public final class MqttSurface implements Surface {
         warnings);
   }
 
-  private Description describe(Session opened) {
+  private Description describe(SurfaceSession opened) {
     JsonNode body =
         opened
             .description(boot)
@@ -159,7 +160,7 @@ public final class MqttSurface implements Surface {
   }
 
   /** Brokers and firmware drop a long message without a word, so try one before anything moves. */
-  private void requireRoomForPatterns(Session opened) {
+  private void requireRoomForPatterns(SurfaceSession opened) {
     JsonNode query = opened.commands().paddedQuery(opened.nextSeq(), ms1.count(), phaseBits);
     String problem =
         Text.format(
@@ -220,7 +221,7 @@ public final class MqttSurface implements Surface {
     }
   }
 
-  private Session session() {
+  private SurfaceSession session() {
     if (session == null) {
       throw failure(Recovery.RECONNECT, "is not connected");
     }

@@ -4,5 +4,5 @@ package dev.mislab.sim.radio;
 @FunctionalInterface
 public interface Air {
   /** The state of the rig at this instant. */
-  Shot now();
+  RigState now();
 }

@@ -11,7 +11,7 @@ import java.util.concurrent.TimeUnit;
 
 /** The air as it comes out of a pipeline: some time late. */
 final class DelayedAir implements Air, AutoCloseable {
-  private record Queued(Deadline due, Shot shot) {}
+  private record Queued(Deadline due, RigState shot) {}
 
   private static final int LOOKS_PER_DELAY = 32;
   private static final long SHORTEST_PERIOD_NANOS = 200_000;
@@ -21,7 +21,7 @@ final class DelayedAir implements Air, AutoCloseable {
   private final Deque<Queued> pipeline = new ArrayDeque<>();
   private final ScheduledExecutorService clock =
       Executors.newSingleThreadScheduledExecutor(task -> Daemons.thread("radio-delay", task));
-  private Shot emerged;
+  private RigState emerged;
 
   @SuppressWarnings("FutureReturnValueIgnored") // Closing the executor ends the task.
   DelayedAir(Air air, Duration delay) {
@@ -33,7 +33,7 @@ final class DelayedAir implements Air, AutoCloseable {
   }
 
   @Override
-  public synchronized Shot now() {
+  public synchronized RigState now() {
     pipeline.add(new Queued(Deadline.after(delay), air.now()));
     while (!pipeline.isEmpty() && pipeline.getFirst().due().passed()) {
       emerged = pipeline.removeFirst().shot();

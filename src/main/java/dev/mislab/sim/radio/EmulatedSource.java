@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A stream of samples from the air, and its faults. */
 final class EmulatedSource implements SampleSource {
-  private record Served(Shot shot, long firstSample) {}
+  private record Served(RigState shot, long firstSample) {}
 
   private static final double JITTER_RAD = Math.toRadians(5);
   private static final int LONGEST_PAUSE_SAMPLES = 4096;
@@ -40,7 +40,7 @@ final class EmulatedSource implements SampleSource {
   private final int deadAntenna;
   private final boolean jitters;
   private final Synthesisers synthesisers;
-  private final Deque<Shot> backlog = new ArrayDeque<>();
+  private final Deque<RigState> backlog = new ArrayDeque<>();
   private long stream = 1;
   private String bootId = CaptureProtocol.newBootId();
   private long nextSample;
@@ -134,7 +134,7 @@ final class EmulatedSource implements SampleSource {
     backlog.clear();
   }
 
-  private Shot nextInQueue(Set<RadioFault> striking) {
+  private RigState nextInQueue(Set<RadioFault> striking) {
     backlog.addLast(air.now());
     if (striking.contains(RadioFault.RADIO_BACKLOG)) {
       return previous == null ? backlog.getFirst() : previous.shot();

@@ -29,7 +29,7 @@ public final class Scene {
   private final FixedLayer ms1;
   private final MovableLayer ms2;
   private final Carriage carriage;
-  private final Surroundings surroundings;
+  private final Environment surroundings;
   private final Optional<Multipath> multipath;
   private final double noiseVariance;
 
@@ -61,7 +61,7 @@ public final class Scene {
             .toArray();
     ms1 = sound.with(settings.mistakes);
     carriage = new Carriage(geometry, settings.mistakes, order);
-    surroundings = new Surroundings(settings, rx, tx, order, surfacePower, seed);
+    surroundings = new Environment(settings, rx, tx, order, surfacePower, seed);
     double spreadS = settings.room.delaySpreadS();
     int elements = geometry.ms1().count();
     multipath =

@@ -29,7 +29,7 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
   /** The rest of a line that waits for motion to end. */
   private @Nullable Runnable afterMotion;
 
-  GrblController(Bench bench) {
+  GrblController(Mechanics bench) {
     Set<StageFault> traits = bench.faults().atStart();
     cable = bench.cable();
     memory = new GrblMemory(bench, traits);

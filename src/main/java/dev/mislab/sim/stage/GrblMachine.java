@@ -33,7 +33,7 @@ final class GrblMachine {
     void forgetAll();
   }
 
-  private final Bench bench;
+  private final Mechanics bench;
   private final Set<StageFault> traits;
   private final GrblMemory memory;
   private final Interpreter interpreter;
@@ -46,7 +46,7 @@ final class GrblMachine {
   private boolean homed;
   private boolean reportWanted;
 
-  GrblMachine(Bench bench, Set<StageFault> traits, GrblMemory memory, Interpreter interpreter) {
+  GrblMachine(Mechanics bench, Set<StageFault> traits, GrblMemory memory, Interpreter interpreter) {
     this.bench = bench;
     this.traits = traits;
     this.memory = memory;

@@ -25,7 +25,7 @@ final class GrblMemory {
   private final Set<StageFault> traits;
   private final boolean homesToZero;
 
-  GrblMemory(Bench bench, Set<StageFault> traits) {
+  GrblMemory(Mechanics bench, Set<StageFault> traits) {
     hal = bench.mechanics().firmware() == StageSimSettings.Firmware.GRBLHAL;
     fluidNc = bench.mechanics().firmware() == StageSimSettings.Firmware.FLUIDNC;
     this.traits = traits;

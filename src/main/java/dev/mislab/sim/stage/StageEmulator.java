@@ -13,10 +13,10 @@ import java.util.List;
 
 /** A stage and its controller, served over TCP as by a serial bridge. */
 public final class StageEmulator implements AutoCloseable {
-  private final Bench bench;
+  private final Mechanics bench;
   private final List<Slide> slides;
 
-  private StageEmulator(Bench bench, List<Slide> slides) {
+  private StageEmulator(Mechanics bench, List<Slide> slides) {
     this.bench = bench;
     this.slides = slides;
   }
@@ -36,7 +36,8 @@ public final class StageEmulator implements AutoCloseable {
     Timeline timeline = new Timeline(timeScale);
     Cable cable = listen(address, timeline);
     StageFaults faults = new StageFaults(schedule, settings.driver());
-    Bench bench = new Bench(settings, mechanics, travel, timeScale, faults, timeline, cable);
+    Mechanics bench =
+        new Mechanics(settings, mechanics, travel, timeScale, faults, timeline, cable);
     Controller controller =
         settings.driver() == StageSettings.Driver.GRBL
             ? new GrblController(bench)

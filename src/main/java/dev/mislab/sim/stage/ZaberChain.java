@@ -14,13 +14,13 @@ final class ZaberChain implements Controller {
       Pattern.compile(
           "/(?:(\\d{1,2})\\b *(?:(\\d)\\b *(?:(\\d{1,2})\\b *)?)?)?([^:]*)(?::(\\p{XDigit}{2}))?");
 
-  private final Bench bench;
+  private final Mechanics bench;
   private final List<ZaberMotor> motors;
   private final List<ZaberMotor> connected;
   private final ZaberCommands commands;
   private final StringBuilder line = new StringBuilder();
 
-  ZaberChain(Bench bench) {
+  ZaberChain(Mechanics bench) {
     this.bench = bench;
     motors = List.of(new ZaberMotor(bench, 0, this::alert), new ZaberMotor(bench, 1, this::alert));
     Set<StageFault> traits = bench.faults().atStart();

@@ -23,7 +23,7 @@ final class ZaberCommands {
     }
   }
 
-  private final Bench bench;
+  private final Mechanics bench;
   private final List<ZaberMotor> allMotors;
   private final Set<StageFault> traits;
   private int commandsToMiss;
@@ -31,7 +31,7 @@ final class ZaberCommands {
   /** Move commands in a row are one move of the carriage, and draw faults once. */
   private boolean withinMove;
 
-  ZaberCommands(Bench bench, List<ZaberMotor> allMotors, Set<StageFault> traits) {
+  ZaberCommands(Mechanics bench, List<ZaberMotor> allMotors, Set<StageFault> traits) {
     this.traits = traits;
     this.bench = bench;
     this.allMotors = allMotors;

@@ -26,7 +26,7 @@ final class ZaberMotor {
   private boolean busy;
   private boolean homeTriggered;
 
-  ZaberMotor(Bench bench, int index, Consumer<ZaberMotor> onRest) {
+  ZaberMotor(Mechanics bench, int index, Consumer<ZaberMotor> onRest) {
     this.address = bench.settings().zaberAxes().get(index);
     this.onRest = onRest;
     double low = bench.lowMm(index);

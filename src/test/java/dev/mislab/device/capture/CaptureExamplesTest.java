@@ -11,7 +11,7 @@ import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
 import dev.mislab.device.capture.CaptureProtocol.Violation;
 import dev.mislab.device.capture.HttpLink.Response;
-import dev.mislab.sim.radio.Bench;
+import dev.mislab.sim.radio.RadioBench;
 import dev.mislab.testing.Programs;
 import java.io.IOException;
 import java.net.URI;
@@ -52,7 +52,7 @@ class CaptureExamplesTest {
 
   @Test
   void theEmulatorsMessagesFitTheSchemas() throws IOException {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       requireFittingMessages(bench.settings.service());
     }
   }

@@ -110,7 +110,12 @@ class BrokerRulesTest {
 
   private static SurfaceEmulator board(Mosquitto broker) {
     return SurfaceEmulator.attach(
-        settings(broker, "board"), Bench.SIM, SIZE, 2, TimeScale.INSTANT, FaultSchedule.NONE);
+        settings(broker, "board"),
+        SurfaceBench.SIM,
+        SIZE,
+        2,
+        TimeScale.INSTANT,
+        FaultSchedule.NONE);
   }
 
   private static MqttSurface surface(Mosquitto broker, String user) {
@@ -118,6 +123,6 @@ class BrokerRulesTest {
   }
 
   private static SurfaceSettings settings(Mosquitto broker, String user) {
-    return Bench.settings(broker.toml() + "timeout_ms = 500\nusername = '" + user + "'");
+    return SurfaceBench.settings(broker.toml() + "timeout_ms = 500\nusername = '" + user + "'");
   }
 }

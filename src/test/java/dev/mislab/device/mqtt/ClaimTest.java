@@ -13,8 +13,8 @@ class ClaimTest {
   @Test
   void theWillOfAKilledControllerFreesTheSurface() {
     // With this time-out, only the will can let the test end.
-    try (Bench bench = new Bench(SIZE, 2, "timeout_ms = 3600000");
-        Session onlooker = new Session(bench.settings, "onlooker", message -> {})) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, "timeout_ms = 3600000");
+        SurfaceSession onlooker = new SurfaceSession(bench.settings, "onlooker", message -> {})) {
       Commands victim = new Commands("victim");
       String topic = bench.settings.topics().command();
       BrokerLink link =
@@ -29,9 +29,9 @@ class ClaimTest {
 
   @Test
   void aControllerThatWasTakenForDeadCanLatchNoMore() {
-    try (Bench bench = new Bench(SIZE, 2, "timeout_ms = 30000");
-        Session winner = new Session(bench.settings, "winner", message -> {});
-        Session loser = new Session(bench.settings, "loser", message -> {})) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, "timeout_ms = 30000");
+        SurfaceSession winner = new SurfaceSession(bench.settings, "winner", message -> {});
+        SurfaceSession loser = new SurfaceSession(bench.settings, "loser", message -> {})) {
       bench.surface.connect();
       bench.applyAndVerify(1);
       String holder = winner.greet().holder();

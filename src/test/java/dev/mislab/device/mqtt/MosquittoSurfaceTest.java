@@ -53,7 +53,7 @@ class MosquittoSurfaceTest {
       Latch first = surface.apply(new int[] {3, 0, 1});
       broker.restart();
       assertThatThrownBy(surface::latched).hasMessageContaining("lost the connection");
-      Bench.reconnect(surface);
+      SurfaceBench.reconnect(surface);
       assertThat(first.heldUntil(surface.apply(new int[] {2, 2, 0}))).isTrue();
       assertThat(firmware.latched())
           .containsExactly(new int[3], new int[] {3, 0, 1}, new int[] {2, 2, 0});
@@ -93,7 +93,7 @@ class MosquittoSurfaceTest {
       assertThat(failureToConnect(toml)).hasMessageContaining("no sign of the surface \"ms1\"");
       CFirmware.start(program, broker, SHAPE).close();
       assertThat(failureToConnect(toml)).hasMessageContaining("is offline");
-      retain(Bench.settings(toml), "description", Json.object().put("version", 2));
+      retain(SurfaceBench.settings(toml), "description", Json.object().put("version", 2));
       assertThat(failureToConnect(toml)).hasMessageContaining("speaks version 2");
     }
   }
@@ -106,8 +106,9 @@ class MosquittoSurfaceTest {
         surface.connect();
       }
       try (CFirmware second = CFirmware.start(program, broker, SHAPE);
-          Session onlooker =
-              new Session(Bench.settings(PATIENT + broker.toml()), "a", message -> {})) {
+          SurfaceSession onlooker =
+              new SurfaceSession(
+                  SurfaceBench.settings(PATIENT + broker.toml()), "a", message -> {})) {
         onlooker.greet();
         assertThatThrownBy(() -> surface.apply(new int[] {1, 1, 1}))
             .hasMessageContaining("has restarted");
@@ -120,14 +121,14 @@ class MosquittoSurfaceTest {
   @Test
   void aRetainedAcknowledgementOrOldDescriptionIsNotBelieved() throws IOException {
     try (Mosquitto broker = Mosquitto.start(folder, NO_DELAY)) {
-      SurfaceSettings settings = Bench.settings("timeout_ms = 300\n" + broker.toml());
+      SurfaceSettings settings = SurfaceBench.settings("timeout_ms = 300\n" + broker.toml());
       retain(
           settings,
           "ack",
           Json.parse(
               "{\"controller\":\"a\",\"seq\":1,\"result\":\"ok\",\"boot\":\"old\",\"count\":0,\"crc32\":\"00000000\",\"holder\":\"\"}"));
       retain(settings, "description", Json.object().put("boot", "old"));
-      try (Session session = new Session(settings, "a", message -> {})) {
+      try (SurfaceSession session = new SurfaceSession(settings, "a", message -> {})) {
         assertThatThrownBy(session::greet).isInstanceOf(DeviceException.class);
         assertThat(session.description("new")).isEmpty();
       }
@@ -138,7 +139,7 @@ class MosquittoSurfaceTest {
   void theTlsSocketHasNoDelayToo() throws IOException {
     for (String scheme : new String[] {"tcp", "ssl"}) {
       try (Socket socket =
-          BrokerSockets.create(Bench.settings("broker = '" + scheme + "://127.0.0.1'"))) {
+          BrokerSockets.create(SurfaceBench.settings("broker = '" + scheme + "://127.0.0.1'"))) {
         assertThat(socket.getTcpNoDelay()).isTrue();
       }
     }
@@ -149,8 +150,8 @@ class MosquittoSurfaceTest {
     try (Mosquitto broker = Mosquitto.start(folder);
         SurfaceEmulator emulator =
             SurfaceEmulator.attach(
-                Bench.settings(broker.toml()),
-                Bench.SIM,
+                SurfaceBench.settings(broker.toml()),
+                SurfaceBench.SIM,
                 SIZE,
                 2,
                 TimeScale.INSTANT,
@@ -202,7 +203,7 @@ class MosquittoSurfaceTest {
         printRoundTrip("Mosquitto " + List.of(options), surface, options.length == 0 ? 0 : 200);
       }
     }
-    try (Bench bench = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT)) {
       bench.surface.connect();
       printRoundTrip("embedded broker", bench.surface, 200);
     }
@@ -224,7 +225,7 @@ class MosquittoSurfaceTest {
   }
 
   private static MqttSurface surface(String toml) {
-    return new MqttSurface(Bench.settings(toml), SIZE, 2);
+    return new MqttSurface(SurfaceBench.settings(toml), SIZE, 2);
   }
 
   private static DeviceException failureToConnect(String toml) {

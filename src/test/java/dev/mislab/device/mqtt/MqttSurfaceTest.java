@@ -17,7 +17,7 @@ class MqttSurfaceTest {
 
   @Test
   void latchesThousandsOfPatternsInTurnPastPahosInFlightLimit() {
-    try (Bench bench = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT)) {
       DeviceDescription description = bench.surface.connect();
       assertThat(description.simulated()).isTrue();
       assertThat(description.identity()).containsEntry("size", "8x8");
@@ -34,7 +34,7 @@ class MqttSurfaceTest {
 
   @Test
   void carriesTheLargestPattern() {
-    try (Bench bench = new Bench(new GridSize(64, 64), 16, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(new GridSize(64, 64), 16, PATIENT)) {
       bench.surface.connect();
       bench.surface.apply(bench.pattern(1));
       assertThat(bench.emulator.effectiveStates()).isEqualTo(bench.pattern(1));
@@ -43,7 +43,7 @@ class MqttSurfaceTest {
 
   @Test
   void refusesASurfaceOfAnotherShapeOrDepth() {
-    try (Bench bench = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT)) {
       assertThatThrownBy(new MqttSurface(bench.settings, new GridSize(4, 16), 2)::connect)
           .hasMessageContaining("has 8x8 elements of 2 bits, but the settings say 4x16 of 2");
       assertThatThrownBy(new MqttSurface(bench.settings, SIZE, 1)::connect)
@@ -53,7 +53,7 @@ class MqttSurfaceTest {
 
   @Test
   void servesOneControllerAtATime() {
-    try (Bench bench = new Bench(SIZE, 2, PATIENT);
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT);
         MqttSurface second = new MqttSurface(bench.settings, SIZE, 2)) {
       bench.surface.connect();
       Latch first = bench.surface.apply(bench.pattern(1));
@@ -70,7 +70,7 @@ class MqttSurfaceTest {
 
   @Test
   void anInterruptEndsTheCallAndLeavesTheDriverUsable() {
-    try (Bench bench = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT)) {
       bench.surface.connect();
       Thread.currentThread().interrupt();
       assertThatThrownBy(() -> bench.surface.apply(bench.pattern(1)))
@@ -82,8 +82,8 @@ class MqttSurfaceTest {
   @Test
   void emulatorsShareAJvmAndLeaveNoThreads() {
     Set<Thread> before = Thread.getAllStackTraces().keySet();
-    try (Bench one = new Bench(SIZE, 2, PATIENT);
-        Bench other = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench one = new SurfaceBench(SIZE, 2, PATIENT);
+        SurfaceBench other = new SurfaceBench(SIZE, 2, PATIENT)) {
       one.surface.connect();
       other.surface.connect();
       one.surface.apply(one.pattern(1));

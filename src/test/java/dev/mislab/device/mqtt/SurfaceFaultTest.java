@@ -24,7 +24,7 @@ class SurfaceFaultTest {
   @ParameterizedTest
   @EnumSource(names = {"SURFACE_COMMAND_LOST", "SURFACE_ACK_LOST", "SURFACE_ACK_LATE"})
   void anUnansweredCommandIsRepeatedAndCountsOnce(SurfaceFault fault) {
-    try (Bench bench = new Bench(SIZE, 2, BRISK)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, BRISK)) {
       Latch before = begin(bench, fault);
       DeviceException silence = failureOfApply(bench, 2);
       assertThat(silence).hasMessageContaining("did not answer within 1000 ms");
@@ -37,7 +37,7 @@ class SurfaceFaultTest {
 
   @Test
   void aLatchWhoseAcknowledgementWasLostShowsInTheCount() {
-    try (Bench bench = new Bench(SIZE, 2, BRISK)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, BRISK)) {
       Latch before = begin(bench, SurfaceFault.SURFACE_ACK_LOST);
       failureOfApply(bench, 2);
       assertThat(before.heldUntil(bench.applyAndVerify(1))).isFalse();
@@ -48,7 +48,7 @@ class SurfaceFaultTest {
   @EnumSource(
       names = {"SURFACE_ACK_DUPLICATE", "SURFACE_COMMAND_REPLAYED", "SURFACE_COMMAND_FLOOD"})
   void strayMessagesChangeNothing(SurfaceFault fault) {
-    try (Bench bench = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT)) {
       Latch before = begin(bench, fault);
       Latch struck = bench.applyAndVerify(2);
       assertThat(before.heldUntil(struck)).isTrue();
@@ -58,7 +58,7 @@ class SurfaceFaultTest {
 
   @Test
   void aWrongLatchIsNamedAndSentAfresh() {
-    try (Bench bench = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT)) {
       begin(bench, SurfaceFault.SURFACE_WRONG_LATCH);
       DeviceException wrong = failureOfApply(bench, 2);
       assertThat(wrong).hasMessageContaining("latched another pattern");
@@ -69,12 +69,12 @@ class SurfaceFaultTest {
 
   @Test
   void aRebootAfterTheAcknowledgementVoidsIt() {
-    try (Bench bench = new Bench(SIZE, 2, BRISK)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, BRISK)) {
       begin(bench, SurfaceFault.SURFACE_REBOOT);
       Latch acknowledged = bench.surface.apply(bench.pattern(2));
       assertThat(bench.emulator.effectiveStates()).containsOnly(0);
       failureOfApply(bench, 3);
-      Bench.reconnect(bench.surface);
+      SurfaceBench.reconnect(bench.surface);
       assertThat(bench.surface.latched().bootId()).isNotEqualTo(acknowledged.bootId());
       assertThat(acknowledged.heldUntil(bench.applyAndVerify(3))).isFalse();
     }
@@ -82,12 +82,12 @@ class SurfaceFaultTest {
 
   @Test
   void aBrokerRestartNeedsAReconnectionAndKeepsTheCount() {
-    try (Bench bench = new Bench(SIZE, 2, PATIENT)) {
+    try (SurfaceBench bench = new SurfaceBench(SIZE, 2, PATIENT)) {
       Latch before = begin(bench, SurfaceFault.BROKER_RESTART);
       DeviceException lost = failureOfApply(bench, 2);
       assertThat(lost).hasMessageContaining("lost the connection to the MQTT broker");
       assertThat(lost.recovery()).isEqualTo(Recovery.RECONNECT);
-      Bench.reconnect(bench.surface);
+      SurfaceBench.reconnect(bench.surface);
       assertThat(before.heldUntil(bench.surface.latched())).isTrue();
       bench.applyAndVerify(3);
     }
@@ -95,8 +95,10 @@ class SurfaceFaultTest {
 
   @Test
   void aDeadControllersRetainedClaimLocksNobodyOut() {
-    try (Bench bench = new Bench(SIZE, 2, BRISK, SurfaceFault.SURFACE_STALE_RETAINED)) {
-      try (Session onlooker = new Session(bench.settings, "onlooker", message -> {})) {
+    try (SurfaceBench bench =
+        new SurfaceBench(SIZE, 2, BRISK, SurfaceFault.SURFACE_STALE_RETAINED)) {
+      try (SurfaceSession onlooker =
+          new SurfaceSession(bench.settings, "onlooker", message -> {})) {
         assertThat(onlooker.greet().holder()).isEqualTo("dead");
       }
       bench.surface.connect();
@@ -106,21 +108,21 @@ class SurfaceFaultTest {
 
   @Test
   void aBufferTooSmallForPatternsIsFoundOnConnecting() {
-    try (Bench bench =
-        new Bench(new GridSize(64, 64), 8, BRISK, SurfaceFault.SURFACE_SMALL_BUFFER)) {
+    try (SurfaceBench bench =
+        new SurfaceBench(new GridSize(64, 64), 8, BRISK, SurfaceFault.SURFACE_SMALL_BUFFER)) {
       assertThatThrownBy(bench.surface::connect)
           .hasMessageContaining("enlarge the firmware's MQTT buffer");
     }
   }
 
-  private static Latch begin(Bench bench, SurfaceFault next) {
+  private static Latch begin(SurfaceBench bench, SurfaceFault next) {
     bench.surface.connect();
     Latch latch = bench.applyAndVerify(1);
     bench.arm(next);
     return latch;
   }
 
-  private static DeviceException failureOfApply(Bench bench, long seed) {
+  private static DeviceException failureOfApply(SurfaceBench bench, long seed) {
     DeviceException failure =
         catchThrowableOfType(DeviceException.class, () -> bench.surface.apply(bench.pattern(seed)));
     assertThat(failure).isNotNull();

@@ -18,7 +18,7 @@ class SurfaceSettingsTest {
     "mqtt://[::1]:99, tcp://[::1]:99"
   })
   void acceptsTheUsualFormsOfAnAddress(String typed, String meant) {
-    assertThat(Bench.settings("broker = '" + typed + "'").broker()).isEqualTo(meant);
+    assertThat(SurfaceBench.settings("broker = '" + typed + "'").broker()).isEqualTo(meant);
   }
 
   @ParameterizedTest
@@ -34,7 +34,7 @@ class SurfaceSettingsTest {
         "tcp://:1883"
       })
   void refusesOtherAddressesWithoutRepeatingThem(String address) {
-    assertThatThrownBy(() -> Bench.settings("broker = '" + address + "'"))
+    assertThatThrownBy(() -> SurfaceBench.settings("broker = '" + address + "'"))
         .isInstanceOf(InputException.class)
         .hasMessageContaining("broker")
         .hasMessageNotContaining("hunter2")
@@ -55,16 +55,17 @@ class SurfaceSettingsTest {
         "abcdefghijklmnopqrstuvwxyz0123456"
       })
   void refusesANameThatWouldNotStayTextInATopic(String device) {
-    assertThatThrownBy(() -> Bench.settings("device = '" + device + "'"))
+    assertThatThrownBy(() -> SurfaceBench.settings("device = '" + device + "'"))
         .hasMessageContaining("cannot name a surface");
   }
 
   @Test
   void refusesSettingsThatWouldSilentlyDoNothing() {
-    assertThatThrownBy(() -> Bench.settings("broker = 'tcp://lab'\nca_file = 'ca.pem'"))
+    assertThatThrownBy(() -> SurfaceBench.settings("broker = 'tcp://lab'\nca_file = 'ca.pem'"))
         .hasMessageContaining("ssl://");
-    assertThatThrownBy(() -> Bench.settings("password_file = 'secret'"))
+    assertThatThrownBy(() -> SurfaceBench.settings("password_file = 'secret'"))
         .hasMessageContaining("needs a username");
-    assertThatThrownBy(() -> Bench.settings("timeout_ms = 0")).hasMessageContaining("at least 1");
+    assertThatThrownBy(() -> SurfaceBench.settings("timeout_ms = 0"))
+        .hasMessageContaining("at least 1");
   }
 }

@@ -25,7 +25,7 @@ class DiagnosisBenchmark {
     double[] fitMs = new double[RUNS];
     double[] examineMs = new double[RUNS];
     for (int run = 0; run < RUNS; run++) {
-      Measurement measurement = Bench.paper(Bench.LIVELY_ROOM).sim(sim).measure(run);
+      Measurement measurement = FaultyBench.paper(FaultyBench.LIVELY_ROOM).sim(sim).measure(run);
       double start = cpuMs();
       Estimate estimate = Estimator.fit(measurement, FitOptions.of(Method.AUTO));
       double fitted = cpuMs();

@@ -2,8 +2,8 @@ package dev.mislab.estimate.diagnosis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.mislab.estimate.diagnosis.Bench.Case;
-import dev.mislab.estimate.diagnosis.Bench.Mistake;
+import dev.mislab.estimate.diagnosis.FaultyBench.Case;
+import dev.mislab.estimate.diagnosis.FaultyBench.Mistake;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import dev.mislab.sim.scene.TestScene;
@@ -31,9 +31,9 @@ class DiagnosisRatesTest {
             mistake.name(),
             seed -> {
               Case drawn = mistake.draw(seed);
-              TestScene scene = Bench.paper(drawn.sim());
+              TestScene scene = FaultyBench.paper(drawn.sim());
               List<String> said =
-                  diagnose(seed % 2 == 0 ? scene : scene.sim(Bench.LIVELY_ROOM), seed);
+                  diagnose(seed % 2 == 0 ? scene : scene.sim(FaultyBench.LIVELY_ROOM), seed);
               boolean right = said.size() == 1 && said.get(0).startsWith(drawn.warning());
               if (!right) {
                 System.out.println("  seed " + seed + ", " + drawn.sim() + ": " + said);
@@ -45,18 +45,19 @@ class DiagnosisRatesTest {
 
   static Stream<Named<Sound>> soundBenches() {
     return Stream.of(
-            new Sound("still room", Bench.paper()),
-            new Sound("drift and leakage", Bench.paper(Bench.LIVELY_ROOM)),
+            new Sound("still room", FaultyBench.paper()),
+            new Sound("drift and leakage", FaultyBench.paper(FaultyBench.LIVELY_ROOM)),
             new Sound(
                 "lossy MS2 with edges, coupling",
-                Bench.paper(Bench.LIVELY_ROOM)
+                FaultyBench.paper(FaultyBench.LIVELY_ROOM)
                     .sim("ms2_loss_db = [2]", "ms2_edge_db = -15", "ms1_coupling_db = -20")),
             new Sound("line of sight, 32 slots", lively().slots(32).sim("channel = 'los'")),
             new Sound(
                 "DFT patterns", lively().patterns(PatternSet.dft(64, 64, StateTable.ideal(2)))),
             new Sound("8 slots", lively().slots(8)),
-            new Sound("-10 dB", Bench.paper(Bench.LIVELY_ROOM).sim("snr_db = -10")),
-            new Sound("4 positions", Bench.paper(Bench.LIVELY_ROOM).route(0, 6, 48, 42)),
+            new Sound("-10 dB", FaultyBench.paper(FaultyBench.LIVELY_ROOM).sim("snr_db = -10")),
+            new Sound(
+                "4 positions", FaultyBench.paper(FaultyBench.LIVELY_ROOM).route(0, 6, 48, 42)),
             new Sound("single antennas", lively().layers("4x4", "2x2").antennas(1, 1).slots(32)),
             new Sound(
                 "3x6 under 2x3 with edges, 30 dB",
@@ -83,11 +84,11 @@ class DiagnosisRatesTest {
   }
 
   private static TestScene lively() {
-    return TestScene.paper().sim(Bench.LIVELY_ROOM);
+    return TestScene.paper().sim(FaultyBench.LIVELY_ROOM);
   }
 
   private static List<String> diagnose(TestScene scene, long seed) {
-    return Bench.diagnosed(Bench.fit(scene, seed));
+    return FaultyBench.diagnosed(FaultyBench.fit(scene, seed));
   }
 
   private static long count(String name, LongPredicate trial) {

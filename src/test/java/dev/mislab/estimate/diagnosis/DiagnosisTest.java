@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.within;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.Score;
-import dev.mislab.estimate.diagnosis.Bench.Case;
-import dev.mislab.estimate.diagnosis.Bench.Mistake;
+import dev.mislab.estimate.diagnosis.FaultyBench.Case;
+import dev.mislab.estimate.diagnosis.FaultyBench.Mistake;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
@@ -31,12 +31,12 @@ class DiagnosisTest {
         .layers("5x6", "2x2")
         .antennas(4, 3)
         .slots(36)
-        .sim(Bench.LIVELY_ROOM)
+        .sim(FaultyBench.LIVELY_ROOM)
         .sim(lines.split(";"));
   }
 
   private static String onlyWarning(Estimate estimate) {
-    List<String> said = Bench.diagnosed(estimate);
+    List<String> said = FaultyBench.diagnosed(estimate);
     assertThat(said).hasSize(1);
     return said.get(0);
   }
@@ -49,7 +49,8 @@ class DiagnosisTest {
   void namesNoWrongCauseFromTheFirstFewPositions(String mistake, String cause) {
     for (int[] route : new int[][] {{0, 1}, {0, 19}, {0, 4, 19, 15}}) {
       for (long seed = 1; seed <= 3; seed++) {
-        List<String> said = Bench.diagnosed(Bench.fit(small(mistake).route(route), seed));
+        List<String> said =
+            FaultyBench.diagnosed(FaultyBench.fit(small(mistake).route(route), seed));
         assertThat(said.get(0)).containsAnyOf(cause, route.length == 2 ? "cannot tell why" : cause);
       }
     }
@@ -59,7 +60,8 @@ class DiagnosisTest {
   @EnumSource(Mistake.class)
   void namesEachMistakeAtThePapersSize(Mistake mistake) {
     Case drawn = mistake.draw(1);
-    Estimate estimate = Bench.fit(Bench.paper(drawn.sim()).sim(Bench.LIVELY_ROOM), 1);
+    Estimate estimate =
+        FaultyBench.fit(FaultyBench.paper(drawn.sim()).sim(FaultyBench.LIVELY_ROOM), 1);
     assertThat(onlyWarning(estimate)).startsWith(drawn.warning());
     assertThat(estimate.trustworthy()).isEqualTo(mistake == Mistake.MOVEMENT);
   }
@@ -76,7 +78,7 @@ class DiagnosisTest {
       })
   void saysNothingOfASoundBench(String sim) {
     for (long seed = 1; seed <= 3; seed++) {
-      assertThat(Bench.diagnosed(Bench.fit(small(sim), seed))).isEmpty();
+      assertThat(FaultyBench.diagnosed(FaultyBench.fit(small(sim), seed))).isEmpty();
     }
   }
 
@@ -117,7 +119,7 @@ class DiagnosisTest {
             "mistake_reverse_x = " + ((faults & 2) != 0),
             "mistake_reverse_y = " + ((faults & 4) != 0),
             "mistake_origin_elements = [1, 0]");
-    String advice = onlyWarning(Bench.fit(faulty, 2));
+    String advice = onlyWarning(FaultyBench.fit(faulty, 2));
     Matcher move = Pattern.compile("add \\[(\\S+), (\\S+)]").matcher(advice);
     assertThat(move.find()).isTrue();
     boolean swap = advice.contains("toggle swap_axes");
@@ -138,7 +140,7 @@ class DiagnosisTest {
     String sim =
         "mistake_reverse_x = true;mistake_dead_tx = [2];mistake_dead_elements = [7];"
             + "mistake_movement_positions = [4];snr_db = 20";
-    assertThat(String.join("\n", Bench.diagnosed(Bench.fit(small(sim), 1))))
+    assertThat(String.join("\n", FaultyBench.diagnosed(FaultyBench.fit(small(sim), 1))))
         .hasLineCount(4)
         .contains("X axis is reversed", "transmit antenna 2", "element 7 is", "during position 4;");
   }
@@ -146,14 +148,15 @@ class DiagnosisTest {
   @Test
   void tellsAStuckElementFromAFadeByItsLeakage() {
     TestScene fewAntennas = small("mistake_stuck_elements = [9]").antennas(2, 1);
-    assertThat(onlyWarning(Bench.fit(fewAntennas, 1))).startsWith("MS1 element 9 is dead or stuck");
+    assertThat(onlyWarning(FaultyBench.fit(fewAntennas, 1)))
+        .startsWith("MS1 element 9 is dead or stuck");
   }
 
   @Test
   void worksOnATinyLayer() {
     TestScene tiny = small("mistake_slip_from = 4").layers("3x3", "2x2").antennas(2, 2).slots(16);
     for (long seed : new long[] {1, 6, 7, 10, 12}) {
-      assertThat(onlyWarning(Bench.fit(tiny, seed)))
+      assertThat(onlyWarning(FaultyBench.fit(tiny, seed)))
           .contains("lost steps on the way to position 4");
     }
   }
@@ -161,7 +164,7 @@ class DiagnosisTest {
   @Test
   void worksOnFourPositions() {
     TestScene corners = small("mistake_origin_elements = [0, 1]").route(0, 4, 14, 10);
-    assertThat(onlyWarning(Bench.fit(corners, 1))).startsWith("the origin is off by +1 row:");
+    assertThat(onlyWarning(FaultyBench.fit(corners, 1))).startsWith("the origin is off by +1 row:");
   }
 
   @ParameterizedTest

@@ -10,7 +10,7 @@ final class RadioBenchmark {
   private RadioBenchmark() {}
 
   public static void main(String[] args) {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       for (int round = 1; round <= 3; round++) {
         long[] nanos = new long[3];
         for (int i = 0; i < SNAPSHOTS; i++) {

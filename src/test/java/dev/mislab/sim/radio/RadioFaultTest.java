@@ -28,7 +28,8 @@ class RadioFaultTest {
     "RADIO_HANG, RECONNECT, did not answer within 1500 ms"
   })
   void theClientRefuses(RadioFault fault, Recovery recovery, String message) {
-    try (Bench bench = new Bench(fault == RadioFault.RADIO_HANG ? "timeout_ms=1500" : "", "", 10)) {
+    try (RadioBench bench =
+        new RadioBench(fault == RadioFault.RADIO_HANG ? "timeout_ms=1500" : "", "", 10)) {
       bench.measure();
       bench.fade();
       bench.strike(fault);
@@ -54,7 +55,7 @@ class RadioFaultTest {
     "RADIO_CLIPPING, 10, is clipping"
   })
   void theReceiverRefusesEveryTimeAndRecovers(RadioFault fault, double snrDb, String message) {
-    try (Bench bench = new Bench("", "", snrDb)) {
+    try (RadioBench bench = new RadioBench("", "", snrDb)) {
       for (int i = 0; i < 30; i++) {
         bench.fade();
         bench.strike(fault);
@@ -69,7 +70,7 @@ class RadioFaultTest {
 
   @Test
   void namesTheShiftedChannelEvenIfItIsTheStrongest() {
-    try (Bench bench = new Bench("reference_channel=4", "", 10)) {
+    try (RadioBench bench = new RadioBench("reference_channel=4", "", 10)) {
       IqBlock longer = bench.client.capture("a", bench.settings.captureSamples() + 1).iq();
 
       assertThatThrownBy(() -> bench.receiver.process(Damage.delay(longer, 3), 0, ""))
@@ -81,7 +82,7 @@ class RadioFaultTest {
   @ValueSource(doubles = {10, 40})
   void aDropOfAnySizeAnywhereIsRefusedOrHarmless(double snrDb) {
     SplittableRandom random = new SplittableRandom(3);
-    try (Bench bench = new Bench("", "", snrDb)) {
+    try (RadioBench bench = new RadioBench("", "", snrDb)) {
       int samples = bench.settings.captureSamples();
       int refused = 0;
       for (int i = 0; i < 200; i++) {
@@ -101,7 +102,7 @@ class RadioFaultTest {
 
   @Test
   void zerosInPlaceOfLostSamplesAreRefused() {
-    try (Bench bench = new Bench("", "", 40)) {
+    try (RadioBench bench = new RadioBench("", "", 40)) {
       IqBlock iq = bench.capture().iq();
       for (int channel = 0; channel < iq.channels(); channel++) {
         iq = Damage.fill(iq, channel, 280, 284, 0);
@@ -115,7 +116,7 @@ class RadioFaultTest {
 
   @Test
   void aPatternThatChangesWithinTheBlockIsRefused() {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       int samples = bench.settings.captureSamples();
       Capture before = bench.capture();
       bench.fade();
@@ -131,7 +132,7 @@ class RadioFaultTest {
 
   @Test
   void aSilentTransmitterIsRefusedAtFirstAndFlaggedLater() {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       bench.strike(RadioFault.RADIO_NO_PILOT);
       assertThatThrownBy(bench::measure).hasMessageStartingWith("no pilot found");
       assertThat(bench.measure().pilotFound()).isTrue();
@@ -143,7 +144,7 @@ class RadioFaultTest {
 
   @Test
   void aSilentlyLateBlockHasThePreviousChannelAndTheRigKnows() {
-    try (Bench bench = new Bench("", "", 10)) {
+    try (RadioBench bench = new RadioBench("", "", 10)) {
       ComplexMatrix previous = bench.fade();
       bench.measure();
       bench.fade();
@@ -159,7 +160,7 @@ class RadioFaultTest {
 
   @Test
   void aPipelineDelayServesTheOldChannelForAWhile() {
-    try (Bench bench = new Bench("", "radio_delay_ms=1500", 10)) {
+    try (RadioBench bench = new RadioBench("", "radio_delay_ms=1500", 10)) {
       ComplexMatrix next = bench.fade();
       bench.capture();
 

@@ -38,7 +38,7 @@ class RadioFlawsTest {
 
     Link(String radio, String sim, double snrDb, double spreadSamples) {
       layout = RadioSettings.read(SettingsTable.parse(radio.replace(';', '\n'))).layout();
-      noiseVariance = Bench.SCALE * Bench.SCALE / Decibels.toPowerRatio(snrDb);
+      noiseVariance = RadioBench.SCALE * RadioBench.SCALE / Decibels.toPowerRatio(snrDb);
       frontEnd =
           new FrontEnd(
               layout,
@@ -94,7 +94,7 @@ class RadioFlawsTest {
           ComplexMatrix.of(
               layout.rx() * layout.tx(),
               paths,
-              (k, p) -> Complex.gaussian(random).times(Bench.SCALE / Math.sqrt(paths)));
+              (k, p) -> Complex.gaussian(random).times(RadioBench.SCALE / Math.sqrt(paths)));
       double[] delaysS =
           random.doubles((long) gains.rows() * paths).map(u -> -spreadS * Math.log1p(-u)).toArray();
       return offsetsHz ->

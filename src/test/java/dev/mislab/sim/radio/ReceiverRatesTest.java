@@ -26,7 +26,7 @@ class ReceiverRatesTest {
     "reference_channel=9, radio_random_phase=true;radio_offset_hz=20000, 10"
   })
   void goodBlocksAreKept(String radio, String sim, double snrDb) {
-    try (Bench bench = new Bench(radio, sim, snrDb)) {
+    try (RadioBench bench = new RadioBench(radio, sim, snrDb)) {
       bench.measure();
       double error = 0;
       int refused = 0;
@@ -54,7 +54,7 @@ class ReceiverRatesTest {
     }
   }
 
-  private static String missed(Bench bench, RadioFault fault) {
+  private static String missed(RadioBench bench, RadioFault fault) {
     int missed = 0;
     double error = 0;
     for (int i = 0; i < FAULTS; i++) {

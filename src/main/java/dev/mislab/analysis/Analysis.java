@@ -1,0 +1,183 @@
+package dev.mislab.analysis;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.BandError;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.store.RunFiles;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Score;
+import dev.mislab.estimate.diagnosis.Diagnosis;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.format.NamedArrays;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Measurement;
+import dev.mislab.signal.FlatnessSurvey;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * An estimate with all that has to be said beside it.
+ *
+ * @param estimate its warnings include those of the run
+ * @param errors against the simulator's truth, where there is one
+ * @param run empty for data from an array file
+ * @param calibration the name of the file that gave D, if one did
+ * @param flatness empty if the data does not say how flat the channel was
+ */
+public record Analysis(
+    Measurement measurement,
+    Estimate estimate,
+    boolean simulated,
+    Optional<Errors> errors,
+    Optional<RunFolder> run,
+    Optional<String> calibration,
+    Optional<FlatnessSurvey> flatness) {
+  private static final int FORMAT_VERSION = 1;
+
+  /** With no alignment to the truth. */
+  public record Errors(double cascadeNmseDb, double dNmseDb) {}
+
+  /** Fits data from an array file. */
+  public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {
+    Estimate estimate = Diagnosis.fit(measurement, options);
+    return new Analysis(
+        measurement,
+        estimate,
+        simulated,
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty(),
+        Optional.empty());
+  }
+
+  /** Fits a run's measurement, and scores it if the folder has a truth. */
+  public static Analysis of(RunFolder run, Measurement measurement, FitOptions options)
+      throws IOException {
+    Estimate estimate = Diagnosis.fit(measurement, options).withGainError(run.gainError());
+    List<String> spoilers = run.messages(Event.Kind.SPOILED);
+    if (!spoilers.isEmpty()) {
+      estimate = estimate.distrusted(spoilers);
+    }
+    List<String> warnings = new ArrayList<>(run.warnings());
+    Optional<FlatnessSurvey> flatness = run.flatness();
+    double claimedDb = estimate.expectedNmseDb();
+    double noiseLimitDb =
+        claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);
+    double sampleRateHz = run.settings().radio().sampleRateHz();
+    flatness
+        .flatMap(survey -> BandError.warning(survey, claimedDb, noiseLimitDb, sampleRateHz))
+        .ifPresent(warnings::add);
+    Optional<Errors> errors =
+        score(run.path().resolve(RunFiles.TRUTH), measurement, estimate, warnings);
+    return new Analysis(
+        measurement,
+        estimate.withWarnings(warnings),
+        run.simulated(),
+        errors,
+        Optional.of(run),
+        Optional.empty(),
+        flatness);
+  }
+
+  public Analysis withWarnings(List<String> more) {
+    return new Analysis(
+        measurement, estimate.withWarnings(more), simulated, errors, run, calibration, flatness);
+  }
+
+  public Analysis withCalibration(String name) {
+    return new Analysis(measurement, estimate, simulated, errors, run, Optional.of(name), flatness);
+  }
+
+  /** How far the estimate can be trusted, in a few words. */
+  public String verdict() {
+    if (!estimate.trustworthy()) {
+      return "DO NOT TRUST this estimate; see the warnings";
+    }
+    return estimate.warnings().isEmpty()
+        ? "The estimate is sound"
+        : "The fit is sound, but read the warnings";
+  }
+
+  /** The snapshots in the tensor. */
+  public int snapshots() {
+    return measurement.y().slots() * measurement.y().positions();
+  }
+
+  /** The summary that commands print and {@code result.json} holds. */
+  public ObjectNode toJson() {
+    ObjectNode json = estimate.toJson();
+    json.put("snapshots", snapshots()).put("positions", measurement.y().positions());
+    json.put("simulated", simulated);
+    BandError.writeTo(json, flatness);
+    calibration.ifPresent(name -> json.put("calibration", name));
+    run.ifPresent(
+        folder ->
+            json.put("complete", folder.finished())
+                .put("target_met", folder.targetMet())
+                .put("retries", folder.retries()));
+    errors.ifPresent(
+        e -> {
+          json.set("cascade_nmse_db", Json.number(e.cascadeNmseDb()));
+          json.set("d_nmse_db", Json.number(e.dNmseDb()));
+        });
+    return json;
+  }
+
+  /** The content of {@code result.npz}. */
+  public NamedArrays arrays() {
+    return new NamedArrays()
+        .put("G", estimate.g())
+        .put("H", estimate.h())
+        .put("D", estimate.d())
+        .put("cascade", estimate.cascade())
+        .put("theta", estimate.theta())
+        .put("cascade_std", estimate.cascadeStd())
+        .put("theta_std", estimate.thetaStd())
+        .put("drift", estimate.drift())
+        .put("leakage", estimate.leakage())
+        .put("positions", Arrays.stream(measurement.positions()).map(u -> u + 1).toArray())
+        .put("method", estimate.method().label())
+        .put("trustworthy", estimate.trustworthy())
+        .put("warnings", String.join("\n", estimate.warnings()))
+        .put("simulated", simulated)
+        .put("software_version", Resources.version())
+        .put("format_version", FORMAT_VERSION);
+  }
+
+  /** {@link #toJson} as it is stored. */
+  public ObjectNode toStoredJson() {
+    return toJson()
+        .put("format_version", FORMAT_VERSION)
+        .put("software_version", Resources.version());
+  }
+
+  private static Optional<Errors> score(
+      Path truthFile, Measurement measurement, Estimate estimate, List<String> warnings) {
+    if (!Files.exists(truthFile)) {
+      return Optional.empty();
+    }
+    try {
+      ArrayFile truth = ArrayFile.read(truthFile);
+      ComplexMatrix d = truth.matrix("D").selectRows(measurement.positions());
+      return Optional.of(
+          new Errors(
+              Score.nmseDb(estimate.cascade(), truth.matrix("cascade")),
+              Score.nmseDb(estimate.d(), d)));
+    } catch (InputException | IllegalArgumentException | IndexOutOfBoundsException e) {
+      warnings.add(
+          Text.format("%s is damaged or not this run's, so the result is not scored", truthFile));
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,61 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import org.apache.commons.math3.distribution.GammaDistribution;
+
+/** Tells whether two snapshots show the same channel, given their noise. */
+public final class ChiSquare {
+  private static final double CONFIDENCE = 1 - 1e-6;
+
+  /** The noise variances are themselves estimates. */
+  private static final double NOISE_SLACK = 1.3;
+
+  /** At high SNR two snapshots of one channel still differ, by phase noise and gain ripple. */
+  private static final double REPEATABILITY = 1e-3;
+
+  /** More than an oscillator's jitter turns one snapshot against the next. */
+  private static final double LARGEST_JITTER_RAD = Math.toRadians(30);
+
+  private final double noiseQuantile;
+
+  /** For snapshots of so many entries. */
+  public ChiSquare(int entries) {
+    noiseQuantile =
+        new GammaDistribution(null, entries, 1).inverseCumulativeProbability(CONFIDENCE);
+  }
+
+  /** Whether a squared distance is chance. The variance is that of an entry of the difference. */
+  public boolean within(double distanceSquared, double energy, double noiseVariance) {
+    return distanceSquared <= NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * energy;
+  }
+
+  /** Whether a shot is a thousand times likelier to show the channel of one than of another. */
+  boolean leansTo(Sounding shot, Sounding one, Sounding another) {
+    ComplexMatrix y = shot.snapshot().y();
+    double nearer =
+        y.distanceSquared(another.snapshot().y()) - y.distanceSquared(one.snapshot().y());
+    return nearer > Math.log(1000) * 2 * shot.snapshot().noiseVariance();
+  }
+
+  boolean same(Sounding a, Sounding b) {
+    return sameWhenTurned(a, b, 0);
+  }
+
+  /** Strong leakage makes a little phase jitter look like a change of pattern; this allows it. */
+  boolean sameButForJitter(Sounding a, Sounding b) {
+    return sameWhenTurned(a, b, LARGEST_JITTER_RAD);
+  }
+
+  private boolean sameWhenTurned(Sounding a, Sounding b, double mostRad) {
+    ComplexMatrix one = a.snapshot().y();
+    ComplexMatrix other = b.snapshot().y();
+    Complex overlap = Products.inner(one, other);
+    double leftRad = Math.max(0, Math.abs(overlap.phaseRad()) - mostRad);
+    return within(
+        one.energy() + other.energy() - 2 * overlap.magnitude() * Math.cos(leftRad),
+        one.energy(),
+        a.snapshot().noiseVariance() + b.snapshot().noiseVariance());
+  }
+}

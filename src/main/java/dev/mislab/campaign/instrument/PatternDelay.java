@@ -1,0 +1,134 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.model.PatternSet;
+import java.time.Duration;
+
+/**
+ * Toggles the surface between two patterns, to find how long a change takes to reach the samples.
+ */
+final class PatternDelay {
+  private static final Duration FIRST_RUNG = Duration.ofNanos(250_000);
+  private static final int TOGGLES = 4;
+  private static final int CANDIDATES = 4;
+  private static final int REFINEMENTS = 3;
+
+  /** Interference spoils a capture now and then; a wait that is too short does so again. */
+  private static final int MISSES = 3;
+
+  /** Why the delay could not be measured, with the remedy. */
+  static final class Unmeasurable extends Exception {
+    Unmeasurable(String message) {
+      super(message);
+    }
+  }
+
+  private final Sounder sounder;
+  private final ChiSquare likeness;
+  private final int[][] patterns;
+  private final Duration longest;
+  private final Sounding[] settled = new Sounding[2];
+  private int showing;
+
+  /** {@code longest} is a wait that is taken to be enough for any change. */
+  PatternDelay(Plan plan, Sounder sounder, Duration longest) {
+    this.sounder = sounder;
+    this.longest = longest;
+    likeness = new ChiSquare(plan.settings().radio().rx() * plan.settings().radio().tx());
+    PatternSet planned = plan.patterns();
+    patterns = PatternSet.random(1 + CANDIDATES, planned.elements(), planned.table(), 0).states();
+  }
+
+  /** The shortest wait after the acknowledgement with which every toggle showed the new pattern. */
+  Duration measure() throws Unmeasurable {
+    findTwoThatDiffer();
+    Duration tooShort = Duration.ZERO;
+    Duration enough = Duration.ZERO;
+    while (!suffices(enough)) {
+      if (enough.compareTo(longest) > 0) {
+        throw unsteady();
+      }
+      tooShort = enough;
+      enough = enough.isZero() ? FIRST_RUNG : enough.multipliedBy(2);
+    }
+    for (int step = 0; step < REFINEMENTS && !tooShort.isZero(); step++) {
+      Duration middle = tooShort.plus(enough).dividedBy(2);
+      if (suffices(middle)) {
+        enough = middle;
+      } else {
+        tooShort = middle;
+      }
+    }
+    return enough;
+  }
+
+  private void findTwoThatDiffer() throws Unmeasurable {
+    settled[0] = steady(0);
+    for (int candidate = 1; candidate <= CANDIDATES; candidate++) {
+      settled[1] = steady(candidate);
+      if (!likeness.sameButForJitter(settled[0], settled[1])) {
+        if (!likeness.sameButForJitter(settled[0], steady(0))) {
+          throw unsteady();
+        }
+        return;
+      }
+    }
+    throw new Unmeasurable(
+        "changing MS1's pattern makes no difference that shows above the noise; check that the"
+            + " surface is powered and lies in the path, or raise the transmit power");
+  }
+
+  /** A shot that the next capture confirms, with the lower noise of the two. */
+  private Sounding steady(int pattern) throws Unmeasurable {
+    Sounding shot = shoot(pattern, longest);
+    for (int miss = 0; miss <= MISSES; miss++) {
+      Sounding next = sounder.capture(pattern);
+      if (likeness.sameButForJitter(shot, next)) {
+        return next.snapshot().noiseVariance() < shot.snapshot().noiseVariance() ? next : shot;
+      }
+      shot = next;
+    }
+    throw unsteady();
+  }
+
+  private boolean suffices(Duration wait) throws Unmeasurable {
+    int misses = 0;
+    for (int hits = 0; hits < TOGGLES && misses < MISSES; ) {
+      showing = 1 - showing;
+      Sounding wanted = settled[showing];
+      if (likeness.sameButForJitter(wanted, shoot(wanted.slot(), wait))) {
+        hits++;
+      } else {
+        awaitArrival(wanted);
+        misses++;
+        hits = 0;
+      }
+    }
+    return misses < MISSES;
+  }
+
+  /** The next toggle must start from a settled state, or a long delay could pass for none. */
+  private void awaitArrival(Sounding wanted) throws Unmeasurable {
+    Deadline deadline = Deadline.after(longest.multipliedBy(2));
+    while (!likeness.sameButForJitter(wanted, sounder.capture(wanted.slot()))) {
+      if (deadline.passed()) {
+        throw unsteady();
+      }
+    }
+  }
+
+  private Sounding shoot(int pattern, Duration wait) {
+    return sounder.shoot(pattern, patterns[pattern], wait, () -> {});
+  }
+
+  private Unmeasurable unsteady() {
+    return new Unmeasurable(
+        Text.format(
+            "the same pattern gives different snapshots even after %d ms. Likely causes are radios"
+                + " that share no oscillator and have no reference channel, interference, movement"
+                + " in the room, or samples that come later than that",
+            longest.toMillis()));
+  }
+}

@@ -1,0 +1,192 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.TravelCheck;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.LostStepCheck;
+import dev.mislab.device.Stage;
+import dev.mislab.device.StagePoint;
+import dev.mislab.device.Travel;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Puts MS2 on positions, and knows whether it can still be trusted to be there. */
+public final class Positioner {
+  /** How far from a position MS2 may be, as a share of the pitch. */
+  private static final double TOLERANCE = 0.02;
+
+  private final Settings settings;
+  private final Stage stage;
+  private final Duration settle;
+  private final Supervisor supervisor;
+  private final InstrumentContext surroundings;
+  private @Nullable StagePoint reached;
+  private boolean mayBeMoving;
+
+  Positioner(Settings settings, Devices devices, InstrumentContext surroundings) {
+    this.settings = settings;
+    this.surroundings = surroundings;
+    stage = devices.stage();
+    settle = devices.stageTime().scale(settings.motion().settle());
+    supervisor = surroundings.supervise(Role.STAGE, stage, settings.retry());
+  }
+
+  /** Connects, and refuses positions outside the travel. Nothing moves. */
+  DeviceDescription connect(int[] positions) {
+    DeviceDescription description = supervisor.connect();
+    TravelCheck.requireStated(settings, positions);
+    if (settings.stage().home()) {
+      Optional<Travel> travel = stage.travel();
+      if (travel.isEmpty() && settings.motion().travel().isEmpty()) {
+        throw new InputException(
+            "the stage does not report its travel; give travel_x_mm and travel_y_mm under [stage]");
+      }
+      travel.ifPresent(t -> TravelCheck.require(settings, positions, t, "the controller's travel"));
+    }
+    return description;
+  }
+
+  /** Homes, if the settings say so. */
+  void establish() {
+    if (settings.stage().home()) {
+      call(
+          () -> {
+            home();
+            return true;
+          },
+          () -> {});
+    }
+  }
+
+  /** Moves to a position and waits for it to settle. Returns where the stage says it is. */
+  public StagePoint goTo(int position) {
+    surroundings.monitor().headingFor(position);
+    StagePoint target = settings.motion().target(settings.geometry(), position);
+    StagePoint reported = call(() -> travelThrough(settings.motion().approach(reached, target)));
+    reached = target;
+    surroundings.monitor().enter(Phase.STAGE_SETTLING);
+    surroundings.waiter().accept(Deadline.after(settle));
+    return reported;
+  }
+
+  /** Whether the stage has stayed on the position of the last {@link #goTo}. */
+  public boolean hasStayed() {
+    surroundings.monitor().enter(Phase.MOVING);
+    StagePoint reported = call(stage::position);
+    StagePoint expected = reached;
+    if (expected != null && !isAt(reported, expected)) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the stage left %s for %s unasked; make sure that nothing else drives it",
+              expected, reported));
+    }
+    return expected != null;
+  }
+
+  /** Gives up on a position at which the stage has lost its place too often. */
+  public void requireAnotherAttempt(int attempts, int position) {
+    if (attempts >= settings.retry().attempts()) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the stage lost its place %s at position %d; check its cable and power supply",
+              Text.count(attempts, "time"), position + 1));
+    }
+  }
+
+  /** Compares the step count with the switches, if asked to, and parks. */
+  void finish(Consumer<Event> events) {
+    if (settings.motion().rehomeAtEnd()) {
+      events.accept(lostSteps());
+    }
+    settings.motion().park().ifPresent(park -> call(() -> travelThrough(List.of(park))));
+  }
+
+  /** Stops a move that an interrupt or a failure cut short. */
+  void stopIfMoving() {
+    if (mayBeMoving) {
+      mayBeMoving = false;
+      stage.stop();
+    }
+  }
+
+  private Event lostSteps() {
+    surroundings.monitor().enter(Phase.HOMING);
+    int failuresBefore = supervisor.failures();
+    mayBeMoving = true;
+    Optional<StagePoint> error =
+        stage instanceof LostStepCheck check
+            ? call(check::rehomeAndMeasureError)
+            : Optional.empty();
+    mayBeMoving = false;
+    // An attempt that failed may have homed already, and with that wiped out the evidence.
+    if (error.isEmpty() || supervisor.failures() > failuresBefore) {
+      return Event.of(
+          Event.Kind.WARNING,
+          Role.STAGE,
+          "rehome_at_end could not tell whether this stage lost steps, so that is unchecked");
+    }
+    String found = "re-homing found the step count off by " + error.get();
+    return isAt(error.get(), new StagePoint(0, 0))
+        ? Event.of(Event.Kind.NOTE, Role.STAGE, found + ", which is within tolerance")
+        : Event.of(
+            Event.Kind.SPOILED,
+            Role.STAGE,
+            found
+                + ": the stage lost steps, so some positions are wrong; lower speed_mm_s or free"
+                + " the carriage, and measure again");
+  }
+
+  private StagePoint travelThrough(List<StagePoint> stops) {
+    surroundings.monitor().enter(Phase.MOVING);
+    reached = null;
+    mayBeMoving = true;
+    StagePoint reported = stops.get(0);
+    for (StagePoint stop : stops) {
+      reported = stage.moveTo(stop);
+      if (!isAt(reported, stop)) {
+        throw new DeviceException(
+            Recovery.NONE,
+            Text.format(
+                "the stage stopped at %s instead of %s; check its steps per millimetre",
+                reported, stop));
+      }
+    }
+    mayBeMoving = false;
+    return reported;
+  }
+
+  private void home() {
+    surroundings.monitor().enter(Phase.HOMING);
+    reached = null;
+    mayBeMoving = true;
+    stage.home();
+    mayBeMoving = false;
+  }
+
+  private <T> T call(Supplier<T> step) {
+    return call(step, this::home);
+  }
+
+  /** Only a stage that can home may carry on after losing its link. */
+  private <T> T call(Supplier<T> step, Runnable restore) {
+    return supervisor.call(step, settings.stage().home(), restore);
+  }
+
+  private boolean isAt(StagePoint reported, StagePoint wanted) {
+    return reported.distanceMm(wanted) <= TOLERANCE * settings.pitchMm();
+  }
+}

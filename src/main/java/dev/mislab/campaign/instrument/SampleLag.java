@@ -1,0 +1,124 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.signal.Snapshot;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.distribution.GammaDistribution;
+
+/**
+ * Finds by how many patterns the samples lag behind the surface. It latches a few patterns in a
+ * random order, and looks for the shift at which equal patterns give equal snapshots.
+ */
+final class SampleLag {
+  private static final int PATTERNS = 4;
+  private static final int FEWEST_SHOTS = 12;
+  private static final int MOST_SHOTS = 192;
+  private static final double CONFIDENCE = 1 - 1e-9;
+
+  /** At the right shift, repeats differ by no more than these shares of noise and of signal. */
+  private static final double NOISE_SLACK = 1.5;
+
+  private static final double SIGNAL_SLACK = 0.1;
+
+  private final Sounder sounder;
+  private final SplittableRandom random = Seeds.stream(1, "sample lag");
+  private final int[][] patterns = new int[PATTERNS][];
+  private final List<Integer> latched = new ArrayList<>();
+  private final List<Snapshot> seen = new ArrayList<>();
+
+  private SampleLag(Settings settings, Sounder sounder) {
+    this.sounder = sounder;
+    for (int k = 0; k < PATTERNS; k++) {
+      patterns[k] =
+          random.ints(settings.geometry().ms1().count(), 0, 1 << settings.phaseBits()).toArray();
+    }
+  }
+
+  /** Empty if no shift explains the snapshots, as when the patterns make no difference. */
+  static OptionalInt measure(Settings settings, Sounder sounder) {
+    SampleLag probe = new SampleLag(settings, sounder);
+    OptionalInt lag = OptionalInt.empty();
+    for (int shots = FEWEST_SHOTS; shots <= MOST_SHOTS && lag.isEmpty(); shots *= 2) {
+      probe.shootUntil(shots);
+      lag = probe.bestLag();
+    }
+    return lag;
+  }
+
+  /** What was seen, for a lag of at least 1. */
+  static String describe(int lag) {
+    return Text.format(
+        "the samples are stale: each capture shows the pattern that was latched %s earlier",
+        lag == 1 ? "one pattern" : lag + " patterns");
+  }
+
+  private void shootUntil(int shots) {
+    while (seen.size() < shots) {
+      int last = latched.isEmpty() ? 0 : latched.get(latched.size() - 1);
+      int next = (last + random.nextInt(1, PATTERNS)) % PATTERNS;
+      latched.add(next);
+      seen.add(sounder.shoot(0, patterns[next], sounder.settle(), () -> {}).snapshot());
+    }
+  }
+
+  private OptionalInt bestLag() {
+    OptionalInt best = OptionalInt.empty();
+    double bestRatio = 0;
+    for (int lag = 0; lag <= seen.size() - FEWEST_SHOTS; lag++) {
+      double ratio = varianceRatio(lag);
+      if (ratio > bestRatio) {
+        bestRatio = ratio;
+        best = OptionalInt.of(lag);
+      }
+    }
+    return best;
+  }
+
+  /** The variance between patterns over that within them, or 0 if the shift does not fit. */
+  private double varianceRatio(int lag) {
+    List<Snapshot> shifted = seen.subList(lag, seen.size());
+    int count = shifted.size();
+    int entries = shifted.get(0).y().rows() * shifted.get(0).y().columns();
+    double withinSum = 0;
+    for (int pattern = 0; pattern < PATTERNS; pattern++) {
+      int wanted = pattern;
+      withinSum +=
+          spread(
+              IntStream.range(0, count)
+                  .filter(i -> latched.get(i) == wanted)
+                  .mapToObj(shifted::get)
+                  .toList());
+    }
+    double betweenSum = spread(shifted) - withinSum;
+    double within = withinSum / (count - PATTERNS) / entries;
+    double noise = shifted.stream().mapToDouble(Snapshot::noiseVariance).average().orElseThrow();
+    double ratio = betweenSum / Math.max(within, noise);
+    double chance =
+        new GammaDistribution(null, (PATTERNS - 1) * entries, 1)
+            .inverseCumulativeProbability(CONFIDENCE);
+    boolean fits = within <= NOISE_SLACK * noise + SIGNAL_SLACK * betweenSum / count / entries;
+    return fits && ratio > chance ? ratio : 0;
+  }
+
+  /** The sum of squared distances from the mean. */
+  private static double spread(List<Snapshot> snapshots) {
+    if (snapshots.isEmpty()) {
+      return 0;
+    }
+    ComplexMatrix first = snapshots.get(0).y();
+    ComplexMatrix mean = new ComplexMatrix(first.rows(), first.columns());
+    for (Snapshot snapshot : snapshots) {
+      mean = Products.plus(mean, 1.0 / snapshots.size(), snapshot.y());
+    }
+    ComplexMatrix centre = mean;
+    return snapshots.stream().mapToDouble(snapshot -> snapshot.y().distanceSquared(centre)).sum();
+  }
+}

@@ -1,0 +1,222 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.device.Capture;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.Latch;
+import dev.mislab.signal.PilotReceiver;
+import dev.mislab.signal.SignalException;
+import dev.mislab.signal.Snapshot;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Latches one pattern, lets it settle, and measures the channel. */
+public final class Sounder {
+  private static final int PATTERNS_TRIED = 16;
+
+  private final Settings settings;
+  private final Devices devices;
+  private final InstrumentContext surroundings;
+  private final Supervisor surface;
+  private final Supervisor radio;
+  private final PilotReceiver pilots;
+  private final int session;
+  private long requests;
+  private long disturbances;
+  private long restarts;
+  private boolean watchesStream = true;
+  private @Nullable String streamId;
+  private Role lastUsed = Role.RADIO;
+  private Latch lastLatch = new Latch("", 0, 0);
+
+  Sounder(Settings settings, Devices devices, InstrumentContext surroundings, int session) {
+    this.settings = settings;
+    this.devices = devices;
+    this.surroundings = surroundings;
+    this.session = session;
+    surface = surroundings.supervise(Role.SURFACE, devices.surface(), settings.retry());
+    radio = surroundings.supervise(Role.RADIO, devices.receiver(), settings.retry());
+    pilots = settings.radio().newReceiver();
+  }
+
+  DeviceDescription connectSurface() {
+    return surface.connect();
+  }
+
+  DeviceDescription connectRadio() {
+    DeviceDescription description = radio.connect();
+    // A recording begins a new stream each time that it loops.
+    watchesStream = !"recorded".equals(description.details().get("freshness"));
+    return description;
+  }
+
+  /** The settling time of the settings, scaled if the surface is simulated. */
+  Duration settle() {
+    return devices.surfaceTime().scale(settings.surfaceSettle());
+  }
+
+  /** Takes one shot. {@code meanwhile} works during the settling. */
+  Sounding shoot(int slot, int[] states, Duration settle, Runnable meanwhile) {
+    latch(states, settle, meanwhile);
+    return capture(slot);
+  }
+
+  /** Finds a pattern under which the pilot is heard. The first few may happen to be nulls. */
+  int[] findAudible(int[][] patterns) {
+    return radio.call(
+        () -> {
+          for (int slot = 0; ; slot++) {
+            latch(patterns[slot], settle(), () -> {});
+            try {
+              captureOnce(slot);
+              return patterns[slot];
+            } catch (DeviceException e) {
+              boolean silent =
+                  e.getCause() instanceof SignalException signal
+                      && signal.kind() == SignalException.Kind.NO_PILOT;
+              if (!silent || slot + 1 >= Math.min(patterns.length, PATTERNS_TRIED)) {
+                throw e;
+              }
+            }
+          }
+        });
+  }
+
+  /** Measures under the pattern that is latched already. */
+  Sounding capture(int slot) {
+    Sounding shot = radio.call(() -> captureOnce(slot));
+    surroundings.monitor().measured(slot, shot.snapshot().antennaSnrDb());
+    return shot;
+  }
+
+  /** Gets the surface's word on the last pattern, without changing it. */
+  void askWhatIsLatched() {
+    surroundings.monitor().enter(Phase.LATCHING);
+    lastUsed = Role.SURFACE;
+    Latch latch = surface.call(devices.surface()::latched);
+    hear(latch, latch.equals(lastLatch));
+  }
+
+  /** Whether the surface, by all that it has said since a shot, did only what it was told. */
+  boolean surfaceUndisturbedSince(Sounding shot) {
+    return shot.disturbances() == disturbances;
+  }
+
+  /** Repeats a step that finds fault with the radio, as a failed capture is repeated. */
+  void retryingRadio(Runnable step) {
+    radio.call(
+        () -> {
+          step.run();
+          return true;
+        });
+  }
+
+  /** How many captures have been asked for, failed ones included. */
+  long requests() {
+    return requests;
+  }
+
+  /** How often the radio's stream or boot has changed between two captures. */
+  public long restarts() {
+    return restarts;
+  }
+
+  /** For a radio whose every capture is a stream of its own. */
+  void ignoreRestarts() {
+    watchesStream = false;
+  }
+
+  /** The device that was addressed last, which is the one at fault if a step has just failed. */
+  Role lastUsed() {
+    return lastUsed;
+  }
+
+  /** Each channel's fixed delay behind the others, as far as the patterns so far prove one. */
+  double[] channelDelaysSamples() {
+    return pilots.channelDelaysSamples();
+  }
+
+  /** What the receiver has noticed about the signal so far. */
+  List<String> warnings() {
+    return pilots.warnings();
+  }
+
+  private void latch(int[] states, Duration settle, Runnable meanwhile) {
+    RunMonitor monitor = surroundings.monitor();
+    monitor.enter(Phase.LATCHING);
+    lastUsed = Role.SURFACE;
+    Latch latch = surface.call(() -> devices.surface().apply(states));
+    Deadline settled = Deadline.after(settle);
+    hear(latch, lastLatch.heldUntil(latch));
+    meanwhile.run();
+    monitor.enter(Phase.SURFACE_SETTLING);
+    surroundings.waiter().accept(settled);
+  }
+
+  private void hear(Latch latch, boolean asExpected) {
+    disturbances += asExpected ? 0 : 1;
+    lastLatch = latch;
+  }
+
+  private void followStream(String id) {
+    String before = streamId;
+    streamId = id;
+    if (watchesStream && before != null && !before.equals(id)) {
+      restarts++;
+      String message =
+          Text.format(
+              "the radio restarted or lost samples: its stream was %s and is now %s",
+              Text.quote(before), Text.quote(id));
+      surroundings.events().accept(Event.of(Event.Kind.NOTE, Role.RADIO, message));
+    }
+  }
+
+  private Sounding captureOnce(int slot) {
+    try {
+      return measureOrRepeat(slot);
+    } catch (SignalException e) {
+      throw new DeviceException(Recovery.RETRY, String.valueOf(e.getMessage()), e);
+    }
+  }
+
+  /** A channel's lag that a repeat shows too comes from cables or echoes, and is no fault. */
+  private Sounding measureOrRepeat(int slot) {
+    long pattern = lastLatch.checksum();
+    try {
+      return measure(
+          slot, c -> pilots.process(c.iq(), c.firstSampleIndex(), c.streamId(), pattern));
+    } catch (SignalException first) {
+      if (first.kind() != SignalException.Kind.UNCONFIRMED_LAG) {
+        throw first;
+      }
+      return measure(
+          slot,
+          c ->
+              pilots
+                  .confirm(c.iq(), c.firstSampleIndex(), c.streamId(), pattern)
+                  .orElseThrow(() -> first));
+    }
+  }
+
+  private Sounding measure(int slot, Function<Capture, Snapshot> receiver) {
+    surroundings.monitor().enter(Phase.CAPTURING);
+    String requestId = Text.format("%d.%d", session, ++requests);
+    Instant time = Instant.now();
+    lastUsed = Role.RADIO;
+    Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
+    followStream(capture.streamId());
+    return new Sounding(
+        slot, requestId, time, lastLatch, disturbances, capture, receiver.apply(capture));
+  }
+}

@@ -1,0 +1,20 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.device.Capture;
+import dev.mislab.device.Latch;
+import dev.mislab.signal.Snapshot;
+import java.time.Instant;
+
+/**
+ * One capture under one pattern, and the channel matrix found in it.
+ *
+ * @param disturbances how often the surface had done something unasked by the time it latched
+ */
+public record Sounding(
+    int slot,
+    String requestId,
+    Instant time,
+    Latch latch,
+    long disturbances,
+    Capture capture,
+    Snapshot snapshot) {}

@@ -1,0 +1,147 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.RetryPolicy;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.progress.RunMonitor.Health;
+import dev.mislab.device.Device;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Repeats one device's failed steps a bounded number of times, and tells of every repeat. */
+public final class Supervisor {
+  /** A sound link needs no long wait before it is tried again. */
+  private static final int RETRY_HASTE = 10;
+
+  private final Role role;
+  private final Device device;
+  private final RetryPolicy policy;
+  private final RunMonitor monitor;
+  private final Consumer<Event> events;
+  private @Nullable DeviceDescription description;
+  private int failures;
+
+  Supervisor(
+      Role role, Device device, RetryPolicy policy, RunMonitor monitor, Consumer<Event> events) {
+    this.role = role;
+    this.device = device;
+    this.policy = policy;
+    this.monitor = monitor;
+    this.events = events;
+  }
+
+  /** The first connection. An absent device fails at once, as somebody is there to read it. */
+  DeviceDescription connect() {
+    description = call(device::connect, false, () -> {});
+    return description;
+  }
+
+  /** How many steps have failed so far. */
+  int failures() {
+    return failures;
+  }
+
+  <T> T call(Supplier<T> step) {
+    return call(step, true, () -> {});
+  }
+
+  /**
+   * Performs a step.
+   *
+   * @param mayReconnect whether a lost link is opened again
+   * @param restore brings a reconnected device back to work
+   */
+  <T> T call(Supplier<T> step, boolean mayReconnect, Runnable restore) {
+    boolean linkLost = false;
+    for (int attempt = 1; ; attempt++) {
+      try {
+        if (linkLost) {
+          reconnect();
+          restore.run();
+          linkLost = false;
+        }
+        T result = step.get();
+        monitor.report(role, Health.OK);
+        return result;
+      } catch (DeviceException e) {
+        failures++;
+        monitor.report(role, Health.FAILED);
+        linkLost |= e.recovery() == Recovery.RECONNECT;
+        if (e.recovery() == Recovery.NONE || (linkLost && !mayReconnect)) {
+          throw e;
+        }
+        if (attempt >= policy.attempts()) {
+          throw new DeviceException(
+              Recovery.NONE,
+              Text.format("%s (tried %s)", e.getMessage(), Text.count(attempt, "time")),
+              e);
+        }
+        waitToRetry(e, attempt, linkLost);
+      }
+    }
+  }
+
+  /** Refuses a device that is not the one with which a campaign began. */
+  public static void requireSame(Role role, DeviceDescription before, DeviceDescription now) {
+    String change = change(before, now);
+    if (change != null) {
+      throw new InputException(
+          Text.format(
+              "the %s is not the one that this run began with: %s. Put it back as it was, or start"
+                  + " a new run",
+              role.key(), change));
+    }
+  }
+
+  private void waitToRetry(DeviceException failure, int attempt, boolean linkLost) {
+    Event.Kind kind = linkLost ? Event.Kind.RECONNECT : Event.Kind.RETRY;
+    monitor.report(role, Health.RETRYING);
+    events.accept(Event.of(kind, role, String.valueOf(failure.getMessage())));
+    Duration delay = policy.delayAfter(attempt).dividedBy(linkLost ? 1 : RETRY_HASTE);
+    Phase interrupted = monitor.enter(Phase.RETRYING);
+    Deadline.after(delay).await();
+    monitor.enter(interrupted);
+  }
+
+  private void reconnect() {
+    String change = change(Objects.requireNonNull(description), device.connect());
+    if (change != null) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the %s came back changed: %s. Put it back as it was, then resume",
+              role.key(), change));
+    }
+  }
+
+  private static @Nullable String change(DeviceDescription before, DeviceDescription now) {
+    if (before.simulated() != now.simulated()) {
+      return now.simulated()
+          ? "it was real and is now simulated"
+          : "it was simulated and is now real";
+    }
+    Map<String, String> was = before.identity();
+    for (String key : new TreeSet<>(was.keySet())) {
+      String value = now.identity().getOrDefault(key, "missing");
+      if (!value.equals(was.get(key))) {
+        return Text.format(
+            "%s was %s and is now %s",
+            key, Text.quote(was.getOrDefault(key, "")), Text.quote(value));
+      }
+    }
+    return null;
+  }
+}

@@ -1,0 +1,74 @@
+package dev.mislab.campaign.plan;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
+import dev.mislab.device.capture.RadioSettings;
+import dev.mislab.device.link.StageSettings;
+import dev.mislab.device.mqtt.SurfaceSettings;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+
+/**
+ * A campaign file, apart from its {@code [sim]} and {@code [expect]} sections.
+ *
+ * @param statesFile measured responses of MS1's states, if they are not ideal
+ * @param surfaceSettle the wait between the surface's acknowledgement and the capture
+ */
+public record Settings(
+    String name,
+    long seed,
+    Geometry geometry,
+    double pitchMm,
+    int phaseBits,
+    Optional<Path> statesFile,
+    Duration surfaceSettle,
+    SurfaceSettings surface,
+    StageSettings stage,
+    Motion motion,
+    RadioSettings radio,
+    Training training,
+    RetryPolicy retry) {
+
+  /** Reads the keys that it knows, and leaves it to the caller to refuse the others. */
+  public static Settings read(SettingsTable file) {
+    String name = file.text("name", "campaign");
+    long seed = file.wholeNumber("seed", 1);
+    SettingsTable surface = file.table("surface");
+    Geometry geometry = geometry(surface);
+    double pitchMm = surface.number("pitch_mm", 25, 0.01, 1000);
+    StageSettings stage = StageSettings.read(file.table("stage"));
+    return new Settings(
+        name,
+        seed,
+        geometry,
+        pitchMm,
+        surface.integer("phase_bits", 2, 1, Limits.PHASE_BITS),
+        surface.path("states"),
+        surface.millis("settle_ms", 2),
+        SurfaceSettings.read(surface),
+        stage,
+        Motion.read(file.table("stage"), stage, geometry, pitchMm),
+        RadioSettings.read(file.table("radio")),
+        Training.read(file.table("training"), geometry),
+        RetryPolicy.read(file.table("retry")));
+  }
+
+  /** Whether any device's address is {@code "sim"}. */
+  public boolean usesSimulator() {
+    return stage.isSimulated() || surface.isSimulated() || radio.isSimulated();
+  }
+
+  private static Geometry geometry(SettingsTable surface) {
+    GridSize ms1 = surface.parsed("ms1", "8x8", GridSize::parse);
+    GridSize ms2 = surface.parsed("ms2", "2x2", GridSize::parse);
+    try {
+      return new Geometry(ms1, ms2);
+    } catch (InputException e) {
+      throw surface.problem("ms2", String.valueOf(e.getMessage()));
+    }
+  }
+}

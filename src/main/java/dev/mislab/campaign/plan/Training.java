@@ -1,0 +1,67 @@
+package dev.mislab.campaign.plan;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Limits;
+import dev.mislab.base.Text;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.model.Geometry;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+
+/**
+ * The {@code [training]} section.
+ *
+ * @param slots empty when a pattern file alone decides it
+ * @param patterns the name of a pattern set, or "file"
+ * @param positions those to visit, from 0
+ * @param targetNmseDb the accuracy at which the campaign may end early
+ */
+public record Training(
+    OptionalInt slots,
+    String patterns,
+    Optional<Path> patternFile,
+    int[] positions,
+    OptionalDouble targetNmseDb) {
+  private static final List<String> NAMED_SETS = List.of("auto", "dft", "hadamard", "random");
+
+  static Training read(SettingsTable training, Geometry geometry) {
+    boolean fromFile = namesFile(training.peek("patterns").asText());
+    int slots =
+        fromFile && !training.has("slots") ? 0 : training.integer("slots", 64, 1, Limits.SLOTS);
+    return new Training(
+        slots == 0 ? OptionalInt.empty() : OptionalInt.of(slots),
+        fromFile ? "file" : training.oneOf("patterns", "auto", NAMED_SETS),
+        fromFile ? training.path("patterns") : Optional.empty(),
+        positions(training, geometry),
+        training.optionalNumber("target_nmse_db", -200, 0));
+  }
+
+  static boolean namesFile(String value) {
+    return value.matches(".*[./\\\\].*");
+  }
+
+  private static int[] positions(SettingsTable training, Geometry geometry) {
+    int count = geometry.positions().count();
+    JsonNode given = training.peek("positions");
+    if (given.isNumber()) {
+      int wanted = training.integer("positions", count, 1, count);
+      return Arrays.copyOf(Route.spread(geometry, geometry.allPositions()), wanted);
+    }
+    if (given.isArray()) {
+      int[] listed = training.integers("positions", 1, count).orElseThrow();
+      if (listed.length == 0 || Arrays.stream(listed).distinct().count() < listed.length) {
+        throw training.problem("positions", "must list at least one position, and each only once");
+      }
+      return Arrays.stream(listed).map(position -> position - 1).toArray();
+    }
+    if (!Text.lower(training.text("positions", "all").strip()).equals("all")) {
+      throw training.problem(
+          "positions", "must be \"all\", a count such as 9, or a list such as [1, 7, 43, 49]");
+    }
+    return geometry.allPositions();
+  }
+}

@@ -1,0 +1,48 @@
+package dev.mislab.campaign.progress;
+
+import dev.mislab.base.Text;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Something that happened in a campaign, other than a snapshot.
+ *
+ * @param device the key of the {@link Role} concerned, if there is one
+ */
+public record Event(Instant time, Kind kind, @Nullable String device, String message) {
+  /** The kinds of event. */
+  public enum Kind {
+    /** A step failed and was repeated. */
+    RETRY,
+    /** A link failed and was opened again. */
+    RECONNECT,
+    /** A snapshot showed the pattern before, and was taken again. */
+    STALE,
+    /** Something that bears on the results, and is repeated with them. */
+    WARNING,
+    /** A warning that makes the results wrong, however well they fit. */
+    SPOILED,
+    /** The failure that ended a session. */
+    STOP,
+    NOTE;
+
+    /** The name in files. */
+    public String key() {
+      return Text.lower(name());
+    }
+
+    /** Whether some work had to be done again. */
+    public boolean isRecovery() {
+      return this == RETRY || this == RECONNECT || this == STALE;
+    }
+  }
+
+  public static Event of(Kind kind, Role device, String message) {
+    return new Event(Instant.now(), kind, device.key(), message);
+  }
+
+  /** An event that concerns no single device. */
+  public static Event of(Kind kind, String message) {
+    return new Event(Instant.now(), kind, null, message);
+  }
+}

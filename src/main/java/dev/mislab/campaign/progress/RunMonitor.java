@@ -1,0 +1,212 @@
+package dev.mislab.campaign.progress;
+
+import dev.mislab.base.Progress;
+import dev.mislab.base.StoppedException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The meeting point of a running campaign and those who watch or steer it. Watchers only copy a
+ * little state under a lock, so a slow one cannot hold the campaign up.
+ */
+public final class RunMonitor {
+  private static final int RECENT_EVENTS = 50;
+
+  /** What the user has asked of the campaign. A stop is final. */
+  public enum Request {
+    RUN,
+    PAUSE,
+    STOP
+  }
+
+  /** How a device is doing. */
+  public enum Health {
+    UNCONNECTED,
+    OK,
+    RETRYING,
+    FAILED
+  }
+
+  /**
+   * The campaign at one instant.
+   *
+   * @param position where MS2 is or is going, from 0; -1 before the first move
+   * @param slot the pattern last latched, from 0; -1 before the first
+   * @param timeLeft at this session's pace, once there is one
+   */
+  public record Status(
+      Request request,
+      Phase phase,
+      int position,
+      int slot,
+      int done,
+      int total,
+      @Nullable Duration timeLeft,
+      List<Integer> completePositions,
+      double[] antennaSnrDb,
+      Map<Role, Health> health,
+      List<Event> recentEvents) {}
+
+  private final Progress progress;
+  private final Consumer<Event> listener;
+  private final Map<Phase, Long> spentNanos = new EnumMap<>(Phase.class);
+  private final Map<Role, Health> health = new EnumMap<>(Role.class);
+  private final Deque<Event> recent = new ArrayDeque<>();
+  private Request request = Request.RUN;
+  private Phase phase = Phase.CONNECTING;
+  private long phaseStartNanos = System.nanoTime();
+  private int position = -1;
+  private int slot = -1;
+  private int doneAtStart = -1;
+  private int done;
+  private int total;
+  private List<Integer> completePositions = List.of();
+  private double[] antennaSnrDb = {};
+  private @Nullable Thread runner;
+  private Consumer<Phase> phaseListener = entered -> {};
+
+  /** The listener hears each event on the campaign's thread. */
+  public RunMonitor(Progress progress, Consumer<Event> listener) {
+    this.progress = progress;
+    this.listener = listener;
+    for (Role role : Role.values()) {
+      health.put(role, Health.UNCONNECTED);
+    }
+  }
+
+  public static RunMonitor unwatched() {
+    return new RunMonitor(Progress.IGNORED, event -> {});
+  }
+
+  /** Pauses before the next snapshot, continues, or stops at once as Ctrl-C does. */
+  public synchronized void request(Request wanted) {
+    if (request != Request.STOP) {
+      request = wanted;
+      notifyAll();
+      if (wanted == Request.STOP && runner != null) {
+        runner.interrupt();
+      }
+    }
+  }
+
+  public synchronized Status status() {
+    return new Status(
+        request,
+        phase,
+        position,
+        slot,
+        done,
+        total,
+        timeLeft(),
+        completePositions,
+        antennaSnrDb,
+        Map.copyOf(health),
+        List.copyOf(recent));
+  }
+
+  /** The listener hears each phase that is entered, on the campaign's thread, and must be quick. */
+  public synchronized void onPhase(Consumer<Phase> listener) {
+    phaseListener = listener;
+  }
+
+  /** Ends the present phase and begins another. Returns the one that ended. */
+  public synchronized Phase enter(Phase next) {
+    Phase ended = phase;
+    long now = System.nanoTime();
+    if (ended != Phase.ENDED) {
+      spentNanos.merge(ended, now - phaseStartNanos, Long::sum);
+    }
+    phase = next;
+    phaseStartNanos = now;
+    phaseListener.accept(next);
+    return ended;
+  }
+
+  /** The time in each phase so far in this session. */
+  public synchronized Map<Phase, Duration> spent() {
+    enter(phase);
+    Map<Phase, Duration> spent = new EnumMap<>(Phase.class);
+    spentNanos.forEach((key, nanos) -> spent.put(key, Duration.ofNanos(nanos)));
+    return spent;
+  }
+
+  /** Names the thread that a stop interrupts. With null, a stop no longer disturbs the clean-up. */
+  public synchronized void runOn(@Nullable Thread thread) {
+    runner = thread;
+  }
+
+  public synchronized boolean pauseRequested() {
+    return request == Request.PAUSE;
+  }
+
+  /** Waits for as long as the user has paused, and throws if they have stopped. */
+  public synchronized void checkpoint() {
+    try {
+      while (request == Request.PAUSE) {
+        enter(Phase.PAUSED);
+        wait();
+      }
+    } catch (InterruptedException e) {
+      throw new StoppedException(e);
+    }
+    StoppedException.throwIfInterrupted();
+    if (request == Request.STOP) {
+      throw new StoppedException();
+    }
+  }
+
+  public synchronized void headingFor(int target) {
+    position = target;
+  }
+
+  public synchronized void measured(int latchedSlot, double[] snrDb) {
+    slot = latchedSlot;
+    antennaSnrDb = snrDb;
+  }
+
+  public synchronized void report(Role role, Health state) {
+    health.put(role, state);
+  }
+
+  public synchronized void completed(List<Integer> positions) {
+    completePositions = List.copyOf(positions);
+  }
+
+  public void counted(int snapshots, int planned) {
+    synchronized (this) {
+      doneAtStart = doneAtStart < 0 ? snapshots : doneAtStart;
+      done = snapshots;
+      total = planned;
+    }
+    progress.update(snapshots, planned);
+  }
+
+  public void heard(Event event) {
+    synchronized (this) {
+      recent.addLast(event);
+      if (recent.size() > RECENT_EVENTS) {
+        recent.removeFirst();
+      }
+    }
+    listener.accept(event);
+  }
+
+  private @Nullable Duration timeLeft() {
+    if (doneAtStart < 0 || done <= doneAtStart) {
+      return null;
+    }
+    long working = 0;
+    for (Map.Entry<Phase, Long> entry : spentNanos.entrySet()) {
+      Phase spentOn = entry.getKey();
+      boolean recurs = !List.of(Phase.CONNECTING, Phase.HOMING, Phase.PAUSED).contains(spentOn);
+      working += recurs ? entry.getValue() : 0;
+    }
+    return Duration.ofNanos(working / (done - doneAtStart) * (total - done));
+  }
+}

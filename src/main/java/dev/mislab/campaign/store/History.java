@@ -1,0 +1,80 @@
+package dev.mislab.campaign.store;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.Event;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/** The state of a run that its journal's records add up to. */
+final class History {
+  final List<SessionRecord> sessions = new ArrayList<>();
+  final List<Event> events = new ArrayList<>();
+  final Map<String, FileSum> files = new TreeMap<>();
+
+  /** The snapshots that count, oldest first. */
+  final Map<Long, StoredSnapshot> snapshots = new LinkedHashMap<>();
+
+  private final int tx;
+
+  History(Plan plan) {
+    tx = plan.settings().radio().tx();
+  }
+
+  /** Records of an unknown type are passed over, so that a later release may add some. */
+  void apply(JsonNode record) {
+    switch (record.path("type").asText()) {
+      case "session" -> sessions.add(SessionRecord.read(record));
+      case "snapshot" -> add(new StoredSnapshot(record, tx));
+      case "discard" -> discard(record);
+      case "left", "end" -> updateSession(record);
+      case "event" -> events.add(event(record));
+      case "file" -> files.put(record.path("name").asText(), FileSum.read(record));
+      case "disown" -> files.remove(record.path("name").asText());
+      default -> {}
+    }
+  }
+
+  private void add(StoredSnapshot snapshot) {
+    long key = key(snapshot.position(), snapshot.slot());
+    snapshots.remove(key);
+    snapshots.put(key, snapshot);
+    // A result from before this snapshot is out of date.
+    files.remove(RunFiles.RESULT_ARRAYS);
+    files.remove(RunFiles.RESULT_SUMMARY);
+  }
+
+  private void discard(JsonNode record) {
+    int position = record.path("position").asInt() - 1;
+    record.path("slots").forEach(slot -> snapshots.remove(key(position, slot.asInt() - 1)));
+  }
+
+  private void updateSession(JsonNode record) {
+    int last = sessions.size() - 1;
+    if (last >= 0) {
+      sessions.set(last, sessions.get(last).updatedBy(record));
+    }
+  }
+
+  private static Event event(JsonNode record) {
+    Event.Kind kind =
+        Arrays.stream(Event.Kind.values())
+            .filter(known -> known.key().equals(record.path("kind").asText()))
+            .findFirst()
+            .orElse(Event.Kind.NOTE);
+    return new Event(
+        Instant.parse(record.path("time").asText()),
+        kind,
+        record.path("device").asText(null),
+        record.path("message").asText());
+  }
+
+  private static long key(int position, int slot) {
+    return ((long) position << Integer.SIZE) + slot;
+  }
+}

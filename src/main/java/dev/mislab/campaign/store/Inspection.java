@@ -1,0 +1,123 @@
+package dev.mislab.campaign.store;
+
+import dev.mislab.base.Text;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+
+/** Every checksum of a run folder, checked. */
+public final class Inspection {
+  private static final int SLOTS_LISTED = 8;
+
+  private final List<String> damage = new ArrayList<>();
+  private final List<String> notes = new ArrayList<>();
+  private final Map<String, List<StoredSnapshot>> spoiled = new LinkedHashMap<>();
+  private final List<String> unsound = new ArrayList<>();
+  private final RunFolder run;
+
+  private Inspection(RunFolder run) {
+    this.run = run;
+  }
+
+  public static Inspection of(RunFolder run) throws IOException {
+    Inspection inspection = new Inspection(run);
+    inspection.checkJournal();
+    inspection.checkFiles();
+    inspection.checkSnapshots();
+    return inspection;
+  }
+
+  /** One line for each thing that is wrong, beginning with the file's name. */
+  public List<String> damage() {
+    return List.copyOf(damage);
+  }
+
+  /** What is unchecked or incomplete without being damaged. */
+  public List<String> notes() {
+    return List.copyOf(notes);
+  }
+
+  /** The snapshots whose raw samples are lost, by recording. */
+  Map<String, List<StoredSnapshot>> spoiled() {
+    return spoiled;
+  }
+
+  /** Whether a file no longer matches its checksum in the journal. */
+  boolean isUnsound(String name) {
+    return unsound.contains(name);
+  }
+
+  /** Whether a recording was closed properly and is as it was then. */
+  boolean isSealed(String recording) {
+    return List.of(RunFiles.data(recording), RunFiles.meta(recording)).stream()
+        .allMatch(
+            name -> run.contents().history().files.containsKey(name) && !unsound.contains(name));
+  }
+
+  private void checkJournal() {
+    JournalReader.Scan scan = run.contents().scan();
+    scan.damage().forEach(line -> damage.add(RunFiles.JOURNAL + ": " + line));
+    if (scan.tornBytes() > 0) {
+      damage.add(
+          Text.format(
+              "%s: its last %d bytes are not a sound record", RunFiles.JOURNAL, scan.tornBytes()));
+    }
+    switch (run.contents().manifestFile()) {
+      case UNREADABLE -> damage.add(RunFiles.MANIFEST + ": is missing or unreadable");
+      case EDITED -> damage.add(RunFiles.MANIFEST + ": differs from the journal's copy");
+      case UNCHECKED -> damage.add(RunFiles.JOURNAL + ": its copy of run.json is lost");
+      case SOUND -> {}
+    }
+  }
+
+  private void checkFiles() throws IOException {
+    Map<String, FileSum> files = run.contents().history().files;
+    for (Map.Entry<String, FileSum> file : files.entrySet()) {
+      String name = file.getKey();
+      file.getValue()
+          .mismatch(run.path().resolve(name))
+          .ifPresent(
+              how -> {
+                unsound.add(name);
+                damage.add(Text.printable(name) + ": " + how);
+              });
+    }
+    for (String recording : RunFiles.recordings(run.path())) {
+      if (!files.containsKey(RunFiles.meta(recording))) {
+        notes.add(RunFiles.data(recording) + ": is still being written, or was cut short");
+      }
+    }
+  }
+
+  private void checkSnapshots() throws IOException {
+    Path folder = run.path();
+    for (StoredSnapshot snapshot : run.snapshots()) {
+      RawBlock raw = snapshot.raw();
+      if (!raw.isIntact(folder, run.settings().radio().channels())) {
+        spoiled.computeIfAbsent(raw.recording(), name -> new ArrayList<>()).add(snapshot);
+      }
+    }
+    spoiled.forEach(
+        (recording, snapshots) ->
+            damage.add(
+                Text.format(
+                    "%s: the samples of position %d, %s are damaged",
+                    RunFiles.data(recording), snapshots.get(0).position() + 1, slots(snapshots))));
+  }
+
+  private static String slots(List<StoredSnapshot> snapshots) {
+    String listed =
+        snapshots.stream()
+            .limit(SLOTS_LISTED)
+            .map(snapshot -> String.valueOf(snapshot.slot() + 1))
+            .collect(Collectors.joining(", "));
+    int more = snapshots.size() - SLOTS_LISTED;
+    return (snapshots.size() == 1 ? "slot " : "slots ")
+        + listed
+        + (more > 0 ? " and " + more + " more" : "");
+  }
+}

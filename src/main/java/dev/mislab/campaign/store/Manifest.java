@@ -1,0 +1,122 @@
+package dev.mislab.campaign.store;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.UUID;
+
+/**
+ * {@code run.json}: all that is fixed when a campaign begins. The patterns and the route are stored
+ * and never worked out again, so a later release cannot change what the data means.
+ */
+public final class Manifest {
+  private static final String FORMAT = "mislab-run";
+  private static final int VERSION = 1;
+
+  private Manifest() {}
+
+  public static ObjectNode of(Plan plan, JsonNode settings, Map<Role, DeviceDescription> devices) {
+    ObjectNode manifest =
+        Json.object()
+            .put("format", FORMAT)
+            .put("format_version", VERSION)
+            .put("id", UUID.randomUUID().toString())
+            .put("created", Instant.now().toString())
+            .put("software_version", Resources.version())
+            .put("simulated", devices.values().stream().anyMatch(DeviceDescription::simulated));
+    manifest.set("settings", settings);
+    manifest.set("devices", devicesJson(devices));
+    manifest.set("route", Json.tree(Arrays.stream(plan.route()).map(u -> u + 1).toArray()));
+    manifest.set("patterns", Json.tree(plan.patterns().states()));
+    if (plan.settings().statesFile().isPresent()) {
+      manifest.put("state_responses", ComplexText.encode(plan.patterns().table().responses()));
+    }
+    return manifest;
+  }
+
+  static void requireKnownFormat(JsonNode manifest, Path folder) {
+    if (!manifest.path("format").asText().equals(FORMAT)) {
+      throw new InputException(folder + " is not a run folder: its run.json is not mislab's");
+    }
+    if (manifest.path("format_version").asInt() != VERSION) {
+      throw new InputException(
+          Text.format(
+              "%s has run format %s, and mislab %s reads format %d; use a later release",
+              folder, manifest.path("format_version"), Resources.version(), VERSION));
+    }
+  }
+
+  static Plan plan(JsonNode manifest, Path folder) {
+    requireKnownFormat(manifest, folder);
+    Settings settings =
+        Settings.read(
+            SettingsTable.stored(
+                manifest.path("settings"), folder.resolve(RunFiles.MANIFEST).toString(), folder));
+    StateTable table =
+        manifest.has("state_responses")
+            ? new StateTable(
+                ComplexText.decode(
+                    manifest.path("state_responses").asText(), 1 << settings.phaseBits()))
+            : StateTable.ideal(settings.phaseBits());
+    int[][] states =
+        manifest.path("patterns").valueStream().map(Manifest::integers).toArray(int[][]::new);
+    int[] route = Arrays.stream(integers(manifest.path("route"))).map(u -> u - 1).toArray();
+    return new Plan(settings, new PatternSet(states, table), route);
+  }
+
+  static ObjectNode devicesJson(Map<Role, DeviceDescription> devices) {
+    ObjectNode all = Json.object();
+    devices.forEach(
+        (role, device) -> {
+          ObjectNode one = all.putObject(role.key());
+          one.put("summary", device.summary()).put("simulated", device.simulated());
+          one.set("identity", Json.tree(new TreeMap<>(device.identity())));
+          one.set("details", Json.tree(new TreeMap<>(device.details())));
+        });
+    return all;
+  }
+
+  static Map<Role, DeviceDescription> devices(JsonNode json) {
+    Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
+    for (Role role : Role.values()) {
+      JsonNode one = json.path(role.key());
+      devices.put(
+          role,
+          new DeviceDescription(
+              one.path("summary").asText(),
+              one.path("simulated").asBoolean(),
+              texts(one.path("identity")),
+              texts(one.path("details")),
+              List.of()));
+    }
+    return devices;
+  }
+
+  private static Map<String, String> texts(JsonNode object) {
+    Map<String, String> texts = new LinkedHashMap<>();
+    object.properties().forEach(entry -> texts.put(entry.getKey(), entry.getValue().asText()));
+    return texts;
+  }
+
+  private static int[] integers(JsonNode list) {
+    return list.valueStream().mapToInt(JsonNode::asInt).toArray();
+  }
+}

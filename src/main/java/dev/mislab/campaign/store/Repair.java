@@ -1,0 +1,107 @@
+package dev.mislab.campaign.store;
+
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.math.IqBlock;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** Makes a locked run folder fit to continue after a kill, a power cut or a full disk. */
+public final class Repair {
+  private Repair() {}
+
+  /** Repairs what is torn, withdraws snapshots whose samples are lost, and opens the journal. */
+  public static RunWriter reopen(RunFolder run) throws IOException {
+    RunReader.Contents contents = run.contents();
+    if (contents.manifestFile() == RunReader.ManifestFile.EDITED) {
+      throw new InputException(
+          run.path().resolve(RunFiles.MANIFEST)
+              + " was edited. Delete it, and resume restores it from the journal; give new"
+              + " addresses or time-outs with --campaign FILE");
+    }
+    Inspection inspection = Inspection.of(run);
+    keepTornTail(run);
+    RunWriter writer = RunWriter.append(run);
+    try {
+      if (contents.manifestFile() == RunReader.ManifestFile.UNCHECKED) {
+        writer.manifest(contents.manifest());
+      } else if (contents.manifestFile() == RunReader.ManifestFile.UNREADABLE) {
+        AtomicFile.write(run.path().resolve(RunFiles.MANIFEST), Json.pretty(contents.manifest()));
+      }
+      for (String damage : inspection.damage()) {
+        writer.event(Event.of(Event.Kind.NOTE, "found on resuming: " + damage));
+      }
+      for (String recording : recordings(run)) {
+        if (!inspection.isSealed(recording) || inspection.spoiled().containsKey(recording)) {
+          reseal(run, writer, recording, inspection.spoiled().getOrDefault(recording, List.of()));
+        }
+      }
+      for (String name : List.of(RunFiles.RESULT_ARRAYS, RunFiles.RESULT_SUMMARY, RunFiles.TRUTH)) {
+        if (inspection.isUnsound(name)) {
+          writer.disown(name);
+        }
+      }
+      return writer;
+    } catch (IOException | RuntimeException e) {
+      writer.close();
+      throw e;
+    }
+  }
+
+  /** Those on the disk, and those that the journal knows of and the disk may have lost. */
+  private static Set<String> recordings(RunFolder run) throws IOException {
+    Set<String> recordings = new TreeSet<>(RunFiles.recordings(run.path()));
+    run.snapshots().forEach(snapshot -> recordings.add(snapshot.raw().recording()));
+    return recordings;
+  }
+
+  private static void keepTornTail(RunFolder run) throws IOException {
+    JournalReader.Scan scan = run.contents().scan();
+    if (scan.tornBytes() > 0) {
+      try (InputStream in = Files.newInputStream(run.path().resolve(RunFiles.JOURNAL));
+          OutputStream out =
+              Files.newOutputStream(
+                  run.path().resolve(RunFiles.TORN_TAILS),
+                  StandardOpenOption.CREATE,
+                  StandardOpenOption.APPEND)) {
+        in.skipNBytes(scan.soundBytes());
+        in.transferTo(out);
+        out.write('\n');
+      }
+    }
+  }
+
+  private static void reseal(
+      RunFolder run, RunWriter writer, String recording, List<StoredSnapshot> spoiled)
+      throws IOException {
+    if (!spoiled.isEmpty()) {
+      writer.discard(
+          spoiled.get(0).position(),
+          spoiled.stream().map(StoredSnapshot::slot).toList(),
+          Text.format("their samples in %s are damaged", RunFiles.data(recording)));
+    }
+    // SigMF readers refuse a file that ends in part of a sample.
+    Path data = run.path().resolve(RunFiles.data(recording));
+    long stepBytes = (long) run.settings().radio().channels() * IqBlock.BYTES_PER_SAMPLE;
+    long bytes = Files.exists(data) ? Files.size(data) : 0;
+    try (AppendFile trimmed = new AppendFile(data, bytes - bytes % stepBytes)) {
+      trimmed.sync();
+    }
+    writer.seal(
+        recording,
+        run.snapshots().stream()
+            .filter(kept -> kept.raw().recording().equals(recording) && !spoiled.contains(kept))
+            .map(StoredSnapshot::raw)
+            .toList());
+  }
+}

@@ -1,0 +1,85 @@
+package dev.mislab.campaign.store;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The names in a run folder. */
+public final class RunFiles {
+  public static final String LOG = "mislab.log";
+  public static final String RESULT_ARRAYS = "result.npz";
+  public static final String RESULT_SUMMARY = "result.json";
+  public static final String TRUTH = "truth.npz";
+  public static final String REPORT = "report.html";
+  static final String MANIFEST = "run.json";
+  static final String JOURNAL = "journal.jsonl";
+  static final String TORN_TAILS = "journal.torn";
+  static final String LOCK = ".lock";
+  static final String RAW = "raw";
+  private static final String DATA_SUFFIX = ".sigmf-data";
+
+  private RunFiles() {}
+
+  /** Whether a campaign has begun in a folder. */
+  public static boolean holdsRun(Path folder) {
+    return Files.exists(folder.resolve(MANIFEST)) || Files.exists(folder.resolve(JOURNAL));
+  }
+
+  /** Whether a file is one that a start which came to nothing may leave behind. */
+  public static boolean isLeftover(Path file) {
+    return file.endsWith(LOCK) || file.endsWith("." + MANIFEST + ".partial");
+  }
+
+  /** Whether a file is one that a campaign wrote, and that {@code verify} checks. */
+  public static boolean belongsToRun(Path file) {
+    Path folder = file.toAbsolutePath().normalize().getParent();
+    if (folder == null || !Files.exists(file)) {
+      return false;
+    }
+    return folder.endsWith(RAW)
+        ? holdsRun(folder.resolve(".."))
+        : holdsRun(folder)
+            && Stream.of(MANIFEST, JOURNAL, TRUTH, RESULT_ARRAYS, RESULT_SUMMARY, LOG)
+                .anyMatch(file::endsWith);
+  }
+
+  static String data(String recording) {
+    return RAW + "/" + recording + DATA_SUFFIX;
+  }
+
+  static String meta(String recording) {
+    return RAW + "/" + recording + ".sigmf-meta";
+  }
+
+  /** The names of the recordings that have a data file. */
+  static List<String> recordings(Path folder) throws IOException {
+    return rawFiles(folder).stream()
+        .map(file -> String.valueOf(file.getFileName()))
+        .filter(name -> name.endsWith(DATA_SUFFIX))
+        .map(name -> name.substring(0, name.length() - DATA_SUFFIX.length()))
+        .toList();
+  }
+
+  /** Deletes what an earlier run wrote, and nothing else. */
+  static void deleteRun(Path folder) throws IOException {
+    for (String name :
+        List.of(RESULT_ARRAYS, RESULT_SUMMARY, REPORT, TRUTH, JOURNAL, MANIFEST, TORN_TAILS, LOG)) {
+      Files.deleteIfExists(folder.resolve(name));
+    }
+    for (Path file : rawFiles(folder)) {
+      Files.delete(file);
+    }
+  }
+
+  private static List<Path> rawFiles(Path folder) throws IOException {
+    if (!Files.isDirectory(folder.resolve(RAW))) {
+      return List.of();
+    }
+    String ours = RawBlock.RECORDING_NAME.pattern() + "\\.sigmf-(data|meta)";
+    try (Stream<Path> files = Files.list(folder.resolve(RAW))) {
+      return files.filter(f -> String.valueOf(f.getFileName()).matches(ours)).sorted().toList();
+    }
+  }
+}

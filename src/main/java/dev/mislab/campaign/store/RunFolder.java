@@ -1,0 +1,305 @@
+package dev.mislab.campaign.store;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.IqBlock;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.Measurement;
+import dev.mislab.signal.FlatnessSurvey;
+import dev.mislab.signal.PilotReceiver;
+import dev.mislab.signal.Snapshot;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+
+/** A run folder as it stood when it was opened. It may be read while a campaign writes to it. */
+public final class RunFolder {
+  private final Path path;
+  private final RunReader.Contents contents;
+  private final Tally tally;
+  private volatile Optional<FlatnessSurvey> replayedFlatness = Optional.empty();
+
+  private RunFolder(Path path, RunReader.Contents contents) {
+    this.path = path;
+    this.contents = contents;
+    tally = newTally();
+  }
+
+  /** Reads the journal. The raw samples are not touched. */
+  public static RunFolder open(Path path) throws IOException {
+    return new RunFolder(path, RunReader.read(path));
+  }
+
+  public Path path() {
+    return path;
+  }
+
+  /** Unique to this run, and the same in every copy of it. */
+  public String id() {
+    return contents.manifest().path("id").asText();
+  }
+
+  /** The patterns and route as they were fixed when the run began. */
+  public Plan plan() {
+    return contents.plan();
+  }
+
+  public Settings settings() {
+    return plan().settings();
+  }
+
+  /** The settings as resolved for the latest session. */
+  public JsonNode latestSettings() {
+    return sessions().isEmpty()
+        ? contents.manifest().path("settings")
+        : sessions().get(sessions().size() - 1).settings();
+  }
+
+  /** What each device said of itself when the run began. */
+  public Map<Role, DeviceDescription> devices() {
+    return Manifest.devices(contents.manifest().path("devices"));
+  }
+
+  /** Whether any device was simulated. */
+  public boolean simulated() {
+    return contents.manifest().path("simulated").asBoolean();
+  }
+
+  public List<SessionRecord> sessions() {
+    return List.copyOf(contents.history().sessions);
+  }
+
+  /** The number that another session would have. */
+  public int nextSession() {
+    return sessions().stream().mapToInt(SessionRecord::number).max().orElse(0) + 1;
+  }
+
+  public List<Event> events() {
+    return List.copyOf(contents.history().events);
+  }
+
+  /** How often some work had to be done again. */
+  public int retries() {
+    return (int) events().stream().filter(event -> event.kind().isRecovery()).count();
+  }
+
+  /** The snapshots that count, oldest first. */
+  public List<StoredSnapshot> snapshots() {
+    return List.copyOf(contents.history().snapshots.values());
+  }
+
+  /** The positions that have every slot, from 0, in the order of the route. */
+  public List<Integer> completePositions() {
+    return tally.completePositions();
+  }
+
+  /** Whether the campaign ended early because the estimate was accurate enough. */
+  public boolean targetMet() {
+    List<SessionRecord> sessions = sessions();
+    return !sessions.isEmpty()
+        && sessions.get(sessions.size() - 1).outcome().equals(SessionRecord.TARGET_MET)
+        && tally.count() == completePositions().size() * plan().patterns().slots();
+  }
+
+  /** Whether nothing is left to measure. */
+  public boolean finished() {
+    return tally.count() == plan().snapshots() || targetMet();
+  }
+
+  /** The tensor of the complete positions, in ascending order, from the journal's matrices. */
+  public Measurement measurement() {
+    Assembly assembly = new Assembly();
+    for (StoredSnapshot stored : snapshots()) {
+      assembly.add(stored, stored.y(), stored.noiseVariance());
+    }
+    return assembly.measurement();
+  }
+
+  /** The same tensor, made afresh from the raw samples by this release's receiver. */
+  public Measurement measurementFromRaw() throws IOException {
+    Assembly assembly = new Assembly();
+    PilotReceiver receiver = settings().radio().newReceiver();
+    FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
+    for (StoredSnapshot stored : snapshots()) {
+      RawBlock raw = stored.raw();
+      IqBlock iq =
+          raw.load(path, settings().radio().channels())
+              .orElseThrow(() -> unusable(raw, "they are damaged or missing"));
+      Snapshot snapshot = receiver.replay(iq, raw.streamIndex(), raw.streamId());
+      ComplexMatrix y = stored.corrected(snapshot.y());
+      double noiseVariance = stored.corrected(snapshot.noiseVariance());
+      assembly.add(stored, y, noiseVariance);
+      if (tally.isComplete(stored.position())) {
+        survey.add(stored.position(), y, noiseVariance, stored.corrected(snapshot.flatness()));
+      }
+    }
+    replayedFlatness = survey.build();
+    return assembly.measurement();
+  }
+
+  /**
+   * How flat the channel was at the complete positions: by the raw samples once {@link
+   * #measurementFromRaw} has read them, and otherwise by the journal, if it says.
+   */
+  public Optional<FlatnessSurvey> flatness() {
+    if (replayedFlatness.isPresent()) {
+      return replayedFlatness;
+    }
+    FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
+    for (StoredSnapshot stored : snapshots()) {
+      if (tally.isComplete(stored.position())) {
+        stored
+            .flatness()
+            .ifPresent(
+                flatness ->
+                    survey.add(stored.position(), stored.y(), stored.noiseVariance(), flatness));
+      }
+    }
+    return survey.build();
+  }
+
+  /**
+   * The relative variance that the corrections of the channels' gains add to an estimate. Their
+   * errors share the earlier snapshots' noise, so they are added as amplitudes.
+   */
+  public double gainError() {
+    double amplitude =
+        snapshots().stream()
+            .filter(stored -> tally.isComplete(stored.position()))
+            .mapToDouble(stored -> Math.sqrt(stored.gainError()))
+            .average()
+            .orElse(0);
+    return amplitude * amplitude;
+  }
+
+  /** What must be said with any result from this run. It checks the raw files' checksums. */
+  public List<String> warnings() throws IOException {
+    List<String> warnings = new ArrayList<>();
+    if (!finished()) {
+      warnings.add(
+          Text.format(
+              "the run is unfinished: the estimate uses only its %s of %d; finish it with mislab resume",
+              Text.count(completePositions().size(), "complete position"), plan().route().length));
+    }
+    Inspection inspection = Inspection.of(this);
+    if (!inspection.damage().isEmpty()) {
+      warnings.add(
+          Text.format(
+              "the run folder is damaged (%s); only journal records that pass their checksums are"
+                  + " used; mislab verify lists the damage",
+              inspection.damage().get(0)));
+    }
+    long stale = events().stream().filter(event -> event.kind() == Event.Kind.STALE).count();
+    if (stale > 0) {
+      warnings.add(
+          Text.format(
+              "%d captures held stale samples, of the pattern before, and were taken again; others"
+                  + " may have caught MS1 half switched. Either the capture service queues samples"
+                  + " or settle_ms under [surface] is too short; mislab check tells which",
+              stale));
+    }
+    if (lostStepsPartlyUnchecked()) {
+      warnings.add(
+          "rehome_at_end does not cover the whole run: steps lost before a break, or before the"
+              + " stage was homed again, are unchecked");
+    }
+    warnings.addAll(messages(Event.Kind.SPOILED));
+    warnings.addAll(messages(Event.Kind.WARNING));
+    return warnings;
+  }
+
+  /** Whether the journal holds a checksum of a file, and the file still matches it. */
+  public boolean vouchesFor(String name) throws IOException {
+    FileSum sum = contents.history().files.get(name);
+    return sum != null && sum.mismatch(path.resolve(name)).isEmpty();
+  }
+
+  /** Whether the stored result is intact, and newer than every snapshot. */
+  public boolean hasCurrentResult() throws IOException {
+    return vouchesFor(RunFiles.RESULT_ARRAYS) && vouchesFor(RunFiles.RESULT_SUMMARY);
+  }
+
+  public List<String> messages(Event.Kind kind) {
+    return events().stream().filter(e -> e.kind() == kind).map(Event::message).distinct().toList();
+  }
+
+  RunReader.Contents contents() {
+    return contents;
+  }
+
+  public Tally newTally() {
+    Tally fresh = new Tally(plan());
+    snapshots().forEach(snapshot -> fresh.set(snapshot.position(), snapshot.slot(), true));
+    return fresh;
+  }
+
+  /** Homing wipes the step count, so a check at the end sees only what came after the last one. */
+  private boolean lostStepsPartlyUnchecked() {
+    boolean wanted = latestSettings().path("stage").path("rehome_at_end").asBoolean();
+    boolean unbroken = sessions().size() == 1 && sessions().get(0).endedNormally();
+    boolean rehomed =
+        events().stream()
+            .anyMatch(e -> e.kind() == Event.Kind.RECONNECT && Role.STAGE.key().equals(e.device()));
+    return wanted && finished() && (rehomed || !unbroken);
+  }
+
+  private InputException unusable(RawBlock raw, String reason) {
+    return new InputException(
+        Text.format(
+            "%s: the raw samples of position %d, slot %d cannot be used: %s. Leave out --from-raw"
+                + " to use the matrices in the journal",
+            path.resolve(RunFiles.data(raw.recording())),
+            raw.position() + 1,
+            raw.slot() + 1,
+            reason));
+  }
+
+  /** Collects the snapshots of complete positions into a tensor. */
+  private final class Assembly {
+    private final int[] positions =
+        completePositions().stream().mapToInt(Integer::intValue).sorted().toArray();
+    private final Tensor y;
+    private final List<Double> noiseVariances = new ArrayList<>();
+
+    Assembly() {
+      if (positions.length == 0) {
+        throw new InputException(
+            path + " has no complete position yet; measure more with mislab resume");
+      }
+      var radio = settings().radio();
+      y = new Tensor(radio.rx(), radio.tx(), plan().patterns().slots(), positions.length);
+    }
+
+    void add(StoredSnapshot stored, ComplexMatrix matrix, double noiseVariance) {
+      int slab = Arrays.binarySearch(positions, stored.position());
+      if (slab >= 0) {
+        y.setSnapshot(stored.slot(), slab, matrix);
+        noiseVariances.add(noiseVariance);
+      }
+    }
+
+    Measurement measurement() {
+      int[] visitOrder =
+          completePositions().stream().mapToInt(u -> Arrays.binarySearch(positions, u)).toArray();
+      return new Measurement(
+          plan().geometry(),
+          y,
+          plan().patterns().matrix(),
+          positions,
+          visitOrder,
+          OptionalDouble.of(RunNoise.variance(noiseVariances)));
+    }
+  }
+}

@@ -1,0 +1,289 @@
+package dev.mislab.campaign.store;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.Sounding;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.StagePoint;
+import dev.mislab.format.SigmfWriter;
+import dev.mislab.math.IqBlock;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Writes a run folder. Samples reach their file before the journal speaks of them, and both reach
+ * the disk at the end of each position.
+ */
+public final class RunWriter implements Recorder, Closeable {
+  private static final Logger LOG = LoggerFactory.getLogger(RunWriter.class);
+
+  private final Path folder;
+  private final Settings settings;
+  private final boolean simulated;
+  private final AppendFile journal;
+  private long nextNumber;
+  private int position;
+  private @Nullable Visit visit;
+  private Optional<GainCorrection> correction = Optional.empty();
+
+  /** The recording of one stay at a position. It is made with the first snapshot. */
+  private record Visit(String recording, AppendFile data, List<RawBlock> blocks) {}
+
+  private RunWriter(Path folder, Settings settings, boolean simulated, JournalReader.Scan scan)
+      throws IOException {
+    this.folder = folder;
+    this.settings = settings;
+    this.simulated = simulated;
+    Files.createDirectories(folder.resolve(RunFiles.RAW));
+    journal = new AppendFile(folder.resolve(RunFiles.JOURNAL), scan.soundBytes());
+    nextNumber = scan.nextNumber();
+  }
+
+  /** Begins a run in a locked folder, in place of any run that was there. */
+  public static RunWriter create(Path folder, Plan plan, ObjectNode manifest) throws IOException {
+    RunFiles.deleteRun(folder);
+    // run.json appears whole or not at all, so from here on the run can be resumed.
+    AtomicFile.write(folder.resolve(RunFiles.MANIFEST), Json.pretty(manifest));
+    boolean simulated = manifest.path("simulated").asBoolean();
+    RunWriter writer =
+        new RunWriter(
+            folder, plan.settings(), simulated, new JournalReader.Scan(0, 0, 1, List.of()));
+    writer.manifest(manifest);
+    return writer;
+  }
+
+  /** Continues the journal of a locked run that has no torn tail. */
+  public static RunWriter append(RunFolder run) throws IOException {
+    return new RunWriter(run.path(), run.settings(), run.simulated(), run.contents().scan());
+  }
+
+  /** Records the checksum of a finished file in the folder. */
+  public void vouchFor(String name) throws IOException {
+    write(FileSum.of(folder.resolve(name)).writeTo(record("file").put("name", name)));
+  }
+
+  @Override
+  public void beginVisit(int visited, StagePoint reported) {
+    position = visited;
+    unchecked(
+        () ->
+            write(
+                timed("arrived")
+                    .put("position", visited + 1)
+                    .put("x_mm", reported.xMm())
+                    .put("y_mm", reported.yMm())));
+  }
+
+  @Override
+  public void store(Sounding shot) {
+    unchecked(() -> storeShot(shot));
+  }
+
+  @Override
+  public void discardVisit(String reason) {
+    if (visit != null) {
+      List<RawBlock> blocks = visit.blocks();
+      unchecked(() -> discard(position, blocks.stream().map(RawBlock::slot).toList(), reason));
+      blocks.clear();
+    }
+  }
+
+  @Override
+  public void withdraw(int atPosition, List<Integer> slots, String reason) {
+    unchecked(() -> discard(atPosition, slots, reason));
+  }
+
+  @Override
+  public void endVisit(Map<Phase, Duration> spent) {
+    unchecked(
+        () -> {
+          closeVisit();
+          write(withTimes(timed("left").put("position", position + 1), spent));
+          journal.sync();
+        });
+  }
+
+  @Override
+  public void event(Event event) {
+    ObjectNode record = record("event").put("time", event.time().toString());
+    record.put("kind", event.kind().key()).put("device", event.device());
+    unchecked(() -> write(record.put("message", event.message())));
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (journal) {
+      closeVisit();
+      journal.sync();
+    }
+  }
+
+  /** Every later snapshot carries this itself, so that no lost line can leave one uncorrected. */
+  public void correctBy(Optional<GainCorrection> gains) {
+    correction = gains;
+  }
+
+  void manifest(JsonNode manifest) throws IOException {
+    write(record("run").set("manifest", manifest));
+  }
+
+  public void beginSession(int number, JsonNode resolved, Map<Role, DeviceDescription> devices)
+      throws IOException {
+    String platform =
+        Text.format(
+            "Java %s, %s %s",
+            Runtime.version(), System.getProperty("os.name"), System.getProperty("os.arch"));
+    ObjectNode record = timed("session").put("session", number);
+    record.put("software_version", Resources.version()).put("platform", platform);
+    record.set("settings", resolved);
+    write(record.set("devices", Manifest.devicesJson(devices)));
+    journal.sync();
+    syncNames(folder);
+  }
+
+  public void endSession(String outcome, Map<Phase, Duration> spent) throws IOException {
+    closeVisit();
+    write(withTimes(timed("end").put("outcome", outcome), spent));
+    journal.sync();
+  }
+
+  /** Withdraws the checksum of a file that is lost and will be made again. */
+  void disown(String name) throws IOException {
+    write(record("disown").put("name", name));
+  }
+
+  void discard(int atPosition, List<Integer> slots, String reason) throws IOException {
+    ObjectNode record = timed("discard").put("position", atPosition + 1).put("reason", reason);
+    write(record.set("slots", Json.tree(slots.stream().map(slot -> slot + 1).toList())));
+  }
+
+  /** Writes a recording's SigMF metadata, and records the checksums of both its files. */
+  void seal(String recording, List<RawBlock> blocks) throws IOException {
+    var radio = settings.radio();
+    SigmfWriter.writeMeta(
+        folder.resolve(RunFiles.meta(recording)),
+        new SigmfWriter.Recording(
+            radio.channels(), radio.sampleRateHz(), radio.carrierHz(), settings.name(), simulated),
+        blocks.stream().map(RawBlock::segment).toList());
+    syncNames(folder.resolve(RunFiles.RAW));
+    vouchFor(RunFiles.data(recording));
+    vouchFor(RunFiles.meta(recording));
+  }
+
+  private void storeShot(Sounding shot) throws IOException {
+    if (visit == null) {
+      visit = openVisit();
+    }
+    IqBlock iq = shot.capture().iq();
+    byte[] bytes = iq.toBytes();
+    RawBlock block =
+        new RawBlock(
+            position,
+            shot.slot(),
+            shot.requestId(),
+            shot.time(),
+            visit.recording(),
+            visit.data().length() / iq.channels() / IqBlock.BYTES_PER_SAMPLE,
+            iq.samples(),
+            JournalLine.crc32(bytes, 0, bytes.length),
+            shot.capture().firstSampleIndex(),
+            shot.capture().streamId());
+    visit.data().append(bytes);
+    ObjectNode record = block.writeTo(record("snapshot"));
+    correction.ifPresent(gains -> gains.writeTo(record));
+    StoredSnapshot.write(shot.snapshot().flatness(), record);
+    write(
+        record
+            .put("boot_id", shot.latch().bootId())
+            .put("latch_count", shot.latch().count())
+            .put("pattern_checksum", shot.latch().checksum())
+            .put("noise_variance", shot.snapshot().noiseVariance())
+            .put("y", ComplexText.encode(shot.snapshot().y())));
+    Objects.requireNonNull(visit).blocks().add(block);
+  }
+
+  /** Every visit has a file of its own, so that raw data is never written twice. */
+  private Visit openVisit() throws IOException {
+    for (int number = 1; ; number++) {
+      String recording = Text.format("p%04d-%d", position + 1, number);
+      Path data = folder.resolve(RunFiles.data(recording));
+      if (!Files.exists(data)) {
+        return new Visit(recording, new AppendFile(data, 0), new ArrayList<>());
+      }
+    }
+  }
+
+  private void closeVisit() throws IOException {
+    Visit closing = visit;
+    visit = null;
+    if (closing != null) {
+      try (AppendFile data = closing.data()) {
+        data.sync();
+      }
+      seal(closing.recording(), closing.blocks());
+    }
+  }
+
+  private void write(ObjectNode record) throws IOException {
+    journal.append(JournalLine.encode(record.put("n", nextNumber)));
+    nextNumber++;
+  }
+
+  private static ObjectNode record(String type) {
+    return Json.object().put("n", 0).put("type", type);
+  }
+
+  private static ObjectNode timed(String type) {
+    return record(type).put("time", Instant.now().toString());
+  }
+
+  private static ObjectNode withTimes(ObjectNode record, Map<Phase, Duration> spent) {
+    ObjectNode times = record.putObject("spent_ms");
+    spent.forEach((phase, duration) -> times.put(phase.key(), duration.toMillis()));
+    return record;
+  }
+
+  /** Makes the names of new files survive a power cut, where the system can. */
+  private static void syncNames(Path directory) {
+    try (FileChannel channel = FileChannel.open(directory)) {
+      channel.force(true);
+    } catch (IOException e) {
+      LOG.debug("{} cannot be synced, as is usual on Windows", directory, e);
+    }
+  }
+
+  private interface Writing {
+    void run() throws IOException;
+  }
+
+  private static void unchecked(Writing writing) {
+    try {
+      writing.run();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,125 @@
+package dev.mislab.cli.analysing;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Analysis;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.calibration.Calibration;
+import dev.mislab.calibration.CalibrationReader;
+import dev.mislab.calibration.CalibrationWriter;
+import dev.mislab.calibration.Calibrator;
+import dev.mislab.calibration.Comparison;
+import dev.mislab.calibration.Survey;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.ProgressDisplay;
+import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.Input;
+import dev.mislab.cli.options.InputOptions;
+import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.estimate.model.Method;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "calibrate",
+    description = "Measure MS2's response from one or more runs, or compare two calibrations.",
+    footer = {
+      "",
+      "Example:",
+      "  mislab calibrate runs/monday runs/tuesday --out ms2.json",
+      "  mislab calibrate ms2.json --compare last-year.json"
+    })
+public final class CalibrateCommand extends BaseCommand {
+  @Parameters(
+      paramLabel = "INPUT",
+      arity = "1..*",
+      description = "Run folders and array files; or one calibration, to show or compare it.")
+  private List<Path> sources;
+
+  @Option(names = "--out", paramLabel = "FILE", description = "The calibration to write, as JSON.")
+  private @Nullable Path out;
+
+  @Option(
+      names = "--compare",
+      paramLabel = "FILE",
+      description = "Say what has changed since this earlier calibration.")
+  private @Nullable Path earlierFile;
+
+  @Mixin private InputOptions input;
+  @Mixin private OutputFiles output;
+
+  @Override
+  protected Outcome execute() throws IOException {
+    boolean stored = sources.stream().anyMatch(CalibrateCommand::isCalibration);
+    checkOutput(stored);
+    Optional<Calibration> earlier = Optional.ofNullable(earlierFile).map(CalibrationReader::read);
+    Calibration calibration = stored ? CalibrationReader.read(sources.get(0)) : measure();
+    String name = stored ? sources.get(0).toString() : "the new calibration";
+    Optional<Comparison> comparison =
+        earlier.map(old -> Comparison.of(String.valueOf(earlierFile), old, name, calibration));
+
+    ObjectNode json = CalibrationWriter.summary(calibration);
+    Table table = CalibrationText.of(calibration);
+    if (comparison.isPresent()) {
+      json.set("comparison", comparison.get().toJson().put("with", String.valueOf(earlierFile)));
+      CalibrationText.add(table, comparison.get(), String.valueOf(earlierFile));
+    }
+    if (out != null) {
+      CalibrationWriter.write(out, calibration, Instant.now());
+      json.put("out", out.toString());
+      table.line("The calibration is in " + out);
+    }
+    return Outcome.done(json, table.toString());
+  }
+
+  private void checkOutput(boolean stored) throws IOException {
+    if (stored && (sources.size() > 1 || out != null)) {
+      throw new InputException(
+          "a calibration cannot be calibrated again; give the runs that it was made from, or"
+              + " compare two with mislab calibrate NEW.json --compare OLD.json");
+    }
+    if (out != null) {
+      output.claimDerived(out, sources);
+    } else if (!stored && earlierFile == null) {
+      throw new InputException("say where to write the calibration, with --out FILE");
+    }
+  }
+
+  private Calibration measure() throws IOException {
+    List<Survey> surveys = new ArrayList<>();
+    try (ProgressDisplay progress = progress("Fitting")) {
+      for (Path source : sources) {
+        progress.update(surveys.size(), sources.size());
+        surveys.add(survey(input.read(source)));
+      }
+      progress.update(surveys.size(), sources.size());
+    }
+    return Calibrator.combine(surveys);
+  }
+
+  private static Survey survey(Input data) throws IOException {
+    Survey.requireSmall(data.conditions());
+    Analysis analysis = data.analyse(Method.AUTO);
+    return new Survey(
+        data.path().toString(),
+        data.conditions(),
+        analysis.simulated(),
+        analysis.measurement(),
+        analysis.estimate());
+  }
+
+  private static boolean isCalibration(Path path) {
+    return Text.lower(path.toString()).endsWith(".json") && !Files.isDirectory(path);
+  }
+}

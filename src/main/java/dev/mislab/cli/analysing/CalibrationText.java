@@ -1,0 +1,60 @@
+package dev.mislab.cli.analysing;
+
+import dev.mislab.calibration.Calibration;
+import dev.mislab.calibration.Change;
+import dev.mislab.calibration.Comparison;
+import dev.mislab.calibration.Source;
+import dev.mislab.cli.console.Table;
+import dev.mislab.estimate.ElementResponse;
+
+/** A calibration for people to read. */
+final class CalibrationText {
+  private CalibrationText() {}
+
+  static Table of(Calibration calibration) {
+    Table table = new Table();
+    table.line(
+        (calibration.trustworthy() ? "Calibration" : "DO NOT TRUST this calibration")
+            + " for "
+            + calibration.conditions().describe()
+            + (calibration.simulated() ? " (SIMULATED data)" : ""));
+    for (Source source : calibration.sources()) {
+      table.row("From", "%s, %d snapshots", source.name(), source.snapshots());
+    }
+    for (int n = 0; n < calibration.theta().size(); n++) {
+      ElementResponse theta = calibration.theta().get(n).asPhaseAndLoss();
+      table.row(
+          "MS2 element " + (n + 1),
+          "%7.2f%s degrees, loss %6.3f%s dB",
+          theta.phaseDeg(),
+          Table.errorBar(theta.phaseStdDeg(), 2),
+          theta.lossDb(),
+          Table.errorBar(theta.lossStdDb(), 3));
+    }
+    table.row(
+        "Layer",
+        "%s; the response departs from the ideal by %s, and noise alone gives %s",
+        calibration.ideal() ? "ideal" : "NOT ideal",
+        Table.decibels(calibration.departureDb()),
+        Table.decibels(calibration.noiseDb()));
+    table.warnings(calibration.warnings());
+    return table;
+  }
+
+  static void add(Table table, Comparison comparison, String earlier) {
+    table.line(
+        (comparison.changed() ? "CHANGED since " : "No change beyond the error bars since ")
+            + earlier);
+    for (Change change : comparison.elements()) {
+      table.row(
+          "MS2 element " + (change.element() + 1),
+          "%+7.2f degrees, loss %+6.3f dB: %.1f error bars%s",
+          change.phaseDeg(),
+          change.lossDb(),
+          change.errorBars(),
+          change.significant() ? ", CHANGED" : "");
+    }
+    table.row("By position", comparison.responseChanged() ? "CHANGED" : "within the error bars");
+    table.warnings(comparison.warnings());
+  }
+}

@@ -1,0 +1,64 @@
+package dev.mislab.cli.analysing;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Analysis;
+import dev.mislab.cli.console.AnalysisText;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.CalibrationOption;
+import dev.mislab.cli.options.InputOptions;
+import dev.mislab.cli.options.MethodOption;
+import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.format.ArrayFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "estimate",
+    description = "Estimate the channels from a run folder or an array file.",
+    footer = {
+      "",
+      "Example:",
+      "  mislab estimate runs/monday --method tals --out tals.mat",
+      "  mislab estimate data.npz --ms1 8x8 --ms2 2x2 --out result.npz"
+    })
+public final class EstimateCommand extends BaseCommand {
+  @Parameters(
+      paramLabel = "INPUT",
+      description = "A run folder, finished or not, or a .npz or .mat file with Y and C.")
+  private Path source;
+
+  @Option(names = "--out", paramLabel = "FILE", description = "Write the result as .npz or .mat.")
+  private @Nullable Path out;
+
+  @Mixin private InputOptions input;
+  @Mixin private MethodOption method;
+  @Mixin private CalibrationOption calibration;
+  @Mixin private OutputFiles output;
+
+  @Override
+  protected Outcome execute() throws IOException {
+    if (out != null) {
+      ArrayFile.requireKnownExtension(out);
+      output.claimDerived(out, List.of(source));
+    }
+    Analysis analysis = input.read(source).analyse(method.method(), calibration);
+    ObjectNode json = analysis.toJson();
+    Table table = new Table();
+    if (out == null) {
+      table.line("Nothing was written; add --out FILE for the arrays");
+    } else {
+      ArrayFile.write(out, analysis.arrays());
+      json.put("out", out.toString());
+      table.line("The results are in " + out);
+    }
+    return Outcome.done(json, AnalysisText.of(analysis) + table);
+  }
+}

@@ -1,0 +1,93 @@
+package dev.mislab.cli.analysing;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.InputOptions;
+import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.format.MeasurementFile;
+import dev.mislab.format.NamedArrays;
+import dev.mislab.math.Tensor;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "export",
+    description = "Write a run's measurements for NumPy or MATLAB, or convert an array file.",
+    footer = {
+      "",
+      "Example:",
+      "  mislab export runs/monday --out monday.npz",
+      "  mislab export runs/monday/result.npz --out result.mat"
+    })
+public final class ExportCommand extends BaseCommand {
+  @Parameters(paramLabel = "INPUT", description = "A run folder, or a .npz or .mat file.")
+  private Path source;
+
+  @Option(
+      names = "--out",
+      paramLabel = "FILE",
+      required = true,
+      description = "The .npz or .mat file to write.")
+  private Path out;
+
+  @Mixin private InputOptions input;
+  @Mixin private OutputFiles output;
+
+  @Override
+  protected Outcome execute() throws IOException {
+    ArrayFile.requireKnownExtension(out);
+    output.claimDerived(out, List.of(source));
+    return Files.isDirectory(source) || input.anyGiven() ? exportMeasurement() : convert();
+  }
+
+  private Outcome exportMeasurement() throws IOException {
+    MeasurementFile data = input.read(source).data();
+    data.write(out);
+    Tensor y = data.measurement().y();
+    int[] shape = {y.rx(), y.tx(), y.slots(), y.positions()};
+    ObjectNode json = Json.object().put("snapshots", y.slots() * y.positions());
+    json.set("shape", Json.tree(shape));
+    String what =
+        Text.format("Y (%d x %d x %d x %d) and C", shape[0], shape[1], shape[2], shape[3]);
+    return outcome(json, what, data.simulated(), data.warnings());
+  }
+
+  private Outcome convert() throws IOException {
+    ArrayFile file = ArrayFile.read(source);
+    List<String> warnings = new ArrayList<>();
+    NamedArrays arrays = file.all(warnings::add);
+    if (arrays.names().isEmpty()) {
+      throw new InputException(
+          source
+              + " holds no array to convert"
+              + (warnings.isEmpty() ? "" : ": " + warnings.get(0)));
+    }
+    boolean simulated = file.has("simulated") && file.flag("simulated");
+    ArrayFile.write(out, arrays);
+    ObjectNode json = Json.object().set("arrays", Json.tree(arrays.names()));
+    return outcome(json, String.join(", ", arrays.names()), simulated, warnings);
+  }
+
+  private Outcome outcome(ObjectNode json, String what, boolean simulated, List<String> warnings) {
+    json.put("out", out.toString())
+        .put("simulated", simulated)
+        .set("warnings", Json.tree(warnings));
+    Table table = new Table();
+    table.line("Wrote " + what + " to " + out + (simulated ? " (SIMULATED data)" : ""));
+    table.warnings(warnings);
+    return Outcome.done(json, table.toString());
+  }
+}

@@ -1,0 +1,76 @@
+package dev.mislab.cli.console;
+
+import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.BandError;
+import dev.mislab.estimate.ElementResponse;
+import dev.mislab.estimate.Estimate;
+import java.util.List;
+
+/** An analysis for people to read. */
+public final class AnalysisText {
+  private static final int THETA_LINES = 16;
+
+  private AnalysisText() {}
+
+  public static String of(Analysis analysis) {
+    Estimate estimate = analysis.estimate();
+    Table table = new Table();
+    table.line(analysis.verdict() + (analysis.simulated() ? " (SIMULATED data)" : ""));
+    int retries = analysis.run().map(run -> run.retries()).orElse(0);
+    table.row(
+        "Snapshots",
+        "%d at %s%s%s",
+        analysis.snapshots(),
+        Text.count(analysis.measurement().y().positions(), "position"),
+        analysis.run().filter(run -> run.targetMet() && estimate.trustworthy()).isPresent()
+            ? "; the target is met"
+            : "",
+        retries == 0
+            ? ""
+            : "; " + Text.count(retries, "step") + (retries == 1 ? " was" : " were") + " repeated");
+    table.row("Model", "%s", estimate.choice());
+    analysis.calibration().ifPresent(name -> table.row("Calibration", "%s", name));
+    table.row(
+        "Fit",
+        "%s after %s; residual %s, %s over the noise",
+        estimate.converged() ? "converged" : "NOT converged",
+        Text.count(estimate.iterations(), "iteration"),
+        Table.decibels(estimate.residualDb()),
+        Table.decibels(estimate.residualOverNoiseDb()));
+    table.row("Cascade error", "%s by the error bars", Table.decibels(estimate.expectedNmseDb()));
+    analysis.flatness().ifPresent(found -> table.row("Flatness", "%s", BandError.describe(found)));
+    analysis
+        .errors()
+        .ifPresent(
+            errors ->
+                table.row(
+                    "Against truth",
+                    "cascade %s, D %s",
+                    Table.decibels(errors.cascadeNmseDb()),
+                    Table.decibels(errors.dNmseDb())));
+    theta(table, estimate);
+    table.warnings(estimate.warnings());
+    return table.toString();
+  }
+
+  private static String response(ElementResponse theta) {
+    if (Double.isInfinite(theta.phaseStdDeg()) || !Double.isFinite(theta.lossDb())) {
+      return "not identified";
+    }
+    return Text.format(
+        "%7.2f%s degrees, loss %5.2f dB",
+        theta.phaseDeg(), Table.errorBar(theta.phaseStdDeg(), 2), theta.lossDb());
+  }
+
+  private static void theta(Table table, Estimate estimate) {
+    List<ElementResponse> responses = ElementResponse.of(estimate);
+    int elements = responses.size();
+    for (int n = 0; n < Math.min(elements, THETA_LINES); n++) {
+      table.row("MS2 element " + (n + 1), "%s", response(responses.get(n)));
+    }
+    if (elements > THETA_LINES) {
+      table.row("", "and %d more, which --json lists", elements - THETA_LINES);
+    }
+  }
+}

@@ -1,0 +1,109 @@
+package dev.mislab.cli.console;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Progress;
+import dev.mislab.base.Text;
+import java.io.Console;
+import java.io.PrintWriter;
+import java.time.Duration;
+import me.tongfei.progressbar.DelegatingProgressBarConsumer;
+import me.tongfei.progressbar.ProgressBar;
+import me.tongfei.progressbar.ProgressBarBuilder;
+import me.tongfei.progressbar.ProgressBarStyle;
+import org.jspecify.annotations.Nullable;
+
+/** A bar with the time left on a terminal, and a plain line now and then anywhere else. */
+public final class ProgressDisplay implements Progress, AutoCloseable {
+  private static final Duration LINE_INTERVAL = Duration.ofSeconds(5);
+  private static final int BAR_COLUMNS = 79;
+
+  private final String task;
+  private final PrintWriter err;
+  private final boolean terminal = isTerminal();
+  private Deadline nextLine = Deadline.after(Duration.ZERO);
+  private long firstDone = -1;
+  private long lastDone = -1;
+  private long startNanos;
+  private @Nullable ProgressBar bar;
+
+  ProgressDisplay(String task, PrintWriter err) {
+    this.task = task;
+    this.err = err;
+  }
+
+  @Override
+  public synchronized void update(long done, long total) {
+    if (firstDone < 0) {
+      firstDone = done;
+      startNanos = System.nanoTime();
+    }
+    if (terminal) {
+      if (bar == null) {
+        bar = newBar(done, total);
+      }
+      bar.maxHint(total).stepTo(done);
+    } else if (done != lastDone && (nextLine.passed() || done == total)) {
+      nextLine = Deadline.after(LINE_INTERVAL);
+      err.println(Text.format("%s: %d of %d%s", task, done, total, timeLeft(done, total)));
+    }
+    lastDone = done;
+  }
+
+  @Override
+  public synchronized void close() {
+    if (bar != null) {
+      bar.close();
+      bar = null;
+      err.println();
+    }
+  }
+
+  /** Prints a line without spoiling the bar. */
+  public synchronized void say(String line) {
+    err.println(bar == null ? line : "\r" + " ".repeat(BAR_COLUMNS) + "\r" + line);
+  }
+
+  private String timeLeft(long done, long total) {
+    if (done <= firstDone || done >= total) {
+      return "";
+    }
+    double seconds = (System.nanoTime() - startNanos) / 1e9 * (total - done) / (done - firstDone);
+    return Text.format(", %.0f s left", seconds);
+  }
+
+  private ProgressBar newBar(long done, long total) {
+    return new ProgressBarBuilder()
+        .setTaskName(task)
+        .setInitialMax(total)
+        .startsFrom(done, Duration.ZERO)
+        .setStyle(ProgressBarStyle.ASCII)
+        .setUpdateIntervalMillis(200)
+        .setConsumer(new DelegatingProgressBarConsumer(this::redraw, BAR_COLUMNS))
+        .build();
+  }
+
+  private void redraw(String line) {
+    err.print("\r" + line);
+    err.flush();
+  }
+
+  /**
+   * Java cannot ask about standard error alone, so the launcher tells it. A batch file cannot ask
+   * either, and says "console" to let standard input and output decide.
+   */
+  private static boolean isTerminal() {
+    String told = System.getProperty("mislab.terminal", "false");
+    return told.equals("console") ? hasConsole() : Boolean.parseBoolean(told);
+  }
+
+  @SuppressWarnings("SystemConsoleNull") // It can be null on Java 17.
+  private static boolean hasConsole() {
+    Console console = System.console();
+    try {
+      // Java 22 to 24 have a console even when the streams are redirected.
+      return console != null && (boolean) Console.class.getMethod("isTerminal").invoke(console);
+    } catch (ReflectiveOperationException beforeJava22) {
+      return true;
+    }
+  }
+}

@@ -1,0 +1,177 @@
+package dev.mislab.cli.devices;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Secret;
+import dev.mislab.base.Text;
+import dev.mislab.captureservice.PilotSurvey;
+import dev.mislab.captureservice.RecordingSource;
+import dev.mislab.captureservice.StreamSettings;
+import dev.mislab.captureservice.ZmqSource;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.device.capture.CaptureProtocol;
+import dev.mislab.device.capture.CaptureServer;
+import dev.mislab.device.capture.RadioSettings;
+import dev.mislab.device.capture.SampleSource;
+import dev.mislab.device.capture.ServiceDescription;
+import dev.mislab.format.Secrets;
+import dev.mislab.format.SigmfReader;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "capture-service",
+    description = "Serve a GNU Radio stream or a SigMF recording to the controller, until Ctrl-C.",
+    footer = {
+      "",
+      "Example:",
+      "  mislab capture-service --zmq tcp://127.0.0.1:5555 --channels 8 \\",
+      "      --sample-rate-hz 1e6",
+      "  mislab capture-service --sigmf bench.sigmf-meta"
+    })
+public final class CaptureServiceCommand extends BaseCommand {
+  /** Shorter than the controller's default, so that it hears the reason. */
+  private static final Duration STREAM_TIMEOUT = Duration.ofSeconds(3);
+
+  private static final int LONGEST_NAME = 200;
+
+  @Option(names = "--zmq", paramLabel = "ADDRESS", description = "A GNU Radio ZMQ PUB sink.")
+  private @Nullable String zmq;
+
+  @Option(names = "--sigmf", paramLabel = "FILE", description = "A recording to play instead.")
+  private @Nullable Path sigmf;
+
+  @Option(
+      names = "--channels",
+      paramLabel = "N",
+      description = "The stream's channels, a reference included.")
+  private @Nullable Integer channels;
+
+  @Option(
+      names = "--sample-rate-hz",
+      paramLabel = "HZ",
+      description = "The sample rate of the stream, or of a recording that gives none.")
+  private @Nullable Double sampleRateHz;
+
+  @Option(
+      names = "--guard-ms",
+      paramLabel = "MS",
+      description =
+          "Discard the stream for this long after each request. Default: what its sample times"
+              + " show, or 50 without them.")
+  private @Nullable Double guardMs;
+
+  @Option(
+      names = "--bind",
+      paramLabel = "ADDRESS",
+      description = "Listen on this address. Default: ${DEFAULT-VALUE}.")
+  private String bind = "127.0.0.1";
+
+  @Option(
+      names = "--port",
+      paramLabel = "PORT",
+      description = "Listen on this port; 0 picks a free one. Default: ${DEFAULT-VALUE}.")
+  private int port = 8750;
+
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      description = "Demand the token in this file. Default: that in MISLAB_CAPTURE_TOKEN, if set.")
+  private @Nullable Path tokenFile;
+
+  @Override
+  protected Outcome execute() throws IOException {
+    if (sigmf != null && zmq == null) {
+      return play(sigmf);
+    }
+    if (zmq == null || sigmf != null) {
+      throw new InputException("give one source: --zmq ADDRESS or --sigmf FILE");
+    }
+    try (ZmqSource source = ZmqSource.subscribe(zmq, streamSettings(zmq))) {
+      return serve(source, Optional.empty());
+    }
+  }
+
+  private Outcome play(Path file) throws IOException {
+    if (channels != null || guardMs != null) {
+      throw new InputException("--channels and --guard-ms are for --zmq; leave them out");
+    }
+    SigmfReader recording = SigmfReader.open(file);
+    double rateHz = recording.sampleRateHz().orElseGet(this::givenRateHz);
+    if (sampleRateHz != null && sampleRateHz != rateHz) {
+      throw new InputException(
+          Text.format("%s was sampled at %.0f Hz; leave out --sample-rate-hz", file, rateHz));
+    }
+    String name = shortened("recording " + SigmfReader.metaFile(file).getFileName());
+    return serve(
+        new RecordingSource(name, recording, rateHz), PilotSurvey.problem(recording, rateHz));
+  }
+
+  private StreamSettings streamSettings(String address) {
+    return new StreamSettings(
+        shortened("GNU Radio at " + address),
+        (int) within("--channels", channels, 1, CaptureProtocol.MAX_CHANNELS),
+        givenRateHz(),
+        Optional.ofNullable(guardMs)
+            .map(ms -> Duration.ofNanos(Math.round(1e6 * within("--guard-ms", ms, 0, 60_000)))),
+        STREAM_TIMEOUT);
+  }
+
+  private double givenRateHz() {
+    return within("--sample-rate-hz", sampleRateHz, 1000, 10_000_000_000L);
+  }
+
+  private static double within(String option, @Nullable Number value, long min, long max) {
+    if (value == null || !(value.doubleValue() >= min && value.doubleValue() <= max)) {
+      throw new InputException(Text.format("give %s a value from %d to %d", option, min, max));
+    }
+    return value.doubleValue();
+  }
+
+  private static String shortened(String name) {
+    return name.substring(0, Math.min(name.length(), LONGEST_NAME));
+  }
+
+  private Outcome serve(SampleSource source, Optional<String> problem) {
+    Optional<Secret> token =
+        Secrets.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE);
+    InetSocketAddress address = new InetSocketAddress(bind, (int) within("--port", port, 0, 65535));
+    if (address.isUnresolved()) {
+      throw new InputException("--bind must be an address of this computer, such as 127.0.0.1");
+    }
+    List<String> warnings = new ArrayList<>(problem.stream().toList());
+    if (token.isEmpty() && !address.getAddress().isLoopbackAddress()) {
+      warnings.add("anyone on the network can read the samples; set MISLAB_CAPTURE_TOKEN");
+    }
+    try (CaptureServer server = CaptureServer.start(source, token, address)) {
+      return serveUntilStopped(outcome(server.address(), source.describe(), warnings));
+    }
+  }
+
+  private static Outcome outcome(String address, ServiceDescription source, List<String> warnings) {
+    ObjectNode json =
+        Json.object()
+            .put("service", address)
+            .put("channels", source.channels())
+            .put("sample_rate_hz", source.sampleRateHz());
+    json.set("warnings", Json.tree(warnings));
+    StringBuilder text =
+        new StringBuilder(
+            Text.format(
+                "Serving %s: %d channel(s) at %.0f samples/s. Ctrl-C stops it.%n"
+                    + "In the campaign file, under [radio]: service = \"%s\"%n",
+                Text.printable(source.name()), source.channels(), source.sampleRateHz(), address));
+    warnings.forEach(warning -> text.append("warning: ").append(warning).append('\n'));
+    return Outcome.done(json, text.toString());
+  }
+}

@@ -1,0 +1,137 @@
+package dev.mislab.cli.devices;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Failures;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.conform.CaptureConformance;
+import dev.mislab.conform.ConformanceReport;
+import dev.mislab.conform.SurfaceConformance;
+import dev.mislab.device.capture.RadioSettings;
+import dev.mislab.device.mqtt.SurfaceSettings;
+import dev.mislab.format.Secrets;
+import dev.mislab.format.SettingsTable;
+import java.net.URI;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "conform",
+    description = {
+      "Tests surface firmware or a capture service against its specification, rule by rule.",
+      "A surface is given test patterns, and is dropped from its broker once."
+    },
+    footer = {
+      "",
+      "Example:",
+      "  mislab conform tcp://127.0.0.1:1883 --device ms1",
+      "  mislab conform http://127.0.0.1:8750"
+    })
+public final class ConformCommand extends BaseCommand {
+  @Parameters(
+      paramLabel = "ADDRESS",
+      description = "A broker (tcp://, ssl://) or a capture service (http://).")
+  private String address;
+
+  @Option(
+      names = "--device",
+      paramLabel = "NAME",
+      description = "The surface's name (default: ms1).")
+  private @Nullable String device;
+
+  @Option(names = "--username", paramLabel = "NAME", description = "The MQTT user.")
+  private @Nullable String username;
+
+  @Option(
+      names = "--password-file",
+      paramLabel = "FILE",
+      description =
+          "Holds the MQTT password (default: the variable "
+              + SurfaceSettings.PASSWORD_VARIABLE
+              + ").")
+  private @Nullable Path passwordFile;
+
+  @Option(
+      names = "--ca-file",
+      paramLabel = "FILE",
+      description = "The CA that signed the broker's certificate.")
+  private @Nullable Path caFile;
+
+  @Option(
+      names = "--timeout-ms",
+      paramLabel = "MS",
+      description = "How long an answer may take (default: 5000).")
+  private int timeoutMs = 5000;
+
+  @Option(
+      names = "--token-file",
+      paramLabel = "FILE",
+      description =
+          "Holds the capture service's token (default: the variable "
+              + RadioSettings.TOKEN_VARIABLE
+              + ").")
+  private @Nullable Path tokenFile;
+
+  @Override
+  protected Outcome execute() {
+    refuseIf(timeoutMs < 1, "--timeout-ms must be at least 1");
+    String scheme = Text.lower(address).replaceFirst("(?s)://.*", "");
+    ConformanceReport report =
+        switch (scheme) {
+          case "http" -> testCaptureService();
+          case "tcp", "mqtt", "ssl", "mqtts" -> testSurface();
+          default ->
+              throw new InputException(
+                  "the address must begin with tcp:// or ssl:// for a surface's broker, or with http:// for a capture service");
+        };
+    return new Outcome(report.toJson(), report.toText(), report.passed() ? 0 : Failures.HARDWARE);
+  }
+
+  private ConformanceReport testSurface() {
+    SurfaceSettings settings =
+        new SurfaceSettings(
+            address,
+            Objects.requireNonNullElse(device, SurfaceSettings.DEFAULT_DEVICE),
+            Optional.ofNullable(username),
+            Optional.ofNullable(passwordFile),
+            Optional.ofNullable(caFile),
+            Duration.ofMillis(timeoutMs));
+    refuseIf(tokenFile != null, "--token-file is not for a surface; use --password-file");
+    refuseIf(passwordFile != null && username == null, "--password-file needs --username");
+    refuseIf(caFile != null && !settings.usesTls(), "--ca-file needs an address with ssl://");
+    return SurfaceConformance.test(settings);
+  }
+
+  private ConformanceReport testCaptureService() {
+    refuseIf(
+        device != null || username != null || passwordFile != null || caFile != null,
+        "--device, --username, --password-file and --ca-file are not for a capture service; leave them out");
+    return CaptureConformance.test(
+        serviceAddress(),
+        Secrets.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE),
+        Duration.ofMillis(timeoutMs));
+  }
+
+  private URI serviceAddress() {
+    try {
+      return URI.create(RadioSettings.read(SettingsTable.parse("")).withService(address).service());
+    } catch (InputException e) {
+      throw new InputException(
+          "write the service's address as http://host:port, with no user name and nothing after the port",
+          e);
+    }
+  }
+
+  private static void refuseIf(boolean wrong, String message) {
+    if (wrong) {
+      throw new InputException(message);
+    }
+  }
+}

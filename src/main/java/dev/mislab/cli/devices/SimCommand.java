@@ -1,0 +1,104 @@
+package dev.mislab.cli.devices;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.bench.Setup;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.sim.RigObserver;
+import dev.mislab.sim.RigOptions;
+import dev.mislab.sim.SimRig;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.file.Path;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "sim",
+    description = "Serve a campaign's simulated rig until stopped, and print its addresses.",
+    footer = {"", "Example:", "  mislab sim lab/campaign.toml --truth truth.npz"})
+public final class SimCommand extends BaseCommand {
+  private static final int HIGHEST_PORT = 65_535;
+
+  @Parameters(paramLabel = "FILE", description = "The campaign file.")
+  private Path file;
+
+  @Option(names = "--bind", paramLabel = "HOST", description = "Listen here instead of loopback.")
+  private InetAddress host = InetAddress.getLoopbackAddress();
+
+  @Option(names = "--stage-port", paramLabel = "N", description = "By default any free port.")
+  private int stagePort;
+
+  @Option(names = "--broker-port", paramLabel = "N", description = "By default any free port.")
+  private int brokerPort;
+
+  @Option(names = "--radio-port", paramLabel = "N", description = "By default any free port.")
+  private int radioPort;
+
+  @Option(
+      names = "--broker",
+      paramLabel = "URL",
+      description = "Put the surface on this broker instead of an embedded one.")
+  private @Nullable String broker;
+
+  @Option(
+      names = "--truth",
+      paramLabel = "FILE",
+      description = "Write the truth here. As truth.npz in a run folder, it scores the estimate.")
+  private @Nullable Path truth;
+
+  @Mixin private OutputFiles output;
+
+  @Override
+  protected Outcome execute() throws IOException {
+    Map<Role, Integer> ports =
+        Map.of(Role.STAGE, stagePort, Role.SURFACE, brokerPort, Role.RADIO, radioPort);
+    if (ports.values().stream().anyMatch(port -> port < 0 || port > HIGHEST_PORT)) {
+      throw new InputException("a port must be from 0 to " + HIGHEST_PORT);
+    }
+    Setup setup = readCampaign(file);
+    Plan plan = Plan.of(setup.settings());
+    if (truth != null) {
+      ArrayFile.requireKnownExtension(truth);
+      SimRig.writeTruth(plan, setup.sim(), output.claimFile(truth));
+    }
+    RigOptions options =
+        new RigOptions(
+            EnumSet.allOf(Role.class),
+            host,
+            ports,
+            Optional.ofNullable(broker),
+            1,
+            RigObserver.NONE);
+    try (SimRig rig = SimRig.start(plan, setup.sim(), options)) {
+      return serveUntilStopped(addresses(rig));
+    }
+  }
+
+  private static Outcome addresses(SimRig rig) {
+    String port = rig.address(Role.STAGE).orElseThrow();
+    String brokerUrl = rig.address(Role.SURFACE).orElseThrow();
+    String service = rig.address(Role.RADIO).orElseThrow();
+    ObjectNode json = Json.object().put("simulated", true);
+    json.put("port", port).put("broker", brokerUrl).put("service", service);
+    Table table = new Table();
+    table.line("The SIMULATED rig is serving until Ctrl-C. In the campaign file, set:");
+    table.row("[stage]", "port = \"%s\"", port);
+    table.row("[surface]", "broker = \"%s\"", brokerUrl);
+    table.row("[radio]", "service = \"%s\"", service);
+    return Outcome.done(json, table.toString());
+  }
+}

@@ -1,0 +1,160 @@
+package dev.mislab.cli.measuring;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Analysis;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.bench.ExpectationResult;
+import dev.mislab.bench.Session;
+import dev.mislab.bench.Setup;
+import dev.mislab.bench.Wiring;
+import dev.mislab.calibration.AppliedCalibration;
+import dev.mislab.calibration.Conditions;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFiles;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.cli.console.AnalysisText;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Failures;
+import dev.mislab.cli.console.Logging;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.PhaseNotices;
+import dev.mislab.cli.console.ProgressDisplay;
+import dev.mislab.cli.console.Shell;
+import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.CalibrationOption;
+import dev.mislab.cli.options.MethodOption;
+import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** What {@code demo}, {@code run} and {@code resume} share. */
+abstract class MeasuringCommand extends BaseCommand {
+  @Mixin private MethodOption method;
+  @Mixin private CalibrationOption calibration;
+  @Mixin private OutputFiles output;
+  @Mixin private UiOption ui;
+
+  @Option(
+      names = "--junit",
+      paramLabel = "FILE",
+      description = "Write the outcome and the [expect] section's verdicts as JUnit XML.")
+  private @Nullable Path junit;
+
+  private Logging.LogFile log = () -> {};
+
+  /** How a command starts its session. */
+  interface Start {
+    Analysis begin(Session session) throws IOException;
+  }
+
+  final boolean force() {
+    return output.force();
+  }
+
+  final boolean watched() {
+    return ui.port().isPresent();
+  }
+
+  final Outcome measure(Setup setup, Path folder, Start start) throws IOException {
+    Optional<AppliedCalibration> calibrated = calibration(setup.settings());
+    FitOptions fit = FitOptions.of(method.method());
+    if (junit != null) {
+      output.claimDerived(junit, List.of());
+    }
+    Analysis analysis;
+    try (ProgressDisplay progress = progress("Measuring")) {
+      RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
+      monitor.onPhase(new PhaseNotices(progress::say));
+      Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
+      analysis =
+          ui.begin(start, calibrated.map(session::with).orElse(session), folder, progress::say);
+    } catch (IOException | RuntimeException failure) {
+      writeJunit(
+          setup, setup.settings().usesSimulator(), false, Failures.message(failure), List.of());
+      throw failure;
+    } finally {
+      log.close();
+    }
+    onFailure(null);
+    List<ExpectationResult> verdicts = setup.expectations().judge(analysis);
+    writeJunit(
+        setup, analysis.simulated(), true, Text.count(analysis.snapshots(), "snapshot"), verdicts);
+    return outcome(analysis, folder, verdicts);
+  }
+
+  private Optional<AppliedCalibration> calibration(Settings settings) {
+    if (method.method() == Method.BALS && calibration.file().isEmpty()) {
+      throw new InputException("bals needs MS2's response; give it with --calibration FILE");
+    }
+    int[] positions = Arrays.stream(settings.training().positions()).sorted().toArray();
+    return calibration.apply(method.method(), Conditions.of(settings), positions);
+  }
+
+  private void begun(RunFolder run) {
+    log = Logging.appendTo(run.path().resolve(RunFiles.LOG));
+    List<Object> words = new ArrayList<>(List.of("resume", run.path()));
+    if (method.method() != Method.AUTO) {
+      words.addAll(List.of("--method", method.method().label()));
+    }
+    calibration.file().ifPresent(file -> words.addAll(List.of("--calibration", file)));
+    String before = "";
+    if (!run.settings().stage().home()) {
+      words.add("--at-start");
+      before = " put the carriage back on its starting mark, reset its controller, and run";
+    }
+    onFailure(
+        "What was measured is kept. To continue" + before + ": " + Shell.command(words.toArray()));
+  }
+
+  private static void show(Event event, ProgressDisplay progress) {
+    progress.say(event.kind().key() + ": " + Text.printable(event.message()));
+  }
+
+  private void writeJunit(
+      Setup setup, boolean simulated, boolean ran, String how, List<ExpectationResult> verdicts)
+      throws IOException {
+    if (junit != null) {
+      List<ExpectationResult> all =
+          new ArrayList<>(List.of(new ExpectationResult("campaign", ran, how)));
+      all.addAll(verdicts);
+      JunitXml.write(junit, setup.settings().name() + (simulated ? " (simulated)" : ""), all);
+    }
+  }
+
+  private static Outcome outcome(Analysis analysis, Path folder, List<ExpectationResult> verdicts) {
+    ObjectNode json = analysis.toJson().put("out", folder.toString());
+    Table table = new Table();
+    ArrayNode listed = json.putArray("expectations");
+    for (ExpectationResult verdict : verdicts) {
+      listed
+          .addObject()
+          .put("name", verdict.name())
+          .put("met", verdict.met())
+          .put("message", verdict.message());
+      table.line(
+          (verdict.met() ? "Met: " : "NOT MET: ") + verdict.name() + ": " + verdict.message());
+    }
+    table.line(Session.whereSaved(analysis, folder));
+    Path report = folder.resolve(RunFiles.REPORT);
+    if (Files.isRegularFile(report)) {
+      json.put("report", report.toString());
+      table.line("The report is " + report);
+    }
+    boolean allMet = verdicts.stream().allMatch(ExpectationResult::met);
+    return new Outcome(json, AnalysisText.of(analysis) + table, allMet ? 0 : Failures.OTHER);
+  }
+}

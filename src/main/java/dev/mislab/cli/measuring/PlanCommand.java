@@ -1,0 +1,127 @@
+package dev.mislab.cli.measuring;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.bench.Setup;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.MethodOption;
+import dev.mislab.device.Travel;
+import dev.mislab.estimate.uncertainty.CramerRaoBound;
+import dev.mislab.math.BySlab;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "plan",
+    description = "Show a campaign's route, time, disk use and accuracy, with no hardware.",
+    footer = {"", "Example:", "  mislab plan lab/campaign.toml --snr 15"})
+public final class PlanCommand extends BaseCommand {
+  private static final int ROUTE_SHOWN = 20;
+
+  @Parameters(paramLabel = "FILE", description = "The campaign file.")
+  private Path file;
+
+  @Option(
+      names = "--snr",
+      paramLabel = "DB",
+      description = "The SNR to assume; by default snr_db under [sim].")
+  private @Nullable Double snr;
+
+  @Mixin private MethodOption method;
+
+  @Override
+  protected Outcome execute() {
+    Setup setup = readCampaign(file);
+    double snrDb = snr == null ? setup.sim().scene().snrDb() : snr;
+    if (!(Math.abs(snrDb) <= 300)) {
+      throw new InputException("--snr must be from -300 to 300 dB");
+    }
+    Plan plan = Plan.of(setup.settings());
+    List<String> warnings = new ArrayList<>(plan.requireIdentifiable(method.method()));
+    warnings.addAll(plan.cautions());
+    var radio = plan.settings().radio();
+    double boundDb =
+        CramerRaoBound.expectedNmseDb(
+            plan.geometry(),
+            radio.rx(),
+            radio.tx(),
+            BySlab.shared(plan.patterns().matrix()),
+            plan.route(),
+            snrDb);
+    return Outcome.done(json(plan, snrDb, boundDb, warnings), text(plan, snrDb, boundDb, warnings));
+  }
+
+  private static ObjectNode json(Plan plan, double snrDb, double boundDb, List<String> warnings) {
+    Travel extent = plan.extent();
+    ObjectNode json =
+        Json.object()
+            .put("name", plan.settings().name())
+            .put("simulated", plan.settings().usesSimulator())
+            .put("slots", plan.patterns().slots())
+            .put("positions", plan.route().length)
+            .put("snapshots", plan.snapshots())
+            .put("path_mm", plan.pathMm())
+            .put("duration_s", plan.duration().toMillis() / 1000.0)
+            .put("disk_bytes", plan.diskBytes(plan.snapshots()))
+            .put("snr_db", snrDb);
+    json.set("expected_nmse_db", Json.number(boundDb));
+    json.putArray("x_mm").add(extent.min().xMm()).add(extent.max().xMm());
+    json.putArray("y_mm").add(extent.min().yMm()).add(extent.max().yMm());
+    json.set("route", Json.tree(Arrays.stream(plan.route()).map(u -> u + 1).toArray()));
+    return json.set("warnings", Json.tree(warnings));
+  }
+
+  private static String text(Plan plan, double snrDb, double boundDb, List<String> warnings) {
+    Settings settings = plan.settings();
+    Table table = new Table();
+    table.line(settings.name() + (settings.usesSimulator() ? " (with SIMULATED devices)" : ""));
+    table.row(
+        "Bench",
+        "%d rx, %d tx, MS1 %s with %d-bit states, MS2 %s",
+        settings.radio().rx(),
+        settings.radio().tx(),
+        plan.geometry().ms1(),
+        settings.phaseBits(),
+        plan.geometry().ms2());
+    table.row(
+        "Snapshots",
+        "%d: %s (%s) at %d of %s",
+        plan.snapshots(),
+        Text.count(plan.patterns().slots(), "slot"),
+        settings.training().patterns(),
+        plan.route().length,
+        Text.count(plan.geometry().positions().count(), "position"));
+    table.row(
+        "Route",
+        "%s%s",
+        Arrays.stream(plan.route())
+            .limit(ROUTE_SHOWN)
+            .mapToObj(u -> String.valueOf(u + 1))
+            .collect(Collectors.joining(" ")),
+        plan.route().length > ROUTE_SHOWN ? " ..." : "");
+    table.row("Travel", "%.0f mm, within %s", plan.pathMm(), plan.extent());
+    table.row("Time", "about %s on real devices, after homing", Table.duration(plan.duration()));
+    table.row("Disk", "%.0f MB", plan.diskBytes(plan.snapshots()) / 1e6);
+    table.row(
+        "Accuracy",
+        "cascade NMSE %s at best (Cramér-Rao bound, %.1f dB SNR, rich scattering)",
+        Table.decibels(boundDb),
+        snrDb);
+    table.warnings(warnings);
+    return table.toString();
+  }
+}

@@ -1,0 +1,95 @@
+package dev.mislab.cli.measuring;
+
+import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Progress;
+import dev.mislab.base.Text;
+import dev.mislab.bench.Setup;
+import dev.mislab.bench.SteeringTrial;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.PhaseNotices;
+import dev.mislab.cli.options.CalibrationOption;
+import dev.mislab.cli.options.ContinuationOptions;
+import dev.mislab.cli.options.Input;
+import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.format.PatternCsv;
+import dev.mislab.steering.Objective;
+import dev.mislab.steering.Steering;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "steer",
+    description = "Apply the best position and pattern of a run, and measure the gain.",
+    footer = {
+      "",
+      "Example:",
+      "  mislab steer runs/monday",
+      "  mislab steer runs/monday --objective capacity --offline --out pattern.csv"
+    })
+public final class SteerCommand extends BaseCommand {
+  @Parameters(paramLabel = "DIR", description = "The run folder.")
+  private Path folder;
+
+  @Option(
+      names = "--objective",
+      paramLabel = "WHAT",
+      description = "What to maximise: power (the default) or capacity.")
+  private Objective objective = Objective.POWER;
+
+  @Option(names = "--offline", description = "Only choose and predict; touch no device.")
+  private boolean offline;
+
+  @Option(names = "--out", paramLabel = "FILE", description = "Write the pattern as CSV.")
+  private @Nullable Path out;
+
+  @Mixin private CalibrationOption calibration;
+  @Mixin private ContinuationOptions continuation;
+  @Mixin private OutputFiles output;
+
+  @Override
+  protected Outcome execute() throws IOException {
+    RunFolder run = RunFolder.open(folder);
+    Setup setup = continuation.setup(run, this::readCampaign);
+    if (out != null) {
+      output.claimDerived(out, List.of(folder));
+    }
+    Analysis analysis = Input.of(run, run.measurement()).analyse(Method.AUTO, calibration);
+    Steering steering =
+        Steering.choose(
+            analysis.measurement(), analysis.estimate(), run.plan().patterns().table(), objective);
+    SteeringReport report = new SteeringReport(run.settings(), analysis, objective, steering);
+    if (out != null) {
+      PatternCsv.write(out, steering.pattern(), report.caption());
+      onFailure("The pattern is in " + out);
+    }
+    if (!offline) {
+      List<String> warnings = new ArrayList<>();
+      RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, warnings));
+      monitor.onPhase(new PhaseNotices(err()::println));
+      err().println(Text.format("Measuring at position %d", steering.position() + 1));
+      report.add(
+          SteeringTrial.perform(run, setup, steering, monitor, continuation.atStart()), warnings);
+    }
+    return report.outcome(Optional.ofNullable(out));
+  }
+
+  private void hear(Event event, List<String> warnings) {
+    err().println(event.kind().key() + ": " + Text.printable(event.message()));
+    if (event.kind() == Event.Kind.WARNING || event.kind() == Event.Kind.SPOILED) {
+      warnings.add(event.message());
+    }
+  }
+}

@@ -1,0 +1,83 @@
+package dev.mislab.cli.options;
+
+import dev.mislab.analysis.Analysis;
+import dev.mislab.base.InputException;
+import dev.mislab.calibration.AppliedCalibration;
+import dev.mislab.calibration.Conditions;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.format.MeasurementFile;
+import dev.mislab.model.Measurement;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+
+/**
+ * A measurement from a run folder or from an array file.
+ *
+ * @param run empty for an array file
+ */
+public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
+  public static Input of(RunFolder run, Measurement measurement) throws IOException {
+    Conditions conditions = Conditions.of(run.settings());
+    MeasurementFile data =
+        new MeasurementFile(
+            measurement,
+            Optional.empty(),
+            conditions.carrierHz(),
+            conditions.pitchMm(),
+            run.simulated(),
+            run.warnings(),
+            !run.messages(Event.Kind.SPOILED).isEmpty());
+    return new Input(run.path(), data, Optional.of(run));
+  }
+
+  public Conditions conditions() {
+    return new Conditions(data.measurement().geometry(), data.carrierHz(), data.pitchMm());
+  }
+
+  /** Estimates with a calibration if one is given, and else as {@link #analyse(Method)} does. */
+  public Analysis analyse(Method method, CalibrationOption option) throws IOException {
+    Optional<AppliedCalibration> calibration =
+        option.apply(method, conditions(), data.measurement().positions());
+    return calibration.isPresent()
+        ? calibration.get().review(analyse(calibration.get().options()))
+        : analyse(method);
+  }
+
+  /** Estimates. Only bals uses the D of an array file. */
+  public Analysis analyse(Method method) throws IOException {
+    if (method == Method.BALS && data.response().isEmpty()) {
+      throw new InputException(
+          "bals needs MS2's response; give it with --calibration FILE, or as D in an array file");
+    }
+    FitOptions options = FitOptions.of(method);
+    return analyse(data.response().map(options::withResponse).orElse(options));
+  }
+
+  private Analysis withWhatTheFileSays(Analysis fitted) {
+    if (!data.spoiled()) {
+      return fitted.withWarnings(data.warnings());
+    }
+    return new Analysis(
+        fitted.measurement(),
+        fitted.estimate().distrusted(data.warnings()),
+        fitted.simulated(),
+        fitted.errors(),
+        fitted.run(),
+        fitted.calibration(),
+        Optional.empty());
+  }
+
+  private Analysis analyse(FitOptions options) throws IOException {
+    try {
+      return run.isPresent()
+          ? Analysis.of(run.get(), data.measurement(), options)
+          : withWhatTheFileSays(Analysis.of(data.measurement(), options, data.simulated()));
+    } catch (InputException unusable) {
+      throw new InputException(path + ": " + unusable.getMessage(), unusable);
+    }
+  }
+}

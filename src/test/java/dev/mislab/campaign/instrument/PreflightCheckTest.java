@@ -1,0 +1,45 @@
+package dev.mislab.campaign.instrument;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.ArgumentMatchers.any;
+import static org.mockito.Mockito.mock;
+import static org.mockito.Mockito.when;
+
+import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.Receiver;
+import dev.mislab.device.Stage;
+import dev.mislab.device.Surface;
+import dev.mislab.format.SettingsTable;
+import dev.mislab.testing.CampaignText;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class PreflightCheckTest {
+  @Test
+  void aSurfaceThatFailsWhileTheRadioListensIsTheOneBlamed() {
+    var described = new DeviceDescription("mock", false, Map.of(), Map.of(), List.of());
+    Stage stage = mock(Stage.class);
+    Surface surface = mock(Surface.class);
+    Receiver receiver = mock(Receiver.class);
+    when(stage.connect()).thenReturn(described);
+    when(surface.connect()).thenReturn(described);
+    when(receiver.connect()).thenReturn(described);
+    when(surface.apply(any())).thenThrow(new DeviceException(DeviceException.Recovery.NONE, "no"));
+    String campaign = CampaignText.small().with("stage.home = false").toString();
+    Plan plan = Plan.of(Settings.read(SettingsTable.parse(campaign)));
+    Devices devices = new Devices(stage, surface, receiver, TimeScale.REAL, TimeScale.REAL);
+
+    try (var instruments = new Instruments(plan.settings(), devices, RunMonitor.unwatched(), 1)) {
+      assertThat(PreflightCheck.run(plan, instruments).findings())
+          .containsExactly(
+              new PreflightCheck.Finding(Role.SURFACE, PreflightCheck.Severity.FAULT, "no"));
+    }
+  }
+}
