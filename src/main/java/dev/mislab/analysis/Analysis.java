@@ -1,12 +1,12 @@
 package dev.mislab.analysis;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
-import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
@@ -29,7 +29,7 @@ import java.util.Optional;
 /**
  * An estimate with all that has to be said beside it.
  *
- * @param estimate its warnings include those of the run
+ * @param estimate its findings include those of the run
  * @param errors against the simulator's truth, where there is one
  * @param run empty for data from an array file
  * @param calibration the name of the file that gave D, if one did
@@ -44,55 +44,64 @@ public record Analysis(
     Optional<String> calibration,
     Optional<FlatnessSurvey> flatness) {
   private static final int FORMAT_VERSION = 1;
+  static final String BAND_ERROR_CODE = "band_error";
 
   /** With no alignment to the truth. */
   public record Errors(double cascadeNmseDb, double dNmseDb) {}
 
-  /** Fits data from an array file. */
+  /** Fits data of which nothing else is known. */
   public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {
-    Estimate estimate = Diagnosis.fit(measurement, options);
+    return of(measurement, options, new Circumstances(simulated, List.of(), 0, Optional.empty()));
+  }
+
+  /** Fits, diagnoses and judges. Every analysis is made here. */
+  public static Analysis of(Measurement measurement, FitOptions options, Circumstances known) {
     return new Analysis(
         measurement,
-        estimate,
-        simulated,
+        known.judge(Diagnosis.fit(measurement, options)),
+        known.simulated(),
         Optional.empty(),
         Optional.empty(),
         Optional.empty(),
-        Optional.empty());
+        known.band().map(Circumstances.Band::survey));
   }
 
   /** Fits a run's measurement, and scores it if the folder has a truth. */
   public static Analysis of(RunFolder run, Measurement measurement, FitOptions options)
       throws IOException {
-    Estimate estimate = Diagnosis.fit(measurement, options).withGainError(run.gainError());
-    List<String> spoilers = run.messages(Event.Kind.SPOILED);
-    if (!spoilers.isEmpty()) {
-      estimate = estimate.distrusted(spoilers);
-    }
-    List<String> warnings = new ArrayList<>(run.warnings());
-    Optional<FlatnessSurvey> flatness = run.flatness();
-    double claimedDb = estimate.expectedNmseDb();
-    double noiseLimitDb =
-        claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);
-    double sampleRateHz = run.settings().radio().sampleRateHz();
-    flatness
-        .flatMap(survey -> BandError.warning(survey, claimedDb, noiseLimitDb, sampleRateHz))
-        .ifPresent(warnings::add);
+    Analysis judged = of(measurement, options, Circumstances.of(run, run.findings()));
+    List<Finding> findings = new ArrayList<>();
     Optional<Errors> errors =
-        score(run.path().resolve(RunFiles.TRUTH), measurement, estimate, warnings);
+        score(run.path().resolve(RunFiles.TRUTH), measurement, judged.estimate, findings);
     return new Analysis(
         measurement,
-        estimate.withWarnings(warnings),
-        run.simulated(),
+        judged.estimate.withFindings(findings),
+        judged.simulated,
         errors,
         Optional.of(run),
         Optional.empty(),
-        flatness);
+        judged.flatness);
+  }
+
+  /** Fits a run that is still being measured, without reading its raw files. */
+  public static Analysis soFar(RunFolder run, FitOptions options) {
+    return of(run.measurement(), options, Circumstances.of(run, run.journalFindings()));
+  }
+
+  public Analysis withFindings(List<Finding> more) {
+    return new Analysis(
+        measurement, estimate.withFindings(more), simulated, errors, run, calibration, flatness);
   }
 
   public Analysis withWarnings(List<String> more) {
-    return new Analysis(
-        measurement, estimate.withWarnings(more), simulated, errors, run, calibration, flatness);
+    return withFindings(more.stream().map(m -> Finding.warning(Finding.GENERAL_CODE, m)).toList());
+  }
+
+  /** Whether the expected NMSE can be taken for the estimate's whole error. */
+  public boolean errorBarsHold() {
+    return estimate.trustworthy()
+        && Double.isFinite(estimate.expectedNmseDb())
+        && estimate.findings().stream().noneMatch(f -> f.code().equals(BAND_ERROR_CODE));
   }
 
   public Analysis withCalibration(String name) {
@@ -150,6 +159,7 @@ public record Analysis(
         .put("method", estimate.method().label())
         .put("trustworthy", estimate.trustworthy())
         .put("warnings", String.join("\n", estimate.warnings()))
+        .put("findings", Json.line(Finding.toJson(estimate.findings())))
         .put("simulated", simulated)
         .put("software_version", Resources.version())
         .put("format_version", FORMAT_VERSION);
@@ -159,11 +169,12 @@ public record Analysis(
   public ObjectNode toStoredJson() {
     return toJson()
         .put("format_version", FORMAT_VERSION)
-        .put("software_version", Resources.version());
+        .put("software_version", Resources.version())
+        .set("fit_options", estimate.options().toJson());
   }
 
   private static Optional<Errors> score(
-      Path truthFile, Measurement measurement, Estimate estimate, List<String> warnings) {
+      Path truthFile, Measurement measurement, Estimate estimate, List<Finding> findings) {
     if (!Files.exists(truthFile)) {
       return Optional.empty();
     }
@@ -175,8 +186,11 @@ public record Analysis(
               Score.nmseDb(estimate.cascade(), truth.matrix("cascade")),
               Score.nmseDb(estimate.d(), d)));
     } catch (InputException | IllegalArgumentException | IndexOutOfBoundsException e) {
-      warnings.add(
-          Text.format("%s is damaged or not this run's, so the result is not scored", truthFile));
+      findings.add(
+          Finding.warning(
+              "truth_unusable",
+              Text.format(
+                  "%s is damaged or not this run's, so the result is not scored", truthFile)));
       return Optional.empty();
     }
   }

@@ -47,6 +47,15 @@ public final class Json {
     return MAPPER.readTree(text);
   }
 
+  /** Reads a record that {@link #tree} wrote, and refuses one that lacks a component. */
+  public static <T> T parse(String text, Class<T> type) throws IOException {
+    return MAPPER
+        .readerFor(type)
+        .with(DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
+        .with(DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES)
+        .readValue(text);
+  }
+
   public static String line(JsonNode node) {
     try {
       return MAPPER.writeValueAsString(node);

@@ -1,13 +1,13 @@
 package dev.mislab.bench;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.model.Measurement;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -20,29 +20,26 @@ import org.slf4j.LoggerFactory;
 record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
   private static final Logger LOG = LoggerFactory.getLogger(AccuracyTarget.class);
 
-  /** One position cannot tell MS2's response from the channel under it. */
-  private static final int FEWEST_POSITIONS = 2;
-
   boolean isMetBy(Path folder) {
     if (nmseDb.isEmpty()) {
       return false;
     }
     try {
       RunFolder run = RunFolder.open(folder);
-      return run.completePositions().size() >= FEWEST_POSITIONS && isMetBy(run);
+      return TrustLimits.worthFitting(run.completePositions().size()) && isMetBy(run);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private boolean isMetBy(RunFolder run) throws IOException {
+  private boolean isMetBy(RunFolder run) {
     try {
-      Measurement measurement = run.measurement();
-      Estimate estimate = Estimator.fit(measurement, options);
-      LOG.info("{} positions give {} dB", measurement.y().positions(), estimate.expectedNmseDb());
-      // The final result's own judgement decides. It reads every raw file, so the bare fit goes
-      // first.
-      return meets(estimate) && meets(Analysis.of(run, measurement, options).estimate());
+      Analysis analysis = Analysis.soFar(run, options);
+      LOG.info(
+          "{} positions give {} dB",
+          run.completePositions().size(),
+          analysis.estimate().expectedNmseDb());
+      return meets(analysis);
     } catch (InputException tooFew) {
       LOG.info("No estimate yet: {}", tooFew.getMessage());
       return false;
@@ -51,22 +48,24 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
 
   /** Says so if a final estimate falls short. */
   Analysis annotate(Analysis analysis) {
-    if (nmseDb.isEmpty() || meets(analysis.estimate())) {
+    if (nmseDb.isEmpty() || meets(analysis)) {
       return analysis;
     }
     Estimate estimate = analysis.estimate();
     String why =
-        estimate.trustworthy() && Double.isFinite(estimate.expectedNmseDb())
+        analysis.errorBarsHold()
             ? Text.format("the error bars give %.1f dB", estimate.expectedNmseDb())
             : "the error bars cannot be trusted";
-    return analysis.withWarnings(
+    return analysis.withFindings(
         List.of(
-            Text.format(
-                "the target of %.1f dB was not met by a sound fit: %s",
-                nmseDb.getAsDouble(), why)));
+            Finding.warning(
+                "target_not_met",
+                Text.format(
+                    "the target of %.1f dB was not met by a sound fit: %s",
+                    nmseDb.getAsDouble(), why))));
   }
 
-  private boolean meets(Estimate estimate) {
-    return estimate.trustworthy() && estimate.expectedNmseDb() <= nmseDb.orElseThrow();
+  private boolean meets(Analysis analysis) {
+    return analysis.errorBarsHold() && analysis.estimate().expectedNmseDb() <= nmseDb.orElseThrow();
   }
 }

@@ -1,6 +1,7 @@
 package dev.mislab.calibration;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
@@ -16,7 +17,7 @@ import java.util.List;
 public final class AppliedCalibration {
   private final String name;
   private final Calibration calibration;
-  private final List<String> cautions;
+  private final List<Finding> cautions;
   private final int[] positions;
 
   /**
@@ -41,14 +42,17 @@ public final class AppliedCalibration {
 
   /** Adds what must be said with an estimate that used it. This fits again, without it. */
   public Analysis review(Analysis analysis) {
-    List<String> warnings = new ArrayList<>(contradictions(analysis.measurement()));
+    List<Finding> findings = new ArrayList<>(contradictions(analysis.measurement()));
     if (calibration.simulated() && !analysis.simulated()) {
-      warnings.add(name + " was made from SIMULATED data, and describes no real layer");
+      findings.add(
+          Finding.warning(
+              "calibration_simulated",
+              name + " was made from SIMULATED data, and describes no real layer"));
     }
-    return analysis.withCalibration(name).withWarnings(warnings).withWarnings(cautions);
+    return analysis.withCalibration(name).withFindings(findings).withFindings(cautions);
   }
 
-  private List<String> contradictions(Measurement measurement) {
+  private List<Finding> contradictions(Measurement measurement) {
     Estimate independent;
     try {
       independent = Estimator.fit(measurement, FitOptions.of(Method.AUTO));

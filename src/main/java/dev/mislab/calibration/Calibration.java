@@ -1,5 +1,6 @@
 package dev.mislab.calibration;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
@@ -25,7 +26,7 @@ public record Calibration(
     boolean ideal,
     Map<Integer, List<Uncertain>> response,
     List<Source> sources,
-    List<String> warnings) {
+    List<Finding> findings) {
   private static final String RECALIBRATE = "calibrate this set-up, or leave out --calibration";
 
   /** A calibration with error bars this many times those of the data does it no good. */
@@ -54,8 +55,8 @@ public record Calibration(
    *
    * @param name this calibration's name in messages
    */
-  List<String> requireFits(String name, Conditions data, int[] positions) {
-    List<String> cautions =
+  List<Finding> requireFits(String name, Conditions data, int[] positions) {
+    List<Finding> cautions =
         new ArrayList<>(conditions.requireSame(name, data, "this measurement", RECALIBRATE));
     for (int position : positions) {
       if (!ideal && !response.containsKey(position)) {
@@ -66,7 +67,10 @@ public record Calibration(
       }
     }
     if (!trustworthy()) {
-      cautions.add(name + " was made from a fit that is not trustworthy; see its warnings");
+      cautions.add(
+          Finding.warning(
+              "calibration_untrusted",
+              name + " was made from a fit that is not trustworthy; see its warnings"));
     }
     return cautions;
   }
@@ -81,7 +85,7 @@ public record Calibration(
   }
 
   /** A warning if an estimate made without this calibration finds another theta, or a finer one. */
-  List<String> contradictions(String name, Estimate independent) {
+  List<Finding> contradictions(String name, Estimate independent) {
     List<Uncertain> found = Survey.thetaOf(independent);
     if (!found.stream().allMatch(element -> Double.isFinite(element.std()))) {
       return unchecked(name);
@@ -91,13 +95,15 @@ public record Calibration(
       return coarserThan(found, name);
     }
     return List.of(
-        Text.format(
-            "the data contradicts %s: %s; calibrate again, or leave out --calibration",
-            name, Change.describeSignificant(changes)));
+        Finding.warning(
+            "calibration_contradicted",
+            Text.format(
+                "the data contradicts %s: %s; calibrate again, or leave out --calibration",
+                name, Change.describeSignificant(changes))));
   }
 
   /** An estimate takes D as exact, which is harmless unless its own data is far better. */
-  private List<String> coarserThan(List<Uncertain> found, String name) {
+  private List<Finding> coarserThan(List<Uncertain> found, String name) {
     double ratio =
         theta.stream().mapToDouble(Uncertain::std).sum()
             / found.stream().mapToDouble(Uncertain::std).sum();
@@ -105,14 +111,19 @@ public record Calibration(
       return List.of();
     }
     return List.of(
-        Text.format(
-            "this data measures MS2 %.0f times more finely than %s, whose error is not in the"
-                + " error bars; leave out --calibration, or calibrate from this data",
-            ratio, name));
+        Finding.warning(
+            "calibration_coarse",
+            Text.format(
+                "this data measures MS2 %.0f times more finely than %s, whose error is not in the"
+                    + " error bars; leave out --calibration, or calibrate from this data",
+                ratio, name)));
   }
 
-  static List<String> unchecked(String name) {
-    return List.of("this data cannot determine MS2 by itself, so it cannot check " + name);
+  static List<Finding> unchecked(String name) {
+    return List.of(
+        Finding.warning(
+            "calibration_unchecked",
+            "this data cannot determine MS2 by itself, so it cannot check " + name));
   }
 
   private ComplexMatrix idealResponse() {

@@ -1,6 +1,7 @@
 package dev.mislab.calibration;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -30,6 +31,7 @@ public final class CalibrationReader {
     int elements = geometry.ms2().count();
     List<JsonField> sources = root.get("sources").items();
     root.get("sources").require(!sources.isEmpty(), "a list of one or more");
+    root.get("warnings").items().forEach(JsonField::text);
     return new Calibration(
         new Conditions(
             geometry,
@@ -39,7 +41,8 @@ public final class CalibrationReader {
         root.get("ideal").flag(),
         response(root.get("response"), geometry),
         sources.stream().map(source -> source(source, elements)).toList(),
-        root.get("warnings").items().stream().map(w -> Text.printable(w.text())).toList());
+        Finding.readFrom(
+            root.node(), sources.stream().anyMatch(s -> !s.get("trustworthy").flag())));
   }
 
   private static JsonField parse(Path file) {

@@ -3,6 +3,7 @@ package dev.mislab.calibration;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.estimate.ElementResponse;
@@ -64,7 +65,7 @@ public final class CalibrationWriter {
     json.set("departure_noise_db", Json.number(calibration.noiseDb()));
     ArrayNode sources = json.putArray("sources");
     calibration.sources().forEach(source -> add(sources, source));
-    json.set("warnings", Json.tree(calibration.warnings()));
+    Finding.writeTo(json, calibration.findings());
     return json;
   }
 

@@ -1,5 +1,6 @@
 package dev.mislab.calibration;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -14,7 +15,7 @@ public final class Calibrator {
   private static final String SAME_SETUP = "combine only measurements of one set-up";
 
   private final List<Survey> surveys = new ArrayList<>();
-  private final List<String> warnings = new ArrayList<>();
+  private final List<Finding> findings = new ArrayList<>();
 
   private Calibrator() {}
 
@@ -34,10 +35,10 @@ public final class Calibrator {
     for (int i = 0; i < given.size(); i++) {
       for (Survey later : given.subList(i + 1, given.size())) {
         Survey survey = given.get(i);
-        List<String> unchecked =
+        List<Finding> unchecked =
             survey.conditions.requireSame(
                 survey.source.name(), later.conditions, later.source.name(), SAME_SETUP);
-        warnings.addAll(i == 0 ? unchecked : List.of());
+        findings.addAll(i == 0 ? unchecked : List.of());
       }
     }
     return given.stream()
@@ -50,24 +51,29 @@ public final class Calibrator {
     String name = survey.source.name();
     Optional<Survey> twin = surveys.stream().filter(survey::sharesDataWith).findFirst();
     if (twin.isPresent()) {
-      warnings.add(
-          Text.format(
-              "%s repeats data of %s, noise included, so it is not counted again",
-              name, twin.get().source.name()));
+      findings.add(
+          Finding.warning(
+              "shared_data",
+              Text.format(
+                  "%s repeats data of %s, noise included, so it is not counted again",
+                  name, twin.get().source.name())));
     } else {
       surveys.add(survey);
-      survey.warnings.forEach(warning -> warnings.add(name + ": " + warning));
+      survey.findings.forEach(finding -> findings.add(finding.about(name)));
     }
   }
 
   private Calibration calibration(Conditions conditions) {
     List<Source> sources = surveys.stream().map(survey -> survey.source).toList();
     if (sources.stream().map(Source::simulated).distinct().count() > 1) {
-      warnings.add("simulated and real inputs are mixed, so the whole is marked as simulated");
+      findings.add(
+          Finding.warning(
+              "calibration_simulated",
+              "simulated and real inputs are mixed, so the whole is marked as simulated"));
     }
     List<Uncertain> theta = theta(sources);
     boolean ideal = surveys.stream().allMatch(survey -> survey.ideal);
-    return new Calibration(conditions, theta, ideal, response(), sources, List.copyOf(warnings));
+    return new Calibration(conditions, theta, ideal, response(), sources, List.copyOf(findings));
   }
 
   private List<Uncertain> theta(List<Source> sources) {
@@ -81,11 +87,13 @@ public final class Calibrator {
     Source furthest =
         sources.stream().max(Comparator.comparingDouble(s -> scatter(s, mean))).orElseThrow();
     double widening = Math.sqrt(scatter / freedom);
-    warnings.add(
-        Text.format(
-            "the inputs disagree on theta by %.1f times their error bars, %s the most, so the bars"
-                + " are widened by as much; check that all measured the same layer, mounted alike",
-            widening, furthest.name()));
+    findings.add(
+        Finding.warning(
+            "inputs_disagree",
+            Text.format(
+                "the inputs disagree on theta by %.1f times their error bars, %s the most, so the bars"
+                    + " are widened by as much; check that all measured the same layer, mounted alike",
+                widening, furthest.name())));
     return mean.stream().map(part -> new Uncertain(part.value(), part.std() * widening)).toList();
   }
 
@@ -93,11 +101,13 @@ public final class Calibrator {
     Survey first = surveys.get(0);
     for (Survey other : surveys.subList(1, surveys.size())) {
       if (Comparison.differ(first.response, other.response)) {
-        warnings.add(
-            Text.format(
-                "%s and %s agree on theta but disagree on the response by position; check that MS2"
-                    + " was mounted alike in both",
-                first.source.name(), other.source.name()));
+        findings.add(
+            Finding.warning(
+                "inputs_disagree",
+                Text.format(
+                    "%s and %s agree on theta but disagree on the response by position; check that MS2"
+                        + " was mounted alike in both",
+                    first.source.name(), other.source.name())));
       }
     }
   }

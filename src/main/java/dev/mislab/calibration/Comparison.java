@@ -2,6 +2,7 @@ package dev.mislab.calibration;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,14 +16,14 @@ import org.apache.commons.math3.distribution.GammaDistribution;
  *
  * @param responseChanged whether the response differs, over the positions that both hold
  */
-public record Comparison(List<Change> elements, boolean responseChanged, List<String> warnings) {
+public record Comparison(List<Change> elements, boolean responseChanged, List<Finding> findings) {
   /** The errors within a position are not quite independent, and their bars are estimates. */
   private static final double RESPONSE_SLACK = 1.1;
 
   /** Compares two calibrations, whose names are for messages. Other set-ups are refused. */
   public static Comparison of(
       String beforeName, Calibration before, String afterName, Calibration after) {
-    List<String> warnings =
+    List<Finding> findings =
         new ArrayList<>(
             before
                 .conditions()
@@ -33,15 +34,21 @@ public record Comparison(List<Change> elements, boolean responseChanged, List<St
                     "compare calibrations of one set-up"));
     Set<String> earlier = before.sources().stream().map(Source::sha256).collect(Collectors.toSet());
     if (after.sources().stream().map(Source::sha256).anyMatch(earlier::contains)) {
-      warnings.add("the two calibrations share data, which hides a change; use separate runs");
+      findings.add(
+          Finding.warning(
+              "shared_data",
+              "the two calibrations share data, which hides a change; use separate runs"));
     }
     if (!before.trustworthy() || !after.trustworthy()) {
-      warnings.add("a calibration rests on a fit that is not trustworthy; see its warnings");
+      findings.add(
+          Finding.warning(
+              "calibration_untrusted",
+              "a calibration rests on a fit that is not trustworthy; see its warnings"));
     }
     return new Comparison(
         Change.between(before.theta(), after.theta()),
         differ(before.response(), after.response()),
-        warnings);
+        findings);
   }
 
   public boolean changed() {
@@ -57,7 +64,7 @@ public record Comparison(List<Change> elements, boolean responseChanged, List<St
       item.set("loss_db", Json.number(change.lossDb()));
       item.set("error_bars", Json.number(change.errorBars()));
     }
-    return json.put("response_changed", responseChanged).set("warnings", Json.tree(warnings));
+    return Finding.writeTo(json.put("response_changed", responseChanged), findings);
   }
 
   /** Whether two responses are further apart than noise allows, where both were measured. */

@@ -1,5 +1,6 @@
 package dev.mislab.calibration;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
@@ -20,7 +21,7 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
   }
 
   /** Refuses another set-up that differs, and warns if only one of them has a carrier. */
-  List<String> requireSame(String name, Conditions other, String otherName, String remedy) {
+  List<Finding> requireSame(String name, Conditions other, String otherName, String remedy) {
     if (!geometry.equals(other.geometry)
         || differ(carrierHz, other.carrierHz)
         || differ(pitchMm, other.pitchMm)) {
@@ -33,9 +34,11 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
       return List.of();
     }
     return List.of(
-        Text.format(
-            "%s records no carrier; make sure that %s and %s are for the same one",
-            carrierHz.isEmpty() ? name : otherName, name, otherName));
+        Finding.warning(
+            "carrier_unknown",
+            Text.format(
+                "%s records no carrier; make sure that %s and %s are for the same one",
+                carrierHz.isEmpty() ? name : otherName, name, otherName)));
   }
 
   /** This set-up, with what it leaves open taken from another. */

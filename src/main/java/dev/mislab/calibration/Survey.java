@@ -1,6 +1,7 @@
 package dev.mislab.calibration;
 
 import dev.mislab.analysis.Residuals;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
@@ -20,7 +21,7 @@ public final class Survey {
   final Conditions conditions;
   final Source source;
   final boolean ideal;
-  final List<String> warnings;
+  final List<Finding> findings;
   final Map<Integer, List<Uncertain>> response = new TreeMap<>();
   private final Fingerprint fingerprint = new Fingerprint();
 
@@ -37,7 +38,7 @@ public final class Survey {
       Estimate estimate) {
     this.conditions = conditions;
     ideal = estimate.method() == Method.STRUCTURED;
-    warnings = estimate.warnings();
+    findings = estimate.findings();
     source =
         new Source(
             name,
@@ -81,7 +82,7 @@ public final class Survey {
           source.name()
               + " cannot determine every element of MS2; measure more positions or slots, or leave"
               + " it out"
-              + (warnings.isEmpty() ? "" : " (" + warnings.get(0) + ")"));
+              + (findings.isEmpty() ? "" : " (" + findings.get(0).message() + ")"));
     }
   }
 

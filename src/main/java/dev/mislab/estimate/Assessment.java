@@ -1,5 +1,6 @@
 package dev.mislab.estimate;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
@@ -30,17 +31,6 @@ import java.util.stream.Stream;
 
 /** Judges a fit without a truth, and words what is wrong with it. */
 final class Assessment {
-  /** A residual this far above the receiver's own noise figure is not noise. */
-  private static final double EXCESS_DB = 1.5;
-
-  /** Above this expected NMSE the estimate is mostly noise, and first-order error bars fail. */
-  static final double WEAK_DB = -6;
-
-  /** Fewer degrees of freedom than this say too little of the noise. */
-  private static final int LEAST_FREEDOM = 8;
-
-  /** With more than this part of the snapshots left out, the rest may be the odd ones. */
-  private static final double MOST_OMITTED = 1 / 3.0;
 
   /** The stopping rule's own error in a noiseless fit, as a part of the noise floor. */
   private static final double ARITHMETIC = 1e-3;
@@ -56,8 +46,7 @@ final class Assessment {
   private final FTest leakage;
   private final double residualEnergy;
   private final double residualVariance;
-  private final List<String> warnings = new ArrayList<>();
-  private boolean trustworthy = true;
+  private final List<Finding> findings = new ArrayList<>();
 
   Assessment(RobustFit robust, AntennaWeights weights, FitOptions options) {
     this.weights = weights;
@@ -97,7 +86,7 @@ final class Assessment {
             weights.undo(variances),
             undetermined,
             choice(),
-            trustworthy);
+            options);
     ComplexMatrix leaks =
         fit.model().has(Terms.LEAKAGE)
             ? Leakage.slotMeans(data, fit).transpose()
@@ -110,7 +99,7 @@ final class Assessment {
         weights.undo(leaks),
         outliers,
         quality,
-        warnings);
+        findings);
   }
 
   /** The residual less the largest structure found in it. */
@@ -121,42 +110,46 @@ final class Assessment {
         .reduce(residualVariance, Math::min);
   }
 
-  private void distrust(String warning) {
-    warnings.add(warning);
-    trustworthy = false;
-  }
-
   private void checkConvergence() {
     if (!fit.converged()) {
-      distrust(
-          Text.format(
-              "the fit did not converge in %d iterations; use more slots or positions",
-              fit.errors().size()));
+      findings.add(
+          Finding.error(
+              "not_converged",
+              Text.format(
+                  "the fit did not converge in %d iterations; use more slots or positions",
+                  fit.errors().size())));
     }
-    if (data.freedom(fit.model()) < LEAST_FREEDOM) {
-      distrust(
-          "the model has about as many unknowns as Y has entries, so the fit cannot be checked;"
-              + " use more slots or positions");
+    if (data.freedom(fit.model()) < TrustLimits.LEAST_FREEDOM) {
+      findings.add(
+          Finding.error(
+              "too_few_data",
+              "the model has about as many unknowns as Y has entries, so the fit cannot be checked;"
+                  + " use more slots or positions"));
     }
   }
 
   private void checkModel(double overNoiseDb) {
     if (lackOfFit.inLayer()) {
-      distrust(layerAdvice());
+      findings.add(Finding.error("layer_misfit", layerAdvice()));
     }
     if (lackOfFit.inCascade() || repeating.exceeds(LackOfFit.HARMLESS)) {
-      distrust(
-          "the model does not fit: the residual has structure that one path through each element"
-              + " cannot explain; check that C is what MS1 really applied (state table, settling"
-              + " time), and look for coupling between its elements");
+      findings.add(
+          Finding.error(
+              "structured_residual",
+              "the model does not fit: the residual has structure that one path through each element"
+                  + " cannot explain; check that C is what MS1 really applied (state table, settling"
+                  + " time), and look for coupling between its elements"));
     }
     double chanceDb = Decibels.of(1 + 4 / Math.sqrt(Math.max(1, data.freedom(fit.model()))));
-    if (data.measurement().noiseVariance().isPresent() && overNoiseDb > EXCESS_DB + chanceDb) {
-      distrust(
-          Text.format(
-              "the model does not fit: the residual is %.1f dB above the noise that the receiver"
-                  + " measured; check settling times, phase stability and movement in the room",
-              overNoiseDb));
+    if (data.measurement().noiseVariance().isPresent()
+        && overNoiseDb > TrustLimits.EXCESS_RESIDUAL_DB + chanceDb) {
+      findings.add(
+          Finding.error(
+              "excess_residual",
+              Text.format(
+                  "the model does not fit: the residual is %.1f dB above the noise that the receiver"
+                      + " measured; check settling times, phase stability and movement in the room",
+                  overNoiseDb)));
     }
   }
 
@@ -177,12 +170,17 @@ final class Assessment {
       return;
     }
     if (leakage.exceeds(LackOfFit.HARMLESS)) {
-      distrust("the data shows leakage around the surface, which tals ignores; use method auto");
+      findings.add(
+          Finding.error(
+              "unmodelled_leakage",
+              "the data shows leakage around the surface, which tals ignores; use method auto"));
     }
     if (Anchors.showDrift(data, fit, false)) {
-      distrust(
-          "D changes from one position to the next where MS2 is not: that is drift, or too few slots for a"
-              + " free D, and tals mixes it into the cascade; use method auto");
+      findings.add(
+          Finding.error(
+              "unmodelled_drift",
+              "D changes from one position to the next where MS2 is not: that is drift, or too few slots for a"
+                  + " free D, and tals mixes it into the cascade; use method auto"));
     }
   }
 
@@ -194,14 +192,17 @@ final class Assessment {
             .toList();
     if (!outliers.isEmpty()) {
       int snapshots = data.slots() * data.allSlabs();
-      warnings.add(
-          Text.format(
-              "outlying snapshots were left out of the fit (%d of %d, at %s); look for interference"
-                  + " or movement in the room at those times",
-              outliers.size(),
-              snapshots,
-              Numbering.list("position", outliers.stream().map(Outlier::position).toList())));
-      trustworthy &= outliers.size() <= MOST_OMITTED * snapshots;
+      findings.add(
+          Finding.warning(
+                  "outliers",
+                  Text.format(
+                      "outlying snapshots were left out of the fit (%d of %d, at %s); look for interference"
+                          + " or movement in the room at those times",
+                      outliers.size(),
+                      snapshots,
+                      Numbering.list(
+                          "position", outliers.stream().map(Outlier::position).toList())))
+              .asErrorIf(outliers.size() > TrustLimits.MOST_OMITTED * snapshots));
     }
     return outliers;
   }
@@ -211,8 +212,7 @@ final class Assessment {
       return Variances.unknown(data.pairs(), data.elements(), data.window().taps());
     }
     // Snapshots that were left out carry no information. Model error that shows in the residual
-    // also
-    // biases the parameters, so their variances are widened by the same ratio.
+    // also biases the parameters, so their variances are widened by the same ratio.
     double counted = (double) data.slabs().length * data.slots() * data.pairs();
     double widening =
         counted
@@ -242,13 +242,15 @@ final class Assessment {
           fit.model().has(Terms.LEAKAGE)
               && Identifiability.constantElements(data.measurement().patterns())
                   .containsAll(elements);
-      distrust(
-          Numbering.list("MS1 element", elements)
-              + " cannot be identified"
-              + (hidden
-                  ? ": the room has leakage and the patterns never switch there; use patterns ="
-                      + " \"auto\""
-                  : " from these positions and patterns; measure more positions or slots"));
+      findings.add(
+          Finding.error(
+              "unidentified_elements",
+              Numbering.list("MS1 element", elements)
+                  + " cannot be identified"
+                  + (hidden
+                      ? ": the room has leakage and the patterns never switch there; use patterns ="
+                          + " \"auto\""
+                      : " from these positions and patterns; measure more positions or slots")));
     }
     return List.copyOf(elements);
   }
@@ -258,9 +260,11 @@ final class Assessment {
         options.errorBars() && undetermined.isEmpty()
             ? variances.cascadeTotal() / fit.cascade().energy()
             : leastNmse();
-    if (!Double.isNaN(residualVariance) && !(Decibels.of(nmse) <= WEAK_DB)) {
-      distrust(
-          "the estimate is mostly noise; raise the signal level, or use more slots or positions");
+    if (!Double.isNaN(residualVariance) && !(Decibels.of(nmse) <= TrustLimits.WORST_NMSE_DB)) {
+      findings.add(
+          Finding.error(
+              "mostly_noise",
+              "the estimate is mostly noise; raise the signal level, or use more slots or positions"));
     }
   }
 

@@ -2,9 +2,11 @@ package dev.mislab.estimate;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.uncertainty.Variances;
 import dev.mislab.math.BySlab;
@@ -12,9 +14,9 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * The channels, and how far they can be trusted. An error bar is the standard deviation of a
@@ -26,7 +28,7 @@ public final class Estimate {
   private final ComplexMatrix leakage;
   private final List<Outlier> outliers;
   private final Quality quality;
-  private final List<String> warnings;
+  private final List<Finding> findings;
 
   Estimate(
       Fit fit,
@@ -34,13 +36,13 @@ public final class Estimate {
       ComplexMatrix leakage,
       List<Outlier> outliers,
       Quality quality,
-      List<String> warnings) {
+      List<Finding> findings) {
     this.fit = fit;
     this.c = c;
     this.leakage = leakage;
     this.outliers = outliers;
     this.quality = quality;
-    this.warnings = List.copyOf(warnings);
+    this.findings = List.copyOf(findings);
   }
 
   /** The method that gave this result; never AUTO. */
@@ -157,25 +159,37 @@ public final class Estimate {
     return Decibels.of(quality.variances().cascadeTotal() / fit.cascade().energy());
   }
 
-  /** False if the fit did not converge, does not fit, is mostly noise or has unidentified parts. */
+  /** Whether no finding is an error. */
   public boolean trustworthy() {
-    return quality.trustworthy();
+    return Finding.trustworthy(findings);
   }
 
   public List<String> warnings() {
-    return warnings;
+    return Finding.warnings(findings);
   }
 
-  /** This estimate with further warnings after its own. */
-  public Estimate withWarnings(List<String> more) {
-    List<String> all = Stream.concat(warnings.stream(), more.stream()).distinct().toList();
+  public List<Finding> findings() {
+    return findings;
+  }
+
+  /** What was asked of the fit. */
+  public FitOptions options() {
+    return quality.options();
+  }
+
+  /**
+   * This estimate with the findings that it lacks. Errors go before its own findings, because they
+   * are likely to be their cause, and the rest go after.
+   */
+  public Estimate withFindings(List<Finding> more) {
+    List<Finding> all = new ArrayList<>(findings);
+    int errors = 0;
+    for (Finding finding : more) {
+      if (all.stream().noneMatch(known -> known.message().equals(finding.message()))) {
+        all.add(finding.isError() ? errors++ : all.size(), finding);
+      }
+    }
     return new Estimate(fit, c, leakage, outliers, quality, all);
-  }
-
-  /** This estimate marked as not to be trusted, with the causes before its own warnings. */
-  public Estimate distrusted(List<String> causes) {
-    List<String> all = Stream.concat(causes.stream(), warnings.stream()).distinct().toList();
-    return new Estimate(fit, c, leakage, outliers, quality.distrusted(), all);
   }
 
   /** This estimate with error bars that allow for a relative variance in the gains of its Y. */
@@ -184,10 +198,13 @@ public final class Estimate {
       return this;
     }
     Variances wider = quality.variances().plusRelative(variance, fit.cascade(), theta());
-    Estimate widened = new Estimate(fit, c, leakage, outliers, quality.with(wider), warnings);
-    return trustworthy() && widened.expectedNmseDb() > Assessment.WEAK_DB
-        ? widened.distrusted(
-            List.of("the correction of the channels' gains is too uncertain; start a new run"))
+    Estimate widened = new Estimate(fit, c, leakage, outliers, quality.with(wider), findings);
+    return trustworthy() && widened.expectedNmseDb() > TrustLimits.WORST_NMSE_DB
+        ? widened.withFindings(
+            List.of(
+                Finding.error(
+                    "uncertain_gain_correction",
+                    "the correction of the channels' gains is too uncertain; start a new run")))
         : widened;
   }
 
@@ -221,8 +238,7 @@ public final class Estimate {
     ArrayNode left = json.putArray("outliers");
     outliers.forEach(
         o -> left.addObject().put("slot", o.slot() + 1).put("position", o.position() + 1));
-    json.set("warnings", Json.tree(warnings));
-    return json;
+    return Finding.writeTo(json, findings);
   }
 
   private void addTheta(ArrayNode list) {

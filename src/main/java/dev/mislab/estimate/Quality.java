@@ -1,5 +1,6 @@
 package dev.mislab.estimate;
 
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.uncertainty.Variances;
 import java.util.List;
 
@@ -17,7 +18,7 @@ record Quality(
     Variances variances,
     List<Integer> undetermined,
     String choice,
-    boolean trustworthy) {
+    FitOptions options) {
   Quality with(Variances wider) {
     return new Quality(
         residualDb,
@@ -27,18 +28,6 @@ record Quality(
         wider,
         undetermined,
         choice,
-        trustworthy);
-  }
-
-  Quality distrusted() {
-    return new Quality(
-        residualDb,
-        noiseVariance,
-        residualOverNoiseDb,
-        heldOutErrorDb,
-        variances,
-        undetermined,
-        choice,
-        false);
+        options);
   }
 }

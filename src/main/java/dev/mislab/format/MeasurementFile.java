@@ -1,6 +1,9 @@
 package dev.mislab.format;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.math.ComplexMatrix;
@@ -10,6 +13,7 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -20,8 +24,9 @@ import java.util.stream.IntStream;
  * A measurement as an array file holds it. Only {@code Y} and {@code C} must be there.
  *
  * @param response the file's {@code D}: one row for each position, or for each that was measured
- * @param warnings what was noticed while measuring, which must travel with the data
- * @param spoiled whether one of those warnings makes results wrong, however well they fit
+ * @param findings what was noticed while measuring, which must travel with the data
+ * @param gainError the relative variance that corrections of the channels' gains left in Y
+ * @param band how flat the channel was, as JSON; empty if that is not known
  */
 public record MeasurementFile(
     Measurement measurement,
@@ -29,8 +34,9 @@ public record MeasurementFile(
     OptionalDouble carrierHz,
     OptionalDouble pitchMm,
     boolean simulated,
-    List<String> warnings,
-    boolean spoiled) {
+    List<Finding> findings,
+    double gainError,
+    String band) {
   private static final int FORMAT_VERSION = 1;
 
   /** Reads a file. The sizes of the layers are needed only where it does not record them. */
@@ -57,10 +63,9 @@ public record MeasurementFile(
         positive(arrays, "carrier_hz"),
         positive(arrays, "pitch_mm"),
         arrays.has("simulated") && arrays.flag("simulated"),
-        arrays.has("warnings")
-            ? arrays.text("warnings").lines().map(Text::printable).toList()
-            : List.of(),
-        arrays.has("spoiled") && arrays.flag("spoiled"));
+        findings(arrays),
+        positive(arrays, "gain_error").orElse(0),
+        arrays.has("band") ? arrays.text("band") : "");
   }
 
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
@@ -81,13 +86,40 @@ public record MeasurementFile(
     measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
     carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
     pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));
-    if (!warnings.isEmpty()) {
-      arrays.put("warnings", String.join("\n", warnings));
+    if (!findings.isEmpty()) {
+      arrays.put("warnings", String.join("\n", Finding.warnings(findings)));
+      arrays.put("findings", Json.line(Finding.toJson(findings)));
     }
-    if (spoiled) {
+    if (gainError > 0) {
+      arrays.put("gain_error", gainError);
+    }
+    if (!band.isEmpty()) {
+      arrays.put("band", band);
+    }
+    if (!Finding.trustworthy(findings)) {
       arrays.put("spoiled", true);
     }
     ArrayFile.write(file, arrays);
+  }
+
+  private static List<Finding> findings(ArrayFile arrays) {
+    ObjectNode json = Json.object();
+    if (arrays.has("warnings")) {
+      json.set("warnings", Json.tree(arrays.text("warnings").lines().toList()));
+    }
+    if (arrays.has("findings")) {
+      try {
+        json.set("findings", Json.parse(arrays.text("findings")));
+      } catch (IOException e) {
+        throw arrays.problem("findings", "is not JSON; export the run again, or remove it");
+      }
+    }
+    boolean spoiled = arrays.has("spoiled") && arrays.flag("spoiled");
+    List<Finding> findings = new ArrayList<>(Finding.readFrom(json, spoiled));
+    if (spoiled && Finding.trustworthy(findings)) {
+      findings.add(Finding.error(Finding.GENERAL_CODE, "the file marks its data as spoiled"));
+    }
+    return List.copyOf(findings);
   }
 
   private static Tensor tensor(ArrayFile arrays) {

@@ -3,6 +3,7 @@ package dev.mislab.report;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.AtomicFile;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
@@ -28,19 +29,19 @@ import java.util.regex.Pattern;
 public record Report(
     RunFolder run,
     Optional<Analysis> analysis,
-    List<String> warnings,
+    List<Finding> findings,
     List<String> unmetExpectations) {
   private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{(\\w+)}}");
 
   /** A report with no unmet expectations. */
-  public Report(RunFolder run, Optional<Analysis> analysis, List<String> warnings) {
-    this(run, analysis, warnings, List.of());
+  public Report(RunFolder run, Optional<Analysis> analysis, List<Finding> findings) {
+    this(run, analysis, findings, List.of());
   }
 
   /** The report of a run's estimate. */
   public static Report of(Analysis analysis) {
     return new Report(
-        analysis.run().orElseThrow(), Optional.of(analysis), analysis.estimate().warnings());
+        analysis.run().orElseThrow(), Optional.of(analysis), analysis.estimate().findings());
   }
 
   /** Fits a run, finished or not, in the way that gave its stored result if it has one. */
@@ -48,15 +49,20 @@ public record Report(
     try {
       return of(Refit.of(run));
     } catch (InputException tooLittle) {
-      List<String> warnings = new ArrayList<>(List.of(String.valueOf(tooLittle.getMessage())));
-      warnings.addAll(run.warnings());
-      return new Report(run, Optional.empty(), List.copyOf(warnings));
+      List<Finding> findings = new ArrayList<>();
+      findings.add(Finding.error("no_estimate", String.valueOf(tooLittle.getMessage())));
+      findings.addAll(run.findings());
+      return new Report(run, Optional.empty(), List.copyOf(findings));
     }
   }
 
   /** This report, opening with the expectations that {@code unmet} finds its estimate to fail. */
   public Report judgedBy(Function<Analysis, List<String>> unmet) {
-    return new Report(run, analysis, warnings, analysis.map(unmet).orElse(List.of()));
+    return new Report(run, analysis, findings, analysis.map(unmet).orElse(List.of()));
+  }
+
+  List<String> warnings() {
+    return Finding.warnings(findings);
   }
 
   /** Replaces the file, whole or not at all. */

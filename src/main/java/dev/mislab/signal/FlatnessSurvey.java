@@ -15,8 +15,19 @@ import java.util.Optional;
  * The flatness of many snapshots. Leakage is the same under every pattern, and so is the error that
  * the band average leaves in it. Only what changes with the pattern harms an estimate, so the mean
  * of each position is taken out of both Y and its error.
+ *
+ * @param toneVariation the variance of the channel across the tones, over its power, with leakage
+ * @param bandError what the band average leaves in the surface's path, over that path's power
+ * @param surfaceSnrDb the power of the surface's path over the noise, in an entry of Y
+ * @param commonGainDb the gain of that path in Y over that at the carrier, which all entries share
+ * @param commonShare the share of the band error that the common gain accounts for
  */
-public final class FlatnessSurvey {
+public record FlatnessSurvey(
+    Level toneVariation,
+    Level bandError,
+    double surfaceSnrDb,
+    double commonGainDb,
+    double commonShare) {
   private static final double DEVIATIONS = 6;
 
   /** The noise variances that are subtracted may be wrong by this share. */
@@ -34,18 +45,6 @@ public final class FlatnessSurvey {
 
   private record Sample(ComplexMatrix y, double noiseVariance, Flatness flatness) {}
 
-  private double toneVariance;
-  private double toneVarianceSquares;
-  private double power;
-  private double surfaceEnergy;
-  private double surfaceNoise;
-  private double errorEnergy;
-  private double errorNoise;
-  private double errorNoiseSquares;
-  private double overlap;
-
-  private FlatnessSurvey() {}
-
   /** Gathers snapshots, each of another pattern than the others at its position. */
   public static final class Builder {
     private final Map<Integer, List<Sample>> positions = new HashMap<>();
@@ -58,79 +57,75 @@ public final class FlatnessSurvey {
 
     /** Empty if the patterns did not change the signal by more than the noise. */
     public Optional<FlatnessSurvey> build() {
-      FlatnessSurvey survey = new FlatnessSurvey();
-      positions.values().forEach(survey::addPosition);
-      return survey.surfaceEnergy > 0 && survey.power > 0 ? Optional.of(survey) : Optional.empty();
+      Sums sums = new Sums();
+      positions.values().forEach(sums::addPosition);
+      return sums.surfaceEnergy > 0 && sums.power > 0
+          ? Optional.of(sums.survey())
+          : Optional.empty();
     }
   }
 
-  /** The variance of the channel across the tones, over its power. Both include the leakage. */
-  public Level toneVariation() {
-    return level(toneVariance, DEVIATIONS * Math.sqrt(toneVarianceSquares), power);
-  }
+  private static final class Sums {
+    private double toneVariance;
+    private double toneVarianceSquares;
+    private double power;
+    private double surfaceEnergy;
+    private double surfaceNoise;
+    private double errorEnergy;
+    private double errorNoise;
+    private double errorNoiseSquares;
+    private double overlap;
 
-  /** The error that the band average leaves in the surface's path, over the power of that path. */
-  public Level bandError() {
-    double margin = DEVIATIONS * Math.sqrt(errorNoiseSquares) + NOISE_SLACK * errorNoise;
-    return level(errorEnergy - errorNoise, margin, surfaceEnergy);
-  }
-
-  /** The power of the surface's path over the noise, in an entry of Y. */
-  public double surfaceSnrDb() {
-    return Decibels.of(surfaceEnergy / surfaceNoise);
-  }
-
-  /**
-   * The gain of the surface's path in Y over that at the carrier, as far as all entries share it.
-   */
-  public double commonGainDb() {
-    return -Decibels.of(Math.pow(1 - overlap / surfaceEnergy, 2));
-  }
-
-  /** The share of the band error that the common gain accounts for. */
-  public double commonShare() {
-    return overlap * overlap / surfaceEnergy / (errorEnergy - errorNoise);
-  }
-
-  private Level level(double excess, double noiseMargin, double signal) {
-    double margin = noiseMargin + ROUNDING * power;
-    boolean proven = excess > margin;
-    return new Level(
-        Decibels.of((proven ? excess : Math.max(0, excess) + margin) / signal), proven);
-  }
-
-  private void addPosition(List<Sample> samples) {
-    ComplexMatrix meanY = mean(samples.stream().map(Sample::y).toList());
-    ComplexMatrix meanError = mean(samples.stream().map(s -> s.flatness().bandError()).toList());
-    int entries = meanY.rows() * meanY.columns();
-    // Taking out the mean takes out one snapshot's worth of noise too.
-    double freedom = entries * (1 - 1.0 / samples.size());
-    for (Sample sample : samples) {
-      Flatness flatness = sample.flatness();
-      double noise = flatness.bandErrorNoise();
-      power += sample.y().energy() + entries * (flatness.toneVariance() - sample.noiseVariance());
-      toneVariance += entries * flatness.toneVariance();
-      // The tones' variance has 11 degrees of freedom, each with less noise than the band error.
-      toneVarianceSquares += entries * (Pilots.TONES_PER_ANTENNA - 1) * noise * noise;
-      surfaceEnergy += sample.y().distanceSquared(meanY) - freedom * sample.noiseVariance();
-      surfaceNoise += freedom * sample.noiseVariance();
-      errorEnergy += flatness.bandError().distanceSquared(meanError);
-      errorNoise += freedom * noise;
-      errorNoiseSquares += freedom * noise * noise;
-      overlap +=
-          Products.inner(sample.y(), flatness.bandError()).re()
-              - Products.inner(meanY, meanError).re();
+    private FlatnessSurvey survey() {
+      double margin = DEVIATIONS * Math.sqrt(errorNoiseSquares) + NOISE_SLACK * errorNoise;
+      return new FlatnessSurvey(
+          level(toneVariance, DEVIATIONS * Math.sqrt(toneVarianceSquares), power),
+          level(errorEnergy - errorNoise, margin, surfaceEnergy),
+          Decibels.of(surfaceEnergy / surfaceNoise),
+          -Decibels.of(Math.pow(1 - overlap / surfaceEnergy, 2)),
+          overlap * overlap / surfaceEnergy / (errorEnergy - errorNoise));
     }
-  }
 
-  private static ComplexMatrix mean(List<ComplexMatrix> matrices) {
-    return ComplexMatrix.of(
-        matrices.get(0).rows(),
-        matrices.get(0).columns(),
-        (r, t) ->
-            matrices.stream()
-                .map(m -> m.get(r, t))
-                .reduce(Complex.ZERO, Complex::plus)
-                .times(1.0 / matrices.size()));
+    private Level level(double excess, double noiseMargin, double signal) {
+      double margin = noiseMargin + ROUNDING * power;
+      boolean proven = excess > margin;
+      return new Level(
+          Decibels.of((proven ? excess : Math.max(0, excess) + margin) / signal), proven);
+    }
+
+    private void addPosition(List<Sample> samples) {
+      ComplexMatrix meanY = mean(samples.stream().map(Sample::y).toList());
+      ComplexMatrix meanError = mean(samples.stream().map(s -> s.flatness().bandError()).toList());
+      int entries = meanY.rows() * meanY.columns();
+      // Taking out the mean takes out one snapshot's worth of noise too.
+      double freedom = entries * (1 - 1.0 / samples.size());
+      for (Sample sample : samples) {
+        Flatness flatness = sample.flatness();
+        double noise = flatness.bandErrorNoise();
+        power += sample.y().energy() + entries * (flatness.toneVariance() - sample.noiseVariance());
+        toneVariance += entries * flatness.toneVariance();
+        // The tones' variance has 11 degrees of freedom, each with less noise than the band error.
+        toneVarianceSquares += entries * (Pilots.TONES_PER_ANTENNA - 1) * noise * noise;
+        surfaceEnergy += sample.y().distanceSquared(meanY) - freedom * sample.noiseVariance();
+        surfaceNoise += freedom * sample.noiseVariance();
+        errorEnergy += flatness.bandError().distanceSquared(meanError);
+        errorNoise += freedom * noise;
+        errorNoiseSquares += freedom * noise * noise;
+        overlap +=
+            Products.inner(sample.y(), flatness.bandError()).re()
+                - Products.inner(meanY, meanError).re();
+      }
+    }
+
+    private static ComplexMatrix mean(List<ComplexMatrix> matrices) {
+      return ComplexMatrix.of(
+          matrices.get(0).rows(),
+          matrices.get(0).columns(),
+          (r, t) ->
+              matrices.stream()
+                  .map(m -> m.get(r, t))
+                  .reduce(Complex.ZERO, Complex::plus)
+                  .times(1.0 / matrices.size()));
+    }
   }
 }

@@ -5,11 +5,13 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import java.io.IOException;
@@ -28,9 +30,6 @@ final class RunningEstimate implements AutoCloseable {
   /** Linux ignores a Java thread's priority, so the fit also rests for nine tenths of the time. */
   private static final int REST_PER_WORK = 9;
 
-  /** One position cannot tell MS2's response from the channel under it. */
-  private static final int FEWEST_POSITIONS = 2;
-
   private final FitOptions options;
   private final SortedMap<Integer, Double> nmseDbByPositions = new TreeMap<>();
   private @Nullable ObjectNode latest;
@@ -47,7 +46,7 @@ final class RunningEstimate implements AutoCloseable {
   /** Starts a fit if there is new data and the last one has had its rest. Never waits. */
   @SuppressWarnings("ThreadPriorityCheck") // Only a hint; the rest is what bounds the load.
   synchronized void refresh(Path folder, int positions) {
-    boolean news = positions >= FEWEST_POSITIONS && positions != positionsTried;
+    boolean news = TrustLimits.worthFitting(positions) && positions != positionsTried;
     if (news && !closed && worker == null && rest.passed()) {
       positionsTried = positions;
       worker = Daemons.thread("running-estimate", () -> fit(folder));
@@ -77,9 +76,7 @@ final class RunningEstimate implements AutoCloseable {
   private void fit(Path folder) {
     long startNanos = System.nanoTime();
     try {
-      RunFolder run = RunFolder.open(folder);
-      // As bare data, because a run's own analysis reads every raw file.
-      show(Analysis.of(run.measurement(), options, run.simulated()));
+      show(Analysis.soFar(RunFolder.open(folder), options));
     } catch (InputException tooFewPositions) {
       LOG.debug("No running estimate yet", tooFewPositions);
     } catch (IOException | RuntimeException | OutOfMemoryError e) {
@@ -104,7 +101,7 @@ final class RunningEstimate implements AutoCloseable {
     ObjectNode json = Json.object().put("positions", positions);
     json.put("method", estimate.method().label()).put("trustworthy", estimate.trustworthy());
     json.set("nmse", Json.number(estimate.expectedNmseDb()));
-    json.set("warnings", Json.tree(estimate.warnings()));
+    Finding.writeTo(json, estimate.findings());
     ArrayNode theta = json.putArray("theta");
     ElementResponse.of(estimate).forEach(element -> theta.add(element.toJson()));
     ArrayNode history = json.putArray("history");

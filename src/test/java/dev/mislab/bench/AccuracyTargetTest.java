@@ -3,6 +3,7 @@ package dev.mislab.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.testing.CampaignText;
@@ -40,7 +41,7 @@ class AccuracyTargetTest {
 
     assertThat(RunFolder.open(folder).targetMet()).isFalse();
     assertThat(analysis.measurement().positions()).hasSize(9);
-    assertThat(analysis.estimate().warnings()).anyMatch(w -> w.contains("antenna 2 is dead"));
+    assertThat(analysis.estimate().findings()).extracting(Finding::code).contains("dead_antenna");
   }
 
   @Test
@@ -50,7 +51,8 @@ class AccuracyTargetTest {
 
     assertThat(analysis.snapshots())
         .isEqualTo(Plan.of(Setup.parse(greedy.toString()).settings()).snapshots());
-    assertThat(analysis.estimate().warnings()).anyMatch(w -> w.contains("-40.0 dB was not met"));
+    assertThat(analysis.estimate().findings())
+        .anyMatch(f -> f.code().equals("target_not_met") && f.message().contains("-40.0 dB"));
   }
 
   @Test

@@ -111,10 +111,6 @@ class EchoCampaignTest {
   }
 
   private static boolean namesEchoes(JsonNode result) {
-    return result
-        .required("warnings")
-        .valueStream()
-        .map(JsonNode::asText)
-        .anyMatch(warning -> warning.contains("echoes") && warning.contains("sample_rate_hz = "));
+    return result.required("findings").findValuesAsText("code").contains("band_error");
   }
 }

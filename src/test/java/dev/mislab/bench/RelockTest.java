@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.StoppedException;
@@ -101,7 +102,7 @@ class RelockTest {
         Sessions.stoppingAt(Integer.MAX_VALUE, relocked, audit.wiring()).resume(temp, false);
 
     RunFolder run = RunFolder.open(temp);
-    assertThat(run.messages(Event.Kind.WARNING))
+    assertThat(Finding.warnings(run.journalFindings()))
         .anyMatch(w -> w.contains("gain changed when the radio restarted"))
         .anyMatch(w -> w.contains("gain changed during the break"));
     assertThat(audit.findings(run)).isEmpty();

@@ -44,7 +44,7 @@ class CalibrationAccuracyTest {
       }
       Calibration combined = Calibrator.combine(surveys);
       four.add(combined, truth);
-      falseAlarms += combined.warnings().size();
+      falseAlarms += combined.findings().size();
       for (Calibration other : singles.subList(1, RUNS)) {
         falseAlarms += Comparison.of("a", singles.get(0), "b", other).changed() ? 1 : 0;
       }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
@@ -67,7 +68,7 @@ class CalibrationTest {
     Calibration all = Calibrator.combine(surveys);
     double single = surveys.stream().mapToDouble(s -> s.source.theta().get(0).std()).sum() / 4;
     assertThat(single / all.theta().get(0).std()).isBetween(1.9, 2.2);
-    assertThat(all.warnings()).isEmpty();
+    assertThat(all.findings()).isEmpty();
   }
 
   @Test
@@ -84,7 +85,7 @@ class CalibrationTest {
         Calibrator.combine(
             List.of(
                 first, SIZE.measure(CHANGED, 2).survey("b"), SIZE.measure(LAYER, 3).survey("c")));
-    assertThat(calibration.warnings())
+    assertThat(Finding.warnings(calibration.findings()))
         .singleElement()
         .asString()
         .contains("disagree", "b the most");
@@ -99,7 +100,9 @@ class CalibrationTest {
         Calibrator.combine(List.of(part.survey("part"), room.survey("run"), room.survey("again")));
     assertThat(calibration.sources()).extracting(Source::name).containsExactly("run");
     assertThat(calibration.theta()).isEqualTo(room.calibration().theta());
-    assertThat(calibration.warnings()).hasSize(2).allMatch(w -> w.contains("not counted again"));
+    assertThat(calibration.findings())
+        .extracting(Finding::code)
+        .containsExactly("shared_data", "shared_data");
   }
 
   @Test
@@ -122,7 +125,8 @@ class CalibrationTest {
         .extracting(Change::significant)
         .containsExactly(false, true, false, false);
     assertThat(comparison.elements().get(1).phaseDeg()).isCloseTo(15, within(5.0));
-    assertThat(Comparison.of("a", before, "b", before).warnings().get(0)).contains("share data");
+    assertThat(Comparison.of("a", before, "b", before).findings().get(0).code())
+        .isEqualTo("shared_data");
   }
 
   @Test
@@ -181,7 +185,8 @@ class CalibrationTest {
     Conditions unknown =
         new Conditions(own.geometry(), OptionalDouble.empty(), OptionalDouble.empty());
     assertThat(calibration.requireFits("c.json", unknown, positions).get(0))
-        .contains("records no carrier");
+        .extracting(Finding::code)
+        .isEqualTo("carrier_unknown");
   }
 
   @Test

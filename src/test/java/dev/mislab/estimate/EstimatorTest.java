@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
@@ -162,7 +163,9 @@ class EstimatorTest {
   @Test
   void jsonCountsFromOneAndHoldsNoNaN() throws IOException {
     Estimate estimate = Trial.small().positions(0).draw(1).fit(Method.AUTO);
-    JsonNode json = Json.parse(Json.line(estimate.withWarnings(List.of("more")).toJson()));
+    JsonNode json =
+        Json.parse(
+            Json.line(estimate.withFindings(List.of(Finding.warning("general", "more"))).toJson()));
     assertThat(json.get("unidentified_elements")).hasToString("[1,2,5,6]");
     assertThat(json.get("expected_nmse_db").isNull()).isTrue();
     assertThat(json.get("trustworthy").booleanValue()).isFalse();

@@ -3,6 +3,7 @@ package dev.mislab.estimate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.base.Finding;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
@@ -72,14 +73,14 @@ class ModelChoiceTest {
     assertThat(auto.choice()).contains("free D", "drift and leakage");
     assertThat(auto.trustworthy()).isTrue();
     assertThat(trial.nmseDb(auto)).isLessThan(-35);
-    assertDistrusted(trial.fit(Method.STRUCTURED), "ideal layer");
+    assertDistrusted(trial.fit(Method.STRUCTURED), "layer_misfit");
   }
 
   @Test
   void plainTalsNamesWhatItIgnores() {
-    assertDistrusted(Trial.small().room(0, 1).draw(1).fit(Method.TALS), "leakage");
+    assertDistrusted(Trial.small().room(0, 1).draw(1).fit(Method.TALS), "unmodelled_leakage");
     Trial drifting = Trial.small().room(20, 0).draw(1);
-    assertDistrusted(drifting.fit(Method.TALS), "drift");
+    assertDistrusted(drifting.fit(Method.TALS), "unmodelled_drift");
     Estimate withTerms =
         Estimator.fit(drifting.measurement(), FitOptions.of(Method.TALS).withRoomTerms());
     Trial still = Trial.small().draw(1);
@@ -97,7 +98,7 @@ class ModelChoiceTest {
     FitOptions options =
         FitOptions.of(Method.BALS)
             .withResponse(trial.measurement().geometry().idealResponse(theta));
-    assertDistrusted(Estimator.fit(trial.measurement(), options), "contradicts the given D");
+    assertDistrusted(Estimator.fit(trial.measurement(), options), "layer_misfit");
   }
 
   @Test
@@ -107,13 +108,13 @@ class ModelChoiceTest {
         Products.plus(
             y.patterns().at(0), 0.3, Trial.small().draw(2).measurement().patterns().at(0));
     Measurement mislabelled = Measurement.of(y.geometry(), y.y(), wrong, y.positions());
-    assertDistrusted(Estimator.fit(mislabelled, FitOptions.of(Method.AUTO)), "check that C is");
+    assertDistrusted(Estimator.fit(mislabelled, FitOptions.of(Method.AUTO)), "structured_residual");
   }
 
   @Test
   void couplingBetweenElementsIsNotAGoodFit() {
     Measurement y = TestScene.paper().layers("4x4", "2x2").sim("ms1_coupling_db = -20").measure(1);
-    assertDistrusted(Estimator.fit(y, FitOptions.of(Method.AUTO)), "coupling");
+    assertDistrusted(Estimator.fit(y, FitOptions.of(Method.AUTO)), "structured_residual");
   }
 
   @Test
@@ -126,7 +127,7 @@ class ModelChoiceTest {
             new Measurement(
                 y.geometry(), y.y(), y.patterns().at(0), y.positions(), y.visitOrder(), quarter),
             FitOptions.of(Method.AUTO));
-    assertDistrusted(estimate, "above the noise");
+    assertDistrusted(estimate, "excess_residual");
     assertThat(estimate.residualOverNoiseDb()).isBetween(5.7, 6.3);
   }
 
@@ -134,8 +135,8 @@ class ModelChoiceTest {
   void pureNoiseIsNotAGoodFit() {
     SplittableRandom random = new SplittableRandom(1);
     Trial noise = Trial.small().draw(1).changed((p, s, u, y) -> Complex.gaussian(random));
-    assertDistrusted(noise.fit(Method.AUTO), "mostly noise");
-    assertDistrusted(noise.quickFit(Method.TALS), "mostly noise");
+    assertDistrusted(noise.fit(Method.AUTO), "mostly_noise");
+    assertDistrusted(noise.quickFit(Method.TALS), "mostly_noise");
   }
 
   @Test
@@ -147,7 +148,7 @@ class ModelChoiceTest {
     Fit unfinished = new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), fit.errors(), false);
     RobustFit robust = new RobustFit(data, unfinished, good.predicted());
     assertDistrusted(
-        new Assessment(robust, AntennaWeights.even(4), options).estimate(), "did not converge");
+        new Assessment(robust, AntennaWeights.even(4), options).estimate(), "not_converged");
   }
 
   @Test
@@ -157,8 +158,8 @@ class ModelChoiceTest {
         .isTrue();
   }
 
-  private static void assertDistrusted(Estimate estimate, String reason) {
+  private static void assertDistrusted(Estimate estimate, String code) {
     assertThat(estimate.trustworthy()).isFalse();
-    assertThat(estimate.warnings()).anyMatch(warning -> warning.contains(reason));
+    assertThat(estimate.findings()).extracting(Finding::code).contains(code);
   }
 }

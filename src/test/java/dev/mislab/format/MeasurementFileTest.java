@@ -2,6 +2,7 @@ package dev.mislab.format;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.base.Finding;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
@@ -31,8 +32,11 @@ class MeasurementFileTest {
           OptionalDouble.of(3.5e9),
           OptionalDouble.of(25),
           true,
-          List.of("the run is unfinished", "the room has changed"),
-          false);
+          List.of(
+              Finding.warning("general", "the run is unfinished"),
+              Finding.warning("general", "the room has changed")),
+          0,
+          "");
 
   @TempDir Path folder;
 

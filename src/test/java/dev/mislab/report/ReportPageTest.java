@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
@@ -151,7 +152,11 @@ class ReportPageTest {
   @Test
   void showsARunWithoutAnEstimate() throws IOException {
     Path file = temp.resolve("bare.html");
-    new Report(analysis.run().orElseThrow(), Optional.empty(), List.of("<b>few</b>")).write(file);
+    new Report(
+            analysis.run().orElseThrow(),
+            Optional.empty(),
+            List.of(Finding.error("no_estimate", "<b>few</b>")))
+        .write(file);
 
     browser.open(file.toUri());
 

@@ -1,15 +1,19 @@
 package dev.mislab.campaign.progress;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Something that happened in a campaign, other than a snapshot.
  *
  * @param device the key of the {@link Role} concerned, if there is one
+ * @param code that of the finding which the event tells, if it tells one
  */
-public record Event(Instant time, Kind kind, @Nullable String device, String message) {
+public record Event(
+    Instant time, Kind kind, @Nullable String device, @Nullable String code, String message) {
   /** The kinds of event. */
   public enum Kind {
     /** A step failed and was repeated. */
@@ -38,11 +42,35 @@ public record Event(Instant time, Kind kind, @Nullable String device, String mes
   }
 
   public static Event of(Kind kind, Role device, String message) {
-    return new Event(Instant.now(), kind, device.key(), message);
+    return new Event(Instant.now(), kind, device.key(), null, message);
   }
 
   /** An event that concerns no single device. */
   public static Event of(Kind kind, String message) {
-    return new Event(Instant.now(), kind, null, message);
+    return new Event(Instant.now(), kind, null, null, message);
+  }
+
+  /** Tells a finding, about one device or none. */
+  public static Event of(@Nullable Role device, Finding finding) {
+    Kind kind =
+        switch (finding.severity()) {
+          case NOTE -> Kind.NOTE;
+          case WARNING -> Kind.WARNING;
+          case ERROR -> Kind.SPOILED;
+        };
+    return new Event(
+        Instant.now(),
+        kind,
+        device == null ? null : device.key(),
+        finding.code(),
+        finding.message());
+  }
+
+  /** The finding that must be repeated with the results, if this event tells one. */
+  public Optional<Finding> finding() {
+    Finding told = Finding.warning(code == null ? Finding.GENERAL_CODE : code, message);
+    return kind == Kind.WARNING || kind == Kind.SPOILED
+        ? Optional.of(told.asErrorIf(kind == Kind.SPOILED))
+        : Optional.empty();
   }
 }

@@ -20,6 +20,8 @@ final class History {
   /** The snapshots that count, oldest first. */
   final Map<Long, StoredSnapshot> snapshots = new LinkedHashMap<>();
 
+  final StreamChanges streamChanges = new StreamChanges();
+
   private final int tx;
 
   History(Plan plan) {
@@ -33,14 +35,20 @@ final class History {
       case "snapshot" -> add(new StoredSnapshot(record, tx));
       case "discard" -> discard(record);
       case "left", "end" -> updateSession(record);
-      case "event" -> events.add(event(record));
+      case "event" -> add(event(record));
       case "file" -> files.put(record.path("name").asText(), FileSum.read(record));
       case "disown" -> files.remove(record.path("name").asText());
       default -> {}
     }
   }
 
+  private void add(Event event) {
+    events.add(event);
+    streamChanges.add(event);
+  }
+
   private void add(StoredSnapshot snapshot) {
+    streamChanges.add(snapshot.raw().streamId(), snapshots.isEmpty());
     long key = key(snapshot.position(), snapshot.slot());
     snapshots.remove(key);
     snapshots.put(key, snapshot);
@@ -71,6 +79,7 @@ final class History {
         Instant.parse(record.path("time").asText()),
         kind,
         record.path("device").asText(null),
+        record.path("code").asText(null),
         record.path("message").asText());
   }
 

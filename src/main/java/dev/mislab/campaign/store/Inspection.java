@@ -1,5 +1,6 @@
 package dev.mislab.campaign.store;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -14,7 +15,7 @@ public final class Inspection {
   private static final int SLOTS_LISTED = 8;
 
   private final List<String> damage = new ArrayList<>();
-  private final List<String> notes = new ArrayList<>();
+  private final List<Finding> notes = new ArrayList<>();
   private final Map<String, List<StoredSnapshot>> spoiled = new LinkedHashMap<>();
   private final List<String> unsound = new ArrayList<>();
   private final RunFolder run;
@@ -37,7 +38,7 @@ public final class Inspection {
   }
 
   /** What is unchecked or incomplete without being damaged. */
-  public List<String> notes() {
+  public List<Finding> notes() {
     return List.copyOf(notes);
   }
 
@@ -88,7 +89,10 @@ public final class Inspection {
     }
     for (String recording : RunFiles.recordings(run.path())) {
       if (!files.containsKey(RunFiles.meta(recording))) {
-        notes.add(RunFiles.data(recording) + ": is still being written, or was cut short");
+        notes.add(
+            Finding.warning(
+                "recording_open",
+                RunFiles.data(recording) + ": is still being written, or was cut short"));
       }
     }
   }

@@ -1,6 +1,7 @@
 package dev.mislab.campaign.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
@@ -19,6 +20,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -185,39 +187,59 @@ public final class RunFolder {
   }
 
   /** What must be said with any result from this run. It checks the raw files' checksums. */
-  public List<String> warnings() throws IOException {
-    List<String> warnings = new ArrayList<>();
+  public List<Finding> findings() throws IOException {
+    List<Finding> findings = new ArrayList<>();
     if (!finished()) {
-      warnings.add(
-          Text.format(
-              "the run is unfinished: the estimate uses only its %s of %d; finish it with mislab resume",
-              Text.count(completePositions().size(), "complete position"), plan().route().length));
+      findings.add(
+          Finding.warning(
+              "run_unfinished",
+              Text.format(
+                  "the run is unfinished: the estimate uses only its %s of %d; finish it with mislab resume",
+                  Text.count(completePositions().size(), "complete position"),
+                  plan().route().length)));
     }
     Inspection inspection = Inspection.of(this);
     if (!inspection.damage().isEmpty()) {
-      warnings.add(
-          Text.format(
-              "the run folder is damaged (%s); only journal records that pass their checksums are"
-                  + " used; mislab verify lists the damage",
-              inspection.damage().get(0)));
+      findings.add(
+          Finding.warning(
+              "run_damaged",
+              Text.format(
+                  "the run folder is damaged (%s); only journal records that pass their checksums are"
+                      + " used; mislab verify lists the damage",
+                  inspection.damage().get(0))));
     }
+    findings.addAll(journalFindings());
+    return findings;
+  }
+
+  /** The findings that the journal alone gives, which also hold while the run goes on. */
+  public List<Finding> journalFindings() {
+    List<Finding> findings = new ArrayList<>();
     long stale = events().stream().filter(event -> event.kind() == Event.Kind.STALE).count();
     if (stale > 0) {
-      warnings.add(
-          Text.format(
-              "%d captures held stale samples, of the pattern before, and were taken again; others"
-                  + " may have caught MS1 half switched. Either the capture service queues samples"
-                  + " or settle_ms under [surface] is too short; mislab check tells which",
-              stale));
+      findings.add(
+          Finding.warning(
+              "stale_samples",
+              Text.format(
+                  "%d captures held stale samples, of the pattern before, and were taken again; others"
+                      + " may have caught MS1 half switched. Either the capture service queues samples"
+                      + " or settle_ms under [surface] is too short; mislab check tells which",
+                  stale)));
     }
     if (lostStepsPartlyUnchecked()) {
-      warnings.add(
-          "rehome_at_end does not cover the whole run: steps lost before a break, or before the"
-              + " stage was homed again, are unchecked");
+      findings.add(
+          Finding.warning(
+              "lost_steps_unchecked",
+              "rehome_at_end does not cover the whole run: steps lost before a break, or before the"
+                  + " stage was homed again, are unchecked"));
     }
-    warnings.addAll(messages(Event.Kind.SPOILED));
-    warnings.addAll(messages(Event.Kind.WARNING));
-    return warnings;
+    contents.history().streamChanges.finding().ifPresent(findings::add);
+    events().stream()
+        .flatMap(event -> event.finding().stream())
+        .distinct()
+        .sorted(Comparator.comparing(Finding::severity).reversed())
+        .forEach(findings::add);
+    return findings;
   }
 
   /** Whether the journal holds a checksum of a file, and the file still matches it. */
@@ -229,10 +251,6 @@ public final class RunFolder {
   /** Whether the stored result is intact, and newer than every snapshot. */
   public boolean hasCurrentResult() throws IOException {
     return vouchesFor(RunFiles.RESULT_ARRAYS) && vouchesFor(RunFiles.RESULT_SUMMARY);
-  }
-
-  public List<String> messages(Event.Kind kind) {
-    return events().stream().filter(e -> e.kind() == kind).map(Event::message).distinct().toList();
   }
 
   RunReader.Contents contents() {

@@ -1,5 +1,6 @@
 package dev.mislab.cli.analysing;
 
+import dev.mislab.base.Finding;
 import dev.mislab.calibration.Calibration;
 import dev.mislab.calibration.Change;
 import dev.mislab.calibration.Comparison;
@@ -37,7 +38,7 @@ final class CalibrationText {
         calibration.ideal() ? "ideal" : "NOT ideal",
         Table.decibels(calibration.departureDb()),
         Table.decibels(calibration.noiseDb()));
-    table.warnings(calibration.warnings());
+    table.warnings(Finding.warnings(calibration.findings()));
     return table;
   }
 
@@ -55,6 +56,6 @@ final class CalibrationText {
           change.significant() ? ", CHANGED" : "");
     }
     table.row("By position", comparison.responseChanged() ? "CHANGED" : "within the error bars");
-    table.warnings(comparison.warnings());
+    table.warnings(Finding.warnings(comparison.findings()));
   }
 }

@@ -1,6 +1,7 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -62,32 +63,31 @@ public final class ExportCommand extends BaseCommand {
     json.set("shape", Json.tree(shape));
     String what =
         Text.format("Y (%d x %d x %d x %d) and C", shape[0], shape[1], shape[2], shape[3]);
-    return outcome(json, what, data.simulated(), data.warnings());
+    return outcome(json, what, data.simulated(), data.findings());
   }
 
   private Outcome convert() throws IOException {
     ArrayFile file = ArrayFile.read(source);
-    List<String> warnings = new ArrayList<>();
-    NamedArrays arrays = file.all(warnings::add);
+    List<Finding> findings = new ArrayList<>();
+    NamedArrays arrays = file.all(why -> findings.add(Finding.warning("array_left_out", why)));
     if (arrays.names().isEmpty()) {
       throw new InputException(
           source
               + " holds no array to convert"
-              + (warnings.isEmpty() ? "" : ": " + warnings.get(0)));
+              + (findings.isEmpty() ? "" : ": " + findings.get(0).message()));
     }
     boolean simulated = file.has("simulated") && file.flag("simulated");
     ArrayFile.write(out, arrays);
     ObjectNode json = Json.object().set("arrays", Json.tree(arrays.names()));
-    return outcome(json, String.join(", ", arrays.names()), simulated, warnings);
+    return outcome(json, String.join(", ", arrays.names()), simulated, findings);
   }
 
-  private Outcome outcome(ObjectNode json, String what, boolean simulated, List<String> warnings) {
-    json.put("out", out.toString())
-        .put("simulated", simulated)
-        .set("warnings", Json.tree(warnings));
+  private Outcome outcome(ObjectNode json, String what, boolean simulated, List<Finding> findings) {
+    json.put("out", out.toString()).put("simulated", simulated);
+    Finding.writeTo(json, findings);
     Table table = new Table();
     table.line("Wrote " + what + " to " + out + (simulated ? " (SIMULATED data)" : ""));
-    table.warnings(warnings);
+    table.warnings(Finding.warnings(findings));
     return Outcome.done(json, table.toString());
   }
 }

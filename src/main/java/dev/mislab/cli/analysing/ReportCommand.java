@@ -1,6 +1,7 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -51,11 +52,11 @@ public final class ReportCommand extends BaseCommand {
     ObjectNode json = Json.object().put("report", file.toString());
     json.put("complete", run.finished()).put("simulated", run.simulated());
     json.put("method", report.analysis().map(a -> a.estimate().method().label()).orElse(null));
-    json.set("warnings", Json.tree(report.warnings()));
+    Finding.writeTo(json, report.findings());
     Table table = new Table();
     table.line("The report is " + file + (run.simulated() ? " (SIMULATED data)" : ""));
     report.unmetExpectations().forEach(unmet -> table.line("NOT MET: " + unmet));
-    table.warnings(report.warnings());
+    table.warnings(Finding.warnings(report.findings()));
     return Outcome.done(json, table.toString());
   }
 }

@@ -1,8 +1,8 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
@@ -139,7 +139,8 @@ public final class SweepCommand extends BaseCommand {
       text.append("\nWritten to ").append(folder).append('\n');
     }
     warnings.forEach(warning -> text.append("Warning: ").append(warning).append('\n'));
-    json.set("warnings", Json.tree(warnings));
+    Finding.writeTo(
+        json, warnings.stream().map(why -> Finding.warning("plots_not_written", why)).toList());
     return Outcome.done(json, text.toString());
   }
 

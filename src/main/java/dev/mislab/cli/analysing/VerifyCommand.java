@@ -1,6 +1,7 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.campaign.store.Inspection;
 import dev.mislab.campaign.store.RunFolder;
@@ -31,7 +32,7 @@ public final class VerifyCommand extends BaseCommand {
     ObjectNode json = Json.object().put("ok", intact).put("complete", run.finished());
     json.put("snapshots", snapshots).put("simulated", run.simulated());
     json.set("damage", Json.tree(inspection.damage()));
-    json.set("warnings", Json.tree(inspection.notes()));
+    Finding.writeTo(json, inspection.notes());
 
     Table table = new Table();
     table.line(
@@ -45,7 +46,7 @@ public final class VerifyCommand extends BaseCommand {
         run.plan().snapshots(),
         run.finished() ? "complete" : "unfinished");
     inspection.damage().forEach(damage -> table.line("Damaged: " + damage));
-    table.warnings(inspection.notes());
+    table.warnings(Finding.warnings(inspection.notes()));
     if (!intact || !run.finished()) {
       table.line((intact ? "To finish it: " : "To repair it: ") + Shell.command("resume", folder));
     }

@@ -1,6 +1,7 @@
 package dev.mislab.cli.devices;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Secret;
@@ -149,29 +150,35 @@ public final class CaptureServiceCommand extends BaseCommand {
     if (address.isUnresolved()) {
       throw new InputException("--bind must be an address of this computer, such as 127.0.0.1");
     }
-    List<String> warnings = new ArrayList<>(problem.stream().toList());
+    List<Finding> findings = new ArrayList<>();
+    problem.ifPresent(seen -> findings.add(Finding.warning("pilot_unusable", seen)));
     if (token.isEmpty() && !address.getAddress().isLoopbackAddress()) {
-      warnings.add("anyone on the network can read the samples; set MISLAB_CAPTURE_TOKEN");
+      findings.add(
+          Finding.warning(
+              "service_open",
+              "anyone on the network can read the samples; set MISLAB_CAPTURE_TOKEN"));
     }
     try (CaptureServer server = CaptureServer.start(source, token, address)) {
-      return serveUntilStopped(outcome(server.address(), source.describe(), warnings));
+      return serveUntilStopped(outcome(server.address(), source.describe(), findings));
     }
   }
 
-  private static Outcome outcome(String address, ServiceDescription source, List<String> warnings) {
+  private static Outcome outcome(
+      String address, ServiceDescription source, List<Finding> findings) {
     ObjectNode json =
         Json.object()
             .put("service", address)
             .put("channels", source.channels())
             .put("sample_rate_hz", source.sampleRateHz());
-    json.set("warnings", Json.tree(warnings));
+    Finding.writeTo(json, findings);
     StringBuilder text =
         new StringBuilder(
             Text.format(
                 "Serving %s: %d channel(s) at %.0f samples/s. Ctrl-C stops it.%n"
                     + "In the campaign file, under [radio]: service = \"%s\"%n",
                 Text.printable(source.name()), source.channels(), source.sampleRateHz(), address));
-    warnings.forEach(warning -> text.append("warning: ").append(warning).append('\n'));
+    Finding.warnings(findings)
+        .forEach(warning -> text.append("warning: ").append(warning).append('\n'));
     return Outcome.done(json, text.toString());
   }
 }

@@ -1,10 +1,10 @@
 package dev.mislab.cli.options;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.analysis.Circumstances;
 import dev.mislab.base.InputException;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.calibration.Conditions;
-import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
@@ -22,6 +22,7 @@ import java.util.Optional;
 public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
   public static Input of(RunFolder run, Measurement measurement) throws IOException {
     Conditions conditions = Conditions.of(run.settings());
+    Circumstances known = Circumstances.of(run, run.findings());
     MeasurementFile data =
         new MeasurementFile(
             measurement,
@@ -29,8 +30,9 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
             conditions.carrierHz(),
             conditions.pitchMm(),
             run.simulated(),
-            run.warnings(),
-            !run.messages(Event.Kind.SPOILED).isEmpty());
+            known.findings(),
+            known.gainError(),
+            known.bandText());
     return new Input(run.path(), data, Optional.of(run));
   }
 
@@ -57,25 +59,11 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
     return analyse(data.response().map(options::withResponse).orElse(options));
   }
 
-  private Analysis withWhatTheFileSays(Analysis fitted) {
-    if (!data.spoiled()) {
-      return fitted.withWarnings(data.warnings());
-    }
-    return new Analysis(
-        fitted.measurement(),
-        fitted.estimate().distrusted(data.warnings()),
-        fitted.simulated(),
-        fitted.errors(),
-        fitted.run(),
-        fitted.calibration(),
-        Optional.empty());
-  }
-
   private Analysis analyse(FitOptions options) throws IOException {
     try {
       return run.isPresent()
           ? Analysis.of(run.get(), data.measurement(), options)
-          : withWhatTheFileSays(Analysis.of(data.measurement(), options, data.simulated()));
+          : Analysis.of(data.measurement(), options, Circumstances.of(data));
     } catch (InputException unusable) {
       throw new InputException(path + ": " + unusable.getMessage(), unusable);
     }

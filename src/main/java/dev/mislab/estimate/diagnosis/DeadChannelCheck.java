@@ -1,5 +1,6 @@
 package dev.mislab.estimate.diagnosis;
 
+import dev.mislab.base.Finding;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Numbering;
@@ -11,6 +12,7 @@ import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.stat.StatUtils;
@@ -80,22 +82,21 @@ final class DeadChannelCheck {
     List<Integer> elements = deadElements(byElement, rx - deadRx.size(), tx - deadTx.size());
     List<Finding> findings = new ArrayList<>();
     String cables = " dead: nothing comes through the surface there; check cable, port and gain";
-    report("receive antenna", deadRx, cables, findings);
-    report("transmit antenna", deadTx, cables, findings);
-    report(
-        "MS1 element",
-        elements,
-        " dead or stuck: nothing follows the patterns there; check wiring, bias and driver",
-        findings);
+    subject("receive antenna", deadRx)
+        .ifPresent(s -> findings.add(Finding.error("dead_antenna", s + cables)));
+    subject("transmit antenna", deadTx)
+        .ifPresent(s -> findings.add(Finding.error("dead_antenna", s + cables)));
+    String wiring =
+        " dead or stuck: nothing follows the patterns there; check wiring, bias and driver";
+    subject("MS1 element", elements)
+        .ifPresent(s -> findings.add(Finding.error("dead_element", s + wiring)));
     return findings;
   }
 
-  private static void report(String noun, List<Integer> which, String text, List<Finding> to) {
-    if (!which.isEmpty()) {
-      to.add(
-          Finding.spoiling(
-              Numbering.list(noun, which) + (which.size() == 1 ? " is" : " are") + text));
-    }
+  private static Optional<String> subject(String noun, List<Integer> which) {
+    return which.isEmpty()
+        ? Optional.empty()
+        : Optional.of(Numbering.list(noun, which) + (which.size() == 1 ? " is" : " are"));
   }
 
   private List<Integer> deadAntennas(double[] levels) {

@@ -1,5 +1,6 @@
 package dev.mislab.estimate.diagnosis;
 
+import dev.mislab.base.Finding;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.model.Method;
@@ -13,14 +14,11 @@ import java.util.Optional;
 public final class Diagnosis {
   private Diagnosis() {}
 
-  /** {@link Estimator#fit}, with what is wrong with the bench among the estimate's warnings. */
+  /** {@link Estimator#fit}, with what is wrong with the bench among the estimate's findings. */
   public static Estimate fit(Measurement measurement, FitOptions options) {
     Estimate estimate = Estimator.fit(measurement, options);
-    List<Finding> findings =
-        examine(measurement, estimate, referenceFit(measurement, estimate, options));
-    List<String> causes = warnings(findings, true);
-    Estimate warned = estimate.withWarnings(warnings(findings, false));
-    return causes.isEmpty() ? warned : warned.distrusted(causes);
+    return estimate.withFindings(
+        examine(measurement, estimate, referenceFit(measurement, estimate, options)));
   }
 
   /** What is wrong with the bench, as far as this estimate of the measurement shows. */
@@ -57,12 +55,5 @@ public final class Diagnosis {
     return estimate.method() == Method.STRUCTURED
         && estimate.trustworthy()
         && estimate.outliers().isEmpty();
-  }
-
-  private static List<String> warnings(List<Finding> findings, boolean spoiling) {
-    return findings.stream()
-        .filter(finding -> finding.spoilsEstimate() == spoiling)
-        .map(Finding::warning)
-        .toList();
   }
 }

@@ -1,5 +1,6 @@
 package dev.mislab.estimate.diagnosis;
 
+import dev.mislab.base.Finding;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Numbering;
 import java.util.Arrays;
@@ -49,12 +50,13 @@ final class Movement {
         estimate.outliers().stream().filter(o -> positions.contains(o.position())).count();
     boolean inTheFit = 2 * leftOut < (long) positions.size() * slots;
     return Optional.of(
-        new Finding(
-            "someone was moving in the room, or another transmitter was on, during "
-                + Numbering.list("position", positions)
-                + (inTheFit
-                    ? "; clear the room and measure again"
-                    : "; keep the room clear next time"),
-            inTheFit));
+        Finding.warning(
+                "movement",
+                "someone was moving in the room, or another transmitter was on, during "
+                    + Numbering.list("position", positions)
+                    + (inTheFit
+                        ? "; clear the room and measure again"
+                        : "; keep the room clear next time"))
+            .asErrorIf(inTheFit));
   }
 }

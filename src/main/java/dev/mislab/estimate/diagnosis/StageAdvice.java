@@ -1,5 +1,6 @@
 package dev.mislab.estimate.diagnosis;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
@@ -27,27 +28,35 @@ final class StageAdvice {
   static Optional<Finding> of(Measurement measurement, PlacementSearch search) {
     if (search.isUnexplained()) {
       return Optional.of(
-          Finding.spoiling(
+          Finding.error(
+              "placement_unexplained",
               "MS2 was not where the positions say, and no swap, reversal, shift or single slip"
                   + " explains it; check ms2 and pitch_mm under [surface], the stage's steps per"
                   + " mm, and that the stage does not stall"));
     }
     if (search.isAmbiguous()) {
       return Optional.of(
-          Finding.spoiling(
+          Finding.error(
+              "placement_ambiguous",
               "MS2 was not where the positions say, and those measured cannot tell why; likely causes are swapped or reversed axes, a wrong origin_mm and a stage that slips"));
     }
     Placement placement = search.best();
-    List<String> sentences = new ArrayList<>();
-    if (!placement.axes().equals(Axes.RIGHT) || !placement.before().isNone()) {
-      sentences.add(setUp(measurement, placement));
+    boolean slipped = !placement.slip().isNone();
+    if (placement.axes().equals(Axes.RIGHT) && placement.before().isNone()) {
+      return slipped
+          ? Optional.of(Finding.error("lost_steps", lostSteps(measurement, placement)))
+          : Optional.empty();
     }
-    if (!placement.slip().isNone()) {
-      sentences.add(lostSteps(measurement, placement));
+    String advice =
+        setUp(measurement, placement)
+            + (slipped ? "; also, " + lostSteps(measurement, placement) : "");
+    if (placement.axes().equals(Axes.RIGHT)) {
+      return Optional.of(Finding.error("origin_off", advice));
     }
-    return sentences.isEmpty()
-        ? Optional.empty()
-        : Optional.of(Finding.spoiling(String.join("; also, ", sentences)));
+    return Optional.of(
+        placement.axes().swapped()
+            ? Finding.error("axes_swapped", advice)
+            : Finding.error("axis_reversed", advice));
   }
 
   /** A layer that never moves, or is off the surface, fits perfectly with a theta of 1. */
@@ -60,7 +69,8 @@ final class StageAdvice {
             && IntStream.range(0, theta.size()).allMatch(n -> isOne(theta.get(n), errorBars[n]));
     return unseen
         ? Optional.of(
-            Finding.spoiling(
+            Finding.error(
+                "ms2_unseen",
                 "MS2 leaves no trace in the data; check that it is mounted, that the stage really"
                     + " moves it, and that origin_mm under [stage] puts it on MS1"))
         : Optional.empty();

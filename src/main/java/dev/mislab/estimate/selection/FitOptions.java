@@ -1,7 +1,11 @@
 package dev.mislab.estimate.selection;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.ComplexMatrix;
+import java.util.Arrays;
 import java.util.Optional;
 
 /**
@@ -46,5 +50,30 @@ public record FitOptions(
   /** Lets {@link Method#TALS} model drift and leakage too. */
   public FitOptions withRoomTerms() {
     return new FitOptions(method, seed, response, errorBars, true);
+  }
+
+  /** All but the response, which a result holds as its D. */
+  public ObjectNode toJson() {
+    return Json.object()
+        .put("method", method.label())
+        .put("seed", seed)
+        .put("error_bars", errorBars)
+        .put("room_terms", roomTerms);
+  }
+
+  /** Reads {@link #toJson}. What is missing takes its default. */
+  public static FitOptions read(JsonNode json) {
+    FitOptions usual =
+        of(
+            Arrays.stream(Method.values())
+                .filter(method -> method.label().equals(json.path("method").asText()))
+                .findFirst()
+                .orElse(Method.AUTO));
+    return new FitOptions(
+        usual.method,
+        json.path("seed").asLong(usual.seed),
+        Optional.empty(),
+        json.path("error_bars").asBoolean(usual.errorBars),
+        json.path("room_terms").asBoolean(usual.roomTerms));
   }
 }

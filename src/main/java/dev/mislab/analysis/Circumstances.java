@@ -1,0 +1,68 @@
+package dev.mislab.analysis;
+
+import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.campaign.instrument.BandError;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.format.MeasurementFile;
+import dev.mislab.signal.FlatnessSurvey;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * What is known of a measurement beyond its numbers. Every estimate is judged with it, so that a
+ * run, its export, its live page and its early stop agree.
+ *
+ * @param gainError the relative variance that corrections of the channels' gains add
+ * @param band empty if the data does not say how flat the channel was
+ */
+public record Circumstances(
+    boolean simulated, List<Finding> findings, double gainError, Optional<Band> band) {
+  /** How flat the channel was over the band of a sample rate. */
+  public record Band(FlatnessSurvey survey, double sampleRateHz) {}
+
+  /** Those of a run, with the findings of its journal alone or of its whole folder. */
+  public static Circumstances of(RunFolder run, List<Finding> findings) {
+    double sampleRateHz = run.settings().radio().sampleRateHz();
+    return new Circumstances(
+        run.simulated(),
+        findings,
+        run.gainError(),
+        run.flatness().map(survey -> new Band(survey, sampleRateHz)));
+  }
+
+  /** Those that an array file carries. */
+  public static Circumstances of(MeasurementFile file) {
+    try {
+      Optional<Band> band =
+          file.band().isEmpty()
+              ? Optional.empty()
+              : Optional.of(Json.parse(file.band(), Band.class));
+      return new Circumstances(file.simulated(), file.findings(), file.gainError(), band);
+    } catch (IOException e) {
+      throw new InputException(
+          "`band` is not as mislab export wrote it; export again, or remove it", e);
+    }
+  }
+
+  /** The band as an array file holds it. */
+  public String bandText() {
+    return band.map(known -> Json.line(Json.tree(known))).orElse("");
+  }
+
+  Estimate judge(Estimate fitted) {
+    Estimate estimate = fitted.withGainError(gainError).withFindings(findings);
+    double claimedDb = estimate.expectedNmseDb();
+    double noiseLimitDb =
+        claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);
+    return estimate.withFindings(
+        band
+            .flatMap(b -> BandError.warning(b.survey(), claimedDb, noiseLimitDb, b.sampleRateHz()))
+            .map(message -> Finding.warning(Analysis.BAND_ERROR_CODE, message))
+            .stream()
+            .toList());
+  }
+}
