@@ -9,12 +9,15 @@ import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.campaign.Acquisition;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.Procedure;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.SettingsChange;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.FolderLock;
+import dev.mislab.campaign.store.Manifest;
 import dev.mislab.campaign.store.Repair;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -34,7 +37,7 @@ import java.util.stream.Stream;
 /**
  * One {@code run} or {@code resume}, from the folder's lock to the stored result.
  *
- * @param begun hears of the folder as soon as there is a run in it to resume
+ * @param begun is called as soon as the folder holds a run that can be resumed
  * @param review adds to the analysis before it is stored
  */
 public record Session(
@@ -82,12 +85,15 @@ public record Session(
     try (FolderLock lock = FolderLock.acquire(folder)) {
       requireFree(folder, overwrite);
       Acquisition.requireSpace(folder, plan, plan.snapshots());
-      try (Bench bench = Bench.open(plan, setup.sim(), wiring, monitor, 1)) {
-        Acquisition acquisition = new Acquisition(plan, bench.instruments(), setup.resolved(), 1);
-        try (RunWriter writer = acquisition.createFolder(folder)) {
-          measure(acquisition, RunFolder.open(folder), writer);
-        }
-      }
+      Procedure<String> start =
+          instruments -> {
+            try (RunWriter writer =
+                RunWriter.create(
+                    folder, plan, Manifest.of(plan, setup.resolved(), instruments.connected()))) {
+              return measure(instruments, RunFolder.open(folder), writer);
+            }
+          };
+      Bench.perform(start, plan, setup.sim(), wiring, monitor, 1);
       return conclude(RunFolder.open(folder));
     }
   }
@@ -95,7 +101,7 @@ public record Session(
   /**
    * Measures what a run lacks, and estimates.
    *
-   * @param atStart the user's word that an unhomed carriage is back on its starting mark
+   * @param atStart whether the user confirms that an unhomed carriage is back on its starting mark
    */
   public Analysis resume(Path folder, boolean atStart) throws IOException {
     try (FolderLock lock = FolderLock.acquire(folder)) {
@@ -103,18 +109,17 @@ public record Session(
       SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
       Plan plan = new Plan(setup.settings(), run.plan().patterns(), run.plan().route());
       try (RunWriter writer = Repair.reopen(run)) {
-        run = RunFolder.open(folder);
-        if (run.finished()) {
-          begin(run, writer);
+        RunFolder repaired = RunFolder.open(folder);
+        if (repaired.finished()) {
+          begin(repaired, writer);
         } else {
-          Acquisition.requireSpace(folder, plan, plan.snapshots() - run.snapshots().size());
-          int number = run.nextSession();
-          try (Bench bench = Bench.open(plan, setup.sim(), wiring, monitor, number)) {
-            Acquisition acquisition =
-                new Acquisition(plan, bench.instruments(), setup.resolved(), number);
-            acquisition.requireContinuity(run, atStart);
-            measure(acquisition, run, writer);
-          }
+          Acquisition.requireSpace(folder, plan, plan.snapshots() - repaired.snapshots().size());
+          Procedure<String> rest =
+              instruments -> {
+                instruments.requireSameBench(repaired.devices(), atStart);
+                return measure(instruments, repaired, writer);
+              };
+          Bench.perform(rest, plan, setup.sim(), wiring, monitor, repaired.nextSession());
         }
       }
       return conclude(RunFolder.open(folder));
@@ -133,10 +138,11 @@ public record Session(
     }
   }
 
-  private void measure(Acquisition acquisition, RunFolder run, RunWriter writer)
+  private String measure(Instruments instruments, RunFolder run, RunWriter writer)
       throws IOException {
     begin(run, writer);
-    acquisition.measure(run, writer, () -> target().isMetBy(run.path()));
+    return new Acquisition(run, writer, setup.resolved(), () -> target().isMetBy(run.path()))
+        .perform(instruments);
   }
 
   private Analysis conclude(RunFolder measured) throws IOException {

@@ -1,13 +1,13 @@
 package dev.mislab.bench;
 
-import dev.mislab.campaign.Acquisition;
-import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.PatternTrial;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.steering.Gain;
 import dev.mislab.steering.Steering;
+import java.io.IOException;
 import java.util.List;
 
 /**
@@ -20,24 +20,18 @@ public record SteeringTrial(Gain measured, boolean simulated, boolean held) {
   /**
    * Applies the steering and measures it, on the hardware that made the run.
    *
-   * @param atStart the user's word that an unhomed carriage is on its starting mark
+   * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
    */
   public static SteeringTrial perform(
-      RunFolder run, Setup setup, Steering steering, RunMonitor monitor, boolean atStart) {
+      RunFolder run, Setup setup, Steering steering, RunMonitor monitor, boolean atStart)
+      throws IOException {
     Plan plan = new Plan(setup.settings(), run.plan().patterns(), run.plan().route());
-    int session = run.nextSession();
-    try (Bench bench = Bench.open(plan, setup.sim(), Wiring.PLAIN, monitor, session)) {
-      Instruments instruments = bench.instruments();
-      Acquisition acquisition = new Acquisition(plan, instruments, setup.resolved(), session);
-      acquisition.requireContinuity(run, atStart);
-      instruments.prepare(plan.patterns().states());
-      List<ComplexMatrix> snapshots = acquisition.trial(run, steering.position(), steering.trial());
-      boolean held = setup.settings().stage().home();
-      if (!held) {
-        instruments.finish();
-      }
-      Gain measured = steering.measured(snapshots);
-      return new SteeringTrial(measured, setup.settings().usesSimulator(), held);
-    }
+    PatternTrial trial = new PatternTrial(run, steering.position(), steering.trial(), atStart);
+    List<ComplexMatrix> snapshots =
+        Bench.perform(trial, plan, setup.sim(), Wiring.PLAIN, monitor, run.nextSession());
+    return new SteeringTrial(
+        steering.measured(snapshots),
+        setup.settings().usesSimulator(),
+        setup.settings().stage().home());
   }
 }

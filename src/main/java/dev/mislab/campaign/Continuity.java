@@ -24,13 +24,15 @@ import java.util.stream.Collectors;
  * channels' gains or the room have changed since.
  */
 final class Continuity {
+  static final String RESTART = "when the radio restarted";
+
   private static final double SPOILING_CHANGE_DB = -20;
 
   /** Past this the noise differs too much between the parts of a run for one set of error bars. */
   private static final double LARGEST_GAIN_DB = 6;
 
-  /** Gains that are less likely than this to be unchanged are measured at further positions. */
-  private static final double DOUBT = 0.05;
+  /** While the p-value for unchanged gains is below this, more positions are measured. */
+  private static final double SCREENING_P_VALUE = 0.05;
 
   private static final double SIGNIFICANCE = 1e-4;
 
@@ -53,8 +55,8 @@ final class Continuity {
   private final List<StoredSnapshot> earlier;
 
   /** {@code earlier} is oldest first, and not empty. */
-  Continuity(Plan plan, Instruments instruments, List<StoredSnapshot> earlier) {
-    this.plan = plan;
+  Continuity(Instruments instruments, List<StoredSnapshot> earlier) {
+    plan = instruments.plan();
     this.instruments = instruments;
     this.earlier = earlier;
   }
@@ -73,7 +75,7 @@ final class Continuity {
     return judge(fit, leastError, when, Text.format("%d snapshots", repeats.size()));
   }
 
-  /** The newest come first, since a break may have come before the stage was checked after them. */
+  /** Repeats the newest positions first: the break may have come before their stage check. */
   private List<Repeat> repeat(List<StoredSnapshot> usable) {
     Map<Integer, List<StoredSnapshot>> byPosition =
         usable.stream()
@@ -83,13 +85,13 @@ final class Continuity {
     List<List<StoredSnapshot>> visits = new ArrayList<>(byPosition.values());
     Collections.reverse(visits);
     List<Repeat> repeats = new ArrayList<>();
-    long restarts = instruments.sounder().restarts();
+    long restarts = instruments.restarts();
     for (List<StoredSnapshot> visit : visits) {
       int position = visit.get(0).position();
       int[][] patterns =
           visit.stream().map(old -> plan.patterns().states()[old.slot()]).toArray(int[][]::new);
       List<Snapshot> now = instruments.measure(position, patterns);
-      if (instruments.sounder().restarts() != restarts) {
+      if (instruments.restarts() != restarts) {
         break;
       }
       for (int i = 0; i < patterns.length; i++) {
@@ -104,7 +106,7 @@ final class Continuity {
       }
       if (repeats.size() >= plan.patterns().slots()
           && (repeats.size() >= repeatsForACorrection(usable.size())
-              || new GainFit(repeats).chanceOfNoChange() > DOUBT)) {
+              || new GainFit(repeats).pValue() > SCREENING_P_VALUE)) {
         break;
       }
     }
@@ -123,15 +125,15 @@ final class Continuity {
   /** {@code earlierError} is that of the correction which the earlier snapshots had themselves. */
   static Finding judge(GainFit fit, double earlierError, String when, String what) {
     boolean explained = fit.explainsRepeats();
-    boolean turned = fit.chanceOfNoChange() < SIGNIFICANCE;
-    if (explained && !turned) {
+    boolean gainsChanged = fit.pValue() < SIGNIFICANCE;
+    if (explained && !gainsChanged) {
       String message =
           "the room is unchanged: " + what + ", measured again, agree within the noise";
       return new Finding(Event.of(Event.Kind.NOTE, message), Optional.empty());
     }
     double error = Math.pow(Math.sqrt(fit.error()) + Math.sqrt(earlierError), 2);
     Optional<GainCorrection> correction =
-        turned ? Optional.of(new GainCorrection(fit.gain(), error)) : Optional.empty();
+        gainsChanged ? Optional.of(new GainCorrection(fit.gain(), error)) : Optional.empty();
     if (!explained) {
       boolean spoiled = fit.unexplainedDb() > SPOILING_CHANGE_DB;
       String message =

@@ -63,7 +63,7 @@ final class GainFit {
   }
 
   /** The chance that noise alone would give gains this far from 1. */
-  double chanceOfNoChange() {
+  double pValue() {
     double unfitted = repeats.stream().mapToDouble(p -> p.before().distanceSquared(p.now())).sum();
     return 1 - chiSquare().cumulativeProbability((unfitted - misfit()) / scatter());
   }
@@ -95,7 +95,7 @@ final class GainFit {
     }
   }
 
-  /** Both sides are noisy, so least squares would shrink the gain; the energies give its size. */
+  /** Takes the magnitude from the energies, since noise on both sides biases least squares low. */
   private Complex channelGain(int channel, boolean receiving) {
     Complex[] others = receiving ? transmit : receive;
     Complex sum = Complex.ZERO;
@@ -161,7 +161,7 @@ final class GainFit {
     return repeats.stream().mapToDouble(p -> p.before().energy()).sum();
   }
 
-  /** Of the squared error in so many complex unknowns. */
+  /** The distribution of the gains' squared error, in units of the noise. */
   private GammaDistribution chiSquare() {
     return new GammaDistribution(null, unknowns(), 1);
   }

@@ -28,11 +28,10 @@ final class Runner {
   private int lastVisited = -1;
 
   /** {@code afterRestart} runs before anything is stored from a new stream of the radio. */
-  Runner(
-      Plan plan, Instruments instruments, Recorder recorder, Tally tally, Runnable afterRestart) {
+  Runner(Instruments instruments, Recorder recorder, Tally tally, Runnable afterRestart) {
     this.afterRestart = afterRestart;
-    restartsChecked = instruments.sounder().restarts();
-    this.plan = plan;
+    restartsChecked = instruments.restarts();
+    plan = instruments.plan();
     this.instruments = instruments;
     this.recorder = recorder;
     this.tally = tally;
@@ -65,13 +64,13 @@ final class Runner {
     int attempts = 0;
     int restarts = 0;
     while (!tally.isComplete(position)) {
-      if (instruments.sounder().restarts() != restartsChecked) {
+      if (instruments.restarts() != restartsChecked) {
         instruments.requireFewRestarts(++restarts);
         afterRestart.run();
-        restartsChecked = instruments.sounder().restarts();
+        restartsChecked = instruments.restarts();
       }
       if (!visit(position)) {
-        instruments.positioner().requireAnotherAttempt(++attempts, position);
+        instruments.requireAnotherAttempt(++attempts, position);
       }
     }
   }
@@ -79,16 +78,16 @@ final class Runner {
   /** Returns false if the stage lost its position, and the visit has to be made again. */
   private boolean visit(int position) {
     monitor.checkpoint();
-    recorder.beginVisit(position, instruments.positioner().goTo(position));
+    recorder.beginVisit(position, instruments.goTo(position));
     List<Integer> slots = tally.missingSlots(position);
     instruments.measureHere(
         plan.patterns().states(),
         slots,
-        shot -> store(position, shot),
+        sounding -> store(position, sounding),
         () -> requireFresh(position, slots));
     boolean stayed;
     try {
-      stayed = instruments.positioner().hasStayed();
+      stayed = instruments.hasStayed();
     } catch (DeviceException e) {
       discard(position, slots, String.valueOf(e.getMessage()));
       throw e;
@@ -119,10 +118,10 @@ final class Runner {
     }
   }
 
-  private void store(int position, Sounding shot) {
+  private void store(int position, Sounding sounding) {
     monitor.enter(Phase.STORING);
-    recorder.store(shot);
-    tally.set(position, shot.slot(), true);
+    recorder.store(sounding);
+    tally.set(position, sounding.slot(), true);
     monitor.counted(tally.count(), plan.snapshots());
   }
 

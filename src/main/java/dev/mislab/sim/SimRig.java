@@ -153,7 +153,7 @@ public final class SimRig implements AutoCloseable {
         RadioEmulator.start(
             settings.radio(),
             sim.radio(),
-            () -> shot(scene, carriage.get(), states.get()),
+            () -> rigState(scene, carriage.get(), states.get()),
             scene.noiseVariance(),
             Seeds.stream(settings.seed(), "radio", options.session()).nextLong(),
             sim.timeScale(),
@@ -163,7 +163,7 @@ public final class SimRig implements AutoCloseable {
     addresses.put(Role.RADIO, radio.address());
   }
 
-  private RigState shot(Scene scene, StagePoint carriage, int[] states) {
+  private RigState rigState(Scene scene, StagePoint carriage, int[] states) {
     double row = stepsFromOrigin(carriage, settings.motion().rowStep());
     double column = stepsFromOrigin(carriage, settings.motion().columnStep());
     return new RigState() {

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.ArgumentMatchers.any;
 import static org.mockito.ArgumentMatchers.anyInt;
+import static org.mockito.ArgumentMatchers.anyLong;
 import static org.mockito.ArgumentMatchers.anyString;
 import static org.mockito.ArgumentMatchers.argThat;
 import static org.mockito.ArgumentMatchers.eq;
@@ -14,12 +15,13 @@ import static org.mockito.Mockito.doThrow;
 import static org.mockito.Mockito.inOrder;
 import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.never;
+import static org.mockito.Mockito.spy;
 import static org.mockito.Mockito.times;
 import static org.mockito.Mockito.verify;
 import static org.mockito.Mockito.when;
 
-import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.instrument.Devices;
@@ -28,6 +30,8 @@ import dev.mislab.campaign.instrument.Sounding;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.RunClock;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.Recorder;
 import dev.mislab.campaign.store.Tally;
@@ -46,13 +50,17 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.IqBlock;
 import dev.mislab.model.Pilots;
 import dev.mislab.testing.CampaignText;
+import dev.mislab.testing.SkippingClock;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -64,14 +72,12 @@ class RunnerTest {
   private static final StagePoint FIRST = new StagePoint(-100, -100);
   private static final StagePoint SECOND = new StagePoint(-75, -100);
 
-  private interface Waiter extends Consumer<Deadline> {}
-
   private final Stage stage = mock(Stage.class);
   private final Surface surface = mock(Surface.class);
   private final Receiver receiver = mock(Receiver.class);
   private final Recorder recorder = mock(Recorder.class);
-  private final Waiter waiter = mock(Waiter.class);
-  private final RunMonitor monitor = RunMonitor.unwatched();
+  private final RunClock clock = spy(new SkippingClock());
+  private final RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> {}, clock);
   private final SplittableRandom noise = new SplittableRandom(1);
   private final List<Sounding> stored = new ArrayList<>();
   private final List<Event> events = new ArrayList<>();
@@ -107,26 +113,52 @@ class RunnerTest {
   void capturesOnlyAfterArrivalAcknowledgementAndSettling() {
     run();
 
-    InOrder order = inOrder(stage, surface, receiver, recorder, waiter);
+    InOrder order = inOrder(stage, surface, receiver, recorder, clock);
     order.verify(stage).home();
     for (StagePoint target : List.of(FIRST, SECOND)) {
       order.verify(stage).moveTo(target);
-      order.verify(waiter).accept(any());
+      order.verify(clock).waitUntil(anyLong());
       order.verify(recorder).beginVisit(anyInt(), eq(target));
       // The first slot is taken twice, as nothing before it could show old samples up.
       for (int s : new int[] {0, 0, 1, 2}) {
         order.verify(surface, calls(1)).apply(plan.patterns().states()[s]);
-        order.verify(waiter, calls(1)).accept(any());
+        order.verify(clock, calls(1)).waitUntil(anyLong());
         order.verify(receiver, calls(1)).capture(anyString(), anyInt());
       }
       order.verify(surface).latched();
-      order.verify(recorder).store(argThat(shot -> shot.slot() == 2));
+      order.verify(recorder).store(argThat(sounding -> sounding.slot() == 2));
       order.verify(stage).position();
       order.verify(recorder).endVisit(any());
     }
     order.verify(stage).close();
     assertEachSlotStoredWithItsOwnChannel();
     assertThat(events).isEmpty();
+  }
+
+  @Test
+  void everyWaitIsOnTheMonitorsClockAndCountsToItsPhase() {
+    campaign =
+        campaign.with(
+            "stage.settle_ms = 60000", "surface.settle_ms = 10000", "retry.delay_ms = 30000");
+    DeviceException reboot = new DeviceException(Recovery.RECONNECT, "rebooted");
+    doThrow(reboot, reboot).doAnswer(arrive).when(stage).moveTo(SECOND);
+    run();
+
+    Map<Phase, Duration> spent = monitor.spent();
+    assertThat(spent.get(Phase.STAGE_SETTLING)).hasMinutes(2);
+    assertThat(spent.get(Phase.SURFACE_SETTLING)).hasSeconds(10L * captures);
+    assertThat(spent.get(Phase.RETRYING)).hasSeconds(30);
+    assertThat(spent.get(Phase.CAPTURING)).isZero();
+    assertThat(stored.get(5).time()).isEqualTo(Instant.ofEpochSecond(150 + 10L * captures));
+  }
+
+  @Test
+  void theMonitorRefusesACaptureBeforeSettling() {
+    monitor.enter(Phase.LATCHING);
+
+    assertThatThrownBy(() -> monitor.enter(Phase.CAPTURING))
+        .hasMessageContaining("from LATCHING to CAPTURING");
+    assertThat(monitor.status().phase()).isEqualTo(Phase.LATCHING);
   }
 
   @Test
@@ -280,14 +312,20 @@ class RunnerTest {
 
   private void run() {
     plan = Plan.of(Settings.read(SettingsTable.parse(campaign.toString())));
-    Devices devices = new Devices(stage, surface, receiver, TimeScale.REAL, TimeScale.REAL);
-    try (Instruments instruments = new Instruments(plan.settings(), devices, monitor, 1, waiter)) {
-      instruments.connect(plan.route());
-      instruments.recordTo(events::add);
-      instruments.prepare(plan.patterns().states());
-      new Runner(plan, instruments, recorder, new Tally(plan), () -> {}).run(() -> false);
-      instruments.finish();
+    Devices devices = new Devices(stage, surface, receiver, TimeScale.REAL, TimeScale.REAL, mock());
+    try (Instruments instruments = new Instruments(plan, devices, monitor, 1)) {
+      instruments.perform(this::measure);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
+  }
+
+  private boolean measure(Instruments instruments) {
+    instruments.recordTo(events::add);
+    instruments.prepare();
+    boolean early = new Runner(instruments, recorder, new Tally(plan), () -> {}).run(() -> false);
+    instruments.finish();
+    return early;
   }
 
   private void onceDuringSlot(int wanted, Runnable fault) {
@@ -302,8 +340,9 @@ class RunnerTest {
 
   private void assertEachSlotStoredWithItsOwnChannel() {
     assertThat(stored).extracting(Sounding::slot).containsExactlyInAnyOrder(0, 1, 2, 0, 1, 2);
-    for (Sounding shot : stored) {
-      Complex error = shot.snapshot().y().get(0, 0).minus(new Complex(gain(shot.slot()), 0));
+    for (Sounding sounding : stored) {
+      Complex error =
+          sounding.snapshot().y().get(0, 0).minus(new Complex(gain(sounding.slot()), 0));
       assertThat(error.magnitude()).isLessThan(gain(0) / 10);
     }
   }

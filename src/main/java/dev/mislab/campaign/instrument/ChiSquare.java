@@ -15,28 +15,30 @@ public final class ChiSquare {
   /** At high SNR two snapshots of one channel still differ, by phase noise and gain ripple. */
   private static final double REPEATABILITY = 1e-3;
 
-  /** More than an oscillator's jitter turns one snapshot against the next. */
+  /** An upper limit on the oscillators' phase jitter between two snapshots. */
   private static final double LARGEST_JITTER_RAD = Math.toRadians(30);
 
   private final double noiseQuantile;
 
-  /** For snapshots of so many entries. */
+  /** {@code entries} is the number of complex values compared. */
   public ChiSquare(int entries) {
     noiseQuantile =
         new GammaDistribution(null, entries, 1).inverseCumulativeProbability(CONFIDENCE);
   }
 
-  /** Whether a squared distance is chance. The variance is that of an entry of the difference. */
+  /**
+   * Whether noise explains a squared distance. The variance is that of an entry of the difference.
+   */
   public boolean within(double distanceSquared, double energy, double noiseVariance) {
     return distanceSquared <= NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * energy;
   }
 
-  /** Whether a shot is a thousand times likelier to show the channel of one than of another. */
-  boolean leansTo(Sounding shot, Sounding one, Sounding another) {
-    ComplexMatrix y = shot.snapshot().y();
+  /** Whether the likelihood ratio favours {@code one} over {@code another} by 1000 or more. */
+  boolean leansTo(Sounding sounding, Sounding one, Sounding another) {
+    ComplexMatrix y = sounding.snapshot().y();
     double nearer =
         y.distanceSquared(another.snapshot().y()) - y.distanceSquared(one.snapshot().y());
-    return nearer > Math.log(1000) * 2 * shot.snapshot().noiseVariance();
+    return nearer > Math.log(1000) * 2 * sounding.snapshot().noiseVariance();
   }
 
   boolean same(Sounding a, Sounding b) {

@@ -1,7 +1,8 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.base.Deadline;
+import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
@@ -10,10 +11,14 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.StagePoint;
+import dev.mislab.device.mqtt.RoundTrip;
 import dev.mislab.signal.Snapshot;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -27,57 +32,75 @@ import org.slf4j.LoggerFactory;
 public final class Instruments implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Instruments.class);
 
+  private final Plan plan;
   private final Settings settings;
+  private final int session;
   private final Devices devices;
   private final RunMonitor monitor;
   private final Positioner positioner;
   private final Sounder sounder;
-  private final VerifyingSounder taker;
+  private final VerifyingSounder verifier;
   private final SlotLoop slotLoop;
+  private final Map<Role, DeviceDescription> connected = new EnumMap<>(Role.class);
   private final List<Event> unrecorded = new ArrayList<>();
   private Consumer<Event> record = unrecorded::add;
   private boolean closed;
 
   /** Takes charge of the devices. The session's number goes into the ids of its captures. */
-  public Instruments(Settings settings, Devices devices, RunMonitor monitor, int session) {
-    this(settings, devices, monitor, session, Deadline::await);
-  }
-
-  public Instruments(
-      Settings settings,
-      Devices devices,
-      RunMonitor monitor,
-      int session,
-      Consumer<Deadline> waiter) {
-    this.settings = settings;
+  public Instruments(Plan plan, Devices devices, RunMonitor monitor, int session) {
+    this.plan = plan;
+    this.session = session;
+    settings = plan.settings();
     this.devices = devices;
     this.monitor = monitor;
-    InstrumentContext surroundings = new InstrumentContext(monitor, this::tell, waiter);
-    positioner = new Positioner(settings, devices, surroundings);
-    sounder = new Sounder(settings, devices, surroundings, session);
-    taker = new VerifyingSounder(settings, sounder, surroundings);
-    slotLoop = new SlotLoop(settings, sounder, taker, surroundings);
+    InstrumentContext context = new InstrumentContext(monitor, this::tell);
+    positioner = new Positioner(settings, devices, context);
+    sounder = new Sounder(settings, devices, context, session);
+    verifier = new VerifyingSounder(settings, sounder, context);
+    slotLoop = new SlotLoop(settings, sounder, verifier, context);
     monitor.runOn(Thread.currentThread());
   }
 
-  /** Connects all three, and refuses positions outside the travel. Nothing moves. */
-  public Map<Role, DeviceDescription> connect(int[] positions) {
+  /** Connects the devices, checks the route against the stage's travel, and runs a procedure. */
+  public <R> R perform(Procedure<R> procedure) throws IOException {
     monitor.enter(Phase.CONNECTING);
-    Map<Role, DeviceDescription> described = new EnumMap<>(Role.class);
     // The surface's lock comes first: opening the port would reset another campaign's stage.
-    described.put(Role.SURFACE, sounder.connectSurface());
-    described.put(Role.RADIO, sounder.connectRadio());
-    described.put(Role.STAGE, positioner.connect(positions));
-    described.forEach(
+    connect(Role.SURFACE, sounder::connectSurface, procedure);
+    connect(Role.RADIO, sounder::connectRadio, procedure);
+    connect(Role.STAGE, () -> positioner.connect(plan.route()), procedure);
+    connected.forEach(
         (role, device) ->
             device.warnings().forEach(w -> tell(Event.of(Event.Kind.WARNING, role, w))));
-    return described;
+    return procedure.perform(this);
   }
 
-  /** Makes sure that the pilot is heard under these patterns, then homes if the settings say so. */
-  public void prepare(int[][] patterns) {
+  private void connect(Role role, Supplier<DeviceDescription> connection, Procedure<?> procedure) {
+    try {
+      connected.put(role, connection.get());
+    } catch (DeviceException | InputException e) {
+      procedure.connectionFailed(role, e);
+    }
+  }
+
+  /**
+   * Refuses to continue a run on other hardware, or on a stage whose position is unknown.
+   *
+   * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
+   */
+  public void requireSameBench(Map<Role, DeviceDescription> earlier, boolean atStart) {
+    earlier.forEach(
+        (role, was) -> Supervisor.requireSame(role, was, connected.getOrDefault(role, was)));
+    if (!settings.stage().home() && !atStart) {
+      throw new InputException(
+          "with home = false nothing knows where the carriage stopped. Put it back on its starting"
+              + " mark, reset the controller there, and add --at-start");
+    }
+  }
+
+  /** Checks that the pilot is received, then homes if the settings say so. */
+  public void prepare() {
     monitor.checkpoint();
-    taker.listen(patterns);
+    verifier.listen(plan.patterns().states());
     monitor.checkpoint();
     positioner.establish();
   }
@@ -112,7 +135,7 @@ public final class Instruments implements AutoCloseable {
   }
 
   /**
-   * Refuses samples that lag by more than the one pattern which {@link VerifyingSounder} can mend.
+   * Fails if the samples lag by two patterns or more. A lag of one is mended by capturing again.
    */
   public void requireFreshSamples() {
     int lag = SampleLag.measure(settings, sounder).orElse(0);
@@ -133,16 +156,16 @@ public final class Instruments implements AutoCloseable {
       measureHere(
           patterns,
           slots,
-          shot -> snapshots[shot.slot()] = shot.snapshot(),
+          sounding -> snapshots[sounding.slot()] = sounding.snapshot(),
           this::requireFreshSamples);
       if (positioner.hasStayed()) {
         return Arrays.asList(snapshots);
       }
-      positioner.requireAnotherAttempt(attempt, position);
+      requireAnotherAttempt(attempt, position);
     }
   }
 
-  /** Tells, as warnings, what the receiver has noticed about the signal in this session. */
+  /** Reports the receiver's warnings about the signal in this session. */
   public void tellSignalWarnings() {
     sounder.warnings().forEach(warning -> tell(Event.of(Event.Kind.WARNING, Role.RADIO, warning)));
   }
@@ -188,23 +211,68 @@ public final class Instruments implements AutoCloseable {
     unrecorded.clear();
   }
 
+  /** Logs an event, shows it and records it. */
   public void tell(Event event) {
     LOG.info("{}: {}", event.kind().key(), event.message());
     monitor.heard(event);
     record.accept(event);
   }
 
+  /**
+   * Measures some rows of {@code patterns} without moving. Returns early if the radio restarts.
+   *
+   * @param testLag runs when the samples may be stale, and throws if they are
+   */
   public void measureHere(
       int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
     slotLoop.measure(patterns, slots, accept, testLag);
   }
 
-  public Positioner positioner() {
-    return positioner;
+  /** Moves to a position and waits for it to settle. Returns where the stage says it is. */
+  public StagePoint goTo(int position) {
+    return positioner.goTo(position);
   }
 
-  public Sounder sounder() {
+  /** Whether the stage has stayed on the position of the last {@link #goTo}. */
+  public boolean hasStayed() {
+    return positioner.hasStayed();
+  }
+
+  /** Gives up on a position at which the stage has lost its place too often. */
+  public void requireAnotherAttempt(int attempts, int position) {
+    if (attempts >= settings.retry().attempts()) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the stage lost its place %s at position %d; check its cable and power supply",
+              Text.count(attempts, "time"), position + 1));
+    }
+  }
+
+  /** How often the radio's stream has restarted in this session. */
+  public long restarts() {
+    return sounder.restarts();
+  }
+
+  /** The devices that answered. */
+  public Map<Role, DeviceDescription> connected() {
+    return Collections.unmodifiableMap(connected);
+  }
+
+  public Plan plan() {
+    return plan;
+  }
+
+  public int session() {
+    return session;
+  }
+
+  Sounder sounder() {
     return sounder;
+  }
+
+  RoundTrip surfaceRoundTrip() {
+    return devices.surfaceRoundTrip().get();
   }
 
   public RunMonitor monitor() {

@@ -1,8 +1,8 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.RunClock;
 import dev.mislab.model.PatternSet;
 import java.time.Duration;
 
@@ -10,12 +10,12 @@ import java.time.Duration;
  * Toggles the surface between two patterns, to find how long a change takes to reach the samples.
  */
 final class PatternDelay {
-  private static final Duration FIRST_RUNG = Duration.ofNanos(250_000);
+  private static final Duration FIRST_WAIT = Duration.ofNanos(250_000);
   private static final int TOGGLES = 4;
   private static final int CANDIDATES = 4;
   private static final int REFINEMENTS = 3;
 
-  /** Interference spoils a capture now and then; a wait that is too short does so again. */
+  /** A wait is too short after this many wrong captures. Fewer may be interference. */
   private static final int MISSES = 3;
 
   /** Why the delay could not be measured, with the remedy. */
@@ -26,17 +26,20 @@ final class PatternDelay {
   }
 
   private final Sounder sounder;
-  private final ChiSquare likeness;
+  private final RunClock clock;
+  private final ChiSquare chiSquare;
   private final int[][] patterns;
   private final Duration longest;
   private final Sounding[] settled = new Sounding[2];
   private int showing;
 
   /** {@code longest} is a wait that is taken to be enough for any change. */
-  PatternDelay(Plan plan, Sounder sounder, Duration longest) {
-    this.sounder = sounder;
+  PatternDelay(Instruments instruments, Duration longest) {
+    Plan plan = instruments.plan();
+    sounder = instruments.sounder();
+    clock = instruments.monitor().clock();
     this.longest = longest;
-    likeness = new ChiSquare(plan.settings().radio().rx() * plan.settings().radio().tx());
+    chiSquare = new ChiSquare(plan.settings().radio().rx() * plan.settings().radio().tx());
     PatternSet planned = plan.patterns();
     patterns = PatternSet.random(1 + CANDIDATES, planned.elements(), planned.table(), 0).states();
   }
@@ -51,7 +54,7 @@ final class PatternDelay {
         throw unsteady();
       }
       tooShort = enough;
-      enough = enough.isZero() ? FIRST_RUNG : enough.multipliedBy(2);
+      enough = enough.isZero() ? FIRST_WAIT : enough.multipliedBy(2);
     }
     for (int step = 0; step < REFINEMENTS && !tooShort.isZero(); step++) {
       Duration middle = tooShort.plus(enough).dividedBy(2);
@@ -68,8 +71,8 @@ final class PatternDelay {
     settled[0] = steady(0);
     for (int candidate = 1; candidate <= CANDIDATES; candidate++) {
       settled[1] = steady(candidate);
-      if (!likeness.sameButForJitter(settled[0], settled[1])) {
-        if (!likeness.sameButForJitter(settled[0], steady(0))) {
+      if (!chiSquare.sameButForJitter(settled[0], settled[1])) {
+        if (!chiSquare.sameButForJitter(settled[0], steady(0))) {
           throw unsteady();
         }
         return;
@@ -80,15 +83,17 @@ final class PatternDelay {
             + " surface is powered and lies in the path, or raise the transmit power");
   }
 
-  /** A shot that the next capture confirms, with the lower noise of the two. */
+  /** A sounding that the next capture confirms, with the lower noise of the two. */
   private Sounding steady(int pattern) throws Unmeasurable {
-    Sounding shot = shoot(pattern, longest);
+    Sounding sounding = sound(pattern, longest);
     for (int miss = 0; miss <= MISSES; miss++) {
       Sounding next = sounder.capture(pattern);
-      if (likeness.sameButForJitter(shot, next)) {
-        return next.snapshot().noiseVariance() < shot.snapshot().noiseVariance() ? next : shot;
+      if (chiSquare.sameButForJitter(sounding, next)) {
+        return next.snapshot().noiseVariance() < sounding.snapshot().noiseVariance()
+            ? next
+            : sounding;
       }
-      shot = next;
+      sounding = next;
     }
     throw unsteady();
   }
@@ -98,7 +103,7 @@ final class PatternDelay {
     for (int hits = 0; hits < TOGGLES && misses < MISSES; ) {
       showing = 1 - showing;
       Sounding wanted = settled[showing];
-      if (likeness.sameButForJitter(wanted, shoot(wanted.slot(), wait))) {
+      if (chiSquare.sameButForJitter(wanted, sound(wanted.slot(), wait))) {
         hits++;
       } else {
         awaitArrival(wanted);
@@ -111,16 +116,16 @@ final class PatternDelay {
 
   /** The next toggle must start from a settled state, or a long delay could pass for none. */
   private void awaitArrival(Sounding wanted) throws Unmeasurable {
-    Deadline deadline = Deadline.after(longest.multipliedBy(2));
-    while (!likeness.sameButForJitter(wanted, sounder.capture(wanted.slot()))) {
-      if (deadline.passed()) {
+    long deadlineNanos = clock.nanoTime() + 2 * longest.toNanos();
+    while (!chiSquare.sameButForJitter(wanted, sounder.capture(wanted.slot()))) {
+      if (clock.nanoTime() >= deadlineNanos) {
         throw unsteady();
       }
     }
   }
 
-  private Sounding shoot(int pattern, Duration wait) {
-    return sounder.shoot(pattern, patterns[pattern], wait, () -> {});
+  private Sounding sound(int pattern, Duration wait) {
+    return sounder.sound(pattern, patterns[pattern], wait, () -> {});
   }
 
   private Unmeasurable unsteady() {

@@ -1,6 +1,5 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
@@ -23,7 +22,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Puts MS2 on positions, and knows whether it can still be trusted to be there. */
-public final class Positioner {
+final class Positioner {
   /** How far from a position MS2 may be, as a share of the pitch. */
   private static final double TOLERANCE = 0.02;
 
@@ -31,16 +30,16 @@ public final class Positioner {
   private final Stage stage;
   private final Duration settle;
   private final Supervisor supervisor;
-  private final InstrumentContext surroundings;
+  private final InstrumentContext context;
   private @Nullable StagePoint reached;
   private boolean mayBeMoving;
 
-  Positioner(Settings settings, Devices devices, InstrumentContext surroundings) {
+  Positioner(Settings settings, Devices devices, InstrumentContext context) {
     this.settings = settings;
-    this.surroundings = surroundings;
+    this.context = context;
     stage = devices.stage();
     settle = devices.stageTime().scale(settings.motion().settle());
-    supervisor = surroundings.supervise(Role.STAGE, stage, settings.retry());
+    supervisor = context.supervise(Role.STAGE, stage, settings.retry());
   }
 
   /** Connects, and refuses positions outside the travel. Nothing moves. */
@@ -71,19 +70,19 @@ public final class Positioner {
   }
 
   /** Moves to a position and waits for it to settle. Returns where the stage says it is. */
-  public StagePoint goTo(int position) {
-    surroundings.monitor().headingFor(position);
+  StagePoint goTo(int position) {
+    context.monitor().headingFor(position);
     StagePoint target = settings.motion().target(settings.geometry(), position);
     StagePoint reported = call(() -> travelThrough(settings.motion().approach(reached, target)));
     reached = target;
-    surroundings.monitor().enter(Phase.STAGE_SETTLING);
-    surroundings.waiter().accept(Deadline.after(settle));
+    context.monitor().enter(Phase.STAGE_SETTLING);
+    context.clock().sleep(settle);
     return reported;
   }
 
   /** Whether the stage has stayed on the position of the last {@link #goTo}. */
-  public boolean hasStayed() {
-    surroundings.monitor().enter(Phase.MOVING);
+  boolean hasStayed() {
+    context.monitor().enter(Phase.MOVING);
     StagePoint reported = call(stage::position);
     StagePoint expected = reached;
     if (expected != null && !isAt(reported, expected)) {
@@ -94,17 +93,6 @@ public final class Positioner {
               expected, reported));
     }
     return expected != null;
-  }
-
-  /** Gives up on a position at which the stage has lost its place too often. */
-  public void requireAnotherAttempt(int attempts, int position) {
-    if (attempts >= settings.retry().attempts()) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the stage lost its place %s at position %d; check its cable and power supply",
-              Text.count(attempts, "time"), position + 1));
-    }
   }
 
   /** Compares the step count with the switches, if asked to, and parks. */
@@ -124,7 +112,7 @@ public final class Positioner {
   }
 
   private Event lostSteps() {
-    surroundings.monitor().enter(Phase.HOMING);
+    context.monitor().enter(Phase.HOMING);
     int failuresBefore = supervisor.failures();
     mayBeMoving = true;
     Optional<StagePoint> error =
@@ -132,7 +120,7 @@ public final class Positioner {
             ? call(check::rehomeAndMeasureError)
             : Optional.empty();
     mayBeMoving = false;
-    // An attempt that failed may have homed already, and with that wiped out the evidence.
+    // An attempt that failed may have homed already, which resets the step count.
     if (error.isEmpty() || supervisor.failures() > failuresBefore) {
       return Event.of(
           Event.Kind.WARNING,
@@ -151,7 +139,7 @@ public final class Positioner {
   }
 
   private StagePoint travelThrough(List<StagePoint> stops) {
-    surroundings.monitor().enter(Phase.MOVING);
+    context.monitor().enter(Phase.MOVING);
     reached = null;
     mayBeMoving = true;
     StagePoint reported = stops.get(0);
@@ -170,7 +158,7 @@ public final class Positioner {
   }
 
   private void home() {
-    surroundings.monitor().enter(Phase.HOMING);
+    context.monitor().enter(Phase.HOMING);
     reached = null;
     mayBeMoving = true;
     stage.home();

@@ -6,9 +6,9 @@ import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
+import dev.mislab.device.mqtt.RoundTrip;
 import dev.mislab.model.PatternSet;
 import dev.mislab.signal.FlatnessSurvey;
-import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,11 +17,9 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /** Talks to each device without moving anything, and collects what to fix. */
-public final class PreflightCheck {
+public final class PreflightCheck implements Procedure<PreflightCheck> {
   private static final Duration LONG_WAIT = Duration.ofMillis(500);
 
   /**
@@ -38,8 +36,6 @@ public final class PreflightCheck {
     FAULT
   }
 
-  private final Plan plan;
-  private final Instruments instruments;
   private final Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
   private final List<Finding> findings = new ArrayList<>();
   private double[] antennaSnrDb = {};
@@ -47,24 +43,52 @@ public final class PreflightCheck {
   private Optional<FlatnessSurvey> flatness = Optional.empty();
   private List<Snapshot> repeats = List.of();
   private Optional<Duration> patternDelay = Optional.empty();
-
-  private PreflightCheck(Plan plan, Instruments instruments) {
-    this.plan = plan;
-    this.instruments = instruments;
-  }
+  private Optional<RoundTrip> roundTrip = Optional.empty();
+  private double[] channelDelaysNs = {};
 
   /** One device's failure does not keep the others from being checked. */
-  public static PreflightCheck run(Plan plan, Instruments instruments) {
-    PreflightCheck checkup = new PreflightCheck(plan, instruments);
+  @Override
+  public void connectionFailed(Role device, RuntimeException failure) {
+    addFailure(device, failure);
+  }
+
+  @Override
+  public PreflightCheck perform(Instruments instruments) {
     Sounder sounder = instruments.sounder();
-    boolean surface = checkup.connect(Role.SURFACE, sounder::connectSurface);
-    boolean radio = checkup.connect(Role.RADIO, sounder::connectRadio);
-    checkup.connect(Role.STAGE, () -> instruments.positioner().connect(plan.route()));
-    if (radio && checkup.attempt(sounder::lastUsed, checkup::listen) && surface) {
-      checkup.attempt(sounder::lastUsed, checkup::tryPatterns);
+    devices.putAll(instruments.connected());
+    for (Role role : List.of(Role.SURFACE, Role.RADIO, Role.STAGE)) {
+      if (devices.containsKey(role)) {
+        devices.get(role).warnings().forEach(warning -> warn(role, warning));
+      }
     }
-    sounder.warnings().forEach(warning -> checkup.warn(Role.RADIO, warning));
-    return checkup;
+    try {
+      if (devices.containsKey(Role.RADIO)) {
+        listen(instruments.plan(), sounder);
+        if (devices.containsKey(Role.SURFACE)) {
+          tryPatterns(instruments);
+        }
+      }
+    } catch (DeviceException | InputException e) {
+      addFailure(sounder.lastUsed(), e);
+    }
+    sounder.warnings().forEach(warning -> warn(Role.RADIO, warning));
+    if (!repeats.isEmpty()) {
+      double sampleNs = 1e9 / instruments.plan().settings().radio().sampleRateHz();
+      channelDelaysNs =
+          Arrays.stream(sounder.channelDelaysSamples())
+              .map(samples -> samples * sampleNs)
+              .toArray();
+    }
+    if (isSound(Role.SURFACE)) {
+      roundTrip = Optional.of(instruments.surfaceRoundTrip());
+      roundTrip.flatMap(RoundTrip::stallAdvice).ifPresent(advice -> warn(Role.SURFACE, advice));
+    }
+    return this;
+  }
+
+  /** The time from a command to the surface until its answer. Empty if the surface failed. */
+  public Optional<RoundTrip> roundTrip() {
+    return roundTrip;
   }
 
   /** Those that answered. */
@@ -96,13 +120,7 @@ public final class PreflightCheck {
    * was received.
    */
   public double[] channelDelaysNs() {
-    if (repeats.isEmpty()) {
-      return new double[0];
-    }
-    double sampleNs = 1e9 / plan.settings().radio().sampleRateHz();
-    return Arrays.stream(instruments.sounder().channelDelaysSamples())
-        .map(samples -> samples * sampleNs)
-        .toArray();
+    return channelDelaysNs;
   }
 
   /** From the surface's acknowledgement until a capture shows the new pattern. */
@@ -111,40 +129,28 @@ public final class PreflightCheck {
   }
 
   /** Whether a device answered, and has not failed since. */
-  public boolean isSound(Role role) {
+  private boolean isSound(Role role) {
     return devices.containsKey(role)
         && findings.stream().noneMatch(f -> f.device() == role && f.severity() == Severity.FAULT);
   }
 
-  public void warn(Role device, String message) {
+  private void warn(Role device, String message) {
     findings.add(new Finding(device, Severity.WARNING, message));
   }
 
-  private boolean connect(Role role, Supplier<DeviceDescription> connection) {
-    return attempt(
-        () -> role,
-        () -> {
-          DeviceDescription device = connection.get();
-          devices.put(role, device);
-          device.warnings().forEach(warning -> warn(role, warning));
-        });
-  }
-
-  private void listen() {
-    Sounder sounder = instruments.sounder();
+  private void listen(Plan plan, Sounder sounder) {
     if (devices.containsKey(Role.SURFACE)) {
       sounder.findAudible(plan.patterns().states());
     }
-    repeats =
-        Stream.generate(() -> sounder.capture(0).snapshot()).limit(PhaseStability.REPEATS).toList();
+    repeats = sounder.checkPhaseStability(() -> sounder.capture(0), w -> warn(Role.RADIO, w));
     antennaSnrDb = repeats.get(0).antennaSnrDb();
-    PhaseStability.warning(repeats).ifPresent(warning -> warn(Role.RADIO, warning));
   }
 
-  private void tryPatterns() {
+  private void tryPatterns(Instruments instruments) {
+    Plan plan = instruments.plan();
     Sounder sounder = instruments.sounder();
     int lag = SampleLag.measure(plan.settings(), sounder).orElse(0);
-    timePatterns(lag);
+    timePatterns(instruments, lag);
     Duration wait =
         patternDelay.filter(d -> d.compareTo(sounder.settle()) > 0).orElse(sounder.settle());
     PatternSet planned = plan.patterns();
@@ -152,22 +158,22 @@ public final class PreflightCheck {
         PatternSet.random(SurfaceSnr.PATTERNS, planned.elements(), planned.table(), 1).states();
     List<Snapshot> varied =
         Arrays.stream(patterns)
-            .map(states -> sounder.shoot(0, states, wait, () -> {}).snapshot())
+            .map(states -> sounder.sound(0, states, wait, () -> {}).snapshot())
             .toList();
     surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats);
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
-    varied.forEach(shot -> survey.add(0, shot.y(), shot.noiseVariance(), shot.flatness()));
+    varied.forEach(
+        sounding -> survey.add(0, sounding.y(), sounding.noiseVariance(), sounding.flatness()));
     flatness = survey.build();
     flatness.flatMap(found -> BandError.warning(found, plan)).ifPresent(w -> warn(Role.RADIO, w));
   }
 
   /** A lag that a longer wait removes is a matter of settling; any other is the radio's fault. */
-  private void timePatterns(int lag) {
+  private void timePatterns(Instruments instruments, int lag) {
     Duration settle = instruments.sounder().settle();
     try {
       Duration delay =
-          new PatternDelay(plan, instruments.sounder(), LONG_WAIT.plus(settle.multipliedBy(2)))
-              .measure();
+          new PatternDelay(instruments, LONG_WAIT.plus(settle.multipliedBy(2))).measure();
       patternDelay = Optional.of(delay);
       if (delay.compareTo(settle) > 0) {
         double delayMs = delay.toNanos() / 1e6;
@@ -195,16 +201,8 @@ public final class PreflightCheck {
     }
   }
 
-  private boolean attempt(Supplier<Role> atFault, Runnable step) {
-    try {
-      step.run();
-      return true;
-    } catch (DeviceException e) {
-      findings.add(new Finding(atFault.get(), Severity.FAULT, String.valueOf(e.getMessage())));
-    } catch (InputException e) {
-      findings.add(
-          new Finding(atFault.get(), Severity.BAD_SETTING, String.valueOf(e.getMessage())));
-    }
-    return false;
+  private void addFailure(Role device, RuntimeException failure) {
+    Severity severity = failure instanceof InputException ? Severity.BAD_SETTING : Severity.FAULT;
+    findings.add(new Finding(device, severity, String.valueOf(failure.getMessage())));
   }
 }

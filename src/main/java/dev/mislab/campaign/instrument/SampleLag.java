@@ -19,8 +19,8 @@ import org.apache.commons.math3.distribution.GammaDistribution;
  */
 final class SampleLag {
   private static final int PATTERNS = 4;
-  private static final int FEWEST_SHOTS = 12;
-  private static final int MOST_SHOTS = 192;
+  private static final int FEWEST_SOUNDINGS = 12;
+  private static final int MOST_SOUNDINGS = 192;
   private static final double CONFIDENCE = 1 - 1e-9;
 
   /** At the right shift, repeats differ by no more than these shares of noise and of signal. */
@@ -46,8 +46,10 @@ final class SampleLag {
   static OptionalInt measure(Settings settings, Sounder sounder) {
     SampleLag probe = new SampleLag(settings, sounder);
     OptionalInt lag = OptionalInt.empty();
-    for (int shots = FEWEST_SHOTS; shots <= MOST_SHOTS && lag.isEmpty(); shots *= 2) {
-      probe.shootUntil(shots);
+    for (int soundings = FEWEST_SOUNDINGS;
+        soundings <= MOST_SOUNDINGS && lag.isEmpty();
+        soundings *= 2) {
+      probe.soundUntil(soundings);
       lag = probe.bestLag();
     }
     return lag;
@@ -60,19 +62,19 @@ final class SampleLag {
         lag == 1 ? "one pattern" : lag + " patterns");
   }
 
-  private void shootUntil(int shots) {
-    while (seen.size() < shots) {
+  private void soundUntil(int soundings) {
+    while (seen.size() < soundings) {
       int last = latched.isEmpty() ? 0 : latched.get(latched.size() - 1);
       int next = (last + random.nextInt(1, PATTERNS)) % PATTERNS;
       latched.add(next);
-      seen.add(sounder.shoot(0, patterns[next], sounder.settle(), () -> {}).snapshot());
+      seen.add(sounder.sound(0, patterns[next], sounder.settle(), () -> {}).snapshot());
     }
   }
 
   private OptionalInt bestLag() {
     OptionalInt best = OptionalInt.empty();
     double bestRatio = 0;
-    for (int lag = 0; lag <= seen.size() - FEWEST_SHOTS; lag++) {
+    for (int lag = 0; lag <= seen.size() - FEWEST_SOUNDINGS; lag++) {
       double ratio = varianceRatio(lag);
       if (ratio > bestRatio) {
         bestRatio = ratio;

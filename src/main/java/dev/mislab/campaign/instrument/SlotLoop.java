@@ -15,36 +15,36 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Measures patterns at one position. A shot is handed on only once the surface's next
+ * Measures patterns at one position. A sounding is handed on only once the surface's next
  * acknowledgement shows that its pattern stayed latched throughout.
  */
 final class SlotLoop {
-  /** Patterns that merely look alike may cost one capture in this many for tests of the lag. */
+  /** Lag tests prompted by matching soundings may use at most one capture in this many. */
   private static final int CAPTURES_PER_TEST_CAPTURE = 20;
 
   private final Sounder sounder;
-  private final VerifyingSounder taker;
-  private final InstrumentContext surroundings;
+  private final VerifyingSounder verifier;
+  private final InstrumentContext context;
   private final int attempts;
   private final Deque<Integer> queue = new ArrayDeque<>();
   private final Map<Integer, Integer> failures = new HashMap<>();
-  private @Nullable Sounding unproven;
+  private @Nullable Sounding unconfirmed;
   private long nextTestAt;
   private boolean testedThisVisit;
 
   SlotLoop(
-      Settings settings, Sounder sounder, VerifyingSounder taker, InstrumentContext surroundings) {
+      Settings settings, Sounder sounder, VerifyingSounder verifier, InstrumentContext context) {
     this.sounder = sounder;
-    this.surroundings = surroundings;
-    this.taker = taker;
+    this.context = context;
+    this.verifier = verifier;
     attempts = settings.retry().attempts();
   }
 
   /**
-   * Gives {@code accept} exactly one shot for each of these rows of {@code patterns}. If the radio
-   * restarts it returns early, and hands on no shot from the new stream.
+   * Gives {@code accept} exactly one sounding for each of these rows of {@code patterns}. If the
+   * radio restarts it returns early, and hands on no sounding from the new stream.
    *
-   * @param testLag runs before a shot that may be stale is handed on, and throws if it is
+   * @param testLag runs before a sounding that may be stale is handed on, and throws if it is
    */
   void measure(
       int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
@@ -52,29 +52,29 @@ final class SlotLoop {
     queue.clear();
     queue.addAll(slots);
     failures.clear();
-    unproven = null;
-    taker.forgetPrevious();
+    unconfirmed = null;
+    verifier.forgetPrevious();
     long restarts = sounder.restarts();
-    while ((!queue.isEmpty() || unproven != null) && sounder.restarts() == restarts) {
-      if (unproven != null && (queue.isEmpty() || surroundings.monitor().pauseRequested())) {
+    while ((!queue.isEmpty() || unconfirmed != null) && sounder.restarts() == restarts) {
+      if (unconfirmed != null && (queue.isEmpty() || context.monitor().pauseRequested())) {
         sounder.askWhatIsLatched();
-        conclude(accept);
-        taker.forgetPrevious();
+        confirm(accept);
+        verifier.forgetPrevious();
       } else {
-        surroundings.monitor().checkpoint();
+        context.monitor().checkpoint();
         int slot = queue.removeFirst();
-        unproven = taker.take(slot, patterns[slot], () -> conclude(accept));
+        unconfirmed = verifier.take(slot, patterns[slot], () -> confirm(accept));
         if (sounder.restarts() == restarts) {
-          followUp(testLag);
+          testLagIfDue(testLag);
         }
       }
     }
   }
 
-  private void followUp(Runnable testLag) {
+  private void testLagIfDue(Runnable testLag) {
     long before = sounder.requests();
     boolean due =
-        switch (taker.lagSign()) {
+        switch (verifier.lagSign()) {
           case NONE -> false;
           case REPEATED -> before >= nextTestAt;
           case CHANGED -> before >= nextTestAt || !testedThisVisit;
@@ -83,30 +83,30 @@ final class SlotLoop {
       testLag.run();
       testedThisVisit = true;
       nextTestAt = before + CAPTURES_PER_TEST_CAPTURE * (sounder.requests() - before);
-      taker.forgetPrevious();
+      verifier.forgetPrevious();
     }
   }
 
-  private void conclude(Consumer<Sounding> accept) {
-    Sounding shot = unproven;
-    unproven = null;
-    if (shot == null) {
+  private void confirm(Consumer<Sounding> accept) {
+    Sounding sounding = unconfirmed;
+    unconfirmed = null;
+    if (sounding == null) {
       return;
     }
-    if (sounder.surfaceUndisturbedSince(shot)) {
-      accept.accept(shot);
+    if (sounder.surfaceUndisturbedSince(sounding)) {
+      accept.accept(sounding);
       return;
     }
     String message =
         Text.format(
             "the surface restarted or latched something else while slot %d was measured",
-            shot.slot() + 1);
-    if (failures.merge(shot.slot(), 1, Integer::sum) >= attempts) {
+            sounding.slot() + 1);
+    if (failures.merge(sounding.slot(), 1, Integer::sum) >= attempts) {
       throw new DeviceException(
           Recovery.NONE,
           message + ", again and again; check its power supply, and that nothing else commands it");
     }
-    surroundings.events().accept(Event.of(Event.Kind.RETRY, Role.SURFACE, message));
-    queue.addLast(shot.slot());
+    context.tell(Event.Kind.RETRY, Role.SURFACE, message);
+    queue.addLast(sounding.slot());
   }
 }

@@ -1,6 +1,5 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
@@ -12,22 +11,26 @@ import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
+import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.PilotReceiver;
 import dev.mislab.signal.SignalException;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Latches one pattern, lets it settle, and measures the channel. */
-public final class Sounder {
+final class Sounder {
   private static final int PATTERNS_TRIED = 16;
 
   private final Settings settings;
   private final Devices devices;
-  private final InstrumentContext surroundings;
+  private final InstrumentContext context;
   private final Supervisor surface;
   private final Supervisor radio;
   private final PilotReceiver pilots;
@@ -40,13 +43,13 @@ public final class Sounder {
   private Role lastUsed = Role.RADIO;
   private Latch lastLatch = new Latch("", 0, 0);
 
-  Sounder(Settings settings, Devices devices, InstrumentContext surroundings, int session) {
+  Sounder(Settings settings, Devices devices, InstrumentContext context, int session) {
     this.settings = settings;
     this.devices = devices;
-    this.surroundings = surroundings;
+    this.context = context;
     this.session = session;
-    surface = surroundings.supervise(Role.SURFACE, devices.surface(), settings.retry());
-    radio = surroundings.supervise(Role.RADIO, devices.receiver(), settings.retry());
+    surface = context.supervise(Role.SURFACE, devices.surface(), settings.retry());
+    radio = context.supervise(Role.RADIO, devices.receiver(), settings.retry());
     pilots = settings.radio().newReceiver();
   }
 
@@ -66,8 +69,8 @@ public final class Sounder {
     return devices.surfaceTime().scale(settings.surfaceSettle());
   }
 
-  /** Takes one shot. {@code meanwhile} works during the settling. */
-  Sounding shoot(int slot, int[] states, Duration settle, Runnable meanwhile) {
+  /** Latches a pattern and captures. {@code meanwhile} runs while the pattern settles. */
+  Sounding sound(int slot, int[] states, Duration settle, Runnable meanwhile) {
     latch(states, settle, meanwhile);
     return capture(slot);
   }
@@ -93,27 +96,54 @@ public final class Sounder {
         });
   }
 
+  /**
+   * Sounds one pattern several times, and tells {@code unstable} if the phase does not hold. The
+   * series is taken again if the radio restarts in it, since a restart changes the phase.
+   */
+  List<Snapshot> checkPhaseStability(Supplier<Sounding> sounding, Consumer<String> unstable) {
+    Supplier<List<Snapshot>> series =
+        () ->
+            Stream.generate(sounding)
+                .limit(PhaseStability.REPEATS)
+                .map(Sounding::snapshot)
+                .toList();
+    long restartsBefore = restarts;
+    List<Snapshot> repeats = series.get();
+    if (restarts - restartsBefore == PhaseStability.REPEATS) {
+      watchesStream = false;
+      context.tell(
+          Event.Kind.WARNING,
+          Role.RADIO,
+          "the radio begins a new stream with every capture, so its restarts cannot be seen; a"
+              + " channel whose phase changes shows only in the fit's residual");
+    } else if (restarts > restartsBefore) {
+      repeats = series.get();
+    }
+    PhaseStability.warning(repeats).ifPresent(unstable);
+    return repeats;
+  }
+
   /** Measures under the pattern that is latched already. */
   Sounding capture(int slot) {
-    Sounding shot = radio.call(() -> captureOnce(slot));
-    surroundings.monitor().measured(slot, shot.snapshot().antennaSnrDb());
-    return shot;
+    Sounding sounding = radio.call(() -> captureOnce(slot));
+    context.monitor().measured(slot, sounding.snapshot().antennaSnrDb());
+    return sounding;
   }
 
-  /** Gets the surface's word on the last pattern, without changing it. */
+  /** Asks the surface which pattern it holds, without changing it. */
   void askWhatIsLatched() {
-    surroundings.monitor().enter(Phase.LATCHING);
+    context.monitor().enter(Phase.LATCHING);
     lastUsed = Role.SURFACE;
     Latch latch = surface.call(devices.surface()::latched);
-    hear(latch, latch.equals(lastLatch));
+    noteLatch(latch, latch.equals(lastLatch));
   }
 
-  /** Whether the surface, by all that it has said since a shot, did only what it was told. */
-  boolean surfaceUndisturbedSince(Sounding shot) {
-    return shot.disturbances() == disturbances;
+  /** Whether the surface's replies since a sounding show no restart and no foreign pattern. */
+  boolean surfaceUndisturbedSince(Sounding sounding) {
+    return sounding.disturbances() == disturbances;
   }
 
-  /** Repeats a step that finds fault with the radio, as a failed capture is repeated. */
+  /** Runs a step under the radio's retry policy. */
   void retryingRadio(Runnable step) {
     radio.call(
         () -> {
@@ -128,13 +158,8 @@ public final class Sounder {
   }
 
   /** How often the radio's stream or boot has changed between two captures. */
-  public long restarts() {
+  long restarts() {
     return restarts;
-  }
-
-  /** For a radio whose every capture is a stream of its own. */
-  void ignoreRestarts() {
-    watchesStream = false;
   }
 
   /** The device that was addressed last, which is the one at fault if a step has just failed. */
@@ -153,18 +178,18 @@ public final class Sounder {
   }
 
   private void latch(int[] states, Duration settle, Runnable meanwhile) {
-    RunMonitor monitor = surroundings.monitor();
+    RunMonitor monitor = context.monitor();
     monitor.enter(Phase.LATCHING);
     lastUsed = Role.SURFACE;
     Latch latch = surface.call(() -> devices.surface().apply(states));
-    Deadline settled = Deadline.after(settle);
-    hear(latch, lastLatch.heldUntil(latch));
+    long settledNanos = context.clock().nanoTime() + settle.toNanos();
+    noteLatch(latch, lastLatch.heldUntil(latch));
     meanwhile.run();
     monitor.enter(Phase.SURFACE_SETTLING);
-    surroundings.waiter().accept(settled);
+    context.clock().waitUntil(settledNanos);
   }
 
-  private void hear(Latch latch, boolean asExpected) {
+  private void noteLatch(Latch latch, boolean asExpected) {
     disturbances += asExpected ? 0 : 1;
     lastLatch = latch;
   }
@@ -178,7 +203,7 @@ public final class Sounder {
           Text.format(
               "the radio restarted or lost samples: its stream was %s and is now %s",
               Text.quote(before), Text.quote(id));
-      surroundings.events().accept(Event.of(Event.Kind.NOTE, Role.RADIO, message));
+      context.tell(Event.Kind.NOTE, Role.RADIO, message);
     }
   }
 
@@ -190,7 +215,7 @@ public final class Sounder {
     }
   }
 
-  /** A channel's lag that a repeat shows too comes from cables or echoes, and is no fault. */
+  /** If one channel is delayed, captures again: a delay that repeats is a cable or an echo. */
   private Sounding measureOrRepeat(int slot) {
     long pattern = lastLatch.checksum();
     try {
@@ -210,9 +235,9 @@ public final class Sounder {
   }
 
   private Sounding measure(int slot, Function<Capture, Snapshot> receiver) {
-    surroundings.monitor().enter(Phase.CAPTURING);
+    context.monitor().enter(Phase.CAPTURING);
     String requestId = Text.format("%d.%d", session, ++requests);
-    Instant time = Instant.now();
+    Instant time = context.clock().now();
     lastUsed = Role.RADIO;
     Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
     followStream(capture.streamId());

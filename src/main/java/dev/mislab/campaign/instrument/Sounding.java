@@ -8,7 +8,7 @@ import java.time.Instant;
 /**
  * One capture under one pattern, and the channel matrix found in it.
  *
- * @param disturbances how often the surface had done something unasked by the time it latched
+ * @param disturbances how often the surface had restarted or latched a foreign pattern by then
  */
 public record Sounding(
     int slot,

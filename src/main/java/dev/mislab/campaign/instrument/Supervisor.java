@@ -1,6 +1,5 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.RetryPolicy;
@@ -21,10 +20,10 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Repeats one device's failed steps a bounded number of times, and tells of every repeat. */
-public final class Supervisor {
-  /** A sound link needs no long wait before it is tried again. */
-  private static final int RETRY_HASTE = 10;
+/** Repeats one device's failed steps a bounded number of times, and reports every repeat. */
+final class Supervisor {
+  /** A retry on a link that is still open waits this many times less than a reconnection. */
+  private static final int RETRY_DELAY_DIVISOR = 10;
 
   private final Role role;
   private final Device device;
@@ -43,7 +42,7 @@ public final class Supervisor {
     this.events = events;
   }
 
-  /** The first connection. An absent device fails at once, as somebody is there to read it. */
+  /** The first connection. An absent device fails at once, since the user is still watching. */
   DeviceDescription connect() {
     description = call(device::connect, false, () -> {});
     return description;
@@ -95,7 +94,7 @@ public final class Supervisor {
   }
 
   /** Refuses a device that is not the one with which a campaign began. */
-  public static void requireSame(Role role, DeviceDescription before, DeviceDescription now) {
+  static void requireSame(Role role, DeviceDescription before, DeviceDescription now) {
     String change = change(before, now);
     if (change != null) {
       throw new InputException(
@@ -110,9 +109,9 @@ public final class Supervisor {
     Event.Kind kind = linkLost ? Event.Kind.RECONNECT : Event.Kind.RETRY;
     monitor.report(role, Health.RETRYING);
     events.accept(Event.of(kind, role, String.valueOf(failure.getMessage())));
-    Duration delay = policy.delayAfter(attempt).dividedBy(linkLost ? 1 : RETRY_HASTE);
+    Duration delay = policy.delayAfter(attempt).dividedBy(linkLost ? 1 : RETRY_DELAY_DIVISOR);
     Phase interrupted = monitor.enter(Phase.RETRYING);
-    Deadline.after(delay).await();
+    monitor.clock().sleep(delay);
     monitor.enter(interrupted);
   }
 

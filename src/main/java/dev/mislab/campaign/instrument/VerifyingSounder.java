@@ -6,36 +6,32 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.signal.PhaseStability;
-import dev.mislab.signal.Snapshot;
-import java.util.List;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Takes a shot, and takes it again when the samples may not be the pattern's own: when they look
- * like the shot before, or hold no pilot.
+ * Sounds a pattern, and repeats the sounding if it may be wrong: if it matches the previous
+ * pattern's, as stale samples would, or if it holds no pilot.
  *
- * <p>A doubted shot is kept if the second agrees with it. Always keeping the second would select on
+ * <p>If the repeat agrees, the first sounding is kept. Always keeping the repeat would select on
  * the noise, and bias Y.
  */
 final class VerifyingSounder {
-  /** Below this mean power over noise, all patterns look alike and nothing can be told. */
-  private static final double LEAST_TELLING_POWER = 3;
+  /** Below this ratio of mean power to noise, patterns cannot be told apart. */
+  private static final double MIN_POWER_OVER_NOISE = 3;
 
-  /** What a shot suggests about samples that lag behind the patterns. */
+  /** What a sounding suggests about samples that lag behind the patterns. */
   enum LagSign {
     NONE,
-    /** It looked like the shot before, twice over, as two patterns may by chance. */
+    /** It matched the previous pattern's, and so did its repeat. This can be chance. */
     REPEATED,
-    /** It looked like the shot before, and then changed. */
+    /** It changed when it was repeated. */
     CHANGED
   }
 
   private final Sounder sounder;
-  private final InstrumentContext surroundings;
-  private final ChiSquare likeness;
+  private final InstrumentContext context;
+  private final ChiSquare chiSquare;
   private final int entries;
   private double energySum;
   private double noiseSum;
@@ -45,43 +41,27 @@ final class VerifyingSounder {
   private boolean followsPrevious;
   private LagSign lagSign = LagSign.NONE;
 
-  VerifyingSounder(Settings settings, Sounder sounder, InstrumentContext surroundings) {
+  VerifyingSounder(Settings settings, Sounder sounder, InstrumentContext context) {
     this.sounder = sounder;
-    this.surroundings = surroundings;
+    this.context = context;
     entries = settings.radio().rx() * settings.radio().tx();
-    likeness = new ChiSquare(entries);
+    chiSquare = new ChiSquare(entries);
   }
 
   /** Finds the pilot, and repeats one pattern to see whether its phase holds. */
   void listen(int[][] patterns) {
     int[] audible = sounder.findAudible(patterns);
-    long restarts = sounder.restarts();
-    List<Snapshot> repeats = repeat(audible);
-    if (sounder.restarts() - restarts == PhaseStability.REPEATS) {
-      sounder.ignoreRestarts();
-      String message =
-          "the radio begins a new stream with every capture, so its restarts cannot be seen; a"
-              + " channel whose phase changes shows only in the fit's residual";
-      surroundings.events().accept(Event.of(Event.Kind.WARNING, Role.RADIO, message));
-    } else if (sounder.restarts() > restarts) {
-      repeats = repeat(audible);
-    }
-    PhaseStability.warning(repeats)
-        .ifPresent(w -> surroundings.events().accept(Event.of(Event.Kind.SPOILED, Role.RADIO, w)));
+    sounder.checkPhaseStability(
+        () -> sound(0, audible, () -> {}),
+        warning -> context.tell(Event.Kind.SPOILED, Role.RADIO, warning));
   }
 
-  private List<Snapshot> repeat(int[] states) {
-    return Stream.generate(() -> shoot(0, states, () -> {}).snapshot())
-        .limit(PhaseStability.REPEATS)
-        .toList();
-  }
-
-  /** That of the latest {@link #take}. */
+  /** What the latest {@link #take} showed. */
   LagSign lagSign() {
     return lagSign;
   }
 
-  /** After a move or a pause, the last shot says nothing of what old samples would show. */
+  /** Call after a move or a pause, when stale samples would not match the last sounding. */
   void forgetPrevious() {
     previous = null;
   }
@@ -90,19 +70,19 @@ final class VerifyingSounder {
   Sounding take(int slot, int[] states, Runnable meanwhile) {
     Sounding before = previous;
     long restarts = sounder.restarts();
-    Sounding first = shoot(slot, states, meanwhile);
+    Sounding first = sound(slot, states, meanwhile);
     boolean comparable = followsPrevious;
-    boolean repeats = before != null && telling() && likeness.same(first, before);
+    boolean repeats = before != null && canTellPatternsApart() && chiSquare.same(first, before);
     lagSign = repeats ? LagSign.REPEATED : LagSign.NONE;
     if (comparable && !repeats && !isSilent(first)) {
       return first;
     }
-    Sounding second = shoot(slot, states, () -> {});
+    Sounding second = sound(slot, states, () -> {});
     if (isSilent(second)) {
-      second = afterProofOfTransmitter(slot, states);
+      second = soundAfterTransmitterCheck(slot, states);
     }
-    boolean agree = likeness.same(first, second);
-    // A weak pattern agrees with silence too, but the sync frames can tell the two apart.
+    boolean agree = chiSquare.same(first, second);
+    // A weak channel and a missing pilot agree within the noise, so prefer the one with a pilot.
     if (isSilent(first) && !isSilent(second)) {
       if (!agree) {
         tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);
@@ -110,15 +90,17 @@ final class VerifyingSounder {
       return second;
     }
     if (agree) {
-      return before != null && likeness.leansTo(first, before, second) ? second : first;
+      return before != null && chiSquare.leansTo(first, before, second) ? second : first;
     }
-    if (!comparable || sounder.restarts() != restarts || likeness.sameButForJitter(first, second)) {
+    if (!comparable
+        || sounder.restarts() != restarts
+        || chiSquare.sameButForJitter(first, second)) {
       return second;
     }
-    // Interference may have hit the second shot, so a third decides.
-    Sounding third = shoot(slot, states, () -> {});
+    // Interference may have hit the second sounding, so a third decides.
+    Sounding third = sound(slot, states, () -> {});
     lagSign = LagSign.CHANGED;
-    if (likeness.sameButForJitter(second, third)) {
+    if (chiSquare.sameButForJitter(second, third)) {
       tell(Event.Kind.STALE, "slot %d showed the pattern before it", slot);
       return second;
     }
@@ -126,49 +108,49 @@ final class VerifyingSounder {
   }
 
   /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */
-  private Sounding afterProofOfTransmitter(int slot, int[] states) {
-    int[] loud = Objects.requireNonNull(strongestPattern);
+  private Sounding soundAfterTransmitterCheck(int slot, int[] states) {
+    int[] strongest = Objects.requireNonNull(strongestPattern);
     sounder.retryingRadio(
         () -> {
-          // The first of two shots flushes out samples that are one pattern behind.
-          shoot(slot, loud, () -> {});
-          if (isSilent(shoot(slot, loud, () -> {}))) {
+          // The first of two soundings flushes out samples that are one pattern behind.
+          sound(slot, strongest, () -> {});
+          if (isSilent(sound(slot, strongest, () -> {}))) {
             throw new DeviceException(
                 Recovery.RETRY,
                 "no pilot found, even with a pattern that gave a strong signal before; check that"
                     + " the transmitter is still sending");
           }
         });
-    shoot(slot, states, () -> {});
-    return shoot(slot, states, () -> {});
+    sound(slot, states, () -> {});
+    return sound(slot, states, () -> {});
   }
 
-  private Sounding shoot(int slot, int[] states, Runnable meanwhile) {
+  private Sounding sound(int slot, int[] states, Runnable meanwhile) {
     long requests = sounder.requests();
-    Sounding shot = sounder.shoot(slot, states, sounder.settle(), meanwhile);
+    Sounding sounding = sounder.sound(slot, states, sounder.settle(), meanwhile);
     followsPrevious = previous != null && sounder.requests() == requests + 1;
-    previous = shot;
-    if (shot.snapshot().pilotFound()) {
-      double energy = shot.snapshot().y().energy();
+    previous = sounding;
+    if (sounding.snapshot().pilotFound()) {
+      double energy = sounding.snapshot().y().energy();
       energySum += energy;
-      noiseSum += shot.snapshot().noiseVariance() * entries;
+      noiseSum += sounding.snapshot().noiseVariance() * entries;
       if (energy > strongestEnergy) {
         strongestEnergy = energy;
         strongestPattern = states;
       }
     }
-    return shot;
+    return sounding;
   }
 
-  private boolean telling() {
-    return energySum > LEAST_TELLING_POWER * noiseSum;
+  private boolean canTellPatternsApart() {
+    return energySum > MIN_POWER_OVER_NOISE * noiseSum;
   }
 
-  private boolean isSilent(Sounding shot) {
-    return !shot.snapshot().pilotFound() && strongestPattern != null;
+  private boolean isSilent(Sounding sounding) {
+    return !sounding.snapshot().pilotFound() && strongestPattern != null;
   }
 
   private void tell(Event.Kind kind, String template, int slot) {
-    surroundings.events().accept(Event.of(kind, Role.RADIO, Text.format(template, slot + 1)));
+    context.tell(kind, Role.RADIO, Text.format(template, slot + 1));
   }
 }

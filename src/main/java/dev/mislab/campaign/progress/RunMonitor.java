@@ -12,8 +12,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The meeting point of a running campaign and those who watch or steer it. Watchers only copy a
- * little state under a lock, so a slow one cannot hold the campaign up.
+ * The state of a running procedure, shared with those who watch, pause or stop it. Watchers only
+ * copy a little state under a lock, so a slow one cannot hold the campaign up.
  */
 public final class RunMonitor {
   private static final int RECENT_EVENTS = 50;
@@ -53,6 +53,7 @@ public final class RunMonitor {
       Map<Role, Health> health,
       List<Event> recentEvents) {}
 
+  private final RunClock clock;
   private final Progress progress;
   private final Consumer<Event> listener;
   private final Map<Phase, Long> spentNanos = new EnumMap<>(Phase.class);
@@ -60,7 +61,7 @@ public final class RunMonitor {
   private final Deque<Event> recent = new ArrayDeque<>();
   private Request request = Request.RUN;
   private Phase phase = Phase.CONNECTING;
-  private long phaseStartNanos = System.nanoTime();
+  private long phaseStartNanos;
   private int position = -1;
   private int slot = -1;
   private int doneAtStart = -1;
@@ -73,6 +74,13 @@ public final class RunMonitor {
 
   /** The listener hears each event on the campaign's thread. */
   public RunMonitor(Progress progress, Consumer<Event> listener) {
+    this(progress, listener, RunClock.SYSTEM);
+  }
+
+  /** The clock times the phases, and the instruments wait on it. */
+  public RunMonitor(Progress progress, Consumer<Event> listener, RunClock clock) {
+    this.clock = clock;
+    phaseStartNanos = clock.nanoTime();
     this.progress = progress;
     this.listener = listener;
     for (Role role : Role.values()) {
@@ -82,6 +90,10 @@ public final class RunMonitor {
 
   public static RunMonitor unwatched() {
     return new RunMonitor(Progress.IGNORED, event -> {});
+  }
+
+  public RunClock clock() {
+    return clock;
   }
 
   /** Pauses before the next snapshot, continues, or stops at once as Ctrl-C does. */
@@ -118,7 +130,10 @@ public final class RunMonitor {
   /** Ends the present phase and begins another. Returns the one that ended. */
   public synchronized Phase enter(Phase next) {
     Phase ended = phase;
-    long now = System.nanoTime();
+    if (!ended.mayChangeTo(next)) {
+      throw new IllegalStateException("the phase cannot change from " + ended + " to " + next);
+    }
+    long now = clock.nanoTime();
     if (ended != Phase.ENDED) {
       spentNanos.merge(ended, now - phaseStartNanos, Long::sum);
     }

@@ -11,7 +11,6 @@ import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.instrument.PreflightCheck;
 import dev.mislab.campaign.instrument.PreflightCheck.Severity;
 import dev.mislab.campaign.plan.Plan;
-import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Failures;
@@ -20,6 +19,7 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.mqtt.RoundTrip;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -40,57 +40,56 @@ public final class CheckCommand extends BaseCommand {
   @Mixin private MethodOption method;
 
   @Override
-  protected Outcome execute() {
+  protected Outcome execute() throws IOException {
     Setup setup = readCampaign(file);
     Plan plan = Plan.of(setup.settings());
     plan.requireIdentifiable(method.method());
-    try (Bench bench = Bench.open(plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1)) {
-      PreflightCheck checkup = PreflightCheck.run(plan, bench.instruments());
-      Optional<RoundTrip> roundTrip =
-          checkup.isSound(Role.SURFACE) ? Optional.of(bench.surfaceRoundTrip()) : Optional.empty();
-      roundTrip.flatMap(RoundTrip::stallAdvice).ifPresent(a -> checkup.warn(Role.SURFACE, a));
-      return new Outcome(json(checkup, roundTrip), text(checkup, roundTrip), exitCode(checkup));
-    }
+    PreflightCheck check =
+        Bench.perform(
+            new PreflightCheck(), plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1);
+    return new Outcome(json(check), text(check), exitCode(check));
   }
 
-  private static int exitCode(PreflightCheck checkup) {
-    if (checkup.findings().stream().anyMatch(f -> f.severity() == Severity.FAULT)) {
+  private static int exitCode(PreflightCheck check) {
+    if (check.findings().stream().anyMatch(f -> f.severity() == Severity.FAULT)) {
       return Failures.HARDWARE;
     }
-    return checkup.findings().stream().anyMatch(f -> f.severity() == Severity.BAD_SETTING)
+    return check.findings().stream().anyMatch(f -> f.severity() == Severity.BAD_SETTING)
         ? Failures.BAD_INPUT
         : 0;
   }
 
-  private static ObjectNode json(PreflightCheck checkup, Optional<RoundTrip> roundTrip) {
-    ObjectNode json = Json.object().put("ok", exitCode(checkup) == 0);
-    json.put("simulated", simulated(checkup));
+  private static ObjectNode json(PreflightCheck check) {
+    Optional<RoundTrip> roundTrip = check.roundTrip();
+    ObjectNode json = Json.object().put("ok", exitCode(check) == 0);
+    json.put("simulated", simulated(check));
     ObjectNode devices = json.putObject("devices");
-    checkup.devices().forEach((role, device) -> devices.put(role.key(), device.summary()));
+    check.devices().forEach((role, device) -> devices.put(role.key(), device.summary()));
     json.put("mqtt_round_trip_ms", roundTrip.map(trip -> ms(trip.median())).orElse(null));
     json.put("mqtt_round_trip_p90_ms", roundTrip.map(trip -> ms(trip.tail())).orElse(null));
-    json.put("pattern_delay_ms", checkup.patternDelay().map(CheckCommand::ms).orElse(null));
+    json.put("pattern_delay_ms", check.patternDelay().map(CheckCommand::ms).orElse(null));
     ArrayNode snr = json.putArray("antenna_snr_db");
-    Arrays.stream(checkup.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
+    Arrays.stream(check.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
     ArrayNode surfaceSnr = json.putArray("surface_snr_db");
-    Arrays.stream(checkup.surfaceSnrDb()).forEach(db -> surfaceSnr.add(Json.number(db)));
-    BandError.writeTo(json, checkup.flatness());
+    Arrays.stream(check.surfaceSnrDb()).forEach(db -> surfaceSnr.add(Json.number(db)));
+    BandError.writeTo(json, check.flatness());
     ArrayNode delays = json.putArray("channel_delay_ns");
-    Arrays.stream(checkup.channelDelaysNs()).forEach(ns -> delays.add(Json.number(ns)));
+    Arrays.stream(check.channelDelaysNs()).forEach(ns -> delays.add(Json.number(ns)));
     ArrayNode problems = json.putArray("problems");
     ArrayNode warnings = json.putArray("warnings");
-    for (PreflightCheck.Finding finding : checkup.findings()) {
+    for (PreflightCheck.Finding finding : check.findings()) {
       (finding.severity() == Severity.WARNING ? warnings : problems).add(describe(finding));
     }
     return json;
   }
 
-  private static String text(PreflightCheck checkup, Optional<RoundTrip> roundTrip) {
+  private static String text(PreflightCheck check) {
+    Optional<RoundTrip> roundTrip = check.roundTrip();
     Table table = new Table();
     table.line(
-        (exitCode(checkup) == 0 ? "Ready to run" : "NOT ready to run")
-            + (simulated(checkup) ? " (with SIMULATED devices)" : ""));
-    checkup.devices().forEach((role, device) -> table.row(role.key(), "%s", device.summary()));
+        (exitCode(check) == 0 ? "Ready to run" : "NOT ready to run")
+            + (simulated(check) ? " (with SIMULATED devices)" : ""));
+    check.devices().forEach((role, device) -> table.row(role.key(), "%s", device.summary()));
     roundTrip.ifPresent(
         trip ->
             table.row(
@@ -98,19 +97,19 @@ public final class CheckCommand extends BaseCommand {
                 "%.1f ms, 9 in 10 within %.1f ms",
                 ms(trip.median()),
                 ms(trip.tail())));
-    checkup.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
-    addSnr(table, "SNR by antenna", checkup.antennaSnrDb());
-    addSnr(table, "through the surface", checkup.surfaceSnrDb());
-    checkup.flatness().ifPresent(found -> table.row("flatness", "%s", BandError.describe(found)));
-    if (Arrays.stream(checkup.channelDelaysNs()).anyMatch(ns -> ns != 0)) {
+    check.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
+    addSnr(table, "SNR by antenna", check.antennaSnrDb());
+    addSnr(table, "through the surface", check.surfaceSnrDb());
+    check.flatness().ifPresent(found -> table.row("flatness", "%s", BandError.describe(found)));
+    if (Arrays.stream(check.channelDelaysNs()).anyMatch(ns -> ns != 0)) {
       table.row(
           "delay by channel",
           "%s ns, allowed for",
-          Arrays.stream(checkup.channelDelaysNs())
+          Arrays.stream(check.channelDelaysNs())
               .mapToObj(ns -> Long.toString(Math.round(ns)))
               .collect(Collectors.joining(" ")));
     }
-    for (PreflightCheck.Finding finding : checkup.findings()) {
+    for (PreflightCheck.Finding finding : check.findings()) {
       table.line(
           (finding.severity() == Severity.WARNING ? "Warning: " : "Fix: ") + describe(finding));
     }
@@ -132,8 +131,8 @@ public final class CheckCommand extends BaseCommand {
     return finding.device().key() + ": " + finding.message();
   }
 
-  private static boolean simulated(PreflightCheck checkup) {
-    return checkup.devices().values().stream().anyMatch(DeviceDescription::simulated);
+  private static boolean simulated(PreflightCheck check) {
+    return check.devices().values().stream().anyMatch(DeviceDescription::simulated);
   }
 
   private static double ms(Duration time) {

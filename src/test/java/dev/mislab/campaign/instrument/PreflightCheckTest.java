@@ -17,13 +17,14 @@ import dev.mislab.device.Stage;
 import dev.mislab.device.Surface;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.testing.CampaignText;
+import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class PreflightCheckTest {
   @Test
-  void aSurfaceThatFailsWhileTheRadioListensIsTheOneBlamed() {
+  void aSurfaceThatFailsWhileTheRadioListensIsTheOneBlamed() throws IOException {
     var described = new DeviceDescription("mock", false, Map.of(), Map.of(), List.of());
     Stage stage = mock(Stage.class);
     Surface surface = mock(Surface.class);
@@ -34,10 +35,10 @@ class PreflightCheckTest {
     when(surface.apply(any())).thenThrow(new DeviceException(DeviceException.Recovery.NONE, "no"));
     String campaign = CampaignText.small().with("stage.home = false").toString();
     Plan plan = Plan.of(Settings.read(SettingsTable.parse(campaign)));
-    Devices devices = new Devices(stage, surface, receiver, TimeScale.REAL, TimeScale.REAL);
+    Devices devices = new Devices(stage, surface, receiver, TimeScale.REAL, TimeScale.REAL, mock());
 
-    try (var instruments = new Instruments(plan.settings(), devices, RunMonitor.unwatched(), 1)) {
-      assertThat(PreflightCheck.run(plan, instruments).findings())
+    try (var instruments = new Instruments(plan, devices, RunMonitor.unwatched(), 1)) {
+      assertThat(instruments.perform(new PreflightCheck()).findings())
           .containsExactly(
               new PreflightCheck.Finding(Role.SURFACE, PreflightCheck.Severity.FAULT, "no"));
     }

@@ -1,0 +1,51 @@
+package dev.mislab.campaign;
+
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.Procedure;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.store.GainCorrection;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.signal.Snapshot;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Measures patterns at one position on the bench of a run, and stores nothing. Its result is their
+ * channel matrices. A stage that homes stays at the position; any other returns to its mark.
+ *
+ * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
+ */
+public record PatternTrial(RunFolder run, int position, int[][] patterns, boolean atStart)
+    implements Procedure<List<ComplexMatrix>> {
+  @Override
+  public List<ComplexMatrix> perform(Instruments instruments) {
+    instruments.requireSameBench(run.devices(), atStart);
+    instruments.prepare();
+    long restarts = instruments.restarts();
+    List<ComplexMatrix> measured =
+        instruments.inOneStream(() -> measure(instruments, instruments.restarts() != restarts));
+    if (!instruments.plan().settings().stage().home()) {
+      instruments.finish();
+    }
+    return measured;
+  }
+
+  /** A restart of the radio may change its gains, so they are then compared with the run's. */
+  private List<ComplexMatrix> measure(Instruments instruments, boolean restarted) {
+    Optional<GainCorrection> correction = Optional.empty();
+    if (restarted) {
+      String message = "the radio restarted during the trial, which was begun again";
+      instruments.tell(Event.of(Event.Kind.WARNING, Role.RADIO, message));
+      Continuity.Finding found =
+          new Continuity(instruments, run.snapshots()).check(Continuity.RESTART);
+      instruments.tell(found.event());
+      correction = found.correction();
+    }
+    List<ComplexMatrix> measured =
+        instruments.measure(position, patterns).stream().map(Snapshot::y).toList();
+    instruments.tellSignalWarnings();
+    return correction.map(gains -> measured.stream().map(gains::apply).toList()).orElse(measured);
+  }
+}
