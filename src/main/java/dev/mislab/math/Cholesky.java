@@ -1,13 +1,14 @@
 package dev.mislab.math;
 
-import java.util.Arrays;
 import java.util.Optional;
 import org.ejml.data.ZMatrixRMaj;
+import org.ejml.dense.row.decompose.TriangularSolver_ZDRM;
 import org.ejml.dense.row.factory.DecompositionFactory_ZDRM;
 
 /**
- * The factor L of a Hermitian, positive semidefinite matrix A = L L^H. EJML factorises; the
- * substitutions are ours, so that they are vectorised over the right-hand sides.
+ * The factor L of a Hermitian, positive semidefinite matrix A = L L^H. EJML factorises, and solves
+ * for a few right-hand sides. For many, our own substitution is faster, because it is vectorised
+ * over them; {@code CholeskyBenchmark} measures both.
  *
  * <p>The diagonal is raised by a tiny fraction of itself, so a singular matrix gives a bounded
  * solution and a huge inverse instead of a failure. A matrix that is indefinite by more than
@@ -19,15 +20,18 @@ public final class Cholesky {
   /** The most that rounding can have taken from a semidefinite matrix, as a fraction of it. */
   private static final double ROUNDING = 1e-8;
 
-  /** Minus L, with each row divided by its diagonal entry. */
-  private final ComplexMatrix steps;
+  /** From this many right-hand sides on, our substitution is faster than EJML's. */
+  private static final int MANY_COLUMNS = 16;
 
-  /** One over the diagonal of L, or 0 for a row of zeros in A. */
-  private final double[] reciprocals;
+  /** The factor of A after scaling it to a unit diagonal. */
+  private final ZMatrixRMaj factor;
 
-  private Cholesky(ComplexMatrix steps, double[] reciprocals) {
-    this.steps = steps;
-    this.reciprocals = reciprocals;
+  /** That scaling: one over the root of each diagonal entry of A, or 0 for a row of zeros. */
+  private final double[] norms;
+
+  private Cholesky(ZMatrixRMaj factor, double[] norms) {
+    this.factor = factor;
+    this.norms = norms;
   }
 
   public static Cholesky of(ComplexMatrix a) {
@@ -63,7 +67,7 @@ public final class Cholesky {
       ZMatrixRMaj work = withUnitDiagonal(a, norms, raise);
       // The decomposition overwrites its argument with L.
       if (DecompositionFactory_ZDRM.chol(size, true).decompose(work)) {
-        return Optional.of(fromFactor(work, norms));
+        return Optional.of(new Cholesky(work, norms));
       }
     }
     return Optional.empty();
@@ -99,54 +103,14 @@ public final class Cholesky {
     return scaled;
   }
 
-  private static Cholesky fromFactor(ZMatrixRMaj factor, double[] norms) {
-    int size = norms.length;
-    ComplexMatrix steps = new ComplexMatrix(size, size);
-    double[] reciprocals = new double[size];
-    for (int i = 0; i < size; i++) {
-      double inverse = 1 / factor.getReal(i, i);
-      reciprocals[i] = norms[i] * inverse;
-      double[] re = steps.re(i);
-      double[] im = steps.im(i);
-      for (int j = 0; j < i; j++) {
-        re[j] = -inverse * factor.data[2 * (i * size + j)];
-        im[j] = -inverse * factor.data[2 * (i * size + j) + 1];
-      }
-    }
-    return new Cholesky(steps, reciprocals);
-  }
-
   /** L^-1 B, whose Gram matrix is B^H A^-1 B. */
   public ComplexMatrix whiten(ComplexMatrix b) {
-    ComplexMatrix x = b.copy();
-    for (int i = 0; i < x.rows(); i++) {
-      scaleRow(x, i);
-      RowKernels.addRows(x, i, x.columns(), steps.re(i), steps.im(i), x, 0, i);
-    }
-    return x;
+    return b.columns() < MANY_COLUMNS ? byColumns(b, false) : forwardByRows(b);
   }
 
   /** A^-1 B. */
   public ComplexMatrix solve(ComplexMatrix b) {
-    // With its rows in reverse order, the upper triangle L^H is solved like a lower one.
-    int size = b.rows();
-    int[] reversed = new int[size];
-    Arrays.setAll(reversed, i -> size - 1 - i);
-    ComplexMatrix x = whiten(b).selectRows(reversed);
-    double[] re = new double[size];
-    double[] im = new double[size];
-    for (int i = 0; i < size; i++) {
-      for (int k = 0; k < i; k++) {
-        re[k] = steps.re(reversed[k])[reversed[i]];
-        im[k] = -steps.im(reversed[k])[reversed[i]];
-      }
-      RowKernels.addRows(x, i, x.columns(), re, im, x, 0, i);
-    }
-    ComplexMatrix solution = x.selectRows(reversed);
-    for (int i = 0; i < size; i++) {
-      scaleRow(solution, i);
-    }
-    return solution;
+    return b.columns() < MANY_COLUMNS ? byColumns(b, true) : solveByRows(b);
   }
 
   /** Solves A x = b for each row b of {@code rows}, and gives each x as a row. */
@@ -156,20 +120,81 @@ public final class Cholesky {
 
   /** L^-1; the squared norms of its columns are the diagonal of A^-1. */
   public ComplexMatrix inverseFactor() {
-    ComplexMatrix x = new ComplexMatrix(reciprocals.length, reciprocals.length);
-    for (int i = 0; i < x.rows(); i++) {
-      RowKernels.addRows(x, i, i, steps.re(i), steps.im(i), x, 0, i);
-      x.re(i)[i] = reciprocals[i];
+    ComplexMatrix x = new ComplexMatrix(norms.length, norms.length);
+    for (int i = 0; i < norms.length; i++) {
+      x.re(i)[i] = 1;
+    }
+    return forward(x, true);
+  }
+
+  /** EJML's forward substitution, and its back substitution if asked, one column at a time. */
+  ComplexMatrix byColumns(ComplexMatrix b, boolean alsoBack) {
+    int size = norms.length;
+    ComplexMatrix x = new ComplexMatrix(size, b.columns());
+    double[] column = new double[2 * size];
+    for (int j = 0; j < b.columns(); j++) {
+      for (int i = 0; i < size; i++) {
+        column[2 * i] = norms[i] * b.re(i)[j];
+        column[2 * i + 1] = norms[i] * b.im(i)[j];
+      }
+      TriangularSolver_ZDRM.solveL_diagReal(factor.data, column, size);
+      if (alsoBack) {
+        TriangularSolver_ZDRM.solveConjTranL_diagReal(factor.data, column, size);
+      }
+      for (int i = 0; i < size; i++) {
+        double scale = alsoBack ? norms[i] : 1;
+        x.re(i)[j] = scale * column[2 * i];
+        x.im(i)[j] = scale * column[2 * i + 1];
+      }
     }
     return x;
   }
 
-  private void scaleRow(ComplexMatrix x, int row) {
+  ComplexMatrix forwardByRows(ComplexMatrix b) {
+    return forward(b.copy(), false);
+  }
+
+  ComplexMatrix solveByRows(ComplexMatrix b) {
+    ComplexMatrix x = forwardByRows(b);
+    int size = norms.length;
+    double[] re = new double[size];
+    double[] im = new double[size];
+    for (int i = size - 1; i >= 0; i--) {
+      for (int k = i + 1; k < size; k++) {
+        re[k] = -factor.getReal(k, i);
+        im[k] = factor.getImag(k, i);
+      }
+      RowKernels.addRows(x, i, x.columns(), re, im, x, i + 1, size);
+      scaleRow(x, i, 1 / factor.getReal(i, i));
+    }
+    for (int i = 0; i < size; i++) {
+      scaleRow(x, i, norms[i]);
+    }
+    return x;
+  }
+
+  /** Overwrites X with L^-1 X. If X is lower triangular, its zeros are skipped. */
+  private ComplexMatrix forward(ComplexMatrix x, boolean triangular) {
+    double[] re = new double[norms.length];
+    double[] im = new double[norms.length];
+    for (int i = 0; i < norms.length; i++) {
+      double inverse = 1 / factor.getReal(i, i);
+      for (int k = 0; k < i; k++) {
+        re[k] = -inverse * factor.getReal(i, k);
+        im[k] = -inverse * factor.getImag(i, k);
+      }
+      scaleRow(x, i, norms[i] * inverse);
+      RowKernels.addRows(x, i, triangular ? i : x.columns(), re, im, x, 0, i);
+    }
+    return x;
+  }
+
+  private static void scaleRow(ComplexMatrix x, int row, double scale) {
     double[] re = x.re(row);
     double[] im = x.im(row);
     for (int j = 0; j < re.length; j++) {
-      re[j] *= reciprocals[row];
-      im[j] *= reciprocals[row];
+      re[j] *= scale;
+      im[j] *= scale;
     }
   }
 }

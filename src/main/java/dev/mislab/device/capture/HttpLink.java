@@ -26,8 +26,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The little of HTTP that the capture protocol uses, on one kept-alive connection. The JDK's two
- * clients do not serve: one cannot be interrupted and repeats requests unasked, and the other has
- * no time-out for a body and cannot be closed.
+ * clients do not serve: one cannot be interrupted and repeats requests unasked, and the other
+ * cannot be closed and is several times slower for a snapshot, as {@code HttpLinkBenchmark} shows.
  */
 public final class HttpLink implements AutoCloseable {
   /** A response, with its header names in lower case. */
