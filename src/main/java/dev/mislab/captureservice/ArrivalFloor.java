@@ -110,7 +110,7 @@ final class ArrivalFloor {
    * How much slower the path may have become since the stream began. A change of milliseconds
    * cannot be told from drift, which the floor follows from its second whole second on.
    */
-  double doubtS() {
+  double latencyUncertaintyS() {
     return Math.min(LEVEL_S, DRIFT * Math.max(0, lastArrivalS - startS - 2));
   }
 

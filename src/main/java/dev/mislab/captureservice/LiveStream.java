@@ -25,8 +25,8 @@ final class LiveStream {
 
   private static final Logger LOG = LoggerFactory.getLogger(LiveStream.class);
 
-  /** After this much silence samples may have been lost. */
-  private static final double LONGEST_SILENCE_S = 1;
+  /** If no message comes for this long, samples may have been lost. */
+  private static final double LONGEST_IDLE_S = 1;
 
   private static final double NOTABLE_BACKLOG_S = 0.5;
 
@@ -75,11 +75,11 @@ final class LiveStream {
     wanted = null;
     if (unreadableBytes > 0) {
       return Text.format(
-          "a message of %d bytes is not whole samples of %d channels; the ZMQ sink must be complex,"
+          "a message of %d bytes is not whole samples of %s; the ZMQ sink must be complex,"
               + " with a vector length equal to --channels",
-          unreadableBytes, settings.channels());
+          unreadableBytes, Text.count(settings.channels(), "channel"));
     }
-    if (clock == null || clock.silenceS(now) > LONGEST_SILENCE_S) {
+    if (clock == null || clock.idleS(now) > LONGEST_IDLE_S) {
       return "no samples arrive; start the flowgraph, and check that --zmq names its ZMQ PUB sink";
     }
     if (clock.isTooFast()) {
@@ -126,9 +126,9 @@ final class LiveStream {
       gap("a start");
     } else if (first > nextSample) {
       gap("lost messages");
-    } else if (clock.silenceS(arrival) > LONGEST_SILENCE_S) {
+    } else if (clock.idleS(arrival) > LONGEST_IDLE_S) {
       // The clock is kept, because what follows a stall may have been queued all the while.
-      gap("a silence");
+      gap("a pause");
     }
     StreamClock running = clock;
     long unbrokenFrom = 0;

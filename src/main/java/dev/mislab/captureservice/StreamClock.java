@@ -96,7 +96,7 @@ final class StreamClock {
     double lagS = lagS(endSample, arrival);
     double driftS = floor.unseenDriftS();
     double lostS = floor.arrived(arrival.seconds(), lagS);
-    // Too much rather than too little, so that a later tag cannot raise the floor for it again.
+    // Overestimate the loss, so that a later tag that reports it cannot raise the floor twice.
     inferredLossS += lostS > 0 ? lostS + driftS : 0;
     unexplainedS =
         account == Account.UNKNOWN ? floor.backlogS() : Math.min(unexplainedS, floor.backlogS());
@@ -134,7 +134,7 @@ final class StreamClock {
     return floor.lastArrivalS() - lastSettledS > RATE_INTERVAL_S;
   }
 
-  double silenceS(Moment now) {
+  double idleS(Moment now) {
     return now.seconds() - floor.lastArrivalS();
   }
 
@@ -150,7 +150,7 @@ final class StreamClock {
 
   /** How long after it is taken a sample may arrive, with no backlog. */
   private double guardS() {
-    double measured = isTimed() ? latencyS + CLOCK_MARGIN_S + floor.doubtS() : 0;
+    double measured = isTimed() ? latencyS + CLOCK_MARGIN_S + floor.latencyUncertaintyS() : 0;
     double fallback = isTimed() ? 0 : DEFAULT_GUARD_S;
     return Math.max(measured, settings.guard().map(Moment::seconds).orElse(fallback));
   }

@@ -60,7 +60,7 @@ final class SurfaceProbe implements AutoCloseable {
     Ack ack =
         session
             .ask(command)
-            .orElseThrow(() -> new Violation("after " + what + ", " + session.silence()));
+            .orElseThrow(() -> new Violation("after " + what + ", " + session.noReplyMessage()));
     require(
         ack.result().equals(result),
         "%s was answered \"%s\", not \"%s\"",

@@ -36,9 +36,9 @@ record PatternColumns(GridSize ms1, int[] ofElement, int width) {
     if (cells > width || values < ms1.count()) {
       throw row.problem(
           Text.format(
-              "%d values, but an MS1 of %s needs %d; give one row a slot and one column an"
+              "%s, but an MS1 of %s needs %d; give one row a slot and one column an"
                   + " element, and head any column of slot numbers \"slot\"",
-              values + Math.max(0, cells - width), ms1, ms1.count()));
+              Text.count(values + Math.max(0, cells - width), "value"), ms1, ms1.count()));
     }
   }
 

@@ -172,13 +172,13 @@ public final class SigmfReader {
     }
   }
 
-  private InputException mismatch(String evidence) {
+  private InputException mismatch(String observed) {
     return new InputException(
         Text.format(
-            "the datatype %s with %d channel(s) does not match the size of the data file: %s;"
+            "the datatype %s with %s does not match the size of the data file: %s;"
                 + " correct core:datatype, core:num_channels or core:header_bytes, or copy the"
                 + " data file again",
-            datatype.name(), channels, evidence));
+            datatype.name(), Text.count(channels, "channel"), observed));
   }
 
   private static long start(JsonNode entry) {

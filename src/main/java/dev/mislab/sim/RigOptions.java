@@ -23,9 +23,9 @@ public record RigOptions(
     RigObserver observer) {
 
   /** On free loopback ports. */
-  public static RigOptions local(Set<Role> devices, int session, RigObserver witness) {
+  public static RigOptions local(Set<Role> devices, int session, RigObserver observer) {
     return new RigOptions(
-        devices, InetAddress.getLoopbackAddress(), Map.of(), Optional.empty(), session, witness);
+        devices, InetAddress.getLoopbackAddress(), Map.of(), Optional.empty(), session, observer);
   }
 
   InetSocketAddress address(Role role) {

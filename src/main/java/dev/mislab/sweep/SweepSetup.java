@@ -23,13 +23,12 @@ public record SweepSetup(
 
   String describe() {
     return Text.format(
-        "Simulated: MS1 %s, MS2 %s, %d rx, %d tx, %s patterns, median of %d trial%s",
+        "Simulated: MS1 %s, MS2 %s, %d rx, %d tx, %s patterns, median of %s",
         geometry.ms1(),
         geometry.ms2(),
         rx,
         tx,
         Text.lower(patterns.name()),
-        trials,
-        trials == 1 ? "" : "s");
+        Text.count(trials, "trial"));
   }
 }

@@ -21,7 +21,7 @@ final class NominalBound {
   private static final int MOST_ELEMENTS = 100;
   private static final int MOST_DRAWS = 12;
 
-  /** A decibel lost to a rival in one room outweighs this many gained in the other. */
+  /** The penalty for each decibel by which a set is worse than a rival, with or without leakage. */
   private static final double LOSS_WEIGHT = 20;
 
   private final Geometry geometry;
@@ -37,7 +37,7 @@ final class NominalBound {
     }
     geometry =
         new Geometry(new GridSize(rows, elements / rows), new GridSize(Math.min(2, rows), 2));
-    // A small surface averages less over its own elements, and its draws cost little.
+    // On a small surface the bound varies more between draws, and each draw costs little.
     int draws = Math.min(MOST_DRAWS, MOST_ELEMENTS * MOST_ELEMENTS / elements / elements / 3 + 1);
     truths =
         IntStream.rangeClosed(1, draws)

@@ -20,8 +20,8 @@ import java.util.stream.IntStream;
 
 /**
  * Designs training patterns from the states that MS1 really has. Several constructions are improved
- * entry by entry, and the one with the lowest Cramér-Rao bound, or stand-in for it, wins, counting
- * the bound with leakage and the bound without.
+ * entry by entry, and the one with the lowest Cramér-Rao bound, or approximation of it, wins,
+ * counting the bound with leakage and the bound without.
  */
 public final class PatternDesigner {
   /**
@@ -36,7 +36,8 @@ public final class PatternDesigner {
   private static final int MOST_PASSES = 30;
 
   /**
-   * How many elements the constant column counts as: more is better with leakage, fewer without.
+   * Weights to try for a column's overlap with the all-ones column, relative to that with another
+   * element's. A high weight suits a room with leakage, and a low one a room without.
    */
   private static final double[] CONSTANT_WEIGHTS = {0.3, 1, 4};
 

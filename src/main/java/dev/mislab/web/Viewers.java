@@ -13,7 +13,7 @@ import java.util.function.BooleanSupplier;
 final class Viewers {
   private static final Duration VISIBLE_PACE = Duration.ofMillis(200);
   private static final Duration HIDDEN_PACE = Duration.ofSeconds(1);
-  private static final Duration SILENCE = Duration.ofSeconds(5);
+  private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(5);
   private static final int MOST_VIEWERS = 64;
 
   private final Map<String, Deadline> untold = new HashMap<>();
@@ -23,7 +23,7 @@ final class Viewers {
   synchronized void hold(String viewer, boolean visible) {
     untold.values().removeIf(Deadline::passed);
     if (untold.size() < MOST_VIEWERS) {
-      untold.put(viewer, Deadline.after(SILENCE));
+      untold.put(viewer, Deadline.after(IDLE_TIMEOUT));
     }
     await(() -> ended, Deadline.after(visible ? VISIBLE_PACE : HIDDEN_PACE));
   }
@@ -43,7 +43,7 @@ final class Viewers {
   synchronized void awaitTold() {
     // Ctrl-C leaves this thread interrupted, and the pages must hear of that ending too.
     boolean interrupted = Thread.interrupted();
-    await(() -> untold.values().stream().allMatch(Deadline::passed), Deadline.after(SILENCE));
+    await(() -> untold.values().stream().allMatch(Deadline::passed), Deadline.after(IDLE_TIMEOUT));
     if (interrupted) {
       Thread.currentThread().interrupt();
     }

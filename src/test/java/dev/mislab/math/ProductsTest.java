@@ -57,6 +57,21 @@ class ProductsTest {
   }
 
   @Test
+  void choleskyAgreesForFewAndManyRightHandSides() {
+    ComplexMatrix wide = random(20, 9, 8);
+    for (int row = 0; row < wide.rows(); row++) {
+      wide.set(row, 2, Complex.ZERO);
+    }
+    ComplexMatrix a = Products.gram(wide);
+    Cholesky factor = Cholesky.of(a);
+    for (int columns : new int[] {1, 15, 16, 40}) {
+      ComplexMatrix b = plainProduct(a, random(9, columns, columns));
+      assertClose(plainProduct(a, factor.solve(b)), b);
+      assertClose(factor.whiten(b), plainProduct(factor.inverseFactor(), b));
+    }
+  }
+
+  @Test
   void choleskyRefusesAnIndefiniteMatrix() {
     double[][] diagonalsAndCorners = {
       {1, 1, 2}, {1, 1, 1.0001}, {1, -1, 0}, {1, 0, 0.5}, {-1, -1, 0}

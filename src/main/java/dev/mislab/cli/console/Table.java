@@ -34,9 +34,8 @@ public final class Table {
     text.append(Text.printable(line)).append('\n');
   }
 
-  @SuppressWarnings("AnnotateFormatMethod")
-  public // The annotation would be a run-time dependency.
-  void row(String label, String template, Object... values) {
+  @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
+  public void row(String label, String template, Object... values) {
     line(Text.format("  %-15s %s", label, Text.format(template, values)));
   }
 

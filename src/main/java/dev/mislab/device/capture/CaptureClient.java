@@ -128,9 +128,9 @@ public final class CaptureClient implements Receiver {
     if (service.channels() != settings.channels()) {
       throw failure(
           Recovery.NONE,
-          "has %d channels, and the campaign needs %d; correct radio.rx, radio.reference_channel"
+          "has %s, and the campaign needs %d; correct radio.rx, radio.reference_channel"
               + " or the service",
-          service.channels(),
+          Text.count(service.channels(), "channel"),
           settings.channels());
     }
     if (Math.abs(service.sampleRateHz() / settings.sampleRateHz() - 1) > RATE_TOLERANCE) {
@@ -162,7 +162,8 @@ public final class CaptureClient implements Receiver {
     details.put("freshness", service.freshness().key());
     String summary =
         Text.format(
-            "%s, %d channels at %.0f samples/s", name, service.channels(), service.sampleRateHz());
+            "%s, %s at %.0f samples/s",
+            name, Text.count(service.channels(), "channel"), service.sampleRateHz());
     boolean live = !service.simulated() && service.freshness() != Freshness.RECORDED;
     return new DeviceDescription(summary, !live, identity, details, warnings(service));
   }

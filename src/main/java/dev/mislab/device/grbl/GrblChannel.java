@@ -120,7 +120,7 @@ final class GrblChannel {
     String dwell = "G4 P0.01";
     link.send(dwell + "\n");
     Deadline overdue = Deadline.after(allowance.plus(timeout));
-    Deadline silence = Deadline.after(timeout);
+    Deadline idleTimeout = Deadline.after(timeout);
     Deadline nextPoll = Deadline.after(pollInterval());
     while (true) {
       GrblLine reply = nextSound(nextPoll);
@@ -132,8 +132,8 @@ final class GrblChannel {
       }
       if (reply instanceof GrblStatus status) {
         requireUnderWay(status, overdue);
-        silence = Deadline.after(timeout);
-      } else if (silence.passed()) {
+        idleTimeout = Deadline.after(timeout);
+      } else if (idleTimeout.passed()) {
         throw link.silent();
       } else if (nextPoll.passed()) {
         requestStatus();

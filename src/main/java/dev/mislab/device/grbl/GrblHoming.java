@@ -10,7 +10,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * The evidence that X and Y are homed. The ok to $H is none: it covers only the axes in the cycle.
+ * Checks that X and Y are homed. An ok to $H does not show it, because the homing cycle may leave
+ * an axis out.
  */
 record GrblHoming(GrblChannel channel, GrblConfiguration configuration) {
   private static final Pattern HOMED_NOTE = Pattern.compile("\\[MSG:Homed:([A-Z]*)]");
@@ -76,14 +77,14 @@ record GrblHoming(GrblChannel channel, GrblConfiguration configuration) {
         homed.isEmpty() ? "it names no axis as homed" : "it says only \"Homed:" + homed + "\"");
   }
 
-  private void require(IntPredicate homed, String evidence) {
+  private void require(IntPredicate homed, String observed) {
     String missing =
         IntStream.of(0, 1)
             .filter(homed.negate())
             .mapToObj(GrblHoming::letter)
             .collect(Collectors.joining(" and "));
     if (!missing.isEmpty()) {
-      throw GrblFailures.notHomed(configuration.dialect(), missing, evidence);
+      throw GrblFailures.notHomed(configuration.dialect(), missing, observed);
     }
   }
 

@@ -78,7 +78,7 @@ public final class Claim {
     Ack ack =
         session
             .ask(session.commands().claim(session.nextSeq(), holder))
-            .orElseThrow(() -> new DeviceException(Recovery.RECONNECT, session.silence()));
+            .orElseThrow(() -> new DeviceException(Recovery.RECONNECT, session.noReplyMessage()));
     if (!ack.isOk()) {
       throw new DeviceException(
           Recovery.RECONNECT,

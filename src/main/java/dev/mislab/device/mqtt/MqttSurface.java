@@ -186,7 +186,7 @@ public final class MqttSurface implements Surface {
   }
 
   /**
-   * A second silence in a row may mean that a subscription is gone, which only connecting mends.
+   * A second time-out in a row may mean that a subscription is gone, which only connecting mends.
    */
   private Ack ask(JsonNode command) {
     Optional<Ack> ack = session().ask(command);
@@ -196,7 +196,7 @@ public final class MqttSurface implements Surface {
         () ->
             new DeviceException(
                 repeated || !session().isOnline() ? Recovery.RECONNECT : Recovery.RETRY,
-                session().silence()));
+                session().noReplyMessage()));
   }
 
   private void requireSameBoot(Ack ack) {

@@ -96,7 +96,7 @@ public final class SurfaceSession implements AutoCloseable {
         return ack.get();
       }
     } while (!deadline.passed());
-    throw new DeviceException(Recovery.RECONNECT, brokerObstacle().orElseGet(this::silence));
+    throw new DeviceException(Recovery.RECONNECT, brokerObstacle().orElseGet(this::noReplyMessage));
   }
 
   /** The description from this boot. A retained one may be left from another device. */
@@ -142,7 +142,7 @@ public final class SurfaceSession implements AutoCloseable {
   }
 
   /** The likeliest reason why the surface does not answer, and the remedy. */
-  public synchronized String silence() {
+  public synchronized String noReplyMessage() {
     String surface = Text.format("the surface \"%s\" on %s", settings.device(), settings.broker());
     JsonNode version = description.path("version");
     if (version.isInt() && version.asInt() != Description.VERSION) {

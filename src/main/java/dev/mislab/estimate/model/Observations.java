@@ -16,8 +16,9 @@ import java.util.stream.IntStream;
  * The data of one fit. Y is held with one row a slot, and antenna pair p of slab u in column u P +
  * p, so that products run along long rows.
  *
- * <p>A snapshot is left out by putting the model's own prediction in its place, which keeps the
- * Gram-matrix route. Snapshot (s, u) is numbered u S + s.
+ * <p>A snapshot is left out by putting the model's own prediction in its place, so that every
+ * position keeps the same patterns and the normal equations keep their fast form. Snapshot (s, u)
+ * is numbered u S + s.
  */
 public final class Observations {
   /** Noise below this part of the signal cannot be told from rounding in the normal equations. */
@@ -62,15 +63,15 @@ public final class Observations {
     return new Observations(measurement, values, omitted);
   }
 
-  /** Leaves out just these snapshots. A slab that loses all of its own no longer counts. */
-  public Observations omitting(BitSet left, ComplexMatrix standIns) {
+  /** Leaves out just these snapshots. A slab that loses all its snapshots is not fitted. */
+  public Observations omitting(BitSet left, ComplexMatrix imputed) {
     Observations result = new Observations(measurement, snapshots.copy(), left);
     for (int u : result.slabs) {
       for (int s = 0; s < slots(); s++) {
         if (left.get(u * slots() + s)) {
           int from = u * pairs();
-          System.arraycopy(standIns.re(s), from, result.snapshots.re(s), from, pairs());
-          System.arraycopy(standIns.im(s), from, result.snapshots.im(s), from, pairs());
+          System.arraycopy(imputed.re(s), from, result.snapshots.re(s), from, pairs());
+          System.arraycopy(imputed.im(s), from, result.snapshots.im(s), from, pairs());
         }
       }
     }
@@ -150,7 +151,7 @@ public final class Observations {
     return omitted;
   }
 
-  /** The slabs that count. */
+  /** The slabs that count: those with at least one snapshot that is not left out. */
   public int[] slabs() {
     return slabs;
   }

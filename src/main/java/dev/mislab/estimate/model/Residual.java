@@ -5,7 +5,8 @@ import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
 
 /**
- * Y less the fit, entry by entry: exact where the error from the normal equations is not.
+ * Y less the fit, entry by entry. Its energy is accurate even for a nearly exact fit, where the
+ * error from the normal equations is lost in rounding.
  *
  * @param values in the layout of {@link Observations}
  */
@@ -13,14 +14,7 @@ public record Residual(Observations data, Fit fit, ComplexMatrix values) {
 
   /** The squared error of each antenna pair, over the slabs that count. */
   public double[] pairEnergies() {
-    double[] columns = values.columnEnergies();
-    double[] energies = new double[data.pairs()];
-    for (int u : data.slabs()) {
-      for (int p = 0; p < energies.length; p++) {
-        energies[p] += columns[u * energies.length + p];
-      }
-    }
-    return energies;
+    return SufficientStatistics.pairEnergies(values, data.pairs(), data.slabs());
   }
 
   public double energy() {

@@ -3,6 +3,7 @@ package dev.mislab.estimate.model;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
+import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /**
@@ -29,14 +30,17 @@ public record SufficientStatistics(
   }
 
   static double energy(ComplexMatrix snapshots, int pairs, int[] slabs) {
-    double[] energies = snapshots.columnEnergies();
-    double energy = 0;
+    return Arrays.stream(pairEnergies(snapshots, pairs, slabs)).sum();
+  }
+
+  /** The energy of each antenna pair, summed over the given slabs. */
+  static double[] pairEnergies(ComplexMatrix snapshots, int pairs, int[] slabs) {
+    double[] columns = snapshots.columnEnergies();
+    double[] energies = new double[pairs];
     for (int u : slabs) {
-      for (int p = 0; p < pairs; p++) {
-        energy += energies[u * pairs + p];
-      }
+      Arrays.setAll(energies, p -> energies[p] + columns[u * pairs + p]);
     }
-    return energy;
+    return energies;
   }
 
   /** A matrix less its mean over the slots. Constant columns become exact zeros. */

@@ -21,7 +21,7 @@ import dev.mislab.math.Products;
  * @param cascade what a cascade without rank-one columns would explain
  */
 public record LackOfFit(Model model, FTest response, FTest edges, FTest cascade) {
-  /** Structure this little above the noise does no harm that the error bars would miss. */
+  /** Up to this F ratio, a lack of fit is small enough for the error bars to cover it. */
   public static final double HARMLESS = 1.25;
 
   /** A calibration has noise of its own, about as large as this run's. */

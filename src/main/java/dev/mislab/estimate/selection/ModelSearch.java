@@ -22,10 +22,10 @@ final class ModelSearch {
   private static final double SAME_MINIMUM = 1e-4;
 
   /** If a term lowers the error by this factor, the fit without it was too poor to start from. */
-  private static final double POOR_START = 0.7;
+  private static final double POOR_START_RATIO = 0.7;
 
   /** A term whose score test has this ratio is taken without comparing fits. */
-  private static final double STRONG = 3;
+  private static final double STRONG_F_RATIO = 3;
 
   private final Observations data;
   private final FitOptions options;
@@ -64,7 +64,8 @@ final class ModelSearch {
     Model full = new Model(plain.layer(), candidates);
     boolean strong =
         data.freedom(full) >= 1
-            && candidates.stream().anyMatch(term -> term.scoreTest(data, rough).exceeds(STRONG));
+            && candidates.stream()
+                .anyMatch(term -> term.scoreTest(data, rough).exceeds(STRONG_F_RATIO));
     return strong ? cold(full, 0) : Als.resume(data, rough);
   }
 
@@ -72,7 +73,9 @@ final class ModelSearch {
     return selected(Als.refine(data, fit.as(fit.model().withLayer(new FreeLayer(data.window())))));
   }
 
-  /** Stepwise selection: adds terms, restarts if need be, and drops the terms that do not pay. */
+  /**
+   * Stepwise selection: adds terms, restarts if need be, and drops terms that are not significant.
+   */
   private Fit selected(Fit first) {
     Fit fit = unstuck(enriched(first, candidates));
     for (int i = candidates.size() - 1; i >= 0; i--) {
@@ -101,7 +104,7 @@ final class ModelSearch {
       return Optional.empty();
     }
     Fit rich = Als.refine(data, fit.as(richer));
-    if (term.hidesInCascade(data) || rich.error() < POOR_START * fit.error()) {
+    if (term.hidesInCascade(data) || rich.error() < POOR_START_RATIO * fit.error()) {
       rich = better(rich, cold(richer, 0));
     }
     return isShown(term, fit, rich) ? Optional.of(rich) : Optional.empty();
@@ -113,7 +116,7 @@ final class ModelSearch {
       return fit;
     }
     Fit rough = Als.refine(data, fit.as(fit.model().with(term, false)), Als.ROUGH);
-    if (POOR_START * rough.error() > fit.error() && isShown(term, rough, fit)) {
+    if (POOR_START_RATIO * rough.error() > fit.error() && isShown(term, rough, fit)) {
       return fit;
     }
     Fit simple = Als.resume(data, rough);

@@ -25,18 +25,19 @@ public final class Outliers {
   private static final double DISTURBED = 1.3;
 
   /**
-   * A burst pulls the fit and so raises its neighbours. Those whose cube root of energy is below
-   * this part of its own are judged once it is gone.
+   * A burst biases the fit, so that good snapshots at its position look like outliers too. A
+   * snapshot whose residual, as a cube root of energy, is below this fraction of the worst one's is
+   * tested only after the worst has been left out.
    */
-  private static final double SHADOW = 0.45;
+  private static final double SWAMPING = 0.45;
 
   /** A position is left out when the surface's path has less than this part of its usual power. */
-  private static final double SILENT = 0.05;
+  private static final double NO_SIGNAL = 0.05;
 
   /** Scales a median absolute deviation to a normal standard deviation. */
   private static final double MAD_TO_DEVIATION = 1.4826;
 
-  /** Fewer values than this have no telling majority. */
+  /** With fewer snapshots than this, the median is too unsteady to find outliers by. */
   private static final int FEWEST_SNAPSHOTS = 16;
 
   private Outliers() {}
@@ -50,7 +51,7 @@ public final class Outliers {
     }
   }
 
-  /** The snapshots whose own energy gives them away, before any fit. */
+  /** The snapshots whose energy is so high that they are left out before the first fit. */
   static BitSet gross(Observations raw) {
     double[] energies = energies(raw);
     int slots = raw.slots();
@@ -88,23 +89,26 @@ public final class Outliers {
     double[] typical = new double[raw.allSlabs()];
     Arrays.setAll(typical, u -> median(Arrays.copyOfRange(roots, u * slots, (u + 1) * slots)));
     double slabLimit = slabLimit(raw, typical);
-    boolean[] silent = silentSlabs(fit);
+    boolean[] noSignal = silentSlabs(fit);
     for (int u = 0; u < raw.allSlabs(); u++) {
       double worst = 0;
       for (int i = u * slots; i < (u + 1) * slots; i++) {
         worst = fitted.omitted().get(i) ? worst : Math.max(worst, roots[i]);
       }
-      boolean shadowed = worst > limit && SHADOW * worst > typical[u];
-      boolean whole = !shadowed && (silent[u] || typical[u] > slabLimit);
+      boolean swamped = worst > limit && SWAMPING * worst > typical[u];
+      boolean whole = !swamped && (noSignal[u] || typical[u] > slabLimit);
       for (int i = u * slots; i < (u + 1) * slots; i++) {
-        boolean clear = fitted.omitted().get(i) || roots[i] >= SHADOW * worst;
+        boolean clear = fitted.omitted().get(i) || roots[i] >= SWAMPING * worst;
         found.set(i, whole || (roots[i] > limit && clear));
       }
     }
     return found.cardinality() < roots.length ? found : new BitSet();
   }
 
-  /** A slab without signal fits well as a drift to zero, but must not be what drift refers to. */
+  /**
+   * A position without signal fits well, with a drift gain of zero. It must still be left out,
+   * because the other gains may be given relative to it.
+   */
   private static boolean[] silentSlabs(Fit fit) {
     double[] weights = fit.cascade().columnEnergies();
     ComplexMatrix response = fit.response();
@@ -115,15 +119,15 @@ public final class Outliers {
       }
     }
     double usual = Arrays.stream(strengths).sorted().toArray()[strengths.length / 2];
-    boolean[] silent = new boolean[strengths.length];
-    for (int u = 0; u < silent.length; u++) {
-      silent[u] = strengths[u] < SILENT * usual;
+    boolean[] noSignal = new boolean[strengths.length];
+    for (int u = 0; u < noSignal.length; u++) {
+      noSignal[u] = strengths[u] < NO_SIGNAL * usual;
     }
-    return silent;
+    return noSignal;
   }
 
   private static double slabLimit(Observations raw, double[] typical) {
-    // A median scatters 1.25 times as much as a mean; the rest allows for the usual one's scatter.
+    // A median scatters 1.25 times as much as a mean; 1.5 allows for the reference's own scatter.
     double scatter = 1.5 / (3 * Math.sqrt((double) raw.pairs() * raw.slots()));
     return Math.max(limit(typical, scatter), Math.max(1, Math.cbrt(DISTURBED) * median(typical)));
   }

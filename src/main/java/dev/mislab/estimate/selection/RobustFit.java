@@ -20,9 +20,12 @@ import java.util.SplittableRandom;
  */
 public record RobustFit(Observations data, Fit fit, ComplexMatrix predicted) {
   private static final int SEARCHES = 6;
-  private static final int MOST_REFILLS = 30;
+  private static final int MOST_IMPUTATIONS = 30;
 
-  /** Stand-ins have settled when they move by this part of one entry's noise, all together. */
+  /**
+   * Imputed snapshots have converged when their total squared change is below this many noise
+   * variances.
+   */
   private static final double SETTLED = 1;
 
   private static final int HELD_OUT_ONE_IN = 10;
@@ -85,16 +88,16 @@ public record RobustFit(Observations data, Fit fit, ComplexMatrix predicted) {
   /** Refits the same model without the given snapshots, by expectation maximisation. */
   private RobustFit without(Observations source, BitSet omitted) {
     RobustFit current = this;
-    for (int refill = 0; refill < MOST_REFILLS; refill++) {
+    for (int round = 0; round < MOST_IMPUTATIONS; round++) {
       Observations filled = source.omitting(omitted, current.predicted);
       Fit refit = Als.refine(filled, current.fit);
       current = new RobustFit(filled, refit, filled.predict(refit));
-      BitSet standIns = new BitSet();
+      BitSet imputed = new BitSet();
       for (int u : filled.slabs()) {
-        standIns.set(u * filled.slots(), (u + 1) * filled.slots());
+        imputed.set(u * filled.slots(), (u + 1) * filled.slots());
       }
-      standIns.and(omitted);
-      double moved = energy(Products.plus(filled.snapshots(), -1, current.predicted), standIns);
+      imputed.and(omitted);
+      double moved = energy(Products.plus(filled.snapshots(), -1, current.predicted), imputed);
       if (moved <= SETTLED * Math.max(filled.noiseFloor(), refit.error() / filled.entries())) {
         break;
       }

@@ -20,7 +20,10 @@ import java.util.stream.IntStream;
 public final class Anchors {
   private static final int ROUNDS = 6;
 
-  /** The gains of a free D are noisier than the test assumes, so they must stand well out. */
+  /**
+   * The least F ratio that shows drift. It is above 1 because gains taken from a free D are noisier
+   * than the F-test assumes.
+   */
   private static final double DRIFT_RATIO = 2;
 
   private final Observations data;

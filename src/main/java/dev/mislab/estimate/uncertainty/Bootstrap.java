@@ -69,8 +69,8 @@ public final class Bootstrap {
   }
 
   /**
-   * Shares each column's variance among its entries as noise projected on a rank-one matrix is
-   * shared, which is steadier than the scatter of one entry over few draws.
+   * Divides each column's variance among its entries, in the proportions that white noise has after
+   * a rank-one fit. With few draws, that is steadier than each entry's own sample variance.
    */
   private static double[][] spread(Fit fit, double[] columns) {
     int rx = fit.g().rows();

@@ -74,7 +74,7 @@ public final class CramerRaoBound {
   public static double expectedNmseDb(
       Geometry geometry, int rx, int tx, BySlab c, int[] positions, double snrDb, Room room) {
     int elements = geometry.ms1().count();
-    // A large surface averages over its own elements.
+    // On a large surface the bound varies little between draws, so one is enough.
     double[] bounds = new double[elements * Math.min(rx, tx) > 512 ? 1 : DRAWS];
     for (int draw = 0; draw < bounds.length; draw++) {
       Truth truth = rayleigh(geometry, rx, tx, draw);

@@ -121,7 +121,10 @@ public final class FisherInformation {
     return all;
   }
 
-  /** An entry errs by H dG + G dH, where dG has a part of its own and one that follows the kept. */
+  /**
+   * The error of a cascade entry is H dG + G dH. The error dG has one part that is independent of
+   * the kept unknowns, and one that is a linear function of their errors.
+   */
   private double[][] cascadeVariances(Cholesky factor, ComplexMatrix root) {
     double[] ownOfG = gBlock.inverseFactor().columnEnergies();
     double[][] variances = new double[g.rows() * ht.rows()][elements];

@@ -40,13 +40,7 @@ public record Variances(double[][] cascade, double[] theta) {
   }
 
   public double cascadeTotal() {
-    double total = 0;
-    for (double[] row : cascade) {
-      for (double variance : row) {
-        total += variance;
-      }
-    }
-    return total;
+    return Arrays.stream(cascade).flatMapToDouble(Arrays::stream).sum();
   }
 
   public void markUndetermined(int element) {

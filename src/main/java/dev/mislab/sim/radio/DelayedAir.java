@@ -9,9 +9,9 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 
-/** The air as it comes out of a pipeline: some time late. */
+/** Gives the state that the rig had a fixed time ago, as a radio with a long pipeline does. */
 final class DelayedAir implements Air, AutoCloseable {
-  private record Queued(Deadline due, RigState shot) {}
+  private record Queued(Deadline due, RigState state) {}
 
   private static final int LOOKS_PER_DELAY = 32;
   private static final long SHORTEST_PERIOD_NANOS = 200_000;
@@ -36,7 +36,7 @@ final class DelayedAir implements Air, AutoCloseable {
   public synchronized RigState now() {
     pipeline.add(new Queued(Deadline.after(delay), air.now()));
     while (!pipeline.isEmpty() && pipeline.getFirst().due().passed()) {
-      emerged = pipeline.removeFirst().shot();
+      emerged = pipeline.removeFirst().state();
     }
     return emerged;
   }

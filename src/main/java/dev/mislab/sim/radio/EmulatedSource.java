@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A stream of samples from the air, and its faults. */
 final class EmulatedSource implements SampleSource {
-  private record Served(RigState shot, long firstSample) {}
+  private record Served(RigState state, long firstSample) {}
 
   private static final double JITTER_RAD = Math.toRadians(5);
   private static final int LONGEST_PAUSE_SAMPLES = 4096;
@@ -95,9 +95,9 @@ final class EmulatedSource implements SampleSource {
     return block;
   }
 
-  /** Outlasts the client's patience, and then frees the thread. */
-  private static void hang(Duration patience) {
-    Deadline.after(patience.multipliedBy(2)).await();
+  /** Blocks for twice the client's time-out, and then frees the thread. */
+  private static void hang(Duration timeout) {
+    Deadline.after(timeout.multipliedBy(2)).await();
 
     throw new DeviceException(Recovery.RETRY, "the emulated radio hung");
   }
@@ -118,11 +118,11 @@ final class EmulatedSource implements SampleSource {
     if (previous != null && striking.contains(RadioFault.RADIO_STALE_BLOCK)) {
       served = previous;
     } else if (previous != null && striking.contains(RadioFault.RADIO_PATTERN_BEHIND)) {
-      served = new Served(previous.shot(), served.firstSample());
+      served = new Served(previous.state(), served.firstSample());
     }
     previous = current;
     nextSample = current.firstSample() + samples;
-    served.shot().served(requestId);
+    served.state().served(requestId);
     IqBlock iq = damage(receive(served, samples, striking), striking);
     boolean overflow = striking.contains(RadioFault.RADIO_OVERFLOW);
     return new Block(iq, bootId, Long.toString(stream), served.firstSample(), overflow);
@@ -137,7 +137,7 @@ final class EmulatedSource implements SampleSource {
   private RigState nextInQueue(Set<RadioFault> striking) {
     backlog.addLast(air.now());
     if (striking.contains(RadioFault.RADIO_BACKLOG)) {
-      return previous == null ? backlog.getFirst() : previous.shot();
+      return previous == null ? backlog.getFirst() : previous.state();
     }
     return backlog.removeFirst();
   }
@@ -151,7 +151,7 @@ final class EmulatedSource implements SampleSource {
     double level = striking.contains(RadioFault.RADIO_NO_PILOT) ? 0 : 1;
     IqBlock iq =
         frontEnd.receive(
-            offsetsHz -> heard(served.shot().channelAt(offsetsHz)),
+            offsetsHz -> heard(served.state().channelAt(offsetsHz)),
             level,
             served.firstSample(),
             samples + dropped + shift);

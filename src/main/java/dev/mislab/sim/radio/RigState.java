@@ -12,6 +12,6 @@ public interface RigState {
     return channel();
   }
 
-  /** Hears that this channel went into the reply to a request. */
+  /** Called when this state has been used in the reply to a request. */
   void served(String requestId);
 }

@@ -20,7 +20,7 @@ final class Environment {
   private final boolean[] deadTx;
 
   /**
-   * Draws the surroundings.
+   * Draws the leakage and the drift.
    *
    * @param order every position once, in the order of visiting
    * @param surfacePower the mean power of an entry of the surface's path

@@ -32,17 +32,17 @@ record FixedLayer(GridSize size, StateTable table, Complex coupling, int[] dead,
     for (int m : stuck) {
       own[m] = table.response(m, 0);
     }
-    silenceDead(own);
+    zeroDeadElements(own);
     if (coupling.power() == 0) {
       return own;
     }
     Complex[] coupled = new Complex[own.length];
     Arrays.setAll(coupled, m -> own[m].plus(coupling.times(sumOfNeighbours(own, m))));
-    silenceDead(coupled);
+    zeroDeadElements(coupled);
     return coupled;
   }
 
-  private void silenceDead(Complex[] response) {
+  private void zeroDeadElements(Complex[] response) {
     for (int m : dead) {
       response[m] = Complex.ZERO;
     }

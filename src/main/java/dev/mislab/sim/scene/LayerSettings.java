@@ -48,7 +48,7 @@ record LayerSettings(
   private static InputException wrongLength(String key, int given, int count, String otherwise) {
     return new InputException(
         Text.format(
-            "[sim] %s has %d numbers, but MS2 has %d elements; give one for each%s",
-            key, given, count, otherwise));
+            "[sim] %s has %s, but MS2 has %s; give one for each%s",
+            key, Text.count(given, "number"), Text.count(count, "element"), otherwise));
   }
 }

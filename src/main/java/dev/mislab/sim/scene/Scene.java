@@ -29,7 +29,7 @@ public final class Scene {
   private final FixedLayer ms1;
   private final MovableLayer ms2;
   private final Carriage carriage;
-  private final Environment surroundings;
+  private final Environment environment;
   private final Optional<Multipath> multipath;
   private final double noiseVariance;
 
@@ -61,7 +61,7 @@ public final class Scene {
             .toArray();
     ms1 = sound.with(settings.mistakes);
     carriage = new Carriage(geometry, settings.mistakes, order);
-    surroundings = new Environment(settings, rx, tx, order, surfacePower, seed);
+    environment = new Environment(settings, rx, tx, order, surfacePower, seed);
     double spreadS = settings.room.delaySpreadS();
     int elements = geometry.ms1().count();
     multipath =
@@ -71,7 +71,7 @@ public final class Scene {
                 new Multipath(
                     propagation.echoes(rx, seed, "base"),
                     propagation.echoes(tx, seed, "terminal"),
-                    surroundings.leakageEchoes(spreadS),
+                    environment.leakageEchoes(spreadS),
                     rx,
                     elements,
                     TYPICAL_AMPLITUDE / Math.sqrt(elements)));
@@ -106,7 +106,7 @@ public final class Scene {
   public ComplexMatrix channel(double rowOffset, double columnOffset, int[] states) {
     Offset believed = new Offset(rowOffset, columnOffset);
     ComplexMatrix surface = through(path, believed, states);
-    return surroundings.receive(surface, 0, believed.nearestPosition(geometry), states);
+    return environment.receive(surface, 0, believed.nearestPosition(geometry), states);
   }
 
   /** The same with column t at {@code offsetsHz[t]} above the carrier, unless {@link #isFlat}. */
@@ -114,7 +114,7 @@ public final class Scene {
       double rowOffset, double columnOffset, int[] states, double[] offsetsHz) {
     Multipath.Response room = multipath.orElseThrow().at(offsetsHz);
     Offset believed = new Offset(rowOffset, columnOffset);
-    return surroundings.receive(
+    return environment.receive(
         through(room.surface(), believed, states),
         room.leakage(),
         0,
@@ -147,7 +147,7 @@ public final class Scene {
       Complex[] departure = ms2.departure(carriage.real(Offset.of(geometry, position)));
       ComplexMatrix surface = path.covered(uncovered, responses, departure);
       for (int s = 0; s < patterns.slots(); s++) {
-        y.setSnapshot(s, slab, surroundings.receive(surface, s, position, patterns.states()[s]));
+        y.setSnapshot(s, slab, environment.receive(surface, s, position, patterns.states()[s]));
       }
       addNoise(y.slab(slab), Seeds.stream(noiseSeed, "noise", position));
     }
