@@ -3,9 +3,11 @@ package dev.mislab.device.capture;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
+import dev.mislab.base.Addresses;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.HttpServers;
 import dev.mislab.base.Text;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -32,7 +34,8 @@ class HttpLinkBenchmark {
   @Test
   void fetchingBlocks() throws Exception {
     byte[] block = new byte[BLOCK_BYTES];
-    HttpServer server = HttpServers.create(new InetSocketAddress("127.0.0.1", 0));
+    HttpServer server =
+        HttpServers.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
     server.createContext(
         "/",
         exchange -> {
@@ -43,7 +46,10 @@ class HttpLinkBenchmark {
           }
         });
     server.start();
-    URI service = URI.create("http://127.0.0.1:" + server.getAddress().getPort());
+    URI service =
+        URI.create(
+            Addresses.forClient(
+                "http", InetAddress.getLoopbackAddress(), server.getAddress().getPort()));
     HttpClient client =
         HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
