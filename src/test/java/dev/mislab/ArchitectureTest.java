@@ -17,6 +17,9 @@ import java.util.TreeSet;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
+  /** Stands for every package below {@code device} that is not listed. */
+  private static final String DRIVERS = "device.*";
+
   /** Each may use only those in earlier rows. A sub-package that is not listed is its parent. */
   private static final List<List<String>> ROWS =
       List.of(
@@ -31,7 +34,7 @@ class ArchitectureTest {
           List.of("estimate", "training"),
           List.of("estimate.diagnosis"),
           List.of("device.link"),
-          List.of("device.grbl", "device.zaber", "device.mqtt", "device.capture"),
+          List.of(DRIVERS),
           List.of("campaign.plan", "campaign.progress"),
           List.of("campaign.instrument"),
           List.of("campaign.store"),
@@ -126,7 +129,14 @@ class ArchitectureTest {
         .toList();
   }
 
+  private static boolean isDriver(JavaClass type) {
+    return type.getPackageName().matches("dev\\.mislab\\.device\\.(?!link$).+");
+  }
+
   private static String part(JavaClass type) {
+    if (isDriver(type)) {
+      return type.getPackageName();
+    }
     return ROWS.stream()
         .flatMap(List::stream)
         .filter(part -> (type.getPackageName() + ".").startsWith("dev.mislab." + part + "."))
@@ -135,7 +145,7 @@ class ArchitectureTest {
   }
 
   private static int row(JavaClass type) {
-    String part = part(type);
+    String part = isDriver(type) ? DRIVERS : part(type);
     return ROWS.indexOf(ROWS.stream().filter(row -> row.contains(part)).findAny().orElseThrow());
   }
 }

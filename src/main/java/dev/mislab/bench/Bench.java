@@ -9,12 +9,9 @@ import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.device.Stage;
 import dev.mislab.device.capture.CaptureClient;
-import dev.mislab.device.grbl.GrblStage;
 import dev.mislab.device.link.StageSettings;
 import dev.mislab.device.mqtt.MqttSurface;
-import dev.mislab.device.zaber.ZaberStage;
 import dev.mislab.sim.RigOptions;
 import dev.mislab.sim.SimRig;
 import dev.mislab.sim.SimSettings;
@@ -64,7 +61,9 @@ public final class Bench {
         rig.address(Role.STAGE).map(settings.stage()::withPort).orElse(settings.stage());
     var radio = rig.address(Role.RADIO).map(settings.radio()::withService).orElse(settings.radio());
     return new Devices(
-        new FollowedStage(wiring.stage().orElseGet(() -> driver(stage)), rig::followStage),
+        new FollowedStage(
+            wiring.stage().orElseGet(() -> settings.stageKind().newDriver(stage)),
+            rig::followStage),
         new FollowedSurface(surface, rig::followSurface),
         wiring.receiver().orElseGet(() -> new CaptureClient(radio)),
         rig.address(Role.STAGE).isPresent() ? sim.timeScale() : TimeScale.REAL,
@@ -84,12 +83,5 @@ public final class Bench {
       roles.add(Role.RADIO);
     }
     return roles;
-  }
-
-  private static Stage driver(StageSettings stage) {
-    return switch (stage.driver()) {
-      case GRBL -> new GrblStage(stage);
-      case ZABER -> new ZaberStage(stage);
-    };
   }
 }

@@ -57,7 +57,7 @@ final class FaultScript {
     List<Strike> listed = new ArrayList<>();
     for (SettingsTable entry : sim.tables("faults")) {
       Fault fault = ALL.get(keys.indexOf(entry.oneOf("kind", "", keys)));
-      if (fault instanceof StageFault stage && !stage.appliesTo(settings.stage().driver())) {
+      if (fault instanceof StageFault stage && !stage.appliesTo(settings.stageKind())) {
         throw entry.problem("kind", fault.key() + " cannot happen to this driver's stage");
       }
       listed.add(
@@ -104,7 +104,7 @@ final class FaultScript {
    */
   private static boolean isDrawable(Fault fault, Settings settings) {
     if (fault instanceof StageFault stage) {
-      return stage.detectable() && stage.appliesTo(settings.stage().driver());
+      return stage.detectable() && stage.appliesTo(settings.stageKind());
     }
     return !SCRIPTED_ONLY.contains(fault);
   }

@@ -106,6 +106,7 @@ public final class SimRig implements AutoCloseable {
     }
     StageEmulator stage =
         StageEmulator.start(
+            settings.stageKind(),
             settings.stage(),
             sim.stage(),
             TravelCheck.simulatedTravel(settings),

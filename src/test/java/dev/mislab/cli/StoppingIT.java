@@ -138,6 +138,7 @@ class StoppingIT {
       Setup setup = Setup.parse(text.toString());
       stage =
           StageEmulator.start(
+              setup.settings().stageKind(),
               setup.settings().stage(),
               setup.sim().stage(),
               driver.travel,

@@ -32,7 +32,8 @@ public record Motion(
 
   private static final double MARGIN_MM = 10;
 
-  static Motion read(SettingsTable table, StageSettings stage, Geometry geometry, double pitchMm) {
+  static Motion read(
+      SettingsTable table, StageKind kind, StageSettings stage, Geometry geometry, double pitchMm) {
     boolean swapped = table.flag("swap_axes", false);
     StagePoint alongX = new StagePoint(table.flag("reverse_x", false) ? -pitchMm : pitchMm, 0);
     StagePoint alongY = new StagePoint(0, table.flag("reverse_y", false) ? -pitchMm : pitchMm);
@@ -40,8 +41,8 @@ public record Motion(
     int rows = geometry.positions().rows() - 1;
     StagePoint usualOrigin =
         new StagePoint(
-            usualOriginMm(stage, alongX.xMm() * (swapped ? rows : columns)),
-            usualOriginMm(stage, alongY.yMm() * (swapped ? columns : rows)));
+            usualOriginMm(kind, stage, alongX.xMm() * (swapped ? rows : columns)),
+            usualOriginMm(kind, stage, alongY.yMm() * (swapped ? columns : rows)));
     Optional<StagePoint> origin = point(table, "origin_mm");
     if (origin.isEmpty() && stage.home() && !stage.isSimulated()) {
       throw table.problem(
@@ -90,12 +91,12 @@ public record Motion(
     return runUp.distanceMm(target) == 0 ? List.of(target) : List.of(runUp, target);
   }
 
-  /** Puts a simulated grid inside the driver's machine space: negative for GRBL. */
-  private static double usualOriginMm(StageSettings stage, double spanMm) {
+  /** Puts a simulated grid inside the driver's machine space. */
+  private static double usualOriginMm(StageKind kind, StageSettings stage, double spanMm) {
     if (!stage.home()) {
       return 0;
     }
-    return stage.driver() == StageSettings.Driver.GRBL
+    return kind.hasNegativeTravel()
         ? -MARGIN_MM - Math.max(spanMm, 0)
         : MARGIN_MM - Math.min(spanMm, 0);
   }

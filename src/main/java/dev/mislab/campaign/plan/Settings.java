@@ -27,6 +27,7 @@ public record Settings(
     Optional<Path> statesFile,
     Duration surfaceSettle,
     SurfaceSettings surface,
+    StageKind stageKind,
     StageSettings stage,
     Motion motion,
     RadioSettings radio,
@@ -40,6 +41,7 @@ public record Settings(
     SettingsTable surface = file.table("surface");
     Geometry geometry = geometry(surface);
     double pitchMm = surface.number("pitch_mm", 25, 0.01, 1000);
+    StageKind stageKind = StageKind.read(file.table("stage"));
     StageSettings stage = StageSettings.read(file.table("stage"));
     return new Settings(
         name,
@@ -50,8 +52,9 @@ public record Settings(
         surface.path("states"),
         surface.millis("settle_ms", 2),
         SurfaceSettings.read(surface),
+        stageKind,
         stage,
-        Motion.read(file.table("stage"), stage, geometry, pitchMm),
+        Motion.read(file.table("stage"), stageKind, stage, geometry, pitchMm),
         RadioSettings.read(file.table("radio")),
         Training.read(file.table("training"), geometry),
         RetryPolicy.read(file.table("retry")));

@@ -4,7 +4,6 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
-import dev.mislab.device.link.StageSettings;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -71,8 +70,8 @@ public final class TravelCheck {
     Travel grid = box(stops, 0);
     double x = Math.max(USUAL_TRAVEL_MM, grid.max().xMm() - grid.min().xMm() + SPARE_MM);
     double y = Math.max(USUAL_TRAVEL_MM, grid.max().yMm() - grid.min().yMm() + SPARE_MM);
-    // A Zaber stage's limits can be set on either side of zero.
-    return settings.stage().driver() == StageSettings.Driver.GRBL || grid.max().xMm() < 0
+    // On other stages the limits can be set on either side of zero.
+    return settings.stageKind().hasNegativeTravel() || grid.max().xMm() < 0
         ? new Travel(new StagePoint(-x, -y), new StagePoint(0, 0))
         : new Travel(new StagePoint(0, 0), new StagePoint(x, y));
   }

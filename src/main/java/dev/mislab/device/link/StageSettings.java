@@ -18,7 +18,6 @@ import java.util.OptionalDouble;
  * @param zaberAcceptWl whether a move that ends on its target counts in spite of the flag WL
  */
 public record StageSettings(
-    Driver driver,
     String port,
     int baud,
     boolean home,
@@ -30,22 +29,10 @@ public record StageSettings(
     boolean zaberAcceptWl) {
   private static final String SIMULATED = "sim";
 
-  /** The protocol that the controller speaks. */
-  public enum Driver {
-    GRBL,
-    ZABER
-  }
-
   public static StageSettings read(SettingsTable stage) {
-    Driver driver = stage.choice("driver", Driver.GRBL);
     boolean home = stage.flag("home", true);
-    if (driver == Driver.ZABER && !home) {
-      throw stage.problem(
-          "home", "a Zaber stage refuses to move until it is homed; set it to true");
-    }
     int timeoutMs = stage.integer("timeout_ms", 2000, 10, 600_000);
     return new StageSettings(
-        driver,
         readPort(stage),
         stage.integer("baud", 115_200, 300, 4_000_000),
         home,
@@ -63,7 +50,6 @@ public record StageSettings(
 
   public StageSettings withPort(String address) {
     return new StageSettings(
-        driver,
         address,
         baud,
         home,

@@ -3,6 +3,7 @@ package dev.mislab.sim.stage;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.device.link.StageSettings;
@@ -22,11 +23,12 @@ public final class StageEmulator implements AutoCloseable {
   }
 
   /**
-   * Starts the controller that the settings' driver expects.
+   * Starts the controller that this kind's driver expects.
    *
    * @param travel in homed machine coordinates or, with {@code home = false}, from the start
    */
   public static StageEmulator start(
+      StageKind kind,
       StageSettings settings,
       StageSimSettings mechanics,
       Travel travel,
@@ -35,13 +37,14 @@ public final class StageEmulator implements AutoCloseable {
       InetSocketAddress address) {
     Timeline timeline = new Timeline(timeScale);
     Cable cable = listen(address, timeline);
-    StageFaults faults = new StageFaults(schedule, settings.driver());
+    StageFaults faults = new StageFaults(schedule, kind);
     Mechanics bench =
         new Mechanics(settings, mechanics, travel, timeScale, faults, timeline, cable);
     Controller controller =
-        settings.driver() == StageSettings.Driver.GRBL
-            ? new GrblController(bench)
-            : new ZaberChain(bench);
+        switch (kind) {
+          case GRBL -> new GrblController(bench);
+          case ZABER -> new ZaberChain(bench);
+        };
     cable.serve(controller);
     return new StageEmulator(bench, controller.slides());
   }

@@ -1,6 +1,6 @@
 package dev.mislab.sim.stage;
 
-import dev.mislab.device.link.StageSettings.Driver;
+import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.sim.fault.FaultSchedule;
 import java.util.EnumSet;
 import java.util.Optional;
@@ -8,7 +8,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Asks the schedule about the faults that one kind of controller can have. */
-record StageFaults(FaultSchedule schedule, Driver driver) {
+record StageFaults(FaultSchedule schedule, StageKind stage) {
   /** How far the carriage falls behind when it loses steps. */
   static final double LOST_MM = 2;
 
@@ -35,7 +35,7 @@ record StageFaults(FaultSchedule schedule, Driver driver) {
   private Set<StageFault> draw(boolean standing) {
     Set<StageFault> struck = EnumSet.noneOf(StageFault.class);
     for (StageFault fault : StageFault.values()) {
-      if (fault.standing() == standing && fault.appliesTo(driver) && schedule.strikes(fault)) {
+      if (fault.standing() == standing && fault.appliesTo(stage) && schedule.strikes(fault)) {
         struck.add(fault);
       }
     }

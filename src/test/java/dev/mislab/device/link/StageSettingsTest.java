@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.InputException;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.format.SettingsTable;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -41,7 +42,8 @@ class StageSettingsTest {
           driver = 'zaber'; home = false | until it is homed
           """)
   void refusesWhatCannotWork(String toml, String remedy) {
-    assertThatThrownBy(() -> StageSettings.read(SettingsTable.parse(toml.replace(";", "\n"))))
+    assertThatThrownBy(
+            () -> Settings.read(SettingsTable.parse("[stage]\n" + toml.replace(";", "\n"))))
         .isInstanceOf(InputException.class)
         .hasMessageContaining(remedy);
   }

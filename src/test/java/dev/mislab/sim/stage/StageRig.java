@@ -1,6 +1,7 @@
 package dev.mislab.sim.stage;
 
 import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.device.link.StageSettings;
@@ -28,11 +29,13 @@ public final class StageRig implements AutoCloseable {
     armed.addAll(List.of(traits));
     SettingsTable table =
         SettingsTable.parse(toml.matches("(?sm).*^timeout_ms.*") ? toml : PATIENT + toml);
+    StageKind kind = StageKind.read(table);
     settings = StageSettings.read(table);
     StageSimSettings mechanics = StageSimSettings.read(table);
     table.rejectUnknownKeys();
     emulator =
         StageEmulator.start(
+            kind,
             settings,
             mechanics,
             travel,
