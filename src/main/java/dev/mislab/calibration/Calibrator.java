@@ -114,7 +114,7 @@ public final class Calibrator {
 
   private static double scatter(Source source, List<Uncertain> mean) {
     return IntStream.range(0, mean.size())
-        .mapToDouble(n -> source.theta().get(n).surprise(new Uncertain(mean.get(n).value(), 0)))
+        .mapToDouble(n -> source.theta().get(n).chiSquare(new Uncertain(mean.get(n).value(), 0)))
         .sum();
   }
 

@@ -41,13 +41,13 @@ public record Change(
 
   private static Change of(int element, Uncertain before, Uncertain after, double threshold) {
     Complex ratio = after.value().dividedBy(before.value());
-    double surprise = before.surprise(after);
+    double chiSquare = before.chiSquare(after);
     return new Change(
         element,
         Math.toDegrees(ratio.phaseRad()),
         -Decibels.of(ratio.power()),
-        Math.sqrt(surprise),
-        surprise > threshold);
+        Math.sqrt(chiSquare),
+        chiSquare > threshold);
   }
 
   private String describe() {

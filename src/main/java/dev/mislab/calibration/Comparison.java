@@ -69,19 +69,19 @@ public record Comparison(List<Change> elements, boolean responseChanged, List<Fi
 
   /** Whether two responses are further apart than noise allows, where both were measured. */
   static boolean differ(Map<Integer, List<Uncertain>> a, Map<Integer, List<Uncertain>> b) {
-    double surprise = 0;
+    double chiSquare = 0;
     int entries = 0;
     for (Map.Entry<Integer, List<Uncertain>> row : a.entrySet()) {
       List<Uncertain> other = b.getOrDefault(row.getKey(), List.of());
       for (int m = 0; m < other.size(); m++) {
-        surprise += row.getValue().get(m).surprise(other.get(m));
+        chiSquare += row.getValue().get(m).chiSquare(other.get(m));
         entries++;
       }
     }
-    return entries > 0 && surprise > RESPONSE_SLACK * limit(entries, Change.FALSE_ALARM);
+    return entries > 0 && chiSquare > RESPONSE_SLACK * limit(entries, Change.FALSE_ALARM);
   }
 
-  /** The sum of so many surprises that noise exceeds with this chance. */
+  /** The sum of so many chi-square terms that noise exceeds with this chance. */
   static double limit(int terms, double chance) {
     return new GammaDistribution(null, terms, 1).inverseCumulativeProbability(1 - chance);
   }

@@ -15,7 +15,7 @@ import java.util.stream.IntStream;
  */
 final class ResponseSmoother {
   /** An offset within two error bars of 1 is taken to be out of MS2's reach. */
-  private static final double LEAST_SURPRISE = 4;
+  private static final double LEAST_CHI_SQUARE = 4;
 
   private static final Uncertain UNCOVERED = new Uncertain(Complex.ONE, 0);
 
@@ -52,7 +52,7 @@ final class ResponseSmoother {
 
   private static Complex sharedValue(List<Uncertain> alike) {
     Uncertain mean = Uncertain.combine(alike);
-    return mean.surprise(UNCOVERED) > LEAST_SURPRISE ? mean.value() : Complex.ONE;
+    return mean.chiSquare(UNCOVERED) > LEAST_CHI_SQUARE ? mean.value() : Complex.ONE;
   }
 
   private static List<Entry> entries(Geometry geometry, Map<Integer, List<Uncertain>> response) {

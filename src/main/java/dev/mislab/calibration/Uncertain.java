@@ -37,7 +37,7 @@ public record Uncertain(Complex value, double std) {
   }
 
   /** The squared distance in error bars: exponential with mean 1, if only noise parts the two. */
-  double surprise(Uncertain other) {
+  double chiSquare(Uncertain other) {
     return value.minus(other.value).power() / (variance() + other.variance());
   }
 }

@@ -18,6 +18,7 @@ import dev.mislab.device.capture.HttpLink.Response;
 import dev.mislab.device.capture.ServiceDescription;
 import java.io.IOException;
 import java.net.ConnectException;
+import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.UnknownHostException;
@@ -56,7 +57,7 @@ final class CaptureProbe implements AutoCloseable {
     requireOk("a request for the description", response);
     try {
       return ServiceDescription.parse(json("the description", response.body()));
-    } catch (CaptureProtocol.Violation e) {
+    } catch (ProtocolException e) {
       throw new Violation("in the description, " + e.getMessage());
     }
   }
@@ -70,7 +71,7 @@ final class CaptureProbe implements AutoCloseable {
     try {
       return new Block(
           BlockHeader.parse(json(what, header.getBytes(StandardCharsets.UTF_8))), response.body());
-    } catch (CaptureProtocol.Violation e) {
+    } catch (ProtocolException e) {
       throw new Violation("in " + what + ", " + e.getMessage());
     }
   }

@@ -41,7 +41,7 @@ final class ChannelAlignment {
   /** A fixed delay of this many samples is more than most cables explain. */
   private static final double REMARKABLE_SAMPLES = 0.85;
 
-  private record Doubt(int channel, double loss, double samplesBehind, long pattern) {}
+  private record SuspectedLag(int channel, double loss, double samplesBehind, long pattern) {}
 
   private final CaptureLayout layout;
   private final Thresholds thresholds;
@@ -50,7 +50,7 @@ final class ChannelAlignment {
   private final SlipDetector[] slips;
   private final Deque<Long> recent = new ArrayDeque<>();
   private int blocks;
-  private @Nullable Doubt doubt;
+  private @Nullable SuspectedLag suspected;
 
   ChannelAlignment(CaptureLayout layout, Thresholds thresholds) {
     this.layout = layout;
@@ -75,29 +75,30 @@ final class ChannelAlignment {
     return Arrays.stream(delaysRad).map(rad -> (rad - origin) * samplesPerRad).toArray();
   }
 
-  /** Whether a repeat has the lag that was in doubt. If not, the doubt is dropped. */
-  boolean settleDoubt(ChannelLags lags, long pattern) {
-    if (!repeatsDoubt(lags, pattern)) {
-      doubt = null;
+  /** Whether a repeat has the suspected lag. If not, that lag is forgotten. */
+  boolean confirmsSuspectedLag(ChannelLags lags, long pattern) {
+    if (!repeatsSuspectedLag(lags, pattern)) {
+      suspected = null;
     }
-    return doubt != null;
+    return suspected != null;
   }
 
-  private boolean repeatsDoubt(ChannelLags lags, long pattern) {
-    if (doubt == null || doubt.pattern() != pattern) {
+  private boolean repeatsSuspectedLag(ChannelLags lags, long pattern) {
+    if (suspected == null || suspected.pattern() != pattern) {
       return false;
     }
-    double ratio = lags.samplesBehindOthers()[doubt.channel()] / doubt.samplesBehind();
+    double ratio = lags.samplesBehindOthers()[suspected.channel()] / suspected.samplesBehind();
     // The loss alone would not do: the common timing may side with either of two like channels.
     boolean sameLag = Math.abs(ratio - 1) < REPEATED_LAG_TOLERANCE;
     boolean opposite = ratio < 0;
-    return sameLag || (!opposite && lags.loss(doubt.channel()) > REPEATED_LOSS * doubt.loss());
+    return sameLag
+        || (!opposite && lags.loss(suspected.channel()) > REPEATED_LOSS * suspected.loss());
   }
 
   /** Refuses a lag that has lasted through many patterns, and one that no repeat has shown yet. */
   void requireAligned(ChannelLags lags, long pattern) {
-    boolean repeated = repeatsDoubt(lags, pattern);
-    doubt = null;
+    boolean repeated = repeatsSuspectedLag(lags, pattern);
+    suspected = null;
     double[] behind = lags.samplesBehindOthers();
     int[] slipped =
         IntStream.range(0, slips.length).filter(c -> slips[c].provenBy(behind[c])).toArray();
@@ -111,8 +112,8 @@ final class ChannelAlignment {
     }
     OptionalInt apart = lags.furthestApart();
     if (apart.isPresent() && !repeated) {
-      doubt =
-          new Doubt(
+      suspected =
+          new SuspectedLag(
               apart.getAsInt(), lags.loss(apart.getAsInt()), behind[apart.getAsInt()], pattern);
       int[] heard =
           IntStream.range(0, slips.length).filter(c -> !Double.isNaN(behind[c])).toArray();

@@ -77,7 +77,7 @@ public final class PilotReceiver {
   public Optional<Snapshot> confirm(
       IqBlock iq, long firstSampleIndex, String streamId, long pattern) {
     ChannelLags lags = inspect(iq);
-    return alignment.settleDoubt(lags, pattern)
+    return alignment.confirmsSuspectedLag(lags, pattern)
         ? Optional.of(judge(iq, lags, firstSampleIndex, streamId, pattern))
         : Optional.empty();
   }

@@ -20,7 +20,9 @@ final class SlipDetector {
   /** The scatter that is assumed before any is seen, as a sum of squares. */
   private static final double PRIOR_SQUARES = 0.5;
 
-  /** The evidence for a step in one direction, and the lags since it began to grow. */
+  /**
+   * The cumulative sum (CUSUM) for a step in one direction, and the lags since it began to grow.
+   */
   private record Side(int sign, double excess, double lagSum, int patterns) {
     Side with(double lag) {
       double next = excess + Math.min(LARGEST_LAG, sign * lag) - ALLOWANCE;

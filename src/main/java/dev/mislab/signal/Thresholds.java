@@ -1,6 +1,7 @@
 package dev.mislab.signal;
 
 import dev.mislab.model.Pilots;
+import org.apache.commons.math3.analysis.solvers.BrentSolver;
 import org.apache.commons.math3.distribution.FDistribution;
 
 /**
@@ -35,6 +36,8 @@ record Thresholds(
   private static final double FALSE_PILOT = 1e-6;
   private static final double FALSE_PILOT_AT_KNOWN_DELAY = 1e-3;
   private static final double FALSE_REFUSAL = 1e-8;
+  private static final double RELATIVE_ACCURACY = 1e-6;
+  private static final int MOST_EVALUATIONS = 10_000;
 
   static Thresholds of(CaptureLayout layout) {
     double delays = layout.pilots().frameSamples();
@@ -62,16 +65,8 @@ record Thresholds(
   private static double energy(int values, double noiseFreedom, double chance) {
     // The lower tail of the reciprocal keeps its precision where 1 - chance would not.
     FDistribution reciprocal = new FDistribution(null, 2 * noiseFreedom, 2.0 * values);
-    double low = 0;
-    double high = 1;
-    while (high - low > 1e-4 * high) {
-      double middle = (low + high) / 2;
-      if (reciprocal.cumulativeProbability(middle) < chance) {
-        low = middle;
-      } else {
-        high = middle;
-      }
-    }
-    return values / high;
+    BrentSolver solver = new BrentSolver(RELATIVE_ACCURACY, Double.MIN_NORMAL, 0);
+    return values
+        / solver.solve(MOST_EVALUATIONS, x -> reciprocal.cumulativeProbability(x) - chance, 0, 1);
   }
 }

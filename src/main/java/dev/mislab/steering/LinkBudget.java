@@ -56,7 +56,10 @@ record LinkBudget(int rx, int tx, double noiseVariance) {
             : ComplexMatrix.of(tx, rx, (t, r) -> channel.get(0, t * rx + r)));
   }
 
-  /** log2 det(I + gram / (tx noise)), by elimination. */
+  /**
+   * log2 det(I + gram / (tx noise)). A library's determinant does not serve: noise can make a
+   * measured Gram matrix indefinite and the determinant negative, so each pivot needs a floor.
+   */
   private double capacity(ComplexMatrix gram) {
     double snr = 1 / (tx * noiseVariance);
     int size = gram.rows();

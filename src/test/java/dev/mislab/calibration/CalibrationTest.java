@@ -32,23 +32,24 @@ class CalibrationTest {
 
   @Test
   void thetaAndTheResponseLieWithinTheirErrorBars() {
-    double thetaSurprise = 0;
-    double responseSurprise = 0;
+    double thetaChiSquare = 0;
+    double responseChiSquare = 0;
     int trials = 25;
     for (int seed = 1; seed <= trials; seed++) {
       Room room = SIZE.measure(LAYER, seed);
       Calibration calibration = room.calibration();
       for (int n = 0; n < 4; n++) {
-        thetaSurprise += surprise(calibration.theta().get(n), room.scene().truth().theta().get(n));
+        thetaChiSquare +=
+            chiSquare(calibration.theta().get(n), room.scene().truth().theta().get(n));
       }
       ComplexMatrix d = room.scene().truth().d();
       for (int i = 0; i < 9 * 16; i++) {
-        responseSurprise +=
-            surprise(calibration.response().get(i / 16).get(i % 16), d.get(i / 16, i % 16));
+        responseChiSquare +=
+            chiSquare(calibration.response().get(i / 16).get(i % 16), d.get(i / 16, i % 16));
       }
     }
-    assertThat(thetaSurprise / (trials * 4)).isBetween(0.7, 1.35);
-    assertThat(responseSurprise / (trials * 9 * 16)).isBetween(0.7, 1.1);
+    assertThat(thetaChiSquare / (trials * 4)).isBetween(0.7, 1.35);
+    assertThat(responseChiSquare / (trials * 9 * 16)).isBetween(0.7, 1.1);
   }
 
   @Test
@@ -75,7 +76,7 @@ class CalibrationTest {
   void aNoisyRunHardlyMovesAPreciseOne() {
     Survey precise = SIZE.measure(LAYER + "snr_db = 40", 1).survey("precise");
     Calibration both = Calibrator.combine(List.of(SIZE.measure(LAYER, 2).survey("noisy"), precise));
-    assertThat(both.theta().get(1).surprise(precise.source.theta().get(1))).isLessThan(0.01);
+    assertThat(both.theta().get(1).chiSquare(precise.source.theta().get(1))).isLessThan(0.01);
   }
 
   @Test
@@ -206,8 +207,8 @@ class CalibrationTest {
         .hasMessageContaining("positions");
   }
 
-  private static double surprise(Uncertain measured, Complex truth) {
-    return measured.surprise(new Uncertain(truth, 0));
+  private static double chiSquare(Uncertain measured, Complex truth) {
+    return measured.chiSquare(new Uncertain(truth, 0));
   }
 
   private static double residualWith(Calibration calibration, Room room) {

@@ -12,6 +12,7 @@ import dev.mislab.estimate.selection.RobustFit;
 import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
@@ -84,7 +85,7 @@ class ModelChoiceTest {
     Estimate withTerms =
         Estimator.fit(drifting.measurement(), FitOptions.of(Method.TALS).withRoomTerms());
     Trial still = Trial.small().draw(1);
-    assertThat(Score.nmseUpToGainDb(withTerms.cascade(), drifting.cascade()))
+    assertThat(nmseUpToGainDb(withTerms.cascade(), drifting.cascade()))
         .isLessThan(still.nmseDb(still.fit(Method.TALS)) + 1);
   }
 
@@ -161,5 +162,11 @@ class ModelChoiceTest {
   private static void assertDistrusted(Estimate estimate, String code) {
     assertThat(estimate.trustworthy()).isFalse();
     assertThat(estimate.findings()).extracting(Finding::code).contains(code);
+  }
+
+  /** The NMSE after the one complex gain, common to all entries, that makes it least. */
+  private static double nmseUpToGainDb(ComplexMatrix estimate, ComplexMatrix truth) {
+    double explained = Products.inner(estimate, truth).power() / estimate.energy();
+    return Decibels.of(1 - explained / truth.energy());
   }
 }

@@ -174,9 +174,12 @@ public final class CaptureServiceCommand extends BaseCommand {
     StringBuilder text =
         new StringBuilder(
             Text.format(
-                "Serving %s: %d channel(s) at %.0f samples/s. Ctrl-C stops it.%n"
+                "Serving %s: %s at %.0f samples/s. Ctrl-C stops it.%n"
                     + "In the campaign file, under [radio]: service = \"%s\"%n",
-                Text.printable(source.name()), source.channels(), source.sampleRateHz(), address));
+                Text.printable(source.name()),
+                Text.count(source.channels(), "channel"),
+                source.sampleRateHz(),
+                address));
     Finding.warnings(findings)
         .forEach(warning -> text.append("warning: ").append(warning).append('\n'));
     return Outcome.done(json, text.toString());

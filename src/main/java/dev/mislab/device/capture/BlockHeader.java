@@ -3,7 +3,7 @@ package dev.mislab.device.capture;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
-import dev.mislab.device.capture.CaptureProtocol.Violation;
+import java.net.ProtocolException;
 
 /**
  * What a capture service says of one block.
@@ -19,7 +19,7 @@ public record BlockHeader(
     int channels,
     boolean overflow) {
 
-  public static BlockHeader parse(JsonNode json) throws Violation {
+  public static BlockHeader parse(JsonNode json) throws ProtocolException {
     return new BlockHeader(
         CaptureProtocol.id(json, "request_id"),
         CaptureProtocol.id(json, "boot_id"),

@@ -10,13 +10,13 @@ import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Receiver;
-import dev.mislab.device.capture.CaptureProtocol.Violation;
 import dev.mislab.device.capture.HttpLink.Response;
 import dev.mislab.device.capture.ServiceDescription.Freshness;
 import dev.mislab.format.Secrets;
 import dev.mislab.math.IqBlock;
 import java.io.IOException;
 import java.net.ConnectException;
+import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.net.URI;
 import java.net.UnknownHostException;
@@ -71,7 +71,7 @@ public final class CaptureClient implements Receiver {
       Response response = request("POST", CaptureProtocol.CAPTURE_PATH, body, bytes, length);
       String header = response.headers().get(Text.lower(CaptureProtocol.BLOCK_HEADER));
       if (header == null) {
-        throw new Violation("the reply has no " + CaptureProtocol.BLOCK_HEADER + " header");
+        throw new ProtocolException("the reply has no " + CaptureProtocol.BLOCK_HEADER + " header");
       }
       BlockHeader block = BlockHeader.parse(Json.parse(header));
       requireFresh(block, requestId);
@@ -257,8 +257,9 @@ public final class CaptureClient implements Receiver {
               settings.timeout().toMillis());
     } else if (cause instanceof ConnectException || cause instanceof UnknownHostException) {
       problem = "cannot be reached; start it (`mislab capture-service`), and check radio.service";
-    } else if (cause instanceof Violation || cause instanceof JsonProcessingException) {
-      String rule = cause instanceof Violation ? cause.getMessage() : "the reply is not JSON";
+    } else if (cause instanceof ProtocolException || cause instanceof JsonProcessingException) {
+      String rule =
+          cause instanceof ProtocolException ? cause.getMessage() : "the reply is not JSON";
       problem = "breaks the protocol: " + rule + "; test it with `mislab conform`";
     } else {
       problem = "broke off: " + cause.getMessage() + "; check the service and the network";

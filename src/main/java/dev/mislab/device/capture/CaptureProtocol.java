@@ -2,7 +2,7 @@ package dev.mislab.device.capture;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.math.IqBlock;
-import java.io.IOException;
+import java.net.ProtocolException;
 import java.util.UUID;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
@@ -20,13 +20,6 @@ public final class CaptureProtocol {
 
   private static final Pattern ID = Pattern.compile("[A-Za-z0-9._-]{1,64}");
 
-  /** A message breaks the protocol. */
-  public static final class Violation extends IOException {
-    Violation(String message) {
-      super(message);
-    }
-  }
-
   private CaptureProtocol() {}
 
   public static String newBootId() {
@@ -38,45 +31,47 @@ public final class CaptureProtocol {
     return MAX_BLOCK_BYTES / (channels * IqBlock.BYTES_PER_SAMPLE);
   }
 
-  static String id(JsonNode message, String field) throws Violation {
+  static String id(JsonNode message, String field) throws ProtocolException {
     String expected = "1 to 64 letters, digits, dots, dashes or underscores";
     return field(message, field, expected, v -> v.isTextual() && ID.matcher(v.asText()).matches())
         .asText();
   }
 
-  static String text(JsonNode message, String field) throws Violation {
+  static String text(JsonNode message, String field) throws ProtocolException {
     return field(message, field, "text", JsonNode::isTextual).asText();
   }
 
-  static boolean flag(JsonNode message, String field) throws Violation {
+  static boolean flag(JsonNode message, String field) throws ProtocolException {
     return field(message, field, "true or false", JsonNode::isBoolean).asBoolean();
   }
 
-  static double positive(JsonNode message, String field) throws Violation {
+  static double positive(JsonNode message, String field) throws ProtocolException {
     Predicate<JsonNode> valid =
         v -> v.isNumber() && v.asDouble() > 0 && Double.isFinite(v.asDouble());
     return field(message, field, "a positive number", valid).asDouble();
   }
 
-  static int count(JsonNode message, String field, int max) throws Violation {
+  static int count(JsonNode message, String field, int max) throws ProtocolException {
     return (int) whole(message, field, 1, max);
   }
 
-  static long index(JsonNode message, String field) throws Violation {
+  static long index(JsonNode message, String field) throws ProtocolException {
     return whole(message, field, 0, (1L << 53) - 1);
   }
 
-  private static long whole(JsonNode message, String field, long min, long max) throws Violation {
+  private static long whole(JsonNode message, String field, long min, long max)
+      throws ProtocolException {
     Predicate<JsonNode> valid =
         v -> v.canConvertToExactIntegral() && v.asDouble() >= min && v.asDouble() <= max;
     return field(message, field, "a whole number from " + min + " to " + max, valid).asLong();
   }
 
   private static JsonNode field(
-      JsonNode message, String field, String expected, Predicate<JsonNode> valid) throws Violation {
+      JsonNode message, String field, String expected, Predicate<JsonNode> valid)
+      throws ProtocolException {
     JsonNode value = message.path(field);
     if (!valid.test(value)) {
-      throw new Violation(field + " must be " + expected);
+      throw new ProtocolException(field + " must be " + expected);
     }
     return value;
   }

@@ -14,10 +14,10 @@ import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.capture.CaptureProtocol.Violation;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetSocketAddress;
+import java.net.ProtocolException;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.util.Optional;
@@ -87,7 +87,7 @@ public final class CaptureServer implements AutoCloseable {
     try (exchange) {
       try {
         route(exchange);
-      } catch (Violation e) {
+      } catch (ProtocolException e) {
         refuse(exchange, 400, "bad_request", String.valueOf(e.getMessage()));
       } catch (JsonProcessingException e) {
         refuse(exchange, 400, "bad_request", "the body must be one JSON object");
@@ -132,7 +132,8 @@ public final class CaptureServer implements AutoCloseable {
   private void capture(HttpExchange exchange) throws IOException {
     byte[] body = exchange.getRequestBody().readNBytes(CaptureProtocol.MAX_JSON_BYTES + 1);
     if (body.length > CaptureProtocol.MAX_JSON_BYTES) {
-      throw new Violation("the body must be at most " + CaptureProtocol.MAX_JSON_BYTES + " bytes");
+      throw new ProtocolException(
+          "the body must be at most " + CaptureProtocol.MAX_JSON_BYTES + " bytes");
     }
     JsonNode request = Json.parse(body);
     String requestId = CaptureProtocol.id(request, "request_id");

@@ -4,10 +4,10 @@ import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Secret;
 import dev.mislab.base.Text;
-import dev.mislab.device.capture.CaptureProtocol.Violation;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.net.StandardSocketOptions;
 import java.net.URI;
@@ -69,7 +69,7 @@ public final class HttpLink implements AutoCloseable {
       send(open, method + " " + path, body);
       Matcher status = STATUS.matcher(readLine(open, deadline));
       if (!status.matches()) {
-        throw new Violation("the reply is not HTTP");
+        throw new ProtocolException("the reply is not HTTP");
       }
       Map<String, String> headers = readHeaders(open, deadline);
       byte[] content = readBody(open, contentLength(headers, maxBytes), deadline);
@@ -134,7 +134,7 @@ public final class HttpLink implements AutoCloseable {
     for (String line = readLine(open, deadline); !line.isEmpty(); line = readLine(open, deadline)) {
       int colon = line.indexOf(':');
       if (colon < 1) {
-        throw new Violation("the reply has a header line without a name");
+        throw new ProtocolException("the reply has a header line without a name");
       }
       headers.put(Text.lower(line.substring(0, colon)), line.substring(colon + 1).strip());
     }
@@ -145,7 +145,8 @@ public final class HttpLink implements AutoCloseable {
     int start = buffer.position();
     do {
       if (buffer.position() == MAX_HEAD_BYTES) {
-        throw new Violation("the reply's headers are longer than " + MAX_HEAD_BYTES + " bytes");
+        throw new ProtocolException(
+            "the reply's headers are longer than " + MAX_HEAD_BYTES + " bytes");
       }
       if (!buffer.hasRemaining()) {
         buffer.limit(buffer.limit() + read(open, buffer.array(), buffer.limit(), deadline));
@@ -155,13 +156,14 @@ public final class HttpLink implements AutoCloseable {
         .strip();
   }
 
-  private static int contentLength(Map<String, String> headers, int maxBytes) throws Violation {
+  private static int contentLength(Map<String, String> headers, int maxBytes)
+      throws ProtocolException {
     String length = headers.getOrDefault("content-length", "");
     if (!length.matches("\\d{1,18}") || headers.containsKey("transfer-encoding")) {
-      throw new Violation("the reply has no Content-Length");
+      throw new ProtocolException("the reply has no Content-Length");
     }
     if (Long.parseLong(length) > maxBytes) {
-      throw new Violation("the reply has " + length + " bytes, more than was asked for");
+      throw new ProtocolException("the reply has " + length + " bytes, more than was asked for");
     }
     return Integer.parseInt(length);
   }

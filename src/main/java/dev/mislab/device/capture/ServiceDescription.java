@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.device.capture.CaptureProtocol.Violation;
+import java.net.ProtocolException;
 import java.util.Arrays;
 import java.util.OptionalDouble;
 
@@ -40,10 +40,10 @@ public record ServiceDescription(
     }
   }
 
-  public static ServiceDescription parse(JsonNode json) throws Violation {
+  public static ServiceDescription parse(JsonNode json) throws ProtocolException {
     if (!json.path("protocol").asText().equals(CaptureProtocol.NAME)
         || CaptureProtocol.count(json, "version", Integer.MAX_VALUE) != CaptureProtocol.VERSION) {
-      throw new Violation("protocol must be " + CaptureProtocol.NAME + ", version 1");
+      throw new ProtocolException("protocol must be " + CaptureProtocol.NAME + ", version 1");
     }
     String freshness = CaptureProtocol.text(json, "freshness");
     return new ServiceDescription(
@@ -57,7 +57,7 @@ public record ServiceDescription(
         Arrays.stream(Freshness.values())
             .filter(kind -> kind.key().equals(freshness))
             .findFirst()
-            .orElseThrow(() -> new Violation("freshness must be timed, guard or recorded")),
+            .orElseThrow(() -> new ProtocolException("freshness must be timed, guard or recorded")),
         CaptureProtocol.flag(json, "simulated"),
         CaptureProtocol.id(json, "boot_id"),
         CaptureProtocol.id(json, "stream_id"),

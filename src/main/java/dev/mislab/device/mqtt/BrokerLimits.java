@@ -40,7 +40,10 @@ final class BrokerLimits {
         : Optional.empty();
   }
 
-  /** A broker that is just stopping or starting fails the plain trial or passes the second. */
+  /**
+   * Tries twice, with a plain connection between, so that a broker that is just stopping or
+   * starting is not taken to refuse the feature.
+   */
   private static boolean refuses(SurfaceSettings settings, int qos, boolean retained) {
     return !BrokerLink.accepts(settings, qos, retained)
         && BrokerLink.accepts(settings, 0, false)

@@ -42,22 +42,24 @@ public final class BrokerLink implements AutoCloseable {
   private static final int MAX_IN_FLIGHT = 60_000;
 
   /** A TLS handshake in a cold JVM takes far longer than a surface does to answer. */
-  private static final Duration LEAST_PATIENCE = Duration.ofSeconds(5);
+  private static final Duration LEAST_BROKER_TIMEOUT = Duration.ofSeconds(5);
 
-  private static final Duration FAREWELL = Duration.ofSeconds(1);
+  private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(1);
 
   private final SurfaceSettings settings;
   private final Socket socket;
   private final MqttAsyncClient client;
-  private final Duration patience;
+  private final Duration brokerTimeout;
   private volatile @Nullable Thread connectingThread;
 
   private BrokerLink(SurfaceSettings settings, String clientId) throws IOException, MqttException {
     this.settings = settings;
     socket = BrokerSockets.create(settings);
     client = new MqttAsyncClient(settings.broker(), clientId, new MemoryPersistence());
-    patience =
-        settings.timeout().compareTo(LEAST_PATIENCE) > 0 ? settings.timeout() : LEAST_PATIENCE;
+    brokerTimeout =
+        settings.timeout().compareTo(LEAST_BROKER_TIMEOUT) > 0
+            ? settings.timeout()
+            : LEAST_BROKER_TIMEOUT;
   }
 
   /** Connects. The broker publishes {@code will} if the link ends other than by {@link #close}. */
@@ -114,7 +116,8 @@ public final class BrokerLink implements AutoCloseable {
     int[] qos = new int[topics.length];
     Arrays.fill(qos, QOS);
     int[] granted =
-        await(patience, start(done -> client.subscribe(topics, qos, null, done))).getGrantedQos();
+        await(brokerTimeout, start(done -> client.subscribe(topics, qos, null, done)))
+            .getGrantedQos();
     if (Arrays.stream(granted).anyMatch(code -> code == REFUSED_SUBSCRIPTION)) {
       throw new DeviceException(
           Recovery.NONE,
@@ -137,18 +140,18 @@ public final class BrokerLink implements AutoCloseable {
 
   /** Sends, and waits until the broker has the message. */
   public void deliver(Message message) {
-    deliver(message, patience);
+    deliver(message, brokerTimeout);
   }
 
   /** Sends a last message if it can, and disconnects. */
   public void closeWith(Message last) {
-    quietly(() -> deliver(last, FAREWELL));
+    quietly(() -> deliver(last, CLOSE_TIMEOUT));
     close();
   }
 
   @Override
   public void close() {
-    quietly(() -> await(FAREWELL, start(done -> client.disconnect(0, null, done))));
+    quietly(() -> await(CLOSE_TIMEOUT, start(done -> client.disconnect(0, null, done))));
     drop();
   }
 
@@ -168,7 +171,7 @@ public final class BrokerLink implements AutoCloseable {
    */
   private void connect(Message will, int willQos) {
     MqttConnectOptions options = options(will, willQos);
-    Deadline deadline = Deadline.after(patience);
+    Deadline deadline = Deadline.after(brokerTimeout);
     Completion completion = start(done -> client.connect(options, null, done));
     while (!completion.future.isDone() && !deadline.passed()) {
       Thread connecting = connectingThread;
@@ -198,7 +201,7 @@ public final class BrokerLink implements AutoCloseable {
     MqttConnectOptions options = new MqttConnectOptions();
     options.setMqttVersion(MqttConnectOptions.MQTT_VERSION_3_1_1);
     options.setSocketFactory(BrokerSockets.handing(this::socketForPaho, settings.usesTls()));
-    options.setConnectionTimeout((int) patience.toSeconds());
+    options.setConnectionTimeout((int) brokerTimeout.toSeconds());
     options.setKeepAliveInterval(KEEP_ALIVE_S);
     options.setMaxInflight(MAX_IN_FLIGHT);
     options.setWill(will.topic(), will.payload(), willQos, will.retained());

@@ -56,7 +56,7 @@ public final class Claim {
   }
 
   /** Makes sure that others can tell that this controller is alive. Returns a warning, if any. */
-  Optional<String> showLife() {
+  Optional<String> announcePresence() {
     if (session.hasPresence()) {
       return Optional.empty();
     }

@@ -3,6 +3,7 @@ package dev.mislab.device.mqtt;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import java.nio.ByteBuffer;
+import java.util.HexFormat;
 import java.util.zip.CRC32;
 
 /** What one controller can send to a surface. */
@@ -31,9 +32,7 @@ public record Commands(String controller) {
       if (state >>> phaseBits != 0) {
         throw new IllegalArgumentException(state + " is not a state of " + phaseBits + " bits");
       }
-      for (int digit = digits(phaseBits) - 1; digit >= 0; digit--) {
-        hex.append(Character.forDigit((state >> (4 * digit)) & 15, 16));
-      }
+      hex.append(HexFormat.of().toHexDigits(state, digits(phaseBits)));
     }
     return command("set", seq).put("states", hex.toString());
   }

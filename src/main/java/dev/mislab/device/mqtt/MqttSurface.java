@@ -22,7 +22,7 @@ public final class MqttSurface implements Surface {
   private final int phaseBits;
 
   /** Begins the controller id of each of our sessions. */
-  private final String lineage = UUID.randomUUID().toString().substring(24);
+  private final String controllerPrefix = UUID.randomUUID().toString().substring(24);
 
   private int sessions;
   private @Nullable SurfaceSession session;
@@ -42,7 +42,8 @@ public final class MqttSurface implements Surface {
   public DeviceDescription connect() {
     close();
     session =
-        new SurfaceSession(settings, lineage + Integer.toString(++sessions, 36), message -> {});
+        new SurfaceSession(
+            settings, controllerPrefix + Integer.toString(++sessions, 36), message -> {});
     try {
       return handshake(session);
     } catch (RuntimeException e) {
@@ -104,9 +105,10 @@ public final class MqttSurface implements Surface {
     Description description = describe(opened);
     Claim claim = new Claim(opened, settings);
     List<String> warnings = new ArrayList<>(warnings());
-    claim.showLife().ifPresent(warnings::add);
+    claim.announcePresence().ifPresent(warnings::add);
     String holder = greeting.holder();
-    Ack claimed = claim.takeFrom(holder.startsWith(lineage) ? holder : claim.awaitVacancy(holder));
+    Ack claimed =
+        claim.takeFrom(holder.startsWith(controllerPrefix) ? holder : claim.awaitVacancy(holder));
     requireSameBoot(claimed);
     requireRoomForPatterns(opened);
     return new DeviceDescription(

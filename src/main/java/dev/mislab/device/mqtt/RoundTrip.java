@@ -11,7 +11,7 @@ import java.util.Optional;
  * @param tail the 90th percentile, which shows a stall that spares half of the exchanges
  */
 public record RoundTrip(Duration median, Duration tail) {
-  /** TCP acknowledges a connection's first packets at once, so a stall needs some to show. */
+  /** TCP acknowledges a connection's first packets at once, so a stall shows only after several. */
   private static final int EXCHANGES = 51;
 
   /** Half of the 40 ms for which TCP delays its acknowledgements. */

@@ -13,7 +13,7 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(4);
 
   /** A deliberate miscount, which shows whether a device overwrites its count at the sensor. */
-  private static final long TELLTALE = 1009;
+  private static final long MARKER_MICROSTEPS = 1009;
 
   double toMm(long microsteps) {
     return microsteps * port.address().microstepMm();
@@ -80,7 +80,7 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
 
   void requireHomed() {
     List<String> flags = port.flags(port.require(""));
-    requireNoMishap(flags);
+    requireNoPositionFault(flags);
     ZaberReply triggered = port.ask("get limit.home.triggered");
     if (ZaberFailures.lacksReference(flags)
         || (triggered.accepted() && triggered.data().equals("0"))) {
@@ -96,20 +96,20 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
    * @param home the count that homing gave there
    * @return the count less the true position, or empty if the device cannot do this
    */
-  Optional<Long> countErrorAtSensor(long home, Duration patience) {
+  Optional<Long> countErrorAtSensor(long home, Duration timeout) {
     long position = provenPosition();
-    long telltale = reaches(position + TELLTALE) ? TELLTALE : -TELLTALE;
-    if (!port.ask("set pos " + (position + telltale)).accepted()
+    long marker = reaches(position + MARKER_MICROSTEPS) ? MARKER_MICROSTEPS : -MARKER_MICROSTEPS;
+    if (!port.ask("set pos " + (position + marker)).accepted()
         || !port.ask("tools gotolimit home neg 1 0").accepted()) {
       return Optional.empty();
     }
-    if (!awaitRest(Deadline.after(patience))) {
-      throw homingOverdue(patience);
+    if (!awaitRest(Deadline.after(timeout))) {
+      throw homingOverdue(timeout);
     }
     ZaberReply reply = port.require("get pos");
-    requireNoMishap(port.flags(reply));
+    requireNoPositionFault(port.flags(reply));
     long count = ZaberPort.number(reply);
-    return count == home ? Optional.empty() : Optional.of(count - telltale - home);
+    return count == home ? Optional.empty() : Optional.of(count - marker - home);
   }
 
   /** For an axis that is off its target, where not even WL can be overlooked. */
@@ -122,11 +122,11 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
     }
   }
 
-  DeviceException homingOverdue(Duration patience) {
+  DeviceException homingOverdue(Duration timeout) {
     return ZaberFailures.fatal(
         "%s did not reach its home sensor within %d ms. Check it, or raise [stage]"
             + " home_timeout_ms.",
-        port, patience.toMillis());
+        port, timeout.toMillis());
   }
 
   String describe() {
@@ -141,19 +141,19 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
 
   private void requireReference(ZaberReply reply) {
     List<String> flags = port.flags(reply);
-    requireNoMishap(flags);
+    requireNoPositionFault(flags);
     if (ZaberFailures.lacksReference(flags)) {
       throw ZaberFailures.restarted(port.toString());
     }
   }
 
-  private void requireNoMishap(List<String> flags) {
-    Optional<DeviceException> mishap =
-        ZaberFailures.mishap(
+  private void requireNoPositionFault(List<String> flags) {
+    Optional<DeviceException> positionFault =
+        ZaberFailures.positionFault(
             port.toString(),
             flags.stream().filter(flag -> !(acceptWl && flag.equals("WL"))).toList());
-    if (mishap.isPresent()) {
-      throw mishap.get();
+    if (positionFault.isPresent()) {
+      throw positionFault.get();
     }
   }
 }

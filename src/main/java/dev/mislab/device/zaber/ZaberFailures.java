@@ -18,7 +18,7 @@ final class ZaberFailures {
   }
 
   /** Whether a flag says that the carriage may not be where it was sent. */
-  static boolean isMishap(String flag) {
+  static boolean isPositionFault(String flag) {
     return isFault(flag) || VOIDING_WARNINGS.contains(flag);
   }
 
@@ -34,9 +34,9 @@ final class ZaberFailures {
     return flags.contains("WR") || flags.contains("WH");
   }
 
-  static Optional<DeviceException> mishap(String axis, List<String> flags) {
+  static Optional<DeviceException> positionFault(String axis, List<String> flags) {
     return flags.stream()
-        .filter(ZaberFailures::isMishap)
+        .filter(ZaberFailures::isPositionFault)
         .findFirst()
         .map(
             flag ->

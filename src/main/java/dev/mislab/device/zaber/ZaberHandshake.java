@@ -131,7 +131,7 @@ final class ZaberHandshake {
       }
     }
     for (String flag : flags) {
-      if (ZaberFailures.isMishap(flag)) {
+      if (ZaberFailures.isPositionFault(flag)) {
         flagWarnings.add(
             Text.format(
                 "%s has the flag %s from earlier use. Check that it moves freely; the flag"

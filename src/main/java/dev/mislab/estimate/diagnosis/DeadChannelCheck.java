@@ -14,6 +14,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.analysis.UnivariateFunction;
+import org.apache.commons.math3.analysis.integration.TrapezoidIntegrator;
 import org.apache.commons.math3.special.Gamma;
 import org.apache.commons.math3.stat.StatUtils;
 
@@ -34,10 +36,9 @@ final class DeadChannelCheck {
   /** Above this part of the usual level, nothing is called dead. */
   private static final double WEAK = 0.1;
 
-  /** Fading is averaged over this many even steps of the logarithm of one side's energy. */
-  private static final int STEPS = 400;
-
+  /** Fading is integrated over the logarithm of one side's energy, between these limits. */
   private static final double LOWEST_LOG_ENERGY = -30;
+
   private static final double HIGHEST_LOG_ENERGY = 6;
 
   private final Measurement measurement;
@@ -163,15 +164,14 @@ final class DeadChannelCheck {
 
   /** The chance that Rayleigh fading on both sides leaves less than this part of the mean. */
   static double fadeChance(double part, int rx, int tx) {
-    double step = (HIGHEST_LOG_ENERGY - LOWEST_LOG_ENERGY) / STEPS;
-    double chance = 0;
-    for (int i = 0; i < STEPS; i++) {
-      double log = LOWEST_LOG_ENERGY + i * step;
-      double energy = Math.exp(log);
-      double density = Math.exp(rx * log - energy - Gamma.logGamma(rx));
-      chance +=
-          step * density * Gamma.regularizedGammaP(tx, Math.min(1e3, part * rx * tx / energy));
-    }
-    return chance;
+    UnivariateFunction integrand =
+        log -> {
+          double energy = Math.exp(log);
+          double density = Math.exp(rx * log - energy - Gamma.logGamma(rx));
+          return density * Gamma.regularizedGammaP(tx, Math.min(1e3, part * rx * tx / energy));
+        };
+    // At least 2^8 intervals, because with many antennas the density is a narrow peak.
+    return new TrapezoidIntegrator(1e-9, 1e-12, 8, 24)
+        .integrate(Integer.MAX_VALUE, integrand, LOWEST_LOG_ENERGY, HIGHEST_LOG_ENERGY);
   }
 }

@@ -86,7 +86,10 @@ record ElementResponses(
     return estimate.hasLeakage() ? Products.lessMeanRow(bySlot) : bySlot;
   }
 
-  /** A slab with the fit's values for its few outliers. If it has many, they are the evidence. */
+  /**
+   * A slab with the fit's values for its few outliers. Many outliers are kept, because they may
+   * show a misplaced MS2.
+   */
   private static ComplexMatrix withoutBursts(Measurement measurement, Estimate estimate, int u) {
     ComplexMatrix slab = measurement.y().slab(u);
     Set<Integer> bursts =

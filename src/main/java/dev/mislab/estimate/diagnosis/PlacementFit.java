@@ -1,6 +1,7 @@
 package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.estimate.diagnosis.Placement.Overlap;
+import dev.mislab.estimate.model.ScalarFit;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
@@ -76,18 +77,18 @@ final class PlacementFit {
   /** The cost of each slab with MS2 placed otherwise, keeping this fit's theta and scales. */
   double[] slabCosts(Placement placement) {
     ComplexMatrix other = response(overlapsOf(responses, placement));
-    return IntStream.range(0, gains.length).mapToDouble(u -> slab(u, other).left()).toArray();
+    return IntStream.range(0, gains.length).mapToDouble(u -> slab(u, other).residual()).toArray();
   }
 
   private double updateGain(int u) {
-    Projection projection = slab(u, d);
-    gains[u] = projection.factor();
-    return projection.left();
+    ScalarFit projection = slab(u, d);
+    gains[u] = projection.orElse(Complex.ZERO);
+    return projection.residual();
   }
 
   private void updateDepartures() {
     for (int n = 0; n < departures.length; n++) {
-      Complex step = miss(overlaps.get(n)).factor();
+      Complex step = miss(overlaps.get(n)).orElse(Complex.ZERO);
       departures[n] = departures[n].plus(step);
       add(step, overlaps.get(n), d);
     }
@@ -95,17 +96,17 @@ final class PlacementFit {
 
   private void updateScales() {
     for (int m = 0; m < scales.length; m++) {
-      Projection projection = new Projection();
+      ScalarFit projection = new ScalarFit();
       for (int u = 0; u < gains.length; u++) {
         projection.add(
             responses.response().get(u, m), gains[u].times(d.get(u, m)), responses.precision(u, m));
       }
-      scales[m] = projection.factor();
+      scales[m] = projection.orElse(Complex.ZERO);
     }
   }
 
-  private Projection slab(int u, ComplexMatrix response) {
-    Projection projection = new Projection();
+  private ScalarFit slab(int u, ComplexMatrix response) {
+    ScalarFit projection = new ScalarFit();
     for (int m = 0; m < scales.length; m++) {
       projection.add(
           responses.response().get(u, m),
@@ -116,8 +117,8 @@ final class PlacementFit {
   }
 
   /** What this fit misses, projected on a change of one MS2 element. */
-  private Projection miss(List<Overlap> covered) {
-    Projection projection = new Projection();
+  private ScalarFit miss(List<Overlap> covered) {
+    ScalarFit projection = new ScalarFit();
     for (Overlap overlap : covered) {
       int u = overlap.slab();
       int m = overlap.element();
@@ -158,32 +159,5 @@ final class PlacementFit {
     Complex[] values = new Complex[length];
     Arrays.fill(values, value);
     return values;
-  }
-
-  /** Weighted least squares for the factor in {@code value = factor * basis}. */
-  private static final class Projection {
-    private double matchRe;
-    private double matchIm;
-    private double basisEnergy;
-    private double valueEnergy;
-
-    void add(Complex value, Complex basis, double weight) {
-      matchRe += weight * (value.re() * basis.re() + value.im() * basis.im());
-      matchIm += weight * (value.im() * basis.re() - value.re() * basis.im());
-      basisEnergy += weight * basis.power();
-      valueEnergy += weight * value.power();
-    }
-
-    Complex factor() {
-      return new Complex(matchRe, matchIm).times(basisEnergy > 0 ? 1 / basisEnergy : 0);
-    }
-
-    double explained() {
-      return factor().power() * basisEnergy;
-    }
-
-    double left() {
-      return valueEnergy - explained();
-    }
   }
 }

@@ -1,5 +1,9 @@
 package dev.mislab.sim.fault;
 
+import java.util.EnumSet;
+import java.util.Set;
+import java.util.function.Predicate;
+
 /** Decides when faults strike. It is safe to call from any thread. */
 @FunctionalInterface
 public interface FaultSchedule {
@@ -10,4 +14,11 @@ public interface FaultSchedule {
    * about any other once for each move, pattern command or capture.
    */
   boolean strikes(Fault fault);
+
+  /** Asks about each eligible fault of one device, and returns those that strike now. */
+  default <F extends Enum<F> & Fault> Set<F> draw(Class<F> kind, Predicate<F> eligible) {
+    Set<F> struck = EnumSet.allOf(kind);
+    struck.removeIf(fault -> !eligible.test(fault) || !strikes(fault));
+    return struck;
+  }
 }

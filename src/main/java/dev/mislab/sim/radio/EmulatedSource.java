@@ -16,9 +16,7 @@ import dev.mislab.math.IqBlock;
 import dev.mislab.sim.fault.FaultSchedule;
 import java.time.Duration;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.Deque;
-import java.util.EnumSet;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.SplittableRandom;
@@ -83,10 +81,7 @@ final class EmulatedSource implements SampleSource {
   public Block capture(String requestId, int samples) {
     Duration length = settings.durationOf(samples);
     Deadline lastSample = Deadline.after(timeScale.scale(length));
-    Set<RadioFault> striking = EnumSet.noneOf(RadioFault.class);
-    Arrays.stream(RadioFault.values())
-        .filter(fault -> !fault.standing() && faults.strikes(fault))
-        .forEach(striking::add);
+    Set<RadioFault> striking = faults.draw(RadioFault.class, fault -> !fault.standing());
     if (striking.contains(RadioFault.RADIO_HANG)) {
       hang(settings.timeout().plus(length));
     }

@@ -53,7 +53,8 @@ final class GrblMachine {
     this.interpreter = interpreter;
     reporter = new GrblReporter(memory);
     slides = List.of(newSlide(0), newSlide(1));
-    planner = new GrblPlanner(slides, memory, bench.timeline(), interpreter::proceed, this::suffer);
+    planner =
+        new GrblPlanner(slides, memory, bench.timeline(), interpreter::proceed, this::abortMove);
     homingTimer = bench.timeline().newTimer();
   }
 
@@ -160,8 +161,8 @@ final class GrblMachine {
     if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
       slides.get(0).slip(Math.copySign(StageFaults.LOST_MM, planner.plannedMm(0) - xMm));
     }
-    StageFault mishap = StageFaults.mishap(struck).orElse(null);
-    planner.add(new GrblPlanner.Move(xMm, yMm, speedMmPerS, late ? LATE_START_S : 0, mishap));
+    StageFault abortCause = StageFaults.mishap(struck).orElse(null);
+    planner.add(new GrblPlanner.Move(xMm, yMm, speedMmPerS, late ? LATE_START_S : 0, abortCause));
   }
 
   private Slide newSlide(int axis) {
@@ -297,8 +298,8 @@ final class GrblMachine {
     return mm < memory.lowMm(axis) || mm > memory.highMm(axis);
   }
 
-  private void suffer(StageFault mishap) {
-    switch (mishap) {
+  private void abortMove(StageFault abortCause) {
+    switch (abortCause) {
       case STAGE_REBOOT -> boot();
       case STAGE_LIMIT -> block(1);
       case STAGE_STALL -> {

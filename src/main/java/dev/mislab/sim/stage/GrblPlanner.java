@@ -13,10 +13,10 @@ final class GrblPlanner {
   /**
    * One queued move.
    *
-   * @param mishap what cuts it short halfway, if anything
+   * @param abortCause what cuts it short halfway, if anything
    */
   record Move(
-      double xMm, double yMm, double speedMmPerS, double delayS, @Nullable StageFault mishap) {
+      double xMm, double yMm, double speedMmPerS, double delayS, @Nullable StageFault abortCause) {
     double targetMm(int axis) {
       return axis == 0 ? xMm : yMm;
     }
@@ -26,7 +26,7 @@ final class GrblPlanner {
   private final GrblMemory memory;
   private final Timeline.Timer timer;
   private final Runnable onProgress;
-  private final Consumer<StageFault> onMishap;
+  private final Consumer<StageFault> onAbort;
   private final Deque<Move> queue = new ArrayDeque<>();
   private boolean moving;
   private boolean held;
@@ -36,12 +36,12 @@ final class GrblPlanner {
       GrblMemory memory,
       Timeline timeline,
       Runnable onProgress,
-      Consumer<StageFault> onMishap) {
+      Consumer<StageFault> onAbort) {
     this.slides = slides;
     this.memory = memory;
     this.timer = timeline.newTimer();
     this.onProgress = onProgress;
-    this.onMishap = onMishap;
+    this.onAbort = onAbort;
   }
 
   boolean isMoving() {
@@ -116,10 +116,10 @@ final class GrblPlanner {
       free = Math.min(free, slides.get(axis).freeShare(move.targetMm(axis)));
     }
     boolean hitsSwitch = free < 1 && memory.bit(21, 0);
-    StageFault mishap = hitsSwitch ? StageFault.STAGE_LIMIT : move.mishap();
-    double share = hitsSwitch ? free : mishap == null ? 1 : 0.5;
+    StageFault abortCause = hitsSwitch ? StageFault.STAGE_LIMIT : move.abortCause();
+    double share = hitsSwitch ? free : abortCause == null ? 1 : 0.5;
     moving = true;
-    timer.set(drive(move, distance, share), () -> finish(mishap));
+    timer.set(drive(move, distance, share), () -> finish(abortCause));
   }
 
   /** Rates are taken per whole move, so that the axes stay on a line within their own limits. */
@@ -140,11 +140,11 @@ final class GrblPlanner {
     return seconds;
   }
 
-  private void finish(@Nullable StageFault mishap) {
+  private void finish(@Nullable StageFault abortCause) {
     moving = false;
-    if (mishap != null) {
+    if (abortCause != null) {
       abort();
-      onMishap.accept(mishap);
+      onAbort.accept(abortCause);
       return;
     }
     queue.remove();

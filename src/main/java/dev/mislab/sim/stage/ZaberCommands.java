@@ -139,22 +139,22 @@ final class ZaberCommands {
     if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
       motor.loseStepsOnTheWayTo(target);
     }
-    Optional<StageFault> mishap = StageFaults.mishap(struck);
+    Optional<StageFault> abortCause = StageFaults.mishap(struck);
     motor.move(
         target,
         speed,
-        mishap.isPresent() ? 0.5 : 1,
+        abortCause.isPresent() ? 0.5 : 1,
         () -> {
           if (struck.contains(StageFault.STAGE_WL_ON_ARRIVAL)
               || traits.contains(StageFault.STAGE_WL_EVERY_MOVE)) {
             motor.raise("WL");
           }
-          mishap.ifPresent(fault -> suffer(motor, fault));
+          abortCause.ifPresent(fault -> abortMove(motor, fault));
         });
   }
 
-  private void suffer(ZaberMotor motor, StageFault mishap) {
-    switch (mishap) {
+  private void abortMove(ZaberMotor motor, StageFault abortCause) {
+    switch (abortCause) {
       case STAGE_STALL -> motor.raise("FS");
       case STAGE_LIMIT -> motor.raise("WL");
       case STAGE_UNPLUGGED -> {

@@ -10,7 +10,6 @@ import dev.mislab.model.GridSize;
 import dev.mislab.sim.fault.FaultSchedule;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
@@ -65,7 +64,7 @@ final class Board {
       acknowledge.accept(firmware.handle(command));
       return Set.of();
     }
-    striking = drawFaults();
+    striking = faults.draw(SurfaceFault.class, fault -> !fault.standing());
     if (striking.contains(SurfaceFault.SURFACE_COMMAND_LOST)) {
       return Set.of();
     }
@@ -96,16 +95,6 @@ final class Board {
         && !striking.contains(SurfaceFault.BROKER_RESTART)) {
       acknowledge.accept(ack);
     }
-  }
-
-  private Set<SurfaceFault> drawFaults() {
-    Set<SurfaceFault> drawn = EnumSet.noneOf(SurfaceFault.class);
-    for (SurfaceFault fault : SurfaceFault.values()) {
-      if (!fault.standing() && faults.strikes(fault)) {
-        drawn.add(fault);
-      }
-    }
-    return drawn;
   }
 
   private Firmware boot() {

@@ -9,11 +9,11 @@ import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
-import dev.mislab.device.capture.CaptureProtocol.Violation;
 import dev.mislab.device.capture.HttpLink.Response;
 import dev.mislab.sim.radio.RadioBench;
 import dev.mislab.testing.Programs;
 import java.io.IOException;
+import java.net.ProtocolException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,11 +42,12 @@ class CaptureExamplesTest {
     assertThat(ServiceDescription.parse(description).toJson()).hasToString(description.toString());
     for (JsonNode field : schema("block").get("required")) {
       assertThatThrownBy(() -> BlockHeader.parse(block.deepCopy().without(field.asText())))
-          .isInstanceOf(Violation.class);
+          .isInstanceOf(ProtocolException.class);
     }
     for (JsonNode field : schema("description").get("required")) {
       ObjectNode partial = description.deepCopy().without(field.asText());
-      assertThatThrownBy(() -> ServiceDescription.parse(partial)).isInstanceOf(Violation.class);
+      assertThatThrownBy(() -> ServiceDescription.parse(partial))
+          .isInstanceOf(ProtocolException.class);
     }
   }
 
