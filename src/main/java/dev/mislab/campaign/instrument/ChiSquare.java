@@ -18,19 +18,31 @@ public final class ChiSquare {
   /** An upper limit on the oscillators' phase jitter between two snapshots. */
   private static final double LARGEST_JITTER_RAD = Math.toRadians(30);
 
+  private final GammaDistribution distribution;
   private final double noiseQuantile;
 
   /** {@code entries} is the number of complex values compared. */
   public ChiSquare(int entries) {
-    noiseQuantile =
-        new GammaDistribution(null, entries, 1).inverseCumulativeProbability(CONFIDENCE);
+    distribution = new GammaDistribution(null, entries, 1);
+    noiseQuantile = distribution.inverseCumulativeProbability(CONFIDENCE);
   }
 
   /**
    * Whether noise explains a squared distance. The variance is that of an entry of the difference.
    */
   public boolean within(double distanceSquared, double energy, double noiseVariance) {
-    return distanceSquared <= NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * energy;
+    return distanceSquared <= limit(energy, noiseVariance);
+  }
+
+  /** The chance that a random channel, at this mean squared distance, passes for the sounding's. */
+  double chanceOfSame(Sounding sounding, double meanDistanceSquared) {
+    double limit = limit(sounding.snapshot().y().energy(), 2 * sounding.snapshot().noiseVariance());
+    return distribution.cumulativeProbability(
+        distribution.getShape() * limit / meanDistanceSquared);
+  }
+
+  private double limit(double energy, double noiseVariance) {
+    return NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * energy;
   }
 
   /** Whether the likelihood ratio favours {@code one} over {@code another} by 1000 or more. */

@@ -23,7 +23,7 @@ final class VerifyingSounder {
   /** What a sounding suggests about samples that lag behind the patterns. */
   enum LagSign {
     NONE,
-    /** It matched the previous pattern's, and so did its repeat. This can be chance. */
+    /** It matched the previous pattern's, which chance is unlikely to explain. */
     REPEATED,
     /** It changed when it was repeated. */
     CHANGED
@@ -32,6 +32,7 @@ final class VerifyingSounder {
   private final Sounder sounder;
   private final InstrumentContext context;
   private final ChiSquare chiSquare;
+  private final ChanceMatches chanceMatches;
   private final int entries;
   private double energySum;
   private double noiseSum;
@@ -46,6 +47,7 @@ final class VerifyingSounder {
     this.context = context;
     entries = settings.radio().rx() * settings.radio().tx();
     chiSquare = new ChiSquare(entries);
+    chanceMatches = new ChanceMatches(chiSquare);
   }
 
   /** Finds the pilot, and repeats one pattern to see whether its phase holds. */
@@ -73,7 +75,8 @@ final class VerifyingSounder {
     Sounding first = sound(slot, states, meanwhile);
     boolean comparable = followsPrevious;
     boolean repeats = before != null && canTellPatternsApart() && chiSquare.same(first, before);
-    lagSign = repeats ? LagSign.REPEATED : LagSign.NONE;
+    boolean suspect = before != null && chanceMatches.add(before, first, repeats);
+    lagSign = suspect ? LagSign.REPEATED : LagSign.NONE;
     if (comparable && !repeats && !isSilent(first)) {
       return first;
     }
