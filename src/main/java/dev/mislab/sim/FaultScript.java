@@ -100,7 +100,7 @@ final class FaultScript {
   }
 
   /**
-   * A fault that may part a run from its truth whatever the controller does is only ever scripted.
+   * Faults that can spoil a run however well the controller handles them are never drawn at random.
    */
   private static boolean isDrawable(Fault fault, Settings settings) {
     if (fault instanceof StageFault stage) {

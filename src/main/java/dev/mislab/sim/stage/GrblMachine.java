@@ -161,7 +161,7 @@ final class GrblMachine {
     if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
       slides.get(0).slip(Math.copySign(StageFaults.LOST_MM, planner.plannedMm(0) - xMm));
     }
-    StageFault abortCause = StageFaults.mishap(struck).orElse(null);
+    StageFault abortCause = StageFaults.abortCause(struck).orElse(null);
     planner.add(new GrblPlanner.Move(xMm, yMm, speedMmPerS, late ? LATE_START_S : 0, abortCause));
   }
 

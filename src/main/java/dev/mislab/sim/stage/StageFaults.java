@@ -2,7 +2,6 @@ package dev.mislab.sim.stage;
 
 import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.sim.fault.FaultSchedule;
-import java.util.EnumSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -21,7 +20,7 @@ record StageFaults(FaultSchedule schedule, StageKind stage) {
   }
 
   /** The fault among these that cuts the move short, if there is one. */
-  static Optional<StageFault> mishap(Set<StageFault> struck) {
+  static Optional<StageFault> abortCause(Set<StageFault> struck) {
     return Stream.of(
             StageFault.STAGE_UNPLUGGED,
             StageFault.STAGE_REBOOT,
@@ -33,12 +32,7 @@ record StageFaults(FaultSchedule schedule, StageKind stage) {
   }
 
   private Set<StageFault> draw(boolean standing) {
-    Set<StageFault> struck = EnumSet.noneOf(StageFault.class);
-    for (StageFault fault : StageFault.values()) {
-      if (fault.standing() == standing && fault.appliesTo(stage) && schedule.strikes(fault)) {
-        struck.add(fault);
-      }
-    }
-    return struck;
+    return schedule.draw(
+        StageFault.class, fault -> fault.standing() == standing && fault.appliesTo(stage));
   }
 }

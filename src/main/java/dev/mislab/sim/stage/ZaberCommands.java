@@ -139,7 +139,7 @@ final class ZaberCommands {
     if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
       motor.loseStepsOnTheWayTo(target);
     }
-    Optional<StageFault> abortCause = StageFaults.mishap(struck);
+    Optional<StageFault> abortCause = StageFaults.abortCause(struck);
     motor.move(
         target,
         speed,
