@@ -44,7 +44,6 @@ public record Analysis(
     Optional<String> calibration,
     Optional<FlatnessSurvey> flatness) {
   private static final int FORMAT_VERSION = 1;
-  static final String BAND_ERROR_CODE = "band_error";
 
   /** With no alignment to the truth. */
   public record Errors(double cascadeNmseDb, double dNmseDb) {}
@@ -93,15 +92,11 @@ public record Analysis(
         measurement, estimate.withFindings(more), simulated, errors, run, calibration, flatness);
   }
 
-  public Analysis withWarnings(List<String> more) {
-    return withFindings(more.stream().map(m -> Finding.warning(Finding.GENERAL_CODE, m)).toList());
-  }
-
   /** Whether the expected NMSE can be taken for the estimate's whole error. */
   public boolean errorBarsHold() {
     return estimate.trustworthy()
         && Double.isFinite(estimate.expectedNmseDb())
-        && estimate.findings().stream().noneMatch(f -> f.code().equals(BAND_ERROR_CODE));
+        && estimate.findings().stream().noneMatch(f -> f.code().equals(BandError.BAND_ERROR_CODE));
   }
 
   public Analysis withCalibration(String name) {

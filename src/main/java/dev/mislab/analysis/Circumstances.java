@@ -61,7 +61,6 @@ public record Circumstances(
     return estimate.withFindings(
         band
             .flatMap(b -> BandError.warning(b.survey(), claimedDb, noiseLimitDb, b.sampleRateHz()))
-            .map(message -> Finding.warning(Analysis.BAND_ERROR_CODE, message))
             .stream()
             .toList());
   }

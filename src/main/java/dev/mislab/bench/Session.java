@@ -3,6 +3,7 @@ package dev.mislab.bench;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.AtomicFile;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
@@ -48,9 +49,11 @@ public record Session(
     Consumer<RunFolder> begun,
     UnaryOperator<Analysis> review) {
 
-  private static final String NOT_SAVED =
-      "the run was finished already, and its result files keep their earlier estimate,"
-          + " not this one; save this one with mislab estimate --out FILE";
+  private static final Finding NOT_SAVED =
+      Finding.warning(
+          "result_not_saved",
+          "the run was finished already, and its result files keep their earlier estimate,"
+              + " not this one; save this one with mislab estimate --out FILE");
 
   /** A session that stores the analysis as it is. */
   public Session(
@@ -63,7 +66,7 @@ public record Session(
    */
   public static String whereSaved(Analysis analysis, Path folder) {
     Path file = folder.resolve(RunFiles.RESULT_ARRAYS);
-    return analysis.estimate().warnings().contains(NOT_SAVED)
+    return analysis.estimate().findings().contains(NOT_SAVED)
         ? "This estimate was not saved; the earlier one is in " + file
         : "The results are in " + file;
   }
@@ -160,18 +163,18 @@ public record Session(
         writer.vouchFor(RunFiles.RESULT_SUMMARY);
       }
     } else if (!isStored(analysis, folder)) {
-      analysis = analysis.withWarnings(List.of(NOT_SAVED));
+      analysis = analysis.withFindings(List.of(NOT_SAVED));
     }
-    List<String> trouble = writeReport(analysis, measured, stored);
+    List<Finding> trouble = writeReport(analysis, measured, stored);
     monitor.enter(Phase.ENDED);
-    return analysis.withWarnings(trouble);
+    return analysis.withFindings(trouble);
   }
 
   /**
    * Reports the stored result, which an earlier session may have fitted by another method. A
    * failure is only a warning, because the result is safe by now.
    */
-  private List<String> writeReport(Analysis analysis, RunFolder run, boolean storedEarlier) {
+  private List<Finding> writeReport(Analysis analysis, RunFolder run, boolean storedEarlier) {
     Path file = run.path().resolve(RunFiles.REPORT);
     try {
       // A report from before the run was finished must not outlive a failure here.
@@ -186,9 +189,11 @@ public record Session(
       // An interrupt also shows as a failure of whichever file was being read.
       StoppedException.throwIfInterrupted();
       return List.of(
-          Text.format(
-              "%s could not be written (%s); the result is stored, and mislab report tries again",
-              file, e));
+          Finding.warning(
+              "report_not_written",
+              Text.format(
+                  "%s could not be written (%s); the result is stored, and mislab report tries again",
+                  file, e)));
     }
   }
 

@@ -94,7 +94,7 @@ public record Acquisition(
     if (run.snapshots().isEmpty()) {
       return;
     }
-    Continuity.Finding found = new Continuity(instruments, run.snapshots()).check(when);
+    Continuity.Conclusion found = new Continuity(instruments, run.snapshots()).check(when);
     if (found.changed() || run.snapshots().stream().anyMatch(old -> old.gainError() > 0)) {
       discardUnfinishedPositions(instruments.plan(), tally);
     }

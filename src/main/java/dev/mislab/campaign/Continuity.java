@@ -1,5 +1,6 @@
 package dev.mislab.campaign;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.GainFit.Repeat;
 import dev.mislab.campaign.instrument.Instruments;
@@ -44,7 +45,7 @@ final class Continuity {
    *
    * @param correction for the snapshots that follow
    */
-  record Finding(Event event, Optional<GainCorrection> correction) {
+  record Conclusion(Event event, Optional<GainCorrection> correction) {
     boolean changed() {
       return event.kind() != Event.Kind.NOTE;
     }
@@ -62,7 +63,7 @@ final class Continuity {
   }
 
   /** Begins again if the radio restarts meanwhile. {@code when} names the break in messages. */
-  Finding check(String when) {
+  Conclusion check(String when) {
     // Comparing with corrected snapshots would pile one correction's error on another's.
     double leastError = earlier.stream().mapToDouble(StoredSnapshot::gainError).min().orElseThrow();
     List<StoredSnapshot> usable =
@@ -123,13 +124,14 @@ final class Continuity {
   }
 
   /** {@code earlierError} is that of the correction which the earlier snapshots had themselves. */
-  static Finding judge(GainFit fit, double earlierError, String when, String what) {
+  static Conclusion judge(GainFit fit, double earlierError, String when, String what) {
     boolean explained = fit.explainsRepeats();
     boolean gainsChanged = fit.pValue() < SIGNIFICANCE;
     if (explained && !gainsChanged) {
       String message =
           "the room is unchanged: " + what + ", measured again, agree within the noise";
-      return new Finding(Event.of(Event.Kind.NOTE, message), Optional.empty());
+      return new Conclusion(
+          Event.of(null, Finding.note("room_unchanged", message)), Optional.empty());
     }
     double error = Math.pow(Math.sqrt(fit.error()) + Math.sqrt(earlierError), 2);
     Optional<GainCorrection> correction =
@@ -142,14 +144,14 @@ final class Continuity {
                   + " %.1f dB of the signal, which no gain of a channel explains. The two parts of"
                   + " this run do not show the same channel; start a new run",
               when, what, fit.unexplainedDb());
-      return spoiled
-          ? new Finding(Event.of(Event.Kind.SPOILED, message), Optional.empty())
-          : new Finding(Event.of(Event.Kind.WARNING, message), correction);
+      return new Conclusion(
+          Event.of(null, Finding.warning("room_changed", message).asErrorIf(spoiled)),
+          spoiled ? Optional.empty() : correction);
     }
     return changedGains(fit.gain(), correction, when, what, error);
   }
 
-  private static Finding changedGains(
+  private static Conclusion changedGains(
       ComplexMatrix gain,
       Optional<GainCorrection> correction,
       String when,
@@ -171,13 +173,14 @@ final class Continuity {
     if (mostDb > LARGEST_GAIN_DB) {
       String remedy =
           "That is too much to correct; check the gains and cables, and start a new run";
-      return new Finding(
-          Event.of(Event.Kind.SPOILED, Role.RADIO, found + remedy), Optional.empty());
+      return new Conclusion(
+          Event.of(Role.RADIO, Finding.error("gain_changed", found + remedy)), Optional.empty());
     }
     String outcome =
         Text.format(
             "Later snapshots are corrected to the earlier gains, within %.0f dB of the signal",
             Decibels.of(error));
-    return new Finding(Event.of(Event.Kind.WARNING, Role.RADIO, found + outcome), correction);
+    return new Conclusion(
+        Event.of(Role.RADIO, Finding.warning("gain_corrected", found + outcome)), correction);
   }
 }

@@ -1,5 +1,6 @@
 package dev.mislab.campaign;
 
+import dev.mislab.base.Finding;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.Procedure;
 import dev.mislab.campaign.progress.Event;
@@ -37,8 +38,8 @@ public record PatternTrial(RunFolder run, int position, int[][] patterns, boolea
     Optional<GainCorrection> correction = Optional.empty();
     if (restarted) {
       String message = "the radio restarted during the trial, which was begun again";
-      instruments.tell(Event.of(Event.Kind.WARNING, Role.RADIO, message));
-      Continuity.Finding found =
+      instruments.tell(Event.of(Role.RADIO, Finding.warning("trial_restarted", message)));
+      Continuity.Conclusion found =
           new Continuity(instruments, run.snapshots()).check(Continuity.RESTART);
       instruments.tell(found.event());
       correction = found.correction();

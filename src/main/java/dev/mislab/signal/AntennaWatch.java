@@ -1,5 +1,6 @@
 package dev.mislab.signal;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import java.util.Arrays;
 import java.util.List;
@@ -40,7 +41,7 @@ final class AntennaWatch {
     }
   }
 
-  List<String> warnings() {
+  List<Finding> findings() {
     Map<Integer, Long> dead = new TreeMap<>(deadFrom);
     if (inWindow >= SHORTEST_WINDOW) {
       noteDead(dead);
@@ -59,10 +60,12 @@ final class AntennaWatch {
     }
   }
 
-  private String warning(int antenna, long from) {
-    return Text.format(
-        "%s antenna %d looks dead%s: its signal is lost in the noise or 20 dB below the others;"
-            + " check its cable and gain",
-        side, antenna + 1, from == 0 ? "" : " after about " + from + " snapshots");
+  private Finding warning(int antenna, long from) {
+    return Finding.warning(
+        "weak_antenna",
+        Text.format(
+            "%s antenna %d looks dead%s: its signal is lost in the noise or 20 dB below the others;"
+                + " check its cable and gain",
+            side, antenna + 1, from == 0 ? "" : " after about " + from + " snapshots"));
   }
 }

@@ -1,5 +1,6 @@
 package dev.mislab.signal;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.signal.SignalException.Kind;
 import java.util.ArrayDeque;
@@ -147,7 +148,7 @@ final class ChannelAlignment {
     }
   }
 
-  List<String> warnings() {
+  List<Finding> findings() {
     double[] samples = delaysSamples();
     return IntStream.range(0, samples.length)
         .filter(c -> blocks >= FIRST_BLOCKS && Math.abs(samples[c]) > REMARKABLE_SAMPLES)
@@ -157,6 +158,7 @@ final class ChannelAlignment {
                     "channel %d is %s under every pattern. That is allowed for; if cables or the length of"
                         + " the path do not explain it, start all channels at one time from one clock",
                     c + 1, place(samples[c])))
+        .map(message -> Finding.warning("channel_delay", message))
         .toList();
   }
 

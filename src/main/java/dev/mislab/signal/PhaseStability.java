@@ -1,5 +1,6 @@
 package dev.mislab.signal;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Products;
@@ -24,7 +25,7 @@ public final class PhaseStability {
   private PhaseStability() {}
 
   /** A warning that names the cause, if the phase jumps between repeats of one measurement. */
-  public static Optional<String> warning(List<Snapshot> repeats) {
+  public static Optional<Finding> warning(List<Snapshot> repeats) {
     double stepSquares = 0;
     int jumps = 0;
     for (int i = 1; i < repeats.size(); i++) {
@@ -40,10 +41,12 @@ public final class PhaseStability {
       return Optional.empty();
     }
     return Optional.of(
-        Text.format(
-            "every snapshot has a random phase (it jumps by %.0f degrees between repeats of one"
-                + " measurement): %s",
-            Math.toDegrees(Math.sqrt(stepSquares / (repeats.size() - 1))), CAUSE));
+        Finding.warning(
+            "random_phase",
+            Text.format(
+                "every snapshot has a random phase (it jumps by %.0f degrees between repeats of one"
+                    + " measurement): %s",
+                Math.toDegrees(Math.sqrt(stepSquares / (repeats.size() - 1))), CAUSE)));
   }
 
   /** The mean saving without a jump: the noise, and the product of the two noises when weak. */

@@ -1,5 +1,6 @@
 package dev.mislab.signal;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -98,10 +99,10 @@ public final class PilotReceiver {
   }
 
   /** What the accepted blocks have shown that the user should know, each with its remedy. */
-  public List<String> warnings() {
-    List<String> warnings = new ArrayList<>(observations.warnings());
-    warnings.addAll(alignment.warnings());
-    return warnings;
+  public List<Finding> findings() {
+    List<Finding> findings = new ArrayList<>(observations.findings());
+    findings.addAll(alignment.findings());
+    return findings;
   }
 
   /** Makes the checks that need no other pattern. */

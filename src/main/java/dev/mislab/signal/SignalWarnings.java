@@ -1,5 +1,6 @@
 package dev.mislab.signal;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.math.Decibels;
 import java.util.ArrayList;
@@ -49,30 +50,36 @@ final class SignalWarnings {
     referenceSnrSum += snr;
   }
 
-  List<String> warnings() {
-    List<String> warnings = new ArrayList<>(receivers.warnings());
-    warnings.addAll(transmitters.warnings());
+  List<Finding> findings() {
+    List<Finding> findings = new ArrayList<>(receivers.findings());
+    findings.addAll(transmitters.findings());
     if (layout.referenceChannel().isEmpty() && 2 * offsets > snapshots) {
-      warnings.add(
-          Text.format(
-              "the carrier is %.0f Hz off, so every snapshot has a random phase: %s",
-              offsetSumHz / offsets, PhaseStability.CAUSE));
+      findings.add(
+          Finding.warning(
+              "carrier_offset",
+              Text.format(
+                  "the carrier is %.0f Hz off, so every snapshot has a random phase: %s",
+                  offsetSumHz / offsets, PhaseStability.CAUSE)));
     }
     // The reference's phase error has the variance 1 / (2 SNR), and multiplies the signal.
     if (referenceSnrSum > 0 && snrSum / (2 * referenceSnrSum) > TOLERATED_REFERENCE_NOISE) {
-      warnings.add(
-          Text.format(
-              "the reference channel, %.0f dB above its noise, limits the accuracy of antennas at"
-                  + " %.0f dB; make it at least 10 dB stronger than they are",
-              Decibels.of(referenceSnrSum / snapshots), Decibels.of(snrSum / snapshots)));
+      findings.add(
+          Finding.warning(
+              "weak_reference",
+              Text.format(
+                  "the reference channel, %.0f dB above its noise, limits the accuracy of antennas at"
+                      + " %.0f dB; make it at least 10 dB stronger than they are",
+                  Decibels.of(referenceSnrSum / snapshots), Decibels.of(snrSum / snapshots))));
     }
     if (2 * nulls > snapshots) {
-      warnings.add(
-          Text.format(
-              "%d of %d snapshots show no pilot and were kept as nulls; if the patterns do not"
-                  + " explain that, raise the transmit power or radio.sync_frames",
-              nulls, snapshots));
+      findings.add(
+          Finding.warning(
+              "mostly_nulls",
+              Text.format(
+                  "%d of %d snapshots show no pilot and were kept as nulls; if the patterns do not"
+                      + " explain that, raise the transmit power or radio.sync_frames",
+                  nulls, snapshots)));
     }
-    return warnings;
+    return findings;
   }
 }

@@ -84,7 +84,7 @@ class RelockTest {
         new RunMonitor(
             Progress.IGNORED,
             event -> {
-              if (event.message().contains("its stream was") && restarts.add(event)) {
+              if ("radio_restarted".equals(event.code()) && restarts.add(event)) {
                 monitor
                     .get()
                     .request(
@@ -105,6 +105,7 @@ class RelockTest {
     assertThat(Finding.warnings(run.journalFindings()))
         .anyMatch(w -> w.contains("gain changed when the radio restarted"))
         .anyMatch(w -> w.contains("gain changed during the break"));
+    assertThat(run.journalFindings()).extracting(Finding::code).containsOnly("gain_corrected");
     assertThat(audit.findings(run)).isEmpty();
     assertThat(analysis.estimate().trustworthy()).isTrue();
     assertThat(analysis.errors().orElseThrow().cascadeNmseDb())

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.api.Campaign;
 import dev.mislab.api.Rig;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.campaign.progress.Event;
@@ -132,8 +133,9 @@ class ResumeTest {
 
     assertThat(folder.resolve("journal.jsonl")).hasBinaryContent(journal);
     Session other = Sessions.plain(Setup.parse(SMALL.toString()), FitOptions.of(Method.TALS));
-    assertThat(other.resume(folder, false).estimate().warnings())
-        .anyMatch(warning -> warning.contains("keep their earlier estimate"));
+    assertThat(other.resume(folder, false).estimate().findings())
+        .extracting(Finding::code)
+        .contains("result_not_saved");
   }
 
   @Test
@@ -179,7 +181,7 @@ class ResumeTest {
     }
     try (Rig rig = Campaign.parse(SMALL.with("seed = 2").toString()).startRig()) {
       Analysis analysis = Sessions.of(on(rig)).resume(folder, false);
-      assertThat(analysis.estimate().warnings()).anyMatch(w -> w.contains("the room has changed"));
+      assertThat(analysis.estimate().findings()).extracting(Finding::code).contains("room_changed");
       assertThat(analysis.estimate().trustworthy()).isFalse();
     }
   }
@@ -200,10 +202,9 @@ class ResumeTest {
         CampaignText.small().with("stage.driver = 'zaber'", "stage.rehome_at_end = true");
     stopAfter40(checked);
 
-    assertThat(Sessions.of(checked).resume(folder, false).estimate().warnings())
-        .singleElement()
-        .asString()
-        .contains("does not cover the whole run");
+    assertThat(Sessions.of(checked).resume(folder, false).estimate().findings())
+        .extracting(Finding::code)
+        .containsExactly("lost_steps_unchecked");
   }
 
   @Test

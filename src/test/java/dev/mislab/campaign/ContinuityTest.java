@@ -22,7 +22,7 @@ class ContinuityTest {
         4, 2, (r, t) -> y.get(r, t).plus(Complex.gaussian(random).times(Math.sqrt(variance))));
   }
 
-  private Continuity.Finding after(ComplexMatrix gain, double disturbance) {
+  private Continuity.Conclusion after(ComplexMatrix gain, double disturbance) {
     var repeats =
         Stream.generate(() -> noisy(new ComplexMatrix(4, 2), 1))
             .limit(32)
@@ -68,7 +68,8 @@ class ContinuityTest {
   void whatNoGainExplainsSpoilsTheRun() {
     ComplexMatrix oneEntry = UNCHANGED.copy();
     oneEntry.set(1, 1, Complex.polar(1, 2));
-    for (Continuity.Finding found : Stream.of(after(UNCHANGED, 0.3), after(oneEntry, 0)).toList()) {
+    for (Continuity.Conclusion found :
+        Stream.of(after(UNCHANGED, 0.3), after(oneEntry, 0)).toList()) {
       assertThat(found.event().kind()).isEqualTo(Event.Kind.SPOILED);
       assertThat(found.event().message()).contains("the room has changed");
       assertThat(found.correction()).isEmpty();

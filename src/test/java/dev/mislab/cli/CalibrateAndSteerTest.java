@@ -63,7 +63,7 @@ class CalibrateAndSteerTest {
     Cli.json("export", run, "--out", export);
     JsonNode result = Cli.json("calibrate", run, export, "--out", folder.resolve("ms2.json"));
     assertThat(result.path("sources")).hasSize(1);
-    assertThat(result.path("warnings").toString()).contains("not counted again");
+    assertThat(result.findValuesAsText("code")).contains("shared_data");
   }
 
   @Test
@@ -93,7 +93,7 @@ class CalibrateAndSteerTest {
     JsonNode result = Cli.json("estimate", file, "--calibration", EXAMPLE);
 
     assertThat(result.path("trustworthy").asBoolean()).isTrue();
-    assertThat(result.path("warnings")).singleElement().asString().contains("SIMULATED");
+    assertThat(result.findValuesAsText("code")).containsExactly("calibration_simulated");
   }
 
   @Test

@@ -200,7 +200,7 @@ class CampaignCommandsTest {
 
     zaber[2] = "sim.faults = [{kind = 'stage_lost_steps', at = 5}]";
     JsonNode result = Cli.json("run", file(zaber), "--out", temp.resolve("slipping"));
-    assertThat(result.get("warnings").toString()).contains("the stage lost steps");
+    assertThat(result.findValuesAsText("code")).contains("lost_steps");
     assertThat(result.get("trustworthy").asBoolean()).isFalse();
   }
 
@@ -208,7 +208,7 @@ class CampaignCommandsTest {
   void aRandomPhaseIsTheFirstThingThatTheResultSays() throws IOException {
     JsonNode result = run("sim.radio_random_phase = true").parsed();
 
-    assertThat(result.get("warnings").get(0).asText()).contains("oscillator");
+    assertThat(result.findValuesAsText("code")).startsWith("random_phase");
     assertThat(result.get("trustworthy").asBoolean()).isFalse();
   }
 

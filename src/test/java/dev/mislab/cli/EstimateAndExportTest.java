@@ -122,7 +122,7 @@ class EstimateAndExportTest {
     for (Path export : List.of(folder.resolve("data.npz"), folder.resolve("data.mat"))) {
       Cli.json("export", folder.resolve("slipping"), "--out", export);
       JsonNode result = Cli.json("estimate", export);
-      assertThat(result.required("warnings")).singleElement().asString().contains("re-homing");
+      assertThat(result.findValuesAsText("code")).containsExactly("lost_steps");
       assertThat(result.required("trustworthy").asBoolean()).isFalse();
     }
   }

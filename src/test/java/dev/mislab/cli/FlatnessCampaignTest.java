@@ -47,7 +47,7 @@ class FlatnessCampaignTest {
         .contains("band error", "echoes are too long");
 
     JsonNode slow = run("slow", advice.group(1), room);
-    assertThat(slow.get("warnings").toString()).doesNotContain("echoes");
+    assertThat(slow.findValuesAsText("code")).doesNotContain("band_error");
     assertThat(gapDb(slow)).isCloseTo(0, within(2.0));
   }
 
@@ -80,7 +80,7 @@ class FlatnessCampaignTest {
             "",
             "snr_db = 35;leakage_db = 25;radio_clock_ppm = 20;"
                 + "faults = [{kind = 'radio_burst', at = 30, count = 8}]");
-    assertThat(result.get("warnings").toString()).doesNotContain("echoes");
+    assertThat(result.findValuesAsText("code")).doesNotContain("band_error");
     assertThat(gapDb(result)).isCloseTo(0, within(2.0));
   }
 

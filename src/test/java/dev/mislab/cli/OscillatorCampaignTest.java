@@ -32,7 +32,8 @@ class OscillatorCampaignTest {
 
     assertThat(nmseDb(shared)).isLessThan(-18);
     assertThat(nmseDb(referenced)).isCloseTo(nmseDb(shared), within(1.0));
-    assertThat(referenced.get("warnings").toString()).doesNotContain("oscillator");
+    assertThat(referenced.findValuesAsText("code"))
+        .doesNotContain("random_phase", "carrier_offset");
   }
 
   @Test

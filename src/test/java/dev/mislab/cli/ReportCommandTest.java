@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.bench.Session;
 import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
@@ -100,9 +101,9 @@ class ReportCommandTest {
             RunMonitor.unwatched(),
             begun -> assertThat(report().resolve("in the way").toFile().mkdirs()).isTrue());
 
-    List<String> warnings = session.run(run(), false).estimate().warnings();
+    List<Finding> findings = session.run(run(), false).estimate().findings();
 
-    assertThat(warnings).anyMatch(warning -> warning.contains("report.html could not be written"));
+    assertThat(findings).extracting(Finding::code).contains("report_not_written");
     assertThat(run().resolve("result.npz")).isRegularFile();
     assertThat(Cli.run("verify", run()).exitCode()).isZero();
   }

@@ -47,7 +47,8 @@ class StageCampaignTest {
                   ""));
       assertThat(result.path("snapshots").asInt()).isEqualTo(9 * 20);
       assertThat(result.path("simulated").asBoolean()).isTrue();
-      assertThat(result.path("warnings").toString()).doesNotContain("steps");
+      assertThat(result.findValuesAsText("code"))
+          .doesNotContain("lost_steps", "lost_steps_unchecked");
     }
     SimRig.writeTruth(plan, setup.sim(), folder.resolve("truth.npz"));
     ComplexMatrix truth = ArrayFile.read(folder.resolve("truth.npz")).matrix("cascade");

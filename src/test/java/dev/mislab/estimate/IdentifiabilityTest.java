@@ -3,6 +3,7 @@ package dev.mislab.estimate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
@@ -71,7 +72,8 @@ class IdentifiabilityTest {
 
   private static List<String> require(
       int rx, int tx, ComplexMatrix c, Method method, int... positions) {
-    return Identifiability.require(PAPER, rx, tx, BySlab.shared(c), positions, method);
+    return Finding.warnings(
+        Identifiability.require(PAPER, rx, tx, BySlab.shared(c), positions, method));
   }
 
   private static ComplexMatrix random(int slots) {

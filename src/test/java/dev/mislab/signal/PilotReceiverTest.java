@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.base.Finding;
 import dev.mislab.device.Capture;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -37,7 +38,7 @@ class PilotReceiverTest {
 
       assertThat(first.noiseVariance() / bench.noiseVariance).isCloseTo(1, within(0.1));
       assertThat(bench.meanErrorDb(snapshots)).isCloseTo(0, within(0.5));
-      assertThat(bench.receiver.warnings()).isEmpty();
+      assertThat(bench.receiver.findings()).isEmpty();
     }
   }
 
@@ -66,7 +67,7 @@ class PilotReceiverTest {
     try (RadioBench bench = new RadioBench("reference_channel=3", sim, 10)) {
       assertThat(bench.measure().carrierOffsetHz()).isCloseTo(offsetHz, within(30.0));
       assertThat(bench.meanErrorDb(40)).isCloseTo(0, within(0.5));
-      assertThat(bench.receiver.warnings()).isEmpty();
+      assertThat(bench.receiver.findings()).isEmpty();
     }
   }
 
@@ -83,8 +84,10 @@ class PilotReceiverTest {
   void warnsOfACarrierOffsetWithoutAReference() {
     try (RadioBench bench = new RadioBench("", "radio_offset_hz=20000", 10)) {
       assertThat(bench.meanErrorDb(20)).isGreaterThan(8);
-      assertThat(bench.receiver.warnings())
+      assertThat(bench.receiver.findings())
           .singleElement()
+          .returns("carrier_offset", Finding::code)
+          .extracting(Finding::message)
           .asString()
           .contains("random phase", "share no oscillator", "reference_channel");
     }
@@ -97,8 +100,7 @@ class PilotReceiverTest {
       List<Snapshot> repeats =
           Stream.generate(bench::measure).limit(PhaseStability.REPEATS).toList();
 
-      assertThat(PhaseStability.warning(repeats).orElse("").contains("share no oscillator"))
-          .isEqualTo(warned);
+      assertThat(PhaseStability.warning(repeats).isPresent()).isEqualTo(warned);
     }
   }
 
@@ -107,7 +109,12 @@ class PilotReceiverTest {
     try (RadioBench bench =
         new RadioBench("reference_channel=1", "radio_reference_snr_db=25", 35)) {
       assertThat(bench.meanErrorDb(30)).isGreaterThan(3);
-      assertThat(bench.receiver.warnings()).singleElement().asString().contains("reference", "25");
+      assertThat(bench.receiver.findings())
+          .singleElement()
+          .returns("weak_reference", Finding::code)
+          .extracting(Finding::message)
+          .asString()
+          .contains("reference", "25");
     }
   }
 
@@ -139,7 +146,12 @@ class PilotReceiverTest {
 
       assertThatThrownBy(() -> Stream.generate(bench::measure).limit(2000).toList())
           .hasMessageContaining("no pilot found in the last 256 snapshots");
-      assertThat(bench.receiver.warnings()).singleElement().asString().contains("kept as nulls");
+      assertThat(bench.receiver.findings())
+          .singleElement()
+          .returns("mostly_nulls", Finding::code)
+          .extracting(Finding::message)
+          .asString()
+          .contains("kept as nulls");
     }
   }
 
@@ -176,8 +188,10 @@ class PilotReceiverTest {
     try (RadioBench bench = new RadioBench("", "", 10, RadioFault.RADIO_DEAD_ANTENNA)) {
       bench.meanErrorDb(20);
 
-      assertThat(bench.receiver.warnings())
+      assertThat(bench.receiver.findings())
           .singleElement()
+          .returns("weak_antenna", Finding::code)
+          .extracting(Finding::message)
           .asString()
           .startsWith("receive antenna 8 looks dead:");
     }
@@ -192,8 +206,10 @@ class PilotReceiverTest {
         bench.measure();
       }
 
-      assertThat(bench.receiver.warnings())
+      assertThat(bench.receiver.findings())
           .singleElement()
+          .returns("weak_antenna", Finding::code)
+          .extracting(Finding::message)
           .asString()
           .startsWith("transmit antenna 2 looks dead after about 128");
     }

@@ -1,9 +1,11 @@
 package dev.mislab.campaign.instrument;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.estimate.TrustLimits;
 import dev.mislab.math.Decibels;
 import dev.mislab.signal.FlatnessSurvey;
 import dev.mislab.signal.FlatnessSurvey.Level;
@@ -11,8 +13,7 @@ import java.util.Optional;
 
 /** Says how flat a channel is, and whether taking Y as the mean of the tones spoils an estimate. */
 public final class BandError {
-  /** A band error this far from the claimed error adds 1.5 dB to it. */
-  private static final double TOLERATED_DB = -4;
+  public static final String BAND_ERROR_CODE = "band_error";
 
   /** What a new sample rate aims for, against the error that the noise alone leaves. */
   private static final double AIM_DB = -13;
@@ -31,10 +32,10 @@ public final class BandError {
    * @param claimedDb the cascade NMSE that is claimed without it
    * @param noiseLimitDb the cascade NMSE that the noise alone would leave
    */
-  public static Optional<String> warning(
+  public static Optional<Finding> warning(
       FlatnessSurvey survey, double claimedDb, double noiseLimitDb, double sampleRateHz) {
     Level error = survey.bandError();
-    if (!error.proven() || !(error.db() > claimedDb + TOLERATED_DB)) {
+    if (!error.proven() || !(error.db() > claimedDb + TrustLimits.BAND_ERROR_DB)) {
       return Optional.empty();
     }
     double rateHz =
@@ -47,24 +48,28 @@ public final class BandError {
             error.db(), claimedDb);
     if (survey.commonShare() > FILTER_SHARE) {
       return Optional.of(
-          Text.format(
-              "the channel is not flat: %s. Nearly all of that is one gain of %.2f dB, as the radios'"
-                  + " filters leave, which scales the cascade and does not affect D. Widen the filters;"
-                  + " if echoes are the cause, set sample_rate_hz = %.0f or less under [radio] and on"
-                  + " both radios",
-              seen, survey.commonGainDb(), rateHz));
+          Finding.warning(
+              BAND_ERROR_CODE,
+              Text.format(
+                  "the channel is not flat: %s. Nearly all of that is one gain of %.2f dB, as the radios'"
+                      + " filters leave, which scales the cascade and does not affect D. Widen the filters;"
+                      + " if echoes are the cause, set sample_rate_hz = %.0f or less under [radio] and on"
+                      + " both radios",
+                  seen, survey.commonGainDb(), rateHz)));
     }
     return Optional.of(
-        Text.format(
-            "echoes are too long for this sample rate: %s. Set sample_rate_hz = %.0f or less under"
-                + " [radio] and on both radios",
-            seen, rateHz));
+        Finding.warning(
+            BAND_ERROR_CODE,
+            Text.format(
+                "echoes are too long for this sample rate: %s. Set sample_rate_hz = %.0f or less under"
+                    + " [radio] and on both radios",
+                seen, rateHz)));
   }
 
   /**
    * The same before a campaign, against the noise that its snapshots would leave in the cascade.
    */
-  static Optional<String> warning(FlatnessSurvey survey, Plan plan) {
+  static Optional<Finding> warning(FlatnessSurvey survey, Plan plan) {
     var radio = plan.settings().radio();
     double unknowns = (radio.rx() + radio.tx() - 1.0) * plan.patterns().elements();
     double entries = (double) radio.rx() * radio.tx() * plan.snapshots();

@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.Finding;
 import dev.mislab.campaign.plan.RetryPolicy;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
@@ -16,6 +17,15 @@ record InstrumentContext(RunMonitor monitor, Consumer<Event> events) {
 
   void tell(Event.Kind kind, Role device, String message) {
     events.accept(Event.of(kind, device, message));
+  }
+
+  void tell(Role device, Finding finding) {
+    events.accept(Event.of(device, finding));
+  }
+
+  /** Tells a finding, as an error if the kind says that it spoils the run. */
+  void tell(Event.Kind kind, Role device, Finding finding) {
+    tell(device, finding.asErrorIf(kind == Event.Kind.SPOILED));
   }
 
   Supervisor supervise(Role role, Device device, RetryPolicy policy) {

@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
@@ -70,7 +71,9 @@ public final class Instruments implements AutoCloseable {
     connect(Role.STAGE, () -> positioner.connect(plan.route()), procedure);
     connected.forEach(
         (role, device) ->
-            device.warnings().forEach(w -> tell(Event.of(Event.Kind.WARNING, role, w))));
+            device
+                .warnings()
+                .forEach(w -> tell(Event.of(role, Finding.warning("device_warning", w)))));
     return procedure.perform(this);
   }
 
@@ -167,7 +170,7 @@ public final class Instruments implements AutoCloseable {
 
   /** Reports the receiver's warnings about the signal in this session. */
   public void tellSignalWarnings() {
-    sounder.warnings().forEach(warning -> tell(Event.of(Event.Kind.WARNING, Role.RADIO, warning)));
+    sounder.findings().forEach(finding -> tell(Event.of(Role.RADIO, finding)));
   }
 
   /** Checks for lost steps if the settings say so, and parks. */
@@ -196,7 +199,8 @@ public final class Instruments implements AutoCloseable {
         step.run();
       } catch (RuntimeException e) {
         LOG.warn("Releasing a device failed", e);
-        monitor.heard(Event.of(Event.Kind.WARNING, "while stopping: " + e.getMessage()));
+        monitor.heard(
+            Event.of(null, Finding.warning("release_failed", "while stopping: " + e.getMessage())));
       }
     }
     if (interrupted) {

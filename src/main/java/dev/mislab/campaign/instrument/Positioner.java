@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
@@ -123,19 +124,21 @@ final class Positioner {
     // An attempt that failed may have homed already, which resets the step count.
     if (error.isEmpty() || supervisor.failures() > failuresBefore) {
       return Event.of(
-          Event.Kind.WARNING,
           Role.STAGE,
-          "rehome_at_end could not tell whether this stage lost steps, so that is unchecked");
+          Finding.warning(
+              "lost_steps_unchecked",
+              "rehome_at_end could not tell whether this stage lost steps, so that is unchecked"));
     }
     String found = "re-homing found the step count off by " + error.get();
     return isAt(error.get(), new StagePoint(0, 0))
         ? Event.of(Event.Kind.NOTE, Role.STAGE, found + ", which is within tolerance")
         : Event.of(
-            Event.Kind.SPOILED,
             Role.STAGE,
-            found
-                + ": the stage lost steps, so some positions are wrong; lower speed_mm_s or free"
-                + " the carriage, and measure again");
+            Finding.error(
+                "lost_steps",
+                found
+                    + ": the stage lost steps, so some positions are wrong; lower speed_mm_s or free"
+                    + " the carriage, and measure again"));
   }
 
   private StagePoint travelThrough(List<StagePoint> stops) {

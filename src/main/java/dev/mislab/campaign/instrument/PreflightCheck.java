@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
@@ -14,27 +15,17 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 
 /** Talks to each device without moving anything, and collects what to fix. */
 public final class PreflightCheck implements Procedure<PreflightCheck> {
   private static final Duration LONG_WAIT = Duration.ofMillis(500);
 
-  /**
-   * One thing to put right.
-   *
-   * @param severity whether a campaign would fail or go wrong because of it
-   */
-  public record Finding(Role device, Severity severity, String message) {}
-
-  /** How much a finding matters, and whose fault it is. */
-  public enum Severity {
-    WARNING,
-    BAD_SETTING,
-    FAULT
-  }
+  private final Set<Role> faulty = EnumSet.noneOf(Role.class);
 
   private final Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
   private final List<Finding> findings = new ArrayList<>();
@@ -58,7 +49,10 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     devices.putAll(instruments.connected());
     for (Role role : List.of(Role.SURFACE, Role.RADIO, Role.STAGE)) {
       if (devices.containsKey(role)) {
-        devices.get(role).warnings().forEach(warning -> warn(role, warning));
+        devices
+            .get(role)
+            .warnings()
+            .forEach(warning -> add(role, Finding.warning("device_warning", warning)));
       }
     }
     try {
@@ -71,7 +65,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     } catch (DeviceException | InputException e) {
       addFailure(sounder.lastUsed(), e);
     }
-    sounder.warnings().forEach(warning -> warn(Role.RADIO, warning));
+    sounder.findings().forEach(finding -> add(Role.RADIO, finding));
     if (!repeats.isEmpty()) {
       double sampleNs = 1e9 / instruments.plan().settings().radio().sampleRateHz();
       channelDelaysNs =
@@ -81,7 +75,9 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     }
     if (isSound(Role.SURFACE)) {
       roundTrip = Optional.of(instruments.surfaceRoundTrip());
-      roundTrip.flatMap(RoundTrip::stallAdvice).ifPresent(advice -> warn(Role.SURFACE, advice));
+      roundTrip
+          .flatMap(RoundTrip::stallAdvice)
+          .ifPresent(advice -> add(Role.SURFACE, Finding.warning("broker_stalls", advice)));
     }
     return this;
   }
@@ -130,19 +126,23 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
 
   /** Whether a device answered, and has not failed since. */
   private boolean isSound(Role role) {
-    return devices.containsKey(role)
-        && findings.stream().noneMatch(f -> f.device() == role && f.severity() == Severity.FAULT);
+    return devices.containsKey(role) && !faulty.contains(role);
   }
 
-  private void warn(Role device, String message) {
-    findings.add(new Finding(device, Severity.WARNING, message));
+  /** Whether a device failed, as opposed to a setting being wrong. */
+  public boolean foundFault() {
+    return !faulty.isEmpty();
+  }
+
+  private void add(Role device, Finding finding) {
+    findings.add(finding.about(device.key()));
   }
 
   private void listen(Plan plan, Sounder sounder) {
     if (devices.containsKey(Role.SURFACE)) {
       sounder.findAudible(plan.patterns().states());
     }
-    repeats = sounder.checkPhaseStability(() -> sounder.capture(0), w -> warn(Role.RADIO, w));
+    repeats = sounder.checkPhaseStability(() -> sounder.capture(0), w -> add(Role.RADIO, w));
     antennaSnrDb = repeats.get(0).antennaSnrDb();
   }
 
@@ -165,7 +165,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     varied.forEach(
         sounding -> survey.add(0, sounding.y(), sounding.noiseVariance(), sounding.flatness()));
     flatness = survey.build();
-    flatness.flatMap(found -> BandError.warning(found, plan)).ifPresent(w -> warn(Role.RADIO, w));
+    flatness.flatMap(found -> BandError.warning(found, plan)).ifPresent(w -> add(Role.RADIO, w));
   }
 
   /** A lag that a longer wait removes is a matter of settling; any other is the radio's fault. */
@@ -177,10 +177,10 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
       patternDelay = Optional.of(delay);
       if (delay.compareTo(settle) > 0) {
         double delayMs = delay.toNanos() / 1e6;
-        findings.add(
-            new Finding(
-                Role.SURFACE,
-                Severity.BAD_SETTING,
+        add(
+            Role.SURFACE,
+            Finding.error(
+                "settling_too_short",
                 Text.format(
                     "settling is too short: a new pattern takes %.1f ms to reach the samples, and"
                         + " the wait is %.1f ms; set settle_ms = %.0f under [surface]",
@@ -189,7 +189,11 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
       }
     } catch (PatternDelay.Unmeasurable e) {
       if (lag == 0) {
-        warn(Role.SURFACE, "the pattern-to-sample delay is unknown: " + e.getMessage());
+        add(
+            Role.SURFACE,
+            Finding.warning(
+                "pattern_delay_unknown",
+                "the pattern-to-sample delay is unknown: " + e.getMessage()));
       }
     }
     if (lag > 0) {
@@ -197,12 +201,18 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
       String remedy =
           ", and a longer wait did not cure it; the capture service must discard the samples that"
               + " it has queued";
-      findings.add(new Finding(Role.RADIO, Severity.FAULT, SampleLag.describe(lag) + remedy));
+      faulty.add(Role.RADIO);
+      add(Role.RADIO, Finding.error("stale_samples", SampleLag.describe(lag) + remedy));
     }
   }
 
   private void addFailure(Role device, RuntimeException failure) {
-    Severity severity = failure instanceof InputException ? Severity.BAD_SETTING : Severity.FAULT;
-    findings.add(new Finding(device, severity, String.valueOf(failure.getMessage())));
+    String message = String.valueOf(failure.getMessage());
+    if (failure instanceof InputException) {
+      add(device, Finding.error("bad_setting", message));
+    } else {
+      faulty.add(device);
+      add(device, Finding.error("device_fault", message));
+    }
   }
 }

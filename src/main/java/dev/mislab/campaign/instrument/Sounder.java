@@ -1,8 +1,8 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
-import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
@@ -100,7 +100,7 @@ final class Sounder {
    * Sounds one pattern several times, and tells {@code unstable} if the phase does not hold. The
    * series is taken again if the radio restarts in it, since a restart changes the phase.
    */
-  List<Snapshot> checkPhaseStability(Supplier<Sounding> sounding, Consumer<String> unstable) {
+  List<Snapshot> checkPhaseStability(Supplier<Sounding> sounding, Consumer<Finding> unstable) {
     Supplier<List<Snapshot>> series =
         () ->
             Stream.generate(sounding)
@@ -112,10 +112,11 @@ final class Sounder {
     if (restarts - restartsBefore == PhaseStability.REPEATS) {
       watchesStream = false;
       context.tell(
-          Event.Kind.WARNING,
           Role.RADIO,
-          "the radio begins a new stream with every capture, so its restarts cannot be seen; a"
-              + " channel whose phase changes shows only in the fit's residual");
+          Finding.warning(
+              "stream_per_capture",
+              "the radio begins a new stream with every capture, so its restarts cannot be seen; a"
+                  + " channel whose phase changes shows only in the fit's residual"));
     } else if (restarts > restartsBefore) {
       repeats = series.get();
     }
@@ -173,8 +174,8 @@ final class Sounder {
   }
 
   /** What the receiver has noticed about the signal so far. */
-  List<String> warnings() {
-    return pilots.warnings();
+  List<Finding> findings() {
+    return pilots.findings();
   }
 
   private void latch(int[] states, Duration settle, Runnable meanwhile) {
@@ -203,7 +204,7 @@ final class Sounder {
           Text.format(
               "the radio restarted or lost samples: its stream was %s and is now %s",
               Text.quote(before), Text.quote(id));
-      context.tell(Event.Kind.NOTE, Role.RADIO, message);
+      context.tell(Role.RADIO, Finding.note("radio_restarted", message));
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.mislab.campaign.plan;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.device.StagePoint;
@@ -51,7 +52,7 @@ public record Plan(Settings settings, PatternSet patterns, int[] route) {
   }
 
   /** Refuses a plan from which a method cannot estimate, and else returns its cautions. */
-  public List<String> requireIdentifiable(Method method) {
+  public List<Finding> requireIdentifiable(Method method) {
     return Identifiability.require(
         geometry(),
         settings.radio().rx(),

@@ -8,8 +8,8 @@ import java.util.Optional;
 
 /**
  * Finds restarts of the radio that no continuity check followed, in the journals of releases that
- * made none. Those have no codes, so a check is known by its place: it leaves a note or a warning
- * between the last snapshot of one stream and the first of the next.
+ * made none. Those have no codes, so a check is known by its place: it leaves a warning, or a note
+ * about no device, between the last snapshot of one stream and the first of the next.
  */
 final class StreamChanges {
   private String streamId = "";
@@ -19,7 +19,8 @@ final class StreamChanges {
   private boolean warnedOfRadio;
 
   void add(Event event) {
-    checked |= event.kind() == Event.Kind.NOTE || event.finding().isPresent();
+    checked |=
+        (event.kind() == Event.Kind.NOTE && event.device() == null) || event.finding().isPresent();
     warnedOfRadio |= event.finding().isPresent() && Role.RADIO.key().equals(event.device());
   }
 

@@ -2,6 +2,7 @@ package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.bench.Bench;
@@ -9,7 +10,6 @@ import dev.mislab.bench.Setup;
 import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.instrument.PreflightCheck;
-import dev.mislab.campaign.instrument.PreflightCheck.Severity;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.cli.console.BaseCommand;
@@ -51,12 +51,10 @@ public final class CheckCommand extends BaseCommand {
   }
 
   private static int exitCode(PreflightCheck check) {
-    if (check.findings().stream().anyMatch(f -> f.severity() == Severity.FAULT)) {
+    if (check.foundFault()) {
       return Failures.HARDWARE;
     }
-    return check.findings().stream().anyMatch(f -> f.severity() == Severity.BAD_SETTING)
-        ? Failures.BAD_INPUT
-        : 0;
+    return Finding.trustworthy(check.findings()) ? 0 : Failures.BAD_INPUT;
   }
 
   private static ObjectNode json(PreflightCheck check) {
@@ -77,10 +75,10 @@ public final class CheckCommand extends BaseCommand {
     Arrays.stream(check.channelDelaysNs()).forEach(ns -> delays.add(Json.number(ns)));
     ArrayNode problems = json.putArray("problems");
     ArrayNode warnings = json.putArray("warnings");
-    for (PreflightCheck.Finding finding : check.findings()) {
-      (finding.severity() == Severity.WARNING ? warnings : problems).add(describe(finding));
+    for (Finding finding : check.findings()) {
+      (finding.isError() ? problems : warnings).add(finding.message());
     }
-    return json;
+    return json.set("findings", Finding.toJson(check.findings()));
   }
 
   private static String text(PreflightCheck check) {
@@ -109,9 +107,8 @@ public final class CheckCommand extends BaseCommand {
               .mapToObj(ns -> Long.toString(Math.round(ns)))
               .collect(Collectors.joining(" ")));
     }
-    for (PreflightCheck.Finding finding : check.findings()) {
-      table.line(
-          (finding.severity() == Severity.WARNING ? "Warning: " : "Fix: ") + describe(finding));
+    for (Finding finding : check.findings()) {
+      table.line((finding.isError() ? "Fix: " : "Warning: ") + finding.message());
     }
     return table.toString();
   }
@@ -125,10 +122,6 @@ public final class CheckCommand extends BaseCommand {
               .mapToObj(db -> Text.format("%.0f", db))
               .collect(Collectors.joining(" ")));
     }
-  }
-
-  private static String describe(PreflightCheck.Finding finding) {
-    return finding.device().key() + ": " + finding.message();
   }
 
   private static boolean simulated(PreflightCheck check) {

@@ -1,6 +1,7 @@
 package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -51,8 +52,8 @@ public final class PlanCommand extends BaseCommand {
       throw new InputException("--snr must be from -300 to 300 dB");
     }
     Plan plan = Plan.of(setup.settings());
-    List<String> warnings = new ArrayList<>(plan.requireIdentifiable(method.method()));
-    warnings.addAll(plan.cautions());
+    List<Finding> findings = new ArrayList<>(plan.requireIdentifiable(method.method()));
+    plan.cautions().forEach(caution -> findings.add(Finding.warning("unhomed_start", caution)));
     var radio = plan.settings().radio();
     double boundDb =
         CramerRaoBound.expectedNmseDb(
@@ -62,10 +63,10 @@ public final class PlanCommand extends BaseCommand {
             BySlab.shared(plan.patterns().matrix()),
             plan.route(),
             snrDb);
-    return Outcome.done(json(plan, snrDb, boundDb, warnings), text(plan, snrDb, boundDb, warnings));
+    return Outcome.done(json(plan, snrDb, boundDb, findings), text(plan, snrDb, boundDb, findings));
   }
 
-  private static ObjectNode json(Plan plan, double snrDb, double boundDb, List<String> warnings) {
+  private static ObjectNode json(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
     Travel extent = plan.extent();
     ObjectNode json =
         Json.object()
@@ -82,10 +83,10 @@ public final class PlanCommand extends BaseCommand {
     json.putArray("x_mm").add(extent.min().xMm()).add(extent.max().xMm());
     json.putArray("y_mm").add(extent.min().yMm()).add(extent.max().yMm());
     json.set("route", Json.tree(Arrays.stream(plan.route()).map(u -> u + 1).toArray()));
-    return json.set("warnings", Json.tree(warnings));
+    return Finding.writeTo(json, findings);
   }
 
-  private static String text(Plan plan, double snrDb, double boundDb, List<String> warnings) {
+  private static String text(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
     Settings settings = plan.settings();
     Table table = new Table();
     table.line(settings.name() + (settings.usesSimulator() ? " (with SIMULATED devices)" : ""));
@@ -121,7 +122,7 @@ public final class PlanCommand extends BaseCommand {
         "cascade NMSE %s at best (Cramér-Rao bound, %.1f dB SNR, rich scattering)",
         Table.decibels(boundDb),
         snrDb);
-    table.warnings(warnings);
+    table.warnings(Finding.warnings(findings));
     return table.toString();
   }
 }

@@ -1,6 +1,7 @@
 package dev.mislab.cli.measuring;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import dev.mislab.bench.Setup;
@@ -76,20 +77,18 @@ public final class SteerCommand extends BaseCommand {
       onFailure("The pattern is in " + out);
     }
     if (!offline) {
-      List<String> warnings = new ArrayList<>();
-      RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, warnings));
+      List<Finding> heard = new ArrayList<>();
+      RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, heard));
       monitor.onPhase(new PhaseNotices(err()::println));
       err().println(Text.format("Measuring at position %d", steering.position() + 1));
       report.add(
-          SteeringTrial.perform(run, setup, steering, monitor, continuation.atStart()), warnings);
+          SteeringTrial.perform(run, setup, steering, monitor, continuation.atStart()), heard);
     }
     return report.outcome(Optional.ofNullable(out));
   }
 
-  private void hear(Event event, List<String> warnings) {
+  private void hear(Event event, List<Finding> heard) {
     err().println(event.kind().key() + ": " + Text.printable(event.message()));
-    if (event.kind() == Event.Kind.WARNING || event.kind() == Event.Kind.SPOILED) {
-      warnings.add(event.message());
-    }
+    event.finding().ifPresent(heard::add);
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.bench.SteeringTrial;
@@ -9,22 +10,20 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.device.StagePoint;
+import dev.mislab.estimate.TrustLimits;
 import dev.mislab.steering.Gain;
 import dev.mislab.steering.Objective;
 import dev.mislab.steering.Steering;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code steer} has to say, for people and for programs. */
 final class SteeringReport {
-  /** Well above what the noise of a trial does to its gain. */
-  private static final double TOLERANCE_DB = 1;
 
   private final Settings settings;
   private final Analysis analysis;
@@ -32,7 +31,7 @@ final class SteeringReport {
   private final Steering steering;
   private final Gain predicted;
   private final StagePoint target;
-  private final Set<String> warnings;
+  private final List<Finding> findings;
   private @Nullable SteeringTrial trial;
 
   SteeringReport(Settings settings, Analysis analysis, Objective objective, Steering steering) {
@@ -42,22 +41,26 @@ final class SteeringReport {
     this.steering = steering;
     predicted = steering.predicted();
     target = settings.motion().target(settings.geometry(), steering.position());
-    warnings = new LinkedHashSet<>(analysis.estimate().warnings());
+    findings = new ArrayList<>(analysis.estimate().findings());
   }
 
-  void add(SteeringTrial performed, List<String> heard) {
+  void add(SteeringTrial performed, List<Finding> heard) {
     trial = performed;
-    warnings.addAll(heard);
+    heard.stream()
+        .filter(finding -> !Finding.warnings(findings).contains(finding.message()))
+        .forEachOrdered(findings::add);
     double offDb = performed.measured().gainDb() - predicted.gainDb();
-    if (!Double.isFinite(offDb) || Math.abs(offDb) > TOLERANCE_DB) {
-      warnings.add(
-          Text.format(
-              "the measured gain is %s where %s was predicted: %s",
-              Table.decibels(performed.measured().gainDb()),
-              Table.decibels(predicted.gainDb()),
-              heard.isEmpty()
-                  ? "the room or the bench has changed since the run, or the estimate is poor; run the campaign again"
-                  : "see the trial's other warnings first; otherwise the room or the bench has changed, or the estimate is poor"));
+    if (!Double.isFinite(offDb) || Math.abs(offDb) > TrustLimits.STEERING_MISS_DB) {
+      findings.add(
+          Finding.warning(
+              "steering_missed",
+              Text.format(
+                  "the measured gain is %s where %s was predicted: %s",
+                  Table.decibels(performed.measured().gainDb()),
+                  Table.decibels(predicted.gainDb()),
+                  heard.isEmpty()
+                      ? "the room or the bench has changed since the run, or the estimate is poor; run the campaign again"
+                      : "see the trial's other warnings first; otherwise the room or the bench has changed, or the estimate is poor")));
     }
   }
 
@@ -93,8 +96,8 @@ final class SteeringReport {
     json.set("states", Json.tree(steering.pattern().states()[0]));
     json.set("predicted", predicted.toJson());
     json.set("measured", trial == null ? json.nullNode() : trial.measured().toJson());
-    json.put("simulated", simulated()).put("trustworthy", analysis.estimate().trustworthy());
-    return json.set("warnings", Json.tree(warnings));
+    json.put("simulated", simulated()).put("trustworthy", Finding.trustworthy(findings));
+    return Finding.writeTo(json, findings);
   }
 
   private Table table() {
@@ -121,7 +124,7 @@ final class SteeringReport {
               ? "The surface is left steered"
               : "MS1 keeps the pattern, but with home = false MS2 is back on its starting mark");
     }
-    table.warnings(List.copyOf(warnings));
+    table.warnings(Finding.warnings(findings));
     return table;
   }
 

@@ -1,5 +1,6 @@
 package dev.mislab.estimate.selection;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
@@ -34,53 +35,62 @@ public final class Identifiability {
    *
    * @param positions counted from 0
    */
-  public static List<String> require(
+  public static List<Finding> require(
       Geometry geometry, int rx, int tx, BySlab c, int[] positions, Method method) {
     requireSizes(geometry, rx, tx, c.at(0).rows(), positions.length, method);
-    List<String> warnings = new ArrayList<>();
+    List<Finding> findings = new ArrayList<>();
     int[] slabs = IntStream.range(0, positions.length).toArray();
     SortedSet<Integer> loose = unanchored(Window.of(geometry, positions), slabs);
     if (method != Method.BALS && !loose.isEmpty()) {
-      warnings.add(
-          Numbering.list("MS1 element", loose)
-              + " cannot be identified: MS2 covers them at every position measured, and nothing"
-              + " ties their scale down; measure more positions, some of them side by side");
+      findings.add(
+          Finding.warning(
+              "unidentified_elements",
+              Numbering.list("MS1 element", loose)
+                  + " cannot be identified: MS2 covers them at every position measured, and nothing"
+                  + " ties their scale down; measure more positions, some of them side by side"));
     }
     SortedSet<Integer> crowded =
         crowded(
             Window.of(geometry, positions), slabs, rx, tx, c.at(0).rows() * c.matrices().size());
     if (!crowded.isEmpty()) {
-      warnings.add(
-          Numbering.list("MS1 element", crowded)
-              + " cannot be identified: MS2 never covers them, and the slots alone are too few to"
-              + " tell them apart; use more slots or positions");
+      findings.add(
+          Finding.warning(
+              "unidentified_elements",
+              Numbering.list("MS1 element", crowded)
+                  + " cannot be identified: MS2 never covers them, and the slots alone are too few to"
+                  + " tell them apart; use more slots or positions"));
     }
     SortedSet<Integer> silent = setOf(SufficientStatistics.silentElements(c));
     if (!silent.isEmpty()) {
-      warnings.add(
-          Numbering.list("MS1 element", silent)
-              + " cannot be identified: C is zero there in every slot; change the patterns");
+      findings.add(
+          Finding.warning(
+              "unidentified_elements",
+              Numbering.list("MS1 element", silent)
+                  + " cannot be identified: C is zero there in every slot; change the patterns"));
     }
     SortedSet<Integer> constant = constantElements(c);
     constant.removeAll(silent);
     if (!constant.isEmpty()) {
-      warnings.add(
-          "the patterns never switch "
-              + Numbering.list("MS1 element", constant)
-              + ", which therefore cannot be told from leakage around the surface;"
-              + " patterns = \"auto\" avoids this");
+      findings.add(
+          Finding.warning(
+              "unswitched_elements",
+              "the patterns never switch "
+                  + Numbering.list("MS1 element", constant)
+                  + ", which therefore cannot be told from leakage around the surface;"
+                  + " patterns = \"auto\" avoids this"));
     }
-    return warnings;
+    return findings;
   }
 
   public static void requireSizes(
       Geometry geometry, int rx, int tx, int slots, int positions, Method method) {
     long elements = geometry.ms1().count();
     long snapshots = (long) slots * positions;
-    requireAtLeast("positions x slots x tx", snapshots * tx, elements, method);
-    requireAtLeast("positions x slots x rx", snapshots * rx, elements, method);
+    requireAtLeast("positions x slots x tx", snapshots * tx, elements, method, " or positions");
+    requireAtLeast("positions x slots x rx", snapshots * rx, elements, method, " or positions");
     if (method == Method.TALS) {
-      requireAtLeast("slots x tx x rx", (long) slots * tx * rx, elements, method);
+      requireAtLeast(
+          "slots x tx x rx", (long) slots * tx * rx, elements, method, ", or method auto");
     }
     long unknowns = (rx + tx - 1) * elements;
     if (method == Method.TALS) {
@@ -104,17 +114,14 @@ public final class Identifiability {
     }
   }
 
-  private static void requireAtLeast(String product, long value, long elements, Method method) {
+  private static void requireAtLeast(
+      String product, long value, long elements, Method method, String otherRemedy) {
     if (value < elements) {
       throw new InputException(
           Text.format(
               "the channel cannot be identified: method %s needs %s to be at least the %d elements"
                   + " of MS1, but it is %d; use more slots%s",
-              method.label(),
-              product,
-              elements,
-              value,
-              product.startsWith("positions") ? " or positions" : ", or method auto"));
+              method.label(), product, elements, value, otherRemedy));
     }
   }
 

@@ -5,10 +5,10 @@ import static org.mockito.ArgumentMatchers.any;
 import static org.mockito.Mockito.mock;
 import static org.mockito.Mockito.when;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
-import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -39,8 +39,7 @@ class PreflightCheckTest {
 
     try (var instruments = new Instruments(plan, devices, RunMonitor.unwatched(), 1)) {
       assertThat(instruments.perform(new PreflightCheck()).findings())
-          .containsExactly(
-              new PreflightCheck.Finding(Role.SURFACE, PreflightCheck.Severity.FAULT, "no"));
+          .containsExactly(Finding.error("device_fault", "surface: no"));
     }
   }
 }

@@ -125,7 +125,7 @@ class RadioFlawsTest {
     for (int i = 0; i < 300; i++) {
       assertThat(link.measureNext(-1).pilotFound()).isTrue();
     }
-    assertThat(link.receiver.warnings()).isEmpty();
+    assertThat(link.receiver.findings()).isEmpty();
   }
 
   @ParameterizedTest
@@ -144,7 +144,7 @@ class RadioFlawsTest {
     assertThat(Decibels.of(error)).isCloseTo(0, within(1.0));
     assertThat(link.receiver.channelDelaysSamples())
         .containsExactly(new double[] {0, 0, -delayNs / 50}, within(0.01));
-    assertThat(link.receiver.warnings()).hasSize(warnings);
+    assertThat(link.receiver.findings()).hasSize(warnings);
   }
 
   @ParameterizedTest
