@@ -35,7 +35,7 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
 
   @Override
   public final DeviceDescription connect() {
-    stopAfterFatalFailure();
+    stopOverOldLink();
     close();
     link = LineLink.open(settings);
     try {
@@ -114,14 +114,12 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
         : failure;
   }
 
-  /** Ends the motion that failed, whose alarm the new connection would otherwise refuse. */
-  private void stopAfterFatalFailure() {
-    if (voided != null && voided.recovery() == Recovery.NONE) {
-      try {
-        stop();
-      } catch (DeviceException e) {
-        LoggerFactory.getLogger(LinkedStage.class).debug("the old link took no stop", e);
-      }
+  /** The port may not open again, and then this is the last chance to stop a move. */
+  private void stopOverOldLink() {
+    try {
+      stop();
+    } catch (DeviceException e) {
+      LoggerFactory.getLogger(LinkedStage.class).debug("the old link took no stop", e);
     }
   }
 
