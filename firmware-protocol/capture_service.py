@@ -3,6 +3,8 @@
 
 Usage: python3 capture_service.py [PORT]
 """
+from __future__ import annotations
+
 import hmac
 import ipaddress
 import json
@@ -14,6 +16,7 @@ import sys
 import threading
 import uuid
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import Any
 
 TOKEN = os.environ.get("MISLAB_CAPTURE_TOKEN")
 BIND = "127.0.0.1"
@@ -29,7 +32,7 @@ class Radio:
     name, channels, sample_rate_hz, simulated = "example service", 8, 1e6, True
     stream_id, next_sample = "1", 0
 
-    def capture(self, samples):
+    def capture(self, samples: int) -> tuple[int, bytes, bool]:
         """Returns (first index, cf32_le bytes, overflow), or raises TimeoutError.
 
         Start a new burst here. What the driver has already queued is too old (C9).
@@ -47,7 +50,7 @@ class Handler(BaseHTTPRequestHandler):
     disable_nagle_algorithm = True
     timeout = 60
 
-    def do_GET(self):
+    def do_GET(self) -> None:
         if self.admit("/v1/description"):
             self.reply(200, json.dumps({
                 "protocol": "mislab-capture", "version": 1, "name": radio.name,
@@ -56,12 +59,13 @@ class Handler(BaseHTTPRequestHandler):
                 "boot_id": BOOT_ID, "stream_id": radio.stream_id, "next_sample": radio.next_sample,
             }).encode())
 
-    def do_POST(self):
+    def do_POST(self) -> None:
         request = self.read_request()
         if not self.admit("/v1/capture"):
             return
         if request is None:
-            return self.refuse(400, "bad_request", f"give request_id and 1 to {MAX_SAMPLES} samples")
+            advice = f"give request_id and 1 to {MAX_SAMPLES} samples"
+            return self.refuse(400, "bad_request", advice)
         try:
             with radio_lock:
                 first, data, overflow = radio.capture(request["samples"])
@@ -76,7 +80,7 @@ class Handler(BaseHTTPRequestHandler):
             }),
         })
 
-    def read_request(self):
+    def read_request(self) -> dict[str, Any] | None:
         try:
             length = int(self.headers["Content-Length"])
             if not 0 <= length <= MAX_REQUEST_BYTES:
@@ -88,7 +92,7 @@ class Handler(BaseHTTPRequestHandler):
         except (KeyError, TypeError, ValueError, RecursionError):
             return None
 
-    def admit(self, path):
+    def admit(self, path: str) -> bool:
         given = self.headers.get("Authorization", "").encode()
         if TOKEN and not hmac.compare_digest(given, f"Bearer {TOKEN}".encode()):
             self.refuse(401, "unauthorized", "the token is missing or wrong")
@@ -108,19 +112,19 @@ class Handler(BaseHTTPRequestHandler):
         bound = ipaddress.ip_address(BIND)
         return origin is not None or not host or bound.is_loopback
 
-    def refuse(self, status, error, message):
+    def refuse(self, status: int, error: str, message: str) -> None:
         body = json.dumps({"error": error, "message": message}).encode()
         self.reply(status, body, {"Connection": "close"})
 
-    def reply(self, status, body, headers=None):
+    def reply(self, status: int, body: bytes, headers: dict[str, str] | None = None) -> None:
         self.send_response(status)
         defaults = {"Content-Type": "application/json", "Content-Length": len(body)}
         for name, value in {**defaults, **(headers or {})}.items():
-            self.send_header(name, value)
+            self.send_header(name, str(value))
         self.end_headers()
         self.wfile.write(body)
 
-    def log_request(self, code="-", size="-"):
+    def log_request(self, code: int | str = "-", size: int | str = "-") -> None:
         """Stays silent: a campaign makes thousands of requests."""
 
 

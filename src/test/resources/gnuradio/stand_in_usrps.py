@@ -17,7 +17,8 @@ GAINS = numpy.array([[0.01], [0.02j]])
 
 class Usrp(gr.sync_block):
     def __init__(self, inputs, outputs):
-        gr.sync_block.__init__(self, "usrp", [numpy.complex64] * inputs, [numpy.complex64] * outputs)
+        port = [numpy.complex64]
+        gr.sync_block.__init__(self, "usrp", port * inputs, port * outputs)
 
     def set_samp_rate(self, rate):
         self.rate = rate

@@ -1,28 +1,28 @@
 package dev.mislab.calibration;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import dev.mislab.steering.Objective;
 import dev.mislab.steering.SteeredRoom;
+import dev.mislab.testing.Trials;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /** The figures of docs/calibration.md and docs/steering.md, at the paper's size and 10 dB. */
-@Tag("slow")
 @Timeout(value = 30, unit = TimeUnit.MINUTES)
 class CalibrationAccuracyTest {
-  private static final int LAYERS = 25;
+  private static final Trials LAYERS = Trials.of(2, 25);
   private static final int RUNS = 4;
-  private static final int ROOMS = 50;
+  private static final int ROOMS = Trials.of(2, 50).count();
 
   private final Room.Size size = Room.Size.paper();
 
@@ -31,7 +31,7 @@ class CalibrationAccuracyTest {
     Errors one = new Errors();
     Errors four = new Errors();
     int falseAlarms = 0;
-    for (int layer = 1; layer <= LAYERS; layer++) {
+    for (int layer = 1; layer <= LAYERS.count(); layer++) {
       List<Survey> surveys = new ArrayList<>();
       List<Calibration> singles = new ArrayList<>();
       List<Complex> truth = List.of();
@@ -52,7 +52,7 @@ class CalibrationAccuracyTest {
     System.out.println("one run: " + one + "\nfour runs: " + four + "\nalarms: " + falseAlarms);
     assertThat(one.phaseDeg.getMax()).isLessThan(1.5);
     assertThat(one.lossDb.getMax()).isLessThan(0.2);
-    assertThat(one.rms() / four.rms()).isBetween(1.7, 2.3);
+    assertThat(one.rms() / four.rms()).isCloseTo(2, within(LAYERS.tolerance(0.3)));
     assertThat(falseAlarms).isLessThanOrEqualTo(1);
   }
 

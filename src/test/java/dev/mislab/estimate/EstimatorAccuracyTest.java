@@ -12,32 +12,36 @@ import dev.mislab.math.Decibels;
 import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.TestScene;
+import dev.mislab.testing.Trials;
 import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Checks and prints the accuracy figures of docs/estimation.md, all at paper size and 10 dB. */
-@Tag("slow")
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class EstimatorAccuracyTest {
-  private static final int TRIALS = 61;
+  private static final Trials MEDIANS = Trials.of(3, 61);
+  private static final int TRIALS = MEDIANS.count();
 
-  /** The last three columns are tals, bals and structured in an independent NumPy version. */
+  /**
+   * The last three columns are tals, bals and structured in an independent NumPy version. Its tals
+   * does far worse than ours with 16 DFT or 8 random slots, so those two are the documented
+   * figures.
+   */
   @ParameterizedTest
   @CsvSource({
     "dft, 64, -31.5, -31.6, -31.6",
     "dft, 48, -29.6, -29.7, -29.7",
     "dft, 32, -25.6, -26.0, -26.0",
-    "dft, 16, -0.5, -18.4, -18.4",
+    "dft, 16, -16.6, -18.4, -18.4",
     "random, 64, -30.1, -30.2, -30.2",
     "random, 32, -25.1, -25.4, -25.4",
     "random, 16, -17.3, -19.1, -19.1",
-    "random, 8, 4.4, -12.9, -12.9"
+    "random, 8, -6.8, -12.9, -12.9"
   })
   void matchesTheReferenceAndTheBound(
       String patterns, int slots, double tals, double bals, double structured) {
@@ -69,10 +73,10 @@ class EstimatorAccuracyTest {
             median(bound),
             median(d[0]),
             median(d[2])));
-    assertThat(db[0]).isCloseTo(median(bound), within(slots >= 32 ? 0.3 : 1));
-    assertThat(db[1]).isLessThan(structured + 0.5);
-    assertThat(db[2]).isLessThan(tals + 0.5);
-    assertThat(db[3]).isLessThan(bals + 0.5);
+    assertThat(db[0]).isCloseTo(median(bound), within(MEDIANS.tolerance(slots >= 32 ? 0.3 : 1)));
+    assertThat(db[1]).isLessThan(structured + MEDIANS.tolerance(0.5));
+    assertThat(db[2]).isLessThan(tals + MEDIANS.tolerance(0.5));
+    assertThat(db[3]).isLessThan(bals + MEDIANS.tolerance(0.5));
     if (slots == 64) {
       assertThat(median(d[0])).isLessThan(-50);
     }
@@ -80,9 +84,10 @@ class EstimatorAccuracyTest {
 
   @Test
   void noFitSticksAndCleanDataRaisesNoAlarms() {
+    int trials = Trials.of(5, 1000).count();
     int alarms = 0;
     double worst = Double.NEGATIVE_INFINITY;
-    for (int seed = 0; seed < 1000; seed++) {
+    for (int seed = 0; seed < trials; seed++) {
       Trial trial = Trial.paper().slots(16).draw(seed);
       Estimate estimate = trial.quickFit(Method.AUTO);
       // The truth leaves exactly the noise, so a fit that leaves more is not the best one.
@@ -92,14 +97,16 @@ class EstimatorAccuracyTest {
       worst = Math.max(worst, trial.nmseDb(estimate));
       alarms += estimate.outliers().isEmpty() ? 0 : 1;
     }
-    System.out.println(Text.format("S 16: worst %.1f dB, %d with outliers in 1000", worst, alarms));
-    assertThat(alarms).isLessThanOrEqualTo(20);
+    System.out.println(
+        Text.format("S 16: worst %.1f dB, %d with outliers in %d", worst, alarms, trials));
+    assertThat(alarms).isLessThanOrEqualTo(trials / 50);
   }
 
   @ParameterizedTest
   @CsvSource({"drift_deg = 0, ''", "drift_deg = 5, leakage_db = 0"})
   void errorBarsCoverAndThetaIsClose(String drift, String leakage) {
-    int trials = 500;
+    Trials rooms = Trials.of(3, 500);
+    int trials = rooms.count();
     Coverage coverage = new Coverage();
     double[] nmse = new double[trials];
     double[] degrees = new double[trials];
@@ -131,8 +138,8 @@ class EstimatorAccuracyTest {
             median(decibels),
             close,
             warned));
-    assertThat(coverage.ofCascade()).isCloseTo(95, within(0.5));
-    assertThat(coverage.ofTheta()).isCloseTo(95, within(1.5));
+    assertThat(coverage.ofCascade()).isCloseTo(95, within(rooms.tolerance(0.5)));
+    assertThat(coverage.ofTheta()).isCloseTo(95, within(rooms.tolerance(1.5)));
     assertThat(median(nmse)).isLessThan(-29);
     assertThat(median(degrees)).isLessThan(1.5);
     assertThat(median(decibels)).isLessThan(0.2);
@@ -142,9 +149,10 @@ class EstimatorAccuracyTest {
   @ParameterizedTest
   @CsvSource({"-30", "-20", "-10"})
   void autoIsNoWorseThanTalsWithDisturbingEdges(String edgeDb) {
-    double[] auto = new double[TRIALS];
-    double[] tals = new double[TRIALS];
-    for (int seed = 0; seed < TRIALS; seed++) {
+    int trials = Trials.of(1, 61).count();
+    double[] auto = new double[trials];
+    double[] tals = new double[trials];
+    for (int seed = 0; seed < trials; seed++) {
       Scene scene =
           TestScene.paper().sim("ms2_loss_db = [1]", "ms2_edge_db = " + edgeDb).draw(seed);
       auto[seed] = nmseDb(scene, scene.measure(seed), Method.AUTO);

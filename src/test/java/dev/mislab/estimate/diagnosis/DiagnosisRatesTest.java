@@ -2,25 +2,31 @@ package dev.mislab.estimate.diagnosis;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.base.Finding;
+import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.diagnosis.FaultyBench.Case;
 import dev.mislab.estimate.diagnosis.FaultyBench.Mistake;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import dev.mislab.sim.scene.TestScene;
+import dev.mislab.testing.Trials;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
-import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The rates in docs/diagnosis.md. */
-@Tag("slow")
+@Timeout(value = 1, unit = TimeUnit.HOURS)
 class DiagnosisRatesTest {
-  private static final int TRIALS = Integer.getInteger("trials", 100);
+  private static final int TRIALS = Trials.of(1, 100).count();
 
   /** Every second trial has drift and leakage. Nothing but the mistake may be named. */
   @ParameterizedTest
@@ -50,11 +56,14 @@ class DiagnosisRatesTest {
             new Sound(
                 "lossy MS2 with edges, coupling",
                 FaultyBench.paper(FaultyBench.LIVELY_ROOM)
-                    .sim("ms2_loss_db = [2]", "ms2_edge_db = -15", "ms1_coupling_db = -20")),
+                    .sim("ms2_loss_db = [2]", "ms2_edge_db = -15", "ms1_coupling_db = -20"),
+                "structured_residual"),
             new Sound("line of sight, 32 slots", lively().slots(32).sim("channel = 'los'")),
             new Sound(
-                "DFT patterns", lively().patterns(PatternSet.dft(64, 64, StateTable.ideal(2)))),
-            new Sound("8 slots", lively().slots(8)),
+                "DFT patterns",
+                lively().patterns(PatternSet.dft(64, 64, StateTable.ideal(2))),
+                "unidentified_elements"),
+            new Sound("8 slots", lively().slots(8), List.of(), 4),
             new Sound("-10 dB", FaultyBench.paper(FaultyBench.LIVELY_ROOM).sim("snr_db = -10")),
             new Sound(
                 "4 positions", FaultyBench.paper(FaultyBench.LIVELY_ROOM).route(0, 6, 48, 42)),
@@ -69,18 +78,31 @@ class DiagnosisRatesTest {
         .map(sound -> Named.of(sound.name, sound));
   }
 
+  /**
+   * Any warning or error on a sound bench is a false alarm. Where the docs say that a bench always
+   * has one, that one must be as documented, and any other is held to 2% of trials, or to the
+   * documented rate if that is higher.
+   */
   @ParameterizedTest
   @MethodSource("soundBenches")
-  void raisesFewFalseAlarms(Sound sound) {
-    long alarms =
-        count(
-            "false alarms, " + sound.name,
-            seed -> {
-              List<String> said = diagnose(sound.scene, seed);
-              said.forEach(warning -> System.out.println("  seed " + seed + ": " + warning));
-              return !said.isEmpty();
-            });
-    assertThat(100 * alarms).isLessThanOrEqualTo(2L * TRIALS);
+  void raisesOnlyTheDocumentedFalseAlarms(Sound sound) {
+    Map<List<String>, Long> trialsByAlarms =
+        LongStream.rangeClosed(1, TRIALS)
+            .mapToObj(seed -> alarms(FaultyBench.fit(sound.scene, seed)))
+            .collect(Collectors.groupingBy(codes -> codes, Collectors.counting()));
+    long alarmed = TRIALS - trialsByAlarms.getOrDefault(List.of(), 0L);
+    String found = sound.name + ": " + alarmed + " of " + TRIALS + " " + trialsByAlarms;
+    System.out.println("false alarms, " + found);
+
+    long unexpected = TRIALS - trialsByAlarms.getOrDefault(sound.documentedCodes, 0L);
+    assertThat(100 * unexpected).as(found).isLessThanOrEqualTo((long) sound.otherPercent * TRIALS);
+  }
+
+  private static List<String> alarms(Estimate estimate) {
+    return estimate.findings().stream()
+        .filter(finding -> finding.severity() != Finding.Severity.NOTE)
+        .map(Finding::code)
+        .toList();
   }
 
   private static TestScene lively() {
@@ -97,5 +119,9 @@ class DiagnosisRatesTest {
     return count;
   }
 
-  record Sound(String name, TestScene scene) {}
+  record Sound(String name, TestScene scene, List<String> documentedCodes, int otherPercent) {
+    Sound(String name, TestScene scene, String... documentedCodes) {
+      this(name, scene, List.of(documentedCodes), 2);
+    }
+  }
 }
