@@ -23,11 +23,6 @@ record InstrumentContext(RunMonitor monitor, Consumer<Event> events) {
     events.accept(Event.of(device, finding));
   }
 
-  /** Tells a finding, as an error if the kind says that it spoils the run. */
-  void tell(Event.Kind kind, Role device, Finding finding) {
-    tell(device, finding.asErrorIf(kind == Event.Kind.SPOILED));
-  }
-
   Supervisor supervise(Role role, Device device, RetryPolicy policy) {
     return new Supervisor(role, device, policy, monitor, events);
   }

@@ -55,7 +55,7 @@ final class VerifyingSounder {
     int[] audible = sounder.findAudible(patterns);
     sounder.checkPhaseStability(
         () -> sound(0, audible, () -> {}),
-        warning -> context.tell(Event.Kind.SPOILED, Role.RADIO, warning));
+        warning -> context.tell(Role.RADIO, warning.asErrorIf(true)));
   }
 
   /** What the latest {@link #take} showed. */
