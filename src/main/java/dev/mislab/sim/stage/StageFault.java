@@ -41,7 +41,7 @@ public enum StageFault implements Fault {
   STAGE_NO_Z_SWITCH(Kind.TRAIT, GRBL),
   /** The Y axis is not on the chain. */
   STAGE_MISSING_DEVICE(Kind.TRAIT, ZABER),
-  /** The Y axis's device misses three commands in a row, and then answers again. */
+  /** The Y axis's device misses five commands in a row, and then answers again. */
   STAGE_SILENT_DEVICE(Kind.EVENT, ZABER),
   /** Sets the unexpected-limit flag at the end of every move. */
   STAGE_WL_EVERY_MOVE(Kind.TRAIT, ZABER),

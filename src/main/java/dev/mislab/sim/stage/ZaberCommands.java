@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 
 /** What the commands of an emulated Zaber device do. */
 final class ZaberCommands {
-  private static final int MISSED_COMMANDS = 3;
+  private static final int MISSED_COMMANDS = 5;
   private static final Pattern MOVE = Pattern.compile("move abs (-?\\d{1,12})(?: (\\d{1,12}))?");
   private static final Pattern SET_POSITION = Pattern.compile("set pos (-?\\d{1,12})");
 
