@@ -11,7 +11,9 @@ import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Score;
+import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.diagnosis.Diagnosis;
+import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
@@ -25,6 +27,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import org.apache.commons.math3.linear.MatrixUtils;
 
 /**
  * An estimate with all that has to be said beside it.
@@ -108,6 +111,9 @@ public record Analysis(
     if (!estimate.trustworthy()) {
       return "DO NOT TRUST this estimate; see the warnings";
     }
+    if (estimate.verdict() == Verdict.LIMITED) {
+      return "The estimate is usable, but LIMITED by model error; see the warnings";
+    }
     return estimate.warnings().isEmpty()
         ? "The estimate is sound"
         : "The fit is sound, but read the warnings";
@@ -140,24 +146,44 @@ public record Analysis(
 
   /** The content of {@code result.npz}. */
   public NamedArrays arrays() {
-    return new NamedArrays()
-        .put("G", estimate.g())
-        .put("H", estimate.h())
-        .put("D", estimate.d())
-        .put("cascade", estimate.cascade())
-        .put("theta", estimate.theta())
-        .put("cascade_std", estimate.cascadeStd())
-        .put("theta_std", estimate.thetaStd())
-        .put("drift", estimate.drift())
-        .put("leakage", estimate.leakage())
-        .put("positions", Arrays.stream(measurement.positions()).map(u -> u + 1).toArray())
-        .put("method", estimate.method().label())
-        .put("trustworthy", estimate.trustworthy())
-        .put("warnings", String.join("\n", estimate.warnings()))
-        .put("findings", Json.line(Finding.toJson(estimate.findings())))
-        .put("simulated", simulated)
-        .put("software_version", Resources.version())
-        .put("format_version", FORMAT_VERSION);
+    NamedArrays arrays =
+        new NamedArrays()
+            .put("G", estimate.g())
+            .put("H", estimate.h())
+            .put("D", estimate.d())
+            .put("cascade", estimate.cascade())
+            .put("theta", estimate.theta())
+            .put("cascade_std", estimate.cascadeStd())
+            .put("theta_std", estimate.thetaStd())
+            .put("drift", estimate.drift())
+            .put("leakage", estimate.leakage())
+            .put("positions", Arrays.stream(measurement.positions()).map(u -> u + 1).toArray())
+            .put("method", estimate.method().label())
+            .put("trustworthy", estimate.trustworthy())
+            .put("warnings", String.join("\n", estimate.warnings()))
+            .put("findings", Json.line(Finding.toJson(estimate.findings())))
+            .put("simulated", simulated)
+            .put("software_version", Resources.version())
+            .put("format_version", FORMAT_VERSION)
+            .put("verdict", estimate.verdict().key())
+            .put("terms", String.join(" ", estimate.terms()))
+            .put(
+                "ms1",
+                new int[] {
+                  measurement.geometry().ms1().rows(), measurement.geometry().ms1().columns()
+                });
+    for (FittedArray array : estimate.arrays()) {
+      arrays.put(array.name(), array.values());
+      if (array.std().length > 0) {
+        arrays.put(array.name() + "_std", array.std());
+      }
+    }
+    if (estimate.snapshotPhasesRad().length > 0) {
+      arrays.put(
+          "snapshot_phase_rad",
+          MatrixUtils.createRealMatrix(estimate.snapshotPhasesRad()).transpose().getData());
+    }
+    return arrays;
   }
 
   /** {@link #toJson} as it is stored. */

@@ -4,7 +4,10 @@ import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.Residual;
 import dev.mislab.estimate.uncertainty.Variances;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.Measurement;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * Gains that give all receive antennas the same noise, as least squares and the error bars assume.
@@ -55,6 +58,16 @@ record AntennaWeights(double[] gains) {
   /** For a matrix whose rows are receive antennas, or antenna pairs. */
   ComplexMatrix undo(ComplexMatrix a) {
     return ComplexMatrix.of(a.rows(), a.columns(), (p, m) -> a.get(p, m).times(1 / gain(p)));
+  }
+
+  Measurement undo(Measurement weighted) {
+    Tensor y = weighted.y();
+    return weighted.withData(
+        Tensor.of(
+            y.rx(),
+            y.tx(),
+            IntStream.range(0, y.positions()).mapToObj(u -> undo(y.slab(u))).toList()),
+        weighted.patterns());
   }
 
   Variances undo(Variances variances) {

@@ -2,14 +2,16 @@ package dev.mislab.estimate;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.estimate.joint.Nuisance;
 import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Numbering;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.Residual;
-import dev.mislab.estimate.model.Term;
+import dev.mislab.estimate.physical.PhysicalFit;
+import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.selection.LackOfFit;
@@ -22,11 +24,15 @@ import dev.mislab.estimate.uncertainty.FisherInformation;
 import dev.mislab.estimate.uncertainty.Variances;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import dev.mislab.model.CheckSnapshots;
+import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.SortedSet;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Judges a fit without a truth, and words what is wrong with it. */
@@ -35,6 +41,8 @@ final class Assessment {
   /** The stopping rule's own error in a noiseless fit, as a part of the noise floor. */
   private static final double ARITHMETIC = 1e-3;
 
+  private final Measurement measurement;
+  private final Optional<PhysicalFit> physical;
   private final RobustFit robust;
   private final Observations data;
   private final Fit fit;
@@ -48,7 +56,15 @@ final class Assessment {
   private final double residualVariance;
   private final List<Finding> findings = new ArrayList<>();
 
-  Assessment(RobustFit robust, AntennaWeights weights, FitOptions options) {
+  /** {@code robust} is the linear part of {@code physical}, if there is one. */
+  Assessment(
+      Measurement measurement,
+      RobustFit robust,
+      Optional<PhysicalFit> physical,
+      AntennaWeights weights,
+      FitOptions options) {
+    this.measurement = measurement;
+    this.physical = physical;
     this.weights = weights;
     this.robust = robust;
     this.options = options;
@@ -64,42 +80,158 @@ final class Assessment {
   }
 
   Estimate estimate() {
-    double noiseVariance = data.measurement().noiseVariance().orElseGet(this::noiseInResidual);
-    double overNoiseDb =
-        Decibels.of(
-            Math.max(residualVariance, data.noiseFloor())
-                / Math.max(noiseVariance, data.noiseFloor()));
+    double noiseVariance = measurement.noiseVariance().orElseGet(this::noiseInResidual);
     checkConvergence();
-    checkModel(overNoiseDb);
+    boolean layerRefuted = checkLayer();
+    Optional<PhysicalFit.Uncertainty> joint =
+        physical.map(full -> full.uncertainty(noiseOfErrorBars(), options));
+    Variances variances = joint.map(PhysicalFit.Uncertainty::variances).orElseGet(this::variances);
+    Fitted fitted = fitted(variances, joint.map(PhysicalFit.Uncertainty::arrays).orElse(List.of()));
+    Optional<CheckErrors> checks =
+        measurement.checks().map(snapshots -> checkErrors(snapshots, fitted.model()));
+    double noiseNmse = variances.cascadeTotal() / fit.cascade().energy();
+    ModelError modelError =
+        modelError(
+            checks,
+            noiseVariance,
+            Double.isFinite(noiseNmse) ? noiseNmse : leastNmse(),
+            fitted.model().isCoupled());
+    modelError
+        .finding(measurement.patterns().isShared(), fitted.model().isCoupled())
+        .ifPresent(findings::add);
     List<Outlier> outliers = outliers();
-    Variances variances = variances();
     List<Integer> undetermined = checkElements(variances);
     checkStrength(variances, undetermined);
     checkRoom();
-    double energy = data.energy();
+    physical.ifPresent(full -> findings.addAll(full.findings(fitted.arrays())));
+    if (checks.isEmpty() && measurement.patterns().isShared()) {
+      findings.add(
+          Finding.note(
+              "model_untested",
+              "the model is untested: there are no check snapshots, and a fit to the same patterns at every position absorbs wrong states and coupling"
+                  + " unseen; measure some other patterns too (check_slots in a campaign, Y_check and C_check in a file)"));
+    }
+    double widening = noiseNmse > 0 ? 1 + modelError.cascadeNmse(data) / noiseNmse : 1;
     Quality quality =
         new Quality(
-            Decibels.of(Math.max(residualEnergy / energy, Math.ulp(1.0) * Math.ulp(1.0))),
+            checks.map(errors -> PredictionError.of(errors, separableNoise(noiseVariance))),
+            Decibels.of(Math.max(residualEnergy / data.energy(), Math.ulp(1.0) * Math.ulp(1.0))),
             noiseVariance,
-            overNoiseDb,
-            options.errorBars() ? robust.heldOutErrorDb(options.seed()) : Double.NaN,
-            weights.undo(variances),
+            overNoiseDb(noiseVariance),
+            heldOutErrorDb(),
+            weights.undo(variances.times(widening)),
             undetermined,
-            choice(),
+            ModelChoice.describe(fit.model().layer(), fitted.terms(), options, layerRefuted),
             options);
+    return new Estimate(fitted.widened(widening), outliers, quality, findings);
+  }
+
+  /** The fit's values, for the antennas as they were before weighting. */
+  private Fitted fitted(Variances variances, List<FittedArray> nonlinear) {
     ComplexMatrix leaks =
         fit.model().has(Terms.LEAKAGE)
             ? Leakage.slotMeans(data, fit).transpose()
             : new ComplexMatrix(data.pairs(), data.allSlabs());
-    List<Double> history = fit.errors().stream().map(error -> error / energy).toList();
-    return new Estimate(
-        new Fit(fit.model(), weights.undo(fit.g()), fit.ht(), fit.layer(), history, fit.converged())
-            .balanced(),
-        data.measurement().patterns(),
+    List<Double> history = fit.errors().stream().map(error -> error / data.energy()).toList();
+    // Coupling fixes how each element's gain is split between G and H, so that split must stay.
+    Fit split = physical.isPresent() ? robust.fit() : fit;
+    Fit values =
+        new Fit(
+            fit.model(),
+            weights.undo(split.g()),
+            split.ht(),
+            fit.layer(),
+            history,
+            fit.converged());
+    return new Fitted(
+        physical.filter(PhysicalFit::isCoupled).isPresent() ? values : values.balanced(),
+        measurement.patterns(),
         weights.undo(leaks),
-        outliers,
-        quality,
-        findings);
+        physical.map(PhysicalFit::phasesRad).orElse(new double[0][]),
+        ModelChoice.terms(fit.model(), physical.map(PhysicalFit::termKeys).orElse(List.of())),
+        Stream.concat(
+                fit.model().layer().arrays(fit.layer(), variances.theta()).stream(),
+                nonlinear.stream())
+            .toList(),
+        physical.isPresent() ? weights.undo(data.measurement()) : measurement);
+  }
+
+  private CheckErrors checkErrors(CheckSnapshots snapshots, StoredModel model) {
+    Nuisance nuisance = physical.map(PhysicalFit::nuisance).orElse(Nuisance.NONE);
+    return CheckErrors.of(snapshots, model, nuisance, data.slabs(), !data.omitted().isEmpty());
+  }
+
+  private ModelError modelError(
+      Optional<CheckErrors> checks, double noiseVariance, double noiseNmse, boolean coupled) {
+    double signal =
+        Math.abs(data.statistics(fit.model()).energy() - residualEnergy) / data.entries();
+    double freedom = data.freedom(fit.model());
+    double chanceDb = Decibels.of(1 + 4 / Math.sqrt(Math.max(1, freedom)));
+    double leastDb = coupled ? TrustLimits.EXCESS_WHEN_COUPLED_DB : TrustLimits.EXCESS_RESIDUAL_DB;
+    double inResidual = lackOfFit.inLayer() ? explained(lackOfFit.response()) : 0;
+    if (measurement.noiseVariance().isEmpty()) {
+      // With no figure for the noise, all that a coupled fit leaves may be model error.
+      inResidual = coupled ? residualVariance : inResidual;
+    } else if (overNoiseDb(noiseVariance) > leastDb + chanceDb) {
+      inResidual = residualVariance - noiseVariance;
+    }
+    // Of what repeats, the residual keeps only the share that G and H could not absorb.
+    double kept = 1 - (data.rx() + data.tx() - 1.0) * data.elements() / data.slots() / data.pairs();
+    double repeats =
+        Math.max(
+            repeating.exceeds(LackOfFit.HARMLESS)
+                ? explained(repeating) / Math.max(kept, 0.25) / steadyShare()
+                : 0,
+            lackOfFit.inCascade() ? explained(lackOfFit.cascade()) : 0);
+    double otherUnknowns =
+        data.entries() - freedom - (data.rx() + data.tx() - 1.0) * data.elements();
+    double absorbed =
+        checks
+            .map(
+                errors ->
+                    ModelError.absorbed(
+                        errors,
+                        Math.max(residualVariance, data.noiseFloor()),
+                        noiseNmse * errors.signal() + residualVariance * otherUnknowns / freedom))
+            .orElse(0.0);
+    return new ModelError(inResidual / signal, repeats / signal, absorbed);
+  }
+
+  /** The part of an element's path that is the same at every position, as MS2 passes over it. */
+  private double steadyShare() {
+    ComplexMatrix d = fit.layer().d().selectRows(data.slabs());
+    return Math.max(0.25, Products.meanRow(d).energy() * d.rows() / d.energy());
+  }
+
+  /** The power in an entry of Y of the structure that a test has found. */
+  private double explained(FTest test) {
+    return Math.max(0, test.gain() - test.unknowns() * test.noiseVariance()) / data.entries();
+  }
+
+  /** With new patterns at every position, model error looks like noise in the residual. */
+  private OptionalDouble separableNoise(double noiseVariance) {
+    boolean separable =
+        measurement.noiseVariance().isPresent() || measurement.patterns().isShared();
+    return separable && residualVariance >= 0
+        ? OptionalDouble.of(Math.min(noiseVariance, residualVariance))
+        : OptionalDouble.empty();
+  }
+
+  private double overNoiseDb(double noiseVariance) {
+    return Decibels.of(
+        Math.max(residualVariance, data.noiseFloor()) / Math.max(noiseVariance, data.noiseFloor()));
+  }
+
+  private double heldOutErrorDb() {
+    return options.errorBars()
+        ? physical
+            .map(PhysicalFit::heldOutErrorDb)
+            .orElseGet(() -> robust.heldOutErrorDb(options.seed()))
+        : Double.NaN;
+  }
+
+  private double noiseOfErrorBars() {
+    return Math.max(residualVariance, ARITHMETIC * data.noiseFloor());
   }
 
   /** The residual less the largest structure found in it. */
@@ -128,29 +260,20 @@ final class Assessment {
     }
   }
 
-  private void checkModel(double overNoiseDb) {
-    if (lackOfFit.inLayer()) {
+  /** Returns whether the data contradicts the model's D. */
+  private boolean checkLayer() {
+    // Model error that all antennas share looks like a wrong D, but no other D predicts it.
+    boolean refuted = lackOfFit.inLayer() && (layerFault() || robust.needsFreeLayer());
+    if (refuted) {
       findings.add(Finding.error("layer_misfit", layerAdvice()));
     }
-    if (lackOfFit.inCascade() || repeating.exceeds(LackOfFit.HARMLESS)) {
-      findings.add(
-          Finding.error(
-              "structured_residual",
-              "the model does not fit: the residual has structure that one path through each element"
-                  + " cannot explain; check that C is what MS1 really applied (state table, settling"
-                  + " time), and look for coupling between its elements"));
-    }
-    double chanceDb = Decibels.of(1 + 4 / Math.sqrt(Math.max(1, data.freedom(fit.model()))));
-    if (data.measurement().noiseVariance().isPresent()
-        && overNoiseDb > TrustLimits.EXCESS_RESIDUAL_DB + chanceDb) {
-      findings.add(
-          Finding.error(
-              "excess_residual",
-              Text.format(
-                  "the model does not fit: the residual is %.1f dB above the noise that the receiver"
-                      + " measured; check settling times, phase stability and movement in the room",
-                  overNoiseDb)));
-    }
+    return refuted;
+  }
+
+  /** Whether a D that was forced on the data misses more than shared model error could explain. */
+  private boolean layerFault() {
+    return options.method() != Method.AUTO
+        && (lackOfFit.edges().exceeds(4.0 * data.pairs()) || physical.isEmpty());
   }
 
   private String layerAdvice() {
@@ -209,16 +332,16 @@ final class Assessment {
 
   private Variances variances() {
     if (!options.errorBars() || Double.isNaN(residualVariance)) {
-      return Variances.unknown(data.pairs(), data.elements(), data.window().taps());
+      return Variances.unknown(data.pairs(), data.elements(), fit.layer().theta().size());
     }
-    // Snapshots that were left out carry no information. Model error that shows in the residual
-    // also biases the parameters, so their variances are widened by the same ratio.
+    // Snapshots that were left out carry no information. Structure in the cascade's residual also
+    // biases the cascade, so the variances are widened by the same ratio.
     double counted = (double) data.slabs().length * data.slots() * data.pairs();
     double widening =
         counted
             / data.entries()
             * (lackOfFit.cascade().exceeds(1) ? lackOfFit.cascade().ratio() : 1);
-    double noise = Math.max(residualVariance, ARITHMETIC * data.noiseFloor());
+    double noise = noiseOfErrorBars();
     if (fit.model().layer().isFree()
         || !FisherInformation.isAffordable(data.rx(), data.tx(), data.elements())) {
       return Bootstrap.variances(data, fit, noise, options).times(widening);
@@ -275,29 +398,5 @@ final class Assessment {
         Arrays.stream(fit.model().layer().secondOrderErrors(data, fit, options.roomTerms())).sum();
     return residualVariance * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted)
         + secondOrder / fit.cascade().energy();
-  }
-
-  private String choice() {
-    Model model = fit.model();
-    String reason;
-    if (options.method() == Method.BALS) {
-      reason = "with the response of MS2 given";
-    } else if (options.method() != Method.AUTO) {
-      reason = "as asked";
-    } else if (model.layer().isFree()) {
-      reason = "because an ideal MS2 leaves structure in the residual that a free D explains";
-    } else if (lackOfFit.inLayer()) {
-      reason = "because this data cannot determine a free D";
-    } else {
-      reason = "because a free D explains no more than noise would";
-    }
-    String terms = "drift and leakage are not modelled";
-    if (!model.terms().isEmpty()) {
-      String shown = model.terms().stream().map(Term::key).collect(Collectors.joining(" and "));
-      terms = "with " + shown + ", which the data shows";
-    } else if (options.roomTerms()) {
-      terms = "the data shows no drift or leakage";
-    }
-    return model.layer().method().label() + ", " + reason + "; " + terms;
   }
 }

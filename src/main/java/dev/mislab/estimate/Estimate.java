@@ -4,19 +4,22 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
+import dev.mislab.estimate.joint.Nuisance;
 import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.uncertainty.Variances;
-import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.math.Products;
+import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The channels, and how far they can be trusted. An error bar is the standard deviation of a
@@ -24,22 +27,14 @@ import java.util.List;
  */
 public final class Estimate {
   private final Fit fit;
-  private final BySlab c;
-  private final ComplexMatrix leakage;
+  private final Fitted fitted;
   private final List<Outlier> outliers;
   private final Quality quality;
   private final List<Finding> findings;
 
-  Estimate(
-      Fit fit,
-      BySlab c,
-      ComplexMatrix leakage,
-      List<Outlier> outliers,
-      Quality quality,
-      List<Finding> findings) {
-    this.fit = fit;
-    this.c = c;
-    this.leakage = leakage;
+  Estimate(Fitted fitted, List<Outlier> outliers, Quality quality, List<Finding> findings) {
+    this.fitted = fitted;
+    fit = fitted.fit();
     this.outliers = outliers;
     this.quality = quality;
     this.findings = List.copyOf(findings);
@@ -55,12 +50,12 @@ public final class Estimate {
     return quality.choice();
   }
 
-  /** G, rx x M. Each column has the norm of the same element's row of H. */
+  /** G, rx x M. Without coupling, each column has the norm of the same element's row of H. */
   public ComplexMatrix g() {
     return fit.g().copy();
   }
 
-  /** H, M x tx. Its first column is real and not negative. */
+  /** H, M x tx. Without coupling, its first column is real and not negative. */
   public ComplexMatrix h() {
     return fit.ht().transpose();
   }
@@ -77,12 +72,13 @@ public final class Estimate {
 
   /** The response of each MS2 element. With a free or given D, the mean of what it covers. */
   public List<Complex> theta() {
-    return List.copyOf(fit.layer().theta());
+    return List.copyOf(
+        fit.layer().theta().subList(0, fitted.linearised().geometry().ms2().count()));
   }
 
   /** The error bars of theta; NaN when D was given. */
   public double[] thetaStd() {
-    return roots(quality.variances().theta());
+    return Arrays.copyOf(roots(quality.variances().theta()), theta().size());
   }
 
   /** The error bars of the cascade, in its shape. */
@@ -107,7 +103,7 @@ public final class Estimate {
 
   /** The path around the surface, (tx rx) x slabs, with any drift in it; zero without leakage. */
   public ComplexMatrix leakage() {
-    return leakage.copy();
+    return fitted.leakage().copy();
   }
 
   /** The snapshots left out of the fit. A position left out whole has all its slots here. */
@@ -189,7 +185,7 @@ public final class Estimate {
         all.add(finding.isError() ? errors++ : all.size(), finding);
       }
     }
-    return new Estimate(fit, c, leakage, outliers, quality, all);
+    return new Estimate(fitted, outliers, quality, all);
   }
 
   /** This estimate with error bars that allow for a relative variance in the gains of its Y. */
@@ -197,8 +193,9 @@ public final class Estimate {
     if (variance == 0) {
       return this;
     }
-    Variances wider = quality.variances().plusRelative(variance, fit.cascade(), theta());
-    Estimate widened = new Estimate(fit, c, leakage, outliers, quality.with(wider), findings);
+    Variances wider =
+        quality.variances().plusRelative(variance, fit.cascade(), fit.layer().theta());
+    Estimate widened = new Estimate(fitted, outliers, quality.with(wider), findings);
     return trustworthy() && widened.expectedNmseDb() > TrustLimits.WORST_NMSE_DB
         ? widened.withFindings(
             List.of(
@@ -208,19 +205,71 @@ public final class Estimate {
         : widened;
   }
 
-  /** The fitted (tx rx) x S slab, with drift and leakage. */
+  /** The fitted (tx rx) x S slab, with every term. */
   public ComplexMatrix predict(int slab) {
-    ComplexMatrix response = fit.response().selectRows(new int[] {slab});
-    ComplexMatrix surface =
-        Products.times(fit.cascade(), Products.khatriRao(response, c.at(slab)).transpose());
-    return ComplexMatrix.of(
-        surface.rows(), surface.columns(), (p, s) -> surface.get(p, s).plus(leakage.get(p, slab)));
+    ComplexMatrix y = model().predict(slab, fitted.patterns().at(slab));
+    double[][] phases = fitted.phasesRad();
+    return phases.length == 0
+        ? y
+        : Nuisance.turnedBack(y, Arrays.stream(phases[slab]).map(rad -> -rad).toArray());
+  }
+
+  /** The fitted model, which predicts Y for any patterns. */
+  public StoredModel model() {
+    return fitted.model();
+  }
+
+  /** The keys of the terms in the model. */
+  public List<String> terms() {
+    return fitted.terms();
+  }
+
+  /**
+   * The values and error bars of the footprint, the states and the coupling, if they are fitted.
+   */
+  public List<FittedArray> arrays() {
+    return fitted.arrays();
+  }
+
+  /** The phase of each snapshot, slabs x S; empty without that term. */
+  public double[][] snapshotPhasesRad() {
+    return fitted.phasesRad();
+  }
+
+  /**
+   * The measurement as it would be with no coupling and no phase noise, and with the fitted states
+   * in its C. Whatever assumes the linear model should work on this, with {@link #linearPart}.
+   */
+  public Measurement linearisedMeasurement() {
+    return fitted.linearised();
+  }
+
+  /** This estimate as a fit of {@link #linearisedMeasurement}. */
+  public Estimate linearPart() {
+    return new Estimate(fitted.linearPart(), outliers, quality, findings);
+  }
+
+  /** Empty if there are no check snapshots. */
+  public Optional<PredictionError> predictionError() {
+    return quality.predictionError();
+  }
+
+  public Verdict verdict() {
+    return Verdict.of(findings);
   }
 
   /** The summary for people and scripts. Numbering is from 1; what is not finite is null. */
   public ObjectNode toJson() {
     ObjectNode json = Json.object();
+    json.put("verdict", verdict().key());
+    json.set(
+        "prediction_error_db",
+        Json.number(predictionError().map(PredictionError::db).orElse(Double.NaN)));
+    json.put(
+        "prediction_error_is_upper_limit",
+        predictionError().map(PredictionError::isUpperLimit).orElse(false));
     json.put("method", method().label());
+    json.set("terms", Json.tree(terms()));
     json.put("choice", choice());
     json.put("drift", hasDrift());
     json.put("leakage", hasLeakage());

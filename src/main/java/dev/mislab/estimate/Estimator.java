@@ -5,15 +5,17 @@ import dev.mislab.base.Text;
 import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.physical.PhysicalFit;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.selection.Outliers;
 import dev.mislab.estimate.selection.RobustFit;
 import dev.mislab.estimate.terms.GivenLayer;
-import dev.mislab.estimate.terms.IdealLayer;
+import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
+import java.util.Optional;
 
 /** Estimates the channels from a measurement. */
 public final class Estimator {
@@ -38,13 +40,23 @@ public final class Estimator {
     LayerKind layer =
         options.method() == Method.BALS
             ? new GivenLayer(raw.window(), givenResponse(measurement, options))
-            : new IdealLayer(raw.window());
+            : new WindowLayer(raw.window());
     RobustFit fit = RobustFit.search(raw, options, layer);
-    AntennaWeights weights = AntennaWeights.of(fit.residual());
+    Optional<PhysicalFit> physical = PhysicalFit.of(raw, fit, options);
+    AntennaWeights weights =
+        AntennaWeights.of(physical.map(PhysicalFit::linearised).orElse(fit).residual());
     if (!weights.isEven()) {
-      fit = RobustFit.search(weights.apply(raw), options, layer);
+      Observations weighted = weights.apply(raw);
+      physical = physical.map(full -> full.refitted(weighted, weights.gains()));
+      fit = physical.isPresent() ? fit : RobustFit.search(weighted, options, layer);
     }
-    return new Assessment(fit, weights, options).estimate();
+    return new Assessment(
+            measurement,
+            physical.map(PhysicalFit::linearised).orElse(fit),
+            physical,
+            weights,
+            options)
+        .estimate();
   }
 
   private static ComplexMatrix givenResponse(Measurement measurement, FitOptions options) {

@@ -3,6 +3,7 @@ package dev.mislab.estimate;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.uncertainty.Variances;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * How good a fit is, judged without a truth. {@link Estimate} describes the figures.
@@ -11,6 +12,7 @@ import java.util.List;
  * @param undetermined the elements that cannot be identified, from 0
  */
 record Quality(
+    Optional<PredictionError> predictionError,
     double residualDb,
     double noiseVariance,
     double residualOverNoiseDb,
@@ -21,6 +23,7 @@ record Quality(
     FitOptions options) {
   Quality with(Variances wider) {
     return new Quality(
+        predictionError,
         residualDb,
         noiseVariance,
         residualOverNoiseDb,

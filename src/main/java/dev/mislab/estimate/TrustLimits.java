@@ -5,6 +5,15 @@ public final class TrustLimits {
   /** A residual this far above the receiver's own noise figure is not noise. */
   static final double EXCESS_RESIDUAL_DB = 1.5;
 
+  /** Fitted coupling is never exact, so beside it a residual this far above the noise counts. */
+  static final double EXCESS_WHEN_COUPLED_DB = 0.2;
+
+  /** Model error above this part of the surface's path makes an estimate unsound. */
+  static final double WORST_MODEL_ERROR_DB = -12;
+
+  /** The part of model error that stays in the cascade, as found on full-wave data. */
+  static final double MODEL_BIAS = 0.01;
+
   /** Above this expected NMSE the estimate is mostly noise, and first-order error bars fail. */
   static final double WORST_NMSE_DB = -6;
 

@@ -4,6 +4,7 @@ import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.format.StoredArray.Kind;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
@@ -11,6 +12,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
@@ -64,6 +66,23 @@ public final class ArrayFile {
     StoredArray array = numeric(name, 2, "a matrix");
     int rows = array.shape()[0];
     return ComplexMatrix.of(rows, array.shape()[1], (r, c) -> at(array, r + c * rows));
+  }
+
+  /** Patterns: S x M for all positions, or S x M x U with a set for each. */
+  public BySlab patterns(String name) {
+    StoredArray array = finite(name);
+    if (array.shape().length != 3) {
+      return BySlab.shared(matrix(name));
+    }
+    int slots = array.shape()[0];
+    int elements = array.shape()[1];
+    return new BySlab(
+        IntStream.range(0, array.shape()[2])
+            .mapToObj(
+                u ->
+                    ComplexMatrix.of(
+                        slots, elements, (s, m) -> at(array, s + slots * (m + elements * u))))
+            .toList());
   }
 
   /** An rx x tx x S x U array. */
@@ -136,7 +155,7 @@ public final class ArrayFile {
       try {
         StoredArray array = source.load(name);
         array.requireExact();
-        boolean shortened = name.equals("Y") && source.dropsTrailingAxes();
+        boolean shortened = Set.of("Y", "Y_check").contains(name) && source.dropsTrailingAxes();
         arrays.put(name, shortened ? array.padded(TENSOR_AXES) : array);
       } catch (InputException unsupported) {
         leftOut.accept(Text.printable(name) + " is left out: it " + unsupported.getMessage());

@@ -6,8 +6,10 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
@@ -46,14 +48,15 @@ public record MeasurementFile(
       throw new InputException(file + " was written by a newer mislab; update mislab");
     }
     Tensor y = tensor(arrays);
-    ComplexMatrix c = matrix(arrays, "C");
+    BySlab c = patterns(arrays, "C");
+    Optional<CheckSnapshots> checks = checks(arrays);
     Geometry geometry = new Geometry(layer(arrays, "ms1", ms1), layer(arrays, "ms2", ms2));
     int[] positions = positions(arrays, geometry);
     int[] visitOrder = visitOrder(arrays, positions);
     OptionalDouble noiseVariance = positive(arrays, "noise_variance");
     Measurement measurement;
     try {
-      measurement = new Measurement(geometry, y, c, positions, visitOrder, noiseVariance);
+      measurement = new Measurement(geometry, y, c, positions, visitOrder, noiseVariance, checks);
     } catch (InputException mismatch) {
       throw new InputException(file + ": " + mismatch.getMessage(), mismatch);
     }
@@ -75,13 +78,20 @@ public record MeasurementFile(
     NamedArrays arrays =
         new NamedArrays()
             .put("Y", measurement.y())
-            .put("C", measurement.patterns().at(0))
             .put("positions", positions)
             .put("route", Arrays.stream(measurement.visitOrder()).map(i -> positions[i]).toArray())
             .put("ms1", new int[] {geometry.ms1().rows(), geometry.ms1().columns()})
             .put("ms2", new int[] {geometry.ms2().rows(), geometry.ms2().columns()})
             .put("simulated", simulated)
             .put("format_version", FORMAT_VERSION);
+    if (measurement.patterns().isShared()) {
+      arrays.put("C", measurement.patterns().at(0));
+    } else {
+      arrays.put("C", measurement.patterns());
+    }
+    measurement
+        .checks()
+        .ifPresent(checks -> arrays.put("Y_check", checks.y()).put("C_check", checks.patterns()));
     response.ifPresent(d -> arrays.put("D", d));
     measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
     carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
@@ -146,6 +156,19 @@ public record MeasurementFile(
       }
     }
     return y;
+  }
+
+  private static BySlab patterns(ArrayFile arrays, String name) {
+    BySlab patterns = arrays.patterns(name);
+    patterns.matrices().forEach(c -> requireFilled(arrays, name, c.energy()));
+    return patterns;
+  }
+
+  /** Either array without the other is refused by name. */
+  private static Optional<CheckSnapshots> checks(ArrayFile arrays) {
+    return arrays.has("Y_check") || arrays.has("C_check")
+        ? Optional.of(new CheckSnapshots(arrays.tensor("Y_check"), patterns(arrays, "C_check")))
+        : Optional.empty();
   }
 
   private static ComplexMatrix matrix(ArrayFile arrays, String name) {

@@ -1,6 +1,7 @@
 package dev.mislab.format;
 
 import dev.mislab.format.StoredArray.Kind;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
@@ -22,6 +23,19 @@ public final class NamedArrays {
             new int[] {rows, matrix.columns()},
             i -> matrix.re(i % rows)[i / rows],
             i -> matrix.im(i % rows)[i / rows]));
+  }
+
+  /** As S x M x U, even if there is only one slab. */
+  public NamedArrays put(String name, BySlab matrices) {
+    int rows = matrices.at(0).rows();
+    int slab = rows * matrices.at(0).columns();
+    return put(
+        name,
+        new StoredArray(
+            Kind.COMPLEX,
+            new int[] {rows, slab / rows, matrices.matrices().size()},
+            i -> matrices.at(i / slab).re(i % rows)[i % slab / rows],
+            i -> matrices.at(i / slab).im(i % rows)[i % slab / rows]));
   }
 
   public NamedArrays put(String name, Tensor y) {

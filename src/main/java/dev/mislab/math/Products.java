@@ -9,10 +9,16 @@ public final class Products {
 
   /** The matrix product. It is fastest when the rows of {@code b} are long. */
   public static ComplexMatrix times(ComplexMatrix a, ComplexMatrix b) {
+    ComplexMatrix sum = new ComplexMatrix(a.rows(), b.columns());
+    addProduct(sum, a, b);
+    return sum;
+  }
+
+  /** Adds the matrix product of {@code a} and {@code b} to {@code product}, in place. */
+  public static void addProduct(ComplexMatrix product, ComplexMatrix a, ComplexMatrix b) {
     if (a.columns() != b.rows()) {
       throw new IllegalArgumentException("the inner sizes differ");
     }
-    ComplexMatrix product = new ComplexMatrix(a.rows(), b.columns());
     int block = 2 * Math.max(2, CACHED_ENTRIES / 2 / Math.max(1, b.columns()));
     for (int first = 0; first < b.rows(); first += block) {
       int end = Math.min(b.rows(), first + block);
@@ -20,7 +26,6 @@ public final class Products {
         RowKernels.addRows(product, row, b.columns(), a.re(row), a.im(row), b, first, end);
       }
     }
-    return product;
   }
 
   /** The Gram matrix A^H A of the columns. */
@@ -79,10 +84,15 @@ public final class Products {
 
   /** The sum of conj(a) b over one row. */
   public static Complex inner(ComplexMatrix a, ComplexMatrix b, int row) {
-    double[] aRe = a.re(row);
-    double[] aIm = a.im(row);
-    double[] bRe = b.re(row);
-    double[] bIm = b.im(row);
+    return inner(a, row, b, row);
+  }
+
+  /** The sum of conj(a) b over a row of each. */
+  public static Complex inner(ComplexMatrix a, int aRow, ComplexMatrix b, int bRow) {
+    double[] aRe = a.re(aRow);
+    double[] aIm = a.im(aRow);
+    double[] bRe = b.re(bRow);
+    double[] bIm = b.im(bRow);
     double re = 0;
     double im = 0;
     for (int i = 0; i < aRe.length; i++) {
@@ -124,6 +134,27 @@ public final class Products {
     addScaled(out.re(outRow), -factor.im(), source.im(sourceRow));
     addScaled(out.im(outRow), factor.re(), source.im(sourceRow));
     addScaled(out.im(outRow), factor.im(), source.re(sourceRow));
+  }
+
+  /** Adds a run of rows of {@code source}, each times its entry in a row of {@code weights}. */
+  public static void addRows(
+      ComplexMatrix out, int row, ComplexMatrix weights, ComplexMatrix source, int first, int end) {
+    RowKernels.addRows(
+        out, row, out.columns(), weights.re(row), weights.im(row), source, first, end);
+  }
+
+  /** Adds the entrywise product of a row of {@code a} and a row of {@code b} to a row, in place. */
+  public static void addRowProduct(
+      ComplexMatrix out, int outRow, ComplexMatrix a, int aRow, ComplexMatrix b, int bRow) {
+    addTwo(out.re(outRow), a.re(aRow), b.re(bRow), -1, a.im(aRow), b.im(bRow));
+    addTwo(out.im(outRow), a.re(aRow), b.im(bRow), 1, a.im(aRow), b.re(bRow));
+  }
+
+  private static void addTwo(
+      double[] out, double[] w, double[] x, double sign, double[] y, double[] z) {
+    for (int i = 0; i < out.length; i++) {
+      out[i] += w[i] * x[i] + sign * y[i] * z[i];
+    }
   }
 
   private static void addScaled(double[] out, double factor, double[] source) {

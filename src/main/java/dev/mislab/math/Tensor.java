@@ -3,6 +3,7 @@ package dev.mislab.math;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
+import java.util.List;
 
 /** The rx x tx x S x U measurements Y, indexed from 0. */
 public final class Tensor {
@@ -21,6 +22,13 @@ public final class Tensor {
     for (int u = 0; u < positions; u++) {
       slabs[u] = new ComplexMatrix(rx * tx, slots);
     }
+  }
+
+  /** A tensor whose storage is these slabs, each (tx rx) x S. */
+  public static Tensor of(int rx, int tx, List<ComplexMatrix> slabs) {
+    Tensor y = new Tensor(rx, tx, slabs.get(0).columns(), slabs.size());
+    slabs.toArray(y.slabs);
+    return y;
   }
 
   /** Refuses a shape that is empty or past the limit. */

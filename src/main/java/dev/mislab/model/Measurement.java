@@ -6,6 +6,7 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.OptionalDouble;
 
 /**
@@ -23,7 +24,8 @@ public record Measurement(
     BySlab patterns,
     int[] positions,
     int[] visitOrder,
-    OptionalDouble noiseVariance) {
+    OptionalDouble noiseVariance,
+    Optional<CheckSnapshots> checks) {
   public Measurement {
     ComplexMatrix c = patterns.at(0);
     if (c.rows() != y.slots() || c.columns() != geometry.ms1().count()) {
@@ -45,6 +47,19 @@ public record Measurement(
       throw new InputException(
           Text.format("`positions` must be different numbers from 1 to %d", count));
     }
+    requireOneEach("C", patterns, y);
+    checks.ifPresent(check -> requireFitting(check, y, c.columns()));
+  }
+
+  /** A measurement without check snapshots. */
+  public Measurement(
+      Geometry geometry,
+      Tensor y,
+      BySlab patterns,
+      int[] positions,
+      int[] visitOrder,
+      OptionalDouble noiseVariance) {
+    this(geometry, y, patterns, positions, visitOrder, noiseVariance, Optional.empty());
   }
 
   /** A measurement with the same S x M patterns at every position. */
@@ -67,5 +82,48 @@ public record Measurement(
     int[] order = new int[positions.length];
     Arrays.setAll(order, slab -> slab);
     return new Measurement(geometry, y, c, positions, order, OptionalDouble.empty());
+  }
+
+  public Measurement withChecks(CheckSnapshots snapshots) {
+    return new Measurement(
+        geometry, y, patterns, positions, visitOrder, noiseVariance, Optional.of(snapshots));
+  }
+
+  /** The same set-up with other snapshots and patterns, and no check snapshots. */
+  public Measurement withData(Tensor otherY, BySlab otherPatterns) {
+    return new Measurement(geometry, otherY, otherPatterns, positions, visitOrder, noiseVariance);
+  }
+
+  private static void requireOneEach(String name, BySlab patterns, Tensor y) {
+    if (!patterns.isShared() && patterns.matrices().size() != y.positions()) {
+      throw new InputException(
+          Text.format(
+              "%s has patterns for %d positions on its last axis, but Y has %d; save one set for each",
+              name, patterns.matrices().size(), y.positions()));
+    }
+  }
+
+  private static void requireFitting(CheckSnapshots check, Tensor y, int elements) {
+    Tensor other = check.y();
+    ComplexMatrix c = check.patterns().at(0);
+    if (other.rx() != y.rx() || other.tx() != y.tx() || other.positions() != y.positions()) {
+      throw new InputException(
+          Text.format(
+              "Y_check is %d x %d x %d x %d, but beside this Y it must be %d x %d x (check slots) x %d",
+              other.rx(),
+              other.tx(),
+              other.slots(),
+              other.positions(),
+              y.rx(),
+              y.tx(),
+              y.positions()));
+    }
+    if (c.rows() != other.slots() || c.columns() != elements) {
+      throw new InputException(
+          Text.format(
+              "C_check has %d x %d values for a position, but it needs %d x %d (check slots x elements)",
+              c.rows(), c.columns(), other.slots(), elements));
+    }
+    requireOneEach("C_check", check.patterns(), y);
   }
 }

@@ -9,15 +9,16 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.RobustFit;
-import dev.mislab.estimate.terms.IdealLayer;
+import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.TestScene;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
@@ -67,14 +68,34 @@ class ModelChoiceTest {
   }
 
   @Test
-  void autoFreesDForALayerThatIsNotIdealAndSaysSo() {
+  void autoFitsAFootprintForALayerWithEdgesAndSaysSo() {
     Trial trial = Trial.small().edge(0.5).room(10, 1).snrDb(30).draw(1);
     Estimate auto = trial.fit(Method.AUTO);
+    assertThat(auto.method()).isEqualTo(Method.STRUCTURED);
+    assertThat(auto.choice()).contains("drift, leakage and footprint");
+    assertThat(auto.trustworthy()).isTrue();
+    assertThat(trial.nmseDb(auto)).isLessThan(-35);
+    assertDistrusted(trial.fit(Method.STRUCTURED), "layer_misfit");
+  }
+
+  @Test
+  void autoFreesDForALayerThatDiffersByPositionAndSaysSo() {
+    Trial trial = Trial.small().room(10, 1).snrDb(30).draw(1);
+    ComplexMatrix c = trial.measurement().patterns().at(0);
+    // A warped MS2 does something else to its first element at every position.
+    Geometry geometry = trial.measurement().geometry();
+    Trial warped =
+        trial.changed(
+            (p, s, u, y) -> {
+              int m = geometry.covered(u, 0);
+              return y.plus(
+                  trial.cascade().get(p, m).times(c.get(s, m)).times(Complex.polar(0.3, 2.0 * u)));
+            });
+    Estimate auto = warped.fit(Method.AUTO);
     assertThat(auto.method()).isEqualTo(Method.TALS);
     assertThat(auto.choice()).contains("free D", "drift and leakage");
     assertThat(auto.trustworthy()).isTrue();
     assertThat(trial.nmseDb(auto)).isLessThan(-35);
-    assertDistrusted(trial.fit(Method.STRUCTURED), "layer_misfit");
   }
 
   @Test
@@ -85,7 +106,7 @@ class ModelChoiceTest {
     Estimate withTerms =
         Estimator.fit(drifting.measurement(), FitOptions.of(Method.TALS).withRoomTerms());
     Trial still = Trial.small().draw(1);
-    assertThat(nmseUpToGainDb(withTerms.cascade(), drifting.cascade()))
+    assertThat(Trial.nmseUpToGainDb(withTerms.cascade(), drifting.cascade()))
         .isLessThan(still.nmseDb(still.fit(Method.TALS)) + 1);
   }
 
@@ -109,13 +130,16 @@ class ModelChoiceTest {
         Products.plus(
             y.patterns().at(0), 0.3, Trial.small().draw(2).measurement().patterns().at(0));
     Measurement mislabelled = Measurement.of(y.geometry(), y.y(), wrong, y.positions());
-    assertDistrusted(Estimator.fit(mislabelled, FitOptions.of(Method.AUTO)), "structured_residual");
+    assertDistrusted(Estimator.fit(mislabelled, FitOptions.of(Method.AUTO)), "model_error");
   }
 
   @Test
-  void couplingBetweenElementsIsNotAGoodFit() {
-    Measurement y = TestScene.paper().layers("4x4", "2x2").sim("ms1_coupling_db = -20").measure(1);
-    assertDistrusted(Estimator.fit(y, FitOptions.of(Method.AUTO)), "structured_residual");
+  void couplingThatNoTermExplainsLimitsTheEstimateAndWidensItsErrorBars() {
+    Scene scene = TestScene.paper().layers("4x4", "2x2").sim("ms1_coupling_db = -20").draw(1);
+    Estimate estimate = Estimator.fit(scene.measure(1), FitOptions.of(Method.AUTO));
+    assertThat(estimate.verdict()).isEqualTo(Verdict.LIMITED);
+    assertThat(Score.nmseDb(estimate.cascade(), scene.truth().cascade()))
+        .isLessThan(estimate.expectedNmseDb() + 5);
   }
 
   @Test
@@ -128,7 +152,7 @@ class ModelChoiceTest {
             new Measurement(
                 y.geometry(), y.y(), y.patterns().at(0), y.positions(), y.visitOrder(), quarter),
             FitOptions.of(Method.AUTO));
-    assertDistrusted(estimate, "excess_residual");
+    assertDistrusted(estimate, "model_error");
     assertThat(estimate.residualOverNoiseDb()).isBetween(5.7, 6.3);
   }
 
@@ -144,12 +168,15 @@ class ModelChoiceTest {
   void aFitThatRanOutOfIterationsIsNotAGoodFit() {
     Observations data = Observations.of(Trial.small().draw(1).measurement());
     FitOptions options = FitOptions.of(Method.AUTO);
-    RobustFit good = RobustFit.search(data, options, new IdealLayer(data.window()));
+    RobustFit good = RobustFit.search(data, options, new WindowLayer(data.window()));
     Fit fit = good.fit();
     Fit unfinished = new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), fit.errors(), false);
     RobustFit robust = new RobustFit(data, unfinished, good.predicted());
     assertDistrusted(
-        new Assessment(robust, AntennaWeights.even(4), options).estimate(), "not_converged");
+        new Assessment(
+                data.measurement(), robust, Optional.empty(), AntennaWeights.even(4), options)
+            .estimate(),
+        "not_converged");
   }
 
   @Test
@@ -160,13 +187,7 @@ class ModelChoiceTest {
   }
 
   private static void assertDistrusted(Estimate estimate, String code) {
-    assertThat(estimate.trustworthy()).isFalse();
+    assertThat(estimate.trustworthy()).as("%s", estimate.warnings()).isFalse();
     assertThat(estimate.findings()).extracting(Finding::code).contains(code);
-  }
-
-  /** The NMSE after the one complex gain, common to all entries, that makes it least. */
-  private static double nmseUpToGainDb(ComplexMatrix estimate, ComplexMatrix truth) {
-    double explained = Products.inner(estimate, truth).power() / estimate.energy();
-    return Decibels.of(1 - explained / truth.energy());
   }
 }

@@ -8,6 +8,7 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
@@ -154,6 +155,12 @@ public record Trial(
         measurement.patterns(),
         measurement.positions(),
         noiseVariance);
+  }
+
+  /** The NMSE after the one complex gain, common to all entries, that makes it least. */
+  public static double nmseUpToGainDb(ComplexMatrix estimate, ComplexMatrix truth) {
+    double explained = Products.inner(estimate, truth).power() / estimate.energy();
+    return Decibels.of(1 - explained / truth.energy());
   }
 
   private static Trial draw(Setup setup, SplittableRandom random) {

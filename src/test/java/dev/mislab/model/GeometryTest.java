@@ -27,7 +27,7 @@ class GeometryTest {
   }
 
   @Test
-  void anIdealLayerIsThetaWhereItCoversAndOneElsewhere() {
+  void anWindowLayerIsThetaWhereItCoversAndOneElsewhere() {
     Complex first = new Complex(0, 1);
     Complex second = new Complex(-1, 0);
     ComplexMatrix d = Geometry.parse("1x4", "1x2").idealResponse(List.of(first, second));

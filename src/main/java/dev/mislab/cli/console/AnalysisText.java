@@ -1,6 +1,7 @@
 package dev.mislab.cli.console;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.estimate.ElementResponse;
@@ -17,6 +18,13 @@ public final class AnalysisText {
     Estimate estimate = analysis.estimate();
     Table table = new Table();
     table.line(analysis.verdict() + (analysis.simulated() ? " (SIMULATED data)" : ""));
+    table.row(
+        "Prediction error",
+        "%s",
+        estimate
+            .predictionError()
+            .map(error -> error + " on patterns that the fit never saw")
+            .orElse("not known: there are no check snapshots"));
     int retries = analysis.run().map(run -> run.retries()).orElse(0);
     table.row(
         "Snapshots",
@@ -51,6 +59,9 @@ public final class AnalysisText {
                     Table.decibels(errors.dNmseDb())));
     theta(table, estimate);
     table.warnings(estimate.warnings());
+    estimate.findings().stream()
+        .filter(finding -> finding.severity() == Finding.Severity.NOTE)
+        .forEach(note -> table.line("Note: " + Text.printable(note.message())));
     return table.toString();
   }
 

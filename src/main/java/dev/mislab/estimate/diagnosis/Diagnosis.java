@@ -3,8 +3,10 @@ package dev.mislab.estimate.diagnosis;
 import dev.mislab.base.Finding;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,17 +19,17 @@ public final class Diagnosis {
   /** {@link Estimator#fit}, with what is wrong with the bench among the estimate's findings. */
   public static Estimate fit(Measurement measurement, FitOptions options) {
     Estimate estimate = Estimator.fit(measurement, options);
-    return estimate.withFindings(
-        examine(measurement, estimate, referenceFit(measurement, estimate, options)));
+    return estimate.withFindings(examine(estimate, referenceFit(measurement, estimate, options)));
   }
 
-  /** What is wrong with the bench, as far as this estimate of the measurement shows. */
-  public static List<Finding> examine(Measurement measurement, Estimate estimate) {
-    return examine(measurement, estimate, estimate);
+  /** What is wrong with the bench, as far as this estimate shows. */
+  public static List<Finding> examine(Estimate estimate) {
+    return examine(estimate, estimate);
   }
 
-  private static List<Finding> examine(
-      Measurement measurement, Estimate reported, Estimate reference) {
+  private static List<Finding> examine(Estimate reported, Estimate best) {
+    Measurement measurement = best.linearisedMeasurement();
+    Estimate reference = best.linearPart();
     List<Finding> findings =
         new ArrayList<>(new DeadChannelCheck(measurement, reference).findings());
     Optional<Finding> stage = Optional.empty();
@@ -53,7 +55,8 @@ public final class Diagnosis {
   /** The estimator has then already found that an ideal MS2 explains every snapshot. */
   private static boolean vouchesForEveryPosition(Estimate estimate) {
     return estimate.method() == Method.STRUCTURED
-        && estimate.trustworthy()
+        && !estimate.terms().contains(WindowLayer.FOOTPRINT)
+        && estimate.verdict() == Verdict.SOUND
         && estimate.outliers().isEmpty();
   }
 }

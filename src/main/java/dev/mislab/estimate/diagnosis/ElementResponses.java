@@ -5,6 +5,7 @@ import dev.mislab.estimate.Outlier;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
 import java.util.Arrays;
@@ -59,7 +60,10 @@ record ElementResponses(
     int slabs = response.rows();
     int usableSlots = slots - (estimate.hasLeakage() ? 1 : 0);
     double freedom = (double) usableSlots * cascade.rows() - cascade.columns();
-    double floor = MODEL_ACCURACY * cascade.energy() / cascade.rows();
+    double floor =
+        Math.max(
+            MODEL_ACCURACY * cascade.energy() / cascade.rows(),
+            couplingLeft(estimate) * cascade.rows());
     double[] slabNoise = new double[slabs];
     if (freedom < LEAST_FREEDOM) {
       Arrays.fill(slabNoise, Math.max(floor, estimate.noiseVariance()));
@@ -79,6 +83,17 @@ record ElementResponses(
       slabNoise[u] = Arrays.stream(snapshotNoise[u]).sum() / slots;
     }
     return new ElementResponses(measurement, response, precision, slabNoise, snapshotNoise);
+  }
+
+  /**
+   * The power that a fit of coupling leaves above the noise. In line of sight all antennas share
+   * it, so it enters each element's response as if it were that many times stronger.
+   */
+  private static double couplingLeft(Estimate estimate) {
+    double excess = Decibels.toPowerRatio(estimate.residualOverNoiseDb()) - 1;
+    return estimate.terms().contains("coupling") && excess > 0
+        ? excess * estimate.noiseVariance()
+        : 0;
   }
 
   /** Takes the mean over slots out of a matrix with one row a slot, if the room has leakage. */

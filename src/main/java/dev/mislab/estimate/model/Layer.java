@@ -9,6 +9,7 @@ import java.util.List;
  * All that changes from one position to the next.
  *
  * @param d slabs x M, without drift
+ * @param theta the values of the taps, beginning with those that MS2 covers
  * @param drift one gain a slab
  */
 public record Layer(ComplexMatrix d, List<Complex> theta, List<Complex> drift) {

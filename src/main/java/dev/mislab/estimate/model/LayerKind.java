@@ -1,6 +1,7 @@
 package dev.mislab.estimate.model;
 
 import dev.mislab.math.Complex;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -11,6 +12,16 @@ public interface LayerKind extends Unknowns {
 
   /** A first layer, without drift. {@code guess} gives a value for each unknown that needs one. */
   Layer start(Supplier<Complex> guess);
+
+  /** The names of the terms that this kind stands for in results. */
+  default List<String> termKeys() {
+    return List.of();
+  }
+
+  /** What this kind adds to a result, given the variances of the layer's taps. */
+  default List<FittedArray> arrays(Layer layer, double[] variances) {
+    return List.of();
+  }
 
   /** The simpler kind whose fit this one starts from, if it needs one. */
   default Optional<LayerKind> startsFrom() {

@@ -29,10 +29,13 @@ public final class Observations {
   private final ComplexMatrix snapshots;
   private final BitSet omitted;
   private final int[] slabs;
+  private final double unknownsSpent;
   private double energy = Double.NaN;
   private final Map<List<Term>, SufficientStatistics> statistics = new HashMap<>();
 
-  private Observations(Measurement measurement, ComplexMatrix snapshots, BitSet omitted) {
+  private Observations(
+      Measurement measurement, ComplexMatrix snapshots, BitSet omitted, double unknownsSpent) {
+    this.unknownsSpent = unknownsSpent;
     this.measurement = measurement;
     this.snapshots = snapshots;
     this.omitted = omitted;
@@ -55,17 +58,22 @@ public final class Observations {
         System.arraycopy(bySlot.im(s), 0, snapshots.im(s), u * pairs, pairs);
       }
     }
-    return new Observations(measurement, snapshots, new BitSet());
+    return new Observations(measurement, snapshots, new BitSet(), 0);
   }
 
   /** The same set-up with other values. */
   public Observations withValues(ComplexMatrix values) {
-    return new Observations(measurement, values, omitted);
+    return new Observations(measurement, values, omitted, unknownsSpent);
+  }
+
+  /** The same data, from which terms with so many unknowns have been taken out already. */
+  public Observations afterSpending(double unknowns) {
+    return new Observations(measurement, snapshots, omitted, unknowns);
   }
 
   /** Leaves out just these snapshots. A slab that loses all its snapshots is not fitted. */
   public Observations omitting(BitSet left, ComplexMatrix imputed) {
-    Observations result = new Observations(measurement, snapshots.copy(), left);
+    Observations result = new Observations(measurement, snapshots.copy(), left, unknownsSpent);
     for (int u : result.slabs) {
       for (int s = 0; s < slots(); s++) {
         if (left.get(u * slots() + s)) {
@@ -111,7 +119,7 @@ public final class Observations {
   /** The complex degrees of freedom that the model leaves to the residual. */
   public double freedom(Model model) {
     double unknowns = model.unknowns().stream().mapToDouble(group -> group.count(this)).sum();
-    return entries() - (rx() + tx() - 1.0) * elements() - unknowns;
+    return entries() - (rx() + tx() - 1.0) * elements() - unknowns - unknownsSpent;
   }
 
   /** The number of entries of Y that count. */

@@ -9,9 +9,12 @@ import java.util.Arrays;
 /**
  * Which MS1 element lies under each tap of a window that moves with MS2.
  *
- * @param under for each slab and tap the element, or -1 off the edge of MS1
+ * @param under for each slab and tap the element, or -1 off the edge of MS1. The taps that MS2
+ *     covers come first
+ * @param columns the width of the window
+ * @param tapsRowByRow the tap at each place in the window
  */
-public record Window(int elements, int[][] under) {
+public record Window(int elements, int[][] under, int columns, int[] tapsRowByRow) {
   /** The taps are the elements of MS2. */
   public static Window of(Geometry geometry, int[] positions) {
     return widened(geometry, positions, 0);
@@ -22,19 +25,30 @@ public record Window(int elements, int[][] under) {
     return widened(geometry, positions, 1);
   }
 
-  private static Window widened(Geometry geometry, int[] positions, int margin) {
+  /** The taps are MS2 and so many rings of elements around it. */
+  public static Window widened(Geometry geometry, int[] positions, int margin) {
     GridSize ms1 = geometry.ms1();
-    int width = geometry.ms2().columns() + 2 * margin;
-    int[][] under = new int[positions.length][(geometry.ms2().rows() + 2 * margin) * width];
-    for (int u = 0; u < positions.length; u++) {
-      for (int tap = 0; tap < under[u].length; tap++) {
-        int row = geometry.row(positions[u]) + tap / width - margin;
-        int column = geometry.column(positions[u]) + tap % width - margin;
-        boolean inside = row >= 0 && row < ms1.rows() && column >= 0 && column < ms1.columns();
-        under[u][tap] = inside ? row * ms1.columns() + column : -1;
+    GridSize ms2 = geometry.ms2();
+    int width = ms2.columns() + 2 * margin;
+    int[] taps = new int[(ms2.rows() + 2 * margin) * width];
+    int[][] under = new int[positions.length][taps.length];
+    int nextCovered = 0;
+    int nextAround = ms2.count();
+    for (int place = 0; place < taps.length; place++) {
+      int down = place / width - margin;
+      int across = place % width - margin;
+      taps[place] = contains(ms2, down, across) ? nextCovered++ : nextAround++;
+      for (int u = 0; u < positions.length; u++) {
+        int row = geometry.row(positions[u]) + down;
+        int column = geometry.column(positions[u]) + across;
+        under[u][taps[place]] = contains(ms1, row, column) ? row * ms1.columns() + column : -1;
       }
     }
-    return new Window(ms1.count(), under);
+    return new Window(ms1.count(), under, width, taps);
+  }
+
+  private static boolean contains(GridSize grid, int row, int column) {
+    return row >= 0 && row < grid.rows() && column >= 0 && column < grid.columns();
   }
 
   public int taps() {
@@ -81,7 +95,7 @@ public record Window(int elements, int[][] under) {
       grew = false;
       for (int u : slabs) {
         for (int n = 0; n < known.length; n++) {
-          if (known[n] != anchored[under[u][n]]) {
+          if (under[u][n] >= 0 && known[n] != anchored[under[u][n]]) {
             known[n] = true;
             anchored[under[u][n]] = true;
             grew = true;

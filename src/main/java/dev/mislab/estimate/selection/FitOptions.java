@@ -3,6 +3,7 @@ package dev.mislab.estimate.selection;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
+import dev.mislab.base.Progress;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
@@ -14,22 +15,25 @@ import java.util.Optional;
  * @param seed for restarts, held-out snapshots and resampled error bars
  * @param response the D that {@link Method#BALS} takes as known
  * @param errorBars whether to compute error bars and the held-out error
- * @param roomTerms whether drift and leakage are modelled when the data shows them
+ * @param roomTerms whether drift, leakage and the other terms are modelled when the data shows them
+ * @param progress hears of the passes of a long fit
  */
 public record FitOptions(
     Method method,
     long seed,
     Optional<ComplexMatrix> response,
     boolean errorBars,
-    boolean roomTerms) {
+    boolean roomTerms,
+    Progress progress) {
 
   /** The defaults. Only {@link Method#TALS} starts without drift and leakage, as in the paper. */
   public static FitOptions of(Method method) {
-    return new FitOptions(method, 1, Optional.empty(), true, method != Method.TALS);
+    return new FitOptions(
+        method, 1, Optional.empty(), true, method != Method.TALS, Progress.IGNORED);
   }
 
   public FitOptions withSeed(long newSeed) {
-    return new FitOptions(method, newSeed, response, errorBars, roomTerms);
+    return new FitOptions(method, newSeed, response, errorBars, roomTerms, progress);
   }
 
   /**
@@ -39,17 +43,21 @@ public record FitOptions(
    *     positions were measured, all U rows in the order of the positions
    */
   public FitOptions withResponse(ComplexMatrix d) {
-    return new FitOptions(method, seed, Optional.of(d), errorBars, roomTerms);
+    return new FitOptions(method, seed, Optional.of(d), errorBars, roomTerms, progress);
   }
 
   /** Skips the error bars and the held-out error, which are then NaN. The fit is the same. */
   public FitOptions withoutErrorBars() {
-    return new FitOptions(method, seed, response, false, roomTerms);
+    return new FitOptions(method, seed, response, false, roomTerms, progress);
+  }
+
+  public FitOptions withProgress(Progress listener) {
+    return new FitOptions(method, seed, response, errorBars, roomTerms, listener);
   }
 
   /** Lets {@link Method#TALS} model drift and leakage too. */
   public FitOptions withRoomTerms() {
-    return new FitOptions(method, seed, response, errorBars, true);
+    return new FitOptions(method, seed, response, errorBars, true, progress);
   }
 
   /** All but the response, which a result holds as its D. */
@@ -74,6 +82,7 @@ public record FitOptions(
         json.path("seed").asLong(usual.seed),
         Optional.empty(),
         json.path("error_bars").asBoolean(usual.errorBars),
-        json.path("room_terms").asBoolean(usual.roomTerms));
+        json.path("room_terms").asBoolean(usual.roomTerms),
+        Progress.IGNORED);
   }
 }

@@ -11,6 +11,7 @@ import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.model.Term;
 import dev.mislab.estimate.terms.FreeLayer;
 import dev.mislab.estimate.terms.Terms;
+import dev.mislab.estimate.terms.WindowLayer;
 import java.util.List;
 import java.util.Optional;
 
@@ -48,14 +49,34 @@ final class ModelSearch {
     if (options.method() == Method.TALS) {
       return freed(fit);
     }
-    if (options.method() == Method.AUTO && LackOfFit.of(data, fit).inLayer()) {
-      Fit free = freed(fit);
-      return Identifiability.undetermined(data, free).size()
-              <= Identifiability.undetermined(data, fit).size()
-          ? free
-          : fit;
+    return options.method() == Method.AUTO ? withBestLayer(fit) : fit;
+  }
+
+  /** Tries a footprint and then a free D, for as long as the data contradicts the layer. */
+  private Fit withBestLayer(Fit ideal) {
+    Fit fit = ideal;
+    Optional<WindowLayer> footprint = WindowLayer.withFootprint(data);
+    if (footprint.isPresent() && LackOfFit.of(data, fit).inLayer()) {
+      Fit wide = selected(Als.refine(data, fit.as(fit.model().withLayer(footprint.get()))));
+      fit = RobustFit.predictsBetter(data, wide, fit) ? wide : fit;
     }
-    return fit;
+    if (!needsFreeLayer(data, fit)) {
+      return fit;
+    }
+    Fit free = freed(fit);
+    return Identifiability.undetermined(data, free).size()
+            <= Identifiability.undetermined(data, fit).size()
+        ? free
+        : fit;
+  }
+
+  /**
+   * Whether a free D would explain more than noise, and would also predict better. Model error that
+   * all antennas share passes the first test but not the second.
+   */
+  static boolean needsFreeLayer(Observations data, Fit fit) {
+    Model free = fit.model().withLayer(new FreeLayer(data.window()));
+    return LackOfFit.of(data, fit).inLayer() && RobustFit.predictsBetter(data, fit.as(free), fit);
   }
 
   /** A fit that lacks a strong term converges slowly, so such a term is looked for early. */

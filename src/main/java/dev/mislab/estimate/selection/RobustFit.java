@@ -70,6 +70,35 @@ public record RobustFit(Observations data, Fit fit, ComplexMatrix predicted) {
     return Decibels.of(energy(miss, held) / energy(data.snapshots(), held));
   }
 
+  /** Whether the data asks for a free D, though the fit does not have one. */
+  public boolean needsFreeLayer() {
+    return ModelSearch.needsFreeLayer(data, fit);
+  }
+
+  /**
+   * Whether a richer model predicts a tenth of the snapshots better, when neither fit sees them.
+   * The richer one gets the simpler one's predictions in their place, so it wins only by what it
+   * learns from the other snapshots.
+   */
+  static boolean predictsBetter(Observations data, Fit rich, Fit simple) {
+    RobustFit all = new RobustFit(data, simple, data.predict(simple));
+    BitSet held = all.heldOut(0);
+    if (held.isEmpty()) {
+      return true;
+    }
+    BitSet omitted = (BitSet) held.clone();
+    omitted.or(data.omitted());
+    RobustFit fewer = all.without(data, omitted);
+    ComplexMatrix predicted = fewer.data.predict(Als.refine(fewer.data, rich));
+    return all.energy(Products.plus(data.snapshots(), -1, predicted), held)
+        < all.energy(Products.plus(data.snapshots(), -1, fewer.predicted), held);
+  }
+
+  /** The snapshots of {@code raw} that this fit finds to be outliers. */
+  public BitSet outliersOf(Observations raw) {
+    return Outliers.find(raw, data, fit, predicted);
+  }
+
   /** Every tenth snapshot, shifted from slab to slab so that no slot or slab loses many. */
   private BitSet heldOut(long seed) {
     SplittableRandom random = Seeds.stream(seed, "held out");

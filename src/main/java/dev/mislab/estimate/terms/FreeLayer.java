@@ -33,12 +33,12 @@ public record FreeLayer(Window window) implements LayerKind {
 
   @Override
   public Optional<LayerKind> startsFrom() {
-    return Optional.of(new IdealLayer(window));
+    return Optional.of(new WindowLayer(window));
   }
 
   @Override
   public Layer start(Supplier<Complex> guess) {
-    return new IdealLayer(window).start(guess);
+    return new WindowLayer(window).start(guess);
   }
 
   @Override

@@ -35,7 +35,7 @@ public final class Bootstrap {
     ComplexMatrix clean = data.predict(fit);
     ComplexMatrix cascade = fit.cascade();
     double[] columns = new double[data.elements()];
-    double[] theta = new double[data.window().taps()];
+    double[] theta = new double[fit.layer().theta().size()];
     int draws = 0;
     for (double spent = 0;
         draws < FEWEST_DRAWS || (draws < MOST_DRAWS && spent < BUDGET);

@@ -6,8 +6,8 @@ import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.estimate.model.Term;
 import dev.mislab.estimate.model.Window;
-import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.estimate.terms.Terms;
+import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
@@ -101,7 +101,7 @@ public final class CramerRaoBound {
   }
 
   private static Fit asFit(Window window, Truth truth, Room room) {
-    IdealLayer layer = new IdealLayer(window);
+    WindowLayer layer = new WindowLayer(window);
     List<Term> terms = room == Room.STILL ? List.of() : List.of(Terms.DRIFT, Terms.LEAKAGE);
     return Fit.start(
         new Model(layer, terms), truth.g(), truth.h().transpose(), layer.of(truth.theta()));

@@ -29,7 +29,7 @@ class DiagnosisBenchmark {
       double start = cpuMs();
       Estimate estimate = Estimator.fit(measurement, FitOptions.of(Method.AUTO));
       double fitted = cpuMs();
-      int found = Diagnosis.examine(measurement, estimate).size();
+      int found = Diagnosis.examine(estimate).size();
       examineMs[run] = cpuMs() - fitted;
       fitMs[run] = fitted - start;
       assertThat(found).isEqualTo(findings);

@@ -204,7 +204,7 @@ class DiagnosisTest {
     measurement.y().set(0, 0, 5, 3, new Complex(1e-2, 0));
     Estimate estimate = Estimator.fit(measurement, FitOptions.of(Method.AUTO));
     assertThat(estimate.outliers()).isNotEmpty();
-    assertThat(Diagnosis.examine(measurement, estimate)).isEmpty();
+    assertThat(Diagnosis.examine(estimate)).isEmpty();
   }
 
   @Test

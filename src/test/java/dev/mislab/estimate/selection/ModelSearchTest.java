@@ -9,7 +9,7 @@ import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.terms.IdealLayer;
+import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.math.Complex;
 import org.junit.jupiter.api.Test;
 
@@ -18,7 +18,7 @@ class ModelSearchTest {
   void restartsFreeAFitThatHasStuck() {
     Trial trial = Trial.small().slots(8).snrDb(30).draw(1);
     Observations data = Observations.of(trial.measurement());
-    Fit start = new Starts(data, 1).start(Model.plain(new IdealLayer(data.window())), 0);
+    Fit start = new Starts(data, 1).start(Model.plain(new WindowLayer(data.window())), 0);
     // Least squares never brings back an element whose channel has become zero.
     for (int t = 0; t < data.tx(); t++) {
       start.ht().set(t, 5, Complex.ZERO);

@@ -1,0 +1,48 @@
+package dev.mislab.estimate;
+
+import dev.mislab.estimate.joint.Nuisance;
+import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.CheckSnapshots;
+import java.util.Arrays;
+import java.util.stream.DoubleStream;
+import org.apache.commons.math3.stat.StatUtils;
+
+/**
+ * How far a fit misses the check snapshots, whose patterns it has never seen. All powers are those
+ * of one entry of Y.
+ *
+ * @param error the mean squared error, with the noise in it
+ * @param standardError of that mean
+ * @param signal the power of the surface's path under these patterns
+ */
+record CheckErrors(double error, double standardError, double signal) {
+  /** Model error and noise do not reach this many times their median; a burst does. */
+  private static final double BURST = 25;
+
+  /**
+   * @param slabs those that count
+   * @param bursts whether the fit found outliers among its own snapshots
+   */
+  static CheckErrors of(
+      CheckSnapshots checks, StoredModel model, Nuisance nuisance, int[] slabs, boolean bursts) {
+    int pairs = model.leakage().rows();
+    DoubleStream.Builder costs = DoubleStream.builder();
+    double signal = 0;
+    for (int u : slabs) {
+      ComplexMatrix path = model.surfacePath(u, checks.patterns().at(u));
+      ComplexMatrix leakage = ComplexMatrix.of(pairs, 1, (p, unused) -> model.leakage().get(p, u));
+      Arrays.stream(nuisance.solve(checks.y().slab(u), path, leakage).costs())
+          .forEach(cost -> costs.add(cost / pairs));
+      signal += path.energy() / pairs / path.columns() / slabs.length;
+    }
+    double[] all = costs.build().toArray();
+    double limit =
+        StatUtils.percentile(all, 50) * (bursts ? 1 + 4 / Math.sqrt(pairs) + 6.0 / pairs : BURST);
+    double[] kept = Arrays.stream(all).filter(cost -> cost <= limit).toArray();
+    double mean = StatUtils.mean(kept);
+    // Noise scatters the mean by a known amount. Model error, which antennas share, by more.
+    double variance = Math.max(mean * mean / pairs, StatUtils.variance(kept));
+    return new CheckErrors(mean, Math.sqrt(variance / kept.length), signal);
+  }
+}

@@ -1,0 +1,148 @@
+package dev.mislab.estimate.joint;
+
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import java.util.Arrays;
+
+/**
+ * The unknowns that belong to one position or one snapshot: y = exp(j phase) (path + leakage). They
+ * are solved for afresh at every step, so the solver sees only the surface's own unknowns.
+ *
+ * @param phasePenalty the cost of a phase of one radian, which is the noise variance over twice the
+ *     variance of the phases: infinite when there are none, and 0 when they are arbitrary
+ */
+public record Nuisance(boolean leakage, double phasePenalty) {
+  public static final Nuisance NONE = new Nuisance(false, Double.POSITIVE_INFINITY);
+
+  private static final int PHASE_ROUNDS = 6;
+
+  /**
+   * The best values for a batch.
+   *
+   * @param leakage (tx rx) x 1
+   * @param residual (tx rx) x n, after turning each snapshot back by its phase
+   * @param costs each snapshot's squared residual, with the penalty for its phase
+   */
+  public record Solution(
+      ComplexMatrix leakage, double[] phasesRad, ComplexMatrix residual, double[] costs) {
+    public double cost() {
+      return Arrays.stream(costs).sum();
+    }
+  }
+
+  public boolean hasPhases() {
+    return Double.isFinite(phasePenalty);
+  }
+
+  public Nuisance withLeakage(boolean on) {
+    return new Nuisance(on, phasePenalty);
+  }
+
+  public Nuisance withPhasePenalty(double penalty) {
+    return new Nuisance(leakage, penalty);
+  }
+
+  /** Solves for the leakage and the phases, given the surface's path. */
+  public Solution solve(ComplexMatrix y, ComplexMatrix path) {
+    double[] phases = new double[y.columns()];
+    ComplexMatrix leak = leakage(y, path);
+    for (int round = 0; hasPhases() && leakage && round < PHASE_ROUNDS; round++) {
+      phases = phases(y, plusColumn(path, leak));
+      turnTogether(phases, turnedBack(y, phases), path);
+      leak = leakage(turnedBack(y, phases), path);
+    }
+    return leakage ? solution(y, path, leak, phases) : solve(y, path, leak);
+  }
+
+  /** Solves for the phases alone, given the leakage too. */
+  public Solution solve(ComplexMatrix y, ComplexMatrix path, ComplexMatrix leak) {
+    double[] phases = hasPhases() ? phases(y, plusColumn(path, leak)) : new double[y.columns()];
+    return solution(y, path, leak, phases);
+  }
+
+  /** Takes from each row what the leakage would absorb: its mean. */
+  ComplexMatrix projected(ComplexMatrix rows) {
+    return leakage ? plusColumn(rows, -1, meanColumn(rows)) : rows;
+  }
+
+  /** Each column of {@code a} plus a single column. */
+  public static ComplexMatrix plusColumn(ComplexMatrix a, ComplexMatrix column) {
+    return plusColumn(a, 1, column);
+  }
+
+  /** Each snapshot times exp(-j phase). */
+  public static ComplexMatrix turnedBack(ComplexMatrix y, double[] phasesRad) {
+    Complex[] turns = new Complex[phasesRad.length];
+    Arrays.setAll(turns, i -> Complex.polar(1, -phasesRad[i]));
+    return ComplexMatrix.of(y.rows(), y.columns(), (p, i) -> y.get(p, i).times(turns[i]));
+  }
+
+  private Solution solution(
+      ComplexMatrix y, ComplexMatrix path, ComplexMatrix leak, double[] phases) {
+    ComplexMatrix residual =
+        Products.plus(hasPhases() ? turnedBack(y, phases) : y, -1, plusColumn(path, leak));
+    double[] costs = residual.columnEnergies();
+    for (int i = 0; hasPhases() && i < costs.length; i++) {
+      costs[i] += 2 * phasePenalty * (1 - Math.cos(phases[i]));
+    }
+    return new Solution(leak, phases, residual, costs);
+  }
+
+  private ComplexMatrix leakage(ComplexMatrix y, ComplexMatrix path) {
+    return leakage ? meanColumn(Products.plus(y, -1, path)) : new ComplexMatrix(y.rows(), 1);
+  }
+
+  private double[] phases(ComplexMatrix y, ComplexMatrix expected) {
+    double[] phases = new double[y.columns()];
+    for (int i = 0; i < phases.length; i++) {
+      Complex match = new Complex(phasePenalty, 0);
+      for (int p = 0; p < y.rows(); p++) {
+        match = match.plus(expected.get(p, i).conjugate().times(y.get(p, i)));
+      }
+      phases[i] = match.phaseRad();
+    }
+    return phases;
+  }
+
+  /**
+   * A strong leakage can turn together with all the phases at little cost, so alternating steps
+   * would crawl in that direction. This finds the best common turn directly.
+   */
+  private void turnTogether(double[] phases, ComplexMatrix turned, ComplexMatrix path) {
+    Complex match = Products.inner(projected(path), turned);
+    for (double phase : phases) {
+      match = match.plus(Complex.polar(phasePenalty, -phase));
+    }
+    double common = match.phaseRad();
+    Arrays.setAll(phases, i -> phases[i] + common);
+  }
+
+  private static ComplexMatrix meanColumn(ComplexMatrix a) {
+    ComplexMatrix mean = new ComplexMatrix(a.rows(), 1);
+    for (int row = 0; row < a.rows(); row++) {
+      double re = 0;
+      double im = 0;
+      for (int i = 0; i < a.columns(); i++) {
+        re += a.re(row)[i];
+        im += a.im(row)[i];
+      }
+      mean.set(row, 0, new Complex(re / a.columns(), im / a.columns()));
+    }
+    return mean;
+  }
+
+  private static ComplexMatrix plusColumn(ComplexMatrix a, double factor, ComplexMatrix column) {
+    ComplexMatrix sum = a.copy();
+    for (int row = 0; row < a.rows(); row++) {
+      double[] re = sum.re(row);
+      double[] im = sum.im(row);
+      Complex shift = column.get(row, 0).times(factor);
+      for (int i = 0; i < re.length; i++) {
+        re[i] += shift.re();
+        im[i] += shift.im();
+      }
+    }
+    return sum;
+  }
+}
