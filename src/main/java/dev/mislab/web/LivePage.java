@@ -3,6 +3,7 @@ package dev.mislab.web;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.RunMonitor;
@@ -10,6 +11,9 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.selection.FitOptions;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,6 +21,16 @@ import org.jspecify.annotations.Nullable;
  * nothing is pushed, so the campaign's thread never waits for one.
  */
 public final class LivePage implements AutoCloseable {
+  private static final Pattern POLL = Pattern.compile("GET /status/(\\w{1,32})/(visible|hidden)");
+  private static final Map<String, RunMonitor.Request> CONTROLS =
+      Map.of(
+          "POST /pause",
+          RunMonitor.Request.PAUSE,
+          "POST /continue",
+          RunMonitor.Request.RUN,
+          "POST /stop",
+          RunMonitor.Request.STOP);
+
   private final Settings settings;
   private final RunMonitor monitor;
   private final RunningEstimate estimate;
@@ -30,7 +44,9 @@ public final class LivePage implements AutoCloseable {
     this.settings = settings;
     this.monitor = monitor;
     estimate = new RunningEstimate(fit);
-    server = new PageServer(port, this::status, monitor::request);
+    server =
+        new PageServer(
+            port, files(), this::serve, "choose another --ui-port, or use --ui for any free one");
     server.start();
   }
 
@@ -78,20 +94,51 @@ public final class LivePage implements AutoCloseable {
     viewers.wake();
   }
 
-  private void status(PageServer.Poll poll) throws IOException {
-    viewers.hold(poll.viewer(), poll.visible());
+  private static Map<String, String> files() {
+    return Map.of(
+        "index.html",
+        Resources.text(LivePage.class, "live.html"),
+        "charts.js",
+        Resources.text(LivePage.class, "/dev/mislab/pages/charts.js"),
+        "live-plots.js",
+        Resources.text(LivePage.class, "live-plots.js"),
+        "live.js",
+        Resources.text(LivePage.class, "live.js"),
+        "echarts.js",
+        Resources.chartLibrary());
+  }
+
+  private void serve(WebRequest request) throws IOException {
+    Matcher poll = POLL.matcher(request.line());
+    RunMonitor.Request wanted = CONTROLS.get(request.line());
+    if (poll.matches()) {
+      status(request, poll.group(1), poll.group(2).equals("visible"));
+    } else if (wanted != null) {
+      // The reply goes first, because a stop may close this server.
+      try {
+        request.reply(202, "text/plain", "Accepted.");
+      } finally {
+        monitor.request(wanted);
+      }
+    } else {
+      request.refuse(404, "no_such_route", "There is no such page.");
+    }
+  }
+
+  private void status(WebRequest request, String viewer, boolean visible) throws IOException {
+    viewers.hold(viewer, visible);
     ObjectNode end = ending;
     Begun run = begun;
     RunMonitor.Status status = monitor.status();
-    if (end == null && run != null && poll.visible()) {
+    if (end == null && run != null && visible) {
       estimate.refresh(run.folder(), status.completePositions().size());
     }
     ObjectNode json = StatusJson.of(settings, run, status);
     json.set("estimate", estimate.latest());
     json.set("ending", end);
-    poll.reply(json);
+    request.reply(200, json);
     if (end != null) {
-      viewers.told(poll.viewer());
+      viewers.told(viewer);
     }
   }
 }

@@ -1,96 +1,78 @@
 package dev.mislab.web;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import dev.mislab.base.Addresses;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.RequestOrigin;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.progress.RunMonitor.Request;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.function.Consumer;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
-/** The HTTP side of the live page: its files, its status and its three controls. */
+/** Serves a page's files to anyone on loopback, and its routes to those who have the token. */
 final class PageServer implements AutoCloseable {
   private static final byte[] LOOPBACK = {127, 0, 0, 1};
   private static final int THREADS = 32;
-  private static final Pattern POLL = Pattern.compile("GET /status/(\\w{1,32})/(visible|hidden)");
-  private static final Map<String, Request> CONTROLS =
-      Map.of(
-          "POST /pause", Request.PAUSE, "POST /continue", Request.RUN, "POST /stop", Request.STOP);
-  private static final String POLICY =
-      "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; connect-src 'self';"
-          + " img-src data:; frame-ancestors 'none'";
+  private static final Map<String, String> TYPES =
+      Map.of("html", "text/html", "css", "text/css", "js", "text/javascript");
 
-  /** One page's request for the status. */
-  record Poll(String viewer, boolean visible, HttpExchange exchange) {
-    void reply(JsonNode status) throws IOException {
-      send(exchange, 200, "application/json", Json.line(status));
-    }
+  /** Answers the requests that have passed the gate. */
+  public interface Routes {
+    void serve(WebRequest request) throws IOException;
   }
 
-  /** Answers polls. */
-  interface StatusSource {
-    void answer(Poll poll) throws IOException;
-  }
-
-  private record Asset(String type, String text) {}
-
-  private final Map<String, Asset> assets =
-      Map.of(
-          "GET /", asset("text/html", "live.html"),
-          "GET /page.css", asset("text/css", "/dev/mislab/pages/page.css"),
-          "GET /charts.js", asset("text/javascript", "/dev/mislab/pages/charts.js"),
-          "GET /live-plots.js", asset("text/javascript", "live-plots.js"),
-          "GET /live.js", asset("text/javascript", "live.js"),
-          "GET /echarts.js", new Asset("text/javascript", Resources.chartLibrary()));
   private final Gate gate = new Gate();
   private final ExecutorService threads =
-      Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("live-page", task));
+      Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("page-server", task));
+  private final Map<String, String> files;
+  private final Routes routes;
   private final HttpServer server;
-  private final StatusSource status;
-  private final Consumer<Request> control;
 
-  PageServer(int port, StatusSource status, Consumer<Request> control) {
-    this.status = status;
-    this.control = control;
+  /**
+   * Binds a port, or any free one for 0.
+   *
+   * @param files the text of each by its name; index.html is the page
+   * @param remedy what to do if the port is taken
+   */
+  public PageServer(int port, Map<String, String> files, Routes routes, String remedy) {
+    this.files = new HashMap<>(files);
+    this.files.put("page.css", Resources.text(PageServer.class, "/dev/mislab/pages/page.css"));
+    this.routes = routes;
     try {
       server = HttpServers.create(new InetSocketAddress(InetAddress.getByAddress(LOOPBACK), port));
     } catch (IOException e) {
       throw new InputException(
-          Text.format(
-              "cannot serve the live page on port %d: %s; choose another --ui-port, or use --ui"
-                  + " for any free one",
-              port, e.getMessage()),
-          e);
+          Text.format("cannot serve the page on port %d: %s; %s", port, e.getMessage(), remedy), e);
     }
   }
 
-  void start() {
+  public void start() {
     server.setExecutor(threads);
     server.createContext("/", this::handle);
     server.start();
   }
 
-  /** The token is the fragment, which a browser sends to no server. */
-  String address() {
-    InetSocketAddress bound = server.getAddress();
-    return Text.format(
-        "http://%s:%d/#%s", bound.getAddress().getHostAddress(), bound.getPort(), gate.token());
+  /** The page. The token is the fragment, which a browser sends to no server. */
+  public String address() {
+    return root() + "/#" + token();
+  }
+
+  /** The scheme, host and port. */
+  public String root() {
+    return Addresses.forClient(
+        "http", server.getAddress().getAddress(), server.getAddress().getPort());
+  }
+
+  public String token() {
+    return gate.token();
   }
 
   @Override
@@ -101,56 +83,22 @@ final class PageServer implements AutoCloseable {
 
   private void handle(HttpExchange exchange) throws IOException {
     try (exchange) {
-      String request = exchange.getRequestMethod() + " " + exchange.getRequestURI().getRawPath();
-      Asset asset = assets.get(request);
+      WebRequest request = new WebRequest(exchange);
+      String name =
+          request.line().equals("GET /") ? "index.html" : request.line().replaceFirst("^GET /", "");
+      String file = files.get(name);
       if (!RequestOrigin.isAllowed(exchange.getRequestHeaders(), server.getAddress())) {
-        send(exchange, 403, "text/plain", "This page answers only to itself, on localhost.");
-      } else if (asset != null) {
-        send(exchange, 200, asset.type(), asset.text());
+        request.refuse(403, "forbidden", "This page answers only to itself, on localhost.");
+      } else if (file != null) {
+        request.reply(200, TYPES.getOrDefault(name.replaceFirst(".*\\.", ""), "text/plain"), file);
       } else if (!gate.hasToken(exchange.getRequestHeaders())) {
-        send(exchange, 403, "text/plain", "Open the whole address that mislab printed.");
+        request.refuse(
+            403,
+            "forbidden",
+            "The token is missing or wrong. Use the whole address that mislab printed.");
       } else {
-        serve(request, exchange);
+        routes.serve(request);
       }
     }
-  }
-
-  private void serve(String request, HttpExchange exchange) throws IOException {
-    Matcher poll = POLL.matcher(request);
-    Request wanted = CONTROLS.get(request);
-    if (poll.matches()) {
-      status.answer(new Poll(poll.group(1), poll.group(2).equals("visible"), exchange));
-    } else if (wanted != null) {
-      // The reply goes first, because a stop may close this server.
-      try {
-        send(exchange, 202, "text/plain", "Accepted.");
-      } finally {
-        control.accept(wanted);
-      }
-    } else {
-      send(exchange, 404, "text/plain", "There is no such page.");
-    }
-  }
-
-  private static void send(HttpExchange exchange, int code, String type, String text)
-      throws IOException {
-    byte[] body = text.getBytes(StandardCharsets.UTF_8);
-    Headers headers = exchange.getResponseHeaders();
-    headers.set("Content-Type", type + "; charset=utf-8");
-    headers.set("Content-Security-Policy", POLICY);
-    headers.set("X-Content-Type-Options", "nosniff");
-    headers.set("Cache-Control", "no-store");
-    if (exchange.getRequestMethod().equals("HEAD")) {
-      exchange.sendResponseHeaders(code, -1);
-      return;
-    }
-    exchange.sendResponseHeaders(code, body.length);
-    try (OutputStream out = exchange.getResponseBody()) {
-      out.write(body);
-    }
-  }
-
-  private static Asset asset(String type, String resource) {
-    return new Asset(type, Resources.text(PageServer.class, resource));
   }
 }
