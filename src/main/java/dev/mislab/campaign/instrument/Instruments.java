@@ -68,7 +68,10 @@ public final class Instruments implements AutoCloseable {
     // The surface's lock comes first: opening the port would reset another campaign's stage.
     connect(Role.SURFACE, sounder::connectSurface, procedure);
     connect(Role.RADIO, sounder::connectRadio, procedure);
-    connect(Role.STAGE, () -> positioner.connect(plan.route()), procedure);
+    connect(
+        Role.STAGE,
+        () -> procedure.followsRoute() ? positioner.connect(plan.route()) : positioner.connect(),
+        procedure);
     connected.forEach(
         (role, device) ->
             device
@@ -269,6 +272,10 @@ public final class Instruments implements AutoCloseable {
 
   public int session() {
     return session;
+  }
+
+  Positioner positioner() {
+    return positioner;
   }
 
   Sounder sounder() {

@@ -43,6 +43,21 @@ final class Positioner {
     supervisor = context.supervise(Role.STAGE, stage, settings.retry());
   }
 
+  /** Connects, whatever the positions are. Nothing moves. */
+  DeviceDescription connect() {
+    return supervisor.connect();
+  }
+
+  /** Connects again after a failure has voided the position. Nothing moves. */
+  void reconnect() {
+    supervisor.reconnect();
+  }
+
+  /** The travel that the controller reports, if it does. */
+  Optional<Travel> travel() {
+    return stage.travel();
+  }
+
   /** Connects, and refuses positions outside the travel. Nothing moves. */
   DeviceDescription connect(int[] positions) {
     DeviceDescription description = supervisor.connect();
@@ -79,6 +94,20 @@ final class Positioner {
     context.monitor().enter(Phase.STAGE_SETTLING);
     context.clock().sleep(settle);
     return reported;
+  }
+
+  /** Moves through any points and settles. A lost link is a failure, so nothing homes unasked. */
+  StagePoint goThrough(List<StagePoint> stops) {
+    StagePoint reported = supervisor.call(() -> travelThrough(stops), false, () -> {});
+    context.monitor().enter(Phase.STAGE_SETTLING);
+    context.clock().sleep(settle);
+    return reported;
+  }
+
+  /** Where the stage says it is. A lost link is a failure here too. */
+  StagePoint whereNow() {
+    context.monitor().enter(Phase.MOVING);
+    return supervisor.call(stage::position, false, () -> {});
   }
 
   /** Whether the stage has stayed on the position of the last {@link #goTo}. */

@@ -14,6 +14,11 @@ public interface Procedure<R> {
   /** Nothing has moved yet. Call {@link Instruments#prepare} before measuring at a position. */
   R perform(Instruments instruments) throws IOException;
 
+  /** Whether the plan's route must fit the stage's travel. If not, it checks each move itself. */
+  default boolean followsRoute() {
+    return true;
+  }
+
   /** Called for a device that cannot be connected. Returning carries on without that device. */
   default void connectionFailed(Role device, RuntimeException failure) {
     throw failure;

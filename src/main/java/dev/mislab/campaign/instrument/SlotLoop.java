@@ -49,17 +49,27 @@ final class SlotLoop {
   void measure(
       int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
     testedThisVisit = false;
+    verifier.forgetPrevious();
+    carryOn(patterns, slots, accept, testLag);
+  }
+
+  /**
+   * As {@link #measure} straight after it, so that the last sounding still reveals stale samples.
+   */
+  void carryOn(
+      int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
     queue.clear();
     queue.addAll(slots);
     failures.clear();
     unconfirmed = null;
-    verifier.forgetPrevious();
     long restarts = sounder.restarts();
     while ((!queue.isEmpty() || unconfirmed != null) && sounder.restarts() == restarts) {
       if (unconfirmed != null && (queue.isEmpty() || context.monitor().pauseRequested())) {
         sounder.askWhatIsLatched();
         confirm(accept);
-        verifier.forgetPrevious();
+        if (!queue.isEmpty()) {
+          verifier.forgetPrevious();
+        }
       } else {
         context.monitor().checkpoint();
         int slot = queue.removeFirst();

@@ -17,7 +17,9 @@ import dev.mislab.signal.SignalException;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -33,8 +35,9 @@ final class Sounder {
   private final InstrumentContext context;
   private final Supervisor surface;
   private final Supervisor radio;
-  private final PilotReceiver pilots;
+
   private final int session;
+  private PilotReceiver pilots;
   private long requests;
   private long disturbances;
   private long restarts;
@@ -42,6 +45,8 @@ final class Sounder {
   private @Nullable String streamId;
   private Role lastUsed = Role.RADIO;
   private Latch lastLatch = new Latch("", 0, 0);
+  private int @Nullable [] lastStates;
+  private boolean latchedAhead;
 
   Sounder(Settings settings, Devices devices, InstrumentContext context, int session) {
     this.settings = settings;
@@ -71,8 +76,43 @@ final class Sounder {
 
   /** Latches a pattern and captures. {@code meanwhile} runs while the pattern settles. */
   Sounding sound(int slot, int[] states, Duration settle, Runnable meanwhile) {
-    latch(states, settle, meanwhile);
+    if (latchedAhead && holds(states)) {
+      latchedAhead = false;
+      meanwhile.run();
+    } else {
+      latch(states, settle, meanwhile);
+    }
     return capture(slot);
+  }
+
+  /** Latches a pattern and lets it settle now, so that its next sounding need only capture. */
+  void latchAhead(int[] states) {
+    latch(states, settle(), () -> {});
+    latchedAhead = true;
+  }
+
+  /** Whether this is the pattern that the surface acknowledged last. */
+  boolean holds(int[] states) {
+    return Arrays.equals(states, lastStates);
+  }
+
+  /** What is wrong with the signal under the latched pattern. Only a failing link is retried. */
+  Optional<String> signalFault() {
+    return radio.call(
+        () -> {
+          try {
+            return measureOrRepeat(0).snapshot().pilotFound()
+                ? Optional.empty()
+                : Optional.of("no pilot found");
+          } catch (SignalException e) {
+            return Optional.of(String.valueOf(e.getMessage()));
+          }
+        });
+  }
+
+  /** Drops what earlier captures showed of the signal, as when an antenna has been moved. */
+  void forgetSignal() {
+    pilots = settings.radio().newReceiver();
   }
 
   /** Finds a pattern under which the pilot is heard. The first few may happen to be nulls. */
@@ -182,7 +222,10 @@ final class Sounder {
     RunMonitor monitor = context.monitor();
     monitor.enter(Phase.LATCHING);
     lastUsed = Role.SURFACE;
+    lastStates = null;
+    latchedAhead = false;
     Latch latch = surface.call(() -> devices.surface().apply(states));
+    lastStates = states;
     long settledNanos = context.clock().nanoTime() + settle.toNanos();
     noteLatch(latch, lastLatch.heldUntil(latch));
     meanwhile.run();

@@ -115,7 +115,8 @@ final class Supervisor {
     monitor.enter(interrupted);
   }
 
-  private void reconnect() {
+  /** Opens the link afresh, and refuses a device that has changed. */
+  void reconnect() {
     String change = change(Objects.requireNonNull(description), device.connect());
     if (change != null) {
       throw new DeviceException(

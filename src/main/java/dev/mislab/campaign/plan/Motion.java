@@ -14,12 +14,14 @@ import org.jspecify.annotations.Nullable;
  * Where the positions lie on the stage, and how they are approached.
  *
  * @param origin machine coordinates of position 1
+ * @param originKnown false if the file must give the origin and does not, so that it is a guess
  * @param columnStep the move to the next column of positions
  * @param rowStep the move to the next row
  * @param travel the limits stated in the campaign file
  */
 public record Motion(
     StagePoint origin,
+    boolean originKnown,
     StagePoint columnStep,
     StagePoint rowStep,
     Optional<Travel> travel,
@@ -44,13 +46,11 @@ public record Motion(
             usualOriginMm(kind, stage, alongX.xMm() * (swapped ? rows : columns)),
             usualOriginMm(kind, stage, alongY.yMm() * (swapped ? columns : rows)));
     Optional<StagePoint> origin = point(table, "origin_mm");
-    if (origin.isEmpty() && stage.home() && !stage.isSimulated()) {
-      throw table.problem(
-          "origin_mm", "is missing; give the machine X and Y at which MS2 is on position 1");
-    }
+
     Motion motion =
         new Motion(
             origin.orElse(usualOrigin),
+            origin.isPresent() || !stage.home() || stage.isSimulated(),
             swapped ? alongY : alongX,
             swapped ? alongX : alongY,
             travel(table),

@@ -31,13 +31,19 @@ public record Plan(Settings settings, PatternSet patterns, int[] route) {
 
   /** Makes the patterns and the route, and refuses a campaign that is too large or out of reach. */
   public static Plan of(Settings settings) {
+    TravelCheck.requireStated(settings, settings.training().positions());
+    return unplaced(settings);
+  }
+
+  /** As {@link #of}, while the origin may still be missing or wrong. */
+  public static Plan unplaced(Settings settings) {
     Training training = settings.training();
     int[] route =
         training.targetNmseDb().isPresent()
             ? Route.spread(settings.geometry(), training.positions())
             : Route.shortest(settings.geometry(), training.positions());
     checkSize(settings, training.slots().orElse(1));
-    TravelCheck.requireStated(settings, route);
+
     PatternSet patterns = patterns(settings);
     checkSize(settings, patterns.slots());
     return new Plan(settings, patterns, route);

@@ -17,6 +17,10 @@ public final class TravelCheck {
 
   /** Checks what the campaign file alone can tell. */
   public static void requireStated(Settings settings, int[] positions) {
+    if (!settings.motion().originKnown()) {
+      throw new InputException(
+          "stage.origin_mm: is missing; give the machine X and Y at which MS2 is on position 1. mislab control finds them");
+    }
     if (settings.motion().travel().isPresent()) {
       require(settings, positions, settings.motion().travel().get(), "the stated travel");
     } else if (settings.stage().isSimulated()) {

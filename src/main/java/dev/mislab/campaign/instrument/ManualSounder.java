@@ -1,0 +1,141 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Finding;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.signal.Snapshot;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The surface and the radio, driven by hand. Each snapshot gets the checks of a campaign's slot,
+ * and those that open a campaign are made when the pilot is first heard.
+ */
+final class ManualSounder {
+  /** After a longer gap, stale samples need not match the last sounding. */
+  private static final Duration LONGEST_GAP = Duration.ofMillis(500);
+
+  private final Instruments instruments;
+  private final Settings settings;
+  private final Sounder sounder;
+  private final RunMonitor monitor;
+  private final InstrumentContext context;
+  private final Map<String, Finding> told = new LinkedHashMap<>();
+
+  /** Null until the pilot has been heard, and again after a failure. */
+  private @Nullable SlotLoop loop;
+
+  private int[] lastSounded = {};
+  private Deadline lastSoundingExpires = Deadline.after(Duration.ZERO);
+
+  ManualSounder(Instruments instruments) {
+    this.instruments = instruments;
+    settings = instruments.plan().settings();
+    sounder = instruments.sounder();
+    monitor = instruments.monitor();
+    context = new InstrumentContext(monitor, this::hear);
+  }
+
+  /** Returns once the pattern is latched and has settled. */
+  public void latch(int[] states) {
+    monitor.enter(Phase.CONNECTING);
+    sounder.latchAhead(states);
+  }
+
+  /** Whether this is the pattern that the surface acknowledged last. */
+  public boolean holds(int[] states) {
+    return sounder.holds(states);
+  }
+
+  /** Whether the pilot has been heard, with no failure since. */
+  public boolean isListening() {
+    return loop != null;
+  }
+
+  /** Why none of these patterns gives a usable pilot, if none does. It answers without retrying. */
+  public Optional<String> signalFault(int[][] patterns) {
+    Optional<String> fault = Optional.empty();
+    for (int[] states : patterns) {
+      latch(states);
+      fault = sounder.signalFault();
+      if (fault.isEmpty()) {
+        break;
+      }
+    }
+    return fault;
+  }
+
+  /** Forgets the signal so far, so that the next snapshot begins with a campaign's first checks. */
+  public void listenAfresh() {
+    loop = null;
+  }
+
+  /** One snapshot for each pattern, all from one stream. The checks may latch other patterns. */
+  public List<Snapshot> measure(int[][] patterns) {
+    monitor.enter(Phase.CONNECTING);
+    try {
+      SlotLoop listening = loop == null ? listen() : loop;
+      loop = listening;
+      return instruments.inOneStream(() -> measureOnce(listening, patterns));
+    } catch (RuntimeException failure) {
+      loop = null;
+      throw failure;
+    }
+  }
+
+  /** Call after a move, when stale samples would not match the last sounding. */
+  public void forgetPrevious() {
+    lastSounded = new int[0];
+  }
+
+  /** What the checks and the receiver have found since the pilot was first heard. */
+  public List<Finding> findings() {
+    return Stream.concat(told.values().stream(), sounder.findings().stream()).toList();
+  }
+
+  private SlotLoop listen() {
+    told.clear();
+    forgetPrevious();
+    sounder.forgetSignal();
+    VerifyingSounder verifier = new VerifyingSounder(settings, sounder, context);
+    verifier.listen(instruments.plan().patterns().states());
+    instruments.requireFreshSamples();
+    return new SlotLoop(settings, sounder, verifier, context);
+  }
+
+  private List<Snapshot> measureOnce(SlotLoop listening, int[][] patterns) {
+    Snapshot[] snapshots = new Snapshot[patterns.length];
+    List<Integer> slots = IntStream.range(0, patterns.length).boxed().toList();
+    Consumer<Sounding> accept = sounding -> snapshots[sounding.slot()] = sounding.snapshot();
+    // A repeat of a pattern matches the last sounding whether or not the samples are stale.
+    boolean comparable =
+        lastSounded.length > 0
+            && !Arrays.equals(lastSounded, patterns[0])
+            && !lastSoundingExpires.passed();
+    long restarts = sounder.restarts();
+    if (comparable) {
+      listening.carryOn(patterns, slots, accept, instruments::requireFreshSamples);
+    } else {
+      listening.measure(patterns, slots, accept, instruments::requireFreshSamples);
+    }
+    lastSounded = sounder.restarts() == restarts ? patterns[patterns.length - 1] : new int[0];
+    lastSoundingExpires = Deadline.after(LONGEST_GAP);
+    return Arrays.asList(snapshots);
+  }
+
+  private void hear(Event event) {
+    event.finding().ifPresent(finding -> told.put(finding.code(), finding));
+    instruments.tell(event);
+  }
+}

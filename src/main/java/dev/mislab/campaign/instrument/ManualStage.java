@@ -1,0 +1,208 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.TravelCheck;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.StagePoint;
+import dev.mislab.device.Travel;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The stage, driven by hand. Unlike in a campaign, a failure ends the move and leaves the place
+ * unknown: someone may have a hand on the bench, so nothing homes or moves again unasked.
+ */
+final class ManualStage {
+  private static final StagePoint MARK = new StagePoint(0, 0);
+
+  private final Plan plan;
+  private final Settings settings;
+  private final Positioner positioner;
+  private final RunMonitor monitor;
+  private final Optional<Travel> travel;
+  private volatile @Nullable StagePoint place;
+
+  /** The last target, while the carriage stands on it. */
+  private volatile @Nullable StagePoint reached;
+
+  private boolean needsReconnection;
+
+  ManualStage(Instruments instruments) {
+    plan = instruments.plan();
+    settings = plan.settings();
+    positioner = instruments.positioner();
+    monitor = instruments.monitor();
+    travel = findTravel();
+    if (!settings.stage().home()) {
+      place = positioner.whereNow();
+    }
+  }
+
+  /** The limits of every move. Empty if neither the file nor the controller gives any. */
+  public Optional<Travel> travel() {
+    return travel;
+  }
+
+  /**
+   * Where the carriage is, if that is known. After a move it is the target, so that rounding to
+   * motor steps does not add up over many jogs. Any thread may ask.
+   */
+  public Optional<StagePoint> place() {
+    return Optional.ofNullable(place);
+  }
+
+  /** Homes. A stage that cannot home returns to its starting mark. */
+  public void home() {
+    if (!settings.stage().home()) {
+      goThrough(List.of(MARK));
+      return;
+    }
+    place = null;
+    reached = null;
+    monitor.enter(Phase.CONNECTING);
+    try {
+      if (needsReconnection) {
+        positioner.reconnect();
+      }
+      // Homing that is cut short leaves some controllers locked until they are connected again.
+      needsReconnection = true;
+      positioner.establish();
+      place = positioner.whereNow();
+      needsReconnection = false;
+    } catch (RuntimeException failure) {
+      halt(failure);
+      throw failure;
+    }
+  }
+
+  /**
+   * Moves and settles, after homing if the place is unknown.
+   *
+   * @param fullRunUp whether to refuse a run-up against backlash that the travel cuts short
+   */
+  public void goTo(StagePoint target, boolean fullRunUp) {
+    Travel limits = requireInside(target, target.toString());
+    List<StagePoint> stops = settings.motion().approach(reached, target);
+    if (fullRunUp) {
+      requireInside(stops.get(0), "the run-up against backlash at " + stops.get(0));
+    }
+    if (place == null && settings.stage().home()) {
+      home();
+    }
+    goThrough(stops.stream().map(stop -> nearestInside(limits, stop)).toList());
+  }
+
+  /** Fails if the stage has restarted, or something else has moved it. */
+  public void requireUnmoved() {
+    if (place != null) {
+      monitor.enter(Phase.CONNECTING);
+      try {
+        positioner.whereNow();
+      } catch (DeviceException failure) {
+        lose();
+        throw failure;
+      }
+    }
+  }
+
+  private void goThrough(List<StagePoint> stops) {
+    if (place == null) {
+      throw new InputException(
+          "the stage has lost its place, and with home = false it cannot find it. End mislab control,"
+              + " put the carriage on its starting mark, reset the controller there, and start again");
+    }
+    monitor.enter(Phase.CONNECTING);
+    reached = null;
+    try {
+      positioner.goThrough(stops);
+      reached = stops.get(stops.size() - 1);
+      place = reached;
+    } catch (StoppedException stopped) {
+      lose();
+      halt(stopped);
+      findPlaceAfterStop();
+      throw stopped;
+    } catch (RuntimeException failure) {
+      lose();
+      halt(failure);
+      throw failure;
+    }
+  }
+
+  /** A stop that fails matters more than the request for it, but less than an earlier fault. */
+  private void halt(RuntimeException reason) {
+    try {
+      positioner.stopIfMoving();
+    } catch (DeviceException unstopped) {
+      if (reason instanceof StoppedException) {
+        throw unstopped;
+      }
+      reason.addSuppressed(unstopped);
+    }
+  }
+
+  private void findPlaceAfterStop() {
+    monitor.enter(Phase.CONNECTING);
+    try {
+      place = positioner.whereNow();
+      needsReconnection = false;
+    } catch (DeviceException lost) {
+      LoggerFactory.getLogger(ManualStage.class).debug("The stop lost the place", lost);
+    }
+  }
+
+  private void lose() {
+    place = null;
+    reached = null;
+    needsReconnection = true;
+  }
+
+  private Travel requireInside(StagePoint point, String what) {
+    Travel limits =
+        travel.orElseThrow(
+            () ->
+                new InputException(
+                    "the stage's travel is not known; give travel_x_mm and travel_y_mm under [stage]"));
+    if (!limits.contains(point)) {
+      throw new InputException(
+          Text.format("%s is outside the travel (%s), so nothing moved", what, limits));
+    }
+    return limits;
+  }
+
+  private Optional<Travel> findTravel() {
+    Optional<Travel> stated =
+        settings.stage().isSimulated()
+            ? Optional.of(TravelCheck.simulatedTravel(settings))
+            : settings.motion().travel();
+    if (settings.stage().home()) {
+      return Stream.concat(stated.stream(), positioner.travel().stream())
+          .reduce(ManualStage::overlap);
+    }
+    // As in a campaign, a grid that begins on the mark is taken to be within reach.
+    return stated.or(() -> Optional.of(plan.extent()).filter(grid -> grid.contains(MARK)));
+  }
+
+  private static Travel overlap(Travel a, Travel b) {
+    return new Travel(
+        new StagePoint(
+            Math.max(a.min().xMm(), b.min().xMm()), Math.max(a.min().yMm(), b.min().yMm())),
+        new StagePoint(
+            Math.min(a.max().xMm(), b.max().xMm()), Math.min(a.max().yMm(), b.max().yMm())));
+  }
+
+  /** A run-up lies below its target, so only the lower limits can cut it short. */
+  private static StagePoint nearestInside(Travel limits, StagePoint point) {
+    return new StagePoint(
+        Math.max(point.xMm(), limits.min().xMm()), Math.max(point.yMm(), limits.min().yMm()));
+  }
+}
