@@ -17,6 +17,7 @@ import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
+import dev.mislab.format.Notes;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import dev.mislab.signal.FlatnessSurvey;
@@ -45,7 +46,8 @@ public record Analysis(
     Optional<Errors> errors,
     Optional<RunFolder> run,
     Optional<String> calibration,
-    Optional<FlatnessSurvey> flatness) {
+    Optional<FlatnessSurvey> flatness,
+    Notes notes) {
   private static final int FORMAT_VERSION = 1;
 
   /** With no alignment to the truth. */
@@ -53,7 +55,10 @@ public record Analysis(
 
   /** Fits data of which nothing else is known. */
   public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {
-    return of(measurement, options, new Circumstances(simulated, List.of(), 0, Optional.empty()));
+    return of(
+        measurement,
+        options,
+        new Circumstances(simulated, List.of(), 0, Optional.empty(), Notes.NONE));
   }
 
   /** Fits, diagnoses and judges. Every analysis is made here. */
@@ -65,7 +70,8 @@ public record Analysis(
         Optional.empty(),
         Optional.empty(),
         Optional.empty(),
-        known.band().map(Circumstances.Band::survey));
+        known.band().map(Circumstances.Band::survey),
+        known.notes());
   }
 
   /** Fits a run's measurement, and scores it if the folder has a truth. */
@@ -82,7 +88,8 @@ public record Analysis(
         errors,
         Optional.of(run),
         Optional.empty(),
-        judged.flatness);
+        judged.flatness,
+        judged.notes);
   }
 
   /** Fits a run that is still being measured, without reading its raw files. */
@@ -92,7 +99,14 @@ public record Analysis(
 
   public Analysis withFindings(List<Finding> more) {
     return new Analysis(
-        measurement, estimate.withFindings(more), simulated, errors, run, calibration, flatness);
+        measurement,
+        estimate.withFindings(more),
+        simulated,
+        errors,
+        run,
+        calibration,
+        flatness,
+        notes);
   }
 
   /** Whether the expected NMSE can be taken for the estimate's whole error. */
@@ -103,7 +117,8 @@ public record Analysis(
   }
 
   public Analysis withCalibration(String name) {
-    return new Analysis(measurement, estimate, simulated, errors, run, Optional.of(name), flatness);
+    return new Analysis(
+        measurement, estimate, simulated, errors, run, Optional.of(name), flatness, notes);
   }
 
   /** How far the estimate can be trusted, in a few words. */
@@ -129,6 +144,7 @@ public record Analysis(
     ObjectNode json = estimate.toJson();
     json.put("snapshots", snapshots()).put("positions", measurement.y().positions());
     json.put("simulated", simulated);
+    json.set(Notes.KEY, notes.toJson());
     BandError.writeTo(json, flatness);
     calibration.ifPresent(name -> json.put("calibration", name));
     run.ifPresent(
@@ -183,6 +199,7 @@ public record Analysis(
           "snapshot_phase_rad",
           MatrixUtils.createRealMatrix(estimate.snapshotPhasesRad()).transpose().getData());
     }
+    notes.addTo(arrays);
     return arrays;
   }
 

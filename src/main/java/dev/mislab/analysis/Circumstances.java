@@ -7,6 +7,7 @@ import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.format.MeasurementFile;
+import dev.mislab.format.Notes;
 import dev.mislab.signal.FlatnessSurvey;
 import java.io.IOException;
 import java.util.List;
@@ -20,7 +21,7 @@ import java.util.Optional;
  * @param band empty if the data does not say how flat the channel was
  */
 public record Circumstances(
-    boolean simulated, List<Finding> findings, double gainError, Optional<Band> band) {
+    boolean simulated, List<Finding> findings, double gainError, Optional<Band> band, Notes notes) {
   /** How flat the channel was over the band of a sample rate. */
   public record Band(FlatnessSurvey survey, double sampleRateHz) {}
 
@@ -31,7 +32,8 @@ public record Circumstances(
         run.simulated(),
         findings,
         run.gainError(),
-        run.flatness().map(survey -> new Band(survey, sampleRateHz)));
+        run.flatness().map(survey -> new Band(survey, sampleRateHz)),
+        Notes.in(run.latestSettings()));
   }
 
   /** Those that an array file carries. */
@@ -41,7 +43,8 @@ public record Circumstances(
           file.band().isEmpty()
               ? Optional.empty()
               : Optional.of(Json.parse(file.band(), Band.class));
-      return new Circumstances(file.simulated(), file.findings(), file.gainError(), band);
+      return new Circumstances(
+          file.simulated(), file.findings(), file.gainError(), band, file.notes());
     } catch (IOException e) {
       throw new InputException(
           "`band` is not as mislab export wrote it; export again, or remove it", e);

@@ -1,13 +1,16 @@
 package dev.mislab.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.format.Notes;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.format.TextFile;
 import dev.mislab.sim.SimSettings;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 
@@ -22,6 +25,11 @@ public record Setup(
 
   /** {@code cautions} hears of anything that had to be guessed. */
   public static Setup read(Path file, Consumer<String> cautions) {
+    return read(file, List.of(), cautions);
+  }
+
+  /** Reads a file, and changes it by each {@code SECTION.KEY=VALUE} before anything is checked. */
+  public static Setup read(Path file, List<String> assignments, Consumer<String> cautions) {
     String guess =
         file
             + " is not UTF-8 and was read as Windows-1252; if its name or paths look wrong, save it as UTF-8";
@@ -31,17 +39,39 @@ public record Setup(
           file + " is empty; mislab init writes a campaign file to start from");
     }
     Path folder = Objects.requireNonNullElse(file.getParent(), Path.of(""));
-    return of(SettingsTable.parse(text, file.toString(), folder));
+    return of(SettingsTable.parse(text, file.toString(), folder).with(assignments));
   }
 
   /** Reads TOML text whose relative paths start from the working folder. */
   public static Setup parse(String toml) {
-    return of(SettingsTable.parse(toml));
+    return parse(toml, List.of());
+  }
+
+  public static Setup parse(String toml, List<String> assignments) {
+    return of(SettingsTable.parse(toml).with(assignments));
   }
 
   /** The settings of a run's latest session. */
   public static Setup of(RunFolder run) {
-    return of(SettingsTable.stored(run.latestSettings(), run.path().toString(), run.path()));
+    return of(run, List.of());
+  }
+
+  public static Setup of(RunFolder run, List<String> assignments) {
+    return of(
+        SettingsTable.stored(run.latestSettings(), run.path().toString(), run.path())
+            .with(assignments));
+  }
+
+  public Setup with(Notes notes) {
+    ObjectNode changed = resolved.deepCopy();
+    if (!notes.isEmpty()) {
+      changed.set(Notes.KEY, notes.toJson());
+    }
+    return new Setup(settings, sim, expectations, changed);
+  }
+
+  public Notes notes() {
+    return Notes.in(resolved);
   }
 
   private static Setup of(SettingsTable file) {
@@ -51,6 +81,7 @@ public record Setup(
     Settings settings = Settings.read(file);
     SimSettings sim = SimSettings.read(file.table("sim"), settings);
     Expectations expectations = Expectations.read(file.table("expect"), settings);
+    file.notes();
     file.rejectUnknownKeys();
     return new Setup(settings, sim, expectations, file.resolved());
   }

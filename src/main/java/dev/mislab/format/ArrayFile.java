@@ -166,6 +166,17 @@ public final class ArrayFile {
     return arrays;
   }
 
+  /** Whether there is text of this name, and not nothing, or something else of the user's. */
+  boolean holdsText(String name) {
+    try {
+      return has(name) && source.load(name).kind() == Kind.TEXT;
+    } catch (InputException unsupported) {
+      return false;
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
   boolean isText(String name) {
     return load(name).kind() == Kind.TEXT;
   }

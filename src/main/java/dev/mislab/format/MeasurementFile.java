@@ -38,7 +38,8 @@ public record MeasurementFile(
     boolean simulated,
     List<Finding> findings,
     double gainError,
-    String band) {
+    String band,
+    Notes notes) {
   private static final int FORMAT_VERSION = 1;
 
   /** Reads a file. The sizes of the layers are needed only where it does not record them. */
@@ -68,7 +69,8 @@ public record MeasurementFile(
         arrays.has("simulated") && arrays.flag("simulated"),
         findings(arrays),
         positive(arrays, "gain_error").orElse(0),
-        arrays.has("band") ? arrays.text("band") : "");
+        arrays.has("band") ? arrays.text("band") : "",
+        Notes.in(arrays));
   }
 
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
@@ -109,6 +111,7 @@ public record MeasurementFile(
     if (!Finding.trustworthy(findings)) {
       arrays.put("spoiled", true);
     }
+    notes.addTo(arrays);
     ArrayFile.write(file, arrays);
   }
 

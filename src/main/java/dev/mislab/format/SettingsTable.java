@@ -64,6 +64,28 @@ public final class SettingsTable {
     return new SettingsTable(source, "", "", source.values(), Json.object());
   }
 
+  /** A fresh table of the whole file, changed by each {@code SECTION.KEY=VALUE} in turn. */
+  public SettingsTable with(List<String> assignments) {
+    SettingsSource changed = source;
+    for (String assignment : assignments) {
+      changed = changed.with(assignment);
+    }
+    return of(changed);
+  }
+
+  /** The {@code [notes]} section, in which every key is allowed. */
+  public Notes notes() {
+    known.add(Notes.KEY);
+    if (given.has(Notes.KEY) && !given.get(Notes.KEY).isObject()) {
+      throw problem(Notes.KEY, "must be a section, headed [notes], with keys of your own");
+    }
+    Notes notes = Notes.in(given);
+    if (!notes.isEmpty()) {
+      resolved.set(Notes.KEY, notes.toJson());
+    }
+    return notes;
+  }
+
   /** Every value read so far from this table and those inside it. */
   public ObjectNode resolved() {
     return resolved.deepCopy();
@@ -195,7 +217,14 @@ public final class SettingsTable {
   public Optional<Path> path(String key) {
     try {
       Optional<Path> path =
-          optionalText(key).map(text -> source.folder().resolve(text).toAbsolutePath().normalize());
+          optionalText(key)
+              .map(
+                  text ->
+                      source
+                          .folderOf(pointer + "/" + key)
+                          .resolve(text)
+                          .toAbsolutePath()
+                          .normalize());
       path.ifPresent(file -> used(key, file.toString()));
       return path;
     } catch (InvalidPathException e) {
@@ -240,6 +269,14 @@ public final class SettingsTable {
     JsonNode value = given.get(key);
     if (value == null) {
       return Optional.empty();
+    }
+    String typed = source.typed().get(pointer + "/" + key);
+    if (typed != null
+        && value.isValueNode()
+        && !valid.test(value)
+        && valid.test(Json.tree(typed))) {
+      // --set name=2024 means the text.
+      value = Json.tree(typed);
     }
     if (!valid.test(value)) {
       String shown = value.isTextual() ? "the text " + Text.quote(value.asText()) : shorten(value);

@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlParseError;
@@ -24,6 +23,8 @@ import org.tomlj.TomlTable;
 final class TomlText {
   private static final int MAX_CHARACTERS = 1 << 18;
   private static final Pattern ASSIGNMENT = Pattern.compile("([^=#]+=\\s*)([^#\"']*)(#.*)?");
+  private static final Pattern LINE_NUMBER = Pattern.compile("at line ([1-9][0-9]{0,6})");
+  private static final String NOTES = "/" + Notes.KEY;
   private static final String COMMA_NUMBER = "[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?";
   private static final String THOUSANDS = "[-+]?[1-9][0-9]{0,2},[0-9]{3}";
   private static final String PATH_REMEDY =
@@ -31,10 +32,12 @@ final class TomlText {
           + " 'C:\\lab\\patterns.csv', or use forward slashes";
 
   private final String fileName;
+  private final TomlLines source;
   private final Map<String, Integer> lines = new HashMap<>();
 
-  private TomlText(String fileName) {
+  private TomlText(String fileName, TomlLines source) {
     this.fileName = fileName;
+    this.source = source;
   }
 
   static SettingsSource parse(String text, String fileName, Path folder) {
@@ -42,25 +45,27 @@ final class TomlText {
       throw new InputException(
           fileName + " is over 256 KiB, too large for a campaign file; check the path");
     }
-    TomlText reader = new TomlText(fileName);
+    TomlText reader = new TomlText(fileName, TomlLines.of(text));
     try {
-      return new SettingsSource(
-          fileName, folder, reader.table(reader.read(text), ""), reader.lines);
+      return new SettingsSource(fileName, folder, reader.table(reader.read(), ""), reader.lines);
     } catch (StackOverflowError e) {
       throw new InputException(fileName + " nests brackets too deeply to be a campaign file", e);
     }
   }
 
-  private TomlTable read(String text) {
-    TomlParseResult result = Toml.parse(text);
+  private TomlTable read() {
+    TomlParseResult result = Toml.parse(source.joined(line -> line));
     if (result.hasErrors()) {
-      result = Toml.parse(text.lines().map(TomlText::mend).collect(Collectors.joining("\n")));
+      result = Toml.parse(source.joined(TomlText::mend));
     }
     if (result.hasErrors()) {
       TomlParseError error = result.errors().get(0);
       int number = error.position().line();
-      String line = text.lines().skip(number - 1L).findFirst().orElse("");
-      throw problem(number, explain(line, String.valueOf(error.getMessage())));
+      String message =
+          LINE_NUMBER
+              .matcher(String.valueOf(error.getMessage()))
+              .replaceAll(found -> "at line " + source.number(Integer.parseInt(found.group(1))));
+      throw problem(number, explain(source.text(number), message));
     }
     return result;
   }
@@ -106,16 +111,29 @@ final class TomlText {
   private ObjectNode table(TomlTable table, String path) {
     ObjectNode node = Json.object();
     for (Map.Entry<String, Object> entry : table.entrySet()) {
-      String key = Text.lower(entry.getKey());
+      String key = isInNotes(path) ? entry.getKey() : Text.lower(entry.getKey());
       TomlPosition position = table.inputPositionOf(List.of(entry.getKey()));
       int line = position == null ? 1 : position.line();
       if (node.has(key)) {
         throw problem(line, Text.quote(key) + " is given twice; remove one");
       }
-      lines.put(path + "/" + key, line);
-      node.set(key, value(entry.getValue(), path + "/" + key, line));
+      lines.put(path + "/" + key, source.number(line));
+      JsonNode value = value(entry.getValue(), path + "/" + key, line);
+      node.set(key, isInNotes(path) ? asTyped(value, line) : value);
     }
     return node;
+  }
+
+  private static boolean isInNotes(String path) {
+    return (path + "/").startsWith(NOTES + "/");
+  }
+
+  /** A note such as {@code firmware = 1.10} keeps the digits that were typed. */
+  private JsonNode asTyped(JsonNode value, int line) {
+    Matcher parts = ASSIGNMENT.matcher(source.text(line));
+    boolean alone =
+        value.isValueNode() && parts.matches() && parts.group(2).matches("[^{}=\\[\\]]+");
+    return alone ? Json.tree(parts.group(2).strip()) : value;
   }
 
   private JsonNode value(Object value, String path, int line) {
@@ -131,13 +149,20 @@ final class TomlText {
     }
     // "C:\temp\new.csv" is valid TOML, with a tab and a line break in it.
     if (value instanceof String text && text.chars().anyMatch(Character::isISOControl)) {
-      throw problem(line, "this text holds a control character: " + PATH_REMEDY);
+      if (!source.continues(line)) {
+        throw problem(line, "this text holds a control character: " + PATH_REMEDY);
+      }
+      if (!isInNotes(path)) {
+        throw problem(
+            line,
+            "this text runs over several lines, but a name or any other setting is one line; put longer text under [notes]");
+      }
     }
     boolean plain = value instanceof Number || value instanceof Boolean;
     return Json.tree(plain ? value : value.toString());
   }
 
-  private InputException problem(int line, String message) {
-    return new InputException(fileName + ", line " + line + ": " + message);
+  private InputException problem(int parsedLine, String message) {
+    return new InputException(fileName + ", line " + source.number(parsedLine) + ": " + message);
   }
 }

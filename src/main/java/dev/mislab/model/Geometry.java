@@ -10,9 +10,14 @@ import java.util.stream.IntStream;
 /**
  * The two layers. Elements and positions are numbered row by row: from 0 in code, and from 1 in
  * files and messages.
+ *
+ * @param ms2 {@link GridSize#NONE} for a plain surface, which has one position and no stage
  */
 public record Geometry(GridSize ms1, GridSize ms2) {
   public Geometry {
+    if (ms1.count() == 0) {
+      throw new InputException("MS1 must have at least one element; correct ms1");
+    }
     if (ms2.rows() > ms1.rows() || ms2.columns() > ms1.columns() || ms2.equals(ms1)) {
       throw new InputException(
           Text.format(
@@ -21,13 +26,27 @@ public record Geometry(GridSize ms1, GridSize ms2) {
     }
   }
 
-  /** Reads two sizes such as {@code 8x8} and {@code 2x2}. */
+  /** Reads two sizes such as {@code 8x8} and {@code 2x2}; the second may be {@code none}. */
   public static Geometry parse(String ms1, String ms2) {
-    return new Geometry(GridSize.parse(ms1), GridSize.parse(ms2));
+    return new Geometry(GridSize.parse(ms1), GridSize.parseOrNone(ms2));
+  }
+
+  public boolean hasMs2() {
+    return ms2.count() > 0;
+  }
+
+  /** Refuses a plain surface. {@code what} is the subject of "needs an MS2". */
+  public void requireMs2(String what) {
+    if (!hasMs2()) {
+      throw new InputException(what + " needs an MS2, but this surface has none (ms2 = \"none\")");
+    }
   }
 
   /** The grid of the U positions that MS2 can take. */
   public GridSize positions() {
+    if (!hasMs2()) {
+      return new GridSize(1, 1);
+    }
     return new GridSize(ms1.rows() - ms2.rows() + 1, ms1.columns() - ms2.columns() + 1);
   }
 

@@ -6,9 +6,11 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.format.Notes;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 
 /** The report's first screen: what was measured, the verdict and the key figures. */
@@ -28,6 +30,7 @@ final class Summary {
     summary.expectations();
     summary.verdict();
     summary.figures();
+    summary.notes();
     return summary.html.toString();
   }
 
@@ -109,6 +112,25 @@ final class Summary {
     Duration total = RunPlots.spent(run).values().stream().reduce(Duration.ZERO, Duration::plus);
     figure("Time", Words.duration(total), Text.count(run.retries(), "repeated step"));
     html.add("</dl>\n");
+  }
+
+  private void notes() {
+    Map<String, String> notes = Notes.in(run.latestSettings()).values();
+    if (!notes.isEmpty()) {
+      html.table(
+          "log notes",
+          List.of("Note", ""),
+          notes.entrySet().stream()
+              .map(
+                  note ->
+                      List.of(
+                          note.getKey(),
+                          note.getValue()
+                              .strip()
+                              .replaceAll("\\s*\\R\\s*", " / ")
+                              .replace('\t', ' ')))
+              .toList());
+    }
   }
 
   private String ending() {

@@ -11,6 +11,7 @@ import dev.mislab.testing.Scripts;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import org.junit.jupiter.api.Test;
@@ -36,7 +37,8 @@ class MeasurementFileTest {
               Finding.warning("general", "the run is unfinished"),
               Finding.warning("general", "the room has changed")),
           0,
-          "");
+          "",
+          Notes.NONE);
 
   @TempDir Path folder;
 
@@ -51,6 +53,16 @@ class MeasurementFileTest {
   @ValueSource(strings = {"export-v1.npz", "export-v1.mat"})
   void version1StaysReadable(String name) {
     assertIsTheSample(Path.of("src/test/resources/dev/mislab/format", name));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"a.npz", "a.mat"})
+  void notesAreReadBack(String name) throws IOException {
+    Notes notes = new Notes(Map.of("Angle", "30\u00b0\n=1+1"));
+    NamedArrays arrays = new NamedArrays();
+    notes.addTo(arrays);
+    ArrayFile.write(folder.resolve(name), arrays);
+    assertThat(Notes.in(ArrayFile.read(folder.resolve(name)))).isEqualTo(notes);
   }
 
   @Test

@@ -27,6 +27,17 @@ class GeometryTest {
   }
 
   @Test
+  void aSurfaceWithNoMs2HasOnePosition() {
+    Geometry plain = Geometry.parse("3x5", " None");
+    assertThat(plain.allPositions()).containsExactly(0);
+    assertThat(plain.ms2()).hasToString("none");
+    assertThatThrownBy(() -> plain.requireMs2("calibrate"))
+        .hasMessageContaining("calibrate needs an MS2");
+    assertThatThrownBy(() -> Geometry.parse("none", "none")).isInstanceOf(InputException.class);
+    assertThatThrownBy(() -> Geometry.parse("3x5", "0x0")).hasMessageContaining("write \"none\"");
+  }
+
+  @Test
   void anWindowLayerIsThetaWhereItCoversAndOneElsewhere() {
     Complex first = new Complex(0, 1);
     Complex second = new Complex(-1, 0);

@@ -16,6 +16,7 @@ public final class SettingsChange {
           String.join(
               "|",
               "name",
+              "notes",
               "retry\\..*",
               "expect\\..*",
               "sim\\.(time_scale|faults|random_faults)",

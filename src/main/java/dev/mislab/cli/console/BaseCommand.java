@@ -2,10 +2,8 @@ package dev.mislab.cli.console;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
-import dev.mislab.bench.Setup;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
@@ -72,10 +70,6 @@ public abstract class BaseCommand implements Callable<Integer> {
 
   protected final PrintWriter err() {
     return spec.commandLine().getErr();
-  }
-
-  protected final Setup readCampaign(Path file) {
-    return Setup.read(file, caution -> err().println("warning: " + caution));
   }
 
   protected final ProgressDisplay progress(String task) {

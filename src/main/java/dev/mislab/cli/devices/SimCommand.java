@@ -6,7 +6,7 @@ import dev.mislab.base.Json;
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
-import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Parameters;
     name = "sim",
     description = "Serve a campaign's simulated rig until stopped, and print its addresses.",
     footer = {"", "Example:", "  mislab sim lab/campaign.toml --truth truth.npz"})
-public final class SimCommand extends BaseCommand {
+public final class SimCommand extends CampaignCommand {
   private static final int HIGHEST_PORT = 65_535;
 
   @Parameters(paramLabel = "FILE", description = "The campaign file.")

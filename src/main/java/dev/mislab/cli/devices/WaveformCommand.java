@@ -4,7 +4,7 @@ import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.device.capture.RadioSettings;
@@ -27,7 +27,7 @@ import picocli.CommandLine.Parameters;
     name = "waveform",
     description = "Write the pilot frame as SigMF, for the transmitter to loop.",
     footer = {"", "Example:", "  mislab waveform lab/campaign.toml --out lab/pilots"})
-public final class WaveformCommand extends BaseCommand {
+public final class WaveformCommand extends CampaignCommand {
   private static final int MOST_FRAMES = 1024;
 
   @Parameters(paramLabel = "FILE", description = "The campaign file.")

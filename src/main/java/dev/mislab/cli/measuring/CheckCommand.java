@@ -12,7 +12,7 @@ import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.instrument.PreflightCheck;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Failures;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
@@ -33,7 +33,7 @@ import picocli.CommandLine.Parameters;
     name = "check",
     description = "Talk to each device without moving anything, and say what to fix.",
     footer = {"", "Example:", "  mislab check lab/campaign.toml"})
-public final class CheckCommand extends BaseCommand {
+public final class CheckCommand extends CampaignCommand {
   @Parameters(paramLabel = "FILE", description = "The campaign file.")
   private Path file;
 

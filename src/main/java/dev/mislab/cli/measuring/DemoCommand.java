@@ -36,7 +36,9 @@ public final class DemoCommand extends MeasuringCommand {
   protected Outcome execute() throws IOException {
     Path folder = out == null ? freeFolder() : out;
     Setup setup =
-        Setup.parse(Text.format(CAMPAIGN, seed, watched() ? WATCHED_TIME_SCALE : TIME_SCALE));
+        Setup.parse(
+            Text.format(CAMPAIGN, seed, watched() ? WATCHED_TIME_SCALE : TIME_SCALE),
+            assignments());
     return measure(setup, folder, session -> session.run(folder, force()));
   }
 

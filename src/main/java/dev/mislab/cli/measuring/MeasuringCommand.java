@@ -17,7 +17,7 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.AnalysisText;
-import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Failures;
 import dev.mislab.cli.console.Logging;
 import dev.mislab.cli.console.Outcome;
@@ -42,7 +42,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** What {@code demo}, {@code run} and {@code resume} share. */
-abstract class MeasuringCommand extends BaseCommand {
+abstract class MeasuringCommand extends CampaignCommand {
   @Mixin private MethodOption method;
   @Mixin private CalibrationOption calibration;
   @Mixin private OutputFiles output;

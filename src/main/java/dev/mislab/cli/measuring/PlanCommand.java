@@ -8,7 +8,7 @@ import dev.mislab.base.Text;
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
-import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Parameters;
     name = "plan",
     description = "Show a campaign's route, time, disk use and accuracy, with no hardware.",
     footer = {"", "Example:", "  mislab plan lab/campaign.toml --snr 15"})
-public final class PlanCommand extends BaseCommand {
+public final class PlanCommand extends CampaignCommand {
   private static final int ROUTE_SHOWN = 20;
 
   @Parameters(paramLabel = "FILE", description = "The campaign file.")

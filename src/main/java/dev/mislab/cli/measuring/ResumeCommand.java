@@ -1,8 +1,10 @@
 package dev.mislab.cli.measuring;
 
+import dev.mislab.bench.Setup;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.ContinuationOptions;
+import dev.mislab.format.Notes;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
@@ -21,9 +23,11 @@ public final class ResumeCommand extends MeasuringCommand {
 
   @Override
   protected Outcome execute() throws IOException {
-    return measure(
-        continuation.setup(RunFolder.open(folder), this::readCampaign),
-        folder,
-        session -> session.resume(folder, continuation.atStart()));
+    RunFolder run = RunFolder.open(folder);
+    Setup setup = continuation.setup(run, this::readCampaign);
+    if (run.finished() && !setup.notes().equals(Notes.in(run.latestSettings()))) {
+      err().println("warning: the run is finished, so its record and its notes stay as they are");
+    }
+    return measure(setup, folder, session -> session.resume(folder, continuation.atStart()));
   }
 }

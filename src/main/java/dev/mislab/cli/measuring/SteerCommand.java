@@ -9,7 +9,7 @@ import dev.mislab.bench.SteeringTrial;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.cli.options.CalibrationOption;
@@ -40,7 +40,7 @@ import picocli.CommandLine.Parameters;
       "  mislab steer runs/monday",
       "  mislab steer runs/monday --objective capacity --offline --out pattern.csv"
     })
-public final class SteerCommand extends BaseCommand {
+public final class SteerCommand extends CampaignCommand {
   @Parameters(paramLabel = "DIR", description = "The run folder.")
   private Path folder;
 

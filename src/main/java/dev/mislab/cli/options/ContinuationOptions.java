@@ -2,10 +2,12 @@ package dev.mislab.cli.options;
 
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.SettingsChange;
 import dev.mislab.campaign.store.RunFolder;
 import java.nio.file.Path;
-import java.util.function.Function;
+import java.util.Optional;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -26,15 +28,20 @@ public final class ContinuationOptions {
     return atStart;
   }
 
-  /** The run's settings, or the campaign file's if they measure the same thing. */
-  public Setup setup(RunFolder run, Function<Path, Setup> reader) {
-    if (campaign == null) {
-      return Setup.of(run);
-    }
-    Setup setup = reader.apply(campaign);
+  /**
+   * The run's settings or the campaign file's, after any {@code --set}, if they measure the same.
+   */
+  public Setup setup(RunFolder run, BiFunction<RunFolder, Optional<Path>, Setup> reader) {
+    Setup setup = reader.apply(run, Optional.ofNullable(campaign));
     SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
-    if (setup.settings().statesFile().isPresent()
-        || setup.settings().training().patternFile().isPresent()) {
+    Settings now = setup.settings();
+    Settings stored = Setup.of(run).settings();
+    boolean moved =
+        !now.statesFile().equals(stored.statesFile())
+            || !now.training().patternFile().equals(stored.training().patternFile());
+    // The run's own settings need no files, since it has copies of what they held.
+    if ((campaign != null || moved)
+        && (now.statesFile().isPresent() || now.training().patternFile().isPresent())) {
       SettingsChange.requireSamePatterns(run.plan(), Plan.of(setup.settings()));
     }
     return setup;

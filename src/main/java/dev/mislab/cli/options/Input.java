@@ -32,7 +32,8 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
             run.simulated(),
             known.findings(),
             known.gainError(),
-            known.bandText());
+            known.bandText(),
+            known.notes());
     return new Input(run.path(), data, Optional.of(run));
   }
 

@@ -26,9 +26,11 @@ public record Window(int elements, int[][] under, int columns, int[] tapsRowByRo
   }
 
   /** The taps are MS2 and so many rings of elements around it. */
-  public static Window widened(Geometry geometry, int[] positions, int margin) {
+  public static Window widened(Geometry geometry, int[] positions, int rings) {
     GridSize ms1 = geometry.ms1();
     GridSize ms2 = geometry.ms2();
+    // An MS2 that is not there has nothing around it.
+    int margin = geometry.hasMs2() ? rings : 0;
     int width = ms2.columns() + 2 * margin;
     int[] taps = new int[(ms2.rows() + 2 * margin) * width];
     int[][] under = new int[positions.length][taps.length];

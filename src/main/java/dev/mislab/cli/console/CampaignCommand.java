@@ -1,0 +1,61 @@
+package dev.mislab.cli.console;
+
+import dev.mislab.base.Text;
+import dev.mislab.bench.Setup;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.format.Notes;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import picocli.CommandLine.Option;
+
+/** A command that reads a campaign's settings, and so takes {@code --set}. */
+public abstract class CampaignCommand extends BaseCommand {
+  @Option(
+      names = "--set",
+      paramLabel = "SECTION.KEY=VALUE",
+      description = "Change or add one setting or note of the campaign. It may be repeated.")
+  private List<String> assignments = new ArrayList<>();
+
+  protected final List<String> assignments() {
+    return List.copyOf(assignments);
+  }
+
+  protected final Setup readCampaign(Path file) {
+    return Setup.read(file, assignments, this::warn);
+  }
+
+  /**
+   * The settings with which to go back to a run's bench: its own, or those of a campaign file. The
+   * run keeps its notes even then, because they may have come from an earlier {@code --set}.
+   */
+  protected final Setup readCampaign(RunFolder run, Optional<Path> file) {
+    Setup stored = Setup.of(run, assignments);
+    if (file.isEmpty()) {
+      return stored;
+    }
+    Setup read = readCampaign(file.get());
+    Map<String, String> notes = new LinkedHashMap<>(read.notes().values());
+    stored
+        .notes()
+        .values()
+        .forEach(
+            (name, text) -> {
+              String inFile = notes.put(name, text);
+              if (inFile != null && !inFile.equals(text)) {
+                warn(
+                    Text.format(
+                        "the note %s stays %s, as the run has it; change it with --set",
+                        Text.quote(name), Text.quote(text)));
+              }
+            });
+    return read.with(new Notes(notes));
+  }
+
+  private void warn(String caution) {
+    err().println("warning: " + caution);
+  }
+}
