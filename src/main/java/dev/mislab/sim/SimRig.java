@@ -75,6 +75,7 @@ public final class SimRig implements AutoCloseable {
             .put("D", truth.d())
             .put("cascade", truth.cascade())
             .put("theta", truth.theta())
+            .put("states", truth.states())
             .put("simulated", true));
   }
 

@@ -20,6 +20,11 @@ public record SimSettings(
   public static SimSettings read(SettingsTable sim, Settings settings) {
     SceneSettings scene = SceneSettings.read(sim);
     scene.requireFits(settings.geometry(), settings.radio().rx(), settings.radio().tx());
+    scene.requireFitsMs1(
+        settings.geometry().ms1(),
+        1 << settings.phaseBits(),
+        settings.pitchMm(),
+        settings.radio().carrierHz());
     RadioSimSettings radio = RadioSimSettings.read(sim);
     radio.requireFits(sim, settings.radio().channels());
     return new SimSettings(

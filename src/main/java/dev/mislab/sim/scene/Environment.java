@@ -7,13 +7,14 @@ import dev.mislab.math.Decibels;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 
-/** All that acts on a snapshot besides the surface: leakage, people, drift and dead antennas. */
+/** All that acts on a snapshot besides the surface: leakage, people, phases and dead antennas. */
 final class Environment {
   private final int rx;
   private final int tx;
   private final long seed;
   private final ComplexMatrix leakage;
   private final Complex[] drift;
+  private final double snapshotPhaseRad;
   private final boolean[] movement;
   private final double movementPower;
   private final boolean[] deadRx;
@@ -32,27 +33,28 @@ final class Environment {
     double leakageDb = settings.room.leakageDb().orElse(Double.NEGATIVE_INFINITY);
     leakage = drawLeakage(surfacePower * Decibels.toPowerRatio(leakageDb));
     drift = drawDrift(order, Math.toRadians(settings.room.driftDeg()));
+    snapshotPhaseRad = Math.toRadians(settings.room.snapshotPhaseDeg());
     movement = flags(order.length, settings.mistakes.movementPositions());
     movementPower = surfacePower * Decibels.toPowerRatio(settings.mistakes.movementDb());
     deadRx = flags(rx, settings.mistakes.deadRx());
     deadTx = flags(tx, settings.mistakes.deadTx());
   }
 
-  /** The rx x tx channel at a position, given the surface's path as one row of a matrix. */
-  ComplexMatrix receive(ComplexMatrix surface, int row, int position, int[] states) {
-    return receive(surface, leakage, row, position, states);
+  /** The rx x tx channel at a position, given the surface's path as a matrix of one row. */
+  ComplexMatrix receive(ComplexMatrix surface, int position, int[] states) {
+    return receive(surface, leakage, position, states);
   }
 
   /** The same away from the carrier, where the leakage is {@code leaked}. */
-  ComplexMatrix receive(
-      ComplexMatrix surface, ComplexMatrix leaked, int row, int position, int[] states) {
+  ComplexMatrix receive(ComplexMatrix surface, ComplexMatrix leaked, int position, int[] states) {
     ComplexMatrix around = movement[position] ? withPerson(leaked, position, states) : leaked;
+    Complex gain = drift[position].times(snapshotTurn(position, states));
     ComplexMatrix channel = new ComplexMatrix(rx, tx);
     for (int r = 0; r < rx; r++) {
       for (int t = 0; t < tx; t++) {
         if (!deadRx[r] && !deadTx[t]) {
-          Complex sum = surface.get(row, t * rx + r).plus(around.get(r, t));
-          channel.set(r, t, sum.times(drift[position]));
+          Complex sum = surface.get(0, t * rx + r).plus(around.get(r, t));
+          channel.set(r, t, sum.times(gain));
         }
       }
     }
@@ -62,6 +64,16 @@ final class Environment {
   Echoes leakageEchoes(double delaySpreadS) {
     double power = leakage.energy() / (rx * tx);
     return new Echoes(leakage, leakage, power, delaySpreadS, Seeds.stream(seed, "leakage echoes"));
+  }
+
+  /** A phase that holds for as long as one pattern stays latched at one position. */
+  private Complex snapshotTurn(int position, int[] states) {
+    if (snapshotPhaseRad == 0) {
+      return Complex.ONE;
+    }
+    SplittableRandom random =
+        Seeds.stream(seed, "snapshot phase", position, Arrays.hashCode(states));
+    return Complex.polar(1, snapshotPhaseRad * random.nextGaussian());
   }
 
   /** One more scatterer, somewhere else for each pattern: the pattern stands in for the clock. */

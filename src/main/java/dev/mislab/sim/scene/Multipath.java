@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiFunction;
 
 /** The room's channels away from the carrier. It is safe to share by threads. */
 final class Multipath {
@@ -17,13 +18,21 @@ final class Multipath {
   private final int rx;
   private final int elements;
   private final double cascadeGain;
+  private final BiFunction<ComplexMatrix, ComplexMatrix, SurfacePath> paths;
 
   /** A radio asks for the same few tones again and again. */
   private final Map<List<Double>, Response> responses = new ConcurrentHashMap<>();
 
   /** {@code base} and {@code terminal} are antennas x elements, before {@code cascadeGain}. */
   Multipath(
-      Echoes base, Echoes terminal, Echoes leakage, int rx, int elements, double cascadeGain) {
+      Echoes base,
+      Echoes terminal,
+      Echoes leakage,
+      int rx,
+      int elements,
+      double cascadeGain,
+      BiFunction<ComplexMatrix, ComplexMatrix, SurfacePath> paths) {
+    this.paths = paths;
     this.base = base;
     this.terminal = terminal;
     this.leakage = leakage;
@@ -40,14 +49,10 @@ final class Multipath {
   private Response compute(double[] offsetsHz) {
     int tx = offsetsHz.length;
     ComplexMatrix h = ComplexMatrix.of(tx, elements, (t, m) -> terminal.at(t, m, offsetsHz[t]));
-    ComplexMatrix cascade =
+    ComplexMatrix g =
         ComplexMatrix.of(
-            rx * tx,
-            elements,
-            (k, m) ->
-                base.at(k % rx, m, offsetsHz[k / rx]).times(h.get(k / rx, m)).times(cascadeGain));
+            rx * tx, elements, (k, m) -> base.at(k % rx, m, offsetsHz[k / rx]).times(cascadeGain));
     return new Response(
-        new SurfacePath(cascade),
-        ComplexMatrix.of(rx, tx, (r, t) -> leakage.at(r, t, offsetsHz[t])));
+        paths.apply(g, h), ComplexMatrix.of(rx, tx, (r, t) -> leakage.at(r, t, offsetsHz[t])));
   }
 }

@@ -9,6 +9,8 @@ import java.util.SplittableRandom;
 
 /** The channel between MS1 and an antenna array on one side of it. */
 record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavelengthM) {
+  static final double LIGHT_M_PER_S = 299_792_458;
+
   private static final double MAX_AZIMUTH_RAD = Math.toRadians(40);
   private static final double MAX_ELEVATION_RAD = Math.toRadians(15);
 

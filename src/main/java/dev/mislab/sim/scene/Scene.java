@@ -1,22 +1,27 @@
 package dev.mislab.sim.scene;
 
 import dev.mislab.base.Seeds;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 
 /** One room with its surface. It is a pure function of its seed, and safe to share by threads. */
 public final class Scene {
-  private static final double LIGHT_M_PER_S = 299_792_458;
 
   /** The size of an entry of Y, as on a real bench. */
   private static final double TYPICAL_AMPLITUDE = 1e-4;
@@ -26,7 +31,7 @@ public final class Scene {
   private final int[] route;
   private final Truth truth;
   private final SurfacePath path;
-  private final FixedLayer ms1;
+
   private final MovableLayer ms2;
   private final Carriage carriage;
   private final Environment environment;
@@ -45,25 +50,34 @@ public final class Scene {
     this.geometry = geometry;
     this.patterns = patterns;
     this.route = route.clone();
-    ms2 = new MovableLayer(settings.layers, geometry, seed);
-    truth = truthOf(propagation.draw(rx, seed, "base"), propagation.draw(tx, seed, "terminal"));
-    path = new SurfacePath(truth.cascade());
-
+    LayerSettings layers = settings.layers;
     double pitchWavelengths = propagation.pitchM() / propagation.wavelengthM();
-    FixedLayer sound =
-        FixedLayer.sound(settings.layers, geometry.ms1(), patterns.table(), pitchWavelengths);
-    double surfacePower = meanPower(sound);
+    ms2 = new MovableLayer(layers, geometry, pitchWavelengths, seed);
+    int elements = geometry.ms1().count();
+    double gain = Math.sqrt(TYPICAL_AMPLITUDE / Math.sqrt(elements));
+    ComplexMatrix g = scaled(propagation.draw(rx, seed, "base"), new Complex(gain, 0));
+    ComplexMatrix ht = scaled(propagation.draw(tx, seed, "terminal"), new Complex(gain, 0));
+    TrueStates states = TrueStates.of(layers, patterns.table());
+    truth = truthOf(scaled(g, states.gain()), ht, states.withoutGain());
+
+    ComplexMatrix gByPair = g.selectRows(IntStream.range(0, rx * tx).map(k -> k % rx).toArray());
+    FixedLayer sound = FixedLayer.sound(layers, geometry.ms1(), states.table(), pitchWavelengths);
+    double surfacePower = meanPower(new SurfacePath(sound, ms2, gByPair, ht)) / (rx * tx);
     noiseVariance = surfacePower / Decibels.toPowerRatio(settings.snrDb());
 
     int[] order =
         IntStream.concat(Arrays.stream(route), Arrays.stream(geometry.allPositions()))
             .distinct()
             .toArray();
-    ms1 = sound.with(settings.mistakes);
+    Optional<Multiport> network =
+        layers.mutualDb().stream()
+            .mapToObj(db -> new Multiport(geometry.ms1(), pitchWavelengths, db))
+            .findAny();
+    FixedLayer ms1 = sound.with(network, settings.mistakes);
+    path = new SurfacePath(ms1, ms2, gByPair, ht);
     carriage = new Carriage(geometry, settings.mistakes, order);
     environment = new Environment(settings, rx, tx, order, surfacePower, seed);
     double spreadS = settings.room.delaySpreadS();
-    int elements = geometry.ms1().count();
     multipath =
         spreadS == 0
             ? Optional.empty()
@@ -74,7 +88,8 @@ public final class Scene {
                     environment.leakageEchoes(spreadS),
                     rx,
                     elements,
-                    TYPICAL_AMPLITUDE / Math.sqrt(elements)));
+                    gain * gain,
+                    (toBase, fromTerminal) -> new SurfacePath(ms1, ms2, toBase, fromTerminal)));
   }
 
   /**
@@ -94,8 +109,10 @@ public final class Scene {
       int[] route,
       long seed) {
     settings.requireFits(geometry, rx, tx);
+    settings.requireFitsMs1(geometry.ms1(), patterns.table().states(), pitchMm, carrierHz);
     Propagation propagation =
-        new Propagation(settings.room, geometry.ms1(), pitchMm / 1000, LIGHT_M_PER_S / carrierHz);
+        new Propagation(
+            settings.room, geometry.ms1(), pitchMm / 1000, Propagation.LIGHT_M_PER_S / carrierHz);
     return new Scene(settings, geometry, propagation, rx, tx, patterns, route, seed);
   }
 
@@ -106,7 +123,7 @@ public final class Scene {
   public ComplexMatrix channel(double rowOffset, double columnOffset, int[] states) {
     Offset believed = new Offset(rowOffset, columnOffset);
     ComplexMatrix surface = through(path, believed, states);
-    return environment.receive(surface, 0, believed.nearestPosition(geometry), states);
+    return environment.receive(surface, believed.nearestPosition(geometry), states);
   }
 
   /** The same with column t at {@code offsetsHz[t]} above the carrier, unless {@link #isFlat}. */
@@ -117,7 +134,6 @@ public final class Scene {
     return environment.receive(
         through(room.surface(), believed, states),
         room.leakage(),
-        0,
         believed.nearestPosition(geometry),
         states);
   }
@@ -138,28 +154,51 @@ public final class Scene {
 
   /** The planned campaign with no devices in between. Its slabs are in the order of positions. */
   public Measurement measure(long noiseSeed) {
+    return measure(
+        noiseSeed, Collections.nCopies(route.length, patterns), BySlab.shared(patterns.matrix()));
+  }
+
+  /** The same with patterns of its own at each position, which counts from 0. */
+  public Measurement measure(long noiseSeed, IntFunction<PatternSet> patternsAt) {
+    List<PatternSet> sets = Arrays.stream(route).sorted().mapToObj(patternsAt).toList();
+    return measure(noiseSeed, sets, new BySlab(sets.stream().map(PatternSet::matrix).toList()));
+  }
+
+  /** Check snapshots for {@link #measure}, with noise of their own. */
+  public CheckSnapshots check(long noiseSeed, IntFunction<PatternSet> patternsAt) {
+    Measurement taken = measure(Seeds.stream(noiseSeed, "check noise").nextLong(), patternsAt);
+    return new CheckSnapshots(taken.y(), taken.patterns());
+  }
+
+  private Measurement measure(long noiseSeed, List<PatternSet> sets, BySlab told) {
     int[] positions = Arrays.stream(route).sorted().toArray();
-    Tensor y = new Tensor(truth.g().rows(), truth.h().columns(), patterns.slots(), route.length);
-    Complex[][] responses = responses(ms1);
-    ComplexMatrix uncovered = path.uncovered(responses);
-    for (int slab = 0; slab < positions.length; slab++) {
-      int position = positions[slab];
-      Complex[] departure = ms2.departure(carriage.real(Offset.of(geometry, position)));
-      ComplexMatrix surface = path.covered(uncovered, responses, departure);
-      for (int s = 0; s < patterns.slots(); s++) {
-        y.setSnapshot(s, slab, environment.receive(surface, s, position, patterns.states()[s]));
+    List<Offset> places =
+        Arrays.stream(positions).mapToObj(u -> carriage.real(Offset.of(geometry, u))).toList();
+    List<Patch> departures = places.stream().map(ms2::departure).toList();
+    Tensor y = new Tensor(truth.g().rows(), truth.h().columns(), sets.get(0).slots(), route.length);
+    boolean onePassage = told.isShared() && !path.dependsOnPlace();
+    for (int s = 0; s < y.slots(); s++) {
+      SurfacePath.Passage passage = path.passage(sets.get(0).states()[s], places.get(0));
+      for (int slab = 0; slab < positions.length; slab++) {
+        int[] states = sets.get(slab).states()[s];
+        if (slab > 0 && !onePassage) {
+          passage = path.passage(states, places.get(slab));
+        }
+        ComplexMatrix surface = path.covered(passage, departures.get(slab));
+        y.setSnapshot(s, slab, environment.receive(surface, positions[slab], states));
       }
-      addNoise(y.slab(slab), Seeds.stream(noiseSeed, "noise", position));
+    }
+    for (int slab = 0; slab < positions.length; slab++) {
+      addNoise(y.slab(slab), Seeds.stream(noiseSeed, "noise", positions[slab]));
     }
     int[] visitOrder = Arrays.stream(route).map(u -> Arrays.binarySearch(positions, u)).toArray();
     return new Measurement(
-        geometry, y, patterns.matrix(), positions, visitOrder, OptionalDouble.of(noiseVariance));
+        geometry, y, told, positions, visitOrder, OptionalDouble.of(noiseVariance));
   }
 
   private ComplexMatrix through(SurfacePath paths, Offset believed, int[] states) {
-    Complex[][] response = {ms1.response(states)};
-    Complex[] departure = ms2.departure(carriage.real(believed));
-    return paths.covered(paths.uncovered(response), response, departure);
+    Offset place = carriage.real(believed);
+    return paths.covered(paths.passage(states, place), ms2.departure(place));
   }
 
   private void addNoise(ComplexMatrix slab, SplittableRandom random) {
@@ -172,38 +211,34 @@ public final class Scene {
     }
   }
 
-  private Complex[][] responses(FixedLayer layer) {
-    return Arrays.stream(patterns.states()).map(layer::response).toArray(Complex[][]::new);
-  }
-
-  private double meanPower(FixedLayer layer) {
-    Complex[][] responses = responses(layer);
-    ComplexMatrix uncovered = path.uncovered(responses);
+  /** Of a whole snapshot, over the planned patterns and positions. */
+  private double meanPower(SurfacePath sound) {
+    List<Patch> departures =
+        Arrays.stream(route).mapToObj(u -> ms2.departure(Offset.of(geometry, u))).toList();
     double energy = 0;
-    for (int position : route) {
-      Complex[] departure = ms2.departure(Offset.of(geometry, position));
-      energy += path.covered(uncovered, responses, departure).energy();
-    }
-    return energy / route.length / uncovered.rows() / uncovered.columns();
-  }
-
-  private Truth truthOf(ComplexMatrix base, ComplexMatrix terminal) {
-    int elements = geometry.ms1().count();
-    int rx = base.rows();
-    double gain = Math.sqrt(TYPICAL_AMPLITUDE / Math.sqrt(elements));
-    ComplexMatrix g = ComplexMatrix.of(rx, elements, (r, m) -> base.get(r, m).times(gain));
-    ComplexMatrix h =
-        ComplexMatrix.of(elements, terminal.rows(), (m, t) -> terminal.get(t, m).times(gain));
-    ComplexMatrix cascade =
-        ComplexMatrix.of(
-            rx * h.columns(), elements, (k, m) -> g.get(k % rx, m).times(h.get(m, k / rx)));
-    ComplexMatrix d = new ComplexMatrix(geometry.positions().count(), elements);
-    for (int u = 0; u < d.rows(); u++) {
-      Complex[] departure = ms2.departure(Offset.of(geometry, u));
-      for (int m = 0; m < elements; m++) {
-        d.set(u, m, Complex.ONE.plus(departure[m]));
+    for (int[] states : patterns.states()) {
+      SurfacePath.Passage passage = sound.passage(states, Offset.of(geometry, 0));
+      for (Patch departure : departures) {
+        energy += sound.covered(passage, departure).energy();
       }
     }
-    return new Truth(g, h, d, cascade, ms2.theta());
+    return energy / route.length / patterns.slots();
+  }
+
+  private Truth truthOf(ComplexMatrix g, ComplexMatrix ht, ComplexMatrix states) {
+    ComplexMatrix d = new ComplexMatrix(geometry.positions().count(), g.columns());
+    for (int u = 0; u < d.rows(); u++) {
+      Arrays.fill(d.re(u), 1);
+      Patch departure = ms2.departure(Offset.of(geometry, u));
+      for (int i = 0; i < departure.elements().length; i++) {
+        d.add(u, departure.elements()[i], departure.values()[i]);
+      }
+    }
+    return new Truth(g, ht.transpose(), d, Products.khatriRao(ht, g), ms2.theta(), states);
+  }
+
+  private static ComplexMatrix scaled(ComplexMatrix matrix, Complex gain) {
+    return ComplexMatrix.of(
+        matrix.rows(), matrix.columns(), (i, j) -> matrix.get(i, j).times(gain));
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.sim.scene;
 
 import dev.mislab.format.SettingsTable;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
 
 /** The physics keys of the {@code [sim]} table. */
 public final class SceneSettings {
@@ -40,5 +41,10 @@ public final class SceneSettings {
   public void requireFits(Geometry geometry, int rx, int tx) {
     layers.requireFits(geometry);
     mistakes.requireFits(geometry, rx, tx);
+  }
+
+  /** Refuses states that MS1 does not have, and coupling that its pitch does not allow. */
+  public void requireFitsMs1(GridSize ms1, int states, double pitchMm, double carrierHz) {
+    layers.requireFitsMs1(ms1, states, pitchMm / 1000 * carrierHz / Propagation.LIGHT_M_PER_S);
   }
 }

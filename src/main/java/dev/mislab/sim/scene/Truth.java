@@ -10,11 +10,13 @@ import java.util.List;
  * @param g rx x M
  * @param h M x tx
  * @param d U x M, without drift
- * @param cascade (tx rx) x M, with row t * rx + r
+ * @param cascade (tx rx) x M, with row t * rx + r: one pass through each element
+ * @param states what MS1's states really do, less a common gain that G and the cascade hold
  */
 public record Truth(
     ComplexMatrix g,
     ComplexMatrix h,
     ComplexMatrix d,
     ComplexMatrix cascade,
-    List<Complex> theta) {}
+    List<Complex> theta,
+    ComplexMatrix states) {}

@@ -1,5 +1,6 @@
 package dev.mislab.sim.scene;
 
+import dev.mislab.base.Seeds;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
@@ -19,6 +20,8 @@ public final class TestScene {
   private PatternSet patterns;
   private int[] route;
   private String sim = "";
+  private boolean varied;
+  private int checkSlots;
 
   private TestScene() {}
 
@@ -54,6 +57,18 @@ public final class TestScene {
     return this;
   }
 
+  /** Measures new random patterns at each position. */
+  public TestScene varied() {
+    varied = true;
+    return this;
+  }
+
+  /** Also measures this many check patterns at each position. */
+  public TestScene checkSlots(int count) {
+    checkSlots = count;
+    return this;
+  }
+
   /** Visits these positions, counted from 0. */
   public TestScene route(int... route) {
     this.route = route;
@@ -71,7 +86,18 @@ public final class TestScene {
   }
 
   public Measurement measure(long seed) {
-    return draw(seed).measure(seed);
+    Scene scene = draw(seed);
+    Measurement taken =
+        varied ? scene.measure(seed, u -> random(slots, seed, "varied", u)) : scene.measure(seed);
+    return checkSlots == 0
+        ? taken
+        : taken.withChecks(scene.check(seed, u -> random(checkSlots, seed, "check", u)));
+  }
+
+  private PatternSet random(int count, long seed, String purpose, int position) {
+    StateTable table = patterns != null ? patterns.table() : StateTable.ideal(2);
+    return PatternSet.random(
+        count, geometry.ms1().count(), table, Seeds.stream(seed, purpose, position).nextLong());
   }
 
   private int[] backAndForth() {
