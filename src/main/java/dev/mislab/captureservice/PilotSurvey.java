@@ -36,7 +36,7 @@ public final class PilotSurvey {
       int sync = (int) Math.min(fitting, CaptureLayout.defaultSyncFrames(recording.channels(), tx));
       CaptureLayout layout =
           new CaptureLayout(
-              pilots, recording.channels(), OptionalInt.empty(), 1, sync, sampleRateHz);
+              pilots, recording.channels(), OptionalInt.empty(), 1, sync, true, sampleRateHz);
       PilotReceiver receiver = new PilotReceiver(layout);
       for (int place = 0; place < PLACES; place++) {
         long from = (run.samples() - layout.samples()) * place / (PLACES - 1);

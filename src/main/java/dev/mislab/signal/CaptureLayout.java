@@ -4,11 +4,12 @@ import dev.mislab.model.Pilots;
 import java.util.OptionalInt;
 
 /**
- * What one block of samples holds: {@code syncFrames}, then the {@code frames} that are averaged
- * into Y, then {@code syncFrames} more. The outer frames prove that the timing was the same before
- * and after the measurement, and let a pilot be found that is too weak in the inner ones alone.
+ * What one block of samples holds: {@code syncFrames}, then the inner {@code frames}, then {@code
+ * syncFrames} more. The outer frames prove that the timing was the same before and after the inner
+ * ones, and let a pilot be found that is too weak in those alone.
  *
  * @param referenceChannel the channel, from 0, that is cabled to the first transmit antenna
+ * @param averagesSyncFrames whether Y is the mean of all frames that agree, or of the inner ones
  */
 public record CaptureLayout(
     Pilots pilots,
@@ -16,6 +17,7 @@ public record CaptureLayout(
     OptionalInt referenceChannel,
     int frames,
     int syncFrames,
+    boolean averagesSyncFrames,
     double sampleRateHz) {
 
   public static final int FEWEST_SYNC_FRAMES = 2;
@@ -42,6 +44,11 @@ public record CaptureLayout(
     return frames + 2 * syncFrames;
   }
 
+  /** How many frames of a flawless block enter Y. */
+  public int averagedFrames() {
+    return averagesSyncFrames ? totalFrames() : frames;
+  }
+
   public int samples() {
     return totalFrames() * pilots.frameSamples();
   }
@@ -53,6 +60,6 @@ public record CaptureLayout(
 
   /** The noise variance of a sample over that of an entry of Y. */
   public double processingGain() {
-    return Pilots.POWER * frames * pilots.frameSamples();
+    return Pilots.POWER * averagedFrames() * pilots.frameSamples();
   }
 }

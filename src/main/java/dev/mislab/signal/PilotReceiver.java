@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.function.IntToDoubleFunction;
-import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.util.MathArrays;
 import org.jspecify.annotations.Nullable;
@@ -177,7 +176,7 @@ public final class PilotReceiver {
       throw noPilot(" in the last " + nullsInARow + " snapshots");
     }
     // Bursts count here: one may be what hides the pilot.
-    if (antennaMean(channel -> fit.tones().frameNoise(channel) / layout.frames())
+    if (antennaMean(channel -> fit.tones().frameNoise(channel) / layout.averagedFrames())
         > LOUDEST_NULL_NOISE * lastPilotNoise) {
       throw noPilot(", and the noise has risen");
     }
@@ -195,7 +194,7 @@ public final class PilotReceiver {
   }
 
   private void requireReference(PilotFit fit, int channel) {
-    if (Decibels.of(referenceSnr(fit, channel, SteadyTones.of(fit.tones(), channel, thresholds)))
+    if (Decibels.of(referenceSnr(BlockAverage.of(fit, thresholds, false), channel))
         < WEAKEST_REFERENCE_DB) {
       throw new SignalException(
           Kind.NO_REFERENCE,
@@ -222,28 +221,27 @@ public final class PilotReceiver {
       pilotFound = fit.energy() > thresholds.pilotAtKnownDelay();
     }
     nullsInARow = pilotFound ? 0 : nullsInARow + 1;
-    return snapshot(fit, pilotFound);
+    return snapshot(fit, pilotFound, isStrong(fit));
   }
 
-  private Snapshot snapshot(PilotFit found, boolean pilotFound) {
-    List<SteadyTones> steady =
-        IntStream.range(0, layout.channels())
-            .mapToObj(channel -> SteadyTones.of(found.tones(), channel, thresholds))
-            .toList();
-    boolean burst = isStrong(found) && steady.stream().anyMatch(SteadyTones::burst);
-    PilotFit fit = burst ? found.at(SteadyTones.delayRad(layout.pilots(), steady)) : found;
-    ComplexMatrix gains = measuredGains(fit);
+  private Snapshot snapshot(PilotFit fit, boolean pilotFound, boolean strong) {
+    BlockAverage average = BlockAverage.of(fit, thresholds, strong);
+    ComplexMatrix gains = average.gains();
     int reference = layout.referenceChannel().orElse(-1);
     Complex turn =
         reference < 0 ? Complex.ONE : Complex.polar(1, -gains.get(reference, 0).phaseRad());
     ComplexMatrix y =
         ComplexMatrix.of(
             layout.rx(), layout.tx(), (r, t) -> gains.get(layout.channelOf(r), t).times(turn));
-    double noise = antennaMean(channel -> steady.get(channel).entryNoise());
-    if (isStrong(fit)) {
+    double noise = antennaMean(average::noise);
+    if (strong) {
       lastPilotNoise = noise;
     }
-    double[][] snr = entrySnr(fit, steady);
+    double[][] snr = new double[layout.rx()][layout.tx()];
+    for (int antenna = 0; antenna < snr.length; antenna++) {
+      int channel = layout.channelOf(antenna);
+      Arrays.setAll(snr[antenna], t -> average.snr(layout.pilots(), channel, t));
+    }
     double[] antennaSnrDb = new double[layout.rx()];
     Arrays.setAll(antennaSnrDb, r -> Decibels.of(Math.max(LOWEST_SNR, StatUtils.mean(snr[r]))));
     double offsetHz = fit.offsetBins() * layout.sampleRateHz() / layout.pilots().frameSamples();
@@ -254,33 +252,16 @@ public final class PilotReceiver {
             antennaSnrDb,
             pilotFound,
             offsetHz,
-            Flatness.of(layout, steady, fit.delayRad(), turn));
+            Flatness.of(layout, average.channels(), average.delayRad(), turn));
     observations.add(snapshot, snr);
     if (reference >= 0) {
-      observations.addReference(referenceSnr(fit, reference, steady.get(reference)));
+      observations.addReference(referenceSnr(average, reference));
     }
     return snapshot;
   }
 
-  private ComplexMatrix measuredGains(PilotFit fit) {
-    return fit.gains().mean(layout.syncFrames(), layout.syncFrames() + layout.frames());
-  }
-
-  private double referenceSnr(PilotFit fit, int channel, SteadyTones steady) {
-    return measuredGains(fit).get(channel, 0).power() / steady.entryNoise();
-  }
-
-  /** The signal-to-noise ratio of each entry of Y, without bias, so it may be negative. */
-  private double[][] entrySnr(PilotFit fit, List<SteadyTones> steady) {
-    ComplexMatrix gains = fit.gains().mean();
-    double noiseShare = (double) layout.frames() / layout.totalFrames();
-    double[][] snr = new double[layout.rx()][layout.tx()];
-    for (int antenna = 0; antenna < snr.length; antenna++) {
-      int channel = layout.channelOf(antenna);
-      double noise = steady.get(channel).entryNoise();
-      Arrays.setAll(snr[antenna], t -> gains.get(channel, t).power() / noise - noiseShare);
-    }
-    return snr;
+  private static double referenceSnr(BlockAverage average, int channel) {
+    return average.gains().get(channel, 0).power() / average.noise(channel);
   }
 
   private double antennaMean(IntToDoubleFunction ofChannel) {

@@ -30,6 +30,7 @@ final class PilotSearch {
             OptionalInt.empty(),
             all.frames(),
             all.syncFrames(),
+            all.averagesSyncFrames(),
             all.sampleRateHz());
     thresholds = Thresholds.of(layout);
   }

@@ -25,7 +25,7 @@ final class SignalWarnings {
 
   SignalWarnings(CaptureLayout layout) {
     this.layout = layout;
-    double noiseShare = (double) layout.frames() / layout.totalFrames();
+    double noiseShare = (double) layout.averagedFrames() / layout.totalFrames();
     receivers = new AntennaWatch("receive", layout.rx(), noiseShare / Math.sqrt(layout.tx()));
     transmitters = new AntennaWatch("transmit", layout.tx(), noiseShare / Math.sqrt(layout.rx()));
   }

@@ -1,5 +1,6 @@
 package dev.mislab.signal;
 
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Pilots;
 import java.util.Arrays;
@@ -13,19 +14,25 @@ import java.util.stream.IntStream;
  * @param mean one row: the tones as the mean of the frames that were kept
  * @param meanNoise the noise variance of a tone of that mean
  * @param entryNoise the noise variance of an entry of Y
- * @param burst whether any frame was left out
+ * @param kept the frames in that mean
  */
-record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, boolean burst) {
+record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[] kept) {
   /** A strong burst hides a weaker one until it is left out. */
   private static final int MOST_PASSES = 4;
 
-  /** The tones as constants or as straight lines in time, and each frame's energy about them. */
-  private record Trend(ComplexMatrix mean, double[] deviations, double slopeEnergy) {}
+  /**
+   * The tones as constants or as straight lines in time, and each frame's energy about them.
+   *
+   * @param noiseShare the noise variance of the mean over that of one frame
+   */
+  private record Trend(
+      ComplexMatrix mean, double[] deviations, double slopeEnergy, double noiseShare) {}
 
-  static SteadyTones of(Tones tones, int channel, Thresholds thresholds) {
+  /** From those of the candidate frames that no burst hit. */
+  static SteadyTones of(Tones tones, int channel, Thresholds thresholds, int[] candidates) {
     CaptureLayout layout = tones.layout();
     ComplexMatrix frames = tones.of(channel);
-    int[] kept = IntStream.range(0, frames.rows()).toArray();
+    int[] kept = candidates;
     for (int pass = 1; ; pass++) {
       Trend sloped = fit(frames, kept, true);
       double frameEnergy = sum(sloped.deviations(), kept) / (kept.length - 2);
@@ -36,24 +43,29 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, bool
       double limit = thresholds.channelFrameRatio() * sorted[sorted.length / 2];
       int[] quiet = Arrays.stream(kept).filter(f -> deviations[f] <= limit).toArray();
       if (quiet.length == kept.length || pass == MOST_PASSES || 2 * quiet.length <= frames.rows()) {
-        double plain = Pilots.TONES_PER_ANTENNA * tones.frameNoise(channel);
-        if (!turns && kept.length == frames.rows()) {
-          return new SteadyTones(
-              trend.mean(),
-              plain / kept.length,
-              tones.frameNoise(channel) / layout.frames(),
-              false);
-        }
         double freedom = (kept.length - (turns ? 2.0 : 1.0)) * frames.columns();
         double noise = Math.max(Tones.roundingNoise(trend.mean()), sum(deviations, kept) / freedom);
-        return new SteadyTones(
-            trend.mean(),
-            noise / kept.length,
-            entryNoise(layout, deviations, limit, noise),
-            kept.length < frames.rows());
+        double meanNoise = noise * trend.noiseShare();
+        double entryNoise =
+            layout.averagesSyncFrames()
+                ? meanNoise / Pilots.TONES_PER_ANTENNA
+                : innerNoise(layout, deviations, limit, noise);
+        return new SteadyTones(trend.mean(), meanNoise, entryNoise, kept);
       }
       kept = quiet;
     }
+  }
+
+  /** The matched filter's output for transmit antenna t, at a delay. */
+  Complex gain(Pilots pilots, int t, double delayRad) {
+    return Arrays.stream(Flatness.undelayed(pilots, mean, t, delayRad))
+        .reduce(Complex.ZERO, Complex::plus)
+        .times(1.0 / Pilots.TONES_PER_ANTENNA);
+  }
+
+  /** The noise variance of {@link #gain}. */
+  double gainNoise() {
+    return meanNoise / Pilots.TONES_PER_ANTENNA;
   }
 
   /** The delay that fits all channels best. A burst would pull that of the whole block aside. */
@@ -71,8 +83,8 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, bool
     return delays.peak().angleRad();
   }
 
-  /** A burst in the measured frames is in Y, so there it does count. */
-  private static double entryNoise(
+  /** When only the inner frames enter Y, a burst in them is in Y, so there it does count. */
+  private static double innerNoise(
       CaptureLayout layout, double[] deviations, double limit, double toneNoise) {
     int tones = Pilots.TONES_PER_ANTENNA * layout.tx();
     double sum = 0;
@@ -100,8 +112,10 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, bool
             deviation(frames.re(f), mean.re(0), slope.re(0), f - middle)
                 + deviation(frames.im(f), mean.im(0), slope.im(0), f - middle));
     // Y belongs to the middle of the block, which the kept frames need not surround evenly.
-    addRow(mean, slope, 0, (frames.rows() - 1) / 2.0 - middle);
-    return new Trend(mean, deviations, slope.energy() * spread);
+    double shift = sloped ? (frames.rows() - 1) / 2.0 - middle : 0;
+    addRow(mean, slope, 0, shift);
+    return new Trend(
+        mean, deviations, slope.energy() * spread, 1.0 / kept.length + shift * shift / spread);
   }
 
   private static void addRow(ComplexMatrix sum, ComplexMatrix frames, int frame, double weight) {

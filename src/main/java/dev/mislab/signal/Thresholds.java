@@ -15,6 +15,7 @@ import org.apache.commons.math3.distribution.FDistribution;
  * @param unexplained in all that repeats with the frame and is not the pilot
  * @param usualUnexplained the mean of that energy
  * @param step in one complex difference
+ * @param edge in the differences of all entries, at the best of all splits of a block
  * @param frameRatio the noise energy of one frame over its usual value
  * @param channelFrameRatio the same in one channel, over the median of its frames
  */
@@ -27,6 +28,7 @@ record Thresholds(
     double unexplained,
     double usualUnexplained,
     double step,
+    double edge,
     double frameRatio,
     double channelFrameRatio) {
 
@@ -36,6 +38,10 @@ record Thresholds(
   private static final double FALSE_PILOT = 1e-6;
   private static final double FALSE_PILOT_AT_KNOWN_DELAY = 1e-3;
   private static final double FALSE_REFUSAL = 1e-8;
+
+  /** Leaving frames out costs only a little noise, so it needs less proof than a refusal. */
+  private static final double FALSE_TRIM = 1e-3;
+
   private static final double RELATIVE_ACCURACY = 1e-6;
   private static final int MOST_EVALUATIONS = 10_000;
 
@@ -57,6 +63,7 @@ record Thresholds(
         bias * energy(tones - entries, pooled, FALSE_REFUSAL),
         bias * (tones - entries),
         energy(1, own, FALSE_REFUSAL / layout.totalFrames()),
+        bias * energy(entries, pooled, FALSE_TRIM / layout.totalFrames()),
         energy(tones, tones, FALSE_REFUSAL) / tones,
         energy(channelTones, own / 3, FALSE_REFUSAL) / channelTones);
   }

@@ -30,12 +30,13 @@ public record RadioSettings(
 
   public static final String TOKEN_VARIABLE = "MISLAB_CAPTURE_TOKEN";
 
+  public static final String AVERAGING_KEY = "average_sync_frames";
   private static final String SIMULATED = "sim";
   private static final int MOST_FRAMES = 4096;
 
   public static RadioSettings read(SettingsTable radio) {
     String service = radio.parsed("service", SIMULATED, RadioSettings::checkedService);
-    CaptureLayout layout = readLayout(radio);
+    CaptureLayout layout = readLayout(radio, service.equals(SIMULATED));
     double carrierHz = radio.number("carrier_hz", 5.8e9, 1e6, 1e12);
     Duration timeout = radio.millis("timeout_ms", 5000);
     if (timeout.toMillis() < 1) {
@@ -83,7 +84,7 @@ public record RadioSettings(
     return new PilotReceiver(layout);
   }
 
-  private static CaptureLayout readLayout(SettingsTable radio) {
+  private static CaptureLayout readLayout(SettingsTable radio, boolean simulated) {
     int tx = radio.integer("tx", 4, 1, Limits.ANTENNAS);
     int rx = radio.integer("rx", 8, 1, Limits.ANTENNAS);
     int reference = radio.integer("reference_channel", 0, 0, rx + 1);
@@ -98,6 +99,9 @@ public record RadioSettings(
                 CaptureLayout.defaultSyncFrames(rx, tx),
                 CaptureLayout.FEWEST_SYNC_FRAMES,
                 MOST_FRAMES),
+            // The simulator fixes the SNR of Y. Averaging more frames there gains nothing: it only
+            // stands for a weaker radio, whose pilot is harder to find and to check.
+            radio.flag(AVERAGING_KEY, !simulated),
             radio.number("sample_rate_hz", 1e6, 1e3, 1e10));
     long bytes = (long) layout.samples() * layout.channels() * IqBlock.BYTES_PER_SAMPLE;
     if (bytes > CaptureProtocol.MAX_BLOCK_BYTES) {
