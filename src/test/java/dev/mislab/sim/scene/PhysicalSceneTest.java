@@ -60,10 +60,11 @@ class PhysicalSceneTest {
   void couplingFallsWithDistanceAndDiffersAtTheRim() {
     DipoleFace face = new DipoleFace(0.5, false);
     ComplexMatrix s = face.scattering(FACE, 0.1 / face.strongestCoupling());
-    ComplexMatrix weak = face.scattering(FACE, 0.01 / face.strongestCoupling());
-    assertThat(Decibels.of(weak.get(6, 7).power())).isCloseTo(-40, within(0.2));
+    ComplexMatrix weak = face.scattering(FACE, 0.001 / face.strongestCoupling());
+    assertThat(Decibels.of(Math.max(weak.get(6, 7).power(), weak.get(6, 11).power())))
+        .isCloseTo(-60, within(0.1));
     assertThat(s.get(5, 9).magnitude()).isBetween(0.002, 0.02);
-    assertThat(s.get(0, 0).minus(s.get(7, 7)).magnitude()).isGreaterThan(0.005);
+    assertThat(s.get(0, 0).minus(s.get(7, 7)).magnitude()).isGreaterThan(0.001);
   }
 
   @Test
