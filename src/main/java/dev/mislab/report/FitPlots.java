@@ -7,6 +7,7 @@ import dev.mislab.base.Json;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
+import dev.mislab.estimate.diagnosis.Sighting;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -25,16 +26,26 @@ import java.util.stream.IntStream;
 final class FitPlots {
   private static final int MOST_CASCADE_ENTRIES = 1 << 15;
 
+  /**
+   * How one position differs from the fit.
+   *
+   * @param powers each snapshot's squared error in an entry
+   * @param gain the least-squares gain from the fitted to the measured snapshots that were kept
+   */
+  private record Miss(double[] powers, Complex gain) {}
+
   private final Measurement measurement;
   private final Estimate estimate;
   private final Set<Outlier> outliers;
   private final Set<Integer> unidentified;
+  private final List<Miss> misses;
 
   private FitPlots(Analysis analysis) {
     measurement = analysis.measurement();
     estimate = analysis.estimate();
     outliers = new HashSet<>(estimate.outliers());
     unidentified = new HashSet<>(estimate.unidentified());
+    misses = IntStream.range(0, measurement.positions().length).mapToObj(this::miss).toList();
   }
 
   static ObjectNode of(Analysis analysis) {
@@ -42,11 +53,21 @@ final class FitPlots {
   }
 
   private ObjectNode toJson() {
-    ObjectNode json = Json.object().put("trustworthy", estimate.trustworthy());
+    ObjectNode json = Json.object().put("verdict", estimate.verdict().key());
     ArrayNode theta = json.putArray("theta");
     ElementResponse.of(estimate).forEach(element -> theta.add(element.toJson()));
     json.set("cascade", cascade());
     json.set("residual", residual());
+    json.set("footprint", FootprintPlot.of(measurement, estimate));
+    json.set("states", StatesPlot.of(measurement, estimate));
+    measurement
+        .checks()
+        .ifPresent(
+            checks -> json.set("checks", CheckPlots.of(measurement.positions(), checks, estimate)));
+    Sighting.of(estimate).ifPresent(visits -> json.set("track", track(visits)));
+    if (estimate.snapshotPhasesRad().length > 0) {
+      json.set("snapshotPhases", snapshotPhases());
+    }
     // A free D takes up each position's gain, so that none is left to show.
     if (estimate.hasDrift() || estimate.method() != Method.TALS) {
       json.set("drift", drift());
@@ -86,21 +107,48 @@ final class FitPlots {
     return Series.rounded(
         IntStream.range(0, measurement.geometry().ms1().count())
             .mapToDouble(m -> unidentified.contains(m) ? Double.NaN : value.applyAsDouble(m)),
-        1);
+        2);
   }
 
   private ObjectNode residual() {
     int[] positions = measurement.positions();
     SlotMap map = new SlotMap(positions, measurement.y().slots(), Math::max);
     for (int slab = 0; slab < positions.length; slab++) {
-      ComplexMatrix y = measurement.y().slab(slab);
-      double[] energies = Products.plus(y, -1, estimate.predict(slab)).columnEnergies();
-      for (int slot = 0; slot < energies.length; slot++) {
-        double overNoise = energies[slot] / y.rows() / estimate.noiseVariance();
-        map.put(positions[slab], slot, Decibels.of(overNoise));
+      for (int slot = 0; slot < measurement.y().slots(); slot++) {
+        map.put(
+            positions[slab],
+            slot,
+            Decibels.of(misses.get(slab).powers()[slot] / estimate.noiseVariance()));
       }
     }
     return map.toJson();
+  }
+
+  private ObjectNode snapshotPhases() {
+    int[] positions = measurement.positions();
+    SlotMap map =
+        new SlotMap(
+            positions, measurement.y().slots(), (a, b) -> Math.abs(a) > Math.abs(b) ? a : b);
+    double[][] phasesRad = estimate.snapshotPhasesRad();
+    for (int slab = 0; slab < positions.length; slab++) {
+      for (int slot = 0; slot < phasesRad[slab].length; slot++) {
+        map.put(
+            positions[slab], slot, Math.IEEEremainder(Math.toDegrees(phasesRad[slab][slot]), 360));
+      }
+    }
+    return map.toJson();
+  }
+
+  private static ArrayNode track(List<Sighting> visits) {
+    ArrayNode json = Json.array();
+    for (Sighting visit : visits) {
+      ObjectNode entry = json.addObject().put("position", visit.position() + 1);
+      entry.putArray("sent").add(visit.sent().row() + 1).add(visit.sent().column() + 1);
+      visit
+          .seen()
+          .ifPresent(seen -> entry.putArray("seen").add(seen.row() + 1).add(seen.column() + 1));
+    }
+    return json;
   }
 
   private ObjectNode drift() {
@@ -114,7 +162,7 @@ final class FitPlots {
       if (slots.length == 0) {
         gains.add(new Complex(Double.NaN, Double.NaN));
       } else {
-        gains.add(estimate.hasDrift() ? modelled.get(slab) : gainOverFit(slab, slots));
+        gains.add(estimate.hasDrift() ? modelled.get(slab) : misses.get(slab).gain());
       }
     }
     json.set("gain", Series.rounded(gains.stream().mapToDouble(g -> Decibels.of(g.power())), 4));
@@ -128,8 +176,8 @@ final class FitPlots {
         .toArray();
   }
 
-  /** The least-squares gain from the fitted to the measured snapshots of one position. */
-  private Complex gainOverFit(int slab, int[] slots) {
+  private Miss miss(int slab) {
+    int[] slots = keptSlots(slab);
     ComplexMatrix y = measurement.y().slab(slab);
     ComplexMatrix fitted = estimate.predict(slab);
     Complex product = Complex.ZERO;
@@ -140,7 +188,9 @@ final class FitPlots {
         energy += fitted.get(p, slot).power();
       }
     }
-    return product.times(1 / energy);
+    double[] energies = Products.plus(y, -1, fitted).columnEnergies();
+    return new Miss(
+        Arrays.stream(energies).map(sum -> sum / y.rows()).toArray(), product.times(1 / energy));
   }
 
   private static double[] unwrappedDeg(List<Complex> gains) {

@@ -92,6 +92,7 @@ public record Report(
     parts.put("library", Resources.chartLibrary());
     parts.put("charts", resource("/dev/mislab/pages/charts.js"));
     parts.put("plots", resource("plots.js"));
+    parts.put("surfacePlots", resource("surface-plots.js"));
     parts.put("figures", resource("figures.js"));
     return parts;
   }

@@ -10,9 +10,14 @@ final class Series {
 
   /** What is not finite becomes null, which plots leave blank. */
   static ArrayNode rounded(DoubleStream values, int decimals) {
-    double scale = Math.pow(10, decimals);
     ArrayNode array = Json.array();
-    values.forEachOrdered(value -> array.add(Json.number(Math.rint(value * scale) / scale)));
+    values.forEachOrdered(value -> array.add(Json.number(rounded(value, decimals))));
     return array;
+  }
+
+  static double rounded(double value, int decimals) {
+    double scale = Math.pow(10, decimals);
+    // Adding zero turns -0 into 0.
+    return Math.rint(value * scale) / scale + 0.0;
   }
 }

@@ -11,6 +11,9 @@ import java.util.stream.IntStream;
 final class SlotMap {
   private static final int MOST_CELLS_A_SIDE = 256;
 
+  /** A browser draws each cell as a shape of its own. */
+  private static final int MOST_CELLS = 128 * 128;
+
   private final int[] positions;
   private final int positionsPerCell;
   private final int slotsPerCell;
@@ -25,8 +28,12 @@ final class SlotMap {
   SlotMap(int[] positions, int slots, DoubleBinaryOperator worse) {
     this.positions = Arrays.stream(positions).sorted().toArray();
     this.worse = worse;
-    positionsPerCell = ceiling(positions.length, MOST_CELLS_A_SIDE);
-    slotsPerCell = ceiling(slots, MOST_CELLS_A_SIDE);
+    int side = MOST_CELLS_A_SIDE;
+    while (Math.min(side, positions.length) * Math.min(side, slots) > MOST_CELLS) {
+      side--;
+    }
+    positionsPerCell = ceiling(positions.length, side);
+    slotsPerCell = ceiling(slots, side);
     cells = new double[ceiling(positions.length, positionsPerCell)][ceiling(slots, slotsPerCell)];
     Arrays.stream(cells).forEach(row -> Arrays.fill(row, Double.NaN));
   }

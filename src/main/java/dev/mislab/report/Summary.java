@@ -1,16 +1,20 @@
 package dev.mislab.report;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.PredictionError;
 import dev.mislab.format.Notes;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** The report's first screen: what was measured, the verdict and the key figures. */
@@ -80,20 +84,37 @@ final class Summary {
   private void verdict() {
 
     html.add(
-        "<div id='verdict' class='verdict %s'><h2>%s</h2>",
+        "<div id='verdict' class='verdict %s'>",
         !trusted()
             ? "bad"
             : report.warnings().isEmpty() && report.unmetExpectations().isEmpty()
                 ? "good"
-                : "caution",
-        report.analysis().map(Analysis::verdict).orElse("There is no estimate yet"));
+                : "caution");
+    report
+        .analysis()
+        .ifPresent(
+            a -> html.add("<span class='grade'>Verdict: %s</span>", a.estimate().verdict().key()));
+    html.add(
+        "<h2>%s</h2>", report.analysis().map(Analysis::verdict).orElse("There is no estimate yet"));
     report.analysis().ifPresent(a -> html.add("<p>Model: %s.</p>", a.estimate().choice()));
     report
         .analysis()
         .flatMap(Analysis::calibration)
         .ifPresent(file -> html.add("<p>Calibration: %s</p>", file));
+    report
+        .analysis()
+        .flatMap(Analysis::flatness)
+        .ifPresent(
+            survey ->
+                html.add(
+                    "<p id='flatness'>Flatness across the pilot's tones: %s.</p>",
+                    BandError.describe(survey).replace('-', '−')));
     html.add("<ul>");
     report.warnings().forEach(warning -> html.add("<li>%s</li>", warning));
+    html.add("</ul><ul class='remarks'>");
+    report.findings().stream()
+        .filter(finding -> finding.severity() == Finding.Severity.NOTE)
+        .forEach(note -> html.add("<li>Note: %s</li>", note.message()));
     html.add("</ul></div>\n");
   }
 
@@ -146,6 +167,13 @@ final class Summary {
 
   private void fitFigures(Analysis analysis) {
     Estimate estimate = analysis.estimate();
+    Optional<PredictionError> prediction = estimate.predictionError();
+    figure(
+        "Prediction error",
+        prediction
+            .map(error -> (error.isUpperLimit() ? "< " : "") + Words.decibels(error.db()))
+            .orElse("unknown"),
+        prediction.isPresent() ? "on unseen patterns" : "no check snapshots");
     figure(
         "Cascade NMSE",
         Words.decibels(estimate.expectedNmseDb()),

@@ -1,5 +1,6 @@
 package dev.mislab.web;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
@@ -11,12 +12,14 @@ import dev.mislab.base.Json;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -31,7 +34,7 @@ final class RunningEstimate implements AutoCloseable {
   private static final int REST_PER_WORK = 9;
 
   private final FitOptions options;
-  private final SortedMap<Integer, Double> nmseDbByPositions = new TreeMap<>();
+  private final SortedMap<Integer, ArrayNode> historyByPositions = new TreeMap<>();
   private @Nullable ObjectNode latest;
   private @Nullable Thread worker;
   private Deadline rest = Deadline.after(Duration.ZERO);
@@ -97,15 +100,25 @@ final class RunningEstimate implements AutoCloseable {
     }
     Estimate estimate = analysis.estimate();
     int positions = analysis.measurement().y().positions();
-    nmseDbByPositions.put(positions, estimate.expectedNmseDb());
+    Optional<PredictionError> prediction = estimate.predictionError();
+    JsonNode predictionDb = Json.number(prediction.map(PredictionError::db).orElse(Double.NaN));
+    boolean isLimit = prediction.map(PredictionError::isUpperLimit).orElse(false);
+    historyByPositions.put(
+        positions,
+        Json.array()
+            .add(positions)
+            .add(Json.number(estimate.expectedNmseDb()))
+            .add(predictionDb)
+            .add(isLimit));
     ObjectNode json = Json.object().put("positions", positions);
     json.put("method", estimate.method().label()).put("trustworthy", estimate.trustworthy());
+    json.put("verdict", estimate.verdict().key()).set("terms", Json.tree(estimate.terms()));
+    json.put("predictionIsUpperLimit", isLimit).set("prediction", predictionDb);
     json.set("nmse", Json.number(estimate.expectedNmseDb()));
     Finding.writeTo(json, estimate.findings());
     ArrayNode theta = json.putArray("theta");
     ElementResponse.of(estimate).forEach(element -> theta.add(element.toJson()));
-    ArrayNode history = json.putArray("history");
-    nmseDbByPositions.forEach((count, db) -> history.addArray().add(count).add(Json.number(db)));
+    json.putArray("history").addAll(historyByPositions.values());
     latest = json;
   }
 }

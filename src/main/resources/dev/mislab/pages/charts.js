@@ -1,9 +1,11 @@
-// Chart options that the report and the live page share.
+// What all pages share: chart options, and saving a plot as CSV, SVG or PNG.
 'use strict';
 
 const Charts = (() => {
   const INK = '#1c2530';
   const BLUE = '#1f5fa8';
+  const ORANGE = '#c4501a';
+  const GREY = '#7b8794';
   const LINE = '#e3e7ec';
   const BLANK = '#b4b8bd';
   const LEVELS = ['#440154', '#46327e', '#365c8d', '#277f8e', '#1fa187', '#4ac16d', '#a0da39', '#fde725'];
@@ -11,6 +13,10 @@ const Charts = (() => {
   // Both ends are one colour, as -180 and 180 degrees are one phase.
   const CYCLE = ['#e2d9e2', '#95b5c7', '#6276ba', '#592a8f', '#2f1436', '#741e4f', '#b25652', '#cca389', '#e2d9e2'];
   const PHASE_SCALE = {name: 'Phase (degrees)', colours: CYCLE, min: -180, max: 180, interval: 90};
+  const VERDICT_MARKS = {limited: 'LIMITED FIT', unsound: 'UNTRUSTED FIT'};
+  const FONT = 'Helvetica, Arial, sans-serif';
+  const SAVED_SIZE = {width: 480, height: 340};
+  const PNG_PIXEL_RATIO = 5;
 
   const minus = text => String(text).replace('-', '−');
   const counting = count => Array.from({length: count}, (_, i) => i + 1);
@@ -28,18 +34,21 @@ const Charts = (() => {
       animation: false,
       backgroundColor: '#fff',
       color: [BLUE],
-      textStyle: {fontFamily: 'Helvetica, Arial, sans-serif', color: INK},
+      textStyle: {fontFamily: FONT, color: INK},
       grid: {left: 68, right: 16, top: 24, bottom: 46},
       tooltip: {confine: true},
       ...option,
     };
   }
 
+  /** A legend above a plot, and below its stamp. The plot's grid must start at `top: 46`. */
+  const legend = data => ({data, top: 20, itemWidth: 16, itemHeight: 9, selectedMode: false, textStyle: {color: INK}});
+
   function axis(name, nameGap, more) {
     return {
       type: 'value', name, nameGap, nameLocation: 'middle',
       nameTextStyle: {color: INK, fontSize: 13},
-      axisLine: {show: true, onZero: false, lineStyle: {color: '#7b8794'}},
+      axisLine: {show: true, onZero: false, lineStyle: {color: GREY}},
       axisTick: {show: true, alignWithLabel: true},
       axisLabel: {color: INK, formatter: minus, hideOverlap: true},
       splitLine: {lineStyle: {color: LINE}},
@@ -122,6 +131,10 @@ const Charts = (() => {
           `${rowName} ${rows[y]}, ${columnName} ${columns[x]}<br>${name}: ${minus(level)}`,
       },
       series: [{type: 'heatmap', data: cells, progressive: 0, emphasis: {disabled: true}}, colourBar(scale)],
+      table: () => [
+        [rowName, columnName, name],
+        ...values.map((value, i) => [rows[Math.floor(i / columns.length)], columns[i % columns.length], value]),
+      ],
     });
   }
 
@@ -133,10 +146,95 @@ const Charts = (() => {
     });
   }
 
-  /** Draws `plot(size)` in an element, and again when its width changes or `draw` is called. */
-  function mount(element, plot) {
+  /** The points of a plot's lines, dots and bars, one a row, under the names of its axes. */
+  function tableOfSeries(option) {
+    const [x, y] = [option.xAxis, option.yAxis].map(axes => [axes].flat()[0]);
+    const drawn = option.series.filter(series => series.type !== 'custom');
+    const named = drawn.length > 1;
+    const point = (entry, i) => {
+      const value = entry?.value ?? entry;
+      if (Array.isArray(value)) return value.slice(0, 2);
+      return y.type === 'category' ? [value, y.data[i]] : [x.data[i], value];
+    };
+    return [
+      [...(named ? ['Series'] : []), x.name, y.name],
+      ...drawn.flatMap((series, n) =>
+        series.data.map((entry, i) => [...(named ? [series.name ?? n + 1] : []), ...point(entry, i)])),
+    ];
+  }
+
+  function csvCell(value) {
+    if (typeof value === 'number') return Number.isFinite(value) ? String(value) : '';
+    // A spreadsheet would run text that starts like a formula.
+    const text = String(value ?? '').replace(/^(?=\s*[=+\-@]|[\t\r])/, "'");
+    return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+
+  /** Rows as CSV text. Excel reads it as UTF-8 only after a byte order mark, which ASCII does not need. */
+  function csv(rows) {
+    const text = rows.map(row => row.map(csvCell).join(',') + '\r\n').join('');
+    return /[^\x00-\x7f]/.test(text) ? '\ufeff' + text : text;
+  }
+
+  function stamped({table: _, ...option}, marks) {
+    const style = {text: marks.join(' · '), fill: '#6a3aa8', fontSize: 10, fontWeight: 'bold', fontFamily: FONT};
+    return marks.length ? {...option, graphic: [{type: 'text', left: 'center', top: 6, silent: true, style}]} : option;
+  }
+
+  async function picture(option, format) {
+    const holder = document.createElement('div');
+    const renderer = format === 'svg' ? 'svg' : 'canvas';
+    const chart = echarts.init(holder, null, {renderer, devicePixelRatio: PNG_PIXEL_RATIO, ...SAVED_SIZE});
+    try {
+      chart.setOption({...option, tooltip: {show: false}});
+      if (format === 'png') return await new Promise(done => holder.querySelector('canvas').toBlob(done));
+      const svg = holder.querySelector('svg');
+      svg.removeAttribute('style');
+      svg.setAttribute('viewBox', `0 0 ${SAVED_SIZE.width} ${SAVED_SIZE.height}`);
+      return new Blob([new XMLSerializer().serializeToString(svg)], {type: 'image/svg+xml'});
+    } finally {
+      chart.dispose();
+    }
+  }
+
+  function dataFile(option, marks) {
+    const rows = option.table?.() ?? tableOfSeries(option);
+    const marked = marks.length ? rows.map((row, i) => [...row, i ? marks.join(' + ') : 'Stamp']) : rows;
+    return new Blob([csv(marked)], {type: 'text/csv'});
+  }
+
+  function saveButton(format, stem, file) {
+    const button = document.createElement('button');
+    button.type = 'button';
+    button.textContent = format.toUpperCase();
+    button.className = format;
+    button.title = format === 'csv' ? "Save this plot's numbers as CSV" : `Save this plot as ${button.textContent}`;
+    button.onclick = async () => {
+      const anchor = document.createElement('a');
+      anchor.download = `${stem()}.${format}`;
+      anchor.href = URL.createObjectURL(await file());
+      anchor.click();
+    };
+    return button;
+  }
+
+  /**
+   * Draws `plot(size)` in an element, and again when its width changes or `draw` is called.
+   *
+   * The caption of the figure around the element gets buttons that save the plot; keep the caption's text in a span.
+   * The CSV file holds the rows that the option's `table()` gives, headings first, or else the points of its series.
+   * `name()` begins the files' names, and `marks()` lists what must stay with the plot, such as SIMULATED.
+   */
+  function mount(element, plot, {name = () => 'mislab', marks = () => []} = {}) {
+    const figure = element.closest('figure');
+    const words = () => name().replace(/[^\p{L}\p{N}]+/gu, '-').replace(/^-|-$/g, '').slice(0, 60) || 'run';
+    const stem = () => `${words()}-${element.id || figure.id || 'plot'}`;
+    const stamp = () => marks().filter(Boolean);
+    figure?.querySelector('figcaption')?.append(
+      saveButton('csv', stem, () => dataFile(plot(SAVED_SIZE), stamp())),
+      ...['svg', 'png'].map(format => saveButton(format, stem, () => picture(stamped(plot(SAVED_SIZE), stamp()), format))));
     const chart = echarts.init(element);
-    const draw = () => chart.setOption(plot({width: chart.getWidth(), height: chart.getHeight()}), true);
+    const draw = () => chart.setOption(stamped(plot({width: chart.getWidth(), height: chart.getHeight()}), stamp()), true);
     addEventListener('resize', () => {
       if (element.clientWidth !== chart.getWidth()) {
         chart.resize();
@@ -148,7 +246,7 @@ const Charts = (() => {
   }
 
   return {
-    INK, BLUE, LINE, LEVELS, HEAT, PHASE_SCALE,
-    minus, counting, withError, base, xAxis, yAxis, range, squareCells, cellAxis, heatMap, surfaceMap, mount,
+    INK, BLUE, ORANGE, GREY, LINE, LEVELS, HEAT, PHASE_SCALE, VERDICT_MARKS,
+    minus, counting, withError, base, legend, xAxis, yAxis, range, squareCells, cellAxis, heatMap, surfaceMap, mount,
   };
 })();

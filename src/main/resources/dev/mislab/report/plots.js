@@ -1,8 +1,9 @@
-// The report's plots. Each gives chart options for a size in pixels.
+// The report's plots of the run and of the linear model. Each gives chart options for a size in pixels.
 'use strict';
 
 function reportPlots(data, chosenLink) {
   const {base, xAxis, yAxis, range, counting, minus, LEVELS, HEAT, PHASE_SCALE} = Charts;
+  const SIGNED = [Charts.BLUE, '#f7f9fb', Charts.ORANGE];
   const fit = data.fit;
 
   function errorBar(_, api) {
@@ -33,14 +34,24 @@ function reportPlots(data, chosenLink) {
         },
         {type: 'custom', renderItem: errorBar, encode: {x: 0, y: [1, 2]}, data: bars, clip: true, silent: true},
       ],
+      table: () => [['MS2 element', name, 'Standard deviation'], ...points.map((point, n) => [n + 1, ...point])],
     });
   }
 
   const levelMap = (size, values, name) =>
     Charts.surfaceMap(size, fit.cascade, values, {name, colours: LEVELS, ...range(values, 3)});
 
-  const slotMap = (size, map, scale) =>
-    Charts.heatMap(size, {...map, rowName: 'Position', columnName: 'Slot', scale});
+  function slotMap(size, map, scale) {
+    const option = Charts.heatMap(size, {...map, rowName: 'Position', columnName: 'Slot', scale});
+    const headings = ['First position of the cell', 'First slot of the cell', `Worst in the cell: ${scale.name}`];
+    return map.pooled === 1 ? option : {...option, table: () => [headings, ...option.table().slice(1)]};
+  }
+
+  function snapshotPhases(size) {
+    const reach = fit.snapshotPhases.values.reduce((most, degrees) => Math.max(most, Math.abs(degrees)), 0);
+    const scale = reach > 90 ? PHASE_SCALE : {name: 'Phase (degrees)', colours: SIGNED, ...range([-reach, reach], 1)};
+    return slotMap(size, fit.snapshotPhases, scale);
+  }
 
   function drift(key, name, leastSpan) {
     const values = fit.drift[key];
@@ -56,6 +67,7 @@ function reportPlots(data, chosenLink) {
         type: 'line', symbol: 'circle', symbolSize: 4, lineStyle: {width: 1.3},
         data: values.map((value, i) => [i + 1, value]),
       }],
+      table: () => [['Visit', 'Position', name], ...values.map((value, i) => [i + 1, fit.drift.positions[i], value])],
     });
   }
 
@@ -74,6 +86,10 @@ function reportPlots(data, chosenLink) {
         data: fit.errors.map((db, i) => [i + 1, db]),
         markLine: fit.noiseFloor === null ? undefined : floor,
       }],
+      table: () => [
+        ['Iteration', 'Relative squared error (dB)', 'Expected from noise alone (dB)'],
+        ...fit.errors.map((db, i) => [i + 1, db, fit.noiseFloor]),
+      ],
     });
   }
 
@@ -92,6 +108,7 @@ function reportPlots(data, chosenLink) {
           formatter: ({value}) => `${Math.round(100 * value * seconds / (total || 1))}%`,
         },
       }],
+      table: () => [['Phase', 'Time (s)'], ...data.phases.map(phase => [phase.name, phase.seconds])],
     });
   }
 
@@ -112,6 +129,7 @@ function reportPlots(data, chosenLink) {
         {name: 'Residual over noise (dB)', colours: HEAT, ...range([0, 10, ...fit.residual.values.filter(db => db > 0)], 1)}),
       convergence,
     }),
+    ...(fit?.snapshotPhases && {'snapshot-phase': snapshotPhases}),
     ...(fit?.drift && {
       'drift-phase': () => drift('phase', 'Phase (degrees)', 4),
       'drift-gain': () => drift('gain', 'Gain (dB)', 0.4),

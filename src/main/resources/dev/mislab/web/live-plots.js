@@ -33,6 +33,10 @@ const LivePlots = (() => {
         {type: 'scatter', silent: true, z: 4, symbolSize: dot, itemStyle: {color: BLUE, opacity: 1}, data: complete.map(centre)},
         {type: 'custom', silent: true, z: 5, renderItem: layer, data: position < 0 ? [] : [centre(position)]},
       ],
+      table: () => [
+        ['Visit', 'Position', 'MS1 row of the centre', 'MS1 column of the centre', 'Complete', 'MS2 is here'],
+        ...route.map((u, i) => [i + 1, u + 1, ...centre(u).reverse(), Number(complete.includes(u)), Number(u === position)]),
+      ],
     });
   }
 
@@ -51,11 +55,23 @@ const LivePlots = (() => {
 
   function history(_, {estimate, route}) {
     const points = estimate?.history ?? [];
+    const curve = (name, k, color) =>
+      ({name, color, type: 'line', symbol: 'circle', symbolSize: 6, data: points.map(point => [point[0], point[k]])});
     return base({
+      grid: {left: 68, right: 16, top: 46, bottom: 46},
+      legend: Charts.legend(['Prediction error', 'Cascade NMSE']),
       xAxis: xAxis('Positions measured', {min: 0, max: route.length || 1, minInterval: 1}),
-      yAxis: yAxis('Cascade NMSE (dB)', range(points.map(([, db]) => db), 6)),
-      tooltip: {confine: true, formatter: ({value: [count, db]}) => `${count} positions: ${Charts.minus(db.toFixed(1))} dB`},
-      series: [{type: 'line', symbol: 'circle', symbolSize: 6, data: points}],
+      yAxis: yAxis('Error (dB)', range(points.flatMap(point => point.slice(1, 3)), 6)),
+      tooltip: {
+        confine: true,
+        formatter: ({value: [count, db], seriesIndex, dataIndex}) =>
+          `${count} positions: ${seriesIndex && points[dataIndex][3] ? 'below ' : ''}${Charts.minus(db.toFixed(1))} dB`,
+      },
+      series: [curve('Cascade NMSE', 1, BLUE), curve('Prediction error', 2, Charts.ORANGE)],
+      table: () => [
+        ['Positions measured', 'Cascade NMSE (dB)', 'Prediction error (dB)', 'It is an upper limit'],
+        ...points.map(([count, nmse, prediction, isLimit]) => [count, nmse, prediction, Number(isLimit)]),
+      ],
     });
   }
 
@@ -63,7 +79,7 @@ const LivePlots = (() => {
     grid: {plot: grid, key: status => [status.position, status.complete.length, status.route.length]},
     pattern: {
       plot: (size, status) => Charts.surfaceMap(size, status.ms1, status.pattern ?? [], Charts.PHASE_SCALE),
-      key: status => status.slot,
+      key: status => status.pattern,
     },
     snr: {plot: snr, key: status => status.snr},
     history: {plot: history, key: status => [status.estimate?.history, status.route.length]},

@@ -7,6 +7,7 @@
   const HEALTH = {
     unconnected: ['Waiting', ''], ok: ['OK', 'good'], retrying: ['Retrying', 'caution'], failed: ['Failed', 'bad'],
   };
+  const TONES = {sound: 'good', limited: 'caution', unsound: 'bad'};
   const OPENING = {connecting: 'Connecting to the devices', homing: 'Homing the stage'};
 
   const byId = id => document.getElementById(id);
@@ -56,6 +57,7 @@
       if (ending.unmet.length) {
         return ['Finished: expectations not met', 'bad', `${ending.unmet.join('; ')}. ${ending.message}`];
       }
+      if (estimate.verdict === 'limited') return ['Finished: usable, but limited by model error', 'caution', ending.message];
       return estimate.warnings.length
         ? ['Finished, with warnings', 'caution', ending.message]
         : ['Finished', 'good', ending.message];
@@ -84,28 +86,44 @@
     }
   }
 
+  const decibels = db => (db === null ? 'unknown' : `${Charts.minus(db.toFixed(1))} dB`);
+  const positions = count => `${count} position${count === 1 ? '' : 's'}`;
+
+  function showVerdict({estimate, ending}) {
+    say('verdict', estimate?.verdict ?? '–');
+    byId('grade').className = TONES[estimate?.verdict] ?? '';
+    say('verdict-note', !estimate ? 'no estimate yet'
+      : (ending?.outcome === 'finished' ? 'final' : `so far, from ${positions(estimate.positions)}`) +
+        (estimate.warnings.length ? '; see the warnings below' : ''));
+    say('prediction', estimate ? (estimate.predictionIsUpperLimit ? '< ' : '') + decibels(estimate.prediction) : '–');
+    say('prediction-note', estimate?.prediction === null ? 'no check snapshots' : 'on unseen patterns');
+    say('nmse', estimate ? decibels(estimate.nmse) : '–');
+  }
+
   function showEstimate({estimate, ending}) {
     say('estimate-title', ending?.outcome === 'finished' ? 'Final estimate' : 'Running estimate');
     if (!estimate) {
       say('estimate', ending ? 'None was made.' : 'It appears once enough positions are complete.');
       return;
     }
-    const nmse = estimate.nmse === null ? 'unknown' : `${Charts.minus(estimate.nmse.toFixed(1))} dB`;
-    say('estimate', `${estimate.trustworthy ? '' : 'NOT TRUSTWORTHY. '}From ${estimate.positions} position${estimate.positions === 1 ? '' : 's'}, ` +
-      `by ${estimate.method}: cascade NMSE ${nmse} by the error bars.`);
+    const terms = estimate.terms.length ? ` with ${estimate.terms.join(', ').replaceAll('_', ' ')}` : '';
+    say('estimate', `${estimate.trustworthy ? '' : 'NOT TRUSTWORTHY. '}From ${positions(estimate.positions)}, ` +
+      `by ${estimate.method}${terms}: cascade NMSE ${decibels(estimate.nmse)} by the error bars.`);
     whenChanged('warnings', estimate.warnings, () =>
       byId('warnings').replaceChildren(...estimate.warnings.map(warning => element('li', warning))));
     fillTable('theta', estimate.theta.map((theta, n) =>
       [n + 1, Charts.withError(theta.phase, theta.phaseStd), Charts.withError(theta.loss, theta.lossStd)]));
   }
 
+  const marks = id => [status.simulated && 'SIMULATED', id === 'history' && Charts.VERDICT_MARKS[status.estimate?.verdict]];
+
   function showPlots() {
     say('position', status.position < 0 ? 'MS2' : `MS2 at position ${status.position + 1}`);
     say('slot', status.slot < 0 ? 'MS1 pattern' : `MS1 pattern of slot ${status.slot + 1}`);
     for (const [id, {plot, key}] of Object.entries(LivePlots)) {
-      whenChanged(id, key(status), () => {
+      whenChanged(id, [key(status), marks(id)], () => {
         if (redraw[id]) redraw[id]();
-        else redraw[id] = Charts.mount(byId(id), size => plot(size, status));
+        else redraw[id] = Charts.mount(byId(id), size => plot(size, status), {name: () => status.name, marks: () => marks(id)});
       });
     }
   }
@@ -120,6 +138,7 @@
     byId('pause').disabled = status.request !== 'run';
     byId('continue').disabled = status.request !== 'pause';
     showProgress(status);
+    showVerdict(status);
     showEstimate(status);
     byId('no-events').hidden = status.events.length > 0;
     fillTable('events', status.events.map(event =>

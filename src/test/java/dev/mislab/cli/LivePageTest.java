@@ -3,12 +3,14 @@ package dev.mislab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Json;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.math.Complex;
 import dev.mislab.testing.Browser;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
@@ -104,6 +106,14 @@ class LivePageTest {
       browser.awaitText("#state", state -> state.startsWith("Finished"));
       assertThat(browser.text("#estimate")).startsWith("From 9 positions");
       assertThat(browser.text("#done")).isEqualTo("153");
+      assertThat(browser.text("#verdict")).isEqualTo("sound");
+      assertThat(browser.text("#verdict-note")).startsWith("final");
+      browser.click("figure:has(#history) .csv");
+      List<String> history =
+          Files.readAllLines(browser.downloaded(browser.text("h1") + "-history.csv"));
+      JsonNode result = Json.parse(Files.readString(folder().resolve("result.json")));
+      assertThat(Double.parseDouble(history.get(history.size() - 1).split(",", -1)[1]))
+          .isEqualTo(result.get("expected_nmse_db").asDouble());
       browser.assertQuietAndWithin(run.address().resolve("/").toString());
     }
   }

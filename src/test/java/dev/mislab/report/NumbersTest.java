@@ -25,17 +25,17 @@ class NumbersTest {
   @Test
   void aSharedCellShowsItsWorstSnapshot() {
     SlotMap map = new SlotMap(IntStream.range(0, 601).toArray(), 300, Math::max);
-    map.put(3, 2, 0.1);
-    map.put(4, 3, 17.0);
-    map.put(5, 3, -0.2);
+    map.put(5, 3, 0.1);
+    map.put(6, 4, 17.0);
+    map.put(9, 5, -0.2);
     map.put(600, 299, 1.0);
 
     JsonNode json = map.toJson();
 
-    assertThat(json.path("rows")).hasSize(201);
-    assertThat(json.path("columns")).hasSize(150);
-    assertThat(json.at("/rows/1").asInt()).isEqualTo(4);
-    assertThat(json.at("/values/151").asDouble()).isEqualTo(17.0);
+    assertThat(json.path("rows")).hasSize(121);
+    assertThat(json.path("columns")).hasSize(100);
+    assertThat(json.at("/rows/1").asInt()).isEqualTo(6);
+    assertThat(json.at("/values/101").asDouble()).isEqualTo(17.0);
     assertThat(json.path("values")).filteredOn(JsonNode::isNumber).hasSize(2);
   }
 }

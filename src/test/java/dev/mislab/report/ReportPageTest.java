@@ -9,9 +9,12 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.PhysicalTrial;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
+import dev.mislab.model.Geometry;
 import dev.mislab.testing.Browser;
 import dev.mislab.testing.CampaignText;
 import java.awt.image.BufferedImage;
@@ -24,6 +27,9 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import javax.imageio.ImageIO;
 import javax.xml.parsers.DocumentBuilderFactory;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVParser;
+import org.apache.commons.csv.CSVRecord;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -34,6 +40,7 @@ import org.w3c.dom.Document;
 
 class ReportPageTest {
   private static final String NAME = "</script><script>x()</script> <!-- {{data}} $1 \"&amp;";
+  private static final String STEM = "script-script-x-script-data-1-amp-";
 
   @TempDir private static Path temp;
   private static Browser browser;
@@ -76,7 +83,11 @@ class ReportPageTest {
         .extracting(JsonNode::asText)
         .containsExactly(
             analysis.verdict(),
+            "Predicted against measured",
             "MS2 phase and loss",
+            "MS2’s footprint",
+            "Where MS2 seemed to be",
+            "MS1’s states",
             "Cascade over the surface",
             "SNR and residual",
             "Drift",
@@ -88,8 +99,13 @@ class ReportPageTest {
     assertThat(browser.text("#simulated")).contains("stage, surface, radio");
     assertThat(browser.text("#faults")).contains("radio retry × 1");
     assertThat(browser.text("#provenance")).contains(analysis.run().orElseThrow().id());
+    assertThat(browser.text("#verdict .grade")).isEqualTo("Verdict: sound");
+    assertThat(browser.text("#figures dt")).isEqualTo("Prediction error");
+    assertThat(browser.text("#flatness")).contains("the tones vary by");
+    assertThat(browser.text("#track-count"))
+        .isEqualTo("Of 12 positions, MS2 seemed in place at 12.");
     assertThat(browser.evaluate("document.querySelectorAll('figure canvas').length").asInt())
-        .isEqualTo(12);
+        .isEqualTo(analysis.measurement().checks().isPresent() ? 19 : 17);
     browser.assertFitsWidth();
 
     browser.setWidth(360);
@@ -132,21 +148,104 @@ class ReportPageTest {
 
   @Test
   void savesMarkedPlotsForAPaper() throws Exception {
-    String stem = "script-script-x-script-data-1-amp-";
     browser.click("#link-phase .svg");
     browser.click("#ms2-loss .png");
 
     Document svg =
         DocumentBuilderFactory.newInstance()
             .newDocumentBuilder()
-            .parse(browser.downloaded(stem + "link-phase.svg").toFile());
+            .parse(browser.downloaded(STEM + "link-phase.svg").toFile());
     assertThat(svg.getDocumentElement().getTextContent())
         .contains("SIMULATED", "MS1 column", "(degrees)");
-    BufferedImage png = ImageIO.read(browser.downloaded(stem + "ms2-loss.png").toFile());
+    BufferedImage png = ImageIO.read(browser.downloaded(STEM + "ms2-loss.png").toFile());
     assertThat(png.getWidth()).isEqualTo(2400);
     assertThat(png.getRGB(0, 0, 2400, 100, null, 0, 2400))
         .as("the mark's colour")
         .contains(0xff6a3aa8);
+  }
+
+  @Test
+  void savesTheNumbersOfEveryPlot() throws IOException {
+    for (JsonNode figure :
+        browser.evaluate("[...document.querySelectorAll('figure')].map(f => f.id)")) {
+      List<CSVRecord> rows = csv(figure.asText());
+      assertThat(rows)
+          .as(figure.asText())
+          .isNotEmpty()
+          .allMatch(row -> row.isConsistent() && row.get("Stamp").equals("SIMULATED"));
+      if (figure.asText().equals("link-phase")) {
+        assertThat(rows.get(7).toList()).startsWith("2", "3");
+        assertThat(number(rows.get(7), "Phase, rx 1, tx 1 (degrees)"))
+            .isCloseTo(
+                Math.toDegrees(analysis.estimate().cascade().get(0, 7).phaseRad()), within(0.0051));
+      }
+    }
+  }
+
+  @Test
+  void anyPagesPlotSavesItsSeriesWithTextThatASpreadsheetCannotRun() throws IOException {
+    browser.evaluate(
+        """
+        (() => {
+          document.body.innerHTML = '<figure id="any"><figcaption></figcaption><div class="chart"></div></figure>';
+          const series = ['=1+1', ' @a', 'é, "b"'].map(name => ({name, type: 'line', data: [[1, -2.5], [2, null]]}));
+          Charts.mount(document.querySelector('.chart'), () => ({xAxis: {name: '-x'}, yAxis: {name: 'y'}, series}));
+        })()""");
+    browser.click("#any .csv");
+
+    assertThat(Files.readAllLines(browser.downloaded("mislab-any.csv")))
+        .containsExactly(
+            "\uFEFFSeries,'-x,y",
+            "'=1+1,1,-2.5",
+            "'=1+1,2,",
+            "' @a,1,-2.5",
+            "' @a,2,",
+            "\"é, \"\"b\"\"\",1,-2.5",
+            "\"é, \"\"b\"\"\",2,");
+  }
+
+  @Test
+  void showsThePhysicalTermsOfASurfaceWithVariedPatterns() throws IOException {
+    PhysicalTrial trial = PhysicalTrial.small();
+    trial.geometry = Geometry.parse("6x6", "2x2");
+    trial.statesDeg = new double[] {0, 70, 180, 250};
+    trial.footprint = 0.1;
+    trial.leakage = 3;
+    trial.jitterDeg = 3;
+    trial.checkSlots = 12;
+    Analysis physical = Analysis.of(trial.draw(1).measurement(), FitOptions.of(Method.AUTO), true);
+    Path file = temp.resolve("physical.html");
+    RunFolder run = analysis.run().orElseThrow();
+    new Report(run, Optional.of(physical), physical.estimate().findings()).write(file);
+
+    browser.open(file.toUri());
+
+    assertThat(physical.estimate().terms()).contains("footprint", "states", "snapshot_phase");
+    assertThat(browser.text("#figures dd"))
+        .contains(Words.decibels(physical.estimate().predictionError().orElseThrow().db()));
+    double[] errorsDeg =
+        csv("state-errors").stream()
+            .mapToDouble(row -> number(row, "Phase error (degrees)"))
+            .toArray();
+    assertClose(
+        Arrays.stream(errorsDeg).map(deg -> deg - errorsDeg[0]).toArray(), 1, 0, -20, 0, -20);
+    assertThat(csv("footprint-change"))
+        .filteredOn(
+            row ->
+                row.get("Row offset").equals("-1") && row.get("Column offset").matches("-1|0|1|2"))
+        .hasSize(4)
+        .allSatisfy(row -> assertThat(number(row, "|D - 1| (dB)")).isCloseTo(-20, within(1.0)));
+    List<CSVRecord> points = csv("check-points");
+    assertThat(points)
+        .hasSizeBetween(900, 1000)
+        .allSatisfy(
+            row ->
+                assertThat(number(row, "Measured real"))
+                    .isCloseTo(number(row, "Predicted real"), within(0.15)));
+    assertThat(mean(numbers("check-errors", "v[1]"))).isCloseTo(-30, within(2.0));
+    assertThat(numbers("snapshot-phase", "v[2]")).hasSize(25 * 32);
+    browser.setWidth(360);
+    browser.assertFitsWidth();
   }
 
   @Test
@@ -176,6 +275,18 @@ class ReportPageTest {
   private static Analysis run(String folder, CampaignText campaign) throws IOException {
     return Sessions.plain(Setup.parse(campaign.toString()), FitOptions.of(Method.AUTO))
         .run(temp.resolve(folder), false);
+  }
+
+  private static List<CSVRecord> csv(String figure) throws IOException {
+    browser.click("#" + figure + " .csv");
+    Path file = browser.downloaded(STEM + figure + ".csv");
+    String text = Files.readString(file);
+    Files.delete(file);
+    return CSVParser.parse(text, CSVFormat.DEFAULT.builder().setHeader().get()).getRecords();
+  }
+
+  private static double number(CSVRecord row, String column) {
+    return Double.parseDouble(row.get(column));
   }
 
   private static String option(String figure) {

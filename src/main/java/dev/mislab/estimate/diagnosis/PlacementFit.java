@@ -58,6 +58,15 @@ final class PlacementFit {
     return cost;
   }
 
+  /** Theta - 1. */
+  List<Complex> departures() {
+    return List.of(departures);
+  }
+
+  Complex scale(int element) {
+    return scales[element];
+  }
+
   /** What one typical element would cost if it were wrong by its whole size in every slab. */
   double elementCost() {
     double sum = 0;
