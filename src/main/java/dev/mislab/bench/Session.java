@@ -87,7 +87,7 @@ public record Session(
     Files.createDirectories(folder);
     try (FolderLock lock = FolderLock.acquire(folder)) {
       requireFree(folder, overwrite);
-      Acquisition.requireSpace(folder, plan, plan.snapshots());
+      Acquisition.requireSpace(folder, plan, plan.allSnapshots());
       Procedure<String> start =
           instruments -> {
             try (RunWriter writer =
@@ -110,13 +110,14 @@ public record Session(
     try (FolderLock lock = FolderLock.acquire(folder)) {
       RunFolder run = RunFolder.open(folder);
       SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
-      Plan plan = new Plan(setup.settings(), run.plan().patterns(), run.plan().route());
+      Plan plan = run.plan().with(setup.settings());
       try (RunWriter writer = Repair.reopen(run)) {
         RunFolder repaired = RunFolder.open(folder);
         if (repaired.finished()) {
           begin(repaired, writer);
         } else {
-          Acquisition.requireSpace(folder, plan, plan.snapshots() - repaired.snapshots().size());
+          Acquisition.requireSpace(
+              folder, plan, plan.allSnapshots() - repaired.allSnapshots().size());
           Procedure<String> rest =
               instruments -> {
                 instruments.requireSameBench(repaired.devices(), atStart);

@@ -25,7 +25,7 @@ public record SteeringTrial(Gain measured, boolean simulated, boolean held) {
   public static SteeringTrial perform(
       RunFolder run, Setup setup, Steering steering, RunMonitor monitor, boolean atStart)
       throws IOException {
-    Plan plan = new Plan(setup.settings(), run.plan().patterns(), run.plan().route());
+    Plan plan = run.plan().with(setup.settings());
     PatternTrial trial = new PatternTrial(run, steering.position(), steering.trial(), atStart);
     List<ComplexMatrix> snapshots =
         Bench.perform(trial, plan, setup.sim(), Wiring.PLAIN, monitor, run.nextSession());

@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -117,7 +116,7 @@ public record Acquisition(
 
   /** The model has one gain for each position, so none may straddle a change. */
   private void discardUnfinishedPositions(Plan plan, Tally tally) {
-    List<Integer> slots = IntStream.range(0, plan.patterns().slots()).boxed().toList();
+    List<Integer> slots = tally.allSlots();
     for (int position : plan.route()) {
       if (!tally.isComplete(position) && tally.missingSlots(position).size() < slots.size()) {
         writer.withdraw(position, slots, "the link changed before the position was finished");

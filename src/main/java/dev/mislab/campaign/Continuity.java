@@ -89,8 +89,8 @@ final class Continuity {
     long restarts = instruments.restarts();
     for (List<StoredSnapshot> visit : visits) {
       int position = visit.get(0).position();
-      int[][] patterns =
-          visit.stream().map(old -> plan.patterns().states()[old.slot()]).toArray(int[][]::new);
+      int[][] planned = plan.schedule().states(position);
+      int[][] patterns = visit.stream().map(old -> planned[old.slot()]).toArray(int[][]::new);
       List<Snapshot> now = instruments.measure(position, patterns);
       if (instruments.restarts() != restarts) {
         break;

@@ -10,7 +10,6 @@ import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.DeviceException;
 import java.util.List;
 import java.util.function.BooleanSupplier;
-import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -81,7 +80,7 @@ final class Runner {
     recorder.beginVisit(position, instruments.goTo(position));
     List<Integer> slots = tally.missingSlots(position);
     instruments.measureHere(
-        plan.patterns().states(),
+        plan.schedule().states(position),
         slots,
         sounding -> store(position, sounding),
         () -> requireFresh(position, slots));
@@ -111,8 +110,7 @@ final class Runner {
       discard(position, slots, reason);
       // The lag may have begun untested at the position before.
       if (lastVisited >= 0) {
-        recorder.withdraw(
-            lastVisited, IntStream.range(0, plan.patterns().slots()).boxed().toList(), reason);
+        recorder.withdraw(lastVisited, tally.allSlots(), reason);
       }
       throw e;
     }

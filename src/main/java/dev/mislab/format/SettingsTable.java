@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -158,10 +159,14 @@ public final class SettingsTable {
         .orElseGet(() -> used(key, fallback));
   }
 
-  public int integer(String key, int fallback, int min, int max) {
+  public OptionalInt optionalInteger(String key, int min, int max) {
     return value(key, "a whole number" + range(min, max), v -> isWhole(v, min, max))
-        .map(JsonNode::asInt)
-        .orElseGet(() -> used(key, fallback));
+        .map(v -> OptionalInt.of(v.asInt()))
+        .orElse(OptionalInt.empty());
+  }
+
+  public int integer(String key, int fallback, int min, int max) {
+    return optionalInteger(key, min, max).orElseGet(() -> used(key, fallback));
   }
 
   public OptionalDouble optionalNumber(String key, double min, double max) {

@@ -2,8 +2,14 @@ package dev.mislab.model;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.math.ComplexMatrix;
+import java.nio.IntBuffer;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.IntBinaryOperator;
+import java.util.stream.Collectors;
 
 /**
  * The S patterns of a campaign, as the states that MS1 really latches.
@@ -26,7 +32,11 @@ public record PatternSet(int[][] states, StateTable table) {
 
   /** Independent, uniformly drawn states. */
   public static PatternSet random(int slots, int elements, StateTable table, long seed) {
-    SplittableRandom random = Seeds.stream(seed, "patterns");
+    return random(slots, elements, table, Seeds.stream(seed, "patterns"));
+  }
+
+  public static PatternSet random(
+      int slots, int elements, StateTable table, SplittableRandom random) {
     return of(slots, elements, table, (s, m) -> random.nextInt(table.states()));
   }
 
@@ -39,6 +49,14 @@ public record PatternSet(int[][] states, StateTable table) {
       }
     }
     return new PatternSet(states, table);
+  }
+
+  /** The different patterns of some sets. A buffer, unlike an array, is compared by its content. */
+  public static Set<IntBuffer> distinct(Collection<PatternSet> sets) {
+    return sets.stream()
+        .flatMap(set -> Arrays.stream(set.states))
+        .map(IntBuffer::wrap)
+        .collect(Collectors.toCollection(HashSet::new));
   }
 
   public int slots() {

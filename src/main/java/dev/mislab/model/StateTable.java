@@ -45,6 +45,22 @@ public record StateTable(ComplexMatrix responses) {
     return best;
   }
 
+  /**
+   * Whether adding a number to any element's state only turns its response, by one common angle.
+   */
+  public boolean isCyclic() {
+    for (int m = 0; m < responses.rows(); m++) {
+      Complex first = response(m, 0);
+      for (int state = 0; state < states(); state++) {
+        Complex even = first.times(Complex.polar(1, 2 * Math.PI * state / states()));
+        if (!(response(m, state).minus(even).power() < 1e-12 * first.power())) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
   private boolean isEvenlySpaced(int element, int state) {
     Complex even = Complex.polar(1, 2 * Math.PI * state / states());
     return response(element, state).minus(even).power() < 1e-24;

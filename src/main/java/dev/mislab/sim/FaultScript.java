@@ -4,12 +4,15 @@ import dev.mislab.base.Seeds;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.format.SettingsTable;
+import dev.mislab.model.PatternSet;
 import dev.mislab.sim.fault.Fault;
 import dev.mislab.sim.fault.FaultSchedule;
 import dev.mislab.sim.radio.RadioFault;
 import dev.mislab.sim.stage.StageFault;
 import dev.mislab.sim.surface.SurfaceFault;
+import java.nio.IntBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -72,18 +75,42 @@ final class FaultScript {
 
   /** The schedule of one session, which tells {@code struck} of each fault as it strikes. */
   FaultSchedule schedule(Plan plan, int session, Consumer<Fault> struck) {
-    List<Strike> strikes =
-        Stream.concat(listed.stream(), draw(plan).stream())
-            .filter(strike -> strike.session() == session)
-            .toList();
+    FaultSchedule scripted = counting(listed, session);
+    FaultSchedule random = counting(draw(plan), session);
+    Set<IntBuffer> checks = PatternSet.distinct(plan.schedule().checks().values());
+    checks.removeAll(
+        PatternSet.distinct(
+            Arrays.stream(plan.route()).mapToObj(plan.schedule()::training).distinct().toList()));
+    return new FaultSchedule() {
+      private volatile boolean checking;
+
+      @Override
+      public void commanded(int[] states) {
+        checking = checks.contains(IntBuffer.wrap(states));
+      }
+
+      /** Listed faults pass over the check slots, so that check_slots does not move them. */
+      @Override
+      public boolean strikes(Fault fault) {
+        boolean byScript = (!checking || fault instanceof StageFault) && scripted.strikes(fault);
+        boolean hit = random.strikes(fault) || byScript;
+        if (hit) {
+          struck.accept(fault);
+        }
+        return hit;
+      }
+    };
+  }
+
+  private static FaultSchedule counting(List<Strike> all, int session) {
+    List<Strike> strikes = all.stream().filter(strike -> strike.session() == session).toList();
+    if (strikes.isEmpty()) {
+      return FaultSchedule.NONE;
+    }
     Map<Fault, Long> opportunities = new ConcurrentHashMap<>();
     return fault -> {
       long opportunity = opportunities.merge(fault, 1L, Long::sum);
-      boolean hit = strikes.stream().anyMatch(strike -> strike.hits(fault, opportunity));
-      if (hit) {
-        struck.accept(fault);
-      }
-      return hit;
+      return strikes.stream().anyMatch(strike -> strike.hits(fault, opportunity));
     };
   }
 
@@ -93,7 +120,7 @@ final class FaultScript {
     List<Strike> strikes = new ArrayList<>();
     for (int i = 0; i < drawn; i++) {
       Fault fault = kinds.get(random.nextInt(kinds.size()));
-      int opportunities = fault instanceof StageFault ? plan.route().length : plan.snapshots();
+      int opportunities = fault instanceof StageFault ? plan.route().length : plan.allSnapshots();
       strikes.add(new Strike(fault, 1 + random.nextInt(opportunities), 1, 1));
     }
     return strikes;

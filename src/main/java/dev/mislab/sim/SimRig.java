@@ -92,6 +92,7 @@ public final class SimRig implements AutoCloseable {
   /** Tells the radio what a surface that is not emulated has acknowledged. */
   public void followSurface(int[] states) {
     reportedStates = states.clone();
+    faults.commanded(states);
   }
 
   @Override

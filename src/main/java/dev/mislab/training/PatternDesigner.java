@@ -2,8 +2,6 @@ package dev.mislab.training;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.model.SufficientStatistics;
-import dev.mislab.estimate.selection.Identifiability;
-import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -46,21 +44,34 @@ public final class PatternDesigner {
 
   private PatternDesigner() {}
 
-  /** The same arguments give the same patterns. With two slots or more, every element switches. */
+  /**
+   * The same arguments give the same patterns. Every element goes through all its states, or
+   * through a spread of them if the slots are few.
+   */
   public static PatternSet design(int slots, int elements, StateTable table, long seed) {
     if (slots == 1) {
       return PatternSet.random(slots, elements, table, seed);
+    }
+    PatternSet hadamard =
+        table.states() == 2 && slots <= elements
+            ? bentHadamard(slots, elements, table, seed)
+            : RandomHadamard.patterns(slots, elements, table, seed);
+    if (slots >= elements && Integer.bitCount(slots) == 1 && table.isCyclic()) {
+      PatternSet complete = StateCoverage.complete(hadamard);
+      if (Arrays.deepEquals(complete.states(), hadamard.states())) {
+        return hadamard; // Its columns are orthogonal, and nothing is better.
+      }
     }
     int passes = (int) Math.min(MOST_PASSES, BUDGET / slots / elements / elements);
     List<PatternSet> candidates = new ArrayList<>();
     for (PatternSet start :
         List.of(
-            hadamard(slots, elements, table, seed),
+            hadamard,
             fourier(slots, elements, table, seed),
             PatternSet.random(slots, elements, table, seed))) {
-      candidates.add(switching(start));
+      candidates.add(StateCoverage.complete(start));
       if (passes > 0) {
-        candidates.add(switching(PatternExchange.improve(start, passes)));
+        candidates.add(StateCoverage.complete(PatternExchange.improve(start, passes)));
       }
     }
     if (!NominalBound.suits(slots, elements)) {
@@ -69,11 +80,11 @@ public final class PatternDesigner {
 
     PatternSet random = PatternSet.random(slots, elements, table, seed);
     for (double weight : CONSTANT_WEIGHTS) {
-      candidates.add(switching(ColumnSpreading.improve(random, weight)));
+      candidates.add(StateCoverage.complete(ColumnSpreading.improve(random, weight)));
     }
     NominalBound bound = new NominalBound(List.of(random, PatternSet.dft(slots, elements, table)));
     PatternSet best = cheapest(candidates, c -> bound.costDb(c, 0));
-    PatternSet turned = switching(turnedDft(slots, elements, table));
+    PatternSet turned = StateCoverage.complete(turnedDft(slots, elements, table));
     return bound.costDb(best.matrix(), CLEAR_GAIN_DB) < bound.costDb(turned.matrix(), 0)
         ? best
         : turned;
@@ -97,24 +108,18 @@ public final class PatternDesigner {
   }
 
   /**
-   * Rows of a Hadamard matrix on each element's two most distant states. With spare slots the
-   * constant column is skipped. Without, the signs of a bent function spread it over all columns.
+   * Rows of a Hadamard matrix. The signs of a bent function spread its constant column over all.
    */
-  private static PatternSet hadamard(int slots, int elements, StateTable table, long seed) {
-    int size = Integer.highestOneBit(2 * Math.max(slots, elements) - 1);
-    int[] rows = someRows(slots, size, seed);
-    int[][] pairs = new int[elements][];
-    Arrays.setAll(pairs, m -> mostDistant(table, m));
-    boolean spare = slots > elements;
+  private static PatternSet bentHadamard(int slots, int elements, StateTable table, long seed) {
+    int[] rows = someRows(slots, Integer.highestOneBit(2 * elements - 1), seed);
     return PatternSet.of(
         slots,
         elements,
         table,
-        (s, m) -> {
-          int row = rows[s];
-          int bent = spare ? 0 : Integer.bitCount(row & (row >> 1) & 0x55555555);
-          return pairs[m][(Integer.bitCount(row & (spare ? m + 1 : m)) + bent) % 2];
-        });
+        (s, m) ->
+            (Integer.bitCount(rows[s] & m)
+                    + Integer.bitCount(rows[s] & (rows[s] >> 1) & 0x55555555))
+                % 2);
   }
 
   /** Rows of a DFT matrix. Here it is a chirp that spreads the constant column. */
@@ -154,33 +159,5 @@ public final class PatternDesigner {
     List<Integer> rows = new ArrayList<>(IntStream.range(0, size).boxed().toList());
     Collections.shuffle(rows, new Random(Seeds.stream(seed, "pattern rows").nextLong()));
     return rows.stream().limit(count).mapToInt(Integer::intValue).sorted().toArray();
-  }
-
-  private static int[] mostDistant(StateTable table, int element) {
-    int[] states = PatternExchange.choices(table);
-    int[] pair = {states[0], states[0]};
-    double widest = 0;
-    for (int a : states) {
-      for (int b : states) {
-        double gap = table.response(element, a).minus(table.response(element, b)).power();
-        if (gap > widest * (1 + 1e-9)) {
-          pair = new int[] {a, b};
-          widest = gap;
-        }
-      }
-    }
-    return pair;
-  }
-
-  /** Makes any element that would never switch alternate between its most distant states. */
-  private static PatternSet switching(PatternSet set) {
-    int[][] states = Arrays.stream(set.states()).map(int[]::clone).toArray(int[][]::new);
-    for (int m : Identifiability.constantElements(BySlab.shared(set.matrix()))) {
-      int[] pair = mostDistant(set.table(), m);
-      for (int s = 0; s < states.length; s++) {
-        states[s][m] = pair[s % 2];
-      }
-    }
-    return new PatternSet(states, set.table());
   }
 }

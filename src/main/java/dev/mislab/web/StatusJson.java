@@ -7,7 +7,7 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.RunMonitor.Status;
-import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
 import java.time.Duration;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -35,7 +35,10 @@ final class StatusJson {
     ArrayNode events = json.putArray("events");
     status.recentEvents().forEach(event -> events.add(event(event)));
     if (run != null && status.slot() >= 0) {
-      json.set("pattern", phasesDeg(run.plan().patterns(), status.slot()));
+      int[][] planned = run.plan().schedule().states(status.position());
+      if (status.slot() < planned.length) {
+        json.set("pattern", phasesDeg(run.plan().patterns().table(), planned[status.slot()]));
+      }
     }
     return json;
   }
@@ -48,11 +51,10 @@ final class StatusJson {
         .put("message", Text.printable(event.message()));
   }
 
-  private static ArrayNode phasesDeg(PatternSet patterns, int slot) {
+  private static ArrayNode phasesDeg(StateTable table, int[] states) {
     ArrayNode phases = Json.array();
-    int[] states = patterns.states()[slot];
     for (int m = 0; m < states.length; m++) {
-      phases.add(Math.round(Math.toDegrees(patterns.table().response(m, states[m]).phaseRad())));
+      phases.add(Math.round(Math.toDegrees(table.response(m, states[m]).phaseRad())));
     }
     return phases;
   }

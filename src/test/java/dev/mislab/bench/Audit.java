@@ -52,7 +52,7 @@ final class Audit implements RigObserver {
    */
   double cascadeNmseDb(Analysis analysis) {
     RunFolder run = analysis.run().orElseThrow();
-    if (!served.get(run.snapshots().get(0).requestId()).afterRelock()) {
+    if (!served.get(run.allSnapshots().get(0).requestId()).afterRelock()) {
       return analysis.errors().orElseThrow().cascadeNmseDb();
     }
     ComplexMatrix truth = ArrayFile.read(run.path().resolve(RunFiles.TRUTH)).matrix("cascade");
@@ -74,23 +74,25 @@ final class Audit implements RigObserver {
     ArrayFile truth = ArrayFile.read(run.path().resolve(RunFiles.TRUTH));
     ComplexMatrix cascade = truth.matrix("cascade");
     ComplexMatrix d = truth.matrix("D");
-    ComplexMatrix c = plan.patterns().matrix();
     double noise =
-        run.snapshots().stream().mapToDouble(StoredSnapshot::noiseVariance).average().orElseThrow();
+        run.allSnapshots().stream()
+            .mapToDouble(StoredSnapshot::noiseVariance)
+            .average()
+            .orElseThrow();
     double bound =
         1.05
             * noise
             * new GammaDistribution(cascade.rows(), 1).inverseCumulativeProbability(1 - 1e-9);
     int rx = plan.settings().radio().rx();
     ComplexMatrix overlap = new ComplexMatrix(rx, cascade.rows() / rx);
-    for (StoredSnapshot snapshot : run.snapshots()) {
-      ComplexMatrix conjugate = channel(snapshot, cascade, c, d).adjoint().transpose();
+    for (StoredSnapshot snapshot : run.allSnapshots()) {
+      ComplexMatrix conjugate = channel(snapshot, cascade, plan, d).adjoint().transpose();
       overlap = Products.plus(overlap, 1, Products.elementwise(conjugate, snapshot.y()));
     }
     ComplexMatrix phases = lockPhases(overlap);
     List<String> findings = new ArrayList<>();
     Set<String> requests = new HashSet<>();
-    for (StoredSnapshot snapshot : run.snapshots()) {
+    for (StoredSnapshot snapshot : run.allSnapshots()) {
       String name = "position " + (snapshot.position() + 1) + " slot " + (snapshot.slot() + 1);
       if (!requests.add(snapshot.requestId())) {
         findings.add(name + " is doubled");
@@ -100,13 +102,13 @@ final class Audit implements RigObserver {
       }
       if (snapshot
               .y()
-              .distanceSquared(Products.elementwise(phases, channel(snapshot, cascade, c, d)))
+              .distanceSquared(Products.elementwise(phases, channel(snapshot, cascade, plan, d)))
           > bound) {
         findings.add(name + " is not the true channel within the noise");
       }
     }
-    if (run.snapshots().size() != plan.snapshots()) {
-      findings.add(plan.snapshots() - run.snapshots().size() + " are missing");
+    if (run.allSnapshots().size() != plan.allSnapshots()) {
+      findings.add(plan.allSnapshots() - run.allSnapshots().size() + " are missing");
     }
     return findings;
   }
@@ -128,19 +130,21 @@ final class Audit implements RigObserver {
     return real != null
         && Math.abs(real.row - plan.geometry().row(snapshot.position())) < 1e-3
         && Math.abs(real.column - plan.geometry().column(snapshot.position())) < 1e-3
-        && Arrays.equals(real.states, plan.patterns().states()[snapshot.slot()]);
+        && Arrays.equals(real.states, plan.schedule().states(snapshot.position())[snapshot.slot()]);
   }
 
   private static ComplexMatrix channel(
-      StoredSnapshot at, ComplexMatrix cascade, ComplexMatrix c, ComplexMatrix d) {
+      StoredSnapshot at, ComplexMatrix cascade, Plan plan, ComplexMatrix d) {
+    int[] states = plan.schedule().states(at.position())[at.slot()];
     int rx = at.y().rows();
     return ComplexMatrix.of(
         rx,
         cascade.rows() / rx,
         (r, t) -> {
           Complex sum = Complex.ZERO;
-          for (int m = 0; m < c.columns(); m++) {
-            Complex path = cascade.get(t * rx + r, m).times(c.get(at.slot(), m));
+          for (int m = 0; m < states.length; m++) {
+            Complex path =
+                cascade.get(t * rx + r, m).times(plan.patterns().table().response(m, states[m]));
             sum = sum.plus(path.times(d.get(at.position(), m)));
           }
           return sum;

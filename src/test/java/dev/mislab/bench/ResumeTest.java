@@ -118,9 +118,9 @@ class ResumeTest {
     bytes[bytes.length / 2] ^= 1;
     Files.write(data, bytes);
 
-    assertThat(damage()).anyMatch(line -> line.contains("position 5, slot 9 "));
+    assertThat(damage()).anyMatch(line -> line.contains("position 5, slot 11 "));
     assertThatThrownBy(() -> RunFolder.open(folder).measurementFromRaw())
-        .hasMessageContaining("slot 9");
+        .hasMessageContaining("slot 11");
     resumeToASoundRun();
     assertThat(requestIds()).filteredOn(id -> !before.contains(id)).hasSize(1);
   }

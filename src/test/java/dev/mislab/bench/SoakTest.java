@@ -168,6 +168,7 @@ class SoakTest {
         .with(random.nextBoolean() ? "radio.rx = 8" : "radio.rx = 3")
         .with(stages.get(random.nextInt(stages.size())))
         .with("sim.delay_spread_ns = " + 50 * random.nextInt(3))
+        .with("training.vary = " + (seed % 3 == 1))
         .with(radioFaults(random))
         .with("sim.random_faults = " + (1 + random.nextInt(6)))
         .with("stage.timeout_ms = 300", "surface.timeout_ms = 300", "radio.timeout_ms = 300");

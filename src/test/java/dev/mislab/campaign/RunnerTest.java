@@ -85,7 +85,7 @@ class RunnerTest {
   private CampaignText campaign =
       CampaignText.paper()
           .with("surface.ms1 = '1x2'", "surface.ms2 = '1x1'", "radio.rx = 1", "radio.tx = 1")
-          .with("training.slots = 3", "training.patterns = 'dft'")
+          .with("training.slots = 3", "training.patterns = 'dft'", "training.check_slots = 0")
           .with("stage.origin_mm = [-100, -100]", "retry.attempts = 3", "retry.delay_ms = 0");
   private Plan plan;
   private StagePoint carriage;

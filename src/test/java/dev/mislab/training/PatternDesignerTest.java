@@ -15,6 +15,7 @@ import dev.mislab.math.Products;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import java.util.Arrays;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -56,6 +57,42 @@ class PatternDesignerTest {
     assertThat(Products.gram(c).distanceSquared(identity)).isLessThan(1e-12);
     for (double energy : SufficientStatistics.centred(c).columnEnergies()) {
       assertThat(energy).isGreaterThan(62.9);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "64, 64, 2, 4",
+    "32, 16, 2, 4",
+    "17, 16, 2, 4",
+    "12, 16, 2, 4",
+    "64, 64, 3, 8",
+    "64, 16, 8, 16",
+    "32, 16, 1, 2"
+  })
+  void everyElementTakesAllItsStatesOrASpread(int slots, int elements, int bits, int groups) {
+    int[][] states = PatternDesigner.design(slots, elements, table(bits), 1).states();
+    for (int m = 0; m < elements; m++) {
+      int element = m;
+      assertThat(Arrays.stream(states).map(slot -> (slot[element] * groups) >> bits).distinct())
+          .hasSize(groups);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"64, 1", "64, 2", "128, 1", "128, 2", "64, 4"})
+  void theProductOfTwoNeighboursIsNoColumnOfTheSet(int slots, int bits) {
+    ComplexMatrix c = PatternDesigner.design(slots, 64, table(bits), 1).matrix();
+    for (int step : new int[] {1, 8}) {
+      ComplexMatrix products =
+          ComplexMatrix.of(
+              64 - step, slots, (m, s) -> c.get(s, m).times(c.get(s, m + step)).conjugate());
+      ComplexMatrix overlaps = Products.times(products, c);
+      for (int m = 0; m < overlaps.rows(); m++) {
+        for (int other = 0; other < 64; other++) {
+          assertThat(overlaps.get(m, other).magnitude() / slots).isLessThan(0.76);
+        }
+      }
     }
   }
 

@@ -1,21 +1,14 @@
 package dev.mislab.campaign.plan;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
-import dev.mislab.format.PatternCsv;
-import dev.mislab.format.StateCsv;
-import dev.mislab.math.BySlab;
 import dev.mislab.math.IqBlock;
-import dev.mislab.math.Tensor;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.PatternSchedule;
 import dev.mislab.model.PatternSet;
-import dev.mislab.model.StateTable;
-import dev.mislab.training.PatternDesigner;
 import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -25,9 +18,13 @@ import org.jspecify.annotations.Nullable;
  *
  * @param route the positions, from 0, in the order of visiting
  */
-public record Plan(Settings settings, PatternSet patterns, int[] route) {
-  private static final long MOST_PATTERN_ENTRIES = 1L << 22;
+public record Plan(Settings settings, PatternSchedule schedule, int[] route) {
   private static final double CONTROLLER_SECONDS_PER_SNAPSHOT = 0.002;
+
+  /** A plan with the same patterns at every position, and no check slots. */
+  public Plan(Settings settings, PatternSet patterns, int[] route) {
+    this(settings, PatternSchedule.shared(patterns), route);
+  }
 
   /** Makes the patterns and the route, and refuses a campaign that is too large or out of reach. */
   public static Plan of(Settings settings) {
@@ -42,19 +39,38 @@ public record Plan(Settings settings, PatternSet patterns, int[] route) {
         training.targetNmseDb().isPresent()
             ? Route.spread(settings.geometry(), training.positions())
             : Route.shortest(settings.geometry(), training.positions());
-    checkSize(settings, training.slots().orElse(1));
+    Scheduler.checkSize(settings, training.slots().orElse(1));
+    return new Plan(settings, Scheduler.schedule(settings, route), route);
+  }
 
-    PatternSet patterns = patterns(settings);
-    checkSize(settings, patterns.slots());
-    return new Plan(settings, patterns, route);
+  /** The same patterns and route, for a later session with other addresses or waits. */
+  public Plan with(Settings later) {
+    return new Plan(later, schedule, route);
+  }
+
+  /**
+   * The training patterns of the first position. Other positions may have others: see {@link
+   * #schedule}.
+   */
+  public PatternSet patterns() {
+    return schedule.patterns();
   }
 
   public Geometry geometry() {
     return settings.geometry();
   }
 
+  /** Those that are fitted. */
   public int snapshots() {
-    return patterns.slots() * route.length;
+    return schedule.slots() * route.length;
+  }
+
+  public int checkSnapshots() {
+    return schedule.checkSlots() * route.length;
+  }
+
+  public int allSnapshots() {
+    return snapshots() + checkSnapshots();
   }
 
   /** Refuses a plan from which a method cannot estimate, and else returns its cautions. */
@@ -63,7 +79,7 @@ public record Plan(Settings settings, PatternSet patterns, int[] route) {
         geometry(),
         settings.radio().rx(),
         settings.radio().tx(),
-        BySlab.shared(patterns.matrix()),
+        schedule.matrices(route),
         route,
         method);
   }
@@ -105,7 +121,7 @@ public record Plan(Settings settings, PatternSet patterns, int[] route) {
     double total =
         pathMm() / settings.stage().speedMmPerS()
             + route.length * (seconds(settings.motion().settle()) + snapshotSeconds)
-            + snapshots() * snapshotSeconds;
+            + allSnapshots() * snapshotSeconds;
     return Duration.ofMillis(Math.round(total * 1000));
   }
 
@@ -121,47 +137,5 @@ public record Plan(Settings settings, PatternSet patterns, int[] route) {
 
   private static double seconds(Duration duration) {
     return duration.toNanos() / 1e9;
-  }
-
-  private static void checkSize(Settings settings, int slots) {
-    Tensor.checkSize(
-        settings.radio().rx(),
-        settings.radio().tx(),
-        slots,
-        settings.training().positions().length);
-    int elements = settings.geometry().ms1().count();
-    if ((long) slots * elements > MOST_PATTERN_ENTRIES) {
-      throw new InputException(
-          Text.format(
-              "%d slots of %d elements are past the limit of %d states; use fewer slots",
-              slots, elements, MOST_PATTERN_ENTRIES));
-    }
-  }
-
-  private static PatternSet patterns(Settings settings) {
-    Training training = settings.training();
-    var ms1 = settings.geometry().ms1();
-    StateTable table =
-        settings
-            .statesFile()
-            .map(file -> StateCsv.read(file, ms1, settings.phaseBits()))
-            .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
-    if (training.patternFile().isPresent()) {
-      PatternSet read = PatternCsv.read(training.patternFile().get(), ms1, table);
-      if (training.slots().orElse(read.slots()) != read.slots()) {
-        throw new InputException(
-            Text.format(
-                "%s holds %d patterns, but slots = %d; correct slots under [training], or remove it",
-                training.patternFile().get(), read.slots(), training.slots().getAsInt()));
-      }
-      return read;
-    }
-    int slots = training.slots().orElseThrow();
-    return switch (training.patterns()) {
-      case "dft" -> PatternSet.dft(slots, ms1.count(), table);
-      case "hadamard" -> PatternSet.hadamard(slots, ms1.count(), table);
-      case "random" -> PatternSet.random(slots, ms1.count(), table, settings.seed());
-      default -> PatternDesigner.design(slots, ms1.count(), table, settings.seed());
-    };
   }
 }

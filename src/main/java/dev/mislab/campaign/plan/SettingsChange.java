@@ -3,6 +3,7 @@ package dev.mislab.campaign.plan;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import java.util.Arrays;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
@@ -37,9 +38,13 @@ public final class SettingsChange {
 
   /** Refuses a plan whose patterns are not those of the run. */
   public static void requireSamePatterns(Plan before, Plan now) {
-    var was = before.patterns().matrix();
-    var is = now.patterns().matrix();
-    if (was.rows() != is.rows() || was.distanceSquared(is) > 0) {
+    // Designed patterns are taken from the run, since another release may design others.
+    boolean fromFile = now.settings().training().patternFile().isPresent();
+    var was = before.patterns().table().responses();
+    var is = now.patterns().table().responses();
+    if (was.rows() != is.rows()
+        || was.distanceSquared(is) > 0
+        || (fromFile && !Arrays.deepEquals(before.patterns().states(), now.patterns().states()))) {
       throw new InputException(
           "the patterns or MS1's states are not those that this run began with; restore the files,"
               + " or start a new run");

@@ -17,6 +17,8 @@ import java.util.OptionalInt;
  *
  * @param slots empty when a pattern file alone decides it
  * @param patterns the name of a pattern set, or "file"
+ * @param vary whether every position gets patterns of its own
+ * @param checkSlots empty when the plan decides it
  * @param positions those to visit, from 0
  * @param targetNmseDb the accuracy at which the campaign may end early
  */
@@ -24,6 +26,8 @@ public record Training(
     OptionalInt slots,
     String patterns,
     Optional<Path> patternFile,
+    boolean vary,
+    OptionalInt checkSlots,
     int[] positions,
     OptionalDouble targetNmseDb) {
   private static final List<String> NAMED_SETS = List.of("auto", "dft", "hadamard", "random");
@@ -32,10 +36,18 @@ public record Training(
     boolean fromFile = namesFile(training.peek("patterns").asText());
     int slots =
         fromFile && !training.has("slots") ? 0 : training.integer("slots", 64, 1, Limits.SLOTS);
+    boolean vary = training.flag("vary", false);
+    if (vary && fromFile) {
+      throw training.problem(
+          "vary",
+          "makes new patterns for each position, so it cannot use a pattern file; remove vary, or set patterns = \"auto\"");
+    }
     return new Training(
         slots == 0 ? OptionalInt.empty() : OptionalInt.of(slots),
         fromFile ? "file" : training.oneOf("patterns", "auto", NAMED_SETS),
         fromFile ? training.path("patterns") : Optional.empty(),
+        vary,
+        training.optionalInteger("check_slots", 0, Limits.SLOTS),
         positions(training, geometry),
         training.optionalNumber("target_nmse_db", -200, 0));
   }

@@ -99,7 +99,7 @@ public final class Inspection {
 
   private void checkSnapshots() throws IOException {
     Path folder = run.path();
-    for (StoredSnapshot snapshot : run.snapshots()) {
+    for (StoredSnapshot snapshot : run.allSnapshots()) {
       RawBlock raw = snapshot.raw();
       if (!raw.isIntact(folder, run.settings().radio().channels())) {
         spoiled.computeIfAbsent(raw.recording(), name -> new ArrayList<>()).add(snapshot);

@@ -11,6 +11,7 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.format.SettingsTable;
+import dev.mislab.model.PatternSchedule;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import java.nio.file.Path;
@@ -29,7 +30,9 @@ import java.util.UUID;
  */
 public final class Manifest {
   private static final String FORMAT = "mislab-run";
-  private static final int VERSION = 1;
+
+  /** Format 1 is format 2 without check patterns and varied patterns. */
+  private static final int VERSION = 2;
 
   private Manifest() {}
 
@@ -45,7 +48,15 @@ public final class Manifest {
     manifest.set("settings", settings);
     manifest.set("devices", devicesJson(devices));
     manifest.set("route", Json.tree(Arrays.stream(plan.route()).map(u -> u + 1).toArray()));
-    manifest.set("patterns", Json.tree(plan.patterns().states()));
+    PatternSchedule schedule = plan.schedule();
+    if (schedule.varies()) {
+      manifest.set("varied_patterns", StateText.encode(schedule.varied(), plan.route()));
+    } else {
+      manifest.set("patterns", Json.tree(plan.patterns().states()));
+    }
+    if (schedule.checkSlots() > 0) {
+      manifest.set("check_patterns", StateText.encode(schedule.checks(), plan.route()));
+    }
     if (plan.settings().statesFile().isPresent()) {
       manifest.put("state_responses", ComplexText.encode(plan.patterns().table().responses()));
     }
@@ -56,10 +67,11 @@ public final class Manifest {
     if (!manifest.path("format").asText().equals(FORMAT)) {
       throw new InputException(folder + " is not a run folder: its run.json is not mislab's");
     }
-    if (manifest.path("format_version").asInt() != VERSION) {
+    int version = manifest.path("format_version").asInt();
+    if (version < 1 || version > VERSION) {
       throw new InputException(
           Text.format(
-              "%s has run format %s, and mislab %s reads format %d; use a later release",
+              "%s has run format %s, and mislab %s reads formats up to %d; use a later release",
               folder, manifest.path("format_version"), Resources.version(), VERSION));
     }
   }
@@ -79,7 +91,11 @@ public final class Manifest {
     int[][] states =
         manifest.path("patterns").valueStream().map(Manifest::integers).toArray(int[][]::new);
     int[] route = Arrays.stream(integers(manifest.path("route"))).map(u -> u - 1).toArray();
-    return new Plan(settings, new PatternSet(states, table), route);
+    int elements = settings.geometry().ms1().count();
+    var varied = StateText.decode(manifest.path("varied_patterns"), route, elements, table);
+    var checks = StateText.decode(manifest.path("check_patterns"), route, elements, table);
+    PatternSet first = varied.getOrDefault(route[0], new PatternSet(states, table));
+    return new Plan(settings, new PatternSchedule(first, varied, checks), route);
   }
 
   static ObjectNode devicesJson(Map<Role, DeviceDescription> devices) {

@@ -61,7 +61,7 @@ public final class Repair {
   /** Those on the disk, and those that the journal knows of and the disk may have lost. */
   private static Set<String> recordings(RunFolder run) throws IOException {
     Set<String> recordings = new TreeSet<>(RunFiles.recordings(run.path()));
-    run.snapshots().forEach(snapshot -> recordings.add(snapshot.raw().recording()));
+    run.allSnapshots().forEach(snapshot -> recordings.add(snapshot.raw().recording()));
     return recordings;
   }
 
@@ -99,7 +99,7 @@ public final class Repair {
     }
     writer.seal(
         recording,
-        run.snapshots().stream()
+        run.allSnapshots().stream()
             .filter(kept -> kept.raw().recording().equals(recording) && !spoiled.contains(kept))
             .map(StoredSnapshot::raw)
             .toList());

@@ -11,7 +11,6 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
-import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
 import dev.mislab.signal.FlatnessSurvey;
 import dev.mislab.signal.PilotReceiver;
@@ -19,12 +18,10 @@ import dev.mislab.signal.Snapshot;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalDouble;
 
 /** A run folder as it stood when it was opened. It may be read while a campaign writes to it. */
 public final class RunFolder {
@@ -97,8 +94,14 @@ public final class RunFolder {
     return (int) events().stream().filter(event -> event.kind().isRecovery()).count();
   }
 
-  /** The snapshots that count, oldest first. */
+  /** The snapshots of the training slots that count, oldest first. */
   public List<StoredSnapshot> snapshots() {
+    int slots = plan().schedule().slots();
+    return allSnapshots().stream().filter(stored -> stored.slot() < slots).toList();
+  }
+
+  /** The same with those of the check slots. */
+  public List<StoredSnapshot> allSnapshots() {
     return List.copyOf(contents.history().snapshots.values());
   }
 
@@ -117,13 +120,13 @@ public final class RunFolder {
 
   /** Whether nothing is left to measure. */
   public boolean finished() {
-    return tally.count() == plan().snapshots() || targetMet();
+    return completePositions().size() == plan().route().length || targetMet();
   }
 
   /** The tensor of the complete positions, in ascending order, from the journal's matrices. */
   public Measurement measurement() {
-    Assembly assembly = new Assembly();
-    for (StoredSnapshot stored : snapshots()) {
+    Assembly assembly = new Assembly(this);
+    for (StoredSnapshot stored : allSnapshots()) {
       assembly.add(stored, stored.y(), stored.noiseVariance());
     }
     return assembly.measurement();
@@ -131,10 +134,10 @@ public final class RunFolder {
 
   /** The same tensor, made afresh from the raw samples by this release's receiver. */
   public Measurement measurementFromRaw() throws IOException {
-    Assembly assembly = new Assembly();
+    Assembly assembly = new Assembly(this);
     PilotReceiver receiver = settings().radio().newReceiver();
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
-    for (StoredSnapshot stored : snapshots()) {
+    for (StoredSnapshot stored : allSnapshots()) {
       RawBlock raw = stored.raw();
       IqBlock iq =
           raw.load(path, settings().radio().channels())
@@ -143,7 +146,7 @@ public final class RunFolder {
       ComplexMatrix y = stored.corrected(snapshot.y());
       double noiseVariance = stored.corrected(snapshot.noiseVariance());
       assembly.add(stored, y, noiseVariance);
-      if (tally.isComplete(stored.position())) {
+      if (tally.isComplete(stored.position()) && stored.slot() < plan().schedule().slots()) {
         survey.add(stored.position(), y, noiseVariance, stored.corrected(snapshot.flatness()));
       }
     }
@@ -259,7 +262,7 @@ public final class RunFolder {
 
   public Tally newTally() {
     Tally fresh = new Tally(plan());
-    snapshots().forEach(snapshot -> fresh.set(snapshot.position(), snapshot.slot(), true));
+    allSnapshots().forEach(snapshot -> fresh.set(snapshot.position(), snapshot.slot(), true));
     return fresh;
   }
 
@@ -282,42 +285,5 @@ public final class RunFolder {
             raw.position() + 1,
             raw.slot() + 1,
             reason));
-  }
-
-  /** Collects the snapshots of complete positions into a tensor. */
-  private final class Assembly {
-    private final int[] positions =
-        completePositions().stream().mapToInt(Integer::intValue).sorted().toArray();
-    private final Tensor y;
-    private final List<Double> noiseVariances = new ArrayList<>();
-
-    Assembly() {
-      if (positions.length == 0) {
-        throw new InputException(
-            path + " has no complete position yet; measure more with mislab resume");
-      }
-      var radio = settings().radio();
-      y = new Tensor(radio.rx(), radio.tx(), plan().patterns().slots(), positions.length);
-    }
-
-    void add(StoredSnapshot stored, ComplexMatrix matrix, double noiseVariance) {
-      int slab = Arrays.binarySearch(positions, stored.position());
-      if (slab >= 0) {
-        y.setSnapshot(stored.slot(), slab, matrix);
-        noiseVariances.add(noiseVariance);
-      }
-    }
-
-    Measurement measurement() {
-      int[] visitOrder =
-          completePositions().stream().mapToInt(u -> Arrays.binarySearch(positions, u)).toArray();
-      return new Measurement(
-          plan().geometry(),
-          y,
-          plan().patterns().matrix(),
-          positions,
-          visitOrder,
-          OptionalDouble.of(RunNoise.variance(noiseVariances)));
-    }
   }
 }

@@ -10,22 +10,30 @@ import java.util.stream.IntStream;
 public final class Tally {
   private final int[] route;
   private final int slots;
+  private final int trainingSlots;
   private final BitSet stored = new BitSet();
   private int count;
 
   public Tally(Plan plan) {
     route = plan.route();
-    slots = plan.patterns().slots();
+    slots = plan.schedule().allSlots();
+    trainingSlots = plan.schedule().slots();
   }
 
   public void set(int position, int slot, boolean isStored) {
     int bit = position * slots + slot;
-    count += Boolean.compare(isStored, stored.get(bit));
+    count += slot < trainingSlots ? Boolean.compare(isStored, stored.get(bit)) : 0;
     stored.set(bit, isStored);
   }
 
+  /** Without the check snapshots. */
   public int count() {
     return count;
+  }
+
+  /** Every slot of a position, check slots included. */
+  public List<Integer> allSlots() {
+    return IntStream.range(0, slots).boxed().toList();
   }
 
   public boolean isComplete(int position) {

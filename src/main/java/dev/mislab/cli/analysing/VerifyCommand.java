@@ -31,6 +31,8 @@ public final class VerifyCommand extends BaseCommand {
     int snapshots = run.snapshots().size();
     ObjectNode json = Json.object().put("ok", intact).put("complete", run.finished());
     json.put("snapshots", snapshots).put("simulated", run.simulated());
+    int checks = run.allSnapshots().size() - snapshots;
+    json.put("check_snapshots", checks);
     json.set("damage", Json.tree(inspection.damage()));
     Finding.writeTo(json, inspection.notes());
 
@@ -45,6 +47,9 @@ public final class VerifyCommand extends BaseCommand {
         snapshots,
         run.plan().snapshots(),
         run.finished() ? "complete" : "unfinished");
+    if (run.plan().checkSnapshots() > 0) {
+      table.row("Checks", "%d of %d", checks, run.plan().checkSnapshots());
+    }
     inspection.damage().forEach(damage -> table.line("Damaged: " + damage));
     table.warnings(Finding.warnings(inspection.notes()));
     if (!intact || !run.finished()) {

@@ -14,7 +14,6 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.Travel;
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
-import dev.mislab.math.BySlab;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -60,7 +59,7 @@ public final class PlanCommand extends CampaignCommand {
             plan.geometry(),
             radio.rx(),
             radio.tx(),
-            BySlab.shared(plan.patterns().matrix()),
+            plan.schedule().matrices(plan.route()),
             plan.route(),
             snrDb);
     return Outcome.done(json(plan, snrDb, boundDb, findings), text(plan, snrDb, boundDb, findings));
@@ -75,9 +74,12 @@ public final class PlanCommand extends CampaignCommand {
             .put("slots", plan.patterns().slots())
             .put("positions", plan.route().length)
             .put("snapshots", plan.snapshots())
+            .put("check_slots", plan.schedule().checkSlots())
+            .put("check_snapshots", plan.checkSnapshots())
+            .put("vary", plan.schedule().varies())
             .put("path_mm", plan.pathMm())
             .put("duration_s", plan.duration().toMillis() / 1000.0)
-            .put("disk_bytes", plan.diskBytes(plan.snapshots()))
+            .put("disk_bytes", plan.diskBytes(plan.allSnapshots()))
             .put("snr_db", snrDb);
     json.set("expected_nmse_db", Json.number(boundDb));
     json.putArray("x_mm").add(extent.min().xMm()).add(extent.max().xMm());
@@ -103,9 +105,16 @@ public final class PlanCommand extends CampaignCommand {
         "%d: %s (%s) at %d of %s",
         plan.snapshots(),
         Text.count(plan.patterns().slots(), "slot"),
-        settings.training().patterns(),
+        settings.training().patterns() + (plan.schedule().varies() ? ", varied" : ""),
         plan.route().length,
         Text.count(plan.geometry().positions().count(), "position"));
+    if (plan.checkSnapshots() > 0) {
+      table.row(
+          "Checks",
+          "%d more: %s at each position, kept out of the fit",
+          plan.checkSnapshots(),
+          Text.count(plan.schedule().checkSlots(), "random pattern"));
+    }
     table.row(
         "Route",
         "%s%s",
@@ -116,7 +125,7 @@ public final class PlanCommand extends CampaignCommand {
         plan.route().length > ROUTE_SHOWN ? " ..." : "");
     table.row("Travel", "%.0f mm, within %s", plan.pathMm(), plan.extent());
     table.row("Time", "about %s on real devices, after homing", Table.duration(plan.duration()));
-    table.row("Disk", "%.0f MB", plan.diskBytes(plan.snapshots()) / 1e6);
+    table.row("Disk", "%.0f MB", plan.diskBytes(plan.allSnapshots()) / 1e6);
     table.row(
         "Accuracy",
         "cascade NMSE %s at best (Cramér-Rao bound, %.1f dB SNR, rich scattering)",

@@ -15,6 +15,9 @@ public interface FaultSchedule {
    */
   boolean strikes(Fault fault);
 
+  /** Says which pattern was commanded last, before the faults of that command are asked about. */
+  default void commanded(int[] states) {}
+
   /** Asks about each eligible fault of one device, and returns those that strike now. */
   default <F extends Enum<F> & Fault> Set<F> draw(Class<F> kind, Predicate<F> eligible) {
     Set<F> struck = EnumSet.allOf(kind);

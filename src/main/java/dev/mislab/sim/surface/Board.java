@@ -64,6 +64,7 @@ final class Board {
       acknowledge.accept(firmware.handle(command));
       return Set.of();
     }
+    firmware.decode(command.path("states")).ifPresent(faults::commanded);
     striking = faults.draw(SurfaceFault.class, fault -> !fault.standing());
     if (striking.contains(SurfaceFault.SURFACE_COMMAND_LOST)) {
       return Set.of();

@@ -108,7 +108,7 @@ final class Firmware {
     return OK;
   }
 
-  private Optional<int[]> decode(JsonNode field) {
+  Optional<int[]> decode(JsonNode field) {
     int digits = Commands.digits(phaseBits);
     String hex = field.asText();
     if (!field.isTextual()

@@ -1,0 +1,139 @@
+package dev.mislab.campaign.plan;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Seeds;
+import dev.mislab.base.Text;
+import dev.mislab.format.PatternCsv;
+import dev.mislab.format.StateCsv;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.PatternSchedule;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import dev.mislab.training.PatternDesigner;
+import dev.mislab.training.Shuffle;
+import java.nio.IntBuffer;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SplittableRandom;
+
+/** Makes the patterns of every position from the {@code [training]} section. */
+final class Scheduler {
+  private static final long MOST_STATES_IN_A_SET = 1L << 22;
+  private static final long MOST_STATES_BY_POSITION = 1L << 24;
+  private static final double CHECK_SHARE = 0.05;
+  private static final int FEWEST_CHECKS = 32;
+
+  /** A tiny surface may have no unused pattern left, so the search for one ends. */
+  private static final int DRAWS_FOR_A_NEW_PATTERN = 32;
+
+  private Scheduler() {}
+
+  static PatternSchedule schedule(Settings settings, int[] route) {
+    PatternSet base = patterns(settings);
+    checkSize(settings, base.slots());
+    Map<Integer, PatternSet> varied = new HashMap<>();
+    if (settings.training().vary()) {
+      Arrays.stream(route).forEach(u -> varied.put(u, varied(settings, base, u)));
+    }
+    PatternSet first = varied.getOrDefault(route[0], base);
+    return new PatternSchedule(
+        first,
+        varied,
+        checks(settings, varied.isEmpty() ? List.of(base) : List.copyOf(varied.values()), route));
+  }
+
+  static void checkSize(Settings settings, int slots) {
+    int positions = settings.training().positions().length;
+    int checkSlots = checkSlots(settings, slots);
+    Tensor.checkSize(
+        settings.radio().rx(), settings.radio().tx(), Math.max(slots, checkSlots), positions);
+    int elements = settings.geometry().ms1().count();
+    if ((long) Math.max(slots, checkSlots) * elements > MOST_STATES_IN_A_SET) {
+      throw new InputException(
+          Text.format(
+              "%d slots of %d elements are past the limit of %d states; use fewer slots",
+              Math.max(slots, checkSlots), elements, MOST_STATES_IN_A_SET));
+    }
+    long own = (long) checkSlots + (settings.training().vary() ? slots : 0);
+    if (own * elements * positions > MOST_STATES_BY_POSITION) {
+      throw new InputException(
+          Text.format(
+              "%d new patterns of %d elements at each of %d positions are past the limit of %d states;"
+                  + " under [training], use fewer positions or check_slots, or leave vary off",
+              own, elements, positions, MOST_STATES_BY_POSITION));
+    }
+  }
+
+  private static int checkSlots(Settings settings, int slots) {
+    int positions = settings.training().positions().length;
+    long wanted =
+        Math.max(Math.round(CHECK_SHARE * slots), (FEWEST_CHECKS + positions - 1) / positions);
+    long affordable =
+        Math.max(1, MOST_STATES_IN_A_SET / positions / settings.geometry().ms1().count());
+    return settings.training().checkSlots().orElse((int) Math.min(wanted, affordable));
+  }
+
+  private static PatternSet varied(Settings settings, PatternSet base, int position) {
+    SplittableRandom random = Seeds.stream(settings.seed(), "varied patterns", position);
+    return settings.training().patterns().equals("random")
+        ? PatternSet.random(base.slots(), base.elements(), base.table(), random)
+        : Shuffle.of(base, random);
+  }
+
+  private static Map<Integer, PatternSet> checks(
+      Settings settings, List<PatternSet> training, int[] route) {
+    PatternSet like = training.get(0);
+    int slots = checkSlots(settings, like.slots());
+    Map<Integer, PatternSet> checks = new HashMap<>();
+    if (slots == 0) {
+      return checks;
+    }
+    Set<IntBuffer> fitted = PatternSet.distinct(training);
+    for (int position : route) {
+      SplittableRandom random = Seeds.stream(settings.seed(), "check patterns", position);
+      int[][] states = new int[slots][];
+      Arrays.setAll(states, s -> newPattern(like, fitted, random));
+      checks.put(position, new PatternSet(states, like.table()));
+    }
+    return checks;
+  }
+
+  private static int[] newPattern(PatternSet like, Set<IntBuffer> fitted, SplittableRandom random) {
+    for (int draw = 1; ; draw++) {
+      int[] states = random.ints(like.elements(), 0, like.table().states()).toArray();
+      if (!fitted.contains(IntBuffer.wrap(states)) || draw == DRAWS_FOR_A_NEW_PATTERN) {
+        return states;
+      }
+    }
+  }
+
+  private static PatternSet patterns(Settings settings) {
+    Training training = settings.training();
+    var ms1 = settings.geometry().ms1();
+    StateTable table =
+        settings
+            .statesFile()
+            .map(file -> StateCsv.read(file, ms1, settings.phaseBits()))
+            .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
+    if (training.patternFile().isPresent()) {
+      PatternSet read = PatternCsv.read(training.patternFile().get(), ms1, table);
+      if (training.slots().orElse(read.slots()) != read.slots()) {
+        throw new InputException(
+            Text.format(
+                "%s holds %d patterns, but slots = %d; correct slots under [training], or remove it",
+                training.patternFile().get(), read.slots(), training.slots().getAsInt()));
+      }
+      return read;
+    }
+    int slots = training.slots().orElseThrow();
+    return switch (training.patterns()) {
+      case "dft" -> PatternSet.dft(slots, ms1.count(), table);
+      case "hadamard" -> PatternSet.hadamard(slots, ms1.count(), table);
+      case "random" -> PatternSet.random(slots, ms1.count(), table, settings.seed());
+      default -> PatternDesigner.design(slots, ms1.count(), table, settings.seed());
+    };
+  }
+}
