@@ -79,7 +79,10 @@ final class Assessment {
     residualVariance = freedom >= 1 ? residualEnergy / freedom : Double.NaN;
   }
 
-  Estimate estimate() {
+  /**
+   * {@code turnedRad} holds the phases by which the data was turned back before the fit, if it was.
+   */
+  Estimate estimate(Optional<double[][]> turnedRad) {
     double noiseVariance = measurement.noiseVariance().orElseGet(this::noiseInResidual);
     checkConvergence();
     boolean layerRefuted = checkLayer();
@@ -123,7 +126,11 @@ final class Assessment {
             undetermined,
             ModelChoice.describe(fit.model().layer(), fitted.terms(), options, layerRefuted),
             options);
-    return new Estimate(fitted.widened(widening), outliers, quality, findings);
+    return new Estimate(
+        turnedRad.map(fitted::freeRunning).orElse(fitted).widened(widening),
+        outliers,
+        quality,
+        findings);
   }
 
   /** The fit's values, for the antennas as they were before weighting. */
@@ -148,6 +155,7 @@ final class Assessment {
         measurement.patterns(),
         weights.undo(leaks),
         physical.map(PhysicalFit::phasesRad).orElse(new double[0][]),
+        false,
         ModelChoice.terms(fit.model(), physical.map(PhysicalFit::termKeys).orElse(List.of())),
         Stream.concat(
                 fit.model().layer().arrays(fit.layer(), variances.theta()).stream(),

@@ -27,22 +27,23 @@ record CheckErrors(double error, double standardError, double signal) {
   static CheckErrors of(
       CheckSnapshots checks, StoredModel model, Nuisance nuisance, int[] slabs, boolean bursts) {
     int pairs = model.leakage().rows();
+    double entries = nuisance.entries(pairs);
     DoubleStream.Builder costs = DoubleStream.builder();
     double signal = 0;
     for (int u : slabs) {
       ComplexMatrix path = model.surfacePath(u, checks.patterns().at(u));
       ComplexMatrix leakage = ComplexMatrix.of(pairs, 1, (p, unused) -> model.leakage().get(p, u));
       Arrays.stream(nuisance.solve(checks.y().slab(u), path, leakage).costs())
-          .forEach(cost -> costs.add(cost / pairs));
+          .forEach(cost -> costs.add(cost / entries));
       signal += path.energy() / pairs / path.columns() / slabs.length;
     }
     double[] all = costs.build().toArray();
     double limit =
-        StatUtils.percentile(all, 50) * (bursts ? 1 + 4 / Math.sqrt(pairs) + 6.0 / pairs : BURST);
+        StatUtils.percentile(all, 50) * (bursts ? 1 + 4 / Math.sqrt(entries) + 6 / entries : BURST);
     double[] kept = Arrays.stream(all).filter(cost -> cost <= limit).toArray();
     double mean = StatUtils.mean(kept);
     // Noise scatters the mean by a known amount. Model error, which antennas share, by more.
-    double variance = Math.max(mean * mean / pairs, StatUtils.variance(kept));
+    double variance = Math.max(mean * mean / entries, StatUtils.variance(kept));
     return new CheckErrors(mean, Math.sqrt(variance / kept.length), signal);
   }
 }

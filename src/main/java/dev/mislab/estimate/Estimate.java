@@ -231,6 +231,13 @@ public final class Estimate {
     return fitted.arrays();
   }
 
+  /**
+   * Whether every snapshot's phase was arbitrary, so that the cascade's common phase means nothing.
+   */
+  public boolean isFreeRunning() {
+    return fitted.freeRunning();
+  }
+
   /** The phase of each snapshot, slabs x S; empty without that term. */
   public double[][] snapshotPhasesRad() {
     return fitted.phasesRad();
@@ -273,6 +280,7 @@ public final class Estimate {
     json.put("choice", choice());
     json.put("drift", hasDrift());
     json.put("leakage", hasLeakage());
+    json.put("free_running", isFreeRunning());
     json.put("iterations", iterations());
     json.put("converged", converged());
     json.put("trustworthy", trustworthy());

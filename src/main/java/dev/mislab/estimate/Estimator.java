@@ -5,6 +5,7 @@ import dev.mislab.base.Text;
 import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.physical.PhaseRetrieval;
 import dev.mislab.estimate.physical.PhysicalFit;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
@@ -15,6 +16,7 @@ import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
+import java.util.List;
 import java.util.Optional;
 
 /** Estimates the channels from a measurement. */
@@ -41,12 +43,17 @@ public final class Estimator {
         options.method() == Method.BALS
             ? new GivenLayer(raw.window(), givenResponse(measurement, options))
             : new WindowLayer(raw.window());
-    RobustFit fit = RobustFit.search(raw, options, layer);
-    Optional<PhysicalFit> physical = PhysicalFit.of(raw, fit, options);
+    Optional<PhaseRetrieval> retrieval = PhaseRetrieval.of(raw, layer, options);
+    Observations data = retrieval.map(PhaseRetrieval::turned).orElse(raw);
+    RobustFit fit =
+        retrieval
+            .map(PhaseRetrieval::linear)
+            .orElseGet(() -> RobustFit.search(raw, options, layer));
+    Optional<PhysicalFit> physical = PhysicalFit.of(data, fit, retrieval.isPresent(), options);
     AntennaWeights weights =
         AntennaWeights.of(physical.map(PhysicalFit::linearised).orElse(fit).residual());
     if (!weights.isEven()) {
-      Observations weighted = weights.apply(raw);
+      Observations weighted = weights.apply(data);
       physical = physical.map(full -> full.refitted(weighted, weights.gains()));
       fit = physical.isPresent() ? fit : RobustFit.search(weighted, options, layer);
     }
@@ -56,7 +63,8 @@ public final class Estimator {
             physical,
             weights,
             options)
-        .estimate();
+        .estimate(retrieval.map(PhaseRetrieval::phasesRad))
+        .withFindings(retrieval.map(PhaseRetrieval::errors).orElse(List.of()));
   }
 
   private static ComplexMatrix givenResponse(Measurement measurement, FitOptions options) {

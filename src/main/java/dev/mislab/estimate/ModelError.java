@@ -15,7 +15,7 @@ import java.util.Optional;
  * @param absorbed what only the check patterns show, because the fit has taken it into the cascade
  */
 record ModelError(double inResidual, double repeating, double absorbed) {
-  static final String CODE = "model_error";
+  static final String FINDING_CODE = "model_error";
 
   /** The part of the error that the check patterns must show beyond doubt, in standard errors. */
   private static final double SIGNIFICANT = 4.5;
@@ -60,7 +60,7 @@ record ModelError(double inResidual, double repeating, double absorbed) {
                 : "the model misses %.1f dB of the surface's path, and the error bars allow for that",
             db);
     return Optional.of(
-        Finding.warning(CODE, seen + ". " + cause(samePatterns, coupled)).asErrorIf(large));
+        Finding.warning(FINDING_CODE, seen + ". " + cause(samePatterns, coupled)).asErrorIf(large));
   }
 
   private String cause(boolean samePatterns, boolean coupled) {

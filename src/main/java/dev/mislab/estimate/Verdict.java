@@ -2,13 +2,15 @@ package dev.mislab.estimate;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.estimate.physical.PhaseRetrieval;
 import java.util.List;
+import java.util.Set;
 
 /** How far an estimate can be trusted. It follows from the findings alone. */
 public enum Verdict {
   /** The model explains the data down to the noise. */
   SOUND,
-  /** Usable, with model error that is stated and is in the error bars. */
+  /** Usable, with model error that is in the error bars, or an ambiguity, that is stated. */
   LIMITED,
   /** Not to be used. */
   UNSOUND;
@@ -17,7 +19,13 @@ public enum Verdict {
     if (!Finding.trustworthy(findings)) {
       return UNSOUND;
     }
-    return findings.stream().anyMatch(f -> f.code().equals(ModelError.CODE)) ? LIMITED : SOUND;
+    return findings.stream()
+            .anyMatch(
+                f ->
+                    Set.of(ModelError.FINDING_CODE, PhaseRetrieval.CONJUGATION_CODE)
+                        .contains(f.code()))
+        ? LIMITED
+        : SOUND;
   }
 
   /** The name in results. */

@@ -16,6 +16,11 @@ public final class Products {
 
   /** Adds the matrix product of {@code a} and {@code b} to {@code product}, in place. */
   public static void addProduct(ComplexMatrix product, ComplexMatrix a, ComplexMatrix b) {
+    addProduct(product, a, b, false);
+  }
+
+  private static void addProduct(
+      ComplexMatrix product, ComplexMatrix a, ComplexMatrix b, boolean lower) {
     if (a.columns() != b.rows()) {
       throw new IllegalArgumentException("the inner sizes differ");
     }
@@ -23,26 +28,39 @@ public final class Products {
     for (int first = 0; first < b.rows(); first += block) {
       int end = Math.min(b.rows(), first + block);
       for (int row = 0; row < a.rows(); row++) {
-        RowKernels.addRows(product, row, b.columns(), a.re(row), a.im(row), b, first, end);
+        RowKernels.addRows(
+            product, row, lower ? row + 1 : b.columns(), a.re(row), a.im(row), b, first, end);
       }
     }
   }
 
   /** The Gram matrix A^H A of the columns. */
   public static ComplexMatrix gram(ComplexMatrix a) {
-    ComplexMatrix adjoint = a.adjoint();
     ComplexMatrix gram = new ComplexMatrix(a.columns(), a.columns());
-    for (int row = 0; row < a.columns(); row++) {
-      RowKernels.addRows(gram, row, row + 1, adjoint.re(row), adjoint.im(row), a, 0, a.rows());
-      double[] re = gram.re(row);
-      double[] im = gram.im(row);
-      im[row] = 0;
+    addLowerProduct(gram, a.adjoint(), a);
+    return mirrored(gram, -1);
+  }
+
+  /** Like {@link #addProduct} for a square product, but only on and below its diagonal. */
+  public static void addLowerProduct(ComplexMatrix product, ComplexMatrix a, ComplexMatrix b) {
+    addProduct(product, a, b, true);
+  }
+
+  /**
+   * Fills the upper triangle from the lower, in place: Hermitian for a sign of -1, and symmetric
+   * for 1.
+   */
+  public static ComplexMatrix mirrored(ComplexMatrix lower, int imaginarySign) {
+    for (int row = 0; row < lower.rows(); row++) {
+      double[] re = lower.re(row);
+      double[] im = lower.im(row);
+      im[row] = imaginarySign < 0 ? 0 : im[row];
       for (int column = 0; column < row; column++) {
-        gram.re(column)[row] = re[column];
-        gram.im(column)[row] = -im[column];
+        lower.re(column)[row] = re[column];
+        lower.im(column)[row] = imaginarySign * im[column];
       }
     }
-    return gram;
+    return lower;
   }
 
   /** The product entry by entry. */

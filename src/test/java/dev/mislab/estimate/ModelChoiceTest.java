@@ -175,7 +175,7 @@ class ModelChoiceTest {
     assertDistrusted(
         new Assessment(
                 data.measurement(), robust, Optional.empty(), AntennaWeights.even(4), options)
-            .estimate(),
+            .estimate(Optional.empty()),
         "not_converged");
   }
 

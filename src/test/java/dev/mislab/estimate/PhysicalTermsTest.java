@@ -10,6 +10,7 @@ import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
+import dev.mislab.math.Decibels;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -70,8 +71,11 @@ class PhysicalTermsTest {
         .doesNotContain("states", "coupling", "footprint");
     assertThat(estimate.verdict()).isEqualTo(Verdict.SOUND);
     assertThat(estimate.outliers()).isEmpty();
-    assertThat(draw.nmseDb(estimate))
-        .isLessThan(-46)
+    assertThat(draw.nmseDb(estimate)).isLessThan(-46);
+    // The claim includes the common phase: the mean jitter, over the first position alone if there
+    // is drift.
+    double commonPhase = Math.pow(Math.toRadians(jitterDeg), 2) / (driftDeg > 0 ? 32 : 32 * 16);
+    assertThat(Decibels.of(Decibels.toPowerRatio(draw.nmseDb(estimate)) + commonPhase))
         .isCloseTo(estimate.expectedNmseDb(), within(2.0));
     assertThat(estimate.predict(3).distanceSquared(draw.measurement().y().slab(3)) / 32 / 4)
         .isLessThan(1.2 * estimate.noiseVariance());

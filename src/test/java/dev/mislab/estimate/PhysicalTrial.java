@@ -42,6 +42,9 @@ public final class PhysicalTrial {
   public double jitterDeg;
   public double driftDeg;
 
+  /** Whether only states 0 and 2 are used. */
+  public boolean oneBit;
+
   /** Amplitudes: relative to the surface's path, to the nearest neighbour, and beside MS2. */
   public double leakage;
 
@@ -162,7 +165,8 @@ public final class PhysicalTrial {
   }
 
   private int[][] states(int count, SplittableRandom random) {
-    return Stream.generate(() -> random.ints(geometry.ms1().count(), 0, 4).toArray())
+    return Stream.generate(
+            () -> random.ints(geometry.ms1().count(), 0, 4).map(k -> oneBit ? k & 2 : k).toArray())
         .limit(count)
         .toArray(int[][]::new);
   }

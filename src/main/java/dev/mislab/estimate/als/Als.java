@@ -68,6 +68,13 @@ public final class Als {
     return new Als(observations, start.model()).run(start, tolerance);
   }
 
+  /** One sweep, for a caller that changes the data between sweeps. */
+  public static Fit once(Observations observations, Fit start) {
+    Als als = new Als(observations, start.model());
+    Iterate next = als.sweep(als.begin(start));
+    return new Fit(start.model(), next.g(), next.ht(), next.layer(), List.of(next.error()), false);
+  }
+
   Iterate begin(Fit start) {
     ComplexMatrix response = start.response();
     return new Iterate(

@@ -20,23 +20,10 @@ public final class Covariance {
   private final ComplexMatrix root;
 
   public Covariance(LevenbergMarquardt.Information information, double noiseVariance) {
-    this(
-        information.model(),
-        information.normal(),
-        noiseVariance,
-        Cholesky.of(information.normal(), RIDGE).inverseFactor());
-  }
-
-  private Covariance(
-      SurfaceModel model, ComplexMatrix normal, double noiseVariance, ComplexMatrix root) {
-    this.model = model;
-    this.normal = normal;
+    model = information.model();
+    normal = information.normal().information();
     this.noiseVariance = noiseVariance;
-    this.root = root;
-  }
-
-  public Covariance times(double factor) {
-    return new Covariance(model, normal, factor * noiseVariance, root);
+    root = Cholesky.of(normal, RIDGE).inverseFactor();
   }
 
   /** The variance of each entry of the cascade, which errs by H dG + G dH. */

@@ -50,6 +50,25 @@ record Jacobian(
         : new ComplexMatrix(left.rows(), left.columns());
   }
 
+  /** The derivatives' inner products with each snapshot of {@code values}: one row an unknown. */
+  ComplexMatrix along(ComplexMatrix values, int count) {
+    int rx = byH.size();
+    int elements = byG.get(0).rows();
+    ComplexMatrix conjugate = values.adjoint().transpose();
+    ComplexMatrix sums = new ComplexMatrix(count, values.columns());
+    for (int p = 0; p < values.rows(); p++) {
+      for (int m = 0; m < elements; m++) {
+        Products.addRowProduct(sums, p % rx * elements + m, conjugate, p, byG.get(p / rx), m);
+        Products.addRowProduct(
+            sums, (rx + p / rx) * elements + m, conjugate, p, byH.get(p % rx), m);
+      }
+      for (int k = 0; k < unknowns.length; k++) {
+        Products.addRowProduct(sums, unknowns[k], conjugate, p, columns.get(k), p);
+      }
+    }
+    return sums;
+  }
+
   /** Adds J^H times a residual to a row with one entry an unknown. */
   void addGradient(ComplexMatrix residual, ComplexMatrix gradient) {
     int rx = byH.size();

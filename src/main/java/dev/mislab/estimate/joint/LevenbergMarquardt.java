@@ -1,18 +1,19 @@
 package dev.mislab.estimate.joint;
 
 import dev.mislab.base.StoppedException;
-import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Least squares for all unknowns of a {@link SurfaceModel} at once. The normal matrix is costly and
  * soon changes little, so it is renewed ever more rarely. The steps between are corrected by
- * L-BFGS, which also learns how the snapshots' phases follow the other unknowns.
+ * L-BFGS. In a rough fit that also has to learn how the snapshots' phases follow the other
+ * unknowns.
  */
 public final class LevenbergMarquardt {
   private static final double FIRST_DAMPING = 1e-3;
@@ -42,12 +43,12 @@ public final class LevenbergMarquardt {
     }
   }
 
-  /** The normal matrix, and the model at which it was worked out. */
-  public record Information(SurfaceModel model, ComplexMatrix normal) {}
+  /** The curvature of the cost, and the model at which it was worked out. */
+  public record Information(SurfaceModel model, Curvature normal) {}
 
   /** {@code descent} is J^H times the residual, as a row. */
   private record Point(
-      SurfaceModel model, double cost, ComplexMatrix descent, @Nullable ComplexMatrix normal) {}
+      SurfaceModel model, double cost, ComplexMatrix descent, @Nullable Curvature normal) {}
 
   private record Secant(ComplexMatrix step, ComplexMatrix change, double curvature) {}
 
@@ -72,41 +73,38 @@ public final class LevenbergMarquardt {
    * @param known the normal matrix of nearly the same data, if there is one
    */
   public Result finish(SurfaceModel start, Optional<Information> known, int mostSteps) {
-    return fit(start, known, mostSteps, TOLERANCE, STEPS_BETWEEN_RENEWALS_AT_THE_END);
+    return fit(start, known, mostSteps, false);
   }
 
   /** A fit that is only good enough to be compared with another. */
   public Result fitRoughly(SurfaceModel start, int mostSteps) {
-    return fit(start, Optional.empty(), mostSteps, ROUGH, 1);
+    return fit(start, Optional.empty(), mostSteps, true);
   }
 
   private Result fit(
-      SurfaceModel start,
-      Optional<Information> known,
-      int mostSteps,
-      double tolerance,
-      int firstInterval) {
-    Point point = evaluate(start, known.isEmpty());
+      SurfaceModel start, Optional<Information> known, int mostSteps, boolean rough) {
+    double tolerance = rough ? ROUGH : TOLERANCE;
+    Point point = evaluate(start, known.isEmpty(), rough);
     Information information =
         point.normal() == null ? known.orElseThrow() : new Information(start, point.normal());
     List<Double> costs = new ArrayList<>(List.of(point.cost()));
     List<Secant> secants = new ArrayList<>();
-    double damping = firstInterval > 1 ? FIRST_DAMPING / 10 : FIRST_DAMPING;
-    int interval = firstInterval;
+    double damping = rough ? FIRST_DAMPING : FIRST_DAMPING / 10;
+    int interval = rough ? 1 : STEPS_BETWEEN_RENEWALS_AT_THE_END;
     int smallSteps = 0;
-    Cholesky factor = null;
+    UnaryOperator<ComplexMatrix> factor = null;
     for (int steps = 0; steps < mostSteps && Double.isFinite(point.cost()); steps++) {
-      factor = factor == null ? Cholesky.of(information.normal(), damping) : factor;
+      factor = factor == null ? information.normal().solver(damping) : factor;
       ComplexMatrix step = direction(factor, secants, point.descent());
       double promised = Products.inner(step, point.descent()).re();
       double negligible = tolerance * start.unknowns() * point.cost() / entries + ROUNDING * energy;
       // Heavy damping and unlearnt phases both make a step look smaller than what is left to gain.
       smallSteps =
           promised < negligible * Math.min(1, FIRST_DAMPING / damping) ? smallSteps + 1 : 0;
-      if (smallSteps > (nuisance.hasPhases() ? 3 : 0) || damping > MOST_DAMPING) {
+      if (smallSteps > (rough && nuisance.hasPhases() ? 3 : 0) || damping > MOST_DAMPING) {
         return new Result(point.model(), costs, true, information);
       }
-      Point next = evaluate(point.model().moved(step), secants.size() + 1 >= interval);
+      Point next = evaluate(point.model().moved(step), secants.size() + 1 >= interval, rough);
       if (!(next.cost() < point.cost())) {
         damping *= secants.isEmpty() ? 10 : 1;
         factor = secants.isEmpty() ? null : factor;
@@ -134,7 +132,7 @@ public final class LevenbergMarquardt {
 
   /** The two-loop recursion of L-BFGS, which starts from the damped normal matrix. */
   private static ComplexMatrix direction(
-      Cholesky factor, List<Secant> secants, ComplexMatrix descent) {
+      UnaryOperator<ComplexMatrix> factor, List<Secant> secants, ComplexMatrix descent) {
     double[] shares = new double[secants.size()];
     ComplexMatrix step = descent;
     for (int i = shares.length - 1; i >= 0; i--) {
@@ -142,7 +140,7 @@ public final class LevenbergMarquardt {
       shares[i] = Products.inner(secant.step(), step).re() / secant.curvature();
       step = Products.plus(step, -shares[i], secant.change());
     }
-    step = factor.solveRows(step);
+    step = factor.apply(step);
     for (int i = 0; i < shares.length; i++) {
       Secant secant = secants.get(i);
       double back = Products.inner(secant.change(), step).re() / secant.curvature();
@@ -151,9 +149,11 @@ public final class LevenbergMarquardt {
     return step;
   }
 
-  private Point evaluate(SurfaceModel model, boolean withNormal) {
+  private Point evaluate(SurfaceModel model, boolean withNormal, boolean rough) {
     onStep.run();
     NormalMatrix normal = withNormal ? new NormalMatrix(model) : null;
+    PhaseElimination phases =
+        withNormal && !rough && nuisance.hasPhases() ? new PhaseElimination(model, nuisance) : null;
     ComplexMatrix descent = new ComplexMatrix(1, model.unknowns());
     double cost = 0;
     for (Batch batch : batches) {
@@ -167,9 +167,21 @@ public final class LevenbergMarquardt {
       Jacobian jacobian = Jacobian.of(model, waves);
       jacobian.addGradient(solution.residual(), descent);
       if (normal != null) {
-        normal.add(jacobian.projected(nuisance));
+        Jacobian projected = jacobian.projected(nuisance);
+        normal.add(projected);
+        if (phases != null) {
+          phases.add(projected, waves.path(), solution.leakage());
+        }
       }
     }
-    return new Point(model, cost, descent, normal == null ? null : normal.matrix());
+    if (normal == null) {
+      return new Point(model, cost, descent, null);
+    }
+    ComplexMatrix whole = normal.matrix();
+    return new Point(
+        model,
+        cost,
+        descent,
+        phases == null ? new Curvature(whole, null) : phases.takenFrom(whole));
   }
 }

@@ -35,6 +35,19 @@ public record Nuisance(boolean leakage, double phasePenalty) {
     return Double.isFinite(phasePenalty);
   }
 
+  /** Whether the phases are arbitrary, as between radios that share no oscillator. */
+  public boolean isFreeRunning() {
+    return phasePenalty == 0;
+  }
+
+  /**
+   * How many complex entries of a snapshot are left to test a fit. An arbitrary phase uses up half
+   * of one.
+   */
+  public double entries(int pairs) {
+    return isFreeRunning() ? pairs - 0.5 : pairs;
+  }
+
   public Nuisance withLeakage(boolean on) {
     return new Nuisance(on, phasePenalty);
   }

@@ -33,8 +33,16 @@ public final class Observations {
   private double energy = Double.NaN;
   private final Map<List<Term>, SufficientStatistics> statistics = new HashMap<>();
 
+  /** Shared by all data with the same patterns, because their Gram matrices are costly. */
+  private final Map<List<Term>, SufficientStatistics.Patterns> projected;
+
   private Observations(
-      Measurement measurement, ComplexMatrix snapshots, BitSet omitted, double unknownsSpent) {
+      Measurement measurement,
+      ComplexMatrix snapshots,
+      BitSet omitted,
+      double unknownsSpent,
+      Map<List<Term>, SufficientStatistics.Patterns> projected) {
+    this.projected = projected;
     this.unknownsSpent = unknownsSpent;
     this.measurement = measurement;
     this.snapshots = snapshots;
@@ -58,22 +66,23 @@ public final class Observations {
         System.arraycopy(bySlot.im(s), 0, snapshots.im(s), u * pairs, pairs);
       }
     }
-    return new Observations(measurement, snapshots, new BitSet(), 0);
+    return new Observations(measurement, snapshots, new BitSet(), 0, new HashMap<>());
   }
 
   /** The same set-up with other values. */
   public Observations withValues(ComplexMatrix values) {
-    return new Observations(measurement, values, omitted, unknownsSpent);
+    return new Observations(measurement, values, omitted, unknownsSpent, projected);
   }
 
   /** The same data, from which terms with so many unknowns have been taken out already. */
   public Observations afterSpending(double unknowns) {
-    return new Observations(measurement, snapshots, omitted, unknowns);
+    return new Observations(measurement, snapshots, omitted, unknowns, projected);
   }
 
   /** Leaves out just these snapshots. A slab that loses all its snapshots is not fitted. */
   public Observations omitting(BitSet left, ComplexMatrix imputed) {
-    Observations result = new Observations(measurement, snapshots.copy(), left, unknownsSpent);
+    Observations result =
+        new Observations(measurement, snapshots.copy(), left, unknownsSpent, projected);
     for (int u : result.slabs) {
       for (int s = 0; s < slots(); s++) {
         if (left.get(u * slots() + s)) {
@@ -90,7 +99,7 @@ public final class Observations {
     return statistics.computeIfAbsent(
         model.projections(),
         unused ->
-            SufficientStatistics.of(model.project(snapshots), patterns(model), pairs(), slabs));
+            SufficientStatistics.of(model.project(snapshots), projected(model), pairs(), slabs));
   }
 
   /** The energy of Y in the slabs that count. */
@@ -103,7 +112,13 @@ public final class Observations {
 
   /** C as the model sees it. */
   public BySlab patterns(Model model) {
-    return model.project(measurement.patterns());
+    return projected(model).c();
+  }
+
+  private SufficientStatistics.Patterns projected(Model model) {
+    return projected.computeIfAbsent(
+        model.projections(),
+        unused -> SufficientStatistics.Patterns.of(model.project(measurement.patterns())));
   }
 
   /** What the fit predicts for every snapshot, with the terms that were eliminated. */

@@ -20,10 +20,18 @@ public record SufficientStatistics(
   /** A column that varies by less than this part of its energy is constant but for rounding. */
   private static final double CONSTANT = 1e-10;
 
-  static SufficientStatistics of(ComplexMatrix snapshots, BySlab c, int pairs, int[] slabs) {
+  /** C, with what does not depend on Y. */
+  record Patterns(BySlab c, BySlab adjoint, BySlab gram) {
+    static Patterns of(BySlab c) {
+      return new Patterns(c, c.map(ComplexMatrix::adjoint), c.map(Products::gram));
+    }
+  }
+
+  static SufficientStatistics of(
+      ComplexMatrix snapshots, Patterns patterns, int pairs, int[] slabs) {
     return new SufficientStatistics(
-        c.map(ComplexMatrix::adjoint).timesBlocks(snapshots),
-        c.map(Products::gram),
+        patterns.adjoint().timesBlocks(snapshots),
+        patterns.gram(),
         pairs,
         slabs,
         energy(snapshots, pairs, slabs));

@@ -44,9 +44,9 @@ interface JointTerm {
   }
 
   /** What the user should know of the fitted term, given its arrays. */
-  default Optional<Finding> finding(
+  default List<Finding> findings(
       JointFit fit, List<Batch> batches, Map<String, ComplexMatrix> arrays) {
-    return Optional.empty();
+    return List.of();
   }
 
   /** The term's part of the surface's path, made again from the arrays of a stored result. */

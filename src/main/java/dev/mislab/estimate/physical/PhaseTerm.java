@@ -10,7 +10,6 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import org.apache.commons.math3.distribution.FDistribution;
 
 /**
@@ -111,6 +110,9 @@ final class PhaseTerm implements JointTerm {
 
   /** The fit with the penalty on phases that its own residual calls for. */
   static JointFit retuned(List<Batch> batches, JointFit fit) {
+    if (fit.nuisance().isFreeRunning()) {
+      return fit;
+    }
     Scatter scatter = Scatter.of(batches, fit);
     return fit.with(
         fit.nuisance().withPhasePenalty(scatter.noiseVariance() / (2 * scatter.phaseVariance())));
@@ -122,10 +124,13 @@ final class PhaseTerm implements JointTerm {
   }
 
   @Override
-  public Optional<Finding> finding(
+  public List<Finding> findings(
       JointFit fit, List<Batch> batches, Map<String, ComplexMatrix> arrays) {
+    if (fit.nuisance().isFreeRunning()) {
+      return PhaseRetrieval.findings(batches);
+    }
     double rmsDeg = Math.toDegrees(Math.sqrt(Scatter.of(batches, fit).phaseVariance()));
-    return Optional.of(
+    return List.of(
         Finding.note(
             "phase_noise",
             Text.format(

@@ -1,7 +1,6 @@
 package dev.mislab.estimate.physical;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Seeds;
 import dev.mislab.estimate.joint.Batch;
 import dev.mislab.estimate.joint.Covariance;
 import dev.mislab.estimate.joint.Factor;
@@ -34,9 +33,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.SplittableRandom;
 import java.util.stream.Collectors;
-import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
 /**
@@ -53,8 +50,6 @@ public final class PhysicalFit {
 
   private static final int MOST_STEPS = 100;
   private static final int USUAL_PASSES = 100;
-  private static final int BOOTSTRAP_DRAWS = 3;
-  private static final int BOOTSTRAP_STEPS = 25;
 
   /** The error bars, and the arrays of the terms with theirs. */
   public record Uncertainty(Variances variances, List<FittedArray> arrays) {}
@@ -105,8 +100,14 @@ public final class PhysicalFit {
     linearised = new RobustFit(linearRaw.omitting(omitted, predicted), linear, predicted);
   }
 
-  /** Goes on from an alternating fit, if further terms improve its predictions. */
-  public static Optional<PhysicalFit> of(Observations raw, RobustFit linear, FitOptions options) {
+  /**
+   * Goes on from an alternating fit, if further terms improve its predictions.
+   *
+   * @param freeRunning whether the snapshots' phases are arbitrary, and {@link PhaseRetrieval} has
+   *     turned them back
+   */
+  public static Optional<PhysicalFit> of(
+      Observations raw, RobustFit linear, boolean freeRunning, FitOptions options) {
     LayerKind layer = linear.fit().model().layer();
     if (layer.isFree() || !options.roomTerms() || !isAffordable(raw)) {
       return Optional.empty();
@@ -119,13 +120,15 @@ public final class PhysicalFit {
             options
                 .progress()
                 .update(++passes[0], Math.max(USUAL_PASSES, passes[0] + USUAL_PASSES / 10));
-    JointFit all = jointFit(data, linear.fit().fromFirstVisit(data));
+    JointFit all =
+        jointFit(
+            data, linear.fit().fromFirstVisit(data), freeRunning ? 0 : Double.POSITIVE_INFINITY);
     AntennaSubset antennas = AntennaSubset.strongest(all.surface(), ANTENNAS_TO_CHOOSE_BY);
     JointFit start = all.with(antennas.of(all.surface()));
     Optional<WindowLayer> footprint =
         options.method() == Method.AUTO ? WindowLayer.withFootprint(data) : Optional.empty();
     Sample whole = Sample.of(data, antennas.of(batches(raw, data.omitted())), footprint, onStep);
-    if (!TermSelection.isWorthwhile(whole, start)) {
+    if (!freeRunning && !TermSelection.isWorthwhile(whole, start)) {
       return Optional.empty();
     }
     Sample sample = whole.split();
@@ -143,7 +146,7 @@ public final class PhysicalFit {
                     .withOwnOutliers());
   }
 
-  private static boolean isAffordable(Observations data) {
+  static boolean isAffordable(Observations data) {
     return (data.rx() + data.tx()) * data.elements() <= MOST_CHANNEL_UNKNOWNS;
   }
 
@@ -188,7 +191,7 @@ public final class PhysicalFit {
   public List<Finding> findings(List<FittedArray> arrays) {
     Map<String, ComplexMatrix> values =
         arrays.stream().collect(Collectors.toMap(FittedArray::name, FittedArray::values));
-    return nonlinearTerms().flatMap(term -> term.finding(fit, batches, values).stream()).toList();
+    return nonlinearTerms().flatMap(term -> term.findings(fit, batches, values).stream()).toList();
   }
 
   /** The error in predicting the patterns that the choice of terms left out, over their energy. */
@@ -199,12 +202,9 @@ public final class PhysicalFit {
   /** The error bars for noise of this variance. */
   public Uncertainty uncertainty(double noiseVariance, FitOptions options) {
     Covariance covariance =
-        new Covariance(result.information(), options.errorBars() ? noiseVariance : Double.NaN);
-    if (options.errorBars() && fit.nuisance().hasPhases()) {
-      double claimed = new Variances(covariance.ofCascade(), new double[0]).cascadeTotal();
-      covariance =
-          covariance.times(Math.max(1, bootstrapError(noiseVariance, options.seed()) / claimed));
-    }
+        new Covariance(
+            result.information(),
+            options.errorBars() ? noiseVariance * secondOrderFactor(noiseVariance) : Double.NaN);
     double[] taps = new double[linearised.fit().layer().theta().size()];
     Arrays.fill(taps, Double.NaN);
     List<FittedArray> arrays = new ArrayList<>();
@@ -216,6 +216,22 @@ public final class PhysicalFit {
         new Variances(
             covariance.ofCascade(), window.isPresent() ? covariance.of(window.get()) : taps),
         arrays);
+  }
+
+  /**
+   * The phase of a faded snapshot is poorly known, which costs more than first-order error bars
+   * show. The exponent is from trials with one antenna pair at 3 to 20 dB.
+   */
+  private double secondOrderFactor(double noiseVariance) {
+    double phaseVariance =
+        batches.stream()
+            .flatMapToDouble(batch -> Arrays.stream(batch.y().columnEnergies()))
+            .map(
+                power ->
+                    noiseVariance / (noiseVariance + 2 * (power + fit.nuisance().phasePenalty())))
+            .average()
+            .orElse(0);
+    return Math.pow(1 - phaseVariance, -2.5);
   }
 
   private Stream<JointTerm> nonlinearTerms() {
@@ -244,41 +260,7 @@ public final class PhysicalFit {
         .equals(batches.stream().map(Batch::slab).toList());
   }
 
-  /**
-   * The normal matrix takes the phases as known. What they add to the cascade's error is found by
-   * fitting the model's own output again, with fresh noise and fresh phases.
-   */
-  private double bootstrapError(double noiseVariance, long seed) {
-    double phaseStd =
-        Math.min(Math.PI, Math.sqrt(noiseVariance / (2 * fit.nuisance().phasePenalty())));
-    double error = 0;
-    for (int draw = 0; draw < BOOTSTRAP_DRAWS; draw++) {
-      SplittableRandom random = Seeds.stream(seed, "phases", draw);
-      List<Batch> drawn = new ArrayList<>();
-      for (Batch batch : batches) {
-        ComplexMatrix clean =
-            Nuisance.plusColumn(fit.path(batch), solutions.get(batch.slab()).leakage());
-        double[] phases =
-            DoubleStream.generate(() -> phaseStd * random.nextGaussian())
-                .limit(batch.size())
-                .toArray();
-        ComplexMatrix noise =
-            ComplexMatrix.of(clean.rows(), clean.columns(), (p, i) -> Complex.gaussian(random));
-        drawn.add(
-            batch.withValues(
-                Products.plus(
-                    Nuisance.turnedBack(clean, phases), Math.sqrt(noiseVariance), noise)));
-      }
-      SurfaceModel again =
-          new LevenbergMarquardt(drawn, fit.nuisance(), onStep)
-              .finish(fit.surface(), Optional.of(result.information()), BOOTSTRAP_STEPS)
-              .model();
-      error += again.cascade().distanceSquared(fit.surface().cascade());
-    }
-    return error / BOOTSTRAP_DRAWS;
-  }
-
-  private static JointFit jointFit(Observations data, Fit linear) {
+  private static JointFit jointFit(Observations data, Fit linear, double phasePenalty) {
     List<Factor> factors = new ArrayList<>();
     factors.add(
         linear.model().layer() instanceof WindowLayer window
@@ -289,7 +271,7 @@ public final class PhysicalFit {
     }
     return new JointFit(
         new SurfaceModel(linear.g(), linear.ht(), factors),
-        new Nuisance(linear.model().has(Terms.LEAKAGE), Double.POSITIVE_INFINITY));
+        new Nuisance(linear.model().has(Terms.LEAKAGE), phasePenalty));
   }
 
   private Fit linearFit() {

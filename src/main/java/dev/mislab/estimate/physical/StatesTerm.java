@@ -92,7 +92,7 @@ final class StatesTerm implements JointTerm {
   }
 
   @Override
-  public Optional<Finding> finding(
+  public List<Finding> findings(
       JointFit fit, List<Batch> batches, Map<String, ComplexMatrix> arrays) {
     ComplexMatrix learnt = Objects.requireNonNull(arrays.get(key()));
     ComplexMatrix nominal = Objects.requireNonNull(arrays.get(NOMINAL));
@@ -124,7 +124,7 @@ final class StatesTerm implements JointTerm {
             fit.nuisance().leakage()
                 ? ", apart from an offset common to all states, which counts as leakage"
                 : "");
-    return Optional.of(
+    return List.of(
         off.minus(Complex.ONE).magnitude() > NOTABLE
             ? Finding.warning("wrong_states", message)
             : Finding.note("wrong_states", message));

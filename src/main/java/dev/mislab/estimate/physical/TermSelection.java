@@ -13,7 +13,7 @@ final class TermSelection {
   private static final double TO_TAKE = 3;
 
   /** A linear term has passed an F-test on all the data, so it is kept for this many. */
-  private static final double TO_KEEP = 1;
+  private static final double TO_KEEP = 2;
 
   /** A model that loses a needless term is at its new minimum after this many steps. */
   private static final int STEPS_AFTER_REMOVING = 4;
@@ -29,7 +29,9 @@ final class TermSelection {
   /** The best model for a split sample, unless the alternating fit has all the terms that pay. */
   static Optional<JointFit> select(Sample sample, JointFit linear) {
     JointFit fit = sample.fit(linear);
-    List<JointTerm> taken = new ArrayList<>();
+    List<JointTerm> taken =
+        new ArrayList<>(
+            JointTerms.ALL.stream().filter(term -> !term.isLinear() && term.isIn(linear)).toList());
     Set<JointTerm> refused = new HashSet<>();
     // One term can hide another, so each that is taken sends the search back to the first.
     for (int i = 0; i < JointTerms.ALL.size(); i++) {
@@ -51,7 +53,9 @@ final class TermSelection {
       return Optional.empty();
     }
     for (JointTerm term : JointTerms.ALL) {
-      if (term.isIn(fit) && !term.equals(taken.get(taken.size() - 1))) {
+      if (term.isIn(fit)
+          && (term.isLinear() || !term.isIn(linear))
+          && !term.equals(taken.get(taken.size() - 1))) {
         JointFit simple = sample.fit(term.removed(sample, fit), STEPS_AFTER_REMOVING);
         fit =
             term.significance(sample, simple, fit) > (term.isLinear() ? TO_KEEP : TO_TAKE)

@@ -52,7 +52,7 @@ public final class Outliers {
   }
 
   /** The snapshots whose energy is so high that they are left out before the first fit. */
-  static BitSet gross(Observations raw) {
+  public static BitSet gross(Observations raw) {
     double[] energies = energies(raw);
     int slots = raw.slots();
     double[] slabMeans = new double[raw.allSlabs()];
