@@ -53,6 +53,11 @@ public record CaptureLayout(
     return totalFrames() * pilots.frameSamples();
   }
 
+  /** A frequency that is given in cycles a frame. */
+  double hertz(double bins) {
+    return bins * sampleRateHz / pilots.frameSamples();
+  }
+
   /** The instant, in samples from the start of the block, whose phase Y has. */
   double middleSample() {
     return (samples() - 1) / 2.0;

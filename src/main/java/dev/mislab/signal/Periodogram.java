@@ -85,6 +85,34 @@ final class Periodogram {
     return new Peak(angle, at(angle));
   }
 
+  /**
+   * The most probable angle, given a normal prior. The sum is a log-likelihood, and a peak that is
+   * {@link Thresholds#ONE_PARAMETER} higher wins however far away it is.
+   */
+  Peak peakNear(Track.Guess prior) {
+    double stiffness = 1 / (prior.deviation() * prior.deviation());
+    Peak highest = peak();
+    double away = Math.IEEEremainder(highest.angleRad() - prior.value(), 2 * Math.PI);
+    double bestScore = highest.value() - Thresholds.ONE_PARAMETER;
+    double bestAngle = highest.angleRad();
+    double reach = Math.PI / gridLength();
+    for (double start : new double[] {0, away}) {
+      double offset = start;
+      for (int i = 0; i < NEWTON_STEPS; i++) {
+        Taylor here = expand(prior.value() + offset);
+        double bend = stiffness - Math.min(0, here.curvature());
+        double step = bend > 0 ? (here.slope() - stiffness * offset) / bend : 0;
+        offset += Math.max(-reach, Math.min(reach, step));
+      }
+      double score = at(prior.value() + offset) - stiffness * offset * offset / 2;
+      if (score > bestScore) {
+        bestScore = score;
+        bestAngle = prior.value() + offset;
+      }
+    }
+    return new Peak(bestAngle, at(bestAngle));
+  }
+
   private void addLags(double[] re, double[] im) {
     for (int lag = 0; lag < lagRe.length; lag++) {
       lagRe[lag] += re[lag];

@@ -25,6 +25,11 @@ record PilotFit(
     return new PilotFit(spectra.offsetBins(), tones, delays, peak.angleRad(), peak.value(), gains);
   }
 
+  /** The same block at its most probable delay, given what earlier blocks say. */
+  PilotFit near(Track.Guess expectedRad) {
+    return at(delays.peakNear(expectedRad).angleRad());
+  }
+
   /** The same block at a delay that is known from elsewhere. */
   PilotFit at(double knownRad) {
     return new PilotFit(

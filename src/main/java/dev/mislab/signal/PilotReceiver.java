@@ -11,20 +11,23 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.function.IntToDoubleFunction;
 import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.util.MathArrays;
-import org.jspecify.annotations.Nullable;
 
 /**
- * Turns the blocks of one campaign into snapshots. Each block is synchronised by itself; earlier
- * ones give the channels' fixed delays, and lend their timing to a block that is too weak. A
+ * Turns the blocks of one campaign into snapshots. A strong block is synchronised by itself;
+ * earlier ones give the channels' fixed delays, and lend their carrier and timing to a weak one. A
  * refused block leaves no trace in any snapshot.
  */
 public final class PilotReceiver {
-  /** Where the last strong block had its pilot. */
-  private record Lock(String streamId, long firstSampleIndex, double delayRad, double offsetBins) {}
+  /** A block, its place in the stream, and where its pilot should be. */
+  private record Block(IqBlock iq, long firstSampleIndex, String streamId, Expectation expected) {}
+
+  /** Noise lifts a peak by half a unit of energy. Above this energy that is no bias to speak of. */
+  private static final double SELF_TIMED_ENERGY = 400;
 
   /** A block with more than this, over the pilot's energy, is some other signal. */
   private static final double LARGEST_FOREIGN_SHARE = 2.5;
@@ -39,13 +42,21 @@ public final class PilotReceiver {
   private final SignalWarnings observations;
   private final ChannelAlignment alignment;
   private final PilotSearch search;
+  private final PilotTracker tracker;
+  private final double carrierHz;
   private long accepted;
-  private @Nullable Lock lock;
   private double lastPilotNoise;
   private int nullsInARow;
 
+  /** For samples whose carrier is not known. */
   public PilotReceiver(CaptureLayout layout) {
+    this(layout, Double.POSITIVE_INFINITY);
+  }
+
+  public PilotReceiver(CaptureLayout layout, double carrierHz) {
     this.layout = layout;
+    this.carrierHz = carrierHz;
+    tracker = new PilotTracker(layout, carrierHz);
     thresholds = Thresholds.of(layout);
     observations = new SignalWarnings(layout);
     alignment = new ChannelAlignment(layout, thresholds);
@@ -60,8 +71,8 @@ public final class PilotReceiver {
    *     {@link #confirm} the block with a repeat.
    */
   public Snapshot process(IqBlock iq, long firstSampleIndex, String streamId, long pattern) {
-    ChannelLags lags = inspect(iq);
-    return judge(iq, lags, firstSampleIndex, streamId, pattern);
+    Block block = block(iq, firstSampleIndex, streamId);
+    return judge(block, inspect(block), pattern);
   }
 
   /** As {@link #process} when each accepted block has a pattern of its own. */
@@ -76,9 +87,10 @@ public final class PilotReceiver {
    */
   public Optional<Snapshot> confirm(
       IqBlock iq, long firstSampleIndex, String streamId, long pattern) {
-    ChannelLags lags = inspect(iq);
+    Block block = block(iq, firstSampleIndex, streamId);
+    ChannelLags lags = inspect(block);
     return alignment.confirmsSuspectedLag(lags, pattern)
-        ? Optional.of(judge(iq, lags, firstSampleIndex, streamId, pattern))
+        ? Optional.of(judge(block, lags, pattern))
         : Optional.empty();
   }
 
@@ -87,9 +99,14 @@ public final class PilotReceiver {
    * since the blocks that vouched for a null then may not have been stored.
    */
   public Snapshot replay(IqBlock iq, long firstSampleIndex, String streamId) {
-    SampleChecks.requireSize(iq, layout);
-    ChannelLags lags = new ChannelLags(layout, thresholds, synchronise(iq, alignment.delaysRad()));
-    return accept(iq, lags, firstSampleIndex, streamId, accepted);
+    Block block = block(iq, firstSampleIndex, streamId);
+    PilotFit fit = synchronise(block, alignment.delaysRad());
+    return accept(block, new ChannelLags(layout, thresholds, fit), accepted);
+  }
+
+  /** How much faster the transmitter's sample clock runs, once the blocks have shown it. */
+  public OptionalDouble clockOffsetPpm() {
+    return tracker.clockOffset().stream().map(share -> 1e6 * share).findFirst();
   }
 
   /** Each channel's fixed delay behind the others, in samples; 0 until the blocks prove one. */
@@ -104,16 +121,21 @@ public final class PilotReceiver {
     return findings;
   }
 
-  /** Makes the checks that need no other pattern. */
-  private ChannelLags inspect(IqBlock iq) {
+  private Block block(IqBlock iq, long firstSampleIndex, String streamId) {
     SampleChecks.requireSize(iq, layout);
+    return new Block(iq, firstSampleIndex, streamId, tracker.expect(firstSampleIndex, streamId));
+  }
+
+  /** Makes the checks that need no other pattern. */
+  private ChannelLags inspect(Block block) {
+    IqBlock iq = block.iq();
     SampleChecks.requireUsable(iq);
-    PilotFit fit = synchronise(iq, alignment.delaysRad());
+    PilotFit fit = synchronise(block, alignment.delaysRad());
     ChannelLags lags = new ChannelLags(layout, thresholds, fit);
     OptionalInt strange = lags.roughChannel();
     strange.ifPresent(channel -> search.refuseIfFound(iq, channel));
     try {
-      requirePilot(fit);
+      requirePilot(fit, block.expected());
     } catch (SignalException e) {
       if (e.kind() == Kind.NO_PILOT && strange.isEmpty()) {
         search.refuseIfFound(iq, PilotSearch.loudest(iq));
@@ -127,49 +149,49 @@ public final class PilotReceiver {
     return lags;
   }
 
-  private void requirePilot(PilotFit fit) {
+  private void requirePilot(PilotFit fit, Expectation expected) {
     if (fit.foreignShare(thresholds) > LARGEST_FOREIGN_SHARE) {
       throw noPilot(": the block holds some other signal");
     }
     if (isStrong(fit)) {
+      // The search reaches half a bin past the limit, and the tracker would follow much further.
+      search.requireInBand(fit.offsetBins(), 0.5);
       new PilotChecks(layout, thresholds, fit).requireSound();
     } else {
-      requirePlausibleNull(fit);
+      requirePlausibleNull(fit, expected);
     }
   }
 
-  private Snapshot judge(
-      IqBlock iq, ChannelLags lags, long firstSampleIndex, String streamId, long pattern) {
+  private Snapshot judge(Block block, ChannelLags lags, long pattern) {
     if (isStrong(lags.fit())) {
       alignment.requireAligned(lags, pattern);
     }
-    layout.referenceChannel().ifPresent(channel -> requireReference(retimed(iq, lags), channel));
-    return accept(iq, lags, firstSampleIndex, streamId, pattern);
+    layout.referenceChannel().ifPresent(channel -> requireReference(retimed(block, lags), channel));
+    return accept(block, lags, pattern);
   }
 
-  private PilotFit synchronise(IqBlock iq, double[] channelDelaysRad) {
-    // Without a reference the radios must share an oscillator, so no offset is expected.
-    double expected = lock != null && layout.referenceChannel().isPresent() ? lock.offsetBins() : 0;
-    return new Synchroniser(layout, thresholds, iq, channelDelaysRad).find(expected);
+  private PilotFit synchronise(Block block, double[] channelDelaysRad) {
+    return new Synchroniser(layout, thresholds, block.iq(), channelDelaysRad)
+        .find(block.expected(), carrierHz);
   }
 
   /**
    * A block in which a channel stands apart is filtered at each channel's own delay. Y is then
    * right even if the lag turns out, some patterns later, to be a slip.
    */
-  private PilotFit retimed(IqBlock iq, ChannelLags lags) {
+  private PilotFit retimed(Block block, ChannelLags lags) {
     if (!isStrong(lags.fit()) || lags.furthestApart().isEmpty()) {
       return lags.fit();
     }
-    return synchronise(iq, MathArrays.ebeAdd(alignment.delaysRad(), lags.lagsRad()));
+    return synchronise(block, MathArrays.ebeAdd(alignment.delaysRad(), lags.lagsRad()));
   }
 
   private boolean isStrong(PilotFit fit) {
     return fit.energy() > thresholds.pilot();
   }
 
-  private void requirePlausibleNull(PilotFit fit) {
-    if (lock == null || layout.referenceChannel().isPresent()) {
+  private void requirePlausibleNull(PilotFit fit, Expectation expected) {
+    if (!expected.isHeard() || layout.referenceChannel().isPresent()) {
       throw noPilot("");
     }
     if (nullsInARow >= MOST_NULLS_IN_A_ROW) {
@@ -205,23 +227,21 @@ public final class PilotReceiver {
     }
   }
 
-  private Snapshot accept(
-      IqBlock iq, ChannelLags lags, long firstSampleIndex, String streamId, long pattern) {
-    PilotFit found = retimed(iq, lags);
+  private Snapshot accept(Block block, ChannelLags lags, long pattern) {
+    PilotFit found = retimed(block, lags);
     accepted++;
-    PilotFit fit = found;
-    boolean pilotFound = isStrong(found);
-    if (pilotFound) {
-      lock = new Lock(streamId, firstSampleIndex, fit.delayRad(), fit.offsetBins());
+    boolean strong = isStrong(found);
+    if (strong) {
+      tracker.add(found, block.firstSampleIndex(), block.streamId());
       alignment.add(lags, pattern);
-    } else if (lock != null && lock.streamId().equals(streamId)) {
-      int length = layout.pilots().frameSamples();
-      int advance = Math.floorMod(firstSampleIndex - lock.firstSampleIndex(), length);
-      fit = found.at(lock.delayRad() - 2 * Math.PI * advance / length);
-      pilotFound = fit.energy() > thresholds.pilotAtKnownDelay();
     }
+    boolean selfTimed = strong && found.energy() > SELF_TIMED_ENERGY;
+    PilotFit fit = selfTimed ? found : found.near(block.expected().delayRad());
+    boolean pilotFound =
+        strong
+            || (block.expected().isClose(layout) && fit.energy() > thresholds.pilotAtKnownDelay());
     nullsInARow = pilotFound ? 0 : nullsInARow + 1;
-    return snapshot(fit, pilotFound, isStrong(fit));
+    return snapshot(fit, pilotFound, strong);
   }
 
   private Snapshot snapshot(PilotFit fit, boolean pilotFound, boolean strong) {
@@ -244,14 +264,14 @@ public final class PilotReceiver {
     }
     double[] antennaSnrDb = new double[layout.rx()];
     Arrays.setAll(antennaSnrDb, r -> Decibels.of(Math.max(LOWEST_SNR, StatUtils.mean(snr[r]))));
-    double offsetHz = fit.offsetBins() * layout.sampleRateHz() / layout.pilots().frameSamples();
+
     Snapshot snapshot =
         new Snapshot(
             y,
             noise,
             antennaSnrDb,
             pilotFound,
-            offsetHz,
+            layout.hertz(fit.offsetBins()),
             Flatness.of(layout, average.channels(), average.delayRad(), turn));
     observations.add(snapshot, snr);
     if (reference >= 0) {

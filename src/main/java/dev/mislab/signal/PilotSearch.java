@@ -62,19 +62,28 @@ final class PilotSearch {
                   + " back, or take the complex conjugate, at either the transmitter or the receiver",
               channel + 1));
     }
-    double offsetHz = upright.offsetBins() * layout.sampleRateHz() / layout.pilots().frameSamples();
+    if (upright.share() > LEAST_SHARE) {
+      requireInBand(upright.offsetBins(), 0);
+    }
+  }
+
+  /** Refuses a carrier offset that is further past the limit than a margin. */
+  void requireInBand(double offsetBins, double marginBins) {
+    double offsetHz = layout.hertz(offsetBins);
     double reachHz = layout.sampleRateHz() / Synchroniser.LARGEST_OFFSET_DIVISOR;
-    if (upright.share() > LEAST_SHARE && Math.abs(offsetHz) > reachHz) {
+    if (Math.abs(offsetHz) > reachHz + layout.hertz(marginBins)) {
       throw new SignalException(
           Kind.OFF_CARRIER,
           Text.format(
               "the carrier offset is too large: the pilot is %.1f kHz %s the receiver's carrier, and"
                   + " at most %.1f kHz, an eighth of the sample rate, can be removed; lock both radios"
-                  + " to one oscillator, tune the receiver that much %s, or raise the sample rate",
+                  + " to one oscillator, tune the receiver that much %s, or raise the sample rate"
+                  + " of both above %.2f MS/s",
               Math.abs(offsetHz) / 1e3,
               offsetHz > 0 ? "above" : "below",
               reachHz / 1e3,
-              offsetHz > 0 ? "higher" : "lower"));
+              offsetHz > 0 ? "higher" : "lower",
+              Synchroniser.LARGEST_OFFSET_DIVISOR * Math.abs(offsetHz) / 1e6));
     }
   }
 

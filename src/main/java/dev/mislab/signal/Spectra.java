@@ -3,6 +3,7 @@ package dev.mislab.signal;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
+import java.util.Arrays;
 
 /** The spectrum of every frame of every channel, after DC and carrier offsets are removed. */
 final class Spectra {
@@ -91,15 +92,39 @@ final class Spectra {
     Fourier.forward(frameRe, frameIm);
   }
 
+  /**
+   * Undoes the slide of the frames in time when the transmitter's sample clock is faster by a
+   * share. The middle frame stays where it is. It changes these spectra, and returns them.
+   */
+  Spectra withoutSlide(double clockOffset) {
+    int length = layout.pilots().frameSamples();
+    for (int bin = -length / 2; bin < length / 2 && clockOffset != 0; bin++) {
+      int i = Math.floorMod(bin, length);
+      double radPerFrame = -2 * Math.PI * bin * clockOffset;
+      Complex step = Complex.polar(1, radPerFrame);
+      Complex turn = Complex.polar(1, -radPerFrame * (layout.totalFrames() - 1) / 2);
+      for (int frame = 0; frame < layout.totalFrames(); frame++) {
+        for (int channel = 0; channel < channels(); channel++) {
+          double real = re[channel][frame][i];
+          double imaginary = im[channel][frame][i];
+          re[channel][frame][i] = real * turn.re() - imaginary * turn.im();
+          im[channel][frame][i] = real * turn.im() + imaginary * turn.re();
+        }
+        turn = turn.times(step);
+      }
+    }
+    return this;
+  }
+
   private static ComplexMatrix turns(CaptureLayout layout, double offsetBins) {
     int length = layout.pilots().frameSamples();
     double radPerSample = -2 * Math.PI * offsetBins / length;
+    Complex[] ofFrame = new Complex[layout.totalFrames()];
+    Arrays.setAll(
+        ofFrame, f -> Complex.polar(1, radPerSample * (f * length - layout.middleSample())));
+    Complex[] ofSample = new Complex[length];
+    Arrays.setAll(ofSample, i -> Complex.polar(1, radPerSample * i));
     return ComplexMatrix.of(
-        layout.totalFrames(),
-        length,
-        (frame, i) ->
-            offsetBins == 0
-                ? Complex.ONE
-                : Complex.polar(1, radPerSample * (frame * length + i - layout.middleSample())));
+        ofFrame.length, length, (frame, i) -> ofFrame[frame].times(ofSample[i]));
   }
 }

@@ -81,7 +81,7 @@ public record RadioSettings(
   }
 
   public PilotReceiver newReceiver() {
-    return new PilotReceiver(layout);
+    return new PilotReceiver(layout, carrierHz);
   }
 
   private static CaptureLayout readLayout(SettingsTable radio, boolean simulated) {

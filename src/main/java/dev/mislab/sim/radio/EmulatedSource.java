@@ -27,7 +27,6 @@ final class EmulatedSource implements SampleSource {
   private record Served(RigState state, long firstSample) {}
 
   private static final double JITTER_RAD = Math.toRadians(5);
-  private static final int LONGEST_PAUSE_SAMPLES = 4096;
 
   private final RadioSettings settings;
   private final FrontEnd frontEnd;
@@ -107,8 +106,7 @@ final class EmulatedSource implements SampleSource {
       synthesisers.relock();
       startStream();
     }
-    Served served =
-        new Served(nextInQueue(striking), nextSample + random.nextInt(LONGEST_PAUSE_SAMPLES));
+    Served served = new Served(nextInQueue(striking), nextSample + frontEnd.pause(random));
     Served current = served;
     if (previous != null && striking.contains(RadioFault.RADIO_STALE_BLOCK)) {
       served = previous;

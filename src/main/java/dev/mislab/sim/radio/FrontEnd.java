@@ -1,6 +1,7 @@
 package dev.mislab.sim.radio;
 
 import dev.mislab.base.Seeds;
+import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -25,6 +26,9 @@ final class FrontEnd {
   /** As a share of the sample rate. */
   private static final double OUTERMOST_TONE = 3.0 / 8;
 
+  private static final int LONGEST_PAUSE_SAMPLES = 4096;
+  private static final int CAPTURES_PER_MOVE = 64;
+
   private final CaptureLayout layout;
   private final RadioSimSettings sim;
   private final SplittableRandom random;
@@ -33,10 +37,14 @@ final class FrontEnd {
   private final double referenceGain;
   private final double delaySamples;
   private final Complex[] dc;
+  private final double carrierHz;
+  private final Crystals crystals;
 
   /** The noise variance is that of an entry of Y. */
-  FrontEnd(CaptureLayout layout, RadioSimSettings sim, double noiseVariance, long seed) {
-    this.layout = layout;
+  FrontEnd(RadioSettings radio, RadioSimSettings sim, double noiseVariance, long seed) {
+    layout = radio.layout();
+    carrierHz = radio.carrierHz();
+    crystals = new Crystals(sim, layout.sampleRateHz(), seed);
     this.sim = sim;
     random = Seeds.stream(seed, "radio samples");
 
@@ -57,12 +65,20 @@ final class FrontEnd {
   IqBlock receive(
       Function<double[], ComplexMatrix> channel, double level, long firstSample, int samples) {
     ComplexMatrix spectra = spectra(channel, level);
+    // A block is far too short for the crystals' errors to change within it.
+    double error = crystals.error(firstSample + samples / 2.0);
+    double clockError = error + 1e-6 * sim.clockPpm();
+    double lead = crystals.lead((double) firstSample) + 1e-6 * sim.clockPpm() * firstSample;
+    boolean periodic = clockError == 0 && lead == 0;
+    double start = firstSample % spectra.columns() + lead;
     ComplexMatrix stream =
-        sim.clockPpm() == 0 ? frames(spectra) : resampled(spectra, firstSample, samples);
-    long firstColumn = sim.clockPpm() == 0 ? firstSample : 0;
+        periodic ? frames(spectra) : resampled(spectra, start, clockError, samples);
+    long firstColumn = periodic ? firstSample : 0;
     IqBlock iq = IqBlock.zeros(layout.channels(), samples);
-    double phaseRad = sim.randomPhase() ? random.nextDouble(2 * Math.PI) : 0;
-    double radPerSample = 2 * Math.PI * sim.carrierOffsetHz() / layout.sampleRateHz();
+    // Between two captures, the phase noise of free synthesisers adds up to any angle.
+    double phaseRad = sim.randomPhase() || sim.isFreeRunning() ? random.nextDouble(2 * Math.PI) : 0;
+    double offsetHz = sim.carrierOffsetHz() + error * carrierHz;
+    double radPerSample = 2 * Math.PI * offsetHz / layout.sampleRateHz();
     Complex step = Complex.polar(1, radPerSample);
     Complex turn = Complex.polar(1, phaseRad + radPerSample * firstSample);
     for (int sample = 0; sample < samples; sample++) {
@@ -74,6 +90,20 @@ final class FrontEnd {
       swapIq(iq);
     }
     return iq;
+  }
+
+  /** How many samples pass unheard before a capture. */
+  int pause(SplittableRandom draws) {
+    if (!sim.isFreeRunning()) {
+      return draws.nextInt(LONGEST_PAUSE_SAMPLES);
+    }
+    // Free crystals drift meanwhile, so the pauses are a real bench's: latches, and now and then a
+    // move.
+    double seconds =
+        draws.nextInt(CAPTURES_PER_MOVE) == 0
+            ? draws.nextDouble(0.5, 2)
+            : draws.nextDouble(0.005, 0.02);
+    return (int) (seconds * layout.sampleRateHz());
   }
 
   private static void swapIq(IqBlock iq) {
@@ -138,21 +168,34 @@ final class FrontEnd {
   }
 
   /** The tones as a receiver with another sample clock hears them. They then do not repeat. */
-  private ComplexMatrix resampled(ComplexMatrix spectra, long firstSample, int samples) {
+  private ComplexMatrix resampled(
+      ComplexMatrix spectra, double start, double clockError, int samples) {
     int length = spectra.columns();
     ComplexMatrix stream = new ComplexMatrix(spectra.rows(), samples);
-    for (int bin = -length / 2; bin < length / 2; bin++) {
-      double radPerSample = 2 * Math.PI * bin * (1 + 1e-6 * sim.clockPpm()) / length;
-      Complex step = Complex.polar(1, radPerSample);
-      Complex turn = Complex.polar(1.0 / length, radPerSample * firstSample);
-      for (int sample = 0; sample < samples; sample++) {
+    for (int t = 0; t < layout.tx(); t++) {
+      for (int tone = 0; tone < Pilots.TONES_PER_ANTENNA; tone++) {
+        int bin = layout.pilots().bin(t, tone);
+        Complex step = Complex.polar(1, 2 * Math.PI * bin * (1 + clockError) / length);
+        Complex first = Complex.polar(1.0 / length, 2 * Math.PI * bin * start / length);
         for (int c = 0; c < spectra.rows(); c++) {
-          stream.add(c, sample, spectra.get(c, Math.floorMod(bin, length)).times(turn));
+          Complex amplitude = spectra.get(c, Math.floorMod(bin, length)).times(first);
+          addTone(stream.re(c), stream.im(c), amplitude, step);
         }
-        turn = turn.times(step);
       }
     }
     return stream;
+  }
+
+  private static void addTone(double[] re, double[] im, Complex amplitude, Complex step) {
+    double real = amplitude.re();
+    double imaginary = amplitude.im();
+    for (int sample = 0; sample < re.length; sample++) {
+      re[sample] += real;
+      im[sample] += imaginary;
+      double next = real * step.re() - imaginary * step.im();
+      imaginary = real * step.im() + imaginary * step.re();
+      real = next;
+    }
   }
 
   private static ComplexMatrix frames(ComplexMatrix spectra) {

@@ -39,7 +39,7 @@ public final class RadioEmulator implements AutoCloseable {
     Optional<DelayedAir> pipeline =
         delay.isZero() ? Optional.empty() : Optional.of(new DelayedAir(air, delay));
     try {
-      FrontEnd frontEnd = new FrontEnd(settings.layout(), sim, noiseVariance, seed);
+      FrontEnd frontEnd = new FrontEnd(settings, sim, noiseVariance, seed);
       Air heard = pipeline.isPresent() ? pipeline.get() : air;
       SampleSource source = new EmulatedSource(settings, frontEnd, heard, seed, timeScale, faults);
       return new RadioEmulator(

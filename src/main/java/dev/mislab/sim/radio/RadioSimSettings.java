@@ -3,6 +3,7 @@ package dev.mislab.sim.radio;
 import dev.mislab.base.Text;
 import dev.mislab.format.SettingsTable;
 import java.time.Duration;
+import java.util.Arrays;
 
 /**
  * The {@code radio_} keys of the {@code [sim]} table.
@@ -13,6 +14,8 @@ import java.time.Duration;
  * @param channelDelaysNs a fixed delay for each channel, or none
  * @param droopDb the filters' loss at 3/8 of the sample rate from the carrier, the outermost tone
  * @param clockPpm how much faster the transmitter's sample clock is than the receiver's
+ * @param crystalsPpm the errors of the transmitter's and the receiver's crystal; none if locked
+ * @param crystalWanderPpm how far each of those errors swings to either side
  */
 public record RadioSimSettings(
     Duration delay,
@@ -22,11 +25,22 @@ public record RadioSimSettings(
     double[] channelDelaysNs,
     double droopDb,
     double clockPpm,
-    boolean swapIq) {
+    boolean swapIq,
+    double[] crystalsPpm,
+    double crystalWanderPpm) {
+  private static final double LARGEST_CRYSTAL_PPM = 1000;
 
   private static final String DELAYS_KEY = "radio_channel_delay_ns";
 
   public static RadioSimSettings read(SettingsTable sim) {
+    double[] crystalsPpm = sim.numbers("radio_crystals_ppm", 2).orElse(new double[0]);
+    if (Arrays.stream(crystalsPpm).anyMatch(ppm -> Math.abs(ppm) > LARGEST_CRYSTAL_PPM)) {
+      throw sim.problem("radio_crystals_ppm", "must be two errors from -1000 to 1000");
+    }
+    double wanderPpm = sim.number("radio_crystal_wander_ppm", 0, 0, 100);
+    if (wanderPpm > 0 && crystalsPpm.length == 0) {
+      throw sim.problem("radio_crystal_wander_ppm", "needs radio_crystals_ppm, such as [10, -10]");
+    }
     return new RadioSimSettings(
         Duration.ofNanos(Math.round(1e6 * sim.number("radio_delay_ms", 0, 0, 5000))),
         sim.number("radio_offset_hz", 0, -1e9, 1e9),
@@ -35,7 +49,14 @@ public record RadioSimSettings(
         sim.numbers(DELAYS_KEY, -1).orElse(new double[0]),
         sim.number("radio_droop_db", 0, 0, 40),
         sim.number("radio_clock_ppm", 0, -1000, 1000),
-        sim.flag("radio_swap_iq", false));
+        sim.flag("radio_swap_iq", false),
+        crystalsPpm,
+        wanderPpm);
+  }
+
+  /** Whether each radio has a crystal of its own. */
+  boolean isFreeRunning() {
+    return crystalsPpm.length > 0;
   }
 
   /** Refuses a list of delays that is not for this many channels. */

@@ -35,17 +35,17 @@ class FrameAveragingTest {
     private ComplexMatrix channel;
 
     Link(String radio, String sim, double snrDb) {
-      layout = layout(radio);
+      layout = settings(radio).layout();
       innerNoise = RadioBench.SCALE * RadioBench.SCALE / Decibels.toPowerRatio(snrDb);
       RadioSimSettings flaws = RadioSimSettings.read(SettingsTable.parse(sim.replace(';', '\n')));
-      frontEnd = new FrontEnd(layout, flaws, innerNoise, 1);
-      inner = new PilotReceiver(layout);
-      all = new PilotReceiver(layout(radio + ";service='http://127.0.0.1:8750'"));
+      frontEnd = new FrontEnd(settings(radio), flaws, innerNoise, 1);
+      inner = settings(radio).newReceiver();
+      all = settings(radio + ";service='http://127.0.0.1:8750'").newReceiver();
       channel = new ComplexMatrix(layout.rx(), layout.tx());
     }
 
-    private static CaptureLayout layout(String radio) {
-      return RadioSettings.read(SettingsTable.parse(radio.replace(';', '\n'))).layout();
+    private static RadioSettings settings(String radio) {
+      return RadioSettings.read(SettingsTable.parse(radio.replace(';', '\n')));
     }
 
     IqBlock next(int moreSamples) {

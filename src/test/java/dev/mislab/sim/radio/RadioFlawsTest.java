@@ -37,11 +37,12 @@ class RadioFlawsTest {
     private long pattern;
 
     Link(String radio, String sim, double snrDb, double spreadSamples) {
-      layout = RadioSettings.read(SettingsTable.parse(radio.replace(';', '\n'))).layout();
+      RadioSettings settings = RadioSettings.read(SettingsTable.parse(radio.replace(';', '\n')));
+      layout = settings.layout();
       noiseVariance = RadioBench.SCALE * RadioBench.SCALE / Decibels.toPowerRatio(snrDb);
       frontEnd =
           new FrontEnd(
-              layout,
+              settings,
               RadioSimSettings.read(SettingsTable.parse(sim.replace(';', '\n'))),
               noiseVariance,
               1);
