@@ -16,6 +16,7 @@ import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.ArrayFile;
+import dev.mislab.format.MeasurementFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.format.Notes;
 import dev.mislab.math.ComplexMatrix;
@@ -74,6 +75,16 @@ public record Analysis(
         known.notes());
   }
 
+  /** Fits an array file. The user's own is also searched for the mistakes made in writing one. */
+  public static Analysis of(MeasurementFile file, FitOptions options) {
+    Analysis judged = of(file.measurement(), options, Circumstances.of(file));
+    return file.numbering()
+        .map(
+            assumed ->
+                judged.with(FileMistakes.review(file.measurement(), judged.estimate, assumed)))
+        .orElse(judged);
+  }
+
   /** Fits a run's measurement, and scores it if the folder has a truth. */
   public static Analysis of(RunFolder run, Measurement measurement, FitOptions options)
       throws IOException {
@@ -98,15 +109,11 @@ public record Analysis(
   }
 
   public Analysis withFindings(List<Finding> more) {
-    return new Analysis(
-        measurement,
-        estimate.withFindings(more),
-        simulated,
-        errors,
-        run,
-        calibration,
-        flatness,
-        notes);
+    return with(estimate.withFindings(more));
+  }
+
+  private Analysis with(Estimate other) {
+    return new Analysis(measurement, other, simulated, errors, run, calibration, flatness, notes);
   }
 
   /** Whether the expected NMSE can be taken for the estimate's whole error. */

@@ -29,6 +29,7 @@ import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -321,8 +322,22 @@ final class Assessment {
         data.omitted().stream()
             .mapToObj(i -> new Outlier(i % data.slots(), positions[i / data.slots()]))
             .toList();
-    if (!outliers.isEmpty()) {
-      int snapshots = data.slots() * data.allSlabs();
+    int snapshots = data.slots() * data.allSlabs();
+    BitSet missing = measurement.missing();
+    if (!missing.isEmpty()) {
+      int first = missing.nextSetBit(0);
+      findings.add(
+          Finding.warning(
+                  "missing_snapshots",
+                  Text.format(
+                      "snapshots that are NaN or zero were left out of the fit (%d of %d, first in slot %d at position %d)",
+                      missing.cardinality(),
+                      snapshots,
+                      first % data.slots() + 1,
+                      positions[first / data.slots()] + 1))
+              .asErrorIf(missing.cardinality() > TrustLimits.MOST_OMITTED * snapshots));
+    }
+    if (outliers.size() > missing.cardinality()) {
       findings.add(
           Finding.warning(
                   "outliers",

@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * The channels, and how far they can be trusted. An error bar is the standard deviation of a
@@ -186,6 +187,15 @@ public final class Estimate {
       }
     }
     return new Estimate(fitted, outliers, quality, all);
+  }
+
+  /** This estimate without the findings of some codes, once their cause is known to be another. */
+  public Estimate withoutFindings(Set<String> codes) {
+    return new Estimate(
+        fitted,
+        outliers,
+        quality,
+        findings.stream().filter(f -> !codes.contains(f.code())).toList());
   }
 
   /** This estimate with error bars that allow for a relative variance in the gains of its Y. */

@@ -5,6 +5,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Term;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.terms.WindowLayer;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
@@ -31,6 +32,8 @@ final class ModelChoice {
     String reason;
     if (layer.isGiven()) {
       reason = "with the response of MS2 given";
+    } else if (layer instanceof WindowLayer ideal && ideal.covered() == 0) {
+      reason = "with no MS2";
     } else if (options.method() != Method.AUTO) {
       reason = "as asked";
     } else if (layer.isFree()) {

@@ -12,13 +12,17 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** A NumPy {@code .npz} or MATLAB {@code .mat} file. Every number that it hands out is finite. */
+/**
+ * A NumPy {@code .npz} or MATLAB {@code .mat} file. Every number that it hands out is finite,
+ * unless a method says otherwise.
+ */
 public final class ArrayFile {
   private static final int NAMES_SHOWN = 12;
   private static final int TENSOR_AXES = 4;
@@ -62,6 +66,61 @@ public final class ArrayFile {
     return source.names().contains(name);
   }
 
+  /**
+   * The part of the file that has an array of one of these names: the struct that is named, or else
+   * the file itself, or else the only struct that has one.
+   *
+   * @param remedy what to do if several structs have one
+   */
+  ArrayFile holding(List<String> names, Optional<String> struct, String remedy) {
+    if (struct.isEmpty() && names.stream().anyMatch(this::has)) {
+      return this;
+    }
+    try {
+      List<String> found = StructSource.holding(source, names);
+      String listed =
+          found.stream().limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(" and "));
+      if (struct.isPresent() && !found.contains(struct.get())) {
+        throw new InputException(
+            Text.format(
+                "%s has no struct %s with a field %s; %s",
+                file,
+                Text.quote(struct.get()),
+                names.get(0),
+                found.isEmpty() ? "leave out --struct" : "it is in " + listed));
+      }
+      if (struct.isEmpty() && found.size() > 1) {
+        throw problem(names.get(0), "is in the structs " + listed + "; " + remedy);
+      }
+      if (found.isEmpty()) {
+        return this;
+      }
+      String path = struct.orElse(found.get(0));
+      return new ArrayFile(file, new StructSource(source, path, source.fields(path)));
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  boolean isMatlab() {
+    return source.dropsTrailingAxes();
+  }
+
+  List<String> names() {
+    return source.names();
+  }
+
+  /** The array, or nothing if there is none or it is of a kind that is not read, such as a cell. */
+  Optional<StoredArray> ifReadable(String name) {
+    try {
+      return has(name) ? Optional.of(source.load(name)) : Optional.empty();
+    } catch (InputException unsupported) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
   public ComplexMatrix matrix(String name) {
     StoredArray array = numeric(name, 2, "a matrix");
     int rows = array.shape()[0];
@@ -87,7 +146,10 @@ public final class ArrayFile {
 
   /** An rx x tx x S x U array. */
   public Tensor tensor(String name) {
-    StoredArray array = numeric(name, TENSOR_AXES, "rx x tx x slots x positions");
+    return tensor(numeric(name, TENSOR_AXES, "rx x tx x slots x positions"));
+  }
+
+  static Tensor tensor(StoredArray array) {
     int[] shape = array.shape();
     Tensor y = new Tensor(shape[0], shape[1], shape[2], shape[3]);
     int index = 0;
@@ -168,13 +230,7 @@ public final class ArrayFile {
 
   /** Whether there is text of this name, and not nothing, or something else of the user's. */
   boolean holdsText(String name) {
-    try {
-      return has(name) && source.load(name).kind() == Kind.TEXT;
-    } catch (InputException unsupported) {
-      return false;
-    } catch (IOException e) {
-      throw damaged(file, e);
-    }
+    return ifReadable(name).filter(array -> array.kind() == Kind.TEXT).isPresent();
   }
 
   boolean isText(String name) {
@@ -199,12 +255,19 @@ public final class ArrayFile {
     return array;
   }
 
-  private StoredArray finite(String name) {
+  /** Numbers that may be NaN or infinite. */
+  StoredArray anyNumbers(String name) {
     StoredArray array = load(name);
     int count = array.count();
     if (array.kind() == Kind.TEXT || count == 0) {
       throw problem(name, (count == 0 ? "is empty" : "is text") + ", but must hold numbers");
     }
+    return array;
+  }
+
+  StoredArray finite(String name) {
+    StoredArray array = anyNumbers(name);
+    int count = array.count();
     for (int i = 0; i < count; i++) {
       Complex value = at(array, i);
       if (!Double.isFinite(value.re()) || !Double.isFinite(value.im())) {
@@ -239,7 +302,11 @@ public final class ArrayFile {
     return new InputException(
         Text.format(
             "%s has no array named %s (it holds %s); save it under that name, in that letter case",
-            file, name, names.isEmpty() ? "none" : held));
+            source instanceof StructSource struct
+                ? "the struct " + Text.quote(struct.path()) + " in " + file
+                : file,
+            name,
+            names.isEmpty() ? "none" : held));
   }
 
   private static InputException damaged(Path file, IOException cause) {

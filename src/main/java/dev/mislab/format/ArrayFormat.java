@@ -27,12 +27,18 @@ final class ArrayFormat {
     if (start.endsWith("\0\1IM") || start.endsWith("\1\0MI")) {
       return MatlabFile.open(file);
     }
+    if (start.endsWith("\0\2IM")) {
+      return MatlabHdfFile.open(file);
+    }
     throw new InputException(file + " " + whatElse(start));
   }
 
   private static String whatElse(String start) {
-    if (start.endsWith("\0\2IM") || start.startsWith("\u0089HDF")) {
-      return "is a MATLAB v7.3 or other HDF5 file, which mislab does not read; " + SAVE_V7;
+    if (start.startsWith("\u0089HDF")) {
+      return "is HDF5 but not from MATLAB, so its axes could be in either order; "
+          + SAVE_NPZ
+          + ", or "
+          + SAVE_V7;
     }
     if (start.startsWith("# Created by Octave") || start.startsWith("Octave-1-")) {
       return "is in one of Octave's own formats; " + SAVE_V7;
@@ -43,6 +49,6 @@ final class ArrayFormat {
     if (start.startsWith("MATLAB") || start.isEmpty()) {
       return "is damaged or cut short; copy or save it again";
     }
-    return "is not a .npz file, or a .mat file of v5 to v7; " + SAVE_NPZ + ", or " + SAVE_V7;
+    return "is not a .npz file, or a .mat file of v5 to v7.3; " + SAVE_NPZ + ", or " + SAVE_V7;
   }
 }

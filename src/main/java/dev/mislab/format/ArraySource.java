@@ -15,6 +15,12 @@ interface ArraySource {
    */
   StoredArray load(String name) throws IOException;
 
+  /**
+   * The fields of a single struct, and none for anything else. A field is loaded by a path such as
+   * {@code data.Y}.
+   */
+  List<String> fields(String path) throws IOException;
+
   /** Whether the format drops axes of length 1 from the end of a shape. */
   boolean dropsTrailingAxes();
 }

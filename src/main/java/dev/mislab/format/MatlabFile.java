@@ -1,6 +1,7 @@
 package dev.mislab.format;
 
 import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.format.StoredArray.Kind;
 import java.io.IOException;
@@ -9,9 +10,12 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -29,9 +33,20 @@ import us.hebi.matlab.mat.types.Sink;
 import us.hebi.matlab.mat.types.Sinks;
 import us.hebi.matlab.mat.types.Source;
 import us.hebi.matlab.mat.types.Sources;
+import us.hebi.matlab.mat.types.Struct;
 
-/** MATLAB's Level 5 format, which {@code save -v6} and {@code save -v7} write. */
-record MatlabFile(Path file, Map<String, EntryHeader> variables) implements ArraySource {
+/**
+ * MATLAB's Level 5 format, which {@code save -v6} and {@code save -v7} write.
+ *
+ * @param structs those loaded so far, since a field cannot be loaded alone
+ */
+record MatlabFile(Path file, Map<String, EntryHeader> variables, Map<String, Mat5File> structs)
+    implements ArraySource {
+  static final String SPARSE = "is sparse; save full(x) in its place";
+  static final String CELL = "is a cell array; join it into one array with cat";
+  static final String STRUCT =
+      "is a struct or an object; save its fields as variables, with save -struct";
+
   private static final Pattern VARIABLE_NAME = Pattern.compile("[A-Za-z][A-Za-z0-9_]{0,62}");
 
   /** Room for the strings and tables of a workspace, which the library loads unasked. */
@@ -46,7 +61,7 @@ record MatlabFile(Path file, Map<String, EntryHeader> variables) implements Arra
           return false;
         };
     parse(file, listing, OBJECT_BYTES).close();
-    return new MatlabFile(file, variables);
+    return new MatlabFile(file, variables, new HashMap<>());
   }
 
   static void write(NamedArrays arrays, OutputStream out) throws IOException {
@@ -70,20 +85,78 @@ record MatlabFile(Path file, Map<String, EntryHeader> variables) implements Arra
 
   @Override
   public StoredArray load(String name) throws IOException {
+    if (name.contains(".")) {
+      Array field = find(name).orElseThrow(() -> new IOException(name + " cannot be read"));
+      boolean complex = field instanceof Matrix matrix && matrix.isComplex();
+      boolean logical = field instanceof Matrix matrix && matrix.isLogical();
+      return stored(field, kind(field.getType(), complex, logical), struct(name).getByteOrder());
+    }
     EntryHeader header = variables.get(name);
     if (header == null || Arrays.stream(header.getDimensions()).anyMatch(length -> length < 0)) {
       throw new IOException("the size of " + name + " cannot be read");
     }
-    Kind kind = kind(header);
+    Kind kind = kind(header.getType(), header.isComplex(), header.isLogical());
     int[] shape =
         StoredArray.checkedShape(Arrays.stream(header.getDimensions()).asLongStream().toArray());
     long bytes = Arrays.stream(shape).asLongStream().reduce(Double.BYTES, (a, b) -> a * b);
     Mat5File mat = parse(file, other -> other.getName().equals(name), bytes + OBJECT_BYTES);
-    Array array = mat.getArray(name);
-    if (array instanceof Char text) {
-      return lines(text, mat.getByteOrder());
+    return stored(mat.getArray(name), kind, mat.getByteOrder());
+  }
+
+  @Override
+  public List<String> fields(String path) throws IOException {
+    return find(path).orElse(null) instanceof Struct struct && isSingle(struct)
+        ? struct.getFieldNames()
+        : List.of();
+  }
+
+  /** A struct, or whatever lies at a path inside one. */
+  private Optional<Array> find(String path) throws IOException {
+    List<String> parts = List.of(path.split("\\.", -1));
+    EntryHeader header = variables.get(parts.get(0));
+    if (header == null
+        || header.getType() != MatlabType.Structure
+        || Arrays.stream(header.getDimensions()).anyMatch(length -> length != 1)) {
+      return Optional.empty();
     }
-    Matrix matrix = mat.getMatrix(name);
+    Array array = struct(path).getArray(parts.get(0));
+    for (String field : parts.subList(1, parts.size())) {
+      if (!(array instanceof Struct struct
+          && isSingle(struct)
+          && struct.getFieldNames().contains(field))) {
+        return Optional.empty();
+      }
+      array = struct.get(field);
+    }
+    return Optional.of(array);
+  }
+
+  private static boolean isSingle(Struct struct) {
+    return struct.getType() == MatlabType.Structure && struct.getNumElements() == 1;
+  }
+
+  /** The file with only the variable that a path begins with. */
+  private Mat5File struct(String path) throws IOException {
+    String name = path.replaceFirst("\\..*", "");
+    Mat5File mat = structs.get(name);
+    if (mat == null) {
+      mat =
+          parse(
+              file,
+              other -> other.getName().equals(name),
+              (long) Double.BYTES * Limits.TENSOR_ENTRIES);
+      structs.put(name, mat);
+    }
+    return mat;
+  }
+
+  private static StoredArray stored(Array array, Kind kind, ByteOrder order) {
+    if (array instanceof Char text) {
+      return lines(text, order);
+    }
+    Matrix matrix = (Matrix) array;
+    int[] shape =
+        StoredArray.checkedShape(Arrays.stream(array.getDimensions()).asLongStream().toArray());
     return kind == Kind.COMPLEX
         ? new StoredArray(kind, shape, matrix::getDouble, matrix::getImaginaryDouble)
         : StoredArray.real(kind, matrix::getDouble, shape);
@@ -106,18 +179,16 @@ record MatlabFile(Path file, Map<String, EntryHeader> variables) implements Arra
             .collect(Collectors.joining("\n")));
   }
 
-  private static Kind kind(EntryHeader header) {
-    return switch (header.getType()) {
-      case Sparse -> throw new InputException("is sparse; save full(x) in its place");
-      case Cell -> throw new InputException("is a cell array; join it into one array with cat");
-      case Structure, Object, Function, Opaque ->
-          throw new InputException(
-              "is a struct or an object; save its fields as variables, with save -struct");
+  private static Kind kind(MatlabType type, boolean complex, boolean logical) {
+    return switch (type) {
+      case Sparse -> throw new InputException(SPARSE);
+      case Cell -> throw new InputException(CELL);
+      case Structure, Object, Function, Opaque -> throw new InputException(STRUCT);
       case Character -> Kind.TEXT;
-      case Double, Single -> header.isComplex() ? Kind.COMPLEX : Kind.REAL;
+      case Double, Single -> complex ? Kind.COMPLEX : Kind.REAL;
       default -> {
-        Kind real = header.isLogical() ? Kind.BOOLEAN : Kind.INTEGER;
-        yield header.isComplex() ? Kind.COMPLEX : real;
+        Kind real = logical ? Kind.BOOLEAN : Kind.INTEGER;
+        yield complex ? Kind.COMPLEX : real;
       }
     };
   }

@@ -69,6 +69,11 @@ record NpzFile(Path file, List<String> names) implements ArraySource {
   }
 
   @Override
+  public List<String> fields(String path) {
+    return List.of();
+  }
+
+  @Override
   public boolean dropsTrailingAxes() {
     return false;
   }

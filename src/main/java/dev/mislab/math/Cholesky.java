@@ -66,7 +66,7 @@ public final class Cholesky {
     for (double raise = ridge; raise <= Math.max(ridge, 2 * ROUNDING); raise *= 100) {
       ZMatrixRMaj work = withUnitDiagonal(a, norms, raise);
       // The decomposition overwrites its argument with L.
-      if (DecompositionFactory_ZDRM.chol(size, true).decompose(work)) {
+      if (size == 0 || DecompositionFactory_ZDRM.chol(size, true).decompose(work)) {
         return Optional.of(new Cholesky(work, norms));
       }
     }

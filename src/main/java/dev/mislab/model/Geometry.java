@@ -21,7 +21,7 @@ public record Geometry(GridSize ms1, GridSize ms2) {
     if (ms2.rows() > ms1.rows() || ms2.columns() > ms1.columns() || ms2.equals(ms1)) {
       throw new InputException(
           Text.format(
-              "MS2 (%s) must be smaller than MS1 (%s) and fit on it; correct ms1 or ms2",
+              "MS2 (%s) must be smaller than MS1 (%s) and fit on it; correct ms1 or ms2, which is \"none\" for a surface with no MS2",
               ms2, ms1));
     }
   }

@@ -6,6 +6,7 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.Optional;
 import java.util.OptionalDouble;
 
@@ -39,8 +40,10 @@ public record Measurement(
       throw new InputException(
           Text.format(
               "Y holds %d positions on its last axis, but %d are expected; check the sizes of MS1"
-                  + " and MS2, or list the measured ones in `positions`",
-              y.positions(), positions.length));
+                  + " and MS2, or list the measured ones in `positions`%s",
+              y.positions(),
+              positions.length,
+              y.positions() == 1 ? "; for a surface with no MS2, give --ms2 none" : ""));
     }
     if (Arrays.stream(positions).filter(u -> u >= 0 && u < count).distinct().count()
         != positions.length) {
@@ -82,6 +85,20 @@ public record Measurement(
     int[] order = new int[positions.length];
     Arrays.setAll(order, slab -> slab);
     return new Measurement(geometry, y, c, positions, order, OptionalDouble.empty());
+  }
+
+  /**
+   * The snapshots that were not measured, which are all zero. Snapshot (s, u) is numbered u S + s.
+   */
+  public BitSet missing() {
+    BitSet missing = new BitSet();
+    for (int u = 0; u < y.positions(); u++) {
+      double[] energies = y.slab(u).columnEnergies();
+      for (int s = 0; s < energies.length; s++) {
+        missing.set(u * energies.length + s, energies[s] == 0);
+      }
+    }
+    return missing;
   }
 
   public Measurement withChecks(CheckSnapshots snapshots) {

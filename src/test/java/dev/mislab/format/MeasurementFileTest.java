@@ -38,7 +38,8 @@ class MeasurementFileTest {
               Finding.warning("general", "the room has changed")),
           0,
           "",
-          Notes.NONE);
+          Notes.NONE,
+          Optional.empty());
 
   @TempDir Path folder;
 

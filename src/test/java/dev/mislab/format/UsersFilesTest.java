@@ -1,11 +1,12 @@
 package dev.mislab.format;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Resources;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import dev.mislab.testing.Scripts;
@@ -15,6 +16,7 @@ import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.BeforeAll;
@@ -30,7 +32,8 @@ class UsersFilesTest {
 
   @BeforeAll
   static void saveWithPython() {
-    Scripts.python(folder, Resources.text(UsersFilesTest.class, "users_files.py"));
+    Scripts.python(
+        folder, "h5py, numpy, scipy", Resources.text(UsersFilesTest.class, "users_files.py"));
   }
 
   @ParameterizedTest
@@ -46,7 +49,12 @@ class UsersFilesTest {
         "version2.npz",
         "scipy.mat",
         "scipy-single.mat",
-        "scipy-compressed.mat"
+        "scipy-compressed.mat",
+        "v73.mat",
+        "v73-struct.mat",
+        "in-struct.mat",
+        "workspace.mat",
+        "wrong-d.npz"
       })
   void everyWayOfSavingGivesTheSameMeasurement(String name) {
     assertIsTheMeasurement(read(name));
@@ -63,16 +71,21 @@ class UsersFilesTest {
           too-few-positions.npz | list the measured ones in `positions`
           positions-from-0.npz  | from 1 to 5
           half-positions.npz    | positions must hold whole numbers
-          nan.npz               | Y holds NaN or infinity, first at (2, 1, 3, 5)
-          nan.mat               | Y holds NaN or infinity, first at (2, 1, 3, 5)
-          gap.npz               | Y is all zero at index 4
+          all-nan.npz           | Y holds NaN or infinity, first at (1, 1, 1, 1)
+          decibels.npz          | must be complex and linear
+          one-side.npz          | reshape it to 3 x 1 x 4 x 5 or to 1 x 3 x 4 x 5
+          three-axes.npz        | --ms2 none
+          two-structs.mat       | "a" and "b"; choose one with --struct
+          logical.npz           | states (add --c-unit states --phase-bits N) or the gains
+          degrees.npz           | --phase-bits N) or degrees (add --c-unit degrees)
+          radians.npz           | radians (add --c-unit radians)
+          unconverted.npz       | convert x to radians first
           zero.npz              | Y is all zero;
           zero-c.npz            | C is all zero
           empty.npz             | Y is empty
           pickled.npz           | Y holds pickled Python objects
           records.npz           | Y holds records
           half.npz              | C has the NumPy type f2
-          wrong-d.npz           | D is 6 x 5, but must be 5 x 6
           other-ms1.npz         | ms1 is 2x3, not 1x6
           newer.npz             | written by a newer mislab
           route.npz             | route must list each measured position once
@@ -125,13 +138,71 @@ class UsersFilesTest {
     assertThat(ArrayFile.read(folder.resolve("rows.mat")).text("notes")).isEqualTo("one\ntwo");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "logical.npz, STATES, 1",
+    "states.npz,,",
+    "degrees.npz, DEGREES,",
+    "radians.npz, RADIANS,"
+  })
+  void aDeclaredUnitGivesTheGains(String name, GainsArray.Unit unit, Integer bits) {
+    ComplexMatrix gains = read(name, null, unit, bits).measurement().patterns().at(0);
+    assertThat(gains.distanceSquared(read("plain.npz").patterns().at(0))).isLessThan(1e-20);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "logical.npz, STATES,, --phase-bits N",
+    "logical.npz, STATES, 2, half of 4 states",
+    "logical.npz, RADIANS,, only whole numbers",
+    "radians.npz, DEGREES,, like radians",
+    "degrees.npz, STATES, 2, from 0 to 3",
+    "states.npz, DEGREES,, c_unit is states",
+    "unconverted.npz, DEGREES,, is complex"
+  })
+  void aUnitThatTheNumbersContradictIsRefused(
+      String name, GainsArray.Unit unit, Integer bits, String reason) {
+    assertThatThrownBy(() -> read(name, null, unit, bits)).hasMessageContaining(reason);
+  }
+
   @Test
-  void version73IsRefusedWithTheSaveOption() throws IOException {
-    String header = "MATLAB 7.3 MAT-file, Platform: GLNXA64, HDF5 schema 1.00 .";
-    String start = header + " ".repeat(124 - header.length()) + "\0\2IM";
-    Files.writeString(
-        folder.resolve("v73.mat"), start + "\0".repeat(384) + "\u0089HDF", ISO_8859_1);
-    assertRefused("v73.mat", "v7.3", "'-v7'");
+  void realGainsStayDeclaredInAnExport() throws IOException {
+    read("logical.npz", null, GainsArray.Unit.GAINS, null).write(folder.resolve("on-off.mat"));
+    assertThat(read("on-off.mat").patterns().at(0).re(1)).containsExactly(1, 0, 0, 0, 0, 1);
+  }
+
+  @Test
+  void aStructIsChosenByName() {
+    assertIsTheMeasurement(read("two-structs.mat", "b", null, null).measurement());
+    assertThatThrownBy(() -> read("two-structs.mat", "c", null, null))
+        .hasMessageContaining("no struct \"c\"");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"siso.npz", "siso.mat"})
+  void squeezedAntennaAxesComeBack(String name) {
+    Counted.assertIs(read(name).y(), 1, 1, 4, 5);
+  }
+
+  @Test
+  void whatWasNotMeasuredIsMarkedOrLeftOut() {
+    assertThat(read("nan.npz").missing().stream()).containsExactly(4 * 4 + 2);
+    assertThat(read("nan.mat").missing().stream()).containsExactly(4 * 4 + 2);
+    MeasurementFile gap = read("gap.npz", null, null, null);
+    assertThat(gap.measurement().positions()).containsExactly(0, 1, 2, 4);
+    assertThat(Finding.warnings(gap.findings()))
+        .singleElement()
+        .asString()
+        .contains("last axis, first at 4");
+  }
+
+  @Test
+  void aVersion73FileThatIsCutShortIsRefused() throws IOException {
+    byte[] bytes = Files.readAllBytes(folder.resolve("v73-struct.mat"));
+    for (int length = 200; length < bytes.length; length += 500) {
+      Files.write(folder.resolve("cut.mat"), Arrays.copyOf(bytes, length));
+      assertRefused("cut.mat", "cut short");
+    }
   }
 
   @Test
@@ -191,8 +262,19 @@ class UsersFilesTest {
   }
 
   private static Measurement read(String name) {
+    return read(name, null, null, null).measurement();
+  }
+
+  private static MeasurementFile read(
+      String name, String struct, GainsArray.Unit unit, Integer bits) {
     return MeasurementFile.read(
-            folder.resolve(name), Optional.of(new GridSize(1, 6)), Optional.of(new GridSize(1, 2)))
-        .measurement();
+        folder.resolve(name),
+        new ArrayReading(
+            Optional.of(new GridSize(1, 6)),
+            Optional.of(new GridSize(1, 2)),
+            Optional.ofNullable(struct),
+            Optional.ofNullable(unit),
+            Optional.ofNullable(bits),
+            Optional.empty()));
   }
 }

@@ -10,7 +10,11 @@ public final class Scripts {
   private Scripts() {}
 
   public static String python(Path folder, String script) {
-    return run(folder, Programs.python("numpy, scipy"), "-c", script);
+    return python(folder, "numpy, scipy", script);
+  }
+
+  public static String python(Path folder, String modules, String script) {
+    return run(folder, Programs.python(modules), "-c", script);
   }
 
   public static String octave(Path folder, String script) {

@@ -2,6 +2,7 @@
 
 import zipfile
 
+import h5py
 import numpy as np
 import scipy.io
 import scipy.sparse
@@ -25,6 +26,31 @@ def declared(name, shape):
         np.lib.format.write_array_header_1_0(member, header)
 
 
+def put73(group, key, value):
+    """Stores a variable as MATLAB's -v7.3 does: reversed axes, and its class as an attribute."""
+    if isinstance(value, dict):
+        node, kind = group.create_group(key), "struct"
+        for field, inner in value.items():
+            put73(node, field, inner)
+    else:
+        text = isinstance(value, str)
+        data = np.atleast_2d(np.array([ord(c) for c in value], "u2") if text else value).T
+        kind = "char" if text else data.real.dtype.name.replace("float64", "double")
+        if np.iscomplexobj(data):
+            data = np.rec.fromarrays([data.real, data.imag], names="real,imag")
+        node = group.create_dataset(key, data=data, compression="gzip" if data.size > 30 else None)
+    node.attrs["MATLAB_class"] = np.bytes_(kind)
+
+
+def mat73(name, variables):
+    with h5py.File(name, "w", userblock_size=512) as file:
+        file["elsewhere"] = h5py.ExternalLink("absent.h5", "/")
+        for key, value in variables.items():
+            put73(file, key, value)
+    with open(name, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
 npz("plain.npz")
 np.savez_compressed("compressed.npz", Y=Y, C=C)
 npz("fortran.npz", Y=np.asfortranarray(Y), C=np.asfortranarray(C))
@@ -39,6 +65,11 @@ with zipfile.ZipFile("version2.npz", "w") as archive:
 mat("scipy.mat", positions=np.arange(1, 6), notes={"a": "b"}, ms1="1x6")
 mat("scipy-single.mat", Y=Y.astype(np.complex64), C=C.astype(np.int16))
 scipy.io.savemat("scipy-compressed.mat", {"Y": Y, "C": C}, do_compression=True)
+mat73("v73.mat", {"Y": Y, "C": C.astype("i1"), "ms1": "1x6", "other": {"a": 1.0}})
+mat73("v73-struct.mat", {"lab": {"monday": {"Y": Y, "C": C}}})
+scipy.io.savemat("in-struct.mat", {"lab": {"monday": {"Y": Y, "C": C, "ms1": "1x6"}, "n": 1}})
+mat("workspace.mat", D=0.5, band=2.4e9, warnings={"on": 1}, ms2={"layer": 1})
+scipy.io.savemat("two-structs.mat", {"a": {"Y": Y[:1], "C": C}, "b": {"Y": Y, "C": C}})
 
 with_nan = Y.copy()
 with_nan[1, 0, 2, 4] = np.nan
@@ -52,6 +83,16 @@ npz("positions-from-0.npz", positions=np.arange(5))
 npz("half-positions.npz", positions=np.arange(5) + 0.5)
 npz("nan.npz", Y=with_nan)
 npz("gap.npz", Y=with_gap)
+npz("all-nan.npz", Y=Y * np.nan)
+npz("decibels.npz", Y=20 * np.log10(abs(Y)))
+npz("siso.npz", Y=Y[0, 0])
+mat("siso.mat", Y=Y[0, 0])
+npz("one-side.npz", Y=Y[0])
+npz("logical.npz", C=C < 0)
+npz("states.npz", C=2 * (C < 0), c_unit="states", phase_bits=2)
+npz("degrees.npz", C=90 - 90 * C)
+npz("radians.npz", C=np.angle(C))
+npz("unconverted.npz", C=np.exp(1j * (90 - 90 * C)))
 npz("zero.npz", Y=0 * Y)
 npz("zero-c.npz", C=0 * C)
 npz("empty.npz", Y=Y[:0])

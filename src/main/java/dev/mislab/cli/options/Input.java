@@ -33,7 +33,8 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
             known.findings(),
             known.gainError(),
             known.bandText(),
-            known.notes());
+            known.notes(),
+            Optional.empty());
     return new Input(run.path(), data, Optional.of(run));
   }
 
@@ -54,7 +55,7 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
   public Analysis analyse(Method method) throws IOException {
     if (method == Method.BALS && data.response().isEmpty()) {
       throw new InputException(
-          "bals needs MS2's response; give it with --calibration FILE, or as D in an array file");
+          "bals needs MS2's response; give it with --calibration FILE, or as D in an array file (positions x elements)");
     }
     FitOptions options = FitOptions.of(method);
     return analyse(data.response().map(options::withResponse).orElse(options));
@@ -64,7 +65,7 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
     try {
       return run.isPresent()
           ? Analysis.of(run.get(), data.measurement(), options)
-          : Analysis.of(data.measurement(), options, Circumstances.of(data));
+          : Analysis.of(data, options);
     } catch (InputException unusable) {
       throw new InputException(path + ": " + unusable.getMessage(), unusable);
     }

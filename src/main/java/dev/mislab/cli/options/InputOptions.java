@@ -3,6 +3,9 @@ package dev.mislab.cli.options;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.format.ArrayReading;
+import dev.mislab.format.ColumnMajor;
+import dev.mislab.format.GainsArray;
 import dev.mislab.format.MeasurementFile;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
@@ -21,8 +24,36 @@ public final class InputOptions {
       description = "MS1's rows and columns, for an array file that does not record them.")
   private @Nullable String ms1;
 
-  @Option(names = "--ms2", paramLabel = "RxC", description = "MS2's, likewise.")
+  @Option(
+      names = "--ms2",
+      paramLabel = "RxC",
+      description = "MS2's, likewise, or none for a plain surface.")
   private @Nullable String ms2;
+
+  @Option(
+      names = "--c-unit",
+      paramLabel = "UNIT",
+      description = "What a real C holds: states, degrees, radians or gains.")
+  private GainsArray.@Nullable Unit unit;
+
+  @Option(
+      names = "--phase-bits",
+      paramLabel = "N",
+      description = "With --c-unit states: there are 2^N, evenly spaced in phase.")
+  private @Nullable Integer phaseBits;
+
+  @Option(
+      names = "--column-major",
+      paramLabel = "WHAT",
+      description =
+          "What the file numbers column by column, as MATLAB does: elements, positions, both or none.")
+  private @Nullable ColumnMajor columnMajor;
+
+  @Option(
+      names = "--struct",
+      paramLabel = "NAME",
+      description = "The struct with Y and C, if a .mat file has several.")
+  private @Nullable String struct;
 
   @Option(
       names = "--from-raw",
@@ -30,25 +61,42 @@ public final class InputOptions {
   private boolean fromRaw;
 
   public boolean anyGiven() {
-    return ms1 != null || ms2 != null || fromRaw;
+    return ms1 != null || ms2 != null || fromRaw || describesArrays();
+  }
+
+  private boolean describesArrays() {
+    return unit != null || phaseBits != null || columnMajor != null || struct != null;
   }
 
   public Input read(Path path) throws IOException {
     if (Files.isDirectory(path)) {
       RunFolder run = RunFolder.open(path);
       requireSameLayers(run);
+      if (describesArrays()) {
+        throw new InputException(
+            path
+                + " is a run folder; --c-unit, --phase-bits, --column-major and --struct are for array files");
+      }
       return Input.of(run, fromRaw ? run.measurementFromRaw() : run.measurement());
     }
     if (fromRaw && Files.exists(path)) {
       throw new InputException(path + " holds no raw samples; --from-raw needs a run folder");
     }
-    return new Input(path, MeasurementFile.read(path, size(ms1), size(ms2)), Optional.empty());
+    ArrayReading reading =
+        new ArrayReading(
+            ms1(),
+            ms2(),
+            Optional.ofNullable(struct),
+            Optional.ofNullable(unit),
+            Optional.ofNullable(phaseBits),
+            Optional.ofNullable(columnMajor));
+    return new Input(path, MeasurementFile.read(path, reading), Optional.empty());
   }
 
   private void requireSameLayers(RunFolder run) {
     Geometry geometry = run.plan().geometry();
-    if (!size(ms1).orElse(geometry.ms1()).equals(geometry.ms1())
-        || !size(ms2).orElse(geometry.ms2()).equals(geometry.ms2())) {
+    if (!ms1().orElse(geometry.ms1()).equals(geometry.ms1())
+        || !ms2().orElse(geometry.ms2()).equals(geometry.ms2())) {
       throw new InputException(
           Text.format(
               "%s was measured with MS1 %s and MS2 %s; leave out --ms1 and --ms2",
@@ -56,7 +104,11 @@ public final class InputOptions {
     }
   }
 
-  private static Optional<GridSize> size(@Nullable String text) {
-    return Optional.ofNullable(text).map(GridSize::parse);
+  private Optional<GridSize> ms1() {
+    return Optional.ofNullable(ms1).map(GridSize::parse);
+  }
+
+  private Optional<GridSize> ms2() {
+    return Optional.ofNullable(ms2).map(GridSize::parseOrNone);
   }
 }

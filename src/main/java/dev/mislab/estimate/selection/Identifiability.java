@@ -85,6 +85,9 @@ public final class Identifiability {
   public static void requireSizes(
       Geometry geometry, int rx, int tx, int slots, int positions, Method method) {
     long elements = geometry.ms1().count();
+    if (method == Method.TALS || method == Method.BALS) {
+      geometry.requireMs2("method " + method.label());
+    }
     long snapshots = (long) slots * positions;
     requireAtLeast("positions x slots x tx", snapshots * tx, elements, method, " or positions");
     requireAtLeast("positions x slots x rx", snapshots * rx, elements, method, " or positions");

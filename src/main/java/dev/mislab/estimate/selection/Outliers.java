@@ -46,12 +46,12 @@ public final class Outliers {
   public static void requireMostlyMeasured(Observations raw) {
     if (median(energies(raw)) == 0) {
       throw new InputException(
-          "half or more of the snapshots in Y are all zero; keep only the positions that were"
+          "half or more of the snapshots in Y are NaN or all zero; keep only the positions that were"
               + " measured, and list them in `positions`");
     }
   }
 
-  /** The snapshots whose energy is so high that they are left out before the first fit. */
+  /** The snapshots that are left out before the first fit: the missing, and the far too strong. */
   public static BitSet gross(Observations raw) {
     double[] energies = energies(raw);
     int slots = raw.slots();
@@ -67,7 +67,7 @@ public final class Outliers {
       // With one antenna pair the energy of clean snapshots scatters much more.
       double limit = GROSS * (1 + 2.0 / raw.pairs()) * Math.max(usual, median(atSlot));
       for (int u = 0; u < atSlot.length; u++) {
-        gross.set(u * slots + s, limit > 0 && atSlot[u] > limit);
+        gross.set(u * slots + s, (limit > 0 && atSlot[u] > limit) || atSlot[u] == 0);
       }
     }
     return gross;
@@ -76,7 +76,7 @@ public final class Outliers {
   /** The snapshots of {@code raw} to leave out, judged by a fit of {@code fitted}. */
   static BitSet find(Observations raw, Observations fitted, Fit fit, ComplexMatrix predicted) {
     int slots = raw.slots();
-    BitSet found = new BitSet();
+    BitSet found = raw.measurement().missing();
     if (slots * raw.allSlabs() < FEWEST_SNAPSHOTS
         || fitted.freedom(fit.model()) < fitted.entries() / 4) {
       return found;
@@ -102,7 +102,8 @@ public final class Outliers {
         found.set(i, whole || (roots[i] > limit && clear));
       }
     }
-    return found.cardinality() < roots.length ? found : new BitSet();
+    found.or(raw.measurement().missing());
+    return found.cardinality() < roots.length ? found : raw.measurement().missing();
   }
 
   /**
