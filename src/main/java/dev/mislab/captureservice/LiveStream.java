@@ -1,6 +1,7 @@
 package dev.mislab.captureservice;
 
 import dev.mislab.base.Text;
+import dev.mislab.captureservice.StreamMessage.RateTag;
 import dev.mislab.captureservice.StreamMessage.TimeTag;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.device.capture.SampleSource.Block;
@@ -30,6 +31,9 @@ final class LiveStream {
 
   private static final double NOTABLE_BACKLOG_S = 0.5;
 
+  /** A Pluto reports its rate rounded to a few hertz. */
+  private static final double RATE_TOLERANCE = 1e-5;
+
   private final StreamSettings settings;
   private final int stepBytes;
   private String bootId = CaptureProtocol.newBootId();
@@ -39,12 +43,14 @@ final class LiveStream {
   private long gapsSinceRequest;
   private int unreadableBytes;
   private boolean reconnected;
+  private double radioRateHz;
   private @Nullable StreamClock clock;
   private @Nullable Wanted wanted;
 
   LiveStream(StreamSettings settings) {
     this.settings = settings;
     stepBytes = settings.channels() * IqBlock.BYTES_PER_SAMPLE;
+    radioRateHz = settings.sampleRateHz();
   }
 
   synchronized ServiceDescription describe() {
@@ -81,6 +87,12 @@ final class LiveStream {
     }
     if (clock == null || clock.idleS(now) > LONGEST_IDLE_S) {
       return "no samples arrive; start the flowgraph, and check that --zmq names its ZMQ PUB sink";
+    }
+    if (hasWrongRate()) {
+      return Text.format(
+          "the radio says that it samples at %.0f Hz, not %.0f; give the flowgraph,"
+              + " --sample-rate-hz and radio.sample_rate_hz one rate that the radio has",
+          radioRateHz, settings.sampleRateHz());
     }
     if (clock.isTooFast()) {
       return "samples arrive faster than the sample rate; unless a backlog is draining, correct"
@@ -123,6 +135,7 @@ final class LiveStream {
     reconnected = false;
     if (clock == null || restarted) {
       clock = new StreamClock(settings, arrival);
+      radioRateHz = settings.sampleRateHz();
       gap("a start");
     } else if (first > nextSample) {
       gap("lost messages");
@@ -138,12 +151,19 @@ final class LiveStream {
         unbrokenFrom = Math.max(unbrokenFrom, tag.sample());
       }
     }
+    for (RateTag tag : message.rates()) {
+      radioRateHz = tag.hz();
+      if (message.isUntimedBreak(tag)) {
+        gap("a new sample rate tag, as after an overflow");
+        unbrokenFrom = Math.max(unbrokenFrom, tag.sample());
+      }
+    }
     nextSample = first + message.samples();
     double lostS = running.arrived(nextSample, arrival);
     if (lostS > 0) {
       gap(Text.format("%.2f s of samples were lost earlier with no tag", lostS));
     }
-    if (!running.isSettled()) {
+    if (!running.isSettled() || hasWrongRate()) {
       discardPartialBlock();
     } else {
       announce(running.isTimed() ? Freshness.TIMED : Freshness.GUARD);
@@ -151,6 +171,10 @@ final class LiveStream {
         fill(wanted, message, Math.max(unbrokenFrom, running.firstSampleAfter(wanted.request())));
       }
     }
+  }
+
+  private boolean hasWrongRate() {
+    return Math.abs(radioRateHz / settings.sampleRateHz() - 1) > RATE_TOLERANCE;
   }
 
   private void gap(String cause) {

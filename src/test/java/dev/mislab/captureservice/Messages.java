@@ -12,6 +12,8 @@ final class Messages {
 
   private static final String RX_TIME = "02000772785f74696d65";
 
+  private static final String RX_RATE = "02000772785f72617465";
+
   private Messages() {}
 
   /** Samples whose real parts count up from {@code value}. */
@@ -41,6 +43,10 @@ final class Messages {
     String seconds = hex.toHexDigits(time.getEpochSecond());
     String fraction = hex.toHexDigits(Double.doubleToLongBits(time.getNano() / 1e9));
     return tag(sample, RX_TIME, "0c000000020b" + seconds + "04" + fraction);
+  }
+
+  static byte[] rateTag(long sample, double hz) {
+    return tag(sample, RX_RATE, "04" + HexFormat.of().toHexDigits(Double.doubleToLongBits(hz)));
   }
 
   static byte[] tag(long sample, String keyHex, String valueHex) {

@@ -15,8 +15,6 @@ import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.estimate.Score;
 import dev.mislab.format.ArrayFile;
-import dev.mislab.math.Complex;
-import dev.mislab.math.ComplexMatrix;
 import dev.mislab.sim.RigObserver;
 import dev.mislab.sim.RigOptions;
 import dev.mislab.sim.SimRig;
@@ -30,7 +28,6 @@ import java.util.EnumSet;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -63,34 +60,6 @@ class GnuRadioTest {
   void stopFlowgraphs() throws InterruptedException {
     for (Process process : started) {
       process.destroyForcibly().waitFor();
-    }
-  }
-
-  @Test
-  void theShippedFlowgraphCarriesTheWaveformToTheReceiver() throws IOException {
-    String grc = "firmware-protocol/gnuradio/mislab_usrp.grc";
-    Programs.Result compiled =
-        Programs.run(PATIENCE, Programs.require("grcc"), "-o", folder.toString(), grc);
-    assertThat(compiled.exitCode()).as(compiled.toString()).isZero();
-    String toml = "[radio]\ntx = 2\nrx = 2\nsample_rate_hz = 20e3\n";
-    Path campaign = Files.writeString(folder.resolve("campaign.toml"), toml);
-    String pilots =
-        Cli.json("waveform", campaign, "--out", folder.resolve("p")).get("data").asText();
-    String zmq = "tcp://127.0.0.1:" + Programs.freePort();
-    python(
-        "stand_in_usrps.py", folder, "--pilots", pilots, "--sample-rate", 20e3, "--publish", zmq);
-
-    try (RunningService service =
-        new RunningService("--zmq", zmq, "--channels", 2, "--sample-rate-hz", 20e3)) {
-      RadioSettings radio = Setup.parse(toml).settings().radio().withService(service.address());
-      ComplexMatrix y = radio.newReceiver().process(awaitBlock(radio, "timed").iq(), 0, "").y();
-
-      Cli conform = Cli.run("conform", service.address());
-      assertThat(conform.exitCode()).as(conform.out()).isZero();
-      ComplexMatrix expected = new ComplexMatrix(2, 2);
-      expected.set(0, 0, new Complex(0.01, 0));
-      expected.set(1, 1, new Complex(0, 0.02));
-      assertThat(y.distanceSquared(expected) / expected.energy()).isLessThan(1e-3);
     }
   }
 
@@ -140,7 +109,7 @@ class GnuRadioTest {
     return nmseDb;
   }
 
-  private static Capture awaitBlock(RadioSettings radio, String freshness) {
+  static Capture awaitBlock(RadioSettings radio, String freshness) {
     try (CaptureClient client = new CaptureClient(radio)) {
       return await()
           .atMost(PATIENCE)
