@@ -139,7 +139,7 @@
       <groupId>org.knowm.xchart</groupId>
       <artifactId>xchart</artifactId>
       <version>3.8.8</version>
-      <!-- Plots are PNG, so its vector, PDF and GIF writers are not needed. -->
+      <!-- Its SVG writer is under the LGPL, so Batik writes SVG. PDF and GIF are not needed. -->
       <exclusions>
         <exclusion>
           <groupId>de.erichseifert.vectorgraphics2d</groupId>
@@ -152,6 +152,18 @@
         <exclusion>
           <groupId>com.madgag</groupId>
           <artifactId>animated-gif-lib</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.apache.xmlgraphics</groupId>
+      <artifactId>batik-svggen</artifactId>
+      <version>1.19</version>
+      <!-- Only bitmaps inside a drawing need it. -->
+      <exclusions>
+        <exclusion>
+          <groupId>org.apache.xmlgraphics</groupId>
+          <artifactId>xmlgraphics-commons</artifactId>
         </exclusion>
       </exclusions>
     </dependency>

@@ -46,6 +46,11 @@ public record MeasurementFile(
 
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
   public void write(Path file) throws IOException {
+    ArrayFile.write(file, arrays());
+  }
+
+  /** What {@link #write} stores. */
+  public NamedArrays arrays() {
     int[] positions = Arrays.stream(measurement.positions()).map(u -> u + 1).toArray();
     Geometry geometry = measurement.geometry();
     NamedArrays arrays =
@@ -90,6 +95,6 @@ public record MeasurementFile(
       arrays.put("spoiled", true);
     }
     notes.addTo(arrays);
-    ArrayFile.write(file, arrays);
+    return arrays;
   }
 }

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.function.ToDoubleFunction;
 
 /** One plot of some rows: a curve for each method and each value of what is not on the x axis. */
-record Figure(String fileName, Quantity quantity, Axis axis, List<Row> rows) {
+record Figure(String name, Quantity quantity, Axis axis, List<Row> rows) {
   /** What is plotted. */
   enum Quantity {
     CASCADE,

@@ -11,12 +11,12 @@ import java.util.stream.Stream;
 
 /** Which plots a sweep gets, and the points that the paper's need. */
 public final class Figures {
-  private static final String METHODS = "methods-vs-snr.png";
-  private static final String CASCADE_SNR = "cascade-vs-snr.png";
-  private static final String CASCADE_SLOTS = "cascade-vs-slots.png";
-  private static final String RESPONSE_SNR = "d-vs-snr.png";
-  private static final String RESPONSE_SLOTS = "d-vs-slots.png";
-  static final List<String> FILE_NAMES =
+  private static final String METHODS = "methods-vs-snr";
+  private static final String CASCADE_SNR = "cascade-vs-snr";
+  private static final String CASCADE_SLOTS = "cascade-vs-slots";
+  private static final String RESPONSE_SNR = "d-vs-snr";
+  private static final String RESPONSE_SLOTS = "d-vs-slots";
+  static final List<String> NAMES =
       List.of(METHODS, CASCADE_SNR, CASCADE_SLOTS, RESPONSE_SNR, RESPONSE_SLOTS);
 
   private static final List<Double> SNRS_DB = List.of(0.0, 10.0, 20.0, 30.0);

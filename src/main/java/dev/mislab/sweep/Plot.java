@@ -4,21 +4,28 @@ import dev.mislab.base.AtomicFile;
 import dev.mislab.estimate.model.Method;
 import java.awt.BasicStroke;
 import java.awt.Color;
+import java.awt.Dimension;
 import java.awt.Font;
 import java.io.IOException;
+import java.io.StringWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.ToDoubleFunction;
+import javax.xml.parsers.DocumentBuilderFactory;
+import javax.xml.parsers.ParserConfigurationException;
+import org.apache.batik.svggen.SVGGraphics2D;
 import org.knowm.xchart.BitmapEncoder;
 import org.knowm.xchart.XYChart;
 import org.knowm.xchart.XYSeries;
 import org.knowm.xchart.style.XYStyler;
 import org.knowm.xchart.style.markers.Marker;
 import org.knowm.xchart.style.markers.SeriesMarkers;
+import org.w3c.dom.Document;
+import org.w3c.dom.Element;
 
-/** Draws a figure as a PNG file. */
+/** Draws a figure as a PNG and an SVG file. */
 final class Plot {
   private static final int WIDTH = 800;
   private static final int HEIGHT = 500;
@@ -37,7 +44,7 @@ final class Plot {
     this.figure = figure;
   }
 
-  static void write(Figure figure, String title, Path file) throws IOException {
+  static void write(Figure figure, String title, Path folder) throws IOException {
     Plot plot = new Plot(figure);
     plot.label(title);
     List<String> families = figure.rows().stream().map(figure.axis()::family).distinct().toList();
@@ -46,7 +53,28 @@ final class Plot {
           families.get(i), families.size() > 1 ? Optional.of(colour(i)) : Optional.empty());
     }
     AtomicFile.write(
-        file, out -> BitmapEncoder.saveBitmap(plot.chart, out, BitmapEncoder.BitmapFormat.PNG));
+        folder.resolve(figure.name() + ".png"),
+        out -> BitmapEncoder.saveBitmap(plot.chart, out, BitmapEncoder.BitmapFormat.PNG));
+    AtomicFile.write(folder.resolve(figure.name() + ".svg"), plot.svg(title));
+  }
+
+  private String svg(String title) throws IOException {
+    Document document;
+    try {
+      document = DocumentBuilderFactory.newDefaultInstance().newDocumentBuilder().newDocument();
+    } catch (ParserConfigurationException e) {
+      throw new IllegalStateException(e);
+    }
+    SVGGraphics2D canvas = new SVGGraphics2D(document);
+    canvas.setSVGCanvasSize(new Dimension(WIDTH, HEIGHT));
+    chart.paint(canvas, WIDTH, HEIGHT);
+    Element root = canvas.getRoot();
+    // With a view box, a page can scale the drawing.
+    root.setAttribute("viewBox", "0 0 " + WIDTH + " " + HEIGHT);
+    root.insertBefore(document.createElement("title"), root.getFirstChild()).setTextContent(title);
+    StringWriter text = new StringWriter();
+    canvas.stream(root, text, true, false);
+    return text.toString();
   }
 
   private void label(String title) {

@@ -5,6 +5,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
@@ -21,6 +22,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
 
 /** A Monte Carlo run. Each trial has its own seed, so threads change nothing but the time. */
 public final class Sweep {
@@ -60,8 +62,29 @@ public final class Sweep {
     }
   }
 
-  /** Runs every trial. Progress is counted in fits. */
-  public SweepResult run(int threads, Progress progress) {
+  SweepSetup setup() {
+    return setup;
+  }
+
+  /** The complex numbers in the data and the truth of all trials. */
+  double entries() {
+    double pairs = (double) setup.rx() * setup.tx();
+    double elements = setup.geometry().ms1().count();
+    double positions = setup.geometry().positions().count();
+    double truth = elements * (setup.rx() + setup.tx() + pairs + positions);
+    return setup.trials()
+        * points.stream()
+            .map(point -> new Point(point.slots(), point.snrDb(), Method.AUTO))
+            .distinct()
+            .mapToDouble(point -> point.slots() * (pairs * positions + elements) + truth)
+            .sum();
+  }
+
+  /**
+   * Runs every trial, and gives its data to the export if there is one. Progress is counted in
+   * fits.
+   */
+  public SweepResult run(int threads, Progress progress, @Nullable TrialExport export) {
     ExecutorService pool =
         Executors.newFixedThreadPool(threads, task -> Daemons.thread("sweep", task));
     try {
@@ -69,7 +92,7 @@ public final class Sweep {
       long done = 0;
       long total = (long) points.size() * setup.trials();
       progress.update(done, total);
-      for (Future<List<Row>> task : submit(pool)) {
+      for (Future<List<Row>> task : submit(pool, export)) {
         for (Row row : await(task)) {
           trials.computeIfAbsent(row.point(), point -> new ArrayList<>()).add(row);
           done++;
@@ -83,14 +106,15 @@ public final class Sweep {
   }
 
   /** Trial by trial, so that the pace so far foretells the time left. */
-  private List<Future<List<Row>>> submit(ExecutorService pool) {
+  private List<Future<List<Row>>> submit(ExecutorService pool, @Nullable TrialExport export) {
     List<Future<List<Row>>> tasks = new ArrayList<>();
     for (int trial = 0; trial < setup.trials(); trial++) {
       int number = trial;
       patternsBySlots.forEach(
           (slots, source) ->
               tasks.add(
-                  pool.submit(() -> new SweepTrial(setup, number, source).run(pointsAt(slots)))));
+                  pool.submit(
+                      () -> new SweepTrial(setup, number, source).run(pointsAt(slots), export))));
     }
     return tasks;
   }

@@ -68,16 +68,21 @@ public final class SweepResult {
 
   /** Writes {@code sweep.csv}, and {@code sweep.json} with the set-up that made it. */
   public void writeTables(Path folder) throws IOException {
+    writeCsv(folder.resolve("sweep.csv"), rows.stream().map(Row::toJson).toList());
+    AtomicFile.write(folder.resolve("sweep.json"), Json.pretty(toJson()));
+  }
+
+  /** Writes objects that have the same fields, one a line. */
+  static void writeCsv(Path file, List<ObjectNode> lines) throws IOException {
     StringBuilder csv = new StringBuilder();
     try (CSVPrinter printer =
         CSVFormat.DEFAULT.builder().setRecordSeparator('\n').get().print(csv)) {
-      printer.printRecord(rows.get(0).toJson().propertyStream().map(Map.Entry::getKey));
-      for (Row row : rows) {
-        printer.printRecord(row.toJson().valueStream().map(SweepResult::cell));
+      printer.printRecord(lines.get(0).propertyStream().map(Map.Entry::getKey));
+      for (ObjectNode line : lines) {
+        printer.printRecord(line.valueStream().map(SweepResult::cell));
       }
     }
-    AtomicFile.write(folder.resolve("sweep.csv"), csv.toString());
-    AtomicFile.write(folder.resolve("sweep.json"), Json.pretty(toJson()));
+    AtomicFile.write(file, csv.toString());
   }
 
   /**
@@ -87,12 +92,13 @@ public final class SweepResult {
    */
   public List<String> writePlots(Path folder, boolean paper) throws IOException {
     // An earlier sweep's plot must not pass for one of these tables.
-    for (String name : Figures.FILE_NAMES) {
-      Files.deleteIfExists(folder.resolve(name));
+    for (String name : Figures.NAMES) {
+      Files.deleteIfExists(folder.resolve(name + ".png"));
+      Files.deleteIfExists(folder.resolve(name + ".svg"));
     }
     try {
       for (Figure figure : paper ? Figures.ofPaper(rows) : Figures.of(rows)) {
-        Plot.write(figure, setup.describe(), folder.resolve(figure.fileName()));
+        Plot.write(figure, setup.describe(), folder);
       }
       return List.of();
     } catch (LinkageError | InternalError | RuntimeException e) {

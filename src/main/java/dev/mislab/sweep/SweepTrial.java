@@ -19,6 +19,7 @@ import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
 
 /** One drawn room. Every point sees the same rooms, so that differences between them are real. */
 final class SweepTrial {
@@ -29,27 +30,33 @@ final class SweepTrial {
   private static final double CARRIER_HZ = 5.8e9;
 
   private final SweepSetup setup;
+  private final int number;
   private final long seed;
   private final PatternSet patterns;
 
   SweepTrial(SweepSetup setup, int number, LongFunction<PatternSet> patternSource) {
     this.setup = setup;
+    this.number = number;
     seed = Seeds.stream(setup.seed(), "trial", number).nextLong();
     patterns = patternSource.apply(seed);
   }
 
   /** Fits at points that all have this trial's number of slots. */
-  List<Row> run(List<Point> points) {
+  List<Row> run(List<Point> points, @Nullable TrialExport export) {
     List<Row> rows = new ArrayList<>();
     double boundAtZeroDb = bound(scene(0));
     for (double snrDb : points.stream().map(Point::snrDb).distinct().toList()) {
       Scene scene = scene(snrDb);
       Measurement measurement = scene.measure(seed);
+      int first = rows.size();
       for (Point point : points) {
         if (point.snrDb() == snrDb) {
           StoppedException.throwIfInterrupted();
           rows.add(fit(point, measurement, scene.truth(), boundAtZeroDb - snrDb));
         }
+      }
+      if (export != null) {
+        export.add(number, measurement, scene.truth(), rows.subList(first, rows.size()));
       }
     }
     return rows;

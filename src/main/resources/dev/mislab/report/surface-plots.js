@@ -53,15 +53,18 @@ function surfacePlots({checks, footprint, track, states}) {
 
   function checkErrors() {
     const name = 'Squared error (dB)';
+    const last = Math.max(...checks.errors.map(([position]) => position));
     const noise = {
-      silent: true, symbol: 'none', data: [{yAxis: checks.noise}], lineStyle: {color: '#8f5a00'},
-      label: {position: 'insideEndBottom', formatter: 'noise alone', color: '#8f5a00', backgroundColor: '#fffc'},
+      name: 'Noise alone', type: 'line', symbol: 'none', silent: true, color: ORANGE,
+      lineStyle: {type: 'dashed', width: 1.2}, data: [[0, checks.noise], [last, checks.noise]],
     };
     return base({
+      grid: plainGrid,
+      legend: legend(['Error, with its noise', 'Noise alone']),
       xAxis: xAxis('Position', {min: 0, minInterval: 1}),
-      yAxis: yAxis(name, range([...checks.errors.map(([, db]) => db), checks.noise, checks.noise === null ? null : checks.noise - 2], 10)),
+      yAxis: yAxis(name, range([...checks.errors.map(([, db]) => db), checks.noise], 10)),
       tooltip: {confine: true, formatter: ({value: [position, db]}) => `Position ${position}: ${minus(db)} dB`},
-      series: [{...dots(name, checks.errors, checks.errors.length > 100 ? 3 : 6, solid(BLUE)), markLine: checks.noise === null ? undefined : noise}],
+      series: [dots('Error, with its noise', checks.errors, checks.errors.length > 100 ? 3 : 6, solid(BLUE)), noise],
       table: () => [['Position', name, 'Noise alone (dB)'], ...checks.errors.map(point => [...point, checks.noise])],
     });
   }

@@ -6,6 +6,9 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
+import dev.mislab.estimate.Score;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.testing.Scripts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -87,7 +90,64 @@ class SweepCommandTest {
     assertThat(Cli.run(words(line + "16 --out", folder)).exitCode()).isEqualTo(2);
     Cli.json(words(line + "16 --force --out", folder));
     assertThat(fileNames())
-        .containsExactlyInAnyOrder("sweep.csv", "sweep.json", "cascade-vs-snr.png", "d-vs-snr.png");
+        .containsExactlyInAnyOrder(
+            "sweep.csv",
+            "sweep.json",
+            "cascade-vs-snr.png",
+            "d-vs-snr.png",
+            "cascade-vs-snr.svg",
+            "d-vs-snr.svg");
+    assertThat(Files.readString(folder.resolve("d-vs-snr.svg")))
+        .contains("viewBox=\"0 0 800 500\"", "Simulated: MS1 4x4", "<path")
+        .doesNotContain("<image");
+  }
+
+  @Test
+  void theManualsScriptScoresItsOwnEstimatorOnTheExportedTrials() throws IOException {
+    Path out = folder.resolve("sweep");
+    Cli.json(
+        words(SMALL + "--slots 16 --snr 20 --method auto --trials 3 --export-trials --out", out));
+    String manual = Files.readString(Path.of("docs/sweeps.md"));
+    String script = manual.substring(manual.indexOf("```python\n") + 10).split("```", 2)[0];
+
+    List<String> lines = Scripts.python(folder, script).lines().toList();
+
+    assertThat(lines)
+        .hasSize(3)
+        .allSatisfy(
+            line -> {
+              String[] parts = line.split(" +", -1);
+              double yours = Double.parseDouble(parts[2]);
+              // It takes MS2 for absent, which the median of nine positions only partly forgives.
+              assertThat(yours).isBetween(Double.parseDouble(parts[5]), -8.0);
+            });
+  }
+
+  @Test
+  void anExportedTrialGivesItsListedScoreAndAnotherSweepRemovesIt() throws IOException {
+    String line = SMALL + "--slots 16 --method tals,auto --trials 2 --force --snr ";
+    Cli.json(words(line + "-2.5,20 --export-trials mat --out", folder));
+
+    List<String> scores = Files.readAllLines(folder.resolve("trials.csv"));
+    assertThat(scores)
+        .hasSize(9)
+        .startsWith("file,trial,slots,snr_db,method,cascade_nmse_db,d_nmse_db,crb_db,trustworthy");
+    assertThat(scores.get(1)).startsWith("trials/s16-snr-2.5-trial0001.mat,1,16,-2.5,tals,");
+    String[] last = scores.get(8).split(",", -1);
+    Path trial = folder.resolve(last[0]);
+    Path result = folder.resolve("trials/mine.npz");
+    Cli.json("estimate", trial, "--out", result);
+    assertThat(
+            Score.nmseDb(
+                ArrayFile.read(result).matrix("cascade"),
+                ArrayFile.read(trial).matrix("true_cascade")))
+        .isCloseTo(Double.parseDouble(last[5]), within(0.02));
+
+    Cli.json(words(line + "20 --out", folder));
+    assertThat(trial).doesNotExist();
+    assertThat(result).exists();
+    assertThat(fileNames()).doesNotContain("trials.csv", ".trials.partial");
+    assertThat(Cli.run(words(line + "20 --export-trials")).err()).contains("add --out");
   }
 
   @Test

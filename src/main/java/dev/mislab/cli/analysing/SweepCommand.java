@@ -18,6 +18,7 @@ import dev.mislab.sweep.Point;
 import dev.mislab.sweep.Sweep;
 import dev.mislab.sweep.SweepResult;
 import dev.mislab.sweep.SweepSetup;
+import dev.mislab.sweep.TrialExport;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -116,6 +117,15 @@ public final class SweepCommand extends BaseCommand {
           "Write CSV, JSON and plots here (default: nowhere, or paper-figures with --paper).")
   private @Nullable Path out;
 
+  @Option(
+      names = "--export-trials",
+      arity = "0..1",
+      fallbackValue = "npz",
+      paramLabel = "KIND",
+      description =
+          "Also write each trial's data and truth under --out, as npz or mat (default: npz).")
+  private TrialExport.@Nullable Format exportFormat;
+
   @Mixin private OutputFiles files;
 
   @Override
@@ -125,10 +135,22 @@ public final class SweepCommand extends BaseCommand {
     Path folder = out == null && paper ? Path.of("paper-figures") : out;
     if (folder != null) {
       files.claimFolder(folder);
+    } else if (exportFormat != null) {
+      throw new InputException("--export-trials needs a folder for them; add --out DIR");
     }
     SweepResult result;
-    try (ProgressDisplay progress = progress("fits")) {
-      result = sweep.run(threads, progress);
+    try (TrialExport export =
+            folder == null || exportFormat == null
+                ? null
+                : new TrialExport(folder, exportFormat, sweep);
+        ProgressDisplay progress = progress("fits")) {
+      result = sweep.run(threads, progress, export);
+      if (folder != null) {
+        TrialExport.removeEarlier(folder);
+      }
+      if (export != null) {
+        export.finish();
+      }
     }
     ObjectNode json = result.toJson();
     StringBuilder text = new StringBuilder(result.toText());
