@@ -129,7 +129,9 @@ public record Acquisition(
     try {
       if (!(failure instanceof StoppedException)) {
         LOG.error("The session failed", failure);
-        writer.event(Event.of(Event.Kind.STOP, String.valueOf(failure.getMessage())));
+        writer.event(
+            Event.of(Event.Kind.STOP, String.valueOf(failure.getMessage()))
+                .at(instruments.monitor().status().position()));
       }
       end(
           instruments,

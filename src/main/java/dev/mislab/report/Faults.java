@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** What went wrong during a run, and what the fit left out. */
 final class Faults {
@@ -43,7 +44,13 @@ final class Faults {
     }
     html.add("<p>Steps that were repeated:");
     counts.forEach((what, count) -> html.add(" <span class='pill'>%s × %s</span>", what, count));
-    html.add("</p>\n");
+    int[] positions =
+        events.stream()
+            .filter(event -> event.kind().isRecovery())
+            .mapToInt(Event::position)
+            .filter(u -> u >= 0)
+            .toArray();
+    html.add("%s</p>\n", positions.length == 0 ? "" : " at " + positions(IntStream.of(positions)));
   }
 
   private static void outliers(Html html, List<Outlier> outliers) {
@@ -51,17 +58,18 @@ final class Faults {
       html.add("<p>The fit left no snapshot out.</p>\n");
       return;
     }
-    List<Integer> positions =
-        outliers.stream().map(outlier -> outlier.position() + 1).distinct().sorted().toList();
     html.add(
-        "<p>The fit left out %s, at %s %s%s.</p>\n",
+        "<p>The fit left out %s, at %s.</p>\n",
         Text.count(outliers.size(), "snapshot"),
-        positions.size() == 1 ? "position" : "positions",
-        positions.stream()
-            .limit(LISTED_POSITIONS)
-            .map(String::valueOf)
-            .collect(Collectors.joining(", ")),
-        positions.size() > LISTED_POSITIONS ? " and others" : "");
+        positions(outliers.stream().mapToInt(Outlier::position)));
+  }
+
+  private static String positions(IntStream fromZero) {
+    List<String> numbers =
+        fromZero.distinct().sorted().mapToObj(u -> String.valueOf(u + 1)).toList();
+    return (numbers.size() == 1 ? "position " : "positions ")
+        + numbers.stream().limit(LISTED_POSITIONS).collect(Collectors.joining(", "))
+        + (numbers.size() > LISTED_POSITIONS ? " and others" : "");
   }
 
   private static void list(Html html, List<Event> events) {
@@ -74,6 +82,7 @@ final class Faults {
           List.of(
               Words.utc(event.time()),
               device(event) + " " + event.kind().key(),
+              event.position() < 0 ? "" : "position " + (event.position() + 1),
               message.length() > MESSAGE_CHARACTERS
                   ? message.substring(0, MESSAGE_CHARACTERS) + "…"
                   : message));
@@ -83,7 +92,7 @@ final class Faults {
             "<summary>%s%s</summary>",
             skipped > 0 ? "The last " + rows.size() + " of the journal's " : "",
             Text.count(events.size(), "event"))
-        .table("log", List.of("Time (UTC)", "Event", "What happened"), rows)
+        .table("log events", List.of("Time (UTC)", "Event", "Where", "What happened"), rows)
         .add("</details>\n");
   }
 

@@ -58,7 +58,9 @@ final class FitPlots {
     ElementResponse.of(estimate).forEach(element -> theta.add(element.toJson()));
     json.set("cascade", cascade());
     json.set("residual", residual());
-    json.set("footprint", FootprintPlot.of(measurement, estimate));
+    if (measurement.geometry().hasMs2()) {
+      json.set("footprint", FootprintPlot.of(measurement, estimate));
+    }
     json.set("states", StatesPlot.of(measurement, estimate));
     measurement
         .checks()
@@ -69,7 +71,8 @@ final class FitPlots {
       json.set("snapshotPhases", snapshotPhases());
     }
     // A free D takes up each position's gain, so that none is left to show.
-    if (estimate.hasDrift() || estimate.method() != Method.TALS) {
+    if (measurement.positions().length > 1
+        && (estimate.hasDrift() || estimate.method() != Method.TALS)) {
       json.set("drift", drift());
     }
     json.put("converged", estimate.converged());

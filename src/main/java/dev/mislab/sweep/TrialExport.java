@@ -90,7 +90,8 @@ public final class TrialExport implements AutoCloseable {
                 List.of(),
                 0,
                 "",
-                Notes.NONE, Optional.empty())
+                Notes.NONE,
+                Optional.empty())
             .arrays()
             .put("true_G", truth.g())
             .put("true_H", truth.h())

@@ -35,7 +35,8 @@ final class StatusJson {
     ArrayNode events = json.putArray("events");
     status.recentEvents().forEach(event -> events.add(event(event)));
     if (run != null && status.slot() >= 0) {
-      int[][] planned = run.plan().schedule().states(status.position());
+      int[][] planned = run.plan().schedule().states(status.slotPosition());
+      json.put("checkSlot", status.slot() - run.plan().schedule().slots());
       if (status.slot() < planned.length) {
         json.set("pattern", phasesDeg(run.plan().patterns().table(), planned[status.slot()]));
       }
@@ -48,6 +49,7 @@ final class StatusJson {
         .put("time", event.time().toEpochMilli())
         .put("kind", event.kind().key())
         .put("device", event.device())
+        .put("position", event.position())
         .put("message", Text.printable(event.message()));
   }
 

@@ -35,14 +35,16 @@
     cascade.links.forEach((_, p) =>
       chooser.add(new Option(`rx ${p % cascade.rx + 1}, tx ${Math.floor(p / cascade.rx) + 1}`)));
     byId('some-links').hidden = cascade.links.length === cascade.pairs;
-    byId(!drift ? 'drift-unknown' : drift.modelled ? 'drift-modelled' : 'drift-absent').hidden = false;
+    byId(!drift ? (data.fit.residual.rows.length > 1 ? 'drift-unknown' : 'drift-single')
+      : drift.modelled ? 'drift-modelled' : 'drift-absent').hidden = false;
     byId(checks ? 'checks-shown' : 'checks-absent').hidden = false;
     byId('checks-thinned').hidden = !checks || checks.points.length === checks.entries;
     byId('checks-turned').hidden = !checks?.turned;
-    byId(`footprint-${footprint.source}`).hidden = false;
-    byId(states.learnt ? 'states-learnt' : 'states-nominal').hidden = false;
     byId(track ? 'track-shown' : 'track-absent').hidden = false;
     if (track) byId('track-count').textContent = describeTrack(track);
+    if (footprint) byId(`footprint-${footprint.source}`).hidden = false;
+    else document.querySelectorAll('.movable').forEach(part => part.remove());
+    byId(states.learnt ? 'states-learnt' : 'states-nominal').hidden = false;
     byId('converged').textContent = `The fit ${converged ? 'converged after' : 'did NOT converge in'} ` +
       `${errors.length} iteration${errors.length === 1 ? '' : 's'}.`;
   }

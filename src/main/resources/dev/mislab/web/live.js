@@ -119,8 +119,12 @@
 
   function showPlots() {
     say('position', status.position < 0 ? 'MS2' : `MS2 at position ${status.position + 1}`);
-    say('slot', status.slot < 0 ? 'MS1 pattern' : `MS1 pattern of slot ${status.slot + 1}`);
+    say('slot', status.slot < 0 ? 'MS1 pattern'
+      : status.checkSlot >= 0 ? `MS1 check pattern ${status.checkSlot + 1}` : `MS1 in slot ${status.slot + 1}`);
+    const plain = status.ms2.rows === 0;
+    byId('grid').parentElement.hidden = byId('theta').parentElement.hidden = byId('stage').parentElement.hidden = plain;
     for (const [id, {plot, key}] of Object.entries(LivePlots)) {
+      if (plain && id === 'grid') continue;
       whenChanged(id, [key(status), marks(id)], () => {
         if (redraw[id]) redraw[id]();
         else redraw[id] = Charts.mount(byId(id), size => plot(size, status), {name: () => status.name, marks: () => marks(id)});
@@ -141,8 +145,10 @@
     showVerdict(status);
     showEstimate(status);
     byId('no-events').hidden = status.events.length > 0;
-    fillTable('events', status.events.map(event =>
-      [new Date(event.time).toLocaleTimeString(), `${event.device ?? ''} ${event.kind}`, event.message]).reverse());
+    fillTable('events', status.events.map(event => [
+      new Date(event.time).toLocaleTimeString(), `${event.device ?? ''} ${event.kind}`,
+      event.position < 0 ? '' : `position ${event.position + 1}`, event.message,
+    ]).reverse());
     showPlots();
   }
 

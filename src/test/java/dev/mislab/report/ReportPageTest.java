@@ -96,8 +96,11 @@ class ReportPageTest {
             "Faults and retries",
             "Provenance");
     assertThat(browser.text("h1")).isEqualTo(NAME);
+    // The 40th capture falls in the second visit.
+    int faulted = analysis.run().orElseThrow().plan().route()[1] + 1;
     assertThat(browser.text("#simulated")).contains("stage, surface, radio");
-    assertThat(browser.text("#faults")).contains("radio retry × 1");
+    assertThat(browser.text("#faults")).contains("radio retry × 1 at position " + faulted);
+    assertThat(browser.text("#faults td:nth-child(3)")).isEqualTo("position " + faulted);
     assertThat(browser.text("#provenance")).contains(analysis.run().orElseThrow().id());
     assertThat(browser.text("#verdict .grade")).isEqualTo("Verdict: sound");
     assertThat(browser.text("#figures dt")).isEqualTo("Prediction error");
@@ -105,7 +108,7 @@ class ReportPageTest {
     assertThat(browser.text("#track-count"))
         .isEqualTo("Of 12 positions, MS2 seemed in place at 12.");
     assertThat(browser.evaluate("document.querySelectorAll('figure canvas').length").asInt())
-        .isEqualTo(analysis.measurement().checks().isPresent() ? 19 : 17);
+        .isEqualTo(19);
     browser.assertFitsWidth();
 
     browser.setWidth(360);

@@ -221,8 +221,9 @@ public final class Instruments implements AutoCloseable {
   /** Logs an event, shows it and records it. */
   public void tell(Event event) {
     LOG.info("{}: {}", event.kind().key(), event.message());
-    monitor.heard(event);
-    record.accept(event);
+    Event placed = event.at(monitor.status().position());
+    monitor.heard(placed);
+    record.accept(placed);
   }
 
   /**

@@ -11,9 +11,15 @@ import org.jspecify.annotations.Nullable;
  *
  * @param device the key of the {@link Role} concerned, if there is one
  * @param code that of the finding which the event tells, if it tells one
+ * @param position where MS2 was or was going, from 0; -1 before the first move, or if not recorded
  */
 public record Event(
-    Instant time, Kind kind, @Nullable String device, @Nullable String code, String message) {
+    Instant time,
+    Kind kind,
+    @Nullable String device,
+    @Nullable String code,
+    String message,
+    int position) {
   /** The kinds of event. */
   public enum Kind {
     /** A step failed and was repeated. */
@@ -42,12 +48,12 @@ public record Event(
   }
 
   public static Event of(Kind kind, Role device, String message) {
-    return new Event(Instant.now(), kind, device.key(), null, message);
+    return new Event(Instant.now(), kind, device.key(), null, message, -1);
   }
 
   /** An event that concerns no single device. */
   public static Event of(Kind kind, String message) {
-    return new Event(Instant.now(), kind, null, null, message);
+    return new Event(Instant.now(), kind, null, null, message, -1);
   }
 
   /** Tells a finding, about one device or none. */
@@ -63,7 +69,12 @@ public record Event(
         kind,
         device == null ? null : device.key(),
         finding.code(),
-        finding.message());
+        finding.message(),
+        -1);
+  }
+
+  public Event at(int where) {
+    return new Event(time, kind, device, code, message, where);
   }
 
   /** The finding that must be repeated with the results, if this event tells one. */

@@ -38,6 +38,7 @@ public final class RunMonitor {
    *
    * @param position where MS2 is or is going, from 0; -1 before the first move
    * @param slot the pattern last latched, from 0; -1 before the first
+   * @param slotPosition the position whose slot that was
    * @param timeLeft at this session's pace, once there is one
    */
   public record Status(
@@ -45,6 +46,7 @@ public final class RunMonitor {
       Phase phase,
       int position,
       int slot,
+      int slotPosition,
       int done,
       int total,
       @Nullable Duration timeLeft,
@@ -64,6 +66,7 @@ public final class RunMonitor {
   private long phaseStartNanos;
   private int position = -1;
   private int slot = -1;
+  private int slotPosition = -1;
   private int doneAtStart = -1;
   private int done;
   private int total;
@@ -113,6 +116,7 @@ public final class RunMonitor {
         phase,
         position,
         slot,
+        slotPosition,
         done,
         total,
         timeLeft(),
@@ -182,6 +186,7 @@ public final class RunMonitor {
 
   public synchronized void measured(int latchedSlot, double[] snrDb) {
     slot = latchedSlot;
+    slotPosition = position;
     antennaSnrDb = snrDb;
   }
 

@@ -80,7 +80,8 @@ final class History {
         kind,
         record.path("device").asText(null),
         record.path("code").asText(null),
-        record.path("message").asText());
+        record.path("message").asText(),
+        record.path("position").asInt(0) - 1);
   }
 
   private static long key(int position, int slot) {

@@ -130,6 +130,9 @@ public final class RunWriter implements Recorder, Closeable {
   public void event(Event event) {
     ObjectNode record = record("event").put("time", event.time().toString());
     record.put("kind", event.kind().key()).put("device", event.device());
+    if (event.position() >= 0) {
+      record.put("position", event.position() + 1);
+    }
     if (event.code() != null) {
       record.put("code", event.code());
     }
