@@ -34,6 +34,12 @@ final class VerifyingSounder {
   private final ChiSquare chiSquare;
   private final ChanceMatches chanceMatches;
   private final int entries;
+
+  /**
+   * With varied patterns the fit can find a phase for each snapshot, and judges the result itself.
+   */
+  private final boolean phaseCanBeFitted;
+
   private double energySum;
   private double noiseSum;
   private double strongestEnergy;
@@ -46,6 +52,7 @@ final class VerifyingSounder {
     this.sounder = sounder;
     this.context = context;
     entries = settings.radio().rx() * settings.radio().tx();
+    phaseCanBeFitted = settings.training().vary();
     chiSquare = new ChiSquare(entries);
     chanceMatches = new ChanceMatches(chiSquare);
   }
@@ -55,7 +62,7 @@ final class VerifyingSounder {
     int[] audible = sounder.findAudible(patterns);
     sounder.checkPhaseStability(
         () -> sound(0, audible, () -> {}),
-        warning -> context.tell(Role.RADIO, warning.asErrorIf(true)));
+        warning -> context.tell(Role.RADIO, warning.asErrorIf(!phaseCanBeFitted)));
   }
 
   /** What the latest {@link #take} showed. */

@@ -1,5 +1,6 @@
 package dev.mislab.cli.console;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import java.time.Duration;
 import java.util.List;
@@ -37,6 +38,18 @@ public final class Table {
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
   public void row(String label, String template, Object... values) {
     line(Text.format("  %-15s %s", label, Text.format(template, values)));
+  }
+
+  /** The warnings, and then the notes. */
+  public void findings(List<Finding> findings) {
+    warnings(Finding.warnings(findings));
+    notes(findings);
+  }
+
+  public void notes(List<Finding> findings) {
+    findings.stream()
+        .filter(f -> f.severity() == Finding.Severity.NOTE)
+        .forEach(note -> line("Note: " + note.message()));
   }
 
   public void warnings(List<String> warnings) {

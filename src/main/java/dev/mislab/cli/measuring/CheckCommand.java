@@ -11,6 +11,7 @@ import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.instrument.PreflightCheck;
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.VaryAdvice;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Failures;
@@ -22,7 +23,9 @@ import dev.mislab.device.mqtt.RoundTrip;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
@@ -47,7 +50,13 @@ public final class CheckCommand extends CampaignCommand {
     PreflightCheck check =
         Bench.perform(
             new PreflightCheck(), plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1);
-    return new Outcome(json(check), text(check), exitCode(check));
+    boolean randomPhase = check.findings().stream().anyMatch(f -> f.code().equals("random_phase"));
+    List<Finding> findings = new ArrayList<>(check.findings());
+    (randomPhase ? VaryAdvice.forRandomPhase(plan) : VaryAdvice.of(plan)).ifPresent(findings::add);
+    return new Outcome(
+        json(check).set("findings", Finding.toJson(findings)),
+        text(check, findings),
+        exitCode(check));
   }
 
   private static int exitCode(PreflightCheck check) {
@@ -78,10 +87,10 @@ public final class CheckCommand extends CampaignCommand {
     for (Finding finding : check.findings()) {
       (finding.isError() ? problems : warnings).add(finding.message());
     }
-    return json.set("findings", Finding.toJson(check.findings()));
+    return json;
   }
 
-  private static String text(PreflightCheck check) {
+  private static String text(PreflightCheck check, List<Finding> findings) {
     Optional<RoundTrip> roundTrip = check.roundTrip();
     Table table = new Table();
     table.line(
@@ -110,6 +119,7 @@ public final class CheckCommand extends CampaignCommand {
     for (Finding finding : check.findings()) {
       table.line((finding.isError() ? "Fix: " : "Warning: ") + finding.message());
     }
+    table.notes(findings);
     return table.toString();
   }
 

@@ -8,6 +8,7 @@ import dev.mislab.base.Text;
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.VaryAdvice;
 import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
@@ -53,6 +54,7 @@ public final class PlanCommand extends CampaignCommand {
     Plan plan = Plan.of(setup.settings());
     List<Finding> findings = new ArrayList<>(plan.requireIdentifiable(method.method()));
     plan.cautions().forEach(caution -> findings.add(Finding.warning("unhomed_start", caution)));
+    VaryAdvice.of(plan).ifPresent(findings::add);
     var radio = plan.settings().radio();
     double boundDb =
         CramerRaoBound.expectedNmseDb(
@@ -131,7 +133,7 @@ public final class PlanCommand extends CampaignCommand {
         "cascade NMSE %s at best (Cramér-Rao bound, %.1f dB SNR, rich scattering)",
         Table.decibels(boundDb),
         snrDb);
-    table.warnings(Finding.warnings(findings));
+    table.findings(findings);
     return table.toString();
   }
 }
