@@ -1,4 +1,4 @@
-# make test    runs the reference firmware against the example messages
+# make test    runs the reference firmware against the example messages, and tests the ESP32's bit order
 # make linux   builds it as a program, on libmosquitto
 BUILD ?= ../target/firmware
 CFLAGS ?= -O2
@@ -13,8 +13,9 @@ HEADERS := $(wildcard surface/*.h surface/linux/*.h)
 
 linux: $(BUILD)/mislab-surface
 
-test: $(BUILD)/surface-test
+test: $(BUILD)/surface-test $(BUILD)/chain-test
 	$< examples/surface-dialogue.txt
+	$(BUILD)/chain-test
 
 $(BUILD)/mislab-surface: $(CORE) surface/linux/main.c surface/linux/board.c $(HEADERS)
 	mkdir -p $(BUILD)
@@ -24,5 +25,9 @@ $(BUILD)/surface-test: $(CORE) surface/test.c $(HEADERS)
 	mkdir -p $(BUILD)
 	$(CC) $(STRICT) -g $(SANITIZE) -o $@ $(filter %.c,$^)
 
+$(BUILD)/chain-test: esp32/test_chain.c esp32/main/chain.c esp32/main/chain.h
+	mkdir -p $(BUILD)
+	$(CC) $(STRICT) -g $(SANITIZE) -o $@ $(filter %.c,$^)
+
 clean:
-	rm -f $(BUILD)/mislab-surface $(BUILD)/surface-test
+	rm -f $(BUILD)/mislab-surface $(BUILD)/surface-test $(BUILD)/chain-test

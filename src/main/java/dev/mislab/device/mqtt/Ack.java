@@ -1,6 +1,7 @@
 package dev.mislab.device.mqtt;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Text;
 import dev.mislab.device.Latch;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -10,8 +11,11 @@ import java.util.regex.Pattern;
  *
  * @param result {@code ok}, or the reason for a refusal
  * @param holder the controller that has claimed the surface, or the empty string
+ * @param detail the surface's own words on why a latch failed, or the empty string
  */
-public record Ack(String controller, int seq, String result, Latch latch, String holder) {
+public record Ack(
+    String controller, int seq, String result, Latch latch, String holder, String detail) {
+  private static final int LONGEST_DETAIL = 200;
   private static final Pattern CHECKSUM = Pattern.compile("[0-9a-f]{8}");
 
   /** Empty unless every field is there and of its kind. */
@@ -38,7 +42,12 @@ public record Ack(String controller, int seq, String result, Latch latch, String
                 body.path("boot").asText(),
                 body.path("count").asLong(),
                 Long.parseLong(checksum.asText(), 16)),
-            body.path("holder").asText()));
+            body.path("holder").asText(),
+            detail(body.path("detail").asText(""))));
+  }
+
+  private static String detail(String text) {
+    return Text.printable(text.substring(0, Math.min(text.length(), LONGEST_DETAIL)));
   }
 
   boolean isOk() {

@@ -215,7 +215,11 @@ public final class MqttSurface implements Surface {
               Recovery.RECONNECT,
               "no longer obeys this controller; stop any other that is using it");
       case "latch_failed" ->
-          throw failure(Recovery.RETRY, "could not latch a pattern; check its wiring");
+          throw failure(
+              Recovery.RETRY,
+              ack.detail().isEmpty()
+                  ? "could not latch a pattern; check its wiring"
+                  : "could not latch a pattern, and says: " + ack.detail());
       default ->
           throw failure(
               Recovery.NONE,
