@@ -51,7 +51,7 @@ public record Analysis(
     Notes notes) {
   private static final int FORMAT_VERSION = 1;
 
-  /** With no alignment to the truth. */
+  /** With no alignment to the truth, but for the common phase of free-running radios. */
   public record Errors(double cascadeNmseDb, double dNmseDb) {}
 
   /** Fits data of which nothing else is known. */
@@ -64,14 +64,15 @@ public record Analysis(
 
   /** Fits, diagnoses and judges. Every analysis is made here. */
   public static Analysis of(Measurement measurement, FitOptions options, Circumstances known) {
+    Estimate estimate = known.judge(Diagnosis.fit(measurement, options));
     return new Analysis(
         measurement,
-        known.judge(Diagnosis.fit(measurement, options)),
+        estimate,
         known.simulated(),
         Optional.empty(),
         Optional.empty(),
         Optional.empty(),
-        known.band().map(Circumstances.Band::survey),
+        known.flatness(estimate),
         known.notes());
   }
 
@@ -228,7 +229,9 @@ public record Analysis(
       ComplexMatrix d = truth.matrix("D").selectRows(measurement.positions());
       return Optional.of(
           new Errors(
-              Score.nmseDb(estimate.cascade(), truth.matrix("cascade")),
+              estimate.isFreeRunning()
+                  ? Score.nmseDbAtAnyPhase(estimate.cascade(), truth.matrix("cascade"))
+                  : Score.nmseDb(estimate.cascade(), truth.matrix("cascade")),
               Score.nmseDb(estimate.d(), d)));
     } catch (InputException | IllegalArgumentException | IndexOutOfBoundsException e) {
       findings.add(

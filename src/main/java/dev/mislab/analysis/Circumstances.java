@@ -8,7 +8,10 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.format.MeasurementFile;
 import dev.mislab.format.Notes;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.signal.FlatnessSurvey;
+import dev.mislab.signal.PhaseStability;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -57,14 +60,54 @@ public record Circumstances(
   }
 
   Estimate judge(Estimate fitted) {
-    Estimate estimate = fitted.withGainError(gainError).withFindings(findings);
+    Estimate estimate =
+        fitted
+            .withGainError(gainError)
+            .withFindings(findings.stream().map(finding -> inView(fitted, finding)).toList());
     double claimedDb = estimate.expectedNmseDb();
     double noiseLimitDb =
         claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);
     return estimate.withFindings(
         band
-            .flatMap(b -> BandError.warning(b.survey(), claimedDb, noiseLimitDb, b.sampleRateHz()))
+            .flatMap(
+                b ->
+                    BandError.warning(survey(b, fitted), claimedDb, noiseLimitDb, b.sampleRateHz()))
+            .map(warning -> fitted.isFreeRunning() ? BandError.withLeakage(warning) : warning)
             .stream()
             .toList());
+  }
+
+  /** How flat the channel was, to be shown beside an estimate. */
+  Optional<FlatnessSurvey> flatness(Estimate estimate) {
+    return band.map(
+        b -> estimate.isFreeRunning() ? survey(b, estimate).asUpperLimit() : b.survey());
+  }
+
+  private static FlatnessSurvey survey(Band band, Estimate estimate) {
+    if (!estimate.isFreeRunning()) {
+      return band.survey();
+    }
+    ComplexMatrix cascade = estimate.cascade();
+    double surfaceSnr = cascade.energy() / cascade.rows() / estimate.noiseVariance();
+    return band.survey().withoutLeakage(Decibels.of(surfaceSnr));
+  }
+
+  /** Whether a random phase spoils an estimate depends on whether its fit found the phases. */
+  private static Finding inView(Estimate estimate, Finding finding) {
+    if (!finding.code().equals(PhaseStability.RANDOM_PHASE_CODE)) {
+      return finding;
+    }
+    if (estimate.isFreeRunning()) {
+      return finding.severity() == Finding.Severity.NOTE
+          ? finding
+          : Finding.note(finding.code(), "every snapshot had a random phase, which the fit found");
+    }
+    return finding.isError()
+        ? finding
+        : Finding.error(
+            finding.code(),
+            "every snapshot has a random phase, and this fit did not find those phases, which takes"
+                + " the method auto and more snapshots than locked radios need. Otherwise: "
+                + PhaseStability.CAUSE);
   }
 }

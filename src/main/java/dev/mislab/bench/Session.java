@@ -93,7 +93,7 @@ public record Session(
             try (RunWriter writer =
                 RunWriter.create(
                     folder, plan, Manifest.of(plan, setup.resolved(), instruments.connected()))) {
-              return measure(instruments, RunFolder.open(folder), writer);
+              return measure(instruments, RunFolder.open(folder), writer, setup);
             }
           };
       Bench.perform(start, plan, setup.sim(), wiring, monitor, 1);
@@ -109,8 +109,9 @@ public record Session(
   public Analysis resume(Path folder, boolean atStart) throws IOException {
     try (FolderLock lock = FolderLock.acquire(folder)) {
       RunFolder run = RunFolder.open(folder);
-      SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
-      Plan plan = run.plan().with(setup.settings());
+      Setup same = setup.continuing(run);
+      SettingsChange.requireHarmless(Setup.of(run).continuing(run).resolved(), same.resolved());
+      Plan plan = run.plan().with(same.settings());
       try (RunWriter writer = Repair.reopen(run)) {
         RunFolder repaired = RunFolder.open(folder);
         if (repaired.finished()) {
@@ -121,7 +122,7 @@ public record Session(
           Procedure<String> rest =
               instruments -> {
                 instruments.requireSameBench(repaired.devices(), atStart);
-                return measure(instruments, repaired, writer);
+                return measure(instruments, repaired, writer, same);
               };
           Bench.perform(rest, plan, setup.sim(), wiring, monitor, repaired.nextSession());
         }
@@ -142,10 +143,10 @@ public record Session(
     }
   }
 
-  private String measure(Instruments instruments, RunFolder run, RunWriter writer)
+  private String measure(Instruments instruments, RunFolder run, RunWriter writer, Setup used)
       throws IOException {
     begin(run, writer);
-    return new Acquisition(run, writer, setup.resolved(), () -> target().isMetBy(run.path()))
+    return new Acquisition(run, writer, used.resolved(), () -> target().isMetBy(run.path()))
         .perform(instruments);
   }
 

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.format.Notes;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.format.TextFile;
@@ -68,6 +69,24 @@ public record Setup(
       changed.set(Notes.KEY, notes.toJson());
     }
     return new Setup(settings, sim, expectations, changed);
+  }
+
+  /**
+   * These settings, for going on with a run. One that began before sync frames could enter Y goes
+   * on without them, since a fit needs all its snapshots to be about equally noisy.
+   */
+  public Setup continuing(RunFolder run) {
+    if (run.firstSettings().path("radio").has(RadioSettings.AVERAGING_KEY)) {
+      return this;
+    }
+    return with("radio", RadioSettings.AVERAGING_KEY, false);
+  }
+
+  /** These settings with one flag changed. */
+  public Setup with(String section, String key, boolean value) {
+    ObjectNode changed = resolved.deepCopy();
+    changed.withObjectProperty(section).put(key, value);
+    return of(SettingsTable.stored(changed, "settings", Path.of("")));
   }
 
   public Notes notes() {

@@ -69,7 +69,7 @@ final class Continuity {
     List<StoredSnapshot> usable =
         earlier.stream().filter(old -> old.gainError() == leastError).toList();
     List<Repeat> repeats = instruments.inOneStream(() -> repeat(usable));
-    GainFit fit = new GainFit(repeats);
+    GainFit fit = GainFit.of(repeats, instruments.hasCommonPhase());
     if (!fit.explainsRepeats()) {
       instruments.requireFreshSamples();
     }
@@ -107,7 +107,7 @@ final class Continuity {
       }
       if (repeats.size() >= plan.patterns().slots()
           && (repeats.size() >= repeatsForACorrection(usable.size())
-              || new GainFit(repeats).pValue() > SCREENING_P_VALUE)) {
+              || GainFit.of(repeats, instruments.hasCommonPhase()).pValue() > SCREENING_P_VALUE)) {
         break;
       }
     }

@@ -17,6 +17,7 @@ import org.apache.commons.math3.distribution.GammaDistribution;
  */
 final class GainFit {
   private static final int SWEEPS = 30;
+  private static final int PHASE_ROUNDS = 40;
 
   /** A channel whose energy is fewer standard deviations than this above its noise is dead. */
   private static final double LEAST_DEVIATIONS = 5;
@@ -28,6 +29,8 @@ final class GainFit {
       int position, ComplexMatrix before, double noiseBefore, ComplexMatrix now, double noiseNow) {}
 
   private final List<Repeat> repeats;
+  private final double unfitted;
+  private final boolean commonPhase;
   private final int rx;
   private final int tx;
   private final double noiseBefore;
@@ -38,8 +41,31 @@ final class GainFit {
   private final Complex[] receive;
   private final Complex[] transmit;
 
-  GainFit(List<Repeat> repeats) {
+  /**
+   * Without a common phase, each repeat is turned onto its earlier snapshot in turn with fitting
+   * the gains. Their phases are then known only against that of the first antenna pair.
+   */
+  static GainFit of(List<Repeat> repeats, boolean commonPhase) {
+    if (commonPhase) {
+      return new GainFit(repeats, distance(repeats), true);
+    }
+    ComplexMatrix first = repeats.get(0).now();
+    List<Repeat> unchanged =
+        turned(repeats, ComplexMatrix.of(first.rows(), first.columns(), (r, t) -> Complex.ONE));
+    GainFit fit = new GainFit(unchanged, distance(unchanged), false);
+    for (int round = 0; round < PHASE_ROUNDS; round++) {
+      ComplexMatrix gain = fit.gain();
+      fit =
+          new GainFit(turned(repeats, turn(gain, -gain.get(0, 0).phaseRad())), fit.unfitted, false);
+    }
+    return fit;
+  }
+
+  /** {@code unfitted} is the squared distance that gains of 1 leave. */
+  private GainFit(List<Repeat> repeats, double unfitted, boolean commonPhase) {
     this.repeats = List.copyOf(repeats);
+    this.unfitted = unfitted;
+    this.commonPhase = commonPhase;
     rx = repeats.get(0).before().rows();
     tx = repeats.get(0).before().columns();
     noiseBefore = repeats.stream().mapToDouble(Repeat::noiseBefore).average().orElseThrow();
@@ -64,7 +90,7 @@ final class GainFit {
 
   /** The chance that noise alone would give gains this far from 1. */
   double pValue() {
-    double unfitted = repeats.stream().mapToDouble(p -> p.before().distanceSquared(p.now())).sum();
+
     return 1 - chiSquare().cumulativeProbability((unfitted - misfit()) / scatter());
   }
 
@@ -75,12 +101,35 @@ final class GainFit {
 
   /** Whether the gains account for the whole difference, apart from each position's own drift. */
   boolean explainsRepeats() {
-    return new ChiSquare(entries()).within(misfitBesideDrift(), energy(), noiseBefore + noiseNow);
+    return new ChiSquare(freedom()).within(misfitBesideDrift(), energy(), noiseBefore + noiseNow);
   }
 
   /** What the gains leave unexplained, less the noise, over the signal. */
   double unexplainedDb() {
-    return Decibels.of((misfitBesideDrift() - entries() * (noiseBefore + noiseNow)) / energy());
+    return Decibels.of((misfitBesideDrift() - freedom() * (noiseBefore + noiseNow)) / energy());
+  }
+
+  private static double distance(List<Repeat> repeats) {
+    return repeats.stream().mapToDouble(p -> p.before().distanceSquared(p.now())).sum();
+  }
+
+  /** Each repeat at the phase that brings it nearest to its earlier snapshot times the gains. */
+  private static List<Repeat> turned(List<Repeat> repeats, ComplexMatrix gain) {
+    return repeats.stream()
+        .map(
+            p -> {
+              double rad =
+                  Products.inner(p.now(), Products.elementwise(gain, p.before())).phaseRad();
+              return new Repeat(
+                  p.position(), p.before(), p.noiseBefore(), turn(p.now(), rad), p.noiseNow());
+            })
+        .toList();
+  }
+
+  static ComplexMatrix turn(ComplexMatrix matrix, double rad) {
+    Complex turn = Complex.polar(1, rad);
+    return ComplexMatrix.of(
+        matrix.rows(), matrix.columns(), (r, t) -> matrix.get(r, t).times(turn));
   }
 
   private void accumulate(Repeat repeat) {
@@ -147,7 +196,7 @@ final class GainFit {
 
   /** The variance of an entry's difference, widened by the product of the two noises. */
   private double scatter() {
-    double measured = misfit() / Math.max(1, entries() - unknowns());
+    double measured = misfit() / Math.max(1, freedom() - unknowns());
     double variance = Math.max(noiseBefore + noiseNow, measured);
     return variance * (1 + variance * entries() / (4 * signalEnergy()));
   }
@@ -166,8 +215,13 @@ final class GainFit {
     return new GammaDistribution(null, unknowns(), 1);
   }
 
-  private int unknowns() {
-    return rx + tx - 1;
+  private double unknowns() {
+    return rx + tx - (commonPhase ? 1 : 1.5);
+  }
+
+  /** A repeat's own phase takes half of a complex degree of freedom. */
+  private double freedom() {
+    return entries() - (commonPhase ? 0 : repeats.size() / 2.0);
   }
 
   private int entries() {

@@ -8,8 +8,13 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.GainCorrection;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import dev.mislab.signal.Snapshot;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -46,7 +51,25 @@ public record PatternTrial(RunFolder run, int position, int[][] patterns, boolea
     }
     List<ComplexMatrix> measured =
         instruments.measure(position, patterns).stream().map(Snapshot::y).toList();
+    if (!instruments.hasCommonPhase()) {
+      measured = inStep(measured);
+    }
     instruments.tellSignalWarnings();
-    return correction.map(gains -> measured.stream().map(gains::apply).toList()).orElse(measured);
+    return correction.isEmpty()
+        ? measured
+        : measured.stream().map(correction.get()::apply).toList();
+  }
+
+  /** Turns each repeat of a pattern onto those before it, so that they can be averaged. */
+  private List<ComplexMatrix> inStep(List<ComplexMatrix> snapshots) {
+    Map<List<Integer>, ComplexMatrix> sums = new HashMap<>();
+    List<ComplexMatrix> turned = new ArrayList<>();
+    for (int i = 0; i < patterns.length; i++) {
+      List<Integer> pattern = Arrays.stream(patterns[i]).boxed().toList();
+      ComplexMatrix y = snapshots.get(i);
+      turned.add(GainFit.turn(y, Products.inner(y, sums.getOrDefault(pattern, y)).phaseRad()));
+      sums.merge(pattern, turned.get(i), (sum, next) -> Products.plus(sum, 1, next));
+    }
+    return turned;
   }
 }

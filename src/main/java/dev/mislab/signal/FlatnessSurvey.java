@@ -43,6 +43,25 @@ public record FlatnessSurvey(
    */
   public record Level(double db, boolean proven) {}
 
+  /**
+   * This survey of snapshots that had no common phase, given the real SNR of the surface's path.
+   * Their mean could not take the leakage out, so it was counted as the surface's. What it added to
+   * the band error stays in, apart from the gain that both paths share.
+   */
+  public FlatnessSurvey withoutLeakage(double realSurfaceSnrDb) {
+    double snrDb = Math.min(surfaceSnrDb, realSurfaceSnrDb);
+    double shared = bandError.proven() ? Math.min(1, commonShare) : 0;
+    double growth = shared + (1 - shared) * Decibels.toPowerRatio(surfaceSnrDb - snrDb);
+    Level error = new Level(bandError.db() + Decibels.of(growth), bandError.proven());
+    return new FlatnessSurvey(toneVariation, error, snrDb, commonGainDb, shared / growth);
+  }
+
+  /** The same, with a band error that may be smaller. */
+  public FlatnessSurvey asUpperLimit() {
+    Level error = new Level(bandError.db(), false);
+    return new FlatnessSurvey(toneVariation, error, surfaceSnrDb, commonGainDb, commonShare);
+  }
+
   private record Sample(ComplexMatrix y, double noiseVariance, Flatness flatness) {}
 
   /** Gathers snapshots, each of another pattern than the others at its position. */

@@ -6,6 +6,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.Products;
 import java.util.List;
 import java.util.Optional;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * Tells whether snapshots share one phase. Different patterns give unrelated channels, so only
@@ -15,9 +16,13 @@ public final class PhaseStability {
   /** With this many, random phases pass about once in a million times. */
   public static final int REPEATS = 8;
 
-  static final String CAUSE =
+  public static final String RANDOM_PHASE_CODE = "random_phase";
+  public static final String CARRIER_OFFSET_CODE = "carrier_offset";
+
+  /** The three ways to work. */
+  public static final String CAUSE =
       "transmitter and receiver share no oscillator; lock them to one, or cable transmit antenna 1"
-          + " to a spare channel and set radio.reference_channel";
+          + " to a spare channel and set radio.reference_channel, or leave them free-running and set training.vary = true";
 
   private static final double TOLERATED_STEP_RAD = Math.toRadians(15);
   private static final double DEVIATIONS = 5;
@@ -25,7 +30,11 @@ public final class PhaseStability {
   private PhaseStability() {}
 
   /** A warning that names the cause, if the phase jumps between repeats of one measurement. */
-  public static Optional<Finding> warning(List<Snapshot> repeats) {
+  public static Optional<Finding> warning(List<Snapshot> repeats, boolean hasReference) {
+    double offsetHz = steadyOffsetHz(repeats);
+    if (offsetHz != 0 && !hasReference) {
+      return Optional.of(randomPhase(Text.format("the carrier is %.0f Hz off", offsetHz)));
+    }
     double stepSquares = 0;
     int jumps = 0;
     for (int i = 1; i < repeats.size(); i++) {
@@ -40,13 +49,23 @@ public final class PhaseStability {
     if (jumps == 0 || jumps < (repeats.size() - 1) / 3) {
       return Optional.empty();
     }
+    double stepDeg = Math.toDegrees(Math.sqrt(stepSquares / (repeats.size() - 1)));
     return Optional.of(
-        Finding.warning(
-            "random_phase",
-            Text.format(
-                "every snapshot has a random phase (it jumps by %.0f degrees between repeats of one"
-                    + " measurement): %s",
-                Math.toDegrees(Math.sqrt(stepSquares / (repeats.size() - 1))), CAUSE)));
+        randomPhase(
+            Text.format("it jumps by %.0f degrees between repeats of one measurement", stepDeg)));
+  }
+
+  /** The carrier offset that the repeats agree on, or 0. Phase noise gives each its own. */
+  public static double steadyOffsetHz(List<Snapshot> repeats) {
+    double[] offsets = repeats.stream().mapToDouble(Snapshot::carrierOffsetHz).toArray();
+    double mean = StatUtils.mean(offsets);
+    return Math.abs(mean) > DEVIATIONS * Math.sqrt(StatUtils.variance(offsets)) ? mean : 0;
+  }
+
+  private static Finding randomPhase(String evidence) {
+    return Finding.warning(
+        RANDOM_PHASE_CODE,
+        Text.format("every snapshot has a random phase (%s): %s", evidence, CAUSE));
   }
 
   /** The mean saving without a jump: the noise, and the product of the two noises when weak. */

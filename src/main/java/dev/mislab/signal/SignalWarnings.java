@@ -56,7 +56,7 @@ final class SignalWarnings {
     if (layout.referenceChannel().isEmpty() && 2 * offsets > snapshots) {
       findings.add(
           Finding.warning(
-              "carrier_offset",
+              PhaseStability.CARRIER_OFFSET_CODE,
               Text.format(
                   "the carrier is %.0f Hz off, so every snapshot has a random phase: %s",
                   offsetSumHz / offsets, PhaseStability.CAUSE)));

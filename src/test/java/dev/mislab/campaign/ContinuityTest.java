@@ -23,6 +23,14 @@ class ContinuityTest {
   }
 
   private Continuity.Conclusion after(ComplexMatrix gain, double disturbance) {
+    return after(gain, disturbance, true);
+  }
+
+  private ComplexMatrix turned(ComplexMatrix y, double rad) {
+    return ComplexMatrix.of(4, 2, (r, t) -> y.get(r, t).times(Complex.polar(1, rad)));
+  }
+
+  private Continuity.Conclusion after(ComplexMatrix gain, double disturbance, boolean commonPhase) {
     var repeats =
         Stream.generate(() -> noisy(new ComplexMatrix(4, 2), 1))
             .limit(32)
@@ -32,10 +40,12 @@ class ContinuityTest {
                         0,
                         noisy(room, NOISE),
                         NOISE,
-                        noisy(Products.elementwise(gain, room), NOISE + disturbance),
+                        turned(
+                            noisy(Products.elementwise(gain, room), NOISE + disturbance),
+                            commonPhase ? 0 : random.nextDouble(7)),
                         NOISE))
             .toList();
-    return Continuity.judge(new GainFit(repeats), 0, "then", "they");
+    return Continuity.judge(GainFit.of(repeats, commonPhase), 0, "then", "they");
   }
 
   private Complex[] gains(int count) {
@@ -74,6 +84,24 @@ class ContinuityTest {
       assertThat(found.event().message()).contains("the room has changed");
       assertThat(found.correction()).isEmpty();
     }
+  }
+
+  @Test
+  void withoutACommonPhaseTheGainsAreFoundButForThatPhase() {
+    int within = 0;
+    for (int trial = 0; trial < 40; trial++) {
+      assertThat(after(UNCHANGED, 0, false).changed()).isFalse();
+      assertThat(after(UNCHANGED, 0.3, false).event().kind()).isEqualTo(Event.Kind.SPOILED);
+      Complex[] receive = gains(4);
+      Complex[] transmit =
+          trial % 2 == 0 ? gains(2) : new Complex[] {Complex.ONE, new Complex(-1, 0)};
+      ComplexMatrix gain = ComplexMatrix.of(4, 2, (r, t) -> receive[r].times(transmit[t]));
+      GainCorrection found = after(gain, 0, false).correction().orElseThrow();
+      ComplexMatrix left = found.apply(gain);
+      left = turned(left, Products.inner(left, UNCHANGED).phaseRad());
+      within += left.distanceSquared(UNCHANGED) / 8 < found.error() ? 1 : 0;
+    }
+    assertThat(within).isGreaterThanOrEqualTo(34);
   }
 
   @Test

@@ -100,7 +100,7 @@ class PilotReceiverTest {
       List<Snapshot> repeats =
           Stream.generate(bench::measure).limit(PhaseStability.REPEATS).toList();
 
-      assertThat(PhaseStability.warning(repeats).isPresent()).isEqualTo(warned);
+      assertThat(PhaseStability.warning(repeats, false).isPresent()).isEqualTo(warned);
     }
   }
 

@@ -77,6 +77,14 @@ public final class BandError {
     return warning(survey, expectedDb, expectedDb, radio.sampleRateHz());
   }
 
+  /** A warning from a survey that could not take the leakage out, which says so. */
+  public static Finding withLeakage(Finding warning) {
+    return Finding.warning(
+        BAND_ERROR_CODE,
+        warning.message()
+            + ". With free-running radios that figure is an upper limit, because it includes the leakage's own band error, which does no harm");
+  }
+
   /** Adds the survey's fields, which are null if there is none. */
   public static void writeTo(ObjectNode json, Optional<FlatnessSurvey> survey) {
     json.putNull("flatness");

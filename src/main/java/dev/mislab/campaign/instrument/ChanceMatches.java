@@ -25,7 +25,7 @@ final class ChanceMatches {
   /** Counts the soundings of two successive patterns. Returns whether they end a suspect streak. */
   boolean add(Sounding before, Sounding next, boolean match) {
     pairs++;
-    distanceSquaredSum += next.snapshot().y().distanceSquared(before.snapshot().y());
+    distanceSquaredSum += ChiSquare.distanceSquared(next, before);
     if (match) {
       matches++;
       streakChance *= matchChance;

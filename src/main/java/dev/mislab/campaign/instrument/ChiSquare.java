@@ -5,7 +5,10 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import org.apache.commons.math3.distribution.GammaDistribution;
 
-/** Tells whether two snapshots show the same channel, given their noise. */
+/**
+ * Tells whether two snapshots show the same channel, given their noise. Those of free-running
+ * radios are first turned onto each other.
+ */
 public final class ChiSquare {
   private static final double CONFIDENCE = 1 - 1e-6;
 
@@ -21,8 +24,8 @@ public final class ChiSquare {
   private final GammaDistribution distribution;
   private final double noiseQuantile;
 
-  /** {@code entries} is the number of complex values compared. */
-  public ChiSquare(int entries) {
+  /** {@code entries} is the number of complex values compared; a fitted phase takes half of one. */
+  public ChiSquare(double entries) {
     distribution = new GammaDistribution(null, entries, 1);
     noiseQuantile = distribution.inverseCumulativeProbability(CONFIDENCE);
   }
@@ -37,8 +40,9 @@ public final class ChiSquare {
   /** The chance that a random channel, at this mean squared distance, passes for the sounding's. */
   double chanceOfSame(Sounding sounding, double meanDistanceSquared) {
     double limit = limit(sounding.snapshot().y().energy(), 2 * sounding.snapshot().noiseVariance());
-    return distribution.cumulativeProbability(
-        distribution.getShape() * limit / meanDistanceSquared);
+    double shape = distribution.getShape() - (sounding.commonPhase() ? 0 : 0.5);
+    return new GammaDistribution(null, shape, 1)
+        .cumulativeProbability(shape * limit / meanDistanceSquared);
   }
 
   private double limit(double energy, double noiseVariance) {
@@ -47,9 +51,7 @@ public final class ChiSquare {
 
   /** Whether the likelihood ratio favours {@code one} over {@code another} by 1000 or more. */
   boolean leansTo(Sounding sounding, Sounding one, Sounding another) {
-    ComplexMatrix y = sounding.snapshot().y();
-    double nearer =
-        y.distanceSquared(another.snapshot().y()) - y.distanceSquared(one.snapshot().y());
+    double nearer = distanceSquared(sounding, another) - distanceSquared(sounding, one);
     return nearer > Math.log(1000) * 2 * sounding.snapshot().noiseVariance();
   }
 
@@ -62,14 +64,24 @@ public final class ChiSquare {
     return sameWhenTurned(a, b, LARGEST_JITTER_RAD);
   }
 
+  /** The squared distance, without any phase that means nothing. */
+  static double distanceSquared(Sounding a, Sounding b) {
+    return distanceWhenTurned(a, b, 0);
+  }
+
   private boolean sameWhenTurned(Sounding a, Sounding b, double mostRad) {
+    return within(
+        distanceWhenTurned(a, b, mostRad),
+        a.snapshot().y().energy(),
+        a.snapshot().noiseVariance() + b.snapshot().noiseVariance());
+  }
+
+  private static double distanceWhenTurned(Sounding a, Sounding b, double mostRad) {
     ComplexMatrix one = a.snapshot().y();
     ComplexMatrix other = b.snapshot().y();
     Complex overlap = Products.inner(one, other);
-    double leftRad = Math.max(0, Math.abs(overlap.phaseRad()) - mostRad);
-    return within(
-        one.energy() + other.energy() - 2 * overlap.magnitude() * Math.cos(leftRad),
-        one.energy(),
-        a.snapshot().noiseVariance() + b.snapshot().noiseVariance());
+    boolean common = a.commonPhase() && b.commonPhase();
+    double leftRad = common ? Math.max(0, Math.abs(overlap.phaseRad()) - mostRad) : 0;
+    return Math.max(0, one.energy() + other.energy() - 2 * overlap.magnitude() * Math.cos(leftRad));
   }
 }

@@ -257,6 +257,11 @@ public final class Instruments implements AutoCloseable {
     }
   }
 
+  /** False if {@link #prepare} found the radios free-running. */
+  public boolean hasCommonPhase() {
+    return sounder.hasCommonPhase();
+  }
+
   /** How often the radio's stream has restarted in this session. */
   public long restarts() {
     return sounder.restarts();

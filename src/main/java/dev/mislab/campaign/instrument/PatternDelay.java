@@ -13,6 +13,10 @@ final class PatternDelay {
   private static final Duration FIRST_WAIT = Duration.ofNanos(250_000);
   private static final int TOGGLES = 4;
   private static final int CANDIDATES = 4;
+
+  /** Without a common phase, fewer patterns can be told apart. */
+  private static final int FREE_RUNNING_CANDIDATES = 12;
+
   private static final int REFINEMENTS = 3;
 
   /** A wait is too short after this many wrong captures. Fewer may be interference. */
@@ -41,7 +45,8 @@ final class PatternDelay {
     this.longest = longest;
     chiSquare = new ChiSquare(plan.settings().radio().rx() * plan.settings().radio().tx());
     PatternSet planned = plan.patterns();
-    patterns = PatternSet.random(1 + CANDIDATES, planned.elements(), planned.table(), 0).states();
+    int candidates = sounder.hasCommonPhase() ? CANDIDATES : FREE_RUNNING_CANDIDATES;
+    patterns = PatternSet.random(1 + candidates, planned.elements(), planned.table(), 0).states();
   }
 
   /** The shortest wait after the acknowledgement with which every toggle showed the new pattern. */
@@ -69,7 +74,7 @@ final class PatternDelay {
 
   private void findTwoThatDiffer() throws Unmeasurable {
     settled[0] = steady(0);
-    for (int candidate = 1; candidate <= CANDIDATES; candidate++) {
+    for (int candidate = 1; candidate < patterns.length; candidate++) {
       settled[1] = steady(candidate);
       if (!chiSquare.sameButForJitter(settled[0], settled[1])) {
         if (!chiSquare.sameButForJitter(settled[0], steady(0))) {
@@ -80,7 +85,10 @@ final class PatternDelay {
     }
     throw new Unmeasurable(
         "changing MS1's pattern makes no difference that shows above the noise; check that the"
-            + " surface is powered and lies in the path, or raise the transmit power");
+            + " surface is powered and lies in the path, or raise the transmit power"
+            + (sounder.hasCommonPhase()
+                ? ""
+                : ". Free-running radios cannot show a change of phase that all antennas share"));
   }
 
   /** A sounding that the next capture confirms, with the lower noise of the two. */
@@ -131,8 +139,8 @@ final class PatternDelay {
   private Unmeasurable unsteady() {
     return new Unmeasurable(
         Text.format(
-            "the same pattern gives different snapshots even after %d ms. Likely causes are radios"
-                + " that share no oscillator and have no reference channel, interference, movement"
+            "the same pattern gives different snapshots even after %d ms. Likely causes are"
+                + " a phase that wanders, interference, movement"
                 + " in the room, or samples that come later than that",
             longest.toMillis()));
   }

@@ -8,6 +8,7 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.mqtt.RoundTrip;
+import dev.mislab.math.Decibels;
 import dev.mislab.model.PatternSet;
 import dev.mislab.signal.FlatnessSurvey;
 import dev.mislab.signal.Snapshot;
@@ -36,6 +37,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
   private Optional<Duration> patternDelay = Optional.empty();
   private Optional<RoundTrip> roundTrip = Optional.empty();
   private double[] channelDelaysNs = {};
+  private Optional<PhaseReport> phase = Optional.empty();
 
   /** One device's failure does not keep the others from being checked. */
   @Override
@@ -67,6 +69,9 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     }
     sounder.findings().forEach(finding -> add(Role.RADIO, finding));
     if (!repeats.isEmpty()) {
+      boolean hasReference =
+          instruments.plan().settings().radio().layout().referenceChannel().isPresent();
+      phase = Optional.of(PhaseReport.of(sounder, repeats, hasReference));
       double sampleNs = 1e9 / instruments.plan().settings().radio().sampleRateHz();
       channelDelaysNs =
           Arrays.stream(sounder.channelDelaysSamples())
@@ -85,6 +90,11 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
   /** The time from a command to the surface until its answer. Empty if the surface failed. */
   public Optional<RoundTrip> roundTrip() {
     return roundTrip;
+  }
+
+  /** Empty if no pilot was received. */
+  public Optional<PhaseReport> phase() {
+    return phase;
   }
 
   /** Those that answered. */
@@ -154,18 +164,28 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     Duration wait =
         patternDelay.filter(d -> d.compareTo(sounder.settle()) > 0).orElse(sounder.settle());
     PatternSet planned = plan.patterns();
+    boolean commonPhase = sounder.hasCommonPhase();
     int[][] patterns =
-        PatternSet.random(SurfaceSnr.PATTERNS, planned.elements(), planned.table(), 1).states();
+        PatternSet.random(SurfaceSnr.patterns(commonPhase), planned.elements(), planned.table(), 1)
+            .states();
     List<Snapshot> varied =
         Arrays.stream(patterns)
             .map(states -> sounder.sound(0, states, wait, () -> {}).snapshot())
             .toList();
-    surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats);
+    surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats, commonPhase);
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
     varied.forEach(
         sounding -> survey.add(0, sounding.y(), sounding.noiseVariance(), sounding.flatness()));
     flatness = survey.build();
-    flatness.flatMap(found -> BandError.warning(found, plan)).ifPresent(w -> add(Role.RADIO, w));
+    if (!commonPhase) {
+      double meanSnr =
+          Arrays.stream(surfaceSnrDb).map(Decibels::toPowerRatio).average().orElseThrow();
+      flatness = flatness.map(found -> found.withoutLeakage(Decibels.of(meanSnr)));
+    }
+    flatness
+        .flatMap(found -> BandError.warning(found, plan))
+        .ifPresent(w -> add(Role.RADIO, commonPhase ? w : BandError.withLeakage(w)));
+    flatness = commonPhase ? flatness : flatness.map(FlatnessSurvey::asUpperLimit);
   }
 
   /** A lag that a longer wait removes is a matter of settling; any other is the radio's fault. */

@@ -4,8 +4,6 @@ import dev.mislab.base.Seeds;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Products;
-import dev.mislab.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
@@ -32,7 +30,10 @@ final class SampleLag {
   private final SplittableRandom random = Seeds.stream(1, "sample lag");
   private final int[][] patterns = new int[PATTERNS][];
   private final List<Integer> latched = new ArrayList<>();
-  private final List<Snapshot> seen = new ArrayList<>();
+  private final List<Sounding> seen = new ArrayList<>();
+
+  /** For each sounding, its squared distances from those before it. */
+  private final List<double[]> distances = new ArrayList<>();
 
   private SampleLag(Settings settings, Sounder sounder) {
     this.sounder = sounder;
@@ -67,7 +68,10 @@ final class SampleLag {
       int last = latched.isEmpty() ? 0 : latched.get(latched.size() - 1);
       int next = (last + random.nextInt(1, PATTERNS)) % PATTERNS;
       latched.add(next);
-      seen.add(sounder.sound(0, patterns[next], sounder.settle(), () -> {}).snapshot());
+      Sounding sounding = sounder.sound(0, patterns[next], sounder.settle(), () -> {});
+      distances.add(
+          seen.stream().mapToDouble(old -> ChiSquare.distanceSquared(old, sounding)).toArray());
+      seen.add(sounding);
     }
   }
 
@@ -86,22 +90,26 @@ final class SampleLag {
 
   /** The variance between patterns over that within them, or 0 if the shift does not fit. */
   private double varianceRatio(int lag) {
-    List<Snapshot> shifted = seen.subList(lag, seen.size());
-    int count = shifted.size();
-    int entries = shifted.get(0).y().rows() * shifted.get(0).y().columns();
+    int count = seen.size() - lag;
+    ComplexMatrix first = seen.get(0).snapshot().y();
+    double entries = first.rows() * first.columns() - (sounder.hasCommonPhase() ? 0 : 0.5);
     double withinSum = 0;
     for (int pattern = 0; pattern < PATTERNS; pattern++) {
       int wanted = pattern;
       withinSum +=
           spread(
-              IntStream.range(0, count)
-                  .filter(i -> latched.get(i) == wanted)
-                  .mapToObj(shifted::get)
-                  .toList());
+              IntStream.range(lag, seen.size())
+                  .filter(i -> latched.get(i - lag) == wanted)
+                  .toArray());
     }
-    double betweenSum = spread(shifted) - withinSum;
+    double betweenSum = spread(IntStream.range(lag, seen.size()).toArray()) - withinSum;
     double within = withinSum / (count - PATTERNS) / entries;
-    double noise = shifted.stream().mapToDouble(Snapshot::noiseVariance).average().orElseThrow();
+    double noise =
+        seen.stream()
+            .skip(lag)
+            .mapToDouble(s -> s.snapshot().noiseVariance())
+            .average()
+            .orElseThrow();
     double ratio = betweenSum / Math.max(within, noise);
     double chance =
         new GammaDistribution(null, (PATTERNS - 1) * entries, 1)
@@ -110,17 +118,17 @@ final class SampleLag {
     return fits && ratio > chance ? ratio : 0;
   }
 
-  /** The sum of squared distances from the mean. */
-  private static double spread(List<Snapshot> snapshots) {
-    if (snapshots.isEmpty()) {
-      return 0;
+  /**
+   * The sum of some soundings' squared distances from their mean. It is taken from the pairs, since
+   * without a common phase they have no mean.
+   */
+  private double spread(int[] rising) {
+    double sum = 0;
+    for (int i = 1; i < rising.length; i++) {
+      for (int j = 0; j < i; j++) {
+        sum += distances.get(rising[i])[rising[j]];
+      }
     }
-    ComplexMatrix first = snapshots.get(0).y();
-    ComplexMatrix mean = new ComplexMatrix(first.rows(), first.columns());
-    for (Snapshot snapshot : snapshots) {
-      mean = Products.plus(mean, 1.0 / snapshots.size(), snapshot.y());
-    }
-    ComplexMatrix centre = mean;
-    return snapshots.stream().mapToDouble(snapshot -> snapshot.y().distanceSquared(centre)).sum();
+    return sum / Math.max(1, rising.length);
   }
 }

@@ -20,6 +20,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -29,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 /** Latches one pattern, lets it settle, and measures the channel. */
 final class Sounder {
   private static final int PATTERNS_TRIED = 16;
+
+  /** One antenna pair fades so often that more patterns are tried before the pilot is missed. */
+  private static final int PATTERNS_TRIED_WITH_ONE_PAIR = 64;
 
   private final Settings settings;
   private final Devices devices;
@@ -42,6 +46,7 @@ final class Sounder {
   private long disturbances;
   private long restarts;
   private boolean watchesStream = true;
+  private boolean commonPhase = true;
   private @Nullable String streamId;
   private Role lastUsed = Role.RADIO;
   private Latch lastLatch = new Latch("", 0, 0);
@@ -117,6 +122,8 @@ final class Sounder {
 
   /** Finds a pattern under which the pilot is heard. The first few may happen to be nulls. */
   int[] findAudible(int[][] patterns) {
+    boolean onePair = settings.radio().rx() * settings.radio().tx() == 1;
+    int tries = Math.min(patterns.length, onePair ? PATTERNS_TRIED_WITH_ONE_PAIR : PATTERNS_TRIED);
     return radio.call(
         () -> {
           for (int slot = 0; ; slot++) {
@@ -128,7 +135,7 @@ final class Sounder {
               boolean silent =
                   e.getCause() instanceof SignalException signal
                       && signal.kind() == SignalException.Kind.NO_PILOT;
-              if (!silent || slot + 1 >= Math.min(patterns.length, PATTERNS_TRIED)) {
+              if (!silent || slot + 1 >= tries) {
                 throw e;
               }
             }
@@ -160,8 +167,34 @@ final class Sounder {
     } else if (restarts > restartsBefore) {
       repeats = series.get();
     }
-    PhaseStability.warning(repeats).ifPresent(unstable);
+    Optional<Finding> random =
+        PhaseStability.warning(repeats, settings.radio().layout().referenceChannel().isPresent());
+    commonPhase = random.isEmpty();
+    random
+        .map(warning -> settings.training().vary() ? freeRunningNote() : warning)
+        .ifPresent(unstable);
     return repeats;
+  }
+
+  /** Whether snapshots share one phase, as far as {@link #checkPhaseStability} has seen. */
+  boolean hasCommonPhase() {
+    return commonPhase;
+  }
+
+  /** How much faster the transmitter's sample clock runs, once the blocks have shown it. */
+  OptionalDouble clockOffsetPpm() {
+    return pilots.clockOffsetPpm();
+  }
+
+  /** With varied patterns a random phase is no fault, unless the fit then fails to find it. */
+  private Finding freeRunningNote() {
+    boolean onePair = settings.radio().rx() * settings.radio().tx() == 1;
+    return Finding.note(
+        PhaseStability.RANDOM_PHASE_CODE,
+        "the radios are free-running, so every snapshot has a random phase, which the fit has to find. The checks for stale samples and for a changed room "
+            + (onePair
+                ? "can see only changes in the signal's strength"
+                : "ignore a phase that all antennas share"));
   }
 
   /** Measures under the pattern that is latched already. */
@@ -215,7 +248,11 @@ final class Sounder {
 
   /** What the receiver has noticed about the signal so far. */
   List<Finding> findings() {
-    return pilots.findings();
+    // The note on free-running radios has said all that an offset means for them.
+    boolean noted = !commonPhase && settings.training().vary();
+    return pilots.findings().stream()
+        .filter(f -> !(noted && f.code().equals(PhaseStability.CARRIER_OFFSET_CODE)))
+        .toList();
   }
 
   private void latch(int[] states, Duration settle, Runnable meanwhile) {
@@ -286,6 +323,13 @@ final class Sounder {
     Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
     followStream(capture.streamId());
     return new Sounding(
-        slot, requestId, time, lastLatch, disturbances, capture, receiver.apply(capture));
+        slot,
+        requestId,
+        time,
+        lastLatch,
+        disturbances,
+        capture,
+        receiver.apply(capture),
+        commonPhase);
   }
 }

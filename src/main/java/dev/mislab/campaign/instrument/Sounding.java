@@ -9,6 +9,7 @@ import java.time.Instant;
  * One capture under one pattern, and the channel matrix found in it.
  *
  * @param disturbances how often the surface had restarted or latched a foreign pattern by then
+ * @param commonPhase false if the radios are free-running, so that its phase means nothing
  */
 public record Sounding(
     int slot,
@@ -17,4 +18,5 @@ public record Sounding(
     Latch latch,
     long disturbances,
     Capture capture,
-    Snapshot snapshot) {}
+    Snapshot snapshot,
+    boolean commonPhase) {}

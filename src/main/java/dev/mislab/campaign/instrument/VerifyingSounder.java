@@ -40,6 +40,7 @@ final class VerifyingSounder {
    */
   private final boolean phaseCanBeFitted;
 
+  private final boolean silenceDependsOnY;
   private double energySum;
   private double noiseSum;
   private double strongestEnergy;
@@ -53,6 +54,7 @@ final class VerifyingSounder {
     this.context = context;
     entries = settings.radio().rx() * settings.radio().tx();
     phaseCanBeFitted = settings.training().vary();
+    silenceDependsOnY = settings.radio().layout().averagesSyncFrames();
     chiSquare = new ChiSquare(entries);
     chanceMatches = new ChanceMatches(chiSquare);
   }
@@ -93,7 +95,8 @@ final class VerifyingSounder {
     }
     boolean agree = chiSquare.same(first, second);
     // A weak channel and a missing pilot agree within the noise, so prefer the one with a pilot.
-    if (isSilent(first) && !isSilent(second)) {
+    // That would select on the noise of Y, though, if the pilot was found in the frames of Y.
+    if (isSilent(first) && !isSilent(second) && !(agree && silenceDependsOnY)) {
       if (!agree) {
         tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);
       }

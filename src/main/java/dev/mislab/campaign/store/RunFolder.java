@@ -59,10 +59,15 @@ public final class RunFolder {
     return plan().settings();
   }
 
+  /** The settings as resolved when the run began. */
+  public JsonNode firstSettings() {
+    return contents.manifest().path("settings");
+  }
+
   /** The settings as resolved for the latest session. */
   public JsonNode latestSettings() {
     return sessions().isEmpty()
-        ? contents.manifest().path("settings")
+        ? firstSettings()
         : sessions().get(sessions().size() - 1).settings();
   }
 

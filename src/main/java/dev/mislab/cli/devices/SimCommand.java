@@ -10,6 +10,7 @@ import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.sim.RigObserver;
 import dev.mislab.sim.RigOptions;
@@ -69,7 +70,11 @@ public final class SimCommand extends CampaignCommand {
     if (ports.values().stream().anyMatch(port -> port < 0 || port > HIGHEST_PORT)) {
       throw new InputException("a port must be from 0 to " + HIGHEST_PORT);
     }
-    Setup setup = readCampaign(file);
+    Setup read = readCampaign(file);
+    // The controller reaches this rig by an address, and snr_db must hold for the Y that it makes.
+    Setup setup =
+        read.with(
+            "radio", RadioSettings.AVERAGING_KEY, read.settings().radio().averagesWhenRemote());
     Plan plan = Plan.of(setup.settings());
     if (truth != null) {
       ArrayFile.requireKnownExtension(truth);

@@ -9,6 +9,7 @@ import dev.mislab.bench.Bench;
 import dev.mislab.bench.Setup;
 import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.instrument.BandError;
+import dev.mislab.campaign.instrument.PhaseReport;
 import dev.mislab.campaign.instrument.PreflightCheck;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.VaryAdvice;
@@ -20,6 +21,7 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.mqtt.RoundTrip;
+import dev.mislab.signal.PhaseStability;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -50,12 +52,13 @@ public final class CheckCommand extends CampaignCommand {
     PreflightCheck check =
         Bench.perform(
             new PreflightCheck(), plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1);
-    boolean randomPhase = check.findings().stream().anyMatch(f -> f.code().equals("random_phase"));
+    boolean randomPhase =
+        check.findings().stream().anyMatch(f -> f.code().equals(PhaseStability.RANDOM_PHASE_CODE));
     List<Finding> findings = new ArrayList<>(check.findings());
     (randomPhase ? VaryAdvice.forRandomPhase(plan) : VaryAdvice.of(plan)).ifPresent(findings::add);
     return new Outcome(
         json(check).set("findings", Finding.toJson(findings)),
-        text(check, findings),
+        text(check, plan, findings),
         exitCode(check));
   }
 
@@ -80,17 +83,20 @@ public final class CheckCommand extends CampaignCommand {
     ArrayNode surfaceSnr = json.putArray("surface_snr_db");
     Arrays.stream(check.surfaceSnrDb()).forEach(db -> surfaceSnr.add(Json.number(db)));
     BandError.writeTo(json, check.flatness());
+    PhaseReport.writeTo(json, check.phase());
     ArrayNode delays = json.putArray("channel_delay_ns");
     Arrays.stream(check.channelDelaysNs()).forEach(ns -> delays.add(Json.number(ns)));
     ArrayNode problems = json.putArray("problems");
     ArrayNode warnings = json.putArray("warnings");
     for (Finding finding : check.findings()) {
-      (finding.isError() ? problems : warnings).add(finding.message());
+      if (finding.severity() != Finding.Severity.NOTE) {
+        (finding.isError() ? problems : warnings).add(finding.message());
+      }
     }
     return json;
   }
 
-  private static String text(PreflightCheck check, List<Finding> findings) {
+  private static String text(PreflightCheck check, Plan plan, List<Finding> findings) {
     Optional<RoundTrip> roundTrip = check.roundTrip();
     Table table = new Table();
     table.line(
@@ -116,8 +122,17 @@ public final class CheckCommand extends CampaignCommand {
               .mapToObj(ns -> Long.toString(Math.round(ns)))
               .collect(Collectors.joining(" ")));
     }
+    check
+        .phase()
+        .ifPresent(
+            phase ->
+                phase
+                    .describe(plan.settings().training().vary())
+                    .forEach((way, usable) -> table.row(way, "%s", usable)));
     for (Finding finding : check.findings()) {
-      table.line((finding.isError() ? "Fix: " : "Warning: ") + finding.message());
+      if (finding.severity() != Finding.Severity.NOTE) {
+        table.line((finding.isError() ? "Fix: " : "Warning: ") + finding.message());
+      }
     }
     table.notes(findings);
     return table.toString();

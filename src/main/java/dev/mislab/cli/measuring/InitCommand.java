@@ -3,6 +3,7 @@ package dev.mislab.cli.measuring;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Shell;
@@ -10,24 +11,39 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import java.io.IOException;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
     name = "init",
     description = "Write a commented campaign.toml that runs on the simulated rig.",
-    footer = {"", "Example:", "  mislab init lab"})
+    footer = {"", "Examples:", "  mislab init lab", "  mislab init lab --for pluto"})
 public final class InitCommand extends BaseCommand {
   @Parameters(paramLabel = "DIR", description = "The folder for the file.")
   private Path folder;
 
+  @Option(
+      names = "--for",
+      paramLabel = "BENCH",
+      description =
+          "Suit the file to one USRP B210 (b210), or to two Plutos or other single-channel radios with no shared clock (pluto).")
+  private @Nullable Preset preset;
+
   @Mixin private OutputFiles output;
+
+  private enum Preset {
+    B210,
+    PLUTO
+  }
 
   @Override
   protected Outcome execute() throws IOException {
     Path file = output.claimFile(folder.resolve("campaign.toml"));
-    AtomicFile.write(file, Resources.text(InitCommand.class, "campaign.toml"));
+    String template = preset == null ? "campaign" : Text.lower(preset.name());
+    AtomicFile.write(file, Resources.text(InitCommand.class, template + ".toml"));
     Table table = new Table();
     table.line("Wrote " + file + ". Next:");
     table.line("  " + Shell.command("plan", file));

@@ -32,8 +32,8 @@ public final class ContinuationOptions {
    * The run's settings or the campaign file's, after any {@code --set}, if they measure the same.
    */
   public Setup setup(RunFolder run, BiFunction<RunFolder, Optional<Path>, Setup> reader) {
-    Setup setup = reader.apply(run, Optional.ofNullable(campaign));
-    SettingsChange.requireHarmless(Setup.of(run).resolved(), setup.resolved());
+    Setup setup = reader.apply(run, Optional.ofNullable(campaign)).continuing(run);
+    SettingsChange.requireHarmless(Setup.of(run).continuing(run).resolved(), setup.resolved());
     Settings now = setup.settings();
     Settings stored = Setup.of(run).settings();
     boolean moved =

@@ -19,11 +19,13 @@ import java.util.OptionalInt;
  * The {@code [radio]} table.
  *
  * @param service "sim", or the address of a capture service
+ * @param averagesWhenRemote whether sync frames would enter Y if the service were an address
  * @param timeout how long a reply may take, beyond the length of its samples
  */
 public record RadioSettings(
     String service,
     CaptureLayout layout,
+    boolean averagesWhenRemote,
     double carrierHz,
     Optional<Path> tokenFile,
     Duration timeout) {
@@ -42,7 +44,8 @@ public record RadioSettings(
     if (timeout.toMillis() < 1) {
       throw radio.problem("timeout_ms", "must be at least 1");
     }
-    return new RadioSettings(service, layout, carrierHz, radio.path("token_file"), timeout);
+    boolean remote = layout.averagesSyncFrames() || !radio.has(AVERAGING_KEY);
+    return new RadioSettings(service, layout, remote, carrierHz, radio.path("token_file"), timeout);
   }
 
   public boolean isSimulated() {
@@ -50,7 +53,8 @@ public record RadioSettings(
   }
 
   public RadioSettings withService(String address) {
-    return new RadioSettings(checkedService(address), layout, carrierHz, tokenFile, timeout);
+    return new RadioSettings(
+        checkedService(address), layout, averagesWhenRemote, carrierHz, tokenFile, timeout);
   }
 
   public int rx() {
