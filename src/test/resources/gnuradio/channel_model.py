@@ -1,7 +1,7 @@
 """A capture service whose one channel passes GNU Radio's own channel model.
 
 The emulator says what the room does to a frame. The model adds the carrier offset, the offset of
-the sample clock and the noise, in one flowgraph that runs throughout. The service prints its address.
+the sample clock and the noise, in one flowgraph that runs throughout. It prints its address.
 
 Usage: channel_model.py EMULATOR_ADDRESS OFFSET_HZ CLOCK_PPM NOISE_VOLTAGE
 """
