@@ -38,6 +38,8 @@
         <include>docs/**</include>
         <include>calibration/**</include>
         <include>firmware-protocol/**</include>
+        <include>matlab/**</include>
+        <include>python/**</include>
         <include>scenarios/**</include>
       </includes>
       <excludes>

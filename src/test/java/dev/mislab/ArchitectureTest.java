@@ -43,7 +43,7 @@ class ArchitectureTest {
           List.of("calibration", "steering", "sim", "captureservice", "conform"),
           List.of("sweep", "report"),
           List.of("web"),
-          List.of("bench"),
+          List.of("bench", "control"),
           List.of("api", "cli.console"),
           List.of("cli.options"),
           List.of("cli.measuring", "cli.analysing", "cli.devices"),

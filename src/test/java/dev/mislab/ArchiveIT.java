@@ -79,7 +79,13 @@ class ArchiveIT {
   @Test
   void carriesTheWindowsLauncherAndTheManual() {
     assertThat(home.resolve("bin/mislab.cmd")).content().contains("lib\\mislab.jar\" %*\r\n");
-    assertThat(List.of("docs/install.md", "firmware-protocol/surface.md", "calibration"))
+    assertThat(
+            List.of(
+                "docs/install.md",
+                "firmware-protocol/surface.md",
+                "calibration",
+                "python/mislab.py",
+                "matlab/mislab.m"))
         .allSatisfy(name -> assertThat(home.resolve(name)).exists());
   }
 

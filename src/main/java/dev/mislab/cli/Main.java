@@ -13,6 +13,7 @@ import dev.mislab.cli.devices.ConformCommand;
 import dev.mislab.cli.devices.SimCommand;
 import dev.mislab.cli.devices.WaveformCommand;
 import dev.mislab.cli.measuring.CheckCommand;
+import dev.mislab.cli.measuring.ControlCommand;
 import dev.mislab.cli.measuring.DemoCommand;
 import dev.mislab.cli.measuring.InitCommand;
 import dev.mislab.cli.measuring.PlanCommand;
@@ -42,6 +43,7 @@ import picocli.CommandLine.ScopeType;
       InitCommand.class,
       PlanCommand.class,
       CheckCommand.class,
+      ControlCommand.class,
       RunCommand.class,
       ResumeCommand.class,
       EstimateCommand.class,

@@ -18,7 +18,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
 /** Serves a page's files to anyone on loopback, and its routes to those who have the token. */
-final class PageServer implements AutoCloseable {
+public final class PageServer implements AutoCloseable {
   private static final byte[] LOOPBACK = {127, 0, 0, 1};
   private static final int THREADS = 32;
   private static final Map<String, String> TYPES =

@@ -12,7 +12,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 
 /** One request to a {@link PageServer}, and the ways to answer it. */
-final class WebRequest {
+public final class WebRequest {
   private static final String JSON = "application/json";
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; connect-src 'self';"

@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -83,6 +84,22 @@ public final class Browser implements AutoCloseable {
 
   public void click(String selector) {
     post(element(selector) + "/click", Map.of());
+  }
+
+  /** Replaces the text of a field. A line break presses Enter. */
+  public void type(String selector, String text) {
+    post(element(selector) + "/clear", Map.of());
+    post(element(selector) + "/value", Map.of("text", text));
+  }
+
+  /** Saves a picture of the whole page. */
+  public void screenshot(Path file) throws IOException {
+    JsonNode size = evaluate("[innerWidth, document.documentElement.scrollHeight]");
+    Object clip = Map.of("x", 0, "y", 0, "width", size.get(0), "height", size.get(1), "scale", 1);
+    Object params = Map.of("captureBeyondViewport", true, "clip", clip);
+    JsonNode picture =
+        post("/goog/cdp/execute", Map.of("cmd", "Page.captureScreenshot", "params", params));
+    Files.write(file, Base64.getDecoder().decode(picture.path("data").asText()));
   }
 
   /** Waits for a file that the page has saved. */

@@ -5,6 +5,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
@@ -22,9 +23,11 @@ import org.jspecify.annotations.Nullable;
  * The surface and the radio, driven by hand. Each snapshot gets the checks of a campaign's slot,
  * and those that open a campaign are made when the pilot is first heard.
  */
-final class ManualSounder {
+public final class ManualSounder {
   /** After a longer gap, stale samples need not match the last sounding. */
   private static final Duration LONGEST_GAP = Duration.ofMillis(500);
+
+  private static final int PATTERNS_TRIED = 8;
 
   private final Instruments instruments;
   private final Settings settings;
@@ -39,7 +42,7 @@ final class ManualSounder {
   private int[] lastSounded = {};
   private Deadline lastSoundingExpires = Deadline.after(Duration.ZERO);
 
-  ManualSounder(Instruments instruments) {
+  public ManualSounder(Instruments instruments) {
     this.instruments = instruments;
     settings = instruments.plan().settings();
     sounder = instruments.sounder();
@@ -58,38 +61,50 @@ final class ManualSounder {
     return sounder.holds(states);
   }
 
+  /** Whether a step that has just failed was addressed to the surface. */
+  public boolean surfaceFailed() {
+    return sounder.lastUsed() == Role.SURFACE;
+  }
+
   /** Whether the pilot has been heard, with no failure since. */
   public boolean isListening() {
     return loop != null;
   }
 
-  /** Why none of these patterns gives a usable pilot, if none does. It answers without retrying. */
-  public Optional<String> signalFault(int[][] patterns) {
+  /**
+   * Why no usable pilot is heard, under this pattern or a few others in case it is a null. Unlike a
+   * snapshot it does not wait for the signal to come back.
+   */
+  public Optional<String> signalFault(int[] states) {
+    forgetPrevious();
     Optional<String> fault = Optional.empty();
-    for (int[] states : patterns) {
-      latch(states);
+    for (int[] pattern : withPlanned(states).limit(PATTERNS_TRIED).toList()) {
+      latch(pattern);
       fault = sounder.signalFault();
       if (fault.isEmpty()) {
-        break;
+        return fault;
       }
     }
+    listenAfresh();
     return fault;
   }
 
   /** Forgets the signal so far, so that the next snapshot begins with a campaign's first checks. */
   public void listenAfresh() {
     loop = null;
+    told.clear();
+    sounder.forgetSignal();
   }
 
   /** One snapshot for each pattern, all from one stream. The checks may latch other patterns. */
   public List<Snapshot> measure(int[][] patterns) {
     monitor.enter(Phase.CONNECTING);
     try {
-      SlotLoop listening = loop == null ? listen() : loop;
+      SlotLoop listening = loop == null ? listen(patterns[0]) : loop;
       loop = listening;
       return instruments.inOneStream(() -> measureOnce(listening, patterns));
     } catch (RuntimeException failure) {
-      loop = null;
+      listenAfresh();
       throw failure;
     }
   }
@@ -104,12 +119,14 @@ final class ManualSounder {
     return Stream.concat(told.values().stream(), sounder.findings().stream()).toList();
   }
 
-  private SlotLoop listen() {
-    told.clear();
+  private Stream<int[]> withPlanned(int[] states) {
+    return Stream.concat(Stream.of(states), Arrays.stream(instruments.plan().patterns().states()));
+  }
+
+  private SlotLoop listen(int[] states) {
     forgetPrevious();
-    sounder.forgetSignal();
     VerifyingSounder verifier = new VerifyingSounder(settings, sounder, context);
-    verifier.listen(instruments.plan().patterns().states());
+    verifier.listen(withPlanned(states).toArray(int[][]::new));
     instruments.requireFreshSamples();
     return new SlotLoop(settings, sounder, verifier, context);
   }

@@ -21,7 +21,7 @@ import org.slf4j.LoggerFactory;
  * The stage, driven by hand. Unlike in a campaign, a failure ends the move and leaves the place
  * unknown: someone may have a hand on the bench, so nothing homes or moves again unasked.
  */
-final class ManualStage {
+public final class ManualStage {
   private static final StagePoint MARK = new StagePoint(0, 0);
 
   private final Plan plan;
@@ -36,13 +36,14 @@ final class ManualStage {
 
   private boolean needsReconnection;
 
-  ManualStage(Instruments instruments) {
+  public ManualStage(Instruments instruments) {
     plan = instruments.plan();
     settings = plan.settings();
     positioner = instruments.positioner();
     monitor = instruments.monitor();
     travel = findTravel();
     if (!settings.stage().home()) {
+      monitor.enter(Phase.CONNECTING);
       place = positioner.whereNow();
     }
   }
