@@ -45,6 +45,10 @@
       <excludes>
         <exclude>**/__pycache__/**</exclude>
         <exclude>**/build/**</exclude>
+        <!-- What menuconfig writes holds a lab's passwords. -->
+        <exclude>firmware-protocol/esp32/sdkconfig</exclude>
+        <exclude>firmware-protocol/esp32/sdkconfig.old</exclude>
+        <exclude>firmware-protocol/esp32/main/ca.crt</exclude>
       </excludes>
     </fileSet>
     <fileSet>

@@ -82,6 +82,9 @@ class ArchiveIT {
     assertThat(
             List.of(
                 "docs/install.md",
+                "firmware-protocol/bridge/my_board.py",
+                "firmware-protocol/esp32/sdkconfig.defaults",
+                "firmware-protocol/gnuradio/mislab_uhd.py",
                 "firmware-protocol/surface.md",
                 "calibration",
                 "python/mislab.py",
