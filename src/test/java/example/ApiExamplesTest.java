@@ -41,6 +41,14 @@ class ApiExamplesTest {
     Result result = Campaign.parse(SMALL + "expect.cascade_nmse_db = -20").run(folder);
 
     assertThat(result.unmetExpectations()).isEmpty();
+    assertThat(result.verdict()).isEqualTo("sound");
+    assertThat(result.terms()).isEmpty();
+    assertThat(result.predictionErrorDb().orElseThrow()).isLessThan(-12);
+    assertThat(result.predictionErrorIsUpperLimit()).isTrue();
+    Tensor first =
+        result.predict(ComplexMatrix.of(1, 16, (s, m) -> m == 15 ? Complex.ONE : Complex.ZERO));
+    assertThat(first.get(0, 0, 0, 0).minus(result.cascade().get(0, 15)).magnitude())
+        .isLessThan(1e-12);
     assertThat(result.cascadeNmseDb().orElseThrow()).isLessThan(-20);
   }
 

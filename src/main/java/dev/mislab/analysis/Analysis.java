@@ -10,6 +10,7 @@ import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.Score;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.diagnosis.Diagnosis;
@@ -20,7 +21,9 @@ import dev.mislab.format.MeasurementFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.format.Notes;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.StateTable;
 import dev.mislab.signal.FlatnessSurvey;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -49,7 +52,8 @@ public record Analysis(
     Optional<String> calibration,
     Optional<FlatnessSurvey> flatness,
     Notes notes) {
-  private static final int FORMAT_VERSION = 1;
+  static final int FORMAT_VERSION = 1;
+  static final String STATE_TABLE = "state_table";
 
   /** With no alignment to the truth, but for the common phase of free-running radios. */
   public record Errors(double cascadeNmseDb, double dNmseDb) {}
@@ -190,12 +194,10 @@ public record Analysis(
             .put("software_version", Resources.version())
             .put("format_version", FORMAT_VERSION)
             .put("verdict", estimate.verdict().key())
-            .put("terms", String.join(" ", estimate.terms()))
-            .put(
-                "ms1",
-                new int[] {
-                  measurement.geometry().ms1().rows(), measurement.geometry().ms1().columns()
-                });
+            .put("terms", String.join(" ", estimate.terms()));
+    putLayers(arrays, measurement.geometry());
+    estimate.predictionError().ifPresent(error -> putError(arrays, error));
+    toldStates().ifPresent(table -> arrays.put(STATE_TABLE, table.responses()));
     for (FittedArray array : estimate.arrays()) {
       arrays.put(array.name(), array.values());
       if (array.std().length > 0) {
@@ -209,6 +211,23 @@ public record Analysis(
     }
     notes.addTo(arrays);
     return arrays;
+  }
+
+  /** The state table behind C, if it is known. */
+  Optional<StateTable> toldStates() {
+    return ToldStates.of(measurement, run);
+  }
+
+  static void putLayers(NamedArrays arrays, Geometry layers) {
+    arrays.put("ms1", new int[] {layers.ms1().rows(), layers.ms1().columns()});
+    arrays.put("ms2", new int[] {layers.ms2().rows(), layers.ms2().columns()});
+  }
+
+  static void putError(NamedArrays arrays, PredictionError error) {
+    if (Double.isFinite(error.db())) {
+      arrays.put("prediction_error_db", error.db());
+      arrays.put("prediction_error_is_upper_limit", error.isUpperLimit());
+    }
   }
 
   /** {@link #toJson} as it is stored. */

@@ -1,10 +1,18 @@
 package dev.mislab.api;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.analysis.Prediction;
+import dev.mislab.analysis.SavedResult;
+import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.Text;
 import dev.mislab.bench.ExpectationResult;
+import dev.mislab.estimate.PredictionError;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.OptionalDouble;
 
@@ -41,6 +49,40 @@ public final class Result {
   /** The response of each MS2 element, row by row. */
   public List<Complex> theta() {
     return analysis.estimate().theta();
+  }
+
+  /** "sound", "limited" (usable, with model error that is in the error bars) or "unsound". */
+  public String verdict() {
+    return analysis.estimate().verdict().key();
+  }
+
+  /** The terms in the model, by their names in {@code result.json}. */
+  public List<String> terms() {
+    return analysis.estimate().terms();
+  }
+
+  /** The error in predicting patterns that the fit never saw. Empty without check snapshots. */
+  public OptionalDouble predictionErrorDb() {
+    return analysis.estimate().predictionError().stream()
+        .mapToDouble(PredictionError::db)
+        .findAny();
+  }
+
+  /** Whether noise hides that error, which is then no larger than stated. */
+  public boolean predictionErrorIsUpperLimit() {
+    return analysis.estimate().predictionError().filter(PredictionError::isUpperLimit).isPresent();
+  }
+
+  /** The rx x tx x S x U tensor for S x M patterns at the measured positions, with every term. */
+  public Tensor predict(ComplexMatrix c) {
+    if (c.columns() != g().columns()) {
+      throw new InputException(
+          Text.format(
+              "C has %d columns, but MS1 has %d elements; give one row a pattern",
+              c.columns(), g().columns()));
+    }
+    SavedResult saved = SavedResult.of(Path.of(""), analysis);
+    return Prediction.of(saved, BySlab.shared(c), saved.positions()).y();
   }
 
   /** If false, the numbers must not be used, and {@link #warnings} says why. */

@@ -4,6 +4,9 @@ import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.PredictionError;
+import dev.mislab.estimate.Verdict;
 import dev.mislab.format.SettingsTable;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
@@ -11,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToDoubleBiFunction;
 import java.util.function.ToDoubleFunction;
@@ -23,6 +27,12 @@ public final class Expectations {
 
   static Expectations read(SettingsTable expect, Settings settings) {
     Expectations all = new Expectations();
+    all.verdict(expect);
+    all.terms(expect);
+    all.atMost(
+        expect,
+        "prediction_error_db",
+        a -> a.estimate().predictionError().map(PredictionError::db).orElse(Double.NaN));
     all.atMost(expect, "cascade_nmse_db", a -> scored(a, Analysis.Errors::cascadeNmseDb));
     all.atMost(expect, "d_nmse_db", a -> scored(a, Analysis.Errors::dNmseDb));
     all.atMost(expect, "expected_nmse_db", a -> a.estimate().expectedNmseDb());
@@ -72,7 +82,40 @@ public final class Expectations {
     boolean trusted = analysis.estimate().trustworthy();
     String why = String.join("; ", analysis.estimate().warnings());
     return new ExpectationResult(
-        "trustworthy", trusted, trusted ? "the fit is sound" : "the fit is not sound: " + why);
+        "trustworthy",
+        trusted,
+        trusted
+            ? "the fit is " + analysis.estimate().verdict().key()
+            : "the fit is not sound: " + why);
+  }
+
+  /** The worst verdict that passes. An unsound estimate fails every test anyway. */
+  private void verdict(SettingsTable expect) {
+    if (expect.optionalText("verdict").isPresent()) {
+      List<String> passing = List.of(Verdict.SOUND.key(), Verdict.LIMITED.key());
+      String worst = expect.oneOf("verdict", "", passing);
+      checks.add(
+          a -> {
+            String found = a.estimate().verdict().key();
+            boolean met = passing.subList(0, passing.indexOf(worst) + 1).contains(found);
+            return new ExpectationResult("verdict", met, "found " + found + ", at worst " + worst);
+          });
+    }
+  }
+
+  private void terms(SettingsTable expect) {
+    expect
+        .words("terms", Estimate.TERMS)
+        .ifPresent(
+            wanted ->
+                checks.add(
+                    a -> {
+                      List<String> found = a.estimate().terms();
+                      return new ExpectationResult(
+                          "terms",
+                          Set.copyOf(found).equals(Set.copyOf(wanted)),
+                          "found " + found + ", expected " + wanted);
+                    }));
   }
 
   private void atMost(SettingsTable expect, String key, ToDoubleFunction<Analysis> figure) {
@@ -83,7 +126,12 @@ public final class Expectations {
   private static ExpectationResult compare(String key, double found, double most) {
     if (Double.isNaN(found)) {
       return new ExpectationResult(
-          key, false, "not known for this run; without a simulated truth, use expected_nmse_db");
+          key,
+          false,
+          "not known for this run; "
+              + (key.equals("prediction_error_db")
+                  ? "it needs check_slots under [training]"
+                  : "without a simulated truth, use expected_nmse_db"));
     }
     if (found == Double.POSITIVE_INFINITY) {
       return new ExpectationResult(

@@ -6,6 +6,7 @@ import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.calibration.AppliedCalibration;
@@ -73,7 +74,13 @@ public record Session(
 
   /** This session, estimating with a calibration in place of its own method. */
   public Session with(AppliedCalibration calibration) {
-    return new Session(setup, calibration.options(), wiring, monitor, begun, calibration::review);
+    return new Session(
+        setup,
+        calibration.options().withProgress(fit.progress()),
+        wiring,
+        monitor,
+        begun,
+        calibration::review);
   }
 
   /** Runs a campaign. An earlier run in the folder is replaced only if {@code overwrite} is set. */
@@ -181,7 +188,7 @@ public record Session(
     try {
       // A report from before the run was finished must not outlive a failure here.
       Files.deleteIfExists(file);
-      (storedEarlier ? Report.of(run) : Report.of(analysis))
+      (storedEarlier ? Report.of(run, fit.progress()) : Report.of(analysis))
           .judgedBy(setup.expectations()::unmet)
           .write(file);
       return List.of();
@@ -207,7 +214,8 @@ public record Session(
   }
 
   private AccuracyTarget target() {
-    return new AccuracyTarget(setup.settings().training().targetNmseDb(), fit);
+    return new AccuracyTarget(
+        setup.settings().training().targetNmseDb(), fit.withProgress(Progress.IGNORED));
   }
 
   private static void requireFree(Path folder, boolean overwrite) throws IOException {

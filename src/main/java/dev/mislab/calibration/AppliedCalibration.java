@@ -3,6 +3,7 @@ package dev.mislab.calibration;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.model.Method;
@@ -42,7 +43,14 @@ public final class AppliedCalibration {
 
   /** Adds what must be said with an estimate that used it. This fits again, without it. */
   public Analysis review(Analysis analysis) {
-    List<Finding> findings = new ArrayList<>(contradictions(analysis.measurement()));
+    List<Finding> findings =
+        new ArrayList<>(
+            contradictions(analysis.measurement(), analysis.estimate().options().progress()));
+    calibration
+        .ms1()
+        .ifPresent(
+            terms ->
+                findings.addAll(terms.review(name, analysis.measurement(), analysis.estimate())));
     if (calibration.simulated() && !analysis.simulated()) {
       findings.add(
           Finding.warning(
@@ -52,10 +60,10 @@ public final class AppliedCalibration {
     return analysis.withCalibration(name).withFindings(findings).withFindings(cautions);
   }
 
-  private List<Finding> contradictions(Measurement measurement) {
+  private List<Finding> contradictions(Measurement measurement, Progress progress) {
     Estimate independent;
     try {
-      independent = Estimator.fit(measurement, FitOptions.of(Method.AUTO));
+      independent = Estimator.fit(measurement, FitOptions.of(Method.AUTO).withProgress(progress));
     } catch (InputException tooLittleData) {
       return Calibration.unchecked(name);
     }

@@ -8,9 +8,11 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.ToDoubleBiFunction;
 
 /**
@@ -18,12 +20,17 @@ import java.util.function.ToDoubleBiFunction;
  *
  * @param theta one for each element of MS2
  * @param ideal whether theta alone explained every input
+ * @param footprint the response at the elements around MS2; empty unless it and theta together
+ *     explained every input
+ * @param ms1 MS1's states and coupling, if an input showed either
  * @param response for each measured position, from 0, the response at each MS1 element
  */
 public record Calibration(
     Conditions conditions,
     List<Uncertain> theta,
     boolean ideal,
+    List<Tap> footprint,
+    Optional<FixedLayerTerms> ms1,
     Map<Integer, List<Uncertain>> response,
     List<Source> sources,
     List<Finding> findings) {
@@ -59,7 +66,7 @@ public record Calibration(
     List<Finding> cautions =
         new ArrayList<>(conditions.requireSame(name, data, "this measurement", RECALIBRATE));
     for (int position : positions) {
-      if (!ideal && !response.containsKey(position)) {
+      if (!isRigid() && !response.containsKey(position)) {
         throw new InputException(
             Text.format(
                 "%s has no response for position %d, and its layer is not ideal; %s",
@@ -75,13 +82,36 @@ public record Calibration(
     return cautions;
   }
 
-  /** The U x M matrix D. For an ideal layer it is built from theta, which is far less noisy. */
+  /**
+   * The U x M matrix D. Theta and the footprint are far less noisy than the response, if they
+   * serve.
+   */
   ComplexMatrix d() {
     ComplexMatrix d = idealResponse();
-    if (!ideal) {
+    if (!isRigid()) {
       ResponseSmoother.fill(d, conditions.geometry(), response);
     }
+    footprint.forEach(tap -> fill(d, tap));
     return d;
+  }
+
+  /**
+   * Whether the response depends only on the offset from MS2, and so is known at every position.
+   */
+  private boolean isRigid() {
+    return ideal || !footprint.isEmpty();
+  }
+
+  private void fill(ComplexMatrix d, Tap tap) {
+    Geometry geometry = conditions.geometry();
+    GridSize grid = geometry.ms1();
+    for (int u = 0; u < d.rows(); u++) {
+      int row = geometry.row(u) + tap.row();
+      int column = geometry.column(u) + tap.column();
+      if (row >= 0 && row < grid.rows() && column >= 0 && column < grid.columns()) {
+        d.set(u, row * grid.columns() + column, tap.measured().value());
+      }
+    }
   }
 
   /** A warning if an estimate made without this calibration finds another theta, or a finer one. */

@@ -1,17 +1,21 @@
 package dev.mislab.calibration;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.mislab.analysis.LearntState;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.format.TextFile;
 import dev.mislab.math.Complex;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
@@ -24,7 +28,8 @@ public final class CalibrationReader {
     if (!root.get("format").node().asText().equals(CalibrationWriter.FORMAT)) {
       throw new InputException(file + " is not a calibration; make one with mislab calibrate");
     }
-    if (root.get("version").integer(1, Integer.MAX_VALUE) > CalibrationWriter.VERSION) {
+    int version = root.get("version").integer(1, Integer.MAX_VALUE);
+    if (version > CalibrationWriter.VERSION) {
       throw new InputException(file + " was written by a newer mislab; update mislab");
     }
     Geometry geometry = geometry(root.get("geometry"));
@@ -39,6 +44,8 @@ public final class CalibrationReader {
             root.get("geometry").get("pitch_mm").optionalPositive()),
         theta(root.get("theta"), elements),
         root.get("ideal").flag(),
+        version == 1 ? List.of() : footprint(root, geometry.ms2()),
+        version == 1 ? Optional.empty() : fixedLayer(root.get("fixed_layer")),
         response(root.get("response"), geometry),
         sources.stream().map(source -> source(source, elements)).toList(),
         Finding.readFrom(
@@ -68,6 +75,53 @@ public final class CalibrationReader {
     }
   }
 
+  private static List<Tap> footprint(JsonField root, GridSize ms2) {
+    JsonField field = root.get("footprint");
+    List<Tap> taps = taps(field);
+    field.require(taps.stream().noneMatch(tap -> tap.isWithin(ms2)), "at offsets outside MS2");
+    field.require(taps.isEmpty() || !root.get("ideal").flag(), "empty for an ideal layer");
+    return taps;
+  }
+
+  private static Optional<FixedLayerTerms> fixedLayer(JsonField field) {
+    if (field.node().isNull()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new FixedLayerTerms(
+            Text.printable(field.get("source").text()),
+            field.get("states").items().stream().map(CalibrationReader::state).toList(),
+            taps(field.get("coupling_input")),
+            taps(field.get("coupling_output"))));
+  }
+
+  private static LearntState state(JsonField field) {
+    Uncertain measured = uncertain(field);
+    return new LearntState(
+        new Complex(field.get("told_re").number(), field.get("told_im").number()),
+        measured.value(),
+        measured.std());
+  }
+
+  private static List<Tap> taps(JsonField field) {
+    int most = Limits.MS1_ELEMENTS;
+    List<Tap> taps =
+        field.items().stream()
+            .map(
+                tap ->
+                    new Tap(
+                        tap.get("row").integer(-most, most),
+                        tap.get("column").integer(-most, most),
+                        uncertain(tap)))
+            .toList();
+    field.require(Tap.combine(taps).size() == taps.size(), "a list with each offset once");
+    return taps;
+  }
+
+  private static Uncertain uncertain(JsonField field) {
+    return uncertain(field.get("re"), field.get("im"), field.get("std"));
+  }
+
   private static Source source(JsonField field, int elements) {
     return new Source(
         Text.printable(field.get("name").text()),
@@ -80,9 +134,7 @@ public final class CalibrationReader {
   }
 
   private static List<Uncertain> theta(JsonField field, int elements) {
-    return field.items(elements).stream()
-        .map(element -> uncertain(element.get("re"), element.get("im"), element.get("std")))
-        .toList();
+    return field.items(elements).stream().map(CalibrationReader::uncertain).toList();
   }
 
   private static Map<Integer, List<Uncertain>> response(JsonField field, Geometry geometry) {

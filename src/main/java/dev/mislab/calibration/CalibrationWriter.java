@@ -1,7 +1,9 @@
 package dev.mislab.calibration;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.LearntState;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
@@ -17,7 +19,7 @@ import java.util.function.ToDoubleFunction;
 /** A calibration as JSON, which {@code calibration/calibration.schema.json} describes. */
 public final class CalibrationWriter {
   static final String FORMAT = "mislab-calibration";
-  static final int VERSION = 1;
+  static final int VERSION = 2;
 
   /** The response is rounded to a tenth of the finest error bar, to keep the file small. */
   private static final double STEPS_PER_UNIT = 1e7;
@@ -63,10 +65,33 @@ public final class CalibrationWriter {
     json.put("ideal", calibration.ideal());
     json.set("departure_db", Json.number(calibration.departureDb()));
     json.set("departure_noise_db", Json.number(calibration.noiseDb()));
+    json.set("footprint", taps(calibration.footprint()));
+    json.set(
+        "fixed_layer",
+        calibration.ms1().<JsonNode>map(CalibrationWriter::toJson).orElse(json.nullNode()));
     ArrayNode sources = json.putArray("sources");
     calibration.sources().forEach(source -> add(sources, source));
     Finding.writeTo(json, calibration.findings());
     return json;
+  }
+
+  private static ObjectNode toJson(FixedLayerTerms terms) {
+    ObjectNode json = Json.object().put("source", terms.source());
+    ArrayNode states = json.putArray("states");
+    for (LearntState state : terms.states()) {
+      add(states, new Uncertain(state.value(), state.std()))
+          .put("told_re", state.told().re())
+          .put("told_im", state.told().im());
+    }
+    json.set("coupling_input", taps(terms.inputFace()));
+    return json.set("coupling_output", taps(terms.outputFace()));
+  }
+
+  private static ArrayNode taps(List<Tap> taps) {
+    ArrayNode list = Json.array();
+    taps.forEach(
+        tap -> add(list, tap.measured()).put("row", tap.row()).put("column", tap.column()));
+    return list;
   }
 
   private static void add(ArrayNode list, Source source) {

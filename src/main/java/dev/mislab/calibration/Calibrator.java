@@ -73,7 +73,42 @@ public final class Calibrator {
     }
     List<Uncertain> theta = theta(sources);
     boolean ideal = surveys.stream().allMatch(survey -> survey.ideal);
-    return new Calibration(conditions, theta, ideal, response(), sources, List.copyOf(findings));
+    Optional<FixedLayerTerms> ms1 = ms1();
+    return new Calibration(
+        conditions, theta, ideal, footprint(), ms1, response(), sources, List.copyOf(findings));
+  }
+
+  /**
+   * An input too noisy to show the footprint says nothing of it. One that needs a free D refutes
+   * it.
+   */
+  private List<Tap> footprint() {
+    return surveys.stream().allMatch(survey -> survey.rigid)
+        ? Tap.combine(surveys.stream().flatMap(survey -> survey.footprint.stream()).toList())
+        : List.of();
+  }
+
+  /** From the input that shows most of MS1, and of those the most precise. The others check it. */
+  private Optional<FixedLayerTerms> ms1() {
+    List<FixedLayerTerms> shown =
+        surveys.stream()
+            .sorted(Comparator.comparingDouble(survey -> survey.expectedNmseDb))
+            .flatMap(survey -> survey.ms1.stream())
+            .sorted(Comparator.comparingInt(terms -> -terms.count()))
+            .toList();
+    shown.stream()
+        .skip(1)
+        .filter(other -> shown.get(0).statesDifferFrom(other))
+        .forEach(
+            other ->
+                findings.add(
+                    Finding.warning(
+                        "inputs_disagree",
+                        Text.format(
+                            "%s and %s disagree on MS1's states, and the calibration holds those of the"
+                                + " first; check that MS1 had the same bias and temperature in both",
+                            shown.get(0).source(), other.source()))));
+    return shown.stream().findFirst();
   }
 
   private List<Uncertain> theta(List<Source> sources) {

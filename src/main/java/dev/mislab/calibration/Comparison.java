@@ -15,8 +15,10 @@ import org.apache.commons.math3.distribution.GammaDistribution;
  * What has changed from one calibration to another, beyond their error bars.
  *
  * @param responseChanged whether the response differs, over the positions that both hold
+ * @param statesChanged whether both have learnt MS1's states, and those differ
  */
-public record Comparison(List<Change> elements, boolean responseChanged, List<Finding> findings) {
+public record Comparison(
+    List<Change> elements, boolean responseChanged, boolean statesChanged, List<Finding> findings) {
   /** The errors within a position are not quite independent, and their bars are estimates. */
   private static final double RESPONSE_SLACK = 1.1;
 
@@ -48,22 +50,19 @@ public record Comparison(List<Change> elements, boolean responseChanged, List<Fi
     return new Comparison(
         Change.between(before.theta(), after.theta()),
         differ(before.response(), after.response()),
+        before.ms1().flatMap(old -> after.ms1().filter(old::statesDifferFrom)).isPresent(),
         findings);
   }
 
   public boolean changed() {
-    return responseChanged || elements.stream().anyMatch(Change::significant);
+    return responseChanged || statesChanged || elements.stream().anyMatch(Change::significant);
   }
 
   public ObjectNode toJson() {
     ObjectNode json = Json.object().put("changed", changed());
     ArrayNode list = json.putArray("theta");
-    for (Change change : elements) {
-      ObjectNode item = list.addObject().put("changed", change.significant());
-      item.set("phase_deg", Json.number(change.phaseDeg()));
-      item.set("loss_db", Json.number(change.lossDb()));
-      item.set("error_bars", Json.number(change.errorBars()));
-    }
+    elements.forEach(change -> list.add(change.toJson()));
+    json.put("states_changed", statesChanged);
     return Finding.writeTo(json.put("response_changed", responseChanged), findings);
   }
 

@@ -3,6 +3,7 @@ package dev.mislab.calibration;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.Measurement;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -16,10 +17,24 @@ import java.util.Map;
  */
 final class Fingerprint {
   private static final int SLOTS = 16;
-  private static final int LEAST_ENTRIES = 32;
-  private static final double SAME_NOISE = 0.5;
+  private static final int LEAST_ENTRIES = 8;
 
-  private final Map<Integer, ComplexMatrix> noise = new HashMap<>();
+  /** Two measurements differ by twice the noise, and two copies by less than this part of it. */
+  private static final double SAME_NOISE = 0.01;
+
+  private final Map<Integer, ComplexMatrix> firstSlots = new HashMap<>();
+  private final double noiseVariance;
+
+  /** Y itself is kept, because a residual also holds model error, which a second run repeats. */
+  Fingerprint(Measurement measurement, double noiseVariance) {
+    this.noiseVariance = noiseVariance;
+    for (int u = 0; u < measurement.positions().length; u++) {
+      ComplexMatrix slab = measurement.y().slab(u);
+      firstSlots.put(
+          measurement.positions()[u],
+          ComplexMatrix.of(slab.rows(), Math.min(SLOTS, slab.columns()), slab::get));
+    }
+  }
 
   static String sha256(Tensor y) {
     MessageDigest digest;
@@ -38,26 +53,22 @@ final class Fingerprint {
     return HexFormat.of().formatHex(digest.digest());
   }
 
-  void add(int position, ComplexMatrix residual) {
-    noise.put(
-        position,
-        ComplexMatrix.of(residual.rows(), Math.min(SLOTS, residual.columns()), residual::get));
-  }
-
   /** Whether the two have the same noise at some position. */
   boolean overlaps(Fingerprint other) {
-    return noise.entrySet().stream()
+    return firstSlots.entrySet().stream()
         .anyMatch(
             own -> {
-              ComplexMatrix theirs = other.noise.get(own.getKey());
-              return theirs != null && correlated(own.getValue(), theirs);
+              ComplexMatrix theirs = other.firstSlots.get(own.getKey());
+              return theirs != null && isCopy(own.getValue(), theirs);
             });
   }
 
-  private static boolean correlated(ComplexMatrix a, ComplexMatrix b) {
-    return a.rows() == b.rows()
-        && a.columns() == b.columns()
-        && a.rows() * a.columns() >= LEAST_ENTRIES
-        && Products.inner(a, b).power() > SAME_NOISE * a.energy() * b.energy();
+  private boolean isCopy(ComplexMatrix own, ComplexMatrix theirs) {
+    int entries = own.rows() * own.columns();
+    return own.rows() == theirs.rows()
+        && own.columns() == theirs.columns()
+        && entries >= LEAST_ENTRIES
+        && own.energy() - Products.inner(own, theirs).power() / theirs.energy()
+            < SAME_NOISE * entries * noiseVariance;
   }
 }

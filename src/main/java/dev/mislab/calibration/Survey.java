@@ -5,11 +5,15 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.math.ComplexMatrix;
+import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
 
@@ -21,9 +25,16 @@ public final class Survey {
   final Conditions conditions;
   final Source source;
   final boolean ideal;
+
+  /** Whether theta and any footprint explain the data, with no free D. */
+  final boolean rigid;
+
+  final List<Tap> footprint;
+  final Optional<FixedLayerTerms> ms1;
+  final double expectedNmseDb;
   final List<Finding> findings;
   final Map<Integer, List<Uncertain>> response = new TreeMap<>();
-  private final Fingerprint fingerprint = new Fingerprint();
+  private final Fingerprint fingerprint;
 
   /**
    * Reads MS2 from an estimate that was made with error bars and without a given D.
@@ -37,7 +48,11 @@ public final class Survey {
       Measurement measurement,
       Estimate estimate) {
     this.conditions = conditions;
-    ideal = estimate.method() == Method.STRUCTURED;
+    rigid = estimate.method() == Method.STRUCTURED;
+    footprint = footprintOf(estimate, conditions.geometry().ms2());
+    ideal = rigid && footprint.isEmpty();
+    ms1 = FixedLayerTerms.of(name, estimate);
+    expectedNmseDb = estimate.expectedNmseDb();
     findings = estimate.findings();
     source =
         new Source(
@@ -49,7 +64,8 @@ public final class Survey {
             measurement.y().slots() * measurement.y().positions() - estimate.outliers().size(),
             thetaOf(estimate));
     requireDetermined();
-    measureResponse(measurement, estimate);
+    fingerprint = new Fingerprint(measurement, estimate.noiseVariance());
+    measureResponse(estimate.linearisedMeasurement(), estimate.linearPart());
   }
 
   /** Refuses a set-up whose calibration would be too large. Call it before the fit. */
@@ -72,6 +88,19 @@ public final class Survey {
         .toList();
   }
 
+  /** The taps around MS2. Those under it are theta. */
+  private static List<Tap> footprintOf(Estimate estimate, GridSize ms2) {
+    List<Tap> taps = new ArrayList<>();
+    for (FittedArray array : estimate.arrays()) {
+      if (array.name().equals(WindowLayer.FOOTPRINT)) {
+        int margin = (array.values().rows() - ms2.rows()) / 2;
+        taps.addAll(Tap.of(array, margin, margin));
+      }
+    }
+    taps.removeIf(tap -> tap.isWithin(ms2));
+    return taps;
+  }
+
   boolean sharesDataWith(Survey other) {
     return source.sha256().equals(other.source.sha256()) || fingerprint.overlaps(other.fingerprint);
   }
@@ -88,12 +117,10 @@ public final class Survey {
 
   private void measureResponse(Measurement measurement, Estimate estimate) {
     Residuals residuals = new Residuals(measurement, estimate);
-    ResponseSolver solver = new ResponseSolver(measurement.patterns().at(0), estimate);
+    ResponseSolver solver = new ResponseSolver(measurement, estimate);
     for (int slab : residuals.usableSlabs()) {
       int position = measurement.positions()[slab];
-      ComplexMatrix residual = residuals.at(slab);
-      fingerprint.add(position, residual);
-      List<Uncertain> row = solver.solve(slab, residual, residuals.keptPart(slab));
+      List<Uncertain> row = solver.solve(slab, residuals.at(slab), residuals.keptPart(slab));
       if (row.stream().allMatch(entry -> Double.isFinite(entry.std() + entry.value().power()))) {
         response.put(position, row);
       }

@@ -16,21 +16,26 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /**
- * Measures patterns at one position on the bench of a run, and stores nothing. Its result is their
- * channel matrices. A stage that homes stays at the position; any other returns to its mark.
+ * Measures patterns at some positions on the bench of a run, and stores nothing. Its result is the
+ * channel matrices of each visit. A stage that homes stays at the last position; any other returns
+ * to its mark.
  *
  * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
  */
-public record PatternTrial(RunFolder run, int position, int[][] patterns, boolean atStart)
-    implements Procedure<List<ComplexMatrix>> {
+public record PatternTrial(RunFolder run, List<Visit> visits, boolean atStart)
+    implements Procedure<List<List<ComplexMatrix>>> {
+  /** The patterns to measure at a position, which counts from 0. */
+  public record Visit(int position, int[][] patterns) {}
+
   @Override
-  public List<ComplexMatrix> perform(Instruments instruments) {
+  public List<List<ComplexMatrix>> perform(Instruments instruments) {
     instruments.requireSameBench(run.devices(), atStart);
     instruments.prepare();
     long restarts = instruments.restarts();
-    List<ComplexMatrix> measured =
+    List<List<ComplexMatrix>> measured =
         instruments.inOneStream(() -> measure(instruments, instruments.restarts() != restarts));
     if (!instruments.plan().settings().stage().home()) {
       instruments.finish();
@@ -39,7 +44,7 @@ public record PatternTrial(RunFolder run, int position, int[][] patterns, boolea
   }
 
   /** A restart of the radio may change its gains, so they are then compared with the run's. */
-  private List<ComplexMatrix> measure(Instruments instruments, boolean restarted) {
+  private List<List<ComplexMatrix>> measure(Instruments instruments, boolean restarted) {
     Optional<GainCorrection> correction = Optional.empty();
     if (restarted) {
       String message = "the radio restarted during the trial, which was begun again";
@@ -49,19 +54,23 @@ public record PatternTrial(RunFolder run, int position, int[][] patterns, boolea
       instruments.tell(found.event());
       correction = found.correction();
     }
-    List<ComplexMatrix> measured =
-        instruments.measure(position, patterns).stream().map(Snapshot::y).toList();
-    if (!instruments.hasCommonPhase()) {
-      measured = inStep(measured);
+    UnaryOperator<ComplexMatrix> corrected =
+        correction.isEmpty() ? UnaryOperator.identity() : correction.get()::apply;
+    List<List<ComplexMatrix>> measured = new ArrayList<>();
+    for (Visit visit : visits) {
+      List<ComplexMatrix> snapshots =
+          instruments.measure(visit.position(), visit.patterns()).stream()
+              .map(Snapshot::y)
+              .map(corrected)
+              .toList();
+      measured.add(instruments.hasCommonPhase() ? snapshots : inStep(visit.patterns(), snapshots));
     }
     instruments.tellSignalWarnings();
-    return correction.isEmpty()
-        ? measured
-        : measured.stream().map(correction.get()::apply).toList();
+    return measured;
   }
 
   /** Turns each repeat of a pattern onto those before it, so that they can be averaged. */
-  private List<ComplexMatrix> inStep(List<ComplexMatrix> snapshots) {
+  private static List<ComplexMatrix> inStep(int[][] patterns, List<ComplexMatrix> snapshots) {
     Map<List<Integer>, ComplexMatrix> sums = new HashMap<>();
     List<ComplexMatrix> turned = new ArrayList<>();
     for (int i = 0; i < patterns.length; i++) {

@@ -4,6 +4,7 @@ import dev.mislab.base.Resources;
 import dev.mislab.cli.analysing.CalibrateCommand;
 import dev.mislab.cli.analysing.EstimateCommand;
 import dev.mislab.cli.analysing.ExportCommand;
+import dev.mislab.cli.analysing.PredictCommand;
 import dev.mislab.cli.analysing.ReportCommand;
 import dev.mislab.cli.analysing.SweepCommand;
 import dev.mislab.cli.analysing.VerifyCommand;
@@ -47,6 +48,7 @@ import picocli.CommandLine.ScopeType;
       RunCommand.class,
       ResumeCommand.class,
       EstimateCommand.class,
+      PredictCommand.class,
       ExportCommand.class,
       CalibrateCommand.class,
       SteerCommand.class,

@@ -27,6 +27,9 @@ import java.util.Set;
  * complex error: infinite for what cannot be identified, and NaN when it was not worked out.
  */
 public final class Estimate {
+  /** The key of every term that a model may have. */
+  public static final List<String> TERMS = ModelChoice.ORDER;
+
   private final Fit fit;
   private final Fitted fitted;
   private final List<Outlier> outliers;

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 /** Says which model was fitted, and why. */
 final class ModelChoice {
   /** The order in which results list the terms. */
-  private static final List<String> ORDER =
+  static final List<String> ORDER =
       List.of("drift", "leakage", "footprint", "states", "snapshot_phase", "coupling");
 
   private ModelChoice() {}

@@ -15,7 +15,7 @@ public enum Verdict {
   /** Not to be used. */
   UNSOUND;
 
-  static Verdict of(List<Finding> findings) {
+  public static Verdict of(List<Finding> findings) {
     if (!Finding.trustworthy(findings)) {
       return UNSOUND;
     }

@@ -57,9 +57,13 @@ public final class ArrayFile {
 
   /** Refuses a name that {@link #write} would refuse. Call it before the long work. */
   public static void requireKnownExtension(Path file) {
-    if (!endsWith(file, ".npz") && !endsWith(file, ".mat")) {
+    if (!hasKnownExtension(file)) {
       throw new InputException(file + " must end in .npz (for NumPy) or .mat (for MATLAB)");
     }
+  }
+
+  public static boolean hasKnownExtension(Path file) {
+    return endsWith(file, ".npz") || endsWith(file, ".mat");
   }
 
   public boolean has(String name) {
@@ -164,7 +168,7 @@ public final class ArrayFile {
   }
 
   /** A list, row or column. */
-  List<Complex> vector(String name) {
+  public List<Complex> vector(String name) {
     StoredArray array = finite(name);
     if (Arrays.stream(array.shape()).filter(length -> length > 1).count() > 1) {
       throw problem(name, "is " + array.describeShape() + ", but must be a list");
@@ -182,7 +186,7 @@ public final class ArrayFile {
   }
 
   /** A list of whole numbers, however they are stored. */
-  int[] integers(String name) {
+  public int[] integers(String name) {
     double[] values = numbers(name);
     if (Arrays.stream(values).anyMatch(value -> value != (int) value)) {
       throw problem(name, "must hold whole numbers");
@@ -190,7 +194,7 @@ public final class ArrayFile {
     return Arrays.stream(values).mapToInt(value -> (int) value).toArray();
   }
 
-  double number(String name) {
+  public double number(String name) {
     double[] values = numbers(name);
     if (values.length != 1) {
       throw problem(name, "must be a single number");
@@ -198,11 +202,29 @@ public final class ArrayFile {
     return values[0];
   }
 
+  public boolean isEmpty(String name) {
+    return load(name).count() == 0;
+  }
+
+  /** Error bars of a known shape. These alone may be infinite or NaN. */
+  public double[][] errorBars(String name, int rows, int columns) {
+    StoredArray array = load(name);
+    if (array.kind() == Kind.TEXT || array.count() != rows * columns) {
+      throw problem(
+          name, Text.format("must be %d x %d numbers; save the result again", rows, columns));
+    }
+    double[][] bars = new double[rows][columns];
+    for (int i = 0; i < array.count(); i++) {
+      bars[i % rows][i / rows] = array.re().applyAsDouble(i);
+    }
+    return bars;
+  }
+
   public boolean flag(String name) {
     return number(name) != 0;
   }
 
-  String text(String name) {
+  public String text(String name) {
     StoredArray array = load(name);
     if (array.kind() != Kind.TEXT) {
       throw problem(name, "must be text");

@@ -35,7 +35,7 @@ public record Notes(Map<String, String> values) {
   }
 
   /** Those of an array file. Text that is not a JSON object is one note, named {@code notes}. */
-  static Notes in(ArrayFile arrays) {
+  public static Notes in(ArrayFile arrays) {
     if (!arrays.holdsText(KEY) || arrays.text(KEY).isBlank()) {
       return NONE;
     }

@@ -204,6 +204,14 @@ public final class SettingsTable {
     return used(key, word);
   }
 
+  /** A list that may hold only the given words. */
+  public Optional<List<String>> words(String key, List<String> allowed) {
+    String expected =
+        "a list in square brackets of any of \"" + String.join("\", \"", allowed) + '"';
+    return value(key, expected, v -> isListOf(v, item -> allowed.contains(item.asText())))
+        .map(list -> list.valueStream().map(JsonNode::asText).toList());
+  }
+
   /** A list of {@code count} numbers, or of any length if that is -1. */
   public Optional<double[]> numbers(String key, int count) {
     String expected = "a list of " + (count < 0 ? "" : count + " ") + "numbers in square brackets";

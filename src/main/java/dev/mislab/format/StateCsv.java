@@ -1,10 +1,14 @@
 package dev.mislab.format;
 
+import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -33,6 +37,27 @@ public final class StateCsv {
     StateCsv reader = new StateCsv(ms1.count(), 1 << phaseBits);
     CsvFile.forEachRow(file, reader::accept);
     return reader.table(file);
+  }
+
+  /** Writes a table that {@link #read} takes, under some lines of comment. */
+  public static void write(Path file, StateTable table, List<String> comment) throws IOException {
+    boolean perElement = table.responses().rows() > 1;
+    List<String> lines = new ArrayList<>();
+    comment.forEach(line -> lines.add("# " + line.replaceAll("[\",;\t]", "")));
+    lines.add((perElement ? "element," : "") + "state,amplitude_db,phase_deg");
+    for (int m = 0; m < table.responses().rows(); m++) {
+      for (int state = 0; state < table.states(); state++) {
+        Complex response = table.response(m, state);
+        // Rounding first keeps a state at 0 from being written as 360 or -0.
+        double phaseDeg =
+            Math.floorMod(Math.round(1e4 * Math.toDegrees(response.phaseRad())), 3_600_000) / 1e4;
+        double amplitudeDb = Math.round(1e4 * Math.max(-200, Decibels.of(response.power()))) / 1e4;
+        lines.add(
+            (perElement ? (m + 1) + "," : "")
+                + Text.format("%d,%.4f,%.4f", state, amplitudeDb, phaseDeg));
+      }
+    }
+    AtomicFile.write(file, String.join("\n", lines) + "\n");
   }
 
   private void accept(CsvRow row) {

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
+import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -22,21 +23,23 @@ final class Refit {
 
   private Refit() {}
 
-  static Analysis of(RunFolder run) throws IOException {
+  static Analysis of(RunFolder run, Progress progress) throws IOException {
     Measurement measurement = run.measurement();
     if (!run.hasCurrentResult()) {
-      return Analysis.of(run, measurement, FitOptions.of(Method.AUTO));
+      return Analysis.of(run, measurement, FitOptions.of(Method.AUTO).withProgress(progress));
     }
     JsonNode stored = Json.parse(TextFile.read(run.path().resolve(RunFiles.RESULT_SUMMARY)));
     FitOptions options =
-        FitOptions.read(stored.has("fit_options") ? stored.get("fit_options") : stored);
+        FitOptions.read(stored.has("fit_options") ? stored.get("fit_options") : stored)
+            .withProgress(progress);
     if (options.method() == Method.BALS) {
       options =
           options.withResponse(
               ArrayFile.read(run.path().resolve(RunFiles.RESULT_ARRAYS)).matrix("D"));
     } else if (!stored.has("fit_options")) {
       // An earlier release stored the model that it chose, but not what was asked for.
-      Analysis automatic = Analysis.of(run, measurement, FitOptions.of(Method.AUTO));
+      Analysis automatic =
+          Analysis.of(run, measurement, FitOptions.of(Method.AUTO).withProgress(progress));
       if (automatic.estimate().choice().equals(stored.path("choice").asText())) {
         return compared(automatic, stored);
       }

@@ -6,6 +6,7 @@ import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.Progress;
 import dev.mislab.base.Resources;
 import dev.mislab.campaign.store.RunFolder;
 import java.io.IOException;
@@ -45,9 +46,9 @@ public record Report(
   }
 
   /** Fits a run, finished or not, in the way that gave its stored result if it has one. */
-  public static Report of(RunFolder run) throws IOException {
+  public static Report of(RunFolder run, Progress progress) throws IOException {
     try {
-      return of(Refit.of(run));
+      return of(Refit.of(run, progress));
     } catch (InputException tooLittle) {
       List<Finding> findings = new ArrayList<>();
       findings.add(Finding.error("no_estimate", String.valueOf(tooLittle.getMessage())));

@@ -1,7 +1,5 @@
 package dev.mislab.steering;
 
-import dev.mislab.analysis.Residuals;
-import dev.mislab.base.InputException;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -12,24 +10,23 @@ import java.util.Arrays;
 import java.util.List;
 
 /**
- * The channel for any pattern at the positions that were measured. A channel is one row of tx rx
- * entries, and a place is an index into {@code positions}.
+ * The channel for any pattern at the positions that were measured, without coupling. A channel is
+ * one row of tx rx entries, and a place is an index into {@code positions}.
  *
  * @param paths the transposed cascade: one row for each MS1 element
  * @param response D, one row a place
  * @param leakage the path around the surface, one row a place
+ * @param table what MS1's states really do
  */
 record ChannelModel(
     int[] positions,
     ComplexMatrix paths,
     ComplexMatrix response,
     ComplexMatrix leakage,
-    StateTable table) {
-  static ChannelModel of(Measurement measurement, Estimate estimate, StateTable table) {
-    int[] slabs = new Residuals(measurement, estimate).usableSlabs();
-    if (slabs.length == 0) {
-      throw new InputException("no position was measured well enough to steer by; measure again");
-    }
+    StateTable table)
+    implements Channels {
+  /** The places are the given slabs, and {@code told} is the table that the run's C came from. */
+  static ChannelModel of(Measurement measurement, Estimate estimate, int[] slabs, StateTable told) {
     ComplexMatrix drifting = estimate.leakage();
     List<Complex> drift = estimate.drift();
     return new ChannelModel(
@@ -40,7 +37,12 @@ record ChannelModel(
             slabs.length,
             drifting.rows(),
             (place, p) -> drifting.get(p, slabs[place]).dividedBy(drift.get(slabs[place]))),
-        table);
+        new StateTable(estimate.model().applied(told.responses())));
+  }
+
+  @Override
+  public List<ComplexMatrix> at(int place, List<int[]> patterns) {
+    return patterns.stream().map(states -> channel(place, states)).toList();
   }
 
   int elements() {

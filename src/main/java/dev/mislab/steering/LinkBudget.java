@@ -18,19 +18,23 @@ record LinkBudget(int rx, int tx, double noiseVariance) {
     return objective == Objective.POWER ? channel.energy() : capacity(gram(channel));
   }
 
+  /** An rx x tx snapshot as a channel. */
+  ComplexMatrix channel(ComplexMatrix snapshot) {
+    return ComplexMatrix.of(1, rx * tx, (one, p) -> snapshot.get(p % rx, p / rx));
+  }
+
   Figures of(ComplexMatrix channel) {
     return figures(gram(channel));
   }
 
   /**
-   * The figures of a channel from two or more noisy rx x tx snapshots. Only products of different
+   * The figures of a channel from two or more noisy snapshots of it. Only products of different
    * snapshots are used, so that noise does not pass for power.
    */
   Figures measured(List<ComplexMatrix> snapshots) {
     ComplexMatrix sum = new ComplexMatrix(1, rx * tx);
     ComplexMatrix ownProducts = gram(sum);
-    for (ComplexMatrix snapshot : snapshots) {
-      ComplexMatrix row = ComplexMatrix.of(1, rx * tx, (one, p) -> snapshot.get(p % rx, p / rx));
+    for (ComplexMatrix row : snapshots) {
       sum = Products.plus(sum, 1, row);
       ownProducts = Products.plus(ownProducts, 1, gram(row));
     }

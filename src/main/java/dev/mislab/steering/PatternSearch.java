@@ -7,10 +7,13 @@ import dev.mislab.math.ComplexMatrix;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Finds a good position and pattern by changing one element at a time, over the states that MS1
@@ -28,7 +31,7 @@ final class PatternSearch {
   private static final int TRIED_STATES = 8;
 
   private static final double WORTHWHILE = 1 + 1e-6;
-  private static final Comparator<Choice> BEST_FIRST = Comparator.comparingDouble(c -> -c.value());
+  static final Comparator<Choice> BEST_FIRST = Comparator.comparingDouble(c -> -c.value());
 
   private final ChannelModel model;
   private final ToDoubleFunction<ComplexMatrix> objective;
@@ -39,12 +42,20 @@ final class PatternSearch {
     this.objective = objective;
   }
 
-  static Choice best(ChannelModel model, ToDoubleFunction<ComplexMatrix> objective) {
+  /** The best pattern found at each place, the best of all first. */
+  static List<Choice> best(ChannelModel model, ToDoubleFunction<ComplexMatrix> objective) {
     PatternSearch search = new PatternSearch(model, objective);
-    Choice first = search.bestAnywhere(search.fromRandomStarts(0));
+    Choice first = search.everywhere(search.fromRandomStarts(0)).get(0);
     List<Choice> starts = new ArrayList<>(search.fromRandomStarts(first.place()));
     starts.add(first);
-    return search.bestAnywhere(starts);
+    return search.everywhere(starts);
+  }
+
+  /** One choice for each place, the best of all first. */
+  static List<Choice> bestOfEachPlace(Stream<Choice> choices) {
+    Map<Integer, Choice> best = new LinkedHashMap<>();
+    choices.sorted(BEST_FIRST).forEachOrdered(choice -> best.putIfAbsent(choice.place(), choice));
+    return List.copyOf(best.values());
   }
 
   private List<Choice> fromRandomStarts(int place) {
@@ -56,12 +67,11 @@ final class PatternSearch {
         .toList();
   }
 
-  private Choice bestAnywhere(List<Choice> starts) {
-    return IntStream.range(0, model.positions().length)
-        .boxed()
-        .flatMap(place -> starts.stream().map(start -> climb(place, carried(start, place))))
-        .min(BEST_FIRST)
-        .orElseThrow();
+  private List<Choice> everywhere(List<Choice> starts) {
+    return bestOfEachPlace(
+        IntStream.range(0, model.positions().length)
+            .boxed()
+            .flatMap(place -> starts.stream().map(start -> climb(place, carried(start, place)))));
   }
 
   /** The pattern that keeps each path's phase as well as it can when MS2 moves to a place. */

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Finding;
+import dev.mislab.base.Progress;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.options.Input;
 import dev.mislab.estimate.model.Method;
@@ -68,7 +69,7 @@ class OneJudgementTest {
     for (Analysis other :
         List.of(
             Analysis.soFar(run, Sessions.AUTO),
-            new Input(file, export, Optional.empty()).analyse(Method.AUTO))) {
+            new Input(file, export, Optional.empty()).analyse(Method.AUTO, Progress.IGNORED))) {
       assertThat(other.estimate().findings()).isEqualTo(expected);
       assertThat(other.estimate().expectedNmseDb()).isEqualTo(analysis.estimate().expectedNmseDb());
       assertThat(other.flatness()).isEqualTo(analysis.flatness());

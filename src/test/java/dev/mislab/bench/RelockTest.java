@@ -140,7 +140,12 @@ class RelockTest {
     List<String> heard = new ArrayList<>();
     RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> heard.add(event.message()));
     SteeringTrial trial =
-        SteeringTrial.perform(run, Setup.parse(campaign.toString()), steering, monitor, false);
+        SteeringTrial.perform(
+            run,
+            Setup.parse(campaign.toString()),
+            steering.trial(run.plan().geometry(), 1),
+            monitor,
+            false);
 
     assertThat(heard)
         .anyMatch(message -> message.contains("gain changed when the radio restarted"));

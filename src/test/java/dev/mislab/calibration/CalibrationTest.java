@@ -191,10 +191,25 @@ class CalibrationTest {
   }
 
   @Test
-  void aPositionThatALayerWithEdgesWasNotMeasuredAtIsRefused() {
+  void aPositionThatWasNotMeasuredIsServedByAFootprintAndElseRefused() {
     Room room = SIZE.measure(EDGES + "snr_db = 25", 1);
     Calibration part = Room.of(SIZE, room.scene(), scaledPart(room.measurement(), 8)).calibration();
-    assertThatThrownBy(() -> part.requireFits("c.json", room.conditions(), new int[] {8}))
+    Calibration byPosition =
+        new Calibration(
+            part.conditions(),
+            part.theta(),
+            false,
+            List.of(),
+            part.ms1(),
+            part.response(),
+            part.sources(),
+            part.findings());
+    int[] last = {8};
+
+    assertThat(part.requireFits("c.json", room.conditions(), last)).isEmpty();
+    assertThat(Score.nmseDb(part.d().selectRows(last), room.scene().truth().d().selectRows(last)))
+        .isLessThan(-30);
+    assertThatThrownBy(() -> byPosition.requireFits("c.json", room.conditions(), new int[] {8}))
         .hasMessageContaining("no response for position 9");
   }
 

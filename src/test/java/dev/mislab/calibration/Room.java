@@ -5,6 +5,7 @@ import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.SettingsTable;
+import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
@@ -19,6 +20,17 @@ import java.util.OptionalDouble;
 public record Room(Size size, Scene scene, Measurement measurement, Estimate estimate) {
   /** The drift and leakage of a real room, and a lossy layer. */
   public static final String LIVELY = "drift_deg = 5\nleakage_db = 0\nms2_loss_db = [1.5]\n";
+
+  /** A surface with the flaws of a real one. */
+  public static final String PHYSICAL =
+      """
+      snr_db = 30
+      ms2_seed = 1
+      ms1_mutual_db = -14
+      ms1_state_error_deg = [0, -15, -15, -15]
+      ms1_state_loss_db = [0, 1, 2.5, 1]
+      ms2_footprint_db = -18
+      """;
 
   public record Size(Geometry geometry, int rx, int tx, PatternSet patterns) {
     static Size paper() {
@@ -37,11 +49,31 @@ public record Room(Size size, Scene scene, Measurement measurement, Estimate est
 
     /** A campaign with the given {@code [sim]} keys. The seed draws room and noise. */
     public Room measure(String sim, long seed) {
+      Scene scene = scene(sim, seed);
+      return Room.of(this, scene, scene.measure(seed).withChecks(checks(scene, seed)));
+    }
+
+    /**
+     * A campaign with check slots, and new patterns at each position, which the seed draws with the
+     * noise.
+     */
+    public Room measureVaried(Scene scene, long seed) {
+      Measurement measured = scene.measure(seed, u -> random(patterns.slots(), 1000 * seed + u));
+      return Room.of(this, scene, measured.withChecks(checks(scene, seed)));
+    }
+
+    public Scene scene(String sim, long seed) {
       SceneSettings settings = SceneSettings.read(SettingsTable.parse(sim));
-      Scene scene =
-          Scene.draw(
-              settings, geometry, 25, 3.5e9, rx, tx, patterns, geometry.allPositions(), seed);
-      return Room.of(this, scene, scene.measure(seed));
+      return Scene.draw(
+          settings, geometry, 25, 3.5e9, rx, tx, patterns, geometry.allPositions(), seed);
+    }
+
+    private CheckSnapshots checks(Scene scene, long seed) {
+      return scene.check(seed, u -> random(4, -1000 * seed - u));
+    }
+
+    private PatternSet random(int slots, long seed) {
+      return PatternSet.random(slots, patterns.elements(), patterns.table(), seed);
     }
   }
 

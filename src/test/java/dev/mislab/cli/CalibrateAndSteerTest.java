@@ -27,6 +27,8 @@ import org.junit.jupiter.api.io.TempDir;
 class CalibrateAndSteerTest {
   private static final Path EXAMPLE = Path.of("calibration/example.json");
 
+  private static final Path PHYSICAL = Path.of("src/test/resources/physical/calibration.json");
+
   @TempDir static Path shared;
   private static Path run;
 
@@ -46,6 +48,9 @@ class CalibrateAndSteerTest {
     var schema =
         SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12)
             .getSchema(Files.readString(Path.of("calibration/calibration.schema.json")));
+    for (Path stored : List.of(Release.FOLDER.resolve("calibration.json"), PHYSICAL)) {
+      assertThat(schema.validate(Json.parse(Files.readString(stored)))).isEmpty();
+    }
     for (Path calibration : List.of(file, EXAMPLE)) {
       JsonNode json = Json.parse(Files.readString(calibration));
       assertThat(schema.validate(json)).isEmpty();
@@ -55,6 +60,37 @@ class CalibrateAndSteerTest {
     }
     assertThat(schema.validate(result)).isNotEmpty();
     assertThat(Cli.json("calibrate", file).path("theta")).isEqualTo(result.path("theta"));
+  }
+
+  @Test
+  void aStoredCalibrationOfAPhysicalSurfaceOpensWhole() throws IOException {
+    JsonNode stored = Json.parse(Files.readString(PHYSICAL));
+    JsonNode shown = Cli.json("calibrate", PHYSICAL);
+
+    assertThat(shown.path("footprint")).isNotEmpty().isEqualTo(stored.path("footprint"));
+    assertThat(shown.path("fixed_layer")).isEqualTo(stored.path("fixed_layer"));
+    assertThat(shown.at("/fixed_layer/states")).hasSize(4);
+    assertThat(shown.at("/fixed_layer/coupling_output")).hasSize(25);
+    assertUnusable(
+        Files.readString(PHYSICAL).replaceFirst("\"row\" : -1", "\"row\" : 0"), "each offset once");
+  }
+
+  @Test
+  void aRunFolderServesAsTheEarlierCalibration() {
+    JsonNode result = Cli.json("calibrate", EXAMPLE, "--compare", run);
+
+    assertThat(result.at("/comparison/changed").asBoolean(true)).isFalse();
+    assertThat(result.at("/comparison/theta")).hasSize(4);
+  }
+
+  @Test
+  void aTrialDoesNotClearARunWithSwappedAxes() {
+    Path swapped = ExampleRun.run(folder, "swapped", "[sim]", "[sim]\nmistake_swap_axes = true");
+    JsonNode result = Cli.json("steer", swapped, "--positions", 2);
+
+    assertThat(result.path("tested")).hasSize(2);
+    assertThat(result.path("confirmed").asBoolean(true)).isFalse();
+    assertThat(result.path("trustworthy").asBoolean(true)).isFalse();
   }
 
   @Test
@@ -127,7 +163,7 @@ class CalibrateAndSteerTest {
     String text = Files.readString(EXAMPLE);
     assertUnusable(text.substring(0, text.length() / 2), "cut short");
     assertUnusable("", "is not a calibration");
-    assertUnusable(text.replace("\"version\" : 1", "\"version\" : 2"), "newer mislab");
+    assertUnusable(text.replace("\"version\" : 2", "\"version\" : 3"), "newer mislab");
     assertUnusable(text.replace("\"2x2\"", "\"1x2\""), "/theta must be a list of 2");
     assertUnusable(text.replaceFirst("\"std\" : ", "\"std\" : -"), "/theta/0/std must be above 0");
     assertUnusable(text.replace("\"position\" : 2", "\"position\" : 1"), "listed once");
@@ -150,6 +186,13 @@ class CalibrateAndSteerTest {
     assertThat(measuredDb).isCloseTo(result.at("/predicted/gain_db").asDouble(), within(0.5));
     assertThat(result.path("simulated").asBoolean()).isTrue();
     assertThat(result.path("warnings")).isEmpty();
+    assertThat(result.path("confirmed").asBoolean()).isTrue();
+    assertThat(result.path("tested").findValuesAsText("position"))
+        .hasSize(3)
+        .doesNotHaveDuplicates()
+        .endsWith(result.path("position").asText());
+    assertThat(result.path("tested").findValues("prediction_error_db"))
+        .allMatch(error -> error.asDouble() < -20);
     assertThat(Cli.run("verify", run).exitCode()).isZero();
   }
 

@@ -24,17 +24,15 @@ public record SteeredRoom(
     Room.Size size = room.size();
     Steering steering =
         Steering.choose(room.measurement(), room.estimate(), size.patterns().table(), objective);
-    SplittableRandom random = Seeds.stream(1, "trial noise");
     Gain measured =
-        steering.measured(
-            Arrays.stream(steering.trial())
-                .map(states -> noisy(room, channel(room, steering.position(), states), random))
-                .toList());
+        visit(room, steering.trial(size.geometry(), 1).get(0), steering.position()).measured();
 
     LinkBudget budget = new LinkBudget(size.rx(), size.tx(), room.scene().noiseVariance());
-    LinkBudget.Figures best =
-        trueFigures(room, budget, new Steering(truth(room), budget, objective));
-    LinkBudget.Figures reached = trueFigures(room, budget, steering);
+    PatternSearch.Choice ideal =
+        PatternSearch.best(truth(room), channel -> budget.value(objective, channel)).get(0);
+    LinkBudget.Figures best = trueFigures(room, budget, ideal.place(), ideal.states());
+    LinkBudget.Figures reached =
+        trueFigures(room, budget, steering.position(), steering.pattern().states()[0]);
     return new SteeredRoom(
         steering.predicted(),
         measured,
@@ -61,8 +59,17 @@ public record SteeredRoom(
         positions, paths, scene.truth().d(), Products.plusRow(none, 1, leakage), table);
   }
 
-  private static LinkBudget.Figures trueFigures(Room room, LinkBudget budget, Steering steering) {
-    return budget.of(row(channel(room, steering.position(), steering.pattern().states()[0])));
+  /** Measures a stop's patterns with MS2 really at {@code position}. */
+  static StopResult visit(Room room, TrialStop stop, int position) {
+    SplittableRandom random = Seeds.stream(1, "trial noise");
+    return stop.judge(
+        Arrays.stream(stop.shots())
+            .map(states -> noisy(room, channel(room, position, states), random))
+            .toList());
+  }
+
+  static LinkBudget.Figures trueFigures(Room room, LinkBudget budget, int position, int[] states) {
+    return budget.of(row(channel(room, position, states)));
   }
 
   private static ComplexMatrix channel(Room room, int position, int[] states) {

@@ -18,6 +18,7 @@ import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.format.ArrayFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,6 +26,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -52,8 +54,9 @@ public final class CalibrateCommand extends BaseCommand {
 
   @Option(
       names = "--compare",
-      paramLabel = "FILE",
-      description = "Say what has changed since this earlier calibration.")
+      paramLabel = "EARLIER",
+      description =
+          "Say what has changed since this earlier calibration, run folder or array file.")
   private @Nullable Path earlierFile;
 
   @Mixin private InputOptions input;
@@ -63,8 +66,9 @@ public final class CalibrateCommand extends BaseCommand {
   protected Outcome execute() throws IOException {
     boolean stored = sources.stream().anyMatch(CalibrateCommand::isCalibration);
     checkOutput(stored);
-    Optional<Calibration> earlier = Optional.ofNullable(earlierFile).map(CalibrationReader::read);
-    Calibration calibration = stored ? CalibrationReader.read(sources.get(0)) : measure();
+    Optional<Calibration> earlier =
+        earlierFile == null ? Optional.empty() : Optional.of(earlier(earlierFile));
+    Calibration calibration = stored ? CalibrationReader.read(sources.get(0)) : measure(sources);
     String name = stored ? sources.get(0).toString() : "the new calibration";
     Optional<Comparison> comparison =
         earlier.map(old -> Comparison.of(String.valueOf(earlierFile), old, name, calibration));
@@ -90,27 +94,42 @@ public final class CalibrateCommand extends BaseCommand {
               + " compare two with mislab calibrate NEW.json --compare OLD.json");
     }
     if (out != null) {
-      output.claimDerived(out, sources);
+      output.claimDerived(
+          out,
+          earlierFile == null || isCalibration(earlierFile)
+              ? sources
+              : Stream.concat(sources.stream(), Stream.of(earlierFile)).toList());
     } else if (!stored && earlierFile == null) {
       throw new InputException("say where to write the calibration, with --out FILE");
     }
   }
 
-  private Calibration measure() throws IOException {
+  /** A calibration may have any name, so only folders and array files are taken for data. */
+  private Calibration earlier(Path path) throws IOException {
+    return Files.isDirectory(path) || ArrayFile.hasKnownExtension(path)
+        ? measure(List.of(path))
+        : CalibrationReader.read(path);
+  }
+
+  private Calibration measure(List<Path> sources) throws IOException {
     List<Survey> surveys = new ArrayList<>();
-    try (ProgressDisplay progress = progress("Fitting")) {
-      for (Path source : sources) {
-        progress.update(surveys.size(), sources.size());
-        surveys.add(survey(input.read(source)));
-      }
-      progress.update(surveys.size(), sources.size());
+    for (Path source : sources) {
+      err()
+          .println(
+              Text.printable(
+                  Text.format(
+                      "Fitting %s (%d of %d)", source, surveys.size() + 1, sources.size())));
+      surveys.add(survey(input.read(source)));
     }
     return Calibrator.combine(surveys);
   }
 
-  private static Survey survey(Input data) throws IOException {
+  private Survey survey(Input data) throws IOException {
     Survey.requireSmall(data.conditions());
-    Analysis analysis = data.analyse(Method.AUTO);
+    Analysis analysis;
+    try (ProgressDisplay progress = fitProgress()) {
+      analysis = data.analyse(Method.AUTO, progress);
+    }
     return new Survey(
         data.path().toString(),
         data.conditions(),

@@ -5,8 +5,14 @@ import dev.mislab.calibration.Calibration;
 import dev.mislab.calibration.Change;
 import dev.mislab.calibration.Comparison;
 import dev.mislab.calibration.Source;
+import dev.mislab.calibration.Tap;
+import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Table;
 import dev.mislab.estimate.ElementResponse;
+import dev.mislab.math.Complex;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.ToDoubleFunction;
 
 /** A calibration for people to read. */
 final class CalibrationText {
@@ -35,11 +41,41 @@ final class CalibrationText {
     table.row(
         "Layer",
         "%s; the response departs from the ideal by %s, and noise alone gives %s",
-        calibration.ideal() ? "ideal" : "NOT ideal",
+        calibration.ideal()
+            ? "ideal"
+            : calibration.footprint().isEmpty() ? "NOT ideal" : "NOT ideal, with a footprint",
         Table.decibels(calibration.departureDb()),
         Table.decibels(calibration.noiseDb()));
+    addFootprint(table, calibration.footprint());
+    calibration
+        .ms1()
+        .ifPresent(
+            terms -> {
+              table.row("MS1 from", "%s", terms.source());
+              AnalysisText.addStates(table, terms.states());
+              if (terms.isCoupled()) {
+                table.row(
+                    "Coupling",
+                    "%d offsets on each face, which --json lists",
+                    terms.inputFace().size());
+              }
+            });
     table.warnings(Finding.warnings(calibration.findings()));
     return table;
+  }
+
+  private static void addFootprint(Table table, List<Tap> taps) {
+    ToDoubleFunction<Tap> change = tap -> tap.measured().value().minus(Complex.ONE).magnitude();
+    taps.stream()
+        .max(Comparator.comparingDouble(change))
+        .ifPresent(
+            tap ->
+                table.row(
+                    "Footprint",
+                    "%d elements around MS2, changed by up to %.3f%s",
+                    taps.size(),
+                    change.applyAsDouble(tap),
+                    Table.errorBar(tap.measured().std(), 3)));
   }
 
   static void add(Table table, Comparison comparison, String earlier) {
@@ -56,6 +92,9 @@ final class CalibrationText {
           change.significant() ? ", CHANGED" : "");
     }
     table.row("By position", comparison.responseChanged() ? "CHANGED" : "within the error bars");
+    if (comparison.statesChanged()) {
+      table.row("MS1's states", "CHANGED");
+    }
     table.warnings(Finding.warnings(comparison.findings()));
   }
 }

@@ -2,11 +2,14 @@ package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.InputException;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.CalibrationOption;
+import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.cli.options.OutputFiles;
@@ -38,6 +41,12 @@ public final class EstimateCommand extends BaseCommand {
   @Option(names = "--out", paramLabel = "FILE", description = "Write the result as .npz or .mat.")
   private @Nullable Path out;
 
+  @Option(
+      names = "--states-out",
+      paramLabel = "FILE",
+      description = "Write MS1's states, as learnt, as a state table for a campaign.")
+  private @Nullable Path statesOut;
+
   @Mixin private InputOptions input;
   @Mixin private MethodOption method;
   @Mixin private CalibrationOption calibration;
@@ -49,13 +58,36 @@ public final class EstimateCommand extends BaseCommand {
       ArrayFile.requireKnownExtension(out);
       output.claimDerived(out, List.of(source));
     }
-    Analysis analysis = input.read(source).analyse(method.method(), calibration);
+    if (statesOut != null) {
+      if (ArrayFile.hasKnownExtension(statesOut)) {
+        throw new InputException(
+            statesOut + ": a state table is CSV; give a name that ends in .csv");
+      }
+      output.claimDerived(statesOut, List.of(source));
+    }
+    Input data = input.read(source);
+    StatesOutput states = statesOut == null ? null : new StatesOutput(data);
+    Analysis analysis;
+    try (ProgressDisplay progress = fitProgress()) {
+      analysis = data.analyse(method.method(), calibration, progress);
+    }
+    if (out != null) {
+      ArrayFile.write(out, analysis.arrays());
+    }
+    if (states != null && statesOut != null) {
+      analysis = analysis.withFindings(states.write(statesOut, analysis));
+    }
     ObjectNode json = analysis.toJson();
     Table table = new Table();
+    if (statesOut != null) {
+      json.put("states_out", statesOut.toString());
+      table.line("MS1's states are in " + statesOut + "; name it as states under [surface]");
+    }
     if (out == null) {
-      table.line("Nothing was written; add --out FILE for the arrays");
+      table.line(
+          (statesOut == null ? "Nothing was" : "No arrays were")
+              + " written; add --out FILE for the arrays");
     } else {
-      ArrayFile.write(out, analysis.arrays());
       json.put("out", out.toString());
       table.line("The results are in " + out);
     }

@@ -10,6 +10,7 @@ import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.report.Report;
@@ -46,7 +47,10 @@ public final class ReportCommand extends BaseCommand {
     }
     RunFolder run = RunFolder.open(folder);
     output.claimFile(file);
-    Report report = Report.of(run).judgedBy(Expectations.of(run)::unmet);
+    Report report;
+    try (ProgressDisplay progress = fitProgress()) {
+      report = Report.of(run, progress).judgedBy(Expectations.of(run)::unmet);
+    }
     report.write(file);
 
     ObjectNode json = Json.object().put("report", file.toString());

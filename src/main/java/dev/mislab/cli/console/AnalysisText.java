@@ -1,16 +1,19 @@
 package dev.mislab.cli.console;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.analysis.LearntState;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.PredictionError;
 import java.util.List;
+import java.util.Optional;
 
 /** An analysis for people to read. */
 public final class AnalysisText {
-  private static final int THETA_LINES = 16;
+  private static final int LINES = 16;
 
   private AnalysisText() {}
 
@@ -18,13 +21,7 @@ public final class AnalysisText {
     Estimate estimate = analysis.estimate();
     Table table = new Table();
     table.line(analysis.verdict() + (analysis.simulated() ? " (SIMULATED data)" : ""));
-    table.row(
-        "Prediction error",
-        "%s",
-        estimate
-            .predictionError()
-            .map(error -> error + " on patterns that the fit never saw")
-            .orElse("not known: there are no check snapshots"));
+    addPredictionError(table, estimate.predictionError());
     int retries = analysis.run().map(run -> run.retries()).orElse(0);
     table.row(
         "Snapshots",
@@ -58,11 +55,36 @@ public final class AnalysisText {
                     Table.decibels(errors.cascadeNmseDb()),
                     Table.decibels(errors.dNmseDb())));
     theta(table, estimate);
+    addStates(table, LearntState.in(estimate.arrays()));
     table.warnings(estimate.warnings());
     estimate.findings().stream()
         .filter(finding -> finding.severity() == Finding.Severity.NOTE)
         .forEach(note -> table.line("Note: " + Text.printable(note.message())));
     return table.toString();
+  }
+
+  public static void addPredictionError(Table table, Optional<PredictionError> known) {
+    table.row(
+        "Prediction error",
+        "%s",
+        known
+            .map(error -> error + " on patterns that the fit never saw")
+            .orElse("not known: there are no check snapshots"));
+  }
+
+  /** Lists MS1's states as learnt, each under the phase that the controller was told. */
+  public static void addStates(Table table, List<LearntState> states) {
+    for (LearntState state : states.subList(0, Math.min(states.size(), LINES))) {
+      table.row(
+          "State at "
+              + Math.floorMod(Math.round(Math.toDegrees(state.told().phaseRad())), 360)
+              + " deg",
+          "%s",
+          response(ElementResponse.of(state.value(), state.std())));
+    }
+    if (states.size() > LINES) {
+      table.row("", "and %d more", states.size() - LINES);
+    }
   }
 
   private static String response(ElementResponse theta) {
@@ -77,11 +99,11 @@ public final class AnalysisText {
   private static void theta(Table table, Estimate estimate) {
     List<ElementResponse> responses = ElementResponse.of(estimate);
     int elements = responses.size();
-    for (int n = 0; n < Math.min(elements, THETA_LINES); n++) {
+    for (int n = 0; n < Math.min(elements, LINES); n++) {
       table.row("MS2 element " + (n + 1), "%s", response(responses.get(n)));
     }
-    if (elements > THETA_LINES) {
-      table.row("", "and %d more, which --json lists", elements - THETA_LINES);
+    if (elements > LINES) {
+      table.row("", "and %d more, which --json lists", elements - LINES);
     }
   }
 }

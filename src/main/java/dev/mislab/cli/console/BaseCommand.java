@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.time.Duration;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
@@ -74,6 +75,11 @@ public abstract class BaseCommand implements Callable<Integer> {
 
   protected final ProgressDisplay progress(String task) {
     return new ProgressDisplay(task, err());
+  }
+
+  /** Shows a fit that takes more than a second. */
+  protected final ProgressDisplay fitProgress() {
+    return ProgressDisplay.ofFit(err(), Duration.ofSeconds(1));
   }
 
   private int report(Throwable failure) {

@@ -6,6 +6,7 @@ import dev.mislab.base.Text;
 import java.io.Console;
 import java.io.PrintWriter;
 import java.time.Duration;
+import java.util.Optional;
 import me.tongfei.progressbar.DelegatingProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;
 import me.tongfei.progressbar.ProgressBarBuilder;
@@ -16,9 +17,14 @@ import org.jspecify.annotations.Nullable;
 public final class ProgressDisplay implements Progress, AutoCloseable {
   private static final Duration LINE_INTERVAL = Duration.ofSeconds(5);
   private static final int BAR_COLUMNS = 79;
+  private static final String WIPE = "\r" + " ".repeat(BAR_COLUMNS) + "\r";
 
   private final String task;
   private final PrintWriter err;
+
+  /** Present for a fit: how long after its first pass nothing is shown. */
+  private final Optional<Duration> quietStart;
+
   private final boolean terminal = isTerminal();
   private Deadline nextLine = Deadline.after(Duration.ZERO);
   private long firstDone = -1;
@@ -27,6 +33,16 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
   private @Nullable ProgressBar bar;
 
   ProgressDisplay(String task, PrintWriter err) {
+    this(task, err, Optional.empty());
+  }
+
+  /** For the passes of a fit, whose number is a guess. Nothing shows unless the fit takes long. */
+  static ProgressDisplay ofFit(PrintWriter err, Duration quiet) {
+    return new ProgressDisplay("Fitting", err, Optional.of(quiet));
+  }
+
+  private ProgressDisplay(String task, PrintWriter err, Optional<Duration> quietStart) {
+    this.quietStart = quietStart;
     this.task = task;
     this.err = err;
   }
@@ -37,6 +53,9 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
       firstDone = done;
       startNanos = System.nanoTime();
     }
+    if (quietStart.isPresent() && System.nanoTime() - startNanos < quietStart.get().toNanos()) {
+      return;
+    }
     if (terminal) {
       if (bar == null) {
         bar = newBar(done, total);
@@ -44,7 +63,10 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
       bar.maxHint(total).stepTo(done);
     } else if (done != lastDone && (nextLine.passed() || done == total)) {
       nextLine = Deadline.after(LINE_INTERVAL);
-      err.println(Text.format("%s: %d of %d%s", task, done, total, timeLeft(done, total)));
+      err.println(
+          quietStart.isPresent()
+              ? Text.format("%s: pass %d of roughly %d", task, done, total)
+              : Text.format("%s: %d of %d%s", task, done, total, timeLeft(done, total)));
     }
     lastDone = done;
   }
@@ -54,13 +76,23 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
     if (bar != null) {
       bar.close();
       bar = null;
-      err.println();
+      // A fit ends short of its guessed total, so its bar is wiped.
+      err.print(quietStart.isPresent() ? WIPE : System.lineSeparator());
+      err.flush();
     }
+  }
+
+  /** A listener that ends this bar before it starts the next, since the two share a line. */
+  public Progress followedBy(ProgressDisplay next) {
+    return (done, total) -> {
+      close();
+      next.update(done, total);
+    };
   }
 
   /** Prints a line without spoiling the bar. */
   public synchronized void say(String line) {
-    err.println(bar == null ? line : "\r" + " ".repeat(BAR_COLUMNS) + "\r" + line);
+    err.println(bar == null ? line : WIPE + line);
   }
 
   private String timeLeft(long done, long total) {
@@ -72,7 +104,8 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
   }
 
   private ProgressBar newBar(long done, long total) {
-    return new ProgressBarBuilder()
+    ProgressBarBuilder builder = new ProgressBarBuilder();
+    return (quietStart.isPresent() ? builder.hideEta() : builder)
         .setTaskName(task)
         .setInitialMax(total)
         .startsFrom(done, Duration.ZERO)

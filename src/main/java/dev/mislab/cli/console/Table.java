@@ -37,7 +37,7 @@ public final class Table {
 
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
   public void row(String label, String template, Object... values) {
-    line(Text.format("  %-15s %s", label, Text.format(template, values)));
+    line(Text.format("  %-16s %s", label, Text.format(template, values)));
   }
 
   /** The warnings, and then the notes. */

@@ -71,12 +71,14 @@ abstract class MeasuringCommand extends CampaignCommand {
 
   final Outcome measure(Setup setup, Path folder, Start start) throws IOException {
     Optional<AppliedCalibration> calibrated = calibration(setup.settings());
-    FitOptions fit = FitOptions.of(method.method());
+
     if (junit != null) {
       output.claimDerived(junit, List.of());
     }
     Analysis analysis;
-    try (ProgressDisplay progress = progress("Measuring")) {
+    try (ProgressDisplay progress = progress("Measuring");
+        ProgressDisplay fitting = fitProgress()) {
+      FitOptions fit = FitOptions.of(method.method()).withProgress(progress.followedBy(fitting));
       RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
       monitor.onPhase(new PhaseNotices(progress::say));
       Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);

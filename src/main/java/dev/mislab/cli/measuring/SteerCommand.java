@@ -2,6 +2,7 @@ package dev.mislab.cli.measuring;
 
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import dev.mislab.bench.Setup;
@@ -12,6 +13,7 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.PhaseNotices;
+import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.options.CalibrationOption;
 import dev.mislab.cli.options.ContinuationOptions;
 import dev.mislab.cli.options.Input;
@@ -20,11 +22,13 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.format.PatternCsv;
 import dev.mislab.steering.Objective;
 import dev.mislab.steering.Steering;
+import dev.mislab.steering.TrialStop;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,6 +54,12 @@ public final class SteerCommand extends CampaignCommand {
       description = "What to maximise: power (the default) or capacity.")
   private Objective objective = Objective.POWER;
 
+  @Option(
+      names = "--positions",
+      paramLabel = "N",
+      description = "Test the estimate at so many positions, the chosen one last. Default 3.")
+  private int positions = 3;
+
   @Option(names = "--offline", description = "Only choose and predict; touch no device.")
   private boolean offline;
 
@@ -62,12 +72,18 @@ public final class SteerCommand extends CampaignCommand {
 
   @Override
   protected Outcome execute() throws IOException {
+    if (positions < 1) {
+      throw new InputException("--positions must be 1 or more; --offline measures nothing");
+    }
     RunFolder run = RunFolder.open(folder);
     Setup setup = continuation.setup(run, this::readCampaign);
     if (out != null) {
       output.claimDerived(out, List.of(folder));
     }
-    Analysis analysis = Input.of(run, run.measurement()).analyse(Method.AUTO, calibration);
+    Analysis analysis;
+    try (ProgressDisplay progress = fitProgress()) {
+      analysis = Input.of(run, run.measurement()).analyse(Method.AUTO, calibration, progress);
+    }
     Steering steering =
         Steering.choose(
             analysis.measurement(), analysis.estimate(), run.plan().patterns().table(), objective);
@@ -80,9 +96,14 @@ public final class SteerCommand extends CampaignCommand {
       List<Finding> heard = new ArrayList<>();
       RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, heard));
       monitor.onPhase(new PhaseNotices(err()::println));
-      err().println(Text.format("Measuring at position %d", steering.position() + 1));
-      report.add(
-          SteeringTrial.perform(run, setup, steering, monitor, continuation.atStart()), heard);
+      List<TrialStop> stops = steering.trial(run.settings().geometry(), positions);
+      err()
+          .println(
+              "Measuring at "
+                  + stops.stream()
+                      .map(stop -> "position " + (stop.position() + 1))
+                      .collect(Collectors.joining(", then ")));
+      report.add(SteeringTrial.perform(run, setup, stops, monitor, continuation.atStart()), heard);
     }
     return report.outcome(Optional.ofNullable(out));
   }

@@ -1,5 +1,6 @@
 package dev.mislab.cli.measuring;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Finding;
@@ -10,10 +11,11 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.device.StagePoint;
-import dev.mislab.estimate.TrustLimits;
 import dev.mislab.steering.Gain;
 import dev.mislab.steering.Objective;
 import dev.mislab.steering.Steering;
+import dev.mislab.steering.StopResult;
+import dev.mislab.steering.TrialStop;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -34,6 +36,9 @@ final class SteeringReport {
   private final List<Finding> findings;
   private @Nullable SteeringTrial trial;
 
+  /** A wrong estimate can predict its own bench, so a trial never clears an unsound one. */
+  private boolean confirmed;
+
   SteeringReport(Settings settings, Analysis analysis, Objective objective, Steering steering) {
     this.settings = settings;
     this.analysis = analysis;
@@ -49,19 +54,12 @@ final class SteeringReport {
     heard.stream()
         .filter(finding -> !Finding.warnings(findings).contains(finding.message()))
         .forEachOrdered(findings::add);
-    double offDb = performed.measured().gainDb() - predicted.gainDb();
-    if (!Double.isFinite(offDb) || Math.abs(offDb) > TrustLimits.STEERING_MISS_DB) {
-      findings.add(
-          Finding.warning(
-              "steering_missed",
-              Text.format(
-                  "the measured gain is %s where %s was predicted: %s",
-                  Table.decibels(performed.measured().gainDb()),
-                  Table.decibels(predicted.gainDb()),
-                  heard.isEmpty()
-                      ? "the room or the bench has changed since the run, or the estimate is poor; run the campaign again"
-                      : "see the trial's other warnings first; otherwise the room or the bench has changed, or the estimate is poor")));
-    }
+    List<Finding> misses =
+        performed.stops().stream()
+            .flatMap(stop -> stop.findings(analysis.estimate(), !heard.isEmpty()).stream())
+            .toList();
+    findings.addAll(misses);
+    confirmed = misses.isEmpty() && Finding.trustworthy(findings);
   }
 
   /** One line that says what the pattern is for. */
@@ -96,6 +94,15 @@ final class SteeringReport {
     json.set("states", Json.tree(steering.pattern().states()[0]));
     json.set("predicted", predicted.toJson());
     json.set("measured", trial == null ? json.nullNode() : trial.measured().toJson());
+    ArrayNode tested = json.putArray("tested");
+    if (trial == null) {
+      json.putNull("confirmed");
+    } else {
+      trial.stops().forEach(stop -> tested.add(stop.toJson()));
+      json.put("confirmed", confirmed);
+    }
+    json.put("verdict", analysis.estimate().verdict().key());
+    json.set("terms", Json.tree(analysis.estimate().terms()));
     json.put("simulated", simulated()).put("trustworthy", Finding.trustworthy(findings));
     return Finding.writeTo(json, findings);
   }
@@ -113,12 +120,13 @@ final class SteeringReport {
               .collect(Collectors.joining(" "));
       table.row(first == 0 ? "MS1 states" : "", "%s", row);
     }
-    table.line("Beside " + Steering.RANDOM_PATTERNS + " random patterns at that position:");
+    table.line("Beside " + TrialStop.RANDOM_PATTERNS + " random patterns at that position:");
     add(table, "Predicted", predicted);
     if (trial == null) {
       table.line("Nothing was applied or measured");
     } else {
       add(table, "Measured", trial.measured());
+      addStops(table, trial.stops());
       table.line(
           trial.held()
               ? "The surface is left steered"
@@ -126,6 +134,27 @@ final class SteeringReport {
     }
     table.warnings(Finding.warnings(findings));
     return table;
+  }
+
+  private void addStops(Table table, List<StopResult> stops) {
+    table.line("Tested at " + Text.count(stops.size(), "position") + ":");
+    for (StopResult stop : stops) {
+      table.row(
+          "Position " + (stop.position() + 1),
+          "gain %+.2f dB (predicted %+.2f dB), error on the random patterns %s",
+          stop.measured().gainDb(),
+          stop.predicted().gainDb(),
+          stop.error());
+    }
+    if (!confirmed) {
+      table.line("NOT CONFIRMED: see the warnings, even where the gain is as predicted");
+      return;
+    }
+    table.line("The estimate predicts the bench there");
+    if (settings.geometry().positions().count() > 1) {
+      table.line(
+          "This does not test the stage's axes or origin: a mistake in the run is repeated here");
+    }
   }
 
   private static void add(Table table, String label, Gain gain) {

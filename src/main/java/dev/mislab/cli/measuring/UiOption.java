@@ -2,6 +2,7 @@ package dev.mislab.cli.measuring;
 
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
 import dev.mislab.bench.Session;
 import dev.mislab.cli.console.Failures;
 import dev.mislab.web.LivePage;
@@ -44,7 +45,10 @@ final class UiOption {
     }
     try (LivePage page =
         new LivePage(
-            session.setup().settings(), session.fit(), session.monitor(), port().getAsInt())) {
+            session.setup().settings(),
+            session.fit().withProgress(Progress.IGNORED),
+            session.monitor(),
+            port().getAsInt())) {
       say.accept("Live page: " + page.address());
       try {
         Analysis analysis = start.begin(shownOn(page, session));

@@ -3,6 +3,7 @@ package dev.mislab.cli.options;
 import dev.mislab.analysis.Analysis;
 import dev.mislab.analysis.Circumstances;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.calibration.Conditions;
 import dev.mislab.campaign.store.RunFolder;
@@ -42,22 +43,26 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
     return new Conditions(data.measurement().geometry(), data.carrierHz(), data.pitchMm());
   }
 
-  /** Estimates with a calibration if one is given, and else as {@link #analyse(Method)} does. */
-  public Analysis analyse(Method method, CalibrationOption option) throws IOException {
+  /**
+   * Estimates with a calibration if one is given, and else as {@link #analyse(Method, Progress)}
+   * does.
+   */
+  public Analysis analyse(Method method, CalibrationOption option, Progress progress)
+      throws IOException {
     Optional<AppliedCalibration> calibration =
         option.apply(method, conditions(), data.measurement().positions());
     return calibration.isPresent()
-        ? calibration.get().review(analyse(calibration.get().options()))
-        : analyse(method);
+        ? calibration.get().review(analyse(calibration.get().options().withProgress(progress)))
+        : analyse(method, progress);
   }
 
   /** Estimates. Only bals uses the D of an array file. */
-  public Analysis analyse(Method method) throws IOException {
+  public Analysis analyse(Method method, Progress progress) throws IOException {
     if (method == Method.BALS && data.response().isEmpty()) {
       throw new InputException(
           "bals needs MS2's response; give it with --calibration FILE, or as D in an array file (positions x elements)");
     }
-    FitOptions options = FitOptions.of(method);
+    FitOptions options = FitOptions.of(method).withProgress(progress);
     return analyse(data.response().map(options::withResponse).orElse(options));
   }
 

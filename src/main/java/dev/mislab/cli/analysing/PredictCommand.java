@@ -1,0 +1,154 @@
+package dev.mislab.cli.analysing;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.Prediction;
+import dev.mislab.analysis.SavedResult;
+import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Limits;
+import dev.mislab.base.Text;
+import dev.mislab.cli.console.AnalysisText;
+import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.ProgressDisplay;
+import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.estimate.PredictionError;
+import dev.mislab.estimate.Verdict;
+import dev.mislab.format.ArrayFile;
+import dev.mislab.format.PatternCsv;
+import dev.mislab.format.StateCsv;
+import dev.mislab.math.BySlab;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.GridSize;
+import dev.mislab.model.StateTable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "predict",
+    description = "Write the Y that a result predicts for other patterns.",
+    footer = {
+      "",
+      "Example:",
+      "  mislab predict runs/monday --patterns beams.csv --out beams.npz",
+      "  mislab predict result.mat --patterns mine.mat --out predicted.mat"
+    })
+public final class PredictCommand extends BaseCommand {
+  @Parameters(paramLabel = "RESULT", description = "A run folder, or a result file.")
+  private Path source;
+
+  @Option(
+      names = "--patterns",
+      paramLabel = "FILE",
+      required = true,
+      description = "A .npz or .mat file with C, or a pattern table.")
+  private Path patterns;
+
+  @Option(
+      names = "--out",
+      paramLabel = "FILE",
+      required = true,
+      description = "Write Y as .npz or .mat.")
+  private Path out;
+
+  @Option(
+      names = "--phase-bits",
+      paramLabel = "N",
+      description = "MS1's bits, for a pattern table, if the result does not record its states.")
+  private @Nullable Integer phaseBits;
+
+  @Option(
+      names = "--states",
+      paramLabel = "FILE",
+      description =
+          "With --phase-bits: the state table behind the C that was fitted, if not evenly spaced.")
+  private @Nullable Path states;
+
+  @Mixin private OutputFiles output;
+
+  @Override
+  protected Outcome execute() throws IOException {
+    ArrayFile.requireKnownExtension(out);
+    output.claimDerived(out, List.of(source, patterns));
+    SavedResult result;
+    try (ProgressDisplay progress = fitProgress()) {
+      result = SavedResult.read(source, progress);
+    }
+    Prediction prediction = predict(result);
+    ArrayFile.write(out, prediction.arrays());
+    return Outcome.done(json(prediction), text(prediction));
+  }
+
+  private Prediction predict(SavedResult result) {
+    if (Text.lower(patterns.toString()).matches("(?s).*\\.(npz|npy|mat)")) {
+      if (phaseBits != null || states != null) {
+        throw new InputException(
+            "--phase-bits and --states are for a pattern table, and C needs neither; leave them out");
+      }
+      return Prediction.ofArrays(result, patterns);
+    }
+    GridSize ms1 = result.model().ms1();
+    ComplexMatrix c = PatternCsv.read(patterns, ms1, table(result, ms1)).matrix();
+    return Prediction.of(result, BySlab.shared(c), result.positions());
+  }
+
+  private StateTable table(SavedResult result, GridSize ms1) {
+    Integer bits = phaseBits;
+    if (bits == null && states == null && result.table().isPresent()) {
+      return result.table().get();
+    }
+    if (bits == null) {
+      throw new InputException(
+          states != null
+              ? "--states needs --phase-bits N as well"
+              : source
+                  + " does not record MS1's states, which a pattern table needs; give its run folder, or"
+                  + " add --phase-bits N, and --states FILE unless they are evenly spaced");
+    }
+    if (bits < 1 || bits > Limits.PHASE_BITS) {
+      throw new InputException("--phase-bits must be from 1 to " + Limits.PHASE_BITS);
+    }
+    return states == null ? StateTable.ideal(bits) : StateCsv.read(states, ms1, bits);
+  }
+
+  private ObjectNode json(Prediction prediction) {
+    SavedResult result = prediction.result();
+    ObjectNode json = Json.object().put("verdict", result.verdict().key());
+    Optional<PredictionError> error = result.predictionError();
+    json.set("prediction_error_db", Json.number(error.map(PredictionError::db).orElse(Double.NaN)));
+    json.put(
+        "prediction_error_is_upper_limit", error.map(PredictionError::isUpperLimit).orElse(false));
+    json.set("terms", Json.tree(result.terms()));
+    json.put("patterns", prediction.y().slots()).put("positions", prediction.y().positions());
+    json.put("simulated", result.simulated()).put("out", out.toString());
+    json.put("trustworthy", Finding.trustworthy(prediction.findings()));
+    return Finding.writeTo(json, prediction.findings());
+  }
+
+  private String text(Prediction prediction) {
+    SavedResult result = prediction.result();
+    Table table = new Table();
+    table.line(
+        Text.format(
+            "%s %s at %s%s",
+            result.verdict() == Verdict.UNSOUND ? "DO NOT TRUST this prediction of" : "Predicted",
+            Text.count(prediction.y().slots(), "pattern"),
+            Text.count(prediction.y().positions(), "position"),
+            result.simulated() ? " (SIMULATED data)" : ""));
+    table.row("Verdict", "%s", result.verdict().key());
+    AnalysisText.addPredictionError(table, result.predictionError());
+    table.row("Terms", "%s", result.terms().isEmpty() ? "none" : String.join(", ", result.terms()));
+    table.warnings(Finding.warnings(prediction.findings()));
+    table.line("Y is in " + out);
+    return table.toString();
+  }
+}
