@@ -37,6 +37,7 @@ public final class Campaign {
 
   /** Uses a lab's own stage in place of {@code port}. The campaign connects and closes it. */
   public Campaign withStage(Stage stage) {
+    setup.settings().geometry().requireMs2("a stage");
     if (!setup.resolved().path("stage").has("origin_mm")
         || setup.settings().motion().travel().isEmpty()) {
       throw new InputException(

@@ -62,7 +62,9 @@ public final class Bench {
     var radio = rig.address(Role.RADIO).map(settings.radio()::withService).orElse(settings.radio());
     return new Devices(
         new FollowedStage(
-            wiring.stage().orElseGet(() -> settings.stageKind().newDriver(stage)),
+            settings.geometry().hasMs2()
+                ? wiring.stage().orElseGet(() -> settings.stageKind().newDriver(stage))
+                : new NoStage(settings.motion().origin()),
             rig::followStage),
         new FollowedSurface(surface, rig::followSurface),
         wiring.receiver().orElseGet(() -> new CaptureClient(radio)),
@@ -73,7 +75,9 @@ public final class Bench {
 
   static Set<Role> emulated(Settings settings, Wiring wiring) {
     Set<Role> roles = EnumSet.noneOf(Role.class);
-    if (settings.stage().isSimulated() && wiring.stage().isEmpty()) {
+    if (settings.geometry().hasMs2()
+        && settings.stage().isSimulated()
+        && wiring.stage().isEmpty()) {
       roles.add(Role.STAGE);
     }
     if (settings.surface().isSimulated()) {

@@ -70,6 +70,7 @@ public final class Survey {
 
   /** Refuses a set-up whose calibration would be too large. Call it before the fit. */
   public static void requireSmall(Conditions conditions) {
+    conditions.geometry().requireMs2("a calibration");
     int positions = conditions.geometry().positions().count();
     int elements = conditions.geometry().ms1().count();
     if ((long) positions * elements > MAX_RESPONSE_ENTRIES) {

@@ -14,20 +14,30 @@ import java.util.Optional;
 import java.util.OptionalInt;
 
 /** Looks for the pilots of any number of transmit antennas in a recording. */
-public final class PilotSurvey {
+final class PilotSurvey {
   private static final int PLACES = 8;
+  private static final int USUAL_ANTENNAS = 4;
 
   private PilotSurvey() {}
 
   /** Why the recording will give no snapshots, judging by a few places in its longest segment. */
-  public static Optional<String> problem(SigmfReader recording, double sampleRateHz)
-      throws IOException {
+  static Optional<String> problem(SigmfReader recording, double sampleRateHz) throws IOException {
+    return problem(recording, sampleRateHz, PLACES, Limits.ANTENNAS);
+  }
+
+  /** A far quicker look: at the start only, and for the usual numbers of antennas. */
+  static boolean beginsWithPilot(SigmfReader recording, double sampleRateHz) throws IOException {
+    return problem(recording, sampleRateHz, 1, USUAL_ANTENNAS).isEmpty();
+  }
+
+  private static Optional<String> problem(
+      SigmfReader recording, double sampleRateHz, int places, int mostTx) throws IOException {
     Run run = recording.longestRun();
     long available = Math.min(run.samples(), CaptureProtocol.maxSamples(recording.channels()));
     String problem =
         "no pilot found in the recording; record while the transmitter loops the frame of `mislab"
             + " waveform`";
-    for (int tx = 1; tx <= Limits.ANTENNAS; tx *= 2) {
+    for (int tx = 1; tx <= mostTx; tx *= 2) {
       Pilots pilots = new Pilots(tx);
       long fitting = (available / pilots.frameSamples() - 1) / 2;
       if (fitting < CaptureLayout.FEWEST_SYNC_FRAMES) {
@@ -38,7 +48,7 @@ public final class PilotSurvey {
           new CaptureLayout(
               pilots, recording.channels(), OptionalInt.empty(), 1, sync, true, sampleRateHz);
       PilotReceiver receiver = new PilotReceiver(layout);
-      for (int place = 0; place < PLACES; place++) {
+      for (int place = 0; place < places; place++) {
         long from = (run.samples() - layout.samples()) * place / (PLACES - 1);
         try {
           receiver.process(recording.read(run, from, layout.samples()), from, "");

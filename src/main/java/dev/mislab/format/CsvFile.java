@@ -40,7 +40,7 @@ final class CsvFile {
   }
 
   /** Text without the typographic spaces, digits and minus signs that pasting brings along. */
-  private static String plain(String text) {
+  static String plain(String text) {
     String visible = INVISIBLE.matcher(text).replaceAll("");
     return Normalizer.normalize(visible, Normalizer.Form.NFKC)
         .replace('\u2212', '-')
@@ -69,7 +69,11 @@ final class CsvFile {
 
   /** Cells such as {@code 5;2} count against a separator: it has cut through decimal commas. */
   private static int numbersIn(CsvRow row) {
-    int numbers = (int) row.cells().stream().filter(CsvRow::isNumber).count();
+    int numbers =
+        (int)
+            row.cells().stream()
+                .filter(c -> CsvRow.isNumber(c) || c.matches("!?0[xXbB]\\w+"))
+                .count();
     int cut = (int) row.cells().stream().filter(c -> c.matches("[0-9]+[;\t|].*")).count();
     return Math.max(0, numbers - cut);
   }

@@ -14,19 +14,27 @@ import java.util.stream.IntStream;
  * Which column of a table of patterns holds each element.
  *
  * @param width the most cells that a row may have
+ * @param byPlace whether the headings give each element's row and column
  */
-record PatternColumns(GridSize ms1, int[] ofElement, int width) {
+record PatternColumns(GridSize ms1, int[] ofElement, int width, boolean byPlace) {
   private static final Set<String> LABEL_HEADINGS = Set.of("", "slot", "pattern", "index");
-  private static final Pattern NUMBERED = Pattern.compile("[a-z_ ]*([0-9]{1,6})[^0-9]*");
+  private static final Pattern NUMBERED = Pattern.compile("[#a-z_ ]*([0-9]{1,6})[^0-9]*");
 
   /** The columns of a table with no header. */
   static PatternColumns inOrder(GridSize ms1) {
     return after(0, ms1);
   }
 
-  /** By their numbers, if the headings number the elements from 0 or from 1; else in order. */
+  /** Where the headings give each element's row and column, or its number from 0 or from 1. */
+  static Optional<PatternColumns> placedBy(CsvRow header, GridSize ms1) {
+    return GridHeadings.columns(header, ms1)
+        .map(ofElement -> new PatternColumns(ms1, ofElement, header.cells().size(), true))
+        .or(() -> byNumber(header, ms1));
+  }
+
+  /** As the headings place them, or else in order. */
   static PatternColumns headedBy(CsvRow header, GridSize ms1) {
-    return byNumber(header, ms1)
+    return placedBy(header, ms1)
         .orElseGet(() -> after(LABEL_HEADINGS.contains(Text.lower(header.cell(0))) ? 1 : 0, ms1));
   }
 
@@ -37,14 +45,17 @@ record PatternColumns(GridSize ms1, int[] ofElement, int width) {
       throw row.problem(
           Text.format(
               "%s, but an MS1 of %s needs %d; give one row a slot and one column an"
-                  + " element, and head any column of slot numbers \"slot\"",
-              Text.count(values + Math.max(0, cells - width), "value"), ms1, ms1.count()));
+                  + " element, and head any column of slot numbers \"slot\"%s",
+              Text.count(values + Math.max(0, cells - width), "value"),
+              ms1,
+              ms1.count(),
+              cells <= 2 ? "; " + PatternWords.HINT : ""));
     }
   }
 
   private static PatternColumns after(int labels, GridSize ms1) {
     int width = labels + ms1.count();
-    return new PatternColumns(ms1, IntStream.range(labels, width).toArray(), width);
+    return new PatternColumns(ms1, IntStream.range(labels, width).toArray(), width, false);
   }
 
   private static Optional<PatternColumns> byNumber(CsvRow header, GridSize ms1) {
@@ -61,6 +72,6 @@ record PatternColumns(GridSize ms1, int[] ofElement, int width) {
       return Optional.empty();
     }
     int[] ofElement = columns.values().stream().mapToInt(Integer::intValue).toArray();
-    return Optional.of(new PatternColumns(ms1, ofElement, header.cells().size()));
+    return Optional.of(new PatternColumns(ms1, ofElement, header.cells().size(), false));
   }
 }

@@ -12,22 +12,28 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.DoublePredicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** MS1 patterns as a table: one row a slot, and one column an element. */
+/** MS1 patterns as a table: one row a slot, and one column an element or one word for all. */
 public final class PatternCsv {
   /** Fewer columns than this may count upwards by chance. */
   private static final int COUNTING_COLUMNS = 16;
 
-  private static final double TURN_RAD = 6.3;
+  private static final Pattern ORDER =
+      Pattern.compile("[#\\s]*(?:element )?order\\s*[:=]\\s*(rows?|columns?)(?:[ -]major)?\\s*");
 
   private final GridSize ms1;
   private final StateTable table;
   private final List<double[]> slots = new ArrayList<>();
+  private final PatternWords words;
   private PatternColumns columns;
+  private boolean byColumns;
   private @Nullable PatternUnit unit;
   private @Nullable CsvRow header;
   private @Nullable CsvRow firstRow;
@@ -36,6 +42,7 @@ public final class PatternCsv {
     this.ms1 = ms1;
     this.table = table;
     columns = PatternColumns.inOrder(ms1);
+    words = new PatternWords(ms1, table);
   }
 
   /** Reads state indices, or phases, which become the nearest states of {@code table}. */
@@ -62,13 +69,32 @@ public final class PatternCsv {
   }
 
   private void accept(CsvRow row) {
-    if (row.isComment() || (slots.isEmpty() && !holdsValues(row))) {
+    if (acceptOrder(row)) {
+      return;
+    }
+    if (!row.isComment() && words.isWord(row, !slots.isEmpty())) {
+      add(row, words.states(row));
+    } else if (row.isComment() || (slots.isEmpty() && !holdsValues(row))) {
       acceptHeading(row);
     } else if (slots.isEmpty() && header == null && isNumberedHeader(row)) {
       useHeader(row);
     } else if (header == null || !isRepeatedHeader(row, header)) {
       acceptSlot(row);
     }
+  }
+
+  /** Takes a line that declares the order of the elements or of the bits, if this is one. */
+  private boolean acceptOrder(CsvRow row) {
+    String text = Text.lower(String.join(" ", row.cells()));
+    Matcher order = ORDER.matcher(text);
+    boolean declares = words.acceptOrder(text, row) || order.matches();
+    if (declares && !slots.isEmpty()) {
+      throw row.problem("declare the order above the patterns");
+    }
+    if (order.matches()) {
+      byColumns = order.group(1).startsWith("column");
+    }
+    return declares;
   }
 
   /** A row of the table's width with one number in it is a slot with slips, not a title. */
@@ -90,6 +116,9 @@ public final class PatternCsv {
     unit = declared;
     if (!row.isComment() && row.cells().size() >= ms1.count()) {
       useHeader(row);
+    } else if (slots.isEmpty() && header == null && row.cells().size() >= ms1.count()) {
+      // NumPy's savetxt writes the header as a comment.
+      columns = PatternColumns.placedBy(row, ms1).orElse(columns);
     }
   }
 
@@ -117,9 +146,7 @@ public final class PatternCsv {
 
   private void acceptSlot(CsvRow row) {
     columns.requireWidth(row);
-    if (slots.size() == Limits.SLOTS) {
-      throw row.problem("more than the limit of " + Limits.SLOTS + " patterns; remove some");
-    }
+
     double[] values = new double[ms1.count()];
     for (int m = 0; m < values.length; m++) {
       int column = columns.ofElement()[m];
@@ -127,6 +154,13 @@ public final class PatternCsv {
       if (unit == null || unit == PatternUnit.STATES) {
         requireState(values[m], row, column);
       }
+    }
+    add(row, values);
+  }
+
+  private void add(CsvRow row, double[] values) {
+    if (slots.size() == Limits.SLOTS) {
+      throw row.problem("more than the limit of " + Limits.SLOTS + " patterns; remove some");
     }
     firstRow = slots.isEmpty() ? row : firstRow;
     slots.add(values);
@@ -138,7 +172,7 @@ public final class PatternCsv {
   }
 
   private void requireState(double value, CsvRow row, int column) {
-    if (value != Math.rint(value) || value < 0 || value >= table.states()) {
+    if (!PatternUnit.isState(value, table)) {
       throw row.problem(
           Text.format(
               "%s is not a state from 0 to %d; number the states from 0 and check phase_bits, or,"
@@ -151,30 +185,27 @@ public final class PatternCsv {
   private PatternSet patterns(Path file) {
     if (firstRow == null) {
       throw new InputException(
-          file + " has no row of numbers; give one row a slot and one column an element");
+          file
+              + " has no row of numbers; give one row a slot and one column an element, "
+              + PatternWords.HINT);
     }
-    PatternUnit chosen = plausibleUnit(firstRow);
+    words.requireFullLength(firstRow);
+    Optional<String> doubt =
+        PatternUnit.doubt(
+            words.areUsed() ? Optional.of(PatternUnit.STATES) : Optional.ofNullable(unit),
+            this::all,
+            table,
+            PatternUnit.REMEDY);
+    if (doubt.isPresent()) {
+      throw firstRow.problem(doubt.get());
+    }
+    PatternUnit chosen = unit == null || words.areUsed() ? PatternUnit.STATES : unit;
+    int[] place =
+        byColumns && !columns.byPlace()
+            ? ColumnMajor.byColumns(ms1)
+            : IntStream.range(0, ms1.count()).toArray();
     return PatternSet.of(
-        slots.size(), ms1.count(), table, (s, m) -> chosen.state(slots.get(s)[m], m, table));
-  }
-
-  private PatternUnit plausibleUnit(CsvRow first) {
-    boolean withinTurnRad = all(value -> Math.abs(value) < TURN_RAD);
-    if (unit == null) {
-      boolean roundDegrees = all(value -> value % 15 == 0 && value <= 360);
-      boolean wholeDegrees = table.states() > 360 && all(value -> value <= 360);
-      if (!withinTurnRad && (roundDegrees || wholeDegrees)) {
-        throw first.problem("these numbers may be states or degrees; " + PatternUnit.REMEDY);
-      }
-      return PatternUnit.STATES;
-    }
-    if (unit == PatternUnit.DEGREES && withinTurnRad && !all(value -> value == 0)) {
-      throw first.problem("all these degrees are below 6.3, like radians; correct the unit");
-    }
-    if (unit == PatternUnit.RADIANS && !withinTurnRad && all(value -> value % 1 == 0)) {
-      throw first.problem("all these radians are whole numbers, like degrees; correct the unit");
-    }
-    return unit;
+        slots.size(), ms1.count(), table, (s, m) -> chosen.state(slots.get(s)[place[m]], m, table));
   }
 
   private boolean all(DoublePredicate test) {

@@ -4,6 +4,8 @@ import dev.mislab.base.Text;
 import dev.mislab.model.StateTable;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.DoublePredicate;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -42,12 +44,47 @@ enum PatternUnit {
   }
 
   private static PatternUnit named(String word, CsvRow row) {
+    return named(word)
+        .orElseThrow(() -> row.problem(Text.quote(word) + " is not a unit; " + REMEDY));
+  }
+
+  static Optional<PatternUnit> named(String word) {
     return switch (word) {
-      case "state", "states" -> STATES;
-      case "deg", "degree", "degrees" -> DEGREES;
-      case "rad", "radian", "radians" -> RADIANS;
-      default -> throw row.problem(Text.quote(word) + " is not a unit; " + REMEDY);
+      case "state", "states" -> Optional.of(STATES);
+      case "deg", "degree", "degrees" -> Optional.of(DEGREES);
+      case "rad", "radian", "radians" -> Optional.of(RADIANS);
+      default -> Optional.empty();
     };
+  }
+
+  static boolean isState(double value, StateTable table) {
+    return value == Math.rint(value) && value >= 0 && value < table.states();
+  }
+
+  /**
+   * Why a codebook's numbers may not be in their unit, which is states if none is declared.
+   *
+   * @param all tells whether all the numbers pass a test
+   */
+  static Optional<String> doubt(
+      Optional<PatternUnit> declared,
+      Predicate<DoublePredicate> all,
+      StateTable table,
+      String remedy) {
+    boolean withinTurnRad = all.test(value -> Math.abs(value) < GainsArray.TURN_RAD);
+    if (declared.isEmpty()) {
+      boolean roundDegrees = all.test(value -> value % 15 == 0 && value <= 360);
+      boolean wholeDegrees = table.states() > 360 && all.test(value -> value <= 360);
+      return Optional.of("these numbers may be states or degrees; " + remedy)
+          .filter(unused -> !withinTurnRad && (roundDegrees || wholeDegrees));
+    }
+    if (declared.get() == DEGREES && withinTurnRad && !all.test(value -> value == 0)) {
+      return Optional.of("all these degrees are below 6.3, like radians; correct the unit");
+    }
+    if (declared.get() == RADIANS && !withinTurnRad && all.test(value -> value % 1 == 0)) {
+      return Optional.of("all these radians are whole numbers, like degrees; correct the unit");
+    }
+    return Optional.empty();
   }
 
   /** The state of an element that a number in this unit asks for. */

@@ -2,6 +2,7 @@ package dev.mislab.format;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -15,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 
 /** A SigMF recording of complex samples, read a block at a time. */
@@ -27,6 +29,8 @@ public final class SigmfReader {
   private static final int MOST_CHANNELS = 256;
   private static final long LARGEST_INDEX = 1L << 48;
 
+  private final Path meta;
+  private final JsonNode json;
   private final JsonNode global;
   private final OptionalDouble carrierHz;
   private final SigmfDatatype datatype;
@@ -35,6 +39,8 @@ public final class SigmfReader {
   private final List<Run> runs;
 
   private SigmfReader(Path meta, JsonNode json) throws IOException {
+    this.meta = meta;
+    this.json = json;
     global = json.path("global");
     if (!global.path("core:datatype").isTextual()) {
       throw new InputException("it has no core:datatype in \"global\"; give a SigMF meta file");
@@ -72,6 +78,25 @@ public final class SigmfReader {
   /** The data file that goes with {@link #metaFile}, unless that names another. */
   public static Path usualDataFile(Path file) {
     return sibling(file, DATA);
+  }
+
+  /** The same samples under another label, if the data file's size allows that one. */
+  public Optional<SigmfReader> relabelled(String otherDatatype, int otherChannels)
+      throws IOException {
+    ObjectNode other = json.deepCopy();
+    other
+        .withObjectProperty("global")
+        .put("core:datatype", otherDatatype)
+        .put("core:num_channels", otherChannels);
+    try {
+      return Optional.of(new SigmfReader(meta, other));
+    } catch (InputException misfit) {
+      return Optional.empty();
+    }
+  }
+
+  public String datatype() {
+    return datatype.name();
   }
 
   public int channels() {

@@ -15,22 +15,33 @@ final class StateColumns {
   private static final Pattern PHASE = Pattern.compile("(?:phase|angle)(deg(?:rees?)?|rad\\w*|)");
   private static final Pattern AMPLITUDE =
       Pattern.compile("(?:amplitude|magnitude|amp|mag|gain|loss|insertionloss)(db|lin(?:ear)?|)");
+  private static final Pattern REAL = Pattern.compile("real");
+  private static final Pattern IMAGINARY = Pattern.compile("imag");
+  private static final Pattern FREQUENCY = Pattern.compile("freq(?:uency)?([kmg]?hz|)");
   private static final Map<String, String> SYMBOLS = Map.of("\u00b0", "deg", "\u0131", "i");
 
   private final CsvRow header;
   private final List<String> names;
-  private final int state;
+
   private final Optional<Integer> element;
+
+  /** With real and imaginary parts, the amplitude and the phase are the columns of those. */
+  private final boolean cartesian;
+
   private final int phase;
   private final int amplitude;
 
   StateColumns(CsvRow header) {
     this.header = header;
     names = names(header);
-    state = required(STATE, "state");
+
     element = find(ELEMENT);
-    phase = required(PHASE, "phase_deg or phase_rad");
-    amplitude = required(AMPLITUDE, "amplitude, amplitude_db or loss_db");
+    cartesian = find(PHASE).isEmpty() && find(REAL).isPresent();
+    phase = cartesian ? required(IMAGINARY, "imag") : required(PHASE, "phase_deg or phase_rad");
+    amplitude =
+        cartesian
+            ? required(REAL, "real")
+            : required(AMPLITUDE, "amplitude, amplitude_db or loss_db");
     if (List.of("phase", "angle").contains(names.get(phase))) {
       throw header.problem(
           heading(phase) + " may be in degrees or radians; head it phase_deg or phase_rad");
@@ -44,8 +55,33 @@ final class StateColumns {
 
   static boolean isHeader(CsvRow row) {
     List<String> names = names(row);
-    return names.stream().anyMatch(STATE.asMatchPredicate())
-        && names.stream().anyMatch(PHASE.asMatchPredicate().or(AMPLITUDE.asMatchPredicate()));
+    return names.stream().anyMatch(STATE.asMatchPredicate().or(FREQUENCY.asMatchPredicate()))
+        && names.stream()
+            .anyMatch(
+                PHASE
+                    .asMatchPredicate()
+                    .or(AMPLITUDE.asMatchPredicate())
+                    .or(REAL.asMatchPredicate()));
+  }
+
+  boolean hasStates() {
+    return find(STATE).isPresent();
+  }
+
+  boolean hasFrequency() {
+    return find(FREQUENCY).isPresent();
+  }
+
+  double frequencyHz(CsvRow row) {
+    int column = required(FREQUENCY, "frequency_hz");
+    double unitHz =
+        Trace.unitHz(names.get(column).replaceFirst("freq(uency)?", ""))
+            .orElseThrow(
+                () ->
+                    header.problem(
+                        heading(column)
+                            + " may be in Hz, MHz or GHz; add the unit, as in frequency_ghz"));
+    return unitHz * row.number(column, "the frequency");
   }
 
   boolean isRepeatedBy(CsvRow row) {
@@ -62,13 +98,22 @@ final class StateColumns {
   }
 
   int state(CsvRow row, int states) {
-    return whole(row, state, "state", 0, states - 1);
+    return whole(row, required(STATE, "state"), "state", 0, states - 1);
   }
 
   Complex response(CsvRow row) {
     if (row.cells().size() > names.size()) {
       throw row.problem(
           "more values than headings; with decimal commas, separate the columns by semicolons");
+    }
+    if (cartesian) {
+      Complex response =
+          new Complex(
+              row.number(amplitude, "the real part"), row.number(phase, "the imaginary part"));
+      if (response.power() == 0) {
+        throw row.problem("the response is zero; check that it was measured");
+      }
+      return response;
     }
     double angle = row.number(phase, "the phase");
     return Complex.polar(magnitude(row), inDegrees() ? Math.toRadians(angle) : angle);
@@ -78,7 +123,7 @@ final class StateColumns {
   void requirePlausiblePhases(List<CsvRow> rows) {
     double largest =
         rows.stream().mapToDouble(row -> Math.abs(row.number(phase, "the phase"))).max().orElse(0);
-    if (inDegrees() ? largest < 6.3 : largest > 4 * Math.PI) {
+    if (!cartesian && (inDegrees() ? largest < 6.3 : largest > 4 * Math.PI)) {
       throw header.problem(
           Text.format(
               "%s reaches %.4g, which looks like %s; correct the heading or the values",
@@ -154,7 +199,7 @@ final class StateColumns {
 
   /** Headings without case or punctuation, so that "Phase (deg)" is {@code phase_deg}. */
   private static List<String> names(CsvRow row) {
-    return row.cells().stream().map(StateColumns::name).toList();
+    return AnalyserHeadings.translate(row.cells().stream().map(StateColumns::name).toList());
   }
 
   private static String name(String heading) {

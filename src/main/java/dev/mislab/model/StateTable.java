@@ -1,7 +1,13 @@
 package dev.mislab.model;
 
+import dev.mislab.base.Finding;
+import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import java.util.DoubleSummaryStatistics;
+import java.util.Optional;
+import java.util.stream.IntStream;
 
 /**
  * What each state of an MS1 element does to the wave.
@@ -9,6 +15,8 @@ import dev.mislab.math.ComplexMatrix;
  * @param responses one column a state; one row for all elements, or one row for each
  */
 public record StateTable(ComplexMatrix responses) {
+  private static final double ROUNDING_DB = 0.1;
+
   /** Lossless states, evenly spaced in phase: state k is exp(2 pi j k / 2^bits). */
   public static StateTable ideal(int phaseBits) {
     int states = 1 << phaseBits;
@@ -22,6 +30,22 @@ public record StateTable(ComplexMatrix responses) {
 
   public Complex response(int element, int state) {
     return responses.get(responses.rows() == 1 ? 0 : element, state);
+  }
+
+  /** A warning if no state loses anything and some gain, as when losses were typed as levels. */
+  public Optional<Finding> gainWarning() {
+    DoubleSummaryStatistics levelsDb =
+        IntStream.range(0, responses.rows() * states())
+            .mapToDouble(i -> Decibels.of(response(i / states(), i % states()).power()))
+            .summaryStatistics();
+    return levelsDb.getMin() > -ROUNDING_DB && levelsDb.getMax() > ROUNDING_DB
+        ? Optional.of(
+            Finding.warning(
+                "states_amplify",
+                Text.format(
+                    "by its state table MS1 amplifies, by up to %.1f dB. If those figures are losses, make them negative or head their column loss_db, since as they stand every amplitude in C is inverted",
+                    levelsDb.getMax())))
+        : Optional.empty();
   }
 
   /** The state of an element whose phase is nearest. Of two equally near, the lower. */

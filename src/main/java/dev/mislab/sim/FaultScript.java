@@ -60,6 +60,10 @@ final class FaultScript {
     List<Strike> listed = new ArrayList<>();
     for (SettingsTable entry : sim.tables("faults")) {
       Fault fault = ALL.get(keys.indexOf(entry.oneOf("kind", "", keys)));
+      if (fault instanceof StageFault && !settings.geometry().hasMs2()) {
+        throw entry.problem(
+            "kind", fault.key() + " cannot happen with ms2 = \"none\", which has no stage");
+      }
       if (fault instanceof StageFault stage && !stage.appliesTo(settings.stageKind())) {
         throw entry.problem("kind", fault.key() + " cannot happen to this driver's stage");
       }
@@ -131,7 +135,9 @@ final class FaultScript {
    */
   private static boolean isDrawable(Fault fault, Settings settings) {
     if (fault instanceof StageFault stage) {
-      return stage.detectable() && stage.appliesTo(settings.stageKind());
+      return settings.geometry().hasMs2()
+          && stage.detectable()
+          && stage.appliesTo(settings.stageKind());
     }
     return !SCRIPTED_ONLY.contains(fault);
   }

@@ -63,6 +63,18 @@ class CaptureServiceCommandTest {
   }
 
   @Test
+  void aWrongOrMissingFieldOfTheMetaFileIsNamed() throws IOException {
+    Path meta = waveform();
+    String right = Files.readString(meta);
+    Files.writeString(meta, right.replace("cf32_le", "cf64_le"));
+    try (RunningService service = new RunningService("--sigmf", meta)) {
+      assertThat(service.warnings()).contains("core:datatype is cf64_le", "read with cf32_le");
+    }
+    Files.writeString(meta, right.replace("core:sample_rate", "rate"));
+    Cli.assertRefused("has no core:sample_rate", "capture-service", "--sigmf", meta);
+  }
+
+  @Test
   void demandsItsToken() throws IOException {
     Path token = Files.writeString(folder.resolve("token"), "open-sesame\n");
     Path wrong = Files.writeString(folder.resolve("wrong"), "closed-sesame\n");

@@ -7,11 +7,15 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
+import dev.mislab.format.PatternFile;
+import dev.mislab.model.GridSize;
+import dev.mislab.model.StateTable;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Scripts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -21,7 +25,6 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class EstimateAndExportTest {
@@ -61,30 +64,54 @@ class EstimateAndExportTest {
     assertThat(ArrayFile.read(folder.resolve("result.npz")).flag("simulated")).isTrue();
   }
 
-  @ParameterizedTest
-  @CsvSource({"python, npz", "matlab, mat"})
-  void theManualsExamplesRebuildYAndSaveAFileThatIsRead(String language, String extension)
-      throws IOException {
-    Cli.json("export", run, "--out", folder.resolve("monday." + extension));
-    Cli.json("export", run.resolve("result.npz"), "--out", folder.resolve("result." + extension));
+  @Test
+  void theManualsExamplesRunInOrder() throws IOException {
     Matcher example =
-        Pattern.compile("(?s)```" + language + "\n(.*?)```")
+        Pattern.compile("(?s)```(\\w+)\n(.*?)```")
             .matcher(Files.readString(Path.of("docs/arrays.md")));
-    assertThat(example.find()).isTrue();
+    List<String> languages = new ArrayList<>();
+    while (example.find()) {
+      String code = example.group(2);
+      languages.add(example.group(1));
+      switch (example.group(1)) {
+        case "sh" -> code.lines().forEach(this::runAsInTheManual);
+        case "python" -> assertRebuildsY(Scripts.python(folder, code));
+        case "matlab" -> assertRebuildsY(Scripts.octave(folder, code));
+        default ->
+            assertThat(
+                    PatternFile.read(
+                            Files.writeString(folder.resolve("patterns.csv"), code),
+                            new GridSize(2, 2),
+                            StateTable.ideal(2))
+                        .states())
+                .isDeepEqualTo(new int[][] {{0, 1, 2, 3}, {0, 2, 0, 2}});
+      }
+    }
+    assertThat(languages).contains("sh", "python", "matlab", "csv");
+  }
 
-    String printed =
-        language.equals("python")
-            ? Scripts.python(folder, example.group(1))
-            : Scripts.octave(folder, example.group(1));
+  private void runAsInTheManual(String line) {
+    JsonNode result =
+        Cli.json(
+            Stream.of(line.replaceFirst("#.*", "").strip().split(" +"))
+                .skip(1)
+                .map(
+                    word ->
+                        word.equals("runs/monday")
+                            ? run
+                            : word.contains(".") ? folder.resolve(word) : word)
+                .toArray());
+    if (line.contains("estimate mine")) {
+      assertThat(result.path("positions").asInt()).isEqualTo(5);
+      assertThat(result.path("trustworthy").asBoolean()).isTrue();
+    }
+  }
 
+  private static void assertRebuildsY(String printed) {
     assertThat(numbers(printed, "residual_db")[0])
         .isCloseTo(fromRun.path("residual_db").asDouble(), within(1e-3));
     assertThat(numbers(printed, "phase_deg"))
         .containsExactly(new double[] {40, 130, -100, -20}, within(2.0));
-    JsonNode mine =
-        Cli.json("estimate", folder.resolve("mine." + extension), "--ms1", "4x4", "--ms2", "2x2");
-    assertThat(mine.path("positions").asInt()).isEqualTo(5);
-    assertThat(mine.path("trustworthy").asBoolean()).isTrue();
   }
 
   @Test

@@ -72,6 +72,9 @@ public final class Instruments implements AutoCloseable {
         Role.STAGE,
         () -> procedure.followsRoute() ? positioner.connect(plan.route()) : positioner.connect(),
         procedure);
+    if (!settings.geometry().hasMs2()) {
+      connected.remove(Role.STAGE);
+    }
     connected.forEach(
         (role, device) ->
             device

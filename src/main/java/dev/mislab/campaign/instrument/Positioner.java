@@ -75,7 +75,7 @@ final class Positioner {
 
   /** Homes, if the settings say so. */
   void establish() {
-    if (settings.stage().home()) {
+    if (settings.geometry().hasMs2() && settings.stage().home()) {
       call(
           () -> {
             home();

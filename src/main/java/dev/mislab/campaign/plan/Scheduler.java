@@ -3,8 +3,8 @@ package dev.mislab.campaign.plan;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.Text;
-import dev.mislab.format.PatternCsv;
-import dev.mislab.format.StateCsv;
+import dev.mislab.format.PatternFile;
+import dev.mislab.format.StateFile;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.PatternSchedule;
 import dev.mislab.model.PatternSet;
@@ -16,6 +16,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.SplittableRandom;
 
@@ -116,10 +117,16 @@ final class Scheduler {
     StateTable table =
         settings
             .statesFile()
-            .map(file -> StateCsv.read(file, ms1, settings.phaseBits()))
+            .map(
+                file ->
+                    StateFile.read(
+                        file,
+                        ms1,
+                        settings.phaseBits(),
+                        OptionalDouble.of(settings.radio().carrierHz())))
             .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
     if (training.patternFile().isPresent()) {
-      PatternSet read = PatternCsv.read(training.patternFile().get(), ms1, table);
+      PatternSet read = PatternFile.read(training.patternFile().get(), ms1, table);
       if (training.slots().orElse(read.slots()) != read.slots()) {
         throw new InputException(
             Text.format(

@@ -41,8 +41,9 @@ public record Settings(
     SettingsTable surface = file.table("surface");
     Geometry geometry = geometry(surface);
     double pitchMm = surface.number("pitch_mm", 25, 0.01, 1000);
-    StageKind stageKind = StageKind.read(file.table("stage"));
-    StageSettings stage = StageSettings.read(file.table("stage"));
+    SettingsTable stageTable = stageTable(file, geometry, pitchMm);
+    StageKind stageKind = StageKind.read(stageTable);
+    StageSettings stage = StageSettings.read(stageTable);
     return new Settings(
         name,
         seed,
@@ -54,7 +55,7 @@ public record Settings(
         SurfaceSettings.read(surface),
         stageKind,
         stage,
-        Motion.read(file.table("stage"), stageKind, stage, geometry, pitchMm),
+        Motion.read(stageTable, stageKind, stage, geometry, pitchMm),
         RadioSettings.read(file.table("radio")),
         Training.read(file.table("training"), geometry),
         RetryPolicy.read(file.table("retry")));
@@ -62,12 +63,24 @@ public record Settings(
 
   /** Whether any device's address is {@code "sim"}. */
   public boolean usesSimulator() {
-    return stage.isSimulated() || surface.isSimulated() || radio.isSimulated();
+    return (geometry.hasMs2() && stage.isSimulated())
+        || surface.isSimulated()
+        || radio.isSimulated();
+  }
+
+  /** With no MS2 the file's own [stage] is checked, so that it may stay there, but is not used. */
+  private static SettingsTable stageTable(SettingsTable file, Geometry geometry, double pitchMm) {
+    SettingsTable table = file.table("stage");
+    if (geometry.hasMs2()) {
+      return table;
+    }
+    Motion.read(table, StageKind.read(table), StageSettings.read(table), geometry, pitchMm);
+    return SettingsTable.parse("settle_ms = 0");
   }
 
   private static Geometry geometry(SettingsTable surface) {
     GridSize ms1 = surface.parsed("ms1", "8x8", GridSize::parse);
-    GridSize ms2 = surface.parsed("ms2", "2x2", GridSize::parse);
+    GridSize ms2 = surface.parsed("ms2", "2x2", GridSize::parseOrNone);
     try {
       return new Geometry(ms1, ms2);
     } catch (InputException e) {

@@ -33,9 +33,20 @@ public record Training(
   private static final List<String> NAMED_SETS = List.of("auto", "dft", "hadamard", "random");
 
   static Training read(SettingsTable training, Geometry geometry) {
+    if (!geometry.hasMs2() && training.has("target_nmse_db")) {
+      throw training.problem(
+          "target_nmse_db",
+          "ends a campaign between positions, and with ms2 = \"none\" there is only one; remove it, and choose slots by mislab plan");
+    }
+    if (!geometry.hasMs2()
+        && !training.peek("positions").toString().matches("(?i)|1|\\[1]|\" *all *\"")) {
+      throw training.problem("positions", "with ms2 = \"none\" there is only one; remove this key");
+    }
     boolean fromFile = namesFile(training.peek("patterns").asText());
     int slots =
-        fromFile && !training.has("slots") ? 0 : training.integer("slots", 64, 1, Limits.SLOTS);
+        fromFile && !training.has("slots")
+            ? 0
+            : training.integer("slots", usualSlots(geometry), 1, Limits.SLOTS);
     boolean vary = training.flag("vary", false);
     if (vary && fromFile) {
       throw training.problem(
@@ -50,6 +61,13 @@ public record Training(
         training.optionalInteger("check_slots", 0, Limits.SLOTS),
         positions(training, geometry),
         training.optionalNumber("target_nmse_db", -200, 0));
+  }
+
+  /** With one position, the slots alone must outnumber the elements. */
+  private static int usualSlots(Geometry geometry) {
+    return geometry.hasMs2()
+        ? 64
+        : Math.min(Limits.SLOTS, Math.max(64, 4 * geometry.ms1().count()));
   }
 
   static boolean namesFile(String value) {

@@ -114,6 +114,9 @@ public final class Manifest {
     Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
     for (Role role : Role.values()) {
       JsonNode one = json.path(role.key());
+      if (one.isMissingNode()) {
+        continue;
+      }
       devices.put(
           role,
           new DeviceDescription(

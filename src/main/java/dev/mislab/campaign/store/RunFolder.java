@@ -223,6 +223,7 @@ public final class RunFolder {
   /** The findings that the journal alone gives, which also hold while the run goes on. */
   public List<Finding> journalFindings() {
     List<Finding> findings = new ArrayList<>();
+    plan().patterns().table().gainWarning().ifPresent(findings::add);
     long stale = events().stream().filter(event -> event.kind() == Event.Kind.STALE).count();
     if (stale > 0) {
       findings.add(
@@ -278,7 +279,7 @@ public final class RunFolder {
     boolean rehomed =
         events().stream()
             .anyMatch(e -> e.kind() == Event.Kind.RECONNECT && Role.STAGE.key().equals(e.device()));
-    return wanted && finished() && (rehomed || !unbroken);
+    return wanted && plan().geometry().hasMs2() && finished() && (rehomed || !unbroken);
   }
 
   private InputException unusable(RawBlock raw, String reason) {

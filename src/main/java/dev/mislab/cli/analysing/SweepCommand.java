@@ -172,7 +172,9 @@ public final class SweepCommand extends BaseCommand {
     requireWithin("--phase-bits", phaseBits, 1, Limits.PHASE_BITS);
     requireWithin("--rx", rx, 1, Limits.ANTENNAS);
     requireWithin("--tx", tx, 1, Limits.ANTENNAS);
-    return new SweepSetup(Geometry.parse(ms1, ms2), rx, tx, patterns, phaseBits, count, seed);
+    Geometry geometry = Geometry.parse(ms1, ms2);
+    geometry.requireMs2("a sweep");
+    return new SweepSetup(geometry, rx, tx, patterns, phaseBits, count, seed);
   }
 
   private List<Point> points() {

@@ -6,7 +6,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Secret;
 import dev.mislab.base.Text;
-import dev.mislab.captureservice.PilotSurvey;
+import dev.mislab.captureservice.RecordingLabels;
 import dev.mislab.captureservice.RecordingSource;
 import dev.mislab.captureservice.StreamSettings;
 import dev.mislab.captureservice.ZmqSource;
@@ -108,6 +108,11 @@ public final class CaptureServiceCommand extends BaseCommand {
       throw new InputException("--channels and --guard-ms are for --zmq; leave them out");
     }
     SigmfReader recording = SigmfReader.open(file);
+    if (recording.sampleRateHz().isEmpty() && sampleRateHz == null) {
+      throw new InputException(
+          SigmfReader.metaFile(file)
+              + " has no core:sample_rate that is a number above 0; add it under \"global\", or give --sample-rate-hz");
+    }
     double rateHz = recording.sampleRateHz().orElseGet(this::givenRateHz);
     if (sampleRateHz != null && sampleRateHz != rateHz) {
       throw new InputException(
@@ -115,7 +120,7 @@ public final class CaptureServiceCommand extends BaseCommand {
     }
     String name = shortened("recording " + SigmfReader.metaFile(file).getFileName());
     return serve(
-        new RecordingSource(name, recording, rateHz), PilotSurvey.problem(recording, rateHz));
+        new RecordingSource(name, recording, rateHz), RecordingLabels.problem(recording, rateHz));
   }
 
   private StreamSettings streamSettings(String address) {

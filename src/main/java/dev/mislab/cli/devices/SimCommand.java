@@ -82,7 +82,9 @@ public final class SimCommand extends CampaignCommand {
     }
     RigOptions options =
         new RigOptions(
-            EnumSet.allOf(Role.class),
+            plan.geometry().hasMs2()
+                ? EnumSet.allOf(Role.class)
+                : EnumSet.of(Role.SURFACE, Role.RADIO),
             host,
             ports,
             Optional.ofNullable(broker),
@@ -94,14 +96,14 @@ public final class SimCommand extends CampaignCommand {
   }
 
   private static Outcome addresses(SimRig rig) {
-    String port = rig.address(Role.STAGE).orElseThrow();
+    Optional<String> port = rig.address(Role.STAGE);
     String brokerUrl = rig.address(Role.SURFACE).orElseThrow();
     String service = rig.address(Role.RADIO).orElseThrow();
     ObjectNode json = Json.object().put("simulated", true);
-    json.put("port", port).put("broker", brokerUrl).put("service", service);
+    json.put("port", port.orElse(null)).put("broker", brokerUrl).put("service", service);
     Table table = new Table();
     table.line("The SIMULATED rig is serving until Ctrl-C. In the campaign file, set:");
-    table.row("[stage]", "port = \"%s\"", port);
+    port.ifPresent(address -> table.row("[stage]", "port = \"%s\"", address));
     table.row("[surface]", "broker = \"%s\"", brokerUrl);
     table.row("[radio]", "service = \"%s\"", service);
     return Outcome.done(json, table.toString());

@@ -53,6 +53,7 @@ public final class PlanCommand extends CampaignCommand {
     }
     Plan plan = Plan.of(setup.settings());
     List<Finding> findings = new ArrayList<>(plan.requireIdentifiable(method.method()));
+    plan.patterns().table().gainWarning().ifPresent(findings::add);
     plan.cautions().forEach(caution -> findings.add(Finding.warning("unhomed_start", caution)));
     VaryAdvice.of(plan).ifPresent(findings::add);
     var radio = plan.settings().radio();
@@ -84,8 +85,10 @@ public final class PlanCommand extends CampaignCommand {
             .put("disk_bytes", plan.diskBytes(plan.allSnapshots()))
             .put("snr_db", snrDb);
     json.set("expected_nmse_db", Json.number(boundDb));
-    json.putArray("x_mm").add(extent.min().xMm()).add(extent.max().xMm());
-    json.putArray("y_mm").add(extent.min().yMm()).add(extent.max().yMm());
+    if (plan.geometry().hasMs2()) {
+      json.putArray("x_mm").add(extent.min().xMm()).add(extent.max().xMm());
+      json.putArray("y_mm").add(extent.min().yMm()).add(extent.max().yMm());
+    }
     json.set("route", Json.tree(Arrays.stream(plan.route()).map(u -> u + 1).toArray()));
     return Finding.writeTo(json, findings);
   }
@@ -117,16 +120,22 @@ public final class PlanCommand extends CampaignCommand {
           plan.checkSnapshots(),
           Text.count(plan.schedule().checkSlots(), "random pattern"));
     }
+    if (plan.geometry().hasMs2()) {
+      table.row(
+          "Route",
+          "%s%s",
+          Arrays.stream(plan.route())
+              .limit(ROUTE_SHOWN)
+              .mapToObj(u -> String.valueOf(u + 1))
+              .collect(Collectors.joining(" ")),
+          plan.route().length > ROUTE_SHOWN ? " ..." : "");
+      table.row("Travel", "%.0f mm, within %s", plan.pathMm(), plan.extent());
+    }
     table.row(
-        "Route",
-        "%s%s",
-        Arrays.stream(plan.route())
-            .limit(ROUTE_SHOWN)
-            .mapToObj(u -> String.valueOf(u + 1))
-            .collect(Collectors.joining(" ")),
-        plan.route().length > ROUTE_SHOWN ? " ..." : "");
-    table.row("Travel", "%.0f mm, within %s", plan.pathMm(), plan.extent());
-    table.row("Time", "about %s on real devices, after homing", Table.duration(plan.duration()));
+        "Time",
+        "about %s on real devices%s",
+        Table.duration(plan.duration()),
+        plan.geometry().hasMs2() ? ", after homing" : "");
     table.row("Disk", "%.0f MB", plan.diskBytes(plan.allSnapshots()) / 1e6);
     table.row(
         "Accuracy",

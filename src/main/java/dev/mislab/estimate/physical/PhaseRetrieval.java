@@ -53,7 +53,8 @@ public record PhaseRetrieval(
 
   /** Empty if the phases are steady, or if arbitrary ones explain the data no better. */
   public static Optional<PhaseRetrieval> of(Observations raw, LayerKind layer, FitOptions options) {
-    if (raw.measurement().patterns().isShared()
+    // With no MS2 there is one position, so no pattern is repeated either.
+    if ((raw.measurement().patterns().isShared() && raw.measurement().geometry().hasMs2())
         || options.method() == Method.TALS
         || !PhysicalFit.isAffordable(raw)) {
       return Optional.empty();

@@ -28,6 +28,9 @@ public final class Identifiability {
   /** An unknown whose variance the others inflate this much is a combination of them. */
   private static final double DEPENDENT = 1e7;
 
+  /** The values of Y beyond the unknowns that an estimate needs to be trusted. */
+  private static final int LEAST_SPARE_VALUES = 8;
+
   private Identifiability() {}
 
   /**
@@ -38,6 +41,15 @@ public final class Identifiability {
   public static List<Finding> require(
       Geometry geometry, int rx, int tx, BySlab c, int[] positions, Method method) {
     requireSizes(geometry, rx, tx, c.at(0).rows(), positions.length, method);
+    // Leakage takes one slot, and the rest must leave a residual by which to judge the fit.
+    long fewestSlots =
+        1 + ((rx + tx - 1L) * geometry.ms1().count() + LEAST_SPARE_VALUES - 1) / rx / tx + 1;
+    if (!geometry.hasMs2() && c.at(0).rows() < fewestSlots) {
+      throw new InputException(
+          Text.format(
+              "with no MS2 there is one position, and %s are too few to fit and check %d elements; use at least %d",
+              Text.count(c.at(0).rows(), "slot"), geometry.ms1().count(), fewestSlots));
+    }
     List<Finding> findings = new ArrayList<>();
     int[] slabs = IntStream.range(0, positions.length).toArray();
     SortedSet<Integer> loose = unanchored(Window.of(geometry, positions), slabs);
