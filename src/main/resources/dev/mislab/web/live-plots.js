@@ -60,7 +60,7 @@ const LivePlots = (() => {
     return base({
       grid: {left: 68, right: 16, top: 46, bottom: 46},
       legend: Charts.legend(['Prediction error', 'Cascade NMSE']),
-      xAxis: xAxis('Positions measured', {min: 0, max: route.length || 1, minInterval: 1}),
+      xAxis: xAxis('Positions measured', {min: 0, max: range([0, route.length], 6).max, minInterval: 1}),
       yAxis: yAxis('Error (dB)', range(points.flatMap(point => point.slice(1, 3)), 6)),
       tooltip: {
         confine: true,
