@@ -130,17 +130,22 @@ class LivePageTest {
     RunFolder run = RunFolder.open(folder());
     List<StoredSnapshot> snapshots = run.snapshots();
     int slot = Integer.parseInt(browser.text("#slot").replaceAll(".* ", "")) - 1;
+    slot += browser.text("#slot").contains("check") ? 81 : 0;
     int position = Integer.parseInt(browser.text("#position").replaceAll(".* ", "")) - 1;
     // A pause between two visits may find MS2 already at the next position.
     StoredSnapshot last = snapshots.get(snapshots.size() - 1);
     if (snapshots.size() % 81 != 0) {
       assertThat(List.of(position, slot)).containsExactly(last.position(), last.slot());
     }
+    int[] states = run.plan().schedule().states(last.position())[slot];
     assertThat(data("pattern", 0)).hasSize(80);
     for (JsonNode cell : data("pattern", 0)) {
       int element = cell.get(1).asInt() * 40 + cell.get(0).asInt();
       Complex shown = Complex.polar(1, Math.toRadians(cell.get(2).asDouble()));
-      assertThat(shown.minus(run.plan().patterns().matrix().get(slot, element)).magnitude())
+      assertThat(
+              shown
+                  .minus(run.plan().patterns().table().response(element, states[element]))
+                  .magnitude())
           .isLessThan(0.01);
     }
     assertThat(data("grid", 2).get(0))
