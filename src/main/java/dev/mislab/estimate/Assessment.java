@@ -172,8 +172,7 @@ final class Assessment {
 
   private ModelError modelError(
       Optional<CheckErrors> checks, double noiseVariance, double noiseNmse, boolean coupled) {
-    double signal =
-        Math.abs(data.statistics(fit.model()).energy() - residualEnergy) / data.entries();
+    double signal = signal();
     double freedom = data.freedom(fit.model());
     double chanceDb = Decibels.of(1 + 4 / Math.sqrt(Math.max(1, freedom)));
     double leastDb = coupled ? TrustLimits.EXCESS_WHEN_COUPLED_DB : TrustLimits.EXCESS_RESIDUAL_DB;
@@ -204,6 +203,11 @@ final class Assessment {
                         noiseNmse * errors.signal() + residualVariance * otherUnknowns / freedom))
             .orElse(0.0);
     return new ModelError(inResidual / signal, repeats / signal, absorbed);
+  }
+
+  /** The power of the surface's path in an entry of Y. */
+  private double signal() {
+    return Math.abs(data.statistics(fit.model()).energy() - residualEnergy) / data.entries();
   }
 
   /** The part of an element's path that is the same at every position, as MS2 passes over it. */
@@ -272,7 +276,10 @@ final class Assessment {
   /** Returns whether the data contradicts the model's D. */
   private boolean checkLayer() {
     // Model error that all antennas share looks like a wrong D, but no other D predicts it.
-    boolean refuted = lackOfFit.inLayer() && (layerFault() || robust.needsFreeLayer());
+    boolean slight =
+        physical.isPresent()
+            && Decibels.of(explained(lackOfFit.response()) / signal()) < TrustLimits.LAYER_ERROR_DB;
+    boolean refuted = lackOfFit.inLayer() && (layerFault() || (!slight && robust.needsFreeLayer()));
     if (refuted) {
       findings.add(Finding.error("layer_misfit", layerAdvice()));
     }

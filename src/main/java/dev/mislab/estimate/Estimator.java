@@ -50,6 +50,9 @@ public final class Estimator {
             .map(PhaseRetrieval::linear)
             .orElseGet(() -> RobustFit.search(raw, options, layer));
     Optional<PhysicalFit> physical = PhysicalFit.of(data, fit, retrieval.isPresent(), options);
+    if (options.method() == Method.AUTO && fit.fit().model().layer().isFree()) {
+      physical = PhysicalFit.insteadOfFreeLayer(raw, fit, options);
+    }
     AntennaWeights weights =
         AntennaWeights.of(physical.map(PhysicalFit::linearised).orElse(fit).residual());
     if (!weights.isEven()) {

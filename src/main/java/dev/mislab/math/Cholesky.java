@@ -1,14 +1,15 @@
 package dev.mislab.math;
 
+import java.util.Arrays;
 import java.util.Optional;
 import org.ejml.data.ZMatrixRMaj;
 import org.ejml.dense.row.decompose.TriangularSolver_ZDRM;
 import org.ejml.dense.row.factory.DecompositionFactory_ZDRM;
 
 /**
- * The factor L of a Hermitian, positive semidefinite matrix A = L L^H. EJML factorises, and solves
- * for a few right-hand sides. For many, our own substitution is faster, because it is vectorised
- * over them; {@code CholeskyBenchmark} measures both.
+ * The factor L of a Hermitian, positive semidefinite matrix A = L L^H. EJML factorises small
+ * matrices, and solves for a few right-hand sides. Beyond that our own loops are faster, because
+ * they are vectorised; {@code CholeskyBenchmark} measures both.
  *
  * <p>The diagonal is raised by a tiny fraction of itself, so a singular matrix gives a bounded
  * solution and a huge inverse instead of a failure. A matrix that is indefinite by more than
@@ -22,6 +23,12 @@ public final class Cholesky {
 
   /** From this many right-hand sides on, our substitution is faster than EJML's. */
   private static final int MANY_COLUMNS = 16;
+
+  /** From this size on, our factorisation is faster than EJML's. */
+  private static final int LARGE = 128;
+
+  /** So many rows are updated together, while the finished rows pass through the cache once. */
+  private static final int PANEL = 16;
 
   /** The factor of A after scaling it to a unit diagonal. */
   private final ZMatrixRMaj factor;
@@ -65,12 +72,65 @@ public final class Cholesky {
     }
     for (double raise = ridge; raise <= Math.max(ridge, 2 * ROUNDING); raise *= 100) {
       ZMatrixRMaj work = withUnitDiagonal(a, norms, raise);
-      // The decomposition overwrites its argument with L.
-      if (size == 0 || DecompositionFactory_ZDRM.chol(size, true).decompose(work)) {
+      if (size == 0 || (size < LARGE ? decomposeByEjml(work) : decomposeByRows(work))) {
         return Optional.of(new Cholesky(work, norms));
       }
     }
     return Optional.empty();
+  }
+
+  /** Overwrites a matrix with L, and returns whether it was positive definite. */
+  static boolean decomposeByEjml(ZMatrixRMaj a) {
+    return DecompositionFactory_ZDRM.chol(a.numRows, true).decompose(a);
+  }
+
+  /**
+   * The same. Row i of the work is column n - 1 - i of L, backwards, so that every row's entries
+   * begin at 0.
+   */
+  static boolean decomposeByRows(ZMatrixRMaj a) {
+    int size = a.numRows;
+    ComplexMatrix work = new ComplexMatrix(size, size);
+    for (int i = 0; i < size; i++) {
+      for (int j = 0, at = 2 * (size - 1 - i) * (size + 1) + 2 * i; j <= i; j++, at -= 2) {
+        work.re(i)[j] = a.data[at];
+        work.im(i)[j] = -a.data[at + 1];
+      }
+    }
+    double[] re = new double[size];
+    double[] im = new double[size];
+    for (int end = size; end > 0; end -= PANEL) {
+      int first = Math.max(0, end - PANEL);
+      for (int done = end; done < size; done += PANEL) {
+        for (int i = first; i < end; i++) {
+          takeOutRows(work, i, done, done + PANEL, re, im);
+        }
+      }
+      for (int i = end - 1; i >= first; i--) {
+        takeOutRows(work, i, i + 1, end, re, im);
+        if (!(work.re(i)[i] > 0)) {
+          return false;
+        }
+        work.im(i)[i] = 0;
+        scaleRow(work, i, 1 / Math.sqrt(work.re(i)[i]));
+      }
+    }
+    Arrays.fill(a.data, 0);
+    for (int i = 0; i < size; i++) {
+      for (int j = 0; j <= i; j++) {
+        a.set(size - 1 - j, size - 1 - i, work.re(i)[j], work.im(i)[j]);
+      }
+    }
+    return true;
+  }
+
+  private static void takeOutRows(
+      ComplexMatrix work, int row, int first, int end, double[] re, double[] im) {
+    for (int k = first; k < end; k++) {
+      re[k] = -work.re(k)[row];
+      im[k] = work.im(k)[row];
+    }
+    RowKernels.addRows(work, row, row + 1, re, im, work, first, end);
   }
 
   /** In a semidefinite matrix, a row without a positive diagonal entry is all zeros. */

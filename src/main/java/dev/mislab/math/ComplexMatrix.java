@@ -1,5 +1,7 @@
 package dev.mislab.math;
 
+import java.util.Arrays;
+
 /**
  * A dense complex matrix. Real and imaginary parts are separate, with one array a row, because the
  * JIT only vectorises loops that index all their arrays alike.
@@ -76,6 +78,14 @@ public final class ComplexMatrix {
 
   public ComplexMatrix transpose() {
     return flipped(1);
+  }
+
+  public ComplexMatrix conjugate() {
+    ComplexMatrix conjugate = copy();
+    for (double[] row : conjugate.im) {
+      Arrays.setAll(row, column -> -row[column]);
+    }
+    return conjugate;
   }
 
   /** The conjugate transpose. */

@@ -14,6 +14,10 @@ public final class Products {
     return sum;
   }
 
+  public static ComplexMatrix times(double factor, ComplexMatrix a) {
+    return plus(new ComplexMatrix(a.rows(), a.columns()), factor, a);
+  }
+
   /** Adds the matrix product of {@code a} and {@code b} to {@code product}, in place. */
   public static void addProduct(ComplexMatrix product, ComplexMatrix a, ComplexMatrix b) {
     addProduct(product, a, b, false);

@@ -64,8 +64,7 @@ class FreeRunningFitTest {
 
     assertThat(estimate.findings()).map(Finding::code).contains("conjugation_open");
     assertThat(estimate.verdict()).isEqualTo(Verdict.LIMITED);
-    double conjugateDb =
-        Trial.nmseUpToGainDb(estimate.cascade().adjoint().transpose(), draw.cascade());
+    double conjugateDb = Trial.nmseUpToGainDb(estimate.cascade().conjugate(), draw.cascade());
     assertThat(Math.min(conjugateDb, draw.nmseDb(estimate))).isLessThan(-30);
   }
 

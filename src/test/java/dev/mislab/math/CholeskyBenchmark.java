@@ -6,12 +6,14 @@ import dev.mislab.base.Text;
 import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.SplittableRandom;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import org.ejml.data.ZMatrixRMaj;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Times the substitutions of {@link Cholesky} beside EJML's, each with its factor at hand. */
+/** Times the factorisation and the substitutions of {@link Cholesky} beside EJML's. */
 @Tag("slow")
 class CholeskyBenchmark {
   private static final int ROUNDS = 9;
@@ -39,6 +41,28 @@ class CholeskyBenchmark {
         "inverse factor, size " + size,
         factor::inverseFactor,
         () -> factor.byColumns(identity, false));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"32", "64", "256", "1024"})
+  void factorising(int size) {
+    ComplexMatrix a = Products.gram(gaussian(2 * size, size));
+    ZMatrixRMaj dense = new ZMatrixRMaj(size, size);
+    for (int i = 0; i < size * size; i++) {
+      dense.set(i / size, i % size, a.re(i / size)[i % size], a.im(i / size)[i % size]);
+    }
+    compare(
+        "factorise, size " + size,
+        () -> lastRow(dense, Cholesky::decomposeByRows),
+        () -> lastRow(dense, Cholesky::decomposeByEjml));
+  }
+
+  private static ComplexMatrix lastRow(ZMatrixRMaj a, Predicate<ZMatrixRMaj> decompose) {
+    ZMatrixRMaj work = a.copy();
+    assertThat(decompose.test(work)).isTrue();
+    int last = a.numRows - 1;
+    return ComplexMatrix.of(
+        1, a.numCols, (i, j) -> new Complex(work.getReal(last, j), work.getImag(last, j)));
   }
 
   private static ComplexMatrix gaussian(int rows, int columns) {

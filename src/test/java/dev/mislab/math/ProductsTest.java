@@ -44,6 +44,15 @@ class ProductsTest {
   }
 
   @Test
+  void choleskyOfALargeMatrixSolvesItOrRefusesIt() {
+    ComplexMatrix a = Products.gram(random(200, 139, 4));
+    ComplexMatrix x = random(139, 2, 5);
+    assertClose(Cholesky.of(a).solve(plainProduct(a, x)), x);
+    a.re(70)[70] /= 100;
+    assertThat(Cholesky.ifSemidefinite(a)).isEmpty();
+  }
+
+  @Test
   void choleskyOfASingularMatrixStillSolvesWhatCanBeSolved() {
     ComplexMatrix wide = random(3, 6, 6);
     for (int row = 0; row < 3; row++) {

@@ -54,7 +54,7 @@ record Jacobian(
   ComplexMatrix along(ComplexMatrix values, int count) {
     int rx = byH.size();
     int elements = byG.get(0).rows();
-    ComplexMatrix conjugate = values.adjoint().transpose();
+    ComplexMatrix conjugate = values.conjugate();
     ComplexMatrix sums = new ComplexMatrix(count, values.columns());
     for (int p = 0; p < values.rows(); p++) {
       for (int m = 0; m < elements; m++) {

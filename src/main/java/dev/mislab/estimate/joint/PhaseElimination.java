@@ -50,15 +50,13 @@ final class PhaseElimination {
     }
     return new Curvature(
         Products.plus(normal, -0.5, Products.mirrored(hermitian, -1)),
-        Products.plus(
-            new ComplexMatrix(normal.rows(), normal.rows()), 0.5, Products.mirrored(symmetric, 1)));
+        Products.times(0.5, Products.mirrored(symmetric, 1)));
   }
 
   private void addRows(ComplexMatrix rows, double sign) {
-    ComplexMatrix left =
-        Products.plus(new ComplexMatrix(rows.columns(), rows.rows()), sign, rows.adjoint());
+    ComplexMatrix left = Products.times(sign, rows.adjoint());
     Products.addLowerProduct(hermitian, left, rows);
-    Products.addLowerProduct(symmetric, left, rows.adjoint().transpose());
+    Products.addLowerProduct(symmetric, left, rows.conjugate());
   }
 
   /**

@@ -42,7 +42,8 @@ public record LayerStep(BySlab normal, ComplexMatrix target, int[] slabs) {
 
   /** The rows B e. */
   public ComplexMatrix weighted(ComplexMatrix response) {
-    return normal.withRows(response, (b, rows) -> Products.times(rows, b.transpose()));
+    // B is Hermitian, so conjugating the few rows twice saves transposing it.
+    return normal.withRows(response.conjugate(), (b, rows) -> Products.times(rows, b)).conjugate();
   }
 
   /** The rows v - B e, which vanish when no free D could do better. */

@@ -85,25 +85,25 @@ public record SufficientStatistics(
   /** The P x M right-hand side of the cascade: z summed over slabs with conj(response). */
   public ComplexMatrix cascadeTarget(ComplexMatrix response) {
     ComplexMatrix byElement = response.transpose();
-    ComplexMatrix sums = new ComplexMatrix(pairs, z.rows());
+    ComplexMatrix sums = new ComplexMatrix(z.rows(), pairs);
     for (int m = 0; m < z.rows(); m++) {
       double[] zRe = z.re(m);
       double[] zIm = z.im(m);
       double[] dRe = byElement.re(m);
       double[] dIm = byElement.im(m);
-      for (int p = 0; p < pairs; p++) {
-        double re = 0;
-        double im = 0;
-        for (int u : slabs) {
-          int i = u * pairs + p;
-          re += dRe[u] * zRe[i] + dIm[u] * zIm[i];
-          im += dRe[u] * zIm[i] - dIm[u] * zRe[i];
+      double[] re = sums.re(m);
+      double[] im = sums.im(m);
+      // The pairs are innermost, so that z is read in the order in which it lies in memory.
+      for (int u : slabs) {
+        double gainRe = dRe[u];
+        double gainIm = dIm[u];
+        for (int p = 0, i = u * pairs; p < re.length; p++, i++) {
+          re[p] += gainRe * zRe[i] + gainIm * zIm[i];
+          im[p] += gainRe * zIm[i] - gainIm * zRe[i];
         }
-        sums.re(p)[m] = re;
-        sums.im(p)[m] = im;
       }
     }
-    return sums;
+    return sums.transpose();
   }
 
   /** The slabs x M right-hand side of the response: z summed over pairs with conj(cascade). */

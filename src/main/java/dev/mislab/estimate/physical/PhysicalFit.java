@@ -48,6 +48,9 @@ public final class PhysicalFit {
   /** The terms are chosen by at most this many antennas a side. */
   private static final int ANTENNAS_TO_CHOOSE_BY = 3;
 
+  /** A residual within this ratio of a free D's is as good, since it takes far fewer unknowns. */
+  private static final double AS_GOOD = 1.1;
+
   private static final int MOST_STEPS = 100;
   private static final int USUAL_PASSES = 100;
 
@@ -144,6 +147,29 @@ public final class PhysicalFit {
                         Decibels.of(sample.heldOutError(chosen)),
                         onStep)
                     .withOwnOutliers());
+  }
+
+  /**
+   * Coupling that all antennas share can pass for a free D. This searches for further terms from an
+   * ideal MS2, and gives that fit if it leaves about as little as the free one does.
+   */
+  public static Optional<PhysicalFit> insteadOfFreeLayer(
+      Observations raw, RobustFit free, FitOptions options) {
+    if (!isAffordable(raw)) {
+      return Optional.empty();
+    }
+    RobustFit ideal =
+        RobustFit.search(
+            raw,
+            FitOptions.of(Method.STRUCTURED).withSeed(options.seed()),
+            new WindowLayer(raw.window()));
+    return of(raw, ideal, false, options)
+        .filter(full -> full.linearised.data().slabs().length >= free.data().slabs().length)
+        .filter(full -> residualVariance(full.linearised) < AS_GOOD * residualVariance(free));
+  }
+
+  private static double residualVariance(RobustFit fit) {
+    return fit.residual().energy() / Math.max(1, fit.data().freedom(fit.fit().model()));
   }
 
   static boolean isAffordable(Observations data) {

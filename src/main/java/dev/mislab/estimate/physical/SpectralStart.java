@@ -190,7 +190,7 @@ final class SpectralStart {
     ComplexMatrix vector = start;
     for (int step = 0; step < POWER_STEPS; step++) {
       ComplexMatrix next = Products.plus(vector, 1 / shift, Products.times(hermitian, vector));
-      vector = Products.plus(new ComplexMatrix(next.rows(), 1), 1 / Math.sqrt(next.energy()), next);
+      vector = Products.times(1 / Math.sqrt(next.energy()), next);
     }
     return vector;
   }
