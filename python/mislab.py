@@ -5,11 +5,11 @@ Positions and slots count from 1 and states from 0, as everywhere in mislab.
 
 from __future__ import annotations
 
-import http.client
 import json
 import os
 import queue
 import shutil
+import socket
 import subprocess
 import tempfile
 import threading
@@ -18,7 +18,7 @@ import urllib.parse
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Mapping, Union
+from typing import Any, BinaryIO, Mapping, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -70,18 +70,9 @@ class Bench:
     """
 
     def __init__(self, url: str, server: subprocess.Popen[bytes] | None = None) -> None:
-        address = urllib.parse.urlsplit(url.strip())
-        if address.scheme != "http" or not address.hostname or not address.fragment:
-            raise MislabError(
-                "give the whole address that mislab control printed, with the part after #",
-                "bad_request")
         self.url = url
         self._server = server
-        self._host = address.netloc
-        self._headers = {
-            "Authorization": f"Bearer {address.fragment}", "Content-Type": "application/json"}
-        self._link = http.client.HTTPConnection(self._host, timeout=_SILENCE_S)
-        self._last_used = 0.0
+        self._link = _Link(url)
         self._told: set[str] = set()
         self._expected: dict[str, Any] = {}
         state = self.state()
@@ -92,7 +83,7 @@ class Bench:
 
     def state(self) -> dict[str, Any]:
         """The place, the pattern, the sizes and the devices."""
-        return self._call("state", None)
+        return self._link.call("state", None)
 
     def home(self) -> None:
         """Homes the stage, or returns it to its mark if it cannot home."""
@@ -110,9 +101,9 @@ class Bench:
 
     def stop(self) -> None:
         """Halts the stage, whoever set it moving."""
-        link = http.client.HTTPConnection(self._host, timeout=_SILENCE_S)
+        link = _Link(self.url)
         try:
-            self._exchange(link, "stop", {})
+            link.call("stop", {})
         finally:
             link.close()
 
@@ -157,47 +148,92 @@ class Bench:
         self.close()
 
     def _go(self, route: str, body: dict[str, Any]) -> None:
-        reply = self._call(route, body)
+        reply = self._link.call(route, body)
         self._expected.update(x_mm=reply["x_mm"], y_mm=reply["y_mm"])
 
     def _latch(self, body: dict[str, Any]) -> Any:
-        self._expected["states"] = self._call("pattern", body)["states"]
+        self._expected["states"] = self._link.call("pattern", body)["states"]
         return self._expected["states"]
 
     def _measure(self, route: str) -> dict[str, Any]:
-        reply = self._call(route, {})
+        reply = self._link.call(route, {})
         for finding in reply["findings"]:
             if finding["severity"] != "note" and finding["code"] not in self._told:
                 warnings.warn(finding["message"], MislabWarning, stacklevel=3)
         self._told = {finding["code"] for finding in reply["findings"]} - {"radio_restarted"}
         return reply
 
-    def _call(self, route: str, body: dict[str, Any] | None) -> dict[str, Any]:
-        if time.monotonic() - self._last_used > _IDLE_S:
-            self._link.close()
-        reply = self._exchange(self._link, route, body)
-        self._last_used = time.monotonic()
-        return reply
 
-    def _exchange(self, link: http.client.HTTPConnection, route: str,
-                  body: dict[str, Any] | None) -> dict[str, Any]:
-        data = None if body is None else json.dumps(body, default=_plain).encode()
+class _Link:
+    """HTTP on one kept connection. http.client would take as long as the snapshot itself."""
+
+    def __init__(self, url: str) -> None:
+        address = urllib.parse.urlsplit(url.strip())
+        if not (address.scheme == "http" and address.hostname and address.fragment.isalnum()):
+            raise MislabError(
+                "give the whole address that mislab control printed, with the part after #",
+                "bad_request")
+        self._address = (address.hostname, address.port or 80)
+        self._host = address.netloc
+        self._token = address.fragment
+        self._open: tuple[socket.socket, BinaryIO] | None = None
+        self._last_used = 0.0
+
+    def call(self, route: str, body: dict[str, Any] | None) -> dict[str, Any]:
+        data = "" if body is None else json.dumps(body, default=_plain)
+        request = (
+            f"{'GET' if body is None else 'POST'} /v1/{route}?attended HTTP/1.1\r\n"
+            f"Host: {self._host}\r\nAuthorization: Bearer {self._token}\r\n"
+            f"Content-Type: application/json\r\nContent-Length: {len(data)}\r\n\r\n{data}")
         try:
-            link.request(
-                "GET" if body is None else "POST", f"/v1/{route}?attended", data, self._headers)
-            with link.getresponse() as response:
-                reply: dict[str, Any] = json.loads(response.read())
+            connection, incoming = self._connect()
+            connection.sendall(request.encode())
+            reply: dict[str, Any] = json.loads(self._read_body(incoming))
         except BaseException as failure:
             # After Ctrl-C this is what halts a move: the server sees that its client has gone.
-            link.close()
-            if isinstance(failure, (OSError, http.client.HTTPException, ValueError)):
+            self.close()
+            if isinstance(failure, (OSError, ValueError)):
                 raise MislabError(
                     f"no answer from mislab control at {self._host} ({failure}); see whether it is"
                     " still running", "no_contact") from failure
             raise
+        self._last_used = time.monotonic()
         if "error" in reply:
             raise MislabError(reply["error"], reply["code"])
         return reply
+
+    def close(self) -> None:
+        if self._open is not None:
+            connection, incoming = self._open
+            incoming.close()
+            connection.close()
+        self._open = None
+
+    def _connect(self) -> tuple[socket.socket, BinaryIO]:
+        if self._open is None or time.monotonic() - self._last_used > _IDLE_S:
+            self.close()
+            connection = socket.create_connection(self._address, _SILENCE_S)
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            self._open = (connection, connection.makefile("rb"))
+        return self._open
+
+    @staticmethod
+    def _read_body(incoming: BinaryIO) -> bytes:
+        length = None
+        while (line := incoming.readline().lower()) != b"\r\n":
+            if not line:
+                raise ConnectionError("the connection was closed")
+            if line.startswith(b"content-length:"):
+                length = int(line.partition(b":")[2])
+        if length is not None:
+            return incoming.read(length)
+        # A reply that has to wait comes in chunks, the last of them empty.
+        chunks: list[bytes] = []
+        while not chunks or chunks[-1]:
+            if not (size := incoming.readline()):
+                raise ConnectionError("the connection was closed")
+            chunks.append(incoming.read(int(size, 16) + 2)[:-2])
+        return b"".join(chunks)
 
 
 def join(url: str) -> Bench:

@@ -12,6 +12,7 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.device.DeviceException;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.PatternSet;
+import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -26,7 +27,8 @@ import org.jspecify.annotations.Nullable;
 /** The requests that concern the surface and the radio, and the pattern that the user chose. */
 final class RadioPath {
   private static final double WIDEST_DEG = 90;
-  private static final Set<String> NO_COMMON_PHASE = Set.of("random_phase", "carrier_offset");
+  private static final Set<String> NO_COMMON_PHASE =
+      Set.of(PhaseStability.RANDOM_PHASE_CODE, PhaseStability.CARRIER_OFFSET_CODE);
 
   /** An antenna that is being turned can fail the phase check, so the meter repeats it. */
   private static final Duration BETWEEN_CHECKS = Duration.ofSeconds(5);

@@ -93,7 +93,7 @@ class ControlSignalTest {
   @Test
   void itServesWithNoPilotAndMeasuresOnceOneIsHeard() throws IOException {
     CampaignText silent =
-        Controlled.CLEAR.with("sim.faults = [{kind = 'radio_no_pilot', at = 1, count = 16}]");
+        Controlled.CLEAR.with("sim.faults = [{kind = 'radio_no_pilot', at = 1, count = 32}]");
     try (Controlled control = new Controlled(temp, silent)) {
       assertThat(control.post("meter", "").path("problem").asText()).contains("no pilot found");
       control.assertFails("snapshot", "", 503, "no_signal", "no pilot found");
@@ -131,7 +131,8 @@ class ControlSignalTest {
   @Test
   void radiosWithNoCommonPhaseAreNamedInEverySnapshot() throws IOException {
     try (Controlled control =
-        new Controlled(temp, Controlled.CLEAR.with("sim.radio_random_phase = true"))) {
+        new Controlled(
+            temp, Controlled.CLEAR.with("sim.radio_random_phase = true", "training.vary = true"))) {
       for (String route : List.of("snapshot", "snapshot", "meter")) {
         assertThat(control.post(route, "").path("findings").findValuesAsText("code"))
             .contains("random_phase");

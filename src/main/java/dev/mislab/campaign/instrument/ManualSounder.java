@@ -7,12 +7,14 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -27,8 +29,6 @@ public final class ManualSounder {
   /** After a longer gap, stale samples need not match the last sounding. */
   private static final Duration LONGEST_GAP = Duration.ofMillis(500);
 
-  private static final int PATTERNS_TRIED = 8;
-
   private final Instruments instruments;
   private final Settings settings;
   private final Sounder sounder;
@@ -39,6 +39,7 @@ public final class ManualSounder {
   /** Null until the pilot has been heard, and again after a failure. */
   private @Nullable SlotLoop loop;
 
+  private @Nullable String lastCode;
   private int[] lastSounded = {};
   private Deadline lastSoundingExpires = Deadline.after(Duration.ZERO);
 
@@ -78,7 +79,7 @@ public final class ManualSounder {
   public Optional<String> signalFault(int[] states) {
     forgetPrevious();
     Optional<String> fault = Optional.empty();
-    for (int[] pattern : withPlanned(states).limit(PATTERNS_TRIED).toList()) {
+    for (int[] pattern : withPlanned(states).limit(sounder.patternsTried()).toList()) {
       latch(pattern);
       fault = sounder.signalFault();
       if (fault.isEmpty()) {
@@ -153,6 +154,18 @@ public final class ManualSounder {
 
   private void hear(Event event) {
     event.finding().ifPresent(finding -> told.put(finding.code(), finding));
-    instruments.tell(event);
+    if (PhaseStability.RANDOM_PHASE_CODE.equals(event.code())) {
+      // A campaign may pass this as a note, since its fit finds the phases. Nothing here does.
+      told.put(
+          PhaseStability.RANDOM_PHASE_CODE,
+          Finding.warning(
+              PhaseStability.RANDOM_PHASE_CODE,
+              "every snapshot has a random phase, so compare only their powers; for phases, lock the radios to one oscillator or set radio.reference_channel"));
+    }
+    // The opening checks may be repeated, and need not say the same again.
+    if (event.code() == null || !Objects.equals(event.code(), lastCode)) {
+      instruments.tell(event);
+    }
+    lastCode = event.code() == null ? lastCode : event.code();
   }
 }

@@ -120,10 +120,15 @@ final class Sounder {
     pilots = settings.radio().newReceiver();
   }
 
+  /** How many patterns must be silent before the pilot counts as missing. */
+  int patternsTried() {
+    boolean onePair = settings.radio().rx() * settings.radio().tx() == 1;
+    return onePair ? PATTERNS_TRIED_WITH_ONE_PAIR : PATTERNS_TRIED;
+  }
+
   /** Finds a pattern under which the pilot is heard. The first few may happen to be nulls. */
   int[] findAudible(int[][] patterns) {
-    boolean onePair = settings.radio().rx() * settings.radio().tx() == 1;
-    int tries = Math.min(patterns.length, onePair ? PATTERNS_TRIED_WITH_ONE_PAIR : PATTERNS_TRIED);
+    int tries = Math.min(patterns.length, patternsTried());
     return radio.call(
         () -> {
           for (int slot = 0; ; slot++) {
