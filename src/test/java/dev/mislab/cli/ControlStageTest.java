@@ -137,6 +137,16 @@ class ControlStageTest {
   }
 
   @Test
+  void aPlainSurfaceHasOnePositionAndNoStage() throws IOException {
+    try (Controlled control = new Controlled(temp, Controlled.CLEAR, "--set", "surface.ms2=none")) {
+      assertThat(control.state().path("ms2").isNull()).isTrue();
+      control.post("move", "{'position': 1}");
+      control.assertFails("jog", "{'dx_mm': 1}", 400, "bad_request", "no stage");
+      assertThat(control.post("snapshot", "").path("snr_db").asDouble()).isGreaterThan(25);
+    }
+  }
+
+  @Test
   void badRequestsAreNamedAndChangeNothing() throws IOException {
     String fifteen = "0, ".repeat(15);
     String[][] cases = {
