@@ -7,34 +7,22 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Progress;
-import dev.mislab.base.StoppedException;
-import dev.mislab.base.Text;
 import dev.mislab.calibration.AppliedCalibration;
-import dev.mislab.campaign.Acquisition;
-import dev.mislab.campaign.instrument.Instruments;
-import dev.mislab.campaign.instrument.Procedure;
 import dev.mislab.campaign.plan.Plan;
-import dev.mislab.campaign.plan.SettingsChange;
 import dev.mislab.campaign.progress.Phase;
-import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.campaign.store.FolderLock;
-import dev.mislab.campaign.store.Manifest;
-import dev.mislab.campaign.store.Repair;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.RunWriter;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.report.Report;
-import dev.mislab.sim.SimRig;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 
 /**
  * One {@code run} or {@code resume}, from the folder's lock to the stored result.
@@ -87,25 +75,7 @@ public record Session(
   public Analysis run(Path folder, boolean overwrite) throws IOException {
     Plan plan = Plan.of(setup.settings());
     plan.requireIdentifiable(fit.method());
-    if (Files.exists(folder) && !Files.isDirectory(folder)) {
-      throw new InputException(folder + " is a file; give the name of a folder");
-    }
-    requireFree(folder, overwrite);
-    Files.createDirectories(folder);
-    try (FolderLock lock = FolderLock.acquire(folder)) {
-      requireFree(folder, overwrite);
-      Acquisition.requireSpace(folder, plan, plan.allSnapshots());
-      Procedure<String> start =
-          instruments -> {
-            try (RunWriter writer =
-                RunWriter.create(
-                    folder, plan, Manifest.of(plan, setup.resolved(), instruments.connected()))) {
-              return measure(instruments, RunFolder.open(folder), writer, setup);
-            }
-          };
-      Bench.perform(start, plan, setup.sim(), wiring, monitor, 1);
-      return conclude(RunFolder.open(folder));
-    }
+    return recording().start(plan, folder, overwrite, this::conclude);
   }
 
   /**
@@ -114,47 +84,15 @@ public record Session(
    * @param atStart whether the user confirms that an unhomed carriage is back on its starting mark
    */
   public Analysis resume(Path folder, boolean atStart) throws IOException {
-    try (FolderLock lock = FolderLock.acquire(folder)) {
-      RunFolder run = RunFolder.open(folder);
-      Setup same = setup.continuing(run);
-      SettingsChange.requireHarmless(Setup.of(run).continuing(run).resolved(), same.resolved());
-      Plan plan = run.plan().with(same.settings());
-      try (RunWriter writer = Repair.reopen(run)) {
-        RunFolder repaired = RunFolder.open(folder);
-        if (repaired.finished()) {
-          begin(repaired, writer);
-        } else {
-          Acquisition.requireSpace(
-              folder, plan, plan.allSnapshots() - repaired.allSnapshots().size());
-          Procedure<String> rest =
-              instruments -> {
-                instruments.requireSameBench(repaired.devices(), atStart);
-                return measure(instruments, repaired, writer, same);
-              };
-          Bench.perform(rest, plan, setup.sim(), wiring, monitor, repaired.nextSession());
-        }
-      }
-      return conclude(RunFolder.open(folder));
+    if (RunFiles.holdsRun(folder) && RunFolder.open(folder).plan().codebook().isPresent()) {
+      throw new InputException(
+          folder + " was begun by mislab measure, and has no fit; finish it with mislab resume");
     }
+    return recording().resume(folder, atStart, this::conclude);
   }
 
-  private void begin(RunFolder run, RunWriter writer) throws IOException {
-    begun.accept(run);
-    // A run that began on a real radio must not gain a truth, whatever is plugged in now.
-    boolean hasTruth =
-        run.settings().radio().isSimulated()
-            && Bench.emulated(setup.settings(), wiring).contains(Role.RADIO);
-    if (hasTruth && !run.vouchesFor(RunFiles.TRUTH)) {
-      SimRig.writeTruth(run.plan(), setup.sim(), run.path().resolve(RunFiles.TRUTH));
-      writer.vouchFor(RunFiles.TRUTH);
-    }
-  }
-
-  private String measure(Instruments instruments, RunFolder run, RunWriter writer, Setup used)
-      throws IOException {
-    begin(run, writer);
-    return new Acquisition(run, writer, used.resolved(), () -> target().isMetBy(run.path()))
-        .perform(instruments);
+  private Recording recording() {
+    return new Recording(setup, wiring, monitor, begun, target()::isMetBy);
   }
 
   private Analysis conclude(RunFolder measured) throws IOException {
@@ -179,31 +117,13 @@ public record Session(
     return analysis.withFindings(trouble);
   }
 
-  /**
-   * Reports the stored result, which an earlier session may have fitted by another method. A
-   * failure is only a warning, because the result is safe by now.
-   */
+  /** Reports the stored result, which an earlier session may have fitted by another method. */
   private List<Finding> writeReport(Analysis analysis, RunFolder run, boolean storedEarlier) {
-    Path file = run.path().resolve(RunFiles.REPORT);
-    try {
-      // A report from before the run was finished must not outlive a failure here.
-      Files.deleteIfExists(file);
-      (storedEarlier ? Report.of(run, fit.progress()) : Report.of(analysis))
-          .judgedBy(setup.expectations()::unmet)
-          .write(file);
-      return List.of();
-    } catch (StoppedException stopped) {
-      throw stopped;
-    } catch (IOException | RuntimeException | OutOfMemoryError e) {
-      // An interrupt also shows as a failure of whichever file was being read.
-      StoppedException.throwIfInterrupted();
-      return List.of(
-          Finding.warning(
-              "report_not_written",
-              Text.format(
-                  "%s could not be written (%s); the result is stored, and mislab report tries again",
-                  file, e)));
-    }
+    return Recording.writeReport(
+        run,
+        folder ->
+            (storedEarlier ? Report.of(folder, fit.progress()) : Report.of(analysis))
+                .judgedBy(setup.expectations()::unmet));
   }
 
   private static boolean isStored(Analysis analysis, Path folder) throws IOException {
@@ -216,23 +136,5 @@ public record Session(
   private AccuracyTarget target() {
     return new AccuracyTarget(
         setup.settings().training().targetNmseDb(), fit.withProgress(Progress.IGNORED));
-  }
-
-  private static void requireFree(Path folder, boolean overwrite) throws IOException {
-    if (overwrite || !Files.exists(folder)) {
-      return;
-    }
-    if (RunFiles.holdsRun(folder)) {
-      throw new InputException(
-          folder
-              + " already holds a run; continue it with mislab resume, choose another folder, or"
-              + " add --force to replace it");
-    }
-    try (Stream<Path> entries = Files.list(folder)) {
-      if (!entries.allMatch(RunFiles::isLeftover)) {
-        throw new InputException(
-            folder + " is not empty; choose another folder, or add --force to write into it");
-      }
-    }
   }
 }

@@ -29,7 +29,8 @@ import org.slf4j.LoggerFactory;
  * The campaign: measures what a run lacks, and records how the session ended, whichever way that
  * is. Its result is that outcome, as {@link SessionRecord} names it.
  *
- * @param accurateEnough asked before each position; true ends the campaign early
+ * @param accurateEnough asked on another thread before each position is measured; true ends the
+ *     campaign early
  */
 public record Acquisition(
     RunFolder run, RunWriter writer, JsonNode resolvedSettings, BooleanSupplier accurateEnough)

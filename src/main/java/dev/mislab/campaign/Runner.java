@@ -1,5 +1,6 @@
 package dev.mislab.campaign;
 
+import dev.mislab.base.Background;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.Sounding;
 import dev.mislab.campaign.plan.Plan;
@@ -8,6 +9,7 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.Recorder;
 import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.DeviceException;
+import dev.mislab.device.StagePoint;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
@@ -40,7 +42,8 @@ final class Runner {
   /**
    * Measures on a stage whose position is established.
    *
-   * @param accurateEnough asked before each position; true ends the campaign early
+   * @param accurateEnough asked while the stage moves to each position; true ends the campaign
+   *     early
    * @return whether it ended early
    */
   boolean run(BooleanSupplier accurateEnough) {
@@ -49,17 +52,19 @@ final class Runner {
       if (tally.isComplete(position)) {
         continue;
       }
-      monitor.enter(Phase.ESTIMATING);
-      if (accurateEnough.getAsBoolean()) {
-        return true;
+      try (Background<Boolean> enough =
+          Background.start("running-fit", accurateEnough::getAsBoolean)) {
+        if (!complete(position, enough)) {
+          return true;
+        }
       }
-      complete(position);
       lastVisited = position;
     }
     return false;
   }
 
-  private void complete(int position) {
+  /** Returns false, with nothing measured, if the positions before are enough. */
+  private boolean complete(int position, Background<Boolean> enough) {
     int attempts = 0;
     int restarts = 0;
     while (!tally.isComplete(position)) {
@@ -68,16 +73,23 @@ final class Runner {
         afterRestart.run();
         restartsChecked = instruments.restarts();
       }
-      if (!visit(position)) {
+      monitor.checkpoint();
+      StagePoint reported = instruments.goTo(position);
+      monitor.enter(Phase.ESTIMATING);
+      if (enough.await()) {
+        return false;
+      }
+      if (!visit(position, reported)) {
         instruments.requireAnotherAttempt(++attempts, position);
       }
     }
+    return true;
   }
 
   /** Returns false if the stage lost its position, and the visit has to be made again. */
-  private boolean visit(int position) {
-    monitor.checkpoint();
-    recorder.beginVisit(position, instruments.goTo(position));
+  private boolean visit(int position, StagePoint reported) {
+    monitor.enter(Phase.STORING);
+    recorder.beginVisit(position, reported);
     List<Integer> slots = tally.missingSlots(position);
     instruments.measureHere(
         plan.schedule().states(position),

@@ -17,6 +17,7 @@ import dev.mislab.cli.measuring.CheckCommand;
 import dev.mislab.cli.measuring.ControlCommand;
 import dev.mislab.cli.measuring.DemoCommand;
 import dev.mislab.cli.measuring.InitCommand;
+import dev.mislab.cli.measuring.MeasureCommand;
 import dev.mislab.cli.measuring.PlanCommand;
 import dev.mislab.cli.measuring.ResumeCommand;
 import dev.mislab.cli.measuring.RunCommand;
@@ -46,6 +47,7 @@ import picocli.CommandLine.ScopeType;
       CheckCommand.class,
       ControlCommand.class,
       RunCommand.class,
+      MeasureCommand.class,
       ResumeCommand.class,
       EstimateCommand.class,
       PredictCommand.class,

@@ -11,6 +11,7 @@ import dev.mislab.campaign.instrument.ManualSounder;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.device.DeviceException;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Beam;
 import dev.mislab.model.PatternSet;
 import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.Snapshot;

@@ -14,11 +14,29 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** Writes the SigMF metadata of a {@code cf32_le} data file. */
+/** Writes the SigMF metadata of a data file. */
 public final class SigmfWriter {
-  /** What holds for the whole recording. */
+  /**
+   * What holds for the whole recording. {@code scaledIntegers} is {@code ci16_le} with a scale for
+   * each segment, in place of {@code cf32_le}.
+   */
   public record Recording(
-      int channels, double sampleRateHz, double carrierHz, String description, boolean simulated) {}
+      int channels,
+      double sampleRateHz,
+      double carrierHz,
+      String description,
+      boolean simulated,
+      boolean scaledIntegers) {
+    /** A recording of floats. */
+    public Recording(
+        int channels,
+        double sampleRateHz,
+        double carrierHz,
+        String description,
+        boolean simulated) {
+      this(channels, sampleRateHz, carrierHz, description, simulated, false);
+    }
+  }
 
   /**
    * An unbroken run of samples.
@@ -32,6 +50,7 @@ public final class SigmfWriter {
 
   private static final String SIGMF_VERSION = "1.2.5";
   private static final String EXTENSION_VERSION = "1.0.0";
+  private static final String VERSION_WITH_SCALE = "1.1.0";
 
   private SigmfWriter() {}
 
@@ -59,7 +78,7 @@ public final class SigmfWriter {
     ObjectNode global =
         Json.object()
             .put("core:version", SIGMF_VERSION)
-            .put("core:datatype", "cf32_le")
+            .put("core:datatype", recording.scaledIntegers() ? "ci16_le" : "cf32_le")
             .put("core:num_channels", recording.channels())
             .put("core:sample_rate", recording.sampleRateHz())
             .put("core:description", recording.description())
@@ -68,8 +87,8 @@ public final class SigmfWriter {
         .putArray("core:extensions")
         .addObject()
         .put("name", "mislab")
-        .put("version", EXTENSION_VERSION)
-        .put("optional", true);
+        .put("version", recording.scaledIntegers() ? VERSION_WITH_SCALE : EXTENSION_VERSION)
+        .put("optional", !recording.scaledIntegers());
     return global.put("mislab:simulated", recording.simulated());
   }
 

@@ -2,6 +2,7 @@ package dev.mislab.report;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.analysis.Analysis;
+import dev.mislab.analysis.Readings;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
@@ -47,6 +48,9 @@ public record Report(
 
   /** Fits a run, finished or not, in the way that gave its stored result if it has one. */
   public static Report of(RunFolder run, Progress progress) throws IOException {
+    if (run.plan().codebook().isPresent()) {
+      return new Report(run, Optional.empty(), run.findings());
+    }
     try {
       return of(Refit.of(run, progress));
     } catch (InputException tooLittle) {
@@ -68,39 +72,55 @@ public record Report(
 
   /** Replaces the file, whole or not at all. */
   public void write(Path file) throws IOException {
-    Map<String, String> parts = parts();
+    boolean fitted = run.plan().codebook().isEmpty();
+    Map<String, String> parts = commonParts();
+    parts.putAll(fitted ? fitParts() : readingsParts(Readings.of(run, findings)));
     // One pass, so that a user's text that looks like a placeholder stays text.
     String page =
         PLACEHOLDER
-            .matcher(resource("report.html"))
+            .matcher(resource(fitted ? "report.html" : "readings.html"))
             .replaceAll(
                 found ->
                     Matcher.quoteReplacement(Objects.requireNonNull(parts.get(found.group(1)))));
     AtomicFile.write(file, page);
   }
 
-  private Map<String, String> parts() {
+  private Map<String, String> commonParts() {
     Map<String, String> parts = new HashMap<>();
     parts.put("name", Html.escape(run.settings().name()));
     parts.put("mark", run.simulated() ? " (simulated)" : "");
-    parts.put("kind", analysis.isPresent() ? "fitted" : "unfitted");
-    parts.put("summary", Summary.of(this));
-    parts.put("theta", analysis.map(a -> ThetaTable.of(a.estimate())).orElse(""));
     parts.put("faults", Faults.of(this));
     parts.put("provenance", Provenance.of(run));
-    parts.put("data", plotData());
     parts.put("style", resource("/dev/mislab/pages/page.css"));
     parts.put("library", Resources.chartLibrary());
     parts.put("charts", resource("/dev/mislab/pages/charts.js"));
+    return parts;
+  }
+
+  private Map<String, String> fitParts() {
+    ObjectNode data = RunPlots.of(run);
+    analysis.ifPresent(fitted -> data.set("fit", FitPlots.of(fitted)));
+    Map<String, String> parts = new HashMap<>();
+    parts.put("kind", analysis.isPresent() ? "fitted" : "unfitted");
+    parts.put("summary", Summary.of(this));
+    parts.put("theta", analysis.map(a -> ThetaTable.of(a.estimate())).orElse(""));
+    parts.put("data", script(data));
     parts.put("plots", resource("plots.js"));
     parts.put("surfacePlots", resource("surface-plots.js"));
     parts.put("figures", resource("figures.js"));
     return parts;
   }
 
-  private String plotData() {
-    ObjectNode data = RunPlots.of(run);
-    analysis.ifPresent(fitted -> data.set("fit", FitPlots.of(fitted)));
+  private Map<String, String> readingsParts(Readings readings) {
+    Map<String, String> parts = new HashMap<>();
+    parts.put("summary", Summary.around(ReadingsPage.verdict(readings), this));
+    parts.put("ranking", ReadingsPage.ranking(readings));
+    parts.put("data", script(RunPlots.of(run).set("readings", ReadingsPage.plots(readings))));
+    parts.put("figures", resource("readings.js"));
+    return parts;
+  }
+
+  private static String script(ObjectNode data) {
     // Without a "<", no text can end the script element that holds the data.
     return Json.line(data).replace("<", "\\u003c");
   }

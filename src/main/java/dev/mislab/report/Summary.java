@@ -38,6 +38,16 @@ final class Summary {
     return summary.html.toString();
   }
 
+  /** The same for a run that is not fitted, with other markup in place of the verdict. */
+  static String around(String verdict, Report report) {
+    Summary above = new Summary(report);
+    above.setting();
+    Summary below = new Summary(report);
+    below.figures();
+    below.notes();
+    return above.html + verdict + below.html;
+  }
+
   private void setting() {
     Settings settings = run.settings();
     html.add(

@@ -208,7 +208,7 @@ public final class SimRig implements AutoCloseable {
         settings.radio().carrierHz(),
         settings.radio().rx(),
         settings.radio().tx(),
-        plan.patterns(),
+        plan.typicalPatterns(),
         plan.route(),
         settings.seed());
   }

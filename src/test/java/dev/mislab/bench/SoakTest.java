@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Codebook;
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.Inspection;
 import dev.mislab.campaign.store.RunFiles;
@@ -24,6 +26,7 @@ import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -40,7 +43,11 @@ class SoakTest {
   /** Every so many seeds, the stage is reached through a serial port. */
   private static final int SERIAL_EVERY = 5;
 
+  /** Every so many seeds, the patterns are measured twice over, with no fit. */
+  private static final int MEASURE_EVERY = 4;
+
   private final Map<String, Integer> counts = new TreeMap<>();
+  private boolean measuring;
 
   @Test
   @Timeout(7200)
@@ -81,6 +88,7 @@ class SoakTest {
     List<String> endings = new ArrayList<>();
     int stopAt = random.nextInt(5) == 0 ? 1 + random.nextInt(50) : Integer.MAX_VALUE;
     boolean serial = seed % SERIAL_EVERY == 0;
+    measuring = seed % MEASURE_EVERY == 0;
     while (!(serial
         ? attemptOverSerialPort(stopAt, campaign, audit, folder, endings)
         : attempt(Sessions.stoppingAt(stopAt, campaign, audit.wiring()), folder, endings))) {
@@ -98,6 +106,8 @@ class SoakTest {
     }
     RunFolder run = RunFolder.open(folder);
     count("campaigns", 1);
+    count("campaigns of measure", measuring ? 1 : 0);
+    count("campaigns with varied patterns", run.plan().schedule().varies() ? 1 : 0);
     count("campaigns over a pseudo-terminal", serial ? 1 : 0);
     count("campaigns with corrected gains", run.gainError() > 0 ? 1 : 0);
     count(endings.isEmpty() ? "completed at once" : "completed later", 1);
@@ -115,7 +125,7 @@ class SoakTest {
       int stopAt, CampaignText campaign, Audit audit, Path folder, List<String> endings)
       throws IOException {
     Setup setup = Setup.parse(campaign.toString());
-    Plan plan = Plan.of(setup.settings());
+    Plan plan = measuring ? codebook(setup.settings()) : Plan.of(setup.settings());
     int session = RunFiles.holdsRun(folder) ? RunFolder.open(folder).nextSession() : 1;
     RigOptions options = RigOptions.local(EnumSet.allOf(Role.class), session, audit);
     Path ports = Files.createTempDirectory(folder.getParent(), "ports");
@@ -142,7 +152,9 @@ class SoakTest {
 
   private boolean attempt(Session session, Path folder, List<String> endings) throws IOException {
     try {
-      if (RunFiles.holdsRun(folder)) {
+      if (measuring) {
+        measure(session, folder);
+      } else if (RunFiles.holdsRun(folder)) {
         session.resume(folder, true);
       } else {
         session.run(folder, false);
@@ -153,6 +165,22 @@ class SoakTest {
       endings.add(e.getMessage());
       return false;
     }
+  }
+
+  private static void measure(Session like, Path folder) throws IOException {
+    CodebookSession session =
+        new CodebookSession(like.setup(), like.wiring(), like.monitor(), like.begun());
+    if (RunFiles.holdsRun(folder)) {
+      session.resume(folder, true);
+    } else {
+      session.run(codebook(like.setup().settings()), folder, false);
+    }
+  }
+
+  private static Plan codebook(Settings settings) {
+    int[] positions = {0, 2, 4};
+    return new Codebook(2, List.of())
+        .plan(settings, Codebook.patterns(settings, Optional.empty(), positions), positions);
   }
 
   private static CampaignText campaign(int seed, SplittableRandom random) {
@@ -169,6 +197,10 @@ class SoakTest {
         .with(stages.get(random.nextInt(stages.size())))
         .with("sim.delay_spread_ns = " + 50 * random.nextInt(3))
         .with("training.vary = " + (seed % 3 == 1))
+        .with(
+            seed % 7 == 2
+                ? "storage.sample_bits = 16"
+                : "storage.raw_share = " + (seed % 7 == 3 ? 0.3 : 1))
         .with(radioFaults(random))
         .with("sim.random_faults = " + (1 + random.nextInt(6)))
         .with("stage.timeout_ms = 300", "surface.timeout_ms = 300", "radio.timeout_ms = 300");

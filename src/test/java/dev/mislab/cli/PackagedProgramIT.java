@@ -15,7 +15,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
@@ -24,8 +26,10 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
-/** The runnable jar as a process of its own. {@code -Dkills=50} runs the whole kill test. */
+/** The runnable jar as a process of its own. {@code -Dkills=50} kills each kind of run so often. */
 class PackagedProgramIT {
   private static final Duration PATIENCE = Duration.ofMinutes(3);
 
@@ -63,38 +67,68 @@ class PackagedProgramIT {
     assertThat(numpy.get(1).asDouble()).isBetween(-10.1, -9.9);
   }
 
-  @Test
+  @ParameterizedTest
+  @CsvSource({"run, false", "run, true", "measure, false"})
   @Timeout(3600)
-  void aRunKilledAtAnyMomentResumesAsAccurateAsAnUnbrokenOne() throws Exception {
-    Path file = CampaignText.small().with("training.slots = 64").writeTo(temp.resolve("c.toml"));
-    Process unbroken = start("run", file, "--out", temp.resolve("unbroken"));
+  void aRunKilledAtAnyMomentResumesAsAccurateAsAnUnbrokenOne(String command, boolean vary)
+      throws Exception {
+    Path file =
+        CampaignText.small()
+            .with("training.slots = 64", "training.vary = " + vary)
+            .writeTo(temp.resolve("c.toml"));
+    Process unbroken = start(command, file, "--out", temp.resolve("unbroken"));
     until(() -> Files.exists(temp.resolve("unbroken/run.json")));
     long begin = System.nanoTime();
     assertThat(unbroken.waitFor(3, TimeUnit.MINUTES)).isTrue();
     long lifeNanos = System.nanoTime() - begin;
-    double unbrokenDb = Json.parse(output("out")).get("cascade_nmse_db").asDouble();
+    JsonNode whole = Json.parse(output("out"));
 
     SplittableRandom random = new SplittableRandom(1);
     DoubleSummaryStatistics resumedDb = new DoubleSummaryStatistics();
     List<Integer> kept = new ArrayList<>();
-    for (int attempt = 0; kept.size() < Integer.getInteger("kills", 3); attempt++) {
+    for (int attempt = 0; kept.size() < Integer.getInteger("kills", 1); attempt++) {
       Path run = temp.resolve("run-" + attempt);
-      Process victim = start("run", file, "--out", run);
+      Process victim = start(command, file, "--out", run);
       until(() -> Files.exists(run.resolve("run.json")));
       victim.waitFor(random.nextLong(lifeNanos), TimeUnit.NANOSECONDS);
       if (victim.destroyForcibly().waitFor() == 0) {
         continue;
       }
       List<String> before = requestIds(run);
-      resumedDb.accept(finish("resume", run).get("cascade_nmse_db").asDouble());
+
+      JsonNode resumed = Cli.json("resume", run);
       kept.add(before.size());
 
-      assertThat(requestIds(run)).hasSize(576).containsAll(before);
+      assertThat(requestIds(run)).hasSize(576).doesNotHaveDuplicates().containsAll(before);
       assertThat(Cli.json("verify", run).get("warnings")).isEmpty();
+      assertSameChannels(run, temp.resolve("unbroken"));
+      if (command.equals("run")) {
+        resumedDb.accept(resumed.required("cascade_nmse_db").asDouble());
+        assertThat(resumedDb.getMax()).isLessThan(whole.required("cascade_nmse_db").asDouble() + 1);
+      }
     }
     System.out.println(
-        "unbroken " + unbrokenDb + " dB; resumed " + resumedDb + "; killed at " + kept);
-    assertThat(resumedDb.getMax()).isLessThan(unbrokenDb + 1);
+        "unbroken "
+            + whole.get("cascade_nmse_db")
+            + " dB; resumed "
+            + resumedDb
+            + "; killed at "
+            + kept);
+  }
+
+  /** Every snapshot, check slots included, is that of the other run within the noise of both. */
+  private static void assertSameChannels(Path run, Path other) throws IOException {
+    Map<List<Integer>, StoredSnapshot> unmatched = new HashMap<>();
+    RunFolder.open(other)
+        .allSnapshots()
+        .forEach(stored -> unmatched.put(List.of(stored.position(), stored.slot()), stored));
+    for (StoredSnapshot stored : RunFolder.open(run).allSnapshots()) {
+      StoredSnapshot twin = unmatched.remove(List.of(stored.position(), stored.slot()));
+      double noise = stored.noiseVariance() + twin.noiseVariance();
+      assertThat(stored.y().distanceSquared(twin.y()))
+          .isLessThan(2.5 * noise * twin.y().rows() * twin.y().columns());
+    }
+    assertThat(unmatched).isEmpty();
   }
 
   @Test

@@ -57,7 +57,7 @@ public final class Instruments implements AutoCloseable {
     InstrumentContext context = new InstrumentContext(monitor, this::tell);
     positioner = new Positioner(settings, devices, context);
     sounder = new Sounder(settings, devices, context, session);
-    verifier = new VerifyingSounder(settings, sounder, context);
+    verifier = new VerifyingSounder(plan, sounder, context);
     slotLoop = new SlotLoop(settings, sounder, verifier, context);
     monitor.runOn(Thread.currentThread());
   }
@@ -109,7 +109,7 @@ public final class Instruments implements AutoCloseable {
   /** Checks that the pilot is received, then homes if the settings say so. */
   public void prepare() {
     monitor.checkpoint();
-    verifier.listen(plan.patterns().states());
+    verifier.listen(plan.typicalPatterns().states());
     monitor.checkpoint();
     positioner.establish();
   }

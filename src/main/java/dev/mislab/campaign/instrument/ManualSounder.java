@@ -126,7 +126,7 @@ public final class ManualSounder {
 
   private SlotLoop listen(int[] states) {
     forgetPrevious();
-    VerifyingSounder verifier = new VerifyingSounder(settings, sounder, context);
+    VerifyingSounder verifier = new VerifyingSounder(instruments.plan(), sounder, context);
     verifier.listen(withPlanned(states).toArray(int[][]::new));
     instruments.requireFreshSamples();
     return new SlotLoop(settings, sounder, verifier, context);

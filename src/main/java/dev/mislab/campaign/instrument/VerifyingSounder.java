@@ -1,6 +1,7 @@
 package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
@@ -36,9 +37,9 @@ final class VerifyingSounder {
   private final int entries;
 
   /**
-   * With varied patterns the fit can find a phase for each snapshot, and judges the result itself.
+   * With varied patterns the fit can find each snapshot's phase, and a codebook's powers need none.
    */
-  private final boolean phaseCanBeFitted;
+  private final boolean needsCommonPhase;
 
   private final boolean silenceDependsOnY;
   private double energySum;
@@ -49,11 +50,12 @@ final class VerifyingSounder {
   private boolean followsPrevious;
   private LagSign lagSign = LagSign.NONE;
 
-  VerifyingSounder(Settings settings, Sounder sounder, InstrumentContext context) {
+  VerifyingSounder(Plan plan, Sounder sounder, InstrumentContext context) {
+    Settings settings = plan.settings();
     this.sounder = sounder;
     this.context = context;
     entries = settings.radio().rx() * settings.radio().tx();
-    phaseCanBeFitted = settings.training().vary();
+    needsCommonPhase = !settings.training().vary() && plan.codebook().isEmpty();
     silenceDependsOnY = settings.radio().layout().averagesSyncFrames();
     chiSquare = new ChiSquare(entries);
     chanceMatches = new ChanceMatches(chiSquare);
@@ -64,7 +66,7 @@ final class VerifyingSounder {
     int[] audible = sounder.findAudible(patterns);
     sounder.checkPhaseStability(
         () -> sound(0, audible, () -> {}),
-        warning -> context.tell(Role.RADIO, warning.asErrorIf(!phaseCanBeFitted)));
+        warning -> context.tell(Role.RADIO, warning.asErrorIf(needsCommonPhase)));
   }
 
   /** What the latest {@link #take} showed. */

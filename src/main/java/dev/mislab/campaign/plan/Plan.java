@@ -5,25 +5,28 @@ import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
-import dev.mislab.math.IqBlock;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSchedule;
 import dev.mislab.model.PatternSet;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Every step of a campaign, worked out with no hardware.
  *
  * @param route the positions, from 0, in the order of visiting
+ * @param codebook present if the patterns are only measured, and not fitted
  */
-public record Plan(Settings settings, PatternSchedule schedule, int[] route) {
+public record Plan(
+    Settings settings, PatternSchedule schedule, int[] route, Optional<Codebook> codebook) {
+  private static final int TYPICAL_PATTERNS = 64;
   private static final double CONTROLLER_SECONDS_PER_SNAPSHOT = 0.002;
 
   /** A plan with the same patterns at every position, and no check slots. */
   public Plan(Settings settings, PatternSet patterns, int[] route) {
-    this(settings, PatternSchedule.shared(patterns), route);
+    this(settings, PatternSchedule.shared(patterns), route, Optional.empty());
   }
 
   /** Makes the patterns and the route, and refuses a campaign that is too large or out of reach. */
@@ -40,12 +43,12 @@ public record Plan(Settings settings, PatternSchedule schedule, int[] route) {
             ? Route.spread(settings.geometry(), training.positions())
             : Route.shortest(settings.geometry(), training.positions());
     Scheduler.checkSize(settings, training.slots().orElse(1));
-    return new Plan(settings, Scheduler.schedule(settings, route), route);
+    return new Plan(settings, Scheduler.schedule(settings, route), route, Optional.empty());
   }
 
   /** The same patterns and route, for a later session with other addresses or waits. */
   public Plan with(Settings later) {
-    return new Plan(later, schedule, route);
+    return new Plan(later, schedule, route, codebook);
   }
 
   /**
@@ -54,6 +57,19 @@ public record Plan(Settings settings, PatternSchedule schedule, int[] route) {
    */
   public PatternSet patterns() {
     return schedule.patterns();
+  }
+
+  /** Patterns that give the surface's mean power. A codebook's own may all be peaks, or nulls. */
+  public PatternSet typicalPatterns() {
+    return codebook.isEmpty()
+        ? patterns()
+        : PatternSet.random(
+            TYPICAL_PATTERNS, patterns().elements(), patterns().table(), settings.seed());
+  }
+
+  /** How often each pattern is measured at a position. */
+  public int repeats() {
+    return codebook.map(Codebook::repeats).orElse(1);
   }
 
   public Geometry geometry() {
@@ -129,8 +145,11 @@ public record Plan(Settings settings, PatternSchedule schedule, int[] route) {
   public long diskBytes(int snapshots) {
     var radio = settings.radio();
     long entries = (long) radio.rx() * radio.tx();
-    long raw = (long) radio.captureSamples() * radio.channels() * IqBlock.BYTES_PER_SAMPLE;
-    long records = 22 * entries + 8L * radio.rx() + 700;
+    Storage storage = settings.storage();
+    long raw =
+        Math.round(
+            storage.rawShare() * radio.captureSamples() * radio.channels() * storage.sampleBytes());
+    long records = 44 * entries + 8L * radio.rx() + 700;
     long results = 64L * geometry().ms1().count() * (entries + geometry().positions().count());
     return snapshots * (raw + records) + results + (4 << 20);
   }

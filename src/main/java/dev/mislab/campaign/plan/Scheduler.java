@@ -12,6 +12,7 @@ import dev.mislab.model.StateTable;
 import dev.mislab.training.PatternDesigner;
 import dev.mislab.training.Shuffle;
 import java.nio.IntBuffer;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -33,22 +34,32 @@ final class Scheduler {
   private Scheduler() {}
 
   static PatternSchedule schedule(Settings settings, int[] route) {
+    PatternSchedule training = training(settings, route);
+    checkSize(settings, training.slots());
+    List<PatternSet> fitted =
+        training.varies() ? List.copyOf(training.varied().values()) : List.of(training.patterns());
+    return new PatternSchedule(
+        training.patterns(), training.varied(), checks(settings, fitted, route));
+  }
+
+  /** Without check slots. */
+  static PatternSchedule training(Settings settings, int[] route) {
     PatternSet base = patterns(settings);
-    checkSize(settings, base.slots());
     Map<Integer, PatternSet> varied = new HashMap<>();
     if (settings.training().vary()) {
       Arrays.stream(route).forEach(u -> varied.put(u, varied(settings, base, u)));
     }
     PatternSet first = varied.getOrDefault(route[0], base);
-    return new PatternSchedule(
-        first,
-        varied,
-        checks(settings, varied.isEmpty() ? List.of(base) : List.copyOf(varied.values()), route));
+    return new PatternSchedule(first, varied, Map.of());
   }
 
   static void checkSize(Settings settings, int slots) {
-    int positions = settings.training().positions().length;
-    int checkSlots = checkSlots(settings, slots);
+    Training training = settings.training();
+    checkSize(
+        settings, slots, checkSlots(settings, slots), training.vary(), training.positions().length);
+  }
+
+  static void checkSize(Settings settings, int slots, int checkSlots, boolean vary, int positions) {
     Tensor.checkSize(
         settings.radio().rx(), settings.radio().tx(), Math.max(slots, checkSlots), positions);
     int elements = settings.geometry().ms1().count();
@@ -58,7 +69,7 @@ final class Scheduler {
               "%d slots of %d elements are past the limit of %d states; use fewer slots",
               Math.max(slots, checkSlots), elements, MOST_STATES_IN_A_SET));
     }
-    long own = (long) checkSlots + (settings.training().vary() ? slots : 0);
+    long own = (long) checkSlots + (vary ? slots : 0);
     if (own * elements * positions > MOST_STATES_BY_POSITION) {
       throw new InputException(
           Text.format(
@@ -111,22 +122,29 @@ final class Scheduler {
     }
   }
 
+  static StateTable stateTable(Settings settings) {
+    var ms1 = settings.geometry().ms1();
+    return settings
+        .statesFile()
+        .map(
+            file ->
+                StateFile.read(
+                    file,
+                    ms1,
+                    settings.phaseBits(),
+                    OptionalDouble.of(settings.radio().carrierHz())))
+        .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
+  }
+
+  static PatternSet read(Settings settings, Path file) {
+    return PatternFile.read(file, settings.geometry().ms1(), stateTable(settings));
+  }
+
   private static PatternSet patterns(Settings settings) {
     Training training = settings.training();
     var ms1 = settings.geometry().ms1();
-    StateTable table =
-        settings
-            .statesFile()
-            .map(
-                file ->
-                    StateFile.read(
-                        file,
-                        ms1,
-                        settings.phaseBits(),
-                        OptionalDouble.of(settings.radio().carrierHz())))
-            .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
     if (training.patternFile().isPresent()) {
-      PatternSet read = PatternFile.read(training.patternFile().get(), ms1, table);
+      PatternSet read = read(settings, training.patternFile().get());
       if (training.slots().orElse(read.slots()) != read.slots()) {
         throw new InputException(
             Text.format(
@@ -135,6 +153,7 @@ final class Scheduler {
       }
       return read;
     }
+    StateTable table = stateTable(settings);
     int slots = training.slots().orElseThrow();
     return switch (training.patterns()) {
       case "dft" -> PatternSet.dft(slots, ms1.count(), table);

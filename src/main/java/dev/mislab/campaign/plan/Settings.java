@@ -32,6 +32,7 @@ public record Settings(
     Motion motion,
     RadioSettings radio,
     Training training,
+    Storage storage,
     RetryPolicy retry) {
 
   /** Reads the keys that it knows, and leaves it to the caller to refuse the others. */
@@ -58,6 +59,7 @@ public record Settings(
         Motion.read(stageTable, stageKind, stage, geometry, pitchMm),
         RadioSettings.read(file.table("radio")),
         Training.read(file.table("training"), geometry),
+        Storage.read(file.table("storage")),
         RetryPolicy.read(file.table("retry")));
   }
 

@@ -39,7 +39,8 @@ public final class SettingsChange {
   /** Refuses a plan whose patterns are not those of the run. */
   public static void requireSamePatterns(Plan before, Plan now) {
     // Designed patterns are taken from the run, since another release may design others.
-    boolean fromFile = now.settings().training().patternFile().isPresent();
+    boolean fromFile =
+        before.codebook().isEmpty() && now.settings().training().patternFile().isPresent();
     var was = before.patterns().table().responses();
     var is = now.patterns().table().responses();
     if (was.rows() != is.rows()

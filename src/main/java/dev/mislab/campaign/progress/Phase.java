@@ -28,14 +28,14 @@ public enum Phase {
           case HOMING -> Set.of(MOVING, LATCHING, STORING, RETRYING, PAUSED, ESTIMATING);
           case MOVING ->
               Set.of(HOMING, STAGE_SETTLING, LATCHING, STORING, RETRYING, PAUSED, ESTIMATING);
-          case STAGE_SETTLING -> Set.of(MOVING, LATCHING, CAPTURING, PAUSED);
+          case STAGE_SETTLING -> Set.of(MOVING, LATCHING, CAPTURING, PAUSED, ESTIMATING);
           case LATCHING -> Set.of(MOVING, SURFACE_SETTLING, STORING, RETRYING, PAUSED);
           case SURFACE_SETTLING -> Set.of(CAPTURING);
           case CAPTURING -> Set.of(HOMING, MOVING, LATCHING, RETRYING, PAUSED, ESTIMATING);
           case STORING -> Set.of(HOMING, MOVING, LATCHING, SURFACE_SETTLING, PAUSED, ESTIMATING);
           case RETRYING -> Set.of(HOMING, MOVING, LATCHING, CAPTURING);
           case PAUSED -> Set.of(HOMING, MOVING, LATCHING, ESTIMATING);
-          case ESTIMATING -> Set.of(HOMING, MOVING, PAUSED, ENDED);
+          case ESTIMATING -> Set.of(HOMING, MOVING, STORING, PAUSED, ENDED);
           case ENDED -> Set.of(ESTIMATING);
         };
     return next == this || next == CONNECTING || successors.contains(next);

@@ -1,6 +1,5 @@
 package dev.mislab.campaign.store;
 
-import dev.mislab.base.InputException;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
@@ -25,10 +24,7 @@ final class Assembly {
     plan = run.plan();
     visited = run.completePositions();
     positions = visited.stream().mapToInt(Integer::intValue).sorted().toArray();
-    if (positions.length == 0) {
-      throw new InputException(
-          run.path() + " has no complete position yet; measure more with mislab resume");
-    }
+    run.requireCompletePosition();
     var radio = plan.settings().radio();
     y = new Tensor(radio.rx(), radio.tx(), plan.schedule().slots(), positions.length);
     int checkSlots = plan.schedule().checkSlots();

@@ -101,7 +101,7 @@ public final class Inspection {
     Path folder = run.path();
     for (StoredSnapshot snapshot : run.allSnapshots()) {
       RawBlock raw = snapshot.raw();
-      if (!raw.isIntact(folder, run.settings().radio().channels())) {
+      if (!raw.isIntact(folder, run.settings())) {
         spoiled.computeIfAbsent(raw.recording(), name -> new ArrayList<>()).add(snapshot);
       }
     }

@@ -6,6 +6,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Codebook;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
@@ -21,6 +22,7 @@ import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.UUID;
 
@@ -31,7 +33,7 @@ import java.util.UUID;
 public final class Manifest {
   private static final String FORMAT = "mislab-run";
 
-  /** Format 1 is format 2 without check patterns and varied patterns. */
+  /** Format 1 is format 2 without check patterns, varied patterns, codebooks and [storage]. */
   private static final int VERSION = 2;
 
   private Manifest() {}
@@ -57,6 +59,13 @@ public final class Manifest {
     if (schedule.checkSlots() > 0) {
       manifest.set("check_patterns", StateText.encode(schedule.checks(), plan.route()));
     }
+    plan.codebook()
+        .ifPresent(
+            codebook ->
+                manifest
+                    .putObject("codebook")
+                    .put("repeats", codebook.repeats())
+                    .set("azimuths_deg", Json.tree(codebook.azimuthsDeg())));
     if (plan.settings().statesFile().isPresent()) {
       manifest.put("state_responses", ComplexText.encode(plan.patterns().table().responses()));
     }
@@ -95,7 +104,20 @@ public final class Manifest {
     var varied = StateText.decode(manifest.path("varied_patterns"), route, elements, table);
     var checks = StateText.decode(manifest.path("check_patterns"), route, elements, table);
     PatternSet first = varied.getOrDefault(route[0], new PatternSet(states, table));
-    return new Plan(settings, new PatternSchedule(first, varied, checks), route);
+    return new Plan(
+        settings,
+        new PatternSchedule(first, varied, checks),
+        route,
+        codebook(manifest.path("codebook")));
+  }
+
+  private static Optional<Codebook> codebook(JsonNode json) {
+    return json.isObject()
+        ? Optional.of(
+            new Codebook(
+                Math.max(1, json.path("repeats").asInt()),
+                json.path("azimuths_deg").valueStream().map(JsonNode::asDouble).toList()))
+        : Optional.empty();
   }
 
   static ObjectNode devicesJson(Map<Role, DeviceDescription> devices) {

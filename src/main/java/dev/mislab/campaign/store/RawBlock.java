@@ -2,6 +2,7 @@ package dev.mislab.campaign.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.format.SigmfWriter;
 import dev.mislab.math.IqBlock;
 import java.io.IOException;
@@ -18,6 +19,8 @@ import java.util.regex.Pattern;
  * Where the raw samples of one snapshot lie.
  *
  * @param recording the SigMF recording's name in {@code raw/}, without extension
+ * @param samples 0 if they were not kept
+ * @param scale as in {@link RawSamples}
  */
 record RawBlock(
     int position,
@@ -27,6 +30,7 @@ record RawBlock(
     String recording,
     long sampleStart,
     int samples,
+    double scale,
     String crc32,
     long streamIndex,
     String streamId) {
@@ -45,12 +49,20 @@ record RawBlock(
         recording,
         record.path("sample_start").asLong(),
         record.path("samples").asInt(),
+        record.path("iq_scale").asDouble(),
         record.path("iq_crc32").asText(),
         record.path("stream_index").asLong(),
         record.path("stream_id").asText());
   }
 
+  boolean isKept() {
+    return samples > 0;
+  }
+
   ObjectNode writeTo(ObjectNode record) {
+    if (scale > 0) {
+      record.put("iq_scale", scale);
+    }
     return record
         .put("time", time.toString())
         .put("position", position + 1)
@@ -69,21 +81,25 @@ record RawBlock(
     fields.put("position", position + 1);
     fields.put("slot", slot + 1);
     fields.put("request_id", requestId);
+    if (scale > 0) {
+      fields.put("scale", scale);
+    }
     return new SigmfWriter.Segment(sampleStart, streamIndex, time, fields);
   }
 
   /** The samples, unless they are missing or fail their checksum. */
-  Optional<IqBlock> load(Path folder, int channels) throws IOException {
-    return soundBytes(folder, channels).map(bytes -> IqBlock.fromBytes(channels, bytes));
+  Optional<IqBlock> load(Path folder, Settings settings) throws IOException {
+    return soundBytes(folder, settings)
+        .map(bytes -> new RawSamples(bytes, scale).decode(settings.radio().channels()));
   }
 
-  boolean isIntact(Path folder, int channels) throws IOException {
-    return soundBytes(folder, channels).isPresent();
+  boolean isIntact(Path folder, Settings settings) throws IOException {
+    return !isKept() || soundBytes(folder, settings).isPresent();
   }
 
-  private Optional<byte[]> soundBytes(Path folder, int channels) throws IOException {
+  private Optional<byte[]> soundBytes(Path folder, Settings settings) throws IOException {
     Path data = folder.resolve(RunFiles.data(recording));
-    long stepBytes = (long) channels * IqBlock.BYTES_PER_SAMPLE;
+    long stepBytes = RawSamples.stepBytes(settings);
     if (!Files.isRegularFile(data) || Files.size(data) < (sampleStart + samples) * stepBytes) {
       return Optional.empty();
     }

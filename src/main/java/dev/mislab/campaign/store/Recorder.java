@@ -22,7 +22,7 @@ public interface Recorder {
   /** Withdraws earlier shots. */
   void withdraw(int position, List<Integer> slots, String reason);
 
-  /** Makes the visit survive a power cut. */
+  /** Makes the visit survive a power cut, at the latest when the next one begins. */
   void endVisit(Map<Phase, Duration> spent);
 
   void event(Event event);

@@ -115,6 +115,13 @@ public final class RunFolder {
     return tally.completePositions();
   }
 
+  public void requireCompletePosition() {
+    if (completePositions().isEmpty()) {
+      throw new InputException(
+          path + " has no complete position yet; measure more with mislab resume");
+    }
+  }
+
   /** Whether the campaign ended early because the estimate was accurate enough. */
   public boolean targetMet() {
     List<SessionRecord> sessions = sessions();
@@ -144,8 +151,11 @@ public final class RunFolder {
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
     for (StoredSnapshot stored : allSnapshots()) {
       RawBlock raw = stored.raw();
+      if (!raw.isKept()) {
+        throw unusable(raw, "raw_share under [storage] did not keep them");
+      }
       IqBlock iq =
-          raw.load(path, settings().radio().channels())
+          raw.load(path, settings())
               .orElseThrow(() -> unusable(raw, "they are damaged or missing"));
       Snapshot snapshot = receiver.replay(iq, raw.streamIndex(), raw.streamId());
       ComplexMatrix y = stored.corrected(snapshot.y());
@@ -202,7 +212,8 @@ public final class RunFolder {
           Finding.warning(
               "run_unfinished",
               Text.format(
-                  "the run is unfinished: the estimate uses only its %s of %d; finish it with mislab resume",
+                  "the run is unfinished: the %s uses only its %s of %d; finish it with mislab resume",
+                  plan().codebook().isPresent() ? "result" : "estimate",
                   Text.count(completePositions().size(), "complete position"),
                   plan().route().length)));
     }

@@ -3,6 +3,7 @@ package dev.mislab.campaign.store;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
+import dev.mislab.base.Background;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
@@ -35,7 +36,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Writes a run folder. Samples reach their file before the journal speaks of them, and both reach
- * the disk at the end of each position.
+ * the disk at the end of each position, while the stage moves to the next.
  */
 public final class RunWriter implements Recorder, Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(RunWriter.class);
@@ -47,6 +48,7 @@ public final class RunWriter implements Recorder, Closeable {
   private long nextNumber;
   private int position;
   private @Nullable Visit visit;
+  private @Nullable Background<Boolean> flush;
   private Optional<GainCorrection> correction = Optional.empty();
 
   /** The recording of one stay at a position. It is made with the first snapshot. */
@@ -87,6 +89,7 @@ public final class RunWriter implements Recorder, Closeable {
 
   @Override
   public void beginVisit(int visited, StagePoint reported) {
+    awaitFlush();
     position = visited;
     unchecked(
         () ->
@@ -118,12 +121,19 @@ public final class RunWriter implements Recorder, Closeable {
 
   @Override
   public void endVisit(Map<Phase, Duration> spent) {
-    unchecked(
-        () -> {
-          closeVisit();
-          write(withTimes(timed("left").put("position", position + 1), spent));
-          journal.sync();
-        });
+    awaitFlush();
+    Visit ended = visit;
+    visit = null;
+    ObjectNode left = withTimes(timed("left").put("position", position + 1), spent);
+    flush =
+        Background.start(
+            "run-flush",
+            () -> {
+              close(ended);
+              write(left);
+              journal.sync();
+              return true;
+            });
   }
 
   @Override
@@ -192,8 +202,13 @@ public final class RunWriter implements Recorder, Closeable {
     SigmfWriter.writeMeta(
         folder.resolve(RunFiles.meta(recording)),
         new SigmfWriter.Recording(
-            radio.channels(), radio.sampleRateHz(), radio.carrierHz(), settings.name(), simulated),
-        blocks.stream().map(RawBlock::segment).toList());
+            radio.channels(),
+            radio.sampleRateHz(),
+            radio.carrierHz(),
+            settings.name(),
+            simulated,
+            settings.storage().usesIntegers()),
+        blocks.stream().filter(RawBlock::isKept).map(RawBlock::segment).toList());
     syncNames(folder.resolve(RunFiles.RAW));
     vouchFor(RunFiles.data(recording));
     vouchFor(RunFiles.meta(recording));
@@ -204,7 +219,10 @@ public final class RunWriter implements Recorder, Closeable {
       visit = openVisit();
     }
     IqBlock iq = shot.capture().iq();
-    byte[] bytes = iq.toBytes();
+    // Adding the position moves the kept slots on from one position to the next.
+    boolean kept = settings.storage().keeps((long) position + shot.slot());
+    RawSamples raw = kept ? RawSamples.of(iq, settings.storage()) : RawSamples.NONE;
+    byte[] bytes = raw.bytes();
     RawBlock block =
         new RawBlock(
             position,
@@ -212,8 +230,9 @@ public final class RunWriter implements Recorder, Closeable {
             shot.requestId(),
             shot.time(),
             visit.recording(),
-            visit.data().length() / iq.channels() / IqBlock.BYTES_PER_SAMPLE,
-            iq.samples(),
+            visit.data().length() / RawSamples.stepBytes(settings),
+            kept ? iq.samples() : 0,
+            raw.scale(),
             JournalLine.crc32(bytes, 0, bytes.length),
             shot.capture().firstSampleIndex(),
             shot.capture().streamId());
@@ -242,9 +261,23 @@ public final class RunWriter implements Recorder, Closeable {
     }
   }
 
+  /** Waits until the last visit is on the disk, and throws if it could not be put there. */
+  private void awaitFlush() {
+    Background<Boolean> pending = flush;
+    flush = null;
+    if (pending != null) {
+      pending.awaitThroughInterrupts();
+    }
+  }
+
   private void closeVisit() throws IOException {
+    awaitFlush();
     Visit closing = visit;
     visit = null;
+    close(closing);
+  }
+
+  private void close(@Nullable Visit closing) throws IOException {
     if (closing != null) {
       try (AppendFile data = closing.data()) {
         data.sync();
@@ -253,7 +286,7 @@ public final class RunWriter implements Recorder, Closeable {
     }
   }
 
-  private void write(ObjectNode record) throws IOException {
+  private synchronized void write(ObjectNode record) throws IOException {
     journal.append(JournalLine.encode(record.put("n", nextNumber)));
     nextNumber++;
   }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.signal.Flatness;
+import java.time.Instant;
 import java.util.Optional;
 
 /** One accepted snapshot, as the journal has it. Positions and slots count from 0. */
@@ -41,6 +42,11 @@ public final class StoredSnapshot {
 
   public int slot() {
     return raw.slot();
+  }
+
+  /** When its capture was asked for. */
+  public Instant time() {
+    return raw.time();
   }
 
   public String requestId() {

@@ -1,10 +1,12 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.analysis.SnapshotTable;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
@@ -26,7 +28,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "export",
-    description = "Write a run's measurements for NumPy or MATLAB, or convert an array file.",
+    description = "Write a run's measurements as arrays or CSV, or convert an array file.",
     footer = {
       "",
       "Example:",
@@ -41,7 +43,7 @@ public final class ExportCommand extends BaseCommand {
       names = "--out",
       paramLabel = "FILE",
       required = true,
-      description = "The .npz or .mat file to write.")
+      description = "The .npz, .mat or .csv file to write.")
   private Path out;
 
   @Mixin private InputOptions input;
@@ -49,9 +51,25 @@ public final class ExportCommand extends BaseCommand {
 
   @Override
   protected Outcome execute() throws IOException {
+    if (Text.lower(out.toString()).endsWith(".csv")) {
+      return exportTable();
+    }
     ArrayFile.requireKnownExtension(out);
     output.claimDerived(out, List.of(source));
     return Files.isDirectory(source) || input.anyGiven() ? exportMeasurement() : convert();
+  }
+
+  private Outcome exportTable() throws IOException {
+    if (Files.isRegularFile(source) || input.anyGiven()) {
+      throw new InputException(
+          "a .csv table is made from a run folder's journal; give a run folder and no option on reading it, or write .npz or .mat");
+    }
+    RunFolder run = RunFolder.open(source);
+    output.claimDerived(out, List.of(source));
+    List<Finding> findings = run.findings();
+    long rows = SnapshotTable.write(out, run, findings);
+    return outcome(
+        Json.object().put("rows", rows), Text.count(rows, "row"), run.simulated(), findings);
   }
 
   private Outcome exportMeasurement() throws IOException {

@@ -12,18 +12,13 @@ import dev.mislab.bench.Wiring;
 import dev.mislab.calibration.AppliedCalibration;
 import dev.mislab.calibration.Conditions;
 import dev.mislab.campaign.plan.Settings;
-import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.AnalysisText;
-import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Failures;
-import dev.mislab.cli.console.Logging;
 import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.cli.console.ProgressDisplay;
-import dev.mislab.cli.console.Shell;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.CalibrationOption;
 import dev.mislab.cli.options.MethodOption;
@@ -42,7 +37,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** What {@code demo}, {@code run} and {@code resume} share. */
-abstract class MeasuringCommand extends CampaignCommand {
+abstract class MeasuringCommand extends RecordingCommand {
   @Mixin private MethodOption method;
   @Mixin private CalibrationOption calibration;
   @Mixin private OutputFiles output;
@@ -54,8 +49,6 @@ abstract class MeasuringCommand extends CampaignCommand {
       description = "Write the outcome and the [expect] section's verdicts as JUnit XML.")
   private @Nullable Path junit;
 
-  private Logging.LogFile log = () -> {};
-
   /** How a command starts its session. */
   interface Start {
     Analysis begin(Session session) throws IOException;
@@ -63,6 +56,14 @@ abstract class MeasuringCommand extends CampaignCommand {
 
   final boolean force() {
     return output.force();
+  }
+
+  /** Whether any option was given that only a campaign with a fit can use. */
+  final boolean asksForAFit() {
+    return watched()
+        || junit != null
+        || method.method() != Method.AUTO
+        || calibration.file().isPresent();
   }
 
   final boolean watched() {
@@ -79,8 +80,7 @@ abstract class MeasuringCommand extends CampaignCommand {
     try (ProgressDisplay progress = progress("Measuring");
         ProgressDisplay fitting = fitProgress()) {
       FitOptions fit = FitOptions.of(method.method()).withProgress(progress.followedBy(fitting));
-      RunMonitor monitor = new RunMonitor(progress, event -> show(event, progress));
-      monitor.onPhase(new PhaseNotices(progress::say));
+      RunMonitor monitor = monitor(progress);
       Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
       analysis =
           ui.begin(start, calibrated.map(session::with).orElse(session), folder, progress::say);
@@ -89,7 +89,7 @@ abstract class MeasuringCommand extends CampaignCommand {
           setup, setup.settings().usesSimulator(), false, Failures.message(failure), List.of());
       throw failure;
     } finally {
-      log.close();
+      closeLog();
     }
     onFailure(null);
     List<ExpectationResult> verdicts = setup.expectations().judge(analysis);
@@ -107,23 +107,12 @@ abstract class MeasuringCommand extends CampaignCommand {
   }
 
   private void begun(RunFolder run) {
-    log = Logging.appendTo(run.path().resolve(RunFiles.LOG));
-    List<Object> words = new ArrayList<>(List.of("resume", run.path()));
+    List<Object> words = new ArrayList<>();
     if (method.method() != Method.AUTO) {
       words.addAll(List.of("--method", method.method().label()));
     }
     calibration.file().ifPresent(file -> words.addAll(List.of("--calibration", file)));
-    String before = "";
-    if (!run.settings().stage().home()) {
-      words.add("--at-start");
-      before = " put the carriage back on its starting mark, reset its controller, and run";
-    }
-    onFailure(
-        "What was measured is kept. To continue" + before + ": " + Shell.command(words.toArray()));
-  }
-
-  private static void show(Event event, ProgressDisplay progress) {
-    progress.say(event.kind().key() + ": " + Text.printable(event.message()));
+    begun(run, words);
   }
 
   private void writeJunit(

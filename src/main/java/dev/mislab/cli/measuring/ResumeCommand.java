@@ -1,5 +1,6 @@
 package dev.mislab.cli.measuring;
 
+import dev.mislab.base.InputException;
 import dev.mislab.bench.Setup;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.Outcome;
@@ -27,6 +28,14 @@ public final class ResumeCommand extends MeasuringCommand {
     Setup setup = continuation.setup(run, this::readCampaign);
     if (run.finished() && !setup.notes().equals(Notes.in(run.latestSettings()))) {
       err().println("warning: the run is finished, so its record and its notes stay as they are");
+    }
+    if (run.plan().codebook().isPresent()) {
+      if (asksForAFit()) {
+        throw new InputException(
+            folder
+                + " was begun by mislab measure, and has no fit; leave out --method, --calibration, --ui and --junit");
+      }
+      return measureCodebook(setup, session -> session.resume(folder, continuation.atStart()));
     }
     return measure(setup, folder, session -> session.resume(folder, continuation.atStart()));
   }

@@ -20,6 +20,7 @@ import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.format.PatternCsv;
+import dev.mislab.format.PatternPosition;
 import dev.mislab.steering.Objective;
 import dev.mislab.steering.Steering;
 import dev.mislab.steering.TrialStop;
@@ -89,7 +90,10 @@ public final class SteerCommand extends CampaignCommand {
             analysis.measurement(), analysis.estimate(), run.plan().patterns().table(), objective);
     SteeringReport report = new SteeringReport(run.settings(), analysis, objective, steering);
     if (out != null) {
-      PatternCsv.write(out, steering.pattern(), report.caption());
+      PatternCsv.write(
+          out,
+          steering.pattern(),
+          report.caption() + "\n" + PatternPosition.comment(steering.position()));
       onFailure("The pattern is in " + out);
     }
     if (!offline) {

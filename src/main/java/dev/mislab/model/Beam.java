@@ -1,7 +1,4 @@
-package dev.mislab.control;
-
-import dev.mislab.model.GridSize;
-import dev.mislab.model.StateTable;
+package dev.mislab.model;
 
 /**
  * A direction from the centre of MS1, as a unit vector's parts along the surface.
@@ -9,17 +6,17 @@ import dev.mislab.model.StateTable;
  * @param across toward the last column
  * @param up toward row 1
  */
-record Beam(double across, double up) {
+public record Beam(double across, double up) {
   private static final double LIGHT_MM_PER_S = 299_792_458e3;
 
-  static Beam toward(double azimuthDeg, double elevationDeg) {
+  public static Beam toward(double azimuthDeg, double elevationDeg) {
     double elevation = Math.toRadians(elevationDeg);
     return new Beam(
         Math.sin(Math.toRadians(azimuthDeg)) * Math.cos(elevation), Math.sin(elevation));
   }
 
   /** The states that turn a plane wave from {@code feed} into this beam. MS2 is not allowed for. */
-  int[] states(Beam feed, GridSize ms1, double pitchMm, double carrierHz, StateTable table) {
+  public int[] states(Beam feed, GridSize ms1, double pitchMm, double carrierHz, StateTable table) {
     double radPerPitch = 2 * Math.PI * pitchMm * carrierHz / LIGHT_MM_PER_S;
     int[] states = new int[ms1.count()];
     for (int m = 0; m < states.length; m++) {
