@@ -42,7 +42,7 @@ class ArchitectureTest {
           List.of("campaign", "analysis"),
           List.of("calibration", "steering", "sim", "captureservice", "conform"),
           List.of("sweep", "report"),
-          List.of("web"),
+          List.of("comparison", "web"),
           List.of("bench", "control"),
           List.of("api", "cli.console"),
           List.of("cli.options"),

@@ -1,7 +1,9 @@
 package dev.mislab.analysis;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Progress;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -94,6 +96,19 @@ public record SavedResult(
         estimate.findings(),
         analysis.simulated(),
         analysis.notes());
+  }
+
+  /** The figures by which to judge whatever is made from this result. */
+  public ObjectNode summary() {
+    ObjectNode json = Json.object().put("verdict", verdict.key());
+    json.set(
+        "prediction_error_db",
+        Json.number(predictionError.map(PredictionError::db).orElse(Double.NaN)));
+    json.put(
+        "prediction_error_is_upper_limit",
+        predictionError.map(PredictionError::isUpperLimit).orElse(false));
+    json.set("terms", Json.tree(terms));
+    return json.put("simulated", simulated);
   }
 
   /** (tx rx) x M, with row t rx + r. */

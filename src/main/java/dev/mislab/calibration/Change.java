@@ -66,6 +66,11 @@ public record Change(
         .times(1.0 / values.size());
   }
 
+  /** The same change, of another element or state. */
+  public Change numbered(int other) {
+    return new Change(other, phaseDeg, lossDb, errorBars, significant);
+  }
+
   public ObjectNode toJson() {
     ObjectNode json = Json.object().put("changed", significant);
     json.set("phase_deg", Json.number(phaseDeg));

@@ -13,7 +13,7 @@ public record Uncertain(Complex value, double std) {
   /** The finest error bar. It keeps weights finite, and lies above the rounding in a file. */
   private static final double RESOLUTION = 1e-6;
 
-  static Uncertain measured(Complex value, double std) {
+  public static Uncertain measured(Complex value, double std) {
     return new Uncertain(value, Math.max(std, RESOLUTION));
   }
 

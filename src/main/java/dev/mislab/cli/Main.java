@@ -2,6 +2,7 @@ package dev.mislab.cli;
 
 import dev.mislab.base.Resources;
 import dev.mislab.cli.analysing.CalibrateCommand;
+import dev.mislab.cli.analysing.CompareCommand;
 import dev.mislab.cli.analysing.EstimateCommand;
 import dev.mislab.cli.analysing.ExportCommand;
 import dev.mislab.cli.analysing.PredictCommand;
@@ -52,6 +53,7 @@ import picocli.CommandLine.ScopeType;
       EstimateCommand.class,
       PredictCommand.class,
       ExportCommand.class,
+      CompareCommand.class,
       CalibrateCommand.class,
       SteerCommand.class,
       ReportCommand.class,

@@ -5,7 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 
 /** Markup in which every value is escaped. */
-final class Html {
+public final class Html {
   private final StringBuilder markup = new StringBuilder();
 
   static String escape(String text) {
@@ -18,14 +18,14 @@ final class Html {
   }
 
   /** Appends our own markup, with a {@code %s} for each value. */
-  Html add(String template, Object... values) {
+  public Html add(String template, Object... values) {
     Object[] escaped = Arrays.stream(values).map(value -> escape(value.toString())).toArray();
     markup.append(Text.format(template, escaped));
     return this;
   }
 
   /** Appends a table that scrolls sideways on a narrow screen. */
-  Html table(String style, List<String> headings, List<List<String>> rows) {
+  public Html table(String style, List<String> headings, List<List<String>> rows) {
     add("<div class='scroll'><table class='%s'><thead><tr>", style);
     headings.forEach(heading -> add("<th>%s</th>", heading));
     add("</tr></thead><tbody>\n");

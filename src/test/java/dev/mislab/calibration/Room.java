@@ -58,8 +58,13 @@ public record Room(Size size, Scene scene, Measurement measurement, Estimate est
      * noise.
      */
     public Room measureVaried(Scene scene, long seed) {
-      Measurement measured = scene.measure(seed, u -> random(patterns.slots(), 1000 * seed + u));
-      return Room.of(this, scene, measured.withChecks(checks(scene, seed)));
+      return Room.of(this, scene, varied(scene, seed));
+    }
+
+    public Measurement varied(Scene scene, long seed) {
+      return scene
+          .measure(seed, u -> random(patterns.slots(), 1000 * seed + u))
+          .withChecks(checks(scene, seed));
     }
 
     public Scene scene(String sim, long seed) {

@@ -138,7 +138,7 @@ public final class CalibrateCommand extends BaseCommand {
         analysis.estimate());
   }
 
-  private static boolean isCalibration(Path path) {
+  static boolean isCalibration(Path path) {
     return Text.lower(path.toString()).endsWith(".json") && !Files.isDirectory(path);
   }
 }

@@ -78,19 +78,23 @@ final class CalibrationText {
                     Table.errorBar(tap.measured().std(), 3)));
   }
 
+  static void add(Table table, String label, Change change) {
+    table.row(
+        label,
+        "%+7.2f degrees, loss %+6.3f dB: %.1f error bars%s",
+        change.phaseDeg(),
+        change.lossDb(),
+        change.errorBars(),
+        change.significant() ? ", CHANGED" : "");
+  }
+
   static void add(Table table, Comparison comparison, String earlier) {
     table.line(
         (comparison.changed() ? "CHANGED since " : "No change beyond the error bars since ")
             + earlier);
-    for (Change change : comparison.elements()) {
-      table.row(
-          "MS2 element " + (change.element() + 1),
-          "%+7.2f degrees, loss %+6.3f dB: %.1f error bars%s",
-          change.phaseDeg(),
-          change.lossDb(),
-          change.errorBars(),
-          change.significant() ? ", CHANGED" : "");
-    }
+    comparison
+        .elements()
+        .forEach(change -> add(table, "MS2 element " + (change.element() + 1), change));
     table.row("By position", comparison.responseChanged() ? "CHANGED" : "within the error bars");
     if (comparison.statesChanged()) {
       table.row("MS1's states", "CHANGED");

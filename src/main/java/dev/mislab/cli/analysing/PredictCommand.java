@@ -5,7 +5,6 @@ import dev.mislab.analysis.Prediction;
 import dev.mislab.analysis.SavedResult;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.AnalysisText;
@@ -14,7 +13,6 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
-import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.PatternCsv;
@@ -26,7 +24,6 @@ import dev.mislab.model.StateTable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -121,15 +118,9 @@ public final class PredictCommand extends BaseCommand {
   }
 
   private ObjectNode json(Prediction prediction) {
-    SavedResult result = prediction.result();
-    ObjectNode json = Json.object().put("verdict", result.verdict().key());
-    Optional<PredictionError> error = result.predictionError();
-    json.set("prediction_error_db", Json.number(error.map(PredictionError::db).orElse(Double.NaN)));
-    json.put(
-        "prediction_error_is_upper_limit", error.map(PredictionError::isUpperLimit).orElse(false));
-    json.set("terms", Json.tree(result.terms()));
+    ObjectNode json = prediction.result().summary();
     json.put("patterns", prediction.y().slots()).put("positions", prediction.y().positions());
-    json.put("simulated", result.simulated()).put("out", out.toString());
+    json.put("out", out.toString());
     json.put("trustworthy", Finding.trustworthy(prediction.findings()));
     return Finding.writeTo(json, prediction.findings());
   }
