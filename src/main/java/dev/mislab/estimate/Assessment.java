@@ -115,7 +115,10 @@ final class Assessment {
               "the model is untested: there are no check snapshots, and a fit to the same patterns at every position absorbs wrong states and coupling"
                   + " unseen; measure some other patterns too (check_slots in a campaign, Y_check and C_check in a file)"));
     }
-    double widening = noiseNmse > 0 ? 1 + modelError.cascadeNmse(data) / noiseNmse : 1;
+    double widening =
+        noiseNmse > 0
+            ? 1 + modelError.cascadeNmse(data, fitted.model().isCoupled()) / noiseNmse
+            : 1;
     Quality quality =
         new Quality(
             checks.map(errors -> PredictionError.of(errors, separableNoise(noiseVariance))),

@@ -40,9 +40,11 @@ record ModelError(double inResidual, double repeating, double absorbed) {
    * The NMSE that this error leaves in the cascade. All antennas share it, and it repeats with the
    * pattern, so it averages out only over distinct patterns, and never completely.
    */
-  double cascadeNmse(Observations data) {
+  double cascadeNmse(Observations data, boolean coupled) {
+    // What a coupled fit leaves follows the pattern, even where it differs by position.
+    int sets = coupled && data.measurement().patterns().isShared() ? 1 : data.slabs().length;
     double perPattern = (double) data.elements() / data.slots();
-    return inResidual * (perPattern / data.slabs().length + TrustLimits.MODEL_BIAS)
+    return inResidual * (perPattern / sets + TrustLimits.MODEL_BIAS)
         + Math.max(absorbed, repeating * Math.min(1, perPattern));
   }
 

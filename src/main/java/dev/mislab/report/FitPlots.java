@@ -7,7 +7,7 @@ import dev.mislab.base.Json;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
-import dev.mislab.estimate.diagnosis.Sighting;
+import dev.mislab.estimate.diagnosis.ApparentPosition;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -66,7 +66,7 @@ final class FitPlots {
         .checks()
         .ifPresent(
             checks -> json.set("checks", CheckPlots.of(measurement.positions(), checks, estimate)));
-    Sighting.of(estimate).ifPresent(visits -> json.set("track", track(visits)));
+    ApparentPosition.of(estimate).ifPresent(visits -> json.set("track", track(visits)));
     if (estimate.snapshotPhasesRad().length > 0) {
       json.set("snapshotPhases", snapshotPhases());
     }
@@ -142,9 +142,9 @@ final class FitPlots {
     return map.toJson();
   }
 
-  private static ArrayNode track(List<Sighting> visits) {
+  private static ArrayNode track(List<ApparentPosition> visits) {
     ArrayNode json = Json.array();
-    for (Sighting visit : visits) {
+    for (ApparentPosition visit : visits) {
       ObjectNode entry = json.addObject().put("position", visit.position() + 1);
       entry.putArray("sent").add(visit.sent().row() + 1).add(visit.sent().column() + 1);
       visit

@@ -13,7 +13,7 @@ import java.util.Optional;
  *
  * @param seen empty if MS2 cannot be made out in that position's data
  */
-public record Sighting(int position, Place sent, Optional<Place> seen) {
+public record ApparentPosition(int position, Place sent, Optional<Place> seen) {
   /** Multiplications that take a few seconds. */
   private static final double MOST_WORK = 2e9;
 
@@ -25,7 +25,7 @@ public record Sighting(int position, Place sent, Optional<Place> seen) {
   /**
    * One for each visit, in order of time. Empty if the data is too little, or too much to solve.
    */
-  public static Optional<List<Sighting>> of(Estimate estimate) {
+  public static Optional<List<ApparentPosition>> of(Estimate estimate) {
     Measurement measurement = estimate.linearisedMeasurement();
     if (!isFeasible(measurement)) {
       return Optional.empty();
@@ -36,7 +36,7 @@ public record Sighting(int position, Place sent, Optional<Place> seen) {
         estimate.trustworthy() ? Placement.AS_RECORDED : new PlacementSearch(responses).best();
     PlacementFit fit = PlacementFit.of(responses, placement);
     Geometry geometry = measurement.geometry();
-    List<Sighting> sightings = new ArrayList<>();
+    List<ApparentPosition> visits = new ArrayList<>();
     for (int slab : measurement.visitOrder()) {
       int position = measurement.positions()[slab];
       Shift sent = new Shift(geometry.row(position), geometry.column(position));
@@ -44,17 +44,14 @@ public record Sighting(int position, Place sent, Optional<Place> seen) {
           placement
               .axes()
               .real(sent, geometry.positions())
-              .plus(
-                  sightings.size() < placement.slipVisit()
-                      ? placement.before()
-                      : placement.after());
-      sightings.add(
-          new Sighting(
+              .plus(visits.size() < placement.slipVisit() ? placement.before() : placement.after());
+      visits.add(
+          new ApparentPosition(
               position,
               place(sent),
-              new Locator(responses, fit, slab).find(expected).map(Sighting::place)));
+              new Locator(responses, fit, slab).find(expected).map(ApparentPosition::place)));
     }
-    return Optional.of(sightings);
+    return Optional.of(visits);
   }
 
   private static boolean isFeasible(Measurement measurement) {

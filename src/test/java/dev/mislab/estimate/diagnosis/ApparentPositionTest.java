@@ -17,9 +17,10 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class SightingTest {
-  private static List<Sighting> sightings(Measurement measurement) {
-    return Sighting.of(Diagnosis.fit(measurement, FitOptions.of(Method.AUTO))).orElseThrow();
+class ApparentPositionTest {
+  private static List<ApparentPosition> visits(Measurement measurement) {
+    return ApparentPosition.of(Diagnosis.fit(measurement, FitOptions.of(Method.AUTO)))
+        .orElseThrow();
   }
 
   @Test
@@ -29,7 +30,7 @@ class SightingTest {
     trial.driftDeg = 5;
     trial.leakage = 1;
 
-    assertThat(sightings(trial.draw(1).measurement()))
+    assertThat(visits(trial.draw(1).measurement()))
         .hasSize(16)
         .allMatch(visit -> visit.seen().equals(Optional.of(visit.sent())));
   }
@@ -38,12 +39,13 @@ class SightingTest {
   void swappedAxesShowAsRowsForColumns() {
     PhysicalTrial trial = PhysicalTrial.small().with(t -> t.swapped = true);
 
-    assertThat(sightings(trial.draw(2).measurement()))
+    assertThat(visits(trial.draw(2).measurement()))
         .hasSize(16)
         .allSatisfy(
             visit ->
                 assertThat(visit.seen())
-                    .contains(new Sighting.Place(visit.sent().column(), visit.sent().row())));
+                    .contains(
+                        new ApparentPosition.Place(visit.sent().column(), visit.sent().row())));
   }
 
   @Test
@@ -52,10 +54,13 @@ class SightingTest {
     List<ComplexMatrix> slabs =
         IntStream.range(0, 16).mapToObj(u -> sound.y().slab(u == 6 ? 5 : u)).toList();
 
-    assertThat(sightings(sound.withData(Tensor.of(2, 2, slabs), sound.patterns())))
+    assertThat(visits(sound.withData(Tensor.of(2, 2, slabs), sound.patterns())))
         .filteredOn(visit -> !visit.seen().equals(Optional.of(visit.sent())))
         .containsExactly(
-            new Sighting(6, new Sighting.Place(1, 2), Optional.of(new Sighting.Place(1, 1))));
+            new ApparentPosition(
+                6,
+                new ApparentPosition.Place(1, 2),
+                Optional.of(new ApparentPosition.Place(1, 1))));
   }
 
   @Test
@@ -78,7 +83,7 @@ class SightingTest {
                         (p, s) -> bare.get(p, s).plus(Complex.gaussian(random).times(noise))))
             .toList();
 
-    assertThat(sightings(sound.withData(Tensor.of(2, 2, slabs), sound.patterns())))
+    assertThat(visits(sound.withData(Tensor.of(2, 2, slabs), sound.patterns())))
         .allMatch(visit -> visit.seen().isEmpty());
   }
 }
