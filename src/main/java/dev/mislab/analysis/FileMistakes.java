@@ -6,10 +6,14 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.selection.RobustFit;
+import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.format.ColumnMajor;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,6 +37,9 @@ final class FileMistakes {
           "placement_ambiguous",
           "layer_misfit");
 
+  /** These follow from it, and their advice would mislead. */
+  private static final Set<String> MISFIT = Set.of("mostly_noise", "model_error", "outliers");
+
   /** With this many values of one position beyond the cascade's unknowns, a wrong C misfits. */
   private static final int TELLING_SURPLUS = 16;
 
@@ -41,12 +48,18 @@ final class FileMistakes {
 
   private FileMistakes() {}
 
+  /**
+   * The log-likelihood by which another numbering must win. Chance gives that under once in 10^6.
+   */
+  private static final double DECISIVE = 15;
+
   static Estimate review(Measurement measurement, Estimate estimate, ColumnMajor assumed) {
-    if (estimate.findings().stream().anyMatch(f -> MISPLACED.contains(f.code()))) {
-      List<ColumnMajor> fitting = fittingNumberings(measurement, assumed);
-      return fitting.isEmpty()
-          ? estimate
-          : estimate.withoutFindings(MISPLACED).withFindings(List.of(renumber(fitting, estimate)));
+    List<ColumnMajor> fitting = betterNumberings(measurement, estimate, assumed);
+    if (!fitting.isEmpty()) {
+      return estimate
+          .withoutFindings(MISPLACED)
+          .withoutFindings(MISFIT)
+          .withFindings(List.of(renumber(fitting, estimate)));
     }
     if (estimate.trustworthy() && !confirmsPatterns(measurement, estimate)) {
       return estimate.withFindings(
@@ -58,20 +71,53 @@ final class FileMistakes {
     return estimate;
   }
 
-  /** The other numberings under which nothing is wrong. */
-  private static List<ColumnMajor> fittingNumberings(Measurement measurement, ColumnMajor assumed) {
-    List<ColumnMajor> tried = new ArrayList<>(List.of(assumed));
-    List<ColumnMajor> fitting = new ArrayList<>();
-    FitOptions quick = FitOptions.of(Method.AUTO).withoutErrorBars();
+  private static List<ColumnMajor> betterNumberings(
+      Measurement measurement, Estimate estimate, ColumnMajor assumed) {
+    List<ColumnMajor> others = otherNumberings(assumed, measurement.geometry());
+    if (estimate.findings().stream().anyMatch(f -> MISPLACED.contains(f.code()))) {
+      FitOptions quick = FitOptions.of(Method.AUTO).withoutErrorBars();
+      return others.stream()
+          .filter(other -> Diagnosis.fit(other.renumber(measurement, assumed), quick).trustworthy())
+          .toList();
+    }
+    // With values to spare, the diagnosis overlooks only a misfit below one noise variance for each
+    // entry of D. A trace of MS2 that is stronger than this needs no further fit.
+    int positions = measurement.y().positions();
+    boolean diagnosed =
+        surplus(measurement) >= TELLING_SURPLUS
+            && trace(estimate) > (double) positions * measurement.geometry().ms1().count();
+    if (others.isEmpty() || positions == 1 || diagnosed) {
+      return List.of();
+    }
+    double asAssumed = variance(idealFit(measurement));
+    return others.stream()
+        .filter(
+            other -> {
+              RobustFit fit = idealFit(other.renumber(measurement, assumed));
+              return fit.data().freedom(fit.fit().model()) * Math.log(asAssumed / variance(fit))
+                  > DECISIVE;
+            })
+        .toList();
+  }
+
+  private static List<ColumnMajor> otherNumberings(ColumnMajor assumed, Geometry geometry) {
+    List<ColumnMajor> distinct = new ArrayList<>(List.of(assumed));
     for (ColumnMajor other : ColumnMajor.values()) {
-      if (tried.stream().noneMatch(known -> known.isSameAs(other, measurement.geometry()))) {
-        tried.add(other);
-        if (Diagnosis.fit(other.renumber(measurement, assumed), quick).trustworthy()) {
-          fitting.add(other);
-        }
+      if (distinct.stream().noneMatch(known -> known.isSameAs(other, geometry))) {
+        distinct.add(other);
       }
     }
-    return fitting;
+    return distinct.subList(1, distinct.size());
+  }
+
+  private static RobustFit idealFit(Measurement measurement) {
+    Observations data = Observations.of(measurement);
+    return RobustFit.search(data, FitOptions.of(Method.STRUCTURED), new WindowLayer(data.window()));
+  }
+
+  private static double variance(RobustFit fit) {
+    return Math.max(
+        fit.data().noiseFloor(), fit.fit().error() / fit.data().freedom(fit.fit().model()));
   }
 
   private static Finding renumber(List<ColumnMajor> fitting, Estimate estimate) {
@@ -80,7 +126,7 @@ final class FileMistakes {
     return Finding.error(
         "wrong_numbering",
         Text.format(
-            "the data fits only with its elements or positions numbered the other way: mislab counts row by row, and MATLAB's reshape column by column. Estimate again with %s%s%s",
+            "the data fits far better with its elements or positions numbered the other way: mislab counts row by row, and MATLAB's reshape column by column. Estimate again with %s%s%s",
             fitting.stream()
                 .map(order -> "--column-major " + order.label())
                 .collect(Collectors.joining(" or ")),
@@ -94,12 +140,8 @@ final class FileMistakes {
 
   /** The cascade can absorb any square C. Then only MS2's trace ties C to the elements. */
   private static boolean confirmsPatterns(Measurement measurement, Estimate estimate) {
-    Tensor y = measurement.y();
-    long surplus =
-        (long) y.slots() * y.rx() * y.tx()
-            - (y.rx() + y.tx() - 1L) * measurement.geometry().ms1().count();
-    if (surplus >= TELLING_SURPLUS
-        || y.positions() == 1
+    if (surplus(measurement) >= TELLING_SURPLUS
+        || measurement.y().positions() == 1
         || !measurement.patterns().isShared()
         || measurement.checks().isPresent()) {
       return true;
@@ -108,12 +150,21 @@ final class FileMistakes {
         estimate.method() == Method.STRUCTURED && estimate.options().errorBars()
             ? estimate
             : Estimator.fit(measurement, FitOptions.of(Method.STRUCTURED));
-    double[] errorBars = ideal.thetaStd();
+    return trace(ideal) >= CONFIRMING_TRACE * ideal.theta().size();
+  }
+
+  private static long surplus(Measurement measurement) {
+    Tensor y = measurement.y();
+    return (long) y.slots() * y.rx() * y.tx()
+        - (y.rx() + y.tx() - 1L) * measurement.geometry().ms1().count();
+  }
+
+  /** The squared distance of theta from 1, in error bars. */
+  private static double trace(Estimate estimate) {
+    double[] errorBars = estimate.thetaStd();
     return IntStream.range(0, errorBars.length)
-            .mapToDouble(
-                n -> ideal.theta().get(n).minus(Complex.ONE).power() / Math.pow(errorBars[n], 2))
-            .average()
-            .orElse(0)
-        >= CONFIRMING_TRACE;
+        .mapToDouble(
+            n -> estimate.theta().get(n).minus(Complex.ONE).power() / Math.pow(errorBars[n], 2))
+        .sum();
   }
 }

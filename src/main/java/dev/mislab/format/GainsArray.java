@@ -34,6 +34,8 @@ public final class GainsArray {
 
   static final String UNIT_ARRAY = "c_unit";
   static final double TURN_RAD = 6.3;
+  static final String UNCONVERTED_ADVICE =
+      "has phases that are whole numbers of radians, as if exp(1j * x) had been taken of degrees or states; convert x to radians first";
   private static final double ROUNDING = 1e-5;
 
   /** Gains whose phases are these numbers came from exp(1j * x) with x in states or degrees. */
@@ -47,7 +49,7 @@ public final class GainsArray {
   private final Optional<Integer> phaseBits;
 
   /** What is not given may be in the file's own {@code c_unit} and {@code phase_bits}. */
-  public GainsArray(ArrayFile arrays, Optional<Unit> unit, Optional<Integer> phaseBits) {
+  GainsArray(ArrayFile arrays, Optional<Unit> unit, Optional<Integer> phaseBits) {
     this.arrays = arrays;
     Optional<Unit> recorded =
         arrays.has(UNIT_ARRAY) ? Optional.of(recordedUnit(arrays)) : Optional.empty();
@@ -65,11 +67,11 @@ public final class GainsArray {
 
   /** Whether these gains would be refused without a declared unit. */
   static boolean needsUnit(BySlab c) {
-    return isReal(c) ? !all(c, v -> Math.abs(v.re()) == 1) : isUnconverted(c);
+    return isReal(c) ? !all(c, v -> Math.abs(v.re()) == 1) : isUnconverted(values(c));
   }
 
   /** S x M for all positions, or S x M x U with a set for each. */
-  public BySlab read(String name) {
+  BySlab read(String name) {
     BySlab c = arrays.patterns(name);
     if (unit.isEmpty() && needsUnit(c) && !all(c, v -> v.power() == 0)) {
       throw arrays.problem(name, readings(c));
@@ -141,7 +143,7 @@ public final class GainsArray {
   /** The ways in which undeclared numbers could be read, each with its option. */
   private static String readings(BySlab c) {
     if (!isReal(c)) {
-      return "has phases that are whole numbers of radians, as if exp(1j * x) had been taken of degrees or states; convert x to radians first, or add --c-unit gains if these phases are meant";
+      return UNCONVERTED_ADVICE + ", or add --c-unit gains if these phases are meant";
     }
     List<String> readings = new ArrayList<>();
     double largest = values(c).mapToDouble(v -> Math.abs(v.re())).max().orElse(0);
@@ -170,8 +172,9 @@ public final class GainsArray {
         .orElseThrow(() -> arrays.problem(UNIT_ARRAY, "must be gains, states, degrees or radians"));
   }
 
-  private static boolean isUnconverted(BySlab c) {
-    return all(c, v -> UNCONVERTED.stream().anyMatch(x -> x.minus(v).magnitude() < ROUNDING));
+  static boolean isUnconverted(Stream<Complex> gains) {
+    return gains.allMatch(
+        v -> UNCONVERTED.stream().anyMatch(x -> x.minus(v).magnitude() < ROUNDING));
   }
 
   private static boolean isReal(BySlab c) {

@@ -3,6 +3,7 @@ package dev.mislab.format;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
@@ -77,6 +78,15 @@ final class PatternArray {
     boolean complex =
         IntStream.range(0, array.count()).anyMatch(i -> array.im().applyAsDouble(i) != 0);
     Optional<PatternUnit> declared = declaredUnit();
+    if (complex
+        && declared.isEmpty()
+        && !arrays.has(GainsArray.UNIT_ARRAY)
+        && GainsArray.isUnconverted(
+            IntStream.range(0, array.count())
+                .mapToObj(
+                    i -> new Complex(array.re().applyAsDouble(i), array.im().applyAsDouble(i))))) {
+      throw problem(GainsArray.UNCONVERTED_ADVICE);
+    }
     if (complex && declared.isPresent()) {
       throw problem("is complex, so it holds gains; remove the unit");
     }

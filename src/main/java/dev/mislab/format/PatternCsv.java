@@ -33,6 +33,7 @@ public final class PatternCsv {
   private final List<double[]> slots = new ArrayList<>();
   private final PatternWords words;
   private PatternColumns columns;
+  private boolean placed;
   private boolean byColumns;
   private @Nullable PatternUnit unit;
   private @Nullable CsvRow header;
@@ -118,7 +119,9 @@ public final class PatternCsv {
       useHeader(row);
     } else if (slots.isEmpty() && header == null && row.cells().size() >= ms1.count()) {
       // NumPy's savetxt writes the header as a comment.
-      columns = PatternColumns.placedBy(row, ms1).orElse(columns);
+      Optional<PatternColumns> named = PatternColumns.placedBy(row, ms1);
+      columns = named.orElse(columns);
+      placed |= named.isPresent();
     }
   }
 
@@ -167,8 +170,12 @@ public final class PatternCsv {
   }
 
   private void useHeader(CsvRow row) {
-    header = row;
-    columns = PatternColumns.headedBy(row, ms1);
+    // A row of units below the headings must not undo what they placed.
+    if (!placed || PatternColumns.placedBy(row, ms1).isPresent()) {
+      header = row;
+      columns = PatternColumns.headedBy(row, ms1);
+      placed = PatternColumns.placedBy(row, ms1).isPresent();
+    }
   }
 
   private void requireState(double value, CsvRow row, int column) {

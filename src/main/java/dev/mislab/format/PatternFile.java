@@ -11,8 +11,24 @@ public final class PatternFile {
   private PatternFile() {}
 
   public static PatternSet read(Path file, GridSize ms1, StateTable table) {
-    return Text.lower(file.toString()).matches("(?s).*\\.(npz|npy|mat)")
+    return isArrayFile(file)
         ? PatternArray.read(file, ms1, table)
         : PatternCsv.read(file, ms1, table);
+  }
+
+  /** Whether a file has a {@code C} of complex gains, as opposed to states or phases. */
+  public static boolean holdsGains(Path file) {
+    if (!isArrayFile(file)) {
+      return false;
+    }
+    ArrayFile arrays = ArrayFile.read(file);
+    return arrays.has("C")
+        && (arrays.has(GainsArray.UNIT_ARRAY)
+            ? arrays.text(GainsArray.UNIT_ARRAY).equals("gains")
+            : !GainsArray.needsUnit(arrays.patterns("C")));
+  }
+
+  private static boolean isArrayFile(Path file) {
+    return Text.lower(file.toString()).matches("(?s).*\\.(npz|npy|mat)");
   }
 }

@@ -138,6 +138,22 @@ class OwnArraysTest {
   }
 
   @Test
+  void aWrongNumberingIsFoundWhereTheDiagnosisIsTooWeak() throws IOException {
+    for (int seed = 0; seed < Trials.of(2, 60).count(); seed++) {
+      Lab lab =
+          seed % 2 == 0
+              ? Lab.of("4x4", "2x2", 1, 16, seed, 15)
+              : Lab.of("4x4", "2x2", 2, 24, seed, 0);
+      assertThat(estimate(lab).findValuesAsText("code"))
+          .as("seed %d", seed)
+          .doesNotContain("wrong_numbering");
+      assertThat(estimate(lab.elementsByColumns()).path("trustworthy").asBoolean())
+          .as("seed %d", seed)
+          .isFalse();
+    }
+  }
+
+  @Test
   void snapshotsSlotsAndPositionsOfNanAreLeftOutWithAWarning() throws IOException {
     Lab lab = Lab.of("4x4", "2x2", 2, 24, 4);
     Complex nan = new Complex(Double.NaN, 0);

@@ -192,7 +192,7 @@ class PredictAndStatesTest {
   void whatCannotBePredictedIsRefusedOrWarnedOf() throws IOException {
     Path file = folder.resolve("c.npz");
     Path out = folder.resolve("y.npz");
-    ComplexMatrix numbers = ComplexMatrix.of(2, 16, (s, m) -> new Complex(m % 4, 0));
+    ComplexMatrix numbers = ComplexMatrix.of(2, 16, (s, m) -> new Complex(m % 4, 0.5));
 
     ArrayFile.write(file, new NamedArrays().put("C", numbers.transpose()));
     assertRefused("has 16 elements", "predict", run, "--patterns", file, "--out", out);
@@ -203,6 +203,16 @@ class PredictAndStatesTest {
     assertRefused("did not measure position 10", "predict", run, "--patterns", file, "--out", out);
     ArrayFile.write(file, new NamedArrays().put("C", numbers));
     assertThat(predict(run, file).text("findings")).contains("unknown_states");
+  }
+
+  @Test
+  void aCOfStatesIsPredictedAsStatesAndNotAsGains() throws IOException {
+    Path states = folder.resolve("states.npz");
+    ArrayFile.write(
+        states,
+        new NamedArrays().put("C", ComplexMatrix.of(2, 16, (s, m) -> new Complex(m % 4, 0))));
+    Complex second = predict(run, states).matrix("C").get(0, 1);
+    assertThat(second.minus(new Complex(0, 1)).magnitude()).isLessThan(1e-12);
   }
 
   private ArrayFile predict(Path result, Path patterns, Object... options) throws IOException {

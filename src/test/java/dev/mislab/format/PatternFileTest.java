@@ -83,6 +83,7 @@ class PatternFileTest {
         "bit order: msb first/order: columns/0x349/0xED1",
         "order: columns/0,3,1,0,2,1/3,2,3,1,0,1",
         "r1c1,r2c1,r1c2,r2c2,r1c3,r2c3/0,3,1,0,2,1/3,2,3,1,0,1",
+        "r1c1,r2c1,r1c2,r2c2,r1c3,r2c3/-,-,-,-,-,-/0,3,1,0,2,1/3,2,3,1,0,1",
         "# r0c0 r1c0 r0c1 r1c1 r0c2 r1c2/0 3 1 0 2 1/3 2 3 1 0 1",
         "n,Col 1 Row 1,Col 1 Row 2,Col 2 Row 1,Col 2 Row 2,Col 3 Row 1,Col 3 Row 2/1,0,3,1,0,2,1/2,3,2,3,1,0,1",
         "e1_1,e1_2,e1_3,e2_1,e2_2,e2_3/0,1,2,3,0,1/3,3,0,2,1,1"

@@ -15,8 +15,8 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.format.ArrayFile;
-import dev.mislab.format.PatternCsv;
-import dev.mislab.format.StateCsv;
+import dev.mislab.format.PatternFile;
+import dev.mislab.format.StateFile;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.GridSize;
@@ -24,6 +24,7 @@ import dev.mislab.model.StateTable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -86,7 +87,7 @@ public final class PredictCommand extends BaseCommand {
   }
 
   private Prediction predict(SavedResult result) {
-    if (Text.lower(patterns.toString()).matches("(?s).*\\.(npz|npy|mat)")) {
+    if (PatternFile.holdsGains(patterns)) {
       if (phaseBits != null || states != null) {
         throw new InputException(
             "--phase-bits and --states are for a pattern table, and C needs neither; leave them out");
@@ -94,7 +95,7 @@ public final class PredictCommand extends BaseCommand {
       return Prediction.ofArrays(result, patterns);
     }
     GridSize ms1 = result.model().ms1();
-    ComplexMatrix c = PatternCsv.read(patterns, ms1, table(result, ms1)).matrix();
+    ComplexMatrix c = PatternFile.read(patterns, ms1, table(result, ms1)).matrix();
     return Prediction.of(result, BySlab.shared(c), result.positions());
   }
 
@@ -114,7 +115,9 @@ public final class PredictCommand extends BaseCommand {
     if (bits < 1 || bits > Limits.PHASE_BITS) {
       throw new InputException("--phase-bits must be from 1 to " + Limits.PHASE_BITS);
     }
-    return states == null ? StateTable.ideal(bits) : StateCsv.read(states, ms1, bits);
+    return states == null
+        ? StateTable.ideal(bits)
+        : StateFile.read(states, ms1, bits, OptionalDouble.empty());
   }
 
   private ObjectNode json(Prediction prediction) {
