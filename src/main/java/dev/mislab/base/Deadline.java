@@ -5,6 +5,9 @@ import java.util.concurrent.locks.LockSupport;
 
 /** A moment on the monotonic clock. */
 public record Deadline(long nanoTime) {
+  /** A parked thread wakes about this late, which adds up over a campaign's short waits. */
+  private static final long WAKE_UP_NANOS = 100_000;
+
   public static Deadline after(Duration delay) {
     return new Deadline(System.nanoTime() + delay.toNanos());
   }
@@ -26,7 +29,11 @@ public record Deadline(long nanoTime) {
   public void await() {
     while (!passed()) {
       StoppedException.throwIfInterrupted();
-      LockSupport.parkNanos(remainingNanos());
+      if (remainingNanos() > WAKE_UP_NANOS) {
+        LockSupport.parkNanos(remainingNanos() - WAKE_UP_NANOS);
+      } else {
+        Thread.onSpinWait();
+      }
     }
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.mqtt.MqttSurface;
@@ -13,7 +14,12 @@ import dev.mislab.testing.Mosquitto;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -25,12 +31,15 @@ import org.junit.jupiter.api.io.TempDir;
 class CampaignBenchmark {
   private static final CampaignText INSTANT =
       CampaignText.paper().with("stage.settle_ms = 0", "surface.settle_ms = 0");
-  private static final int ROUNDS = 3136;
+  private static final int ROUNDS = 49 * (64 + 3);
+
+  /** {@code -Drows=2} times two of the seven rows of positions. */
+  private static final int POSITIONS = 7 * Integer.getInteger("rows", 7);
 
   @TempDir Path temp;
 
   /** Time from the first move to the last snapshot, and the live heap at that snapshot. */
-  private record Cost(double seconds, double heapMb) {}
+  private record Cost(double seconds, double heapMb, Map<Phase, Duration> spent) {}
 
   @Test
   void costOfASnapshotAndOfTenTimesAsMany() throws Exception {
@@ -71,43 +80,65 @@ class CampaignBenchmark {
                 "stage.speed_mm_s = " + speedMmPerS,
                 "sim.stage_acceleration_mm_s2 = " + accelerationMmPerS2)
             .with("sim.surface_latch_ms = " + latchMs, "surface.settle_ms = " + settleMs)
-            .with(radioSetting);
+            .with(
+                radioSetting,
+                "training.positions = " + IntStream.rangeClosed(1, POSITIONS).boxed().toList());
     try (Mosquitto mosquitto = Mosquitto.start(temp, Mosquitto.Option.NO_DELAY);
         OutsideRig outside = OutsideRig.start(realTime, mosquitto)) {
       var radio = Setup.parse(realTime.toString()).settings().radio();
       double captureMs = 1000 * radio.captureSamples() / radio.sampleRateHz();
       double moveSeconds = 25 / speedMmPerS + speedMmPerS / accelerationMmPerS2;
+      int snapshots = Plan.of(Setup.parse(realTime.toString()).settings()).allSnapshots();
       double delays =
-          48 * moveSeconds + 49 * 0.2 + ROUNDS * (latchMs + settleMs + captureMs) / 1000;
-      double wall = measure(outside.campaign()).seconds;
+          (POSITIONS - 1) * moveSeconds
+              + POSITIONS * 0.2
+              + snapshots * (latchMs + settleMs + captureMs) / 1000;
+      Cost cost = measure(outside.campaign());
+      double wall = cost.seconds;
       print(
           "latch %.1f, settle %.1f, capture %.1f ms: %.1f s for %.1f s of delays, ratio %.3f",
           latchMs, settleMs, captureMs, wall, delays, wall / delays);
+      cost.spent.forEach(
+          (phase, time) ->
+              print(
+                  "  %s: %.2f s, %.2f ms a snapshot",
+                  phase.key(), time.toNanos() / 1e9, time.toNanos() / 1e6 / snapshots));
     }
   }
 
   private Cost measure(CampaignText campaign) throws IOException {
     long[] nanos = new long[2];
     long[] heapBytes = new long[1];
+    int[] atTotal = new int[1];
+    Map<Phase, Duration> spent = new EnumMap<>(Phase.class);
+    AtomicReference<RunMonitor> self = new AtomicReference<>();
+    int checkSlots = Plan.of(Setup.parse(campaign.toString()).settings()).schedule().checkSlots();
     RunMonitor monitor =
         new RunMonitor(
             (done, total) -> {
               if (done == 0) {
                 nanos[0] = System.nanoTime();
-              } else if (done == total && nanos[1] == 0) {
+                self.get().spent().forEach((phase, time) -> spent.put(phase, time.negated()));
+              } else if (done == total && atTotal[0]++ == checkSlots) {
+                // The last check snapshots are stored after the count is full.
                 nanos[1] = System.nanoTime();
+                self.get()
+                    .spent()
+                    .forEach((phase, time) -> spent.merge(phase, time, Duration::plus));
                 ManagementFactory.getMemoryMXBean().gc();
                 heapBytes[0] = ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
               }
             },
             event -> {});
+    self.set(monitor);
     Setup setup = Setup.parse(campaign.toString());
     var analysis =
         new Session(setup, Sessions.AUTO, Wiring.PLAIN, monitor, run -> {})
             .run(temp.resolve("run"), true);
     assertThat(analysis.estimate().trustworthy()).isTrue();
-    assertThat(analysis.measurement().positions()).hasSize(49);
-    return new Cost((nanos[1] - nanos[0]) / 1e9, heapBytes[0] / 1e6);
+    assertThat(analysis.measurement().positions())
+        .hasSize(setup.settings().training().positions().length);
+    return new Cost((nanos[1] - nanos[0]) / 1e9, heapBytes[0] / 1e6, spent);
   }
 
   private static double bareRoundTripsMs(Settings settings) {

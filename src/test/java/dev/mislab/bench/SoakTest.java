@@ -140,7 +140,7 @@ class SoakTest {
               "surface.broker = '" + rig.address(Role.SURFACE).orElseThrow() + "'",
               "radio.service = '" + rig.address(Role.RADIO).orElseThrow() + "'",
               "stage.settle_ms = 0",
-              "surface.settle_ms = 0",
+              "surface.settle_ms = 0.001",
               "retry.attempts = 4");
       boolean done = attempt(Sessions.stoppingAt(stopAt, outside, Wiring.PLAIN), folder, endings);
       if (done) {
@@ -201,6 +201,8 @@ class SoakTest {
             seed % 7 == 2
                 ? "storage.sample_bits = 16"
                 : "storage.raw_share = " + (seed % 7 == 3 ? 0.3 : 1))
+        // The next pattern is latched early only if it has time to settle.
+        .with("sim.time_scale = " + (seed % 2 == 0 ? 0 : 1e-4))
         .with(radioFaults(random))
         .with("sim.random_faults = " + (1 + random.nextInt(6)))
         .with("stage.timeout_ms = 300", "surface.timeout_ms = 300", "radio.timeout_ms = 300");

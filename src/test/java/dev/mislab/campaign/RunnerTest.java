@@ -64,11 +64,16 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.mockito.InOrder;
 import org.mockito.stubbing.Answer;
 
 /** The order of the runner's steps, on mocked devices: 2 positions of 3 slots. */
 class RunnerTest {
+  /** In place of a slot: its samples are not numbers. */
+  private static final int DAMAGED = -2;
+
   private static final StagePoint FIRST = new StagePoint(-100, -100);
   private static final StagePoint SECOND = new StagePoint(-75, -100);
 
@@ -271,6 +276,38 @@ class RunnerTest {
   }
 
   @Test
+  void filtersAndStoresWhileTheNextPatternSettles() {
+    List<Phase> phases = new ArrayList<>();
+    onceDuringSlot(1, () -> monitor.onPhase(phases::add));
+
+    run();
+
+    assertThat(phases)
+        .startsWith(
+            Phase.LATCHING,
+            Phase.FILTERING,
+            Phase.LATCHING,
+            Phase.STORING,
+            Phase.SURFACE_SETTLING,
+            Phase.CAPTURING);
+    assertEachSlotStoredWithItsOwnChannel();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, -1, DAMAGED})
+  void aCaptureThatIsRepeatedGetsItsPatternBack(int shown) {
+    onceDuringSlot(1, () -> slot = shown);
+
+    run();
+
+    InOrder order = inOrder(surface);
+    order.verify(surface, calls(1)).apply(plan.patterns().states()[2]);
+    order.verify(surface, calls(1)).apply(plan.patterns().states()[1]);
+    assertEachSlotStoredWithItsOwnChannel();
+    assertThat(events).hasSize(1);
+  }
+
+  @Test
   void aSilentTransmitterIsNotTakenForANull() {
     beforeCapture = () -> slot = stored.isEmpty() ? slot : -1;
 
@@ -370,7 +407,7 @@ class RunnerTest {
   }
 
   private static double gain(int slot) {
-    return 1e-3 * (slot + 1);
+    return slot == DAMAGED ? Double.NaN : 1e-3 * (slot + 1);
   }
 
   private static DeviceDescription described(String serial) {

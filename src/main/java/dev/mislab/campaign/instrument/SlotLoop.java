@@ -73,6 +73,10 @@ final class SlotLoop {
       } else {
         context.monitor().checkpoint();
         int slot = queue.removeFirst();
+        // A sounding with none before it is always repeated, so its pattern must stay.
+        if (unconfirmed != null && !queue.isEmpty()) {
+          sounder.expect(patterns[queue.getFirst()]);
+        }
         unconfirmed = verifier.take(slot, patterns[slot], () -> confirm(accept));
         if (sounder.restarts() == restarts) {
           testLagIfDue(testLag);

@@ -5,7 +5,6 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
-import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.Capture;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -17,12 +16,11 @@ import dev.mislab.signal.SignalException;
 import dev.mislab.signal.Snapshot;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -40,18 +38,16 @@ final class Sounder {
   private final Supervisor surface;
   private final Supervisor radio;
 
+  private final Latcher latcher;
   private final int session;
   private PilotReceiver pilots;
   private long requests;
-  private long disturbances;
   private long restarts;
   private boolean watchesStream = true;
   private boolean commonPhase = true;
   private @Nullable String streamId;
   private Role lastUsed = Role.RADIO;
-  private Latch lastLatch = new Latch("", 0, 0);
-  private int @Nullable [] lastStates;
-  private boolean latchedAhead;
+  private int @Nullable [] upcoming;
 
   Sounder(Settings settings, Devices devices, InstrumentContext context, int session) {
     this.settings = settings;
@@ -60,6 +56,7 @@ final class Sounder {
     this.session = session;
     surface = context.supervise(Role.SURFACE, devices.surface(), settings.retry());
     radio = context.supervise(Role.RADIO, devices.receiver(), settings.retry());
+    latcher = new Latcher(devices.surface(), surface, context);
     pilots = settings.radio().newReceiver();
   }
 
@@ -81,24 +78,30 @@ final class Sounder {
 
   /** Latches a pattern and captures. {@code meanwhile} runs while the pattern settles. */
   Sounding sound(int slot, int[] states, Duration settle, Runnable meanwhile) {
-    if (latchedAhead && holds(states)) {
-      latchedAhead = false;
-      meanwhile.run();
-    } else {
-      latch(states, settle, meanwhile);
-    }
+    // A latch that fails must not leave its successor to some later capture.
+    int[] next = upcoming;
+    upcoming = null;
+    latch(states, settle, meanwhile);
+    upcoming = next;
     return capture(slot);
+  }
+
+  /**
+   * Names the pattern that will follow the next capture, unless that capture has to be repeated.
+   */
+  void expect(int[] next) {
+    upcoming = next;
   }
 
   /** Latches a pattern and lets it settle now, so that its next sounding need only capture. */
   void latchAhead(int[] states) {
-    latch(states, settle(), () -> {});
-    latchedAhead = true;
+    lastUsed = Role.SURFACE;
+    latcher.showAhead(states, settle());
   }
 
   /** Whether this is the pattern that the surface acknowledged last. */
   boolean holds(int[] states) {
-    return Arrays.equals(states, lastStates);
+    return latcher.holds(states);
   }
 
   /** What is wrong with the signal under the latched pattern. Only a failing link is retried. */
@@ -211,15 +214,13 @@ final class Sounder {
 
   /** Asks the surface which pattern it holds, without changing it. */
   void askWhatIsLatched() {
-    context.monitor().enter(Phase.LATCHING);
     lastUsed = Role.SURFACE;
-    Latch latch = surface.call(devices.surface()::latched);
-    noteLatch(latch, latch.equals(lastLatch));
+    latcher.askWhatIsLatched();
   }
 
   /** Whether the surface's replies since a sounding show no restart and no foreign pattern. */
   boolean surfaceUndisturbedSince(Sounding sounding) {
-    return sounding.disturbances() == disturbances;
+    return sounding.disturbances() == latcher.disturbances();
   }
 
   /** Runs a step under the radio's retry policy. */
@@ -261,23 +262,8 @@ final class Sounder {
   }
 
   private void latch(int[] states, Duration settle, Runnable meanwhile) {
-    RunMonitor monitor = context.monitor();
-    monitor.enter(Phase.LATCHING);
     lastUsed = Role.SURFACE;
-    lastStates = null;
-    latchedAhead = false;
-    Latch latch = surface.call(() -> devices.surface().apply(states));
-    lastStates = states;
-    long settledNanos = context.clock().nanoTime() + settle.toNanos();
-    noteLatch(latch, lastLatch.heldUntil(latch));
-    meanwhile.run();
-    monitor.enter(Phase.SURFACE_SETTLING);
-    context.clock().waitUntil(settledNanos);
-  }
-
-  private void noteLatch(Latch latch, boolean asExpected) {
-    disturbances += asExpected ? 0 : 1;
-    lastLatch = latch;
+    latcher.show(states, settle, meanwhile);
   }
 
   private void followStream(String id) {
@@ -303,38 +289,44 @@ final class Sounder {
 
   /** If one channel is delayed, captures again: a delay that repeats is a cable or an echo. */
   private Sounding measureOrRepeat(int slot) {
-    long pattern = lastLatch.checksum();
     try {
       return measure(
-          slot, c -> pilots.process(c.iq(), c.firstSampleIndex(), c.streamId(), pattern));
+          slot,
+          (c, pattern) -> pilots.process(c.iq(), c.firstSampleIndex(), c.streamId(), pattern));
     } catch (SignalException first) {
       if (first.kind() != SignalException.Kind.UNCONFIRMED_LAG) {
         throw first;
       }
       return measure(
           slot,
-          c ->
+          (c, pattern) ->
               pilots
                   .confirm(c.iq(), c.firstSampleIndex(), c.streamId(), pattern)
                   .orElseThrow(() -> first));
     }
   }
 
-  private Sounding measure(int slot, Function<Capture, Snapshot> receiver) {
+  /** The receiver is given the capture and its pattern's checksum. */
+  private Sounding measure(int slot, BiFunction<Capture, Long, Snapshot> receiver) {
+    int[] next = upcoming;
+    upcoming = null;
+    latcher.putBack();
+    Latch latch = latcher.lastLatch();
+    long disturbances = latcher.disturbances();
+
     context.monitor().enter(Phase.CAPTURING);
-    String requestId = Text.format("%d.%d", session, ++requests);
+    String requestId = session + "." + ++requests;
     Instant time = context.clock().now();
     lastUsed = Role.RADIO;
+    long restartsBefore = restarts;
     Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
     followStream(capture.streamId());
-    return new Sounding(
-        slot,
-        requestId,
-        time,
-        lastLatch,
-        disturbances,
-        capture,
-        receiver.apply(capture),
-        commonPhase);
+    if (next != null && restarts == restartsBefore) {
+      latcher.moveOn(next, settle());
+    }
+
+    context.monitor().enter(Phase.FILTERING);
+    Snapshot snapshot = receiver.apply(capture, latch.checksum());
+    return new Sounding(slot, requestId, time, latch, disturbances, capture, snapshot, commonPhase);
   }
 }

@@ -160,6 +160,11 @@ public final class RunMonitor {
     runner = thread;
   }
 
+  /** Whether nobody has asked for a pause or a stop. */
+  public synchronized boolean mayCarryOn() {
+    return request == Request.RUN && !Thread.currentThread().isInterrupted();
+  }
+
   public synchronized boolean pauseRequested() {
     return request == Request.PAUSE;
   }
