@@ -7,6 +7,7 @@ import dev.mislab.estimate.model.Numbering;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
@@ -29,6 +30,9 @@ final class DeadChannelCheck {
 
   /** What is no more than this many times the noise in its own estimate is not there. */
   private static final double NOISE_MARGIN = 4;
+
+  /** The same for model error, which all antennas share, so that it scatters more than noise. */
+  private static final double MISFIT_MARGIN = 6;
 
   /** Below this part of the usual level there is only crosstalk, however clearly it shows. */
   private static final double CROSSTALK = 1e-3;
@@ -105,12 +109,12 @@ final class DeadChannelCheck {
     if (StatUtils.min(levels) >= WEAK * usual) {
       return List.of();
     }
-    double noise = StatUtils.sum(noiseOfAnUnknown());
+    double noise = StatUtils.sum(inflation()) * estimate.noiseVariance();
     double limit = Math.min(WEAK * usual, Math.max(NOISE_MARGIN * noise, CROSSTALK * usual));
     return IntStream.range(0, levels.length).filter(a -> levels[a] < limit).boxed().toList();
   }
 
-  /** Those that are lost in the noise, where fading does not explain it. */
+  /** Those that are lost in the noise or in model error, where fading does not explain it. */
   private List<Integer> deadElements(double[] levels, int liveRx, int liveTx) {
     double[] paths = estimate.cascade().columnEnergies();
     double usualPath = usualLevel(paths);
@@ -128,11 +132,52 @@ final class DeadChannelCheck {
       return suspects;
     }
     int unknowns = rx + tx + (estimate.method() == Method.TALS ? measurement.y().positions() : 0);
-    double[] noise = noiseOfAnUnknown();
+    double[] inflation = inflation();
+    double noise = NOISE_MARGIN * unknowns * estimate.noiseVariance();
+    double misfit = MISFIT_MARGIN * misfitOfAnElement(levels);
     double usual = usualLevel(levels);
     return suspects.stream()
-        .filter(m -> levels[m] < Math.max(NOISE_MARGIN * unknowns * noise[m], CROSSTALK * usual))
+        .filter(
+            m ->
+                levels[m] < Math.max(noise * inflation[m], CROSSTALK * usual)
+                    || (levels[m] < misfit * inflation[m] && isIsolated(m, paths)))
         .toList();
+  }
+
+  /**
+   * The energy that model error puts into an element's path. It averages out over distinct
+   * patterns, but not over antennas, nor over positions that repeat the patterns.
+   */
+  private double misfitOfAnElement(double[] levels) {
+    double snapshots = (double) measurement.y().slots() * measurement.y().positions();
+    double aboveNoise =
+        (Decibels.toPowerRatio(estimate.residualOverNoiseDb()) - 1)
+            * estimate.noiseVariance()
+            * rx
+            * tx
+            * snapshots;
+    double unpredicted =
+        estimate
+            .predictionError()
+            .filter(error -> !error.isUpperLimit())
+            .map(error -> Decibels.toPowerRatio(error.db()) * StatUtils.sum(levels))
+            .orElse(0.0);
+    return Math.max(aboveNoise, unpredicted) / measurement.y().slots() / patterns.matrices().size();
+  }
+
+  /** A horn's beam leaves the rim of MS1 weak too, but there the neighbours are as weak. */
+  private boolean isIsolated(int element, double[] paths) {
+    int across = measurement.geometry().ms1().columns();
+    double[] around =
+        IntStream.range(0, paths.length)
+            .filter(
+                m ->
+                    Math.abs(m / across - element / across)
+                            + Math.abs(m % across - element % across)
+                        == 1)
+            .mapToDouble(m -> paths[m])
+            .toArray();
+    return paths[element] < WEAK * StatUtils.percentile(around, 50);
   }
 
   /** The mean level, or less if a few strong elements dominate it. */
@@ -147,8 +192,10 @@ final class DeadChannelCheck {
     return IntStream.range(0, switching.length).filter(m -> switching[m] > least).toArray();
   }
 
-  /** The energy that noise puts into one unknown of each element, more where patterns overlap. */
-  private double[] noiseOfAnUnknown() {
+  /**
+   * The energy that unit noise puts into one unknown of each element: 1 unless patterns overlap.
+   */
+  private double[] inflation() {
     ComplexMatrix fewer = rx < tx ? estimate.g() : estimate.h().transpose();
     ComplexMatrix normal =
         Products.elementwise(
@@ -158,7 +205,7 @@ final class DeadChannelCheck {
                     estimate.d(), IntStream.range(0, measurement.y().positions()).toArray()),
             Products.gram(fewer));
     double[] noise = Cholesky.of(normal).inverseFactor().columnEnergies();
-    Arrays.setAll(noise, m -> noise[m] * normal.get(m, m).re() * estimate.noiseVariance());
+    Arrays.setAll(noise, m -> noise[m] * normal.get(m, m).re());
     return noise;
   }
 

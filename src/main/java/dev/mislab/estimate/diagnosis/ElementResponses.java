@@ -43,19 +43,25 @@ record ElementResponses(
     ComplexMatrix cascade = estimate.cascade();
     BySlab patterns = measurement.patterns().map(c -> withoutLeakage(c, estimate));
     ComplexMatrix cascadeGram = Products.gram(cascade);
-    BySlab normal = patterns.map(c -> Products.elementwise(Products.gram(c), cascadeGram));
+
     int slots = measurement.y().slots();
     List<ComplexMatrix> data =
         IntStream.range(0, measurement.y().positions())
             .mapToObj(u -> withoutBursts(measurement, estimate, u))
             .toList();
+    double[] variances = new double[cascade.columns()];
+    // Each normal matrix is factorised once and then let go, because on a large surface it is
+    // large.
     ComplexMatrix response =
-        normal.withRows(
-            matches(data, cascade, patterns), (b, rows) -> Cholesky.of(b).solveRows(rows));
-    double[] precision =
-        Arrays.stream(normal.map(b -> Cholesky.of(b).inverseFactor()).columnEnergies())
-            .map(v -> v > 0 ? 1 / v : 0)
-            .toArray();
+        patterns.withRows(
+            matches(data, cascade, patterns),
+            (c, rows) -> {
+              Cholesky normal = Cholesky.of(Products.elementwise(Products.gram(c), cascadeGram));
+              double[] own = normal.inverseFactor().columnEnergies();
+              Arrays.setAll(variances, m -> variances[m] + own[m] / patterns.matrices().size());
+              return normal.solveRows(rows);
+            });
+    double[] precision = Arrays.stream(variances).map(v -> v > 0 ? 1 / v : 0).toArray();
 
     int slabs = response.rows();
     int usableSlots = slots - (estimate.hasLeakage() ? 1 : 0);

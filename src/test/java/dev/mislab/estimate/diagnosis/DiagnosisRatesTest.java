@@ -1,11 +1,14 @@
 package dev.mislab.estimate.diagnosis;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.diagnosis.FaultyBench.Case;
 import dev.mislab.estimate.diagnosis.FaultyBench.Mistake;
+import dev.mislab.estimate.diagnosis.FaultyBench.Size;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import dev.mislab.sim.scene.TestScene;
@@ -13,40 +16,93 @@ import dev.mislab.testing.Trials;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongFunction;
 import java.util.function.LongPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** The rates in docs/diagnosis.md. */
+/**
+ * The rates in docs/diagnosis.md. {@code -Dpaper=true} gives the coupled surface the paper's size,
+ * and {@code -Dmistake=REGEX} picks mistakes.
+ */
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class DiagnosisRatesTest {
   private static final int TRIALS = Trials.of(1, 100).count();
+  private static final Size COUPLED_SIZE = Boolean.getBoolean("paper") ? Size.PAPER : Size.SMALL;
 
   /** Every second trial has drift and leakage. Nothing but the mistake may be named. */
   @ParameterizedTest
   @EnumSource(Mistake.class)
   void namesTheMistake(Mistake mistake) {
+    assertNamed(
+        mistake,
+        Size.PAPER,
+        "ideal",
+        seed -> seed % 2 == 0 ? FaultyBench.paper() : FaultyBench.paper(FaultyBench.LIVELY_ROOM));
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @EnumSource(Mistake.class)
+  void findsTheMistakeOnACoupledSurface(Mistake mistake) {
+    assertNamed(mistake, COUPLED_SIZE, "coupled", seed -> FaultyBench.coupled(COUPLED_SIZE, seed));
+  }
+
+  /** The coupling may limit the estimate, but it is no mistake and no reason to reject it. */
+  @Tag("slow")
+  @Test
+  void blamesNothingOnACoupledSurface() {
+    long blameless =
+        count(
+            "sound and coupled, no diagnosis and no error",
+            seed -> {
+              Estimate estimate = FaultyBench.fit(FaultyBench.coupled(COUPLED_SIZE, seed), seed);
+              return logged(
+                  FaultyBench.diagnosed(estimate).isEmpty() && estimate.trustworthy(),
+                  seed,
+                  "sound",
+                  estimate);
+            });
+    assertThat(100 * blameless).isGreaterThanOrEqualTo(98L * TRIALS);
+  }
+
+  private static void assertNamed(
+      Mistake mistake, Size size, String surface, LongFunction<TestScene> bench) {
+    assumeTrue(mistake.name().matches(System.getProperty("mistake", ".*")));
     long named =
         count(
-            mistake.name(),
+            mistake.name() + ", " + surface,
             seed -> {
-              Case drawn = mistake.draw(seed);
-              TestScene scene = FaultyBench.paper(drawn.sim());
-              List<String> said =
-                  diagnose(seed % 2 == 0 ? scene : scene.sim(FaultyBench.LIVELY_ROOM), seed);
+              Case drawn = mistake.draw(seed, size);
+              Estimate estimate = FaultyBench.fit(bench.apply(seed).sim(drawn.sim()), seed);
+              List<String> said = FaultyBench.diagnosed(estimate);
               boolean right = said.size() == 1 && said.get(0).startsWith(drawn.warning());
-              if (!right) {
-                System.out.println("  seed " + seed + ", " + drawn.sim() + ": " + said);
-              }
-              return right;
+              return logged(right, seed, drawn.sim(), estimate);
             });
     assertThat(100 * named).isGreaterThanOrEqualTo(95L * TRIALS);
+  }
+
+  private static boolean logged(boolean right, long seed, String bench, Estimate estimate) {
+    if (!right) {
+      System.out.println(
+          Text.format(
+              "  seed %d, %s: %s with %s, %s, %s",
+              seed,
+              bench.replace('\n', ';'),
+              estimate.method().label(),
+              estimate.terms(),
+              alarms(estimate),
+              FaultyBench.diagnosed(estimate)));
+    }
+    return right;
   }
 
   static Stream<Named<Sound>> soundBenches() {
@@ -57,7 +113,7 @@ class DiagnosisRatesTest {
                 "lossy MS2 with edges, coupling",
                 FaultyBench.paper(FaultyBench.LIVELY_ROOM)
                     .sim("ms2_loss_db = [2]", "ms2_edge_db = -15", "ms1_coupling_db = -20"),
-                "structured_residual"),
+                "model_error"),
             new Sound("line of sight, 32 slots", lively().slots(32).sim("channel = 'los'")),
             new Sound(
                 "DFT patterns",
@@ -107,10 +163,6 @@ class DiagnosisRatesTest {
 
   private static TestScene lively() {
     return TestScene.paper().sim(FaultyBench.LIVELY_ROOM);
-  }
-
-  private static List<String> diagnose(TestScene scene, long seed) {
-    return FaultyBench.diagnosed(FaultyBench.fit(scene, seed));
   }
 
   private static long count(String name, LongPredicate trial) {

@@ -3,6 +3,8 @@ package dev.mislab.estimate.diagnosis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.base.Finding;
+import dev.mislab.base.Progress;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.Score;
@@ -11,10 +13,14 @@ import dev.mislab.estimate.diagnosis.FaultyBench.Mistake;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.TestScene;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -25,6 +31,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DiagnosisTest {
+  private static final FitOptions LINEAR =
+      new FitOptions(Method.STRUCTURED, 1, Optional.empty(), false, false, Progress.IGNORED);
+
   /** A 4x5 grid of positions, so that rows and columns cannot be confused unnoticed. */
   private static TestScene small(String lines) {
     return TestScene.paper()
@@ -150,6 +159,39 @@ class DiagnosisTest {
     TestScene fewAntennas = small("mistake_stuck_elements = [9]").antennas(2, 1);
     assertThat(onlyWarning(FaultyBench.fit(fewAntennas, 1)))
         .startsWith("MS1 element 9 is dead or stuck");
+  }
+
+  /** With repeated patterns the fit absorbs coupling, which gives a dead element a false path. */
+  @Test
+  void findsADeadElementUnderModelError() {
+    TestScene coupled = FaultyBench.coupled(FaultyBench.Size.SMALL, 4);
+
+    Measurement dead = coupled.sim("mistake_dead_elements = [1]").measure(4);
+    assertThat(Diagnosis.examine(Estimator.fit(dead, LINEAR)))
+        .extracting(Finding::code)
+        .containsExactly("dead_element");
+  }
+
+  @Test
+  void takesNoWeakSideOfTheBeamForDeadElements() {
+    Measurement lit = FaultyBench.coupled(FaultyBench.Size.SMALL, 4).measure(4);
+    Measurement dark =
+        FaultyBench.coupled(FaultyBench.Size.SMALL, 4)
+            .sim("mistake_dead_elements = [1, 2, 7, 8, 13, 14, 19, 20, 25, 26]")
+            .measure(4);
+    // This blend leaves the first two columns 14 dB down.
+    blend(dark.y(), lit.y(), 0.2);
+    blend(dark.checks().orElseThrow().y(), lit.checks().orElseThrow().y(), 0.2);
+    assertThat(Diagnosis.examine(Estimator.fit(dark, LINEAR))).isEmpty();
+  }
+
+  private static void blend(Tensor into, Tensor other, double share) {
+    for (int u = 0; u < into.positions(); u++) {
+      ComplexMatrix difference = Products.plus(other.slab(u), -1, into.slab(u));
+      for (int p = 0; p < difference.rows(); p++) {
+        Products.addRow(into.slab(u), p, new Complex(share, 0), difference, p);
+      }
+    }
   }
 
   @Test
