@@ -75,6 +75,7 @@ public record Session(
   public Analysis run(Path folder, boolean overwrite) throws IOException {
     Plan plan = Plan.of(setup.settings());
     plan.requireIdentifiable(fit.method());
+    plan.fitMemory().require();
     return recording().start(plan, folder, overwrite, this::conclude);
   }
 

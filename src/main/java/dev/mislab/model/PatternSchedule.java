@@ -1,7 +1,10 @@
 package dev.mislab.model;
 
 import dev.mislab.math.BySlab;
+import dev.mislab.math.ComplexMatrix;
+import java.util.AbstractList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -57,15 +60,33 @@ public record PatternSchedule(
     return varies() ? bySlab(varied, positions) : BySlab.shared(patterns.matrix());
   }
 
-  /** The same for the check slots, of which there must be some. */
+  /**
+   * The same, but each position's C is made anew whenever it is read, so that few are in memory.
+   */
+  public BySlab matricesOnDemand(int[] positions) {
+    return varies() ? new BySlab(onDemand(varied, positions)) : matrices(positions);
+  }
+
+  /** As {@link #matrices}, for the check slots, of which there must be some. */
   public BySlab checkMatrices(int[] positions) {
     return bySlab(checks, positions);
   }
 
   private static BySlab bySlab(Map<Integer, PatternSet> sets, int[] positions) {
-    return new BySlab(
-        Arrays.stream(positions)
-            .mapToObj(u -> Objects.requireNonNull(sets.get(u)).matrix())
-            .toList());
+    return new BySlab(List.copyOf(onDemand(sets, positions)));
+  }
+
+  private static List<ComplexMatrix> onDemand(Map<Integer, PatternSet> sets, int[] positions) {
+    return new AbstractList<>() {
+      @Override
+      public ComplexMatrix get(int slab) {
+        return Objects.requireNonNull(sets.get(positions[slab])).matrix();
+      }
+
+      @Override
+      public int size() {
+        return positions.length;
+      }
+    };
   }
 }

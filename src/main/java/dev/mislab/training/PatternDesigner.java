@@ -1,8 +1,10 @@
 package dev.mislab.training;
 
+import dev.mislab.base.Progress;
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.math.Cholesky;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
@@ -13,6 +15,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
@@ -28,8 +31,14 @@ public final class PatternDesigner {
    */
   static final double DIVERSITY = 0.15;
 
-  /** The work that improving one construction may take, in units of S M^2. */
-  private static final double BUDGET = 1e8;
+  /** The work that improving one construction may take, in units of S M^2: under a second. */
+  private static final double BUDGET = 2e7;
+
+  /** Past this many elements, no M x M matrix is formed. */
+  private static final int MOST_EXACT_ELEMENTS = 256;
+
+  /** Probes with so many entries in all measure a trace to about 0.1 dB. */
+  private static final int PROBE_ENTRIES = 4000;
 
   private static final int MOST_PASSES = 30;
 
@@ -62,7 +71,10 @@ public final class PatternDesigner {
         return hadamard; // Its columns are orthogonal, and nothing is better.
       }
     }
-    int passes = (int) Math.min(MOST_PASSES, BUDGET / slots / elements / elements);
+    int passes =
+        elements > MOST_EXACT_ELEMENTS
+            ? 0
+            : (int) Math.min(MOST_PASSES, BUDGET / slots / elements / elements);
     List<PatternSet> candidates = new ArrayList<>();
     for (PatternSet start :
         List.of(
@@ -75,7 +87,8 @@ public final class PatternDesigner {
       }
     }
     if (!NominalBound.suits(slots, elements)) {
-      return cheapest(candidates, PatternDesigner::costDb);
+      return cheapest(
+          candidates, passes == 0 ? PatternDesigner::roughCostDb : PatternDesigner::costDb);
     }
 
     PatternSet random = PatternSet.random(slots, elements, table, seed);
@@ -101,6 +114,26 @@ public final class PatternDesigner {
 
   private static double costDb(ComplexMatrix c) {
     return Decibels.of(trace(c) + trace(SufficientStatistics.centred(c)));
+  }
+
+  /** The part of {@link #costDb} that allows for leakage, measured by random probes. */
+  private static double roughCostDb(ComplexMatrix c) {
+    ComplexMatrix seen = SufficientStatistics.centred(c);
+    ComplexMatrix adjoint = seen.adjoint();
+    double ridge = DIVERSITY * seen.energy() / c.columns();
+    SplittableRandom random = Seeds.stream(0, "design probes");
+    ComplexMatrix probes =
+        ComplexMatrix.of(
+            1 + PROBE_ENTRIES / c.columns(),
+            c.columns(),
+            (i, m) -> Complex.polar(1, random.nextDouble(2 * Math.PI)));
+    return Decibels.of(
+        InverseTrace.of(
+            probes,
+            rows -> Products.plus(Products.times(Products.times(rows, adjoint), seen), ridge, rows),
+            rows -> rows,
+            1e-3,
+            Progress.IGNORED));
   }
 
   private static double trace(ComplexMatrix c) {

@@ -3,6 +3,7 @@ package dev.mislab.campaign.plan;
 import dev.mislab.base.Finding;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
+import dev.mislab.estimate.FitMemory;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.model.Geometry;
@@ -95,9 +96,20 @@ public record Plan(
         geometry(),
         settings.radio().rx(),
         settings.radio().tx(),
-        schedule.matrices(route),
+        schedule.matricesOnDemand(route),
         route,
         method);
+  }
+
+  /** The memory that the fit of the whole campaign needs. */
+  public FitMemory fitMemory() {
+    return FitMemory.of(
+        geometry().ms1().count(),
+        settings.radio().rx(),
+        settings.radio().tx(),
+        schedule.slots(),
+        route.length,
+        schedule.varies());
   }
 
   /** What the user has to know before the carriage moves. */

@@ -11,10 +11,11 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.VaryAdvice;
 import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
+import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.Travel;
-import dev.mislab.estimate.uncertainty.CramerRaoBound;
+import dev.mislab.training.ExpectedAccuracy;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -28,7 +29,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "plan",
-    description = "Show a campaign's route, time, disk use and accuracy, with no hardware.",
+    description = "Show a campaign's route, time, disk, memory and accuracy, with no hardware.",
     footer = {"", "Example:", "  mislab plan lab/campaign.toml --snr 15"})
 public final class PlanCommand extends CampaignCommand {
   private static final int ROUTE_SHOWN = 20;
@@ -56,16 +57,23 @@ public final class PlanCommand extends CampaignCommand {
     plan.patterns().table().gainWarning().ifPresent(findings::add);
     plan.cautions().forEach(caution -> findings.add(Finding.warning("unhomed_start", caution)));
     VaryAdvice.of(plan).ifPresent(findings::add);
-    var radio = plan.settings().radio();
-    double boundDb =
-        CramerRaoBound.expectedNmseDb(
-            plan.geometry(),
-            radio.rx(),
-            radio.tx(),
-            plan.schedule().matrices(plan.route()),
-            plan.route(),
-            snrDb);
+    plan.fitMemory().shortage(Runtime.getRuntime().maxMemory()).ifPresent(findings::add);
+    double boundDb = boundDb(plan, snrDb);
     return Outcome.done(json(plan, snrDb, boundDb, findings), text(plan, snrDb, boundDb, findings));
+  }
+
+  private double boundDb(Plan plan, double snrDb) {
+    var radio = plan.settings().radio();
+    try (ProgressDisplay display = progress("Working out the accuracy")) {
+      return ExpectedAccuracy.nmseDb(
+          plan.geometry(),
+          radio.rx(),
+          radio.tx(),
+          plan.schedule().matricesOnDemand(plan.route()),
+          plan.route(),
+          snrDb,
+          display);
+    }
   }
 
   private static ObjectNode json(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
@@ -83,6 +91,7 @@ public final class PlanCommand extends CampaignCommand {
             .put("path_mm", plan.pathMm())
             .put("duration_s", plan.duration().toMillis() / 1000.0)
             .put("disk_bytes", plan.diskBytes(plan.allSnapshots()))
+            .put("fit_memory_bytes", plan.fitMemory().bytes())
             .put("snr_db", snrDb);
     json.set("expected_nmse_db", Json.number(boundDb));
     if (plan.geometry().hasMs2()) {
@@ -137,6 +146,7 @@ public final class PlanCommand extends CampaignCommand {
         Table.duration(plan.duration()),
         plan.geometry().hasMs2() ? ", after homing" : "");
     table.row("Disk", "%.0f MB", plan.diskBytes(plan.allSnapshots()) / 1e6);
+    table.row("Memory", "about %.0f MB for the fit", plan.fitMemory().bytes() / 1e6);
     table.row(
         "Accuracy",
         "cascade NMSE %s at best (Cramér-Rao bound, %.1f dB SNR, rich scattering)",

@@ -3,6 +3,7 @@ package dev.mislab.estimate.diagnosis;
 import dev.mislab.base.Finding;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.FitMemory;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
@@ -18,6 +19,7 @@ public final class Diagnosis {
 
   /** {@link Estimator#fit}, with what is wrong with the bench among the estimate's findings. */
   public static Estimate fit(Measurement measurement, FitOptions options) {
+    FitMemory.of(measurement).require();
     Estimate estimate = Estimator.fit(measurement, options);
     return estimate.withFindings(examine(estimate, referenceFit(measurement, estimate, options)));
   }
