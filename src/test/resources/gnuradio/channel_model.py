@@ -7,6 +7,7 @@ Usage: channel_model.py EMULATOR_ADDRESS OFFSET_HZ CLOCK_PPM NOISE_VOLTAGE
 """
 from __future__ import annotations
 
+import contextlib
 import http.client
 import json
 import queue
@@ -56,7 +57,7 @@ class Radio(capture_service.Radio):
     name, channels, sample_rate_hz = "GNU Radio's channel model", 1, RATE_HZ
 
     def __init__(self, emulator: str, offset_hz: float, clock_ppm: float, noise: float) -> None:
-        self.link = http.client.HTTPConnection(urllib.parse.urlsplit(emulator).netloc, timeout=30)
+        self.emulator = urllib.parse.urlsplit(emulator).netloc
         self.feed, self.drain, self.graph = Feed(), Drain(), gr.top_block()
         self.ratio = float(numpy.float32(1 + 1e-6 * clock_ppm))
         self.fed = 0
@@ -66,10 +67,11 @@ class Radio(capture_service.Radio):
 
     def frame(self) -> Any:
         request = json.dumps({"request_id": "frame", "samples": 2 * FRAME})
-        self.link.request("POST", "/v1/capture", request.encode())
-        reply = self.link.getresponse()
-        skip = -json.loads(reply.headers["Mislab-Block"])["first_sample"] % FRAME
-        return numpy.frombuffer(reply.read(), numpy.complex64)[skip:skip + FRAME]
+        with contextlib.closing(http.client.HTTPConnection(self.emulator, timeout=30)) as link:
+            link.request("POST", "/v1/capture", request.encode())
+            reply = link.getresponse()
+            skip = -json.loads(reply.headers["Mislab-Block"])["first_sample"] % FRAME
+            return numpy.frombuffer(reply.read(), numpy.complex64)[skip:skip + FRAME]
 
     def capture(self, samples: int) -> tuple[int, bytes, bool]:
         pause = random.randrange(MARGIN_FRAMES, 4 * MARGIN_FRAMES)

@@ -12,9 +12,11 @@ import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
 import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -24,7 +26,7 @@ import org.junit.jupiter.params.provider.CsvSource;
  * and 5.8 GHz. Every frame enters Y, as with a real radio.
  */
 class FreeRunningCampaignTest {
-  private static final Trials SEEDS = Trials.of(2, 100);
+  private static final Trials SEEDS = Trials.of(1, 100);
 
   /** Locked radios give nearly the same error for every seed, so a few are enough. */
   private static final int LOCKED_SEEDS = 10;
@@ -78,6 +80,7 @@ class FreeRunningCampaignTest {
   }
 
   @Tag("slow")
+  @Timeout(value = 3, unit = TimeUnit.HOURS)
   @ParameterizedTest
   @CsvSource({"1, 10, 4", "1, 20, 4", "2, 10, 1", "2, 20, 1"})
   void thePapersLayersComeCloseToLockedRadios(int antennas, double snrDb, double mostLossDb)
@@ -114,8 +117,9 @@ class FreeRunningCampaignTest {
             Decibels.of(overClaim.getMax())));
     assertThat((double) freeNmse.getN()).isGreaterThanOrEqualTo(0.95 * SEEDS.count());
     // One campaign's error scatters by about 0.5 dB, which a mean of few seeds keeps.
-    assertThat(lossDb).isLessThan(mostLossDb + (SEEDS.count() < LOCKED_SEEDS ? 1 : 0));
-    assertThat(Decibels.of(overClaim.getMean())).isCloseTo(0, within(1.0));
+    double scatterDb = SEEDS.count() < LOCKED_SEEDS ? 1.0 / Math.sqrt(SEEDS.count()) : 0;
+    assertThat(lossDb).isLessThan(mostLossDb + scatterDb);
+    assertThat(Decibels.of(overClaim.getMean())).isCloseTo(0, within(1 + scatterDb));
     assertThat(Decibels.of(overClaim.getMax())).as("the worst trusted fit").isLessThan(3);
   }
 }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
+import dev.mislab.bench.Setup;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
@@ -87,6 +89,19 @@ class ReleasedFilesTest {
   @Test
   void anInterruptedRunResumesWithItsCampaignFile() {
     assertCompleted(Cli.json("resume", interrupted, "--campaign", folder.resolve("small.toml")));
+  }
+
+  /** A real radio's default would now put the sync frames into Y, for half of the run. */
+  @Test
+  void anInterruptedRunKeepsItsFramesInY() throws IOException {
+    Setup averaging = Setup.parse("radio.service = 'http://127.0.0.1:8750'");
+    assertThat(averaging.settings().radio().layout().averagesSyncFrames()).isTrue();
+    Setup continuing = averaging.continuing(RunFolder.open(interrupted));
+    assertThat(continuing.settings().radio().layout().averagesSyncFrames()).isFalse();
+
+    assertCompleted(Cli.json("resume", interrupted, "--set", "radio.average_sync_frames=true"));
+    JsonNode used = RunFolder.open(interrupted).latestSettings();
+    assertThat(used.requiredAt("/radio/average_sync_frames").asBoolean()).isFalse();
   }
 
   @Test

@@ -56,9 +56,9 @@ public record PhaseReport(Way way, double carrierOffsetHz, OptionalDouble clockO
   /** For each way, under its name for people, whether it can be used and why. */
   public Map<String, String> describe(boolean patternsVary) {
     Map<String, String> ways = new LinkedHashMap<>();
-    ways.put("locked radios", locked());
+    ways.put("locked", locked());
     ways.put(
-        "reference channel",
+        "reference",
         switch (way) {
           case REFERENCE -> "yes, in use";
           case LOCKED -> "not needed";
@@ -66,7 +66,7 @@ public record PhaseReport(Way way, double carrierOffsetHz, OptionalDouble clockO
         });
     String free = way == Way.FREE_RUNNING ? "yes, in use" : "possible, but not needed";
     ways.put(
-        "free-running radios",
+        "free-running",
         way == Way.FREE_RUNNING && !patternsVary ? "yes, once vary = true under [training]" : free);
     return ways;
   }

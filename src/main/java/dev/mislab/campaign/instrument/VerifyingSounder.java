@@ -7,6 +7,11 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 final class VerifyingSounder {
   /** Below this ratio of mean power to noise, patterns cannot be told apart. */
   private static final double MIN_POWER_OVER_NOISE = 3;
+
+  /** How many of the latest patterns that gave a pilot are tried after the strongest. */
+  private static final int PATTERNS_HEARD = 3;
 
   /** What a sounding suggests about samples that lag behind the patterns. */
   enum LagSign {
@@ -42,6 +50,7 @@ final class VerifyingSounder {
   private final boolean needsCommonPhase;
 
   private final boolean silenceDependsOnY;
+  private final Deque<int[]> lastHeard = new ArrayDeque<>();
   private double energySum;
   private double noiseSum;
   private double strongestEnergy;
@@ -124,12 +133,12 @@ final class VerifyingSounder {
 
   /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */
   private Sounding soundAfterTransmitterCheck(int slot, int[] states) {
-    int[] strongest = Objects.requireNonNull(strongestPattern);
+    // With few antennas, the strongest pattern of another position may be a null at this one.
+    List<int[]> audible = new ArrayList<>(lastHeard);
+    audible.add(0, Objects.requireNonNull(strongestPattern));
     sounder.retryingRadio(
         () -> {
-          // The first of two soundings flushes out samples that are one pattern behind.
-          sound(slot, strongest, () -> {});
-          if (isSilent(sound(slot, strongest, () -> {}))) {
+          if (audible.stream().noneMatch(pattern -> isHeard(slot, pattern))) {
             throw new DeviceException(
                 Recovery.RETRY,
                 "no pilot found, even with a pattern that gave a strong signal before; check that"
@@ -140,12 +149,24 @@ final class VerifyingSounder {
     return sound(slot, states, () -> {});
   }
 
+  private boolean isHeard(int slot, int[] states) {
+    // The first of two soundings flushes out samples that are one pattern behind.
+    sound(slot, states, () -> {});
+    return !isSilent(sound(slot, states, () -> {}));
+  }
+
   private Sounding sound(int slot, int[] states, Runnable meanwhile) {
     long requests = sounder.requests();
     Sounding sounding = sounder.sound(slot, states, sounder.settle(), meanwhile);
     followsPrevious = previous != null && sounder.requests() == requests + 1;
     previous = sounding;
     if (sounding.snapshot().pilotFound()) {
+      if (lastHeard.stream().noneMatch(heard -> Arrays.equals(heard, states))) {
+        lastHeard.addFirst(states);
+      }
+      if (lastHeard.size() > PATTERNS_HEARD) {
+        lastHeard.removeLast();
+      }
       double energy = sounding.snapshot().y().energy();
       energySum += energy;
       noiseSum += sounding.snapshot().noiseVariance() * entries;

@@ -1,0 +1,35 @@
+package dev.mislab.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.nio.file.Path;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class PresetTest {
+  @TempDir Path folder;
+
+  /** On a small surface and instant devices, which keeps the test short. */
+  @ParameterizedTest
+  @CsvSource({"b210, false", "pluto, true"})
+  void aPresetRunsSimulated(String bench, boolean freeRunning) {
+    Cli.json("init", folder, "--for", bench);
+
+    JsonNode result =
+        Cli.json(
+            "run",
+            folder.resolve("campaign.toml"),
+            "--out",
+            folder.resolve("run"),
+            "--set",
+            "surface.ms1=3x3",
+            "--set",
+            "sim.time_scale=0");
+
+    assertThat(result.path("verdict").asText()).isEqualTo("sound");
+    assertThat(result.path("free_running").asBoolean()).isEqualTo(freeRunning);
+    assertThat(result.required("cascade_nmse_db").asDouble()).isLessThan(-25);
+  }
+}
