@@ -38,8 +38,8 @@ public record ResultComparison(
     List<Change> theta,
     List<Change> states,
     List<Finding> findings) {
-  /** Error bars are estimates themselves, and may be this many times too small. */
-  private static final double SLACK = 1.25;
+  /** Error bars are estimates themselves, and with one antenna a side they can be too small. */
+  private static final double SLACK = 1.5;
 
   /** A smaller common gain is within what a radio drifts from run to run. */
   private static final double NOTABLE_GAIN_DB = 0.5;

@@ -11,7 +11,6 @@ import dev.mislab.base.Json;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.format.PatternCsv;
-import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
@@ -115,16 +114,17 @@ class CalibrateAndSteerTest {
   void aCalibrationFollowsPositionsInAnyOrderAndSaysThatItIsSimulated() throws IOException {
     Path file = folder.resolve("reversed.npz");
     Cli.json("export", run, "--out", file);
-    Tensor y = ArrayFile.read(file).tensor("Y");
-    Tensor reversed = new Tensor(4, 2, 32, 9);
-    for (int i = 0; i < 32 * 9; i++) {
-      int shot = i;
-      reversed.setSnapshot(
-          i % 32, 8 - i / 32, ComplexMatrix.of(4, 2, (r, t) -> y.get(r, t, shot % 32, shot / 32)));
+    ArrayFile export = ArrayFile.read(file);
+    int[] backwards = IntStream.range(0, 9).map(u -> 8 - u).toArray();
+    NamedArrays arrays = export.all(leftOut -> {});
+    for (String name : List.of("Y", "Y_check")) {
+      arrays.put(
+          name,
+          Tensor.of(4, 2, IntStream.of(backwards).mapToObj(export.tensor(name)::slab).toList()));
     }
-    NamedArrays arrays = ArrayFile.read(file).all(leftOut -> {});
-    arrays.put("positions", IntStream.range(0, 9).map(u -> 9 - u).toArray());
-    ArrayFile.write(file, arrays.put("Y", reversed).put("simulated", false));
+    arrays.put("C_check", export.patterns("C_check").select(backwards));
+    arrays.put("positions", IntStream.of(backwards).map(u -> u + 1).toArray());
+    ArrayFile.write(file, arrays.put("simulated", false));
 
     JsonNode result = Cli.json("estimate", file, "--calibration", EXAMPLE);
 
