@@ -74,7 +74,8 @@ final class Runner {
         restartsChecked = instruments.restarts();
       }
       monitor.checkpoint();
-      StagePoint reported = instruments.goTo(position);
+      int firstSlot = tally.missingSlots(position).get(0);
+      StagePoint reported = instruments.goTo(position, plan.schedule().states(position)[firstSlot]);
       monitor.enter(Phase.ESTIMATING);
       if (enough.await()) {
         return false;

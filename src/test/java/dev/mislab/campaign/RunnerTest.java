@@ -122,10 +122,13 @@ class RunnerTest {
     order.verify(stage).home();
     for (StagePoint target : List.of(FIRST, SECOND)) {
       order.verify(stage).moveTo(target);
+      order.verify(surface, calls(1)).apply(plan.patterns().states()[0]);
       order.verify(clock).waitUntil(anyLong());
       order.verify(recorder).beginVisit(anyInt(), eq(target));
+      order.verify(clock, calls(1)).waitUntil(anyLong());
+      order.verify(receiver, calls(1)).capture(anyString(), anyInt());
       // The first slot is taken twice, as nothing before it could show old samples up.
-      for (int s : new int[] {0, 0, 1, 2}) {
+      for (int s : new int[] {0, 1, 2}) {
         order.verify(surface, calls(1)).apply(plan.patterns().states()[s]);
         order.verify(clock, calls(1)).waitUntil(anyLong());
         order.verify(receiver, calls(1)).capture(anyString(), anyInt());
@@ -151,10 +154,11 @@ class RunnerTest {
 
     Map<Phase, Duration> spent = monitor.spent();
     assertThat(spent.get(Phase.STAGE_SETTLING)).hasMinutes(2);
-    assertThat(spent.get(Phase.SURFACE_SETTLING)).hasSeconds(10L * captures);
+    // The first pattern at each position settles with the stage.
+    assertThat(spent.get(Phase.SURFACE_SETTLING)).hasSeconds(10L * (captures - 2));
     assertThat(spent.get(Phase.RETRYING)).hasSeconds(30);
     assertThat(spent.get(Phase.CAPTURING)).isZero();
-    assertThat(stored.get(5).time()).isEqualTo(Instant.ofEpochSecond(150 + 10L * captures));
+    assertThat(stored.get(5).time()).isEqualTo(Instant.ofEpochSecond(150 + 10L * (captures - 2)));
   }
 
   @Test

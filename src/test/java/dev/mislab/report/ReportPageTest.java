@@ -5,15 +5,23 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.analysis.Analysis;
+import dev.mislab.analysis.Reading;
+import dev.mislab.analysis.Readings;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.bench.CodebookSession;
 import dev.mislab.bench.Sessions;
 import dev.mislab.bench.Setup;
+import dev.mislab.bench.Wiring;
+import dev.mislab.campaign.plan.Codebook;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.PhysicalTrial;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
+import dev.mislab.model.Beam;
 import dev.mislab.model.Geometry;
 import dev.mislab.testing.Browser;
 import dev.mislab.testing.CampaignText;
@@ -57,6 +65,41 @@ class ReportPageTest {
                 .with("sim.snr_db = 20", "sim.drift_deg = 5")
                 .with("sim.ms2_phase_deg = [30, -60, 120, 170]", "sim.ms2_loss_db = [1, 2, 0, 3]")
                 .with("sim.faults = [{kind = 'radio_overflow', at = 40}]"));
+  }
+
+  @Test
+  void aCodebookIsPlottedByPatternAndPosition() throws IOException {
+    Setup setup =
+        Setup.parse(
+            CampaignText.small()
+                .with("name = '" + NAME + "'", "radio.rx = 2", "radio.tx = 1")
+                .toString());
+    Codebook codebook = new Codebook(2, List.of(-30.0, 0.0, 30.0));
+    Plan plan =
+        codebook.plan(
+            setup.settings(),
+            codebook.beams(setup.settings(), 0, Beam.toward(0, 0)),
+            new int[] {0, 4});
+    Readings readings =
+        new CodebookSession(setup, Wiring.PLAIN, RunMonitor.unwatched(), run -> {})
+            .run(plan, temp.resolve("beams"), false);
+    Reading best = readings.best().orElseThrow();
+
+    browser.open(temp.resolve("beams/report.html").toUri());
+
+    assertThat(browser.text("h1")).isEqualTo(NAME);
+    assertThat(browser.text("#verdict"))
+        .contains("pattern " + (best.pattern() + 1), "position " + (best.position() + 1));
+    assertThat(browser.evaluate("document.querySelectorAll('figure canvas').length").asInt())
+        .isEqualTo(5);
+    assertThat(
+            browser
+                .evaluate(
+                    "echarts.getInstanceByDom(document.querySelector('#power .chart')).getOption().series[0].data["
+                        + best.pattern()
+                        + "][1]")
+                .asDouble())
+        .isCloseTo(best.powerDb(), within(0.001));
   }
 
   @AfterAll

@@ -239,9 +239,12 @@ public final class Instruments implements AutoCloseable {
     slotLoop.measure(patterns, slots, accept, testLag);
   }
 
-  /** Moves to a position and waits for it to settle. Returns where the stage says it is. */
-  public StagePoint goTo(int position) {
-    return positioner.goTo(position);
+  /**
+   * Moves to a position, and latches its first pattern while the stage settles. Returns where the
+   * stage says it is.
+   */
+  public StagePoint goTo(int position, int[] firstPattern) {
+    return positioner.goTo(position, () -> sounder.latchAhead(firstPattern));
   }
 
   /** Whether the stage has stayed on the position of the last {@link #goTo}. */

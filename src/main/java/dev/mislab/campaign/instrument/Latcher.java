@@ -61,10 +61,10 @@ final class Latcher {
     awaitSettled();
   }
 
-  /** Latches a pattern and lets it settle now, so that its next sounding need only capture. */
-  void showAhead(int[] states, Duration settle) {
-    ahead = false;
-    show(states, settle, () -> {});
+  /** Latches the pattern of the next sounding now, and does not wait for it to settle. */
+  void latchAhead(int[] states, Duration settle) {
+    putBack();
+    latch(states, settle);
     ahead = true;
   }
 
@@ -125,7 +125,7 @@ final class Latcher {
     note(latch, lastLatch.heldUntil(latch));
   }
 
-  private void awaitSettled() {
+  void awaitSettled() {
     context.monitor().enter(Phase.SURFACE_SETTLING);
     context.clock().waitUntil(settledNanos);
   }

@@ -55,6 +55,7 @@ public final class ManualSounder {
   public void latch(int[] states) {
     monitor.enter(Phase.CONNECTING);
     sounder.latchAhead(states);
+    sounder.awaitSettled();
   }
 
   /** Whether this is the pattern that the surface acknowledged last. */

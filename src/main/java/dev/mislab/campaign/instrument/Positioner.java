@@ -87,12 +87,19 @@ final class Positioner {
 
   /** Moves to a position and waits for it to settle. Returns where the stage says it is. */
   StagePoint goTo(int position) {
+    return goTo(position, () -> {});
+  }
+
+  /** The same, with {@code meanwhile} run while the stage settles. */
+  StagePoint goTo(int position, Runnable meanwhile) {
     context.monitor().headingFor(position);
     StagePoint target = settings.motion().target(settings.geometry(), position);
     StagePoint reported = call(() -> travelThrough(settings.motion().approach(reached, target)));
     reached = target;
+    long settledNanos = context.clock().nanoTime() + settle.toNanos();
+    meanwhile.run();
     context.monitor().enter(Phase.STAGE_SETTLING);
-    context.clock().sleep(settle);
+    context.clock().waitUntil(settledNanos);
     return reported;
   }
 

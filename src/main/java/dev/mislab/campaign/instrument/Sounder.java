@@ -93,10 +93,16 @@ final class Sounder {
     upcoming = next;
   }
 
-  /** Latches a pattern and lets it settle now, so that its next sounding need only capture. */
+  /**
+   * Latches a pattern now, so that its next sounding need only wait for it to settle, and capture.
+   */
   void latchAhead(int[] states) {
     lastUsed = Role.SURFACE;
-    latcher.showAhead(states, settle());
+    latcher.latchAhead(states, settle());
+  }
+
+  void awaitSettled() {
+    latcher.awaitSettled();
   }
 
   /** Whether this is the pattern that the surface acknowledged last. */
