@@ -9,7 +9,8 @@ import java.util.stream.IntStream;
 
 /** The line {@code # position: 7}, by which a table of patterns says where MS2 belongs. */
 public final class PatternPosition {
-  private static final Pattern LINE = Pattern.compile("#\\s*position\\s*[:=]\\s*([0-9]{1,9})\\s*");
+  private static final Pattern LINE =
+      Pattern.compile("[#\\s]*position\\s*[:=]\\s*([0-9]{1,9})\\s*");
 
   private PatternPosition() {}
 

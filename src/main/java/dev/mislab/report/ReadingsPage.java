@@ -59,12 +59,9 @@ final class ReadingsPage {
                         readings.name(reading).replace('-', '−'),
                         Words.fixed(reading.powerDb(), 2)
                             + " ± "
-                            + Words.fixed(reading.powerStdDb(), 2),
-                        Words.fixed(readings.gainDb(reading), 2)))
+                            + Words.fixed(reading.powerStdDb(), 2)))
             .toList();
-    return new Html()
-        .table("log", List.of("Strongest first", "Power (dB)", "Over the mean (dB)"), rows)
-        .toString();
+    return new Html().table("log", List.of("Strongest first", "Power (dB)"), rows).toString();
   }
 
   /** Null without a complete position. */
