@@ -59,7 +59,7 @@ record ModelError(double inResidual, double repeating, double absorbed) {
         Text.format(
             large
                 ? "the model does not fit: it misses %.1f dB of the surface's path"
-                : "the model misses %.1f dB of the surface's path, and the error bars allow for that",
+                : "the model misses %.1f dB of the surface's path, and the error bars allow for that, apart from one gain common to the whole cascade",
             db);
     return Optional.of(
         Finding.warning(FINDING_CODE, seen + ". " + cause(samePatterns, coupled)).asErrorIf(large));

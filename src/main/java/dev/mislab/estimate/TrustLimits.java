@@ -15,7 +15,7 @@ public final class TrustLimits {
    * Beside the physical terms, what only a free D explains is model error up to this part of the
    * path.
    */
-  static final double LAYER_ERROR_DB = -22;
+  static final double LAYER_ERROR_DB = -16;
 
   /** The part of model error that stays in the cascade, as found on full-wave data. */
   static final double MODEL_BIAS = 0.01;

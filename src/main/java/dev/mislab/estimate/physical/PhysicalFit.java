@@ -93,7 +93,9 @@ public final class PhysicalFit {
     result =
         new LevenbergMarquardt(batches, nuisance, onStep)
             .finish(start.surface(), known, MOST_STEPS);
-    fit = new JointFit(result.model(), nuisance);
+    fit =
+        new JointFit(
+            nuisance.isFreeRunning() ? unbiased(result, nuisance) : result.model(), nuisance);
     for (int u = 0; u < raw.allSlabs(); u++) {
       solutions.add(solveWhole(u));
     }
@@ -170,6 +172,17 @@ public final class PhysicalFit {
 
   private static double residualVariance(RobustFit fit) {
     return fit.residual().energy() / Math.max(1, fit.data().freedom(fit.fit().model()));
+  }
+
+  /**
+   * Fitting an arbitrary phase turns half an entry's noise into signal, which this takes out again.
+   */
+  private SurfaceModel unbiased(LevenbergMarquardt.Result fitted, Nuisance nuisance) {
+    double energy = batches.stream().mapToDouble(batch -> batch.y().energy()).sum();
+    double absorbed = fitted.cost() * 0.5 / nuisance.entries(raw.pairs());
+    double[] gains = new double[raw.rx()];
+    Arrays.fill(gains, Math.sqrt(Math.max(0.5, 1 - absorbed / (energy - fitted.cost()))));
+    return fitted.model().withReceiveGains(gains);
   }
 
   static boolean isAffordable(Observations data) {
