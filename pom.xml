@@ -262,6 +262,8 @@
         <configuration>
           <!-- Many tests spend their time waiting for a device or an outside program. -->
           <forkCount>2</forkCount>
+          <!-- With two forks, threads of a parallel collector would only compete. -->
+          <argLine>-XX:+UseSerialGC -Xms1g</argLine>
         </configuration>
       </plugin>
       <plugin>

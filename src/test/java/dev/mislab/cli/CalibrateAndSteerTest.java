@@ -128,7 +128,7 @@ class CalibrateAndSteerTest {
 
     JsonNode result = Cli.json("estimate", file, "--calibration", EXAMPLE);
 
-    assertThat(result.path("trustworthy").asBoolean()).isTrue();
+    assertThat(result.path("trustworthy").asBoolean()).as("%s", result.path("warnings")).isTrue();
     assertThat(result.findValuesAsText("code")).containsExactly("calibration_simulated");
   }
 

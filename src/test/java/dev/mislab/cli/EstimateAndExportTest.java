@@ -182,7 +182,7 @@ class EstimateAndExportTest {
     assertRefused("needs a run folder", "estimate", bare, "--from-raw");
     assertRefused("was measured with MS1 4x4", "estimate", run, "--ms1", "2x8");
     assertRefused("no array named Y", "estimate", run.resolve("result.npz"));
-    assertRefused("must end in .npz", "export", run, "--out", folder.resolve("data.csv"));
+    assertRefused("must end in .npz", "export", run, "--out", folder.resolve("data.txt"));
     assertRefused("--force", "export", run, "--out", bare);
     assertRefused("is an input", "export", bare, "--out", bare, "--force");
     assertRefused(

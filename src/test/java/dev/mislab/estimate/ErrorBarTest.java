@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
+import dev.mislab.testing.Trials;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -15,14 +16,15 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ErrorBarTest {
   @ParameterizedTest
   @CsvSource({"AUTO, 0, 0, 500", "AUTO, 10, 1, 500", "TALS, 0, 0, 150"})
-  void coverAtTheirStatedRate(Method method, double driftDeg, double leakage, int trials) {
+  void coverAtTheirStatedRate(Method method, double driftDeg, double leakage, int all) {
+    Trials trials = Trials.of(all / 4, all);
     Coverage coverage = new Coverage();
-    for (int seed = 0; seed < trials; seed++) {
+    for (int seed = 0; seed < trials.count(); seed++) {
       Trial trial = Trial.small().snrDb(15).room(driftDeg, leakage).draw(seed);
       coverage.add(trial.fit(method), trial.cascade(), trial.truth().theta());
     }
-    assertThat(coverage.ofCascade()).isCloseTo(95, within(1.0));
-    assertThat(coverage.ofTheta()).isCloseTo(95, within(2.5));
+    assertThat(coverage.ofCascade()).isCloseTo(95, within(trials.tolerance(1.0)));
+    assertThat(coverage.ofTheta()).isCloseTo(95, within(trials.tolerance(2.5)));
   }
 
   @Test

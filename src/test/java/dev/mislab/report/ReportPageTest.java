@@ -42,6 +42,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.w3c.dom.Document;
@@ -313,6 +314,7 @@ class ReportPageTest {
   }
 
   @Test
+  @Tag("slow")
   void aPaperSizeReportIsUnderThreeMegabytes() throws IOException {
     run("paper", CampaignText.paper());
     assertThat(Files.size(temp.resolve("paper/report.html"))).isLessThan(3_000_000);

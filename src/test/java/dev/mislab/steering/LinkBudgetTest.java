@@ -18,7 +18,8 @@ class LinkBudgetTest {
     SplittableRandom random = new SplittableRandom(1);
     ComplexMatrix channel = ComplexMatrix.of(8, 4, (r, t) -> Complex.gaussian(random));
     double expected = Math.log(determinant(Products.gram(channel))) / Math.log(2);
-    assertThat(new LinkBudget(8, 4, 0.25).measured(List.of(channel, channel)).capacity())
+    assertThat(
+            new LinkBudget(8, 4, 0.25).measured(List.of(asRow(channel), asRow(channel))).capacity())
         .isCloseTo(expected, within(1e-10));
   }
 
@@ -28,8 +29,13 @@ class LinkBudgetTest {
     ComplexMatrix first = diagonal(3, 2);
     ComplexMatrix second = diagonal(3, -2);
     assertThat(determinant(Products.times(first.adjoint(), second))).isNegative();
-    assertThat(new LinkBudget(2, 2, 0.5).measured(List.of(first, second)).capacity())
+    assertThat(new LinkBudget(2, 2, 0.5).measured(List.of(asRow(first), asRow(second))).capacity())
         .isCloseTo(Math.log(1 + 3 * 3) / Math.log(2), within(1e-12));
+  }
+
+  private static ComplexMatrix asRow(ComplexMatrix channel) {
+    int rx = channel.rows();
+    return ComplexMatrix.of(1, rx * channel.columns(), (row, p) -> channel.get(p % rx, p / rx));
   }
 
   private static ComplexMatrix diagonal(double... entries) {

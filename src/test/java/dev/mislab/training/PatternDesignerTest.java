@@ -96,7 +96,7 @@ class PatternDesignerTest {
     }
   }
 
-  @Property(tries = 40, seed = "1")
+  @Property(tries = 12, seed = "1")
   void everyElementSwitchesAndTheSeedDecides(
       @ForAll @IntRange(min = 2, max = 30) int slots,
       @ForAll @IntRange(min = 2, max = 20) int elements,

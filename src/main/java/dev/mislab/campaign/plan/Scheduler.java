@@ -53,6 +53,12 @@ final class Scheduler {
     return new PatternSchedule(first, varied, Map.of());
   }
 
+  static boolean hasRoomToVary(Plan plan) {
+    int slots = plan.patterns().slots();
+    long own = (long) slots + checkSlots(plan.settings(), slots);
+    return own * plan.patterns().elements() * plan.route().length <= MOST_STATES_BY_POSITION;
+  }
+
   static void checkSize(Settings settings, int slots) {
     Training training = settings.training();
     checkSize(

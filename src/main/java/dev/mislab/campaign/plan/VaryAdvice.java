@@ -46,6 +46,6 @@ public final class VaryAdvice {
   }
 
   private static boolean canVary(Plan plan) {
-    return !plan.schedule().varies() && plan.route().length > 1;
+    return !plan.schedule().varies() && plan.route().length > 1 && Scheduler.hasRoomToVary(plan);
   }
 }

@@ -19,6 +19,7 @@ import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
 import dev.mislab.sim.scene.Scene;
 import dev.mislab.sim.scene.TestScene;
+import dev.mislab.testing.Trials;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -86,7 +87,7 @@ class DiagnosisTest {
         "ms1_coupling_db = -15;snr_db = 30"
       })
   void saysNothingOfASoundBench(String sim) {
-    for (long seed = 1; seed <= 3; seed++) {
+    for (long seed = 1; seed <= Trials.of(1, 3).count(); seed++) {
       assertThat(FaultyBench.diagnosed(FaultyBench.fit(small(sim), seed))).isEmpty();
     }
   }
