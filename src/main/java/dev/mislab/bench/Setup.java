@@ -76,10 +76,12 @@ public record Setup(
    * on without them, since a fit needs all its snapshots to be about equally noisy.
    */
   public Setup continuing(RunFolder run) {
-    if (run.firstSettings().path("radio").has(RadioSettings.AVERAGING_KEY)) {
-      return this;
-    }
-    return with("radio", RadioSettings.AVERAGING_KEY, false);
+    JsonNode averaged = run.firstSettings().path("radio").path(RadioSettings.AVERAGING_KEY);
+    // The key's default follows the service's address, which a resumed run may change.
+    boolean sameDefault = run.settings().radio().isSimulated() == settings.radio().isSimulated();
+    return averaged.isBoolean() && sameDefault
+        ? this
+        : with("radio", RadioSettings.AVERAGING_KEY, averaged.asBoolean(false));
   }
 
   /** These settings with one flag changed. */

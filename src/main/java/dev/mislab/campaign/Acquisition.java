@@ -12,6 +12,7 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.RunWriter;
 import dev.mislab.campaign.store.SessionRecord;
+import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.DeviceDescription;
 import java.io.IOException;
@@ -94,7 +95,15 @@ public record Acquisition(
     if (run.snapshots().isEmpty()) {
       return;
     }
-    Continuity.Conclusion found = new Continuity(instruments, run.snapshots()).check(when);
+    Continuity continuity = new Continuity(instruments, run.snapshots());
+    Continuity.Conclusion found = continuity.check(when);
+    if (!found.changed()) {
+      for (StoredSnapshot wrong : continuity.contradicted()) {
+        writer.withdraw(
+            wrong.position(), List.of(wrong.slot()), "it differed when it was measured again");
+        tally.set(wrong.position(), wrong.slot(), false);
+      }
+    }
     if (found.changed() || run.snapshots().stream().anyMatch(old -> old.gainError() > 0)) {
       discardUnfinishedPositions(instruments.plan(), tally);
     }

@@ -3,14 +3,17 @@ package dev.mislab.campaign;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.GainFit.Repeat;
+import dev.mislab.campaign.instrument.ChiSquare;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.GainCorrection;
 import dev.mislab.campaign.store.StoredSnapshot;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
 import dev.mislab.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -54,6 +57,7 @@ final class Continuity {
   private final Plan plan;
   private final Instruments instruments;
   private final List<StoredSnapshot> earlier;
+  private final List<StoredSnapshot> contradicted = new ArrayList<>();
 
   /** {@code earlier} is oldest first, and not empty. */
   Continuity(Instruments instruments, List<StoredSnapshot> earlier) {
@@ -76,6 +80,24 @@ final class Continuity {
     return judge(fit, leastError, when, Text.format("%d snapshots", repeats.size()));
   }
 
+  /**
+   * The snapshots whose own repeat differed in the last check. One that was stale just before the
+   * break is too few to fail the check as a whole.
+   */
+  List<StoredSnapshot> contradicted() {
+    return List.copyOf(contradicted);
+  }
+
+  private boolean agree(StoredSnapshot old, Snapshot now) {
+    Complex overlap = Products.inner(old.y(), now.y());
+    double match = instruments.hasCommonPhase() ? overlap.re() : overlap.magnitude();
+    return new ChiSquare((double) now.y().rows() * now.y().columns())
+        .within(
+            old.y().energy() + now.y().energy() - 2 * match,
+            old.y().energy(),
+            old.noiseVariance() + now.noiseVariance());
+  }
+
   /** Repeats the newest positions first: the break may have come before their stage check. */
   private List<Repeat> repeat(List<StoredSnapshot> usable) {
     Map<Integer, List<StoredSnapshot>> byPosition =
@@ -86,6 +108,7 @@ final class Continuity {
     List<List<StoredSnapshot>> visits = new ArrayList<>(byPosition.values());
     Collections.reverse(visits);
     List<Repeat> repeats = new ArrayList<>();
+    contradicted.clear();
     long restarts = instruments.restarts();
     for (List<StoredSnapshot> visit : visits) {
       int position = visit.get(0).position();
@@ -97,6 +120,9 @@ final class Continuity {
       }
       for (int i = 0; i < patterns.length; i++) {
         StoredSnapshot old = visit.get(i);
+        if (!agree(old, now.get(i))) {
+          contradicted.add(old);
+        }
         repeats.add(
             new Repeat(
                 position,

@@ -10,6 +10,7 @@ import dev.mislab.campaign.store.Recorder;
 import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.StagePoint;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
@@ -48,10 +49,8 @@ final class Runner {
    */
   boolean run(BooleanSupplier accurateEnough) {
     publishProgress();
-    for (int position : plan.route()) {
-      if (tally.isComplete(position)) {
-        continue;
-      }
+    // A continuity check may withdraw a snapshot from a position that was complete.
+    for (int position = nextPosition(); position >= 0; position = nextPosition()) {
       try (Background<Boolean> enough =
           Background.start("running-fit", accurateEnough::getAsBoolean)) {
         if (!complete(position, enough)) {
@@ -61,6 +60,13 @@ final class Runner {
       lastVisited = position;
     }
     return false;
+  }
+
+  private int nextPosition() {
+    return Arrays.stream(plan.route())
+        .filter(position -> !tally.isComplete(position))
+        .findFirst()
+        .orElse(-1);
   }
 
   /** Returns false, with nothing measured, if the positions before are enough. */

@@ -237,9 +237,12 @@ public final class PilotReceiver {
     }
     boolean selfTimed = strong && found.energy() > SELF_TIMED_ENERGY;
     PilotFit fit = selfTimed ? found : found.near(block.expected().delayRad());
+    // That threshold holds for one delay, and the search near it would let noise pass more often.
     boolean pilotFound =
         strong
-            || (block.expected().isClose(layout) && fit.energy() > thresholds.pilotAtKnownDelay());
+            || (block.expected().isClose(layout)
+                && found.delays().at(block.expected().delayRad().value())
+                    > thresholds.pilotAtKnownDelay());
     nullsInARow = pilotFound ? 0 : nullsInARow + 1;
     return snapshot(fit, pilotFound, strong);
   }

@@ -1,6 +1,7 @@
 package dev.mislab.bench;
 
 import dev.mislab.analysis.Analysis;
+import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -100,11 +101,19 @@ final class Audit implements RigObserver {
       if (!matchesRecord(plan, snapshot)) {
         findings.add(name + " was taken at another position or pattern");
       }
-      if (snapshot
-              .y()
-              .distanceSquared(Products.elementwise(phases, channel(snapshot, cascade, plan, d)))
-          > bound) {
-        findings.add(name + " is not the true channel within the noise");
+      ComplexMatrix expected = Products.elementwise(phases, channel(snapshot, cascade, plan, d));
+      double error = snapshot.y().distanceSquared(expected);
+      // A snapshot that left some frames out states a larger noise of its own.
+      if (error > bound * Math.max(1, snapshot.noiseVariance() / noise)) {
+        double unit = noise * cascade.rows();
+        findings.add(
+            Text.format(
+                "%s (request %s) is not the true channel within the noise; over the noise, its error is %.1f, its energy %.1f and the truth's %.1f",
+                name,
+                snapshot.requestId(),
+                error / unit,
+                snapshot.y().energy() / unit,
+                expected.energy() / unit));
       }
     }
     if (run.allSnapshots().size() != plan.allSnapshots()) {

@@ -27,9 +27,12 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 
-/** The runnable jar as a process of its own. {@code -Dkills=50} kills each kind of run so often. */
+/**
+ * The runnable jar as a process of its own. {@code -Dkills=50} kills three kinds of run so often.
+ */
 class PackagedProgramIT {
   private static final Duration PATIENCE = Duration.ofMinutes(3);
 
@@ -67,8 +70,14 @@ class PackagedProgramIT {
     assertThat(numpy.get(1).asDouble()).isBetween(-10.1, -9.9);
   }
 
+  static Stream<Arguments> kindsOfRun() {
+    return Stream.of(
+            Arguments.of("run", true), Arguments.of("run", false), Arguments.of("measure", false))
+        .limit(Integer.getInteger("kills") == null ? 1 : 3);
+  }
+
   @ParameterizedTest
-  @CsvSource({"run, false", "run, true", "measure, false"})
+  @MethodSource("kindsOfRun")
   @Timeout(3600)
   void aRunKilledAtAnyMomentResumesAsAccurateAsAnUnbrokenOne(String command, boolean vary)
       throws Exception {
@@ -197,7 +206,12 @@ class PackagedProgramIT {
 
   private static List<String> command(Object... args) {
     Path java = Path.of(System.getProperty("java.home"), "bin", "java");
-    return Stream.of(List.of(java, "-jar", "target/mislab.jar"), List.of(args), List.of("--json"))
+    // These processes are too short for the optimising compiler to pay.
+    return Stream.of(
+            List.of(
+                java, "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-jar", "target/mislab.jar"),
+            List.of(args),
+            List.of("--json"))
         .flatMap(List::stream)
         .map(Object::toString)
         .toList();

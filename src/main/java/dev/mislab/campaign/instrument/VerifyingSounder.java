@@ -102,13 +102,14 @@ final class VerifyingSounder {
     }
     Sounding second = sound(slot, states, () -> {});
     if (isSilent(second)) {
-      second = soundAfterTransmitterCheck(slot, states);
+      second = soundAfterTransmitterCheck(slot, states, second);
     }
     boolean agree = chiSquare.same(first, second);
-    // A weak channel and a missing pilot agree within the noise, so prefer the one with a pilot.
-    // That would select on the noise of Y, though, if the pilot was found in the frames of Y.
-    if (isSilent(first) && !isSilent(second) && !(agree && silenceDependsOnY)) {
-      if (!agree) {
+    // A weak channel and a missing pilot agree within the noise, so prefer the sounding for which
+    // the transmitter is known to be on.
+    // That would select on the noise of Y, though, if the pilot is sought in the frames of Y.
+    if (isSilent(first) && !(agree && silenceDependsOnY)) {
+      if (!agree && !isSilent(second)) {
         tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);
       }
       return second;
@@ -132,7 +133,7 @@ final class VerifyingSounder {
   }
 
   /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */
-  private Sounding soundAfterTransmitterCheck(int slot, int[] states) {
+  private Sounding soundAfterTransmitterCheck(int slot, int[] states, Sounding silent) {
     // With few antennas, the strongest pattern of another position may be a null at this one.
     List<int[]> audible = new ArrayList<>(lastHeard);
     audible.add(0, Objects.requireNonNull(strongestPattern));
@@ -145,8 +146,14 @@ final class VerifyingSounder {
                     + " the transmitter is still sending");
           }
         });
-    sound(slot, states, () -> {});
-    return sound(slot, states, () -> {});
+    Sounding flushing = sound(slot, states, () -> {});
+    Sounding last = sound(slot, states, () -> {});
+    // The transmitter may have dropped out for the last one alone, which then stands apart.
+    boolean apart =
+        isSilent(last)
+            && ChiSquare.distanceSquared(flushing, silent)
+                < ChiSquare.distanceSquared(last, silent);
+    return apart ? flushing : last;
   }
 
   private boolean isHeard(int slot, int[] states) {

@@ -2,6 +2,7 @@ package dev.mislab.campaign.progress;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.signal.PhaseStability;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -79,6 +80,10 @@ public record Event(
 
   /** The finding that must be repeated with the results, if this event tells one. */
   public Optional<Finding> finding() {
+    // Whether a random phase is an error is for the fit to tell, so that note is carried too.
+    if (kind == Kind.NOTE && PhaseStability.RANDOM_PHASE_CODE.equals(code)) {
+      return Optional.of(Finding.note(PhaseStability.RANDOM_PHASE_CODE, message));
+    }
     Finding told = Finding.warning(code == null ? Finding.GENERAL_CODE : code, message);
     return kind == Kind.WARNING || kind == Kind.SPOILED
         ? Optional.of(told.asErrorIf(kind == Kind.SPOILED))
