@@ -17,7 +17,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** The figures of docs/calibration.md and docs/steering.md, at the paper's size and 10 dB. */
+/** The figures of docs/measurements.md, at the paper's size and 10 dB. */
 @Timeout(value = 30, unit = TimeUnit.MINUTES)
 class CalibrationAccuracyTest {
   private static final Trials LAYERS = Trials.of(2, 25);

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Checks and prints the accuracy figures of docs/estimation.md, all at paper size and 10 dB. */
+/** Checks and prints the accuracy figures of docs/measurements.md, all at paper size and 10 dB. */
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class EstimatorAccuracyTest {
   private static final Trials MEDIANS = Trials.of(3, 61);

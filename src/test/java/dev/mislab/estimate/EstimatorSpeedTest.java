@@ -26,7 +26,7 @@ import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 
-/** Prints the speed figures of docs/estimation.md. It asserts results, never times. */
+/** Prints the speed figures of docs/measurements.md. It asserts results, never times. */
 @Tag("slow")
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class EstimatorSpeedTest {

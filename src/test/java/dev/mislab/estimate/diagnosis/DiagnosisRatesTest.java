@@ -30,8 +30,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * The rates in docs/diagnosis.md. {@code -Dpaper=true} gives the coupled surface the paper's size,
- * and {@code -Dmistake=REGEX} picks mistakes.
+ * The rates in docs/measurements.md. {@code -Dpaper=true} gives the coupled surface the paper's
+ * size, and {@code -Dmistake=REGEX} picks mistakes.
  */
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class DiagnosisRatesTest {

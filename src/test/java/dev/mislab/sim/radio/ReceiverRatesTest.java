@@ -9,7 +9,7 @@ import dev.mislab.testing.Trials;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Checks and prints the accuracy and the rates of refusal that docs/radio.md gives. */
+/** Checks and prints the accuracy and the rates of refusal that docs/measurements.md gives. */
 class ReceiverRatesTest {
   private static final Trials BLOCKS = Trials.of(40, 10_000);
   private static final Trials FAULTS = Trials.of(12, 500);
