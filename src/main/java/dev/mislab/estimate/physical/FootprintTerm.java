@@ -36,6 +36,17 @@ final class FootprintTerm implements JointTerm {
     return sample.fit(fit.with(fit.surface().with(widened(sample, fit))));
   }
 
+  /**
+   * Where the elements couple, MS2 disturbs its neighbours too, so any gain in prediction will do.
+   */
+  @Override
+  public double significance(Sample sample, JointFit without, JointFit with) {
+    double improvement = sample.improvement(without, with);
+    return improvement > 0 && with.surface().factor(CouplingFactor.class).isPresent()
+        ? Double.POSITIVE_INFINITY
+        : improvement;
+  }
+
   @Override
   public JointFit removed(Sample sample, JointFit fit) {
     WindowLayer ideal = new WindowLayer(sample.data().window());
