@@ -39,7 +39,8 @@ record CheckErrors(double error, double standardError, double signal) {
     }
     double[] all = costs.build().toArray();
     double limit =
-        StatUtils.percentile(all, 50) * (bursts ? 1 + 4 / Math.sqrt(entries) + 6 / entries : BURST);
+        StatUtils.percentile(all, 50)
+            * (bursts && !model.isCoupled() ? 1 + 4 / Math.sqrt(entries) + 6 / entries : BURST);
     double[] kept = Arrays.stream(all).filter(cost -> cost <= limit).toArray();
     double mean = StatUtils.mean(kept);
     // Noise scatters the mean by a known amount. Model error, which antennas share, by more.

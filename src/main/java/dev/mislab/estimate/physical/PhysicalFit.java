@@ -34,7 +34,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * A fit with terms that make Y nonlinear in its unknowns: MS1's states, coupling, or a phase for
@@ -50,6 +52,9 @@ public final class PhysicalFit {
 
   /** A residual within this ratio of a free D's is as good, since it takes far fewer unknowns. */
   private static final double AS_GOOD = 1.1;
+
+  /** Model error does not reach this many times its median. */
+  private static final double BURST = 25;
 
   private static final int MOST_STEPS = 100;
   private static final int USUAL_PASSES = 100;
@@ -280,6 +285,9 @@ public final class PhysicalFit {
   /** Phase noise and model error pass for outliers in a linear fit, so they are judged again. */
   private PhysicalFit withOwnOutliers() {
     BitSet found = linearised.outliersOf(linearRaw);
+    if (isCoupled()) {
+      keepOnlyBursts(found);
+    }
     return found.equals(omitted)
         ? this
         : new PhysicalFit(
@@ -290,6 +298,24 @@ public final class PhysicalFit {
             sameSlabs(found) ? Optional.of(result.information()) : Optional.empty(),
             heldOutErrorDb,
             onStep);
+  }
+
+  /**
+   * All antennas share what a coupled fit misses, so it scatters more than noise does. Whole
+   * positions stay out.
+   */
+  private void keepOnlyBursts(BitSet found) {
+    double[] costs =
+        solutions.stream().flatMapToDouble(solution -> Arrays.stream(solution.costs())).toArray();
+    double limit = BURST * StatUtils.percentile(costs, 50);
+    int slots = raw.slots();
+    for (int u = 0; u < raw.allSlabs(); u++) {
+      if (found.nextClearBit(u * slots) < (u + 1) * slots) {
+        IntStream.range(u * slots, (u + 1) * slots)
+            .filter(i -> costs[i] < limit)
+            .forEach(found::clear);
+      }
+    }
   }
 
   private boolean sameSlabs(BitSet other) {
