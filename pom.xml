@@ -271,6 +271,8 @@
         <version>3.5.6</version>
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
+          <forkCount>2</forkCount>
+          <argLine>-XX:+UseSerialGC</argLine>
         </configuration>
         <executions>
           <execution>
