@@ -85,9 +85,14 @@ public record BySlab(List<ComplexMatrix> matrices) {
       return Products.elementwise(at(0), Products.gram(gains.selectRows(slabs)));
     }
     ComplexMatrix sum = new ComplexMatrix(gains.columns(), gains.columns());
-    for (int u : slabs) {
-      ComplexMatrix outer = Products.gram(gains.selectRows(new int[] {u}));
-      sum = Products.plus(sum, 1, Products.elementwise(at(u), outer));
+    ComplexMatrix outerRow = new ComplexMatrix(1, gains.columns());
+    for (int m = 0; m < sum.rows(); m++) {
+      for (int u : slabs) {
+        Arrays.fill(outerRow.re(0), 0);
+        Arrays.fill(outerRow.im(0), 0);
+        Products.addRow(outerRow, 0, gains.get(u, m).conjugate(), gains, u);
+        Products.addRowProduct(sum, m, at(u), m, outerRow, 0);
+      }
     }
     return sum;
   }

@@ -1,15 +1,11 @@
 package dev.mislab.math;
 
-import java.util.Arrays;
 import java.util.Optional;
-import org.ejml.data.ZMatrixRMaj;
-import org.ejml.dense.row.decompose.TriangularSolver_ZDRM;
-import org.ejml.dense.row.factory.DecompositionFactory_ZDRM;
 
 /**
- * The factor L of a Hermitian, positive semidefinite matrix A = L L^H. EJML factorises small
- * matrices, and solves for a few right-hand sides. Beyond that our own loops are faster, because
- * they are vectorised; {@code CholeskyBenchmark} measures both.
+ * The lower triangular factor W of a Hermitian, positive semidefinite matrix A = W^H W. It is
+ * worked out from the last row to the first, so that every loop begins at column 0, as the
+ * vectorised {@link RowKernels} need. {@code CholeskyBenchmark} measures it beside EJML.
  *
  * <p>The diagonal is raised by a tiny fraction of itself, so a singular matrix gives a bounded
  * solution and a huge inverse instead of a failure. A matrix that is indefinite by more than
@@ -21,22 +17,19 @@ public final class Cholesky {
   /** The most that rounding can have taken from a semidefinite matrix, as a fraction of it. */
   private static final double ROUNDING = 1e-8;
 
-  /** From this many right-hand sides on, our substitution is faster than EJML's. */
+  /** From this many right-hand sides on, it is faster to solve for all of them together. */
   private static final int MANY_COLUMNS = 16;
-
-  /** From this size on, our factorisation is faster than EJML's. */
-  private static final int LARGE = 128;
 
   /** So many rows are updated together, while the finished rows pass through the cache once. */
   private static final int PANEL = 16;
 
   /** The factor of A after scaling it to a unit diagonal. */
-  private final ZMatrixRMaj factor;
+  private final ComplexMatrix factor;
 
   /** That scaling: one over the root of each diagonal entry of A, or 0 for a row of zeros. */
   private final double[] norms;
 
-  private Cholesky(ZMatrixRMaj factor, double[] norms) {
+  private Cholesky(ComplexMatrix factor, double[] norms) {
     this.factor = factor;
     this.norms = norms;
   }
@@ -62,75 +55,54 @@ public final class Cholesky {
   }
 
   private static Optional<Cholesky> factorise(ComplexMatrix a, double ridge) {
-    int size = a.rows();
-    double[] norms = new double[size];
-    for (int i = 0; i < size; i++) {
+    double[] norms = new double[a.rows()];
+    for (int i = 0; i < norms.length; i++) {
       norms[i] = a.re(i)[i] > Double.MIN_NORMAL ? 1 / Math.sqrt(a.re(i)[i]) : 0;
       if (norms[i] == 0 && hasEntries(a, i)) {
         return Optional.empty();
       }
     }
     for (double raise = ridge; raise <= Math.max(ridge, 2 * ROUNDING); raise *= 100) {
-      ZMatrixRMaj work = withUnitDiagonal(a, norms, raise);
-      if (size == 0 || (size < LARGE ? decomposeByEjml(work) : decomposeByRows(work))) {
+      ComplexMatrix work = withUnitDiagonal(a, norms, raise);
+      if (decompose(work)) {
         return Optional.of(new Cholesky(work, norms));
       }
     }
     return Optional.empty();
   }
 
-  /** Overwrites a matrix with L, and returns whether it was positive definite. */
-  static boolean decomposeByEjml(ZMatrixRMaj a) {
-    return DecompositionFactory_ZDRM.chol(a.numRows, true).decompose(a);
-  }
-
-  /**
-   * The same. Row i of the work is column n - 1 - i of L, backwards, so that every row's entries
-   * begin at 0.
-   */
-  static boolean decomposeByRows(ZMatrixRMaj a) {
-    int size = a.numRows;
-    ComplexMatrix work = new ComplexMatrix(size, size);
-    for (int i = 0; i < size; i++) {
-      for (int j = 0, at = 2 * (size - 1 - i) * (size + 1) + 2 * i; j <= i; j++, at -= 2) {
-        work.re(i)[j] = a.data[at];
-        work.im(i)[j] = -a.data[at + 1];
-      }
-    }
+  /** Overwrites a lower triangle with W, and returns whether it was positive definite. */
+  private static boolean decompose(ComplexMatrix work) {
+    int size = work.rows();
     double[] re = new double[size];
     double[] im = new double[size];
     for (int end = size; end > 0; end -= PANEL) {
       int first = Math.max(0, end - PANEL);
       for (int done = end; done < size; done += PANEL) {
         for (int i = first; i < end; i++) {
-          takeOutRows(work, i, done, done + PANEL, re, im);
+          negateConjugateColumn(work, i, done, done + PANEL, re, im);
+          RowKernels.addRows(work, i, i + 1, re, im, work, done, done + PANEL);
         }
       }
       for (int i = end - 1; i >= first; i--) {
-        takeOutRows(work, i, i + 1, end, re, im);
+        negateConjugateColumn(work, i, i + 1, end, re, im);
+        RowKernels.addRows(work, i, i + 1, re, im, work, i + 1, end);
         if (!(work.re(i)[i] > 0)) {
           return false;
         }
         work.im(i)[i] = 0;
-        scaleRow(work, i, 1 / Math.sqrt(work.re(i)[i]));
-      }
-    }
-    Arrays.fill(a.data, 0);
-    for (int i = 0; i < size; i++) {
-      for (int j = 0; j <= i; j++) {
-        a.set(size - 1 - j, size - 1 - i, work.re(i)[j], work.im(i)[j]);
+        scaleRow(work, i, i + 1, 1 / Math.sqrt(work.re(i)[i]));
       }
     }
     return true;
   }
 
-  private static void takeOutRows(
-      ComplexMatrix work, int row, int first, int end, double[] re, double[] im) {
+  private static void negateConjugateColumn(
+      ComplexMatrix a, int column, int first, int end, double[] re, double[] im) {
     for (int k = first; k < end; k++) {
-      re[k] = -work.re(k)[row];
-      im[k] = work.im(k)[row];
+      re[k] = -a.re(k)[column];
+      im[k] = a.im(k)[column];
     }
-    RowKernels.addRows(work, row, row + 1, re, im, work, first, end);
   }
 
   /** In a semidefinite matrix, a row without a positive diagonal entry is all zeros. */
@@ -148,111 +120,138 @@ public final class Cholesky {
     return false;
   }
 
-  private static ZMatrixRMaj withUnitDiagonal(ComplexMatrix a, double[] norms, double raise) {
-    int size = a.rows();
-    ZMatrixRMaj scaled = new ZMatrixRMaj(size, size);
-    for (int i = 0; i < size; i++) {
-      double[] re = a.re(i);
-      double[] im = a.im(i);
-      for (int j = 0; j < size; j++) {
-        scaled.data[2 * (i * size + j)] = re[j] * norms[i] * norms[j];
-        scaled.data[2 * (i * size + j) + 1] = im[j] * norms[i] * norms[j];
-      }
-      scaled.set(i, i, 1 + raise, 0);
+  private static ComplexMatrix withUnitDiagonal(ComplexMatrix a, double[] norms, double raise) {
+    ComplexMatrix scaled = new ComplexMatrix(norms.length, norms.length);
+    for (int i = 0; i < norms.length; i++) {
+      scale(a.re(i), norms, norms[i], scaled.re(i), i);
+      scale(a.im(i), norms, norms[i], scaled.im(i), i);
+      scaled.re(i)[i] = 1 + raise;
     }
     return scaled;
   }
 
-  /** L^-1 B, whose Gram matrix is B^H A^-1 B. */
+  /** W^-H B, whose Gram matrix is B^H A^-1 B. */
   public ComplexMatrix whiten(ComplexMatrix b) {
-    return b.columns() < MANY_COLUMNS ? byColumns(b, false) : forwardByRows(b);
+    return b.columns() < MANY_COLUMNS
+        ? oneByOne(b.transpose(), false).transpose()
+        : together(b.copy(), false);
   }
 
   /** A^-1 B. */
   public ComplexMatrix solve(ComplexMatrix b) {
-    return b.columns() < MANY_COLUMNS ? byColumns(b, true) : solveByRows(b);
+    return b.columns() < MANY_COLUMNS
+        ? oneByOne(b.transpose(), true).transpose()
+        : together(b.copy(), true);
   }
 
   /** Solves A x = b for each row b of {@code rows}, and gives each x as a row. */
   public ComplexMatrix solveRows(ComplexMatrix rows) {
-    return solve(rows.transpose()).transpose();
+    return rows.rows() < MANY_COLUMNS
+        ? oneByOne(rows.copy(), true)
+        : together(rows.transpose(), true).transpose();
   }
 
-  /** L^-1; the squared norms of its columns are the diagonal of A^-1. */
+  /** W^-H; the squared norms of its columns are the diagonal of A^-1. */
   public ComplexMatrix inverseFactor() {
-    ComplexMatrix x = new ComplexMatrix(norms.length, norms.length);
-    for (int i = 0; i < norms.length; i++) {
-      x.re(i)[i] = 1;
-    }
-    return forward(x, true);
-  }
-
-  /** EJML's forward substitution, and its back substitution if asked, one column at a time. */
-  ComplexMatrix byColumns(ComplexMatrix b, boolean alsoBack) {
     int size = norms.length;
-    ComplexMatrix x = new ComplexMatrix(size, b.columns());
-    double[] column = new double[2 * size];
-    for (int j = 0; j < b.columns(); j++) {
-      for (int i = 0; i < size; i++) {
-        column[2 * i] = norms[i] * b.re(i)[j];
-        column[2 * i + 1] = norms[i] * b.im(i)[j];
+    ComplexMatrix inverse = new ComplexMatrix(size, size);
+    for (int i = 0; i < size; i++) {
+      // Row k of the inverse ends at column k.
+      for (int first = 0; first < i; first += PANEL) {
+        int end = Math.min(i, first + PANEL);
+        RowKernels.addRows(inverse, i, end, factor.re(i), factor.im(i), inverse, first, end);
       }
-      TriangularSolver_ZDRM.solveL_diagReal(factor.data, column, size);
-      if (alsoBack) {
-        TriangularSolver_ZDRM.solveConjTranL_diagReal(factor.data, column, size);
-      }
-      for (int i = 0; i < size; i++) {
-        double scale = alsoBack ? norms[i] : 1;
-        x.re(i)[j] = scale * column[2 * i];
-        x.im(i)[j] = scale * column[2 * i + 1];
-      }
+      inverse.re(i)[i] = -1;
+      scaleRow(inverse, i, i + 1, -1 / factor.re(i)[i]);
     }
-    return x;
+    for (int i = 0; i < size; i++) {
+      scaleRow(inverse, i, i + 1, norms[i]);
+    }
+    return inverse.adjoint();
   }
 
-  ComplexMatrix forwardByRows(ComplexMatrix b) {
-    return forward(b.copy(), false);
-  }
-
-  ComplexMatrix solveByRows(ComplexMatrix b) {
-    ComplexMatrix x = forwardByRows(b);
+  /** Overwrites the columns of X, by substitution with W^H, and then with W if asked. */
+  private ComplexMatrix together(ComplexMatrix x, boolean both) {
     int size = norms.length;
+    int width = x.columns();
     double[] re = new double[size];
     double[] im = new double[size];
     for (int i = size - 1; i >= 0; i--) {
-      for (int k = i + 1; k < size; k++) {
-        re[k] = -factor.getReal(k, i);
-        im[k] = factor.getImag(k, i);
-      }
-      RowKernels.addRows(x, i, x.columns(), re, im, x, i + 1, size);
-      scaleRow(x, i, 1 / factor.getReal(i, i));
+      scaleRow(x, i, width, norms[i]);
+      negateConjugateColumn(factor, i, i + 1, size, re, im);
+      RowKernels.addRows(x, i, width, re, im, x, i + 1, size);
+      scaleRow(x, i, width, 1 / factor.re(i)[i]);
     }
-    for (int i = 0; i < size; i++) {
-      scaleRow(x, i, norms[i]);
+    // The finished rows are negated, so that the factor's own row can weight them.
+    for (int i = 0; both && i < size; i++) {
+      RowKernels.addRows(x, i, width, factor.re(i), factor.im(i), x, 0, i);
+      scaleRow(x, i, width, -1 / factor.re(i)[i]);
+    }
+    for (int i = 0; both && i < size; i++) {
+      scaleRow(x, i, width, -norms[i]);
     }
     return x;
   }
 
-  /** Overwrites X with L^-1 X. If X is lower triangular, its zeros are skipped. */
-  private ComplexMatrix forward(ComplexMatrix x, boolean triangular) {
-    double[] re = new double[norms.length];
-    double[] im = new double[norms.length];
-    for (int i = 0; i < norms.length; i++) {
-      double inverse = 1 / factor.getReal(i, i);
+  /** The same for right-hand sides that are the rows of X. */
+  private ComplexMatrix oneByOne(ComplexMatrix x, boolean both) {
+    for (int row = 0; row < x.rows(); row++) {
+      double[] re = x.re(row);
+      double[] im = x.im(row);
+      scale(re, norms, 1, re, re.length);
+      scale(im, norms, 1, im, im.length);
+      substituteBack(re, im);
+      if (both) {
+        substituteForward(re, im);
+        scale(re, norms, 1, re, re.length);
+        scale(im, norms, 1, im, im.length);
+      }
+    }
+    return x;
+  }
+
+  private void substituteBack(double[] re, double[] im) {
+    for (int i = re.length - 1; i >= 0; i--) {
+      double[] wRe = factor.re(i);
+      double[] wIm = factor.im(i);
+      double xRe = re[i] / wRe[i];
+      double xIm = im[i] / wRe[i];
       for (int k = 0; k < i; k++) {
-        re[k] = -inverse * factor.getReal(i, k);
-        im[k] = -inverse * factor.getImag(i, k);
+        double a = wRe[k];
+        double b = wIm[k];
+        re[k] -= a * xRe + b * xIm;
+        im[k] -= a * xIm - b * xRe;
       }
-      scaleRow(x, i, norms[i] * inverse);
-      RowKernels.addRows(x, i, triangular ? i : x.columns(), re, im, x, 0, i);
+      re[i] = xRe;
+      im[i] = xIm;
     }
-    return x;
   }
 
-  private static void scaleRow(ComplexMatrix x, int row, double scale) {
+  private void substituteForward(double[] re, double[] im) {
+    for (int i = 0; i < re.length; i++) {
+      double[] wRe = factor.re(i);
+      double[] wIm = factor.im(i);
+      double xRe = re[i];
+      double xIm = im[i];
+      for (int k = 0; k < i; k++) {
+        xRe -= wRe[k] * re[k] - wIm[k] * im[k];
+        xIm -= wRe[k] * im[k] + wIm[k] * re[k];
+      }
+      re[i] = xRe / wRe[i];
+      im[i] = xIm / wRe[i];
+    }
+  }
+
+  private static void scale(double[] from, double[] each, double all, double[] to, int length) {
+    for (int j = 0; j < length; j++) {
+      to[j] = from[j] * all * each[j];
+    }
+  }
+
+  private static void scaleRow(ComplexMatrix x, int row, int length, double scale) {
     double[] re = x.re(row);
     double[] im = x.im(row);
-    for (int j = 0; j < re.length; j++) {
+    for (int j = 0; j < length; j++) {
       re[j] *= scale;
       im[j] *= scale;
     }

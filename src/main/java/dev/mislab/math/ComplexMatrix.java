@@ -1,7 +1,5 @@
 package dev.mislab.math;
 
-import java.util.Arrays;
-
 /**
  * A dense complex matrix. Real and imaginary parts are separate, with one array a row, because the
  * JIT only vectorises loops that index all their arrays alike.
@@ -20,8 +18,19 @@ public final class ComplexMatrix {
   /** A matrix of zeros. */
   public ComplexMatrix(int rows, int columns) {
     this.columns = columns;
-    re = new double[rows][columns];
-    im = new double[rows][columns];
+    re = new double[rows][];
+    im = new double[rows][];
+    // The JIT allocates single arrays inline, and calls the runtime for a whole table.
+    for (int row = 0; row < rows; row++) {
+      re[row] = new double[columns];
+      im[row] = new double[columns];
+    }
+  }
+
+  private ComplexMatrix(int columns, double[][] re, double[][] im) {
+    this.columns = columns;
+    this.re = re;
+    this.im = im;
   }
 
   /** A matrix filled row by row. */
@@ -62,18 +71,32 @@ public final class ComplexMatrix {
     return im[row];
   }
 
+  double[][] realRows() {
+    return re;
+  }
+
+  double[][] imaginaryRows() {
+    return im;
+  }
+
   public ComplexMatrix copy() {
-    ComplexMatrix copy = new ComplexMatrix(rows(), columns);
+    ComplexMatrix copy = new ComplexMatrix(columns, re.clone(), im.clone());
     for (int row = 0; row < re.length; row++) {
-      System.arraycopy(re[row], 0, copy.re[row], 0, columns);
-      System.arraycopy(im[row], 0, copy.im[row], 0, columns);
+      copy.re[row] = re[row].clone();
+      copy.im[row] = im[row].clone();
     }
     return copy;
   }
 
   /** The given rows, counted from 0, in the given order. */
   public ComplexMatrix selectRows(int[] rows) {
-    return of(rows.length, columns, (row, column) -> get(rows[row], column));
+    ComplexMatrix chosen =
+        new ComplexMatrix(columns, new double[rows.length][], new double[rows.length][]);
+    for (int row = 0; row < rows.length; row++) {
+      chosen.re[row] = re[rows[row]].clone();
+      chosen.im[row] = im[rows[row]].clone();
+    }
+    return chosen;
   }
 
   public ComplexMatrix transpose() {
@@ -83,7 +106,9 @@ public final class ComplexMatrix {
   public ComplexMatrix conjugate() {
     ComplexMatrix conjugate = copy();
     for (double[] row : conjugate.im) {
-      Arrays.setAll(row, column -> -row[column]);
+      for (int column = 0; column < row.length; column++) {
+        row[column] = -row[column];
+      }
     }
     return conjugate;
   }
@@ -95,13 +120,32 @@ public final class ComplexMatrix {
 
   private ComplexMatrix flipped(double imaginarySign) {
     ComplexMatrix flipped = new ComplexMatrix(/* rows= */ columns, /* columns= */ rows());
-    for (int row = 0; row < re.length; row++) {
-      for (int column = 0; column < columns; column++) {
-        flipped.re[column][row] = re[row][column];
-        flipped.im[column][row] = imaginarySign * im[row][column];
+    flip(re, 1, flipped.re);
+    flip(im, imaginarySign, flipped.im);
+    return flipped;
+  }
+
+  /** Takes four rows at a time, so that each row of the result is looked up less often. */
+  private static void flip(double[][] from, double sign, double[][] to) {
+    int row = 0;
+    for (; row + 4 <= from.length; row += 4) {
+      double[] a = from[row];
+      double[] b = from[row + 1];
+      double[] c = from[row + 2];
+      double[] d = from[row + 3];
+      for (int column = 0; column < to.length; column++) {
+        double[] out = to[column];
+        out[row] = sign * a[column];
+        out[row + 1] = sign * b[column];
+        out[row + 2] = sign * c[column];
+        out[row + 3] = sign * d[column];
       }
     }
-    return flipped;
+    for (; row < from.length; row++) {
+      for (int column = 0; column < to.length; column++) {
+        to[column][row] = sign * from[row][column];
+      }
+    }
   }
 
   public void add(int row, int column, Complex value) {
@@ -113,8 +157,10 @@ public final class ComplexMatrix {
   public double[] columnEnergies() {
     double[] sums = new double[columns];
     for (int row = 0; row < re.length; row++) {
-      for (int column = 0; column < columns; column++) {
-        sums[column] += re[row][column] * re[row][column] + im[row][column] * im[row][column];
+      double[] real = re[row];
+      double[] imaginary = im[row];
+      for (int column = 0; column < sums.length; column++) {
+        sums[column] += real[column] * real[column] + imaginary[column] * imaginary[column];
       }
     }
     return sums;

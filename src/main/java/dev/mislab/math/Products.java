@@ -1,5 +1,7 @@
 package dev.mislab.math;
 
+import static dev.mislab.math.RowKernels.addScaled;
+
 /** Products and sums of complex matrices. */
 public final class Products {
   /** So many entries of the right-hand factor stay in the second-level cache while in use. */
@@ -9,6 +11,12 @@ public final class Products {
 
   /** The matrix product. It is fastest when the rows of {@code b} are long. */
   public static ComplexMatrix times(ComplexMatrix a, ComplexMatrix b) {
+    if (a.columns() != b.rows()) {
+      throw new IllegalArgumentException("the inner sizes differ");
+    }
+    if (GaussProduct.pays(a, b)) {
+      return GaussProduct.of(a, b);
+    }
     ComplexMatrix sum = new ComplexMatrix(a.rows(), b.columns());
     addProduct(sum, a, b);
     return sum;
@@ -71,7 +79,7 @@ public final class Products {
   public static ComplexMatrix elementwise(ComplexMatrix a, ComplexMatrix b) {
     ComplexMatrix product = new ComplexMatrix(a.rows(), a.columns());
     for (int row = 0; row < a.rows(); row++) {
-      multiplyRows(a, row, b, row, product, row);
+      addRowProduct(product, row, a, row, b, row);
     }
     return product;
   }
@@ -80,7 +88,27 @@ public final class Products {
   public static ComplexMatrix khatriRao(ComplexMatrix a, ComplexMatrix b) {
     ComplexMatrix product = new ComplexMatrix(a.rows() * b.rows(), a.columns());
     for (int row = 0; row < product.rows(); row++) {
-      multiplyRows(a, row / b.rows(), b, row % b.rows(), product, row);
+      addRowProduct(product, row, a, row / b.rows(), b, row % b.rows());
+    }
+    return product;
+  }
+
+  /** The row-wise Kronecker product; the column of {@code b} varies fastest. */
+  public static ComplexMatrix faceSplitting(ComplexMatrix a, ComplexMatrix b) {
+    ComplexMatrix product = new ComplexMatrix(a.rows(), a.columns() * b.columns());
+    for (int row = 0; row < a.rows(); row++) {
+      double[] re = product.re(row);
+      double[] im = product.im(row);
+      double[] bRe = b.re(row);
+      double[] bIm = b.im(row);
+      for (int j = 0; j < a.columns(); j++) {
+        double aRe = a.re(row)[j];
+        double aIm = a.im(row)[j];
+        for (int k = 0, first = j * bRe.length; k < bRe.length; k++) {
+          re[first + k] = aRe * bRe[k] - aIm * bIm[k];
+          im[first + k] = aRe * bIm[k] + aIm * bRe[k];
+        }
+      }
     }
     return product;
   }
@@ -153,9 +181,11 @@ public final class Products {
   public static void addRow(
       ComplexMatrix out, int outRow, Complex factor, ComplexMatrix source, int sourceRow) {
     addScaled(out.re(outRow), factor.re(), source.re(sourceRow));
-    addScaled(out.re(outRow), -factor.im(), source.im(sourceRow));
     addScaled(out.im(outRow), factor.re(), source.im(sourceRow));
-    addScaled(out.im(outRow), factor.im(), source.re(sourceRow));
+    if (factor.im() != 0) {
+      addScaled(out.re(outRow), -factor.im(), source.im(sourceRow));
+      addScaled(out.im(outRow), factor.im(), source.re(sourceRow));
+    }
   }
 
   /** Adds a run of rows of {@code source}, each times its entry in a row of {@code weights}. */
@@ -176,26 +206,6 @@ public final class Products {
       double[] out, double[] w, double[] x, double sign, double[] y, double[] z) {
     for (int i = 0; i < out.length; i++) {
       out[i] += w[i] * x[i] + sign * y[i] * z[i];
-    }
-  }
-
-  private static void addScaled(double[] out, double factor, double[] source) {
-    for (int i = 0; i < out.length; i++) {
-      out[i] += factor * source[i];
-    }
-  }
-
-  private static void multiplyRows(
-      ComplexMatrix a, int aRow, ComplexMatrix b, int bRow, ComplexMatrix out, int outRow) {
-    double[] aRe = a.re(aRow);
-    double[] aIm = a.im(aRow);
-    double[] bRe = b.re(bRow);
-    double[] bIm = b.im(bRow);
-    double[] re = out.re(outRow);
-    double[] im = out.im(outRow);
-    for (int i = 0; i < re.length; i++) {
-      re[i] = aRe[i] * bRe[i] - aIm[i] * bIm[i];
-      im[i] = aRe[i] * bIm[i] + aIm[i] * bRe[i];
     }
   }
 }

@@ -36,6 +36,33 @@ final class RowKernels {
     }
   }
 
+  /** The same for real rows and weights. */
+  static void addRealRows(double[] out, double[] weights, double[][] source, int first, int end) {
+    int k = first;
+    for (; k + 4 <= end; k += 4) {
+      addFour(
+          out,
+          out.length,
+          weights[k],
+          source[k],
+          weights[k + 1],
+          source[k + 1],
+          weights[k + 2],
+          source[k + 2],
+          weights[k + 3],
+          source[k + 3]);
+    }
+    for (; k < end; k++) {
+      addScaled(out, weights[k], source[k]);
+    }
+  }
+
+  static void addScaled(double[] out, double factor, double[] source) {
+    for (int i = 0; i < out.length; i++) {
+      out[i] += factor * source[i];
+    }
+  }
+
   private static void addFour(
       double[] out,
       int length,

@@ -4,6 +4,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
+import dev.mislab.testing.Ejml;
 import org.ejml.data.ZMatrixRMaj;
 import org.ejml.dense.row.CommonOps_ZDRM;
 import org.ejml.dense.row.NormOps_ZDRM;
@@ -44,9 +45,9 @@ public final class LiteralAlgorithm {
         }
       }
     }
-    c = toEjml(measurement.patterns().at(0));
-    ht = toEjml(startHt);
-    d = toEjml(startD);
+    c = Ejml.dense(measurement.patterns().at(0));
+    ht = Ejml.dense(startHt);
+    d = Ejml.dense(startD);
   }
 
   /** One iteration, which returns the squared reconstruction error. */
@@ -97,16 +98,6 @@ public final class LiteralAlgorithm {
       }
     }
     return product;
-  }
-
-  public static ZMatrixRMaj toEjml(ComplexMatrix a) {
-    ZMatrixRMaj copy = new ZMatrixRMaj(a.rows(), a.columns());
-    for (int i = 0; i < a.rows(); i++) {
-      for (int j = 0; j < a.columns(); j++) {
-        copy.set(i, j, a.get(i, j).re(), a.get(i, j).im());
-      }
-    }
-    return copy;
   }
 
   static ComplexMatrix fromEjml(ZMatrixRMaj a) {

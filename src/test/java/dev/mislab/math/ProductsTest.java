@@ -20,6 +20,16 @@ class ProductsTest {
     assertClose(Products.times(a, b), plainProduct(a, b));
   }
 
+  @Property(tries = 15, seed = "3")
+  void soItIsWhenAllSidesAreLong(
+      @ForAll @IntRange(min = 24, max = 30) int rows,
+      @ForAll @IntRange(min = 24, max = 45) int inner,
+      @ForAll @IntRange(min = 24, max = 900) int columns) {
+    ComplexMatrix a = random(rows, inner, 1);
+    ComplexMatrix b = random(inner, columns, 2);
+    assertClose(Products.times(a, b), plainProduct(a, b));
+  }
+
   @Property(tries = 40, seed = "2")
   void gramIsTheAdjointTimesTheMatrix(
       @ForAll @IntRange(min = 1, max = 9) int rows,

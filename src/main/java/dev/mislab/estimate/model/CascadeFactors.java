@@ -2,6 +2,7 @@ package dev.mislab.estimate.model;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 
 /** Moves between a (tx rx) x M array and its factors G and H^T, element by element. */
 public record CascadeFactors(ComplexMatrix g, ComplexMatrix ht) {
@@ -19,9 +20,10 @@ public record CascadeFactors(ComplexMatrix g, ComplexMatrix ht) {
   /** The sum over transmit antennas with conj(H), rx x M. */
   public static ComplexMatrix towardsG(ComplexMatrix pairs, ComplexMatrix ht) {
     int rx = pairs.rows() / ht.rows();
+    ComplexMatrix conjugate = ht.conjugate();
     ComplexMatrix sums = new ComplexMatrix(rx, pairs.columns());
     for (int p = 0; p < pairs.rows(); p++) {
-      addConjugateProduct(sums, p % rx, ht, p / rx, pairs, p);
+      Products.addRowProduct(sums, p % rx, conjugate, p / rx, pairs, p);
     }
     return sums;
   }
@@ -29,18 +31,12 @@ public record CascadeFactors(ComplexMatrix g, ComplexMatrix ht) {
   /** The sum over receive antennas with conj(G), tx x M. */
   public static ComplexMatrix towardsH(ComplexMatrix pairs, ComplexMatrix g) {
     int rx = g.rows();
+    ComplexMatrix conjugate = g.conjugate();
     ComplexMatrix sums = new ComplexMatrix(pairs.rows() / rx, pairs.columns());
     for (int p = 0; p < pairs.rows(); p++) {
-      addConjugateProduct(sums, p / rx, g, p % rx, pairs, p);
+      Products.addRowProduct(sums, p / rx, conjugate, p % rx, pairs, p);
     }
     return sums;
-  }
-
-  private static void addConjugateProduct(
-      ComplexMatrix out, int outRow, ComplexMatrix a, int aRow, ComplexMatrix b, int bRow) {
-    for (int m = 0; m < out.columns(); m++) {
-      out.add(outRow, m, a.get(aRow, m).conjugate().times(b.get(bRow, m)));
-    }
   }
 
   /** A column of zeros becomes ones, because least squares would never leave zero. */

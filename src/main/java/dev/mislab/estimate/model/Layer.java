@@ -2,6 +2,7 @@ package dev.mislab.estimate.model;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import java.util.Collections;
 import java.util.List;
 
@@ -24,6 +25,10 @@ public record Layer(ComplexMatrix d, List<Complex> theta, List<Complex> drift) {
 
   /** D with the drift in it. */
   public ComplexMatrix response() {
-    return ComplexMatrix.of(d.rows(), d.columns(), (u, m) -> d.get(u, m).times(drift.get(u)));
+    ComplexMatrix response = new ComplexMatrix(d.rows(), d.columns());
+    for (int u = 0; u < d.rows(); u++) {
+      Products.addRow(response, u, drift.get(u), d, u);
+    }
+    return response;
   }
 }

@@ -3,6 +3,7 @@ package dev.mislab.estimate.model;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Y less the fit, entry by entry. Its energy is accurate even for a nearly exact fit, where the
@@ -26,17 +27,10 @@ public record Residual(Observations data, Fit fit, ComplexMatrix values) {
     if (!data.measurement().patterns().isShared()) {
       return FTest.NONE;
     }
-    ComplexMatrix sums = new ComplexMatrix(data.slots(), data.pairs());
-    double weight = 0;
-    for (int u : data.slabs()) {
-      Complex gain = fit.layer().drift().get(u).conjugate();
-      weight += gain.power();
-      for (int s = 0; s < data.slots(); s++) {
-        for (int p = 0; p < data.pairs(); p++) {
-          sums.add(s, p, gain.times(values.get(s, u * data.pairs() + p)));
-        }
-      }
-    }
+    List<Complex> drift = fit.layer().drift();
+    ComplexMatrix gains = ComplexMatrix.of(data.slots(), drift.size(), (s, u) -> drift.get(u));
+    ComplexMatrix sums = SufficientStatistics.sumOfSlabs(values, gains, data.slabs());
+    double weight = Arrays.stream(data.slabs()).mapToDouble(u -> drift.get(u).power()).sum();
     return FTest.against(data, fit, sums.energy() / weight, (double) data.slots() * data.pairs());
   }
 }

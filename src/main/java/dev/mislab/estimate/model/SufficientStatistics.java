@@ -4,6 +4,7 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
@@ -22,8 +23,13 @@ public record SufficientStatistics(
 
   /** C, with what does not depend on Y. */
   record Patterns(BySlab c, BySlab adjoint, BySlab gram) {
-    static Patterns of(BySlab c) {
-      return new Patterns(c, c.map(ComplexMatrix::adjoint), c.map(Products::gram));
+    static Patterns of(BySlab c, Runnable onStep) {
+      UnaryOperator<ComplexMatrix> gram =
+          slab -> {
+            onStep.run();
+            return Products.gram(slab);
+          };
+      return new Patterns(c, c.map(ComplexMatrix::adjoint), c.map(gram));
     }
   }
 
@@ -84,48 +90,68 @@ public record SufficientStatistics(
 
   /** The P x M right-hand side of the cascade: z summed over slabs with conj(response). */
   public ComplexMatrix cascadeTarget(ComplexMatrix response) {
-    ComplexMatrix byElement = response.transpose();
-    ComplexMatrix sums = new ComplexMatrix(z.rows(), pairs);
-    for (int m = 0; m < z.rows(); m++) {
-      double[] zRe = z.re(m);
-      double[] zIm = z.im(m);
-      double[] dRe = byElement.re(m);
-      double[] dIm = byElement.im(m);
-      double[] re = sums.re(m);
-      double[] im = sums.im(m);
-      // The pairs are innermost, so that z is read in the order in which it lies in memory.
-      for (int u : slabs) {
-        double gainRe = dRe[u];
-        double gainIm = dIm[u];
-        for (int p = 0, i = u * pairs; p < re.length; p++, i++) {
-          re[p] += gainRe * zRe[i] + gainIm * zIm[i];
-          im[p] += gainRe * zIm[i] - gainIm * zRe[i];
+    return sumOfSlabs(z, response.transpose(), slabs).transpose();
+  }
+
+  /** Sums each row's blocks of pairs over some slabs, with the conjugates of its gains. */
+  static ComplexMatrix sumOfSlabs(ComplexMatrix values, ComplexMatrix gains, int[] slabs) {
+    int pairs = values.columns() / gains.columns();
+    ComplexMatrix sums = new ComplexMatrix(values.rows(), pairs);
+    for (int row = 0; row < values.rows(); row++) {
+      double[] zRe = values.re(row);
+      double[] zIm = values.im(row);
+      double[] re = sums.re(row);
+      double[] im = sums.im(row);
+      // Two slabs at a time halve the stores. An odd last one is paired with itself at zero gain.
+      for (int k = 0; k < slabs.length; k += 2) {
+        boolean alone = k + 1 == slabs.length;
+        int u = slabs[k];
+        int v = alone ? u : slabs[k + 1];
+        double uRe = gains.re(row)[u];
+        double uIm = gains.im(row)[u];
+        double vRe = alone ? 0 : gains.re(row)[v];
+        double vIm = alone ? 0 : gains.im(row)[v];
+        for (int p = 0, i = u * pairs, j = v * pairs; p < re.length; p++) {
+          double a = zRe[i + p];
+          double b = zIm[i + p];
+          double c = zRe[j + p];
+          double d = zIm[j + p];
+          re[p] += (uRe * a + uIm * b) + (vRe * c + vIm * d);
+          im[p] += (uRe * b - uIm * a) + (vRe * d - vIm * c);
         }
       }
     }
-    return sums.transpose();
+    return sums;
   }
 
   /** The slabs x M right-hand side of the response: z summed over pairs with conj(cascade). */
   ComplexMatrix responseTarget(ComplexMatrix cascade) {
     ComplexMatrix byElement = cascade.transpose();
-    ComplexMatrix sums = new ComplexMatrix(z.columns() / pairs, z.rows());
+    ComplexMatrix sums = new ComplexMatrix(z.rows(), z.columns() / pairs);
     for (int m = 0; m < z.rows(); m++) {
       double[] zRe = z.re(m);
       double[] zIm = z.im(m);
       double[] kRe = byElement.re(m);
       double[] kIm = byElement.im(m);
-      for (int u = 0; u < sums.rows(); u++) {
-        double re = 0;
-        double im = 0;
-        for (int p = 0, i = u * pairs; p < pairs; p++, i++) {
-          re += kRe[p] * zRe[i] + kIm[p] * zIm[i];
-          im += kRe[p] * zIm[i] - kIm[p] * zRe[i];
+      // Two slabs at a time share the loads of the cascade.
+      for (int u = 0; u < sums.columns(); u += 2) {
+        int v = Math.min(u + 1, sums.columns() - 1);
+        double uRe = 0;
+        double uIm = 0;
+        double vRe = 0;
+        double vIm = 0;
+        for (int p = 0, i = u * pairs, j = v * pairs; p < kRe.length; p++) {
+          uRe += kRe[p] * zRe[i + p] + kIm[p] * zIm[i + p];
+          uIm += kRe[p] * zIm[i + p] - kIm[p] * zRe[i + p];
+          vRe += kRe[p] * zRe[j + p] + kIm[p] * zIm[j + p];
+          vIm += kRe[p] * zIm[j + p] - kIm[p] * zRe[j + p];
         }
-        sums.re(u)[m] = re;
-        sums.im(u)[m] = im;
+        sums.re(m)[u] = uRe;
+        sums.im(m)[u] = uIm;
+        sums.re(m)[v] = vRe;
+        sums.im(m)[v] = vIm;
       }
     }
-    return sums;
+    return sums.transpose();
   }
 }

@@ -36,7 +36,7 @@ final class SurfacePath {
     this.ms1 = ms1;
     this.ms2 = ms2;
     this.ht = ht;
-    conjugateG = g.adjoint().transpose();
+    conjugateG = g.conjugate();
     rx = g.rows() / ht.rows();
   }
 
