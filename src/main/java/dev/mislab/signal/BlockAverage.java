@@ -2,7 +2,6 @@ package dev.mislab.signal;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.model.Pilots;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -14,10 +13,10 @@ import java.util.stream.IntStream;
  * out instead: one that differs from the others in any channel, and a run of sync frames at either
  * end whose mean differs from the rest. More than half of the frames always remain.
  *
- * @param channels the tones and the noise of every channel
+ * @param channels the tones, without their delay, and the noise of every channel
  * @param gains channels x tx: the entries of Y, before any reference turns them
  */
-record BlockAverage(double delayRad, List<SteadyTones> channels, ComplexMatrix gains) {
+record BlockAverage(List<SteadyTones> channels, ComplexMatrix gains) {
   /** A step of this share of the amplitude is the ordinary ripple of a radio. */
   private static final double TOLERATED_STEP = 0.01;
 
@@ -30,19 +29,16 @@ record BlockAverage(double delayRad, List<SteadyTones> channels, ComplexMatrix g
       int[] proven = trimmed(fit, thresholds, steady, keptByAll(steady, all));
       steady = proven.length == all.length ? steady : steady(fit, thresholds, proven);
     }
-    List<SteadyTones> channels = steady;
-    boolean retime = strong && channels.stream().anyMatch(c -> c.kept().length < all.length);
-    double delayRad = retime ? SteadyTones.delayRad(layout.pilots(), channels) : fit.delayRad();
+    boolean retime = strong && steady.stream().anyMatch(c -> c.kept().length < all.length);
+    double delayRad = retime ? SteadyTones.delayRad(layout.pilots(), steady) : fit.delayRad();
+    List<SteadyTones> channels = SteadyTones.undelayed(layout.pilots(), steady, delayRad);
     ComplexMatrix gains =
         layout.averagesSyncFrames()
-            ? ComplexMatrix.of(
-                layout.channels(),
-                layout.tx(),
-                (c, t) -> channels.get(c).gain(layout.pilots(), t, delayRad))
+            ? ComplexMatrix.of(layout.channels(), layout.tx(), (c, t) -> channels.get(c).gain(t))
             : (retime ? fit.at(delayRad) : fit)
                 .gains()
                 .mean(layout.syncFrames(), layout.syncFrames() + layout.frames());
-    return new BlockAverage(delayRad, channels, gains);
+    return new BlockAverage(channels, gains);
   }
 
   /** The noise variance of a channel's entries of Y. */
@@ -51,9 +47,9 @@ record BlockAverage(double delayRad, List<SteadyTones> channels, ComplexMatrix g
   }
 
   /** The signal-to-noise ratio of an entry of Y, without bias, so it may be negative. */
-  double snr(Pilots pilots, int channel, int t) {
+  double snr(int channel, int t) {
     SteadyTones tones = channels.get(channel);
-    return (tones.gain(pilots, t, delayRad).power() - tones.gainNoise()) / tones.entryNoise();
+    return (tones.gain(t).power() - tones.gainNoise()) / tones.entryNoise();
   }
 
   private static List<SteadyTones> steady(PilotFit fit, Thresholds thresholds, int[] frames) {
@@ -64,6 +60,9 @@ record BlockAverage(double delayRad, List<SteadyTones> channels, ComplexMatrix g
 
   /** Lost samples spoil a frame in every channel, though only a strong one may show it. */
   private static int[] keptByAll(List<SteadyTones> channels, int[] all) {
+    if (channels.stream().allMatch(c -> c.kept().length == all.length)) {
+      return all;
+    }
     int[] common =
         Arrays.stream(all)
             .filter(f -> channels.stream().allMatch(c -> Arrays.binarySearch(c.kept(), f) >= 0))

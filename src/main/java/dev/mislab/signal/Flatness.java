@@ -18,38 +18,31 @@ import org.apache.commons.math3.stat.StatUtils;
  */
 public record Flatness(double toneVariance, ComplexMatrix bandError, double bandErrorNoise) {
 
-  /** {@code channels} has every channel, and {@code turn} is what the reference did to Y. */
-  static Flatness of(
-      CaptureLayout layout, List<SteadyTones> channels, double delayRad, Complex turn) {
+  /**
+   * {@code channels} has every channel without its delay, and {@code turn} is what the reference
+   * did to Y.
+   */
+  static Flatness of(CaptureLayout layout, List<SteadyTones> channels, Complex turn) {
     int count = Pilots.TONES_PER_ANTENNA;
     ComplexMatrix error = new ComplexMatrix(layout.rx(), layout.tx());
     double variance = 0;
     double errorNoise = 0;
     for (int t = 0; t < layout.tx(); t++) {
       double[] weights = errorWeights(layout.pilots(), t);
+      double noiseShare = StatUtils.sumSq(weights);
       for (int r = 0; r < layout.rx(); r++) {
         SteadyTones channel = channels.get(layout.channelOf(r));
-        Complex[] tones = undelayed(layout.pilots(), channel.mean(), t, delayRad);
-        Complex mean = Arrays.stream(tones).reduce(Complex.ZERO, Complex::plus).times(1.0 / count);
+        Complex mean = channel.gain(t);
         for (int k = 0; k < count; k++) {
-          error.add(r, t, tones[k].times(turn).times(weights[k]));
-          variance += tones[k].minus(mean).power() / count;
+          error.add(r, t, channel.tone(t, k).times(turn).times(weights[k]));
+          variance += channel.tone(t, k).minus(mean).power() / count;
         }
         variance -= channel.meanNoise() * (count - 1) / count;
-        errorNoise += channel.meanNoise() * StatUtils.sumSq(weights);
+        errorNoise += channel.meanNoise() * noiseShare;
       }
     }
     int entries = layout.rx() * layout.tx();
     return new Flatness(variance / entries, error, errorNoise / entries);
-  }
-
-  /** Transmit antenna t's tones in a row that has those of all antennas, with a delay taken out. */
-  static Complex[] undelayed(Pilots pilots, ComplexMatrix row, int t, double delayRad) {
-    Complex[] tones = new Complex[Pilots.TONES_PER_ANTENNA];
-    Arrays.setAll(
-        tones,
-        k -> row.get(0, t * tones.length + k).times(Complex.polar(1, pilots.bin(t, k) * delayRad)));
-    return tones;
   }
 
   /**

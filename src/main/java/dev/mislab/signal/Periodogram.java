@@ -1,7 +1,9 @@
 package dev.mislab.signal;
 
 import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
+import java.util.stream.IntStream;
 
 /**
  * A weighted sum of terms |sum over k of z[k] exp(j k angle)|^2, as a function of the angle. With k
@@ -14,6 +16,12 @@ final class Periodogram {
   private record Taylor(double value, double slope, double curvature) {}
 
   private static final int NEWTON_STEPS = 5;
+  private static final double SETTLED = 1e-5;
+
+  /** Up to this span, an autocorrelation is quicker without Fourier transforms. */
+  private static final int LONGEST_DIRECT = 48;
+
+  private static final int[] EVERY_PLACE = IntStream.range(0, LONGEST_DIRECT).toArray();
 
   private final double[] lagRe;
   private final double[] lagIm;
@@ -28,7 +36,11 @@ final class Periodogram {
    * Adds a term whose z stands at rising positions {@code k}, and in the arrays at {@code from}.
    */
   void addSparse(int[] k, double[] re, double[] im, int from, double weight) {
-    for (int high = 0; high < k.length; high++) {
+    addSparse(k, k.length, re, im, from, weight);
+  }
+
+  private void addSparse(int[] k, int count, double[] re, double[] im, int from, double weight) {
+    for (int high = 0; high < count; high++) {
       double highRe = weight * re[from + high];
       double highIm = weight * im[from + high];
       for (int low = 0; low <= high; low++) {
@@ -39,12 +51,17 @@ final class Periodogram {
   }
 
   /** Adds a term with a z at every k: that at {@code column} of each of the rows. */
-  void addColumn(double[][] rowsRe, double[][] rowsIm, int column, double weight) {
-    double[] re = new double[gridLength()];
+  void addColumn(ComplexMatrix rows, int column, double weight) {
+    boolean direct = lagRe.length <= LONGEST_DIRECT;
+    double[] re = new double[direct ? lagRe.length : gridLength()];
     double[] im = new double[re.length];
     for (int k = 0; k < lagRe.length; k++) {
-      re[k] = rowsRe[k][column];
-      im[k] = rowsIm[k][column];
+      re[k] = rows.re(k)[column];
+      im[k] = rows.im(k)[column];
+    }
+    if (direct) {
+      addSparse(EVERY_PLACE, re.length, re, im, 0, weight);
+      return;
     }
     Fourier.forward(re, im);
     for (int i = 0; i < re.length; i++) {
@@ -61,9 +78,10 @@ final class Periodogram {
 
   /** Adds another sum, moved so that what it has at {@code originRad} comes to lie at 0. */
   void addFrom(Periodogram other, double originRad) {
-    for (int lag = 0; lag < lagRe.length; lag++) {
-      Complex moved =
-          new Complex(other.lagRe[lag], other.lagIm[lag]).times(Complex.polar(1, lag * originRad));
+    Complex step = Complex.polar(1, originRad);
+    Complex turn = Complex.ONE;
+    for (int lag = 0; lag < lagRe.length; lag++, turn = turn.times(step)) {
+      Complex moved = new Complex(other.lagRe[lag], other.lagIm[lag]).times(turn);
       lagRe[lag] += moved.re();
       lagIm[lag] += moved.im();
     }
@@ -81,6 +99,10 @@ final class Periodogram {
       Taylor here = expand(angle);
       double step = here.curvature() < 0 ? -here.slope() / here.curvature() : 0;
       angle += Math.max(-spacing / 2, Math.min(spacing / 2, step));
+      // Newton's next step would be about the square of this one.
+      if (Math.abs(step) < SETTLED * spacing) {
+        break;
+      }
     }
     return new Peak(angle, at(angle));
   }

@@ -263,7 +263,7 @@ public final class PilotReceiver {
     double[][] snr = new double[layout.rx()][layout.tx()];
     for (int antenna = 0; antenna < snr.length; antenna++) {
       int channel = layout.channelOf(antenna);
-      Arrays.setAll(snr[antenna], t -> average.snr(layout.pilots(), channel, t));
+      Arrays.setAll(snr[antenna], t -> average.snr(channel, t));
     }
     double[] antennaSnrDb = new double[layout.rx()];
     Arrays.setAll(antennaSnrDb, r -> Decibels.of(Math.max(LOWEST_SNR, StatUtils.mean(snr[r]))));
@@ -275,7 +275,7 @@ public final class PilotReceiver {
             antennaSnrDb,
             pilotFound,
             layout.hertz(fit.offsetBins()),
-            Flatness.of(layout, average.channels(), average.delayRad(), turn));
+            Flatness.of(layout, average.channels(), turn));
     observations.add(snapshot, snr);
     if (reference >= 0) {
       observations.addReference(referenceSnr(average, reference));

@@ -28,8 +28,7 @@ record Roughness(double signal, double rough) {
     ComplexMatrix mean = tones.meanFrame(channel);
     double smooth = 0;
     for (int t = 0; t < layout.tx(); t++) {
-      smooth +=
-          cubicEnergy(layout.pilots(), t, Flatness.undelayed(layout.pilots(), mean, t, delayRad));
+      smooth += cubicEnergy(layout.pilots(), t, undelayed(layout.pilots(), mean, t, delayRad));
     }
     double noise = Pilots.TONES_PER_ANTENNA * tones.frameNoise(channel) / layout.totalFrames();
     double freedom = (Pilots.TONES_PER_ANTENNA - TERMS) * layout.tx();
@@ -77,5 +76,14 @@ record Roughness(double signal, double rough) {
       next = unit.ebeMultiply(frequency);
     }
     return energy;
+  }
+
+  /** Transmit antenna t's tones in a row that has those of all antennas, with a delay taken out. */
+  private static Complex[] undelayed(Pilots pilots, ComplexMatrix row, int t, double delayRad) {
+    Complex[] tones = new Complex[Pilots.TONES_PER_ANTENNA];
+    Arrays.setAll(
+        tones,
+        k -> row.get(0, t * tones.length + k).times(Complex.polar(1, pilots.bin(t, k) * delayRad)));
+    return tones;
   }
 }

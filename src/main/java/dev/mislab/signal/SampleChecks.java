@@ -27,15 +27,21 @@ final class SampleChecks {
     }
   }
 
+  private static int magnitudeBits(float value) {
+    return Float.floatToRawIntBits(value) & Integer.MAX_VALUE;
+  }
+
   private static void requireUsable(IqBlock iq, int channel) {
-    float peak = 0;
+    int peakBits = 0;
     boolean varies = false;
     for (int sample = 0, samples = iq.samples(); sample < samples; sample++) {
       float re = iq.re(sample, channel);
       float im = iq.im(sample, channel);
-      peak = Math.max(peak, Math.max(Math.abs(re), Math.abs(im)));
-      varies |= re != iq.re(0, channel) || im != iq.im(0, channel);
+      // As integers, magnitudes keep their order and NaN is the largest. That is much quicker.
+      peakBits = Math.max(peakBits, Math.max(magnitudeBits(re), magnitudeBits(im)));
+      varies = varies || re != iq.re(0, channel) || im != iq.im(0, channel);
     }
+    float peak = Float.intBitsToFloat(peakBits);
     String name = "channel " + (channel + 1);
     if (!Float.isFinite(peak)) {
       throw new SignalException(

@@ -3,6 +3,7 @@ package dev.mislab.signal;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
+import dev.mislab.math.Products;
 import java.util.Arrays;
 
 /** The spectrum of every frame of every channel, after DC and carrier offsets are removed. */
@@ -10,17 +11,16 @@ final class Spectra {
   private final CaptureLayout layout;
   private final double offsetBins;
 
-  // Indexed by channel, frame and bin.
-  private final double[][][] re;
-  private final double[][][] im;
+  /** For each channel, a row a frame and a column a bin. */
+  private final ComplexMatrix[] channels;
 
   /** The offset is in cycles a frame. Removing it leaves the phase of the middle sample alone. */
   Spectra(CaptureLayout layout, IqBlock iq, Complex[] dc, double offsetBins) {
     this.layout = layout;
     this.offsetBins = offsetBins;
     int length = layout.pilots().frameSamples();
-    re = new double[iq.channels()][layout.totalFrames()][length];
-    im = new double[iq.channels()][layout.totalFrames()][length];
+    channels = new ComplexMatrix[iq.channels()];
+    Arrays.setAll(channels, channel -> new ComplexMatrix(layout.totalFrames(), length));
     ComplexMatrix turns = turns(layout, offsetBins);
     for (int channel = 0; channel < iq.channels(); channel++) {
       for (int frame = 0; frame < layout.totalFrames(); frame++) {
@@ -54,15 +54,15 @@ final class Spectra {
   }
 
   int channels() {
-    return re.length;
+    return channels.length;
   }
 
   double[] re(int channel, int frame) {
-    return re[channel][frame];
+    return channels[channel].re(frame);
   }
 
   double[] im(int channel, int frame) {
-    return im[channel][frame];
+    return channels[channel].im(frame);
   }
 
   /** The offset that remains, but for whole bins, of whatever repeats from frame to frame. */
@@ -71,7 +71,7 @@ final class Spectra {
     for (int channel = 0; channel < channels(); channel++) {
       if (layout.referenceChannel().orElse(channel) == channel) {
         for (int bin = 0; bin < layout.pilots().frameSamples(); bin++) {
-          frames.addColumn(re[channel], im[channel], bin, 1);
+          frames.addColumn(channels[channel], bin, 1);
         }
       }
     }
@@ -79,8 +79,8 @@ final class Spectra {
   }
 
   private void transform(IqBlock iq, int channel, int frame, Complex dc, ComplexMatrix turns) {
-    double[] frameRe = re[channel][frame];
-    double[] frameIm = im[channel][frame];
+    double[] frameRe = channels[channel].re(frame);
+    double[] frameIm = channels[channel].im(frame);
     double[] turnRe = turns.re(frame);
     double[] turnIm = turns.im(frame);
     for (int i = 0; i < frameRe.length; i++) {
@@ -105,10 +105,10 @@ final class Spectra {
       Complex turn = Complex.polar(1, -radPerFrame * (layout.totalFrames() - 1) / 2);
       for (int frame = 0; frame < layout.totalFrames(); frame++) {
         for (int channel = 0; channel < channels(); channel++) {
-          double real = re[channel][frame][i];
-          double imaginary = im[channel][frame][i];
-          re[channel][frame][i] = real * turn.re() - imaginary * turn.im();
-          im[channel][frame][i] = real * turn.im() + imaginary * turn.re();
+          double real = channels[channel].re(frame)[i];
+          double imaginary = channels[channel].im(frame)[i];
+          channels[channel].re(frame)[i] = real * turn.re() - imaginary * turn.im();
+          channels[channel].im(frame)[i] = real * turn.im() + imaginary * turn.re();
         }
         turn = turn.times(step);
       }
@@ -119,12 +119,11 @@ final class Spectra {
   private static ComplexMatrix turns(CaptureLayout layout, double offsetBins) {
     int length = layout.pilots().frameSamples();
     double radPerSample = -2 * Math.PI * offsetBins / length;
-    Complex[] ofFrame = new Complex[layout.totalFrames()];
-    Arrays.setAll(
-        ofFrame, f -> Complex.polar(1, radPerSample * (f * length - layout.middleSample())));
-    Complex[] ofSample = new Complex[length];
-    Arrays.setAll(ofSample, i -> Complex.polar(1, radPerSample * i));
-    return ComplexMatrix.of(
-        ofFrame.length, length, (frame, i) -> ofFrame[frame].times(ofSample[i]));
+    return Products.times(
+        ComplexMatrix.of(
+            layout.totalFrames(),
+            1,
+            (f, column) -> Complex.polar(1, radPerSample * (f * length - layout.middleSample()))),
+        ComplexMatrix.of(1, length, (row, i) -> Complex.polar(1, radPerSample * i)));
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.signal;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import dev.mislab.model.Pilots;
 import java.util.Arrays;
 import java.util.List;
@@ -39,9 +40,8 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
       boolean turns = sloped.slopeEnergy() > thresholds.channelFrameRatio() * frameEnergy;
       Trend trend = turns ? sloped : fit(frames, kept, false);
       double[] deviations = trend.deviations();
-      double[] sorted = Arrays.stream(kept).mapToDouble(f -> deviations[f]).sorted().toArray();
-      double limit = thresholds.channelFrameRatio() * sorted[sorted.length / 2];
-      int[] quiet = Arrays.stream(kept).filter(f -> deviations[f] <= limit).toArray();
+      double limit = thresholds.channelFrameRatio() * median(deviations, kept);
+      int[] quiet = atMost(limit, deviations, kept);
       if (quiet.length == kept.length || pass == MOST_PASSES || 2 * quiet.length <= frames.rows()) {
         double freedom = (kept.length - (turns ? 2.0 : 1.0)) * frames.columns();
         double noise = Math.max(Tones.roundingNoise(trend.mean()), sum(deviations, kept) / freedom);
@@ -56,11 +56,35 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     }
   }
 
-  /** The matched filter's output for transmit antenna t, at a delay. */
-  Complex gain(Pilots pilots, int t, double delayRad) {
-    return Arrays.stream(Flatness.undelayed(pilots, mean, t, delayRad))
-        .reduce(Complex.ZERO, Complex::plus)
-        .times(1.0 / Pilots.TONES_PER_ANTENNA);
+  /** The channels with a delay, in radians of the frame, taken out of their tones. */
+  static List<SteadyTones> undelayed(Pilots pilots, List<SteadyTones> channels, double delayRad) {
+    int count = Pilots.TONES_PER_ANTENNA;
+    ComplexMatrix turns =
+        ComplexMatrix.of(
+            1,
+            pilots.tx() * count,
+            (row, i) -> Complex.polar(1, pilots.bin(i / count, i % count) * delayRad));
+    return channels.stream()
+        .map(
+            c ->
+                new SteadyTones(
+                    Products.elementwise(c.mean, turns), c.meanNoise, c.entryNoise, c.kept))
+        .toList();
+  }
+
+  Complex tone(int t, int tone) {
+    return mean.get(0, t * Pilots.TONES_PER_ANTENNA + tone);
+  }
+
+  /** The matched filter's output for transmit antenna t, once the tones are {@link #undelayed}. */
+  Complex gain(int t) {
+    double re = 0;
+    double im = 0;
+    for (int i = t * Pilots.TONES_PER_ANTENNA; i < (t + 1) * Pilots.TONES_PER_ANTENNA; i++) {
+      re += mean.re(0)[i];
+      im += mean.im(0)[i];
+    }
+    return new Complex(re, im).times(1.0 / Pilots.TONES_PER_ANTENNA);
   }
 
   /** The noise variance of {@link #gain}. */
@@ -95,8 +119,14 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
   }
 
   private static Trend fit(ComplexMatrix frames, int[] kept, boolean sloped) {
-    double middle = Arrays.stream(kept).average().orElseThrow();
-    double spread = Arrays.stream(kept).mapToDouble(f -> (f - middle) * (f - middle)).sum();
+    double total = 0;
+    double squares = 0;
+    for (int f : kept) {
+      total += f;
+      squares += (double) f * f;
+    }
+    double middle = total / kept.length;
+    double spread = squares - total * middle;
     ComplexMatrix mean = new ComplexMatrix(1, frames.columns());
     ComplexMatrix slope = new ComplexMatrix(1, frames.columns());
     for (int f : kept) {
@@ -133,6 +163,28 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
   }
 
   private static double sum(double[] values, int[] indices) {
-    return Arrays.stream(indices).mapToDouble(i -> values[i]).sum();
+    double sum = 0;
+    for (int i : indices) {
+      sum += values[i];
+    }
+    return sum;
+  }
+
+  private static double median(double[] values, int[] indices) {
+    double[] chosen = new double[indices.length];
+    Arrays.setAll(chosen, i -> values[indices[i]]);
+    Arrays.sort(chosen);
+    return chosen[chosen.length / 2];
+  }
+
+  private static int[] atMost(double limit, double[] values, int[] indices) {
+    int[] chosen = new int[indices.length];
+    int count = 0;
+    for (int i : indices) {
+      if (values[i] <= limit) {
+        chosen[count++] = i;
+      }
+    }
+    return Arrays.copyOf(chosen, count);
   }
 }
