@@ -3,7 +3,6 @@ package dev.mislab.estimate;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.joint.Nuisance;
-import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
@@ -14,7 +13,6 @@ import dev.mislab.estimate.physical.PhysicalFit;
 import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
-import dev.mislab.estimate.selection.LackOfFit;
 import dev.mislab.estimate.selection.RobustFit;
 import dev.mislab.estimate.terms.Anchors;
 import dev.mislab.estimate.terms.Leakage;
@@ -24,7 +22,6 @@ import dev.mislab.estimate.uncertainty.FisherInformation;
 import dev.mislab.estimate.uncertainty.Variances;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.math.Products;
 import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
@@ -32,7 +29,6 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.SortedSet;
 import java.util.stream.Stream;
 
@@ -49,12 +45,7 @@ final class Assessment {
   private final Fit fit;
   private final AntennaWeights weights;
   private final FitOptions options;
-  private final Residual residual;
-  private final LackOfFit lackOfFit;
-  private final FTest repeating;
-  private final FTest leakage;
-  private final double residualEnergy;
-  private final double residualVariance;
+  private final ResidualEvidence residual;
   private final List<Finding> findings = new ArrayList<>();
 
   /** {@code robust} is the linear part of {@code physical}, if there is one. */
@@ -71,20 +62,15 @@ final class Assessment {
     this.options = options;
     data = robust.data();
     fit = robust.fit().model().layer().anchored(data, robust.fit(), true, options.roomTerms());
-    residual = new Residual(data, fit, robust.residual().values());
-    lackOfFit = LackOfFit.of(data, fit);
-    repeating = residual.repeating();
-    leakage = Terms.LEAKAGE.scoreTest(data, fit);
-    residualEnergy = residual.energy();
-    double freedom = data.freedom(fit.model());
-    residualVariance = freedom >= 1 ? residualEnergy / freedom : Double.NaN;
+    residual =
+        new ResidualEvidence(measurement, new Residual(data, fit, robust.residual().values()));
   }
 
   /**
    * {@code turnedRad} holds the phases by which the data was turned back before the fit, if it was.
    */
   Estimate estimate(Optional<double[][]> turnedRad) {
-    double noiseVariance = measurement.noiseVariance().orElseGet(this::noiseInResidual);
+    double noiseVariance = measurement.noiseVariance().orElseGet(residual::noiseInResidual);
     checkConvergence();
     boolean layerRefuted = checkLayer();
     Optional<PhysicalFit.Uncertainty> joint =
@@ -95,7 +81,7 @@ final class Assessment {
         measurement.checks().map(snapshots -> checkErrors(snapshots, fitted.model()));
     double noiseNmse = variances.cascadeTotal() / fit.cascade().energy();
     ModelError modelError =
-        modelError(
+        residual.modelError(
             checks,
             noiseVariance,
             Double.isFinite(noiseNmse) ? noiseNmse : leastNmse(),
@@ -105,7 +91,7 @@ final class Assessment {
         .ifPresent(findings::add);
     List<Outlier> outliers = outliers();
     List<Integer> undetermined = checkElements(variances);
-    checkStrength(variances, undetermined);
+    checkStrength(variances, undetermined, turnedRad.isPresent());
     checkRoom();
     physical.ifPresent(full -> findings.addAll(full.findings(fitted.arrays())));
     if (checks.isEmpty() && measurement.patterns().isShared()) {
@@ -121,10 +107,11 @@ final class Assessment {
             : 1;
     Quality quality =
         new Quality(
-            checks.map(errors -> PredictionError.of(errors, separableNoise(noiseVariance))),
-            Decibels.of(Math.max(residualEnergy / data.energy(), Math.ulp(1.0) * Math.ulp(1.0))),
+            checks.map(
+                errors -> PredictionError.of(errors, residual.separableNoise(noiseVariance))),
+            Decibels.of(Math.max(residual.energy() / data.energy(), Math.ulp(1.0) * Math.ulp(1.0))),
             noiseVariance,
-            overNoiseDb(noiseVariance),
+            residual.overNoiseDb(noiseVariance),
             heldOutErrorDb(),
             weights.undo(variances.times(widening)),
             undetermined,
@@ -173,71 +160,6 @@ final class Assessment {
     return CheckErrors.of(snapshots, model, nuisance, data.slabs(), !data.omitted().isEmpty());
   }
 
-  private ModelError modelError(
-      Optional<CheckErrors> checks, double noiseVariance, double noiseNmse, boolean coupled) {
-    double signal = signal();
-    double freedom = data.freedom(fit.model());
-    double chanceDb = Decibels.of(1 + 4 / Math.sqrt(Math.max(1, freedom)));
-    double leastDb = coupled ? TrustLimits.EXCESS_WHEN_COUPLED_DB : TrustLimits.EXCESS_RESIDUAL_DB;
-    double inResidual = lackOfFit.inLayer() ? explained(lackOfFit.response()) : 0;
-    if (measurement.noiseVariance().isEmpty()) {
-      // With no figure for the noise, all that a coupled fit leaves may be model error.
-      inResidual = coupled ? residualVariance : inResidual;
-    } else if (overNoiseDb(noiseVariance) > leastDb + chanceDb) {
-      inResidual = residualVariance - noiseVariance;
-    }
-    // Of what repeats, the residual keeps only the share that G and H could not absorb.
-    double kept = 1 - (data.rx() + data.tx() - 1.0) * data.elements() / data.slots() / data.pairs();
-    double repeats =
-        Math.max(
-            repeating.exceeds(LackOfFit.HARMLESS)
-                ? explained(repeating) / Math.max(kept, 0.25) / steadyShare()
-                : 0,
-            lackOfFit.inCascade() ? explained(lackOfFit.cascade()) : 0);
-    double otherUnknowns =
-        data.entries() - freedom - (data.rx() + data.tx() - 1.0) * data.elements();
-    double absorbed =
-        checks
-            .map(
-                errors ->
-                    ModelError.absorbed(
-                        errors,
-                        Math.max(residualVariance, data.noiseFloor()),
-                        noiseNmse * errors.signal() + residualVariance * otherUnknowns / freedom))
-            .orElse(0.0);
-    return new ModelError(inResidual / signal, repeats / signal, absorbed);
-  }
-
-  /** The power of the surface's path in an entry of Y. */
-  private double signal() {
-    return Math.abs(data.statistics(fit.model()).energy() - residualEnergy) / data.entries();
-  }
-
-  /** The part of an element's path that is the same at every position, as MS2 passes over it. */
-  private double steadyShare() {
-    ComplexMatrix d = fit.layer().d().selectRows(data.slabs());
-    return Math.max(0.25, Products.meanRow(d).energy() * d.rows() / d.energy());
-  }
-
-  /** The power in an entry of Y of the structure that a test has found. */
-  private double explained(FTest test) {
-    return Math.max(0, test.gain() - test.unknowns() * test.noiseVariance()) / data.entries();
-  }
-
-  /** With new patterns at every position, model error looks like noise in the residual. */
-  private OptionalDouble separableNoise(double noiseVariance) {
-    boolean separable =
-        measurement.noiseVariance().isPresent() || measurement.patterns().isShared();
-    return separable && residualVariance >= 0
-        ? OptionalDouble.of(Math.min(noiseVariance, residualVariance))
-        : OptionalDouble.empty();
-  }
-
-  private double overNoiseDb(double noiseVariance) {
-    return Decibels.of(
-        Math.max(residualVariance, data.noiseFloor()) / Math.max(noiseVariance, data.noiseFloor()));
-  }
-
   private double heldOutErrorDb() {
     return options.errorBars()
         ? physical
@@ -247,15 +169,7 @@ final class Assessment {
   }
 
   private double noiseOfErrorBars() {
-    return Math.max(residualVariance, ARITHMETIC * data.noiseFloor());
-  }
-
-  /** The residual less the largest structure found in it. */
-  private double noiseInResidual() {
-    return Stream.of(lackOfFit.response(), lackOfFit.cascade(), repeating, leakage)
-        .filter(evidence -> evidence.exceeds(1))
-        .mapToDouble(FTest::noiseVariance)
-        .reduce(residualVariance, Math::min);
+    return Math.max(residual.variance(), ARITHMETIC * data.noiseFloor());
   }
 
   private void checkConvergence() {
@@ -279,10 +193,9 @@ final class Assessment {
   /** Returns whether the data contradicts the model's D. */
   private boolean checkLayer() {
     // Model error that all antennas share looks like a wrong D, but no other D predicts it.
-    boolean slight =
-        physical.isPresent()
-            && Decibels.of(explained(lackOfFit.response()) / signal()) < TrustLimits.LAYER_ERROR_DB;
-    boolean refuted = lackOfFit.inLayer() && (layerFault() || (!slight && robust.needsFreeLayer()));
+    boolean slight = physical.isPresent() && residual.layerErrorDb() < TrustLimits.LAYER_ERROR_DB;
+    boolean refuted =
+        residual.lackOfFit().inLayer() && (layerFault() || (!slight && robust.needsFreeLayer()));
     if (refuted) {
       findings.add(Finding.error("layer_misfit", layerAdvice()));
     }
@@ -292,7 +205,7 @@ final class Assessment {
   /** Whether a D that was forced on the data misses more than shared model error could explain. */
   private boolean layerFault() {
     return options.method() != Method.AUTO
-        && (lackOfFit.edges().exceeds(4.0 * data.pairs()) || physical.isEmpty());
+        && (residual.lackOfFit().edges().exceeds(4.0 * data.pairs()) || physical.isEmpty());
   }
 
   private String layerAdvice() {
@@ -311,7 +224,7 @@ final class Assessment {
     if (options.roomTerms()) {
       return;
     }
-    if (leakage.exceeds(LackOfFit.HARMLESS)) {
+    if (residual.showsLeakage()) {
       findings.add(
           Finding.error(
               "unmodelled_leakage",
@@ -364,7 +277,7 @@ final class Assessment {
   }
 
   private Variances variances() {
-    if (!options.errorBars() || Double.isNaN(residualVariance)) {
+    if (!options.errorBars() || Double.isNaN(residual.variance())) {
       return Variances.unknown(data.pairs(), data.elements(), fit.layer().theta().size());
     }
     // Snapshots that were left out carry no information. Structure in the cascade's residual also
@@ -373,7 +286,9 @@ final class Assessment {
     double widening =
         counted
             / data.entries()
-            * (lackOfFit.cascade().exceeds(1) ? lackOfFit.cascade().ratio() : 1);
+            * (residual.lackOfFit().cascade().exceeds(1)
+                ? residual.lackOfFit().cascade().ratio()
+                : 1);
     double noise = noiseOfErrorBars();
     if (fit.model().layer().isFree()
         || !FisherInformation.isAffordable(data.rx(), data.tx(), data.elements())) {
@@ -411,25 +326,31 @@ final class Assessment {
     return List.copyOf(elements);
   }
 
-  private void checkStrength(Variances variances, List<Integer> undetermined) {
+  private void checkStrength(Variances variances, List<Integer> undetermined, boolean freeRunning) {
     double nmse =
         options.errorBars() && undetermined.isEmpty()
             ? variances.cascadeTotal() / fit.cascade().energy()
             : leastNmse();
-    if (!Double.isNaN(residualVariance) && !(Decibels.of(nmse) <= TrustLimits.WORST_NMSE_DB)) {
+    if (!Double.isNaN(residual.variance()) && !(Decibels.of(nmse) <= TrustLimits.WORST_NMSE_DB)) {
       findings.add(
           Finding.error(
               "mostly_noise",
               "the estimate is mostly noise; raise the signal level, or use more slots or positions"));
+    } else if (freeRunning && Decibels.of(nmse) > TrustLimits.WORST_FREE_RUNNING_NMSE_DB) {
+      findings.add(
+          Finding.error(
+              "mostly_noise",
+              "with an arbitrary phase for each snapshot, wrong patterns could fit this data as well; raise the signal level, or use more slots or positions."
+                  + " If the radios are locked, check that C holds the patterns that were applied, in their order"));
     }
   }
 
   /** The NMSE if the patterns were orthogonal: the noise in the unknowns over the fitted signal. */
   private double leastNmse() {
-    double fitted = data.statistics(fit.model()).energy() - residualEnergy;
+    double fitted = data.statistics(fit.model()).energy() - residual.energy();
     double secondOrder =
         Arrays.stream(fit.model().layer().secondOrderErrors(data, fit, options.roomTerms())).sum();
-    return residualVariance * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted)
+    return residual.variance() * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted)
         + secondOrder / fit.cascade().energy();
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.estimate;
 
 import dev.mislab.estimate.joint.Nuisance;
 import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.selection.Outliers;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.CheckSnapshots;
 import java.util.Arrays;
@@ -17,8 +18,6 @@ import org.apache.commons.math3.stat.StatUtils;
  * @param signal the power of the surface's path under these patterns
  */
 record CheckErrors(double error, double standardError, double signal) {
-  /** Model error and noise do not reach this many times their median; a burst does. */
-  private static final double BURST = 25;
 
   /**
    * @param slabs those that count
@@ -40,7 +39,9 @@ record CheckErrors(double error, double standardError, double signal) {
     double[] all = costs.build().toArray();
     double limit =
         StatUtils.percentile(all, 50)
-            * (bursts && !model.isCoupled() ? 1 + 4 / Math.sqrt(entries) + 6 / entries : BURST);
+            * (bursts && !model.isCoupled()
+                ? 1 + 4 / Math.sqrt(entries) + 6 / entries
+                : Outliers.BURST);
     double[] kept = Arrays.stream(all).filter(cost -> cost <= limit).toArray();
     double mean = StatUtils.mean(kept);
     // Noise scatters the mean by a known amount. Model error, which antennas share, by more.

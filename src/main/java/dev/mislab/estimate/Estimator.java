@@ -1,6 +1,8 @@
 package dev.mislab.estimate;
 
 import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
+import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Method;
@@ -24,6 +26,8 @@ public final class Estimator {
   /** Energies are multiplied together on the way, and must stay within a double. */
   private static final double ENERGY_RANGE = 1e60;
 
+  private static final int USUAL_STEPS = 100;
+
   private Estimator() {}
 
   /**
@@ -35,7 +39,7 @@ public final class Estimator {
     Tensor y = measurement.y();
     Identifiability.requireSizes(
         measurement.geometry(), y.rx(), y.tx(), y.slots(), y.positions(), options.method());
-    Observations raw = Observations.of(measurement);
+    Observations raw = Observations.of(measurement).watchedBy(stepCounter(options.progress()));
     requireUsable("Y", raw.snapshots());
     measurement.patterns().matrices().forEach(c -> requireUsable("C", c));
     Outliers.requireMostlyMeasured(raw);
@@ -68,6 +72,15 @@ public final class Estimator {
             options)
         .estimate(retrieval.map(PhaseRetrieval::phasesRad))
         .withFindings(retrieval.map(PhaseRetrieval::errors).orElse(List.of()));
+  }
+
+  /** The number of steps is not known beforehand, so the total grows if it has to. */
+  private static Runnable stepCounter(Progress progress) {
+    int[] steps = {0};
+    return () -> {
+      StoppedException.throwIfInterrupted();
+      progress.update(++steps[0], Math.max(USUAL_STEPS, steps[0] + steps[0] / 10));
+    };
   }
 
   private static ComplexMatrix givenResponse(Measurement measurement, FitOptions options) {

@@ -23,6 +23,11 @@ public final class TrustLimits {
   /** Above this expected NMSE the estimate is mostly noise, and first-order error bars fail. */
   static final double WORST_NMSE_DB = -6;
 
+  /**
+   * With a free phase for each snapshot, a C in the wrong order has claimed as little as -13 dB.
+   */
+  static final double WORST_FREE_RUNNING_NMSE_DB = -14;
+
   /** Fewer degrees of freedom than this say too little of the noise. */
   static final int LEAST_FREEDOM = 8;
 

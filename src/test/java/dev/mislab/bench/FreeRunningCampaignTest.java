@@ -1,15 +1,16 @@
 package dev.mislab.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.analysis.Analysis;
 import dev.mislab.base.Finding;
+import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.math.Decibels;
 import dev.mislab.testing.CampaignText;
-import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
@@ -26,7 +27,7 @@ import org.junit.jupiter.params.provider.CsvSource;
  * and 5.8 GHz. Every frame enters Y, as with a real radio.
  */
 class FreeRunningCampaignTest {
-  private static final Trials SEEDS = Trials.of(1, 100);
+  private static final int SEEDS = 100;
 
   /** Locked radios give nearly the same error for every seed, so a few are enough. */
   private static final int LOCKED_SEEDS = 10;
@@ -79,6 +80,14 @@ class FreeRunningCampaignTest {
         .isLessThan(analysis.estimate().expectedNmseDb() + 3);
   }
 
+  /** In this room, the only pattern heard before the first move is a null after it. */
+  @Test
+  void aFadedPatternIsNotTakenForASilentTransmitter() {
+    CampaignText campaign = free(radios(CampaignText.paper(), 1, 10)).with("seed = 25");
+    assertThatThrownBy(() -> Sessions.stoppingAt(20, campaign, Wiring.PLAIN).run(folder, true))
+        .isInstanceOf(StoppedException.class);
+  }
+
   @Tag("slow")
   @Timeout(value = 3, unit = TimeUnit.HOURS)
   @ParameterizedTest
@@ -89,7 +98,7 @@ class FreeRunningCampaignTest {
     DescriptiveStatistics lockedNmse = new DescriptiveStatistics();
     DescriptiveStatistics freeNmse = new DescriptiveStatistics();
     DescriptiveStatistics overClaim = new DescriptiveStatistics();
-    for (int seed = 1; seed <= SEEDS.count(); seed++) {
+    for (int seed = 1; seed <= SEEDS; seed++) {
       if (seed <= LOCKED_SEEDS) {
         lockedNmse.addValue(nmse(run(locked.with("seed = " + seed))));
       }
@@ -112,14 +121,13 @@ class FreeRunningCampaignTest {
             Decibels.of(lockedNmse.getMean()),
             lossDb,
             freeNmse.getN(),
-            SEEDS.count(),
+            SEEDS,
             Decibels.of(overClaim.getMean()),
             Decibels.of(overClaim.getMax())));
-    assertThat((double) freeNmse.getN()).isGreaterThanOrEqualTo(0.95 * SEEDS.count());
-    // One campaign's error scatters by about 0.5 dB, which a mean of few seeds keeps.
-    double scatterDb = SEEDS.count() < LOCKED_SEEDS ? 1.0 / Math.sqrt(SEEDS.count()) : 0;
-    assertThat(lossDb).isLessThan(mostLossDb + scatterDb);
-    assertThat(Decibels.of(overClaim.getMean())).isCloseTo(0, within(1 + scatterDb));
+    assertThat((double) freeNmse.getN()).isGreaterThanOrEqualTo(0.95 * SEEDS);
+
+    assertThat(lossDb).isLessThan(mostLossDb);
+    assertThat(Decibels.of(overClaim.getMean())).isCloseTo(0, within(1.0));
     assertThat(Decibels.of(overClaim.getMax())).as("the worst trusted fit").isLessThan(3);
   }
 }

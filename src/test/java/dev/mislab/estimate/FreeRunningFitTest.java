@@ -9,9 +9,14 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.Measurement;
+import java.util.OptionalDouble;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Snapshots with arbitrary phases are fitted, and the result says what is then unknown. */
 class FreeRunningFitTest {
@@ -54,6 +59,60 @@ class FreeRunningFitTest {
     ComplexMatrix slab = draw.measurement().y().slab(3);
     assertThat(Decibels.of(estimate.predict(3).distanceSquared(slab) / slab.energy()))
         .isLessThan(-snrDb + 2);
+  }
+
+  /** In these rooms the first starts all end in false minima. */
+  @ParameterizedTest
+  @ValueSource(ints = {7, 9, 10})
+  void aSmallSurfaceIsSearchedUntilItFits(int seed) {
+    Draw draw =
+        new PhysicalTrial()
+            .with(
+                t -> {
+                  t.geometry = Geometry.parse("3x3", "2x2");
+                  t.rx = 1;
+                  t.tx = 1;
+                  t.snrDb = 20;
+                  t.jitterDeg = 1e4;
+                })
+            .draw(seed);
+
+    Estimate estimate = fit(draw);
+
+    assertThat(estimate.trustworthy()).isTrue();
+    assertThat(draw.nmseDb(estimate)).isLessThan(-22);
+  }
+
+  @ParameterizedTest
+  @ValueSource(doubles = {0, 1e4})
+  void freePhasesDoNotMakePatternsOneSlotLateTrusted(double jitterDeg) {
+    Measurement right =
+        new PhysicalTrial()
+            .with(
+                t -> {
+                  t.geometry = Geometry.parse("4x4", "2x2");
+                  t.rx = 1;
+                  t.tx = 1;
+                  t.slots = 32;
+                  t.snrDb = 25;
+                  t.jitterDeg = jitterDeg;
+                })
+            .draw(2)
+            .measurement();
+    int[] late = IntStream.range(0, 32).map(slot -> (slot + 1) % 32).toArray();
+    Measurement wrong =
+        new Measurement(
+            right.geometry(),
+            right.y(),
+            right.patterns().map(c -> c.selectRows(late)),
+            right.positions(),
+            right.visitOrder(),
+            OptionalDouble.empty());
+
+    Estimate estimate = Estimator.fit(wrong, FitOptions.of(Method.AUTO));
+
+    assertThat(estimate.isFreeRunning()).isTrue();
+    assertThat(estimate.trustworthy()).isFalse();
   }
 
   @Test

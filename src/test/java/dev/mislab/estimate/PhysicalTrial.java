@@ -14,6 +14,7 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.testing.Ejml;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalDouble;
@@ -209,23 +210,13 @@ public final class PhysicalTrial {
             output);
     ZMatrixRMaj solution = new ZMatrixRMaj(size, tx);
     CommonOps_ZDRM.solve(
-        dense(
+        Ejml.dense(
             ComplexMatrix.of(
                 size, size, (m, k) -> (m == k ? Complex.ONE : Complex.ZERO).minus(loop.get(m, k)))),
-        dense(source),
+        Ejml.dense(source),
         solution);
     return ComplexMatrix.of(
         size, tx, (m, t) -> new Complex(solution.getReal(m, t), solution.getImag(m, t)));
-  }
-
-  private static ZMatrixRMaj dense(ComplexMatrix a) {
-    ZMatrixRMaj dense = new ZMatrixRMaj(a.rows(), a.columns());
-    for (int i = 0; i < a.rows(); i++) {
-      for (int j = 0; j < a.columns(); j++) {
-        dense.set(i, j, a.re(i)[j], a.im(i)[j]);
-      }
-    }
-    return dense;
   }
 
   /** Coupling that falls with the square of the distance, and has no end, unlike the fitted one. */

@@ -45,11 +45,13 @@ public final class Als {
   private final Model model;
 
   private final SufficientStatistics data;
+  private final Runnable onStep;
 
   Als(Observations observations, Model model) {
     this.model = model;
 
     data = observations.statistics(model);
+    onStep = observations.onStep();
   }
 
   /** Iterates from a start until the error stops changing. */
@@ -88,6 +90,7 @@ public final class Als {
 
   /** Updates G, then H, then the layer. */
   Iterate sweep(Iterate from) {
+    onStep.run();
     ComplexMatrix target = data.cascadeTarget(from.response());
     ComplexMatrix g =
         Cholesky.of(Products.elementwise(from.cascadeNormal(), Products.gram(from.ht())))

@@ -3,6 +3,7 @@ package dev.mislab.estimate.joint;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
+import dev.mislab.math.VonMises;
 import java.util.Arrays;
 
 /**
@@ -11,8 +12,10 @@ import java.util.Arrays;
  *
  * @param phasePenalty the cost of a phase of one radian, which is the noise variance over twice the
  *     variance of the phases: infinite when there are none, and 0 when they are arbitrary
+ * @param averagedAtNoise if not 0, arbitrary phases are not solved for but averaged over, as the
+ *     likelihood for noise of this variance asks
  */
-public record Nuisance(boolean leakage, double phasePenalty) {
+public record Nuisance(boolean leakage, double phasePenalty, double averagedAtNoise) {
   public static final Nuisance NONE = new Nuisance(false, Double.POSITIVE_INFINITY);
 
   private static final int PHASE_ROUNDS = 6;
@@ -29,6 +32,10 @@ public record Nuisance(boolean leakage, double phasePenalty) {
     public double cost() {
       return Arrays.stream(costs).sum();
     }
+  }
+
+  public Nuisance(boolean leakage, double phasePenalty) {
+    this(leakage, phasePenalty, 0);
   }
 
   public boolean hasPhases() {
@@ -56,14 +63,21 @@ public record Nuisance(boolean leakage, double phasePenalty) {
     return new Nuisance(leakage, penalty);
   }
 
+  /** The same, with the phases averaged over. */
+  public Nuisance averagingPhases(double noiseVariance) {
+    return new Nuisance(leakage, phasePenalty, noiseVariance);
+  }
+
   /** Solves for the leakage and the phases, given the surface's path. */
   public Solution solve(ComplexMatrix y, ComplexMatrix path) {
     double[] phases = new double[y.columns()];
     ComplexMatrix leak = leakage(y, path);
     for (int round = 0; hasPhases() && leakage && round < PHASE_ROUNDS; round++) {
-      phases = phases(y, plusColumn(path, leak));
-      turnTogether(phases, turnedBack(y, phases), path);
-      leak = leakage(turnedBack(y, phases), path);
+      ComplexMatrix expected = plusColumn(path, leak);
+      phases = phases(y, expected);
+      ComplexMatrix counted = shrunk(y, doubts(y, expected));
+      turnTogether(phases, turnedBack(counted, phases), path);
+      leak = leakage(turnedBack(counted, phases), path);
     }
     return leakage ? solution(y, path, leak, phases) : solve(y, path, leak);
   }
@@ -93,13 +107,43 @@ public record Nuisance(boolean leakage, double phasePenalty) {
 
   private Solution solution(
       ComplexMatrix y, ComplexMatrix path, ComplexMatrix leak, double[] phases) {
-    ComplexMatrix residual =
-        Products.plus(hasPhases() ? turnedBack(y, phases) : y, -1, plusColumn(path, leak));
+    ComplexMatrix expected = plusColumn(path, leak);
+    ComplexMatrix turned = hasPhases() ? turnedBack(y, phases) : y;
+    ComplexMatrix residual = Products.plus(turned, -1, expected);
     double[] costs = residual.columnEnergies();
     for (int i = 0; hasPhases() && i < costs.length; i++) {
       costs[i] += 2 * phasePenalty * (1 - Math.cos(phases[i]));
     }
+    VonMises[] doubts = doubts(y, expected);
+    if (doubts.length > 0) {
+      Arrays.setAll(costs, i -> costs[i] + averagedAtNoise * doubts[i].logSharpness());
+      residual = Products.plus(shrunk(turned, doubts), -1, expected);
+    }
     return new Solution(leak, phases, residual, costs);
+  }
+
+  /** How well each snapshot shows its phase. There are none unless phases are averaged over. */
+  private VonMises[] doubts(ComplexMatrix y, ComplexMatrix expected) {
+    VonMises[] doubts = new VonMises[averagedAtNoise > 0 ? y.columns() : 0];
+    Arrays.setAll(
+        doubts, i -> VonMises.of(2 * match(y, expected, i).magnitude() / averagedAtNoise));
+    return doubts;
+  }
+
+  /** A snapshot, averaged over the phases that it may have, is smaller than itself. */
+  private static ComplexMatrix shrunk(ComplexMatrix y, VonMises[] doubts) {
+    return doubts.length == 0
+        ? y
+        : ComplexMatrix.of(
+            y.rows(), y.columns(), (p, i) -> y.get(p, i).times(doubts[i].meanCosine()));
+  }
+
+  private static Complex match(ComplexMatrix y, ComplexMatrix expected, int snapshot) {
+    Complex match = Complex.ZERO;
+    for (int p = 0; p < y.rows(); p++) {
+      match = match.plus(expected.get(p, snapshot).conjugate().times(y.get(p, snapshot)));
+    }
+    return match;
   }
 
   private ComplexMatrix leakage(ComplexMatrix y, ComplexMatrix path) {
@@ -108,13 +152,7 @@ public record Nuisance(boolean leakage, double phasePenalty) {
 
   private double[] phases(ComplexMatrix y, ComplexMatrix expected) {
     double[] phases = new double[y.columns()];
-    for (int i = 0; i < phases.length; i++) {
-      Complex match = new Complex(phasePenalty, 0);
-      for (int p = 0; p < y.rows(); p++) {
-        match = match.plus(expected.get(p, i).conjugate().times(y.get(p, i)));
-      }
-      phases[i] = match.phaseRad();
-    }
+    Arrays.setAll(phases, i -> match(y, expected, i).plus(new Complex(phasePenalty, 0)).phaseRad());
     return phases;
   }
 

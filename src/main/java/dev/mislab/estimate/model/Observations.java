@@ -30,6 +30,7 @@ public final class Observations {
   private final BitSet omitted;
   private final int[] slabs;
   private final double unknownsSpent;
+  private final Runnable onStep;
   private double energy = Double.NaN;
   private final Map<List<Term>, SufficientStatistics> statistics = new HashMap<>();
 
@@ -41,7 +42,9 @@ public final class Observations {
       ComplexMatrix snapshots,
       BitSet omitted,
       double unknownsSpent,
-      Map<List<Term>, SufficientStatistics.Patterns> projected) {
+      Map<List<Term>, SufficientStatistics.Patterns> projected,
+      Runnable onStep) {
+    this.onStep = onStep;
     this.projected = projected;
     this.unknownsSpent = unknownsSpent;
     this.measurement = measurement;
@@ -66,23 +69,33 @@ public final class Observations {
         System.arraycopy(bySlot.im(s), 0, snapshots.im(s), u * pairs, pairs);
       }
     }
-    return new Observations(measurement, snapshots, new BitSet(), 0, new HashMap<>());
+    return new Observations(measurement, snapshots, new BitSet(), 0, new HashMap<>(), () -> {});
+  }
+
+  /** The same data, whose fits tell a listener of every step. */
+  public Observations watchedBy(Runnable listener) {
+    return new Observations(measurement, snapshots, omitted, unknownsSpent, projected, listener);
+  }
+
+  /** To be run at every sweep or pass over the data, so that a long fit can show its progress. */
+  public Runnable onStep() {
+    return onStep;
   }
 
   /** The same set-up with other values. */
   public Observations withValues(ComplexMatrix values) {
-    return new Observations(measurement, values, omitted, unknownsSpent, projected);
+    return new Observations(measurement, values, omitted, unknownsSpent, projected, onStep);
   }
 
   /** The same data, from which terms with so many unknowns have been taken out already. */
   public Observations afterSpending(double unknowns) {
-    return new Observations(measurement, snapshots, omitted, unknowns, projected);
+    return new Observations(measurement, snapshots, omitted, unknowns, projected, onStep);
   }
 
   /** Leaves out just these snapshots. A slab that loses all its snapshots is not fitted. */
   public Observations omitting(BitSet left, ComplexMatrix imputed) {
     Observations result =
-        new Observations(measurement, snapshots.copy(), left, unknownsSpent, projected);
+        new Observations(measurement, snapshots.copy(), left, unknownsSpent, projected, onStep);
     for (int u : result.slabs) {
       for (int s = 0; s < slots(); s++) {
         if (left.get(u * slots() + s)) {
@@ -118,13 +131,14 @@ public final class Observations {
   private SufficientStatistics.Patterns projected(Model model) {
     return projected.computeIfAbsent(
         model.projections(),
-        unused -> SufficientStatistics.Patterns.of(model.project(measurement.patterns())));
+        unused -> SufficientStatistics.Patterns.of(model.project(measurement.patterns()), onStep));
   }
 
   /** What the fit predicts for every snapshot, with the terms that were eliminated. */
   public ComplexMatrix predict(Fit fit) {
     Model model = fit.model();
-    ComplexMatrix paths = Products.khatriRao(fit.response(), fit.cascade()).transpose();
+    ComplexMatrix paths =
+        Products.faceSplitting(fit.response().transpose(), fit.cascade().transpose());
     ComplexMatrix surface = patterns(model).timesBlocks(paths);
     return model.slotsUsed() == 0
         ? surface

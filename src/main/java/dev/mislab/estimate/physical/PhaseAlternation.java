@@ -54,7 +54,8 @@ record PhaseAlternation(Observations raw, BitSet gross, Model model, long seed) 
     List<ComplexMatrix> slabs =
         IntStream.range(0, raw.allSlabs()).mapToObj(measured.y()::slab).toList();
     Observations flat =
-        Observations.of(measured.withData(Tensor.of(raw.pairs(), 1, slabs), measured.patterns()));
+        Observations.of(measured.withData(Tensor.of(raw.pairs(), 1, slabs), measured.patterns()))
+            .watchedBy(raw.onStep());
     ComplexMatrix free =
         new PhaseAlternation(flat, gross, model, seed).alternate(first).linear().predicted();
     PhaseRetrieval one = alternate(free);

@@ -27,7 +27,7 @@ import java.util.Optional;
  * @param turned the data with each snapshot turned back by its phase
  * @param phasesRad slabs x S
  * @param linear a fit of that data
- * @param confirmed whether that fit is at the noise, or two starts led to it
+ * @param confirmed whether that fit is at the noise, or two starts led to it on ample data
  */
 public record PhaseRetrieval(
     Observations turned, double[][] phasesRad, RobustFit linear, boolean confirmed) {
@@ -44,7 +44,14 @@ public record PhaseRetrieval(
   /** The patterns must explain the snapshots so much better than the leakage alone can. */
   private static final double SHOWS_SURFACE = 0.8;
 
-  private static final int ATTEMPTS = 6;
+  private static final int FEWEST_ATTEMPTS = 6;
+  private static final int MOST_ATTEMPTS = 48;
+
+  /** Attempts times entries times elements. Small surfaces have the most false minima. */
+  private static final double SEARCH_EFFORT = 1e6;
+
+  /** Several starts can end in one false minimum, but it leaves more than this of the path. */
+  private static final double FALSE_MINIMUM = 0.05;
 
   /** Two errors within this part of each other, or of the noise, belong to the true minimum. */
   private static final double SAME_MINIMUM = 0.02;
@@ -75,11 +82,19 @@ public record PhaseRetrieval(
     Model model = Model.plain(layer).with(Terms.LEAKAGE, true);
     double freedom = data.freedom(model) - phases;
     double noise = raw.measurement().noiseVariance().orElse(data.noiseFloor()) * freedom;
+    // With fewer than two values for each unknown, free phases let a wrong C or a false minimum
+    // fit.
+    boolean overdetermined = freedom >= data.entries() - data.freedom(model);
     SpectralStart start = new SpectralStart(data, options.seed());
     PhaseAlternation search = new PhaseAlternation(raw, gross, model, options.seed());
     List<PhaseRetrieval> found = new ArrayList<>();
     boolean confirmed = false;
-    for (int attempt = 0; attempt < ATTEMPTS && !confirmed; attempt++) {
+    double attempts =
+        Math.min(
+            MOST_ATTEMPTS,
+            Math.max(FEWEST_ATTEMPTS, SEARCH_EFFORT / data.entries() / data.elements()));
+    boolean settled = false;
+    for (int attempt = 0; attempt < attempts && !settled; attempt++) {
       found.add(
           start.isCollinear() && raw.pairs() > 1
               ? search.fromBothSides(start.expected(attempt))
@@ -88,7 +103,11 @@ public record PhaseRetrieval(
       double least = found.get(0).error();
       confirmed =
           least < NEAR_THE_NOISE * noise
-              || (attempt > 0 && found.get(1).error() < (1 + SAME_MINIMUM) * least);
+              || (overdetermined
+                  && attempt > 0
+                  && found.get(1).error() < (1 + SAME_MINIMUM) * least);
+      settled =
+          confirmed && least < NEAR_THE_NOISE * noise + FALSE_MINIMUM * start.errorOfLeakageAlone();
     }
     PhaseRetrieval best =
         new PhaseRetrieval(
@@ -106,8 +125,8 @@ public record PhaseRetrieval(
         : List.of(
             Finding.error(
                 "phases_not_found",
-                "the snapshots have arbitrary phases, and every search for them ended in a different place;"
-                    + " measure more slots or positions, lower the leakage, or use a reference channel"));
+                "the data fits only with an arbitrary phase for each snapshot, and the search for those phases found no answer that it could confirm;"
+                    + " measure more slots or positions, lower the leakage, or use a reference channel. If the radios are locked, check that C holds the patterns that were applied, in their order"));
   }
 
   /** What can no longer be known. */

@@ -10,23 +10,17 @@ import dev.mislab.estimate.joint.Nuisance;
 import dev.mislab.estimate.joint.SurfaceModel;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.FittedArray;
-import dev.mislab.estimate.model.Layer;
 import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.selection.Outliers;
 import dev.mislab.estimate.selection.RobustFit;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.estimate.uncertainty.Variances;
-import dev.mislab.math.BySlab;
-import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.math.Products;
-import dev.mislab.math.Tensor;
-import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -40,8 +34,7 @@ import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * A fit with terms that make Y nonlinear in its unknowns: MS1's states, coupling, or a phase for
- * each snapshot. It can take those terms out of the data again, so that the checks and the
- * diagnosis of a linear fit apply to it too.
+ * each snapshot.
  */
 public final class PhysicalFit {
   /** With more unknowns in G and H than this, the normal matrix takes too long to build. */
@@ -53,11 +46,7 @@ public final class PhysicalFit {
   /** A residual within this ratio of a free D's is as good, since it takes far fewer unknowns. */
   private static final double AS_GOOD = 1.1;
 
-  /** Model error does not reach this many times its median. */
-  private static final double BURST = 25;
-
   private static final int MOST_STEPS = 100;
-  private static final int USUAL_PASSES = 100;
 
   /** The error bars, and the arrays of the terms with theirs. */
   public record Uncertainty(Variances variances, List<FittedArray> arrays) {}
@@ -65,17 +54,13 @@ public final class PhysicalFit {
   private final Observations raw;
   private final BitSet omitted;
   private final LayerKind firstLayer;
-  private final Runnable onStep;
+
   private final double heldOutErrorDb;
   private final List<Batch> batches;
   private final LevenbergMarquardt.Result result;
   private final JointFit fit;
 
-  /** For every slab, with the snapshots that were left out too. */
-  private final List<Nuisance.Solution> solutions = new ArrayList<>();
-
-  private final Observations linearRaw;
-  private final RobustFit linearised;
+  private final Linearisation linearisation;
 
   private PhysicalFit(
       Observations raw,
@@ -83,31 +68,22 @@ public final class PhysicalFit {
       LayerKind firstLayer,
       JointFit start,
       Optional<LevenbergMarquardt.Information> known,
-      double heldOutErrorDb,
-      Runnable onStep) {
+      double heldOutErrorDb) {
     this.raw = raw;
     this.omitted = omitted;
     this.firstLayer = firstLayer;
     this.heldOutErrorDb = heldOutErrorDb;
-    this.onStep = onStep;
-    batches = batches(raw, omitted);
+
+    batches = Linearisation.batches(raw, omitted);
     Nuisance nuisance =
         start.nuisance().hasPhases()
             ? PhaseTerm.retuned(batches, start).nuisance()
             : start.nuisance();
     result =
-        new LevenbergMarquardt(batches, nuisance, onStep)
+        new LevenbergMarquardt(batches, nuisance, raw.onStep())
             .finish(start.surface(), known, MOST_STEPS);
-    fit =
-        new JointFit(
-            nuisance.isFreeRunning() ? unbiased(result, nuisance) : result.model(), nuisance);
-    for (int u = 0; u < raw.allSlabs(); u++) {
-      solutions.add(solveWhole(u));
-    }
-    Fit linear = linearFit();
-    linearRaw = linearData(linear);
-    ComplexMatrix predicted = Products.plus(linearRaw.snapshots(), -1, residuals());
-    linearised = new RobustFit(linearRaw.omitting(omitted, predicted), linear, predicted);
+    fit = new JointFit(nuisance.isFreeRunning() ? mostLikely(nuisance) : result.model(), nuisance);
+    linearisation = new Linearisation(raw, omitted, fit, firstLayer, result);
   }
 
   /**
@@ -123,13 +99,7 @@ public final class PhysicalFit {
       return Optional.empty();
     }
     Observations data = linear.data();
-    // The number of passes is not known beforehand, so the total grows if it has to.
-    int[] passes = {0};
-    Runnable onStep =
-        () ->
-            options
-                .progress()
-                .update(++passes[0], Math.max(USUAL_PASSES, passes[0] + USUAL_PASSES / 10));
+
     JointFit all =
         jointFit(
             data, linear.fit().fromFirstVisit(data), freeRunning ? 0 : Double.POSITIVE_INFINITY);
@@ -137,7 +107,9 @@ public final class PhysicalFit {
     JointFit start = all.with(antennas.of(all.surface()));
     Optional<WindowLayer> footprint =
         options.method() == Method.AUTO ? WindowLayer.withFootprint(data) : Optional.empty();
-    Sample whole = Sample.of(data, antennas.of(batches(raw, data.omitted())), footprint, onStep);
+    Sample whole =
+        Sample.of(
+            data, antennas.of(Linearisation.batches(raw, data.omitted())), footprint, raw.onStep());
     if (!freeRunning && !TermSelection.isWorthwhile(whole, start)) {
       return Optional.empty();
     }
@@ -151,8 +123,7 @@ public final class PhysicalFit {
                         layer,
                         chosen.with(antennas.extended(chosen.surface())),
                         Optional.empty(),
-                        Decibels.of(sample.heldOutError(chosen)),
-                        onStep)
+                        Decibels.of(sample.heldOutError(chosen)))
                     .withOwnOutliers());
   }
 
@@ -171,8 +142,8 @@ public final class PhysicalFit {
             FitOptions.of(Method.STRUCTURED).withSeed(options.seed()),
             new WindowLayer(raw.window()));
     return of(raw, ideal, false, options)
-        .filter(full -> full.linearised.data().slabs().length >= free.data().slabs().length)
-        .filter(full -> residualVariance(full.linearised) < AS_GOOD * residualVariance(free));
+        .filter(full -> full.linearised().data().slabs().length >= free.data().slabs().length)
+        .filter(full -> residualVariance(full.linearised()) < AS_GOOD * residualVariance(free));
   }
 
   private static double residualVariance(RobustFit fit) {
@@ -180,14 +151,16 @@ public final class PhysicalFit {
   }
 
   /**
-   * Fitting an arbitrary phase turns half an entry's noise into signal, which this takes out again.
+   * Fitting an arbitrary phase turns noise into signal, most of all in a faded snapshot. Averaging
+   * over the phases does not.
    */
-  private SurfaceModel unbiased(LevenbergMarquardt.Result fitted, Nuisance nuisance) {
-    double energy = batches.stream().mapToDouble(batch -> batch.y().energy()).sum();
-    double absorbed = fitted.cost() * 0.5 / nuisance.entries(raw.pairs());
-    double[] gains = new double[raw.rx()];
-    Arrays.fill(gains, Math.sqrt(Math.max(0.5, 1 - absorbed / (energy - fitted.cost()))));
-    return fitted.model().withReceiveGains(gains);
+  private SurfaceModel mostLikely(Nuisance nuisance) {
+    double entries = batches.stream().mapToInt(Batch::size).sum() * nuisance.entries(raw.pairs());
+    double freedom = Math.max(entries - result.model().unknowns(), entries / 2);
+    return new LevenbergMarquardt(
+            batches, nuisance.averagingPhases(result.cost() / freedom), raw.onStep())
+        .finish(result.model(), Optional.of(result.information()), MOST_STEPS)
+        .model();
   }
 
   static boolean isAffordable(Observations data) {
@@ -202,13 +175,12 @@ public final class PhysicalFit {
         firstLayer,
         fit.with(fit.surface().withReceiveGains(gains)),
         Optional.empty(),
-        heldOutErrorDb,
-        onStep);
+        heldOutErrorDb);
   }
 
   /** The linear part of the model, on data from which the other terms have been taken out. */
   public RobustFit linearised() {
-    return linearised;
+    return linearisation.robust();
   }
 
   /** The keys of the terms that the linear part lacks. */
@@ -223,7 +195,9 @@ public final class PhysicalFit {
   /** The phase of each snapshot, slabs x S. It is empty without that term. */
   public double[][] phasesRad() {
     return fit.nuisance().hasPhases()
-        ? solutions.stream().map(Nuisance.Solution::phasesRad).toArray(double[][]::new)
+        ? linearisation.solutions().stream()
+            .map(Nuisance.Solution::phasesRad)
+            .toArray(double[][]::new)
         : new double[0][];
   }
 
@@ -249,7 +223,7 @@ public final class PhysicalFit {
         new Covariance(
             result.information(),
             options.errorBars() ? noiseVariance * secondOrderFactor(noiseVariance) : Double.NaN);
-    double[] taps = new double[linearised.fit().layer().theta().size()];
+    double[] taps = new double[linearised().fit().layer().theta().size()];
     Arrays.fill(taps, Double.NaN);
     List<FittedArray> arrays = new ArrayList<>();
     for (JointTerm term : nonlinearTerms().toList()) {
@@ -275,7 +249,7 @@ public final class PhysicalFit {
                     noiseVariance / (noiseVariance + 2 * (power + fit.nuisance().phasePenalty())))
             .average()
             .orElse(0);
-    return Math.pow(1 - phaseVariance, -2.5);
+    return Math.pow(1 - phaseVariance, -1.5);
   }
 
   private Stream<JointTerm> nonlinearTerms() {
@@ -284,7 +258,7 @@ public final class PhysicalFit {
 
   /** Phase noise and model error pass for outliers in a linear fit, so they are judged again. */
   private PhysicalFit withOwnOutliers() {
-    BitSet found = linearised.outliersOf(linearRaw);
+    BitSet found = linearisation.outliers();
     if (isCoupled()) {
       keepOnlyBursts(found);
     }
@@ -296,8 +270,7 @@ public final class PhysicalFit {
             firstLayer,
             fit,
             sameSlabs(found) ? Optional.of(result.information()) : Optional.empty(),
-            heldOutErrorDb,
-            onStep);
+            heldOutErrorDb);
   }
 
   /**
@@ -306,8 +279,10 @@ public final class PhysicalFit {
    */
   private void keepOnlyBursts(BitSet found) {
     double[] costs =
-        solutions.stream().flatMapToDouble(solution -> Arrays.stream(solution.costs())).toArray();
-    double limit = BURST * StatUtils.percentile(costs, 50);
+        linearisation.solutions().stream()
+            .flatMapToDouble(solution -> Arrays.stream(solution.costs()))
+            .toArray();
+    double limit = Outliers.BURST * StatUtils.percentile(costs, 50);
     int slots = raw.slots();
     for (int u = 0; u < raw.allSlabs(); u++) {
       if (found.nextClearBit(u * slots) < (u + 1) * slots) {
@@ -319,7 +294,7 @@ public final class PhysicalFit {
   }
 
   private boolean sameSlabs(BitSet other) {
-    return batches(raw, other).stream()
+    return Linearisation.batches(raw, other).stream()
         .map(Batch::slab)
         .toList()
         .equals(batches.stream().map(Batch::slab).toList());
@@ -337,101 +312,5 @@ public final class PhysicalFit {
     return new JointFit(
         new SurfaceModel(linear.g(), linear.ht(), factors),
         new Nuisance(linear.model().has(Terms.LEAKAGE), phasePenalty));
-  }
-
-  private Fit linearFit() {
-    SurfaceModel surface = fit.surface();
-    Optional<WindowFactor> window = surface.factor(WindowFactor.class);
-    Optional<DriftFactor> drift = surface.factor(DriftFactor.class);
-    Layer layer =
-        window
-            .map(factor -> factor.layer().of(factor.values()))
-            .orElseGet(() -> firstLayer.start(() -> Complex.ONE));
-    Model model =
-        Model.plain(window.<LayerKind>map(WindowFactor::layer).orElse(firstLayer))
-            .with(Terms.DRIFT, drift.isPresent())
-            .with(Terms.LEAKAGE, fit.nuisance().leakage());
-    List<Double> errors = new ArrayList<>(result.costs());
-    // The costs include the penalty on the phases, which is no part of the residual.
-    errors.set(
-        errors.size() - 1,
-        batches.stream().mapToDouble(batch -> keptResidual(batch).energy()).sum());
-    return new Fit(
-        model,
-        surface.g(),
-        surface.ht(),
-        layer.withDrift(drift.map(DriftFactor::values).orElse(layer.drift())),
-        errors,
-        result.converged());
-  }
-
-  private ComplexMatrix keptResidual(Batch batch) {
-    return solutions.get(batch.slab()).residual().transpose().selectRows(batch.slots());
-  }
-
-  /** What the linear part predicts, plus the whole model's residual. */
-  private Observations linearData(Fit linear) {
-    Measurement measured = raw.measurement();
-    BySlab applied = measured.patterns().map(fit.surface()::applied);
-    List<ComplexMatrix> slabs = new ArrayList<>();
-    ComplexMatrix response = linear.response();
-    ComplexMatrix cascade = linear.cascade();
-    double phaseUnknowns = 0;
-    for (int u = 0; u < raw.allSlabs(); u++) {
-      ComplexMatrix gains = Products.khatriRao(response.selectRows(new int[] {u}), applied.at(u));
-      ComplexMatrix expected =
-          Nuisance.plusColumn(
-              Products.times(cascade, gains.transpose()), solutions.get(u).leakage());
-      slabs.add(Products.plus(expected, 1, solutions.get(u).residual()));
-      double[] powers = expected.columnEnergies();
-      for (int s = 0; s < raw.slots(); s++) {
-        // A phase is half a complex unknown, and less where its penalty holds it back.
-        phaseUnknowns +=
-            omitted.get(u * raw.slots() + s)
-                ? 0
-                : 0.5 * powers[s] / (powers[s] + fit.nuisance().phasePenalty());
-      }
-    }
-    double factorUnknowns =
-        fit.surface().factors().stream()
-            .filter(f -> !(f instanceof WindowFactor || f instanceof DriftFactor))
-            .mapToInt(f -> f.values().size())
-            .sum();
-    double splits = isCoupled() ? raw.elements() : 0;
-    return Observations.of(measured.withData(Tensor.of(raw.rx(), raw.tx(), slabs), applied))
-        .afterSpending(phaseUnknowns + factorUnknowns + splits);
-  }
-
-  /** In the layout of {@link Observations}. */
-  private ComplexMatrix residuals() {
-    int pairs = raw.pairs();
-    return ComplexMatrix.of(
-        raw.slots(),
-        raw.allSlabs() * pairs,
-        (s, i) -> solutions.get(i / pairs).residual().get(i % pairs, s));
-  }
-
-  /** The leakage comes from the snapshots that count, unless the whole position was left out. */
-  private Nuisance.Solution solveWhole(int slab) {
-    Batch whole = wholeSlab(raw, slab);
-    Batch kept = whole.only(slot -> !omitted.get(slab * raw.slots() + slot));
-    return kept.size() == 0 || kept.size() == whole.size()
-        ? fit.solve(whole)
-        : fit.predict(whole, fit.solve(kept).leakage());
-  }
-
-  /** In the order of visiting, so that any choice from the first on has the reference of drift. */
-  private static List<Batch> batches(Observations raw, BitSet omitted) {
-    return Arrays.stream(raw.measurement().visitOrder())
-        .mapToObj(u -> wholeSlab(raw, u).only(slot -> !omitted.get(u * raw.slots() + slot)))
-        .filter(batch -> batch.size() > 0)
-        .toList();
-  }
-
-  private static Batch wholeSlab(Observations raw, int slab) {
-    ComplexMatrix values =
-        ComplexMatrix.of(
-            raw.pairs(), raw.slots(), (p, s) -> raw.snapshots().get(s, slab * raw.pairs() + p));
-    return Batch.of(slab, raw.measurement().patterns().at(slab), values);
   }
 }

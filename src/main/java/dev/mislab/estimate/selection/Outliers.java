@@ -15,6 +15,9 @@ import org.apache.commons.math3.special.Erf;
  * (s, u) is numbered u S + s.
  */
 public final class Outliers {
+  /** Model error and noise do not reach this many times their median energy; a burst does. */
+  public static final double BURST = 25;
+
   /** The chance that clean data has any snapshot flagged. */
   private static final double FALSE_ALARM = 1e-3;
 

@@ -6,6 +6,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.Geometry;
+import dev.mislab.testing.Ejml;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -151,20 +152,10 @@ final class WireSurface {
 
   private static ComplexMatrix solve(ComplexMatrix a, ComplexMatrix b) {
     ZMatrixRMaj x = new ZMatrixRMaj(b.rows(), b.columns());
-    if (!CommonOps_ZDRM.solve(dense(a), dense(b), x)) {
+    if (!CommonOps_ZDRM.solve(Ejml.dense(a), Ejml.dense(b), x)) {
       throw new AssertionError("the network is singular");
     }
     return ComplexMatrix.of(
         b.rows(), b.columns(), (i, j) -> new Complex(x.getReal(i, j), x.getImag(i, j)));
-  }
-
-  private static ZMatrixRMaj dense(ComplexMatrix a) {
-    ZMatrixRMaj dense = new ZMatrixRMaj(a.rows(), a.columns());
-    for (int i = 0; i < a.rows(); i++) {
-      for (int j = 0; j < a.columns(); j++) {
-        dense.set(i, j, a.re(i)[j], a.im(i)[j]);
-      }
-    }
-    return dense;
   }
 }

@@ -3,7 +3,6 @@ package dev.mislab.estimate.uncertainty;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.mislab.estimate.LiteralAlgorithm;
 import dev.mislab.estimate.Trial;
 import dev.mislab.estimate.uncertainty.CramerRaoBound.Room;
 import dev.mislab.math.BySlab;
@@ -15,6 +14,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.testing.Ejml;
 import org.ejml.data.ZMatrixRMaj;
 import org.ejml.dense.row.CommonOps_ZDRM;
 import org.junit.jupiter.api.Test;
@@ -135,7 +135,7 @@ class CramerRaoBoundTest {
     }
 
     private ZMatrixRMaj gram(ComplexMatrix a) {
-      ZMatrixRMaj matrix = LiteralAlgorithm.toEjml(a);
+      ZMatrixRMaj matrix = Ejml.dense(a);
       ZMatrixRMaj gram = new ZMatrixRMaj(unknowns, unknowns);
       CommonOps_ZDRM.multTransA(matrix, matrix, gram);
       return gram;
