@@ -46,6 +46,9 @@ final class FileMistakes {
   /** The mean square of theta's distance from 1, in error bars. An unrelated C gives about 1. */
   private static final double CONFIRMING_TRACE = 12;
 
+  /** With one position or free phases, an unrelated C fits well enough to claim about -9 dB. */
+  private static final double CONFIRMING_NMSE_DB = -15;
+
   private FileMistakes() {}
 
   /**
@@ -61,14 +64,35 @@ final class FileMistakes {
           .withoutFindings(MISFIT)
           .withFindings(List.of(renumber(fitting, estimate)));
     }
+    if (estimate.trustworthy() && isTooLooseToTest(measurement, estimate)) {
+      return unconfirmed(
+          estimate,
+          "with one position or a free phase for each snapshot, an unrelated C can fit this well");
+    }
     if (estimate.trustworthy() && !confirmsPatterns(measurement, estimate)) {
-      return estimate.withFindings(
-          List.of(
-              Finding.error(
-                  "patterns_unconfirmed",
-                  "nothing shows that C belongs to this Y: with so few slots and antennas any C fits, and MS2 leaves no clear trace under this one. Check that the rows of C are the patterns that were applied, in their order; more slots, or Y_check and C_check, would test it")));
+      return unconfirmed(
+          estimate,
+          "with so few slots and antennas any C fits, and MS2 leaves no clear trace under this one");
     }
     return estimate;
+  }
+
+  private static Estimate unconfirmed(Estimate estimate, String reason) {
+    return estimate.withFindings(
+        List.of(
+            Finding.error(
+                "patterns_unconfirmed",
+                "nothing shows that C belongs to this Y: "
+                    + reason
+                    + ". Check that the rows of C are the patterns that were applied, in their order; more slots, or Y_check and C_check, would test it")));
+  }
+
+  /** A known noise level or check snapshots would show that the residual is not noise. */
+  private static boolean isTooLooseToTest(Measurement measurement, Estimate estimate) {
+    return (measurement.y().positions() == 1 || estimate.isFreeRunning())
+        && measurement.checks().isEmpty()
+        && measurement.noiseVariance().isEmpty()
+        && estimate.expectedNmseDb() > CONFIRMING_NMSE_DB;
   }
 
   private static List<ColumnMajor> betterNumberings(

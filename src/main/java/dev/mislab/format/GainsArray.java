@@ -67,7 +67,7 @@ public final class GainsArray {
 
   /** Whether these gains would be refused without a declared unit. */
   static boolean needsUnit(BySlab c) {
-    return isReal(c) ? !all(c, v -> Math.abs(v.re()) == 1) : isUnconverted(values(c));
+    return (isReal(c) || isImaginary(c)) ? !all(c, v -> v.power() == 1) : isUnconverted(values(c));
   }
 
   /** S x M for all positions, or S x M x U with a set for each. */
@@ -142,6 +142,9 @@ public final class GainsArray {
 
   /** The ways in which undeclared numbers could be read, each with its option. */
   private static String readings(BySlab c) {
+    if (isImaginary(c)) {
+      return "is purely imaginary, as if the exp of exp(1j * phase) had been left out; save the gains, or add --c-unit gains if these are meant";
+    }
     if (!isReal(c)) {
       return UNCONVERTED_ADVICE + ", or add --c-unit gains if these phases are meant";
     }
@@ -179,6 +182,10 @@ public final class GainsArray {
 
   private static boolean isReal(BySlab c) {
     return all(c, v -> v.im() == 0);
+  }
+
+  private static boolean isImaginary(BySlab c) {
+    return all(c, v -> v.re() == 0);
   }
 
   private static String range(BySlab c) {

@@ -25,6 +25,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Users' own Y and C, with the mistakes that a fit alone would not refuse. */
 class OwnArraysTest {
@@ -166,6 +168,29 @@ class OwnArraysTest {
     assertThat(result.path("warnings").toString())
         .contains(
             "first in slot 4 at position 3", "last axis, first at 5", "third axis, first at 8");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, 72", "2, 16", "2, 24", "2, 32"})
+  void withNoMs2PatternsThatAreOneSlotOutAreNeverTrusted(int antennas, int slots)
+      throws IOException {
+    for (int seed = 0; seed < Trials.of(4, 100).count(); seed++) {
+      Lab lab = Lab.of("4x4", "none", antennas, slots, seed);
+      int[] late = IntStream.range(0, slots).map(s -> (s + 1) % slots).toArray();
+      assertThat(estimate(lab.with(lab.c.selectRows(late))).path("trustworthy").asBoolean())
+          .as("seed %d", seed)
+          .isFalse();
+    }
+  }
+
+  @Test
+  void phasesTimesJAreNotTakenForGains() throws IOException {
+    Lab lab = Lab.of("4x4", "2x2", 2, 24, 1);
+    ComplexMatrix c =
+        ComplexMatrix.of(24, 16, (s, m) -> new Complex(0, lab.c.get(s, m).phaseRad()));
+    Path file = folder.resolve("mine.npz");
+    ArrayFile.write(file, new NamedArrays().put("Y", lab.y).put("C", c));
+    Cli.assertRefused("purely imaginary", "estimate", file, "--ms1", "4x4", "--ms2", "2x2");
   }
 
   @Test
