@@ -10,10 +10,8 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.GainCorrection;
 import dev.mislab.campaign.store.StoredSnapshot;
-import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.math.Products;
 import dev.mislab.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -88,16 +86,6 @@ final class Continuity {
     return List.copyOf(contradicted);
   }
 
-  private boolean agree(StoredSnapshot old, Snapshot now) {
-    Complex overlap = Products.inner(old.y(), now.y());
-    double match = instruments.hasCommonPhase() ? overlap.re() : overlap.magnitude();
-    return new ChiSquare((double) now.y().rows() * now.y().columns())
-        .within(
-            old.y().energy() + now.y().energy() - 2 * match,
-            old.y().energy(),
-            old.noiseVariance() + now.noiseVariance());
-  }
-
   /** Repeats the newest positions first: the break may have come before their stage check. */
   private List<Repeat> repeat(List<StoredSnapshot> usable) {
     Map<Integer, List<StoredSnapshot>> byPosition =
@@ -109,6 +97,8 @@ final class Continuity {
     Collections.reverse(visits);
     List<Repeat> repeats = new ArrayList<>();
     contradicted.clear();
+    ChiSquare chiSquare =
+        new ChiSquare((double) plan.settings().radio().rx() * plan.settings().radio().tx());
     long restarts = instruments.restarts();
     for (List<StoredSnapshot> visit : visits) {
       int position = visit.get(0).position();
@@ -120,7 +110,8 @@ final class Continuity {
       }
       for (int i = 0; i < patterns.length; i++) {
         StoredSnapshot old = visit.get(i);
-        if (!agree(old, now.get(i))) {
+        if (!chiSquare.same(
+            old.y(), old.noiseVariance(), now.get(i), instruments.hasCommonPhase())) {
           contradicted.add(old);
         }
         repeats.add(

@@ -3,6 +3,7 @@ package dev.mislab.campaign.instrument;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
+import dev.mislab.signal.Snapshot;
 import org.apache.commons.math3.distribution.GammaDistribution;
 
 /**
@@ -55,6 +56,14 @@ public final class ChiSquare {
     return nearer > Math.log(1000) * 2 * sounding.snapshot().noiseVariance();
   }
 
+  /** Whether a new snapshot shows the channel of a stored one. */
+  public boolean same(ComplexMatrix y, double noiseVariance, Snapshot now, boolean commonPhase) {
+    return within(
+        distanceWhenTurned(y, now.y(), commonPhase ? 0 : Math.PI),
+        y.energy(),
+        noiseVariance + now.noiseVariance());
+  }
+
   boolean same(Sounding a, Sounding b) {
     return sameWhenTurned(a, b, 0);
   }
@@ -77,11 +86,13 @@ public final class ChiSquare {
   }
 
   private static double distanceWhenTurned(Sounding a, Sounding b, double mostRad) {
-    ComplexMatrix one = a.snapshot().y();
-    ComplexMatrix other = b.snapshot().y();
-    Complex overlap = Products.inner(one, other);
     boolean common = a.commonPhase() && b.commonPhase();
-    double leftRad = common ? Math.max(0, Math.abs(overlap.phaseRad()) - mostRad) : 0;
+    return distanceWhenTurned(a.snapshot().y(), b.snapshot().y(), common ? mostRad : Math.PI);
+  }
+
+  private static double distanceWhenTurned(ComplexMatrix one, ComplexMatrix other, double mostRad) {
+    Complex overlap = Products.inner(one, other);
+    double leftRad = Math.max(0, Math.abs(overlap.phaseRad()) - mostRad);
     return Math.max(0, one.energy() + other.energy() - 2 * overlap.magnitude() * Math.cos(leftRad));
   }
 }

@@ -7,12 +7,6 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Deque;
-import java.util.List;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,9 +19,6 @@ import org.jspecify.annotations.Nullable;
 final class VerifyingSounder {
   /** Below this ratio of mean power to noise, patterns cannot be told apart. */
   private static final double MIN_POWER_OVER_NOISE = 3;
-
-  /** How many of the latest patterns that gave a pilot are tried after the strongest. */
-  private static final int PATTERNS_HEARD = 3;
 
   /** What a sounding suggests about samples that lag behind the patterns. */
   enum LagSign {
@@ -50,11 +41,10 @@ final class VerifyingSounder {
   private final boolean needsCommonPhase;
 
   private final boolean silenceDependsOnY;
-  private final Deque<int[]> lastHeard = new ArrayDeque<>();
+  private final Witnesses witnesses;
   private double energySum;
   private double noiseSum;
-  private double strongestEnergy;
-  private int @Nullable [] strongestPattern;
+
   private @Nullable Sounding previous;
   private boolean followsPrevious;
   private LagSign lagSign = LagSign.NONE;
@@ -66,6 +56,10 @@ final class VerifyingSounder {
     entries = settings.radio().rx() * settings.radio().tx();
     needsCommonPhase = !settings.training().vary() && plan.codebook().isEmpty();
     silenceDependsOnY = settings.radio().layout().averagesSyncFrames();
+    witnesses =
+        new Witnesses(
+            plan.typicalPatterns().states(),
+            Math.max(1, sounder.patternsTried() / settings.retry().attempts()));
     chiSquare = new ChiSquare(entries);
     chanceMatches = new ChanceMatches(chiSquare);
   }
@@ -134,12 +128,10 @@ final class VerifyingSounder {
 
   /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */
   private Sounding soundAfterTransmitterCheck(int slot, int[] states, Sounding silent) {
-    // With few antennas, the strongest pattern of another position may be a null at this one.
-    List<int[]> audible = new ArrayList<>(lastHeard);
-    audible.add(0, Objects.requireNonNull(strongestPattern));
+
     sounder.retryingRadio(
         () -> {
-          if (audible.stream().noneMatch(pattern -> isHeard(slot, pattern))) {
+          if (witnesses.next().stream().noneMatch(pattern -> isHeard(slot, pattern))) {
             throw new DeviceException(
                 Recovery.RETRY,
                 "no pilot found, even with a pattern that gave a strong signal before; check that"
@@ -167,20 +159,10 @@ final class VerifyingSounder {
     Sounding sounding = sounder.sound(slot, states, sounder.settle(), meanwhile);
     followsPrevious = previous != null && sounder.requests() == requests + 1;
     previous = sounding;
+    witnesses.add(states, sounding.snapshot());
     if (sounding.snapshot().pilotFound()) {
-      if (lastHeard.stream().noneMatch(heard -> Arrays.equals(heard, states))) {
-        lastHeard.addFirst(states);
-      }
-      if (lastHeard.size() > PATTERNS_HEARD) {
-        lastHeard.removeLast();
-      }
-      double energy = sounding.snapshot().y().energy();
-      energySum += energy;
+      energySum += sounding.snapshot().y().energy();
       noiseSum += sounding.snapshot().noiseVariance() * entries;
-      if (energy > strongestEnergy) {
-        strongestEnergy = energy;
-        strongestPattern = states;
-      }
     }
     return sounding;
   }
@@ -190,7 +172,7 @@ final class VerifyingSounder {
   }
 
   private boolean isSilent(Sounding sounding) {
-    return !sounding.snapshot().pilotFound() && strongestPattern != null;
+    return !sounding.snapshot().pilotFound() && !witnesses.isEmpty();
   }
 
   private void tell(Event.Kind kind, String template, int slot) {
