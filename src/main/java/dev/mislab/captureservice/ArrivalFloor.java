@@ -17,7 +17,7 @@ final class ArrivalFloor {
   static final int LEVEL_SECONDS = 8;
 
   /** How far the radio's clock may be off: ten times as far as a poor crystal is. */
-  private static final double DRIFT = 1e-3;
+  static final double DRIFT = 1e-3;
 
   /** How much the least lags of those seconds may differ, by drift and jitter. */
   private static final double LEVEL_S = 0.01;

@@ -110,6 +110,10 @@ final class StreamClock {
     if (measuringLatency) {
       latencyS = Math.min(latencyS, lagS - takenS);
       measuringLatency = !floor.isSettled() || arrival.seconds() < firstTagS + LATENCY_INTERVAL_S;
+    } else if (lastTag != null) {
+      // A backlog may have outlasted that measurement. The clocks may have drifted apart since.
+      latencyS =
+          Math.min(latencyS, lagS - takenS + ArrivalFloor.DRIFT * (arrival.seconds() - firstTagS));
     }
     return lostS;
   }

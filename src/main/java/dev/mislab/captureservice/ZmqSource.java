@@ -24,6 +24,16 @@ public final class ZmqSource implements SampleSource, AutoCloseable {
   private static final int QUEUED_MESSAGES = 32;
   private static final int LARGEST_MESSAGE_BYTES = 4 << 20;
 
+  /** JeroMQ now and then never begins its handshake, and by default would wait 30 s for it. */
+  private static final int HANDSHAKE_MS = 1000;
+
+  /**
+   * A subscriber sends nothing, so only probes show that the flowgraph's computer has restarted.
+   */
+  private static final int PROBE_EVERY_S = 2;
+
+  private static final int UNANSWERED_PROBES = 5;
+
   private final StreamSettings settings;
   private final LiveStream stream;
   private final ZMQ.Context context = ZMQ.context(1);
@@ -44,6 +54,11 @@ public final class ZmqSource implements SampleSource, AutoCloseable {
     ZMQ.Socket socket = source.context.socket(SocketType.SUB);
     try {
       socket.setLinger(0);
+      socket.setHandshakeIvl(HANDSHAKE_MS);
+      socket.setTCPKeepAlive(1);
+      socket.setTCPKeepAliveIdle(PROBE_EVERY_S);
+      socket.setTCPKeepAliveInterval(PROBE_EVERY_S);
+      socket.setTCPKeepAliveCount(UNANSWERED_PROBES);
       socket.setRcvHWM(QUEUED_MESSAGES);
       socket.setMaxMsgSize(LARGEST_MESSAGE_BYTES);
       socket.setIPv6(address.contains("["));

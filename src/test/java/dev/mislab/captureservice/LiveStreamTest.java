@@ -79,6 +79,17 @@ class LiveStreamTest {
   }
 
   @Test
+  void aBacklogAtTheStartDoesNotSlowEveryLaterCapture() {
+    sink = Sink.HOST_CLOCK;
+    latencyMs = 900;
+    flow(200);
+    latencyMs = 30;
+    flow(300);
+    long requestMs = nowMs;
+    assertThat(firstMs(capture(25))).isBetween(requestMs, requestMs + 10);
+  }
+
+  @Test
   void withoutTimesOnlyALongerGuardCoversSuchALatency() {
     latencyMs = 400;
     flow(100);
