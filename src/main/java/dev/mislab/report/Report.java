@@ -21,6 +21,8 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * What {@code report.html} says of a run.
@@ -75,14 +77,21 @@ public record Report(
     boolean fitted = run.plan().codebook().isEmpty();
     Map<String, String> parts = commonParts();
     parts.putAll(fitted ? fitParts() : readingsParts(Readings.of(run, findings)));
-    // One pass, so that a user's text that looks like a placeholder stays text.
-    String page =
-        PLACEHOLDER
-            .matcher(resource(fitted ? "report.html" : "readings.html"))
-            .replaceAll(
-                found ->
-                    Matcher.quoteReplacement(Objects.requireNonNull(parts.get(found.group(1)))));
-    AtomicFile.write(file, page);
+    AtomicFile.write(file, fill("report.html", parts));
+  }
+
+  /** One pass, so that a user's text that looks like a placeholder stays text. */
+  private static String fill(String template, Map<String, String> parts) {
+    return PLACEHOLDER
+        .matcher(resource(template))
+        .replaceAll(
+            found -> Matcher.quoteReplacement(Objects.requireNonNull(parts.get(found.group(1)))));
+  }
+
+  private static String scripts(String... names) {
+    return Stream.of(names)
+        .map(name -> "<script>" + resource(name) + "</script>")
+        .collect(Collectors.joining("\n"));
   }
 
   private Map<String, String> commonParts() {
@@ -103,20 +112,24 @@ public record Report(
     Map<String, String> parts = new HashMap<>();
     parts.put("kind", analysis.isPresent() ? "fitted" : "unfitted");
     parts.put("summary", Summary.of(this));
-    parts.put("theta", analysis.map(a -> ThetaTable.of(a.estimate())).orElse(""));
+    parts.put("subject", "campaign");
+    parts.put("links", resource("fit-links.html"));
+    String theta = analysis.map(a -> ThetaTable.of(a.estimate())).orElse("");
+    parts.put("sections", fill("fit.html", Map.of("theta", theta)));
     parts.put("data", script(data));
-    parts.put("plots", resource("plots.js"));
-    parts.put("surfacePlots", resource("surface-plots.js"));
-    parts.put("figures", resource("figures.js"));
+    parts.put("scripts", scripts("plots.js", "surface-plots.js", "figures.js"));
     return parts;
   }
 
   private Map<String, String> readingsParts(Readings readings) {
     Map<String, String> parts = new HashMap<>();
     parts.put("summary", Summary.around(ReadingsPage.verdict(readings), this));
-    parts.put("ranking", ReadingsPage.ranking(readings));
+    parts.put("kind", "readings");
+    parts.put("subject", "measurement");
+    parts.put("links", "");
+    parts.put("sections", fill("readings.html", Map.of("ranking", ReadingsPage.ranking(readings))));
     parts.put("data", script(RunPlots.of(run).set("readings", ReadingsPage.plots(readings))));
-    parts.put("figures", resource("readings.js"));
+    parts.put("scripts", scripts("readings.js"));
     return parts;
   }
 
