@@ -63,11 +63,15 @@ class StandIn(gr.sync_block):
                     if isinstance(value, float) else value)
 
 
-AIR = sys.argv[1]
-if __name__ == "__main__":
+def main():
     script = sys.argv[2]
     sys.dont_write_bytecode = True
     __import__("stand_in_soapy" if "soapy" in os.path.basename(script) else "stand_in_uhd")
     sys.argv = sys.argv[2:]
     sys.path.insert(0, os.path.dirname(script))
     runpy.run_path(script, run_name="__main__")
+
+
+AIR = sys.argv[1]
+if __name__ == "__main__":
+    main()

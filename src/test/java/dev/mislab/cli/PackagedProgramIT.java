@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * The runnable jar as a process of its own. {@code -Dkills=50} kills three kinds of run so often.
+ * The runnable jar as a process of its own. {@code -Dkills=67} kills three kinds of run so often.
  */
 class PackagedProgramIT {
   private static final Duration PATIENCE = Duration.ofMinutes(3);

@@ -47,7 +47,10 @@ class PlainSurfaceTest {
 
     Path run = folder.resolve("run");
     Cli whole = Cli.run("run", file, "--out", run);
-    assertThat(whole.out()).as(whole.err()).contains("The estimate is sound", "with no MS2");
+    assertThat(whole.out())
+        .as(whole.err())
+        .contains("The estimate is sound", "with no MS2")
+        .doesNotContain(", D ");
     assertThat(Text.lower(whole.err())).doesNotContain("homing");
     List<String> journal = Files.readAllLines(run.resolve("journal.jsonl"));
     Files.write(run.resolve("journal.jsonl"), journal.subList(0, journal.size() / 2));

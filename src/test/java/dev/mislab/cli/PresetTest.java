@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -30,6 +31,30 @@ class PresetTest {
 
     assertThat(result.path("verdict").asText()).isEqualTo("sound");
     assertThat(result.path("free_running").asBoolean()).isEqualTo(freeRunning);
+    assertThat(result.required("cascade_nmse_db").asDouble()).isLessThan(-25);
+    JsonNode steered = Cli.json("steer", folder.resolve("run"), "--positions", 2);
+    assertThat(steered.path("confirmed").asBoolean()).as("%s", steered).isTrue();
+  }
+
+  @Test
+  void freeRunningRadiosNeedNoMs2() {
+    Cli.json("init", folder, "--for", "pluto");
+    JsonNode result =
+        Cli.json(
+            "run",
+            folder.resolve("campaign.toml"),
+            "--out",
+            folder.resolve("run"),
+            "--set",
+            "surface.ms1=3x3",
+            "--set",
+            "surface.ms2=none",
+            "--set",
+            "training.slots=128",
+            "--set",
+            "sim.time_scale=0");
+    assertThat(result.path("trustworthy").asBoolean()).as("%s", result).isTrue();
+    assertThat(result.path("free_running").asBoolean()).isTrue();
     assertThat(result.required("cascade_nmse_db").asDouble()).isLessThan(-25);
   }
 }

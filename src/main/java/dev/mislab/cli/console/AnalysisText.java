@@ -51,9 +51,11 @@ public final class AnalysisText {
             errors ->
                 table.row(
                     "Against truth",
-                    "cascade %s, D %s",
+                    "cascade %s%s",
                     Table.decibels(errors.cascadeNmseDb()),
-                    Table.decibels(errors.dNmseDb())));
+                    analysis.measurement().geometry().hasMs2()
+                        ? ", D " + Table.decibels(errors.dNmseDb())
+                        : ""));
     theta(table, estimate);
     addStates(table, LearntState.in(estimate.arrays()));
     table.warnings(estimate.warnings());

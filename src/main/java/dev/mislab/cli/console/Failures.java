@@ -69,10 +69,10 @@ public final class Failures {
     return "internal error: " + failure + "; run again with --verbose and report the trace";
   }
 
-  /** Paho's threads can fail harmlessly while their connection is being closed. */
+  /** The MQTT threads of Paho and ActiveMQ can fail harmlessly as their connection closes. */
   public static void reportUncaught(Thread thread, Throwable failure) {
     LoggerFactory.getLogger(Failures.class).warn("Thread {} failed", thread.getName(), failure);
-    if (!thread.getName().startsWith("MQTT ")) {
+    if (!thread.getName().startsWith("MQTT")) {
       System.err.println("mislab: " + message(failure));
     }
   }

@@ -10,7 +10,9 @@ public final class Table {
   private final StringBuilder text = new StringBuilder();
 
   public static String decibels(double value) {
-    return Double.isFinite(value) ? Text.format("%.1f dB", value) : "unknown";
+    return Double.isFinite(value)
+        ? Text.format("%.1f dB", value).replace("-0.0 ", "0.0 ")
+        : "unknown";
   }
 
   /** What follows a value; nothing if its error was not worked out. */
