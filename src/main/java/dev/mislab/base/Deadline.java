@@ -5,8 +5,11 @@ import java.util.concurrent.locks.LockSupport;
 
 /** A moment on the monotonic clock. */
 public record Deadline(long nanoTime) {
-  /** A parked thread wakes about this late, which adds up over a campaign's short waits. */
-  private static final long WAKE_UP_NANOS = 100_000;
+  /**
+   * A parked thread wakes up to this late on a virtual machine, which adds up over a campaign's
+   * short waits.
+   */
+  private static final long WAKE_UP_NANOS = 250_000;
 
   public static Deadline after(Duration delay) {
     return new Deadline(System.nanoTime() + delay.toNanos());

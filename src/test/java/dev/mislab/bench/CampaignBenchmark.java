@@ -2,6 +2,7 @@ package dev.mislab.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
@@ -32,6 +33,7 @@ class CampaignBenchmark {
   private static final CampaignText INSTANT =
       CampaignText.paper().with("stage.settle_ms = 0", "surface.settle_ms = 0");
   private static final int ROUNDS = 49 * (64 + 3);
+  private static final int BARE_ROUNDS = 300;
 
   /** {@code -Drows=2} times two of the seven rows of positions. */
   private static final int POSITIONS = 7 * Integer.getInteger("rows", 7);
@@ -98,6 +100,14 @@ class CampaignBenchmark {
       print(
           "latch %.1f, settle %.1f, capture %.1f ms: %.1f s for %.1f s of delays, ratio %.3f",
           latchMs, settleMs, captureMs, wall, delays, wall / delays);
+      double linksMs =
+          bareLoopMs(Setup.parse(outside.campaign().toString()).settings())
+              - latchMs
+              - settleMs
+              - captureMs;
+      print(
+          "  a bare loop spends %.2f ms a snapshot on the links, which alone give %.3f",
+          linksMs, 1 + snapshots * linksMs / 1000 / delays);
       cost.spent.forEach(
           (phase, time) ->
               print(
@@ -148,19 +158,38 @@ class CampaignBenchmark {
         CaptureClient radio = new CaptureClient(settings.radio())) {
       surface.connect();
       radio.connect();
-      double mqttMs = meanMs(i -> surface.apply(patterns[i % patterns.length]));
-      double httpMs = meanMs(i -> radio.capture("bare." + i, settings.radio().captureSamples()));
+      double mqttMs = meanMs(ROUNDS, i -> surface.apply(patterns[i % patterns.length]));
+      double httpMs =
+          meanMs(ROUNDS, i -> radio.capture("bare." + i, settings.radio().captureSamples()));
       print("bare round trips: MQTT %.2f ms, HTTP %.2f ms", mqttMs, httpMs);
       return mqttMs + httpMs;
     }
   }
 
-  private static double meanMs(IntConsumer step) {
+  /** Latches, settles and captures at a campaign's pace, and neither checks nor stores. */
+  private static double bareLoopMs(Settings settings) {
+    int[][] patterns = Plan.of(settings).patterns().states();
+    try (MqttSurface surface =
+            new MqttSurface(settings.surface(), settings.geometry().ms1(), settings.phaseBits());
+        CaptureClient radio = new CaptureClient(settings.radio())) {
+      surface.connect();
+      radio.connect();
+      return meanMs(
+          BARE_ROUNDS,
+          i -> {
+            surface.apply(patterns[i % patterns.length]);
+            Deadline.after(settings.surfaceSettle()).await();
+            radio.capture("bare." + i, settings.radio().captureSamples());
+          });
+    }
+  }
+
+  private static double meanMs(int rounds, IntConsumer step) {
     long begin = System.nanoTime();
-    for (int i = 0; i < ROUNDS; i++) {
+    for (int i = 0; i < rounds; i++) {
       step.accept(i);
     }
-    return (System.nanoTime() - begin) / 1e6 / ROUNDS;
+    return (System.nanoTime() - begin) / 1e6 / rounds;
   }
 
   private static void print(String template, Object... values) {

@@ -30,6 +30,7 @@ final class Board {
   private Set<SurfaceFault> striking = Set.of();
   private JsonNode previousSet = MissingNode.getInstance();
   private Firmware firmware;
+  private Deadline latched = Deadline.after(Duration.ZERO);
 
   Board(
       SurfaceSimSettings sim, GridSize size, int phaseBits, TimeScale time, FaultSchedule faults) {
@@ -52,6 +53,8 @@ final class Board {
 
   /** Handles a message, and returns the faults that struck, for those that concern the link. */
   synchronized Set<SurfaceFault> receive(Message message, Consumer<JsonNode> acknowledge) {
+    // Reading the command is part of the board's own delay.
+    latched = Deadline.after(latchDelay);
     if (smallBuffer && message.payload().length > SMALL_BUFFER_BYTES) {
       return Set.of();
     }
@@ -104,7 +107,7 @@ final class Board {
   }
 
   private int[] latch(int[] states) {
-    Deadline.after(latchDelay).await();
+    latched.await();
     if (striking.contains(SurfaceFault.SURFACE_WRONG_LATCH)) {
       states[0] ^= 1;
     }
