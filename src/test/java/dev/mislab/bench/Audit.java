@@ -84,6 +84,7 @@ final class Audit implements RigObserver {
         1.05
             * noise
             * new GammaDistribution(cascade.rows(), 1).inverseCumulativeProbability(1 - 1e-9);
+    TrueBandError echoes = new TrueBandError(run);
     int rx = plan.settings().radio().rx();
     ComplexMatrix overlap = new ComplexMatrix(rx, cascade.rows() / rx);
     for (StoredSnapshot snapshot : run.allSnapshots()) {
@@ -101,7 +102,9 @@ final class Audit implements RigObserver {
       if (!matchesRecord(plan, snapshot)) {
         findings.add(name + " was taken at another position or pattern");
       }
-      ComplexMatrix expected = Products.elementwise(phases, channel(snapshot, cascade, plan, d));
+      ComplexMatrix overTones =
+          Products.plus(channel(snapshot, cascade, plan, d), 1, echoes.of(snapshot));
+      ComplexMatrix expected = Products.elementwise(phases, overTones);
       double error = snapshot.y().distanceSquared(expected);
       // A snapshot that left some frames out states a larger noise of its own.
       if (error > bound * Math.max(1, snapshot.noiseVariance() / noise)) {

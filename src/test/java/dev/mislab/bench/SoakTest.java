@@ -36,7 +36,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Campaigns with random faults, stops and torn files. {@code -Dsoak=500} runs the whole. */
+/** Campaigns with random faults, stops and torn files. {@code -Dsoak=2000} runs the whole. */
 class SoakTest {
   private static final int MOST_SESSIONS = 4;
 
@@ -79,6 +79,19 @@ class SoakTest {
 
     assertThat(audit.faults).hasSizeGreaterThan(20);
     assertThat(audit.findings(RunFolder.open(folder))).isEmpty();
+  }
+
+  @Test
+  void aStaleSnapshotThatARestartHidesIsWithdrawn(@TempDir Path folder) throws IOException {
+    assertThat(soak(73, folder.resolve("run"))).isEmpty();
+    assertThat(Files.readString(folder.resolve("run/journal.jsonl")))
+        .contains("it differed when it was measured again");
+  }
+
+  /** At this SNR, the room's echoes move a snapshot further from the carrier than noise does. */
+  @Test
+  void aSnapshotWithEchoesIsTheMeanOverTheTones(@TempDir Path folder) throws IOException {
+    assertThat(soak(1840, folder.resolve("run"))).isEmpty();
   }
 
   private List<String> soak(int seed, Path folder) throws IOException {
