@@ -17,6 +17,11 @@
     <mockito.version>5.24.0</mockito.version>
     <!-- Tests tagged "slow" run by their documented commands. -->
     <excludedGroups>slow</excludedGroups>
+    <!--
+      With several forks, threads of a parallel collector would only compete. Most code runs briefly, so
+      deep inlining costs more than it saves. Only Linux knows the option for huge pages.
+    -->
+    <test.jvm>-XX:+UseSerialGC -XX:InlineSmallCode=500 -XX:MaxInlineLevel=6 -XX:FreqInlineSize=120 -XX:+IgnoreUnrecognizedVMOptions -XX:+UseTransparentHugePages</test.jvm>
   </properties>
 
   <dependencyManagement>
@@ -261,9 +266,8 @@
         <version>3.5.6</version>
         <configuration>
           <!-- Many tests spend their time waiting for a device or an outside program. -->
-          <forkCount>2</forkCount>
-          <!-- With two forks, threads of a parallel collector would only compete. -->
-          <argLine>-XX:+UseSerialGC -Xms1g</argLine>
+          <forkCount>3</forkCount>
+          <argLine>${test.jvm} -Xms1g</argLine>
         </configuration>
       </plugin>
       <plugin>
@@ -272,7 +276,7 @@
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <forkCount>2</forkCount>
-          <argLine>-XX:+UseSerialGC</argLine>
+          <argLine>${test.jvm}</argLine>
         </configuration>
         <executions>
           <execution>
