@@ -4,6 +4,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
@@ -17,6 +18,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -46,15 +48,12 @@ final class FileMistakes {
   /** The mean square of theta's distance from 1, in error bars. An unrelated C gives about 1. */
   private static final double CONFIRMING_TRACE = 12;
 
-  /** With one position or free phases, an unrelated C fits well enough to claim about -9 dB. */
-  private static final double CONFIRMING_NMSE_DB = -15;
-
-  private FileMistakes() {}
-
   /**
    * The log-likelihood by which another numbering must win. Chance gives that under once in 10^6.
    */
   private static final double DECISIVE = 15;
+
+  private FileMistakes() {}
 
   static Estimate review(Measurement measurement, Estimate estimate, ColumnMajor assumed) {
     List<ColumnMajor> fitting = betterNumberings(measurement, estimate, assumed);
@@ -64,35 +63,35 @@ final class FileMistakes {
           .withoutFindings(MISFIT)
           .withFindings(List.of(renumber(fitting, estimate)));
     }
-    if (estimate.trustworthy() && isTooLooseToTest(measurement, estimate)) {
-      return unconfirmed(
-          estimate,
-          "with one position or a free phase for each snapshot, an unrelated C can fit this well");
+    if (!estimate.trustworthy() || measurement.checks().isPresent()) {
+      return estimate;
     }
-    if (estimate.trustworthy() && !confirmsPatterns(measurement, estimate)) {
-      return unconfirmed(
-          estimate,
+    return doubtAboutPatterns(measurement, estimate)
+        .filter(doubt -> !showsMs2(measurement, estimate))
+        .map(doubt -> estimate.withFindings(List.of(unconfirmed(doubt))))
+        .orElse(estimate);
+  }
+
+  /** Why a wrong C could have fitted as well, if it could. */
+  private static Optional<String> doubtAboutPatterns(Measurement measurement, Estimate estimate) {
+    // The cascade can absorb any square C.
+    if (surplus(measurement) < TELLING_SURPLUS && repeatsPatterns(measurement)) {
+      return Optional.of(
           "with so few slots and antennas any C fits, and MS2 leaves no clear trace under this one");
     }
-    return estimate;
+    return measurement.noiseVariance().isEmpty()
+            && estimate.expectedNmseDb() > TrustLimits.WRONG_PATTERNS_NMSE_DB
+        ? Optional.of(
+            "a wrong C can fit as loosely as this, and without noise_variance its misfit looks like noise")
+        : Optional.empty();
   }
 
-  private static Estimate unconfirmed(Estimate estimate, String reason) {
-    return estimate.withFindings(
-        List.of(
-            Finding.error(
-                "patterns_unconfirmed",
-                "nothing shows that C belongs to this Y: "
-                    + reason
-                    + ". Check that the rows of C are the patterns that were applied, in their order; more slots, or Y_check and C_check, would test it")));
-  }
-
-  /** A known noise level or check snapshots would show that the residual is not noise. */
-  private static boolean isTooLooseToTest(Measurement measurement, Estimate estimate) {
-    return (measurement.y().positions() == 1 || estimate.isFreeRunning())
-        && measurement.checks().isEmpty()
-        && measurement.noiseVariance().isEmpty()
-        && estimate.expectedNmseDb() > CONFIRMING_NMSE_DB;
+  private static Finding unconfirmed(String doubt) {
+    return Finding.error(
+        "patterns_unconfirmed",
+        "nothing shows that C belongs to this Y: "
+            + doubt
+            + ". Check that the rows of C are the patterns that were applied, in their order; more slots, or Y_check and C_check, would test it");
   }
 
   private static List<ColumnMajor> betterNumberings(
@@ -162,13 +161,17 @@ final class FileMistakes {
                 : ""));
   }
 
-  /** The cascade can absorb any square C. Then only MS2's trace ties C to the elements. */
-  private static boolean confirmsPatterns(Measurement measurement, Estimate estimate) {
-    if (surplus(measurement) >= TELLING_SURPLUS
-        || measurement.y().positions() == 1
-        || !measurement.patterns().isShared()
-        || measurement.checks().isPresent()) {
-      return true;
+  private static boolean repeatsPatterns(Measurement measurement) {
+    return measurement.y().positions() > 1 && measurement.patterns().isShared();
+  }
+
+  /**
+   * MS2's trace ties a repeated C to the elements, because under a wrong one it is spread over all
+   * of them. Where C changes, theta can take any value in a fit to the wrong one.
+   */
+  private static boolean showsMs2(Measurement measurement, Estimate estimate) {
+    if (!repeatsPatterns(measurement)) {
+      return false;
     }
     Estimate ideal =
         estimate.method() == Method.STRUCTURED && estimate.options().errorBars()

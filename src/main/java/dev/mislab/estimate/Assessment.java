@@ -336,7 +336,7 @@ final class Assessment {
           Finding.error(
               "mostly_noise",
               "the estimate is mostly noise; raise the signal level, or use more slots or positions"));
-    } else if (freeRunning && Decibels.of(nmse) > TrustLimits.WORST_FREE_RUNNING_NMSE_DB) {
+    } else if (freeRunning && Decibels.of(nmse) > TrustLimits.WRONG_PATTERNS_NMSE_DB) {
       findings.add(
           Finding.error(
               "mostly_noise",

@@ -24,9 +24,10 @@ public final class TrustLimits {
   static final double WORST_NMSE_DB = -6;
 
   /**
-   * With a free phase for each snapshot, a C in the wrong order has claimed as little as -13 dB.
+   * A wrong C can claim an NMSE down to about this, if nothing else tests it: -9 dB with locked
+   * radios, and -13 dB with a free phase for each snapshot.
    */
-  static final double WORST_FREE_RUNNING_NMSE_DB = -14;
+  public static final double WRONG_PATTERNS_NMSE_DB = -15;
 
   /** Fewer degrees of freedom than this say too little of the noise. */
   static final int LEAST_FREEDOM = 8;

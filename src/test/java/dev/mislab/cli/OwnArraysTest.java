@@ -184,6 +184,20 @@ class OwnArraysTest {
   }
 
   @Test
+  void aLateCThatFitsLooselyIsNeverTrustedAndAWeakRightOneIs() throws IOException {
+    int[] late = IntStream.range(0, 16).map(s -> (s + 1) % 16).toArray();
+    for (int seed = 0; seed < Trials.of(6, 100).count(); seed++) {
+      Lab lab = Lab.of("4x4", "2x2", 2, 16, seed);
+      assertThat(estimate(lab.with(lab.c.selectRows(late))).path("trustworthy").asBoolean())
+          .as("seed %d", seed)
+          .isFalse();
+    }
+    JsonNode weak = estimate(Lab.of("4x4", "2x2", 2, 24, 1, 2));
+    assertThat(weak.path("expected_nmse_db").asDouble()).isGreaterThan(-15);
+    assertThat(weak.path("trustworthy").asBoolean()).as("%s", weak).isTrue();
+  }
+
+  @Test
   void phasesTimesJAreNotTakenForGains() throws IOException {
     Lab lab = Lab.of("4x4", "2x2", 2, 24, 1);
     ComplexMatrix c =
