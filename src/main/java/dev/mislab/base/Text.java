@@ -24,6 +24,11 @@ public final class Text {
     return BigDecimal.valueOf(number).stripTrailingZeros().toPlainString();
   }
 
+  /** A number with so many decimals. One that rounds to zero has no sign. */
+  public static String fixed(double number, int decimals) {
+    return format("%." + decimals + "f", number).replaceFirst("^-(?=[0.]+$)", "");
+  }
+
   /** A number with its noun, which must be one whose plural ends in a plain "s". */
   public static String count(long number, String noun) {
     return number + " " + noun + (number == 1 ? "" : "s");

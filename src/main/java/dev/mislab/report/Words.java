@@ -15,9 +15,7 @@ final class Words {
   private Words() {}
 
   static String fixed(double value, int decimals) {
-    return Text.format("%." + decimals + "f", value)
-        .replaceFirst("^-(?=[0.]+$)", "")
-        .replace('-', '−');
+    return Text.fixed(value, decimals).replace('-', '−');
   }
 
   static String decibels(double value) {

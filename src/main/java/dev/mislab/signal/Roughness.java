@@ -2,9 +2,9 @@ package dev.mislab.signal;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import dev.mislab.model.Pilots;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.linear.ArrayRealVector;
@@ -25,10 +25,11 @@ record Roughness(double signal, double rough) {
   /** Of one channel, about the delay at which it is strongest. */
   static Roughness of(Tones tones, int channel, double delayRad) {
     CaptureLayout layout = tones.layout();
-    ComplexMatrix mean = tones.meanFrame(channel);
+    ComplexMatrix mean =
+        Products.elementwise(tones.meanFrame(channel), Tones.delayTurns(layout.pilots(), delayRad));
     double smooth = 0;
     for (int t = 0; t < layout.tx(); t++) {
-      smooth += cubicEnergy(layout.pilots(), t, undelayed(layout.pilots(), mean, t, delayRad));
+      smooth += cubicEnergy(layout.pilots(), t, mean);
     }
     double noise = Pilots.TONES_PER_ANTENNA * tones.frameNoise(channel) / layout.totalFrames();
     double freedom = (Pilots.TONES_PER_ANTENNA - TERMS) * layout.tx();
@@ -57,14 +58,14 @@ record Roughness(double signal, double rough) {
   }
 
   /** The energy of the best cubic, by Gram-Schmidt on the powers of the frequency. */
-  private static double cubicEnergy(Pilots pilots, int t, Complex[] tones) {
+  private static double cubicEnergy(Pilots pilots, int t, ComplexMatrix frame) {
+    int count = Pilots.TONES_PER_ANTENNA;
     RealVector frequency =
-        new ArrayRealVector(
-            IntStream.range(0, tones.length).mapToDouble(k -> pilots.bin(t, k)).toArray());
-    RealVector re = new ArrayRealVector(Arrays.stream(tones).mapToDouble(Complex::re).toArray());
-    RealVector im = new ArrayRealVector(Arrays.stream(tones).mapToDouble(Complex::im).toArray());
+        new ArrayRealVector(IntStream.range(0, count).mapToDouble(k -> pilots.bin(t, k)).toArray());
+    RealVector re = new ArrayRealVector(frame.re(0), t * count, count);
+    RealVector im = new ArrayRealVector(frame.im(0), t * count, count);
     List<RealVector> basis = new ArrayList<>();
-    RealVector next = new ArrayRealVector(tones.length, 1.0);
+    RealVector next = new ArrayRealVector(count, 1.0);
     double energy = 0;
     while (basis.size() < TERMS) {
       for (RealVector earlier : basis) {
@@ -76,14 +77,5 @@ record Roughness(double signal, double rough) {
       next = unit.ebeMultiply(frequency);
     }
     return energy;
-  }
-
-  /** Transmit antenna t's tones in a row that has those of all antennas, with a delay taken out. */
-  private static Complex[] undelayed(Pilots pilots, ComplexMatrix row, int t, double delayRad) {
-    Complex[] tones = new Complex[Pilots.TONES_PER_ANTENNA];
-    Arrays.setAll(
-        tones,
-        k -> row.get(0, t * tones.length + k).times(Complex.polar(1, pilots.bin(t, k) * delayRad)));
-    return tones;
   }
 }

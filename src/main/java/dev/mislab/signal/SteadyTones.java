@@ -58,12 +58,7 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
 
   /** The channels with a delay, in radians of the frame, taken out of their tones. */
   static List<SteadyTones> undelayed(Pilots pilots, List<SteadyTones> channels, double delayRad) {
-    int count = Pilots.TONES_PER_ANTENNA;
-    ComplexMatrix turns =
-        ComplexMatrix.of(
-            1,
-            pilots.tx() * count,
-            (row, i) -> Complex.polar(1, pilots.bin(i / count, i % count) * delayRad));
+    ComplexMatrix turns = Tones.delayTurns(pilots, delayRad);
     return channels.stream()
         .map(
             c ->

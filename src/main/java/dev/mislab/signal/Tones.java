@@ -60,6 +60,15 @@ final class Tones {
     return Math.max(ROUNDING * meanFrame.energy() / meanFrame.columns(), Float.MIN_VALUE);
   }
 
+  /** One row of factors that take a delay, in radians of the frame, out of a frame's tones. */
+  static ComplexMatrix delayTurns(Pilots pilots, double delayRad) {
+    return ComplexMatrix.of(
+        1,
+        pilots.tx() * TONES_PER_ANTENNA,
+        (row, i) ->
+            Complex.polar(1, pilots.bin(i / TONES_PER_ANTENNA, i % TONES_PER_ANTENNA) * delayRad));
+  }
+
   /** The noise variance of a channel's matched filter over one frame. */
   double frameNoise(int channel) {
     return noise[channel] / TONES_PER_ANTENNA;

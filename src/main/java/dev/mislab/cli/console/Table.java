@@ -10,9 +10,7 @@ public final class Table {
   private final StringBuilder text = new StringBuilder();
 
   public static String decibels(double value) {
-    return Double.isFinite(value)
-        ? Text.format("%.1f dB", value).replace("-0.0 ", "0.0 ")
-        : "unknown";
+    return Double.isFinite(value) ? Text.fixed(value, 1) + " dB" : "unknown";
   }
 
   /** What follows a value; nothing if its error was not worked out. */
