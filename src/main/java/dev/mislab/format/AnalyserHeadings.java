@@ -1,49 +1,53 @@
 package dev.mislab.format;
 
+import static java.util.Map.entry;
+
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Turns a network analyser's headings, such as {@code S21(DB)}, into those of a state table. */
+/**
+ * Turns a network analyser's headings, such as {@code S21(DB)}, into those of a state table. All
+ * headings are in lower case, without punctuation.
+ */
 final class AnalyserHeadings {
   private static final Pattern PARAMETER = Pattern.compile("(.*?)(?:trc[0-9]+)?(s[1-9][1-9])(.*)");
+
+  /** A final "u" is Keysight's mark for no unit. "ang" is Rohde & Schwarz's, and in degrees. */
   private static final Map<String, String> NAMES =
-      Map.of(
-          "db",
-          "amplitudedb",
-          "logmag",
-          "amplitudedb",
-          "logmagdb",
-          "amplitudedb",
-          "linmag",
-          "amplitudelinear",
-          "deg",
-          "phasedeg",
-          "rad",
-          "phaserad",
-          "ang",
-          "angle",
-          "re",
-          "real",
-          "im",
-          "imag",
-          "imaginary",
-          "imag");
+      Map.ofEntries(
+          entry("db", "amplitudedb"),
+          entry("logmag", "amplitudedb"),
+          entry("logmagdb", "amplitudedb"),
+          entry("linmag", "amplitudelinear"),
+          entry("linmagu", "amplitudelinear"),
+          entry("deg", "phasedeg"),
+          entry("ang", "phasedeg"),
+          entry("angdegdeg", "phasedeg"),
+          entry("unwrappedphasedeg", "phasedeg"),
+          entry("rad", "phaserad"),
+          entry("re", "real"),
+          entry("realu", "real"),
+          entry("im", "imag"),
+          entry("imagu", "imag"),
+          entry("imaginary", "imag"));
 
   private AnalyserHeadings() {}
 
-  /**
-   * Of several S-parameters only S21, the path through the surface, keeps its headings. Without it
-   * all do, and are then refused as saying the same.
-   *
-   * @param names headings in lower case, without punctuation
-   */
-  static List<String> translate(List<String> names) {
-    boolean hasS21 =
-        names.stream()
-            .map(PARAMETER::matcher)
-            .anyMatch(m -> m.matches() && m.group(2).equals("s21"));
+  /** The S-parameters that these headings name, such as {@code S21}. */
+  static List<String> parameters(List<String> names) {
+    return names.stream()
+        .map(PARAMETER::matcher)
+        .filter(Matcher::matches)
+        .map(parts -> parts.group(2).toUpperCase(Locale.ROOT))
+        .distinct()
+        .toList();
+  }
+
+  /** The headings of other S-parameters than this one become empty. */
+  static List<String> translate(List<String> names, String parameter) {
     return names.stream()
         .map(
             name -> {
@@ -52,7 +56,9 @@ final class AnalyserHeadings {
                 return name;
               }
               String rest = parts.group(1) + parts.group(3);
-              return hasS21 && !parts.group(2).equals("s21") ? "" : NAMES.getOrDefault(rest, rest);
+              return parts.group(2).equalsIgnoreCase(parameter)
+                  ? NAMES.getOrDefault(rest, rest)
+                  : "";
             })
         .toList();
   }

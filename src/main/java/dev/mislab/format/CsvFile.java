@@ -25,6 +25,9 @@ final class CsvFile {
   private static final int MAX_LINE_CHARACTERS = 1 << 20;
   private static final Pattern INVISIBLE = Pattern.compile("\\p{Cf}");
 
+  /** A unit in brackets belongs to the heading before it, even where spaces part the columns. */
+  private static final Pattern UNIT = Pattern.compile("[(\\[][^0-9]+[)\\]]");
+
   private CsvFile() {}
 
   /** Hands over the rows one at a time, so that a wrong file is refused at its first wrong row. */
@@ -104,7 +107,9 @@ final class CsvFile {
   private static List<String> cells(CSVRecord record, char separator) {
     List<String> cells = new ArrayList<>();
     for (String cell : record) {
-      if (separator != ' ' || !cell.isBlank()) {
+      if (separator == ' ' && !cells.isEmpty() && UNIT.matcher(cell).matches()) {
+        cells.set(cells.size() - 1, cells.get(cells.size() - 1) + " " + cell);
+      } else if (separator != ' ' || !cell.isBlank()) {
         cells.add(cell.strip());
       }
     }

@@ -18,7 +18,8 @@ final class StateColumns {
   private static final Pattern REAL = Pattern.compile("real");
   private static final Pattern IMAGINARY = Pattern.compile("imag");
   private static final Pattern FREQUENCY = Pattern.compile("freq(?:uency)?([kmg]?hz|)");
-  private static final Map<String, String> SYMBOLS = Map.of("\u00b0", "deg", "\u0131", "i");
+  private static final Map<String, String> SYMBOLS =
+      Map.of("\u00b0", "deg", "\u0131", "i", "\u03c0", "pi");
 
   private final CsvRow header;
   private final List<String> names;
@@ -31,9 +32,10 @@ final class StateColumns {
   private final int phase;
   private final int amplitude;
 
-  StateColumns(CsvRow header) {
+  /** Of a network analyser's columns, those of one S-parameter count. */
+  StateColumns(CsvRow header, String parameter) {
     this.header = header;
-    names = names(header);
+    names = AnalyserHeadings.translate(names(header), parameter);
 
     element = find(ELEMENT);
     cartesian = find(PHASE).isEmpty() && find(REAL).isPresent();
@@ -53,8 +55,18 @@ final class StateColumns {
     }
   }
 
+  /** The S-parameters that a header names. */
+  static List<String> parameters(CsvRow header) {
+    return AnalyserHeadings.parameters(names(header));
+  }
+
   static boolean isHeader(CsvRow row) {
-    List<String> names = names(row);
+    return isHeader(names(row))
+        || parameters(row).stream()
+            .anyMatch(parameter -> isHeader(AnalyserHeadings.translate(names(row), parameter)));
+  }
+
+  private static boolean isHeader(List<String> names) {
     return names.stream().anyMatch(STATE.asMatchPredicate().or(FREQUENCY.asMatchPredicate()))
         && names.stream()
             .anyMatch(
@@ -75,7 +87,7 @@ final class StateColumns {
   double frequencyHz(CsvRow row) {
     int column = required(FREQUENCY, "frequency_hz");
     double unitHz =
-        Trace.unitHz(names.get(column).replaceFirst("freq(uency)?", ""))
+        unitHz(column)
             .orElseThrow(
                 () ->
                     header.problem(
@@ -84,8 +96,29 @@ final class StateColumns {
     return unitHz * row.number(column, "the frequency");
   }
 
+  /** Refuses a row, which is not part of a sweep, if it says that it is for another frequency. */
+  void requireAtCarrier(CsvRow row, double carrierHz) {
+    Optional<Integer> column = find(FREQUENCY).filter(c -> CsvRow.isNumber(row.cell(c)));
+    if (column.isEmpty()) {
+      return;
+    }
+    double value = row.number(column.get(), "the frequency");
+    if (!unitHz(column.get())
+        .map(hz -> Trace.isNear(value * hz, carrierHz))
+        .orElseGet(() -> Trace.mayBeAt(value, carrierHz))) {
+      throw row.problem(
+          Text.format(
+              "%s is %s, but the carrier is at %.6g GHz; correct carrier_hz under [radio], or measure there",
+              heading(column.get()), row.cell(column.get()), carrierHz / 1e9));
+    }
+  }
+
+  private Optional<Double> unitHz(int column) {
+    return Trace.unitHz(names.get(column).replaceFirst("freq(uency)?", ""));
+  }
+
   boolean isRepeatedBy(CsvRow row) {
-    return names(row).equals(names);
+    return names(row).equals(names(header));
   }
 
   boolean perElement() {
@@ -119,15 +152,16 @@ final class StateColumns {
     return Complex.polar(magnitude(row), inDegrees() ? Math.toRadians(angle) : angle);
   }
 
-  /** Refuses phases that make sense only in the other unit. */
-  void requirePlausiblePhases(List<CsvRow> rows) {
+  /** Refuses phases that make sense only in the other unit. One state alone may stay near 0. */
+  void requirePlausiblePhases(List<CsvRow> rows, boolean allStates) {
     double largest =
         rows.stream().mapToDouble(row -> Math.abs(row.number(phase, "the phase"))).max().orElse(0);
-    if (!cartesian && (inDegrees() ? largest < 6.3 : largest > 4 * Math.PI)) {
+    if (!cartesian
+        && (inDegrees() ? allStates && largest < GainsArray.TURN_RAD : largest > 4 * Math.PI)) {
       throw header.problem(
           Text.format(
               "%s reaches %.4g, which looks like %s; correct the heading or the values",
-              heading(phase), largest, inDegrees() ? "radians" : "degrees"));
+              heading(phase), largest, inDegrees() ? "radians" : "degrees or an unwrapped phase"));
     }
   }
 
@@ -152,8 +186,8 @@ final class StateColumns {
     return value;
   }
 
-  private boolean inDegrees() {
-    return names.get(phase).contains("deg");
+  boolean inDegrees() {
+    return !cartesian && names.get(phase).contains("deg");
   }
 
   private boolean inDecibels() {
@@ -170,7 +204,12 @@ final class StateColumns {
 
   private int required(Pattern name, String expected) {
     return find(name)
-        .orElseThrow(() -> header.problem("no column is headed " + expected + "; add one"));
+        .orElseThrow(
+            () ->
+                header.problem(
+                    "no column is headed "
+                        + expected
+                        + "; rename the one that holds it, or add one"));
   }
 
   private Optional<Integer> find(Pattern name) {
@@ -191,7 +230,7 @@ final class StateColumns {
     if (value != Math.rint(value) || value < min || value > max) {
       throw row.problem(
           Text.format(
-              "%s %s is not from %d to %d; number the %ss from %d, and check ms1 and phase_bits",
+              "%s %s is not from %d to %d; number the %ss from %d in decimal, and check ms1 and phase_bits",
               what, row.cell(column), min, max, what, min));
     }
     return (int) value;
@@ -199,7 +238,7 @@ final class StateColumns {
 
   /** Headings without case or punctuation, so that "Phase (deg)" is {@code phase_deg}. */
   private static List<String> names(CsvRow row) {
-    return AnalyserHeadings.translate(row.cells().stream().map(StateColumns::name).toList());
+    return row.cells().stream().map(StateColumns::name).toList();
   }
 
   private static String name(String heading) {

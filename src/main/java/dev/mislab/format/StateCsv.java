@@ -1,5 +1,7 @@
 package dev.mislab.format;
 
+import static java.util.Comparator.comparingLong;
+
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
@@ -12,55 +14,80 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The measured amplitude and phase of MS1's states: one row a state, or an element and state. */
 public final class StateCsv {
-  private static final String HEADER_REMEDY =
-      "start the table with the header state,amplitude,phase_deg";
+  private static final Pattern OPTION_LINE = Pattern.compile("(?i)#\\s*[kmg]?hz[\\s,]+s[\\s,].*");
 
   private record Key(int element, int state) {}
 
   private final int elements;
   private final int states;
   private final Map<Key, List<CsvRow>> rows = new HashMap<>();
+  private final String parameter;
   private @Nullable StateColumns columns;
 
-  private StateCsv(int elements, int states) {
+  /** An analyser may save each S-parameter as a block, under a header of its own. */
+  private boolean inOtherBlock;
+
+  private StateCsv(int elements, int states, String parameter) {
     this.elements = elements;
     this.states = states;
+    this.parameter = parameter;
   }
 
-  /** A table with one row for each state. */
-  public static StateTable read(Path file, GridSize ms1, int phaseBits) {
-    return read(file, ms1, phaseBits, OptionalDouble.empty());
+  /** The S-parameters that a file's headers name. */
+  static List<String> parameters(Path file) {
+    Set<String> named = new LinkedHashSet<>();
+    CsvFile.forEachRow(
+        file,
+        row -> {
+          if (!isFraming(row) && StateColumns.isHeader(row)) {
+            named.addAll(StateColumns.parameters(row));
+          }
+        });
+    return List.copyOf(named);
   }
 
-  static StateTable read(Path file, GridSize ms1, int phaseBits, OptionalDouble carrierHz) {
-    StateCsv reader = new StateCsv(ms1.count(), 1 << phaseBits);
-    CsvFile.forEachRow(file, reader::accept);
-    return reader.table(file, carrierHz);
+  static StateTable read(
+      Path file, GridSize ms1, int phaseBits, OptionalDouble carrierHz, String parameter) {
+    StateCsv reader = new StateCsv(ms1.count(), 1 << phaseBits, parameter);
+    return reader.table(file, reader.load(file), carrierHz);
   }
 
   /** A network analyser's sweep of a single state. */
-  static Trace trace(Path file) {
-    StateCsv reader = new StateCsv(1, 1);
-    CsvFile.forEachRow(file, reader::accept);
-    if (reader.columns == null) {
-      throw new InputException(
-          file + " has no header; start it with one such as Freq(Hz),S21(DB),S21(DEG)");
+  static Trace trace(Path file, String parameter) {
+    StateCsv reader = new StateCsv(1, 1, parameter);
+    StateColumns header = reader.load(file);
+    List<CsvRow> sweep = reader.rows.getOrDefault(new Key(0, 0), List.of());
+    header.requirePlausiblePhases(sweep, false);
+    return trace(file.toString(), sweep, header);
+  }
+
+  private StateColumns load(Path file) {
+    CsvFile.forEachRow(file, this::accept);
+    if (columns == null) {
+      throw new InputException(file + " has no header that mislab knows; " + headerRemedy());
     }
-    return trace(
-        file.toString(), reader.rows.getOrDefault(new Key(0, 0), List.of()), reader.columns);
+    return columns;
+  }
+
+  private String headerRemedy() {
+    return "head the columns as in "
+        + (states == 1 ? "Freq(Hz),S21(DB),S21(DEG)" : "state,amplitude,phase_deg");
   }
 
   private static Trace trace(String name, List<CsvRow> sweep, StateColumns header) {
     Trace trace = new Trace(name);
     for (CsvRow row : sweep) {
-      if (!trace.add(header.frequencyHz(row), header.response(row))) {
+      if (!trace.add(header.frequencyHz(row), header.response(row), header.inDegrees())) {
         throw row.problem("this state and frequency are given twice; keep one row");
       }
     }
@@ -88,23 +115,48 @@ public final class StateCsv {
     AtomicFile.write(file, String.join("\n", lines) + "\n");
   }
 
+  /** Network analysers frame their data with these. */
+  private static boolean isFraming(CsvRow row) {
+    return row.cell(0).matches("(?s)!.*|END|BEGIN.*");
+  }
+
   private void accept(CsvRow row) {
-    // Network analysers frame their data with these.
-    if (row.cell(0).matches("(?s)!.*|END|BEGIN.*")) {
+    if (isFraming(row)) {
+      return;
+    }
+    // NumPy's savetxt writes the header as a comment.
+    if (StateColumns.isHeader(row) && (columns == null || !row.isComment())) {
+      acceptHeader(row);
+    } else if (columns == null && OPTION_LINE.matcher(String.join(" ", row.cells())).matches()) {
+      throw row.problem("this is a Touchstone file; end its name with .s1p or .s2p");
+    } else if (!inOtherBlock && !row.isComment()) {
+      acceptValues(row);
+    }
+  }
+
+  private void acceptHeader(CsvRow row) {
+    List<String> named = StateColumns.parameters(row);
+    inOtherBlock = !named.isEmpty() && !named.contains(parameter);
+    if (inOtherBlock) {
       return;
     }
     if (columns == null) {
-      // NumPy's savetxt writes the header as a comment.
-      if (StateColumns.isHeader(row)) {
-        columns = new StateColumns(row);
-        if (states > 1 && !columns.hasStates()) {
-          throw row.problem(
-              "no column is headed state; add one, or save one file a state and put {state} in the path in place of its number");
-        }
-      } else if (!row.isComment() && row.surplusOfNumbers() > 1) {
-        throw row.problem("numbers come before any header; " + HEADER_REMEDY);
+      columns = new StateColumns(row, parameter);
+    } else if (!columns.isRepeatedBy(row)) {
+      throw row.problem("the headings change here; put all columns under one header");
+    }
+    if (states > 1 && !columns.hasStates()) {
+      throw row.problem(
+          "no column is headed state; add one, or save one file a state and put {state} in the path in place of its number");
+    }
+  }
+
+  private void acceptValues(CsvRow row) {
+    if (columns == null) {
+      if (row.surplusOfNumbers() > 1) {
+        throw row.problem("numbers come before any header that mislab knows; " + headerRemedy());
       }
-    } else if (!row.isComment() && !columns.isRepeatedBy(row)) {
+    } else {
       if (row.cells().stream().noneMatch(CsvRow::isNumber)) {
         throw row.problem("this row has no numbers; remove it, and put any units in the headings");
       }
@@ -123,11 +175,7 @@ public final class StateCsv {
     }
   }
 
-  private StateTable table(Path file, OptionalDouble carrierHz) {
-    if (columns == null) {
-      throw new InputException(file + " has no header; " + HEADER_REMEDY);
-    }
-    StateColumns header = columns;
+  private StateTable table(Path file, StateColumns header, OptionalDouble carrierHz) {
     int tables = header.perElement() ? elements : 1;
     // Every row is there before room is made for all elements and states.
     for (int element = 0; element < tables; element++) {
@@ -147,7 +195,12 @@ public final class StateCsv {
                   ? trace(file + ": " + describe(key, header), sweep, header).at(carrierHz)
                   : header.response(sweep.get(0));
             });
-    header.requirePlausiblePhases(rows.values().stream().flatMap(List::stream).toList());
+    List<CsvRow> all =
+        rows.values().stream().flatMap(List::stream).sorted(comparingLong(CsvRow::line)).toList();
+    if (!swept) {
+      carrierHz.ifPresent(hz -> all.forEach(row -> header.requireAtCarrier(row, hz)));
+    }
+    header.requirePlausiblePhases(all, true);
     return new StateTable(responses);
   }
 

@@ -12,7 +12,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
-/** Touchstone files of version 1 or 2: S21 of two ports, or S11 of one. */
+/** Touchstone files of version 1 or 2, with one port or two. */
 final class Touchstone {
   private static final Pattern NAME = Pattern.compile("(?s).*\\.(?:s([0-9]{1,2})p|ts)");
   private static final Pattern KEYWORD = Pattern.compile("\\[([^]]*)]\\s*(.*)");
@@ -21,6 +21,7 @@ final class Touchstone {
   private static final int NOISE_NUMBERS = 5;
 
   private final Trace trace;
+  private final String parameter;
   private final List<Double> point = new ArrayList<>();
   private int ports;
   private double unitHz;
@@ -28,10 +29,11 @@ final class Touchstone {
   private boolean version2;
   private boolean inData = true;
   private boolean triangular;
-  private boolean s12First;
+  private String dataOrder = "";
   private double lastHz = Double.NEGATIVE_INFINITY;
 
-  private Touchstone(Path file) {
+  private Touchstone(Path file, String parameter) {
+    this.parameter = parameter;
     trace = new Trace(file.toString());
     Matcher name = NAME.matcher(Text.lower(file.toString()));
     ports = name.matches() && name.group(1) != null ? Integer.parseInt(name.group(1)) : 0;
@@ -41,8 +43,17 @@ final class Touchstone {
     return NAME.matcher(Text.lower(file.toString())).matches();
   }
 
-  static Trace read(Path file) {
-    Touchstone reader = new Touchstone(file);
+  static List<String> parameters(Path file) {
+    return parsed(file, "S11").ports == 1 ? List.of("S11") : List.of("S11", "S21", "S12", "S22");
+  }
+
+  /** {@code parameter} is one of the file's {@link #parameters}. */
+  static Trace read(Path file, String parameter) {
+    return parsed(file, parameter).trace;
+  }
+
+  private static Touchstone parsed(Path file, String parameter) {
+    Touchstone reader = new Touchstone(file, parameter);
     long number = 0;
     for (String line : CsvFile.plain(TextFile.read(file)).lines().toList()) {
       String code = Text.lower(line.replaceFirst("!.*", "").strip());
@@ -55,7 +66,7 @@ final class Touchstone {
     if (!reader.point.isEmpty()) {
       throw new InputException(file + " ends in the middle of a point; copy or save it again");
     }
-    return reader.trace;
+    return reader;
   }
 
   private void accept(String code, CsvRow row) {
@@ -74,7 +85,7 @@ final class Touchstone {
     inData = keyword.equals("network data");
     switch (keyword) {
       case "number of ports" -> ports = value.matches("[0-9]{1,2}") ? Integer.parseInt(value) : 0;
-      case "two-port data order" -> s12First = value.equals("12_21");
+      case "two-port data order" -> dataOrder = value;
       case "matrix format" -> triangular = !value.equals("full");
       case "mixed-mode order" ->
           throw row.problem("mixed-mode parameters are not read; save single-ended ones");
@@ -131,13 +142,30 @@ final class Touchstone {
               Text.count(point.size(), "number"), Text.count(ports, "port"), numbers));
     }
     if (point.size() == numbers) {
-      int at = ports == 1 ? 1 : s12First && !triangular ? 5 : 3;
+      int at = 1 + 2 * place(row);
       lastHz = point.get(0) * unitHz;
-      if (!trace.add(lastHz, response(point.get(at), point.get(at + 1), row))) {
+      if (!trace.add(lastHz, response(point.get(at), point.get(at + 1), row), !form.equals("ri"))) {
         throw row.problem("this frequency is given twice; keep one sweep in a file");
       }
       point.clear();
     }
+  }
+
+  /** Which of a point's values the parameter is. A triangular matrix has one for S21 and S12. */
+  private int place(CsvRow row) {
+    if (ports == 1) {
+      return 0;
+    }
+    if (triangular) {
+      return parameter.equals("S11") ? 0 : parameter.equals("S22") ? 2 : 1;
+    }
+    return switch (version2 ? dataOrder : "21_12") {
+      case "21_12" -> List.of("S11", "S21", "S12", "S22").indexOf(parameter);
+      case "12_21" -> List.of("S11", "S12", "S21", "S22").indexOf(parameter);
+      default ->
+          throw row.problem(
+              "S21 may come before S12 or after it; put [Two-Port Data Order] 21_12 or 12_21 above the data");
+    };
   }
 
   private Complex response(double first, double second, CsvRow row) {

@@ -15,6 +15,9 @@ final class Trace {
   /** A carrier this near the end of a sweep, relatively, is on it. */
   private static final double NEAR = 1e-4;
 
+  /** An element changes little over this part of the carrier, so a lone point that near will do. */
+  private static final double NEAR_ALONE = 0.01;
+
   /** Between points further apart in phase, the turn could be either way round. */
   private static final double LARGEST_STEP_RAD = Math.PI / 2;
 
@@ -23,6 +26,7 @@ final class Trace {
 
   private final String name;
   private final NavigableMap<Double, Complex> points = new TreeMap<>();
+  private boolean onlySmallDegrees = true;
 
   /** {@code name} begins every message. */
   Trace(String name) {
@@ -34,8 +38,24 @@ final class Trace {
     return Optional.ofNullable(HZ.get(unit));
   }
 
+  /** Whether a value that has no unit is near the carrier in any unit. */
+  static boolean mayBeAt(double frequency, double carrierHz) {
+    return HZ.values().stream().anyMatch(hz -> isNear(frequency * hz, carrierHz));
+  }
+
+  static boolean isNear(double frequencyHz, double carrierHz) {
+    return Math.abs(frequencyHz - carrierHz) <= NEAR_ALONE * carrierHz;
+  }
+
+  /** Whether every phase was given in degrees, and is as small as radians would be. */
+  boolean hasOnlySmallDegrees() {
+    return onlySmallDegrees;
+  }
+
   /** Returns false if the trace has this frequency already. */
-  boolean add(double frequencyHz, Complex response) {
+  boolean add(double frequencyHz, Complex response, boolean givenInDegrees) {
+    onlySmallDegrees &=
+        givenInDegrees && Math.abs(Math.toDegrees(response.phaseRad())) < GainsArray.TURN_RAD;
     return points.putIfAbsent(frequencyHz, response) == null;
   }
 
@@ -52,7 +72,7 @@ final class Trace {
     if (hz < points.firstKey() * (1 - NEAR) || hz > points.lastKey() * (1 + NEAR)) {
       throw problem(
           Text.format(
-              "covers %.6g to %.6g GHz, but the carrier is at %.6g GHz; correct carrier_hz under [radio], or measure there",
+              "covers %.6g to %.6g GHz, but the carrier is at %.6g GHz; check its unit of frequency and carrier_hz under [radio], or measure there",
               points.firstKey() / 1e9, points.lastKey() / 1e9, hz / 1e9));
     }
     Map.Entry<Double, Complex> below =
@@ -62,7 +82,7 @@ final class Trace {
     Complex from = below.getValue();
     Complex to = above.getValue();
     if (from.power() == 0 || to.power() == 0) {
-      throw problem("is zero at the carrier; check that S21 was measured, or save S11 alone");
+      throw problem("is zero at the carrier; check that it was measured");
     }
     double span = above.getKey() - below.getKey();
     double share = span == 0 ? 0 : (hz - below.getKey()) / span;

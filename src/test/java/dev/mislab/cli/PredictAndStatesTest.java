@@ -15,7 +15,7 @@ import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
 import dev.mislab.format.PatternCsv;
-import dev.mislab.format.StateCsv;
+import dev.mislab.format.StateFile;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -30,6 +30,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -95,7 +97,8 @@ class PredictAndStatesTest {
   void learntStatesServeTheNextCampaignAsTheyAre() throws IOException {
     Path table = folder.resolve("learnt.csv");
     JsonNode first = Cli.json("estimate", run, "--states-out", table);
-    StateTable learnt = StateCsv.read(table, new GridSize(4, 4), 2);
+    StateTable learnt =
+        StateFile.read(table, new GridSize(4, 4), 2, OptionalDouble.empty(), Optional.empty());
 
     assertThat(first.findValuesAsText("code")).containsExactly("wrong_states");
     assertThat(Math.toDegrees(learnt.response(0, 1).phaseRad())).isCloseTo(115, within(0.5));

@@ -10,6 +10,8 @@ import dev.mislab.model.StateTable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
+import java.util.OptionalDouble;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -77,6 +79,11 @@ class StateCsvTest {
   }
 
   private StateTable read(String text) throws IOException {
-    return StateCsv.read(Files.writeString(folder.resolve("a.csv"), text), new GridSize(1, 2), 1);
+    return StateFile.read(
+        Files.writeString(folder.resolve("a.csv"), text),
+        new GridSize(1, 2),
+        1,
+        OptionalDouble.of(3.5e9),
+        Optional.empty());
   }
 }

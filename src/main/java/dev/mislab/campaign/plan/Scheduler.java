@@ -138,7 +138,8 @@ final class Scheduler {
                     file,
                     ms1,
                     settings.phaseBits(),
-                    OptionalDouble.of(settings.radio().carrierHz())))
+                    OptionalDouble.of(settings.radio().carrierHz()),
+                    settings.statesParameter()))
         .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
   }
 

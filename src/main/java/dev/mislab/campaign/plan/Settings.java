@@ -10,12 +10,14 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.Optional;
 
 /**
  * A campaign file, apart from its {@code [sim]} and {@code [expect]} sections.
  *
  * @param statesFile measured responses of MS1's states, if they are not ideal
+ * @param statesParameter the S-parameter in that file that holds them, such as {@code S11}
  * @param surfaceSettle the wait between the surface's acknowledgement and the capture
  */
 public record Settings(
@@ -25,6 +27,7 @@ public record Settings(
     double pitchMm,
     int phaseBits,
     Optional<Path> statesFile,
+    Optional<String> statesParameter,
     Duration surfaceSettle,
     SurfaceSettings surface,
     StageKind stageKind,
@@ -52,6 +55,7 @@ public record Settings(
         pitchMm,
         surface.integer("phase_bits", 2, 1, Limits.PHASE_BITS),
         surface.path("states"),
+        statesParameter(surface),
         surface.millis("settle_ms", 2),
         SurfaceSettings.read(surface),
         stageKind,
@@ -78,6 +82,18 @@ public record Settings(
     }
     Motion.read(table, StageKind.read(table), StageSettings.read(table), geometry, pitchMm);
     return SettingsTable.parse("settle_ms = 0");
+  }
+
+  private static Optional<String> statesParameter(SettingsTable surface) {
+    Optional<String> parameter =
+        surface.optionalText("states_parameter").map(text -> text.toUpperCase(Locale.ROOT));
+    if (parameter.isPresent() && !parameter.get().matches("S[1-9][1-9]")) {
+      throw surface.problem("states_parameter", "must be an S-parameter, such as \"S11\"");
+    }
+    if (parameter.isPresent() && !surface.has("states")) {
+      throw surface.problem("states_parameter", "has no effect without states beside it");
+    }
+    return parameter;
   }
 
   private static Geometry geometry(SettingsTable surface) {

@@ -24,6 +24,7 @@ import dev.mislab.model.StateTable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -117,7 +118,7 @@ public final class PredictCommand extends BaseCommand {
     }
     return states == null
         ? StateTable.ideal(bits)
-        : StateFile.read(states, ms1, bits, OptionalDouble.empty());
+        : StateFile.read(states, ms1, bits, OptionalDouble.empty(), Optional.empty());
   }
 
   private ObjectNode json(Prediction prediction) {
