@@ -13,6 +13,7 @@ import java.util.stream.IntStream;
 final class GridHeadings {
   private static final Pattern PAIR =
       Pattern.compile("([^0-9]*)([0-9]{1,4})([^0-9]+)([0-9]{1,4})[^0-9]*");
+  private static final Pattern JOINED = Pattern.compile("^([^0-9]+[0-9])([0-9][^0-9]*)$");
   private static final Pattern ROW = Pattern.compile("(.*[^a-z])?(r|row)[^a-z]*");
   private static final Pattern COLUMN = Pattern.compile("(.*[^a-z])?(c|col|column)[^a-z]*");
 
@@ -23,11 +24,7 @@ final class GridHeadings {
 
   /** For each element its column in the table, if the headings are of this kind. */
   static Optional<int[]> columns(CsvRow header, GridSize ms1) {
-    List<Place> places =
-        IntStream.range(0, header.cells().size())
-            .mapToObj(cell -> place(header, cell))
-            .flatMap(Optional::stream)
-            .toList();
+    List<Place> places = places(header.cells());
     List<Place> named = places.stream().filter(Place::named).toList();
     if (2 * named.size() > ms1.count()) {
       return Optional.of(
@@ -39,6 +36,24 @@ final class GridHeadings {
                               + ms1
                               + " once, from 0 or from 1; correct them, or ms1")));
     }
+    requireAssumedOrder(places, header, ms1);
+    return Optional.empty();
+  }
+
+  /** For headings that do not number the elements, and may join row and column, as e21 does. */
+  static void requireClearIfJoined(CsvRow header, GridSize ms1) {
+    List<Place> places =
+        places(
+            header.cells().stream()
+                .map(cell -> JOINED.matcher(cell).replaceFirst("$1_$2"))
+                .toList());
+    long rows = places.stream().map(Place::row).distinct().count();
+    if (rows * places.stream().map(Place::column).distinct().count() == ms1.count()) {
+      requireAssumedOrder(places, header, ms1);
+    }
+  }
+
+  private static void requireAssumedOrder(List<Place> places, CsvRow header, GridSize ms1) {
     boolean grid =
         places.size() == ms1.count()
             && places.stream().map(Place::row).distinct().count() > 1
@@ -50,12 +65,18 @@ final class GridHeadings {
               + Text.quote(header.cell(places.get(1).cell()))
               + " the row may be the first number or the second; write them as r1c1, r1c2, ...");
     }
-    return Optional.empty();
   }
 
-  private static Optional<Place> place(CsvRow header, int cell) {
-    Matcher pair = PAIR.matcher(Text.lower(header.cell(cell)));
-    if (!pair.matches() || CsvRow.isNumber(header.cell(cell).replace("#", "").strip())) {
+  private static List<Place> places(List<String> headings) {
+    return IntStream.range(0, headings.size())
+        .mapToObj(cell -> place(headings.get(cell), cell))
+        .flatMap(Optional::stream)
+        .toList();
+  }
+
+  private static Optional<Place> place(String heading, int cell) {
+    Matcher pair = PAIR.matcher(Text.lower(heading));
+    if (!pair.matches() || CsvRow.isNumber(heading.replace("#", "").strip())) {
       return Optional.empty();
     }
     int first = Integer.parseInt(pair.group(2));

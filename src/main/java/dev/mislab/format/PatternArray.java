@@ -18,8 +18,9 @@ import java.util.stream.Stream;
 /** A codebook as an array: one row a pattern, or a stack of grids of MS1's shape. */
 final class PatternArray {
   private static final List<String> NAMES = List.of("patterns", "codebook", "C");
+  private static final String GAINS = "gains";
   private static final String REMEDY =
-      "save the text \"degrees\", \"radians\" or \"states\" beside it, under the name unit";
+      "save the text \"degrees\", \"radians\" or \"states\" beside it, in the same struct if it is in one, under the name unit";
 
   private final ArrayFile arrays;
   private final String name;
@@ -33,6 +34,10 @@ final class PatternArray {
     this.arrays = arrays;
     this.name = name;
     this.ms1 = ms1;
+    if (arrays.ifReadable(name).filter(a -> a.kind() != StoredArray.Kind.TEXT).isEmpty()) {
+      throw problem(
+          "is not a plain array of numbers; save one, or put hexadecimal words in a text file, one a line");
+    }
     array = arrays.finite(name);
   }
 
@@ -72,15 +77,17 @@ final class PatternArray {
 
   private PatternSet patterns(StateTable table) {
     Layout layout = layout();
+    requireSameSurface();
     if (layout.slots() > Limits.SLOTS) {
       throw problem("has more than the limit of " + Limits.SLOTS + " patterns; remove some");
     }
     boolean complex =
         IntStream.range(0, array.count()).anyMatch(i -> array.im().applyAsDouble(i) != 0);
-    Optional<PatternUnit> declared = declaredUnit();
+    Optional<String> word = declaredUnit();
+    boolean gains = word.filter(GAINS::equals).isPresent();
+    Optional<PatternUnit> declared = word.flatMap(PatternUnit::named);
     if (complex
-        && declared.isEmpty()
-        && !arrays.has(GainsArray.UNIT_ARRAY)
+        && word.isEmpty()
         && GainsArray.isUnconverted(
             IntStream.range(0, array.count())
                 .mapToObj(
@@ -91,18 +98,25 @@ final class PatternArray {
       throw problem("is complex, so it holds gains; remove the unit");
     }
     boolean signs = all(value -> Math.abs(value) == 1) && !all(value -> value == 1);
-    if (complex || (signs && declared.isEmpty())) {
+    if (complex || gains || (signs && declared.isEmpty())) {
       return PatternSet.of(
           layout.slots(),
           ms1.count(),
           table,
           (s, m) -> {
             int i = layout.index().applyAsInt(s, m);
-            return table.nearest(
-                m, Math.atan2(array.im().applyAsDouble(i), array.re().applyAsDouble(i)));
+            Complex gain = new Complex(array.re().applyAsDouble(i), array.im().applyAsDouble(i));
+            if (gain.power() == 0) {
+              throw problem(
+                  "has a gain of 0, which has no phase to choose a state by; save states");
+            }
+            return table.nearest(m, gain.phaseRad());
           });
     }
     PatternUnit unit = declared.orElse(PatternUnit.STATES);
+    if (unit == PatternUnit.STATES) {
+      requireSameBits(table);
+    }
     if (unit == PatternUnit.STATES && !all(value -> PatternUnit.isState(value, table))) {
       throw problem(
           Text.format(
@@ -120,15 +134,52 @@ final class PatternArray {
         (s, m) -> unit.state(array.re().applyAsDouble(layout.index().applyAsInt(s, m)), m, table));
   }
 
-  private Optional<PatternUnit> declaredUnit() {
-    return Stream.of("unit", GainsArray.UNIT_ARRAY)
-        .filter(arrays::has)
-        .findFirst()
-        .filter(key -> !arrays.text(key).equals("gains"))
+  /** "gains", or a word for a {@link PatternUnit}. */
+  private Optional<String> declaredUnit() {
+    List<String> words =
+        Stream.of("unit", GainsArray.UNIT_ARRAY).filter(arrays::has).map(this::unitIn).toList();
+    if (words.stream().map(PatternUnit::named).distinct().count() > 1) {
+      throw problem(
+          Text.format(
+              "holds %s by unit, but %s by c_unit; keep one of the two",
+              words.get(0), words.get(1)));
+    }
+    return words.stream().findFirst();
+  }
+
+  private String unitIn(String key) {
+    String word = Text.lower(arrays.text(key).strip());
+    if (!word.equals(GAINS) && PatternUnit.named(word).isEmpty()) {
+      throw arrays.problem(key, "must be states, degrees, radians or gains");
+    }
+    return word;
+  }
+
+  private void requireSameBits(StateTable table) {
+    int bits = Integer.numberOfTrailingZeros(table.states());
+    if (arrays.has("phase_bits") && arrays.number("phase_bits") != bits) {
+      throw problem(
+          Text.format(
+              "holds states for phase_bits = %s, but MS1 has %d; correct the one that is wrong, or save degrees",
+              Text.plain(arrays.number("phase_bits")), bits));
+    }
+  }
+
+  /** Another shape with as many elements would scramble every pattern. */
+  private void requireSameSurface() {
+    arrays
+        .ifReadable("ms1")
+        .filter(size -> size.kind() != StoredArray.Kind.TEXT && size.count() == 2)
         .map(
-            key ->
-                PatternUnit.named(Text.lower(arrays.text(key).strip()))
-                    .orElseThrow(() -> arrays.problem(key, "must be states, degrees or radians")));
+            size ->
+                Text.format("%.0fx%.0f", size.re().applyAsDouble(0), size.re().applyAsDouble(1)))
+        .filter(size -> !size.equals(ms1.toString()))
+        .ifPresent(
+            size -> {
+              throw problem(
+                  Text.format(
+                      "is for ms1 = %s, but MS1 is %s; correct the one that is wrong", size, ms1));
+            });
   }
 
   private Layout layout() {

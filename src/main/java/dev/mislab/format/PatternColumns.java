@@ -27,9 +27,14 @@ record PatternColumns(GridSize ms1, int[] ofElement, int width, boolean byPlace)
 
   /** Where the headings give each element's row and column, or its number from 0 or from 1. */
   static Optional<PatternColumns> placedBy(CsvRow header, GridSize ms1) {
-    return GridHeadings.columns(header, ms1)
-        .map(ofElement -> new PatternColumns(ms1, ofElement, header.cells().size(), true))
-        .or(() -> byNumber(header, ms1));
+    Optional<PatternColumns> placed =
+        GridHeadings.columns(header, ms1)
+            .map(ofElement -> new PatternColumns(ms1, ofElement, header.cells().size(), true))
+            .or(() -> byNumber(header, ms1));
+    if (placed.isEmpty()) {
+      GridHeadings.requireClearIfJoined(header, ms1);
+    }
+    return placed;
   }
 
   /** As the headings place them, or else in order. */

@@ -14,8 +14,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.DoublePredicate;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -23,18 +21,16 @@ import org.jspecify.annotations.Nullable;
 /** MS1 patterns as a table: one row a slot, and one column an element or one word for all. */
 public final class PatternCsv {
   /** Fewer columns than this may count upwards by chance. */
-  private static final int COUNTING_COLUMNS = 16;
-
-  private static final Pattern ORDER =
-      Pattern.compile("[#\\s]*(?:element )?order\\s*[:=]\\s*(rows?|columns?)(?:[ -]major)?\\s*");
+  private static final int COUNTING_COLUMNS = 9;
 
   private final GridSize ms1;
   private final StateTable table;
   private final List<double[]> slots = new ArrayList<>();
   private final PatternWords words;
+  private final ElementOrder order = new ElementOrder();
   private PatternColumns columns;
   private boolean placed;
-  private boolean byColumns;
+
   private @Nullable PatternUnit unit;
   private @Nullable CsvRow header;
   private @Nullable CsvRow firstRow;
@@ -87,14 +83,11 @@ public final class PatternCsv {
   /** Takes a line that declares the order of the elements or of the bits, if this is one. */
   private boolean acceptOrder(CsvRow row) {
     String text = Text.lower(String.join(" ", row.cells()));
-    Matcher order = ORDER.matcher(text);
-    boolean declares = words.acceptOrder(text, row) || order.matches();
+    boolean declares = words.acceptOrder(text, row) || order.accept(text, row);
     if (declares && !slots.isEmpty()) {
       throw row.problem("declare the order above the patterns");
     }
-    if (order.matches()) {
-      byColumns = order.group(1).startsWith("column");
-    }
+
     return declares;
   }
 
@@ -208,7 +201,7 @@ public final class PatternCsv {
     }
     PatternUnit chosen = unit == null || words.areUsed() ? PatternUnit.STATES : unit;
     int[] place =
-        byColumns && !columns.byPlace()
+        !columns.byPlace() && order.isByColumns()
             ? ColumnMajor.byColumns(ms1)
             : IntStream.range(0, ms1.count()).toArray();
     return PatternSet.of(

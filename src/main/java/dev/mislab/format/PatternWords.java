@@ -14,6 +14,9 @@ final class PatternWords {
   static final String HINT =
       "or one hexadecimal word a line below a line \"bit order: msb first\" or \"bit order: lsb first\"";
 
+  private static final String MISREAD =
+      ". If it is decimal, a label or part of a word, or a spreadsheet changed it, write each word whole and in hexadecimal, beginning with 0x";
+
   private static final Pattern ORDER = Pattern.compile("[#\\s]*bit[ _]?order[\\s:=]+(.*)");
   private static final Pattern PREFIXED = Pattern.compile("!?0([xX].*|[bB][01_]{3,})");
   private static final Pattern BARE = Pattern.compile("[0-9a-fA-F_]+");
@@ -48,7 +51,12 @@ final class PatternWords {
     if (!order.group(1).matches("[ml]sb([ _-]?first)?\\s*")) {
       throw row.problem("the bit order must be \"msb first\" or \"lsb first\"");
     }
-    highFirst = Optional.of(order.group(1).startsWith("m"));
+    boolean high = order.group(1).startsWith("m");
+    if (highFirst.orElse(high) != high) {
+      throw row.problem(
+          "the bit order was declared the other way above; keep one of the two lines");
+    }
+    highFirst = Optional.of(high);
     return true;
   }
 
@@ -61,8 +69,8 @@ final class PatternWords {
       return true;
     }
     String last = row.cell(row.cells().size() - 1);
-    // A first word with a slip in it must not pass for a title.
-    boolean wordLike = last.matches("\\S*[0-9]\\S*") && Math.abs(last.length() - hexDigits()) <= 1;
+    // A first word with a slip, or that a spreadsheet made a number or a date, is not a title.
+    boolean wordLike = !last.contains(" ") && last.chars().anyMatch(Character::isDigit);
     return highFirst.isPresent() && (BARE.matcher(last).matches() || wordLike);
   }
 
@@ -70,7 +78,8 @@ final class PatternWords {
   double[] states(CsvRow row) {
     List<String> prefixed = row.cells().stream().filter(PatternWords::isPrefixed).toList();
     if (prefixed.size() > 1 || (prefixed.isEmpty() && row.cells().size() > 2)) {
-      throw row.problem("a pattern must be one word; join its parts, the most significant first");
+      throw row.problem(
+          "a pattern must be one word; join its parts, the most significant first, or begin it with 0x if the rest are labels");
     }
     String word = prefixed.isEmpty() ? row.cell(row.cells().size() - 1) : prefixed.get(0);
     boolean high =
@@ -113,17 +122,18 @@ final class PatternWords {
     if (!BARE.matcher(digits).matches()) {
       throw row.problem(
           Text.quote(word)
-              + " is not a hexadecimal word; correct it, and keep a spreadsheet from changing it by beginning it with 0x");
+              + " is not a hexadecimal word; correct it, and begin it with 0x, which keeps a spreadsheet from changing it. A title here must begin with #");
     }
     int wordBits = digits.length() * (binary ? 1 : 4);
     if (digits.length() > 2 * bits + 16
         || (!prefixed && !binary && digits.length() != hexDigits())) {
-      throw row.problem(
-          wrongLength(Text.quote(word), wordBits) + ", or begin hexadecimal words with 0x");
+      throw row.problem(wrongLength(Text.quote(word), wordBits) + MISREAD);
     }
     BigInteger value = new BigInteger(digits, binary ? 2 : 16);
     if (value.bitLength() > bits) {
-      throw row.problem(wrongLength(Text.quote(word), value.bitLength()));
+      throw row.problem(
+          wrongLength(Text.quote(word), value.bitLength())
+              + (prefixed ? ", and put any padding in the highest bits" : MISREAD));
     }
     longestBits = Math.max(longestBits, wordBits);
     mayBeDecimal &= !prefixed && !binary && digits.matches("[0-9]+");

@@ -78,8 +78,7 @@ class PatternCsvTest {
 
   @Test
   void aFirstRowThatCountsUpwardsNeedsAHeaderIfItCouldBeStates() {
-    String counting = "0,1,2,3,4,5,6,7,8,9,10,11,12,13,14,15";
-    assertThatThrownBy(() -> read(counting, new GridSize(4, 4), 4))
+    assertThatThrownBy(() -> read("0,1,2,3,4,5,6,7,8", new GridSize(3, 3), 4))
         .hasMessageContaining("may be a pattern or the numbers of the columns");
   }
 

@@ -48,11 +48,18 @@ class PatternFileTest {
         np.savez('two.npz', a=flat, b=flat)
         np.savez('turned.npz', np.zeros((5, 3, 2)))
         np.savez('cube.npz', np.zeros((2, 2, 2)))
+        np.savez('bits.npz', C=flat % 2, c_unit='states', phase_bits=1)
+        np.savez('off.npz', C=flat % 2, c_unit='gains')
+        np.savez('units.npz', C=flat, unit='states', c_unit='radians')
+        np.savez('shape.npz', C=flat, ms1=[3, 2])
+        np.savez('words.npz', patterns=['0x1B1', '0xF25'])
+        np.savez('declared.npz', C=flat, unit='states', c_unit='states', phase_bits=2, ms1=[2, 3])
         """);
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"flat.npz", "grids.npz", "gains.npz", "grids.mat", "columns.mat"})
+  @ValueSource(
+      strings = {"flat.npz", "grids.npz", "gains.npz", "declared.npz", "grids.mat", "columns.mat"})
   void everyArrayGivesTheSamePatterns(String name) {
     assertThat(PatternFile.read(folder.resolve(name), MS1, StateTable.ideal(2)).states())
         .isDeepEqualTo(STATES);
@@ -63,6 +70,11 @@ class PatternFileTest {
     "flat.mat, 2x3, order = 'rows' or order = 'columns'",
     "degrees.npz, 2x3, under the name unit",
     "two.npz, 2x3, several arrays",
+    "bits.npz, 2x3, for phase_bits = 1",
+    "off.npz, 2x3, a gain of 0",
+    "units.npz, 2x3, but radians by c_unit",
+    "shape.npz, 2x3, is for ms1 = 3x2",
+    "words.npz, 2x3, in a text file",
     "turned.npz, 2x3, S x 2 x 3 or 2 x 3 x S",
     "cube.npz, 2x2, the first axis or the last"
   })
@@ -82,6 +94,10 @@ class PatternFileTest {
         "bit order: msb first/0b110110001/111100100101",
         "bit order: msb first/order: columns/0x349/0xED1",
         "order: columns/0,3,1,0,2,1/3,2,3,1,0,1",
+        "# order = 'cols'/0,3,1,0,2,1/3,2,3,1,0,1",
+        "# column-major, from MATLAB/order,columns/0,3,1,0,2,1/3,2,3,1,0,1",
+        "# order: by azimuth/e11,e12,e13,e21,e22,e23/0,1,2,3,0,1/3,3,0,2,1,1",
+        "pin14,pin27,pin22,pin10,pin19,pin11/0,1,2,3,0,1/3,3,0,2,1,1",
         "r1c1,r2c1,r1c2,r2c2,r1c3,r2c3/0,3,1,0,2,1/3,2,3,1,0,1",
         "r1c1,r2c1,r1c2,r2c2,r1c3,r2c3/-,-,-,-,-,-/0,3,1,0,2,1/3,2,3,1,0,1",
         "# r0c0 r1c0 r0c1 r1c1 r0c2 r1c2/0 3 1 0 2 1/3 2 3 1 0 1",
@@ -109,6 +125,14 @@ class PatternFileTest {
       0,0,0,0,0,1/order: columns          | above the patterns
       r1c1,r1c2,r2c1,r2c2,r3c1,r3c2/0,0,0,0,0,1 | each row and column of an MS1 of 2x3
       e1_1,e2_1,e1_2,e2_2,e1_3,e2_3/0,0,0,0,0,1 | the first number or the second
+      e11,e21,e12,e22,e13,e23/0,0,0,0,0,1 | such as "e21" the row may be
+      order: columns (MATLAB)/0,0,0,0,0,1 | line 1: the elements may be numbered
+      /# saved column-wise/0,0,0,0,0,1    | "order: rows" or "order: columns"
+      order: rows/order: columns          | declared the other way
+      bit order: msb/bit order: lsb       | declared the other way
+      bit order: msb/a,1.00E+05/b,F25     | line 2: "1.00E+05" is not a hexadecimal word
+      bit order: msb/01-Dec/F25           | line 2: "01-Dec" is not a hexadecimal word
+      bit order: msb/3877/0433            | If it is decimal
       """)
   void whatIsWrongOrAmbiguousIsNamed(String text, String reason) {
     assertThatThrownBy(() -> read(text, MS1, 2))
