@@ -5,6 +5,7 @@ import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.TrustLimits;
+import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
@@ -35,6 +36,7 @@ final class FileMistakes {
           "axis_reversed",
           "origin_off",
           "lost_steps",
+          Verdict.MISALIGNED_CODE,
           "placement_unexplained",
           "placement_ambiguous",
           "layer_misfit");
@@ -97,7 +99,7 @@ final class FileMistakes {
   private static List<ColumnMajor> betterNumberings(
       Measurement measurement, Estimate estimate, ColumnMajor assumed) {
     List<ColumnMajor> others = otherNumberings(assumed, measurement.geometry());
-    if (estimate.findings().stream().anyMatch(f -> MISPLACED.contains(f.code()))) {
+    if (estimate.findings().stream().anyMatch(f -> f.isError() && MISPLACED.contains(f.code()))) {
       FitOptions quick = FitOptions.of(Method.AUTO).withoutErrorBars();
       return others.stream()
           .filter(other -> Diagnosis.fit(other.renumber(measurement, assumed), quick).trustworthy())

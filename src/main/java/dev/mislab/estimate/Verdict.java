@@ -10,10 +10,15 @@ import java.util.Set;
 public enum Verdict {
   /** The model explains the data down to the noise. */
   SOUND,
-  /** Usable, with model error that is in the error bars, or an ambiguity, that is stated. */
+  /**
+   * Usable, with model error that is in the error bars, or an ambiguity or bias, that is stated.
+   */
   LIMITED,
   /** Not to be used. */
   UNSOUND;
+
+  /** The code of the diagnosis that MS2 was slightly off its places, which biases theta. */
+  public static final String MISALIGNED_CODE = "ms2_misaligned";
 
   public static Verdict of(List<Finding> findings) {
     if (!Finding.trustworthy(findings)) {
@@ -22,7 +27,10 @@ public enum Verdict {
     return findings.stream()
             .anyMatch(
                 f ->
-                    Set.of(ModelError.FINDING_CODE, PhaseRetrieval.CONJUGATION_CODE)
+                    Set.of(
+                            ModelError.FINDING_CODE,
+                            PhaseRetrieval.CONJUGATION_CODE,
+                            MISALIGNED_CODE)
                         .contains(f.code()))
         ? LIMITED
         : SOUND;

@@ -40,11 +40,7 @@ public record ApparentPosition(int position, Place sent, Optional<Place> seen) {
     for (int slab : measurement.visitOrder()) {
       int position = measurement.positions()[slab];
       Shift sent = new Shift(geometry.row(position), geometry.column(position));
-      Shift expected =
-          placement
-              .axes()
-              .real(sent, geometry.positions())
-              .plus(visits.size() < placement.slipVisit() ? placement.before() : placement.after());
+      Shift expected = placement.corner(sent, visits.size(), geometry.positions());
       visits.add(
           new ApparentPosition(
               position,

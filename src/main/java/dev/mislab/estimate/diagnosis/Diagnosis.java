@@ -37,7 +37,7 @@ public final class Diagnosis {
     Optional<Finding> stage = Optional.empty();
     if (!vouchesForEveryPosition(reference)) {
       ElementResponses responses = ElementResponses.of(measurement, reference);
-      stage = StageAdvice.of(measurement, new PlacementSearch(responses));
+      stage = StageAdvice.of(responses);
       Movement.find(responses, reported).ifPresent(findings::add);
     }
     stage.or(() -> StageAdvice.ifUnseen(measurement, reference)).ifPresent(f -> findings.add(0, f));

@@ -1,10 +1,6 @@
 package dev.mislab.estimate.diagnosis;
 
-import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
-import dev.mislab.model.Measurement;
-import java.util.ArrayList;
-import java.util.List;
 
 /**
  * A guess at where MS2 really was.
@@ -13,11 +9,8 @@ import java.util.List;
  * @param slipVisit the place in the order of visiting, from 0, at which {@code after} takes over
  * @param after how far off it was from then on; the same as {@code before} if no steps were lost
  */
-record Placement(Axes axes, Shift before, int slipVisit, Shift after) {
+record Placement(Axes axes, Shift before, int slipVisit, Shift after) implements Whereabouts {
   static final Placement AS_RECORDED = rigid(Axes.RIGHT, Shift.NONE);
-
-  /** The part of an MS1 element that one MS2 element covers in a slab. */
-  record Overlap(int slab, int element, double area) {}
 
   static Placement rigid(Axes axes, Shift shift) {
     return new Placement(axes, shift, 0, shift);
@@ -39,34 +32,8 @@ record Placement(Axes axes, Shift before, int slipVisit, Shift after) {
     return !before.isNone() && !originCorrection(grid).isNone();
   }
 
-  /** What MS2 element {@code n} covers, over all slabs. */
-  List<Overlap> overlaps(Measurement measurement, int n) {
-    Geometry geometry = measurement.geometry();
-    GridSize grid = geometry.positions();
-    int rowInMs2 = n / geometry.ms2().columns();
-    Shift inMs2 = new Shift(rowInMs2, n % geometry.ms2().columns());
-    List<Overlap> overlaps = new ArrayList<>();
-    int[] order = measurement.visitOrder();
-    for (int visit = 0; visit < order.length; visit++) {
-      int position = measurement.positions()[order[visit]];
-      int row = position / grid.columns();
-      Shift corner = axes.real(new Shift(row, position % grid.columns()), grid);
-      Shift place = corner.plus(visit < slipVisit ? before : after).plus(inMs2);
-      addOverlaps(geometry.ms1(), order[visit], place, overlaps);
-    }
-    return overlaps;
-  }
-
-  private static void addOverlaps(GridSize ms1, int slab, Shift place, List<Overlap> overlaps) {
-    int top = (int) Math.floor(place.rows());
-    int left = (int) Math.floor(place.columns());
-    for (int i = Math.max(0, top); i < Math.min(ms1.rows(), top + 2); i++) {
-      for (int j = Math.max(0, left); j < Math.min(ms1.columns(), left + 2); j++) {
-        double area = (1 - Math.abs(place.rows() - i)) * (1 - Math.abs(place.columns() - j));
-        if (area > 0) {
-          overlaps.add(new Overlap(slab, i * ms1.columns() + j, area));
-        }
-      }
-    }
+  @Override
+  public Shift corner(Shift commanded, int visit, GridSize grid) {
+    return axes.real(commanded, grid).plus(visit < slipVisit ? before : after);
   }
 }

@@ -1,6 +1,6 @@
 package dev.mislab.estimate.diagnosis;
 
-import dev.mislab.estimate.diagnosis.Placement.Overlap;
+import dev.mislab.estimate.diagnosis.Whereabouts.Overlap;
 import dev.mislab.estimate.model.ScalarFit;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -46,7 +46,7 @@ final class PlacementFit {
     }
   }
 
-  static PlacementFit of(ElementResponses responses, Placement placement) {
+  static PlacementFit of(ElementResponses responses, Whereabouts placement) {
     return new PlacementFit(responses, overlapsOf(responses, placement));
   }
 
@@ -79,12 +79,12 @@ final class PlacementFit {
   }
 
   /** A quick measure of how much of this fit's cost MS2 at a whole-element placement explains. */
-  double promise(Placement placement) {
+  double promise(Whereabouts placement) {
     return overlapsOf(responses, placement).stream().mapToDouble(o -> miss(o).explained()).sum();
   }
 
   /** The cost of each slab with MS2 placed otherwise, keeping this fit's theta and scales. */
-  double[] slabCosts(Placement placement) {
+  double[] slabCosts(Whereabouts placement) {
     ComplexMatrix other = response(overlapsOf(responses, placement));
     return IntStream.range(0, gains.length).mapToDouble(u -> slab(u, other).residual()).toArray();
   }
@@ -158,7 +158,7 @@ final class PlacementFit {
     }
   }
 
-  private static List<List<Overlap>> overlapsOf(ElementResponses responses, Placement placement) {
+  private static List<List<Overlap>> overlapsOf(ElementResponses responses, Whereabouts placement) {
     return IntStream.range(0, responses.measurement().geometry().ms2().count())
         .mapToObj(n -> placement.overlaps(responses.measurement(), n))
         .toList();

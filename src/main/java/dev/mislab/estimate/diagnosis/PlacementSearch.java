@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
-/** Finds the simplest placement of MS2 that explains a responses. */
+/** Finds the simplest placement of MS2 that explains the responses. */
 final class PlacementSearch {
   /** What a fault must save, in units of the noise, to be more than the best of many guesses. */
   private static final double FAULT_PRICE = 20;
@@ -49,7 +49,7 @@ final class PlacementSearch {
     freedom = (responses.slabs() - 1.0) * (responses.elements() - 1) - geometry.ms2().count();
     leaderFit = PlacementFit.of(responses, leader);
     costs.put(leader, leaderFit.cost());
-    if (freedom >= 1 && excess(leaderFit.cost()) > 0) {
+    if (excess(leaderFit.cost()) > 0) {
       PlacementFit bare = PlacementFit.withoutMs2(responses);
       trySlips();
       tryAxesAndOrigins(bare);
@@ -68,6 +68,15 @@ final class PlacementSearch {
     return cheapest().getKey();
   }
 
+  double bestCost() {
+    return cheapest().getValue();
+  }
+
+  /** What a fault must save from a fit of this cost. */
+  double faultPrice(double cost) {
+    return FAULT_PRICE * Math.max(1, cost / freedom);
+  }
+
   /** Whether even the best placement leaves much of what changes between positions. */
   boolean isUnexplained() {
     return unexplained;
@@ -79,9 +88,7 @@ final class PlacementSearch {
    */
   boolean isAmbiguous() {
     Map.Entry<Placement, Double> best = cheapest();
-    double limit =
-        fullPrice(best.getKey(), best.getValue())
-            + FAULT_PRICE / 2 * Math.max(1, best.getValue() / freedom);
+    double limit = fullPrice(best.getKey(), best.getValue()) + faultPrice(best.getValue()) / 2;
     return !best.getKey().equals(Placement.AS_RECORDED)
         && costs.entrySet().stream()
             .filter(rival -> blameDiffers(rival.getKey(), best.getKey()))
@@ -165,7 +172,7 @@ final class PlacementSearch {
     Axes axes = from.axes();
     int k = from.slipVisit();
     boolean slipped = !from.slip().isNone();
-    for (Shift step : alongAxes(FINEST_STEP_ELEMENTS, 1)) {
+    for (Shift step : Shift.alongAxes(FINEST_STEP_ELEMENTS, 1)) {
       near.add(new Placement(axes, from.before().plus(step), k, from.after().plus(step)));
       if (slipped) {
         near.add(new Placement(axes, from.before(), k, from.after().plus(step)));
@@ -210,7 +217,7 @@ final class PlacementSearch {
   private double price(Placement placement, double cost) {
     int faults = setUpFaults(placement) + (placement.slip().isNone() ? 0 : 1);
     faults += placement.before().fractions() + placement.slip().fractions();
-    return cost + faults * FAULT_PRICE * Math.max(1, cost / freedom);
+    return cost + faults * faultPrice(cost);
   }
 
   /**
@@ -228,14 +235,14 @@ final class PlacementSearch {
   }
 
   /** The cost that noise does not account for. */
-  private double excess(double cost) {
-    return Math.max(0, cost - freedom - 3 * Math.sqrt(freedom));
+  double excess(double cost) {
+    return freedom < 1 ? 0 : Math.max(0, cost - freedom - 3 * Math.sqrt(freedom));
   }
 
   private static List<Shift> slips() {
     List<Shift> slips = wholeShifts(LONGEST_SLIP_ELEMENTS);
     slips.removeIf(Shift::isNone);
-    slips.addAll(alongAxes(FINEST_STEP_ELEMENTS, 0.5));
+    slips.addAll(Shift.alongAxes(FINEST_STEP_ELEMENTS, 0.5));
     return slips;
   }
 
@@ -245,19 +252,6 @@ final class PlacementSearch {
       for (int columns = -reach; columns <= reach; columns++) {
         shifts.add(new Shift(rows, columns));
       }
-    }
-    return shifts;
-  }
-
-  private static List<Shift> alongAxes(double... lengths) {
-    List<Shift> shifts = new ArrayList<>();
-    for (double length : lengths) {
-      shifts.addAll(
-          List.of(
-              new Shift(0, length),
-              new Shift(0, -length),
-              new Shift(length, 0),
-              new Shift(-length, 0)));
     }
     return shifts;
   }

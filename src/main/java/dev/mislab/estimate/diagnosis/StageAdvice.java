@@ -3,6 +3,7 @@ package dev.mislab.estimate.diagnosis;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.model.GridSize;
@@ -23,9 +24,56 @@ final class StageAdvice {
   /** What stands in for an error bar that is smaller, or was not worked out. */
   private static final double LEAST_ERROR_BAR = 0.002;
 
+  /** The least error that counts as a wrong placement. */
+  private static final double WORST_MISALIGNMENT_ELEMENTS = 0.25;
+
   private StageAdvice() {}
 
-  static Optional<Finding> of(Measurement measurement, PlacementSearch search) {
+  static Optional<Finding> of(ElementResponses responses) {
+    PlacementSearch search = new PlacementSearch(responses);
+    Optional<Finding> fault = of(responses.measurement(), search);
+    if (!search.best().axes().equals(Axes.RIGHT)) {
+      return fault;
+    }
+    // A wrong pitch passes for a shift and a slip, and their advice would mislead.
+    GridSize grid = responses.measurement().geometry().positions();
+    return MisalignmentSearch.find(responses, search)
+        .filter(found -> fault.isEmpty() || found.grows())
+        .map(
+            found ->
+                misaligned(found, grid)
+                    .asErrorIf(
+                        fault.isPresent() || found.largest(grid) >= WORST_MISALIGNMENT_ELEMENTS))
+        .or(() -> fault);
+  }
+
+  private static Finding misaligned(Misalignment found, GridSize grid) {
+    List<String> causes = new ArrayList<>();
+    if (!found.origin().isNone()) {
+      causes.add(
+          "the origin is off by " + distance(found.origin().rounded()) + ", so correct origin_mm");
+    }
+    if (found.perColumn().columns() != 0 || found.perRow().rows() != 0) {
+      causes.add(
+          Text.format(
+              "its steps are off by %+.1f%% from column to column and %+.1f%% from row to row, so check pitch_mm and the stage's steps per mm",
+              100 * found.perColumn().columns(), 100 * found.perRow().rows()));
+    }
+    if (found.perColumn().rows() != 0 || found.perRow().columns() != 0) {
+      causes.add(
+          Text.format(
+              "its path is %.1f degrees off MS1's rows and %.1f off its columns, so align the stage",
+              Math.toDegrees(Math.atan(Math.abs(found.perColumn().rows()))),
+              Math.toDegrees(Math.atan(Math.abs(found.perRow().columns())))));
+    }
+    return Finding.warning(
+        Verdict.MISALIGNED_CODE,
+        Text.format(
+            "MS2 seems to have been up to %.2f pitches from its place, which changes theta by more than its error bars show: %s",
+            found.largest(grid), String.join("; ", causes)));
+  }
+
+  private static Optional<Finding> of(Measurement measurement, PlacementSearch search) {
     if (search.isUnexplained()) {
       return Optional.of(
           Finding.error(

@@ -27,6 +27,7 @@ final class FaultyBench {
           "axis_reversed",
           "origin_off",
           "lost_steps",
+          "ms2_misaligned",
           "placement_unexplained",
           "placement_ambiguous",
           "ms2_unseen",
