@@ -39,8 +39,11 @@ record Thresholds(
   private static final double FALSE_PILOT_AT_KNOWN_DELAY = 1e-3;
   private static final double FALSE_REFUSAL = 1e-8;
 
-  /** Leaving frames out costs only a little noise, so it needs less proof than a refusal. */
-  private static final double FALSE_TRIM = 1e-3;
+  /**
+   * Leaving frames out needs less proof than a refusal. But if noise made the step, the frames that
+   * stay hold half of it, and the snapshot becomes an outlier. Few campaigns may have one.
+   */
+  private static final double FALSE_TRIM = 1e-6;
 
   private static final double RELATIVE_ACCURACY = 1e-6;
   private static final int MOST_EVALUATIONS = 10_000;

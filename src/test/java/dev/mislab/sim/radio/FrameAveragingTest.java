@@ -17,6 +17,7 @@ import dev.mislab.signal.Snapshot;
 import dev.mislab.testing.Trials;
 import java.util.Optional;
 import java.util.SplittableRandom;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -85,6 +86,19 @@ class FrameAveragingTest {
             radio, snrDb, Decibels.of(link.innerNoise / error), Decibels.of(error / claimed)));
     assertThat(Decibels.of(link.innerNoise / claimed)).isCloseTo(gainDb, within(0.1));
     assertThat(Decibels.of(error / claimed)).isCloseTo(0, within(0.7));
+  }
+
+  /** Frames that are left out because of noise make their snapshot an outlier in the fit. */
+  @Test
+  void noiseAloneCostsNoFrameInThreeCampaignsOfBlocks() {
+    Link link = new Link("rx=2;tx=2", "", 10);
+    double allFrames =
+        link.innerNoise * link.layout.pilots().frameSamples() / link.layout.samples();
+    for (int i = 0; i < 3 * 3136; i++) {
+      assertThat(link.all.process(link.next(0), 0, "").noiseVariance() / allFrames)
+          .as("block %d", i)
+          .isLessThan(1.25);
+    }
   }
 
   @ParameterizedTest
