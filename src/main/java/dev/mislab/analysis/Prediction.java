@@ -8,12 +8,15 @@ import dev.mislab.base.Text;
 import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
+import dev.mislab.format.PatternFile;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.StateTable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -35,6 +38,7 @@ public record Prediction(
     Tensor surfacePath,
     List<Finding> findings) {
   private static final int FORMAT_VERSION = 1;
+  private static final double UNNOTICED_ROUNDING_DEG = 1;
 
   /** Travels with the file, so that an estimate from it cannot pass for one from a measurement. */
   private static final Finding NOT_MEASURED =
@@ -67,8 +71,30 @@ public record Prediction(
     return of(result, patterns, positions);
   }
 
+  /** Predicts for the states that a codebook file asks for, at the result's positions. */
+  public static Prediction ofCodebook(SavedResult result, Path file, StateTable table) {
+    DoubleSummaryStatistics roundedRad = new DoubleSummaryStatistics();
+    BySlab patterns =
+        BySlab.shared(PatternFile.read(file, result.model().ms1(), table, roundedRad).matrix());
+    List<Finding> findings = findings(result, patterns);
+    if (Math.toDegrees(roundedRad.getMax()) > UNNOTICED_ROUNDING_DEG) {
+      findings.add(
+          Finding.warning(
+              "phases_rounded",
+              Text.format(
+                  "the phases were rounded to MS1's states, by up to %.0f degrees; the prediction is for those states, which the output holds as C",
+                  Math.toDegrees(roundedRad.getMax()))));
+    }
+    return of(result, patterns, result.positions(), findings);
+  }
+
   /** Predicts at some of the result's positions, which count from 0. */
   public static Prediction of(SavedResult result, BySlab patterns, int[] positions) {
+    return of(result, patterns, positions, findings(result, patterns));
+  }
+
+  private static Prediction of(
+      SavedResult result, BySlab patterns, int[] positions, List<Finding> findings) {
     StoredModel model = result.model();
     int rx = model.g().rows();
     int tx = model.h().columns();
@@ -92,12 +118,7 @@ public record Prediction(
               (p, s) -> path.get(p, s).plus(model.leakage().get(p, slab))));
     }
     return new Prediction(
-        result,
-        patterns,
-        positions,
-        Tensor.of(rx, tx, slabs),
-        Tensor.of(rx, tx, paths),
-        findings(result, patterns));
+        result, patterns, positions, Tensor.of(rx, tx, slabs), Tensor.of(rx, tx, paths), findings);
   }
 
   /** The content of the file, which has the names of a measurement's. */

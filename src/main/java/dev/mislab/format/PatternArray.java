@@ -10,6 +10,7 @@ import dev.mislab.model.StateTable;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.DoubleConsumer;
 import java.util.function.DoublePredicate;
 import java.util.function.IntBinaryOperator;
 import java.util.stream.IntStream;
@@ -41,7 +42,7 @@ final class PatternArray {
     array = arrays.finite(name);
   }
 
-  static PatternSet read(Path file, GridSize ms1, StateTable table) {
+  static PatternSet read(Path file, GridSize ms1, StateTable table, DoubleConsumer onRoundedRad) {
     ArrayFile arrays =
         ArrayFile.read(file).holding(NAMES, Optional.empty(), "save only one of them");
     List<String> names = NAMES.stream().filter(arrays::has).toList();
@@ -72,10 +73,10 @@ final class PatternArray {
                       + " and "
                       + Text.quote(names.get(1))));
     }
-    return new PatternArray(arrays, names.get(0), ms1).patterns(table);
+    return new PatternArray(arrays, names.get(0), ms1).patterns(table, onRoundedRad);
   }
 
-  private PatternSet patterns(StateTable table) {
+  private PatternSet patterns(StateTable table, DoubleConsumer onRoundedRad) {
     Layout layout = layout();
     requireSameSurface();
     if (layout.slots() > Limits.SLOTS) {
@@ -110,7 +111,7 @@ final class PatternArray {
               throw problem(
                   "has a gain of 0, which has no phase to choose a state by; save states");
             }
-            return table.nearest(m, gain.phaseRad());
+            return PatternUnit.RADIANS.state(gain.phaseRad(), m, table, onRoundedRad);
           });
     }
     PatternUnit unit = declared.orElse(PatternUnit.STATES);
@@ -131,7 +132,9 @@ final class PatternArray {
         layout.slots(),
         ms1.count(),
         table,
-        (s, m) -> unit.state(array.re().applyAsDouble(layout.index().applyAsInt(s, m)), m, table));
+        (s, m) ->
+            unit.state(
+                array.re().applyAsDouble(layout.index().applyAsInt(s, m)), m, table, onRoundedRad));
   }
 
   /** "gains", or a word for a {@link PatternUnit}. */

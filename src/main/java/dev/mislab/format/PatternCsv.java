@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.DoubleConsumer;
 import java.util.function.DoublePredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -43,10 +44,10 @@ public final class PatternCsv {
   }
 
   /** Reads state indices, or phases, which become the nearest states of {@code table}. */
-  public static PatternSet read(Path file, GridSize ms1, StateTable table) {
+  static PatternSet read(Path file, GridSize ms1, StateTable table, DoubleConsumer onRoundedRad) {
     PatternCsv reader = new PatternCsv(ms1, table);
     CsvFile.forEachRow(file, reader::accept);
-    return reader.patterns(file);
+    return reader.patterns(file, onRoundedRad);
   }
 
   /** Writes state indices under a comment of one or more lines. */
@@ -182,7 +183,7 @@ public final class PatternCsv {
     }
   }
 
-  private PatternSet patterns(Path file) {
+  private PatternSet patterns(Path file, DoubleConsumer onRoundedRad) {
     if (firstRow == null) {
       throw new InputException(
           file
@@ -205,7 +206,10 @@ public final class PatternCsv {
             ? ColumnMajor.byColumns(ms1)
             : IntStream.range(0, ms1.count()).toArray();
     return PatternSet.of(
-        slots.size(), ms1.count(), table, (s, m) -> chosen.state(slots.get(s)[place[m]], m, table));
+        slots.size(),
+        ms1.count(),
+        table,
+        (s, m) -> chosen.state(slots.get(s)[place[m]], m, table, onRoundedRad));
   }
 
   private boolean all(DoublePredicate test) {

@@ -5,15 +5,22 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import java.nio.file.Path;
+import java.util.function.DoubleConsumer;
 
 /** A codebook: a table, hexadecimal words, or an array in a NumPy or MATLAB file. */
 public final class PatternFile {
   private PatternFile() {}
 
   public static PatternSet read(Path file, GridSize ms1, StateTable table) {
+    return read(file, ms1, table, roundedRad -> {});
+  }
+
+  /** A phase becomes the nearest state, and {@code onRoundedRad} is told how far that is. */
+  public static PatternSet read(
+      Path file, GridSize ms1, StateTable table, DoubleConsumer onRoundedRad) {
     return isArrayFile(file)
-        ? PatternArray.read(file, ms1, table)
-        : PatternCsv.read(file, ms1, table);
+        ? PatternArray.read(file, ms1, table, onRoundedRad)
+        : PatternCsv.read(file, ms1, table, onRoundedRad);
   }
 
   /** Whether a file has a {@code C} of complex gains, as opposed to states or phases. */

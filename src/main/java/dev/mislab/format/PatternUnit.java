@@ -1,9 +1,11 @@
 package dev.mislab.format;
 
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
 import dev.mislab.model.StateTable;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.DoubleConsumer;
 import java.util.function.DoublePredicate;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
@@ -88,11 +90,19 @@ enum PatternUnit {
   }
 
   /** The state of an element that a number in this unit asks for. */
-  int state(double value, int element, StateTable table) {
+  int state(double value, int element, StateTable table, DoubleConsumer onRoundedRad) {
     return switch (this) {
       case STATES -> (int) value;
-      case DEGREES -> table.nearest(element, Math.toRadians(value));
-      case RADIANS -> table.nearest(element, value);
+      case DEGREES -> nearest(Math.toRadians(value), element, table, onRoundedRad);
+      case RADIANS -> nearest(value, element, table, onRoundedRad);
     };
+  }
+
+  private static int nearest(
+      double phaseRad, int element, StateTable table, DoubleConsumer onRoundedRad) {
+    int state = table.nearest(element, phaseRad);
+    onRoundedRad.accept(
+        Math.abs(table.response(element, state).times(Complex.polar(1, -phaseRad)).phaseRad()));
+    return state;
   }
 }

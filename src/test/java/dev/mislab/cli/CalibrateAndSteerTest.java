@@ -10,7 +10,7 @@ import com.networknt.schema.SpecificationVersion;
 import dev.mislab.base.Json;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.NamedArrays;
-import dev.mislab.format.PatternCsv;
+import dev.mislab.format.PatternFile;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
@@ -201,7 +201,7 @@ class CalibrateAndSteerTest {
     Path file = folder.resolve("pattern.csv");
     JsonNode result = Cli.json("steer", run, "--offline", "--objective", "capacity", "--out", file);
     assertThat(result.path("measured").isNull()).isTrue();
-    assertThat(Json.tree(PatternCsv.read(file, new GridSize(4, 4), StateTable.ideal(1)).states()))
+    assertThat(Json.tree(PatternFile.read(file, new GridSize(4, 4), StateTable.ideal(1)).states()))
         .containsExactly(result.path("states"));
     assertThat(Files.readString(file))
         .contains("capacity", "position " + result.path("position"), "SIMULATED");

@@ -209,6 +209,15 @@ class PredictAndStatesTest {
   }
 
   @Test
+  void phasesThatAreRoundedToStatesAreWarnedOf() throws IOException {
+    Path table = folder.resolve("degrees.csv");
+    Files.writeString(table, "unit: degrees\n" + "0,90,180,270,".repeat(4));
+    assertThat(predict(run, table).text("warnings")).doesNotContain("rounded");
+    Files.writeString(table, "unit: degrees\n" + "0,90,229,275,".repeat(4));
+    assertThat(predict(run, table).text("warnings")).contains("rounded", "up to 41 degrees");
+  }
+
+  @Test
   void aCOfStatesIsPredictedAsStatesAndNotAsGains() throws IOException {
     Path states = folder.resolve("states.npz");
     ArrayFile.write(

@@ -99,7 +99,7 @@ class PatternCsvTest {
     Path file = Files.createTempFile("mislab", ".csv");
     try {
       PatternCsv.write(file, patterns, comment);
-      assertThat(PatternCsv.read(file, new GridSize(1, elements), patterns.table()).states())
+      assertThat(PatternFile.read(file, new GridSize(1, elements), patterns.table()).states())
           .isDeepEqualTo(patterns.states());
     } finally {
       Files.delete(file);
@@ -123,7 +123,7 @@ class PatternCsvTest {
   private static PatternSet read(String text, GridSize ms1, int bits) throws IOException {
     Path file = Files.writeString(Files.createTempFile("mislab", ".csv"), text);
     try {
-      return PatternCsv.read(file, ms1, StateTable.ideal(bits));
+      return PatternFile.read(file, ms1, StateTable.ideal(bits));
     } finally {
       Files.delete(file);
     }

@@ -17,8 +17,6 @@ import dev.mislab.estimate.Verdict;
 import dev.mislab.format.ArrayFile;
 import dev.mislab.format.PatternFile;
 import dev.mislab.format.StateFile;
-import dev.mislab.math.BySlab;
-import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import java.io.IOException;
@@ -95,9 +93,7 @@ public final class PredictCommand extends BaseCommand {
       }
       return Prediction.ofArrays(result, patterns);
     }
-    GridSize ms1 = result.model().ms1();
-    ComplexMatrix c = PatternFile.read(patterns, ms1, table(result, ms1)).matrix();
-    return Prediction.of(result, BySlab.shared(c), result.positions());
+    return Prediction.ofCodebook(result, patterns, table(result, result.model().ms1()));
   }
 
   private StateTable table(SavedResult result, GridSize ms1) {
