@@ -10,6 +10,7 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.format.Notes;
 import dev.mislab.math.Decibels;
+import dev.mislab.signal.PhaseStability;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -47,6 +48,11 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
   /** P, the patterns at a position. */
   public int patterns() {
     return patterns(run.plan());
+  }
+
+  /** Whether phases can be compared between snapshots, which free-running radios prevent. */
+  public boolean hasCommonPhase() {
+    return findings.stream().noneMatch(f -> f.code().equals(PhaseStability.RANDOM_PHASE_CODE));
   }
 
   /** Strongest first. */
@@ -98,6 +104,9 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
     long rivals = rivals(best);
     if (all.size() == 1) {
       return "";
+    }
+    if (rivals > 1 && rivals == all.size() - 1) {
+      return "The error bars cannot tell it from any other; use more repeats, and mislab check to test that MS1 has an effect.";
     }
     return rivals == 0
         ? "It leads all others by more than the error bars."

@@ -1,15 +1,20 @@
 package dev.mislab.model;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.Seeds;
+import dev.mislab.base.Text;
 import dev.mislab.math.ComplexMatrix;
 import java.nio.IntBuffer;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.IntBinaryOperator;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * The S patterns of a campaign, as the states that MS1 really latches.
@@ -17,6 +22,9 @@ import java.util.stream.Collectors;
  * @param states S rows of M state indices: the storage itself, not a copy
  */
 public record PatternSet(int[][] states, StateTable table) {
+  /** A codebook with so many different patterns would use every state, if it was meant to. */
+  private static final int TELLING_PATTERNS = 4;
+
   /** The first rows of the DFT matrix of size max(S, M), quantised. */
   public static PatternSet dft(int slots, int elements, StateTable table) {
     int size = Math.max(slots, elements);
@@ -65,6 +73,29 @@ public record PatternSet(int[][] states, StateTable table) {
 
   public int elements() {
     return states[0].length;
+  }
+
+  /**
+   * A warning if the patterns keep to some states that are not evenly spread, as 0 and 1 from a
+   * one-bit codebook are on a two-bit surface.
+   */
+  public Optional<Finding> unusedStatesWarning() {
+    int[] used = Arrays.stream(states).flatMapToInt(Arrays::stream).distinct().sorted().toArray();
+    boolean even =
+        IntStream.range(0, used.length)
+            .allMatch(i -> (long) (used[i] - used[0]) * used.length == (long) i * table.states());
+    int patterns = distinct(List.of(this)).size();
+    // Chance leaves a state out less than once in a million times with so many entries for each.
+    if (even || patterns < TELLING_PATTERNS || patterns * elements() < 20 * table.states()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        Finding.warning(
+            "unused_states",
+            Text.format(
+                "the patterns use only %d of MS1's %d states, from %d to %d. If the codebook is for other phase_bits, give it in degrees;"
+                    + " if it holds phases, check that the state table's are relative to state 0",
+                used.length, table.states(), used[0], used[used.length - 1])));
   }
 
   /** The S x M matrix C. */

@@ -83,7 +83,8 @@ final class ReadingsPage {
         "azimuths", Series.rounded(readings.azimuthsDeg().stream().mapToDouble(deg -> deg), 3));
     json.set("power", Series.rounded(shown.stream().mapToDouble(Reading::powerDb), 3));
     json.set("std", Series.rounded(shown.stream().mapToDouble(Reading::powerStdDb), 3));
-    int pairs = best.mean().rows() * best.mean().columns();
+
+    int pairs = readings.hasCommonPhase() ? best.mean().rows() * best.mean().columns() : 0;
     int shownPairs = Math.min(pairs, MOST_PHASES / shown.size());
     json.put("partial", shownPairs < pairs || shown.size() < readings.all().size());
     ArrayNode phases = json.putArray("phases");

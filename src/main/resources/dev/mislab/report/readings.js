@@ -53,6 +53,13 @@
     }),
   };
 
+  // Free-running radios leave no phase to show.
+  if (data.phases.length === 0) {
+    delete plots.phase;
+    delete plots['phase-map'];
+    pair.parentElement.remove();
+  }
+
   const marks = () => [run.simulated && 'SIMULATED', !run.finished && 'UNFINISHED RUN', !data.trusted && 'UNTRUSTED'];
   const redraws = [];
   for (const figure of document.querySelectorAll('figure')) {

@@ -6,10 +6,13 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.format.ArrayFile;
+import dev.mislab.format.PatternCsv;
 import dev.mislab.format.SigmfReader;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -28,6 +31,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class MeasureCommandTest {
   private static final CampaignText TINY =
@@ -137,6 +141,32 @@ class MeasureCommandTest {
         .hasSize(2 * 4 * 18)
         .filteredOn(row -> row.get("check").equals("1"))
         .hasSize(2 * 32);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, true", "2, false"})
+  void aOneBitCodebookOnATwoBitSurfaceIsWarnedOfUnlessItsStatesAreOpposite(int on, boolean warned)
+      throws IOException {
+    Path table = temp.resolve("table.csv");
+    PatternCsv.write(table, PatternSet.of(9, 9, StateTable.ideal(2), (s, m) -> m > s ? on : 0), "");
+
+    JsonNode result =
+        Cli.json("measure", file, "--patterns", table, "--positions", 1, "--out", run);
+
+    assertThat(result.findValuesAsText("code").contains("unused_states")).isEqualTo(warned);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void freeRunningRadiosGiveAWarningAndNoPlotOfPhases(boolean vary) throws IOException {
+    TINY.with("sim.radio_random_phase = true", "training.vary = " + vary).writeTo(file);
+
+    JsonNode result = Cli.json("measure", file, "--beams=-30:30:3", "--positions", 1, "--out", run);
+
+    assertThat(result.get("warnings").toString()).contains("only power").doesNotContain("vary");
+    assertThat(Files.readString(run.resolve("report.html"))).contains("\"phases\":[]");
+    assertThat(Cli.json("export", run, "--out", temp.resolve("y.csv")).findValuesAsText("code"))
+        .contains("random_phase");
   }
 
   @Test

@@ -56,7 +56,7 @@ public final class Instruments implements AutoCloseable {
     this.monitor = monitor;
     InstrumentContext context = new InstrumentContext(monitor, this::tell);
     positioner = new Positioner(settings, devices, context);
-    sounder = new Sounder(settings, devices, context, session);
+    sounder = new Sounder(plan, devices, context, session);
     verifier = new VerifyingSounder(plan, sounder, context);
     slotLoop = new SlotLoop(settings, sounder, verifier, context);
     monitor.runOn(Thread.currentThread());

@@ -49,7 +49,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
   public PreflightCheck perform(Instruments instruments) {
     Sounder sounder = instruments.sounder();
     devices.putAll(instruments.connected());
-    instruments.plan().patterns().table().gainWarning().ifPresent(w -> add(Role.SURFACE, w));
+    instruments.plan().fileWarnings().forEach(w -> add(Role.SURFACE, w));
     for (Role role : List.of(Role.SURFACE, Role.RADIO, Role.STAGE)) {
       if (devices.containsKey(role)) {
         devices

@@ -2,6 +2,7 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
@@ -33,6 +34,7 @@ final class Sounder {
   private static final int PATTERNS_TRIED_WITH_ONE_PAIR = 64;
 
   private final Settings settings;
+  private final boolean fitted;
   private final Devices devices;
   private final InstrumentContext context;
   private final Supervisor surface;
@@ -49,8 +51,9 @@ final class Sounder {
   private Role lastUsed = Role.RADIO;
   private int @Nullable [] upcoming;
 
-  Sounder(Settings settings, Devices devices, InstrumentContext context, int session) {
-    this.settings = settings;
+  Sounder(Plan plan, Devices devices, InstrumentContext context, int session) {
+    settings = plan.settings();
+    fitted = plan.codebook().isEmpty();
     this.devices = devices;
     this.context = context;
     this.session = session;
@@ -184,9 +187,7 @@ final class Sounder {
     Optional<Finding> random =
         PhaseStability.warning(repeats, settings.radio().layout().referenceChannel().isPresent());
     commonPhase = random.isEmpty();
-    random
-        .map(warning -> settings.training().vary() ? freeRunningNote() : warning)
-        .ifPresent(unstable);
+    random.map(this::inView).ifPresent(unstable);
     return repeats;
   }
 
@@ -201,7 +202,16 @@ final class Sounder {
   }
 
   /** With varied patterns a random phase is no fault, unless the fit then fails to find it. */
-  private Finding freeRunningNote() {
+  private Finding inView(Finding randomPhase) {
+    if (!fitted) {
+      return Finding.warning(
+          randomPhase.code(),
+          "the radios are free-running, so every snapshot has a random phase, and only power and the phases between antennas mean anything."
+              + " To measure phase, lock the radios to one oscillator, or use radio.reference_channel");
+    }
+    if (!settings.training().vary()) {
+      return randomPhase;
+    }
     boolean onePair = settings.radio().rx() * settings.radio().tx() == 1;
     return Finding.note(
         PhaseStability.RANDOM_PHASE_CODE,
@@ -261,7 +271,7 @@ final class Sounder {
   /** What the receiver has noticed about the signal so far. */
   List<Finding> findings() {
     // The note on free-running radios has said all that an offset means for them.
-    boolean noted = !commonPhase && settings.training().vary();
+    boolean noted = !commonPhase && (settings.training().vary() || !fitted);
     return pilots.findings().stream()
         .filter(f -> !(noted && f.code().equals(PhaseStability.CARRIER_OFFSET_CODE)))
         .toList();

@@ -12,6 +12,7 @@ import dev.mislab.model.PatternSet;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -99,6 +100,19 @@ public record Plan(
         schedule.matricesOnDemand(route),
         route,
         method);
+  }
+
+  /** What looks wrong with the user's own state table or codebook. */
+  public List<Finding> fileWarnings() {
+    boolean fromFile =
+        codebook
+            .map(own -> own.azimuthsDeg().isEmpty())
+            .orElse(settings.training().patternFile().isPresent());
+    return Stream.of(
+            patterns().table().gainWarning(),
+            patterns().unusedStatesWarning().filter(unused -> fromFile))
+        .flatMap(Optional::stream)
+        .toList();
   }
 
   /** The memory that the fit of the whole campaign needs. */

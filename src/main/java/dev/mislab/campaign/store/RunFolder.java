@@ -233,8 +233,7 @@ public final class RunFolder {
 
   /** The findings that the journal alone gives, which also hold while the run goes on. */
   public List<Finding> journalFindings() {
-    List<Finding> findings = new ArrayList<>();
-    plan().patterns().table().gainWarning().ifPresent(findings::add);
+    List<Finding> findings = new ArrayList<>(plan().fileWarnings());
     long stale = events().stream().filter(event -> event.kind() == Event.Kind.STALE).count();
     if (stale > 0) {
       findings.add(

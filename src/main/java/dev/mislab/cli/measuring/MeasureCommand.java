@@ -55,7 +55,7 @@ public final class MeasureCommand extends RecordingCommand {
   @Option(
       names = "--beams",
       paramLabel = "FROM:TO:COUNT",
-      description = "Beams toward evenly spaced azimuths, in degrees, in their place.")
+      description = "COUNT beams from FROM to TO degrees of azimuth, in place of the patterns.")
   private @Nullable String beams;
 
   @Option(names = "--elevation", paramLabel = "DEG", description = "That of the beams. Default 0.")

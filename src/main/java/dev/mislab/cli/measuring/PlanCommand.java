@@ -54,7 +54,7 @@ public final class PlanCommand extends CampaignCommand {
     }
     Plan plan = Plan.of(setup.settings());
     List<Finding> findings = new ArrayList<>(plan.requireIdentifiable(method.method()));
-    plan.patterns().table().gainWarning().ifPresent(findings::add);
+    findings.addAll(plan.fileWarnings());
     plan.cautions().forEach(caution -> findings.add(Finding.warning("unhomed_start", caution)));
     VaryAdvice.of(plan).ifPresent(findings::add);
     plan.fitMemory().shortage(Runtime.getRuntime().maxMemory()).ifPresent(findings::add);
@@ -142,7 +142,7 @@ public final class PlanCommand extends CampaignCommand {
     }
     table.row(
         "Time",
-        "about %s on real devices%s",
+        "about %s on real devices%s, plus any --guard-ms for each snapshot",
         Table.duration(plan.duration()),
         plan.geometry().hasMs2() ? ", after homing" : "");
     table.row("Disk", "%.0f MB", plan.diskBytes(plan.allSnapshots()) / 1e6);
