@@ -5,6 +5,7 @@ Usage: python3 capture_service.py [PORT]
 """
 from __future__ import annotations
 
+import argparse
 import hmac
 import ipaddress
 import json
@@ -12,7 +13,6 @@ import os
 import random
 import re
 import struct
-import sys
 import threading
 import uuid
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -129,6 +129,8 @@ class Handler(BaseHTTPRequestHandler):
 
 
 if __name__ == "__main__":
-    server = ThreadingHTTPServer((BIND, int(sys.argv[1]) if sys.argv[1:] else 8750), Handler)
+    parser = argparse.ArgumentParser(description="A capture service with a simulated radio.")
+    parser.add_argument("port", nargs="?", type=int, default=8750, help="8750 by default")
+    server = ThreadingHTTPServer((BIND, parser.parse_args().port), Handler)
     print(f"http://127.0.0.1:{server.server_port}", flush=True)
     server.serve_forever()

@@ -84,7 +84,7 @@ class Board:
             pass
         # Such as False or a status code, which must not pass for success.
         raise LatchError(f"latch() returned {read!r:.40}; return None or the {rows} x {columns}"
-                         " states read back, and raise an exception on failure")
+                         " states read back, as integers, and raise an exception on failure")
 
 
 class Link:

@@ -87,7 +87,7 @@ def read_pilots(options: argparse.Namespace) -> Pilots:
             options.carrier or positive(meta["captures"][0]["core:frequency"]))
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise BenchError(
-            f"cannot read the pilots {name} ({error}); write them with `mislab waveform`, keep"
+            f"cannot read the pilots in {name} ({error}); write them with `mislab waveform`, keep"
             " the .sigmf-meta and .sigmf-data files together, and name one in --pilots") from error
 
 
