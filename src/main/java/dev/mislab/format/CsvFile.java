@@ -25,6 +25,8 @@ final class CsvFile {
   private static final int MAX_LINE_CHARACTERS = 1 << 20;
   private static final Pattern INVISIBLE = Pattern.compile("\\p{Cf}");
 
+  private static final Pattern WORD = Pattern.compile("!?0[xXbB]\\w+|[a-fA-F]*+[0-9][0-9a-fA-F]*+");
+
   /** A unit in brackets belongs to the heading before it, even where spaces part the columns. */
   private static final Pattern UNIT = Pattern.compile("[(\\[][^0-9]+[)\\]]");
 
@@ -75,7 +77,7 @@ final class CsvFile {
     int numbers =
         (int)
             row.cells().stream()
-                .filter(c -> CsvRow.isNumber(c) || c.matches("!?0[xXbB]\\w+"))
+                .filter(c -> CsvRow.isNumber(c) || WORD.matcher(c).matches())
                 .count();
     int cut = (int) row.cells().stream().filter(c -> c.matches("[0-9]+[;\t|].*")).count();
     return Math.max(0, numbers - cut);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -12,22 +13,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 class PresetTest {
   @TempDir Path folder;
 
-  /** On a small surface and instant devices, which keeps the test short. */
   @ParameterizedTest
   @CsvSource({"b210, false", "pluto, true"})
   void aPresetRunsSimulated(String bench, boolean freeRunning) {
-    Cli.json("init", folder, "--for", bench);
-
-    JsonNode result =
-        Cli.json(
-            "run",
-            folder.resolve("campaign.toml"),
-            "--out",
-            folder.resolve("run"),
-            "--set",
-            "surface.ms1=3x3",
-            "--set",
-            "sim.time_scale=0");
+    JsonNode result = run(bench);
 
     assertThat(result.path("verdict").asText()).isEqualTo("sound");
     assertThat(result.path("free_running").asBoolean()).isEqualTo(freeRunning);
@@ -38,23 +27,23 @@ class PresetTest {
 
   @Test
   void freeRunningRadiosNeedNoMs2() {
-    Cli.json("init", folder, "--for", "pluto");
-    JsonNode result =
-        Cli.json(
+    JsonNode result = run("pluto", "--set=surface.ms2=none", "--set=training.slots=128");
+    assertThat(result.path("trustworthy").asBoolean()).as("%s", result).isTrue();
+    assertThat(result.path("free_running").asBoolean()).isTrue();
+    assertThat(result.required("cascade_nmse_db").asDouble()).isLessThan(-25);
+  }
+
+  /** On a small surface and instant devices, which keeps the test short. */
+  private JsonNode run(String bench, String... options) {
+    Cli.json("init", folder, "--for", bench);
+    Stream<Object> command =
+        Stream.of(
             "run",
             folder.resolve("campaign.toml"),
             "--out",
             folder.resolve("run"),
-            "--set",
-            "surface.ms1=3x3",
-            "--set",
-            "surface.ms2=none",
-            "--set",
-            "training.slots=128",
-            "--set",
-            "sim.time_scale=0");
-    assertThat(result.path("trustworthy").asBoolean()).as("%s", result).isTrue();
-    assertThat(result.path("free_running").asBoolean()).isTrue();
-    assertThat(result.required("cascade_nmse_db").asDouble()).isLessThan(-25);
+            "--set=surface.ms1=3x3",
+            "--set=sim.time_scale=0");
+    return Cli.json(Stream.concat(command, Stream.of(options)).toArray());
   }
 }

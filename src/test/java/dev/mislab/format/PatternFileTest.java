@@ -91,6 +91,7 @@ class PatternFileTest {
         "# bit order: msb first/0x1B1/0xF25",
         "Bit order;LSB first/name;word/left;0x4e4/right;!0X58F",
         "Beams/bit order: msb first/1,1b1/2,F25",
+        "bit order: msb first/beam;word/left;1B1/right;F25",
         "bit order: msb first/0b110110001/111100100101",
         "bit order: msb first/order: columns/0x349/0xED1",
         "order: columns/0,3,1,0,2,1/3,2,3,1,0,1",
