@@ -71,10 +71,7 @@ public final class PatternDesigner {
         return hadamard; // Its columns are orthogonal, and nothing is better.
       }
     }
-    int passes =
-        elements > MOST_EXACT_ELEMENTS
-            ? 0
-            : (int) Math.min(MOST_PASSES, BUDGET / slots / elements / elements);
+    int passes = passes(slots, elements);
     List<PatternSet> candidates = new ArrayList<>();
     for (PatternSet start :
         List.of(
@@ -101,6 +98,25 @@ public final class PatternDesigner {
     return bound.costDb(best.matrix(), CLEAR_GAIN_DB) < bound.costDb(turned.matrix(), 0)
         ? best
         : turned;
+  }
+
+  /**
+   * Patterns that all differ. With spare slots the best set is often a square one, repeated with
+   * common turns, and the repeats say nothing new of the snapshots' phases, the states or coupling.
+   */
+  public static PatternSet unrepeated(int slots, int elements, StateTable table, long seed) {
+    if (slots <= elements) {
+      return design(slots, elements, table, seed);
+    }
+    PatternSet random = PatternSet.random(slots, elements, table, seed);
+    int passes = passes(slots, elements);
+    return StateCoverage.complete(passes > 0 ? PatternExchange.improve(random, passes) : random);
+  }
+
+  private static int passes(int slots, int elements) {
+    return elements > MOST_EXACT_ELEMENTS
+        ? 0
+        : (int) Math.min(MOST_PASSES, BUDGET / slots / elements / elements);
   }
 
   private static PatternSet cheapest(List<PatternSet> sets, ToDoubleFunction<ComplexMatrix> cost) {

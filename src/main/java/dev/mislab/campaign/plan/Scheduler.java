@@ -166,7 +166,10 @@ final class Scheduler {
       case "dft" -> PatternSet.dft(slots, ms1.count(), table);
       case "hadamard" -> PatternSet.hadamard(slots, ms1.count(), table);
       case "random" -> PatternSet.random(slots, ms1.count(), table, settings.seed());
-      default -> PatternDesigner.design(slots, ms1.count(), table, settings.seed());
+      default ->
+          training.vary()
+              ? PatternDesigner.unrepeated(slots, ms1.count(), table, settings.seed())
+              : PatternDesigner.design(slots, ms1.count(), table, settings.seed());
     };
   }
 }
