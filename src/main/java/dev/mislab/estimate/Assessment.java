@@ -17,6 +17,7 @@ import dev.mislab.estimate.selection.RobustFit;
 import dev.mislab.estimate.terms.Anchors;
 import dev.mislab.estimate.terms.Leakage;
 import dev.mislab.estimate.terms.Terms;
+import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.estimate.uncertainty.Bootstrap;
 import dev.mislab.estimate.uncertainty.FisherInformation;
 import dev.mislab.estimate.uncertainty.Variances;
@@ -86,13 +87,12 @@ final class Assessment {
             noiseVariance,
             Double.isFinite(noiseNmse) ? noiseNmse : leastNmse(),
             fitted.model().isCoupled());
-    modelError
-        .finding(measurement.patterns().isShared(), fitted.model().isCoupled())
-        .ifPresent(findings::add);
+    modelError.finding(measurement, fitted.model().isCoupled()).ifPresent(findings::add);
     List<Outlier> outliers = outliers();
     List<Integer> undetermined = checkElements(variances);
     checkStrength(variances, undetermined, turnedRad.isPresent());
     checkRoom();
+    noteFootprint(fitted);
     physical.ifPresent(full -> findings.addAll(full.findings(fitted.arrays())));
     if (checks.isEmpty() && measurement.patterns().isShared()) {
       findings.add(
@@ -236,6 +236,16 @@ final class Assessment {
               "unmodelled_drift",
               "D changes from one position to the next where MS2 is not: that is drift, or too few slots for a"
                   + " free D, and tals mixes it into the cascade; use method auto"));
+    }
+  }
+
+  private void noteFootprint(Fitted fitted) {
+    if (fitted.terms().contains(WindowLayer.FOOTPRINT)) {
+      findings.add(
+          Finding.note(
+              "footprint_scale",
+              "MS2 also acts on the elements around it. Any effect beyond the fitted footprint scales the whole cascade, and theta and D by the inverse;"
+                  + " no error bar shows that gain, and a larger MS1 lessens it"));
     }
   }
 

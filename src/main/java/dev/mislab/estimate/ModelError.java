@@ -4,6 +4,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Measurement;
 import java.util.Optional;
 
 /**
@@ -26,9 +27,10 @@ record ModelError(double inResidual, double repeating, double absorbed) {
    * @param estimationError what the noise in the fitted unknowns adds to a prediction
    */
   static double absorbed(CheckErrors checks, double residualVariance, double estimationError) {
-    double excess = checks.error() - residualVariance - estimationError;
-    return excess > SIGNIFICANT * checks.standardError() + estimationError
-        ? excess / checks.signal()
+    // The standard error grows with the error itself, so with few checks only a ratio can show it.
+    double chance = Math.exp(SIGNIFICANT * checks.standardError() / checks.error());
+    return checks.error() > chance * (residualVariance + 2 * estimationError)
+        ? (checks.error() - residualVariance - estimationError) / checks.signal()
         : 0;
   }
 
@@ -49,7 +51,7 @@ record ModelError(double inResidual, double repeating, double absorbed) {
   }
 
   /** States the size and the likely cause, if there is any model error. */
-  Optional<Finding> finding(boolean samePatterns, boolean coupled) {
+  Optional<Finding> finding(Measurement measurement, boolean coupled) {
     if (!(size() > 0)) {
       return Optional.empty();
     }
@@ -62,12 +64,15 @@ record ModelError(double inResidual, double repeating, double absorbed) {
                 : "the model misses %.1f dB of the surface's path, and the error bars allow for that, apart from one gain common to the whole cascade",
             db);
     return Optional.of(
-        Finding.warning(FINDING_CODE, seen + ". " + cause(samePatterns, coupled)).asErrorIf(large));
+        Finding.warning(FINDING_CODE, seen + ". " + cause(measurement, coupled)).asErrorIf(large));
   }
 
-  private String cause(boolean samePatterns, boolean coupled) {
+  private String cause(Measurement measurement, boolean coupled) {
+    String more = measurement.y().positions() == 1 ? "more slots and " : "";
     String vary =
-        samePatterns ? ". With vary = true under [training], the fit can learn more of it" : "";
+        measurement.patterns().isShared()
+            ? ". With " + more + "vary = true under [training], the fit can learn more of it"
+            : "";
     if (coupled) {
       return "The likely cause is coupling that reaches further, or differs more from element to element, than the model's"
           + vary;

@@ -45,16 +45,16 @@ public final class Cholesky {
    * @throws ArithmeticException if the matrix is indefinite
    */
   public static Cholesky of(ComplexMatrix a, double ridge) {
-    return factorise(a, ridge)
+    return ifSemidefinite(a, ridge)
         .orElseThrow(() -> new ArithmeticException("the matrix is not positive semidefinite"));
   }
 
   /** Empty if the matrix is indefinite. */
   public static Optional<Cholesky> ifSemidefinite(ComplexMatrix a) {
-    return factorise(a, LEAST_RIDGE);
+    return ifSemidefinite(a, LEAST_RIDGE);
   }
 
-  private static Optional<Cholesky> factorise(ComplexMatrix a, double ridge) {
+  public static Optional<Cholesky> ifSemidefinite(ComplexMatrix a, double ridge) {
     double[] norms = new double[a.rows()];
     for (int i = 0; i < norms.length; i++) {
       norms[i] = a.re(i)[i] > Double.MIN_NORMAL ? 1 / Math.sqrt(a.re(i)[i]) : 0;

@@ -6,6 +6,7 @@ import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.FitMemory;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.physical.PhaseRetrieval;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.model.Measurement;
@@ -32,8 +33,11 @@ public final class Diagnosis {
   private static List<Finding> examine(Estimate reported, Estimate best) {
     Measurement measurement = best.linearisedMeasurement();
     Estimate reference = best.linearPart();
-    List<Finding> findings =
-        new ArrayList<>(new DeadChannelCheck(measurement, reference).findings());
+    List<Finding> findings = new ArrayList<>();
+    // A fit with the wrong phases has weak elements of its own making.
+    if (best.findings().stream().noneMatch(f -> f.code().equals(PhaseRetrieval.NOT_FOUND_CODE))) {
+      findings.addAll(new DeadChannelCheck(measurement, reference).findings());
+    }
     Optional<Finding> stage = Optional.empty();
     if (!vouchesForEveryPosition(reference)) {
       ElementResponses responses = ElementResponses.of(measurement, reference);

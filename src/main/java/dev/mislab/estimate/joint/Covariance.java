@@ -5,6 +5,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** The covariance of a joint fit's unknowns, from the inverse of its normal matrix. */
@@ -22,8 +23,11 @@ public final class Covariance {
   public Covariance(LevenbergMarquardt.Information information, double noiseVariance) {
     model = information.model();
     normal = information.normal().information();
-    this.noiseVariance = noiseVariance;
-    root = Cholesky.of(normal, RIDGE).inverseFactor();
+    // Eliminating the phases magnifies rounding where the data leaves the model open, until the
+    // matrix is indefinite. No error bar is finite then.
+    Optional<Cholesky> factor = Cholesky.ifSemidefinite(normal, RIDGE);
+    this.noiseVariance = factor.isPresent() ? noiseVariance : Double.POSITIVE_INFINITY;
+    root = factor.map(Cholesky::inverseFactor).orElseGet(() -> identity(normal.rows()));
   }
 
   /** The variance of each entry of the cascade, which errs by H dG + G dH. */
@@ -47,8 +51,7 @@ public final class Covariance {
   public double[] of(Factor factor) {
     int count = factor.values().size();
     int first = firstUnknown(factor);
-    double[] variances =
-        of(factor, ComplexMatrix.of(count, count, (i, j) -> i == j ? Complex.ONE : Complex.ZERO));
+    double[] variances = of(factor, identity(count));
     Arrays.setAll(
         variances,
         i -> normal.re(first + i)[first + i] > 0 ? variances[i] : Double.POSITIVE_INFINITY);
@@ -68,6 +71,10 @@ public final class Covariance {
     return IntStream.range(0, weights.rows())
         .mapToDouble(i -> noiseVariance * Math.abs(Products.inner(rows, weighted, i).re()))
         .toArray();
+  }
+
+  private static ComplexMatrix identity(int size) {
+    return ComplexMatrix.of(size, size, (i, j) -> i == j ? Complex.ONE : Complex.ZERO);
   }
 
   private int firstUnknown(Factor factor) {

@@ -31,6 +31,8 @@ import java.util.Optional;
  */
 public record PhaseRetrieval(
     Observations turned, double[][] phasesRad, RobustFit linear, boolean confirmed) {
+  public static final String FREE_RUNNING_CODE = "free_running";
+  public static final String NOT_FOUND_CODE = "phases_not_found";
   public static final String CONJUGATION_CODE = "conjugation_open";
 
   /**
@@ -124,7 +126,7 @@ public record PhaseRetrieval(
         ? List.of()
         : List.of(
             Finding.error(
-                "phases_not_found",
+                NOT_FOUND_CODE,
                 "the data fits only with an arbitrary phase for each snapshot, and the search for those phases found no answer that it could confirm;"
                     + " measure more slots or positions, lower the leakage, or use a reference channel. If the radios are locked, check that C holds the patterns that were applied, in their order"));
   }
@@ -133,7 +135,7 @@ public record PhaseRetrieval(
   static List<Finding> findings(List<Batch> batches) {
     Finding free =
         Finding.note(
-            "free_running",
+            FREE_RUNNING_CODE,
             "every snapshot has an arbitrary phase, as between radios that share no oscillator, and each has been fitted. The cascade and the leakage are"
                 + " known only up to one common phase, the drift only in size, and a predicted snapshot only up to its own phase");
     if (batches.get(0).y().rows() > 1
