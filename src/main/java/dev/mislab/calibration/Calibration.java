@@ -4,6 +4,8 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Verdict;
+import dev.mislab.estimate.physical.PhaseRetrieval;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -13,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.ToDoubleBiFunction;
 
 /**
@@ -36,6 +39,9 @@ public record Calibration(
     List<Finding> findings) {
   private static final String RECALIBRATE = "calibrate this set-up, or leave out --calibration";
 
+  private static final Set<String> THETA_IN_DOUBT =
+      Set.of(PhaseRetrieval.CONJUGATION_CODE, Verdict.MISALIGNED_CODE);
+
   /** A calibration with error bars this many times those of the data does it no good. */
   private static final double COARSE = 3;
 
@@ -45,6 +51,14 @@ public record Calibration(
 
   public boolean trustworthy() {
     return sources.stream().allMatch(Source::trustworthy);
+  }
+
+  /** The stored warnings that theta may be wrong by more than its error bars. */
+  List<Finding> doubtsAboutTheta(String name) {
+    return findings.stream()
+        .filter(finding -> THETA_IN_DOUBT.contains(finding.code()))
+        .map(finding -> Finding.warning(finding.code(), finding.message()).about(name))
+        .toList();
   }
 
   /** The energy by which the response departs from the ideal layer, over that layer's. */
@@ -79,6 +93,7 @@ public record Calibration(
               "calibration_untrusted",
               name + " was made from a fit that is not trustworthy; see its warnings"));
     }
+    cautions.addAll(doubtsAboutTheta(name));
     return cautions;
   }
 

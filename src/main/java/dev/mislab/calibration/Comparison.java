@@ -47,6 +47,8 @@ public record Comparison(
               "calibration_untrusted",
               "a calibration rests on a fit that is not trustworthy; see its warnings"));
     }
+    findings.addAll(before.doubtsAboutTheta(beforeName));
+    findings.addAll(after.doubtsAboutTheta(afterName));
     return new Comparison(
         Change.between(before.theta(), after.theta()),
         differ(before.response(), after.response()),

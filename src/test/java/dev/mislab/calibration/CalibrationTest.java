@@ -10,6 +10,7 @@ import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.Score;
+import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
@@ -157,6 +158,23 @@ class CalibrationTest {
         .asString()
         .contains("contradicts c.json", "MS2 element 2")
         .doesNotContain("element 1");
+  }
+
+  @Test
+  void aWarningAboutThetaComesBackWithTheCalibration() {
+    Room shifted = SIZE.measure(LAYER + "snr_db = 25\nmistake_origin_elements = [0.1, 0]", 1);
+    Estimate diagnosed = shifted.estimate().withFindings(Diagnosis.examine(shifted.estimate()));
+    Calibration biased =
+        new Room(SIZE, shifted.scene(), shifted.measurement(), diagnosed).calibration();
+    Calibration right = SIZE.measure(LAYER, 2).calibration();
+
+    assertThat(Comparison.of("old.json", biased, "new.json", right).findings())
+        .singleElement()
+        .asString()
+        .contains("ms2_misaligned", "old.json");
+    assertThat(biased.requireFits("old.json", right.conditions(), new int[] {0}))
+        .extracting(Finding::code)
+        .containsExactly("ms2_misaligned");
   }
 
   @Test
