@@ -63,7 +63,12 @@ public record Circumstances(
     Estimate estimate =
         fitted
             .withGainError(gainError)
-            .withFindings(findings.stream().map(finding -> inView(fitted, finding)).toList());
+            .withFindings(
+                findings.stream()
+                    // What the band error means for this fit is worked out below.
+                    .filter(f -> band.isEmpty() || !f.code().equals(BandError.BAND_ERROR_CODE))
+                    .map(finding -> inView(fitted, finding))
+                    .toList());
     double claimedDb = estimate.expectedNmseDb();
     double noiseLimitDb =
         claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);

@@ -61,7 +61,7 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
             Finding.warning(
                 "target_not_met",
                 Text.format(
-                    "the target of %.1f dB was not met by a sound fit: %s",
+                    "the target of %.1f dB was not met by a trustworthy fit: %s",
                     nmseDb.getAsDouble(), why))));
   }
 

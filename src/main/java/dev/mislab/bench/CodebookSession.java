@@ -34,7 +34,7 @@ public final class CodebookSession {
   }
 
   private static Readings conclude(RunFolder run) throws IOException {
-    List<Finding> ofRun = run.findings();
+    List<Finding> ofRun = run.findingsOfY();
     List<Finding> trouble =
         Recording.writeReport(run, same -> new Report(same, Optional.empty(), ofRun));
     return Readings.of(run, Stream.concat(ofRun.stream(), trouble.stream()).toList());

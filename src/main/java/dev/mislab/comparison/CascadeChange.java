@@ -84,7 +84,7 @@ public record CascadeChange(
     return Decibels.of(gain.power());
   }
 
-  public double gainDeg() {
+  double gainDeg() {
     return Math.toDegrees(gain.phaseRad());
   }
 

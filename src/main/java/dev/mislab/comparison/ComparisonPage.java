@@ -143,7 +143,7 @@ public final class ComparisonPage {
     tile(
         "Common gain",
         Text.format("%+.2f dB", change.gainDb()),
-        Text.format("at %+.1f degrees", change.gainDeg()),
+        comparison.commonPhase(change),
         false);
     html.add("</dl>\n");
     if (change.byAntennaGains()) {

@@ -83,6 +83,13 @@ public record ResultComparison(
         List.copyOf(findings));
   }
 
+  /** The phase of the cascades' common gain in words, which free-running radios leave open. */
+  public String commonPhase(CascadeChange change) {
+    return findings.stream().anyMatch(f -> f.code().equals(PhaseRetrieval.FREE_RUNNING_CODE))
+        ? "at an arbitrary phase"
+        : Text.format("at %+.1f degrees", change.gainDeg());
+  }
+
   public Answer answer() {
     if (!hasErrorBars(a) || !hasErrorBars(b)) {
       return Answer.UNKNOWN;

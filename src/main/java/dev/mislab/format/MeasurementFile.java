@@ -81,10 +81,8 @@ public record MeasurementFile(
     measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
     carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
     pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));
-    if (!findings.isEmpty()) {
-      arrays.put("warnings", String.join("\n", Finding.warnings(findings)));
-      arrays.put("findings", Json.line(Finding.toJson(findings)));
-    }
+    arrays.put("warnings", String.join("\n", Finding.warnings(findings)));
+    arrays.put("findings", Json.line(Finding.toJson(findings)));
     if (gainError > 0) {
       arrays.put("gain_error", gainError);
     }

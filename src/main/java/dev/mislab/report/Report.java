@@ -51,7 +51,7 @@ public record Report(
   /** Fits a run, finished or not, in the way that gave its stored result if it has one. */
   public static Report of(RunFolder run, Progress progress) throws IOException {
     if (run.plan().codebook().isPresent()) {
-      return new Report(run, Optional.empty(), run.findings());
+      return new Report(run, Optional.empty(), run.findingsOfY());
     }
     try {
       return of(Refit.of(run, progress));

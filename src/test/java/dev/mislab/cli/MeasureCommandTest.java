@@ -170,6 +170,23 @@ class MeasureCommandTest {
   }
 
   @Test
+  void echoesAreWarnedOfOnceInARunItsExportsAndTheirEstimate() throws IOException {
+    TINY.with("sim.delay_spread_ns = 100").writeTo(file);
+    Path arrays = temp.resolve("y.npz");
+
+    for (JsonNode result :
+        List.of(
+            Cli.json("run", file, "--out", run, "--method", "structured"),
+            Cli.json("export", run, "--out", temp.resolve("y.csv")),
+            Cli.json("export", run, "--out", arrays),
+            Cli.json("estimate", arrays, "--method", "structured"),
+            Cli.json("measure", file, "--out", run, "--force", "--positions", 1))) {
+      assertThat(result.findValuesAsText("code")).as("%s", result).containsOnlyOnce("band_error");
+    }
+    assertThat(ArrayFile.read(arrays).text("warnings")).contains("echoes");
+  }
+
+  @Test
   void smallerStorageKeepsYAndStillVerifies() throws IOException {
     Object[] common = {"measure", file, "--positions", 1, "--force", "--out", run, "--set"};
     Function<String, JsonNode> measure =

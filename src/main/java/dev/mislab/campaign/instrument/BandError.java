@@ -67,13 +67,14 @@ public final class BandError {
   }
 
   /**
-   * The same before a campaign, against the noise that its snapshots would leave in the cascade.
+   * The same with no fit, against the noise that a plan's snapshots would leave in the cascade, or
+   * that of one snapshot if they are too few.
    */
-  static Optional<Finding> warning(FlatnessSurvey survey, Plan plan) {
+  public static Optional<Finding> warning(FlatnessSurvey survey, Plan plan) {
     var radio = plan.settings().radio();
     double unknowns = (radio.rx() + radio.tx() - 1.0) * plan.patterns().elements();
     double entries = (double) radio.rx() * radio.tx() * plan.snapshots();
-    double expectedDb = Decibels.of(unknowns / entries) - survey.surfaceSnrDb();
+    double expectedDb = Decibels.of(Math.min(1, unknowns / entries)) - survey.surfaceSnrDb();
     return warning(survey, expectedDb, expectedDb, radio.sampleRateHz());
   }
 

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
@@ -13,6 +14,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import dev.mislab.model.Measurement;
 import dev.mislab.signal.FlatnessSurvey;
+import dev.mislab.signal.PhaseStability;
 import dev.mislab.signal.PilotReceiver;
 import dev.mislab.signal.Snapshot;
 import java.io.IOException;
@@ -228,6 +230,18 @@ public final class RunFolder {
                   inspection.damage().get(0))));
     }
     findings.addAll(journalFindings());
+    return findings;
+  }
+
+  /** The same for Y itself, where no fit will say how much its echoes matter. */
+  public List<Finding> findingsOfY() throws IOException {
+    List<Finding> findings = findings();
+    boolean free =
+        findings.stream().anyMatch(f -> f.code().equals(PhaseStability.RANDOM_PHASE_CODE));
+    flatness()
+        .flatMap(survey -> BandError.warning(survey, plan()))
+        .map(warning -> free ? BandError.withLeakage(warning) : warning)
+        .ifPresent(findings::add);
     return findings;
   }
 

@@ -87,7 +87,7 @@ public final class CompareCommand extends BaseCommand {
             settings -> add(table, "Settings", settings),
             () -> table.row("Settings", "not compared: only run folders record them"));
     add(table, "Notes", comparison.notes());
-    comparison.cascade().ifPresent(change -> add(table, change));
+    comparison.cascade().ifPresent(change -> add(table, change, comparison.commonPhase(change)));
     comparison
         .theta()
         .forEach(
@@ -114,18 +114,14 @@ public final class CompareCommand extends BaseCommand {
     }
   }
 
-  private static void add(Table table, CascadeChange change) {
+  private static void add(Table table, CascadeChange change, String commonPhase) {
     table.row(
         "Cascade",
         "%s, where the error bars give %s%s",
         change.errorBars() > 0 ? "differs by " + Table.decibels(change.changeDb()) : "identical",
         Table.decibels(change.expectedDb()),
         change.changed() ? ", CHANGED" : "");
-    table.row(
-        "Common gain",
-        "%+.2f dB at %+.1f degrees, which is taken out",
-        change.gainDb(),
-        change.gainDeg());
+    table.row("Common gain", "%+.2f dB %s, which is taken out", change.gainDb(), commonPhase);
     List<Integer> changed = change.changedElements();
     if (change.byAntennaGains()) {
       table.row("", "%s", CascadeChange.BY_ANTENNAS);

@@ -66,7 +66,7 @@ public final class ExportCommand extends BaseCommand {
     }
     RunFolder run = RunFolder.open(source);
     output.claimDerived(out, List.of(source));
-    List<Finding> findings = run.findings();
+    List<Finding> findings = run.findingsOfY();
     long rows = SnapshotTable.write(out, run, findings);
     return outcome(
         Json.object().put("rows", rows), Text.count(rows, "row"), run.simulated(), findings);
@@ -105,7 +105,7 @@ public final class ExportCommand extends BaseCommand {
     Finding.writeTo(json, findings);
     Table table = new Table();
     table.line("Wrote " + what + " to " + out + (simulated ? " (SIMULATED data)" : ""));
-    table.warnings(Finding.warnings(findings));
+    table.findings(findings);
     return Outcome.done(json, table.toString());
   }
 }

@@ -23,7 +23,7 @@ import java.util.Optional;
 public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
   public static Input of(RunFolder run, Measurement measurement) throws IOException {
     Conditions conditions = Conditions.of(run.settings());
-    Circumstances known = Circumstances.of(run, run.findings());
+    Circumstances known = Circumstances.of(run, run.findingsOfY());
     MeasurementFile data =
         new MeasurementFile(
             measurement,
