@@ -86,7 +86,7 @@ class PhysicalTermsTest {
     Draw draw = PhysicalTrial.small().with(t -> t.footprint = 0.15).draw(1);
     Estimate estimate = fit(draw);
     assertThat(estimate.terms()).containsExactly("footprint");
-    assertThat(estimate.findings()).isEmpty();
+    assertThat(estimate.findings()).map(Finding::code).containsExactly("footprint_scale");
     assertThat(draw.nmseDb(estimate)).isLessThan(-42);
     FittedArray footprint = array(estimate, "footprint");
     int margin = (footprint.values().rows() - 2) / 2;
