@@ -156,22 +156,22 @@ public final class StateCsv {
       if (row.surplusOfNumbers() > 1) {
         throw row.problem("numbers come before any header that mislab knows; " + headerRemedy());
       }
-    } else {
-      if (row.cells().stream().noneMatch(CsvRow::isNumber)) {
-        throw row.problem("this row has no numbers; remove it, and put any units in the headings");
-      }
-      Key key =
-          states == 1
-              ? new Key(0, 0)
-              : new Key(columns.element(row, elements), columns.state(row, states));
-      List<CsvRow> sweep = rows.computeIfAbsent(key, unused -> new ArrayList<>());
-      sweep.add(row);
-      if (sweep.size() > 1 && !columns.hasFrequency()) {
-        throw row.problem(
-            Text.format(
-                "%s is already on line %d; keep one row for it, or add a column frequency_hz",
-                describe(key, columns), sweep.get(0).line()));
-      }
+      return;
+    }
+    if (row.cells().stream().noneMatch(CsvRow::isNumber)) {
+      throw row.problem("this row has no numbers; remove it, and put any units in the headings");
+    }
+    Key key =
+        states == 1
+            ? new Key(0, 0)
+            : new Key(columns.element(row, elements), columns.state(row, states));
+    List<CsvRow> sweep = rows.computeIfAbsent(key, unused -> new ArrayList<>());
+    sweep.add(row);
+    if (sweep.size() > 1 && !columns.hasFrequency()) {
+      throw row.problem(
+          Text.format(
+              "%s is already on line %d; keep one row for it, or add a column frequency_hz",
+              describe(key, columns), sweep.get(0).line()));
     }
   }
 

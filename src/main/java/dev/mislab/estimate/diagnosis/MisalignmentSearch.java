@@ -17,6 +17,9 @@ final class MisalignmentSearch {
   private static final double LONGEST_STEP_ELEMENTS = 0.16;
   private static final double FINEST_STEP_ELEMENTS = 0.005;
 
+  /** A smaller part of the cost is within what a fit leaves unconverged. */
+  private static final double LEAST_GAIN = 1e-3;
+
   private record Guess(Misalignment misalignment, double cost) {}
 
   private final ElementResponses responses;
@@ -66,7 +69,7 @@ final class MisalignmentSearch {
       int count = from.misalignment.neighbours(step, grid).size();
       for (int i = 0; i < count; i++) {
         Guess next = guess(best.misalignment.neighbours(step, grid).get(i));
-        best = next.cost < best.cost - 1 ? next : best;
+        best = next.cost < best.cost - Math.max(1, LEAST_GAIN * best.cost) ? next : best;
       }
     }
     return best;
