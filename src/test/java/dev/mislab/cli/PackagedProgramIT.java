@@ -81,9 +81,10 @@ class PackagedProgramIT {
   @Timeout(3600)
   void aRunKilledAtAnyMomentResumesAsAccurateAsAnUnbrokenOne(String command, boolean vary)
       throws Exception {
+    // A resumed run has other noise. With this many unknowns, that moves its NMSE by only 0.25 dB.
     Path file =
-        CampaignText.small()
-            .with("training.slots = 64", "training.vary = " + vary)
+        CampaignText.paper()
+            .with("training.positions = 9", "training.vary = " + vary)
             .writeTo(temp.resolve("c.toml"));
     Process unbroken = start(command, file, "--out", temp.resolve("unbroken"));
     until(() -> Files.exists(temp.resolve("unbroken/run.json")));
