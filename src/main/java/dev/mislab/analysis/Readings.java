@@ -52,7 +52,7 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
 
   /** Whether phases can be compared between snapshots, which free-running radios prevent. */
   public boolean hasCommonPhase() {
-    return findings.stream().noneMatch(f -> f.code().equals(PhaseStability.RANDOM_PHASE_CODE));
+    return !PhaseStability.isRandomIn(findings);
   }
 
   /** Strongest first. */

@@ -55,6 +55,11 @@ public final class PhaseStability {
             Text.format("it jumps by %.0f degrees between repeats of one measurement", stepDeg)));
   }
 
+  /** Whether these findings say that every snapshot has a random phase. */
+  public static boolean isRandomIn(List<Finding> findings) {
+    return findings.stream().anyMatch(finding -> finding.code().equals(RANDOM_PHASE_CODE));
+  }
+
   /** The carrier offset that the repeats agree on, or 0. Phase noise gives each its own. */
   public static double steadyOffsetHz(List<Snapshot> repeats) {
     double[] offsets = repeats.stream().mapToDouble(Snapshot::carrierOffsetHz).toArray();

@@ -110,7 +110,7 @@ public record Plan(
             .orElse(settings.training().patternFile().isPresent());
     return Stream.of(
             patterns().table().gainWarning(),
-            patterns().unusedStatesWarning().filter(unused -> fromFile))
+            fromFile ? patterns().unusedStatesWarning() : Optional.<Finding>empty())
         .flatMap(Optional::stream)
         .toList();
   }

@@ -236,8 +236,7 @@ public final class RunFolder {
   /** The same for Y itself, where no fit will say how much its echoes matter. */
   public List<Finding> findingsOfY() throws IOException {
     List<Finding> findings = findings();
-    boolean free =
-        findings.stream().anyMatch(f -> f.code().equals(PhaseStability.RANDOM_PHASE_CODE));
+    boolean free = PhaseStability.isRandomIn(findings);
     flatness()
         .flatMap(survey -> BandError.warning(survey, plan()))
         .map(warning -> free ? BandError.withLeakage(warning) : warning)

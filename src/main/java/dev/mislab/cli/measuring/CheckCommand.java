@@ -52,8 +52,7 @@ public final class CheckCommand extends CampaignCommand {
     PreflightCheck check =
         Bench.perform(
             new PreflightCheck(), plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1);
-    boolean randomPhase =
-        check.findings().stream().anyMatch(f -> f.code().equals(PhaseStability.RANDOM_PHASE_CODE));
+    boolean randomPhase = PhaseStability.isRandomIn(check.findings());
     List<Finding> findings = new ArrayList<>(check.findings());
     (randomPhase ? VaryAdvice.forRandomPhase(plan) : VaryAdvice.of(plan)).ifPresent(findings::add);
     return new Outcome(
