@@ -20,6 +20,7 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntConsumer;
+import java.util.function.ToDoubleBiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -152,35 +153,35 @@ class CampaignBenchmark {
   }
 
   private static double bareRoundTripsMs(Settings settings) {
-    int[][] patterns = Plan.of(settings).patterns().states();
-    try (MqttSurface surface =
-            new MqttSurface(settings.surface(), settings.geometry().ms1(), settings.phaseBits());
-        CaptureClient radio = new CaptureClient(settings.radio())) {
-      surface.connect();
-      radio.connect();
-      double mqttMs = meanMs(ROUNDS, i -> surface.apply(patterns[i % patterns.length]));
-      double httpMs =
-          meanMs(ROUNDS, i -> radio.capture("bare." + i, settings.radio().captureSamples()));
-      print("bare round trips: MQTT %.2f ms, HTTP %.2f ms", mqttMs, httpMs);
-      return mqttMs + httpMs;
-    }
+    return onBareLinks(
+        settings,
+        (latch, capture) -> {
+          double mqttMs = meanMs(ROUNDS, latch);
+          double httpMs = meanMs(ROUNDS, capture);
+          print("bare round trips: MQTT %.2f ms, HTTP %.2f ms", mqttMs, httpMs);
+          return mqttMs + httpMs;
+        });
   }
 
   /** Latches, settles and captures at a campaign's pace, and neither checks nor stores. */
   private static double bareLoopMs(Settings settings) {
+    IntConsumer settle = i -> Deadline.after(settings.surfaceSettle()).await();
+    return onBareLinks(
+        settings, (latch, capture) -> meanMs(BARE_ROUNDS, latch.andThen(settle).andThen(capture)));
+  }
+
+  /** Gives a timing the two steps of a round, on connected drivers. */
+  private static double onBareLinks(
+      Settings settings, ToDoubleBiFunction<IntConsumer, IntConsumer> timing) {
     int[][] patterns = Plan.of(settings).patterns().states();
     try (MqttSurface surface =
             new MqttSurface(settings.surface(), settings.geometry().ms1(), settings.phaseBits());
         CaptureClient radio = new CaptureClient(settings.radio())) {
       surface.connect();
       radio.connect();
-      return meanMs(
-          BARE_ROUNDS,
-          i -> {
-            surface.apply(patterns[i % patterns.length]);
-            Deadline.after(settings.surfaceSettle()).await();
-            radio.capture("bare." + i, settings.radio().captureSamples());
-          });
+      return timing.applyAsDouble(
+          i -> surface.apply(patterns[i % patterns.length]),
+          i -> radio.capture("bare." + i, settings.radio().captureSamples()));
     }
   }
 

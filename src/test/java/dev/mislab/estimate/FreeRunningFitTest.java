@@ -66,14 +66,11 @@ class FreeRunningFitTest {
   @ValueSource(ints = {7, 9, 10})
   void aSmallSurfaceIsSearchedUntilItFits(int seed) {
     Draw draw =
-        new PhysicalTrial()
+        trial(1, 20)
             .with(
                 t -> {
                   t.geometry = Geometry.parse("3x3", "2x2");
-                  t.rx = 1;
-                  t.tx = 1;
-                  t.snrDb = 20;
-                  t.jitterDeg = 1e4;
+                  t.slots = 64;
                 })
             .draw(seed);
 
@@ -87,14 +84,10 @@ class FreeRunningFitTest {
   @ValueSource(doubles = {0, 1e4})
   void freePhasesDoNotMakePatternsOneSlotLateTrusted(double jitterDeg) {
     Measurement right =
-        new PhysicalTrial()
+        trial(1, 25)
             .with(
                 t -> {
                   t.geometry = Geometry.parse("4x4", "2x2");
-                  t.rx = 1;
-                  t.tx = 1;
-                  t.slots = 32;
-                  t.snrDb = 25;
                   t.jitterDeg = jitterDeg;
                 })
             .draw(2)
