@@ -10,55 +10,57 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import dev.mislab.cli.Main;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
-  /** Stands for every package below {@code device} that is not listed. */
-  private static final String DRIVERS = "device.*";
+  private static final int MOST_FILES = 30;
 
-  /** Each may use only those in earlier rows. A sub-package that is not listed is its parent. */
-  private static final List<List<String>> ROWS =
+  /**
+   * The nine rooms, each with its parts. A room uses only the rooms above it. Inside a room, a part
+   * uses only those before it, and parts that one string joins do not use each other. A package
+   * that is not listed belongs to its parent; "." is the room's own package.
+   */
+  private static final List<List<String>> ROOMS =
       List.of(
-          List.of("base"),
-          List.of("math"),
-          List.of("model"),
-          List.of("estimate.model", "signal", "format", "device"),
-          List.of("estimate.als", "estimate.joint"),
-          List.of("estimate.terms"),
-          List.of("estimate.selection"),
-          List.of("estimate.uncertainty"),
-          List.of("estimate.physical"),
-          List.of("estimate", "training"),
-          List.of("estimate.diagnosis"),
-          List.of("device.link"),
-          List.of(DRIVERS),
-          List.of("campaign.plan", "campaign.progress"),
-          List.of("campaign.instrument"),
-          List.of("campaign.store"),
-          List.of("campaign", "analysis"),
-          List.of("calibration", "steering", "sim", "captureservice", "conform"),
-          List.of("sweep", "report"),
-          List.of("comparison", "web"),
-          List.of("bench", "control"),
-          List.of("api", "cli.console"),
-          List.of("cli.options"),
-          List.of("cli.measuring", "cli.analysing", "cli.devices"),
-          List.of("cli"));
+          List.of("base", "."),
+          List.of("math", "."),
+          List.of("model", ".", "signal recordings tables", "arrays", "settings"),
+          List.of("device", ".", "link", "grbl zaber mqtt capture", "captureservice conform"),
+          List.of(
+              "estimate",
+              "model",
+              "als joint",
+              "terms",
+              "selection",
+              "uncertainty",
+              "physical",
+              ". training",
+              "diagnosis"),
+          List.of("campaign", "plan progress", "instrument", "store", ". sim"),
+          List.of("results", ".", "calibration steering", "sweep report", "comparison"),
+          List.of("api", "bench", "."),
+          List.of("cli", "web", "control console", "options", "measuring analysing devices", "."));
+
+  /** The rank of each part, by its package's name. */
+  private static final Map<String, Integer> RANKS = ranks();
 
   private static final JavaClasses SOURCE =
       new ClassFileImporter()
           .importUrl(Main.class.getProtectionDomain().getCodeSource().getLocation());
 
   @Test
-  void packagesUseOnlyEarlierRows() {
+  void packagesUseOnlyThoseBeforeThem() {
     Set<String> violations = new TreeSet<>();
     for (JavaClass user : SOURCE) {
       for (JavaClass used : ourDependencies(user)) {
-        if (!part(user).equals(part(used)) && row(used) >= row(user)) {
+        if (!part(user).equals(part(used)) && RANKS.get(part(used)) >= RANKS.get(part(user))) {
           violations.add(user.getName() + " uses " + used.getName());
         }
       }
@@ -68,10 +70,21 @@ class ArchitectureTest {
   }
 
   @Test
+  void noPackageHasMoreThanThirtyFiles() {
+    Map<String, Long> files =
+        SOURCE.stream()
+            .filter(JavaClass::isTopLevelClass)
+            .collect(Collectors.groupingBy(JavaClass::getPackageName, Collectors.counting()));
+
+    assertThat(files)
+        .allSatisfy((name, n) -> assertThat(n).as(name).isLessThanOrEqualTo(MOST_FILES));
+  }
+
+  @Test
   void theSimulatorSharesNoCodeWithTheEstimators() {
     noClasses()
         .that()
-        .resideInAPackage("dev.mislab.sim..")
+        .resideInAPackage("dev.mislab.campaign.sim..")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("dev.mislab.estimate..")
@@ -118,7 +131,8 @@ class ArchitectureTest {
     assertThat(SOURCE.stream())
         .filteredOn(
             type -> type.isTopLevelClass() && type.getModifiers().contains(JavaModifier.PUBLIC))
-        .filteredOn(type -> !part(type).equals("api") && !shared.contains(type.getName()))
+        .filteredOn(
+            type -> !part(type).equals("dev.mislab.api") && !shared.contains(type.getName()))
         .extracting(JavaClass::getName)
         .isEmpty();
   }
@@ -130,23 +144,24 @@ class ArchitectureTest {
         .toList();
   }
 
-  private static boolean isDriver(JavaClass type) {
-    return type.getPackageName().matches("dev\\.mislab\\.device\\.(?!link$).+");
+  private static Map<String, Integer> ranks() {
+    Map<String, Integer> ranks = new HashMap<>();
+    for (List<String> room : ROOMS) {
+      String prefix = "dev.mislab." + room.get(0);
+      for (String parts : room.subList(1, room.size())) {
+        int rank = ranks.size();
+        for (String part : parts.split(" ", -1)) {
+          ranks.put(part.equals(".") ? prefix : prefix + "." + part, rank);
+        }
+      }
+    }
+    return ranks;
   }
 
   private static String part(JavaClass type) {
-    if (isDriver(type)) {
-      return type.getPackageName();
-    }
-    return ROWS.stream()
-        .flatMap(List::stream)
-        .filter(part -> (type.getPackageName() + ".").startsWith("dev.mislab." + part + "."))
+    return RANKS.keySet().stream()
+        .filter(part -> (type.getPackageName() + ".").startsWith(part + "."))
         .max(Comparator.comparingInt(String::length))
-        .orElseThrow(() -> new AssertionError(type.getPackageName() + " has no row"));
-  }
-
-  private static int row(JavaClass type) {
-    String part = isDriver(type) ? DRIVERS : part(type);
-    return ROWS.indexOf(ROWS.stream().filter(row -> row.contains(part)).findAny().orElseThrow());
+        .orElseThrow(() -> new AssertionError(type.getPackageName() + " is in no room"));
   }
 }

@@ -1,15 +1,15 @@
 package dev.mislab.api;
 
-import dev.mislab.analysis.Analysis;
+import dev.mislab.api.bench.Session;
+import dev.mislab.api.bench.Setup;
+import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.InputException;
-import dev.mislab.bench.Session;
-import dev.mislab.bench.Setup;
-import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.Receiver;
 import dev.mislab.device.Stage;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.results.Analysis;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;

@@ -1,12 +1,12 @@
 package dev.mislab.api;
 
-import dev.mislab.analysis.Analysis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
+import dev.mislab.results.Analysis;
 import java.util.Arrays;
 import java.util.List;
 

@@ -1,17 +1,17 @@
 package dev.mislab.api;
 
-import dev.mislab.analysis.Analysis;
-import dev.mislab.analysis.Prediction;
-import dev.mislab.analysis.SavedResult;
+import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.bench.ExpectationResult;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.results.Analysis;
+import dev.mislab.results.Prediction;
+import dev.mislab.results.SavedResult;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.OptionalDouble;

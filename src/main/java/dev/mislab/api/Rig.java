@@ -1,14 +1,14 @@
 package dev.mislab.api;
 
-import dev.mislab.bench.Setup;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.sim.RigObserver;
+import dev.mislab.campaign.sim.RigOptions;
+import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.device.Receiver;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.capture.RadioSettings;
-import dev.mislab.sim.RigObserver;
-import dev.mislab.sim.RigOptions;
-import dev.mislab.sim.SimRig;
 import java.util.EnumSet;
 
 /** The simulated stage, surface and radio, serving their wire protocols until closed. */

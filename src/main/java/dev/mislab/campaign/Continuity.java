@@ -12,7 +12,7 @@ import dev.mislab.campaign.store.GainCorrection;
 import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;

@@ -9,7 +9,7 @@ import dev.mislab.campaign.store.GainCorrection;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.mislab.bench.Setup;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.mqtt.MqttSurface;
 import dev.mislab.model.GridSize;

@@ -6,13 +6,13 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.radio.RadioEmulator;
+import dev.mislab.campaign.sim.radio.RadioSimSettings;
+import dev.mislab.campaign.sim.radio.RigState;
 import dev.mislab.device.capture.RadioSettings;
-import dev.mislab.format.SettingsTable;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.sim.fault.FaultSchedule;
-import dev.mislab.sim.radio.RadioEmulator;
-import dev.mislab.sim.radio.RadioSimSettings;
-import dev.mislab.sim.radio.RigState;
+import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.testing.Programs;
 import java.io.IOException;
 import java.net.InetAddress;

@@ -8,14 +8,14 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.surface.SurfaceEmulator;
+import dev.mislab.campaign.sim.surface.SurfaceSimSettings;
 import dev.mislab.device.Latch;
 import dev.mislab.device.mqtt.MqttSurface;
 import dev.mislab.device.mqtt.SurfaceSettings;
-import dev.mislab.format.SettingsTable;
 import dev.mislab.model.GridSize;
-import dev.mislab.sim.fault.FaultSchedule;
-import dev.mislab.sim.surface.SurfaceEmulator;
-import dev.mislab.sim.surface.SurfaceSimSettings;
+import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.testing.CFirmware;
 import dev.mislab.testing.Mosquitto;
 import java.io.IOException;

@@ -2,10 +2,10 @@ package dev.mislab.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.api.bench.Session;
+import dev.mislab.api.bench.Setup;
+import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Session;
-import dev.mislab.bench.Setup;
-import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.mislab.campaign.plan.StageKind;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.StagePoint;
-import dev.mislab.sim.stage.StageRig;
 import dev.mislab.testing.Browser;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -2,16 +2,16 @@ package dev.mislab.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.StageKind;
+import dev.mislab.campaign.sim.SimRig;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.StagePoint;
-import dev.mislab.format.ArrayFile;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
-import dev.mislab.sim.SimRig;
-import dev.mislab.sim.stage.StageRig;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.testing.Programs;
 import dev.mislab.testing.Scripts;
 import java.io.File;

@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Json;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
-import dev.mislab.format.ArrayFile;
+import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
-import dev.mislab.sim.SimRig;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;

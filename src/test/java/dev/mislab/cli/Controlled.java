@@ -5,8 +5,8 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.campaign.plan.StageKind;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.StagePoint;
-import dev.mislab.sim.stage.StageRig;
 import dev.mislab.testing.Browser;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;

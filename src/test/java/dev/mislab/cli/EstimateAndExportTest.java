@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.mislab.format.ArrayFile;
-import dev.mislab.format.NamedArrays;
-import dev.mislab.format.PatternFile;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
+import dev.mislab.model.arrays.PatternFile;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Scripts;
 import java.io.IOException;

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.estimate.Trial;
-import dev.mislab.format.ArrayFile;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.testing.Programs;
 import java.io.File;
 import java.io.IOException;

@@ -3,8 +3,8 @@ package dev.mislab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.device.Capture;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.math.Complex;

@@ -5,14 +5,14 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.format.ArrayFile;
-import dev.mislab.format.PatternCsv;
-import dev.mislab.format.SigmfReader;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.recordings.SigmfReader;
+import dev.mislab.model.tables.PatternCsv;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Files;

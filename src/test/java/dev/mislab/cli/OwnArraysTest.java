@@ -4,8 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.estimate.Score;
-import dev.mislab.format.ArrayFile;
-import dev.mislab.format.NamedArrays;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -14,6 +12,8 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Seeds;
-import dev.mislab.format.PatternCsv;
+import dev.mislab.estimate.training.PatternDesigner;
+import dev.mislab.estimate.training.Shuffle;
 import dev.mislab.model.StateTable;
-import dev.mislab.training.PatternDesigner;
-import dev.mislab.training.Shuffle;
+import dev.mislab.model.tables.PatternCsv;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.stream.Stream;

@@ -3,11 +3,11 @@ package dev.mislab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.mislab.bench.OutsideRig;
-import dev.mislab.bench.Setup;
+import dev.mislab.api.bench.OutsideRig;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
-import dev.mislab.sim.SimRig;
+import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Mosquitto;
 import dev.mislab.testing.PseudoTerminal;

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Json;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.format.ArrayFile;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.arrays.ArrayFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import dev.mislab.api.Campaign;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.TimeScale;
-import dev.mislab.bench.Setup;
+import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.stage.StageEmulator;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
-import dev.mislab.sim.fault.FaultSchedule;
-import dev.mislab.sim.stage.StageEmulator;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Programs;
 import dev.mislab.testing.PseudoTerminal;

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.estimate.Score;
-import dev.mislab.format.ArrayFile;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.testing.Scripts;
 import java.io.IOException;
 import java.nio.file.Files;

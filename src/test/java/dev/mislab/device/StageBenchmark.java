@@ -1,9 +1,9 @@
 package dev.mislab.device;
 
 import dev.mislab.base.Text;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.grbl.GrblStage;
 import dev.mislab.device.zaber.ZaberStage;
-import dev.mislab.sim.stage.StageRig;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.awaitility.Awaitility.await;
 
 import dev.mislab.base.StoppedException;
+import dev.mislab.campaign.sim.stage.StageFault;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.link.StageSettings;
-import dev.mislab.sim.stage.StageFault;
-import dev.mislab.sim.stage.StageRig;
 import dev.mislab.testing.Programs;
 import dev.mislab.testing.PseudoTerminal;
 import java.io.IOException;

@@ -4,14 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.base.Text;
+import dev.mislab.campaign.sim.scene.Scene;
+import dev.mislab.campaign.sim.scene.TestScene;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Measurement;
-import dev.mislab.sim.scene.Scene;
-import dev.mislab.sim.scene.TestScene;
 import dev.mislab.testing.Trials;
 import java.util.Arrays;
 import java.util.concurrent.TimeUnit;

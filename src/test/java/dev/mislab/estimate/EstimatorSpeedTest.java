@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.format.ArrayFile;
-import dev.mislab.format.NamedArrays;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.testing.Programs;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.base.Finding;
+import dev.mislab.campaign.sim.scene.Scene;
+import dev.mislab.campaign.sim.scene.TestScene;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
@@ -15,8 +17,6 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
-import dev.mislab.sim.scene.Scene;
-import dev.mislab.sim.scene.TestScene;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;

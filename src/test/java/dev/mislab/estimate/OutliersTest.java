@@ -2,11 +2,11 @@ package dev.mislab.estimate;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.campaign.sim.scene.Scene;
+import dev.mislab.campaign.sim.scene.TestScene;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
-import dev.mislab.sim.scene.Scene;
-import dev.mislab.sim.scene.TestScene;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;

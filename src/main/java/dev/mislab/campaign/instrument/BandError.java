@@ -7,8 +7,8 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.math.Decibels;
-import dev.mislab.signal.FlatnessSurvey;
-import dev.mislab.signal.FlatnessSurvey.Level;
+import dev.mislab.model.signal.FlatnessSurvey;
+import dev.mislab.model.signal.FlatnessSurvey.Level;
 import java.util.Optional;
 
 /** Says how flat a channel is, and whether taking Y as the mean of the tones spoils an estimate. */

@@ -3,7 +3,7 @@ package dev.mislab.campaign.instrument;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Snapshot;
 import org.apache.commons.math3.distribution.GammaDistribution;
 
 /**

@@ -14,7 +14,7 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.mqtt.RoundTrip;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Snapshot;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -2,7 +2,7 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.device.Capture;
 import dev.mislab.device.Latch;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Snapshot;
 import java.time.Instant;
 
 /**

@@ -3,7 +3,7 @@ package dev.mislab.campaign.instrument;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Snapshot;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;

@@ -1,6 +1,6 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;

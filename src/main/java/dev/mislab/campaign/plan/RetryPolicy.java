@@ -1,6 +1,6 @@
 package dev.mislab.campaign.plan;
 
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 import java.time.Duration;
 
 /**

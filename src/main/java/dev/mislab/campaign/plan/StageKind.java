@@ -5,7 +5,7 @@ import dev.mislab.device.Stage;
 import dev.mislab.device.grbl.GrblStage;
 import dev.mislab.device.link.StageSettings;
 import dev.mislab.device.zaber.ZaberStage;
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 import java.util.function.Function;
 
 /** The values of {@code [stage] driver}: each kind's driver, and what a plan must know about it. */

@@ -1,6 +1,6 @@
 package dev.mislab.campaign.plan;
 
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 
 /**
  * The {@code [storage]} section: how much of the raw samples a run keeps. Y never depends on it.

@@ -2,7 +2,7 @@ package dev.mislab.campaign.progress;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
-import dev.mislab.signal.PhaseStability;
+import dev.mislab.model.signal.PhaseStability;
 import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -3,7 +3,7 @@ package dev.mislab.campaign.store;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.signal.Flatness;
+import dev.mislab.model.signal.Flatness;
 import java.time.Instant;
 import java.util.Optional;
 

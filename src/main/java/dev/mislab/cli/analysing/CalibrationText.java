@@ -1,15 +1,15 @@
 package dev.mislab.cli.analysing;
 
 import dev.mislab.base.Finding;
-import dev.mislab.calibration.Calibration;
-import dev.mislab.calibration.Change;
-import dev.mislab.calibration.Comparison;
-import dev.mislab.calibration.Source;
-import dev.mislab.calibration.Tap;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Table;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.math.Complex;
+import dev.mislab.results.calibration.Calibration;
+import dev.mislab.results.calibration.Change;
+import dev.mislab.results.calibration.Comparison;
+import dev.mislab.results.calibration.Source;
+import dev.mislab.results.calibration.Tap;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToDoubleFunction;

@@ -1,7 +1,6 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.analysis.SavedResult;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
@@ -10,10 +9,11 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
-import dev.mislab.comparison.CascadeChange;
-import dev.mislab.comparison.ComparisonPage;
-import dev.mislab.comparison.Difference;
-import dev.mislab.comparison.ResultComparison;
+import dev.mislab.results.SavedResult;
+import dev.mislab.results.comparison.CascadeChange;
+import dev.mislab.results.comparison.ComparisonPage;
+import dev.mislab.results.comparison.Difference;
+import dev.mislab.results.comparison.ResultComparison;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,7 +1,6 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.analysis.Analysis;
 import dev.mislab.base.InputException;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.BaseCommand;
@@ -13,7 +12,8 @@ import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.cli.options.OutputFiles;
-import dev.mislab.format.ArrayFile;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.results.Analysis;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

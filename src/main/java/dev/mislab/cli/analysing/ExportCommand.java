@@ -1,7 +1,6 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.analysis.SnapshotTable;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
@@ -12,10 +11,11 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
-import dev.mislab.format.ArrayFile;
-import dev.mislab.format.MeasurementFile;
-import dev.mislab.format.NamedArrays;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.MeasurementFile;
+import dev.mislab.model.arrays.NamedArrays;
+import dev.mislab.results.SnapshotTable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,8 +1,6 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.analysis.Prediction;
-import dev.mislab.analysis.SavedResult;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
@@ -14,11 +12,13 @@ import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.Verdict;
-import dev.mislab.format.ArrayFile;
-import dev.mislab.format.PatternFile;
-import dev.mislab.format.StateFile;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.PatternFile;
+import dev.mislab.model.tables.StateFile;
+import dev.mislab.results.Prediction;
+import dev.mislab.results.SavedResult;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -1,11 +1,11 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.api.bench.Expectations;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Expectations;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
@@ -13,7 +13,7 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
-import dev.mislab.report.Report;
+import dev.mislab.results.report.Report;
 import java.io.IOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;

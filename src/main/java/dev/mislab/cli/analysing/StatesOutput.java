@@ -1,8 +1,5 @@
 package dev.mislab.cli.analysing;
 
-import dev.mislab.analysis.Analysis;
-import dev.mislab.analysis.LearntState;
-import dev.mislab.analysis.ToldStates;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
@@ -10,10 +7,13 @@ import dev.mislab.cli.options.Input;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.physical.StoredModel;
-import dev.mislab.format.StateCsv;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.tables.StateCsv;
+import dev.mislab.results.Analysis;
+import dev.mislab.results.LearntState;
+import dev.mislab.results.ToldStates;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

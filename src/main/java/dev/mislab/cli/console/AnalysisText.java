@@ -1,13 +1,13 @@
 package dev.mislab.cli.console;
 
-import dev.mislab.analysis.Analysis;
-import dev.mislab.analysis.LearntState;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.PredictionError;
+import dev.mislab.results.Analysis;
+import dev.mislab.results.LearntState;
 import java.util.List;
 import java.util.Optional;
 

@@ -1,9 +1,9 @@
 package dev.mislab.cli.console;
 
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.format.Notes;
+import dev.mislab.model.arrays.Notes;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

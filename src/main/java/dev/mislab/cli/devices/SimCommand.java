@@ -1,20 +1,20 @@
 package dev.mislab.cli.devices;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.sim.RigObserver;
+import dev.mislab.campaign.sim.RigOptions;
+import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.device.capture.RadioSettings;
-import dev.mislab.format.ArrayFile;
-import dev.mislab.sim.RigObserver;
-import dev.mislab.sim.RigOptions;
-import dev.mislab.sim.SimRig;
+import dev.mislab.model.arrays.ArrayFile;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Path;

@@ -1,19 +1,19 @@
 package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.api.bench.Bench;
+import dev.mislab.api.bench.Setup;
+import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Bench;
-import dev.mislab.bench.Setup;
-import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
-import dev.mislab.control.ControlServer;
+import dev.mislab.cli.control.ControlServer;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.mislab.cli.measuring;
 
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.cli.console.Outcome;
 import java.io.IOException;
 import java.nio.file.Files;

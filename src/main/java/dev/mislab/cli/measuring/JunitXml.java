@@ -1,8 +1,8 @@
 package dev.mislab.cli.measuring;
 
+import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Text;
-import dev.mislab.bench.ExpectationResult;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

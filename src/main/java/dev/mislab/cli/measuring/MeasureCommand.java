@@ -1,17 +1,17 @@
 package dev.mislab.cli.measuring;
 
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Codebook;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.OutputFiles;
-import dev.mislab.format.PatternPosition;
 import dev.mislab.model.Beam;
 import dev.mislab.model.PatternSchedule;
+import dev.mislab.model.tables.PatternPosition;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

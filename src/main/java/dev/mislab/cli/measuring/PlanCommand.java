@@ -1,11 +1,11 @@
 package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.VaryAdvice;
@@ -15,7 +15,7 @@ import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.Travel;
-import dev.mislab.training.ExpectedAccuracy;
+import dev.mislab.estimate.training.ExpectedAccuracy;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;

@@ -1,13 +1,11 @@
 package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.analysis.Reading;
-import dev.mislab.analysis.Readings;
+import dev.mislab.api.bench.CodebookSession;
+import dev.mislab.api.bench.Setup;
+import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
-import dev.mislab.bench.CodebookSession;
-import dev.mislab.bench.Setup;
-import dev.mislab.bench.Wiring;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -18,6 +16,8 @@ import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Shell;
 import dev.mislab.cli.console.Table;
+import dev.mislab.results.Reading;
+import dev.mislab.results.Readings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

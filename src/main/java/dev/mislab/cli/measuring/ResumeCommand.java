@@ -1,11 +1,11 @@
 package dev.mislab.cli.measuring;
 
+import dev.mislab.api.bench.Setup;
 import dev.mislab.base.InputException;
-import dev.mislab.bench.Setup;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.ContinuationOptions;
-import dev.mislab.format.Notes;
+import dev.mislab.model.arrays.Notes;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;

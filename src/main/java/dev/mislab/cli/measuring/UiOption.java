@@ -1,11 +1,11 @@
 package dev.mislab.cli.measuring;
 
-import dev.mislab.analysis.Analysis;
+import dev.mislab.api.bench.Session;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.bench.Session;
 import dev.mislab.cli.console.Failures;
-import dev.mislab.web.LivePage;
+import dev.mislab.cli.web.LivePage;
+import dev.mislab.results.Analysis;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.OptionalInt;

@@ -1,9 +1,9 @@
 package dev.mislab.cli.options;
 
 import dev.mislab.base.InputException;
-import dev.mislab.calibration.AppliedCalibration;
-import dev.mislab.calibration.Conditions;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.results.calibration.AppliedCalibration;
+import dev.mislab.results.calibration.Conditions;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.mislab.cli.options;
 
-import dev.mislab.bench.Setup;
+import dev.mislab.api.bench.Setup;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.SettingsChange;

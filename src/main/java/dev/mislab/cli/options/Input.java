@@ -1,16 +1,16 @@
 package dev.mislab.cli.options;
 
-import dev.mislab.analysis.Analysis;
-import dev.mislab.analysis.Circumstances;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.calibration.AppliedCalibration;
-import dev.mislab.calibration.Conditions;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.format.MeasurementFile;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.arrays.MeasurementFile;
+import dev.mislab.results.Analysis;
+import dev.mislab.results.Circumstances;
+import dev.mislab.results.calibration.AppliedCalibration;
+import dev.mislab.results.calibration.Conditions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;

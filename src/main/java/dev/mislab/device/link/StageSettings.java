@@ -1,7 +1,7 @@
 package dev.mislab.device.link;
 
 import dev.mislab.base.Text;
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.time.Duration;

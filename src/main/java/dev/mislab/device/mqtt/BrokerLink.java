@@ -5,7 +5,7 @@ import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.format.Secrets;
+import dev.mislab.model.settings.Secrets;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;

@@ -2,7 +2,7 @@ package dev.mislab.device.mqtt;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.Path;

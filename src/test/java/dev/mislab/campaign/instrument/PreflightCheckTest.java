@@ -15,7 +15,7 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.Receiver;
 import dev.mislab.device.Stage;
 import dev.mislab.device.Surface;
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.util.List;

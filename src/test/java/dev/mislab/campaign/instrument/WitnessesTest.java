@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.signal.Flatness;
-import dev.mislab.signal.Snapshot;
+import dev.mislab.model.signal.Flatness;
+import dev.mislab.model.signal.Snapshot;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
-import dev.mislab.format.SettingsTable;
 import dev.mislab.model.PatternSet;
+import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.testing.CampaignText;
 import java.nio.IntBuffer;
 import java.util.List;

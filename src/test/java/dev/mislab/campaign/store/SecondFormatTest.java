@@ -3,11 +3,11 @@ package dev.mislab.campaign.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.campaign.plan.Codebook;
-import dev.mislab.format.ArrayFile;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.arrays.ArrayFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

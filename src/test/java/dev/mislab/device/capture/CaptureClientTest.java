@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.device.DeviceException;
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.testing.Programs;
 import java.io.IOException;
 import java.io.InputStream;

@@ -2,8 +2,8 @@ package dev.mislab.device.grbl;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.campaign.sim.stage.StageFault;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.sim.stage.StageFault;
 import org.junit.jupiter.api.Test;
 
 class FluidNcStageTest extends GrblContract {

@@ -3,13 +3,13 @@ package dev.mislab.device.grbl;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.campaign.sim.stage.StageFault;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Stage;
 import dev.mislab.device.StageContract;
 import dev.mislab.device.link.StageSettings;
-import dev.mislab.sim.stage.StageFault;
-import dev.mislab.sim.stage.StageRig;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;

@@ -1,7 +1,7 @@
 package dev.mislab.device.grbl;
 
+import dev.mislab.campaign.sim.stage.StageFault;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.sim.stage.StageFault;
 import org.junit.jupiter.api.Test;
 
 class GrblHalStageTest extends GrblContract {

@@ -3,12 +3,12 @@ package dev.mislab.device.grbl;
 import static dev.mislab.device.StageContract.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.campaign.sim.stage.StageFault;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
-import dev.mislab.sim.stage.StageFault;
-import dev.mislab.sim.stage.StageRig;
 import dev.mislab.testing.Wiretap;
 import java.io.IOException;
 import java.util.Locale;

@@ -4,9 +4,9 @@ import static dev.mislab.device.StageContract.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.base.Deadline;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.format.SettingsTable;
-import dev.mislab.sim.stage.StageRig;
+import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.testing.PseudoTerminal;
 import java.io.IOException;
 import java.net.InetAddress;

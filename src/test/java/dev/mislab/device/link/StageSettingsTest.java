@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.InputException;
 import dev.mislab.campaign.plan.Settings;
-import dev.mislab.format.SettingsTable;
+import dev.mislab.model.settings.SettingsTable;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 

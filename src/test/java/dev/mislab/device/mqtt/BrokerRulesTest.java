@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.model.GridSize;
-import dev.mislab.sim.fault.FaultSchedule;
-import dev.mislab.sim.surface.SurfaceEmulator;
 import dev.mislab.testing.Mosquitto;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
+import dev.mislab.campaign.sim.surface.SurfaceFault;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
 import dev.mislab.model.GridSize;
-import dev.mislab.sim.surface.SurfaceFault;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;

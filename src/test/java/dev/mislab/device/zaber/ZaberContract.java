@@ -3,13 +3,13 @@ package dev.mislab.device.zaber;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.campaign.sim.stage.StageFault;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.LostStepCheck;
 import dev.mislab.device.Stage;
 import dev.mislab.device.StageContract;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.link.StageSettings;
-import dev.mislab.sim.stage.StageFault;
 import org.junit.jupiter.api.Test;
 
 /** What the Zaber driver must do besides, with either layout. */

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.InputException;
+import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
-import dev.mislab.sim.stage.StageRig;
 import dev.mislab.testing.Wiretap;
 import java.io.IOException;
 import java.util.function.UnaryOperator;

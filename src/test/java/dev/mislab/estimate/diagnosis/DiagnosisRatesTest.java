@@ -5,13 +5,13 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.sim.scene.TestScene;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.diagnosis.FaultyBench.Case;
 import dev.mislab.estimate.diagnosis.FaultyBench.Mistake;
 import dev.mislab.estimate.diagnosis.FaultyBench.Size;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
-import dev.mislab.sim.scene.TestScene;
 import dev.mislab.testing.Trials;
 import java.util.List;
 import java.util.Map;

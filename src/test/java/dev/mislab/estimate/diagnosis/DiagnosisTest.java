@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Progress;
+import dev.mislab.campaign.sim.scene.Scene;
+import dev.mislab.campaign.sim.scene.TestScene;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.Score;
@@ -17,8 +19,6 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
-import dev.mislab.sim.scene.Scene;
-import dev.mislab.sim.scene.TestScene;
 import dev.mislab.testing.Trials;
 import java.util.List;
 import java.util.Optional;

@@ -2,13 +2,13 @@ package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Seeds;
+import dev.mislab.campaign.sim.scene.TestScene;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.training.PatternDesigner;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
-import dev.mislab.sim.scene.TestScene;
-import dev.mislab.training.PatternDesigner;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

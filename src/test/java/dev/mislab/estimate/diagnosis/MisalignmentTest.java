@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Seeds;
+import dev.mislab.campaign.sim.scene.Scene;
+import dev.mislab.campaign.sim.scene.TestScene;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.model.Method;
@@ -15,8 +17,6 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
-import dev.mislab.sim.scene.Scene;
-import dev.mislab.sim.scene.TestScene;
 import dev.mislab.testing.Trials;
 import java.util.SplittableRandom;
 import java.util.regex.Matcher;

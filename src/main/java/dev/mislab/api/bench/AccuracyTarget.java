@@ -1,0 +1,71 @@
+package dev.mislab.api.bench;
+
+import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.TrustLimits;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.results.Analysis;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.OptionalDouble;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The rule by which {@code target_nmse_db} ends a campaign early. */
+record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
+  private static final Logger LOG = LoggerFactory.getLogger(AccuracyTarget.class);
+
+  boolean isMetBy(Path folder) {
+    if (nmseDb.isEmpty()) {
+      return false;
+    }
+    try {
+      RunFolder run = RunFolder.open(folder);
+      return TrustLimits.worthFitting(run.completePositions().size()) && isMetBy(run);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private boolean isMetBy(RunFolder run) {
+    try {
+      Analysis analysis = Analysis.soFar(run, options);
+      LOG.info(
+          "{} positions give {} dB",
+          run.completePositions().size(),
+          analysis.estimate().expectedNmseDb());
+      return meets(analysis);
+    } catch (InputException tooFew) {
+      LOG.info("No estimate yet: {}", tooFew.getMessage());
+      return false;
+    }
+  }
+
+  /** Says so if a final estimate falls short. */
+  Analysis annotate(Analysis analysis) {
+    if (nmseDb.isEmpty() || meets(analysis)) {
+      return analysis;
+    }
+    Estimate estimate = analysis.estimate();
+    String why =
+        analysis.errorBarsHold()
+            ? Text.format("the error bars give %.1f dB", estimate.expectedNmseDb())
+            : "the error bars cannot be trusted";
+    return analysis.withFindings(
+        List.of(
+            Finding.warning(
+                "target_not_met",
+                Text.format(
+                    "the target of %.1f dB was not met by a trustworthy fit: %s",
+                    nmseDb.getAsDouble(), why))));
+  }
+
+  private boolean meets(Analysis analysis) {
+    return analysis.errorBarsHold() && analysis.estimate().expectedNmseDb() <= nmseDb.orElseThrow();
+  }
+}

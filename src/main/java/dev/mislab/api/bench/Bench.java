@@ -1,0 +1,91 @@
+package dev.mislab.api.bench;
+
+import dev.mislab.base.ShutdownGuard;
+import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.instrument.Devices;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.Procedure;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.sim.RigOptions;
+import dev.mislab.campaign.sim.SimRig;
+import dev.mislab.campaign.sim.SimSettings;
+import dev.mislab.device.capture.CaptureClient;
+import dev.mislab.device.link.StageSettings;
+import dev.mislab.device.mqtt.MqttSurface;
+import java.io.IOException;
+import java.util.EnumSet;
+import java.util.Set;
+
+/**
+ * Runs procedures on the drivers of a campaign file, with an emulator behind each "sim" address.
+ */
+public final class Bench {
+  private Bench() {}
+
+  /**
+   * Starts the emulators, connects, performs the procedure, and cleans up however it ends. A
+   * shutdown of the JVM interrupts the calling thread and waits for it to stop the stage.
+   *
+   * @param session numbers the captures and seeds the simulated noise; 1 for a new run
+   */
+  public static <R> R perform(
+      Procedure<R> procedure,
+      Plan plan,
+      SimSettings sim,
+      Wiring wiring,
+      RunMonitor monitor,
+      int session)
+      throws IOException {
+    RigOptions options =
+        RigOptions.local(emulated(plan.settings(), wiring), session, wiring.observer());
+    try (SimRig rig = SimRig.start(plan, sim, options);
+        ShutdownGuard guard = ShutdownGuard.open();
+        Instruments instruments =
+            new Instruments(plan, devices(plan.settings(), sim, wiring, rig), monitor, session)) {
+      return instruments.perform(procedure);
+    }
+  }
+
+  private static Devices devices(Settings settings, SimSettings sim, Wiring wiring, SimRig rig) {
+    MqttSurface surface =
+        new MqttSurface(
+            rig.address(Role.SURFACE)
+                .map(settings.surface()::withBroker)
+                .orElse(settings.surface()),
+            settings.geometry().ms1(),
+            settings.phaseBits());
+    StageSettings stage =
+        rig.address(Role.STAGE).map(settings.stage()::withPort).orElse(settings.stage());
+    var radio = rig.address(Role.RADIO).map(settings.radio()::withService).orElse(settings.radio());
+    return new Devices(
+        new FollowedStage(
+            settings.geometry().hasMs2()
+                ? wiring.stage().orElseGet(() -> settings.stageKind().newDriver(stage))
+                : new NoStage(settings.motion().origin()),
+            rig::followStage),
+        new FollowedSurface(surface, rig::followSurface),
+        wiring.receiver().orElseGet(() -> new CaptureClient(radio)),
+        rig.address(Role.STAGE).isPresent() ? sim.timeScale() : TimeScale.REAL,
+        rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL,
+        surface::measureRoundTrip);
+  }
+
+  static Set<Role> emulated(Settings settings, Wiring wiring) {
+    Set<Role> roles = EnumSet.noneOf(Role.class);
+    if (settings.geometry().hasMs2()
+        && settings.stage().isSimulated()
+        && wiring.stage().isEmpty()) {
+      roles.add(Role.STAGE);
+    }
+    if (settings.surface().isSimulated()) {
+      roles.add(Role.SURFACE);
+    }
+    if (settings.radio().isSimulated() && wiring.receiver().isEmpty()) {
+      roles.add(Role.RADIO);
+    }
+    return roles;
+  }
+}

@@ -1,0 +1,31 @@
+package dev.mislab.api.bench;
+
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.Latch;
+import dev.mislab.device.Surface;
+import java.util.function.Consumer;
+
+/** A surface whose acknowledged patterns are passed on, for a simulated radio to follow. */
+record FollowedSurface(Surface surface, Consumer<int[]> follower) implements Surface {
+  @Override
+  public DeviceDescription connect() {
+    return surface.connect();
+  }
+
+  @Override
+  public Latch apply(int[] states) {
+    Latch latch = surface.apply(states);
+    follower.accept(states);
+    return latch;
+  }
+
+  @Override
+  public Latch latched() {
+    return surface.latched();
+  }
+
+  @Override
+  public void close() {
+    surface.close();
+  }
+}

@@ -1,0 +1,53 @@
+package dev.mislab.api.bench;
+
+import dev.mislab.campaign.PatternTrial;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.results.steering.Gain;
+import dev.mislab.results.steering.StopResult;
+import dev.mislab.results.steering.TrialStop;
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * What steering gave on the bench of a run. The run folder is not written to.
+ *
+ * @param stops in the order of measuring, which ends at the steered position
+ * @param simulated whether any device was, this time
+ * @param held whether MS2 was left at the position; an unhomed carriage goes back to its mark
+ */
+public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean held) {
+  /** The gain at the steered position. */
+  public Gain measured() {
+    return stops.get(stops.size() - 1).measured();
+  }
+
+  /**
+   * Applies the steering and measures it, on the hardware that made the run.
+   *
+   * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
+   */
+  public static SteeringTrial perform(
+      RunFolder run, Setup setup, List<TrialStop> stops, RunMonitor monitor, boolean atStart)
+      throws IOException {
+    Plan plan = run.plan().with(setup.settings());
+    PatternTrial trial =
+        new PatternTrial(
+            run,
+            stops.stream()
+                .map(stop -> new PatternTrial.Visit(stop.position(), stop.shots()))
+                .toList(),
+            atStart);
+    List<List<ComplexMatrix>> snapshots =
+        Bench.perform(trial, plan, setup.sim(), Wiring.PLAIN, monitor, run.nextSession());
+    return new SteeringTrial(
+        IntStream.range(0, stops.size())
+            .mapToObj(i -> stops.get(i).judge(snapshots.get(i)))
+            .toList(),
+        setup.settings().usesSimulator(),
+        setup.settings().stage().home());
+  }
+}

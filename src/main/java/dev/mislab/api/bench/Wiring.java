@@ -1,0 +1,18 @@
+package dev.mislab.api.bench;
+
+import dev.mislab.campaign.sim.RigObserver;
+import dev.mislab.device.Receiver;
+import dev.mislab.device.Stage;
+import java.util.Optional;
+
+/**
+ * What a program adds to the devices of a campaign file.
+ *
+ * @param stage a lab's own, in place of the one in the file
+ * @param receiver likewise
+ * @param observer hears what really happens on the simulated rig
+ */
+public record Wiring(Optional<Stage> stage, Optional<Receiver> receiver, RigObserver observer) {
+  public static final Wiring PLAIN =
+      new Wiring(Optional.empty(), Optional.empty(), RigObserver.NONE);
+}

@@ -1,9 +1,0 @@
-package dev.mislab.bench;
-
-/**
- * How one expectation fared.
- *
- * @param name its key under {@code [expect]}
- * @param message what was found, beside what was expected
- */
-public record ExpectationResult(String name, boolean met, String message) {}

@@ -1,7 +1,0 @@
-/**
- * Picks real or simulated devices and runs whole sessions, for the commands and the Java API alike.
- */
-@NullMarked
-package dev.mislab.bench;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Measures MS2's response from runs, and stores, compares and applies it. */
-@NullMarked
-package dev.mislab.calibration;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,144 @@
+package dev.mislab.campaign.sim;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.sim.fault.Fault;
+import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.radio.RadioFault;
+import dev.mislab.campaign.sim.stage.StageFault;
+import dev.mislab.campaign.sim.surface.SurfaceFault;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.settings.SettingsTable;
+import java.nio.IntBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** The faults of a campaign file: those that it lists, and those drawn from its seed. */
+final class FaultScript {
+  private static final int MOST = 1_000_000_000;
+  private static final List<Fault> ALL =
+      Stream.<Fault[]>of(StageFault.values(), SurfaceFault.values(), RadioFault.values())
+          .flatMap(Stream::of)
+          .toList();
+
+  private static final Set<Fault> SCRIPTED_ONLY =
+      Set.of(
+          RadioFault.RADIO_DEAD_ANTENNA,
+          RadioFault.RADIO_PHASE_JITTER,
+          RadioFault.RADIO_BURST,
+          RadioFault.RADIO_RELOCK,
+          RadioFault.RADIO_BACKLOG);
+
+  /**
+   * A fault at the {@code at}th move, command or capture of a session, {@code count} times over.
+   */
+  private record Strike(Fault fault, int at, int count, int session) {
+    boolean hits(Fault asked, long opportunity) {
+      return fault.equals(asked)
+          && (fault.standing() || (opportunity >= at && opportunity - at < count));
+    }
+  }
+
+  private final List<Strike> listed;
+  private final int drawn;
+
+  private FaultScript(List<Strike> listed, int drawn) {
+    this.listed = listed;
+    this.drawn = drawn;
+  }
+
+  static FaultScript read(SettingsTable sim, Settings settings) {
+    List<String> keys = ALL.stream().map(Fault::key).toList();
+    List<Strike> listed = new ArrayList<>();
+    for (SettingsTable entry : sim.tables("faults")) {
+      Fault fault = ALL.get(keys.indexOf(entry.oneOf("kind", "", keys)));
+      if (fault instanceof StageFault && !settings.geometry().hasMs2()) {
+        throw entry.problem(
+            "kind", fault.key() + " cannot happen with ms2 = \"none\", which has no stage");
+      }
+      if (fault instanceof StageFault stage && !stage.appliesTo(settings.stageKind())) {
+        throw entry.problem("kind", fault.key() + " cannot happen to this driver's stage");
+      }
+      listed.add(
+          new Strike(
+              fault,
+              entry.integer("at", 1, 1, MOST),
+              entry.integer("count", 1, 1, MOST),
+              entry.integer("session", 1, 1, MOST)));
+    }
+    return new FaultScript(listed, sim.integer("random_faults", 0, 0, 10_000));
+  }
+
+  /** The schedule of one session, which tells {@code struck} of each fault as it strikes. */
+  FaultSchedule schedule(Plan plan, int session, Consumer<Fault> struck) {
+    FaultSchedule scripted = counting(listed, session);
+    FaultSchedule random = counting(draw(plan), session);
+    Set<IntBuffer> checks = PatternSet.distinct(plan.schedule().checks().values());
+    checks.removeAll(
+        PatternSet.distinct(
+            Arrays.stream(plan.route()).mapToObj(plan.schedule()::training).distinct().toList()));
+    return new FaultSchedule() {
+      private volatile boolean checking;
+
+      @Override
+      public void commanded(int[] states) {
+        checking = checks.contains(IntBuffer.wrap(states));
+      }
+
+      /** Listed faults pass over the check slots, so that check_slots does not move them. */
+      @Override
+      public boolean strikes(Fault fault) {
+        boolean byScript = (!checking || fault instanceof StageFault) && scripted.strikes(fault);
+        boolean hit = random.strikes(fault) || byScript;
+        if (hit) {
+          struck.accept(fault);
+        }
+        return hit;
+      }
+    };
+  }
+
+  private static FaultSchedule counting(List<Strike> all, int session) {
+    List<Strike> strikes = all.stream().filter(strike -> strike.session() == session).toList();
+    if (strikes.isEmpty()) {
+      return FaultSchedule.NONE;
+    }
+    Map<Fault, Long> opportunities = new ConcurrentHashMap<>();
+    return fault -> {
+      long opportunity = opportunities.merge(fault, 1L, Long::sum);
+      return strikes.stream().anyMatch(strike -> strike.hits(fault, opportunity));
+    };
+  }
+
+  private List<Strike> draw(Plan plan) {
+    List<Fault> kinds = ALL.stream().filter(fault -> isDrawable(fault, plan.settings())).toList();
+    SplittableRandom random = Seeds.stream(plan.settings().seed(), "faults");
+    List<Strike> strikes = new ArrayList<>();
+    for (int i = 0; i < drawn; i++) {
+      Fault fault = kinds.get(random.nextInt(kinds.size()));
+      int opportunities = fault instanceof StageFault ? plan.route().length : plan.allSnapshots();
+      strikes.add(new Strike(fault, 1 + random.nextInt(opportunities), 1, 1));
+    }
+    return strikes;
+  }
+
+  /**
+   * Faults that can spoil a run however well the controller handles them are never drawn at random.
+   */
+  private static boolean isDrawable(Fault fault, Settings settings) {
+    if (fault instanceof StageFault stage) {
+      return settings.geometry().hasMs2()
+          && stage.detectable()
+          && stage.appliesTo(settings.stageKind());
+    }
+    return !SCRIPTED_ONLY.contains(fault);
+  }
+}

@@ -1,0 +1,215 @@
+package dev.mislab.campaign.sim;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.TravelCheck;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.radio.RadioEmulator;
+import dev.mislab.campaign.sim.radio.RigState;
+import dev.mislab.campaign.sim.scene.Scene;
+import dev.mislab.campaign.sim.scene.Truth;
+import dev.mislab.campaign.sim.stage.StageEmulator;
+import dev.mislab.campaign.sim.surface.SurfaceEmulator;
+import dev.mislab.device.StagePoint;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The emulated devices, joined by one room. The radio hears where the carriage really is and what
+ * is really latched, never what a controller asked for.
+ */
+public final class SimRig implements AutoCloseable {
+  private final Plan plan;
+  private final Settings settings;
+  private final SimSettings sim;
+  private final RigOptions options;
+  private final FaultSchedule faults;
+  private final Map<Role, String> addresses = new EnumMap<>(Role.class);
+  private final Deque<Runnable> closers = new ArrayDeque<>();
+  private volatile StagePoint reportedPosition;
+  private volatile int[] reportedStates;
+
+  private SimRig(Plan plan, SimSettings sim, RigOptions options) {
+    this.plan = plan;
+    this.sim = sim;
+    this.options = options;
+    settings = plan.settings();
+    faults = sim.faults().schedule(plan, options.session(), options.observer()::struck);
+    reportedPosition = settings.motion().origin();
+    reportedStates = new int[plan.patterns().elements()];
+  }
+
+  public static SimRig start(Plan plan, SimSettings sim, RigOptions options) {
+    SimRig rig = new SimRig(plan, sim, options);
+    try {
+      Supplier<StagePoint> carriage = rig.startStage();
+      Supplier<int[]> states = rig.startSurface();
+      rig.startRadio(carriage, states);
+      return rig;
+    } catch (RuntimeException e) {
+      rig.close();
+      throw e;
+    }
+  }
+
+  /** Writes what a perfect estimator would find in this plan's room, under the result's names. */
+  public static void writeTruth(Plan plan, SimSettings sim, Path file) throws IOException {
+    Truth truth = scene(plan, sim).truth();
+    ArrayFile.write(
+        file,
+        new NamedArrays()
+            .put("G", truth.g())
+            .put("H", truth.h())
+            .put("D", truth.d())
+            .put("cascade", truth.cascade())
+            .put("theta", truth.theta())
+            .put("states", truth.states())
+            .put("simulated", true));
+  }
+
+  /** Where a device listens, if this rig emulates it. */
+  public Optional<String> address(Role role) {
+    return Optional.ofNullable(addresses.get(role));
+  }
+
+  /** Tells the radio where a stage that is not emulated says it is. */
+  public void followStage(StagePoint position) {
+    reportedPosition = position;
+  }
+
+  /** Tells the radio what a surface that is not emulated has acknowledged. */
+  public void followSurface(int[] states) {
+    reportedStates = states.clone();
+    faults.commanded(states);
+  }
+
+  @Override
+  public void close() {
+    while (!closers.isEmpty()) {
+      closers.pop().run();
+    }
+  }
+
+  private Supplier<StagePoint> startStage() {
+    if (!options.devices().contains(Role.STAGE)) {
+      return () -> reportedPosition;
+    }
+    StageEmulator stage =
+        StageEmulator.start(
+            settings.stageKind(),
+            settings.stage(),
+            sim.stage(),
+            TravelCheck.simulatedTravel(settings),
+            sim.timeScale(),
+            faults,
+            options.address(Role.STAGE));
+    closers.push(stage::close);
+    addresses.put(Role.STAGE, stage.address());
+    return stage::truePosition;
+  }
+
+  private Supplier<int[]> startSurface() {
+    if (!options.devices().contains(Role.SURFACE)) {
+      return () -> reportedStates;
+    }
+    var ms1 = settings.geometry().ms1();
+    SurfaceEmulator surface =
+        options.outsideBroker().isPresent()
+            ? SurfaceEmulator.attach(
+                settings.surface().withBroker(options.outsideBroker().get()),
+                sim.surface(),
+                ms1,
+                settings.phaseBits(),
+                sim.timeScale(),
+                faults)
+            : SurfaceEmulator.start(
+                settings.surface(),
+                sim.surface(),
+                ms1,
+                settings.phaseBits(),
+                sim.timeScale(),
+                faults,
+                options.address(Role.SURFACE));
+    closers.push(surface::close);
+    addresses.put(Role.SURFACE, surface.address());
+    return surface::effectiveStates;
+  }
+
+  private void startRadio(Supplier<StagePoint> carriage, Supplier<int[]> states) {
+    if (!options.devices().contains(Role.RADIO)) {
+      return;
+    }
+    Scene scene = scene(plan, sim);
+    RadioEmulator radio =
+        RadioEmulator.start(
+            settings.radio(),
+            sim.radio(),
+            () -> rigState(scene, carriage.get(), states.get()),
+            scene.noiseVariance(),
+            Seeds.stream(settings.seed(), "radio", options.session()).nextLong(),
+            sim.timeScale(),
+            faults,
+            options.address(Role.RADIO));
+    closers.push(radio::close);
+    addresses.put(Role.RADIO, radio.address());
+  }
+
+  private RigState rigState(Scene scene, StagePoint carriage, int[] states) {
+    double row = stepsFromOrigin(carriage, settings.motion().rowStep());
+    double column = stepsFromOrigin(carriage, settings.motion().columnStep());
+    return new RigState() {
+      private @Nullable ComplexMatrix atCarrier;
+
+      @Override
+      public ComplexMatrix channel() {
+        if (atCarrier == null) {
+          atCarrier = scene.channel(row, column, states);
+        }
+        return atCarrier;
+      }
+
+      @Override
+      public ComplexMatrix channelAt(double[] offsetsHz) {
+        return scene.isFlat() ? channel() : scene.channel(row, column, states, offsetsHz);
+      }
+
+      @Override
+      public void served(String requestId) {
+        options.observer().served(requestId, row, column, states);
+      }
+    };
+  }
+
+  private double stepsFromOrigin(StagePoint carriage, StagePoint step) {
+    StagePoint origin = settings.motion().origin();
+    double along =
+        (carriage.xMm() - origin.xMm()) * step.xMm() + (carriage.yMm() - origin.yMm()) * step.yMm();
+    return along / (settings.pitchMm() * settings.pitchMm());
+  }
+
+  private static Scene scene(Plan plan, SimSettings sim) {
+    Settings settings = plan.settings();
+    return Scene.draw(
+        sim.scene(),
+        settings.geometry(),
+        settings.pitchMm(),
+        settings.radio().carrierHz(),
+        settings.radio().rx(),
+        settings.radio().tx(),
+        plan.typicalPatterns(),
+        plan.route(),
+        settings.seed());
+  }
+}

@@ -1,0 +1,38 @@
+package dev.mislab.campaign.sim;
+
+import dev.mislab.base.TimeScale;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.sim.radio.RadioSimSettings;
+import dev.mislab.campaign.sim.scene.SceneSettings;
+import dev.mislab.campaign.sim.stage.StageSimSettings;
+import dev.mislab.campaign.sim.surface.SurfaceSimSettings;
+import dev.mislab.model.settings.SettingsTable;
+
+/** The {@code [sim]} section. */
+public record SimSettings(
+    TimeScale timeScale,
+    SceneSettings scene,
+    StageSimSettings stage,
+    SurfaceSimSettings surface,
+    RadioSimSettings radio,
+    FaultScript faults) {
+
+  public static SimSettings read(SettingsTable sim, Settings settings) {
+    SceneSettings scene = SceneSettings.read(sim);
+    scene.requireFits(settings.geometry(), settings.radio().rx(), settings.radio().tx());
+    scene.requireFitsMs1(
+        settings.geometry().ms1(),
+        1 << settings.phaseBits(),
+        settings.pitchMm(),
+        settings.radio().carrierHz());
+    RadioSimSettings radio = RadioSimSettings.read(sim);
+    radio.requireFits(sim, settings.radio().channels());
+    return new SimSettings(
+        new TimeScale(sim.number("time_scale", 1, 0, 100)),
+        scene,
+        StageSimSettings.read(sim),
+        SurfaceSimSettings.read(sim),
+        radio,
+        FaultScript.read(sim, settings));
+  }
+}

@@ -1,0 +1,78 @@
+package dev.mislab.campaign.sim.scene;
+
+import dev.mislab.base.Seeds;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.model.GridSize;
+import java.util.SplittableRandom;
+
+/** The channel between MS1 and an antenna array on one side of it. */
+record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavelengthM) {
+  static final double LIGHT_M_PER_S = 299_792_458;
+
+  private static final double MAX_AZIMUTH_RAD = Math.toRadians(40);
+  private static final double MAX_ELEVATION_RAD = Math.toRadians(15);
+
+  /** Antennas x M, with entries of mean power 1. */
+  ComplexMatrix draw(int antennas, long seed, String side) {
+    ComplexMatrix sight = lineOfSight(antennas, Seeds.stream(seed, side + " direction"));
+    double sightGain = Math.sqrt(directShare() * antennas * ms1.count() / sight.energy());
+    ComplexMatrix scattered = scattered(antennas, seed, side);
+    return ComplexMatrix.of(
+        antennas,
+        ms1.count(),
+        (a, m) -> sight.get(a, m).times(sightGain).plus(scattered.get(a, m)));
+  }
+
+  /** The paths that make up {@link #draw}. The line of sight has no delay. */
+  Echoes echoes(int antennas, long seed, String side) {
+    return new Echoes(
+        draw(antennas, seed, side),
+        scattered(antennas, seed, side),
+        1 - directShare(),
+        room.delaySpreadS(),
+        Seeds.stream(seed, side + " echoes"));
+  }
+
+  private double directShare() {
+    return switch (room.channel()) {
+      case RAYLEIGH -> 0;
+      case LOS -> 1;
+      case RICIAN -> 1 / (1 + Decibels.toPowerRatio(-room.ricianKDb()));
+    };
+  }
+
+  private ComplexMatrix scattered(int antennas, long seed, String side) {
+    double gain = Math.sqrt(1 - directShare());
+    SplittableRandom random = Seeds.stream(seed, side + " scattering");
+    return ComplexMatrix.of(antennas, ms1.count(), (a, m) -> Complex.gaussian(random).times(gain));
+  }
+
+  /** Spherical waves to a level line of antennas, half a wavelength apart, that faces MS1. */
+  private ComplexMatrix lineOfSight(int antennas, SplittableRandom random) {
+    double azimuth = random.nextDouble(-MAX_AZIMUTH_RAD, MAX_AZIMUTH_RAD);
+    double elevation = random.nextDouble(-MAX_ELEVATION_RAD, MAX_ELEVATION_RAD);
+    double levelM = room.distanceM() * Math.cos(elevation);
+    double heightM = room.distanceM() * Math.sin(elevation);
+    double sin = Math.sin(azimuth);
+    double cos = Math.cos(azimuth);
+    return ComplexMatrix.of(
+        antennas,
+        ms1.count(),
+        (a, m) -> {
+          double alongM = fromCentre(a, antennas) * wavelengthM / 2;
+          int row = m / ms1.columns();
+          double x = levelM * sin + alongM * cos;
+          x -= fromCentre(m % ms1.columns(), ms1.columns()) * pitchM;
+          double y = heightM - fromCentre(row, ms1.rows()) * pitchM;
+          double z = levelM * cos - alongM * sin;
+          double pathM = Math.sqrt(x * x + y * y + z * z);
+          return Complex.polar(1 / pathM, -2 * Math.PI * pathM / wavelengthM);
+        });
+  }
+
+  private static double fromCentre(int index, int count) {
+    return index - (count - 1) / 2.0;
+  }
+}

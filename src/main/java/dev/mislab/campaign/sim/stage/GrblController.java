@@ -1,0 +1,235 @@
+package dev.mislab.campaign.sim.stage;
+
+import dev.mislab.campaign.sim.stage.GrblMachine.Mode;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The protocol of GRBL 1.1h, grblHAL or FluidNC: real-time bytes, and lines with their answers. */
+final class GrblController implements Controller, GrblMachine.Interpreter {
+  private static final Pattern SETTING = Pattern.compile("\\$(\\d{1,3})=(\\d{1,9}(?:\\.\\d*)?)");
+  private static final Set<String> ALLOWED_IN_CRITICAL_EVENT = Set.of("", "$$", "$I", "$G", "$#");
+  private static final char RESET = 0x18;
+
+  private final Cable cable;
+  private final GrblMemory memory;
+  private final GrblInput input;
+  private final Timeline.Timer dwellTimer;
+  private final GrblMachine machine;
+  private final GrblPlanner planner;
+  private GcodeModes modes;
+  private int repeatedError;
+
+  /** Whether the line being run has yet to be acknowledged. */
+  private boolean lineOpen;
+
+  /** The rest of a line that waits for motion to end. */
+  private @Nullable Runnable afterMotion;
+
+  GrblController(Mechanics bench) {
+    Set<StageFault> traits = bench.faults().atStart();
+    cable = bench.cable();
+    memory = new GrblMemory(bench, traits);
+    input = new GrblInput(memory.isHal());
+    modes = new GcodeModes(memory);
+    dwellTimer = bench.timeline().newTimer();
+    machine = new GrblMachine(bench, traits, memory, this);
+    planner = machine.planner();
+  }
+
+  @Override
+  public List<Slide> slides() {
+    return machine.slides();
+  }
+
+  @Override
+  public void opened() {
+    machine.portOpened();
+  }
+
+  @Override
+  public void received(char next) {
+    switch (next) {
+      case RESET -> machine.softReset(lineOpen);
+      case '?' -> machine.requestReport();
+      case '~' -> planner.resume();
+      case '!' -> {
+        if (machine.mode() == Mode.READY) {
+          planner.hold();
+        }
+      }
+      default -> {
+        input.add(next);
+        proceed();
+      }
+    }
+  }
+
+  @Override
+  public void proceed() {
+    Runnable waiting = afterMotion;
+    if (waiting != null && planner.isEmpty() && !planner.isHeld()) {
+      afterMotion = null;
+      waiting.run();
+    }
+    while (!lineOpen
+        && !(memory.isStock() && machine.mode() == Mode.BLOCKED)
+        && !planner.isHeld()
+        && !planner.isFull()) {
+      Optional<String> line = input.takeLine();
+      if (line.isEmpty()) {
+        return;
+      }
+      run(line.get());
+    }
+  }
+
+  @Override
+  public void abandonLine() {
+    dwellTimer.cancel();
+    afterMotion = null;
+  }
+
+  @Override
+  public void forgetAll() {
+    input.clear();
+    modes = new GcodeModes(memory);
+    repeatedError = 0;
+    lineOpen = false;
+  }
+
+  private void run(String line) {
+    lineOpen = true;
+    boolean gcode = !line.isEmpty() && !line.startsWith("$");
+    try {
+      if (line.length() > input.longestLine()) {
+        throw new Gcode.Refused(11);
+      }
+      if (gcode) {
+        runGcode(line);
+      } else {
+        repeatedError = 0;
+        runSystem(line);
+      }
+    } catch (Gcode.Refused refused) {
+      repeatedError = gcode && memory.isHal() ? refused.code() : 0;
+      answer("error:" + refused.code());
+    }
+  }
+
+  private void runSystem(String line) throws Gcode.Refused {
+    if (!planner.isEmpty() && !line.isEmpty() && !line.equals("$G")) {
+      if (!memory.isFluidNc()) {
+        throw new Gcode.Refused(8);
+      }
+      // FluidNC lets the motion end first.
+      afterMotion = () -> run(line);
+      return;
+    }
+    if (memory.isHal()
+        && machine.mode() == Mode.BLOCKED
+        && !ALLOWED_IN_CRITICAL_EVENT.contains(line)) {
+      throw new Gcode.Refused(79);
+    }
+    if (machine.mode() == Mode.UNCONFIGURED && (line.equals("$H") || line.equals("$X"))) {
+      throw new Gcode.Refused(152);
+    }
+    switch (line) {
+      case "" -> {}
+      case "$$" -> memory.settingLines().forEach(cable::sendLine);
+      case "$I" -> memory.buildLines().forEach(cable::sendLine);
+      case "$G" -> cable.sendLine(modes.report());
+      case "$X" -> machine.unlock();
+      case "$H" -> home();
+      default -> runExtension(line);
+    }
+    if (machine.mode() != Mode.HOMING) {
+      answer("ok");
+    }
+  }
+
+  private void runExtension(String line) throws Gcode.Refused {
+    if (memory.isFluidNc()) {
+      // Its numbered settings only mirror the configuration file.
+      new FluidNcConsole(memory)
+          .answer(line, machine.mode())
+          .orElseThrow(() -> new Gcode.Refused(3))
+          .forEach(cable::sendLine);
+    } else if (memory.isHal() && line.equals("$#")) {
+      cable.sendLine(machine.homeLine());
+
+    } else {
+      store(line);
+    }
+  }
+
+  private void store(String line) throws Gcode.Refused {
+    Matcher setting = SETTING.matcher(line);
+    int number = setting.matches() ? Integer.parseInt(setting.group(1)) : -1;
+    if (!memory.has(number)) {
+      throw new Gcode.Refused(3);
+    }
+    double value = Double.parseDouble(setting.group(2));
+    if (value == 0 && (number >= 100 || number == 25)) {
+      throw new Gcode.Refused(4);
+    }
+    memory.set(number, value);
+    if (number == 13) {
+      machine.announceOffset();
+    }
+  }
+
+  private void home() throws Gcode.Refused {
+    if (!memory.bit(22, 0)) {
+      throw new Gcode.Refused(5);
+    }
+    machine.home(
+        () -> {
+          answer("ok");
+          proceed();
+        });
+  }
+
+  private void runGcode(String line) throws Gcode.Refused {
+    if (repeatedError != 0 || machine.mode() != Mode.READY) {
+      throw new Gcode.Refused(repeatedError != 0 ? repeatedError : 9);
+    }
+    Gcode code = Gcode.parse(line);
+    modes.adopt(code);
+    if (code.has(10)) {
+      machine.announceOffset();
+    }
+    if (!code.has(4)) {
+      finishGcode(code);
+      return;
+    }
+    // The dwell comes first, even when the line also has a move.
+    Runnable finish =
+        () -> {
+          finishGcode(code);
+          proceed();
+        };
+    afterMotion = () -> dwellTimer.set(code.value('P'), finish);
+    proceed();
+  }
+
+  private void finishGcode(Gcode code) {
+    if (GcodeModes.moves(code)) {
+      machine.move(
+          modes.targetMm(code, 0, planner.plannedMm(0)),
+          modes.targetMm(code, 1, planner.plannedMm(1)),
+          modes.speedMmPerS(),
+          () -> answer("ok"));
+    } else {
+      answer("ok");
+    }
+  }
+
+  private void answer(String acknowledgement) {
+    lineOpen = false;
+    cable.sendLine(acknowledgement);
+  }
+}

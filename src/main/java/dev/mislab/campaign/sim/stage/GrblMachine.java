@@ -1,0 +1,354 @@
+package dev.mislab.campaign.sim.stage;
+
+import dev.mislab.base.Text;
+import java.util.List;
+import java.util.Set;
+
+/** The states of an emulated GRBL, and what changes them: motion, homing, alarms and resets. */
+final class GrblMachine {
+  private static final double LATE_START_S = 0.05;
+  private static final double START_FROM_HOME_MM = 10;
+
+  enum Mode {
+    READY,
+    HOMING,
+    /** Locked until homed or unlocked. */
+    ALARM,
+    /** After a limit, until a reset. Stock GRBL is deaf meanwhile; the others answer questions. */
+    BLOCKED,
+    /** FluidNC without a usable configuration. */
+    UNCONFIGURED,
+    UNPOWERED
+  }
+
+  /** The part of the firmware that runs lines. */
+  interface Interpreter {
+    /** A move has ended, so a waiting line may go on. */
+    void proceed();
+
+    /** The line being run will not go on. */
+    void abandonLine();
+
+    /** A reset has cleared the input and the modes. */
+    void forgetAll();
+  }
+
+  private final Mechanics bench;
+  private final Set<StageFault> traits;
+  private final GrblMemory memory;
+  private final Interpreter interpreter;
+  private final GrblReporter reporter;
+  private final List<Slide> slides;
+  private final GrblPlanner planner;
+  private final Timeline.Timer homingTimer;
+  private Mode mode = Mode.UNPOWERED;
+  private boolean everBooted;
+  private boolean homed;
+  private boolean reportWanted;
+
+  GrblMachine(Mechanics bench, Set<StageFault> traits, GrblMemory memory, Interpreter interpreter) {
+    this.bench = bench;
+    this.traits = traits;
+    this.memory = memory;
+    this.interpreter = interpreter;
+    reporter = new GrblReporter(memory);
+    slides = List.of(newSlide(0), newSlide(1));
+    planner =
+        new GrblPlanner(slides, memory, bench.timeline(), interpreter::proceed, this::abortMove);
+    homingTimer = bench.timeline().newTimer();
+  }
+
+  List<Slide> slides() {
+    return slides;
+  }
+
+  GrblPlanner planner() {
+    return planner;
+  }
+
+  Mode mode() {
+    return mode;
+  }
+
+  /** Opening the port reboots an Arduino. Boards with native USB carry on. */
+  void portOpened() {
+    if (mode == Mode.UNPOWERED
+        || (memory.isStock() && !traits.contains(StageFault.STAGE_NO_BANNER))) {
+      boot();
+    }
+  }
+
+  /** A line that an alarm cut short gets its ok only now. */
+  void softReset(boolean lineOpen) {
+    boolean lostSteps = mode == Mode.HOMING || (planner.isMoving() && !memory.isHal());
+    if (lostSteps) {
+      alarm(mode == Mode.HOMING ? 6 : 3);
+    }
+    if (lineOpen && (mode == Mode.BLOCKED || mode == Mode.HOMING)) {
+      say("ok");
+    }
+    if (memory.isFluidNc() && (mode == Mode.BLOCKED || mode == Mode.UNCONFIGURED)) {
+      // A reset ends both states, even though the configuration is as bad as before.
+      boolean unhomed = mode == Mode.BLOCKED && memory.bit(22, 0) && !homed;
+      if (unhomed) {
+        alarm(14);
+      }
+      restart(unhomed);
+      return;
+    }
+    restart(lostSteps || mode != Mode.READY);
+    if (mode == Mode.READY) {
+      runStartupBlock();
+    }
+  }
+
+  void requestReport() {
+    reportWanted = memory.isStock() && (mode == Mode.BLOCKED || mode == Mode.HOMING);
+    if (!reportWanted) {
+      report();
+    }
+  }
+
+  /** The line of grblHAL's $# that ends in the mask of homed axes. */
+  String homeLine() {
+    int mask = !homed ? 0 : memory.homes(1) ? 7 : 5;
+    return Text.format("[HOME:%.3f,%.3f,0.000:%d]", memory.homeMm(0), memory.homeMm(1), mask);
+  }
+
+  void announceOffset() {
+    reporter.announceOffset();
+  }
+
+  void unlock() {
+    if (mode == Mode.ALARM) {
+      say("[MSG:Caution: Unlocked]");
+      mode = Mode.READY;
+    }
+  }
+
+  void home(Runnable whenHomed) {
+    mode = Mode.HOMING;
+    double speed = memory.get(25) / 60;
+    if (traits.contains(StageFault.STAGE_NO_Z_SWITCH)) {
+      homingTimer.set(1.5 * memory.get(132) / speed, () -> alarmThenOk(9));
+      return;
+    }
+    double seconds = 0;
+    for (int axis = 0; axis < 2 && memory.homes(axis); axis++) {
+      Slide slide = slides.get(axis);
+      double target = slide.countAt(memory.homeMm(axis));
+      seconds = Math.max(seconds, slide.move(target, speed, memory.get(120 + axis), 1));
+    }
+    homingTimer.set(seconds, () -> finishHoming(whenHomed));
+  }
+
+  /** Queues a move and acknowledges it, unless it breaks the soft limits. */
+  void move(double xMm, double yMm, double speedMmPerS, Runnable acknowledge) {
+    boolean softLimits = memory.bit(20, 0) && (homed || !memory.isHal());
+    if (softLimits && (isOutside(0, xMm) || isOutside(1, yMm))) {
+      block(2);
+      return;
+    }
+    Set<StageFault> struck = bench.faults().forMove();
+    if (struck.contains(StageFault.STAGE_GARBLED_LINE)) {
+      bench.cable().garbleNextLine();
+    }
+    acknowledge.run();
+    boolean late = struck.contains(StageFault.STAGE_IDLE_BEFORE_MOVE);
+    if (late) {
+      report();
+    }
+    if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
+      slides.get(0).slip(Math.copySign(StageFaults.LOST_MM, planner.plannedMm(0) - xMm));
+    }
+    StageFault abortCause = StageFaults.abortCause(struck).orElse(null);
+    planner.add(new GrblPlanner.Move(xMm, yMm, speedMmPerS, late ? LATE_START_S : 0, abortCause));
+  }
+
+  private Slide newSlide(int axis) {
+    double margin = GrblMemory.PULL_OFF_MM;
+    if (!bench.settings().home()) {
+      return bench.newSlide(bench.lowMm(axis) - margin, bench.highMm(axis) + margin, 0);
+    }
+    double inward = memory.bit(23, axis) ? 1 : -1;
+    double homeSwitch = memory.homeMm(axis) - inward * margin;
+    double farSwitch = inward > 0 ? memory.highMm(axis) + margin : memory.lowMm(axis) - margin;
+    return bench.newSlide(
+        Math.min(homeSwitch, farSwitch),
+        Math.max(homeSwitch, farSwitch),
+        homeSwitch + inward * Math.min(START_FROM_HOME_MM, memory.get(130 + axis)));
+  }
+
+  private void boot() {
+    halt();
+    slides.forEach(slide -> slide.setCount(0));
+    homed = false;
+    boolean first = !everBooted;
+    boolean noisy = first && traits.contains(StageFault.STAGE_BOOT_ERRORS);
+    everBooted = true;
+    if (noisy) {
+      say("error:7");
+      (memory.isStock() ? memory.settingLines() : List.<String>of()).forEach(this::say);
+    }
+    if (memory.isFluidNc()) {
+      bootFluidNc();
+    } else {
+      restart(memory.bit(22, 0));
+    }
+    if (noisy && memory.isStock()) {
+      say(">:error:7");
+      say(">:error:7");
+    }
+    if (first && !memory.isStock() && traits.contains(StageFault.STAGE_CRITICAL_AT_START)) {
+      // The limit tripped before this host came, so it hears nothing of it.
+      mode = Mode.BLOCKED;
+    }
+  }
+
+  private void bootFluidNc() {
+
+    if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+      FluidNcConsole.ROM_LINES.forEach(this::say);
+      new FluidNcConsole(memory).startupLog().forEach(this::say);
+    }
+    restart(memory.bit(22, 0));
+    if (memory.hasBadConfiguration()) {
+      mode = Mode.UNCONFIGURED;
+      if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+        say("[MSG:ERR: " + FluidNcConsole.INVALID_CONFIGURATION + "]");
+      }
+    } else if (mode == Mode.ALARM) {
+      alarm(14);
+    }
+  }
+
+  private void restart(boolean locked) {
+    halt();
+    interpreter.forgetAll();
+    reporter.announceOffset();
+    reportWanted = false;
+    mode = locked ? Mode.ALARM : Mode.READY;
+    if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+      say("");
+      say(memory.banner());
+      if (locked && !memory.isFluidNc()) {
+        say("[MSG:'$H'|'$X' to unlock]");
+      }
+    }
+  }
+
+  private void halt() {
+    planner.abort();
+    homingTimer.cancel();
+    interpreter.abandonLine();
+  }
+
+  private void finishHoming(Runnable whenHomed) {
+    for (int axis = 0; axis < 2 && memory.homes(axis); axis++) {
+      slides.get(axis).setCount(memory.homeMm(axis));
+      if (memory.isFluidNc()) {
+        say("[MSG:Homed:" + "XY".charAt(axis) + "]");
+      }
+    }
+    if (reportWanted) {
+      reportWanted = false;
+      report();
+    }
+    homed = true;
+    mode = Mode.READY;
+    runStartupBlock();
+    whenHomed.run();
+  }
+
+  /** GRBL and grblHAL echo their start-up block. FluidNC runs its macros silently. */
+  private void runStartupBlock() {
+    if (memory.startupBlock().isEmpty() || !homed) {
+      return;
+    }
+
+    if (!memory.isFluidNc()) {
+      say(">" + memory.startupBlock() + ":ok");
+    }
+    planner.add(
+        new GrblPlanner.Move(
+            memory.startupTargetMm(),
+            planner.plannedMm(1),
+            GrblMemory.STARTUP_SPEED_MM_S,
+            LATE_START_S,
+            null));
+  }
+
+  private void report() {
+    Slide x = slides.get(0);
+    Slide y = slides.get(1);
+    say(reporter.report(state(), x.count(), y.count(), Math.hypot(x.speed(), y.speed())));
+  }
+
+  private String state() {
+    if (mode != Mode.READY) {
+      return mode == Mode.HOMING ? "Home" : "Alarm";
+    }
+    if (planner.isHeld()) {
+      return planner.isMoving() ? "Hold:1" : "Hold:0";
+    }
+    return planner.isMoving() ? "Run" : "Idle";
+  }
+
+  private boolean isOutside(int axis, double mm) {
+    return mm < memory.lowMm(axis) || mm > memory.highMm(axis);
+  }
+
+  private void abortMove(StageFault abortCause) {
+    switch (abortCause) {
+      case STAGE_REBOOT -> boot();
+      case STAGE_LIMIT -> block(1);
+      case STAGE_STALL -> {
+        // A closed-loop driver's fault output goes to the input for it, or stock GRBL's reset pin.
+        if (memory.isStock()) {
+          alarm(3);
+          restart(true);
+        } else {
+          block(memory.isHal() ? 17 : 13);
+        }
+      }
+      case STAGE_UNPLUGGED -> {
+        halt();
+        mode = Mode.UNPOWERED;
+        bench.cable().unplug();
+      }
+      default -> alarmThenOk(3);
+    }
+  }
+
+  private void alarmThenOk(int code) {
+    alarm(code);
+    say("ok");
+    restart(true);
+  }
+
+  private void block(int code) {
+    halt();
+    mode = Mode.BLOCKED;
+    homed &= code == 2;
+    if (!memory.isStock()) {
+      interpreter.forgetAll();
+    }
+    alarm(code);
+    if (code == 17) {
+      say("[MSG:Motor fault - clear, then reset to continue]");
+    } else {
+      say(memory.isFluidNc() ? "[MSG:ERR: Reset to continue]" : "[MSG:Reset to continue]");
+    }
+  }
+
+  private void alarm(int code) {
+    if (memory.isFluidNc()) {
+      say(FluidNcConsole.alarmNote(code));
+    }
+    say("ALARM:" + code);
+  }
+
+  private void say(String line) {
+    bench.cable().sendLine(line);
+  }
+}

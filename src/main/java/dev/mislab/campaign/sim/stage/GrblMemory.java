@@ -1,0 +1,202 @@
+package dev.mislab.campaign.sim.stage;
+
+import dev.mislab.base.Text;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** What an emulated GRBL keeps across a restart: its build, its settings and the work offset. */
+final class GrblMemory {
+  static final double PULL_OFF_MM = 1;
+  static final double STARTUP_SPEED_MM_S = 10;
+
+  private static final double STARTUP_MOVE_MM = 7;
+
+  private static final Set<Integer> FRACTIONAL = Set.of(11, 12, 24, 25, 27);
+
+  private static final Set<Integer> LISTED_BY_FLUIDNC = Set.of(10, 20, 21, 22, 23, 30, 32);
+
+  private final SortedMap<Integer, Double> values = new TreeMap<>();
+  private final double[] workOffsetMm = new double[2];
+  private final boolean hal;
+  private final boolean fluidNc;
+  private final Set<StageFault> traits;
+  private final boolean homesToZero;
+
+  GrblMemory(Mechanics bench, Set<StageFault> traits) {
+    hal = bench.mechanics().firmware() == StageSimSettings.Firmware.GRBLHAL;
+    fluidNc = bench.mechanics().firmware() == StageSimSettings.Firmware.FLUIDNC;
+    this.traits = traits;
+    boolean homing = bench.settings().home();
+    for (int off : new int[] {2, 3, 4, 5, 6, 13, 23, 31, 32}) {
+      set(off, 0);
+    }
+    set(0, 10);
+    set(1, 255);
+    set(10, hal ? 511 : 1);
+    set(11, 0.01);
+    set(12, 0.002);
+    set(20, homing ? 1 : 0);
+    set(21, 1);
+    set(22, homing ? 1 : 0);
+    set(24, 200);
+    set(25, 3000);
+    set(26, 20);
+    set(27, PULL_OFF_MM);
+    set(30, 1000);
+    for (int axis = 0; axis < 3; axis++) {
+      set(100 + axis, 250);
+      set(110 + axis, Math.max(3000, bench.settings().speedMmPerS() * 60));
+      set(120 + axis, bench.mechanics().accelerationMmPerS2());
+      set(130 + axis, 200);
+    }
+    for (int axis = 0; axis < 2; axis++) {
+      set(130 + axis, Math.max(-bench.lowMm(axis), bench.highMm(axis)) + farMarginMm());
+      if (homing && bench.highMm(axis) > -bench.lowMm(axis)) {
+        set(23, get(23) + (1 << axis));
+      }
+    }
+    // Only a build that homes to zero has positive machine coordinates. FluidNC does by default.
+    homesToZero = get(23) != 0 || fluidNc;
+    if (hal) {
+      set(44, 4);
+      set(45, homes(1) ? 3 : 1);
+      set(46, 0);
+    }
+    adopt(traits);
+  }
+
+  boolean isHal() {
+    return hal;
+  }
+
+  boolean isFluidNc() {
+    return fluidNc;
+  }
+
+  boolean hasBadConfiguration() {
+    return traits.contains(StageFault.STAGE_BAD_CONFIGURATION);
+  }
+
+  boolean isStock() {
+    return !hal && !fluidNc;
+  }
+
+  /** Whether the homing cycle includes an axis. */
+  boolean homes(int axis) {
+    return axis == 0 || !traits.contains(StageFault.STAGE_AXIS_NOT_HOMED);
+  }
+
+  /** The machine's name, as the bytes of its UTF-8. */
+  String name() {
+    String name = traits.contains(StageFault.STAGE_NON_ASCII_NAME) ? "Pr\u00fcfstand" : "bench";
+    return new String(name.getBytes(StandardCharsets.UTF_8), StandardCharsets.ISO_8859_1);
+  }
+
+  boolean has(int number) {
+    return values.containsKey(number);
+  }
+
+  double get(int number) {
+    return values.getOrDefault(number, 0.0);
+  }
+
+  boolean bit(int number, int bit) {
+    return ((int) get(number) >> bit & 1) == 1;
+  }
+
+  void set(int number, double value) {
+    values.put(number, value);
+  }
+
+  double workOffsetMm(int axis) {
+    return workOffsetMm[axis];
+  }
+
+  void setWorkOffsetMm(int axis, double offsetMm) {
+    workOffsetMm[axis] = offsetMm;
+  }
+
+  /** The low end of the soft limits. */
+  double lowMm(int axis) {
+    return homesToZero && bit(23, axis) ? 0 : farMarginMm() - get(130 + axis);
+  }
+
+  double highMm(int axis) {
+    return homesToZero ? lowMm(axis) + get(130 + axis) - farMarginMm() : -farMarginMm();
+  }
+
+  /** The machine coordinate at which homing ends. */
+  double homeMm(int axis) {
+    if (homesToZero) {
+      return 0;
+    }
+    return bit(23, axis) ? get(27) - get(130 + axis) : -get(27);
+  }
+
+  /** The G-code that runs after homing and after a reset, or nothing. */
+  String startupBlock() {
+    return traits.contains(StageFault.STAGE_STARTUP_MOVE) && bit(22, 0)
+        ? Text.format("G53G1X%.0fF%.0f", startupTargetMm(), 60 * STARTUP_SPEED_MM_S)
+        : "";
+  }
+
+  double startupTargetMm() {
+    return homeMm(0) + (bit(23, 0) ? STARTUP_MOVE_MM : -STARTUP_MOVE_MM);
+  }
+
+  List<String> settingLines() {
+    return values.keySet().stream()
+        .filter(n -> !fluidNc || n >= 100 || LISTED_BY_FLUIDNC.contains(n))
+        .map(
+            n ->
+                Text.format(
+                    n >= 100 || FRACTIONAL.contains(n) ? "$%d=%.3f" : "$%d=%.0f", n, get(n)))
+        .toList();
+  }
+
+  List<String> buildLines() {
+    String origin = homesToZero ? "Z" : "";
+    if (fluidNc) {
+      return List.of(
+          "[VER:4.0 FluidNC v4.0.0 (esp32-wifi) :mislab-sim]",
+          "[OPT:PHS]",
+          "[MSG:Machine: " + name() + "]");
+    }
+    if (hal) {
+      return List.of(
+          "[VER:1.1f.20260817:mislab-sim]",
+          "[OPT:VNML" + origin + "+,100,1024,3,0]",
+          "[AXS:3:XYZ]",
+          "[FIRMWARE:grblHAL]",
+          "[BOARD:" + name() + "]");
+    }
+    String label = traits.contains(StageFault.STAGE_NON_ASCII_NAME) ? name() + ":" : "";
+    return List.of("[VER:1.1h.20190830:" + label + "mislab-sim]", "[OPT:V" + origin + ",15,128]");
+  }
+
+  String banner() {
+    if (fluidNc) {
+      return "Grbl 4.0 [FluidNC v4.0.0 (esp32-wifi) '$' for help]";
+    }
+    return hal ? "GrblHAL 1.1f ['$' or '$HELP' for help]" : "Grbl 1.1h ['$' for help]";
+  }
+
+  /** With hard limits, grblHAL keeps the pull-off clear at the end without the home switch too. */
+  private double farMarginMm() {
+    return hal && bit(21, 0) && bit(22, 0) ? get(27) : 0;
+  }
+
+  private void adopt(Set<StageFault> traits) {
+    if (traits.contains(StageFault.STAGE_INCHES)) {
+      set(13, 1);
+    }
+    if (traits.contains(StageFault.STAGE_WORK_COORDINATES)) {
+      set(10, get(10) - 1);
+      workOffsetMm[0] = -12.5;
+      workOffsetMm[1] = -37;
+    }
+  }
+}

@@ -1,0 +1,175 @@
+package dev.mislab.campaign.sim.stage;
+
+import dev.mislab.device.link.ZaberAxisSettings;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Consumer;
+
+/** One emulated Zaber axis: its settings, flags and motions. Positions are in microsteps. */
+final class ZaberMotor {
+  private static final List<String> SEVERITY = List.of("FF", "FS", "WL", "WR", "NI");
+
+  private static final double SPEED_UNIT = 1.6384;
+  private static final double SENSOR_MARGIN_MM = 0.5;
+  private static final double START_FROM_HOME_MM = 10;
+
+  private final ZaberAxisSettings address;
+  private final Slide slide;
+  private final Timeline.Timer timer;
+  private final Consumer<ZaberMotor> onRest;
+  private final Map<String, Long> fixedSettings;
+  private final double accelerationMmPerS2;
+  private final Set<String> flags = new TreeSet<>();
+  private boolean busy;
+  private boolean homeTriggered;
+
+  ZaberMotor(Mechanics bench, int index, Consumer<ZaberMotor> onRest) {
+    this.address = bench.settings().zaberAxes().get(index);
+    this.onRest = onRest;
+    double low = bench.lowMm(index);
+    double high = bench.highMm(index);
+    slide =
+        bench.newSlide(
+            low - SENSOR_MARGIN_MM,
+            high + SENSOR_MARGIN_MM,
+            Math.min(high, low + START_FROM_HOME_MM));
+    timer = bench.timeline().newTimer();
+    accelerationMmPerS2 = bench.mechanics().accelerationMmPerS2();
+    double topSpeed = Math.max(50, bench.settings().speedMmPerS());
+    fixedSettings =
+        Map.of(
+            "resolution", 64L,
+            "limit.min", toMicrosteps(low),
+            "limit.max", toMicrosteps(high),
+            "maxspeed", toMicrosteps(topSpeed * SPEED_UNIT),
+            "accel", Math.max(1, toMicrosteps(accelerationMmPerS2 * SPEED_UNIT / 10_000)));
+    restart();
+  }
+
+  /** The flags of some axes, most severe first. */
+  static List<String> flagsOf(List<ZaberMotor> motors) {
+    return SEVERITY.stream()
+        .filter(flag -> motors.stream().anyMatch(motor -> motor.flags.contains(flag)))
+        .toList();
+  }
+
+  ZaberAxisSettings address() {
+    return address;
+  }
+
+  Slide slide() {
+    return slide;
+  }
+
+  boolean isBusy() {
+    return busy;
+  }
+
+  void raise(String flag) {
+    flags.add(flag);
+  }
+
+  Optional<Long> setting(String name) {
+    return switch (name) {
+      case "pos" -> Optional.of(toMicrosteps(slide.count()));
+      case "limit.home.triggered" -> Optional.of(homeTriggered ? 1L : 0L);
+      default -> Optional.ofNullable(fixedSettings.get(name));
+    };
+  }
+
+  /** Stops dead, and forgets the position. */
+  void restart() {
+    timer.cancel();
+    slide.halt();
+    slide.setCount(0);
+    busy = false;
+    homeTriggered = false;
+    flags.clear();
+    flags.add("WR");
+  }
+
+  void clearWarnings() {
+    flags.removeAll(Set.of("FS", "WL"));
+  }
+
+  boolean isInRange(long position) {
+    return position >= fixed("limit.min") && position <= fixed("limit.max");
+  }
+
+  boolean accepts(long target) {
+    return isInRange(target) && !flags.contains("WR");
+  }
+
+  void setPosition(long position) {
+    slide.setCount(toMm(position));
+    flags.remove("WR");
+  }
+
+  /** Drives to the home sensor, and there sets the count or keeps it. */
+  void seekHome(boolean setCount) {
+    double target = slide.countAt(toMm(fixed("limit.min")));
+    run(
+        slide.move(target, toMm(fixed("maxspeed")) / SPEED_UNIT, accelerationMmPerS2, 1),
+        () -> {
+          homeTriggered = true;
+          if (setCount) {
+            setPosition(fixed("limit.min"));
+          }
+        });
+  }
+
+  /**
+   * Starts a move.
+   *
+   * @param speed in the unit of maxspeed, or 0 for that setting
+   * @param share of the way after which it stops dead
+   */
+  void move(long target, long speed, double share, Runnable atEnd) {
+    double free = slide.freeShare(toMm(target));
+    double speedMmPerS = toMm(speed > 0 ? speed : fixed("maxspeed")) / SPEED_UNIT;
+    double seconds =
+        slide.move(toMm(target), speedMmPerS, accelerationMmPerS2, Math.min(free, share));
+    run(seconds, free < share ? () -> flags.add("WL") : atEnd);
+  }
+
+  void loseStepsOnTheWayTo(long target) {
+    slide.slip(Math.copySign(StageFaults.LOST_MM, slide.count() - toMm(target)));
+  }
+
+  void stop() {
+    if (busy) {
+      run(slide.brake(), () -> {});
+    }
+  }
+
+  private void run(double seconds, Runnable atEnd) {
+    if (busy) {
+      flags.add("NI");
+    } else {
+      flags.remove("NI");
+    }
+    busy = true;
+    timer.set(
+        seconds,
+        () -> {
+          busy = false;
+          atEnd.run();
+          onRest.accept(this);
+        });
+  }
+
+  private long fixed(String name) {
+    return setting(name).orElseThrow();
+  }
+
+  private long toMicrosteps(double mm) {
+    return Math.round(mm / address.microstepMm());
+  }
+
+  private double toMm(long microsteps) {
+    return microsteps * address.microstepMm();
+  }
+}

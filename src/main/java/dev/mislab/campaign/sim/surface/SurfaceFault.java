@@ -1,0 +1,40 @@
+package dev.mislab.campaign.sim.surface;
+
+import dev.mislab.campaign.sim.fault.Fault;
+
+/** What can go wrong between the controller and MS1. */
+public enum SurfaceFault implements Fault {
+  /** The broker restarts before the acknowledgement, and forgets all subscriptions and messages. */
+  BROKER_RESTART(false),
+  /** A pattern command never arrives. */
+  SURFACE_COMMAND_LOST(false),
+  /** The previous pattern command arrives again, after this one. */
+  SURFACE_COMMAND_REPLAYED(false),
+  /** Thousands of another controller's queries are answered first, all at once. */
+  SURFACE_COMMAND_FLOOD(false),
+  /** The pattern is latched, but its acknowledgement never arrives. */
+  SURFACE_ACK_LOST(false),
+  /** The acknowledgement arrives only when the controller is waiting for a later one. */
+  SURFACE_ACK_LATE(false),
+  /** The acknowledgement arrives, and again when the controller is waiting for a later one. */
+  SURFACE_ACK_DUPLICATE(false),
+  /** One element takes the wrong state, and the checksum shows it. */
+  SURFACE_WRONG_LATCH(false),
+  /** The surface acknowledges, restarts and loses its pattern. */
+  SURFACE_REBOOT(false),
+  /** The broker has retained the claim and an acknowledgement of a controller that is dead. */
+  SURFACE_STALE_RETAINED(true),
+  /** Messages over 8 KB are dropped without a word. */
+  SURFACE_SMALL_BUFFER(true);
+
+  private final boolean standing;
+
+  SurfaceFault(boolean standing) {
+    this.standing = standing;
+  }
+
+  @Override
+  public boolean standing() {
+    return standing;
+  }
+}

@@ -1,0 +1,200 @@
+package dev.mislab.cli.control;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Deadline;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.ManualStage;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.device.StagePoint;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** A stage driven by requests, and the origin from which its positions count. */
+final class CarriageRequests implements StageRequests {
+  private static final double FARTHEST_MM = 1e6;
+
+  /** A place counts as a position only if the stage was sent there. */
+  private static final double SAME_PLACE_MM = 2e-3;
+
+  /** Asking takes a serial round trip, which is longer than a snapshot. */
+  private static final Duration BETWEEN_CHECKS = Duration.ofMillis(250);
+
+  private final Settings settings;
+  private final ManualStage stage;
+  private final Runnable moved;
+  private volatile @Nullable StagePoint origin;
+  private Deadline nextCheck = Deadline.after(Duration.ZERO);
+
+  /** {@code moved} runs whenever the carriage is about to move. */
+  CarriageRequests(Instruments instruments, Runnable moved) {
+    settings = instruments.plan().settings();
+    stage = new ManualStage(instruments);
+    this.moved = moved;
+    origin = settings.motion().originKnown() ? settings.motion().origin() : null;
+  }
+
+  @Override
+  public Supplier<ObjectNode> home(Body body) {
+    body.allowOnly();
+    return moving(stage::home);
+  }
+
+  @Override
+  public Supplier<ObjectNode> move(Body body) {
+    if (body.has("position")) {
+      body.allowOnly("position");
+      int position = body.whole("position", 1, settings.geometry().positions().count()) - 1;
+      return moving(() -> stage.goTo(target(requireOrigin(), position), true));
+    }
+    body.allowOnly("position", "x_mm", "y_mm");
+    if (!body.has("x_mm") && !body.has("y_mm")) {
+      throw new InputException("give position, or x_mm and y_mm");
+    }
+    StagePoint target =
+        new StagePoint(body.number("x_mm", FARTHEST_MM), body.number("y_mm", FARTHEST_MM));
+    return moving(() -> stage.goTo(target, false));
+  }
+
+  @Override
+  public Supplier<ObjectNode> jog(Body body) {
+    body.allowOnly("dx_mm", "dy_mm");
+    double dx = body.numberOrZero("dx_mm", FARTHEST_MM);
+    double dy = body.numberOrZero("dy_mm", FARTHEST_MM);
+    return moving(
+        () -> {
+          StagePoint from = requirePlace();
+          stage.goTo(new StagePoint(rounded(from.xMm() + dx), rounded(from.yMm() + dy)), false);
+        });
+  }
+
+  @Override
+  public Supplier<ObjectNode> takeOrigin(Body body) {
+    body.allowOnly();
+    return () -> {
+      stage.requireUnmoved();
+      StagePoint here = requirePlace();
+      origin = new StagePoint(rounded(here.xMm()), rounded(here.yMm()));
+      return writeOrigin(Json.object());
+    };
+  }
+
+  @Override
+  public void requireUnmoved() {
+    if (nextCheck.passed()) {
+      stage.requireUnmoved();
+      nextCheck = Deadline.after(BETWEEN_CHECKS);
+    }
+  }
+
+  @Override
+  public boolean isOffMark() {
+    return !settings.stage().home()
+        && stage
+            .place()
+            .filter(place -> place.distanceMm(new StagePoint(0, 0)) <= SAME_PLACE_MM)
+            .isEmpty();
+  }
+
+  @Override
+  public ObjectNode writePlace(ObjectNode json) {
+    StagePoint place = stage.place().orElse(null);
+    StagePoint first = origin;
+    json.putNull("position").putNull("x_mm").putNull("y_mm");
+    if (place != null) {
+      json.put("x_mm", place.xMm()).put("y_mm", place.yMm());
+      if (first != null) {
+        IntStream.range(0, settings.geometry().positions().count())
+            .filter(position -> target(first, position).distanceMm(place) <= SAME_PLACE_MM)
+            .forEach(position -> json.put("position", position + 1));
+      }
+    }
+    return json;
+  }
+
+  @Override
+  public void writeState(ObjectNode json) {
+    writeOrigin(writePlace(json)).put("can_home", settings.stage().home());
+    json.putNull("travel_x_mm").putNull("travel_y_mm");
+    stage
+        .travel()
+        .ifPresent(
+            travel -> {
+              json.putArray("travel_x_mm").add(travel.min().xMm()).add(travel.max().xMm());
+              json.putArray("travel_y_mm").add(travel.min().yMm()).add(travel.max().yMm());
+            });
+  }
+
+  private ObjectNode writeOrigin(ObjectNode json) {
+    StagePoint first = origin;
+    if (first == null) {
+      return json.putNull("origin_mm").putNull("origin_line").putNull("origin_problem");
+    }
+    json.putArray("origin_mm").add(first.xMm()).add(first.yMm());
+    json.put("origin_line", Text.format("origin_mm = [%s, %s]", first.xMm(), first.yMm()));
+    return json.put("origin_problem", problemWith(first).orElse(null));
+  }
+
+  private Optional<String> problemWith(StagePoint first) {
+    long outside =
+        stage
+            .travel()
+            .map(
+                travel ->
+                    IntStream.range(0, settings.geometry().positions().count())
+                        .filter(
+                            u ->
+                                !settings.motion().approach(null, target(first, u)).stream()
+                                    .allMatch(travel::contains))
+                        .count())
+            .orElse(0L);
+    return outside == 0
+        ? Optional.empty()
+        : Optional.of(
+            Text.format(
+                "from this origin the travel cannot reach %d of the %d positions; check the origin,"
+                    + " pitch_mm, swap_axes, reverse_x and reverse_y",
+                outside, settings.geometry().positions().count()));
+  }
+
+  private Supplier<ObjectNode> moving(Runnable motion) {
+    return () -> {
+      moved.run();
+      motion.run();
+      return writePlace(Json.object());
+    };
+  }
+
+  private StagePoint target(StagePoint first, int position) {
+    StagePoint planned = settings.motion().target(settings.geometry(), position);
+    StagePoint plannedFirst = settings.motion().origin();
+    return new StagePoint(
+        rounded(planned.xMm() - plannedFirst.xMm() + first.xMm()),
+        rounded(planned.yMm() - plannedFirst.yMm() + first.yMm()));
+  }
+
+  private StagePoint requireOrigin() {
+    StagePoint first = origin;
+    if (first == null) {
+      throw new InputException(
+          "positions count from the origin, which is not known yet; jog MS2 onto position 1 and take that as the origin");
+    }
+    return first;
+  }
+
+  private StagePoint requirePlace() {
+    return stage
+        .place()
+        .orElseThrow(() -> new InputException("the stage's place is not known; home it first"));
+  }
+
+  /** To a micrometre, so that ten jogs of 0.1 mm make 1 mm. */
+  private static double rounded(double mm) {
+    return Math.round(mm * 1000) / 1000.0;
+  }
+}

@@ -1,0 +1,79 @@
+package dev.mislab.cli.control;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import dev.mislab.model.signal.Snapshot;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Tells the surface's path from the leakage around it. Stepping every element through the same turn
+ * of phase turns the surface's path and leaves the leakage, so the mean over a full turn is the
+ * leakage alone.
+ */
+final class Meter {
+  private static final int MOST_STEPS = 4;
+
+  /** A power counts as measured this many standard deviations above the noise. */
+  private static final double DEVIATIONS = 3;
+
+  private Meter() {}
+
+  /** The patterns to measure. The last is the pattern itself. */
+  static int[][] turns(int[] states, int levels) {
+    int steps = Math.min(MOST_STEPS, levels);
+    return IntStream.rangeClosed(1, steps)
+        .mapToObj(
+            step ->
+                Arrays.stream(states)
+                    .map(state -> (state + step * levels / steps) % levels)
+                    .toArray())
+        .toArray(int[][]::new);
+  }
+
+  /**
+   * A list by receive antenna for each figure. Phases are those from transmit antenna 1.
+   *
+   * @param split whether the snapshots share one phase, without which their mean says nothing
+   */
+  static ObjectNode reading(List<Snapshot> turns, boolean split) {
+    Snapshot own = turns.get(turns.size() - 1);
+    double share = 1.0 / turns.size();
+    ComplexMatrix leakage = new ComplexMatrix(own.y().rows(), own.y().columns());
+    double noise = 0;
+    for (Snapshot turn : turns) {
+      leakage = Products.plus(leakage, share, turn.y());
+      noise += share * turn.noiseVariance();
+    }
+    ComplexMatrix surface = Products.plus(own.y(), -1, leakage);
+
+    ObjectNode json = Json.object().put("split", split);
+    double pathNoise = split ? noise : Double.POSITIVE_INFINITY;
+    json.set("noise_db", Json.number(Decibels.of(noise)));
+    ArrayNode snr = json.putArray("antenna_snr_db");
+    Arrays.stream(own.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
+    write(json, "power_db", "phase_deg", own.y(), noise);
+    write(json, "surface_db", "surface_phase_deg", surface, (1 - share) * pathNoise);
+    write(json, "leakage_db", "leakage_phase_deg", leakage, share * pathNoise);
+    return json;
+  }
+
+  /** The noise is taken off each power, and what it hides is null. */
+  private static void write(
+      ObjectNode json, String powerField, String phaseField, ComplexMatrix y, double noise) {
+    ArrayNode powers = json.putArray(powerField);
+    ArrayNode phases = json.putArray(phaseField);
+    for (int r = 0; r < y.rows(); r++) {
+      double power = Products.inner(y, y, r).re() / y.columns() - noise;
+      boolean measured = power > DEVIATIONS * noise / Math.sqrt(y.columns());
+      powers.add(Json.number(measured ? Decibels.of(power) : Double.NaN));
+      boolean hasPhase = measured && y.get(r, 0).power() > DEVIATIONS * noise;
+      phases.add(Json.number(hasPhase ? Math.toDegrees(y.get(r, 0).phaseRad()) : Double.NaN));
+    }
+  }
+}

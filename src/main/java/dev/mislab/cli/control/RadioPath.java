@@ -1,0 +1,232 @@
+package dev.mislab.cli.control;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Finding;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.ManualSounder;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.device.DeviceException;
+import dev.mislab.math.Decibels;
+import dev.mislab.model.Beam;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.signal.PhaseStability;
+import dev.mislab.model.signal.Snapshot;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The requests that concern the surface and the radio, and the pattern that the user chose. */
+final class RadioPath {
+  private static final double WIDEST_DEG = 90;
+  private static final Set<String> NO_COMMON_PHASE =
+      Set.of(PhaseStability.RANDOM_PHASE_CODE, PhaseStability.CARRIER_OFFSET_CODE);
+
+  /** An antenna that is being turned can fail the phase check, so the meter repeats it. */
+  private static final Duration BETWEEN_CHECKS = Duration.ofSeconds(5);
+
+  private final Instruments instruments;
+  private final Settings settings;
+  private final PatternSet planned;
+  private final ManualSounder sounder;
+  private final List<Finding> deviceWarnings = new ArrayList<>();
+  private int[] chosen;
+  private long restartsTold;
+  private Deadline nextCheck = Deadline.after(Duration.ZERO);
+  private volatile int @Nullable [] latched;
+  private volatile List<Finding> findings = List.of();
+
+  /** Sets every element to state 0, so that the pattern is known from the start. */
+  RadioPath(Instruments instruments) {
+    this.instruments = instruments;
+    settings = instruments.plan().settings();
+    planned = instruments.plan().patterns();
+    sounder = new ManualSounder(instruments);
+    instruments
+        .connected()
+        .forEach(
+            (role, device) ->
+                device
+                    .warnings()
+                    .forEach(
+                        w ->
+                            deviceWarnings.add(
+                                Finding.warning("device_warning", w).about(role.key()))));
+    chosen = new int[planned.elements()];
+    sounder.latch(chosen);
+    publish();
+  }
+
+  Supplier<ObjectNode> pattern(Body body) {
+    int[] states = statesOf(body);
+    return () -> {
+      chosen = states;
+      try {
+        sounder.latch(states);
+      } finally {
+        publish();
+      }
+      return Json.object().set("states", list(states));
+    };
+  }
+
+  ObjectNode snapshot() {
+    Snapshot snapshot =
+        keepingPattern(
+            () -> {
+              if (!sounder.isListening()) {
+                sounder
+                    .signalFault(chosen)
+                    .ifPresent(
+                        fault -> {
+                          throw new Refusal(503, "no_signal", fault);
+                        });
+              }
+              return sounder.measure(new int[][] {chosen}).get(0);
+            });
+    ObjectNode json = Json.object();
+    ArrayNode re = json.putArray("y_re");
+    ArrayNode im = json.putArray("y_im");
+    for (int r = 0; r < snapshot.y().rows(); r++) {
+      Arrays.stream(snapshot.y().re(r)).forEach(re.addArray()::add);
+      Arrays.stream(snapshot.y().im(r)).forEach(im.addArray()::add);
+    }
+    double[] snrDb = snapshot.antennaSnrDb();
+    json.put("noise_variance", snapshot.noiseVariance());
+    json.set(
+        "snr_db",
+        Json.number(
+            Decibels.of(Arrays.stream(snrDb).map(Decibels::toPowerRatio).average().orElseThrow())));
+    ArrayNode byAntenna = json.putArray("antenna_snr_db");
+    Arrays.stream(snrDb).forEach(db -> byAntenna.add(Json.number(db)));
+    json.put("pilot_found", snapshot.pilotFound()).put("radio_restarts", instruments.restarts());
+    json.set("states", list(chosen));
+    return Finding.writeTo(json, withAnyRestart());
+  }
+
+  /** No signal is an ordinary reading here, since the antennas may not be aimed yet. */
+  ObjectNode meter() {
+    if (!sharesPhase() && nextCheck.passed()) {
+      sounder.listenAfresh();
+    }
+    if (!sounder.isListening()) {
+      nextCheck = Deadline.after(BETWEEN_CHECKS);
+    }
+    ObjectNode json =
+        keepingPattern(
+            () -> {
+              Optional<String> fault = sounder.signalFault(chosen);
+              ObjectNode reading =
+                  fault.isPresent()
+                      ? Json.object()
+                      : Meter.reading(
+                          sounder.measure(Meter.turns(chosen, levels())), sharesPhase());
+              return reading.put("problem", fault.orElse(null));
+            });
+    return Finding.writeTo(json, findings);
+  }
+
+  void forgetPrevious() {
+    sounder.forgetPrevious();
+  }
+
+  void writeState(ObjectNode json) {
+    int[] states = latched;
+    json.set("pattern", states == null ? null : list(states));
+    Finding.writeTo(json, findings);
+  }
+
+  private int[] statesOf(Body body) {
+    if (body.has("slot")) {
+      body.allowOnly("slot");
+      return planned.states()[body.whole("slot", 1, planned.slots()) - 1];
+    }
+    if (body.has("azimuth_deg") || body.has("elevation_deg")) {
+      body.allowOnly("azimuth_deg", "elevation_deg", "feed_azimuth_deg", "feed_elevation_deg");
+      return direction(body, "")
+          .states(
+              direction(body, "feed_"),
+              settings.geometry().ms1(),
+              settings.pitchMm(),
+              settings.radio().carrierHz(),
+              planned.table());
+    }
+    body.allowOnly("states", "slot", "azimuth_deg", "elevation_deg");
+    return body.states(settings.geometry().ms1(), levels());
+  }
+
+  private static Beam direction(Body body, String prefix) {
+    return Beam.toward(
+        body.numberOrZero(prefix + "azimuth_deg", WIDEST_DEG),
+        body.numberOrZero(prefix + "elevation_deg", WIDEST_DEG));
+  }
+
+  /** The checks latch patterns of their own, so the user's is put back however they end. */
+  private <T> T keepingPattern(Supplier<T> measurement) {
+    try {
+      T result = measurement.get();
+      restore();
+      return result;
+    } catch (Refusal noSignal) {
+      restore();
+      throw noSignal;
+    } catch (DeviceException fault) {
+      if (!sounder.surfaceFailed()) {
+        restore();
+      }
+      throw fault;
+    } finally {
+      publish();
+    }
+  }
+
+  private void restore() {
+    if (!sounder.holds(chosen)) {
+      sounder.latch(chosen);
+    }
+  }
+
+  private void publish() {
+    latched = sounder.holds(chosen) ? chosen : null;
+    findings = Stream.concat(deviceWarnings.stream(), sounder.findings().stream()).toList();
+  }
+
+  /** A campaign corrects for a restart. A script has to do so itself, so it must be told. */
+  private List<Finding> withAnyRestart() {
+    List<Finding> all = new ArrayList<>(findings);
+    if (instruments.restarts() != restartsTold) {
+      restartsTold = instruments.restarts();
+      all.add(
+          Finding.warning(
+              "radio_restarted",
+              Text.format(
+                  "the radio has restarted %s, which may change each channel's gain and phase; do not"
+                      + " compare this snapshot with those before",
+                  Text.count(restartsTold, "time"))));
+    }
+    return all;
+  }
+
+  private boolean sharesPhase() {
+    return sounder.findings().stream().map(Finding::code).noneMatch(NO_COMMON_PHASE::contains);
+  }
+
+  private int levels() {
+    return planned.table().states();
+  }
+
+  private static ArrayNode list(int[] states) {
+    ArrayNode list = Json.array();
+    Arrays.stream(states).forEach(list::add);
+    return list;
+  }
+}

@@ -1,0 +1,144 @@
+package dev.mislab.cli.web;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.results.Analysis;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Shows a campaign in a browser, and lets it be paused and stopped from there. Browsers ask and
+ * nothing is pushed, so the campaign's thread never waits for one.
+ */
+public final class LivePage implements AutoCloseable {
+  private static final Pattern POLL = Pattern.compile("GET /status/(\\w{1,32})/(visible|hidden)");
+  private static final Map<String, RunMonitor.Request> CONTROLS =
+      Map.of(
+          "POST /pause",
+          RunMonitor.Request.PAUSE,
+          "POST /continue",
+          RunMonitor.Request.RUN,
+          "POST /stop",
+          RunMonitor.Request.STOP);
+
+  private final Settings settings;
+  private final RunMonitor monitor;
+  private final RunningEstimate estimate;
+  private final Viewers viewers = new Viewers();
+  private final PageServer server;
+  private volatile @Nullable Begun begun;
+  private volatile @Nullable ObjectNode ending;
+
+  /** Serves the page on loopback until it is closed. Port 0 is any free port. */
+  public LivePage(Settings settings, FitOptions fit, RunMonitor monitor, int port) {
+    this.settings = settings;
+    this.monitor = monitor;
+    estimate = new RunningEstimate(fit);
+    server =
+        new PageServer(
+            port, files(), this::serve, "choose another --ui-port, or use --ui for any free one");
+    server.start();
+  }
+
+  /** The address to open. It holds the token, so it belongs in no log. */
+  public String address() {
+    return server.address();
+  }
+
+  /** Tells the page of the run, once there is one. */
+  public void begun(RunFolder run) {
+    begun = new Begun(run.path(), run.plan(), run.simulated());
+  }
+
+  /** Ends on the final estimate, and the lines of the expectations that it does not meet. */
+  public void finished(Analysis analysis, List<String> unmet, String message) {
+    estimate.conclude(analysis);
+    end("finished", unmet, message);
+  }
+
+  /** Ends without a result. */
+  public void failed(boolean stoppedByUser, String reason) {
+    String next =
+        begun == null ? "" : "What was measured is kept; mislab resume continues the run.";
+    String message = reason.isEmpty() ? next : (Text.sentence(reason) + " " + next).strip();
+    end(stoppedByUser ? "stopped" : "failed", List.of(), message);
+  }
+
+  /** Gives open pages a moment to fetch the ending. */
+  @Override
+  public void close() {
+    if (ending == null) {
+      failed(false, "The terminal has the reason");
+    }
+    estimate.close();
+    viewers.awaitTold();
+    server.close();
+  }
+
+  private void end(String outcome, List<String> unmet, String message) {
+    ending =
+        Json.object()
+            .put("outcome", outcome)
+            .put("message", message)
+            .set("unmet", Json.tree(unmet));
+    viewers.wake();
+  }
+
+  private static Map<String, String> files() {
+    return Map.of(
+        "index.html",
+        Resources.text(LivePage.class, "live.html"),
+        "charts.js",
+        Resources.text(LivePage.class, "/dev/mislab/results/pages/charts.js"),
+        "live-plots.js",
+        Resources.text(LivePage.class, "live-plots.js"),
+        "live.js",
+        Resources.text(LivePage.class, "live.js"),
+        "echarts.js",
+        Resources.chartLibrary());
+  }
+
+  private void serve(WebRequest request) throws IOException {
+    Matcher poll = POLL.matcher(request.line());
+    RunMonitor.Request wanted = CONTROLS.get(request.line());
+    if (poll.matches()) {
+      status(request, poll.group(1), poll.group(2).equals("visible"));
+    } else if (wanted != null) {
+      // The reply goes first, because a stop may close this server.
+      try {
+        request.reply(202, "text/plain", "Accepted.");
+      } finally {
+        monitor.request(wanted);
+      }
+    } else {
+      request.refuse(404, "no_such_route", "There is no such page.");
+    }
+  }
+
+  private void status(WebRequest request, String viewer, boolean visible) throws IOException {
+    viewers.hold(viewer, visible);
+    ObjectNode end = ending;
+    Begun run = begun;
+    RunMonitor.Status status = monitor.status();
+    if (end == null && run != null && visible) {
+      estimate.refresh(run.folder(), status.completePositions().size());
+    }
+    ObjectNode json = StatusJson.of(settings, run, status);
+    json.set("estimate", estimate.latest());
+    json.set("ending", end);
+    request.reply(200, json);
+    if (end != null) {
+      viewers.told(viewer);
+    }
+  }
+}

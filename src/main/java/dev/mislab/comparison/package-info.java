@@ -1,5 +1,0 @@
-/** What differs between two results, judged against their error bars. */
-@NullMarked
-package dev.mislab.comparison;
-
-import org.jspecify.annotations.NullMarked;

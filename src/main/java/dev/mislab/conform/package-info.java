@@ -1,5 +1,0 @@
-/** Tests someone's surface firmware or capture service against its specification, rule by rule. */
-@NullMarked
-package dev.mislab.conform;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,7 +1,0 @@
-/**
- * Work at the bench by hand and from scripts: the HTTP API of {@code mislab control}, and its page.
- */
-@NullMarked
-package dev.mislab.control;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,136 @@
+package dev.mislab.device.conform;
+
+import static dev.mislab.device.conform.Violation.require;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Json;
+import dev.mislab.base.Secret;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.capture.BlockHeader;
+import dev.mislab.device.capture.CaptureProtocol;
+import dev.mislab.device.capture.HttpLink;
+import dev.mislab.device.capture.HttpLink.Response;
+import dev.mislab.device.capture.ServiceDescription;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.ProtocolException;
+import java.net.SocketTimeoutException;
+import java.net.URI;
+import java.net.UnknownHostException;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.Optional;
+
+/** A client of a capture service that can misbehave. */
+final class CaptureProbe implements AutoCloseable {
+  record Block(BlockHeader header, byte[] body) {}
+
+  private final URI service;
+  private final Duration timeout;
+  private final HttpLink link;
+
+  CaptureProbe(URI service, Optional<Secret> token, Duration timeout) {
+    this.service = service;
+    this.timeout = timeout;
+    link = new HttpLink(service, token);
+  }
+
+  static ObjectNode request(String id, int samples) {
+    return Json.object().put("request_id", id).put("samples", samples);
+  }
+
+  Response get(String path) {
+    return exchange("GET", path, "", Duration.ZERO);
+  }
+
+  Response post(String path, String body) {
+    return exchange("POST", path, body, Duration.ZERO);
+  }
+
+  ServiceDescription describe() {
+    Response response = get(CaptureProtocol.DESCRIPTION_PATH);
+    requireOk("a request for the description", response);
+    try {
+      return ServiceDescription.parse(json("the description", response.body()));
+    } catch (ProtocolException e) {
+      throw new Violation("in the description, " + e.getMessage());
+    }
+  }
+
+  /** {@code length} is how long the samples take to arrive at the antennas. */
+  Block capture(JsonNode request, Duration length) {
+    Response response = exchange("POST", CaptureProtocol.CAPTURE_PATH, Json.line(request), length);
+    requireOk("the request " + request, response);
+    String header = response.headers().getOrDefault(Text.lower(CaptureProtocol.BLOCK_HEADER), "");
+    String what = "the " + CaptureProtocol.BLOCK_HEADER + " header";
+    try {
+      return new Block(
+          BlockHeader.parse(json(what, header.getBytes(StandardCharsets.UTF_8))), response.body());
+    } catch (ProtocolException e) {
+      throw new Violation("in " + what + ", " + e.getMessage());
+    }
+  }
+
+  static void requireError(String what, Response response, int status, String error) {
+    require(
+        response.status() == status, "%s was answered %d, not %d", what, response.status(), status);
+    JsonNode body = json("the answer to " + what, response.body());
+    require(
+        body.path("error").asText().equals(error) && body.path("message").isTextual(),
+        "the answer to %s must have a message and the error \"%s\"",
+        what,
+        error);
+  }
+
+  @Override
+  public void close() {
+    link.close();
+  }
+
+  private Response exchange(String method, String path, String body, Duration extra) {
+    try {
+      return link.exchange(
+          method, path, body, CaptureProtocol.MAX_BLOCK_BYTES, Deadline.after(timeout.plus(extra)));
+    } catch (ConnectException | UnknownHostException e) {
+      throw new DeviceException(
+          Recovery.RECONNECT,
+          "cannot reach a capture service at " + service + "; start it, and check the address",
+          e);
+    } catch (SocketTimeoutException e) {
+      throw new Violation(
+          Text.format(
+              "%s %s got no whole answer within %d ms",
+              method, path, timeout.plus(extra).toMillis()));
+    } catch (IOException e) {
+      StoppedException.throwIfInterrupted();
+      throw new Violation(Text.format("%s %s failed: %s", method, path, e.getMessage()));
+    }
+  }
+
+  private static void requireOk(String what, Response response) {
+    if (response.status() != 200) {
+      String body = new String(response.body(), StandardCharsets.UTF_8).strip();
+      throw new Violation(
+          Text.format("%s was answered %d: %s", what, response.status(), Text.quote(body)));
+    }
+  }
+
+  private static JsonNode json(String what, byte[] bytes) {
+    require(bytes.length > 0, "%s is missing", what);
+    require(
+        bytes.length <= CaptureProtocol.MAX_JSON_BYTES,
+        "%s is longer than %d bytes",
+        what,
+        CaptureProtocol.MAX_JSON_BYTES);
+    try {
+      return Json.parse(bytes);
+    } catch (IOException e) {
+      throw new Violation(what + " is not JSON");
+    }
+  }
+}

@@ -1,0 +1,166 @@
+package dev.mislab.device.conform;
+
+import static dev.mislab.device.conform.Violation.require;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.device.mqtt.Ack;
+import dev.mislab.device.mqtt.Commands;
+import dev.mislab.device.mqtt.Message;
+import dev.mislab.device.mqtt.SurfaceSession;
+import dev.mislab.device.mqtt.SurfaceSettings;
+import java.nio.charset.StandardCharsets;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Predicate;
+
+/** A controller that can misbehave, and that keeps what it hears. */
+final class SurfaceProbe implements AutoCloseable {
+  private static final int MOST_MESSAGES = 2000;
+
+  private final SurfaceSettings settings;
+  private final BlockingQueue<Message> heard = new LinkedBlockingQueue<>(MOST_MESSAGES);
+  private final SurfaceSession session;
+
+  SurfaceProbe(SurfaceSettings settings) {
+    this.settings = settings;
+    session =
+        new SurfaceSession(
+            settings, "conform-" + UUID.randomUUID().toString().substring(0, 8), this::hear);
+  }
+
+  SurfaceSession session() {
+    return session;
+  }
+
+  Commands commands() {
+    return session.commands();
+  }
+
+  int nextSeq() {
+    return session.nextSeq();
+  }
+
+  Ack query() {
+    return expect("a query", commands().query(nextSeq()), "ok");
+  }
+
+  /** Takes the surface, whoever holds it, so that each test starts alike. */
+  Ack take() {
+    return expect("a claim from the holder", commands().claim(nextSeq(), query().holder()), "ok");
+  }
+
+  Ack expect(String what, JsonNode command, String result) {
+    Ack ack =
+        session
+            .ask(command)
+            .orElseThrow(() -> new Violation("after " + what + ", " + session.noReplyMessage()));
+    require(
+        ack.result().equals(result),
+        "%s was answered \"%s\", not \"%s\"",
+        what,
+        ack.result(),
+        result);
+    return ack;
+  }
+
+  /** Expects a result, and that the surface is afterwards as it was before. */
+  void expectNoChange(String what, JsonNode command, String result) {
+    Ack before = query();
+    Ack answer = expect(what, command, result);
+    requireSame(what, before, answer);
+    requireSame(what, before, query());
+  }
+
+  /** Sends any text, and expects one acknowledgement of it. */
+  void expectOfText(String what, String text, String controller, String result) {
+    Ack before = query();
+    List<Ack> acks = acksOf(List.of(text));
+    require(acks.size() == 1, "%s got %d acknowledgements, not 1", what, acks.size());
+    Ack ack = acks.get(0);
+    require(
+        ack.result().equals(result) && ack.controller().equals(controller),
+        "%s was answered \"%s\" for controller \"%s\", not \"%s\" for \"%s\"",
+        what,
+        ack.result(),
+        ack.controller(),
+        result,
+        controller);
+    requireSame(what, before, query());
+  }
+
+  /** Sends texts without waiting, and returns the acknowledgements up to that of a last query. */
+  List<Ack> acksOf(List<String> texts) {
+    query();
+    forget();
+    for (String text : texts) {
+      session.send(
+          new Message(settings.topics().command(), text.getBytes(StandardCharsets.UTF_8), false));
+    }
+    ObjectNode last = commands().query(nextSeq());
+    expect("a query", last, "ok");
+    return heard.stream()
+        .filter(message -> message.topic().equals(settings.topics().ack()))
+        .map(SurfaceProbe::ack)
+        .filter(
+            ack ->
+                !ack.answers(last)
+                    && (ack.controller().isEmpty()
+                        || ack.controller().equals(commands().controller())))
+        .toList();
+  }
+
+  /** The first message on a topic, since the last {@link #forget}, that comes in time and fits. */
+  Optional<Message> await(String topic, Duration timeout, Predicate<Message> fits) {
+    Deadline deadline = Deadline.after(timeout);
+    while (true) {
+      Optional<Message> found =
+          heard.stream().filter(message -> message.topic().equals(topic)).filter(fits).findFirst();
+      if (found.isPresent() || deadline.passed()) {
+        return found;
+      }
+      Deadline.after(Duration.ofMillis(2)).await();
+    }
+  }
+
+  void forget() {
+    heard.clear();
+  }
+
+  static void requireSame(String what, Ack before, Ack after) {
+    require(
+        before.latch().equals(after.latch()) && before.holder().equals(after.holder()),
+        "%s changed the surface from %s to %s",
+        what,
+        state(before),
+        state(after));
+  }
+
+  @Override
+  public void close() {
+    session.close();
+  }
+
+  private void hear(Message message) {
+    while (message.payload().length <= Message.MAX_BYTES && !heard.offer(message)) {
+      heard.poll();
+    }
+  }
+
+  private static Ack ack(Message message) {
+    return Ack.parse(message.json())
+        .orElseThrow(() -> new Violation(Text.quote(message.text()) + " is no acknowledgement"));
+  }
+
+  private static String state(Ack ack) {
+    return Text.format(
+        "(boot %s, count %d, crc32 %08x, holder \"%s\")",
+        ack.latch().bootId(), ack.latch().count(), ack.latch().checksum(), ack.holder());
+  }
+}

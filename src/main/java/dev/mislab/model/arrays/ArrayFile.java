@@ -1,0 +1,360 @@
+package dev.mislab.model.arrays;
+
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
+import dev.mislab.base.TextFile;
+import dev.mislab.math.BySlab;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.arrays.StoredArray.Kind;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * A NumPy {@code .npz} or MATLAB {@code .mat} file. Every number that it hands out is finite,
+ * unless a method says otherwise.
+ */
+public final class ArrayFile {
+  private static final int NAMES_SHOWN = 12;
+  private static final int TENSOR_AXES = 4;
+
+  private final Path file;
+  private final ArraySource source;
+
+  private ArrayFile(Path file, ArraySource source) {
+    this.file = file;
+    this.source = source;
+  }
+
+  /** Opens a file. Its arrays are loaded when asked for, and nothing is held open. */
+  public static ArrayFile read(Path file) {
+    TextFile.requireFile(file);
+    try {
+      return new ArrayFile(file, ArrayFormat.open(file));
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  /** Writes a file whole or not at all, in the format that its name ends with. */
+  public static void write(Path file, NamedArrays arrays) throws IOException {
+    requireKnownExtension(file);
+    if (endsWith(file, ".mat")) {
+      AtomicFile.write(file, out -> MatlabFile.write(arrays, out));
+    } else {
+      AtomicFile.write(file, out -> NpzFile.write(arrays, out));
+    }
+  }
+
+  /** Refuses a name that {@link #write} would refuse. Call it before the long work. */
+  public static void requireKnownExtension(Path file) {
+    if (!hasKnownExtension(file)) {
+      throw new InputException(file + " must end in .npz (for NumPy) or .mat (for MATLAB)");
+    }
+  }
+
+  public static boolean hasKnownExtension(Path file) {
+    return endsWith(file, ".npz") || endsWith(file, ".mat");
+  }
+
+  public boolean has(String name) {
+    return source.names().contains(name);
+  }
+
+  /**
+   * The part of the file that has an array of one of these names: the struct that is named, or else
+   * the file itself, or else the only struct that has one.
+   *
+   * @param remedy what to do if several structs have one
+   */
+  ArrayFile holding(List<String> names, Optional<String> struct, String remedy) {
+    if (struct.isEmpty() && names.stream().anyMatch(this::has)) {
+      return this;
+    }
+    try {
+      List<String> found = StructSource.holding(source, names);
+      String listed =
+          found.stream().limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(" and "));
+      if (struct.isPresent() && !found.contains(struct.get())) {
+        throw new InputException(
+            Text.format(
+                "%s has no struct %s with a field %s; %s",
+                file,
+                Text.quote(struct.get()),
+                names.get(0),
+                found.isEmpty() ? "leave out --struct" : "it is in " + listed));
+      }
+      if (struct.isEmpty() && found.size() > 1) {
+        throw problem(names.get(0), "is in the structs " + listed + "; " + remedy);
+      }
+      if (found.isEmpty()) {
+        return this;
+      }
+      String path = struct.orElse(found.get(0));
+      return new ArrayFile(file, new StructSource(source, path, source.fields(path)));
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  boolean isMatlab() {
+    return source.dropsTrailingAxes();
+  }
+
+  List<String> names() {
+    return source.names();
+  }
+
+  /** The array, or nothing if there is none or it is of a kind that is not read, such as a cell. */
+  Optional<StoredArray> ifReadable(String name) {
+    try {
+      return has(name) ? Optional.of(source.load(name)) : Optional.empty();
+    } catch (InputException unsupported) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  public ComplexMatrix matrix(String name) {
+    StoredArray array = numeric(name, 2, "a matrix");
+    int rows = array.shape()[0];
+    return ComplexMatrix.of(rows, array.shape()[1], (r, c) -> at(array, r + c * rows));
+  }
+
+  /** Patterns: S x M for all positions, or S x M x U with a set for each. */
+  public BySlab patterns(String name) {
+    StoredArray array = finite(name);
+    if (array.shape().length != 3) {
+      return BySlab.shared(matrix(name));
+    }
+    int slots = array.shape()[0];
+    int elements = array.shape()[1];
+    return new BySlab(
+        IntStream.range(0, array.shape()[2])
+            .mapToObj(
+                u ->
+                    ComplexMatrix.of(
+                        slots, elements, (s, m) -> at(array, s + slots * (m + elements * u))))
+            .toList());
+  }
+
+  /** An rx x tx x S x U array. */
+  public Tensor tensor(String name) {
+    return tensor(numeric(name, TENSOR_AXES, "rx x tx x slots x positions"));
+  }
+
+  static Tensor tensor(StoredArray array) {
+    int[] shape = array.shape();
+    Tensor y = new Tensor(shape[0], shape[1], shape[2], shape[3]);
+    int index = 0;
+    for (int u = 0; u < y.positions(); u++) {
+      for (int s = 0; s < y.slots(); s++) {
+        for (int pair = 0; pair < y.rx() * y.tx(); pair++) {
+          y.slab(u).set(pair, s, at(array, index++));
+        }
+      }
+    }
+    return y;
+  }
+
+  /** A list, row or column. */
+  public List<Complex> vector(String name) {
+    StoredArray array = finite(name);
+    if (Arrays.stream(array.shape()).filter(length -> length > 1).count() > 1) {
+      throw problem(name, "is " + array.describeShape() + ", but must be a list");
+    }
+    return IntStream.range(0, array.count()).mapToObj(i -> at(array, i)).toList();
+  }
+
+  /** A list of real numbers. */
+  double[] numbers(String name) {
+    List<Complex> values = vector(name);
+    if (values.stream().anyMatch(value -> value.im() != 0)) {
+      throw problem(name, "is complex, but must be real");
+    }
+    return values.stream().mapToDouble(Complex::re).toArray();
+  }
+
+  /** A list of whole numbers, however they are stored. */
+  public int[] integers(String name) {
+    double[] values = numbers(name);
+    if (Arrays.stream(values).anyMatch(value -> value != (int) value)) {
+      throw problem(name, "must hold whole numbers");
+    }
+    return Arrays.stream(values).mapToInt(value -> (int) value).toArray();
+  }
+
+  public double number(String name) {
+    double[] values = numbers(name);
+    if (values.length != 1) {
+      throw problem(name, "must be a single number");
+    }
+    return values[0];
+  }
+
+  public boolean isEmpty(String name) {
+    return load(name).count() == 0;
+  }
+
+  /** Error bars of a known shape. These alone may be infinite or NaN. */
+  public double[][] errorBars(String name, int rows, int columns) {
+    StoredArray array = load(name);
+    if (array.kind() == Kind.TEXT || array.count() != rows * columns) {
+      throw problem(
+          name, Text.format("must be %d x %d numbers; save the result again", rows, columns));
+    }
+    double[][] bars = new double[rows][columns];
+    for (int i = 0; i < array.count(); i++) {
+      bars[i % rows][i / rows] = array.re().applyAsDouble(i);
+    }
+    return bars;
+  }
+
+  public boolean flag(String name) {
+    return number(name) != 0;
+  }
+
+  public String text(String name) {
+    StoredArray array = load(name);
+    if (array.kind() != Kind.TEXT) {
+      throw problem(name, "must be text");
+    }
+    return array.asText();
+  }
+
+  /** Every array, for another file. Those that cannot be carried over are told to the listener. */
+  public NamedArrays all(Consumer<String> leftOut) {
+    NamedArrays arrays = new NamedArrays();
+    for (String name : source.names()) {
+      try {
+        StoredArray array = source.load(name);
+        array.requireExact();
+        boolean shortened = Set.of("Y", "Y_check").contains(name) && source.dropsTrailingAxes();
+        arrays.put(name, shortened ? array.padded(TENSOR_AXES) : array);
+      } catch (InputException unsupported) {
+        leftOut.accept(Text.printable(name) + " is left out: it " + unsupported.getMessage());
+      } catch (IOException e) {
+        throw damaged(file, e);
+      }
+    }
+    return arrays;
+  }
+
+  /** Whether there is text of this name, and not nothing, or something else of the user's. */
+  boolean holdsText(String name) {
+    return ifReadable(name).filter(array -> array.kind() == Kind.TEXT).isPresent();
+  }
+
+  boolean isText(String name) {
+    return load(name).kind() == Kind.TEXT;
+  }
+
+  /** A refusal whose {@code message} follows the name of an array. */
+  InputException problem(String name, String message) {
+    return new InputException(file + ": " + name + " " + message);
+  }
+
+  private StoredArray numeric(String name, int axes, String expected) {
+    StoredArray stored = finite(name);
+    StoredArray array = source.dropsTrailingAxes() ? stored.padded(axes) : stored;
+    if (array.shape().length != axes) {
+      throw problem(
+          name,
+          Text.format(
+              "is %s, but must be %s; give it %d axes, even those of length 1",
+              stored.describeShape(), expected, axes));
+    }
+    return array;
+  }
+
+  /** Numbers that may be NaN or infinite. */
+  StoredArray anyNumbers(String name) {
+    StoredArray array = load(name);
+    int count = array.count();
+    if (array.kind() == Kind.TEXT || count == 0) {
+      throw problem(name, (count == 0 ? "is empty" : "is text") + ", but must hold numbers");
+    }
+    return array;
+  }
+
+  StoredArray finite(String name) {
+    StoredArray array = anyNumbers(name);
+    int count = array.count();
+    for (int i = 0; i < count; i++) {
+      Complex value = at(array, i);
+      if (!Double.isFinite(value.re()) || !Double.isFinite(value.im())) {
+        throw problem(
+            name,
+            Text.format(
+                "holds NaN or infinity, first at %s counted from 1; leave out or measure again"
+                    + " what is missing",
+                subscripts(array.shape(), i)));
+      }
+    }
+    return array;
+  }
+
+  private StoredArray load(String name) {
+    if (!has(name)) {
+      throw missing(name);
+    }
+    try {
+      return source.load(name);
+    } catch (InputException unsupported) {
+      throw problem(name, String.valueOf(unsupported.getMessage()));
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  private InputException missing(String name) {
+    List<String> names = source.names();
+    String held =
+        names.stream().limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(", "));
+    return new InputException(
+        Text.format(
+            "%s has no array named %s (it holds %s); save it under that name, in that letter case",
+            source instanceof StructSource struct
+                ? "the struct " + Text.quote(struct.path()) + " in " + file
+                : file,
+            name,
+            names.isEmpty() ? "none" : held));
+  }
+
+  private static InputException damaged(Path file, IOException cause) {
+    String reason = cause.getMessage() == null ? "it ends early" : cause.getMessage();
+    return new InputException(
+        Text.format(
+            "%s is damaged or cut short (%s); copy or save it again", file, Text.printable(reason)),
+        cause);
+  }
+
+  private static String subscripts(int[] shape, int index) {
+    StringJoiner subscripts = new StringJoiner(", ", "(", ")").setEmptyValue("(1)");
+    int rest = index;
+    for (int length : shape) {
+      subscripts.add(Integer.toString(rest % length + 1));
+      rest /= length;
+    }
+    return subscripts.toString();
+  }
+
+  private static Complex at(StoredArray array, int index) {
+    return new Complex(array.re().applyAsDouble(index), array.im().applyAsDouble(index));
+  }
+
+  private static boolean endsWith(Path file, String extension) {
+    return Text.lower(file.toString()).endsWith(extension);
+  }
+}

@@ -1,0 +1,23 @@
+package dev.mislab.model.arrays;
+
+import dev.mislab.model.ColumnMajor;
+import dev.mislab.model.GridSize;
+import java.util.Optional;
+
+/**
+ * What the user says of an array file that the file does not say itself.
+ *
+ * @param struct the struct that holds the arrays, where there are several
+ */
+public record ArrayReading(
+    Optional<GridSize> ms1,
+    Optional<GridSize> ms2,
+    Optional<String> struct,
+    Optional<GainsArray.Unit> unit,
+    Optional<Integer> phaseBits,
+    Optional<ColumnMajor> columnMajor) {
+  public static ArrayReading ofSizes(Optional<GridSize> ms1, Optional<GridSize> ms2) {
+    return new ArrayReading(
+        ms1, ms2, Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty());
+  }
+}

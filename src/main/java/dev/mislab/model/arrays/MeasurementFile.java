@@ -1,0 +1,99 @@
+package dev.mislab.model.arrays;
+
+import dev.mislab.base.Finding;
+import dev.mislab.base.Json;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.ColumnMajor;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
+import dev.mislab.model.Measurement;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+
+/**
+ * A measurement as an array file holds it. Only {@code Y} and {@code C} must be there.
+ *
+ * @param response the file's {@code D}: one row for each position, or for each that was measured
+ * @param findings what was noticed while measuring, which must travel with the data
+ * @param gainError the relative variance that corrections of the channels' gains left in Y
+ * @param band how flat the channel was, as JSON; empty if that is not known
+ * @param numbering how a file of the user's own was taken to be numbered; empty if mislab wrote it
+ */
+public record MeasurementFile(
+    Measurement measurement,
+    Optional<ComplexMatrix> response,
+    OptionalDouble carrierHz,
+    OptionalDouble pitchMm,
+    boolean simulated,
+    List<Finding> findings,
+    double gainError,
+    String band,
+    Notes notes,
+    Optional<ColumnMajor> numbering) {
+  static final int FORMAT_VERSION = 1;
+
+  /** Reads a file. The sizes of the layers are needed only where it does not record them. */
+  public static MeasurementFile read(Path file, Optional<GridSize> ms1, Optional<GridSize> ms2) {
+    return read(file, ArrayReading.ofSizes(ms1, ms2));
+  }
+
+  public static MeasurementFile read(Path file, ArrayReading reading) {
+    return MeasurementReader.read(file, reading);
+  }
+
+  /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
+  public void write(Path file) throws IOException {
+    ArrayFile.write(file, arrays());
+  }
+
+  /** What {@link #write} stores. */
+  public NamedArrays arrays() {
+    int[] positions = Arrays.stream(measurement.positions()).map(u -> u + 1).toArray();
+    Geometry geometry = measurement.geometry();
+    NamedArrays arrays =
+        new NamedArrays()
+            .put("Y", measurement.y())
+            .put("positions", positions)
+            .put("route", Arrays.stream(measurement.visitOrder()).map(i -> positions[i]).toArray())
+            .put("ms1", new int[] {geometry.ms1().rows(), geometry.ms1().columns()})
+            .put("ms2", new int[] {geometry.ms2().rows(), geometry.ms2().columns()})
+            .put("simulated", simulated)
+            .put("format_version", FORMAT_VERSION);
+    if (measurement.patterns().isShared()) {
+      arrays.put("C", measurement.patterns().at(0));
+    } else {
+      arrays.put("C", measurement.patterns());
+    }
+    measurement
+        .checks()
+        .ifPresent(checks -> arrays.put("Y_check", checks.y()).put("C_check", checks.patterns()));
+    if (GainsArray.needsUnit(measurement.patterns())
+        || measurement
+            .checks()
+            .filter(checks -> GainsArray.needsUnit(checks.patterns()))
+            .isPresent()) {
+      arrays.put(GainsArray.UNIT_ARRAY, "gains");
+    }
+    response.ifPresent(d -> arrays.put("D", d));
+    measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
+    carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
+    pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));
+    arrays.put("warnings", String.join("\n", Finding.warnings(findings)));
+    arrays.put("findings", Json.line(Finding.toJson(findings)));
+    if (gainError > 0) {
+      arrays.put("gain_error", gainError);
+    }
+    if (!band.isEmpty()) {
+      arrays.put("band", band);
+    }
+    if (!Finding.trustworthy(findings)) {
+      arrays.put("spoiled", true);
+    }
+    notes.addTo(arrays);
+    return arrays;
+  }
+}

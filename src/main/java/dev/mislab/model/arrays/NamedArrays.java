@@ -1,0 +1,102 @@
+package dev.mislab.model.arrays;
+
+import dev.mislab.math.BySlab;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.arrays.StoredArray.Kind;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The arrays for one file, in order. They are not copied: write the file before changing them. */
+public final class NamedArrays {
+  private final Map<String, StoredArray> arrays = new LinkedHashMap<>();
+
+  public NamedArrays put(String name, ComplexMatrix matrix) {
+    int rows = matrix.rows();
+    return put(
+        name,
+        new StoredArray(
+            Kind.COMPLEX,
+            new int[] {rows, matrix.columns()},
+            i -> matrix.re(i % rows)[i / rows],
+            i -> matrix.im(i % rows)[i / rows]));
+  }
+
+  /** As S x M x U, even if there is only one slab. */
+  public NamedArrays put(String name, BySlab matrices) {
+    int rows = matrices.at(0).rows();
+    int slab = rows * matrices.at(0).columns();
+    return put(
+        name,
+        new StoredArray(
+            Kind.COMPLEX,
+            new int[] {rows, slab / rows, matrices.matrices().size()},
+            i -> matrices.at(i / slab).re(i % rows)[i % slab / rows],
+            i -> matrices.at(i / slab).im(i % rows)[i % slab / rows]));
+  }
+
+  public NamedArrays put(String name, Tensor y) {
+    int pairs = y.rx() * y.tx();
+    int slab = pairs * y.slots();
+    return put(
+        name,
+        new StoredArray(
+            Kind.COMPLEX,
+            new int[] {y.rx(), y.tx(), y.slots(), y.positions()},
+            i -> y.slab(i / slab).re(i % pairs)[i % slab / pairs],
+            i -> y.slab(i / slab).im(i % pairs)[i % slab / pairs]));
+  }
+
+  public NamedArrays put(String name, List<Complex> values) {
+    int[] shape = {values.size()};
+    return put(
+        name,
+        new StoredArray(Kind.COMPLEX, shape, i -> values.get(i).re(), i -> values.get(i).im()));
+  }
+
+  public NamedArrays put(String name, double value) {
+    return put(name, StoredArray.real(Kind.REAL, i -> value));
+  }
+
+  public NamedArrays put(String name, double[] values) {
+    return put(name, StoredArray.real(Kind.REAL, i -> values[i], values.length));
+  }
+
+  public NamedArrays put(String name, double[][] values) {
+    int rows = values.length;
+    int columns = rows == 0 ? 0 : values[0].length;
+    return put(name, StoredArray.real(Kind.REAL, i -> values[i % rows][i / rows], rows, columns));
+  }
+
+  public NamedArrays put(String name, int value) {
+    return put(name, StoredArray.real(Kind.INTEGER, i -> value));
+  }
+
+  public NamedArrays put(String name, int[] values) {
+    return put(name, StoredArray.real(Kind.INTEGER, i -> values[i], values.length));
+  }
+
+  public NamedArrays put(String name, boolean value) {
+    return put(name, StoredArray.real(Kind.BOOLEAN, i -> value ? 1 : 0));
+  }
+
+  public NamedArrays put(String name, String text) {
+    return put(name, StoredArray.text(text));
+  }
+
+  NamedArrays put(String name, StoredArray array) {
+    arrays.put(name, array);
+    return this;
+  }
+
+  public List<String> names() {
+    return List.copyOf(arrays.keySet());
+  }
+
+  Map<String, StoredArray> entries() {
+    return Collections.unmodifiableMap(arrays);
+  }
+}

@@ -1,0 +1,83 @@
+package dev.mislab.model.arrays;
+
+import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
+import dev.mislab.base.Text;
+import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * One array on its way to or from a file. Entries are indexed with the first axis running fastest,
+ * as in MATLAB. A single value has no axes, and text is one axis of UTF-16 code units.
+ */
+record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFunction im) {
+  enum Kind {
+    COMPLEX,
+    REAL,
+    INTEGER,
+    BOOLEAN,
+    TEXT
+  }
+
+  /** An array with no imaginary part. */
+  static StoredArray real(Kind kind, IntToDoubleFunction re, int... shape) {
+    return new StoredArray(kind, shape, re, index -> 0);
+  }
+
+  static StoredArray text(String text) {
+    return real(Kind.TEXT, text::charAt, text.length());
+  }
+
+  /** The shape that a file declares, if it is within the limit. */
+  static int[] checkedShape(long[] shape) {
+    double entries = Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * Math.max(b, 1));
+    if (entries > Limits.TENSOR_ENTRIES) {
+      throw new InputException(
+          Text.format(
+              "is %s, past the limit of %d entries; keep fewer positions, slots or antennas",
+              describe(shape), Limits.TENSOR_ENTRIES));
+    }
+    return Arrays.stream(shape).mapToInt(Math::toIntExact).toArray();
+  }
+
+  int count() {
+    return Arrays.stream(shape).reduce(1, Math::multiplyExact);
+  }
+
+  /** The same entries with axes of length 1 added at the end, until there are enough. */
+  StoredArray padded(int axes) {
+    int[] longer = new int[Math.max(axes, shape.length)];
+    Arrays.setAll(longer, axis -> axis < shape.length ? shape[axis] : 1);
+    return new StoredArray(kind, longer, re, im);
+  }
+
+  /** Refuses whole numbers, such as times in nanoseconds, that a double has rounded. */
+  void requireExact() {
+    if (kind == Kind.INTEGER
+        && IntStream.range(0, count()).anyMatch(i -> Math.abs(re.applyAsDouble(i)) >= 0x1p53)) {
+      throw new InputException("holds whole numbers past 2^53, which would be rounded");
+    }
+  }
+
+  String asText() {
+    StringBuilder text = new StringBuilder();
+    for (int i = 0; i < count(); i++) {
+      text.append((char) re.applyAsDouble(i));
+    }
+    return text.toString();
+  }
+
+  String describeShape() {
+    return describe(Arrays.stream(shape).asLongStream().toArray());
+  }
+
+  private static String describe(long[] shape) {
+    return switch (shape.length) {
+      case 0 -> "a single value";
+      case 1 -> "a list of " + shape[0];
+      default -> Arrays.stream(shape).mapToObj(Long::toString).collect(Collectors.joining(" x "));
+    };
+  }
+}

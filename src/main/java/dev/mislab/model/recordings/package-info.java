@@ -1,0 +1,5 @@
+/** IQ recordings in SigMF. */
+@NullMarked
+package dev.mislab.model.recordings;
+
+import org.jspecify.annotations.NullMarked;

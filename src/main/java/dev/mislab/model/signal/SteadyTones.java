@@ -1,0 +1,185 @@
+package dev.mislab.model.signal;
+
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.Pilots;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * One channel's tones and their noise, without two things that are not noise in Y: frames that a
+ * burst hit, and the steady turning of each tone when the two radios' sample clocks differ.
+ *
+ * @param mean one row: the tones as the mean of the frames that were kept
+ * @param meanNoise the noise variance of a tone of that mean
+ * @param entryNoise the noise variance of an entry of Y
+ * @param kept the frames in that mean
+ */
+record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[] kept) {
+  /** A strong burst hides a weaker one until it is left out. */
+  private static final int MOST_PASSES = 4;
+
+  /**
+   * The tones as constants or as straight lines in time, and each frame's energy about them.
+   *
+   * @param noiseShare the noise variance of the mean over that of one frame
+   */
+  private record Trend(
+      ComplexMatrix mean, double[] deviations, double slopeEnergy, double noiseShare) {}
+
+  /** From those of the candidate frames that no burst hit. */
+  static SteadyTones of(Tones tones, int channel, Thresholds thresholds, int[] candidates) {
+    CaptureLayout layout = tones.layout();
+    ComplexMatrix frames = tones.of(channel);
+    int[] kept = candidates;
+    for (int pass = 1; ; pass++) {
+      Trend sloped = fit(frames, kept, true);
+      double frameEnergy = sum(sloped.deviations(), kept) / (kept.length - 2);
+      boolean turns = sloped.slopeEnergy() > thresholds.channelFrameRatio() * frameEnergy;
+      Trend trend = turns ? sloped : fit(frames, kept, false);
+      double[] deviations = trend.deviations();
+      double limit = thresholds.channelFrameRatio() * median(deviations, kept);
+      int[] quiet = atMost(limit, deviations, kept);
+      if (quiet.length == kept.length || pass == MOST_PASSES || 2 * quiet.length <= frames.rows()) {
+        double freedom = (kept.length - (turns ? 2.0 : 1.0)) * frames.columns();
+        double noise = Math.max(Tones.roundingNoise(trend.mean()), sum(deviations, kept) / freedom);
+        double meanNoise = noise * trend.noiseShare();
+        double entryNoise =
+            layout.averagesSyncFrames()
+                ? meanNoise / Pilots.TONES_PER_ANTENNA
+                : innerNoise(layout, deviations, limit, noise);
+        return new SteadyTones(trend.mean(), meanNoise, entryNoise, kept);
+      }
+      kept = quiet;
+    }
+  }
+
+  /** The channels with a delay, in radians of the frame, taken out of their tones. */
+  static List<SteadyTones> undelayed(Pilots pilots, List<SteadyTones> channels, double delayRad) {
+    ComplexMatrix turns = Tones.delayTurns(pilots, delayRad);
+    return channels.stream()
+        .map(
+            c ->
+                new SteadyTones(
+                    Products.elementwise(c.mean, turns), c.meanNoise, c.entryNoise, c.kept))
+        .toList();
+  }
+
+  Complex tone(int t, int tone) {
+    return mean.get(0, t * Pilots.TONES_PER_ANTENNA + tone);
+  }
+
+  /** The matched filter's output for transmit antenna t, once the tones are {@link #undelayed}. */
+  Complex gain(int t) {
+    double re = 0;
+    double im = 0;
+    for (int i = t * Pilots.TONES_PER_ANTENNA; i < (t + 1) * Pilots.TONES_PER_ANTENNA; i++) {
+      re += mean.re(0)[i];
+      im += mean.im(0)[i];
+    }
+    return new Complex(re, im).times(1.0 / Pilots.TONES_PER_ANTENNA);
+  }
+
+  /** The noise variance of {@link #gain}. */
+  double gainNoise() {
+    return meanNoise / Pilots.TONES_PER_ANTENNA;
+  }
+
+  /** The delay that fits all channels best. A burst would pull that of the whole block aside. */
+  static double delayRad(Pilots pilots, List<SteadyTones> channels) {
+    Periodogram delays = new Periodogram(pilots.frameSamples());
+    for (int t = 0; t < pilots.tx(); t++) {
+      int antenna = t;
+      int[] bins =
+          IntStream.range(0, Pilots.TONES_PER_ANTENNA).map(k -> pilots.bin(antenna, k)).toArray();
+      for (SteadyTones tones : channels) {
+        delays.addSparse(
+            bins, tones.mean.re(0), tones.mean.im(0), t * bins.length, 1 / tones.meanNoise);
+      }
+    }
+    return delays.peak().angleRad();
+  }
+
+  /** When only the inner frames enter Y, a burst in them is in Y, so there it does count. */
+  private static double innerNoise(
+      CaptureLayout layout, double[] deviations, double limit, double toneNoise) {
+    int tones = Pilots.TONES_PER_ANTENNA * layout.tx();
+    double sum = 0;
+    for (int f = layout.syncFrames(); f < layout.syncFrames() + layout.frames(); f++) {
+      sum += deviations[f] > limit ? Math.max(toneNoise, deviations[f] / tones) : toneNoise;
+    }
+    return sum / layout.frames() / layout.frames() / Pilots.TONES_PER_ANTENNA;
+  }
+
+  private static Trend fit(ComplexMatrix frames, int[] kept, boolean sloped) {
+    double total = 0;
+    double squares = 0;
+    for (int f : kept) {
+      total += f;
+      squares += (double) f * f;
+    }
+    double middle = total / kept.length;
+    double spread = squares - total * middle;
+    ComplexMatrix mean = new ComplexMatrix(1, frames.columns());
+    ComplexMatrix slope = new ComplexMatrix(1, frames.columns());
+    for (int f : kept) {
+      addRow(mean, frames, f, 1.0 / kept.length);
+      if (sloped) {
+        addRow(slope, frames, f, (f - middle) / spread);
+      }
+    }
+    double[] deviations = new double[frames.rows()];
+    Arrays.setAll(
+        deviations,
+        f ->
+            deviation(frames.re(f), mean.re(0), slope.re(0), f - middle)
+                + deviation(frames.im(f), mean.im(0), slope.im(0), f - middle));
+    // Y belongs to the middle of the block, which the kept frames need not surround evenly.
+    double shift = sloped ? (frames.rows() - 1) / 2.0 - middle : 0;
+    addRow(mean, slope, 0, shift);
+    return new Trend(
+        mean, deviations, slope.energy() * spread, 1.0 / kept.length + shift * shift / spread);
+  }
+
+  private static void addRow(ComplexMatrix sum, ComplexMatrix frames, int frame, double weight) {
+    Tones.addScaled(sum.re(0), frames.re(frame), weight);
+    Tones.addScaled(sum.im(0), frames.im(frame), weight);
+  }
+
+  private static double deviation(double[] values, double[] mean, double[] slope, double time) {
+    double sum = 0;
+    for (int i = 0; i < values.length; i++) {
+      double difference = values[i] - mean[i] - time * slope[i];
+      sum += difference * difference;
+    }
+    return sum;
+  }
+
+  private static double sum(double[] values, int[] indices) {
+    double sum = 0;
+    for (int i : indices) {
+      sum += values[i];
+    }
+    return sum;
+  }
+
+  private static double median(double[] values, int[] indices) {
+    double[] chosen = new double[indices.length];
+    Arrays.setAll(chosen, i -> values[indices[i]]);
+    Arrays.sort(chosen);
+    return chosen[chosen.length / 2];
+  }
+
+  private static int[] atMost(double limit, double[] values, int[] indices) {
+    int[] chosen = new int[indices.length];
+    int count = 0;
+    for (int i : indices) {
+      if (values[i] <= limit) {
+        chosen[count++] = i;
+      }
+    }
+    return Arrays.copyOf(chosen, count);
+  }
+}

@@ -1,5 +1,0 @@
-/** The report of a run: one HTML file that needs no network. */
-@NullMarked
-package dev.mislab.report;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,170 @@
+package dev.mislab.results;
+
+import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.math.BySlab;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
+import dev.mislab.model.arrays.PatternFile;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.DoubleSummaryStatistics;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * What a result says that some patterns would measure, without noise.
+ *
+ * @param patterns C, as the controller would know it
+ * @param positions the position of each slab, from 0
+ * @param y with every fitted term, and drift and leakage as they were at each position
+ * @param surfacePath {@code y} without the leakage
+ * @param findings the result's, and any about the patterns
+ */
+public record Prediction(
+    SavedResult result,
+    BySlab patterns,
+    int[] positions,
+    Tensor y,
+    Tensor surfacePath,
+    List<Finding> findings) {
+  private static final int FORMAT_VERSION = 1;
+  private static final double UNNOTICED_ROUNDING_DEG = 1;
+
+  /** Travels with the file, so that an estimate from it cannot pass for one from a measurement. */
+  private static final Finding NOT_MEASURED =
+      Finding.warning("predicted_data", "this Y was predicted by mislab predict, and not measured");
+
+  /**
+   * Predicts for the {@code C} of an array file, at its {@code positions} or else at the result's.
+   */
+  public static Prediction ofArrays(SavedResult result, Path file) {
+    ArrayFile arrays = ArrayFile.read(file);
+    BySlab patterns = arrays.patterns("C");
+    int[] positions =
+        arrays.has("positions")
+            ? Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray()
+            : result.positions();
+    int elements = result.model().g().columns();
+    if (patterns.at(0).columns() != elements) {
+      throw new InputException(
+          Text.format(
+              "%s: C has %s, but the MS1 of %s has %d elements; give C as S x M, or as S x M x U",
+              file, Text.count(patterns.at(0).columns(), "column"), result.path(), elements));
+    }
+    if (!patterns.isShared() && patterns.matrices().size() != positions.length) {
+      throw new InputException(
+          Text.format(
+              "%s: C has patterns for %d positions on its last axis, but %d are expected; list the"
+                  + " positions that it is for in `positions`",
+              file, patterns.matrices().size(), positions.length));
+    }
+    return of(result, patterns, positions);
+  }
+
+  /** Predicts for the states that a codebook file asks for, at the result's positions. */
+  public static Prediction ofCodebook(SavedResult result, Path file, StateTable table) {
+    DoubleSummaryStatistics roundedRad = new DoubleSummaryStatistics();
+    BySlab patterns =
+        BySlab.shared(PatternFile.read(file, result.model().ms1(), table, roundedRad).matrix());
+    List<Finding> findings = findings(result, patterns);
+    if (Math.toDegrees(roundedRad.getMax()) > UNNOTICED_ROUNDING_DEG) {
+      findings.add(
+          Finding.warning(
+              "phases_rounded",
+              Text.format(
+                  "the phases were rounded to MS1's states, by up to %.0f degrees; the prediction is for those states, which the output holds as C",
+                  Math.toDegrees(roundedRad.getMax()))));
+    }
+    return of(result, patterns, result.positions(), findings);
+  }
+
+  /** Predicts at some of the result's positions, which count from 0. */
+  public static Prediction of(SavedResult result, BySlab patterns, int[] positions) {
+    return of(result, patterns, positions, findings(result, patterns));
+  }
+
+  private static Prediction of(
+      SavedResult result, BySlab patterns, int[] positions, List<Finding> findings) {
+    StoredModel model = result.model();
+    int rx = model.g().rows();
+    int tx = model.h().columns();
+    Tensor.checkSize(rx, tx, patterns.at(0).rows(), positions.length);
+    List<ComplexMatrix> paths = new ArrayList<>();
+    List<ComplexMatrix> slabs = new ArrayList<>();
+    for (int i = 0; i < positions.length; i++) {
+      StoppedException.throwIfInterrupted();
+      int slab = slabOf(result, positions[i]);
+      ComplexMatrix path = model.surfacePath(slab, patterns.at(i));
+      if (!Double.isFinite(path.energy())) {
+        throw new InputException(
+            "under these patterns the waves between MS1's elements grow without limit; give C as the"
+                + " complex responses of the states, on the scale of the C that was fitted");
+      }
+      paths.add(path);
+      slabs.add(
+          ComplexMatrix.of(
+              path.rows(),
+              path.columns(),
+              (p, s) -> path.get(p, s).plus(model.leakage().get(p, slab))));
+    }
+    return new Prediction(
+        result, patterns, positions, Tensor.of(rx, tx, slabs), Tensor.of(rx, tx, paths), findings);
+  }
+
+  /** The content of the file, which has the names of a measurement's. */
+  public NamedArrays arrays() {
+    NamedArrays arrays = new NamedArrays().put("Y", y).put("Y_surface", surfacePath);
+    if (patterns.isShared()) {
+      arrays.put("C", patterns.at(0));
+    } else {
+      arrays.put("C", patterns);
+    }
+    List<Finding> stored = Stream.concat(Stream.of(NOT_MEASURED), findings.stream()).toList();
+    arrays
+        .put("positions", Arrays.stream(positions).map(u -> u + 1).toArray())
+        .put("verdict", result.verdict().key())
+        .put("trustworthy", Finding.trustworthy(findings))
+        .put("warnings", String.join("\n", Finding.warnings(stored)))
+        .put("findings", Json.line(Finding.toJson(stored)))
+        .put("simulated", result.simulated())
+        .put("format_version", FORMAT_VERSION);
+    result.layers().ifPresent(layers -> Analysis.putLayers(arrays, layers));
+    result.predictionError().ifPresent(error -> Analysis.putError(arrays, error));
+    return arrays;
+  }
+
+  private static List<Finding> findings(SavedResult result, BySlab patterns) {
+    List<Finding> findings = new ArrayList<>(result.findings());
+    if (result.table().filter(table -> ToldStates.statesUsed(patterns, table) < 0).isPresent()) {
+      findings.add(
+          Finding.warning(
+              "unknown_states",
+              "C holds values that are not among MS1's states, so no measurement supports their"
+                  + " prediction; C must hold complex responses, and state numbers go in a pattern table"));
+    }
+    return findings;
+  }
+
+  private static int slabOf(SavedResult result, int position) {
+    return IntStream.range(0, result.positions().length)
+        .filter(slab -> result.positions()[slab] == position)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new InputException(
+                    Text.format(
+                        "%s did not measure position %d, so its drift and leakage there are not"
+                            + " known; remove it from `positions`",
+                        result.path(), position + 1)));
+  }
+}

@@ -1,0 +1,108 @@
+package dev.mislab.results.calibration;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
+import dev.mislab.math.Decibels;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * How one element of MS2, or one state of MS1, differs between two measurements.
+ *
+ * @param element counted from 0
+ * @param errorBars the distance, in standard deviations of the complex difference
+ * @param significant whether noise cannot account for it
+ */
+public record Change(
+    int element, double phaseDeg, double lossDb, double errorBars, boolean significant) {
+  /** The chance that noise alone flags any element of a layer. */
+  static final double FALSE_ALARM = 1e-3;
+
+  private static final int DESCRIBED = 4;
+
+  public static List<Change> between(List<Uncertain> before, List<Uncertain> after) {
+    double threshold = Math.log(before.size() / FALSE_ALARM);
+    return IntStream.range(0, before.size())
+        .mapToObj(n -> of(n, before.get(n), after.get(n), threshold))
+        .toList();
+  }
+
+  /**
+   * The changes of MS1's states, after the common factor and offset that fit best: the cascade
+   * holds the one, and leakage may hold the other. Fewer than three states can show no change.
+   */
+  public static List<Change> ofStates(List<Uncertain> before, List<Uncertain> after) {
+    if (before.size() < 3) {
+      return List.of();
+    }
+    Complex meanBefore = mean(before);
+    Complex meanAfter = mean(after);
+    Complex match = Complex.ZERO;
+    double energy = 0;
+    for (int k = 0; k < before.size(); k++) {
+      Complex centred = after.get(k).value().minus(meanAfter);
+      match = match.plus(centred.conjugate().times(before.get(k).value().minus(meanBefore)));
+      energy += centred.power();
+    }
+    Complex factor = match.times(1 / energy);
+    return between(
+        before,
+        after.stream()
+            .map(
+                state ->
+                    new Uncertain(
+                        state.value().minus(meanAfter).times(factor).plus(meanBefore),
+                        state.std() * factor.magnitude()))
+            .toList());
+  }
+
+  private static Complex mean(List<Uncertain> values) {
+    return values.stream()
+        .map(Uncertain::value)
+        .reduce(Complex.ZERO, Complex::plus)
+        .times(1.0 / values.size());
+  }
+
+  /** The same change, of another element or state. */
+  public Change numbered(int other) {
+    return new Change(other, phaseDeg, lossDb, errorBars, significant);
+  }
+
+  public ObjectNode toJson() {
+    ObjectNode json = Json.object().put("changed", significant);
+    json.set("phase_deg", Json.number(phaseDeg));
+    json.set("loss_db", Json.number(lossDb));
+    return json.set("error_bars", Json.number(errorBars));
+  }
+
+  static String describeSignificant(List<Change> changes) {
+    List<Change> significant = changes.stream().filter(Change::significant).toList();
+    String first =
+        significant.stream()
+            .limit(DESCRIBED)
+            .map(Change::describe)
+            .collect(Collectors.joining(", "));
+    int more = significant.size() - DESCRIBED;
+    return more > 0 ? first + ", and " + more + " more" : first;
+  }
+
+  private static Change of(int element, Uncertain before, Uncertain after, double threshold) {
+    Complex ratio = after.value().dividedBy(before.value());
+    double chiSquare = before.chiSquare(after);
+    return new Change(
+        element,
+        Math.toDegrees(ratio.phaseRad()),
+        -Decibels.of(ratio.power()),
+        Math.sqrt(chiSquare),
+        chiSquare > threshold);
+  }
+
+  private String describe() {
+    return Text.format(
+        "MS2 element %d differs by %+.2f degrees and %+.3f dB of loss",
+        element + 1, phaseDeg, lossDb);
+  }
+}

@@ -1,0 +1,126 @@
+package dev.mislab.results.report;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.model.FittedArray;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
+import dev.mislab.model.Measurement;
+import dev.mislab.results.Residuals;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/** D at each offset from MS2's first element, up to two elements beyond its edge. */
+final class FootprintPlot {
+  private static final int MARGIN = 2;
+  private static final Complex UNKNOWN = new Complex(Double.NaN, Double.NaN);
+
+  private record Cell(Complex d, double std) {}
+
+  private final Measurement measurement;
+  private final Estimate estimate;
+  private final GridSize ms2;
+  private final ComplexMatrix d;
+  private final int[] slabs;
+  private final Set<Integer> unidentified;
+  private final Optional<FittedArray> fitted;
+
+  private FootprintPlot(Measurement measurement, Estimate estimate) {
+    this.measurement = measurement;
+    this.estimate = estimate;
+    ms2 = measurement.geometry().ms2();
+    d = estimate.d();
+    slabs = new Residuals(measurement, estimate).usableSlabs();
+    unidentified = new HashSet<>(estimate.unidentified());
+    fitted =
+        estimate.arrays().stream()
+            .filter(array -> array.name().equals(WindowLayer.FOOTPRINT))
+            .findFirst();
+  }
+
+  static ObjectNode of(Measurement measurement, Estimate estimate) {
+    return new FootprintPlot(measurement, estimate).toJson();
+  }
+
+  private ObjectNode toJson() {
+    int[] rows = IntStream.range(-MARGIN, ms2.rows() + MARGIN).toArray();
+    int[] columns = IntStream.range(-MARGIN, ms2.columns() + MARGIN).toArray();
+    List<Cell> cells = new ArrayList<>();
+    for (int down : rows) {
+      Arrays.stream(columns).forEach(across -> cells.add(cell(down, across)));
+    }
+    ObjectNode json = Json.object().put("margin", MARGIN);
+    json.put(
+        "source",
+        fitted.isPresent()
+            ? "fitted"
+            : estimate.method() == Method.STRUCTURED ? "ideal" : "averaged");
+    json.set("rows", Json.tree(rows));
+    json.set("columns", Json.tree(columns));
+    json.set(
+        "change",
+        Series.rounded(
+            cells.stream().mapToDouble(cell -> Decibels.of(cell.d.minus(Complex.ONE).power())), 2));
+    json.set(
+        "phase",
+        Series.rounded(cells.stream().mapToDouble(cell -> Math.toDegrees(cell.d.phaseRad())), 2));
+    json.set("re", Series.rounded(cells.stream().mapToDouble(cell -> cell.d.re()), 6));
+    json.set("im", Series.rounded(cells.stream().mapToDouble(cell -> cell.d.im()), 6));
+    json.set("std", Series.rounded(cells.stream().mapToDouble(Cell::std), 6));
+    return json;
+  }
+
+  private Cell cell(int down, int across) {
+    if (fitted.isPresent()) {
+      ComplexMatrix window = fitted.get().values();
+      int margin = (window.rows() - ms2.rows()) / 2;
+      int row = down + margin;
+      int column = across + margin;
+      return contains(window.rows(), window.columns(), row, column)
+          ? identified(window.get(row, column), fitted.get().std()[row][column])
+          : new Cell(UNKNOWN, Double.NaN);
+    }
+    if (contains(ms2.rows(), ms2.columns(), down, across)) {
+      int n = down * ms2.columns() + across;
+      return identified(estimate.theta().get(n), estimate.thetaStd()[n]);
+    }
+    return new Cell(
+        estimate.method() == Method.STRUCTURED ? UNKNOWN : meanOfD(down, across), Double.NaN);
+  }
+
+  private static Cell identified(Complex value, double std) {
+    return new Cell(Double.isInfinite(std) ? UNKNOWN : value, std);
+  }
+
+  private Complex meanOfD(int down, int across) {
+    Geometry geometry = measurement.geometry();
+    GridSize ms1 = geometry.ms1();
+    Complex sum = Complex.ZERO;
+    int count = 0;
+    for (int slab : slabs) {
+      int row = geometry.row(measurement.positions()[slab]) + down;
+      int column = geometry.column(measurement.positions()[slab]) + across;
+      int element = row * ms1.columns() + column;
+      if (contains(ms1.rows(), ms1.columns(), row, column) && !unidentified.contains(element)) {
+        sum = sum.plus(d.get(slab, element));
+        count++;
+      }
+    }
+    return count == 0 ? UNKNOWN : sum.times(1.0 / count);
+  }
+
+  private static boolean contains(int rows, int columns, int row, int column) {
+    return row >= 0 && row < rows && column >= 0 && column < columns;
+  }
+}

@@ -1,0 +1,74 @@
+package dev.mislab.results.report;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Finding;
+import dev.mislab.base.Json;
+import dev.mislab.base.Progress;
+import dev.mislab.base.Text;
+import dev.mislab.base.TextFile;
+import dev.mislab.campaign.store.RunFiles;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.model.Measurement;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.results.Analysis;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Repeats the fit behind {@code result.json}. */
+final class Refit {
+  private static final double SAME_RESIDUAL_DB = 1e-3;
+
+  private Refit() {}
+
+  static Analysis of(RunFolder run, Progress progress) throws IOException {
+    Measurement measurement = run.measurement();
+    if (!run.hasCurrentResult()) {
+      return Analysis.of(run, measurement, FitOptions.of(Method.AUTO).withProgress(progress));
+    }
+    JsonNode stored = Json.parse(TextFile.read(run.path().resolve(RunFiles.RESULT_SUMMARY)));
+    FitOptions options =
+        FitOptions.read(stored.has("fit_options") ? stored.get("fit_options") : stored)
+            .withProgress(progress);
+    if (options.method() == Method.BALS) {
+      options =
+          options.withResponse(
+              ArrayFile.read(run.path().resolve(RunFiles.RESULT_ARRAYS)).matrix("D"));
+    } else if (!stored.has("fit_options")) {
+      // An earlier release stored the model that it chose, but not what was asked for.
+      Analysis automatic =
+          Analysis.of(run, measurement, FitOptions.of(Method.AUTO).withProgress(progress));
+      if (automatic.estimate().choice().equals(stored.path("choice").asText())) {
+        return compared(automatic, stored);
+      }
+      if (stored.path("drift").asBoolean() || stored.path("leakage").asBoolean()) {
+        options = options.withRoomTerms();
+      }
+    }
+    return compared(Analysis.of(run, measurement, options), stored);
+  }
+
+  /** Adds what was said with the stored result, and says so if the two fits differ. */
+  private static Analysis compared(Analysis analysis, JsonNode stored) {
+    List<Finding> findings = new ArrayList<>(Finding.readFrom(stored, false));
+    double storedDb = stored.path("residual_db").asDouble(Double.NaN);
+    if (Math.abs(storedDb - analysis.estimate().residualDb()) > SAME_RESIDUAL_DB) {
+      findings.add(
+          Finding.warning(
+              "refit_differs",
+              Text.format(
+                  "this report shows a new fit, which differs from the one in %s (%s, residual %.3f dB,"
+                      + " by mislab %s)",
+                  RunFiles.RESULT_SUMMARY,
+                  stored.path("method").asText(),
+                  storedDb,
+                  stored.path("software_version").asText())));
+    }
+    Analysis warned = analysis.withFindings(findings);
+    return stored.has("calibration")
+        ? warned.withCalibration(stored.get("calibration").asText())
+        : warned;
+  }
+}

@@ -1,0 +1,141 @@
+package dev.mislab.results.sweep;
+
+import dev.mislab.base.Daemons;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.math.BySlab;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.LongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** A Monte Carlo run. Each trial has its own seed, so threads change nothing but the time. */
+public final class Sweep {
+  private static final long MOST_FITS = 2_000_000;
+
+  private final SweepSetup setup;
+  private final List<Point> points;
+  private final Map<Integer, LongFunction<PatternSet>> patternsBySlots = new LinkedHashMap<>();
+
+  /** Prepares a sweep, and refuses one that has a point which cannot be fitted. */
+  public Sweep(SweepSetup setup, List<Point> points) {
+    this.setup = setup;
+    this.points = List.copyOf(points);
+    if ((long) points.size() * setup.trials() > MOST_FITS) {
+      throw new InputException(
+          Text.format(
+              "%d points of %d trials are more than %d fits; use fewer trials or shorter lists",
+              points.size(), setup.trials(), MOST_FITS));
+    }
+    StateTable table = StateTable.ideal(setup.phaseBits());
+    int elements = setup.geometry().ms1().count();
+    int[] positions = setup.geometry().allPositions();
+    for (Point point : points) {
+      Tensor.checkSize(setup.rx(), setup.tx(), point.slots(), positions.length);
+      ComplexMatrix c =
+          patternsBySlots
+              .computeIfAbsent(
+                  point.slots(), s -> setup.patterns().source(s, elements, table, setup.seed()))
+              .apply(setup.seed())
+              .matrix();
+      try {
+        Identifiability.require(
+            setup.geometry(), setup.rx(), setup.tx(), BySlab.shared(c), positions, point.method());
+      } catch (InputException e) {
+        throw new InputException("with --slots " + point.slots() + ", " + e.getMessage(), e);
+      }
+    }
+  }
+
+  SweepSetup setup() {
+    return setup;
+  }
+
+  /** The complex numbers in the data and the truth of all trials. */
+  double entries() {
+    double pairs = (double) setup.rx() * setup.tx();
+    double elements = setup.geometry().ms1().count();
+    double positions = setup.geometry().positions().count();
+    double truth = elements * (setup.rx() + setup.tx() + pairs + positions);
+    return setup.trials()
+        * points.stream()
+            .map(point -> new Point(point.slots(), point.snrDb(), Method.AUTO))
+            .distinct()
+            .mapToDouble(point -> point.slots() * (pairs * positions + elements) + truth)
+            .sum();
+  }
+
+  /**
+   * Runs every trial, and gives its data to the export if there is one. Progress is counted in
+   * fits.
+   */
+  public SweepResult run(int threads, Progress progress, @Nullable TrialExport export) {
+    ExecutorService pool =
+        Executors.newFixedThreadPool(threads, task -> Daemons.thread("sweep", task));
+    try {
+      Map<Point, List<Row>> trials = new HashMap<>();
+      long done = 0;
+      long total = (long) points.size() * setup.trials();
+      progress.update(done, total);
+      for (Future<List<Row>> task : submit(pool, export)) {
+        for (Row row : await(task)) {
+          trials.computeIfAbsent(row.point(), point -> new ArrayList<>()).add(row);
+          done++;
+        }
+        progress.update(done, total);
+      }
+      return new SweepResult(setup, points.stream().map(trials::get).map(Row::medianOf).toList());
+    } finally {
+      pool.shutdownNow();
+    }
+  }
+
+  /** Trial by trial, so that the pace so far foretells the time left. */
+  private List<Future<List<Row>>> submit(ExecutorService pool, @Nullable TrialExport export) {
+    List<Future<List<Row>>> tasks = new ArrayList<>();
+    for (int trial = 0; trial < setup.trials(); trial++) {
+      int number = trial;
+      patternsBySlots.forEach(
+          (slots, source) ->
+              tasks.add(
+                  pool.submit(
+                      () -> new SweepTrial(setup, number, source).run(pointsAt(slots), export))));
+    }
+    return tasks;
+  }
+
+  private List<Point> pointsAt(int slots) {
+    return points.stream().filter(point -> point.slots() == slots).toList();
+  }
+
+  private static List<Row> await(Future<List<Row>> task) {
+    try {
+      return task.get();
+    } catch (InterruptedException e) {
+      throw new StoppedException(e);
+    } catch (ExecutionException e) {
+      if (e.getCause() instanceof RuntimeException failure) {
+        throw failure;
+      }
+      if (e.getCause() instanceof OutOfMemoryError) {
+        throw new InputException("the sweep ran out of memory; use fewer --threads", e);
+      }
+      throw new IllegalStateException(e.getCause());
+    }
+  }
+}

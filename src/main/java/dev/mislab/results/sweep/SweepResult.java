@@ -1,0 +1,120 @@
+package dev.mislab.results.sweep;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.AtomicFile;
+import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.apache.commons.csv.CSVFormat;
+import org.apache.commons.csv.CSVPrinter;
+
+/** The medians of a sweep, as text, JSON, CSV and plots. */
+public final class SweepResult {
+  private static final int FORMAT_VERSION = 1;
+  private static final String LINE = "%5s %7s  %-10s %11s %8s %9s %8s %9s\n";
+
+  private final SweepSetup setup;
+  private final List<Row> rows;
+
+  SweepResult(SweepSetup setup, List<Row> rows) {
+    this.setup = setup;
+    this.rows = rows;
+  }
+
+  public ObjectNode toJson() {
+    ObjectNode json = Json.object();
+    json.put("version", FORMAT_VERSION).put("software", Resources.version()).put("simulated", true);
+    json.setAll(setup.toJson());
+    ArrayNode list = json.putArray("rows");
+    rows.forEach(row -> list.add(row.toJson()));
+    return json;
+  }
+
+  public String toText() {
+    StringBuilder text = new StringBuilder(setup.describe()).append("\n\n");
+    text.append(
+        Text.format(
+            LINE,
+            "slots",
+            "SNR dB",
+            "method",
+            "cascade dB",
+            "D dB",
+            "bound dB",
+            "fit ms",
+            "untrusted"));
+    for (Row row : rows) {
+      text.append(
+          Text.format(
+              LINE,
+              row.point().slots(),
+              Text.plain(row.point().snrDb()),
+              row.point().method().label(),
+              tenths(row.cascadeNmseDb()),
+              tenths(row.dNmseDb()),
+              tenths(row.crbDb()),
+              tenths(row.fitMs()),
+              row.untrusted()));
+    }
+    return text.toString();
+  }
+
+  /** Writes {@code sweep.csv}, and {@code sweep.json} with the set-up that made it. */
+  public void writeTables(Path folder) throws IOException {
+    writeCsv(folder.resolve("sweep.csv"), rows.stream().map(Row::toJson).toList());
+    AtomicFile.write(folder.resolve("sweep.json"), Json.pretty(toJson()));
+  }
+
+  /** Writes objects that have the same fields, one a line. */
+  static void writeCsv(Path file, List<ObjectNode> lines) throws IOException {
+    StringBuilder csv = new StringBuilder();
+    try (CSVPrinter printer =
+        CSVFormat.DEFAULT.builder().setRecordSeparator('\n').get().print(csv)) {
+      printer.printRecord(lines.get(0).propertyStream().map(Map.Entry::getKey));
+      for (ObjectNode line : lines) {
+        printer.printRecord(line.valueStream().map(SweepResult::cell));
+      }
+    }
+    AtomicFile.write(file, csv.toString());
+  }
+
+  /**
+   * Draws the paper's four figures, or those that suit any sweep.
+   *
+   * @return what went wrong, on a machine that cannot draw
+   */
+  public List<String> writePlots(Path folder, boolean paper) throws IOException {
+    // An earlier sweep's plot must not pass for one of these tables.
+    for (String name : Figures.NAMES) {
+      Files.deleteIfExists(folder.resolve(name + ".png"));
+      Files.deleteIfExists(folder.resolve(name + ".svg"));
+    }
+    try {
+      for (Figure figure : paper ? Figures.ofPaper(rows) : Figures.of(rows)) {
+        Plot.write(figure, setup.describe(), folder);
+      }
+      return List.of();
+    } catch (LinkageError | InternalError | RuntimeException e) {
+      return List.of(
+          "the tables are written, but the plots could not be drawn ("
+              + e
+              + "); Java needs a font for them, as from the packages fontconfig and"
+              + " fonts-dejavu-core");
+    }
+  }
+
+  private static String cell(JsonNode value) {
+    return value.isNull() ? "" : value.asText();
+  }
+
+  private static String tenths(double value) {
+    return Double.isFinite(value) ? Text.format("%.1f", value) : "-";
+  }
+}

@@ -1,5 +1,0 @@
-/** Turns raw IQ samples into a channel matrix, or says what is wrong with them. */
-@NullMarked
-package dev.mislab.signal;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** How faults are named, and when they strike the emulated devices. */
-@NullMarked
-package dev.mislab.sim.fault;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The simulated rig: three emulated devices behind their wire protocols, in one room. */
-@NullMarked
-package dev.mislab.sim;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The simulated room and surface: the forward model, which shares no code with the estimators. */
-@NullMarked
-package dev.mislab.sim.scene;
-
-import org.jspecify.annotations.NullMarked;

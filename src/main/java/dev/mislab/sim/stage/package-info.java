@@ -1,5 +1,0 @@
-/** Emulated GRBL and Zaber controllers behind TCP, over a carriage that takes time to move. */
-@NullMarked
-package dev.mislab.sim.stage;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** An emulated MS1 with its own MQTT broker. */
-@NullMarked
-package dev.mislab.sim.surface;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Finds the best pattern and position for an estimate, and what they should gain. */
-@NullMarked
-package dev.mislab.steering;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Seeded Monte Carlo comparisons of the estimators with each other and with the bound. */
-@NullMarked
-package dev.mislab.sweep;
-
-import org.jspecify.annotations.NullMarked;

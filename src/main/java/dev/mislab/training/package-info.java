@@ -1,5 +1,0 @@
-/** Designs the patterns that a campaign trains with. It knows the bound, and no data. */
-@NullMarked
-package dev.mislab.training;
-
-import org.jspecify.annotations.NullMarked;

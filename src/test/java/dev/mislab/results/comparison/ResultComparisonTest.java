@@ -1,0 +1,188 @@
+package dev.mislab.results.comparison;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.mislab.base.Finding;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.Measurement;
+import dev.mislab.model.StateTable;
+import dev.mislab.results.Analysis;
+import dev.mislab.results.SavedResult;
+import dev.mislab.results.calibration.Change;
+import dev.mislab.results.calibration.Room;
+import dev.mislab.results.comparison.ResultComparison.Answer;
+import dev.mislab.testing.Trials;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ResultComparisonTest {
+  private static final Room.Size SIZE = Room.Size.small(StateTable.ideal(2));
+  private static final String LAYER = "snr_db = 25\nms2_phase_deg = [40, 130, -100, -20]\n";
+
+  /** Every pair among a few runs of one bench, each with its own noise and patterns. */
+  @ParameterizedTest
+  @Timeout(value = 30, unit = TimeUnit.MINUTES)
+  @CsvSource({
+    "4, 2, 24, ''",
+    "4, 2, 8, snr_db = 20",
+    "1, 1, 24, snr_db = 20",
+    "2, 2, 24, drift_deg = 5;leakage_db = 0;ms2_loss_db = [1.5]"
+  })
+  void anUnchangedBenchIsNotCalledChanged(int rx, int tx, int slots, String sim) {
+    assertNoAlarms(
+        Room.Size.of("4x4", rx, tx, slots, StateTable.ideal(2)), sim, Trials.of(1, 20).count(), 5);
+  }
+
+  @ParameterizedTest
+  @Tag("slow")
+  @Timeout(value = 60, unit = TimeUnit.MINUTES)
+  @ValueSource(
+      strings = {
+        "snr_db = 20;ms1_state_error_deg = [0, 1.5, 0, 0]",
+        "snr_db = 30;snapshot_phase_deg = 2;ms2_edge_db = -25",
+        "snr_db = 30;ms1_mutual_db = -16;ms1_state_error_deg = [0, -15, -15, -15]"
+      })
+  void norIsOneWithAPhysicalSurface(String sim) {
+    assertNoAlarms(
+        Room.Size.of("4x4", 2, 2, 32, StateTable.ideal(2)), sim, Trials.of(2, 10).count(), 4);
+  }
+
+  @Test
+  void aCommonGainIsStatedButIsNoChange() {
+    ResultComparison comparison = afterChanging((pair, m) -> Complex.polar(0.5, 1));
+
+    assertThat(comparison.answer()).isEqualTo(Answer.SAME);
+    assertThat(comparison.headline()).endsWith("a common gain of -6.0 dB");
+    assertThat(comparison.cascade().orElseThrow().gainDeg()).isCloseTo(57.3, within(0.5));
+  }
+
+  @Test
+  void oneChangedElementIsNamedAlone() {
+    ResultComparison comparison = afterChanging((pair, m) -> Complex.polar(1, m == 5 ? 1 : 0));
+    CascadeChange cascade = comparison.cascade().orElseThrow();
+
+    assertThat(comparison.answer()).isEqualTo(Answer.CHANGED);
+    assertThat(cascade.changedElements()).containsExactly(5);
+    assertThat(cascade.elements().get(5).phaseDeg()).isCloseTo(57.3, within(2.0));
+    assertThat(cascade.byAntennaGains()).isFalse();
+  }
+
+  @Test
+  void aTurnedReceiveChannelIsExplained() {
+    CascadeChange cascade =
+        afterChanging((r, m) -> Complex.polar(1, r == 1 ? 0.3 : 0)).cascade().orElseThrow();
+
+    assertThat(cascade.changed()).isTrue();
+    assertThat(cascade.byAntennaGains()).isTrue();
+  }
+
+  @Test
+  void aChangeOfThetaOrOfAStateIsFoundWhereItIs() {
+    SavedResult before = run(SIZE, LAYER, 1, 1);
+    ResultComparison layer =
+        ResultComparison.of(before, run(SIZE, LAYER.replace("130", "134"), 1, 2));
+    ResultComparison states =
+        ResultComparison.of(
+            before, run(SIZE, LAYER + "ms1_state_error_deg = [0, 20, 0, 20]", 1, 2));
+
+    assertThat(layer.headline()).endsWith(": MS2's response");
+    assertThat(layer.theta())
+        .extracting(Change::significant)
+        .containsExactly(false, true, false, false);
+    assertThat(layer.theta().get(1).phaseDeg()).isCloseTo(4, within(1.0));
+    assertThat(states.headline()).endsWith(": MS1's states");
+    assertThat(states.states().get(1).phaseDeg() - states.states().get(0).phaseDeg())
+        .isCloseTo(20, within(1.0));
+  }
+
+  @Test
+  void nothingIsClaimedOfAnUnsoundResultOrOfAnotherShape() {
+    SavedResult good = run(SIZE, LAYER, 1, 1);
+    ResultComparison otherShape =
+        ResultComparison.of(
+            good, run(Room.Size.of("4x4", 2, 4, 24, StateTable.ideal(2)), LAYER, 1, 2));
+
+    assertThat(ResultComparison.of(good, run(SIZE, "snr_db = -25", 1, 2)).answer())
+        .isEqualTo(Answer.UNKNOWN);
+    assertThat(otherShape.answer()).isEqualTo(Answer.UNKNOWN);
+    assertThat(otherShape.findings()).extracting(Finding::code).containsExactly("not_compared");
+    assertThat(ResultComparison.of(good, good).findings())
+        .extracting(Finding::code)
+        .containsExactly("shared_data");
+  }
+
+  private static void assertNoAlarms(Room.Size size, String sim, int benches, int repeats) {
+    Map<Answer, Integer> answers = new EnumMap<>(Answer.class);
+    for (int bench = 1; bench <= benches; bench++) {
+      List<SavedResult> earlier = new ArrayList<>();
+      for (int repeat = 1; repeat <= repeats; repeat++) {
+        SavedResult next = run(size, sim.replace(';', '\n'), bench, 10L * bench + repeat);
+        earlier.forEach(
+            other -> answers.merge(ResultComparison.of(other, next).answer(), 1, Integer::sum));
+        earlier.add(next);
+      }
+    }
+    System.out.println(
+        size.rx()
+            + "x"
+            + size.tx()
+            + ", "
+            + size.patterns().slots()
+            + " slots, "
+            + sim
+            + ": "
+            + answers);
+    assertThat(answers).containsKey(Answer.SAME).doesNotContainKey(Answer.CHANGED);
+  }
+
+  /** Compares a run with its repeat, whose G has been multiplied entry by entry. */
+  private static ResultComparison afterChanging(ComplexMatrix.Entries factor) {
+    SavedResult repeat = run(SIZE, LAYER, 1, 2);
+    StoredModel model = repeat.model();
+    ComplexMatrix g = Products.elementwise(model.g(), ComplexMatrix.of(4, 16, factor));
+    StoredModel changed =
+        new StoredModel(
+            model.ms1(), g, model.h(), model.d(), model.drift(), model.leakage(), model.arrays());
+    return ResultComparison.of(
+        run(SIZE, LAYER, 1, 1),
+        new SavedResult(
+            repeat.path(),
+            repeat.run(),
+            repeat.layers(),
+            repeat.positions(),
+            changed,
+            repeat.cascadeStd(),
+            repeat.theta(),
+            repeat.thetaStd(),
+            repeat.arrays(),
+            repeat.table(),
+            repeat.terms(),
+            repeat.verdict(),
+            repeat.predictionError(),
+            repeat.findings(),
+            true,
+            repeat.notes()));
+  }
+
+  private static SavedResult run(Room.Size size, String sim, long bench, long seed) {
+    Measurement measurement = size.varied(size.scene(sim, bench), seed);
+    return SavedResult.of(
+        Path.of("run"), Analysis.of(measurement, FitOptions.of(Method.AUTO), true));
+  }
+}
