@@ -128,8 +128,8 @@ final class RadioPath {
               ObjectNode reading =
                   fault.isPresent()
                       ? Json.object()
-                      : Meter.reading(
-                          sounder.measure(Meter.turns(chosen, levels())), sharesPhase());
+                      : LiveReading.reading(
+                          sounder.measure(LiveReading.turns(chosen, levels())), sharesPhase());
               return reading.put("problem", fault.orElse(null));
             });
     return Finding.writeTo(json, findings);

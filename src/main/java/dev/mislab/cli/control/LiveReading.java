@@ -16,13 +16,13 @@ import java.util.stream.IntStream;
  * of phase turns the surface's path and leaves the leakage, so the mean over a full turn is the
  * leakage alone.
  */
-final class Meter {
+final class LiveReading {
   private static final int MOST_STEPS = 4;
 
   /** A power counts as measured this many standard deviations above the noise. */
   private static final double DEVIATIONS = 3;
 
-  private Meter() {}
+  private LiveReading() {}
 
   /** The patterns to measure. The last is the pattern itself. */
   static int[][] turns(int[] states, int levels) {
