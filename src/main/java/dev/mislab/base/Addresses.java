@@ -1,8 +1,10 @@
 package dev.mislab.base;
 
 import java.net.InetAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
 
-/** Addresses of our own servers, as a campaign file takes them. */
+/** Addresses, as a campaign file takes them. */
 public final class Addresses {
   private Addresses() {}
 
@@ -10,6 +12,18 @@ public final class Addresses {
   public static String forClient(String scheme, InetAddress bound, int port) {
     InetAddress host = bound.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : bound;
     return scheme + "://" + hostAndPort(host, port);
+  }
+
+  /** Whether the text is {@code tcp://host:port}, and nothing more. */
+  public static boolean isTcp(String text) {
+    try {
+      URI uri = new URI(text);
+      return text.equalsIgnoreCase("tcp://" + uri.getHost() + ":" + uri.getPort())
+          && uri.getPort() > 0
+          && uri.getPort() < 65_536;
+    } catch (URISyntaxException e) {
+      return false;
+    }
   }
 
   public static String hostAndPort(InetAddress host, int port) {

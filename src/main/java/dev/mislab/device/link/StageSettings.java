@@ -1,9 +1,9 @@
 package dev.mislab.device.link;
 
+import dev.mislab.base.Addresses;
 import dev.mislab.base.Text;
 import dev.mislab.model.settings.SettingsTable;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -69,7 +69,9 @@ public record StageSettings(
   private static String readPort(SettingsTable stage) {
     String port = stage.text("port", SIMULATED).strip();
     boolean usable =
-        port.contains("://") ? isTcpAddress(port) : !port.isEmpty() && !port.matches("[^/]*:\\d+");
+        port.contains("://")
+            ? Addresses.isTcp(port)
+            : !port.isEmpty() && !port.matches("[^/]*:\\d+");
     if (!usable || !Text.printable(port).equals(port)) {
       throw stage.problem(
           "port",
@@ -77,17 +79,6 @@ public record StageSettings(
               + " \"tcp://host:port\"");
     }
     return Text.lower(port).equals(SIMULATED) ? SIMULATED : port;
-  }
-
-  private static boolean isTcpAddress(String port) {
-    try {
-      URI uri = new URI(port);
-      return port.equalsIgnoreCase("tcp://" + uri.getHost() + ":" + uri.getPort())
-          && uri.getPort() > 0
-          && uri.getPort() < 65_536;
-    } catch (URISyntaxException e) {
-      return false;
-    }
   }
 
   private static List<ZaberAxisSettings> readZaberAxes(SettingsTable stage) {

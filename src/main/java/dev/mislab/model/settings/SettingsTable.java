@@ -278,7 +278,8 @@ public final class SettingsTable {
         .orElse("the keys here are " + String.join(", ", known));
   }
 
-  private Optional<JsonNode> value(String key, String expected, Predicate<JsonNode> valid) {
+  /** A value of a shape that no other method reads. */
+  public Optional<JsonNode> value(String key, String expected, Predicate<JsonNode> valid) {
     known.add(key);
     JsonNode value = given.get(key);
     if (value == null) {
