@@ -123,6 +123,30 @@ class MeasureCommandTest {
   }
 
   @Test
+  void theFolderSaysHowItsPatternsWereMade() throws IOException {
+    Cli.json(
+        "measure",
+        file,
+        "--beams=-30:30:3",
+        "--feed=20:-5",
+        "--elevation",
+        10,
+        "--positions",
+        "4,1",
+        "--out",
+        run);
+    JsonNode used = RunFolder.open(run).settingsUsed();
+
+    assertThat(used.get("measure"))
+        .hasToString(
+            "{\"beams\":\"-30:30:3\",\"elevation_deg\":10.0,\"feed_deg\":[20.0,-5.0],\"positions\":[1,4],\"repeats\":1}");
+    assertThat(used.has("training")).isFalse();
+
+    Cli.json("measure", file, "--positions", 1, "--force", "--out", run);
+    assertThat(RunFolder.open(run).settingsUsed().at("/training/slots").asInt()).isEqualTo(10);
+  }
+
+  @Test
   void theOutputOfSteerIsReplayedAtItsPosition() throws IOException {
     Path campaign = temp.resolve("campaign");
     Path pattern = temp.resolve("steered.csv");
@@ -132,6 +156,8 @@ class MeasureCommandTest {
     JsonNode replay =
         Cli.json("measure", file, "--patterns", pattern, "--repeats", 3, "--out", run);
 
+    assertThat(RunFolder.open(run).settingsUsed().at("/measure/patterns").asText())
+        .isEqualTo(pattern.toString());
     assertThat(replay.get("readings")).hasSize(1);
     assertThat(replay.get("warnings")).isEmpty();
     assertThat(replay.at("/best/position")).isEqualTo(steered.get("position"));

@@ -1,6 +1,9 @@
 package dev.mislab.campaign.plan;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.model.Beam;
@@ -19,8 +22,33 @@ import java.util.Optional;
  * turn, {@code repeats} times over, so slot s holds pattern s mod P.
  *
  * @param azimuthsDeg the direction of each pattern; empty unless they are beams
+ * @param recipe the options that made the patterns: {@code beams} with {@code elevation_deg} and
+ *     {@code feed_deg}, or {@code patterns}. It is empty for a folder that did not record them
  */
-public record Codebook(int repeats, List<Double> azimuthsDeg) {
+public record Codebook(int repeats, List<Double> azimuthsDeg, ObjectNode recipe) {
+  /** The recipe's {@code patterns} when they are those of the campaign file. */
+  public static final String FROM_TRAINING = "as under [training]";
+
+  /** A codebook of unrecorded origin. */
+  public Codebook(int repeats, List<Double> azimuthsDeg) {
+    this(repeats, azimuthsDeg, Json.object());
+  }
+
+  /** A run's settings with a table {@code measure}, and without the training keys it ignored. */
+  public JsonNode settingsUsed(JsonNode settings, int[] route) {
+    ObjectNode used = settings.deepCopy();
+    if (recipe.path("patterns").asText().equals(FROM_TRAINING)) {
+      used.withObjectProperty("training")
+          .remove(List.of("positions", "check_slots", "target_nmse_db"));
+    } else if (!recipe.isEmpty() || !azimuthsDeg.isEmpty()) {
+      used.remove("training");
+    }
+    ObjectNode measure = used.putObject("measure").setAll(recipe);
+    measure.set("positions", Json.tree(Arrays.stream(route).sorted().map(u -> u + 1).toArray()));
+    measure.put("repeats", repeats);
+    return used;
+  }
+
   /** Any patterns at any positions, with no check slots. {@code patterns} has no repeats yet. */
   public Plan plan(Settings settings, PatternSchedule patterns, int[] positions) {
     long slots = (long) patterns.slots() * repeats;

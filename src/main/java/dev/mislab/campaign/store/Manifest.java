@@ -65,6 +65,7 @@ public final class Manifest {
                 manifest
                     .putObject("codebook")
                     .put("repeats", codebook.repeats())
+                    .<ObjectNode>set("recipe", codebook.recipe())
                     .set("azimuths_deg", Json.tree(codebook.azimuthsDeg())));
     if (plan.settings().statesFile().isPresent()) {
       manifest.put("state_responses", ComplexText.encode(plan.patterns().table().responses()));
@@ -116,7 +117,8 @@ public final class Manifest {
         ? Optional.of(
             new Codebook(
                 Math.max(1, json.path("repeats").asInt()),
-                json.path("azimuths_deg").valueStream().map(JsonNode::asDouble).toList()))
+                json.path("azimuths_deg").valueStream().map(JsonNode::asDouble).toList(),
+                json.get("recipe") instanceof ObjectNode recipe ? recipe : Json.object()))
         : Optional.empty();
   }
 

@@ -73,6 +73,16 @@ public final class RunFolder {
         : sessions().get(sessions().size() - 1).settings();
   }
 
+  /**
+   * The latest settings, with the options of {@code mislab measure} in place of what they replaced.
+   */
+  public JsonNode settingsUsed() {
+    return plan()
+        .codebook()
+        .map(own -> own.settingsUsed(latestSettings(), plan().route()))
+        .orElseGet(this::latestSettings);
+  }
+
   /** What each device said of itself when the run began. */
   public Map<Role, DeviceDescription> devices() {
     return Manifest.devices(contents.manifest().path("devices"));

@@ -1,7 +1,9 @@
 package dev.mislab.cli.measuring;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Codebook;
@@ -20,6 +22,7 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -93,12 +96,27 @@ public final class MeasureCommand extends RecordingCommand {
     Setup setup = readCampaign(file);
     Settings settings = setup.settings();
     int[] where = positions(settings);
-    Codebook codebook = new Codebook(repeats, beams == null ? List.of() : azimuthsDeg(beams));
-    PatternSchedule schedule =
-        beams == null
-            ? Codebook.patterns(settings, Optional.ofNullable(patterns), where)
-            : codebook.beams(
-                settings, angle("--elevation", elevation == null ? 0 : elevation), feed());
+    ObjectNode recipe = Json.object();
+    Codebook codebook;
+    PatternSchedule schedule;
+    if (beams == null) {
+      recipe.put(
+          "patterns",
+          patterns == null
+              ? Codebook.FROM_TRAINING
+              : patterns.toAbsolutePath().normalize().toString());
+      codebook = new Codebook(repeats, List.of(), recipe);
+      schedule = Codebook.patterns(settings, Optional.ofNullable(patterns), where);
+    } else {
+      double elevationDeg = angle("--elevation", elevation == null ? 0 : elevation);
+      double[] feedDeg = feedDeg();
+      recipe
+          .put("beams", beams.strip())
+          .put("elevation_deg", elevationDeg)
+          .set("feed_deg", Json.tree(feedDeg));
+      codebook = new Codebook(repeats, azimuthsDeg(beams), recipe);
+      schedule = codebook.beams(settings, elevationDeg, Beam.toward(feedDeg[0], feedDeg[1]));
+    }
     Plan plan = codebook.plan(settings, schedule, where);
     return measureCodebook(setup, session -> session.run(plan, folder, output.force()));
   }
@@ -147,14 +165,14 @@ public final class MeasureCommand extends RecordingCommand {
         .toList();
   }
 
-  private Beam feed() {
+  private double[] feedDeg() {
     Matcher parts = PAIR.matcher(feed == null ? "0:0" : feed.strip());
     if (!parts.matches()) {
       throw new InputException("--feed must be AZIMUTH:ELEVATION in degrees, as in --feed=-30:0");
     }
-    return Beam.toward(
-        angle("--feed", Double.parseDouble(parts.group(1))),
-        angle("--feed", Double.parseDouble(parts.group(2))));
+    return Stream.of(parts.group(1), parts.group(2))
+        .mapToDouble(part -> angle("--feed", Double.parseDouble(part)))
+        .toArray();
   }
 
   private static double angle(String option, double degrees) {
