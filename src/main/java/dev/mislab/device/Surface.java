@@ -1,5 +1,7 @@
 package dev.mislab.device;
 
+import java.util.Optional;
+
 /** The programmable layer MS1. */
 public interface Surface extends Device {
   /**
@@ -9,4 +11,11 @@ public interface Surface extends Device {
 
   /** Asks the device what it holds now, without changing it. */
   Latch latched();
+
+  /**
+   * Times commands that pass through a broker, and latches nothing. Empty if there is no broker.
+   */
+  default Optional<RoundTrip> measureRoundTrip() {
+    return Optional.empty();
+  }
 }

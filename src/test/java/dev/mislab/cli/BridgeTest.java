@@ -119,7 +119,7 @@ class BridgeTest {
 
   private static MqttSurface surfaceAt(Mosquitto broker) {
     String toml = "[surface]\ntimeout_ms = 20000\n" + broker.toml();
-    return new MqttSurface(Setup.parse(toml).settings().surface(), new GridSize(2, 3), 3);
+    return new MqttSurface(Setup.parse(toml).settings().surface().mqtt(), new GridSize(2, 3), 3);
   }
 
   private Process start(String file, Mosquitto broker, String... options) throws IOException {

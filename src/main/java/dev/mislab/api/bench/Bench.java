@@ -12,9 +12,9 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.sim.RigOptions;
 import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.campaign.sim.SimSettings;
+import dev.mislab.device.Surface;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.link.StageSettings;
-import dev.mislab.device.mqtt.MqttSurface;
 import java.io.IOException;
 import java.util.EnumSet;
 import java.util.Set;
@@ -50,13 +50,7 @@ public final class Bench {
   }
 
   private static Devices devices(Settings settings, SimSettings sim, Wiring wiring, SimRig rig) {
-    MqttSurface surface =
-        new MqttSurface(
-            rig.address(Role.SURFACE)
-                .map(settings.surface()::withBroker)
-                .orElse(settings.surface()),
-            settings.geometry().ms1(),
-            settings.phaseBits());
+    Surface surface = settings.surface().newDriver(rig.address(Role.SURFACE));
     StageSettings stage =
         rig.address(Role.STAGE).map(settings.stage()::withPort).orElse(settings.stage());
     var radio = rig.address(Role.RADIO).map(settings.radio()::withService).orElse(settings.radio());
@@ -69,8 +63,7 @@ public final class Bench {
         new FollowedSurface(surface, rig::followSurface),
         wiring.receiver().orElseGet(() -> new CaptureClient(radio)),
         rig.address(Role.STAGE).isPresent() ? sim.timeScale() : TimeScale.REAL,
-        rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL,
-        surface::measureRoundTrip);
+        rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL);
   }
 
   static Set<Role> emulated(Settings settings, Wiring wiring) {

@@ -2,7 +2,9 @@ package dev.mislab.api.bench;
 
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.Latch;
+import dev.mislab.device.RoundTrip;
 import dev.mislab.device.Surface;
+import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A surface whose acknowledged patterns are passed on, for a simulated radio to follow. */
@@ -22,6 +24,11 @@ record FollowedSurface(Surface surface, Consumer<int[]> follower) implements Sur
   @Override
   public Latch latched() {
     return surface.latched();
+  }
+
+  @Override
+  public Optional<RoundTrip> measureRoundTrip() {
+    return surface.measureRoundTrip();
   }
 
   @Override

@@ -4,20 +4,12 @@ import dev.mislab.base.TimeScale;
 import dev.mislab.device.Receiver;
 import dev.mislab.device.Stage;
 import dev.mislab.device.Surface;
-import dev.mislab.device.mqtt.RoundTrip;
-import java.util.function.Supplier;
 
 /**
  * The devices of one session, not yet connected.
  *
  * @param stageTime scales the wait for the stage to settle; real time for a real stage
  * @param surfaceTime likewise for the surface
- * @param surfaceRoundTrip times commands to the connected surface
  */
 public record Devices(
-    Stage stage,
-    Surface surface,
-    Receiver receiver,
-    TimeScale stageTime,
-    TimeScale surfaceTime,
-    Supplier<RoundTrip> surfaceRoundTrip) {}
+    Stage stage, Surface surface, Receiver receiver, TimeScale stageTime, TimeScale surfaceTime) {}

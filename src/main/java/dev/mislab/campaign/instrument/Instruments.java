@@ -12,8 +12,8 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.RoundTrip;
 import dev.mislab.device.StagePoint;
-import dev.mislab.device.mqtt.RoundTrip;
 import dev.mislab.model.signal.Snapshot;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -23,6 +23,7 @@ import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -294,8 +295,8 @@ public final class Instruments implements AutoCloseable {
     return sounder;
   }
 
-  RoundTrip surfaceRoundTrip() {
-    return devices.surfaceRoundTrip().get();
+  Optional<RoundTrip> surfaceRoundTrip() {
+    return devices.surface().measureRoundTrip();
   }
 
   public RunMonitor monitor() {

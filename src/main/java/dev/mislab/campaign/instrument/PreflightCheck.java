@@ -7,7 +7,7 @@ import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.mqtt.RoundTrip;
+import dev.mislab.device.RoundTrip;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.signal.FlatnessSurvey;
@@ -80,7 +80,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
               .toArray();
     }
     if (isSound(Role.SURFACE)) {
-      roundTrip = Optional.of(instruments.surfaceRoundTrip());
+      roundTrip = instruments.surfaceRoundTrip();
       roundTrip
           .flatMap(RoundTrip::stallAdvice)
           .ifPresent(advice -> add(Role.SURFACE, Finding.warning("broker_stalls", advice)));
@@ -88,7 +88,9 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     return this;
   }
 
-  /** The time from a command to the surface until its answer. Empty if the surface failed. */
+  /**
+   * The time from a command to the surface until its answer. Empty if it failed, or has no broker.
+   */
   public Optional<RoundTrip> roundTrip() {
     return roundTrip;
   }

@@ -4,7 +4,6 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.link.StageSettings;
-import dev.mislab.device.mqtt.SurfaceSettings;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.settings.SettingsTable;
@@ -29,7 +28,7 @@ public record Settings(
     Optional<Path> statesFile,
     Optional<String> statesParameter,
     Duration surfaceSettle,
-    SurfaceSettings surface,
+    SurfaceDriver surface,
     StageKind stageKind,
     StageSettings stage,
     Motion motion,
@@ -45,6 +44,7 @@ public record Settings(
     SettingsTable surface = file.table("surface");
     Geometry geometry = geometry(surface);
     double pitchMm = surface.number("pitch_mm", 25, 0.01, 1000);
+    int phaseBits = surface.integer("phase_bits", 2, 1, Limits.PHASE_BITS);
     SettingsTable stageTable = stageTable(file, geometry, pitchMm);
     StageKind stageKind = StageKind.read(stageTable);
     StageSettings stage = StageSettings.read(stageTable);
@@ -53,11 +53,11 @@ public record Settings(
         seed,
         geometry,
         pitchMm,
-        surface.integer("phase_bits", 2, 1, Limits.PHASE_BITS),
+        phaseBits,
         surface.path("states"),
         statesParameter(surface),
         surface.millis("settle_ms", 2),
-        SurfaceSettings.read(surface),
+        SurfaceDriver.read(surface, geometry.ms1(), phaseBits),
         stageKind,
         stage,
         Motion.read(stageTable, stageKind, stage, geometry, pitchMm),

@@ -128,14 +128,14 @@ public final class SimRig implements AutoCloseable {
     SurfaceEmulator surface =
         options.outsideBroker().isPresent()
             ? SurfaceEmulator.attach(
-                settings.surface().withBroker(options.outsideBroker().get()),
+                settings.surface().mqtt().withBroker(options.outsideBroker().get()),
                 sim.surface(),
                 ms1,
                 settings.phaseBits(),
                 sim.timeScale(),
                 faults)
             : SurfaceEmulator.start(
-                settings.surface(),
+                settings.surface().mqtt(),
                 sim.surface(),
                 ms1,
                 settings.phaseBits(),

@@ -20,7 +20,7 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.DeviceDescription;
-import dev.mislab.device.mqtt.RoundTrip;
+import dev.mislab.device.RoundTrip;
 import dev.mislab.model.signal.PhaseStability;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -4,13 +4,13 @@ import static dev.mislab.device.conform.Violation.require;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Text;
+import dev.mislab.device.RoundTrip;
 import dev.mislab.device.mqtt.Ack;
 import dev.mislab.device.mqtt.BrokerLink;
 import dev.mislab.device.mqtt.Claim;
 import dev.mislab.device.mqtt.Commands;
 import dev.mislab.device.mqtt.Description;
 import dev.mislab.device.mqtt.Message;
-import dev.mislab.device.mqtt.RoundTrip;
 import dev.mislab.device.mqtt.SurfaceSettings;
 import dev.mislab.device.mqtt.Topics;
 import java.time.Duration;

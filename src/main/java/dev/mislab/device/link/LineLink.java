@@ -43,15 +43,7 @@ public final class LineLink implements AutoCloseable {
   }
 
   static LineLink open(StageSettings settings) {
-    if (settings.isSimulated()) {
-      throw new IllegalArgumentException("a driver needs the address of the stage emulator");
-    }
-    Transport transport =
-        settings
-            .tcpAddress()
-            .map(address -> TcpTransport.open(address, settings.timeout()))
-            .orElseGet(
-                () -> SerialTransport.open(settings.port(), settings.baud(), settings.timeout()));
+    Transport transport = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
     LineLink link = new LineLink(transport, settings);
     Daemons.thread("stage-link", link::readUntilClosed).start();
     return link;

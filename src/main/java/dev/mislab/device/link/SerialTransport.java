@@ -23,39 +23,39 @@ final class SerialTransport implements Transport {
     this.port = port;
   }
 
-  static Transport open(String name, int baud, Duration timeout) {
-    SerialPort port = find(name);
+  static Transport open(String device, String name, int baud, Duration timeout) {
+    SerialPort port = find(device, name);
     port.setComPortParameters(baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
     port.setFlowControl(SerialPort.FLOW_CONTROL_DISABLED);
     port.setComPortTimeouts(
         SerialPort.TIMEOUT_READ_SEMI_BLOCKING, READ_SLICE_MS, (int) timeout.toMillis());
     if (!port.openPort()) {
-      throw refusal(name, port.getLastErrorCode(), WINDOWS);
+      throw refusal(device, name, port.getLastErrorCode(), WINDOWS);
     }
     return new SerialTransport(port);
   }
 
-  private static SerialPort find(String name) {
+  private static SerialPort find(String device, String name) {
     try {
       SerialLibrary.load();
       // Given a path that is absent, jSerialComm would open its namesake in /dev.
       if (name.startsWith("/") && !new File(name).exists()) {
-        throw absent(name, null);
+        throw absent(device, name, null);
       }
       return SerialPort.getCommPort(name);
     } catch (SerialPortInvalidPortException e) {
-      throw absent(name, e);
+      throw absent(device, name, e);
     } catch (LinkageError e) {
       throw new DeviceException(
           Recovery.NONE,
-          "the stage's serial library could not load its native part. It needs a temporary or home"
+          "the serial library could not load its native part. It needs a temporary or home"
               + " folder that is writable and not mounted noexec.",
           e);
     }
   }
 
   /** Explains the system's error number for a port that would not open. */
-  static DeviceException refusal(String name, int errorCode, boolean windows) {
+  static DeviceException refusal(String device, String name, int errorCode, boolean windows) {
     boolean denied = !windows && (errorCode == 1 || errorCode == 13);
     // The path is known to exist, so 2 is jSerialComm's word for a port that this program holds.
     boolean held = (windows ? List.of(0, 5, 32) : List.of(0, 2, 11, 16, 35)).contains(errorCode);
@@ -63,37 +63,37 @@ final class SerialTransport implements Transport {
       return new DeviceException(
           Recovery.NONE,
           Text.format(
-              "no permission to open the stage's port %s. Join the group that owns it (usually: sudo usermod"
+              "no permission to open the %s's port %s. Join the group that owns it (usually: sudo usermod"
                   + " -aG dialout $USER), then log in again.",
-              name));
+              device, name));
     }
     if (held) {
       return new DeviceException(
           Recovery.RECONNECT,
           Text.format(
-              "the stage's port %s is in use. Close the program that holds it, such as a G-code sender, a"
+              "the %s's port %s is in use. Close the program that holds it, such as a G-code sender, a"
                   + " serial monitor or another mislab.",
-              name));
+              device, name));
     }
     return errorCode == 2
-        ? absent(name, null)
+        ? absent(device, name, null)
         : new DeviceException(
             Recovery.RECONNECT,
             Text.format(
-                "the stage's port %s does not open as a serial port (system error %d). Check [stage] port"
+                "the %s's port %s does not open as a serial port (system error %d). Check [%1$s] port"
                     + " and baud.",
-                name, errorCode));
+                device, name, errorCode));
   }
 
-  private static DeviceException absent(String name, @Nullable Throwable cause) {
+  private static DeviceException absent(String device, String name, @Nullable Throwable cause) {
     List<String> present =
         Arrays.stream(SerialPort.getCommPorts()).map(SerialPort::getSystemPortPath).toList();
     return new DeviceException(
         Recovery.RECONNECT,
         Text.format(
-            "there is no serial port %s. Plug the stage in, or correct [stage] port"
+            "there is no serial port %s. Plug the %s in, or correct [%2$s] port"
                 + " (ports found: %s).",
-            name, present.isEmpty() ? "none" : String.join(", ", present)),
+            name, device, present.isEmpty() ? "none" : String.join(", ", present)),
         cause);
   }
 

@@ -1,7 +1,5 @@
 package dev.mislab.device.link;
 
-import dev.mislab.base.Addresses;
-import dev.mislab.base.Text;
 import dev.mislab.model.settings.SettingsTable;
 import java.net.URI;
 import java.time.Duration;
@@ -27,13 +25,12 @@ public record StageSettings(
     Duration homeTimeout,
     List<ZaberAxisSettings> zaberAxes,
     boolean zaberAcceptWl) {
-  private static final String SIMULATED = "sim";
 
   public static StageSettings read(SettingsTable stage) {
     boolean home = stage.flag("home", true);
     int timeoutMs = stage.integer("timeout_ms", 2000, 10, 600_000);
     return new StageSettings(
-        readPort(stage),
+        Ports.read(stage),
         stage.integer("baud", 115_200, 300, 4_000_000),
         home,
         stage.number("speed_mm_s", 25, 0.01, 2000),
@@ -45,7 +42,7 @@ public record StageSettings(
   }
 
   public boolean isSimulated() {
-    return port.equals(SIMULATED);
+    return port.equals(Ports.SIMULATED);
   }
 
   public StageSettings withPort(String address) {
@@ -63,22 +60,7 @@ public record StageSettings(
 
   /** The address, if the port is a TCP one. */
   public Optional<URI> tcpAddress() {
-    return port.contains("://") ? Optional.of(URI.create(port)) : Optional.empty();
-  }
-
-  private static String readPort(SettingsTable stage) {
-    String port = stage.text("port", SIMULATED).strip();
-    boolean usable =
-        port.contains("://")
-            ? Addresses.isTcp(port)
-            : !port.isEmpty() && !port.matches("[^/]*:\\d+");
-    if (!usable || !Text.printable(port).equals(port)) {
-      throw stage.problem(
-          "port",
-          "must be \"sim\", a serial port such as \"/dev/ttyUSB0\" or \"COM3\", or"
-              + " \"tcp://host:port\"");
-    }
-    return Text.lower(port).equals(SIMULATED) ? SIMULATED : port;
+    return Ports.isTcp(port) ? Optional.of(URI.create(port)) : Optional.empty();
   }
 
   private static List<ZaberAxisSettings> readZaberAxes(SettingsTable stage) {

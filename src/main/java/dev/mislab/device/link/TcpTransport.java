@@ -1,8 +1,5 @@
 package dev.mislab.device.link;
 
-import dev.mislab.base.Text;
-import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -17,7 +14,7 @@ final class TcpTransport implements Transport {
 
   private TcpTransport() {}
 
-  static Transport open(URI address, Duration timeout) {
+  static Transport open(URI address, Duration timeout) throws IOException {
     TcpTransport transport = new TcpTransport();
     try {
       transport.socket.setTcpNoDelay(true);
@@ -26,13 +23,7 @@ final class TcpTransport implements Transport {
       return transport;
     } catch (IOException e) {
       transport.close();
-      throw new DeviceException(
-          Recovery.RECONNECT,
-          Text.format(
-              "cannot reach the stage at %s (%s). Switch the controller or its bridge on, and check"
-                  + " [stage] port.",
-              address, e instanceof UnknownHostException ? "unknown host" : e.getMessage()),
-          e);
+      throw e instanceof UnknownHostException ? new IOException("unknown host", e) : e;
     }
   }
 
@@ -51,7 +42,7 @@ final class TcpTransport implements Transport {
     try {
       socket.close();
     } catch (IOException e) {
-      LoggerFactory.getLogger(TcpTransport.class).debug("closing the stage's socket failed", e);
+      LoggerFactory.getLogger(TcpTransport.class).debug("closing a device's socket failed", e);
     }
   }
 }

@@ -6,6 +6,7 @@ import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
+import dev.mislab.device.RoundTrip;
 import dev.mislab.device.Surface;
 import dev.mislab.model.GridSize;
 import java.util.ArrayList;
@@ -84,9 +85,9 @@ public final class MqttSurface implements Surface {
     return ack.latch();
   }
 
-  /** The time from a command to its acknowledgement. Nothing is latched. */
-  public RoundTrip measureRoundTrip() {
-    return RoundTrip.measure(this::latched);
+  @Override
+  public Optional<RoundTrip> measureRoundTrip() {
+    return Optional.of(RoundTrip.measure(this::latched));
   }
 
   @Override

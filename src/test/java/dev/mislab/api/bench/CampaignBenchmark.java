@@ -175,7 +175,8 @@ class CampaignBenchmark {
       Settings settings, ToDoubleBiFunction<IntConsumer, IntConsumer> timing) {
     int[][] patterns = Plan.of(settings).patterns().states();
     try (MqttSurface surface =
-            new MqttSurface(settings.surface(), settings.geometry().ms1(), settings.phaseBits());
+            new MqttSurface(
+                settings.surface().mqtt(), settings.geometry().ms1(), settings.phaseBits());
         CaptureClient radio = new CaptureClient(settings.radio())) {
       surface.connect();
       radio.connect();

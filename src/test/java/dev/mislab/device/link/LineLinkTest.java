@@ -51,9 +51,9 @@ class LineLinkTest {
 
   @Test
   void errorNumbersAreExplainedForEachSystem() {
-    assertThat(SerialTransport.refusal("/dev/ttyUSB0", 13, false))
+    assertThat(SerialTransport.refusal("stage", "/dev/ttyUSB0", 13, false))
         .hasMessageContainingAll("no permission", "dialout");
-    assertThat(SerialTransport.refusal("COM3", 5, true)).hasMessageContaining("in use");
+    assertThat(SerialTransport.refusal("stage", "COM3", 5, true)).hasMessageContaining("in use");
   }
 
   @Test

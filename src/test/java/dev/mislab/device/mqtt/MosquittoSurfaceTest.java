@@ -16,6 +16,7 @@ import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
+import dev.mislab.device.RoundTrip;
 import dev.mislab.model.GridSize;
 import dev.mislab.testing.CFirmware;
 import dev.mislab.testing.Mosquitto;
@@ -158,7 +159,7 @@ class MosquittoSurfaceTest {
                 FaultSchedule.NONE);
         MqttSurface surface = surface(PATIENT + broker.toml())) {
       surface.connect();
-      assertThat(surface.measureRoundTrip().stallAdvice())
+      assertThat(surface.measureRoundTrip().orElseThrow().stallAdvice())
           .get()
           .asString()
           .contains("set_tcp_nodelay true");
@@ -184,7 +185,7 @@ class MosquittoSurfaceTest {
           CFirmware firmware = CFirmware.start(nagling, broker, SHAPE);
           MqttSurface surface = surface(PATIENT + broker.toml())) {
         surface.connect();
-        RoundTrip trip = surface.measureRoundTrip();
+        RoundTrip trip = surface.measureRoundTrip().orElseThrow();
         System.out.println("QoS " + qos + ": " + trip);
         assertThat(trip.stallAdvice().isPresent()).isEqualTo(qos == 1);
       }
@@ -213,7 +214,8 @@ class MosquittoSurfaceTest {
     for (int i = 0; i < warmUps; i++) {
       surface.measureRoundTrip();
     }
-    System.out.println(label + ": " + surface.measureRoundTrip().median().toNanos() / 1000 + " us");
+    System.out.println(
+        label + ": " + surface.measureRoundTrip().orElseThrow().median().toNanos() / 1000 + " us");
     assertThat(surface.latched().count()).isZero();
   }
 

@@ -1,4 +1,4 @@
-package dev.mislab.device.mqtt;
+package dev.mislab.device;
 
 import dev.mislab.base.Text;
 import java.time.Duration;

@@ -1,4 +1,4 @@
-package dev.mislab.device.mqtt;
+package dev.mislab.device;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
