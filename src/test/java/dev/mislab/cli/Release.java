@@ -12,26 +12,54 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** What the first release wrote and offered. The README of its folder describes the files. */
-final class Release {
-  static final Path FOLDER = Path.of("src/test/resources/release-1");
+/** What each release wrote and offered. The README of its folder describes the files. */
+enum Release {
+  FIRST("release-1"),
+  SECOND("release-2");
 
-  private Release() {}
+  /** The first release's files. */
+  static final Path FOLDER = FIRST.folder();
+
+  private final String name;
+
+  Release(String name) {
+    this.name = name;
+  }
+
+  Path folder() {
+    return Path.of("src/test/resources", name);
+  }
 
   /** Copies the files into an empty folder, where a test may change them. */
-  static void copyTo(Path folder) throws IOException {
-    try (Stream<Path> files = Files.walk(FOLDER)) {
+  void copyTo(Path copy) throws IOException {
+    try (Stream<Path> files = Files.walk(folder())) {
       for (Path file : files.skip(1).toList()) {
-        Files.copy(file, folder.resolve(FOLDER.relativize(file)));
+        Files.copy(file, copy.resolve(folder().relativize(file)));
       }
     }
   }
 
-  /** The headings of a list, in their order, each with the indented words below it. */
+  /** The headings of every release's list, each with the words that any release promised. */
   static Map<String, List<String>> promised(String list) throws IOException {
+    Map<String, List<String>> all = new LinkedHashMap<>();
+    for (Release release : values()) {
+      Path file = release.folder().resolve(list);
+      if (Files.exists(file)) {
+        sections(file)
+            .forEach(
+                (heading, words) ->
+                    all.computeIfAbsent(heading, h -> new ArrayList<>()).addAll(words));
+      }
+    }
+    assertThat(all).isNotEmpty();
+    return all;
+  }
+
+  /** The headings of a list, in their order, each with the indented words below it. */
+  private static Map<String, List<String>> sections(Path list) throws IOException {
     Map<String, List<String>> sections = new LinkedHashMap<>();
     List<String> words = new ArrayList<>();
-    for (String line : Files.readAllLines(FOLDER.resolve(list))) {
+    for (String line : Files.readAllLines(list)) {
       if (line.startsWith(" ")) {
         words.addAll(List.of(line.strip().split(" ", -1)));
       } else {
@@ -39,7 +67,6 @@ final class Release {
         assertThat(sections.put(line, words)).as("a second heading " + line).isNull();
       }
     }
-    assertThat(sections).isNotEmpty();
     return sections;
   }
 

@@ -28,7 +28,7 @@ class ReleasedFilesTest {
 
   @BeforeEach
   void copy() throws IOException {
-    Release.copyTo(folder);
+    Release.FIRST.copyTo(folder);
     finished = folder.resolve("finished");
     interrupted = folder.resolve("interrupted");
     calibration = folder.resolve("calibration.json");

@@ -5,8 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
@@ -20,15 +25,19 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import picocli.CommandLine;
 
-/** Programs written against the first release keep working. Additions pass. */
+/** Programs written against any release keep working. Additions pass. */
 class ReleasedInterfaceTest {
+  private static final HttpClient HTTP =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+
   @TempDir static Path folder;
-  private static final Map<String, JsonNode> OUTPUTS = new HashMap<>();
+  static final Map<String, JsonNode> OUTPUTS = new HashMap<>();
 
   /** Later commands read what earlier ones wrote, so they run once, in their order. */
   @BeforeAll
-  static void runTheCommands() throws IOException {
-    Release.copyTo(folder);
+  static void runTheCommands() throws IOException, InterruptedException {
+    Release.FIRST.copyTo(folder);
+    Release.SECOND.copyTo(Files.createDirectory(folder.resolve("second")));
     Files.writeString(
         folder.resolve("short.toml"),
         Files.readString(folder.resolve("init.toml"))
@@ -38,8 +47,11 @@ class ReleasedInterfaceTest {
     for (String file : List.of("run.json", "journal.jsonl")) {
       Files.copy(folder.resolve("finished").resolve(file), damaged.resolve(file));
     }
-    for (String heading : Release.promised("json.txt").keySet()) {
-      OUTPUTS.put(heading, output(heading));
+    try (RunningService control =
+        new RunningService(Stream.of("control", folder.resolve("second/varied.toml")))) {
+      for (String heading : Release.promised("json.txt").keySet()) {
+        OUTPUTS.put(heading, heading.contains(" /v1/") ? reply(control, heading) : output(heading));
+      }
     }
   }
 
@@ -94,6 +106,15 @@ class ReleasedInterfaceTest {
     promised.forEach((file, arrays) -> Release.assertKept(file, arrays, offered.next()));
   }
 
+  @Test
+  void findingsKeepTheirCodes() throws IOException {
+    // FindingTest holds this table to the source.
+    List<String> documented = List.of(Files.readString(Path.of("docs/findings.md")).split("`", -1));
+
+    Release.promised("findings.txt")
+        .forEach((heading, codes) -> Release.assertKept(heading, codes, documented));
+  }
+
   /** Some additions do break a program: those that demand something of it. */
   private static void assertKeptWithNoNew(
       String demand, String heading, List<String> promised, Set<String> offered) {
@@ -102,6 +123,19 @@ class ReleasedInterfaceTest {
     assertThat(offered.stream().filter(word -> word.startsWith(demand) && !promised.contains(word)))
         .as("new demands of " + heading)
         .isEmpty();
+  }
+
+  /** Sends a method, a route and perhaps a body, as a script with no client library would. */
+  private static JsonNode reply(RunningService control, String heading)
+      throws IOException, InterruptedException {
+    String[] parts = (heading + " ").split(" ", 3);
+    HttpRequest request =
+        HttpRequest.newBuilder(URI.create(control.announced().path("api").asText() + parts[1]))
+            .method(parts[0], HttpRequest.BodyPublishers.ofString(parts[2].strip()))
+            .header("Authorization", "Bearer " + control.announced().path("token").asText())
+            .timeout(Duration.ofMinutes(1))
+            .build();
+    return Json.parse(HTTP.send(request, HttpResponse.BodyHandlers.ofString()).body());
   }
 
   private static JsonNode output(String heading) throws IOException {
@@ -113,7 +147,7 @@ class ReleasedInterfaceTest {
       return Json.parse(Files.readString(Path.of(words.get(0))));
     }
     return switch (words.get(0)) {
-      case "sim", "capture-service" -> {
+      case "sim", "control", "capture-service" -> {
         try (RunningService service = new RunningService(words.stream())) {
           yield service.announced();
         }
