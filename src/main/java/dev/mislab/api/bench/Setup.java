@@ -76,6 +76,9 @@ public record Setup(
    * on without them, since a fit needs all its snapshots to be about equally noisy.
    */
   public Setup continuing(RunFolder run) {
+    if (!run.settings().usesPilots() || !settings.usesPilots()) {
+      return this;
+    }
     JsonNode averaged = run.firstSettings().path("radio").path(RadioSettings.AVERAGING_KEY);
     // The key's default follows the service's address, which a resumed run may change.
     boolean sameDefault = run.settings().radio().isSimulated() == settings.radio().isSimulated();

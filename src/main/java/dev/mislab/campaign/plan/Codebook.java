@@ -94,7 +94,7 @@ public record Codebook(int repeats, List<Double> azimuthsDeg, ObjectNode recipe)
                             feed,
                             settings.geometry().ms1(),
                             settings.pitchMm(),
-                            settings.radio().carrierHz(),
+                            settings.carrierHz(),
                             table))
             .toArray(int[][]::new);
     return PatternSchedule.shared(new PatternSet(states, table));

@@ -50,7 +50,15 @@ public record Plan(
 
   /** The same patterns and route, for a later session with other addresses or waits. */
   public Plan with(Settings later) {
-    return new Plan(later, schedule, route, codebook);
+    return new Plan(settings.shape().map(later::with).orElse(later), schedule, route, codebook);
+  }
+
+  /** This plan for what a first reading has shown. Refuses one that is then too large. */
+  public Plan with(GainShape shape) {
+    Settings read = settings.with(shape);
+    Scheduler.checkSize(
+        read, schedule.slots(), schedule.checkSlots(), schedule.varies(), route.length);
+    return new Plan(read, schedule, route, codebook);
   }
 
   /**
@@ -94,12 +102,7 @@ public record Plan(
   /** Refuses a plan from which a method cannot estimate, and else returns its cautions. */
   public List<Finding> requireIdentifiable(Method method) {
     return Identifiability.require(
-        geometry(),
-        settings.radio().rx(),
-        settings.radio().tx(),
-        schedule.matricesOnDemand(route),
-        route,
-        method);
+        geometry(), settings.rx(), settings.tx(), schedule.matricesOnDemand(route), route, method);
   }
 
   /** What looks wrong with the user's own state table or codebook. */
@@ -119,8 +122,8 @@ public record Plan(
   public FitMemory fitMemory() {
     return FitMemory.of(
         geometry().ms1().count(),
-        settings.radio().rx(),
-        settings.radio().tx(),
+        settings.rx(),
+        settings.tx(),
         schedule.slots(),
         route.length,
         schedule.varies());

@@ -1,6 +1,7 @@
 package dev.mislab.campaign.plan;
 
 import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.training.PatternDesigner;
@@ -17,7 +18,6 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.SplittableRandom;
 
@@ -66,8 +66,19 @@ final class Scheduler {
   }
 
   static void checkSize(Settings settings, int slots, int checkSlots, boolean vary, int positions) {
-    Tensor.checkSize(
-        settings.radio().rx(), settings.radio().tx(), Math.max(slots, checkSlots), positions);
+    Tensor.checkSize(settings.rx(), settings.tx(), Math.max(slots, checkSlots), positions);
+    if ((double) settings.rx()
+                * settings.tx()
+                * settings.points()
+                * (slots + checkSlots)
+                * positions
+            > Limits.TENSOR_ENTRIES
+        && settings.points() > 1) {
+      throw new InputException(
+          Text.format(
+              "%d frequencies take Y past the limit of %d entries; use fewer points, slots or positions",
+              settings.points(), Limits.TENSOR_ENTRIES));
+    }
     int elements = settings.geometry().ms1().count();
     if ((long) Math.max(slots, checkSlots) * elements > MOST_STATES_IN_A_SET) {
       throw new InputException(
@@ -138,7 +149,7 @@ final class Scheduler {
                     file,
                     ms1,
                     settings.phaseBits(),
-                    OptionalDouble.of(settings.radio().carrierHz()),
+                    settings.knownCarrierHz(),
                     settings.statesParameter()))
         .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
   }

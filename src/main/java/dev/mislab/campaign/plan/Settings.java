@@ -4,6 +4,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.link.StageSettings;
+import dev.mislab.device.scpi.AnalyserSettings;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.settings.SettingsTable;
@@ -11,6 +12,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.OptionalDouble;
 
 /**
  * A campaign file, apart from its {@code [sim]} and {@code [expect]} sections.
@@ -18,6 +20,8 @@ import java.util.Optional;
  * @param statesFile measured responses of MS1's states, if they are not ideal
  * @param statesParameter the S-parameter in that file that holds them, such as {@code S11}
  * @param surfaceSettle the wait between the surface's acknowledgement and the capture
+ * @param radio the defaults, and unused, beside an analyser
+ * @param shape what an analyser or a script gives, once it has been read
  */
 public record Settings(
     String name,
@@ -33,6 +37,8 @@ public record Settings(
     StageSettings stage,
     Motion motion,
     RadioSettings radio,
+    Optional<AnalyserSettings> analyser,
+    Optional<GainShape> shape,
     Training training,
     Storage storage,
     RetryPolicy retry) {
@@ -48,6 +54,7 @@ public record Settings(
     SettingsTable stageTable = stageTable(file, geometry, pitchMm);
     StageKind stageKind = StageKind.read(stageTable);
     StageSettings stage = StageSettings.read(stageTable);
+    Optional<AnalyserSettings> analyser = analyser(file);
     return new Settings(
         name,
         seed,
@@ -61,7 +68,9 @@ public record Settings(
         stageKind,
         stage,
         Motion.read(stageTable, stageKind, stage, geometry, pitchMm),
-        RadioSettings.read(file.table("radio")),
+        RadioSettings.read(analyser.isEmpty() ? file.table("radio") : SettingsTable.parse("")),
+        analyser,
+        Optional.empty(),
         Training.read(file.table("training"), geometry),
         Storage.read(file.table("storage")),
         RetryPolicy.read(file.table("retry")));
@@ -71,7 +80,104 @@ public record Settings(
   public boolean usesSimulator() {
     return (geometry.hasMs2() && stage.isSimulated())
         || surface.isSimulated()
-        || radio.isSimulated();
+        || meterIsSimulated();
+  }
+
+  /** Whether the address of the analyser, or else of the radio, is {@code "sim"}. */
+  public boolean meterIsSimulated() {
+    return analyser.map(AnalyserSettings::isSimulated).orElse(radio.isSimulated());
+  }
+
+  /** Whether the channel is found from the radio's pilots, and not read as gains. */
+  public boolean usesPilots() {
+    return analyser.isEmpty() && shape.isEmpty();
+  }
+
+  public int rx() {
+    return shape.map(GainShape::rx).or(() -> analyser.map(AnalyserSettings::rx)).orElse(radio.rx());
+  }
+
+  public int tx() {
+    return shape.map(GainShape::tx).or(() -> analyser.map(AnalyserSettings::tx)).orElse(radio.tx());
+  }
+
+  /** F. It is 1 until a first reading, unless the file gives an analyser's points. */
+  public int points() {
+    return shape
+        .map(GainShape::points)
+        .orElse((int) stated(AnalyserSettings.Setting.POINTS).orElse(1));
+  }
+
+  /** The radio's carrier, or the middle of the band. Empty while only the analyser knows that. */
+  public OptionalDouble knownCarrierHz() {
+    double[] measured = shape.map(GainShape::frequenciesHz).orElse(new double[0]);
+    if (measured.length > 0) {
+      return OptionalDouble.of((measured[0] + measured[measured.length - 1]) / 2);
+    }
+    if (analyser.isEmpty()) {
+      return OptionalDouble.of(radio.carrierHz());
+    }
+    double sumHz =
+        stated(AnalyserSettings.Setting.START_HZ).orElse(Double.NaN)
+            + stated(AnalyserSettings.Setting.STOP_HZ).orElse(Double.NaN);
+    return Double.isNaN(sumHz) ? OptionalDouble.empty() : OptionalDouble.of(sumHz / 2);
+  }
+
+  /** As {@link #knownCarrierHz}, for a step that cannot do without it. */
+  public double carrierHz() {
+    return knownCarrierHz()
+        .orElseThrow(
+            () ->
+                new InputException(
+                    "this needs the frequency before the analyser is connected; give start_hz and stop_hz under [analyser]"));
+  }
+
+  /** These settings, once a first reading has shown its shape. */
+  public Settings with(GainShape read) {
+    return new Settings(
+        name,
+        seed,
+        geometry,
+        pitchMm,
+        phaseBits,
+        statesFile,
+        statesParameter,
+        surfaceSettle,
+        surface,
+        stageKind,
+        stage,
+        motion,
+        radio,
+        analyser,
+        Optional.of(read),
+        training,
+        storage,
+        retry);
+  }
+
+  /** A setting of the analyser, if the file gives it. */
+  public OptionalDouble stated(AnalyserSettings.Setting setting) {
+    return analyser
+        .map(own -> own.given().get(setting))
+        .map(OptionalDouble::of)
+        .orElse(OptionalDouble.empty());
+  }
+
+  private static Optional<AnalyserSettings> analyser(SettingsTable file) {
+    if (!file.has("analyser")) {
+      return Optional.empty();
+    }
+    if (file.has("radio")) {
+      throw file.problem(
+          "analyser",
+          "takes the place of [radio], and this file has both; remove the one that this bench does not use");
+    }
+    if (!Storage.read(file.table("storage")).equals(Storage.read(SettingsTable.parse("")))) {
+      throw file.problem(
+          "storage",
+          "is for a radio's samples, and an analyser's gains are always kept; remove it");
+    }
+    return Optional.of(AnalyserSettings.read(file.table("analyser")));
   }
 
   /** With no MS2 the file's own [stage] is checked, so that it may stay there, but is not used. */

@@ -24,7 +24,8 @@ public final class SettingsChange {
               "stage\\.(port|baud|speed_mm_s|park_mm|rehome_at_end|travel_[xy]_mm|zaber_accept_wl)",
               "surface\\.(broker|username|password_file|ca_file)",
               "radio\\.(service|token_file)",
-              "(stage|surface|radio)\\.(\\w*timeout_\\w+|settle_ms)"));
+              "analyser\\.address",
+              "(stage|surface|radio|analyser)\\.(\\w*timeout_\\w+|settle_ms)"));
 
   /** The run keeps its own copy of what these files held, so they may have moved. */
   private static final Set<String> FILES = Set.of("training.patterns", "surface.states");

@@ -207,7 +207,7 @@ public final class ControlServer implements AutoCloseable {
     json.put("positions", settings.geometry().positions().count())
         .put("pitch_mm", settings.pitchMm());
     json.put("levels", plan.patterns().table().states()).put("slots", plan.patterns().slots());
-    json.put("rx", settings.radio().rx()).put("tx", settings.radio().tx());
+    json.put("rx", settings.rx()).put("tx", settings.tx());
     json.put("moving", devices.isMoving());
     carriage.writeState(json);
     path.writeState(json);

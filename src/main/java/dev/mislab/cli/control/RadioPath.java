@@ -157,7 +157,7 @@ final class RadioPath {
               direction(body, "feed_"),
               settings.geometry().ms1(),
               settings.pitchMm(),
-              settings.radio().carrierHz(),
+              settings.carrierHz(),
               planned.table());
     }
     body.allowOnly("states", "slot", "azimuth_deg", "elevation_deg");

@@ -109,8 +109,8 @@ public final class PlanCommand extends CampaignCommand {
     table.row(
         "Bench",
         "%d rx, %d tx, MS1 %s with %d-bit states, MS2 %s",
-        settings.radio().rx(),
-        settings.radio().tx(),
+        settings.rx(),
+        settings.tx(),
         plan.geometry().ms1(),
         settings.phaseBits(),
         plan.geometry().ms2());

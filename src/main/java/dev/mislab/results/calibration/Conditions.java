@@ -15,9 +15,7 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
 
   public static Conditions of(Settings settings) {
     return new Conditions(
-        settings.geometry(),
-        OptionalDouble.of(settings.radio().carrierHz()),
-        OptionalDouble.of(settings.pitchMm()));
+        settings.geometry(), settings.knownCarrierHz(), OptionalDouble.of(settings.pitchMm()));
   }
 
   /** Refuses another set-up that differs, and warns if only one of them has a carrier. */
