@@ -1,7 +1,6 @@
 package dev.mislab.base;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -71,15 +70,8 @@ public record Finding(String code, Severity severity, String message) {
     return json.set("findings", toJson(findings));
   }
 
-  public static ArrayNode toJson(List<Finding> findings) {
-    ArrayNode list = Json.array();
-    for (Finding f : findings) {
-      list.addObject()
-          .put("code", f.code)
-          .put("severity", f.severity.key())
-          .put("message", f.message);
-    }
-    return list;
+  public static JsonNode toJson(List<Finding> findings) {
+    return Json.list(findings);
   }
 
   /**

@@ -1,16 +1,26 @@
 package dev.mislab.base;
 
+import com.fasterxml.jackson.annotation.JsonAutoDetect;
+import com.fasterxml.jackson.annotation.JsonSetter;
+import com.fasterxml.jackson.annotation.Nulls;
+import com.fasterxml.jackson.annotation.PropertyAccessor;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.MapperFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import com.fasterxml.jackson.databind.cfg.EnumFeature;
+import com.fasterxml.jackson.databind.json.JsonMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.DoubleNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.Collection;
+import java.util.stream.IntStream;
 
 /** JSON as trees, so that stored and wire formats name their fields apart from Java's names. */
 public final class Json {
@@ -18,6 +28,22 @@ public final class Json {
       new ObjectMapper()
           .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
           .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
+
+  /**
+   * Maps a record to fields in snake case, and reads nothing that is missing or of another type.
+   */
+  private static final ObjectMapper RECORDS =
+      JsonMapper.builder()
+          .propertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE)
+          .visibility(PropertyAccessor.IS_GETTER, JsonAutoDetect.Visibility.NONE)
+          .enable(EnumFeature.WRITE_ENUMS_TO_LOWERCASE)
+          .enable(DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
+          .enable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
+          .defaultSetterInfo(JsonSetter.Value.construct(Nulls.FAIL, Nulls.FAIL))
+          .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+          .disable(DeserializationFeature.ACCEPT_FLOAT_AS_INT)
+          .disable(MapperFeature.ALLOW_COERCION_OF_SCALARS)
+          .build();
 
   private Json() {}
 
@@ -32,6 +58,30 @@ public final class Json {
   /** A tree of arrays, lists, maps, strings and numbers. */
   public static JsonNode tree(Object value) {
     return MAPPER.valueToTree(value);
+  }
+
+  /** A record's components as fields in snake case. What is not finite becomes null. */
+  public static ObjectNode fields(Record record) {
+    return (ObjectNode) finite(RECORDS.valueToTree(record));
+  }
+
+  /** A list of records, each as {@link #fields} gives it, or of numbers. */
+  public static JsonNode list(Collection<?> items) {
+    return finite(RECORDS.valueToTree(items));
+  }
+
+  /** Reads what {@link #fields} or {@link #list} wrote. The exception has the path to a misfit. */
+  public static <T> T read(JsonNode json, Class<T> type) throws JsonProcessingException {
+    return RECORDS.treeToValue(json, type);
+  }
+
+  private static JsonNode finite(JsonNode json) {
+    if (json instanceof ObjectNode object) {
+      object.properties().forEach(field -> field.setValue(finite(field.getValue())));
+    } else if (json instanceof ArrayNode array) {
+      IntStream.range(0, array.size()).forEach(i -> array.set(i, finite(array.get(i))));
+    }
+    return json.isDouble() ? number(json.doubleValue()) : json;
   }
 
   /** A number, or null for NaN and infinity, which JSON cannot hold. */

@@ -1,9 +1,6 @@
 package dev.mislab.estimate;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
-import dev.mislab.base.Json;
 import dev.mislab.estimate.joint.Nuisance;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.FittedArray;
@@ -150,7 +147,7 @@ public final class Estimate {
   }
 
   /** The error in predicting snapshots that a second fit did not see, over their energy. */
-  double heldOutErrorDb() {
+  public double heldOutErrorDb() {
     return quality.heldOutErrorDb();
   }
 
@@ -276,47 +273,6 @@ public final class Estimate {
 
   public Verdict verdict() {
     return Verdict.of(findings);
-  }
-
-  /** The summary for people and scripts. Numbering is from 1; what is not finite is null. */
-  public ObjectNode toJson() {
-    ObjectNode json = Json.object();
-    json.put("verdict", verdict().key());
-    json.set(
-        "prediction_error_db",
-        Json.number(predictionError().map(PredictionError::db).orElse(Double.NaN)));
-    json.put(
-        "prediction_error_is_upper_limit",
-        predictionError().map(PredictionError::isUpperLimit).orElse(false));
-    json.put("method", method().label());
-    json.set("terms", Json.tree(terms()));
-    json.put("choice", choice());
-    json.put("drift", hasDrift());
-    json.put("leakage", hasLeakage());
-    json.put("free_running", isFreeRunning());
-    json.put("iterations", iterations());
-    json.put("converged", converged());
-    json.put("trustworthy", trustworthy());
-    json.set("residual_db", Json.number(residualDb()));
-    json.set("noise_variance", Json.number(noiseVariance()));
-    json.set("residual_over_noise_db", Json.number(residualOverNoiseDb()));
-    json.set("held_out_error_db", Json.number(heldOutErrorDb()));
-    json.set("expected_nmse_db", Json.number(expectedNmseDb()));
-    addTheta(json.putArray("theta"));
-    ArrayNode elements = json.putArray("unidentified_elements");
-    unidentified().forEach(m -> elements.add(m + 1));
-    ArrayNode left = json.putArray("outliers");
-    outliers.forEach(
-        o -> left.addObject().put("slot", o.slot() + 1).put("position", o.position() + 1));
-    return Finding.writeTo(json, findings);
-  }
-
-  private void addTheta(ArrayNode list) {
-    double[] std = thetaStd();
-    for (int n = 0; n < std.length; n++) {
-      Complex value = fit.layer().theta().get(n);
-      list.addObject().put("re", value.re()).put("im", value.im()).set("std", Json.number(std[n]));
-    }
   }
 
   private static double[] roots(double[] variances) {

@@ -4,10 +4,12 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.campaign.instrument.BandError;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.signal.FlatnessSurvey;
@@ -15,86 +17,85 @@ import dev.mislab.model.signal.PhaseStability;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 
 /**
- * What is known of a measurement beyond its numbers. Every estimate is judged with it, so that a
- * run, its export, its live page and its early stop agree.
- *
- * @param gainError the relative variance that corrections of the channels' gains add
- * @param band empty if the data does not say how flat the channel was
+ * Judges an estimate by what is known of its measurement beyond the numbers. A run is first put in
+ * the form of its export, so that the two agree, and its live page and its early stop with them.
  */
-public record Circumstances(
-    boolean simulated, List<Finding> findings, double gainError, Optional<Band> band, Notes notes) {
-  /** How flat the channel was over the band of a sample rate. */
-  public record Band(FlatnessSurvey survey, double sampleRateHz) {}
+public final class Circumstances {
+  /** How flat the channel was over the band of a sample rate, as an array file holds it. */
+  private record Echoes(FlatnessSurvey survey, double sampleRateHz) {}
 
-  /** Those of a run, with the findings of its journal alone or of its whole folder. */
-  public static Circumstances of(RunFolder run, List<Finding> findings) {
-    double sampleRateHz = run.settings().radio().sampleRateHz();
-    return new Circumstances(
+  private Circumstances() {}
+
+  /** A run's measurement, with the findings of its journal alone or of its whole folder. */
+  public static MeasurementFile of(RunFolder run, Measurement measurement, List<Finding> findings) {
+    Settings settings = run.settings();
+    return new MeasurementFile(
+        measurement,
+        Optional.empty(),
+        OptionalDouble.of(settings.radio().carrierHz()),
+        OptionalDouble.of(settings.pitchMm()),
         run.simulated(),
         findings,
         run.gainError(),
-        run.flatness().map(survey -> new Band(survey, sampleRateHz)),
-        Notes.in(run.latestSettings()));
+        run.flatness()
+            .map(
+                survey -> Json.line(Json.tree(new Echoes(survey, settings.radio().sampleRateHz()))))
+            .orElse(""),
+        Notes.in(run.latestSettings()),
+        Optional.empty());
   }
 
-  /** Those that an array file carries. */
-  public static Circumstances of(MeasurementFile file) {
-    try {
-      Optional<Band> band =
-          file.band().isEmpty()
-              ? Optional.empty()
-              : Optional.of(Json.parse(file.band(), Band.class));
-      return new Circumstances(
-          file.simulated(), file.findings(), file.gainError(), band, file.notes());
-    } catch (IOException e) {
-      throw new InputException(
-          "`band` is not as mislab export wrote it; export again, or remove it", e);
-    }
-  }
-
-  /** The band as an array file holds it. */
-  public String bandText() {
-    return band.map(known -> Json.line(Json.tree(known))).orElse("");
-  }
-
-  Estimate judge(Estimate fitted) {
+  static Estimate judge(MeasurementFile data, Estimate fitted) {
+    Optional<Echoes> echoes = echoes(data);
     Estimate estimate =
         fitted
-            .withGainError(gainError)
+            .withGainError(data.gainError())
             .withFindings(
-                findings.stream()
+                data.findings().stream()
                     // What the band error means for this fit is worked out below.
-                    .filter(f -> band.isEmpty() || !f.code().equals(BandError.BAND_ERROR_CODE))
+                    .filter(f -> echoes.isEmpty() || !f.code().equals(BandError.BAND_ERROR_CODE))
                     .map(finding -> inView(fitted, finding))
                     .toList());
     double claimedDb = estimate.expectedNmseDb();
     double noiseLimitDb =
         claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);
     return estimate.withFindings(
-        band
+        echoes
             .flatMap(
-                b ->
-                    BandError.warning(survey(b, fitted), claimedDb, noiseLimitDb, b.sampleRateHz()))
+                e ->
+                    BandError.warning(survey(e, fitted), claimedDb, noiseLimitDb, e.sampleRateHz()))
             .map(warning -> fitted.isFreeRunning() ? BandError.withLeakage(warning) : warning)
             .stream()
             .toList());
   }
 
   /** How flat the channel was, to be shown beside an estimate. */
-  Optional<FlatnessSurvey> flatness(Estimate estimate) {
-    return band.map(
-        b -> estimate.isFreeRunning() ? survey(b, estimate).asUpperLimit() : b.survey());
+  static Optional<FlatnessSurvey> flatness(MeasurementFile data, Estimate estimate) {
+    return echoes(data)
+        .map(e -> estimate.isFreeRunning() ? survey(e, estimate).asUpperLimit() : e.survey());
   }
 
-  private static FlatnessSurvey survey(Band band, Estimate estimate) {
+  private static Optional<Echoes> echoes(MeasurementFile data) {
+    try {
+      return data.band().isEmpty()
+          ? Optional.empty()
+          : Optional.of(Json.parse(data.band(), Echoes.class));
+    } catch (IOException e) {
+      throw new InputException(
+          "`band` is not as mislab export wrote it; export again, or remove it", e);
+    }
+  }
+
+  private static FlatnessSurvey survey(Echoes echoes, Estimate estimate) {
     if (!estimate.isFreeRunning()) {
-      return band.survey();
+      return echoes.survey();
     }
     ComplexMatrix cascade = estimate.cascade();
     double surfaceSnr = cascade.energy() / cascade.rows() / estimate.noiseVariance();
-    return band.survey().withoutLeakage(Decibels.of(surfaceSnr));
+    return echoes.survey().withoutLeakage(Decibels.of(surfaceSnr));
   }
 
   /** Whether a random phase spoils an estimate depends on whether its fit found the phases. */

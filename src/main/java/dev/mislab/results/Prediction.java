@@ -2,7 +2,6 @@ package dev.mislab.results;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.physical.StoredModel;
@@ -37,7 +36,7 @@ public record Prediction(
     Tensor y,
     Tensor surfacePath,
     List<Finding> findings) {
-  private static final int FORMAT_VERSION = 1;
+
   private static final double UNNOTICED_ROUNDING_DEG = 1;
 
   /** Travels with the file, so that an estimate from it cannot pass for one from a measurement. */
@@ -129,18 +128,11 @@ public record Prediction(
     } else {
       arrays.put("C", patterns);
     }
-    List<Finding> stored = Stream.concat(Stream.of(NOT_MEASURED), findings.stream()).toList();
-    arrays
-        .put("positions", Arrays.stream(positions).map(u -> u + 1).toArray())
-        .put("verdict", result.verdict().key())
-        .put("trustworthy", Finding.trustworthy(findings))
-        .put("warnings", String.join("\n", Finding.warnings(stored)))
-        .put("findings", Json.line(Finding.toJson(stored)))
-        .put("simulated", result.simulated())
-        .put("format_version", FORMAT_VERSION);
-    result.layers().ifPresent(layers -> Analysis.putLayers(arrays, layers));
-    result.predictionError().ifPresent(error -> Analysis.putError(arrays, error));
-    return arrays;
+    return ResultFile.withOrigin(
+        arrays,
+        result,
+        positions,
+        Stream.concat(Stream.of(NOT_MEASURED), findings.stream()).toList());
   }
 
   private static List<Finding> findings(SavedResult result, BySlab patterns) {

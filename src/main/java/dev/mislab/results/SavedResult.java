@@ -1,5 +1,6 @@
 package dev.mislab.results;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
@@ -27,9 +28,11 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalDouble;
 
 /**
- * An estimate as a result file or a run folder holds it. {@link Estimate} describes the values.
+ * All that is kept of an estimate, which {@link ResultFile} writes and reads. {@link Estimate}
+ * describes the values.
  *
  * @param positions the position of each slab, from 0
  * @param layers empty for a result of the first release, unless it is read from its run folder
@@ -47,12 +50,19 @@ public record SavedResult(
     double[] thetaStd,
     List<FittedArray> arrays,
     Optional<StateTable> table,
+    double[][] phasesRad,
+    String method,
     List<String> terms,
-    Verdict verdict,
     Optional<PredictionError> predictionError,
     List<Finding> findings,
     boolean simulated,
+    OptionalDouble carrierHz,
     Notes notes) {
+  private record Summary(
+      Verdict verdict,
+      @JsonUnwrapped(prefix = "prediction_error_") PredictionError error,
+      List<String> terms,
+      boolean simulated) {}
 
   /**
    * Reads a result file, or the result of a run folder. A run with no result of its present data is
@@ -61,11 +71,11 @@ public record SavedResult(
   public static SavedResult read(Path path, Progress progress) throws IOException {
     if (!Files.isDirectory(path)) {
       boolean inRun = path.endsWith(RunFiles.RESULT_ARRAYS) && RunFiles.belongsToRun(path);
-      return new ResultReader(path, inRun ? runAround(path) : Optional.empty()).read(path);
+      return new ResultFile(path, inRun ? runAround(path) : Optional.empty()).read(path);
     }
     RunFolder run = RunFolder.open(path);
     if (run.hasCurrentResult()) {
-      return new ResultReader(path.resolve(RunFiles.RESULT_ARRAYS), Optional.of(run)).read(path);
+      return new ResultFile(path.resolve(RunFiles.RESULT_ARRAYS), Optional.of(run)).read(path);
     }
     Measurement measurement = run.measurement();
     try {
@@ -89,26 +99,37 @@ public record SavedResult(
         estimate.theta(),
         estimate.thetaStd(),
         estimate.arrays(),
-        analysis.toldStates(),
+        ToldStates.of(analysis.measurement(), analysis.run()),
+        estimate.snapshotPhasesRad(),
+        estimate.method().label(),
         estimate.terms(),
-        estimate.verdict(),
         estimate.predictionError(),
         estimate.findings(),
         analysis.simulated(),
-        analysis.notes());
+        analysis.data().carrierHz(),
+        analysis.data().notes());
+  }
+
+  public Verdict verdict() {
+    return Verdict.of(findings);
   }
 
   /** The figures by which to judge whatever is made from this result. */
   public ObjectNode summary() {
-    ObjectNode json = Json.object().put("verdict", verdict.key());
-    json.set(
-        "prediction_error_db",
-        Json.number(predictionError.map(PredictionError::db).orElse(Double.NaN)));
-    json.put(
-        "prediction_error_is_upper_limit",
-        predictionError.map(PredictionError::isUpperLimit).orElse(false));
-    json.set("terms", Json.tree(terms));
-    return json.put("simulated", simulated);
+    return summary(findings, predictionError, terms, simulated);
+  }
+
+  static ObjectNode summary(
+      List<Finding> findings,
+      Optional<PredictionError> error,
+      List<String> terms,
+      boolean simulated) {
+    return Json.fields(
+        new Summary(
+            Verdict.of(findings),
+            error.orElse(new PredictionError(Double.NaN, false)),
+            terms,
+            simulated));
   }
 
   /** (tx rx) x M, with row t rx + r. */

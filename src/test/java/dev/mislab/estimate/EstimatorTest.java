@@ -16,6 +16,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import dev.mislab.results.Analysis;
 import java.io.IOException;
 import java.util.List;
 import net.jqwik.api.ForAll;
@@ -128,7 +129,7 @@ class EstimatorTest {
   @Test
   void theSameSeedGivesTheSameResultWithOrWithoutErrorBars() {
     Trial trial = Trial.small().edge(0.5).draw(1);
-    assertThat(trial.fit(Method.AUTO).toJson()).isEqualTo(trial.fit(Method.AUTO).toJson());
+    assertThat(analyse(trial).toJson()).isEqualTo(analyse(trial).toJson());
     Estimate quick = trial.quickFit(Method.AUTO);
     assertThat(quick.cascade().distanceSquared(trial.fit(Method.AUTO).cascade())).isZero();
     assertThat(quick.expectedNmseDb()).isNaN();
@@ -162,7 +163,7 @@ class EstimatorTest {
 
   @Test
   void jsonCountsFromOneAndHoldsNoNaN() throws IOException {
-    Estimate estimate = Trial.small().positions(0).draw(1).fit(Method.AUTO);
+    Analysis estimate = analyse(Trial.small().positions(0).draw(1));
     JsonNode json =
         Json.parse(
             Json.line(estimate.withFindings(List.of(Finding.warning("general", "more"))).toJson()));
@@ -211,5 +212,9 @@ class EstimatorTest {
       sum += Decibels.toPowerRatio(trial.nmseDb(trial.quickFit(method)) - trial.boundDb());
     }
     return Decibels.of(sum / trials);
+  }
+
+  private static Analysis analyse(Trial trial) {
+    return Analysis.of(trial.measurement(), FitOptions.of(Method.AUTO), true);
   }
 }

@@ -145,7 +145,7 @@ class PhysicalTermsTest {
 
     Estimate blind = fit(trial.with(t -> t.checkSlots = 0).draw(1));
     assertThat(codes(blind)).contains("model_untested");
-    assertThat(blind.toJson().get("prediction_error_db").isNull()).isTrue();
+    assertThat(blind.predictionError()).isEmpty();
   }
 
   @Test

@@ -22,21 +22,8 @@ import java.util.Optional;
  */
 public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
   public static Input of(RunFolder run, Measurement measurement) throws IOException {
-    Conditions conditions = Conditions.of(run.settings());
-    Circumstances known = Circumstances.of(run, run.findingsOfY());
-    MeasurementFile data =
-        new MeasurementFile(
-            measurement,
-            Optional.empty(),
-            conditions.carrierHz(),
-            conditions.pitchMm(),
-            run.simulated(),
-            known.findings(),
-            known.gainError(),
-            known.bandText(),
-            known.notes(),
-            Optional.empty());
-    return new Input(run.path(), data, Optional.of(run));
+    return new Input(
+        run.path(), Circumstances.of(run, measurement, run.findingsOfY()), Optional.of(run));
   }
 
   public Conditions conditions() {

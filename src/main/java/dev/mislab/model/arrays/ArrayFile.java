@@ -1,7 +1,10 @@
 package dev.mislab.model.arrays;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.base.TextFile;
 import dev.mislab.math.BySlab;
@@ -11,9 +14,11 @@ import dev.mislab.math.Tensor;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
@@ -231,6 +236,40 @@ public final class ArrayFile {
       throw problem(name, "must be text");
     }
     return array.asText();
+  }
+
+  /**
+   * Reads what {@link NamedArrays#putFindings} wrote, or the bare warnings of an earlier release.
+   *
+   * @param spoiled whether the file says that it must not be used, which one finding then says too
+   */
+  public List<Finding> findings(boolean spoiled) {
+    ObjectNode json = Json.object();
+    if (holdsText("warnings")) {
+      json.set("warnings", Json.tree(text("warnings").lines().toList()));
+    }
+    // In a user's workspace, the name may be that of something else.
+    if (has("format_version") ? has("findings") : holdsText("findings")) {
+      try {
+        json.set("findings", Json.parse(isEmpty("findings") ? "" : text("findings")));
+      } catch (IOException e) {
+        throw problem("findings", "is not JSON; write the file again with mislab, or remove it");
+      }
+    }
+    List<Finding> findings = new ArrayList<>(Finding.readFrom(json, spoiled));
+    if (spoiled && Finding.trustworthy(findings)) {
+      findings.add(
+          Finding.error(Finding.GENERAL_CODE, "the file is marked as spoiled, or not trustworthy"));
+    }
+    return findings;
+  }
+
+  /** A number above 0, if the file has one of this name. */
+  public OptionalDouble positive(String name) {
+    if (has(name) && number(name) <= 0) {
+      throw problem(name, "must be above 0; correct or remove it");
+    }
+    return has(name) ? OptionalDouble.of(number(name)) : OptionalDouble.empty();
   }
 
   /** Every array, for another file. Those that cannot be carried over are told to the listener. */

@@ -1,10 +1,8 @@
 package dev.mislab.model.arrays;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Json;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.ColumnMajor;
-import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import java.io.IOException;
@@ -36,6 +34,21 @@ public record MeasurementFile(
     Optional<ColumnMajor> numbering) {
   static final int FORMAT_VERSION = 1;
 
+  /** A measurement of which nothing else is known. */
+  public static MeasurementFile of(Measurement measurement, boolean simulated) {
+    return new MeasurementFile(
+        measurement,
+        Optional.empty(),
+        OptionalDouble.empty(),
+        OptionalDouble.empty(),
+        simulated,
+        List.of(),
+        0,
+        "",
+        Notes.NONE,
+        Optional.empty());
+  }
+
   /** Reads a file. The sizes of the layers are needed only where it does not record them. */
   public static MeasurementFile read(Path file, Optional<GridSize> ms1, Optional<GridSize> ms2) {
     return read(file, ArrayReading.ofSizes(ms1, ms2));
@@ -53,14 +66,14 @@ public record MeasurementFile(
   /** What {@link #write} stores. */
   public NamedArrays arrays() {
     int[] positions = Arrays.stream(measurement.positions()).map(u -> u + 1).toArray();
-    Geometry geometry = measurement.geometry();
+
     NamedArrays arrays =
         new NamedArrays()
             .put("Y", measurement.y())
             .put("positions", positions)
             .put("route", Arrays.stream(measurement.visitOrder()).map(i -> positions[i]).toArray())
-            .put("ms1", new int[] {geometry.ms1().rows(), geometry.ms1().columns()})
-            .put("ms2", new int[] {geometry.ms2().rows(), geometry.ms2().columns()})
+            .putLayers(measurement.geometry())
+            .putFindings(findings)
             .put("simulated", simulated)
             .put("format_version", FORMAT_VERSION);
     if (measurement.patterns().isShared()) {
@@ -82,8 +95,7 @@ public record MeasurementFile(
     measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
     carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
     pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));
-    arrays.put("warnings", String.join("\n", Finding.warnings(findings)));
-    arrays.put("findings", Json.line(Finding.toJson(findings)));
+
     if (gainError > 0) {
       arrays.put("gain_error", gainError);
     }

@@ -1,9 +1,7 @@
 package dev.mislab.model.arrays;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.math.BySlab;
@@ -14,7 +12,6 @@ import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -53,22 +50,25 @@ final class MeasurementReader {
   private MeasurementFile read(Path file) {
     ColumnMajor order = reading.columnMajor().orElse(ColumnMajor.NONE);
     Measurement whole = order.renumber(asNumbered(file), ColumnMajor.NONE);
-    readFindings();
+    findings.addAll(arrays.findings(arrays.has("spoiled") && arrays.flag("spoiled")));
     Gaps gaps = Gaps.of(whole);
     findings.addAll(gaps.findings());
     noteNumbering(whole.geometry());
     Optional<ComplexMatrix> response =
         response(whole, order)
             .map(d -> d.rows() == whole.y().positions() ? d.selectRows(gaps.slabs()) : d);
-    boolean hasBand = isOurText("band") && (export || arrays.text("band").startsWith("{"));
+    boolean hasBand =
+        export
+            ? arrays.has("band")
+            : arrays.holdsText("band") && arrays.text("band").startsWith("{");
     return new MeasurementFile(
         gaps.rest(),
         response,
-        positive("carrier_hz"),
-        positive("pitch_mm"),
+        arrays.positive("carrier_hz"),
+        arrays.positive("pitch_mm"),
         arrays.has("simulated") && arrays.flag("simulated"),
         List.copyOf(findings),
-        positive("gain_error").orElse(0),
+        arrays.positive("gain_error").orElse(0),
         hasBand ? arrays.text("band") : "",
         Notes.in(arrays),
         export && reading.columnMajor().isEmpty() ? Optional.empty() : Optional.of(order));
@@ -94,7 +94,7 @@ final class MeasurementReader {
               new CheckSnapshots(tensor("Y_check", checkPatterns, positions), checkPatterns));
     }
     int[] visitOrder = visitOrder(positions);
-    OptionalDouble noiseVariance = positive("noise_variance");
+    OptionalDouble noiseVariance = arrays.positive("noise_variance");
     try {
       return new Measurement(geometry, y, c, positions, visitOrder, noiseVariance, checks);
     } catch (InputException mismatch) {
@@ -112,29 +112,6 @@ final class MeasurementReader {
           Finding.note(
               "numbering_assumed",
               "elements and positions were taken to be numbered row by row. MATLAB's reshape and (:) go column by column, which the data may not show and which would transpose every result; add --column-major both if you used them, or --column-major none if not"));
-    }
-  }
-
-  private boolean isOurText(String name) {
-    return export ? arrays.has(name) : arrays.holdsText(name);
-  }
-
-  private void readFindings() {
-    ObjectNode json = Json.object();
-    if (isOurText("warnings")) {
-      json.set("warnings", Json.tree(arrays.text("warnings").lines().toList()));
-    }
-    if (isOurText("findings")) {
-      try {
-        json.set("findings", Json.parse(arrays.text("findings")));
-      } catch (IOException e) {
-        throw arrays.problem("findings", "is not JSON; export the run again, or remove it");
-      }
-    }
-    boolean spoiled = arrays.has("spoiled") && arrays.flag("spoiled");
-    findings.addAll(Finding.readFrom(json, spoiled));
-    if (spoiled && Finding.trustworthy(findings)) {
-      findings.add(Finding.error(Finding.GENERAL_CODE, "the file marks its data as spoiled"));
     }
   }
 
@@ -234,16 +211,5 @@ final class MeasurementReader {
     }
     ComplexMatrix d = ColumnMajor.columns(arrays.matrix("D"), order.elements(geometry));
     return Optional.of(d.rows() == slabs ? d : d.selectRows(order.positions(geometry)));
-  }
-
-  private OptionalDouble positive(String name) {
-    if (!arrays.has(name)) {
-      return OptionalDouble.empty();
-    }
-    double value = arrays.number(name);
-    if (value <= 0) {
-      throw arrays.problem(name, "must be above 0; correct or remove it");
-    }
-    return OptionalDouble.of(value);
   }
 }

@@ -1,9 +1,12 @@
 package dev.mislab.model.arrays;
 
+import dev.mislab.base.Finding;
+import dev.mislab.base.Json;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.Geometry;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -85,6 +88,17 @@ public final class NamedArrays {
 
   public NamedArrays put(String name, String text) {
     return put(name, StoredArray.text(text));
+  }
+
+  /** The findings as JSON, and the warnings among them as lines of text. */
+  public NamedArrays putFindings(List<Finding> findings) {
+    return put("warnings", String.join("\n", Finding.warnings(findings)))
+        .put("findings", Json.line(Finding.toJson(findings)));
+  }
+
+  public NamedArrays putLayers(Geometry layers) {
+    return put("ms1", new int[] {layers.ms1().rows(), layers.ms1().columns()})
+        .put("ms2", new int[] {layers.ms2().rows(), layers.ms2().columns()});
   }
 
   NamedArrays put(String name, StoredArray array) {

@@ -11,6 +11,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
+import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

@@ -11,6 +11,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.results.LearntState;
+import dev.mislab.results.Uncertain;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;

@@ -9,6 +9,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.results.LearntState;
+import dev.mislab.results.Uncertain;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;

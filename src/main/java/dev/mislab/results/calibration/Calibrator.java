@@ -2,6 +2,7 @@ package dev.mislab.results.calibration;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -5,6 +5,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
+import dev.mislab.results.Uncertain;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;

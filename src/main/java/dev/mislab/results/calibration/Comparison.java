@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
+import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

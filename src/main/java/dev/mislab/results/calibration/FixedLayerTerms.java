@@ -6,6 +6,7 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import dev.mislab.results.LearntState;
+import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -3,6 +3,7 @@ package dev.mislab.results.calibration;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
+import dev.mislab.results.Uncertain;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

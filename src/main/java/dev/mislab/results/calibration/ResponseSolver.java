@@ -9,6 +9,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
+import dev.mislab.results.Uncertain;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;

@@ -1,5 +1,6 @@
 package dev.mislab.results.calibration;
 
+import dev.mislab.results.Uncertain;
 import java.util.List;
 
 /**

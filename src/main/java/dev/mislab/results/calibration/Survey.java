@@ -10,6 +10,7 @@ import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import dev.mislab.results.Residuals;
+import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;

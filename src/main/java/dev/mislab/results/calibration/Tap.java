@@ -2,6 +2,7 @@ package dev.mislab.results.calibration;
 
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.model.GridSize;
+import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

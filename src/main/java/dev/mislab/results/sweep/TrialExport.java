@@ -9,7 +9,6 @@ import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
-import dev.mislab.model.arrays.Notes;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
@@ -19,8 +18,6 @@ import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -81,17 +78,7 @@ public final class TrialExport implements AutoCloseable {
     }
     Point point = rows.get(0).point();
     NamedArrays arrays =
-        new MeasurementFile(
-                measurement,
-                Optional.empty(),
-                OptionalDouble.empty(),
-                OptionalDouble.empty(),
-                true,
-                List.of(),
-                0,
-                "",
-                Notes.NONE,
-                Optional.empty())
+        MeasurementFile.of(measurement, true)
             .arrays()
             .put("true_G", truth.g())
             .put("true_H", truth.h())

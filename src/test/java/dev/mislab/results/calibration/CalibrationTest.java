@@ -19,6 +19,7 @@ import dev.mislab.math.Tensor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
+import dev.mislab.results.Uncertain;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;

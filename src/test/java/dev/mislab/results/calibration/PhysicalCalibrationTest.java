@@ -11,6 +11,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Uncertain;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;

@@ -6,6 +6,7 @@ import dev.mislab.base.Seeds;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
+import dev.mislab.results.Uncertain;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;

@@ -172,11 +172,13 @@ class ResultComparisonTest {
             repeat.thetaStd(),
             repeat.arrays(),
             repeat.table(),
+            repeat.phasesRad(),
+            repeat.method(),
             repeat.terms(),
-            repeat.verdict(),
             repeat.predictionError(),
             repeat.findings(),
             true,
+            repeat.carrierHz(),
             repeat.notes()));
   }
 

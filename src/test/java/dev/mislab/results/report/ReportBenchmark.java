@@ -8,7 +8,7 @@ import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.Trial;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.model.arrays.Notes;
+import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
 import dev.mislab.testing.Browser;
 import java.io.IOException;
@@ -38,14 +38,11 @@ class ReportBenchmark {
             FitOptions.of(Method.BALS).withResponse(trial.d()).withoutErrorBars());
     Analysis analysis =
         new Analysis(
-            trial.measurement(),
+            MeasurementFile.of(trial.measurement(), true),
             estimate,
-            true,
             Optional.empty(),
             Optional.empty(),
-            Optional.empty(),
-            Optional.empty(),
-            Notes.NONE);
+            Optional.empty());
     RunFolder run = RunFolder.open(Path.of("src/test/resources/release-1/finished"));
     Path file = temp.resolve("report.html");
 

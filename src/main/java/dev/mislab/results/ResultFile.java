@@ -1,13 +1,11 @@
 package dev.mislab.results;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.PredictionError;
-import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.math.Complex;
@@ -16,27 +14,85 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.arrays.Notes;
-import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.stream.Collectors;
+import org.apache.commons.math3.linear.MatrixUtils;
 
-/** Reads what {@link Analysis#arrays} wrote, in this release or an earlier one. */
-final class ResultReader {
+/** A result as arrays. It reads those of this release and of every earlier one. */
+final class ResultFile {
+  static final int VERSION = 1;
+
+  private static final String STATE_TABLE = "state_table";
+  private static final String PHASES = "snapshot_phase_rad";
   private static final String REMEDY = "; save the result again with mislab estimate --out FILE";
 
   private final Path file;
   private final ArrayFile arrays;
   private final Optional<RunFolder> run;
 
-  ResultReader(Path file, Optional<RunFolder> run) {
+  ResultFile(Path file, Optional<RunFolder> run) {
     this.file = file;
     this.run = run;
     arrays = ArrayFile.read(file);
+  }
+
+  static NamedArrays arrays(SavedResult result) {
+    StoredModel model = result.model();
+    NamedArrays arrays =
+        new NamedArrays()
+            .put("G", model.g())
+            .put("H", model.h())
+            .put("D", model.d())
+            .put("cascade", result.cascade())
+            .put("theta", result.theta())
+            .put("cascade_std", result.cascadeStd())
+            .put("theta_std", result.thetaStd())
+            .put("drift", model.drift())
+            .put("leakage", model.leakage())
+            .put("method", result.method())
+            .put("terms", String.join(" ", result.terms()))
+            .put("software_version", Resources.version());
+    result.table().ifPresent(table -> arrays.put(STATE_TABLE, table.responses()));
+    for (FittedArray array : result.arrays()) {
+      arrays.put(array.name(), array.values());
+      if (array.std().length > 0) {
+        arrays.put(array.name() + "_std", array.std());
+      }
+    }
+    if (result.phasesRad().length > 0) {
+      arrays.put(PHASES, MatrixUtils.createRealMatrix(result.phasesRad()).transpose().getData());
+    }
+    result.notes().addTo(arrays);
+    return withOrigin(arrays, result, result.positions(), result.findings());
+  }
+
+  /** Adds what any file made from a result must say of it. */
+  static NamedArrays withOrigin(
+      NamedArrays arrays, SavedResult result, int[] positions, List<Finding> findings) {
+    result.layers().ifPresent(arrays::putLayers);
+    result.carrierHz().ifPresent(hz -> arrays.put("carrier_hz", hz));
+    result
+        .predictionError()
+        .filter(error -> Double.isFinite(error.db()))
+        .ifPresent(
+            error ->
+                arrays
+                    .put("prediction_error_db", error.db())
+                    .put("prediction_error_is_upper_limit", error.isUpperLimit()));
+    return arrays
+        .put("positions", Arrays.stream(positions).map(u -> u + 1).toArray())
+        .put("verdict", result.verdict().key())
+        .put("trustworthy", Finding.trustworthy(findings))
+        .putFindings(findings)
+        .put("simulated", result.simulated())
+        .put("format_version", VERSION);
   }
 
   /** {@code name} is the path that the user gave. */
@@ -45,7 +101,7 @@ final class ResultReader {
       throw new InputException(
           file + " is not a result; give a run folder, or a file from mislab estimate --out FILE");
     }
-    if (arrays.has("format_version") && arrays.number("format_version") > Analysis.FORMAT_VERSION) {
+    if (arrays.has("format_version") && arrays.number("format_version") > VERSION) {
       throw new InputException(file + " was written by a newer mislab; update mislab");
     }
     int[] positions = Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray();
@@ -53,7 +109,7 @@ final class ResultReader {
     List<FittedArray> further = furtherArrays();
     StoredModel model = model(positions.length, layers, further);
     List<Complex> theta = arrays.isEmpty("theta") ? List.of() : arrays.vector("theta");
-    List<Finding> findings = findings();
+
     return new SavedResult(
         name,
         run,
@@ -65,11 +121,15 @@ final class ResultReader {
         arrays.errorBars("theta_std", 1, theta.size())[0],
         further,
         run.map(folder -> folder.plan().patterns().table()).or(() -> table(model.g().columns())),
+        // No use of a result needs the phases of its own snapshots.
+        new double[0][],
+        text("method"),
         terms(model),
-        Verdict.of(findings),
         predictionError(),
-        findings,
+        arrays.findings(!arrays.flag("trustworthy")),
         arrays.flag("simulated"),
+        run.map(folder -> OptionalDouble.of(folder.settings().radio().carrierHz()))
+            .orElseGet(() -> arrays.positive("carrier_hz")),
         run.map(folder -> Notes.in(folder.latestSettings())).orElseGet(() -> Notes.in(arrays)));
   }
 
@@ -139,24 +199,6 @@ final class ResultReader {
     return terms;
   }
 
-  private List<Finding> findings() {
-    ObjectNode json = Json.object();
-    json.set("warnings", Json.tree(text("warnings").lines().toList()));
-    if (arrays.has("findings")) {
-      try {
-        json.set("findings", Json.parse(text("findings")));
-      } catch (IOException e) {
-        throw new InputException(file + ": findings is not JSON" + REMEDY, e);
-      }
-    }
-    boolean spoiled = !arrays.flag("trustworthy");
-    List<Finding> findings = new ArrayList<>(Finding.readFrom(json, spoiled));
-    if (spoiled && Finding.trustworthy(findings)) {
-      findings.add(Finding.error(Finding.GENERAL_CODE, "the result is marked as not trustworthy"));
-    }
-    return List.copyOf(findings);
-  }
-
   private Optional<PredictionError> predictionError() {
     return arrays.has("prediction_error_db")
         ? Optional.of(
@@ -167,13 +209,12 @@ final class ResultReader {
   }
 
   private Optional<StateTable> table(int elements) {
-    if (!arrays.has(Analysis.STATE_TABLE)) {
+    if (!arrays.has(STATE_TABLE)) {
       return Optional.empty();
     }
-    ComplexMatrix stored = arrays.matrix(Analysis.STATE_TABLE);
+    ComplexMatrix stored = arrays.matrix(STATE_TABLE);
     return Optional.of(
-        new StateTable(
-            matrix(Analysis.STATE_TABLE, stored.rows() == 1 ? 1 : elements, stored.columns())));
+        new StateTable(matrix(STATE_TABLE, stored.rows() == 1 ? 1 : elements, stored.columns())));
   }
 
   private Optional<Geometry> layers() {
@@ -204,6 +245,6 @@ final class ResultReader {
 
   /** MATLAB and Octave may save empty text as an empty array of numbers. */
   private String text(String name) {
-    return arrays.isEmpty(name) ? "" : arrays.text(name);
+    return !arrays.has(name) || arrays.isEmpty(name) ? "" : arrays.text(name);
   }
 }
