@@ -15,6 +15,8 @@ import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.distribution.NormalDistribution;
+import org.apache.commons.math3.stat.descriptive.DescriptiveStatistics;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -51,8 +53,7 @@ class CalibrationAccuracyTest {
       }
     }
     System.out.println("one run: " + one + "\nfour runs: " + four + "\nalarms: " + falseAlarms);
-    assertThat(one.phaseDeg.getMax()).isLessThan(1.5);
-    assertThat(one.lossDb.getMax()).isLessThan(0.2);
+    one.assertWithin(1.5, 0.2);
     assertThat(one.rms() / four.rms()).isCloseTo(2, within(LAYERS.tolerance(0.3)));
     assertThat(falseAlarms).isLessThanOrEqualTo(1);
   }
@@ -90,8 +91,11 @@ class CalibrationAccuracyTest {
   }
 
   private static final class Errors {
-    final DoubleSummaryStatistics phaseDeg = new DoubleSummaryStatistics();
-    final DoubleSummaryStatistics lossDb = new DoubleSummaryStatistics();
+    final DescriptiveStatistics phaseDeg = new DescriptiveStatistics();
+    final DescriptiveStatistics lossDb = new DescriptiveStatistics();
+
+    /** Both parts of every error, each over its own error bar. */
+    final DescriptiveStatistics inBars = new DescriptiveStatistics();
     final DoubleSummaryStatistics squared = new DoubleSummaryStatistics();
     final DoubleSummaryStatistics stated = new DoubleSummaryStatistics();
 
@@ -99,11 +103,33 @@ class CalibrationAccuracyTest {
       for (int n = 0; n < truth.size(); n++) {
         Uncertain element = calibration.theta().get(n);
         Complex ratio = element.value().dividedBy(truth.get(n));
-        phaseDeg.accept(Math.abs(Math.toDegrees(ratio.phaseRad())));
-        lossDb.accept(Math.abs(Decibels.of(ratio.power())));
+        phaseDeg.addValue(Math.abs(Math.toDegrees(ratio.phaseRad())));
+        lossDb.addValue(Math.abs(Decibels.of(ratio.power())));
+        double bar = Math.sqrt(element.variance() / 2 / truth.get(n).power());
+        inBars.addValue((ratio.re() - 1) / bar);
+        inBars.addValue(ratio.im() / bar);
         squared.accept(element.value().minus(truth.get(n)).power());
         stated.accept(element.variance());
       }
+    }
+
+    /**
+     * The limits are three error bars or more. The worst of some hundred values is expected just
+     * there, so they are held to 99 in 100, and the worst to what Gaussian noise can give.
+     */
+    void assertWithin(double limitDeg, double limitDb) {
+      long n = inBars.getN();
+      assertThat(phaseDeg.getPercentile(99)).isLessThan(limitDeg);
+      assertThat(lossDb.getPercentile(99)).isLessThan(limitDb);
+      // The four elements of a run share part of their error.
+      double standardError = Math.sqrt(4.0 / n);
+      assertThat(inBars.getMean()).as("bias").isCloseTo(0, within(3 * standardError));
+      assertThat(inBars.getQuadraticMean()).isCloseTo(1, within(2 * standardError));
+      assertThat(worstBars()).isLessThan(new NormalDistribution().inverseCumulativeProbability(1 - 0.01 / (2 * n)));
+    }
+
+    double worstBars() {
+      return Math.max(inBars.getMax(), -inBars.getMin());
     }
 
     double rms() {
@@ -113,8 +139,8 @@ class CalibrationAccuracyTest {
     @Override
     public String toString() {
       return Text.format(
-          "worst %.2f degrees and %.3f dB; rms error %.4f, stated %.4f",
-          phaseDeg.getMax(), lossDb.getMax(), rms(), Math.sqrt(stated.getAverage()));
+          "99 in 100 within %.2f degrees and %.3f dB; worst %.2f degrees and %.3f dB; rms error %.4f, stated %.4f; in error bars: mean %.2f, rms %.2f, worst %.2f",
+          phaseDeg.getPercentile(99), lossDb.getPercentile(99), phaseDeg.getMax(), lossDb.getMax(), rms(), Math.sqrt(stated.getAverage()), inBars.getMean(), inBars.getQuadraticMean(), worstBars());
     }
   }
 }
