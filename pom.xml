@@ -15,8 +15,10 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <jmh.version>1.37</jmh.version>
     <mockito.version>5.24.0</mockito.version>
-    <!-- Tests tagged "slow" run by their documented commands. -->
+    <!-- Tests tagged "slow" run with -Pfull. -->
     <excludedGroups>slow</excludedGroups>
+    <!-- Many tests spend their time waiting for a device or an outside program. -->
+    <test.forks>3</test.forks>
     <!--
       With several forks, threads of a parallel collector would only compete. Most code runs briefly, so
       deep inlining costs more than it saves. Only Linux knows the option for huge pages.
@@ -265,8 +267,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
-          <!-- Many tests spend their time waiting for a device or an outside program. -->
-          <forkCount>3</forkCount>
+          <forkCount>${test.forks}</forkCount>
           <argLine>${test.jvm} -Xms1g</argLine>
         </configuration>
       </plugin>
@@ -445,6 +446,17 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <!-- Every test with all its trials, the slow tests and the benchmarks. It takes hours. -->
+    <profile>
+      <id>full</id>
+      <properties>
+        <excludedGroups />
+        <surefire.includes>**/*Test.java,**/*Benchmark.java</surefire.includes>
+        <!-- A benchmark needs the machine to itself. -->
+        <test.forks>1</test.forks>
+        <test.jvm>-XX:+UseSerialGC -Dtrials=full -Djunit.jupiter.execution.timeout.default=3h</test.jvm>
+      </properties>
     </profile>
     <!-- The archive for users. The launcher's build leaves it out too. -->
     <profile>

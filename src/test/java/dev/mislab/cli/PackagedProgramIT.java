@@ -9,6 +9,7 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Programs;
+import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,10 +31,10 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/**
- * The runnable jar as a process of its own. {@code -Dkills=67} kills three kinds of run so often.
- */
+/** The runnable jar as a process of its own. With more trials, three kinds of run are killed. */
 class PackagedProgramIT {
+  private static final int KILLS = Trials.of(1, 67).count();
+
   private static final Duration PATIENCE = Duration.ofMinutes(3);
 
   private final List<Process> started = new ArrayList<>();
@@ -73,7 +74,7 @@ class PackagedProgramIT {
   static Stream<Arguments> kindsOfRun() {
     return Stream.of(
             Arguments.of("run", true), Arguments.of("run", false), Arguments.of("measure", false))
-        .limit(Integer.getInteger("kills") == null ? 1 : 3);
+        .limit(KILLS == 1 ? 1 : 3);
   }
 
   @ParameterizedTest
@@ -96,7 +97,7 @@ class PackagedProgramIT {
     SplittableRandom random = new SplittableRandom(1);
     DoubleSummaryStatistics resumedDb = new DoubleSummaryStatistics();
     List<Integer> kept = new ArrayList<>();
-    for (int attempt = 0; kept.size() < Integer.getInteger("kills", 1); attempt++) {
+    for (int attempt = 0; kept.size() < KILLS; attempt++) {
       Path run = temp.resolve("run-" + attempt);
       Process victim = start(command, file, "--out", run);
       until(() -> Files.exists(run.resolve("run.json")));

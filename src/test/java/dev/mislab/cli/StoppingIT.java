@@ -13,6 +13,7 @@ import dev.mislab.device.Travel;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Programs;
 import dev.mislab.testing.PseudoTerminal;
+import dev.mislab.testing.Trials;
 import dev.mislab.testing.Wiretap;
 import java.io.File;
 import java.io.IOException;
@@ -33,7 +34,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /**
  * Signals to the packaged program while a stage on a pseudo-terminal moves, judged by the emulated
- * carriage. {@code -Dsignals=20} sends that many for each driver.
+ * carriage.
  */
 class StoppingIT {
   private static final Duration PATIENCE = Duration.ofMinutes(2);
@@ -72,7 +73,7 @@ class StoppingIT {
   @EnumSource
   @Timeout(1800)
   void everySignalDuringAMoveStopsTheCarriage(Driver driver) throws Exception {
-    for (int i = 0; i < Integer.getInteger("signals", 1); i++) {
+    for (int i = 0; i < Trials.of(1, 20).count(); i++) {
       try (Trial trial = new Trial(driver)) {
         trial.start("sh", LAUNCHER, "run", trial.file, "--out", trial.run);
         trial.signalOnceMoving(

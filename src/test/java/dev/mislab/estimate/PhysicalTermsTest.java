@@ -11,6 +11,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
+import dev.mislab.testing.Trials;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -180,7 +181,7 @@ class PhysicalTermsTest {
   })
   void anIdealSurfaceGetsNoTermAndItsPredictionErrorIsAnUpperLimit(
       boolean varied, int antennas, double snrDb, boolean noiseKnown) {
-    int trials = Integer.getInteger("trials", 25);
+    int trials = Trials.of(25, 100).count();
     int needless = 0;
     int exceeded = 0;
     for (int seed = 0; seed < trials; seed++) {

@@ -14,6 +14,14 @@ public record Trials(int count, int documented) {
     return new Trials(count, documented);
   }
 
+  /**
+   * The count for a slow test of a rate, which a few trials cannot tell: the documented one, unless
+   * {@code -Dtrials=N} asks for another.
+   */
+  public static int forRate(int documented) {
+    return of(documented, documented).count;
+  }
+
   /** A tolerance set for the documented count, widened as the standard error is by fewer trials. */
   public double tolerance(double documentedTolerance) {
     return documentedTolerance * Math.sqrt(Math.max(1, (double) documented / count));

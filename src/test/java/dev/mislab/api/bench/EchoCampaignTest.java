@@ -8,6 +8,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
+import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
@@ -19,9 +20,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Small campaigns in rooms with echoes. {@code -Dechoes.campaigns=100} gives the docs' figures. */
+/** Small campaigns in rooms with echoes. */
 class EchoCampaignTest {
-  private static final int CAMPAIGNS = Integer.getInteger("echoes.campaigns", 4);
+  private static final int CAMPAIGNS = Trials.of(4, 100).count();
   private static final int FIRST_SEED = Integer.getInteger("echoes.seed", 1);
   private static final int[][] RADIOS = {{1, 1}, {2, 2}, {8, 4}};
   private static final double[] LEAKAGES_DB = {-100, 0, 10, 20};

@@ -11,6 +11,7 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.math.Decibels;
 import dev.mislab.results.Analysis;
 import dev.mislab.testing.CampaignText;
+import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
@@ -27,7 +28,7 @@ import org.junit.jupiter.params.provider.CsvSource;
  * and 5.8 GHz. Every frame enters Y, as with a real radio.
  */
 class FreeRunningCampaignTest {
-  private static final int SEEDS = 100;
+  private static final int SEEDS = Trials.forRate(100);
 
   /** Locked radios give nearly the same error for every seed, so a few are enough. */
   private static final int LOCKED_SEEDS = 10;

@@ -16,6 +16,7 @@ import dev.mislab.results.Analysis;
 import dev.mislab.results.steering.Objective;
 import dev.mislab.results.steering.Steering;
 import dev.mislab.testing.CampaignText;
+import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -28,7 +29,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A radio that restarts with a new phase on one channel. {@code -Drelocks=100} runs the whole. */
+/** A radio that restarts with a new phase on one channel. */
 class RelockTest {
   private static final CampaignText SMALL =
       CampaignText.small().with("training.slots = 20", "radio.rx = 2", "radio.tx = 2");
@@ -43,7 +44,7 @@ class RelockTest {
   void noEstimateIsTrustedAndMuchWorseThanItClaims() throws IOException {
     List<Double> excessDb = new ArrayList<>();
     int corrected = 0;
-    int count = Integer.getInteger("relocks", 4);
+    int count = Trials.of(4, 100).count();
     for (int seed = 1; seed <= count; seed++) {
       SplittableRandom random = Seeds.stream(seed, "relock test");
       int at = random.nextInt(1, CAPTURES + 1);

@@ -8,6 +8,7 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.sim.RigObserver;
 import dev.mislab.campaign.sim.fault.Fault;
 import dev.mislab.testing.CampaignText;
+import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -21,7 +22,7 @@ class SampleLagRateTest {
   @Test
   void patternsThatMatchByChanceStartNoLagTest() throws IOException {
     List<Integer> captures = new ArrayList<>();
-    for (int seed = 1; seed <= Integer.getInteger("seeds", 2); seed++) {
+    for (int seed = 1; seed <= Trials.of(2, 100).count(); seed++) {
       captures.add(capturesOutsideThePlan(seed));
     }
     assertThat(captures).containsOnly(0);

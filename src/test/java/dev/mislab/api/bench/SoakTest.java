@@ -17,6 +17,7 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.device.DeviceException;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.PseudoTerminal;
+import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -36,7 +37,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Campaigns with random faults, stops and torn files. {@code -Dsoak=2000} runs the whole. */
+/** Campaigns with random faults, stops and torn files. */
 class SoakTest {
   private static final int MOST_SESSIONS = 4;
 
@@ -54,7 +55,7 @@ class SoakTest {
   void everyCampaignCompletesWithNoWrongSnapshot(@TempDir Path temp) throws IOException {
     List<String> findings = new ArrayList<>();
     int first = Integer.getInteger("soak.from", 1);
-    for (int seed = first; seed < first + Integer.getInteger("soak", 10); seed++) {
+    for (int seed = first; seed < first + Trials.of(10, 2000).count(); seed++) {
       Path folder = temp.resolve("run-" + seed);
       for (String finding : soak(seed, folder)) {
         findings.add("seed " + seed + ": " + finding);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.device.captureservice.ScriptedRadio.Served;
 import dev.mislab.device.captureservice.ScriptedRadio.Sink;
+import dev.mislab.testing.Trials;
 import java.util.List;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
@@ -14,7 +15,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * Whatever befalls a stream, no block is older than its request, and blocks come promptly again.
  */
 class StreamRecoveryTest {
-  private static final int SEEDS = Integer.getInteger("seeds", 4);
+  private static final int SEEDS = Trials.of(4, 100).count();
   private static final double RECOVERY_S = 10;
 
   @ParameterizedTest

@@ -30,23 +30,31 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
- * The rates in docs/measurements.md. {@code -Dpaper=true} gives the coupled surface the paper's
- * size, and {@code -Dmistake=REGEX} picks mistakes.
+ * The slow tests give the rates in docs/measurements.md. The others try one room of each kind, and
+ * allow no miss. {@code -Dpaper=true} gives the coupled surface the paper's size, and {@code
+ * -Dmistake=REGEX} picks mistakes.
  */
 @Timeout(value = 1, unit = TimeUnit.HOURS)
 class DiagnosisRatesTest {
-  private static final int TRIALS = Trials.of(1, 100).count();
+  private static final int TRIALS = Trials.forRate(100);
   private static final Size COUPLED_SIZE = Boolean.getBoolean("paper") ? Size.PAPER : Size.SMALL;
 
-  /** Every second trial has drift and leakage. Nothing but the mistake may be named. */
   @ParameterizedTest
   @EnumSource(Mistake.class)
-  void namesTheMistake(Mistake mistake) {
-    assertNamed(
-        mistake,
-        Size.PAPER,
-        "ideal",
-        seed -> seed % 2 == 0 ? FaultyBench.paper() : FaultyBench.paper(FaultyBench.LIVELY_ROOM));
+  void namesTheMistakeInOneRoom(Mistake mistake) {
+    assertThat(isNamed(mistake, Size.PAPER, ideal(1), 1)).isTrue();
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @EnumSource(Mistake.class)
+  void namesTheMistakeInNearlyEveryRoom(Mistake mistake) {
+    assertNamed(mistake, Size.PAPER, "ideal", DiagnosisRatesTest::ideal);
+  }
+
+  /** Every second room has drift and leakage. */
+  private static TestScene ideal(long seed) {
+    return seed % 2 == 0 ? FaultyBench.paper() : FaultyBench.paper(FaultyBench.LIVELY_ROOM);
   }
 
   @Tag("slow")
@@ -80,14 +88,17 @@ class DiagnosisRatesTest {
     long named =
         count(
             mistake.name() + ", " + surface,
-            seed -> {
-              Case drawn = mistake.draw(seed, size);
-              Estimate estimate = FaultyBench.fit(bench.apply(seed).sim(drawn.sim()), seed);
-              List<String> said = FaultyBench.diagnosed(estimate);
-              boolean right = said.size() == 1 && said.get(0).startsWith(drawn.warning());
-              return logged(right, seed, drawn.sim(), estimate);
-            });
+            seed -> isNamed(mistake, size, bench.apply(seed), seed));
     assertThat(100 * named).isGreaterThanOrEqualTo(95L * TRIALS);
+  }
+
+  /** Nothing but the mistake may be named. */
+  private static boolean isNamed(Mistake mistake, Size size, TestScene bench, long seed) {
+    Case drawn = mistake.draw(seed, size);
+    Estimate estimate = FaultyBench.fit(bench.sim(drawn.sim()), seed);
+    List<String> said = FaultyBench.diagnosed(estimate);
+    boolean right = said.size() == 1 && said.get(0).startsWith(drawn.warning());
+    return logged(right, seed, drawn.sim(), estimate);
   }
 
   private static boolean logged(boolean right, long seed, String bench, Estimate estimate) {
@@ -134,11 +145,18 @@ class DiagnosisRatesTest {
         .map(sound -> Named.of(sound.name, sound));
   }
 
+  @ParameterizedTest
+  @MethodSource("soundBenches")
+  void raisesNoOtherAlarmInOneRoom(Sound sound) {
+    assertThat(alarms(FaultyBench.fit(sound.scene, 1))).isEqualTo(sound.documentedCodes);
+  }
+
   /**
    * Any warning or error on a sound bench is a false alarm. Where the docs say that a bench always
    * has one, that one must be as documented, and any other is held to 2% of trials, or to the
    * documented rate if that is higher.
    */
+  @Tag("slow")
   @ParameterizedTest
   @MethodSource("soundBenches")
   void raisesOnlyTheDocumentedFalseAlarms(Sound sound) {

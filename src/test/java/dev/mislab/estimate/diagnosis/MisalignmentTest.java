@@ -21,48 +21,69 @@ import dev.mislab.testing.Trials;
 import java.util.SplittableRandom;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** A stage that is off by a fraction of an element, on a 5x6 surface at 20 dB. */
 class MisalignmentTest {
   private static final PatternSet PATTERNS = PatternSet.random(36, 30, StateTable.ideal(2), 1);
-  private static final Trials ROOMS = Trials.of(1, 100);
 
-  @ParameterizedTest
-  @CsvSource({
-    "0.06, 0,     0,   0.06, LIMITED, 'the origin is off by +0.0'",
-    "0,    0.03,  0,   0.15, LIMITED, check pitch_mm",
-    "0,    0,     1.5, 0.13, LIMITED, align the stage",
-    "0,    -0.12, 0,   0.6,  UNSOUND, check pitch_mm"
-  })
-  void itIsNamedWithItsSize(
+  /** The stage's error, the largest offset in pitches that it causes, and what must be said. */
+  record Case(
       double originColumns,
       double stretch,
       double turnDeg,
       double largest,
       Verdict verdict,
-      String cause) {
-    int named = 0;
-    for (long seed = 1; seed <= ROOMS.count(); seed++) {
-      Estimate estimate =
-          Diagnosis.fit(measure(originColumns, stretch, turnDeg, seed), FitOptions.of(Method.AUTO));
-      String said =
-          estimate.findings().stream()
-              .filter(finding -> finding.code().equals("ms2_misaligned"))
-              .map(Finding::message)
-              .findFirst()
-              .orElse("");
-      Matcher size = Pattern.compile("up to (\\S+) pitches").matcher(said);
-      if (size.find() && said.contains(cause) && estimate.verdict() == verdict) {
-        assertThat(Double.parseDouble(size.group(1))).as(said).isCloseTo(largest, within(0.05));
-        named++;
-      } else {
-        System.out.println("  seed " + seed + ": " + estimate.verdict() + estimate.warnings());
-      }
+      String cause) {}
+
+  static Stream<Case> cases() {
+    return Stream.of(
+        new Case(0.06, 0, 0, 0.06, Verdict.LIMITED, "the origin is off by +0.0"),
+        new Case(0, 0.03, 0, 0.15, Verdict.LIMITED, "check pitch_mm"),
+        new Case(0, 0, 1.5, 0.13, Verdict.LIMITED, "align the stage"),
+        new Case(0, -0.12, 0, 0.6, Verdict.UNSOUND, "check pitch_mm"));
+  }
+
+  @ParameterizedTest
+  @MethodSource("cases")
+  void itIsNamedWithItsSizeInOneRoom(Case stage) {
+    assertThat(isNamed(stage, 1)).isTrue();
+  }
+
+  @Tag("slow")
+  @ParameterizedTest
+  @MethodSource("cases")
+  void itIsNamedInNineRoomsOfTen(Case stage) {
+    int rooms = Trials.forRate(100);
+    long named = LongStream.rangeClosed(1, rooms).filter(seed -> isNamed(stage, seed)).count();
+
+    System.out.println(stage.cause + ": named in " + named + " of " + rooms);
+    assertThat(100 * named).isGreaterThanOrEqualTo(90L * rooms);
+  }
+
+  /** A size that is stated must be right. */
+  private static boolean isNamed(Case stage, long seed) {
+    Estimate estimate =
+        Diagnosis.fit(
+            measure(stage.originColumns, stage.stretch, stage.turnDeg, seed),
+            FitOptions.of(Method.AUTO));
+    String said =
+        estimate.findings().stream()
+            .filter(finding -> finding.code().equals("ms2_misaligned"))
+            .map(Finding::message)
+            .findFirst()
+            .orElse("");
+    Matcher size = Pattern.compile("up to (\\S+) pitches").matcher(said);
+    if (!size.find() || !said.contains(stage.cause) || estimate.verdict() != stage.verdict) {
+      System.out.println("  seed " + seed + ": " + estimate.verdict() + estimate.warnings());
+      return false;
     }
-    System.out.println(cause + ": named in " + named + " of " + ROOMS.count());
-    assertThat(100 * named).isGreaterThanOrEqualTo(90 * ROOMS.count());
+    assertThat(Double.parseDouble(size.group(1))).as(said).isCloseTo(stage.largest, within(0.05));
+    return true;
   }
 
   private static Measurement measure(

@@ -96,6 +96,7 @@ class CalibrationAccuracyTest {
 
     /** Both parts of every error, each over its own error bar. */
     final DescriptiveStatistics inBars = new DescriptiveStatistics();
+
     final DoubleSummaryStatistics squared = new DoubleSummaryStatistics();
     final DoubleSummaryStatistics stated = new DoubleSummaryStatistics();
 
@@ -125,7 +126,8 @@ class CalibrationAccuracyTest {
       double standardError = Math.sqrt(4.0 / n);
       assertThat(inBars.getMean()).as("bias").isCloseTo(0, within(3 * standardError));
       assertThat(inBars.getQuadraticMean()).isCloseTo(1, within(2 * standardError));
-      assertThat(worstBars()).isLessThan(new NormalDistribution().inverseCumulativeProbability(1 - 0.01 / (2 * n)));
+      assertThat(worstBars())
+          .isLessThan(new NormalDistribution().inverseCumulativeProbability(1 - 0.01 / (2 * n)));
     }
 
     double worstBars() {
@@ -140,7 +142,15 @@ class CalibrationAccuracyTest {
     public String toString() {
       return Text.format(
           "99 in 100 within %.2f degrees and %.3f dB; worst %.2f degrees and %.3f dB; rms error %.4f, stated %.4f; in error bars: mean %.2f, rms %.2f, worst %.2f",
-          phaseDeg.getPercentile(99), lossDb.getPercentile(99), phaseDeg.getMax(), lossDb.getMax(), rms(), Math.sqrt(stated.getAverage()), inBars.getMean(), inBars.getQuadraticMean(), worstBars());
+          phaseDeg.getPercentile(99),
+          lossDb.getPercentile(99),
+          phaseDeg.getMax(),
+          lossDb.getMax(),
+          rms(),
+          Math.sqrt(stated.getAverage()),
+          inBars.getMean(),
+          inBars.getQuadraticMean(),
+          worstBars());
     }
   }
 }
