@@ -32,7 +32,8 @@ class ArchitectureTest {
           List.of("base", "."),
           List.of("math", "."),
           List.of("model", ".", "signal recordings tables", "arrays", "settings"),
-          List.of("device", ".", "link", "grbl zaber mqtt capture scpi", "captureservice conform"),
+          List.of(
+              "device", ".", "link", "grbl zaber line mqtt capture scpi", "captureservice conform"),
           List.of(
               "estimate",
               "model",

@@ -22,7 +22,7 @@ public final class SettingsChange {
               "expect\\..*",
               "sim\\.(time_scale|faults|random_faults)",
               "stage\\.(port|baud|speed_mm_s|park_mm|rehome_at_end|travel_[xy]_mm|zaber_accept_wl)",
-              "surface\\.(broker|username|password_file|ca_file)",
+              "surface\\.(port|baud|boot_ms|banner|broker|username|password_file|ca_file)",
               "radio\\.(service|token_file)",
               "analyser\\.address",
               "(stage|surface|radio|analyser)\\.(\\w*timeout_\\w+|settle_ms)"));

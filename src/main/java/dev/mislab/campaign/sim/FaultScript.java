@@ -67,6 +67,9 @@ final class FaultScript {
       if (fault instanceof StageFault stage && !stage.appliesTo(settings.stageKind())) {
         throw entry.problem("kind", fault.key() + " cannot happen to this driver's stage");
       }
+      if (fault instanceof SurfaceFault surface && !surface.appliesTo(settings.surface())) {
+        throw entry.problem("kind", fault.key() + " cannot happen to this driver's surface");
+      }
       listed.add(
           new Strike(
               fault,
@@ -134,6 +137,9 @@ final class FaultScript {
    * Faults that can spoil a run however well the controller handles them are never drawn at random.
    */
   private static boolean isDrawable(Fault fault, Settings settings) {
+    if (fault instanceof SurfaceFault surface) {
+      return surface.appliesTo(settings.surface());
+    }
     if (fault instanceof StageFault stage) {
       return settings.geometry().hasMs2()
           && stage.detectable()

@@ -11,7 +11,7 @@ import dev.mislab.campaign.sim.radio.RigState;
 import dev.mislab.campaign.sim.scene.Scene;
 import dev.mislab.campaign.sim.scene.Truth;
 import dev.mislab.campaign.sim.stage.StageEmulator;
-import dev.mislab.campaign.sim.surface.SurfaceEmulator;
+import dev.mislab.campaign.sim.surface.EmulatedSurface;
 import dev.mislab.device.StagePoint;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.arrays.ArrayFile;
@@ -124,27 +124,17 @@ public final class SimRig implements AutoCloseable {
     if (!options.devices().contains(Role.SURFACE)) {
       return () -> reportedStates;
     }
-    var ms1 = settings.geometry().ms1();
-    SurfaceEmulator surface =
-        options.outsideBroker().isPresent()
-            ? SurfaceEmulator.attach(
-                settings.surface().mqtt().withBroker(options.outsideBroker().get()),
-                sim.surface(),
-                ms1,
-                settings.phaseBits(),
-                sim.timeScale(),
-                faults)
-            : SurfaceEmulator.start(
-                settings.surface().mqtt(),
-                sim.surface(),
-                ms1,
-                settings.phaseBits(),
-                sim.timeScale(),
-                faults,
-                options.address(Role.SURFACE));
+    EmulatedSurface surface =
+        SurfaceRig.start(
+            settings.surface(),
+            sim.surface(),
+            sim.timeScale(),
+            faults,
+            options.address(Role.SURFACE),
+            options.outsideBroker());
     closers.push(surface::close);
     addresses.put(Role.SURFACE, surface.address());
-    return surface::effectiveStates;
+    return () -> settings.surface().order().fromWire(surface.effectiveStates());
   }
 
   private void startRadio(Supplier<StagePoint> carriage, Supplier<int[]> states) {

@@ -43,7 +43,10 @@ public final class SimCommand extends CampaignCommand {
   @Option(names = "--stage-port", paramLabel = "N", description = "By default any free port.")
   private int stagePort;
 
-  @Option(names = "--broker-port", paramLabel = "N", description = "By default any free port.")
+  @Option(
+      names = {"--broker-port", "--surface-port"},
+      paramLabel = "N",
+      description = "By default any free port.")
   private int brokerPort;
 
   @Option(names = "--radio-port", paramLabel = "N", description = "By default any free port.")
@@ -91,20 +94,21 @@ public final class SimCommand extends CampaignCommand {
             1,
             RigObserver.NONE);
     try (SimRig rig = SimRig.start(plan, setup.sim(), options)) {
-      return serveUntilStopped(addresses(rig));
+      return serveUntilStopped(addresses(rig, plan.settings().surface().addressKey()));
     }
   }
 
-  private static Outcome addresses(SimRig rig) {
+  private static Outcome addresses(SimRig rig, String surfaceKey) {
     Optional<String> port = rig.address(Role.STAGE);
-    String brokerUrl = rig.address(Role.SURFACE).orElseThrow();
+    String surface = rig.address(Role.SURFACE).orElseThrow();
     String service = rig.address(Role.RADIO).orElseThrow();
     ObjectNode json = Json.object().put("simulated", true);
-    json.put("port", port.orElse(null)).put("broker", brokerUrl).put("service", service);
+    json.put("port", port.orElse(null)).put("service", service);
+    json.put(surfaceKey.equals("port") ? "surface_port" : surfaceKey, surface);
     Table table = new Table();
     table.line("The SIMULATED rig is serving until Ctrl-C. In the campaign file, set:");
     port.ifPresent(address -> table.row("[stage]", "port = \"%s\"", address));
-    table.row("[surface]", "broker = \"%s\"", brokerUrl);
+    table.row("[surface]", "%s = \"%s\"", surfaceKey, surface);
     table.row("[radio]", "service = \"%s\"", service);
     return Outcome.done(json, table.toString());
   }

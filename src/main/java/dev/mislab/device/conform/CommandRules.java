@@ -5,6 +5,7 @@ import static dev.mislab.device.conform.Violation.require;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
+import dev.mislab.device.Latch;
 import dev.mislab.device.mqtt.Ack;
 import dev.mislab.device.mqtt.Commands;
 import dev.mislab.device.mqtt.Description;
@@ -188,11 +189,11 @@ final class CommandRules {
       ObjectNode set = ours.set(probe.nextSeq(), states, phaseBits);
       long reported = probe.expect("a set", set, "ok").latch().checksum();
       require(
-          reported == Commands.checksum(states),
+          reported == Latch.checksumOf(states),
           "the states %s were acknowledged with crc32 %08x, not %08x",
           Text.quote(set.path("states").asText()),
           reported,
-          Commands.checksum(states));
+          Latch.checksumOf(states));
     }
   }
 

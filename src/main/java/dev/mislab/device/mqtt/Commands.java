@@ -2,9 +2,7 @@ package dev.mislab.device.mqtt;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
-import java.nio.ByteBuffer;
 import java.util.HexFormat;
-import java.util.zip.CRC32;
 
 /** What one controller can send to a surface. */
 public record Commands(String controller) {
@@ -35,17 +33,6 @@ public record Commands(String controller) {
       hex.append(HexFormat.of().toHexDigits(state, digits(phaseBits)));
     }
     return command("set", seq).put("states", hex.toString());
-  }
-
-  /** The checksum with which a surface acknowledges these states. */
-  public static long checksum(int[] states) {
-    ByteBuffer bytes = ByteBuffer.allocate(2 * states.length);
-    for (int state : states) {
-      bytes.putShort((short) state);
-    }
-    CRC32 crc = new CRC32();
-    crc.update(bytes.array());
-    return crc.getValue();
   }
 
   /** The hexadecimal digits that one state takes. */

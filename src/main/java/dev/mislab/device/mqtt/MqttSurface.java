@@ -66,7 +66,7 @@ public final class MqttSurface implements Surface {
     unanswered = null;
     requireSameBoot(ack);
     requireOk(ack);
-    long expected = Commands.checksum(states);
+    long expected = Latch.checksumOf(states);
     if (ack.latch().checksum() != expected) {
       throw failure(
           Recovery.RETRY,

@@ -151,7 +151,12 @@ final class TomlText {
     // "C:\temp\new.csv" is valid TOML, with a tab and a line break in it.
     if (value instanceof String text && text.chars().anyMatch(Character::isISOControl)) {
       if (!source.continues(line)) {
-        throw problem(line, "this text holds a control character: " + PATH_REMEDY);
+        boolean forBoard =
+            path.matches("/surface/(message|acknowledgement|query.*|banner|separator)");
+        throw problem(
+            line,
+            "this text holds a control character: "
+                + (forBoard ? "put it in single quotes" : PATH_REMEDY));
       }
       if (!isInNotes(path)) {
         throw problem(

@@ -65,7 +65,7 @@ final class SurfaceBench implements AutoCloseable {
   Latch applyAndVerify(long seed) {
     Latch latch = surface.apply(pattern(seed));
     assertThat(emulator.effectiveStates()).isEqualTo(pattern(seed));
-    assertThat(latch.checksum()).isEqualTo(Commands.checksum(pattern(seed)));
+    assertThat(latch.checksum()).isEqualTo(Latch.checksumOf(pattern(seed)));
     return latch;
   }
 

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
+import dev.mislab.device.Latch;
 import dev.mislab.device.mqtt.Commands;
 import dev.mislab.device.mqtt.Description;
 import dev.mislab.device.mqtt.Fields;
@@ -32,7 +33,7 @@ final class Firmware {
     this.phaseBits = phaseBits;
     this.boot = boot;
     this.latch = latch;
-    checksum = Commands.checksum(new int[size.count()]);
+    checksum = Latch.checksumOf(new int[size.count()]);
   }
 
   ObjectNode description() {
@@ -101,7 +102,7 @@ final class Firmware {
       return "stale";
     }
     if (seq > lastSeq) {
-      checksum = Commands.checksum(latch.apply(states.get()));
+      checksum = Latch.checksumOf(latch.apply(states.get()));
       lastSeq = seq;
       count++;
     }

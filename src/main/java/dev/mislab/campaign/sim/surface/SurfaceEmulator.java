@@ -22,7 +22,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** An emulated MS1 on an MQTT broker. Like real firmware, it reconnects by itself. */
-public final class SurfaceEmulator implements AutoCloseable {
+public final class SurfaceEmulator implements EmulatedSurface {
   private static final Logger LOG = LoggerFactory.getLogger(SurfaceEmulator.class);
   private static final long RECONNECT_PAUSE_MS = 50;
 
@@ -80,12 +80,12 @@ public final class SurfaceEmulator implements AutoCloseable {
         .begin(faults);
   }
 
-  /** The broker's address. */
+  @Override
   public String address() {
     return settings.broker();
   }
 
-  /** The states that act on the wave now. Just after a latch, some are still the old ones. */
+  @Override
   public int[] effectiveStates() {
     return board.effectiveStates();
   }

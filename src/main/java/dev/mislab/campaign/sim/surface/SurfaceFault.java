@@ -1,6 +1,8 @@
 package dev.mislab.campaign.sim.surface;
 
+import dev.mislab.campaign.plan.SurfaceDriver;
 import dev.mislab.campaign.sim.fault.Fault;
+import java.util.Set;
 
 /** What can go wrong between the controller and MS1. */
 public enum SurfaceFault implements Fault {
@@ -25,12 +27,23 @@ public enum SurfaceFault implements Fault {
   /** The broker has retained the claim and an acknowledgement of a controller that is dead. */
   SURFACE_STALE_RETAINED(true),
   /** Messages over 8 KB are dropped without a word. */
-  SURFACE_SMALL_BUFFER(true);
+  SURFACE_SMALL_BUFFER(true),
+  /** A board on a line loses its cable, and its power with it, and is plugged in again. */
+  SURFACE_UNPLUGGED(false);
 
   private final boolean standing;
 
   SurfaceFault(boolean standing) {
     this.standing = standing;
+  }
+
+  public boolean appliesTo(SurfaceDriver driver) {
+    return driver.line().isPresent() ? strikesLine() : this != SURFACE_UNPLUGGED;
+  }
+
+  boolean strikesLine() {
+    return !standing
+        && !Set.of(BROKER_RESTART, SURFACE_COMMAND_REPLAYED, SURFACE_COMMAND_FLOOD).contains(this);
   }
 
   @Override
