@@ -1,5 +1,6 @@
 package dev.mislab.device;
 
+import dev.mislab.testing.Relay;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -223,6 +224,56 @@ public abstract class StageContract {
     stage.stop();
     assertStandsStill();
     assertThatThrownBy(stage::position).isInstanceOf(DeviceException.class);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"CUT, false", "CUT, true", "FORGOTTEN, false"})
+  void aStopReachesTheControllerOverANewLink(Relay.Outage outage, boolean homing)
+      throws IOException {
+    build("speed_mm_s = 1\ntimeout_ms = 800\nstage_ringing_mm = 0", homing ? 2 : 0.1);
+    try (Relay relay = new Relay(rig.settings().port())) {
+      setOffThrough(relay, homing);
+      relay.fail(outage);
+      relay.mend();
+
+      stage.stop();
+
+      assertStandsStill();
+      assertThatThrownBy(stage::position).isInstanceOf(DeviceException.class);
+    }
+  }
+
+  @Test
+  void aStopThatIsNotConfirmedSaysSoAndOutlivesAFailedReconnection() throws IOException {
+    build("speed_mm_s = 1\ntimeout_ms = 800\nstage_ringing_mm = 0", 0.1);
+    try (Relay relay = new Relay(rig.settings().port())) {
+      setOffThrough(relay, false);
+      relay.fail(Relay.Outage.CUT);
+      assertThatThrownBy(stage::connect).isInstanceOf(DeviceException.class);
+      assertFails(stage::stop, Recovery.NONE, "did not confirm the stop", "Cut its power");
+      relay.mend();
+
+      stage.stop();
+
+      assertStandsStill();
+    }
+  }
+
+  @Test
+  void aStopAtRestKeepsThePosition() {
+    ready("", 0);
+    assertReaches(NEAR);
+    stage.stop();
+    assertThat(stage.position().distanceMm(NEAR)).isLessThan(CLOSE_MM);
+  }
+
+  private void setOffThrough(Relay relay, boolean homing) {
+    stage = newStage(rig.settings().withPort(relay.address()));
+    stage.connect();
+    if (!homing) {
+      stage.home();
+    }
+    interruptOnceMoving(homing ? stage::home : () -> stage.moveTo(new StagePoint(-100, -100)));
   }
 
   @Test

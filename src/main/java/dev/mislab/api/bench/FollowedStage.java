@@ -1,5 +1,6 @@
 package dev.mislab.api.bench;
 
+import dev.mislab.device.LinkCheck;
 import dev.mislab.base.StoppedException;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.LostStepCheck;
@@ -10,7 +11,7 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A stage whose reports are passed on, for a simulated radio to follow. */
-record FollowedStage(Stage stage, Consumer<StagePoint> follower) implements Stage, LostStepCheck {
+record FollowedStage(Stage stage, Consumer<StagePoint> follower) implements Stage, LostStepCheck, LinkCheck {
   private static final int STOP_ATTEMPTS = 5;
 
   @Override
@@ -41,6 +42,13 @@ record FollowedStage(Stage stage, Consumer<StagePoint> follower) implements Stag
   @Override
   public Optional<StagePoint> rehomeAndMeasureError() {
     return stage instanceof LostStepCheck check ? check.rehomeAndMeasureError() : Optional.empty();
+  }
+
+  @Override
+  public void requireAnswer() {
+    if (stage instanceof LinkCheck check) {
+      check.requireAnswer();
+    }
   }
 
   /**

@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.StoppedException;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
@@ -81,7 +82,12 @@ public final class Instruments implements AutoCloseable {
             device
                 .warnings()
                 .forEach(w -> tell(Event.of(role, Finding.warning("device_warning", w)))));
-    return procedure.perform(this);
+    try {
+      return procedure.perform(this);
+    } catch (StoppedException | DeviceException failure) {
+      close();
+      throw positioner.unlessUnstopped(failure);
+    }
   }
 
   private void connect(Role role, Supplier<DeviceDescription> connection, Procedure<?> procedure) {

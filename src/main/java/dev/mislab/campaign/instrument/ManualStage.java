@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
@@ -34,6 +35,7 @@ public final class ManualStage {
   /** The last target, while the carriage stands on it. */
   private volatile @Nullable StagePoint reached;
 
+  private volatile @Nullable String lostBecause;
   private boolean needsReconnection;
 
   public ManualStage(Instruments instruments) {
@@ -61,6 +63,40 @@ public final class ManualStage {
     return Optional.ofNullable(place);
   }
 
+  /** The failure that made the place unknown, until it is known again. Any thread may ask. */
+  public Optional<String> lostBecause() {
+    return Optional.ofNullable(lostBecause);
+  }
+
+  /** Why a stop is unconfirmed, until the controller reports rest. Any thread may ask. */
+  public Optional<String> unstopped() {
+    return positioner.unstopped().map(DeviceException::getMessage);
+  }
+
+  /** Returns once the controller has reported rest, whoever set the stage moving. */
+  public void stop() {
+    try {
+      positioner.stop();
+    } catch (DeviceException failure) {
+      lose(failure);
+      throw failure;
+    }
+    if (place != null) {
+      findPlaceAfterStop(place);
+    }
+  }
+
+  /** Finds how the stage is doing, and repeats a stop that it has not confirmed. */
+  public void check() {
+    if (place != null) {
+      requireUnmoved();
+    } else if (unstopped().isPresent()) {
+      stop();
+    } else {
+      positioner.requireAnswer();
+    }
+  }
+
   /** Homes. A stage that cannot home returns to its starting mark. */
   public void home() {
     if (!settings.stage().home()) {
@@ -71,17 +107,16 @@ public final class ManualStage {
     reached = null;
     monitor.enter(Phase.CONNECTING);
     try {
+      positioner.stopIfMoving();
       if (needsReconnection) {
-        positioner.reconnect();
+        reconnectPromptly();
       }
       // Homing that is cut short leaves some controllers locked until they are connected again.
       needsReconnection = true;
-      positioner.establish();
-      place = positioner.whereNow();
-      needsReconnection = false;
+      positioner.homeOnce();
+      found(positioner.whereNow());
     } catch (RuntimeException failure) {
-      halt(failure);
-      throw failure;
+      throw halted(failure);
     }
   }
 
@@ -102,14 +137,15 @@ public final class ManualStage {
     goThrough(stops.stream().map(stop -> nearestInside(limits, stop)).toList());
   }
 
-  /** Fails if the stage has restarted, or something else has moved it. */
+  /** Fails if the stage has restarted, may be moving, or was moved by something else. */
   public void requireUnmoved() {
+    positioner.stopIfMoving();
     if (place != null) {
       monitor.enter(Phase.CONNECTING);
       try {
         positioner.whereNow();
       } catch (DeviceException failure) {
-        lose();
+        lose(failure);
         throw failure;
       }
     }
@@ -127,41 +163,64 @@ public final class ManualStage {
       positioner.goThrough(stops);
       reached = stops.get(stops.size() - 1);
       place = reached;
-    } catch (StoppedException stopped) {
-      lose();
-      halt(stopped);
-      findPlaceAfterStop();
-      throw stopped;
     } catch (RuntimeException failure) {
-      lose();
-      halt(failure);
-      throw failure;
+      lose(failure);
+      RuntimeException outcome = halted(failure);
+      if (outcome instanceof StoppedException) {
+        findPlaceAfterStop(null);
+      }
+      throw outcome;
     }
   }
 
-  /** A stop that fails matters more than the request for it, but less than an earlier fault. */
-  private void halt(RuntimeException reason) {
+  /** Whoever asked for the move may have given up on a controller that was slow to come back. */
+  private void reconnectPromptly() {
+    Deadline latest = Deadline.after(settings.stage().timeout().multipliedBy(2));
+    positioner.reconnect();
+    needsReconnection = false;
+    if (latest.passed()) {
+      throw new DeviceException(
+          DeviceException.Recovery.RETRY,
+          "the stage took so long to connect again that nothing was moved; ask again");
+    }
+  }
+
+  /** Ends the motion that a failure cut short, and returns what to tell the user. */
+  private RuntimeException halted(RuntimeException reason) {
     try {
-      positioner.stopIfMoving();
-    } catch (DeviceException unstopped) {
-      if (reason instanceof StoppedException) {
-        throw unstopped;
+      if (unstopped().isEmpty()) {
+        positioner.stopIfMoving();
       }
+    } catch (DeviceException unstopped) {
       reason.addSuppressed(unstopped);
     }
+    return positioner.unlessUnstopped(reason);
   }
 
-  private void findPlaceAfterStop() {
+  /** A place that was known before the stop is kept if the controller still agrees with it. */
+  private void findPlaceAfterStop(@Nullable StagePoint known) {
     monitor.enter(Phase.CONNECTING);
     try {
-      place = positioner.whereNow();
-      needsReconnection = false;
+      StagePoint reported = positioner.whereNow();
+      if (known == null || !positioner.isAt(reported, known)) {
+        reached = null;
+        found(reported);
+      }
     } catch (DeviceException lost) {
-      LoggerFactory.getLogger(ManualStage.class).debug("The stop lost the place", lost);
+      lose(lost);
     }
   }
 
-  private void lose() {
+  private void found(StagePoint reported) {
+    place = reported;
+    lostBecause = null;
+    needsReconnection = false;
+  }
+
+  private void lose(RuntimeException reason) {
+    if (lostBecause == null && reason instanceof DeviceException) {
+      lostBecause = reason.getMessage();
+    }
     place = null;
     reached = null;
     needsReconnection = true;

@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.device.LinkCheck;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
@@ -34,6 +35,7 @@ final class Positioner {
   private final InstrumentContext context;
   private @Nullable StagePoint reached;
   private boolean mayBeMoving;
+  private volatile @Nullable DeviceException unstopped;
 
   Positioner(Settings settings, Devices devices, InstrumentContext context) {
     this.settings = settings;
@@ -50,7 +52,7 @@ final class Positioner {
 
   /** Connects again after a failure has voided the position. Nothing moves. */
   void reconnect() {
-    supervisor.reconnect();
+    supervisor.once(supervisor::reconnect);
   }
 
   /** The travel that the controller reports, if it does. */
@@ -143,9 +145,48 @@ final class Positioner {
   /** Stops a move that an interrupt or a failure cut short. */
   void stopIfMoving() {
     if (mayBeMoving) {
-      mayBeMoving = false;
-      stage.stop();
+      stop();
     }
+  }
+
+  /** Returns once the controller has reported rest, whoever set the stage moving. */
+  void stop() {
+    mayBeMoving = true;
+    try {
+      supervisor.once(stage::stop);
+    } catch (DeviceException e) {
+      unstopped = e;
+      throw e;
+    }
+    unstopped = null;
+    mayBeMoving = false;
+  }
+
+  /** Why the last stop failed, until one succeeds. Any thread may ask. */
+  Optional<DeviceException> unstopped() {
+    return Optional.ofNullable(unstopped);
+  }
+
+  /** A carriage that may still be moving matters more than whatever asked for the stop. */
+  RuntimeException unlessUnstopped(RuntimeException reason) {
+    DeviceException failure = unstopped;
+    if (failure == null || failure.equals(reason)) {
+      return reason;
+    }
+    String before = reason instanceof DeviceException ? " Before that: " + reason.getMessage() : "";
+    return new DeviceException(Recovery.NONE, failure.getMessage() + before, reason);
+  }
+
+  /** Fails unless the controller answers. It needs no position. */
+  void requireAnswer() {
+    if (stage instanceof LinkCheck check) {
+      supervisor.once(check::requireAnswer);
+    }
+  }
+
+  /** Homes. A failure is not repeated, so nothing sets off after its user has stopped waiting. */
+  void homeOnce() {
+    supervisor.once(this::home);
   }
 
   private Event lostSteps() {
@@ -213,7 +254,7 @@ final class Positioner {
     return supervisor.call(step, settings.stage().home(), restore);
   }
 
-  private boolean isAt(StagePoint reported, StagePoint wanted) {
+  boolean isAt(StagePoint reported, StagePoint wanted) {
     return reported.distanceMm(wanted) <= TOLERANCE * settings.pitchMm();
   }
 }

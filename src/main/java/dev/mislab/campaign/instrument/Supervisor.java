@@ -33,6 +33,9 @@ final class Supervisor {
   private @Nullable DeviceDescription description;
   private int failures;
 
+  /** It outlasts a call, so that the next begins by connecting. */
+  private boolean linkLost;
+
   Supervisor(
       Role role, Device device, RetryPolicy policy, RunMonitor monitor, Consumer<Event> events) {
     this.role = role;
@@ -57,6 +60,17 @@ final class Supervisor {
     return call(step, true, () -> {});
   }
 
+  /** Performs a step with no repeat and no reconnection, and reports how it went. */
+  void once(Runnable step) {
+    try {
+      step.run();
+      monitor.report(role, Health.OK, "");
+    } catch (DeviceException e) {
+      monitor.report(role, Health.FAILED, String.valueOf(e.getMessage()));
+      throw e;
+    }
+  }
+
   /**
    * Performs a step.
    *
@@ -64,7 +78,7 @@ final class Supervisor {
    * @param restore brings a reconnected device back to work
    */
   <T> T call(Supplier<T> step, boolean mayReconnect, Runnable restore) {
-    boolean linkLost = false;
+    linkLost &= mayReconnect && description != null;
     for (int attempt = 1; ; attempt++) {
       try {
         if (linkLost) {
@@ -73,13 +87,17 @@ final class Supervisor {
           linkLost = false;
         }
         T result = step.get();
-        monitor.report(role, Health.OK);
+        monitor.report(role, Health.OK, "");
         return result;
       } catch (DeviceException e) {
+        // A step of the radio's may latch a pattern, and the surface has had its own attempts.
+        if (monitor.blamesAnother(role, String.valueOf(e.getMessage()))) {
+          throw e;
+        }
         failures++;
-        monitor.report(role, Health.FAILED);
+        monitor.report(role, Health.FAILED, String.valueOf(e.getMessage()));
         linkLost |= e.recovery() == Recovery.RECONNECT;
-        if (e.recovery() == Recovery.NONE || (linkLost && !mayReconnect)) {
+        if (e.recovery() == Recovery.NONE || (linkLost && !mayReconnect) || attempt >= monitor.mostAttempts()) {
           throw e;
         }
         if (attempt >= policy.attempts()) {
@@ -88,7 +106,7 @@ final class Supervisor {
               Text.format("%s (tried %s)", e.getMessage(), Text.count(attempt, "time")),
               e);
         }
-        waitToRetry(e, attempt, linkLost);
+        waitToRetry(e, attempt);
       }
     }
   }
@@ -105,9 +123,9 @@ final class Supervisor {
     }
   }
 
-  private void waitToRetry(DeviceException failure, int attempt, boolean linkLost) {
+  private void waitToRetry(DeviceException failure, int attempt) {
     Event.Kind kind = linkLost ? Event.Kind.RECONNECT : Event.Kind.RETRY;
-    monitor.report(role, Health.RETRYING);
+    monitor.report(role, Health.RETRYING, String.valueOf(failure.getMessage()));
     events.accept(Event.of(kind, role, String.valueOf(failure.getMessage())));
     Duration delay = policy.delayAfter(attempt).dividedBy(linkLost ? 1 : RETRY_DELAY_DIVISOR);
     Phase interrupted = monitor.enter(Phase.RETRYING);

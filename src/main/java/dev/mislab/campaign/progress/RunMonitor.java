@@ -34,6 +34,13 @@ public final class RunMonitor {
   }
 
   /**
+   * How a device did when it was last addressed.
+   *
+   * @param reason empty unless it failed
+   */
+  public record Contact(Health health, String reason, long nanoTime) {}
+
+  /**
    * The campaign at one instant.
    *
    * @param position where MS2 is or is going, from 0; -1 before the first move
@@ -60,6 +67,7 @@ public final class RunMonitor {
   private final Consumer<Event> listener;
   private final Map<Phase, Long> spentNanos = new EnumMap<>(Phase.class);
   private final Map<Role, Health> health = new EnumMap<>(Role.class);
+  private final Map<Role, Contact> contacts = new EnumMap<>(Role.class);
   private final Deque<Event> recent = new ArrayDeque<>();
   private Request request = Request.RUN;
   private Phase phase = Phase.CONNECTING;
@@ -72,6 +80,7 @@ public final class RunMonitor {
   private int total;
   private List<Integer> completePositions = List.of();
   private double[] antennaSnrDb = {};
+  private int mostAttempts = Integer.MAX_VALUE;
   private @Nullable Thread runner;
   private Consumer<Phase> phaseListener = entered -> {};
 
@@ -195,8 +204,29 @@ public final class RunMonitor {
     antennaSnrDb = snrDb;
   }
 
-  public synchronized void report(Role role, Health state) {
+  public synchronized void report(Role role, Health state, String reason) {
     health.put(role, state);
+    contacts.put(role, new Contact(state, reason, clock.nanoTime()));
+  }
+
+  public synchronized Contact contact(Role role) {
+    return contacts.getOrDefault(role, new Contact(Health.UNCONNECTED, "", phaseStartNanos));
+  }
+
+  /** Whether this failure has been reported already, as that of another device. */
+  public synchronized boolean blamesAnother(Role role, String reason) {
+    return contacts.keySet().stream()
+        .filter(other -> other != role && contact(other).health() == Health.FAILED)
+        .anyMatch(other -> reason.startsWith(contact(other).reason()));
+  }
+
+  /** Cuts the retry policy short from now on, for someone who is waiting at the bench. */
+  public synchronized void limitAttempts(int most) {
+    mostAttempts = most;
+  }
+
+  public synchronized int mostAttempts() {
+    return mostAttempts;
   }
 
   public synchronized void completed(List<Integer> positions) {

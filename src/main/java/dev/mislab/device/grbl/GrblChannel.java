@@ -196,6 +196,7 @@ final class GrblChannel {
     link.send("$G\n");
     Deadline deadline = Deadline.after(patience.plus(timeout));
     boolean marked = false;
+    boolean bareOk = false;
     while (!deadline.passed()) {
       GrblLine line = next(deadline);
       requireNoEvent(line);
@@ -203,11 +204,43 @@ final class GrblChannel {
         marked = true;
       } else if (line instanceof GrblLine.Ok && marked) {
         return;
+      } else if (line instanceof GrblLine.Ok) {
+        bareOk = true;
       } else if (line instanceof GrblLine.Refusal refusal) {
         throw GrblFailures.refusal("$G", refusal.code());
       }
     }
+    if (bareOk && probe(Deadline.after(timeout)).isPresent()) {
+      throw new DeviceException(
+          Recovery.RECONNECT,
+          "the stage controller answered $G with only \"ok\", where GRBL 1.1 also lists its modes"
+              + " as [GC:...]. Use GRBL 1.1, grblHAL or FluidNC, and a bridge that passes every line on.");
+    }
     throw link.silent();
+  }
+
+  /** A report that is newer than the call, whatever came before it. */
+  GrblStatus freshReport() {
+    Deadline deadline = Deadline.after(timeout);
+    GrblLine old;
+    do {
+      old = next(PAST);
+    } while (old != null && !deadline.passed());
+    return probe(deadline).orElseThrow(link::silent);
+  }
+
+  /** Homing ignores a hold, so it takes a reset. */
+  void sendHalt(boolean homing) {
+    link.send(homing ? "\030" : "!");
+  }
+
+  DeviceException silent() {
+    return link.silent();
+  }
+
+  /** How many alarms and restarts the controller has announced. */
+  int upsets() {
+    return upsets;
   }
 
   /**

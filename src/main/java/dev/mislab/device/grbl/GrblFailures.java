@@ -62,12 +62,6 @@ final class GrblFailures {
         "the stage controller restarted and has lost its position. Check its power and cable.");
   }
 
-  static DeviceException unstopped() {
-    return new DeviceException(
-        Recovery.RECONNECT,
-        "the stage controller did not confirm the stop. Cut its power if it still moves.");
-  }
-
   static DeviceException displaced(StagePoint reported, StagePoint expected) {
     return fatal(
         "the stage controller reports %s where %s was expected. Check that nothing else is driving it.",

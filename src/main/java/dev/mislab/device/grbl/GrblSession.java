@@ -5,7 +5,7 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
-import dev.mislab.device.link.StageSession;
+import dev.mislab.device.link.LinkedStage;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
 import java.util.List;
@@ -14,7 +14,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's knowledge of where the carriage is, and the motions that change it. */
-final class GrblSession implements StageSession {
+final class GrblSession implements LinkedStage.Session {
   private static final StagePoint ZERO = new StagePoint(0, 0);
 
   /** GRBL puts the work offset in at least every 30th report. */
@@ -121,8 +121,25 @@ final class GrblSession implements StageSession {
   }
 
   @Override
+  public boolean isAtRest() {
+    int upsetsBefore = channel.upsets();
+    GrblStatus status = channel.freshReport();
+    // A restart or an alarm that the report put up with must still void the position.
+    lostInStopping |= proven != null && channel.upsets() != upsetsBefore;
+    return !status.isMoving();
+  }
+
+  @Override
+  public void sendHalt() {
+    if (activity != Activity.RESTING) {
+      channel.sendHalt(activity == Activity.HOMING);
+    }
+  }
+
+  @Override
   public void stop() {
-    if (activity == Activity.RESTING) {
+    // Only a reset ends a hold, so a controller that reports rest is left as it is.
+    if (activity == Activity.RESTING && isAtRest()) {
       return;
     }
     lostInStopping = true;
@@ -136,9 +153,12 @@ final class GrblSession implements StageSession {
       start(Activity.RESTING, Duration.ZERO);
       return;
     }
-    GrblStatus after = channel.softReset(settings.timeout()).orElseThrow(GrblFailures::unstopped);
+    // One that ignored the hold answers a reset at once, or else the link has to be opened again.
+    boolean ignored = held.isEmpty() && activity != Activity.HOMING;
+    GrblStatus after =
+        channel.softReset(settings.timeout().dividedBy(ignored ? 4 : 1)).orElseThrow(channel::silent);
     start(Activity.RESTING, Duration.ZERO);
-    if (held.isPresent() && stoppedInPlace(held.get(), after)) {
+    if (proven != null && held.isPresent() && stoppedInPlace(held.get(), after)) {
       rest(machinePosition(after));
       misaligned = true;
       lostInStopping = false;

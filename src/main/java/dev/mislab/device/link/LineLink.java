@@ -27,33 +27,41 @@ public final class LineLink implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(LineLink.class);
   private static final int MAX_UNREAD_LINES = 20_000;
 
-  private final Transport transport;
   private final StageSettings settings;
+  private Opening opening;
 
-  /** An empty entry marks the end of the link. */
-  private final BlockingQueue<Optional<String>> lines = new LinkedBlockingQueue<>();
+  /** Whether the link has failed, and no line has come since. */
+  private boolean lost;
 
-  private volatile String ending = "the port closed";
-  private volatile boolean closed;
-  private volatile boolean heardAnything;
-
-  private LineLink(Transport transport, StageSettings settings) {
-    this.transport = transport;
+  private LineLink(StageSettings settings) {
     this.settings = settings;
+    opening = new Opening(settings);
   }
 
   static LineLink open(StageSettings settings) {
-    Transport transport = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
-    LineLink link = new LineLink(transport, settings);
-    Daemons.thread("stage-link", link::readUntilClosed).start();
-    return link;
+    return new LineLink(settings);
+  }
+
+  /**
+   * Opens the port afresh. That resets many boards, so a serial port that is still open is left
+   * alone for as long as its controller may be starting.
+   */
+  void reopen() {
+    if (settings.tcpAddress().isPresent() || opening.ended || opening.started.passed()) {
+      close();
+      opening = new Opening(settings);
+    }
+  }
+
+  boolean isLost() {
+    return lost;
   }
 
   /** Sends the text as it is, with no line ending added. */
   public void send(String text) {
     LOG.trace("> {}", text.strip());
     try {
-      transport.write(text.getBytes(StandardCharsets.US_ASCII));
+      opening.transport.write(text.getBytes(StandardCharsets.US_ASCII));
     } catch (IOException e) {
       throw lost(String.valueOf(e.getMessage()), e);
     }
@@ -63,7 +71,7 @@ public final class LineLink implements AutoCloseable {
   public Optional<String> nextLine(Deadline deadline) {
     Optional<String> line;
     try {
-      line = lines.poll(deadline.remainingNanos(), TimeUnit.NANOSECONDS);
+      line = opening.lines.poll(deadline.remainingNanos(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       throw new StoppedException(e);
     }
@@ -71,9 +79,10 @@ public final class LineLink implements AutoCloseable {
       return Optional.empty();
     }
     if (line.isEmpty()) {
-      lines.add(line);
-      throw lost(ending, null);
+      opening.lines.add(line);
+      throw lost(opening.ending, null);
     }
+    lost = false;
     LOG.trace("< {}", line.get());
     return line;
   }
@@ -89,7 +98,7 @@ public final class LineLink implements AutoCloseable {
         settings.tcpAddress().isPresent()
             ? "[stage] driver and port, and the bridge's baud rate"
             : "[stage] driver, port and baud (now " + settings.baud() + ")";
-    return heardAnything
+    return opening.heardAnything
         ? new DeviceException(
             Recovery.NONE,
             Text.format(
@@ -113,11 +122,13 @@ public final class LineLink implements AutoCloseable {
 
   @Override
   public void close() {
-    closed = true;
-    transport.close();
+    lost = true;
+    opening.ended = true;
+    opening.transport.close();
   }
 
   private DeviceException lost(String reason, @Nullable Throwable cause) {
+    lost = true;
     return new DeviceException(
         Recovery.RECONNECT,
         Text.format(
@@ -126,11 +137,29 @@ public final class LineLink implements AutoCloseable {
         cause);
   }
 
+  /** One opening of the port, and what has come through it. */
+  private static final class Opening {
+    final Transport transport;
+    final Deadline started;
+
+    /** An empty entry marks the end of the link. */
+    final BlockingQueue<Optional<String>> lines = new LinkedBlockingQueue<>();
+
+    volatile String ending = "the port closed";
+    volatile boolean ended;
+    volatile boolean heardAnything;
+
+    Opening(StageSettings settings) {
+      transport = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
+      started = Deadline.after(settings.bootTimeout());
+      Daemons.thread("stage-link", this::readUntilClosed).start();
+    }
+
   private void readUntilClosed() {
     LineSplitter splitter = new LineSplitter(line -> lines.add(Optional.of(line)));
     byte[] buffer = new byte[4096];
     try {
-      for (int count = 0; count >= 0 && !closed; count = transport.read(buffer)) {
+      for (int count = 0; count >= 0 && !ended; count = transport.read(buffer)) {
         if (count > 0) {
           heardAnything = true;
           splitter.accept(buffer, count);
@@ -142,7 +171,9 @@ public final class LineLink implements AutoCloseable {
     } catch (IOException e) {
       ending = String.valueOf(e.getMessage());
     } finally {
+      ended = true;
       lines.add(Optional.empty());
     }
+  }
   }
 }

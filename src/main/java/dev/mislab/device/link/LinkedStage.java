@@ -1,5 +1,9 @@
 package dev.mislab.device.link;
 
+import dev.mislab.base.Deadline;
+import dev.mislab.device.LinkCheck;
+import java.time.Duration;
+import org.slf4j.Logger;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
@@ -15,15 +19,43 @@ import org.slf4j.LoggerFactory;
  * A stage on a line link. After a failure that repeating cannot cure, its position is void: every
  * call but {@link #stop} fails in the same way until it is connected again.
  */
-public abstract class LinkedStage<S extends StageSession> implements Stage {
+public abstract class LinkedStage<S extends LinkedStage.Session> implements Stage, LinkCheck {
+  private static final Logger LOG = LoggerFactory.getLogger(LinkedStage.class);
+  private static final Duration BETWEEN_OPENINGS = Duration.ofMillis(100);
+
+  /** The calls of {@link Stage} as one connection carries them out. */
+  public interface Session {
+    Optional<Travel> travel();
+
+    /** Returns where homing ended. */
+    StagePoint home();
+
+    StagePoint moveTo(StagePoint target);
+
+    StagePoint position();
+
+    /** Asks the controller, whatever is known of the position. */
+    boolean isAtRest();
+
+    /** Tells a motion of our own to end, and waits for no answer. */
+    void sendHalt();
+
+    /** Returns once the controller has reported rest. */
+    void stop();
+  }
+
   /** The outcome of a handshake. */
   protected record Connection<S>(S session, DeviceDescription description) {
     public Connection {}
   }
 
+  private record Linked<S>(LineLink link, S session) {}
+
   private final StageSettings settings;
-  private @Nullable LineLink link;
-  private @Nullable S session;
+
+  /** It outlives a reconnection that fails, because its move may still have to be stopped. */
+  private @Nullable Linked<S> linked;
+
   private @Nullable DeviceException voided;
   private boolean connectedBefore;
 
@@ -35,28 +67,32 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
 
   @Override
   public final DeviceDescription connect() {
-    stopOverOldLink();
-    close();
-    link = LineLink.open(settings);
+    if (linked != null) {
+      stopOverOldLink(linked);
+      linked.link().close();
+    }
+    voided = notConnected();
+    LineLink link = LineLink.open(settings);
     try {
       Connection<S> connection = handshake(link, settings);
-      session = connection.session();
+      linked = new Linked<>(link, connection.session());
+      voided = null;
       connectedBefore = true;
       return connection.description();
     } catch (RuntimeException e) {
-      close();
+      link.close();
       throw e;
     }
   }
 
   @Override
   public final Optional<Travel> travel() {
-    return Optional.ofNullable(session).flatMap(StageSession::travel);
+    return Optional.ofNullable(linked).flatMap(known -> known.session().travel());
   }
 
   @Override
   public final void home() {
-    call(StageSession::home);
+    call(Session::home);
   }
 
   @Override
@@ -66,39 +102,48 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
 
   @Override
   public final StagePoint position() {
-    return call(StageSession::position);
+    return call(Session::position);
   }
 
   @Override
-  public final void stop() {
+  public final void requireAnswer() {
+    if (linked == null) {
+      throw notConnected();
+    }
     try {
-      if (session != null) {
-        session.stop();
+      if (linked.link().isLost()) {
+        linked.link().reopen();
       }
+      linked.session().isAtRest();
     } catch (DeviceException e) {
       throw remembered(e);
     }
   }
 
   @Override
-  public final void close() {
-    if (link != null) {
-      link.close();
+  public final void stop() {
+    if (linked != null && !stopOverOldLink(linked)) {
+      stopAgain(linked);
     }
-    link = null;
-    session = null;
-    voided = null;
+  }
+
+  @Override
+  public final void close() {
+    if (linked != null) {
+      linked.link().close();
+    }
+    linked = null;
   }
 
   protected final <T> T call(Function<S, T> action) {
-    if (session == null) {
-      throw new DeviceException(Recovery.RECONNECT, "the stage is not connected.");
+    if (linked == null) {
+      throw notConnected();
     }
     if (voided != null) {
       throw voided;
     }
     try {
-      return action.apply(session);
+      return action.apply(linked.session());
     } catch (DeviceException e) {
       throw remembered(e);
     }
@@ -114,13 +159,49 @@ public abstract class LinkedStage<S extends StageSession> implements Stage {
         : failure;
   }
 
-  /** The port may not open again, and then this is the last chance to stop a move. */
-  private void stopOverOldLink() {
-    try {
-      stop();
-    } catch (DeviceException e) {
-      LoggerFactory.getLogger(LinkedStage.class).debug("the old link took no stop", e);
+  /** A lost link has voided the position already, so a reset by the opening costs nothing more. */
+  private void stopAgain(Linked<S> known) {
+    Deadline deadline = Deadline.after(settings.timeout());
+    while (true) {
+      try {
+        if (known.link().isLost()) {
+          known.link().reopen();
+        }
+        known.session().stop();
+        return;
+      } catch (DeviceException e) {
+        remembered(e);
+        if (deadline.passed()) {
+          throw new DeviceException(
+              Recovery.NONE,
+              "the stage did not confirm the stop. Cut its power if it still moves. The cause: "
+                  + e.getMessage(),
+              e);
+        }
+        Deadline.after(BETWEEN_OPENINGS).await();
+      }
     }
+  }
+
+  /**
+   * Whether rest was confirmed. A lost link is not waited for, but it is sent a halt: the port may
+   * not open again, and then this is the last chance to stop a move.
+   */
+  private boolean stopOverOldLink(Linked<S> known) {
+    try {
+      if (!known.link().isLost()) {
+        known.session().stop();
+        return true;
+      }
+      known.session().sendHalt();
+    } catch (DeviceException e) {
+      LOG.debug("the old link took no stop", remembered(e));
+    }
+    return false;
+  }
+
+  private static DeviceException notConnected() {
+    return new DeviceException(Recovery.RECONNECT, "the stage is not connected.");
   }
 
   private DeviceException remembered(DeviceException failure) {

@@ -52,7 +52,9 @@ final class ZaberHandshake {
     if (settings.zaberAcceptWl()) {
       warnings.add(
           "zaber_accept_wl is set, so a limit sensor that trips on the way to a target is overlooked."
-              + " Set rehome_at_end = true to check for lost steps.");
+              + (settings.rehomeAtEnd()
+ ? " Lost steps will show when the stage is homed again at the end."
+ : " Set rehome_at_end = true to check for lost steps."));
     }
     return new DeviceDescription(
         Text.format(

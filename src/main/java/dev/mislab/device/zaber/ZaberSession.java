@@ -3,7 +3,7 @@ package dev.mislab.device.zaber;
 import dev.mislab.base.Deadline;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
-import dev.mislab.device.link.StageSession;
+import dev.mislab.device.link.LinkedStage;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
 import java.util.Arrays;
@@ -12,7 +12,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's knowledge of where the carriage is, and the motions that change it. */
-final class ZaberSession implements StageSession {
+final class ZaberSession implements LinkedStage.Session {
   private final List<ZaberAxis> axes;
   private final StageSettings settings;
 
@@ -91,15 +91,28 @@ final class ZaberSession implements StageSession {
   }
 
   @Override
+  public boolean isAtRest() {
+    return axes.stream().noneMatch(axis -> axis.port().require("").busy());
+  }
+
+  @Override
+  public void sendHalt() {
+    if (mayBeMoving) {
+      // Both go out before any reply is read, so that one dead device cannot keep the other running.
+      axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
+    }
+  }
+
+  @Override
   public void stop() {
+    mayBeMoving = mayBeMoving || !isAtRest();
     if (!mayBeMoving) {
       return;
     }
-    // Both go out before any reply is read, so that one dead device cannot keep the other running.
-    axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
+    sendHalt();
     for (ZaberAxis axis : axes) {
       if (!axis.awaitStop(settings.timeout())) {
-        throw ZaberFailures.fatal("%s did not stop. Cut its power.", axis.port());
+        throw ZaberFailures.fatal("%s is still busy.", axis.port());
       }
     }
     mayBeMoving = false;

@@ -277,6 +277,13 @@ class GrblWireTest {
   }
 
   @Test
+  void namesAControllerThatListsNoModes() throws IOException {
+    build("timeout_ms = 250");
+    tap.rewriteReplies(line -> line.startsWith("[GC:") ? "" : line);
+    assertFails(stage::connect, Recovery.RECONNECT, "answered $G with only \"ok\"");
+  }
+
+  @Test
   void namesASilentPort() throws IOException {
     build(SHORT_WAITS, StageFault.STAGE_NO_BANNER);
     tap.rewriteCommands(text -> "");

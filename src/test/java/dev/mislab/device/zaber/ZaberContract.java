@@ -42,6 +42,16 @@ abstract class ZaberContract extends StageContract {
   }
 
   @Test
+  void acceptingWlAdvisesNothingThatIsSet() {
+    build("zaber_accept_wl = true\nrehome_at_end = true", 0);
+    assertThat(stage.connect().warnings())
+        .singleElement()
+        .asString()
+        .contains("homed again at the end")
+        .doesNotContain("Set rehome_at_end");
+  }
+
+  @Test
   void wlIsAcceptedOnTargetOnlyAndWithAWarning() {
     build("zaber_accept_wl = true", 0, StageFault.STAGE_WL_EVERY_MOVE);
     assertThat(stage.connect().warnings()).singleElement().asString().contains("zaber_accept_wl");
