@@ -5,8 +5,10 @@ Positions and slots count from 1 and states from 0, as everywhere in mislab.
 
 from __future__ import annotations
 
+import contextlib
 import json
 import os
+import platform
 import queue
 import shutil
 import socket
@@ -34,6 +36,7 @@ _IDLE_S = 5  # The server closes idle connections, though much later than this.
 _START_S = 300
 _END_S = 35
 _EXPORT_S = 3600
+_NEW_PROCESS_GROUP = 0x200  # The subprocess module names this flag only on Windows.
 
 
 class MislabError(RuntimeError):
@@ -67,6 +70,7 @@ class Bench:
     """A connection to ``mislab control``, from `start` or `join`.
 
     Each call returns when its step is done. Only `stop` may be called from another thread.
+    The first step takes hold of the bench. If someone takes it over, the next step fails.
     """
 
     def __init__(self, url: str, server: subprocess.Popen[bytes] | None = None) -> None:
@@ -84,6 +88,10 @@ class Bench:
     def state(self) -> dict[str, Any]:
         """The place, the pattern, the sizes and the devices."""
         return self._link.call("state", None)
+
+    def take_over(self) -> None:
+        """Takes the bench from whoever holds it, and halts their move."""
+        self._link.call("take", {})
 
     def home(self) -> None:
         """Homes the stage, or returns it to its mark if it cannot home."""
@@ -136,7 +144,11 @@ class Bench:
         return self._measure("meter")
 
     def close(self) -> None:
-        """Ends the server too, if `start` began it."""
+        """Lets go of the bench, and ends the server if `start` began it."""
+        if self._server is None:
+            # A server that has ended has nothing to let go of.
+            with contextlib.suppress(MislabError):
+                self._link.call("release", {})
         self._link.close()
         if self._server is not None:
             _end(self._server)
@@ -249,9 +261,11 @@ def start(campaign: FilePath, settings: Mapping[str, Any] | None = None) -> Benc
     command = [_program(), "control", os.path.abspath(campaign), "--json", "--until-eof"]
     for key, value in (settings or {}).items():
         command += ["--set", f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"]
-    # In a session of its own, Ctrl-C ends the step in hand and leaves the server running.
+    # Set apart from the terminal's signals, the server outlives a Ctrl-C that ends a step.
+    windows = platform.system() == "Windows"
     server = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=not windows,
+        creationflags=_NEW_PROCESS_GROUP if windows else 0)
     try:
         return Bench(_outcome(_first_line(server))["url"], server)
     except BaseException:
@@ -319,10 +333,11 @@ def _first_line(server: subprocess.Popen[bytes]) -> bytes:
     read_line = server.stdout.readline
     lines: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=lambda: lines.put(read_line()), daemon=True).start()
-    try:
-        return lines.get(timeout=_START_S)
-    except queue.Empty:
-        raise MislabError(f"mislab control did not start within {_START_S} s") from None
+    # On Windows, Ctrl-C is heard only between two waits.
+    for _ in range(10 * _START_S):
+        with contextlib.suppress(queue.Empty):
+            return lines.get(timeout=0.1)
+    raise MislabError(f"mislab control did not start within {_START_S} s")
 
 
 def _outcome(printed: bytes) -> dict[str, Any]:

@@ -119,6 +119,25 @@ class ControlScriptsTest {
     }
   }
 
+  @Test
+  void theServerIsSetApartFromCtrlCOnEverySystem() throws IOException {
+    String script =
+        """
+        import mislab
+        from unittest import mock
+        for system, session, flags in [("Windows", False, 0x200), ("Linux", True, 0)]:
+            with mock.patch("platform.system", return_value=system), \\
+                    mock.patch("subprocess.Popen", side_effect=OSError) as popen:
+                try:
+                    mislab.start("campaign.toml")
+                except OSError:
+                    pass
+            given = popen.call_args.kwargs
+            assert (given["start_new_session"], given["creationflags"]) == (session, flags)
+        """;
+    succeed(python(temp, script));
+  }
+
   /** A script that can import the module, which starts mislab from the tests' own classes. */
   static ProcessBuilder python(Path folder, String script, String... arguments) throws IOException {
     Path launcher = folder.resolve("launcher");

@@ -57,19 +57,24 @@ class StoppingTest {
 
   private void setOff(boolean homes) throws IOException {
     // This firmware does not restart when its port opens, so only a halt ends its move.
-    rig = new StageRig("stage_firmware = 'grblhal'\nstage_ringing_mm = 0\nhome = " + homes, StageRig.TRAVEL, 0.01);
+    rig =
+        new StageRig(
+            "stage_firmware = 'grblhal'\nstage_ringing_mm = 0\nhome = " + homes,
+            StageRig.TRAVEL,
+            0.01);
     relay = new Relay(rig.settings().port());
     Path file =
         Controlled.CLEAR
             .with("stage.port = '" + relay.address() + "'", "stage.home = " + homes)
-            .with("stage.speed_mm_s = 0.05", "stage.timeout_ms = 1000", "stage.origin_mm = [-150, -150]")
+            .with(
+                "stage.speed_mm_s = 0.05",
+                "stage.timeout_ms = 1000",
+                "stage.origin_mm = [-150, -150]")
             .with("stage.travel_x_mm = [-200, 0]", "stage.travel_y_mm = [-200, 0]")
             .writeTo(temp.resolve("campaign.toml"));
     campaign = new Thread(() -> ended.complete(Cli.run("run", file, "--out", temp.resolve("run"))));
     campaign.start();
-    await()
-        .atMost(Browser.PATIENCE)
-        .until(() -> rig.truePosition().xMm() < -12 || ended.isDone());
+    await().atMost(Browser.PATIENCE).until(() -> rig.truePosition().xMm() < -12 || ended.isDone());
     assertThat(ended).isNotDone();
   }
 }

@@ -1,6 +1,5 @@
 package dev.mislab.device;
 
-import dev.mislab.testing.Relay;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -13,6 +12,7 @@ import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.link.StageSettings;
 import dev.mislab.testing.Programs;
 import dev.mislab.testing.PseudoTerminal;
+import dev.mislab.testing.Relay;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -1,8 +1,8 @@
 package dev.mislab.api.bench;
 
-import dev.mislab.device.LinkCheck;
 import dev.mislab.base.StoppedException;
 import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.LinkCheck;
 import dev.mislab.device.LostStepCheck;
 import dev.mislab.device.Stage;
 import dev.mislab.device.StagePoint;
@@ -11,7 +11,8 @@ import java.util.Optional;
 import java.util.function.Consumer;
 
 /** A stage whose reports are passed on, for a simulated radio to follow. */
-record FollowedStage(Stage stage, Consumer<StagePoint> follower) implements Stage, LostStepCheck, LinkCheck {
+record FollowedStage(Stage stage, Consumer<StagePoint> follower)
+    implements Stage, LostStepCheck, LinkCheck {
   private static final int STOP_ATTEMPTS = 5;
 
   @Override

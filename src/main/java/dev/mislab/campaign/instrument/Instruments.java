@@ -1,8 +1,8 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.base.StoppedException;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;

@@ -1,6 +1,5 @@
 package dev.mislab.campaign.instrument;
 
-import dev.mislab.device.LinkCheck;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
@@ -12,6 +11,7 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.LinkCheck;
 import dev.mislab.device.LostStepCheck;
 import dev.mislab.device.Stage;
 import dev.mislab.device.StagePoint;

@@ -97,7 +97,9 @@ final class Supervisor {
         failures++;
         monitor.report(role, Health.FAILED, String.valueOf(e.getMessage()));
         linkLost |= e.recovery() == Recovery.RECONNECT;
-        if (e.recovery() == Recovery.NONE || (linkLost && !mayReconnect) || attempt >= monitor.mostAttempts()) {
+        if (e.recovery() == Recovery.NONE
+            || (linkLost && !mayReconnect)
+            || attempt >= monitor.mostAttempts()) {
           throw e;
         }
         if (attempt >= policy.attempts()) {

@@ -156,7 +156,9 @@ final class GrblSession implements LinkedStage.Session {
     // One that ignored the hold answers a reset at once, or else the link has to be opened again.
     boolean ignored = held.isEmpty() && activity != Activity.HOMING;
     GrblStatus after =
-        channel.softReset(settings.timeout().dividedBy(ignored ? 4 : 1)).orElseThrow(channel::silent);
+        channel
+            .softReset(settings.timeout().dividedBy(ignored ? 4 : 1))
+            .orElseThrow(channel::silent);
     start(Activity.RESTING, Duration.ZERO);
     if (proven != null && held.isPresent() && stoppedInPlace(held.get(), after)) {
       rest(machinePosition(after));

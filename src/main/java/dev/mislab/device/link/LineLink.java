@@ -155,25 +155,25 @@ public final class LineLink implements AutoCloseable {
       Daemons.thread("stage-link", this::readUntilClosed).start();
     }
 
-  private void readUntilClosed() {
-    LineSplitter splitter = new LineSplitter(line -> lines.add(Optional.of(line)));
-    byte[] buffer = new byte[4096];
-    try {
-      for (int count = 0; count >= 0 && !ended; count = transport.read(buffer)) {
-        if (count > 0) {
-          heardAnything = true;
-          splitter.accept(buffer, count);
+    private void readUntilClosed() {
+      LineSplitter splitter = new LineSplitter(line -> lines.add(Optional.of(line)));
+      byte[] buffer = new byte[4096];
+      try {
+        for (int count = 0; count >= 0 && !ended; count = transport.read(buffer)) {
+          if (count > 0) {
+            heardAnything = true;
+            splitter.accept(buffer, count);
+          }
+          if (lines.size() > MAX_UNREAD_LINES) {
+            throw new IOException("it floods the link with lines that nobody asked for");
+          }
         }
-        if (lines.size() > MAX_UNREAD_LINES) {
-          throw new IOException("it floods the link with lines that nobody asked for");
-        }
+      } catch (IOException e) {
+        ending = String.valueOf(e.getMessage());
+      } finally {
+        ended = true;
+        lines.add(Optional.empty());
       }
-    } catch (IOException e) {
-      ending = String.valueOf(e.getMessage());
-    } finally {
-      ended = true;
-      lines.add(Optional.empty());
     }
-  }
   }
 }

@@ -1,18 +1,18 @@
 package dev.mislab.device.link;
 
 import dev.mislab.base.Deadline;
-import dev.mislab.device.LinkCheck;
-import java.time.Duration;
-import org.slf4j.Logger;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.LinkCheck;
 import dev.mislab.device.Stage;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
+import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**

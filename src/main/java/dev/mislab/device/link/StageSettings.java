@@ -24,7 +24,8 @@ public record StageSettings(
     Duration bootTimeout,
     Duration homeTimeout,
     List<ZaberAxisSettings> zaberAxes,
-    boolean zaberAcceptWl, boolean rehomeAtEnd) {
+    boolean zaberAcceptWl,
+    boolean rehomeAtEnd) {
 
   public static StageSettings read(SettingsTable stage) {
     boolean home = stage.flag("home", true);
@@ -38,7 +39,8 @@ public record StageSettings(
         Duration.ofMillis(stage.integer("boot_timeout_ms", 5 * timeoutMs, 10, 3_600_000)),
         Duration.ofMillis(stage.integer("home_timeout_ms", 180_000, 10, 3_600_000)),
         readZaberAxes(stage),
-        stage.flag("zaber_accept_wl", false), stage.flag("rehome_at_end", false));
+        stage.flag("zaber_accept_wl", false),
+        stage.flag("rehome_at_end", false));
   }
 
   public boolean isSimulated() {
@@ -55,7 +57,8 @@ public record StageSettings(
         bootTimeout,
         homeTimeout,
         zaberAxes,
-        zaberAcceptWl, rehomeAtEnd);
+        zaberAcceptWl,
+        rehomeAtEnd);
   }
 
   /** The address, if the port is a TCP one. */

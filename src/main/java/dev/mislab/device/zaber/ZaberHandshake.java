@@ -53,8 +53,8 @@ final class ZaberHandshake {
       warnings.add(
           "zaber_accept_wl is set, so a limit sensor that trips on the way to a target is overlooked."
               + (settings.rehomeAtEnd()
- ? " Lost steps will show when the stage is homed again at the end."
- : " Set rehome_at_end = true to check for lost steps."));
+                  ? " Lost steps will show when the stage is homed again at the end."
+                  : " Set rehome_at_end = true to check for lost steps."));
     }
     return new DeviceDescription(
         Text.format(

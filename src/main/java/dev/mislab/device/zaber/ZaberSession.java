@@ -98,7 +98,8 @@ final class ZaberSession implements LinkedStage.Session {
   @Override
   public void sendHalt() {
     if (mayBeMoving) {
-      // Both go out before any reply is read, so that one dead device cannot keep the other running.
+      // Both go out before any reply is read, so that one dead device cannot keep the other
+      // running.
       axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
     }
   }
