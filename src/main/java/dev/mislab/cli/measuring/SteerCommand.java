@@ -86,7 +86,7 @@ public final class SteerCommand extends CampaignCommand {
       analysis = Input.of(run, run.measurement()).analyse(Method.AUTO, calibration, progress);
     }
     Steering steering =
-        Steering.choose(
+        new Steering(
             analysis.measurement(), analysis.estimate(), run.plan().patterns().table(), objective);
     SteeringReport report = new SteeringReport(run.settings(), analysis, objective, steering);
     if (out != null) {

@@ -92,8 +92,8 @@ final class SteeringReport {
     json.put("position", steering.position() + 1);
     json.putArray("position_mm").add(target.xMm()).add(target.yMm());
     json.set("states", Json.tree(steering.pattern().states()[0]));
-    json.set("predicted", predicted.toJson());
-    json.set("measured", trial == null ? json.nullNode() : trial.measured().toJson());
+    json.set("predicted", Json.fields(predicted));
+    json.set("measured", trial == null ? null : Json.fields(trial.measured()));
     ArrayNode tested = json.putArray("tested");
     if (trial == null) {
       json.putNull("confirmed");

@@ -1,7 +1,6 @@
 package dev.mislab.results.steering;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.Json;
+import com.fasterxml.jackson.annotation.JsonProperty;
 import dev.mislab.math.Decibels;
 import dev.mislab.results.steering.LinkBudget.Figures;
 import java.util.List;
@@ -13,13 +12,11 @@ import java.util.List;
  * @param bestRandomDb the best random pattern's power over that same mean
  * @param randomCapacity the mean capacity of the random patterns
  */
-public record Gain(double gainDb, double bestRandomDb, double capacity, double randomCapacity) {
-  public ObjectNode toJson() {
-    ObjectNode json = Json.object();
-    json.set("gain_db", Json.number(gainDb));
-    json.set("best_random_gain_db", Json.number(bestRandomDb));
-    return json.put("capacity_bit_s_hz", capacity).put("random_capacity_bit_s_hz", randomCapacity);
-  }
+public record Gain(
+    double gainDb,
+    @JsonProperty("best_random_gain_db") double bestRandomDb,
+    @JsonProperty("capacity_bit_s_hz") double capacity,
+    @JsonProperty("random_capacity_bit_s_hz") double randomCapacity) {
 
   /** From the figures of the steered pattern, followed by those of the random ones. */
   static Gain of(List<Figures> patterns) {

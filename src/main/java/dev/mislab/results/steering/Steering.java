@@ -2,7 +2,6 @@ package dev.mislab.results.steering;
 
 import dev.mislab.base.InputException;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
@@ -10,44 +9,32 @@ import dev.mislab.model.StateTable;
 import dev.mislab.results.Residuals;
 import dev.mislab.results.steering.PatternSearch.Choice;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.ToDoubleFunction;
 
 /** The position and pattern that an estimate says are best, and the trial that tests them. */
 public final class Steering {
   /** Noiseless data would have no finite capacity. */
   private static final double MAX_SNR = 1e10;
 
-  private final int[] positions;
-  private final Channels channels;
-  private final StateTable told;
-  private final LinkBudget budget;
-  private final boolean freePhases;
+  /** The position of each place. */
+  final int[] positions;
+
+  final Channels channels;
+  final LinkBudget budget;
+
+  /** Whether the model gives each snapshot a phase of its own. */
+  final boolean freePhases;
 
   /** One for each place, the best first. */
   private final List<Choice> choices;
 
-  private Steering(
-      int[] positions,
-      Channels channels,
-      StateTable told,
-      LinkBudget budget,
-      boolean freePhases,
-      List<Choice> choices) {
-    this.positions = positions;
-    this.channels = channels;
-    this.told = told;
-    this.budget = budget;
-    this.freePhases = freePhases;
-    this.choices = choices;
-  }
-
   /**
    * Chooses among the measured positions, and the states of the table that the run's C came from.
    */
-  public static Steering choose(
+  public Steering(
       Measurement measurement, Estimate estimate, StateTable told, Objective objective) {
     int[] slabs = new Residuals(measurement, estimate).usableSlabs();
     if (slabs.length == 0) {
@@ -56,22 +43,11 @@ public final class Steering {
     int rx = measurement.y().rx();
     int tx = measurement.y().tx();
     double leastNoise = estimate.cascade().energy() / (rx * tx) / MAX_SNR;
-    LinkBudget budget = new LinkBudget(rx, tx, Math.max(estimate.noiseVariance(), leastNoise));
-    ToDoubleFunction<ComplexMatrix> value = channel -> budget.value(objective, channel);
-    ChannelModel linear = ChannelModel.of(measurement, estimate, slabs, told);
-    List<Choice> choices = PatternSearch.best(linear, value);
-    Channels channels = linear;
-    if (estimate.model().isCoupled()) {
-      channels = new CoupledChannels(estimate.model(), slabs, linear.leakage(), told);
-      choices = new CoupledSearch(channels, told.states(), value).improve(choices);
-    }
-    return new Steering(
-        linear.positions(),
-        channels,
-        told,
-        budget,
-        estimate.snapshotPhasesRad().length > 0,
-        choices);
+    positions = Arrays.stream(slabs).map(slab -> measurement.positions()[slab]).toArray();
+    channels = new Channels(List.of(Channels.Tone.of(estimate.model(), told)), slabs);
+    budget = new LinkBudget(rx, tx, Math.max(estimate.noiseVariance(), leastNoise));
+    freePhases = estimate.snapshotPhasesRad().length > 0;
+    choices = PatternSearch.best(channels, channel -> budget.value(objective, channel));
   }
 
   /** MS2's position, from 0. */
@@ -81,11 +57,11 @@ public final class Steering {
 
   /** MS1's pattern, as a set of one. */
   public PatternSet pattern() {
-    return new PatternSet(new int[][] {choices.get(0).states()}, told);
+    return new PatternSet(new int[][] {choices.get(0).states()}, channels.told());
   }
 
   public Gain predicted() {
-    return stop(choices.get(0)).predicted();
+    return new TrialStop(this, choices.get(0)).predicted();
   }
 
   /**
@@ -107,11 +83,7 @@ public final class Steering {
       others.remove(furthest);
       stops.add(0, furthest);
     }
-    return stops.stream().map(this::stop).toList();
-  }
-
-  private TrialStop stop(Choice choice) {
-    return new TrialStop(positions, channels, budget, freePhases, choice, told.states());
+    return stops.stream().map(stop -> new TrialStop(this, stop)).toList();
   }
 
   private boolean isOnDiagonal(Geometry geometry, Choice choice) {

@@ -1,5 +1,6 @@
 package dev.mislab.results.steering;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
@@ -19,7 +20,11 @@ import java.util.stream.DoubleStream;
  *     another does so far better
  */
 public record StopResult(
-    int position, Gain predicted, Gain measured, PredictionError error, int bestMatch) {
+    int position,
+    Gain predicted,
+    Gain measured,
+    @JsonUnwrapped(prefix = "prediction_error_") PredictionError error,
+    int bestMatch) {
   /** An error below this spoils no steering, whatever the estimate claimed. */
   private static final double HARMLESS_ERROR_DB = -12;
 
@@ -66,12 +71,7 @@ public record StopResult(
   }
 
   public ObjectNode toJson() {
-    ObjectNode json = Json.object().put("position", position + 1);
-    json.set("predicted", predicted.toJson());
-    json.set("measured", measured.toJson());
-    json.set("prediction_error_db", Json.number(error.db()));
-    return json.put("prediction_error_is_upper_limit", error.isUpperLimit())
-        .put("best_match", bestMatch + 1);
+    return Json.fields(new StopResult(position + 1, predicted, measured, error, bestMatch + 1));
   }
 
   private Finding missed(String message) {

@@ -28,38 +28,26 @@ public final class TrialStop {
   /** Another position is the better match only if it leaves less than this part of the error. */
   private static final double BETTER_MATCH = 0.5;
 
-  private final int[] positions;
-  private final Channels channels;
-  private final LinkBudget budget;
-  private final boolean freePhases;
+  private final Steering steering;
   private final int place;
 
   /** The steered pattern, and then the random ones. */
   private final List<int[]> patterns = new ArrayList<>();
 
-  /** {@code freePhases} says that the model gives each snapshot a phase of its own. */
-  TrialStop(
-      int[] positions,
-      Channels channels,
-      LinkBudget budget,
-      boolean freePhases,
-      Choice choice,
-      int states) {
-    this.positions = positions;
-    this.channels = channels;
-    this.budget = budget;
-    this.freePhases = freePhases;
+  TrialStop(Steering steering, Choice choice) {
+    this.steering = steering;
     place = choice.place();
     patterns.add(choice.states());
     SplittableRandom random = Seeds.stream(1, "steering baseline");
     for (int i = 0; i < RANDOM_PATTERNS; i++) {
-      patterns.add(random.ints(choice.states().length, 0, states).toArray());
+      patterns.add(
+          random.ints(choice.states().length, 0, steering.channels.told().states()).toArray());
     }
   }
 
   /** MS2's position, from 0. */
   public int position() {
-    return positions[place];
+    return steering.positions[place];
   }
 
   /** What to measure: every pattern in turn, for some rounds, the steered one last. */
@@ -70,12 +58,13 @@ public final class TrialStop {
   }
 
   Gain predicted() {
-    return Gain.of(channels.at(place, patterns).stream().map(budget::of).toList());
+    return Gain.of(
+        steering.channels.at(place, patterns).stream().map(steering.budget::of).toList());
   }
 
   /** Sets the rx x tx snapshots that were measured for {@link #shots} against the prediction. */
   public StopResult judge(List<ComplexMatrix> snapshots) {
-    List<ComplexMatrix> expected = channels.at(place, patterns);
+    List<ComplexMatrix> expected = steering.channels.at(place, patterns);
     List<List<ComplexMatrix>> byPattern =
         IntStream.range(0, patterns.size())
             .mapToObj(pattern -> rowsOf(pattern, snapshots, expected.get(pattern)))
@@ -89,7 +78,9 @@ public final class TrialStop {
     }
     ComplexMatrix seen = varyingPart(means);
     double[] misfits =
-        IntStream.range(0, positions.length).mapToDouble(other -> misfit(seen, other)).toArray();
+        IntStream.range(0, steering.positions.length)
+            .mapToDouble(other -> misfit(seen, other))
+            .toArray();
     int best =
         IntStream.range(0, misfits.length)
             .boxed()
@@ -98,9 +89,9 @@ public final class TrialStop {
     return new StopResult(
         position(),
         predicted(),
-        Gain.of(byPattern.stream().map(budget::measured).toList()),
+        Gain.of(byPattern.stream().map(steering.budget::measured).toList()),
         error(seen, misfits[place], scatter / (RANDOM_PATTERNS * ROUNDS * (ROUNDS - 1.0))),
-        misfits[best] < BETTER_MATCH * misfits[place] ? positions[best] : position());
+        misfits[best] < BETTER_MATCH * misfits[place] ? steering.positions[best] : position());
   }
 
   /** {@code noise} is the variance of a mean over the rounds, summed over the pairs of antennas. */
@@ -119,7 +110,8 @@ public final class TrialStop {
    * gain of its own, because the radio's channels may have been restarted since the run.
    */
   private double misfit(ComplexMatrix seen, int other) {
-    ComplexMatrix expected = varyingPart(channels.at(other, patterns.subList(1, patterns.size())));
+    ComplexMatrix expected =
+        varyingPart(steering.channels.at(other, patterns.subList(1, patterns.size())));
     double misfit = seen.energy();
     for (int pair = 0; pair < seen.rows(); pair++) {
       double energy = Products.inner(expected, expected, pair).re();
@@ -145,9 +137,11 @@ public final class TrialStop {
     List<ComplexMatrix> rows = new ArrayList<>();
     for (int shot = 0; shot < snapshots.size(); shot++) {
       if (patternOf(shot) == pattern) {
-        ComplexMatrix row = budget.channel(snapshots.get(shot));
+        ComplexMatrix row = steering.budget.channel(snapshots.get(shot));
         Complex turn =
-            freePhases ? Complex.polar(1, Products.inner(row, expected).phaseRad()) : Complex.ONE;
+            steering.freePhases
+                ? Complex.polar(1, Products.inner(row, expected).phaseRad())
+                : Complex.ONE;
         rows.add(ComplexMatrix.of(1, row.columns(), (one, p) -> row.get(0, p).times(turn)));
       }
     }

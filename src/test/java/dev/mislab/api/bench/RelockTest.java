@@ -133,7 +133,7 @@ class RelockTest {
     Analysis analysis = Sessions.of(campaign).run(temp, false);
     RunFolder run = RunFolder.open(temp);
     Steering steering =
-        Steering.choose(
+        new Steering(
             analysis.measurement(),
             analysis.estimate(),
             run.plan().patterns().table(),

@@ -1,7 +1,8 @@
 package dev.mislab.results.steering;
 
 import dev.mislab.base.Seeds;
-import dev.mislab.campaign.sim.scene.Scene;
+import dev.mislab.campaign.sim.scene.Truth;
+import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -9,6 +10,9 @@ import dev.mislab.math.Products;
 import dev.mislab.model.Geometry;
 import dev.mislab.results.calibration.Room;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 
 /**
@@ -23,7 +27,7 @@ public record SteeredRoom(
   public static SteeredRoom of(Room room, Objective objective) {
     Room.Size size = room.size();
     Steering steering =
-        Steering.choose(room.measurement(), room.estimate(), size.patterns().table(), objective);
+        new Steering(room.measurement(), room.estimate(), size.patterns().table(), objective);
     Gain measured =
         visit(room, steering.trial(size.geometry(), 1).get(0), steering.position()).measured();
 
@@ -45,18 +49,28 @@ public record SteeredRoom(
   }
 
   /** The true model at the drift of the first position. Leakage is what the surface leaves. */
-  static ChannelModel truth(Room room) {
-    Scene scene = room.scene();
-    int[] positions = room.size().geometry().allPositions();
-    ComplexMatrix paths = scene.truth().cascade().transpose();
-    var table = room.size().patterns().table();
-    ComplexMatrix none = new ComplexMatrix(positions.length, paths.columns());
-    int[] states = new int[paths.rows()];
+  static Channels truth(Room room) {
+    int[] states = new int[room.size().geometry().ms1().count()];
+    ComplexMatrix measured = row(channel(room, 0, states));
     ComplexMatrix surface =
-        new ChannelModel(positions, paths, scene.truth().d(), none, table).channel(0, states);
-    ComplexMatrix leakage = Products.plus(row(channel(room, 0, states)), -1, surface);
-    return new ChannelModel(
-        positions, paths, scene.truth().d(), Products.plusRow(none, 1, leakage), table);
+        truth(room, new ComplexMatrix(1, measured.columns())).at(0, List.of(states)).get(0);
+    return truth(room, Products.plus(measured, -1, surface));
+  }
+
+  private static Channels truth(Room room, ComplexMatrix leakage) {
+    Truth truth = room.scene().truth();
+    int[] positions = room.size().geometry().allPositions();
+    StoredModel model =
+        new StoredModel(
+            room.size().geometry().ms1(),
+            truth.g(),
+            truth.h(),
+            truth.d(),
+            Collections.nCopies(positions.length, Complex.ONE),
+            ComplexMatrix.of(leakage.columns(), positions.length, (p, u) -> leakage.get(0, p)),
+            Map.of());
+    return new Channels(
+        List.of(Channels.Tone.of(model, room.size().patterns().table())), positions);
   }
 
   /** Measures a stop's patterns with MS2 really at {@code position}. */

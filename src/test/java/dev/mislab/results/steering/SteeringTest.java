@@ -9,7 +9,6 @@ import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.math.Products;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.calibration.Room;
@@ -54,13 +53,13 @@ class SteeringTest {
     Room.Size size = Room.Size.of("3x3", 3, 2, 12, ONE_BIT);
     for (int seed = 1; seed <= 5; seed++) {
       Room room = size.measure(Room.LIVELY, seed);
-      ChannelModel model = SteeredRoom.truth(room);
+      Channels model = SteeredRoom.truth(room);
       LinkBudget budget = new LinkBudget(3, 2, room.scene().noiseVariance());
       double best = 0;
       for (int i = 0; i < 4 << 9; i++) {
         int bits = i;
         int[] states = IntStream.range(0, 9).map(m -> (bits >> m) & 1).toArray();
-        best = Math.max(best, budget.value(objective, model.channel(i >> 9, states)));
+        best = Math.max(best, budget.value(objective, model.at(i >> 9, List.of(states)).get(0)));
       }
       double found =
           PatternSearch.best(model, channel -> budget.value(objective, channel)).get(0).value();
@@ -107,17 +106,14 @@ class SteeringTest {
     double coupledShare = 0;
     for (int seed = 1; seed <= 5; seed++) {
       StoredModel model = coupledModel(seed);
-      ComplexMatrix none = model.leakage().transpose();
-      Channels channels = new CoupledChannels(model, new int[] {0}, none, table);
+      Channels channels = new Channels(List.of(Channels.Tone.of(model, table)), new int[] {0});
       ToDoubleFunction<ComplexMatrix> power = channel -> budget.value(Objective.POWER, channel);
-      ComplexMatrix paths = Products.khatriRao(model.h().transpose(), model.g()).transpose();
-      List<PatternSearch.Choice> linear =
-          PatternSearch.best(new ChannelModel(new int[] {0}, paths, model.d(), none, table), power);
+
+      List<PatternSearch.Choice> linear = PatternSearch.best(channels.withoutCoupling(), power);
       double best = channels.at(0, all).stream().mapToDouble(power).max().orElseThrow();
       linearShare +=
           power.applyAsDouble(channels.at(0, List.of(linear.get(0).states())).get(0)) / best / 5;
-      coupledShare +=
-          new CoupledSearch(channels, 4, power).improve(linear).get(0).value() / best / 5;
+      coupledShare += PatternSearch.best(channels, power).get(0).value() / best / 5;
     }
     assertThat(linearShare).isLessThan(0.9);
     assertThat(coupledShare).isBetween(0.95, 1.001);
@@ -160,7 +156,7 @@ class SteeringTest {
   }
 
   private static Steering steer(Room room, Estimate estimate) {
-    return Steering.choose(
+    return new Steering(
         room.measurement(), estimate, room.size().patterns().table(), Objective.POWER);
   }
 
