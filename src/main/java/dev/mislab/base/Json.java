@@ -7,6 +7,7 @@ import com.fasterxml.jackson.annotation.PropertyAccessor;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.MapperFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -70,9 +71,26 @@ public final class Json {
     return finite(RECORDS.valueToTree(items));
   }
 
-  /** Reads what {@link #fields} or {@link #list} wrote. The exception has the path to a misfit. */
-  public static <T> T read(JsonNode json, Class<T> type) throws JsonProcessingException {
-    return RECORDS.treeToValue(json, type);
+  /**
+   * Reads what {@link #fields} or {@link #list} wrote, at a JSON pointer.
+   *
+   * @throws InputException that names the place, if anything is missing or of another kind
+   */
+  public static <T> T read(JsonNode root, String pointer, Class<T> type) {
+    if (root.at(pointer).isMissingNode() || root.at(pointer).isNull()) {
+      throw new InputException(pointer + " is missing");
+    }
+    try {
+      return RECORDS.treeToValue(root.at(pointer), type);
+    } catch (JsonProcessingException e) {
+      String place = pointer;
+      if (e instanceof JsonMappingException misfit) {
+        for (var step : misfit.getPath()) {
+          place += "/" + (step.getIndex() < 0 ? step.getFieldName() : step.getIndex());
+        }
+      }
+      throw new InputException(place + " is missing or holds the wrong kind of value", e);
+    }
   }
 
   private static JsonNode finite(JsonNode json) {

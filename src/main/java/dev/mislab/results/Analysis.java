@@ -1,6 +1,5 @@
 package dev.mislab.results;
 
-import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
@@ -45,7 +44,7 @@ public record Analysis(
     Optional<RunFolder> run,
     Optional<String> calibration) {
   /** With no alignment to the truth, but for the common phase of free-running radios. */
-  public record Errors(double cascadeNmseDb, @JsonProperty("d_nmse_db") double dNmseDb) {}
+  public record Errors(double cascadeNmseDb, double dNmseDb) {}
 
   /** Fits data of which nothing else is known. */
   public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {

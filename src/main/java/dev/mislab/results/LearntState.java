@@ -1,5 +1,6 @@
 package dev.mislab.results;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.math.Complex;
 import java.util.List;
@@ -12,7 +13,8 @@ import java.util.stream.IntStream;
  * @param told its value in C, which is what the controller was told of it
  * @param std the standard deviation of the complex error of {@code value}
  */
-public record LearntState(Complex told, Complex value, double std) {
+public record LearntState(
+    @JsonUnwrapped(prefix = "told_") Complex told, @JsonUnwrapped Complex value, double std) {
   static final String VALUES = "states";
   static final String TOLD = "states_nominal";
 

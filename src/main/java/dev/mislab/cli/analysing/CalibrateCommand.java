@@ -14,8 +14,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.calibration.Calibration;
-import dev.mislab.results.calibration.CalibrationReader;
-import dev.mislab.results.calibration.CalibrationWriter;
+import dev.mislab.results.calibration.CalibrationFile;
 import dev.mislab.results.calibration.Calibrator;
 import dev.mislab.results.calibration.Comparison;
 import dev.mislab.results.calibration.Survey;
@@ -68,19 +67,19 @@ public final class CalibrateCommand extends BaseCommand {
     checkOutput(stored);
     Optional<Calibration> earlier =
         earlierFile == null ? Optional.empty() : Optional.of(earlier(earlierFile));
-    Calibration calibration = stored ? CalibrationReader.read(sources.get(0)) : measure(sources);
+    Calibration calibration = stored ? CalibrationFile.read(sources.get(0)) : measure(sources);
     String name = stored ? sources.get(0).toString() : "the new calibration";
     Optional<Comparison> comparison =
         earlier.map(old -> Comparison.of(String.valueOf(earlierFile), old, name, calibration));
 
-    ObjectNode json = CalibrationWriter.summary(calibration);
+    ObjectNode json = CalibrationFile.summary(calibration);
     Table table = CalibrationText.of(calibration);
     if (comparison.isPresent()) {
       json.set("comparison", comparison.get().toJson().put("with", String.valueOf(earlierFile)));
       CalibrationText.add(table, comparison.get(), String.valueOf(earlierFile));
     }
     if (out != null) {
-      CalibrationWriter.write(out, calibration, Instant.now());
+      CalibrationFile.write(out, calibration, Instant.now());
       json.put("out", out.toString());
       table.line("The calibration is in " + out);
     }
@@ -108,7 +107,7 @@ public final class CalibrateCommand extends BaseCommand {
   private Calibration earlier(Path path) throws IOException {
     return Files.isDirectory(path) || ArrayFile.hasKnownExtension(path)
         ? measure(List.of(path))
-        : CalibrationReader.read(path);
+        : CalibrationFile.read(path);
   }
 
   private Calibration measure(List<Path> sources) throws IOException {

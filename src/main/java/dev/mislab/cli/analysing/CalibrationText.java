@@ -57,7 +57,7 @@ final class CalibrationText {
                 table.row(
                     "Coupling",
                     "%d offsets on each face, which --json lists",
-                    terms.inputFace().size());
+                    terms.couplingInput().size());
               }
             });
     table.warnings(Finding.warnings(calibration.findings()));

@@ -1,6 +1,5 @@
 package dev.mislab.cli.console;
 
-import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.estimate.ElementResponse;
@@ -58,10 +57,7 @@ public final class AnalysisText {
                         : ""));
     theta(table, estimate);
     addStates(table, LearntState.in(estimate.arrays()));
-    table.warnings(estimate.warnings());
-    estimate.findings().stream()
-        .filter(finding -> finding.severity() == Finding.Severity.NOTE)
-        .forEach(note -> table.line("Note: " + Text.printable(note.message())));
+    table.findings(estimate.findings());
     return table.toString();
   }
 

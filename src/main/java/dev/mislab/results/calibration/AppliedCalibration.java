@@ -29,7 +29,7 @@ public final class AppliedCalibration {
    */
   public AppliedCalibration(Path file, Conditions conditions, int[] positions) {
     name = file.toString();
-    calibration = CalibrationReader.read(file);
+    calibration = CalibrationFile.read(file);
     cautions = calibration.requireFits(name, conditions, positions);
     this.positions = positions.clone();
   }

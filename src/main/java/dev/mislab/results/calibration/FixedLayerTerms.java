@@ -18,11 +18,11 @@ import java.util.stream.IntStream;
  *
  * @param source the name of that input
  * @param states empty if the input showed them to be as the controller was told
- * @param inputFace the coupling on the side that the wave enters; empty if none showed
- * @param outputFace likewise, on the side that it leaves
+ * @param couplingInput the coupling on the side that the wave enters; empty if none showed
+ * @param couplingOutput likewise, on the side that it leaves
  */
 public record FixedLayerTerms(
-    String source, List<LearntState> states, List<Tap> inputFace, List<Tap> outputFace) {
+    String source, List<LearntState> states, List<Tap> couplingInput, List<Tap> couplingOutput) {
   /** Empty if the fit has neither states nor coupling. */
   static Optional<FixedLayerTerms> of(String source, Estimate estimate) {
     FixedLayerTerms terms =
@@ -43,7 +43,7 @@ public record FixedLayerTerms(
   }
 
   public boolean isCoupled() {
-    return !inputFace.isEmpty();
+    return !couplingInput.isEmpty();
   }
 
   /** How many of the two terms there are. */

@@ -1,5 +1,6 @@
 package dev.mislab.results.calibration;
 
+import dev.mislab.base.Text;
 import dev.mislab.results.Uncertain;
 import java.util.List;
 
@@ -17,4 +18,8 @@ public record Source(
     boolean trustworthy,
     String method,
     int snapshots,
-    List<Uncertain> theta) {}
+    List<Uncertain> theta) {
+  public Source {
+    name = Text.printable(name);
+  }
+}

@@ -16,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.IntStream;
 
 /** What one measurement says of MS2. It is small, so that many can be combined. */
 public final class Survey {
@@ -84,9 +83,8 @@ public final class Survey {
   }
 
   static List<Uncertain> thetaOf(Estimate estimate) {
-    double[] std = estimate.thetaStd();
-    return IntStream.range(0, std.length)
-        .mapToObj(n -> Uncertain.measured(estimate.theta().get(n), std[n]))
+    return Uncertain.of(estimate.theta(), estimate.thetaStd()).stream()
+        .map(e -> Uncertain.measured(e.value(), e.std()))
         .toList();
   }
 

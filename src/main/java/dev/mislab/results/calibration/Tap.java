@@ -1,5 +1,6 @@
 package dev.mislab.results.calibration;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.model.GridSize;
 import dev.mislab.results.Uncertain;
@@ -14,7 +15,7 @@ import java.util.Map;
  * @param row how far down from the origin: MS2's first element, or the element that is coupled to
  * @param column how far across from it
  */
-public record Tap(int row, int column, Uncertain measured) {
+public record Tap(int row, int column, @JsonUnwrapped Uncertain measured) {
   /** The entries of an array that were determined, if its entry [top, left] lies at the origin. */
   static List<Tap> of(FittedArray array, int top, int left) {
     List<Tap> taps = new ArrayList<>();

@@ -1,12 +1,14 @@
 package dev.mislab.results.sweep;
 
+import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.results.sweep.Figure.Axis;
-import dev.mislab.results.sweep.Figure.Quantity;
+import dev.mislab.results.sweep.Sweep.Point;
+import dev.mislab.results.sweep.SweepResult.Row;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.Stream;
 
 /** Which plots a sweep gets, and the points that the paper's need. */
@@ -69,5 +71,50 @@ public final class Figures {
 
   private static List<Row> at(Predicate<Point> wanted, List<Row> rows) {
     return rows.stream().filter(row -> wanted.test(row.point())).toList();
+  }
+
+  /** One plot of some rows: a curve for each method and each value of what is not on the x axis. */
+  record Figure(String name, Quantity quantity, Axis axis, List<Row> rows) {
+
+    /** Those of some rows that have a finite value, in the order of the axis. */
+    List<Row> plottable(List<Row> some, ToDoubleFunction<Row> value) {
+      return some.stream()
+          .filter(row -> Double.isFinite(value.applyAsDouble(row)))
+          .sorted((a, b) -> Double.compare(axis.of(a), axis.of(b)))
+          .toList();
+    }
+  }
+
+  /** What is plotted. */
+  enum Quantity {
+    CASCADE,
+    RESPONSE;
+
+    String title() {
+      return this == CASCADE ? "NMSE of the cascade (dB)" : "NMSE of D (dB)";
+    }
+
+    double of(Row row) {
+      return this == CASCADE ? row.cascadeNmseDb() : row.dNmseDb();
+    }
+  }
+
+  /** What it is plotted against. */
+  enum Axis {
+    SNR,
+    SLOTS;
+
+    String title() {
+      return this == SNR ? "SNR (dB)" : "Training slots S";
+    }
+
+    double of(Row row) {
+      return this == SNR ? row.point().snrDb() : row.point().slots();
+    }
+
+    /** Names what stays fixed along a row's curve. */
+    String family(Row row) {
+      return this == SNR ? "S " + row.point().slots() : Text.plain(row.point().snrDb()) + " dB";
+    }
   }
 }

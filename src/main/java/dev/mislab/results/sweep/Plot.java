@@ -2,6 +2,8 @@ package dev.mislab.results.sweep;
 
 import dev.mislab.base.AtomicFile;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.results.sweep.Figures.Figure;
+import dev.mislab.results.sweep.SweepResult.Row;
 import java.awt.BasicStroke;
 import java.awt.Color;
 import java.awt.Dimension;
@@ -102,7 +104,7 @@ final class Plot {
               shared.orElse(colour(i)), method == Method.TALS ? DASHED : SOLID, marker(method));
       add(method.label() + ", " + family, of(method, rows), figure.quantity()::of, look);
     }
-    if (figure.quantity() == Figure.Quantity.CASCADE) {
+    if (figure.quantity() == Figures.Quantity.CASCADE) {
       Look look = new Look(shared.orElse(Color.BLACK), DOTTED, SeriesMarkers.PLUS);
       add("bound, " + family, of(methods.get(0), rows), Row::crbDb, look);
     }

@@ -12,6 +12,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.results.sweep.SweepResult.Row;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -136,6 +137,21 @@ public final class Sweep {
         throw new InputException("the sweep ran out of memory; use fewer --threads", e);
       }
       throw new IllegalStateException(e.getCause());
+    }
+  }
+
+  /** One combination of what a sweep varies. */
+  public record Point(int slots, double snrDb, Method method) {
+    /** Every combination, in the order given, with the method changing fastest. */
+    public static List<Point> grid(List<Integer> slots, List<Double> snrsDb, List<Method> methods) {
+      List<Point> points = new ArrayList<>();
+      for (int count : slots) {
+        for (double snrDb : snrsDb) {
+          // Adding zero makes -0 the same point as 0.
+          methods.forEach(method -> points.add(new Point(count, snrDb + 0.0, method)));
+        }
+      }
+      return points.stream().distinct().toList();
     }
   }
 }

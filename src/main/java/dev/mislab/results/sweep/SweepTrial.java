@@ -15,6 +15,8 @@ import dev.mislab.math.BySlab;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.settings.SettingsTable;
+import dev.mislab.results.sweep.Sweep.Point;
+import dev.mislab.results.sweep.SweepResult.Row;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;

@@ -9,6 +9,8 @@ import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
+import dev.mislab.results.sweep.Sweep.Point;
+import dev.mislab.results.sweep.SweepResult.Row;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;

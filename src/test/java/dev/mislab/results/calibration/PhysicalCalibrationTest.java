@@ -114,7 +114,7 @@ class PhysicalCalibrationTest {
 
   private Analysis apply(Calibration calibration, Measurement measurement) throws IOException {
     Path file = folder.resolve("ms2.json");
-    CalibrationWriter.write(file, calibration, Instant.EPOCH);
+    CalibrationFile.write(file, calibration, Instant.EPOCH);
     AppliedCalibration applied =
         new AppliedCalibration(file, calibration.conditions(), measurement.positions());
     return applied.review(Analysis.of(measurement, applied.options(), true));
