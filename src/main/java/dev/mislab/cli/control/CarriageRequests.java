@@ -15,8 +15,11 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A stage driven by requests, and the origin from which its positions count. */
-final class CarriageRequests implements StageRequests {
+/**
+ * The requests that concern the stage. Each checks its body, and returns the work to do. A plain
+ * surface is always at position 1, so that one script serves both kinds of bench.
+ */
+final class CarriageRequests {
   private static final double FARTHEST_MM = 1e6;
 
   /** A place counts as a position only if the stage was sent there. */
@@ -27,6 +30,7 @@ final class CarriageRequests implements StageRequests {
 
   private final Settings settings;
   private final ManualStage stage;
+  private final boolean plain;
   private final Runnable moved;
   private volatile @Nullable StagePoint origin;
   private Deadline nextCheck = Deadline.after(Duration.ZERO);
@@ -35,23 +39,23 @@ final class CarriageRequests implements StageRequests {
   CarriageRequests(Instruments instruments, Runnable moved) {
     settings = instruments.plan().settings();
     stage = new ManualStage(instruments);
+    plain = !settings.geometry().hasMs2();
     this.moved = moved;
     origin = settings.motion().originKnown() ? settings.motion().origin() : null;
   }
 
-  @Override
-  public Supplier<ObjectNode> home(Body body) {
+  Supplier<ObjectNode> home(Body body) {
     body.allowOnly();
     return moving(stage::home);
   }
 
-  @Override
-  public Supplier<ObjectNode> move(Body body) {
+  Supplier<ObjectNode> move(Body body) {
     if (body.has("position")) {
       body.allowOnly("position");
       int position = body.whole("position", 1, settings.geometry().positions().count()) - 1;
       return moving(() -> stage.goTo(target(requireOrigin(), position), true));
     }
+    requireStage();
     body.allowOnly("position", "x_mm", "y_mm");
     if (!body.has("x_mm") && !body.has("y_mm")) {
       throw new InputException("give position, or x_mm and y_mm");
@@ -61,8 +65,8 @@ final class CarriageRequests implements StageRequests {
     return moving(() -> stage.goTo(target, false));
   }
 
-  @Override
-  public Supplier<ObjectNode> jog(Body body) {
+  Supplier<ObjectNode> jog(Body body) {
+    requireStage();
     body.allowOnly("dx_mm", "dy_mm");
     double dx = body.numberOrZero("dx_mm", FARTHEST_MM);
     double dy = body.numberOrZero("dy_mm", FARTHEST_MM);
@@ -73,8 +77,9 @@ final class CarriageRequests implements StageRequests {
         });
   }
 
-  @Override
-  public Supplier<ObjectNode> takeOrigin(Body body) {
+  /** Takes the present place as position 1 for this session. The campaign file is not changed. */
+  Supplier<ObjectNode> takeOrigin(Body body) {
+    requireStage();
     body.allowOnly();
     return () -> {
       stage.requireUnmoved();
@@ -84,29 +89,32 @@ final class CarriageRequests implements StageRequests {
     };
   }
 
-  @Override
-  public void requireUnmoved() {
-    if (nextCheck.passed()) {
+  /** Fails if the stage has restarted or been moved. It asks only now and then. */
+  void requireUnmoved() {
+    if (!plain && nextCheck.passed()) {
       stage.requireUnmoved();
       nextCheck = Deadline.after(BETWEEN_CHECKS);
     }
   }
 
-  @Override
-  public boolean isOffMark() {
-    return !settings.stage().home()
+  /** Whether the carriage of a stage that cannot home may be off its starting mark. */
+  boolean isOffMark() {
+    return !plain
+        && !settings.stage().home()
         && stage
             .place()
             .filter(place -> place.distanceMm(new StagePoint(0, 0)) <= SAME_PLACE_MM)
             .isEmpty();
   }
 
-  @Override
-  public ObjectNode writePlace(ObjectNode json) {
+  /** Adds where the carriage is. What is not known is null. */
+  ObjectNode writePlace(ObjectNode json) {
     StagePoint place = stage.place().orElse(null);
     StagePoint first = origin;
     json.putNull("position").putNull("x_mm").putNull("y_mm");
-    if (place != null) {
+    if (plain) {
+      json.put("position", 1);
+    } else if (place != null) {
       json.put("x_mm", place.xMm()).put("y_mm", place.yMm());
       if (first != null) {
         IntStream.range(0, settings.geometry().positions().count())
@@ -117,9 +125,12 @@ final class CarriageRequests implements StageRequests {
     return json;
   }
 
-  @Override
-  public void writeState(ObjectNode json) {
-    writeOrigin(writePlace(json)).put("can_home", settings.stage().home());
+  void writeState(ObjectNode json) {
+    writePlace(json);
+    if (plain) {
+      return;
+    }
+    writeOrigin(json).put("can_home", settings.stage().home());
     json.putNull("travel_x_mm").putNull("travel_y_mm");
     stage
         .travel()
@@ -164,8 +175,10 @@ final class CarriageRequests implements StageRequests {
 
   private Supplier<ObjectNode> moving(Runnable motion) {
     return () -> {
-      moved.run();
-      motion.run();
+      if (!plain) {
+        moved.run();
+        motion.run();
+      }
       return writePlace(Json.object());
     };
   }
@@ -176,6 +189,12 @@ final class CarriageRequests implements StageRequests {
     return new StagePoint(
         rounded(planned.xMm() - plannedFirst.xMm() + first.xMm()),
         rounded(planned.yMm() - plannedFirst.yMm() + first.yMm()));
+  }
+
+  private void requireStage() {
+    if (plain) {
+      throw new InputException("this bench has no stage (ms2 = \"none\")");
+    }
   }
 
   private StagePoint requireOrigin() {

@@ -45,7 +45,7 @@ public final class ControlServer implements AutoCloseable {
 
   private final Instruments instruments;
   private final RadioPath path;
-  private final StageRequests carriage;
+  private final CarriageRequests carriage;
   private final DeviceThread devices = new DeviceThread();
   private final PageServer server;
   private final boolean simulated;
@@ -56,10 +56,7 @@ public final class ControlServer implements AutoCloseable {
     instruments.recordTo(event -> {});
     simulated = instruments.connected().values().stream().anyMatch(DeviceDescription::simulated);
     path = new RadioPath(instruments);
-    carriage =
-        instruments.plan().geometry().hasMs2()
-            ? new CarriageRequests(instruments, path::forgetPrevious)
-            : new PlainSurfaceRequests();
+    carriage = new CarriageRequests(instruments, path::forgetPrevious);
     Map<String, String> files =
         Stream.of("index.html", "control.css", "control.js", "surface.js", "meter.js")
             .collect(
