@@ -27,8 +27,29 @@ static void check(size_t count, unsigned bits, bool invert)
     }
 }
 
+/* Sends three bytes twice through so many registers, and reads QH' before or after each edge. */
+static bool echoes(size_t registers, bool late, bool broken)
+{
+    const uint8_t sent[3] = {0xb5, 0x1c, 0x62};
+    uint8_t echoed[3] = {0};
+    bool outputs[32] = {false};
+    for (size_t clock = 0; clock < 48; clock++) {
+        size_t byte = clock / 8 % 3;
+        bool before = outputs[8 * registers - 1];
+        memmove(outputs + 1, outputs, sizeof outputs - sizeof *outputs);
+        outputs[0] = sent[byte] << clock % 8 & 0x80;
+        if (broken) outputs[8] = false;
+        echoed[byte] = (uint8_t)(echoed[byte] << 1 | (late ? outputs[8 * registers - 1] : before));
+    }
+    return chain_echoes(sent, echoed, sizeof sent);
+}
+
 int main(void)
 {
+    for (int late = 0; late <= 1; late++) {
+        assert(echoes(3, late, false));
+        assert(!echoes(3, late, true) && !echoes(2, late, false) && !echoes(4, late, false));
+    }
     for (size_t count = 1; count <= MOST_ELEMENTS; count++) {
         for (unsigned bits = 1; bits <= 16; bits++) {
             check(count, bits, false);

@@ -22,3 +22,12 @@ void chain_pack(const uint16_t *states, size_t count, unsigned phase_bits, bool 
         }
     }
 }
+
+bool chain_echoes(const uint8_t *sent, const uint8_t *echoed, size_t length)
+{
+    if (memcmp(sent, echoed, length) == 0) return true;
+    for (size_t i = 0; i < length; i++) {
+        if (echoed[i] != (uint8_t)(sent[i] << 1 | sent[(i + 1) % length] >> 7)) return false;
+    }
+    return true;
+}

@@ -14,4 +14,9 @@
 void chain_pack(const uint16_t *states, size_t count, unsigned phase_bits, bool invert,
                 uint8_t *bytes);
 
+/* Whether `echoed` is what a sound chain gives out while `sent` goes in for the second time.
+ * QH' changes just after the rising clock edge. ESP-IDF by default reads it half a cycle after that
+ * edge, and so gets each bit's successor; a chip that reads at the edge gets the bit itself. */
+bool chain_echoes(const uint8_t *sent, const uint8_t *echoed, size_t length);
+
 #endif

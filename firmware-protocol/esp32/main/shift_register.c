@@ -1,7 +1,5 @@
 #include "shift_register.h"
 
-#include <string.h>
-
 #include "driver/gpio.h"
 #include "driver/spi_master.h"
 #include "esp_attr.h"
@@ -65,7 +63,7 @@ bool shift_register_latch(void *board, uint16_t *states, size_t count)
 {
     chain_pack(states, count, CONFIG_MISLAB_PHASE_BITS, INVERT, sent);
     if (!shift(NULL)) return false;
-    if (HAS_READBACK && (!shift(echoed) || memcmp(sent, echoed, BYTES) != 0)) {
+    if (HAS_READBACK && (!shift(echoed) || !chain_echoes(sent, echoed, BYTES))) {
         ESP_LOGE(tag, "the pattern did not come back from the chain; check that it has %d"
                       " registers, check its wiring, or lower the clock", BYTES);
         return false;
