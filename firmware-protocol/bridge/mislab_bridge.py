@@ -103,8 +103,8 @@ class Link:
             client.tls_set(options.ca_file)
         if options.username:
             client.username_pw_set(options.username, (
-                options.password_file.read_text().rstrip("\r\n") if options.password_file
-                else os.environ.get("MISLAB_MQTT_PASSWORD")))
+                options.password_file.read_text("utf-8-sig").rstrip("\r\n")
+                if options.password_file else os.environ.get("MISLAB_MQTT_PASSWORD")))
         client.on_socket_open = lambda _client, _data, link: link.setsockopt(
             socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.on_connect = self.on_connect

@@ -10,6 +10,7 @@ import dev.mislab.cli.analysing.ReportCommand;
 import dev.mislab.cli.analysing.SweepCommand;
 import dev.mislab.cli.analysing.VerifyCommand;
 import dev.mislab.cli.console.Failures;
+import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.devices.CaptureServiceCommand;
 import dev.mislab.cli.devices.ConformCommand;
 import dev.mislab.cli.devices.SimCommand;
@@ -27,7 +28,6 @@ import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
-import java.nio.charset.StandardCharsets;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
@@ -98,7 +98,8 @@ public final class Main {
 
   private static PrintWriter writer(FileDescriptor stream) {
     return new PrintWriter(
-        new OutputStreamWriter(new FileOutputStream(stream), StandardCharsets.UTF_8), true);
+        new OutputStreamWriter(new FileOutputStream(stream), ProgressDisplay.outputCharset()),
+        true);
   }
 
   static final class Version implements IVersionProvider {

@@ -56,7 +56,9 @@ public final class Failures {
       return missing.getFile() + " does not exist; check the path";
     }
     if (failure instanceof AccessDeniedException denied) {
-      return "no permission for " + denied.getFile() + "; change its permissions or the path";
+      return "no permission for "
+          + denied.getFile()
+          + "; close any program that has it open, or change its permissions or the path";
     }
     if (failure instanceof IOException) {
       return "reading or writing failed: "

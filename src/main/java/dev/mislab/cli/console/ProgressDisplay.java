@@ -4,7 +4,10 @@ import dev.mislab.base.Deadline;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import java.io.Console;
+import java.io.File;
 import java.io.PrintWriter;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Optional;
 import me.tongfei.progressbar.DelegatingProgressBarConsumer;
@@ -127,6 +130,13 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
   private static boolean isTerminal() {
     String told = System.getProperty("mislab.terminal", "false");
     return told.equals("console") ? hasConsole() : Boolean.parseBoolean(told);
+  }
+
+  /** A Windows console shows its own code page. Whatever a program reads is UTF-8. */
+  public static Charset outputCharset() {
+    return File.separatorChar == '\\' && hasConsole()
+        ? System.console().charset()
+        : StandardCharsets.UTF_8;
   }
 
   @SuppressWarnings("SystemConsoleNull") // It can be null on Java 17.

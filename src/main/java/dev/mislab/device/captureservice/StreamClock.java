@@ -72,7 +72,7 @@ final class StreamClock {
     inferredLossS = 0;
     if (previous == null) {
       firstTagS = arrival.seconds();
-      takenS = arrival.seconds() - secondsAfter(tag, 0, arrival.wall());
+      takenS = arrival.seconds() - secondsAfter(tag, 0, arrival.wall().get());
       measuringLatency = true;
       account = Account.UNKNOWN;
       return true;

@@ -8,10 +8,13 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.capture.SampleSource;
 import dev.mislab.device.capture.ServiceDescription;
+import java.io.IOException;
+import java.net.Socket;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import jdk.net.ExtendedSocketOptions;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.zeromq.SocketType;
@@ -56,9 +59,11 @@ public final class ZmqSource implements SampleSource, AutoCloseable {
       socket.setLinger(0);
       socket.setHandshakeIvl(HANDSHAKE_MS);
       socket.setTCPKeepAlive(1);
-      socket.setTCPKeepAliveIdle(PROBE_EVERY_S);
-      socket.setTCPKeepAliveInterval(PROBE_EVERY_S);
-      socket.setTCPKeepAliveCount(UNANSWERED_PROBES);
+      if (canTimeProbes()) {
+        socket.setTCPKeepAliveIdle(PROBE_EVERY_S);
+        socket.setTCPKeepAliveInterval(PROBE_EVERY_S);
+        socket.setTCPKeepAliveCount(UNANSWERED_PROBES);
+      }
       socket.setRcvHWM(QUEUED_MESSAGES);
       socket.setMaxMsgSize(LARGEST_MESSAGE_BYTES);
       socket.setIPv6(address.contains("["));
@@ -104,6 +109,15 @@ public final class ZmqSource implements SampleSource, AutoCloseable {
   @Override
   public void close() {
     context.term();
+  }
+
+  /** On Windows, older Java releases cannot, and JeroMQ does not ask before it tries. */
+  private static boolean canTimeProbes() {
+    try (Socket unconnected = new Socket()) {
+      return unconnected.supportedOptions().contains(ExtendedSocketOptions.TCP_KEEPIDLE);
+    } catch (IOException e) {
+      return false;
+    }
   }
 
   private void read(ZMQ.Socket socket) {

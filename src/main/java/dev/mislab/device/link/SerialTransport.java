@@ -27,12 +27,20 @@ final class SerialTransport implements Transport {
     SerialPort port = find(device, name);
     port.setComPortParameters(baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
     port.setFlowControl(SerialPort.FLOW_CONTROL_DISABLED);
-    port.setComPortTimeouts(
-        SerialPort.TIMEOUT_READ_SEMI_BLOCKING, READ_SLICE_MS, (int) timeout.toMillis());
+    port.setComPortTimeouts(timeoutMode(WINDOWS), READ_SLICE_MS, (int) timeout.toMillis());
     if (!port.openPort()) {
       throw refusal(device, name, port.getLastErrorCode(), WINDOWS);
     }
     return new SerialTransport(port);
+  }
+
+  /**
+   * On Windows the library ignores the time-out of a write that is not blocking. Elsewhere a
+   * blocking write would wait for the line to drain, with no time-out at all.
+   */
+  static int timeoutMode(boolean windows) {
+    return SerialPort.TIMEOUT_READ_SEMI_BLOCKING
+        | (windows ? SerialPort.TIMEOUT_WRITE_BLOCKING : 0);
   }
 
   private static SerialPort find(String device, String name) {

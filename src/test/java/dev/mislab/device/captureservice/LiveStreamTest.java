@@ -182,7 +182,8 @@ class LiveStreamTest {
   }
 
   private Moment now() {
-    return new Moment(nowMs / 1e3, EPOCH.plusMillis(nowMs + clockErrorMs));
+    Instant wall = EPOCH.plusMillis(nowMs + clockErrorMs);
+    return new Moment(nowMs / 1e3, () -> wall);
   }
 
   private void flow(int messages) {

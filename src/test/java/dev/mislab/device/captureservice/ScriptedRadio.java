@@ -48,6 +48,7 @@ final class ScriptedRadio {
 
   double extraDelayMs;
   long wallErrorMs;
+  long wallTickNanos = 1;
 
   private final LiveStream stream =
       new LiveStream(new StreamSettings("test", 2, 1000, Optional.empty(), Duration.ofSeconds(3)));
@@ -123,6 +124,13 @@ final class ScriptedRadio {
   }
 
   private Moment moment(double ms) {
-    return new Moment(ms / 1e3, EPOCH.plusMillis(wallErrorMs).plusNanos(Math.round(1e6 * ms)));
+    long[] nanos = {Math.round(1e6 * ms)};
+    // Each reading of the wall clock takes a microsecond.
+    return Moment.now(
+        () -> nanos[0],
+        () -> {
+          nanos[0] += 1000;
+          return EPOCH.plusMillis(wallErrorMs).plusNanos(nanos[0] - nanos[0] % wallTickNanos);
+        });
   }
 }

@@ -86,6 +86,7 @@ class SoapyStreamTest {
   }
 
   private static Moment moment(long ms) {
-    return new Moment(ms / 1e3, Instant.EPOCH.plusMillis(ms));
+    Instant wall = Instant.EPOCH.plusMillis(ms);
+    return new Moment(ms / 1e3, () -> wall);
   }
 }

@@ -10,6 +10,7 @@ import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Whatever befalls a stream, no block is older than its request, and blocks come promptly again.
@@ -163,5 +164,17 @@ class StreamRecoveryTest {
     assertThat(afterwards.stream().skip(1).mapToDouble(Served::waitMs).max().orElseThrow())
         .as("the longest wait after recovery, in ms")
         .isLessThan(120);
+  }
+
+  @ParameterizedTest
+  @ValueSource(longs = {7_000_000, 12_000_000, 15_625_000, 20_000_000})
+  void aWallClockThatTicksSlowlyLetsNoBlockBeginEarly(long tickNanos) {
+    ScriptedRadio radio = new ScriptedRadio(Sink.HOST_CLOCK, 1);
+    radio.wallTickNanos = tickNanos;
+    radio.run(3);
+
+    double soonestMs =
+        radio.served.stream().mapToDouble(block -> block.afterRequestMs()).min().orElseThrow();
+    assertThat(soonestMs).isBetween(0.0, 4.0);
   }
 }

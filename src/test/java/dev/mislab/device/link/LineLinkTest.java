@@ -3,6 +3,7 @@ package dev.mislab.device.link;
 import static dev.mislab.device.StageContract.assertFails;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fazecast.jSerialComm.SerialPort;
 import dev.mislab.base.Deadline;
 import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.DeviceException.Recovery;
@@ -54,6 +55,12 @@ class LineLinkTest {
     assertThat(SerialTransport.refusal("stage", "/dev/ttyUSB0", 13, false))
         .hasMessageContainingAll("no permission", "dialout");
     assertThat(SerialTransport.refusal("stage", "COM3", 5, true)).hasMessageContaining("in use");
+  }
+
+  @Test
+  void aWriteHasATimeOutOnWindows() {
+    assertThat(SerialTransport.timeoutMode(true))
+        .isEqualTo(SerialTransport.timeoutMode(false) + SerialPort.TIMEOUT_WRITE_BLOCKING);
   }
 
   @Test
