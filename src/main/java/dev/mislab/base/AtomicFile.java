@@ -5,13 +5,18 @@ import java.io.File;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.regex.Pattern;
 
 /** Writes a file whole or not at all, even across a power cut. */
 public final class AtomicFile {
@@ -32,7 +37,51 @@ public final class AtomicFile {
 
   private static final Duration RETRY_INTERVAL = Duration.ofMillis(20);
 
+  /** Only the kinds of file that mislab writes, since other programs use this suffix too. */
+  private static final Pattern PARTIAL =
+      Pattern.compile("\\..+\\.(npz|mat|csv|json|html|toml|sigmf-meta|sigmf-data)\\.partial");
+
+  private static final Pattern FILE_MANAGERS =
+      Pattern.compile("(?i)\\.DS_Store|\\._.*|\\.directory|Thumbs\\.db|desktop\\.ini");
+
   private AtomicFile() {}
+
+  /** Whether a file is one that a file manager or a killed write left, and the user cannot see. */
+  public static boolean isLitter(Path file) {
+    String name = String.valueOf(file.getFileName());
+    return PARTIAL.matcher(name).matches() || FILE_MANAGERS.matcher(name).matches();
+  }
+
+  /** Deletes what killed writes left in a folder. A write that is going on holds a lock. */
+  public static void clearPartials(Path folder) {
+    try (DirectoryStream<Path> partials =
+        Files.newDirectoryStream(
+            folder, file -> PARTIAL.matcher(String.valueOf(file.getFileName())).matches())) {
+      for (Path partial : partials) {
+        try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
+          if (tryLock(channel)) {
+            Files.delete(partial);
+          }
+        }
+      }
+    } catch (IOException notOursToClear) {
+      // A shared folder may hold the files of other users.
+    }
+  }
+
+  /** Some network drives have no locks. Nothing is cleared there. */
+  private static boolean tryLock(FileChannel channel) {
+    try {
+      return channel.tryLock() != null;
+    } catch (IOException | OverlappingFileLockException e) {
+      return false;
+    }
+  }
+
+  /** Renames a new file, in place of any that has the name. */
+  public static void move(Path from, Path to) throws IOException {
+    retryWhileLocked(LOCK_PATIENCE, () -> Files.move(from, to, StandardCopyOption.ATOMIC_MOVE));
+  }
 
   public static void write(Path file, String text) throws IOException {
     write(file, out -> out.write(text.getBytes(StandardCharsets.UTF_8)));
@@ -42,6 +91,7 @@ public final class AtomicFile {
     Path partial = file.resolveSibling("." + file.getFileName() + ".partial");
     try {
       try (FileOutputStream raw = new FileOutputStream(partial.toFile())) {
+        tryLock(raw.getChannel());
         OutputStream buffered =
             new BufferedOutputStream(raw, 1 << 16) {
               @Override
@@ -53,8 +103,7 @@ public final class AtomicFile {
         buffered.flush();
         raw.getFD().sync();
       }
-      retryWhileLocked(
-          LOCK_PATIENCE, () -> Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE));
+      move(partial, file);
     } finally {
       retryWhileLocked(LOCK_PATIENCE, () -> Files.deleteIfExists(partial));
     }

@@ -1,5 +1,6 @@
 package dev.mislab.campaign.store;
 
+import dev.mislab.base.AtomicFile;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -27,9 +28,9 @@ public final class RunFiles {
     return Files.exists(folder.resolve(MANIFEST)) || Files.exists(folder.resolve(JOURNAL));
   }
 
-  /** Whether a file is one that a start which came to nothing may leave behind. */
+  /** Whether a file is one that a file manager, or a start which came to nothing, may leave. */
   public static boolean isLeftover(Path file) {
-    return file.endsWith(LOCK) || file.endsWith("." + MANIFEST + ".partial");
+    return file.endsWith(LOCK) || AtomicFile.isLitter(file);
   }
 
   /** Whether a file is one that a campaign wrote, and that {@code verify} checks. */

@@ -1,5 +1,6 @@
 package dev.mislab.cli.options;
 
+import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.campaign.store.RunFiles;
 import java.io.IOException;
@@ -50,7 +51,7 @@ public final class OutputFiles {
   public Path claimFolder(Path folder) throws IOException {
     makeFolder(folder);
     try (Stream<Path> entries = Files.list(folder)) {
-      if (!force && entries.findAny().isPresent()) {
+      if (!force && !entries.allMatch(AtomicFile::isLitter)) {
         throw new InputException(
             folder + " is not empty; choose another folder, or add --force to overwrite");
       }
@@ -67,5 +68,6 @@ public final class OutputFiles {
     if (!Files.isDirectory(folder)) {
       Files.createDirectories(folder);
     }
+    AtomicFile.clearPartials(folder);
   }
 }

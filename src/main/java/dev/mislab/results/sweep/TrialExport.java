@@ -1,6 +1,7 @@
 package dev.mislab.results.sweep;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -16,7 +17,6 @@ import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -101,7 +101,7 @@ public final class TrialExport implements AutoCloseable {
   public synchronized void finish() throws IOException {
     Path target = Files.createDirectories(folder.resolve(FOLDER));
     for (Path file : ownFiles(partial)) {
-      Files.move(file, target.resolve(file.getFileName()), StandardCopyOption.REPLACE_EXISTING);
+      AtomicFile.move(file, target.resolve(file.getFileName()));
     }
     SweepResult.writeCsv(
         folder.resolve(SCORES),
