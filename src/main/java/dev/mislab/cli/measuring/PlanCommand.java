@@ -17,6 +17,7 @@ import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.Travel;
 import dev.mislab.estimate.training.ExpectedAccuracy;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -43,6 +44,12 @@ public final class PlanCommand extends CampaignCommand {
       description = "The SNR to assume; by default snr_db under [sim].")
   private @Nullable Double snr;
 
+  @Option(
+      names = "--guard-ms",
+      paramLabel = "MS",
+      description = "The capture service's wait before each snapshot. Default: ${DEFAULT-VALUE}.")
+  private double guardMs = 50;
+
   @Mixin private MethodOption method;
 
   @Override
@@ -51,6 +58,9 @@ public final class PlanCommand extends CampaignCommand {
     double snrDb = snr == null ? setup.sim().scene().snrDb() : snr;
     if (!(Math.abs(snrDb) <= 300)) {
       throw new InputException("--snr must be from -300 to 300 dB");
+    }
+    if (!(guardMs >= 0 && guardMs <= 60_000)) {
+      throw new InputException("--guard-ms must be from 0 to 60000");
     }
     Plan plan = Plan.of(setup.settings());
     List<Finding> findings = new ArrayList<>(plan.requireIdentifiable(method.method()));
@@ -76,7 +86,12 @@ public final class PlanCommand extends CampaignCommand {
     }
   }
 
-  private static ObjectNode json(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
+  /** Each position has one more capture than it stores. */
+  private Duration guards(Plan plan) {
+    return Duration.ofMillis(Math.round(guardMs * (plan.allSnapshots() + plan.route().length)));
+  }
+
+  private ObjectNode json(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
     Travel extent = plan.extent();
     ObjectNode json =
         Json.object()
@@ -89,7 +104,8 @@ public final class PlanCommand extends CampaignCommand {
             .put("check_snapshots", plan.checkSnapshots())
             .put("vary", plan.schedule().varies())
             .put("path_mm", plan.pathMm())
-            .put("duration_s", plan.duration().toMillis() / 1000.0)
+            .put("duration_s", plan.duration().plus(guards(plan)).toMillis() / 1000.0)
+            .put("guard_ms", guardMs)
             .put("disk_bytes", plan.diskBytes(plan.allSnapshots()))
             .put("fit_memory_bytes", plan.fitMemory().bytes())
             .put("snr_db", snrDb);
@@ -102,7 +118,7 @@ public final class PlanCommand extends CampaignCommand {
     return Finding.writeTo(json, findings);
   }
 
-  private static String text(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
+  private String text(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
     Settings settings = plan.settings();
     Table table = new Table();
     table.line(settings.name() + (settings.usesSimulator() ? " (with SIMULATED devices)" : ""));
@@ -142,14 +158,18 @@ public final class PlanCommand extends CampaignCommand {
     }
     table.row(
         "Time",
-        "about %s on real devices%s, plus any --guard-ms for each snapshot",
-        Table.duration(plan.duration()),
-        plan.geometry().hasMs2() ? ", after homing" : "");
+        "about %s on real devices%s, of which %s is a guard of %s ms for each snapshot",
+        Table.duration(plan.duration().plus(guards(plan))),
+        plan.geometry().hasMs2() ? " after homing" : "",
+        Table.duration(guards(plan)),
+        Text.plain(guardMs));
     table.row("Disk", "%.0f MB", plan.diskBytes(plan.allSnapshots()) / 1e6);
     table.row("Memory", "about %.0f MB for the fit", plan.fitMemory().bytes() / 1e6);
     table.row(
         "Accuracy",
-        "cascade NMSE %s at best (Cramér-Rao bound, %.1f dB SNR, rich scattering)",
+        Double.isFinite(boundDb)
+            ? "cascade NMSE %s at best (Cramér-Rao bound, %.1f dB SNR, rich scattering)"
+            : "cannot be predicted, because these patterns and positions do not tell all elements apart",
         Table.decibels(boundDb),
         snrDb);
     table.findings(findings);

@@ -1,0 +1,37 @@
+package dev.mislab.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.mislab.testing.CampaignText;
+import java.io.IOException;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class PlanCommandTest {
+  @TempDir Path temp;
+
+  @Test
+  void theTimeIncludesTheGuardOfEveryCapture() throws IOException {
+    Path file =
+        CampaignText.small().with("training.check_slots = 0").writeTo(temp.resolve("c.toml"));
+    double bareS = Cli.json("plan", file, "--guard-ms", 0).get("duration_s").asDouble();
+
+    assertThat(Cli.json("plan", file).get("duration_s").asDouble() - bareS)
+        .isCloseTo(9 * (17 + 1) * 0.05, within(0.002));
+    Cli.assertRefused("--guard-ms must be", "plan", file, "--guard-ms=-1");
+  }
+
+  @Test
+  void anAccuracyThatCannotBePredictedIsExplained() throws IOException {
+    Path file =
+        CampaignText.small()
+            .with("training.slots = 8", "training.positions = [1]")
+            .writeTo(temp.resolve("c.toml"));
+
+    assertThat(Cli.run("plan", file).out())
+        .contains("cannot be predicted, because")
+        .doesNotContain("unknown at best");
+  }
+}
