@@ -29,7 +29,8 @@ services:
   controller:
     build: *build
     cap_drop: [ALL]
-    command: [run, /config/campaign.toml, --out, /data/run]
+    # The volume outlives "down", so each start replaces the simulated run of the last.
+    command: [run, /config/campaign.toml, --out, /data/run, --force]
     volumes:
       - ./campaign.toml:/config/campaign.toml:ro
       - runs:/data

@@ -67,6 +67,8 @@ class ComposeTest {
     serve(services, "broker", List.of(Programs.require("mosquitto"), "-c", configuration));
     serve(services, "rig", mislab(words(services.at("/rig/command"))));
 
+    Path earlier = Files.createDirectories(Path.of(local("/data/run")));
+    Files.writeString(earlier.resolve("journal.jsonl"), "the run of an earlier start");
     List<String> controller = new ArrayList<>(mislab(words(services.at("/controller/command"))));
     controller.add("--json");
     Programs.Result run = Programs.run(PATIENCE, new ProcessBuilder(controller));
