@@ -1,5 +1,7 @@
 package dev.mislab.device;
 
+import dev.mislab.base.Finding;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A device failed. The message names the device, the cause and the remedy. */
@@ -15,6 +17,7 @@ public final class DeviceException extends RuntimeException {
   }
 
   private final Recovery recovery;
+  private final transient Optional<Finding> finding;
 
   public DeviceException(Recovery recovery, String message) {
     this(recovery, message, null);
@@ -23,6 +26,18 @@ public final class DeviceException extends RuntimeException {
   public DeviceException(Recovery recovery, String message, @Nullable Throwable cause) {
     super(message, cause);
     this.recovery = recovery;
+    finding = Optional.empty();
+  }
+
+  /** A failure that also casts doubt on what was measured before it, so the run must keep it. */
+  public DeviceException(Finding finding) {
+    super(finding.message());
+    recovery = Recovery.NONE;
+    this.finding = Optional.of(finding);
+  }
+
+  public Optional<Finding> finding() {
+    return finding;
   }
 
   public Recovery recovery() {

@@ -82,7 +82,7 @@ class BridgeTest {
   @Test
   void theLabsFailuresReachTheControllerAndPass() throws IOException {
     try (Mosquitto broker = Mosquitto.start(folder, Option.NO_DELAY);
-        MqttSurface surface = surfaceAt(broker)) {
+        MqttSurface surface = surfaceAt(broker, 20_000)) {
       Process bridge = start(LAB_BOARD, broker, "--latch-timeout-ms", "1000");
       assertThat(surface.connect().simulated()).isFalse();
 
@@ -102,6 +102,22 @@ class BridgeTest {
   }
 
   @Test
+  void twoBridgesOfOneNameAreNamedAsTheCause() throws IOException {
+    try (Mosquitto broker = Mosquitto.start(folder, Option.NO_DELAY);
+        MqttSurface surface = surfaceAt(broker, 300)) {
+      start(TEMPLATE, broker, "--simulated");
+      start(TEMPLATE, broker, "--simulated");
+
+      await()
+          .atMost(PATIENCE)
+          .untilAsserted(
+              () ->
+                  assertThatThrownBy(surface::connect)
+                      .hasMessageContaining("two boards answer in turn"));
+    }
+  }
+
+  @Test
   void theTemplateDoesNotPassForABoard() throws IOException {
     ProcessBuilder unfilled = script(TEMPLATE, SIZE);
     unfilled.command().addAll(List.of("--port", "" + Programs.freePort()));
@@ -117,8 +133,8 @@ class BridgeTest {
         .hasMessageContaining(message);
   }
 
-  private static MqttSurface surfaceAt(Mosquitto broker) {
-    String toml = "[surface]\ntimeout_ms = 20000\n" + broker.toml();
+  private static MqttSurface surfaceAt(Mosquitto broker, int timeoutMs) {
+    String toml = "[surface]\ntimeout_ms = " + timeoutMs + "\n" + broker.toml();
     return new MqttSurface(Setup.parse(toml).settings().surface().mqtt(), new GridSize(2, 3), 3);
   }
 

@@ -10,6 +10,7 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.RoundTrip;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.PatternSet;
+import dev.mislab.model.signal.AutomaticGain;
 import dev.mislab.model.signal.FlatnessSurvey;
 import dev.mislab.model.signal.Snapshot;
 import java.time.Duration;
@@ -175,6 +176,8 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
         Arrays.stream(patterns)
             .map(states -> sounder.sound(0, states, wait, () -> {}).snapshot())
             .toList();
+    AutomaticGain.error(varied, i -> sounder.sound(0, patterns[i], wait, () -> {}).snapshot())
+        .ifPresent(error -> add(Role.RADIO, error));
     surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats, commonPhase);
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
     varied.forEach(

@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.RetryPolicy;
@@ -13,8 +14,10 @@ import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -32,6 +35,7 @@ final class Supervisor {
   private final Consumer<Event> events;
   private @Nullable DeviceDescription description;
   private int failures;
+  private final Set<String> boots = new HashSet<>();
 
   /** It outlasts a call, so that the next begins by connecting. */
   private boolean linkLost;
@@ -47,7 +51,7 @@ final class Supervisor {
 
   /** The first connection. An absent device fails at once, since the user is still watching. */
   DeviceDescription connect() {
-    description = call(device::connect, false, () -> {});
+    description = noteBoot(call(device::connect, false, () -> {}));
     return description;
   }
 
@@ -96,6 +100,7 @@ final class Supervisor {
         }
         failures++;
         monitor.report(role, Health.FAILED, String.valueOf(e.getMessage()));
+        e.finding().ifPresent(finding -> events.accept(Event.of(role, finding)));
         linkLost |= e.recovery() == Recovery.RECONNECT;
         if (e.recovery() == Recovery.NONE
             || (linkLost && !mayReconnect)
@@ -137,7 +142,7 @@ final class Supervisor {
 
   /** Opens the link afresh, and refuses a device that has changed. */
   void reconnect() {
-    String change = change(Objects.requireNonNull(description), device.connect());
+    String change = change(Objects.requireNonNull(description), noteBoot(device.connect()));
     if (change != null) {
       throw new DeviceException(
           Recovery.NONE,
@@ -145,6 +150,21 @@ final class Supervisor {
               "the %s came back changed: %s. Put it back as it was, then resume",
               role.key(), change));
     }
+  }
+
+  /** One restart is an accident. More show a fault, which may also strike unseen. */
+  private DeviceDescription noteBoot(DeviceDescription connected) {
+    if (role == Role.SURFACE
+        && boots.add(connected.details().getOrDefault("boot", ""))
+        && boots.size() == 3) {
+      events.accept(
+          Event.of(
+              role,
+              Finding.warning(
+                  "surface_restarted",
+                  "the surface restarted more than once, and the snapshots that this spoiled were taken again; check its power supply")));
+    }
+    return connected;
   }
 
   private static @Nullable String change(DeviceDescription before, DeviceDescription now) {

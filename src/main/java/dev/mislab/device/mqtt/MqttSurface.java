@@ -1,6 +1,7 @@
 package dev.mislab.device.mqtt;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -25,6 +26,10 @@ public final class MqttSurface implements Surface {
   /** Begins the controller id of each of our sessions. */
   private final String controllerPrefix = UUID.randomUUID().toString().substring(24);
 
+  /** The boot ids that have announced themselves or greeted us, in turn. Guarded by itself. */
+  private final List<String> boots = new ArrayList<>();
+
+  private boolean bootReturned;
   private int sessions;
   private @Nullable SurfaceSession session;
   private String boot = "";
@@ -44,11 +49,12 @@ public final class MqttSurface implements Surface {
     close();
     session =
         new SurfaceSession(
-            settings, controllerPrefix + Integer.toString(++sessions, 36), message -> {});
+            settings, controllerPrefix + Integer.toString(++sessions, 36), this::hear);
     try {
       return handshake(session);
     } catch (RuntimeException e) {
       close();
+      requireOneBoard();
       throw e;
     }
   }
@@ -103,6 +109,8 @@ public final class MqttSurface implements Surface {
   private DeviceDescription handshake(SurfaceSession opened) {
     Ack greeting = opened.greet();
     boot = greeting.latch().bootId();
+    noteBoot(boot);
+    requireOneBoard();
     Description description = describe(opened);
     Claim claim = new Claim(opened, settings);
     List<String> warnings = new ArrayList<>(warnings());
@@ -193,6 +201,7 @@ public final class MqttSurface implements Surface {
    */
   private Ack ask(JsonNode command) {
     Optional<Ack> ack = session().ask(command);
+    requireOneBoard();
     boolean repeated = lastTimedOut;
     lastTimedOut = ack.isEmpty();
     return ack.orElseThrow(
@@ -200,6 +209,41 @@ public final class MqttSurface implements Surface {
             new DeviceException(
                 repeated || !session().isOnline() ? Recovery.RECONNECT : Recovery.RETRY,
                 session().noReplyMessage()));
+  }
+
+  private void hear(Message message) {
+    if (message.topic().equals(settings.topics().description()) && !message.retained()) {
+      Description.parse(message.json()).ifPresent(announced -> noteBoot(announced.boot()));
+    }
+  }
+
+  private void noteBoot(String id) {
+    synchronized (boots) {
+      if (!boots.contains(id)) {
+        boots.add(id);
+      }
+      bootReturned |= boots.indexOf(id) < boots.size() - 1;
+    }
+  }
+
+  /**
+   * Two boards of one name push each other off the broker in turn. Each change looks like a
+   * restart, until an earlier boot id comes back. It is reported once, so that a session that is
+   * left open can go on when one board has been switched off.
+   */
+  private void requireOneBoard() {
+    synchronized (boots) {
+      if (bootReturned) {
+        bootReturned = false;
+        boots.clear();
+        throw new DeviceException(
+            Finding.error(
+                "two_surfaces",
+                "two boards answer in turn as "
+                    + name()
+                    + ", so patterns may have gone to the wrong one; switch one off or give it another device name, and start a new run"));
+      }
+    }
   }
 
   private void requireSameBoot(Ack ack) {
