@@ -9,6 +9,7 @@ import java.io.PrintWriter;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.Objects;
 import java.util.Optional;
 import me.tongfei.progressbar.DelegatingProgressBarConsumer;
 import me.tongfei.progressbar.ProgressBar;
@@ -135,7 +136,7 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
   /** A Windows console shows its own code page. Whatever a program reads is UTF-8. */
   public static Charset outputCharset() {
     return File.separatorChar == '\\' && hasConsole()
-        ? System.console().charset()
+        ? Objects.requireNonNull(System.console()).charset()
         : StandardCharsets.UTF_8;
   }
 
