@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
@@ -24,6 +25,7 @@ import java.util.StringJoiner;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A NumPy {@code .npz} or MATLAB {@code .mat} file. Every number that it hands out is finite,
@@ -34,21 +36,24 @@ public final class ArrayFile {
   private static final int TENSOR_AXES = 4;
 
   private final Path file;
-  private final ArraySource source;
+  private final boolean matlab;
 
-  private ArrayFile(Path file, ArraySource source) {
+  /** The path of the struct whose fields these are, such as {@code lab.monday}, or nothing. */
+  private final String struct;
+
+  private final Map<String, Variable> variables;
+
+  ArrayFile(Path file, boolean matlab, String struct, Map<String, Variable> variables) {
     this.file = file;
-    this.source = source;
+    this.matlab = matlab;
+    this.struct = struct;
+    this.variables = variables;
   }
 
   /** Opens a file. Its arrays are loaded when asked for, and nothing is held open. */
   public static ArrayFile read(Path file) {
     TextFile.requireFile(file);
-    try {
-      return new ArrayFile(file, ArrayFormat.open(file));
-    } catch (IOException e) {
-      throw damaged(file, e);
-    }
+    return loaded(file, () -> ArrayFormat.open(file));
   }
 
   /** Writes a file whole or not at all, in the format that its name ends with. */
@@ -73,7 +78,7 @@ public final class ArrayFile {
   }
 
   public boolean has(String name) {
-    return source.names().contains(name);
+    return variables.containsKey(name);
   }
 
   /**
@@ -82,53 +87,66 @@ public final class ArrayFile {
    *
    * @param remedy what to do if several structs have one
    */
-  ArrayFile holding(List<String> names, Optional<String> struct, String remedy) {
-    if (struct.isEmpty() && names.stream().anyMatch(this::has)) {
+  ArrayFile holding(List<String> names, Optional<String> named, String remedy) {
+    if (named.isEmpty() && names.stream().anyMatch(this::has)) {
       return this;
     }
-    try {
-      List<String> found = StructSource.holding(source, names);
-      String listed =
-          found.stream().limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(" and "));
-      if (struct.isPresent() && !found.contains(struct.get())) {
-        throw new InputException(
-            Text.format(
-                "%s has no struct %s with a field %s; %s",
-                file,
-                Text.quote(struct.get()),
-                names.get(0),
-                found.isEmpty() ? "leave out --struct" : "it is in " + listed));
-      }
-      if (struct.isEmpty() && found.size() > 1) {
-        throw problem(names.get(0), "is in the structs " + listed + "; " + remedy);
-      }
-      if (found.isEmpty()) {
-        return this;
-      }
-      String path = struct.orElse(found.get(0));
-      return new ArrayFile(file, new StructSource(source, path, source.fields(path)));
-    } catch (IOException e) {
-      throw damaged(file, e);
+    List<ArrayFile> found = structs().filter(part -> names.stream().anyMatch(part::has)).toList();
+    String listed = quoted(found.stream().map(part -> part.struct), " and ");
+    if (named.isEmpty() && found.size() > 1) {
+      throw problem(names.get(0), "is in the structs " + listed + "; " + remedy);
     }
+    Optional<ArrayFile> chosen =
+        found.stream().filter(part -> named.orElse(part.struct).equals(part.struct)).findFirst();
+    if (named.isPresent() && chosen.isEmpty()) {
+      throw new InputException(
+          Text.format(
+              "%s has no struct %s with a field %s; %s",
+              file,
+              Text.quote(named.get()),
+              names.get(0),
+              found.isEmpty() ? "leave out --struct" : "it is in " + listed));
+    }
+    return chosen.orElse(this);
   }
 
+  /** Those at every depth. */
+  private Stream<ArrayFile> structs() {
+    String prefix = struct.isEmpty() ? "" : struct + ".";
+    return variables.entrySet().stream()
+        .map(
+            each ->
+                new ArrayFile(
+                    file, matlab, prefix + each.getKey(), loaded(file, each.getValue().fields())))
+        .flatMap(inner -> Stream.concat(Stream.of(inner), inner.structs()));
+  }
+
+  /** MATLAB drops axes of length 1 from the end of a shape, and numbers grids by columns. */
   boolean isMatlab() {
-    return source.dropsTrailingAxes();
+    return matlab;
   }
 
   List<String> names() {
-    return source.names();
+    return List.copyOf(variables.keySet());
   }
 
   /** The array, or nothing if there is none or it is of a kind that is not read, such as a cell. */
   Optional<StoredArray> ifReadable(String name) {
-    try {
-      return has(name) ? Optional.of(source.load(name)) : Optional.empty();
-    } catch (InputException unsupported) {
-      return Optional.empty();
-    } catch (IOException e) {
-      throw damaged(file, e);
-    }
+    return ifReadable(name, reason -> {});
+  }
+
+  private Optional<StoredArray> ifReadable(String name, Consumer<String> refused) {
+    Variable variable = variables.get(name);
+    return loaded(
+        file,
+        () -> {
+          try {
+            return variable == null ? Optional.empty() : Optional.of(variable.array().load());
+          } catch (InputException unsupported) {
+            refused.accept(String.valueOf(unsupported.getMessage()));
+            return Optional.empty();
+          }
+        });
   }
 
   public ComplexMatrix matrix(String name) {
@@ -275,19 +293,25 @@ public final class ArrayFile {
   /** Every array, for another file. Those that cannot be carried over are told to the listener. */
   public NamedArrays all(Consumer<String> leftOut) {
     NamedArrays arrays = new NamedArrays();
-    for (String name : source.names()) {
-      try {
-        StoredArray array = source.load(name);
-        array.requireExact();
-        boolean shortened = Set.of("Y", "Y_check").contains(name) && source.dropsTrailingAxes();
-        arrays.put(name, shortened ? array.padded(TENSOR_AXES) : array);
-      } catch (InputException unsupported) {
-        leftOut.accept(Text.printable(name) + " is left out: it " + unsupported.getMessage());
-      } catch (IOException e) {
-        throw damaged(file, e);
+    for (String name : names()) {
+      Consumer<String> refused =
+          reason -> leftOut.accept(Text.printable(name) + " is left out: it " + reason);
+      Optional<StoredArray> array = ifReadable(name, refused);
+      if (array.filter(StoredArray::isRounded).isPresent()) {
+        refused.accept("holds whole numbers past 2^53, which would be rounded");
+      } else {
+        boolean shortened = Set.of("Y", "Y_check").contains(name) && matlab;
+        array.ifPresent(whole -> arrays.put(name, shortened ? whole.padded(TENSOR_AXES) : whole));
       }
     }
     return arrays;
+  }
+
+  /** Whether it is a MATLAB string, which holds text that cannot be read. */
+  boolean isString(String name) {
+    List<String> reasons = new ArrayList<>();
+    ifReadable(name, reasons::add);
+    return reasons.contains(MatlabFile.refusalOf("string"));
   }
 
   /** Whether there is text of this name, and not nothing, or something else of the user's. */
@@ -306,7 +330,7 @@ public final class ArrayFile {
 
   private StoredArray numeric(String name, int axes, String expected) {
     StoredArray stored = finite(name);
-    StoredArray array = source.dropsTrailingAxes() ? stored.padded(axes) : stored;
+    StoredArray array = matlab ? stored.padded(axes) : stored;
     if (array.shape().length != axes) {
       throw problem(
           name,
@@ -345,38 +369,38 @@ public final class ArrayFile {
   }
 
   private StoredArray load(String name) {
-    if (!has(name)) {
-      throw missing(name);
-    }
-    try {
-      return source.load(name);
-    } catch (InputException unsupported) {
-      throw problem(name, String.valueOf(unsupported.getMessage()));
-    } catch (IOException e) {
-      throw damaged(file, e);
-    }
+    return ifReadable(
+            name,
+            reason -> {
+              throw problem(name, reason);
+            })
+        .orElseThrow(() -> missing(name));
   }
 
   private InputException missing(String name) {
-    List<String> names = source.names();
-    String held =
-        names.stream().limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(", "));
     return new InputException(
         Text.format(
             "%s has no array named %s (it holds %s); save it under that name, in that letter case",
-            source instanceof StructSource struct
-                ? "the struct " + Text.quote(struct.path()) + " in " + file
-                : file,
+            struct.isEmpty() ? file : "the struct " + Text.quote(struct) + " in " + file,
             name,
-            names.isEmpty() ? "none" : held));
+            variables.isEmpty() ? "none" : quoted(names().stream(), ", ")));
   }
 
-  private static InputException damaged(Path file, IOException cause) {
-    String reason = cause.getMessage() == null ? "it ends early" : cause.getMessage();
-    return new InputException(
-        Text.format(
-            "%s is damaged or cut short (%s); copy or save it again", file, Text.printable(reason)),
-        cause);
+  private static String quoted(Stream<String> names, String separator) {
+    return names.limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(separator));
+  }
+
+  private static <T> T loaded(Path file, Variable.Loader<T> loader) {
+    try {
+      return loader.load();
+    } catch (IOException e) {
+      String reason = e.getMessage() == null ? "it ends early" : e.getMessage();
+      throw new InputException(
+          Text.format(
+              "%s is damaged or cut short (%s); copy or save it again",
+              file, Text.printable(reason)),
+          e);
+    }
   }
 
   private static String subscripts(int[] shape, int index) {

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.mislab.base.InputException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -15,20 +16,21 @@ final class ArrayFormat {
 
   private ArrayFormat() {}
 
-  static ArraySource open(Path file) throws IOException {
+  static ArrayFile open(Path file) throws IOException {
     String start;
     try (InputStream in = Files.newInputStream(file)) {
-      start = new String(in.readNBytes(MatFraming.HEADER_BYTES), ISO_8859_1);
+      start = new String(in.readNBytes(MatlabReader.HEADER_BYTES), ISO_8859_1);
     }
     if (start.startsWith("PK")) {
-      return NpzFile.open(file);
+      return new ArrayFile(file, false, "", NpzFile.open(file));
     }
     // The header ends with the version, 0x0100, and "MI", both in the writer's byte order.
     if (start.endsWith("\0\1IM") || start.endsWith("\1\0MI")) {
-      return MatlabFile.open(file);
+      ByteOrder order = start.endsWith("IM") ? ByteOrder.LITTLE_ENDIAN : ByteOrder.BIG_ENDIAN;
+      return new ArrayFile(file, true, "", MatlabReader.open(file, order));
     }
     if (start.endsWith("\0\2IM")) {
-      return MatlabHdfFile.open(file);
+      return new ArrayFile(file, true, "", MatlabHdfFile.open(file));
     }
     throw new InputException(file + " " + whatElse(start));
   }

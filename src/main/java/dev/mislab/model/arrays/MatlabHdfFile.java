@@ -10,10 +10,10 @@ import io.jhdf.api.Node;
 import java.io.IOException;
 import java.lang.reflect.Array;
 import java.nio.file.Path;
-import java.util.List;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
@@ -25,34 +25,16 @@ import org.jspecify.annotations.Nullable;
  * What {@code save -v7.3} writes: HDF5, with each variable's class in an attribute. Its axes are
  * stored in reverse, so the entries come in MATLAB's own order.
  */
-record MatlabHdfFile(Path file, List<String> names) implements ArraySource {
+final class MatlabHdfFile {
   /** Deflate and shuffle, and the Fletcher checksum, which the library does not compare. */
   private static final Set<Integer> FILTERS = Set.of(1, 2, 3);
 
   private static final Pattern NUMERIC = Pattern.compile("double|single|logical|u?int[0-9]+");
 
-  static MatlabHdfFile open(Path file) throws IOException {
-    return new MatlabHdfFile(file, reading(file, MatlabHdfFile::members));
-  }
+  private MatlabHdfFile() {}
 
-  @Override
-  public List<String> fields(String path) throws IOException {
-    return reading(
-        file,
-        root ->
-            find(root, path).orElse(null) instanceof Group group && isStruct(group)
-                ? members(group)
-                : List.of());
-  }
-
-  @Override
-  public StoredArray load(String name) throws IOException {
-    return reading(file, root -> stored(find(root, name).orElseThrow()));
-  }
-
-  @Override
-  public boolean dropsTrailingAxes() {
-    return true;
+  static Map<String, Variable> open(Path file) throws IOException {
+    return reading(file, root -> members(file, root, Variable.DEEPEST, new HashSet<>()));
   }
 
   private static <T> T reading(Path file, Function<Group, T> action) throws IOException {
@@ -70,26 +52,24 @@ record MatlabHdfFile(Path file, List<String> names) implements ArraySource {
    * Links are left out, as they may lead to other files. So is whatever has no class: MATLAB's own
    * groups, and the fields of an array of structs.
    */
-  private static List<String> members(Group group) {
-    return group.getChildren().values().stream()
-        .filter(node -> !node.isLink() && !matlabClass(node).isEmpty())
-        .map(Node::getName)
-        .toList();
-  }
-
-  private static Optional<Node> find(Group root, String path) {
-    Node node = root;
-    for (String name : path.split("\\.", -1)) {
-      if (!(node instanceof Group group && members(group).contains(name))) {
-        return Optional.empty();
+  private static Map<String, Variable> members(
+      Path file, Group group, int depth, Set<Long> visited) {
+    Map<String, Variable> members = new LinkedHashMap<>();
+    for (Node node : group.getChildren().values()) {
+      String type = node.isLink() ? "" : matlabClass(node);
+      String path = node.getPath();
+      if (type.equals("struct")
+          && node instanceof Group struct
+          && depth > 0
+          && visited.add(node.getAddress())) {
+        Map<String, Variable> fields = members(file, struct, depth - 1, visited);
+        members.put(node.getName(), Variable.struct(() -> fields));
+      } else if (!type.isEmpty()) {
+        members.put(
+            node.getName(), Variable.of(() -> reading(file, root -> stored(root.getByPath(path)))));
       }
-      node = group.getChild(name);
     }
-    return Optional.of(node);
-  }
-
-  private static boolean isStruct(Node node) {
-    return matlabClass(node).equals("struct");
+    return members;
   }
 
   private static String matlabClass(Node node) {
@@ -104,7 +84,7 @@ record MatlabHdfFile(Path file, List<String> names) implements ArraySource {
     }
     boolean text = type.equals("char");
     if (!(node instanceof Dataset dataset) || !(text || NUMERIC.matcher(type).matches())) {
-      throw new InputException(type.equals("cell") ? MatlabFile.CELL : MatlabFile.STRUCT);
+      throw new InputException(MatlabFile.refusalOf(type));
     }
     if (node.getAttribute("MATLAB_empty") != null) {
       return text ? StoredArray.text("") : StoredArray.real(Kind.REAL, i -> 0, 0, 0);
@@ -125,7 +105,7 @@ record MatlabHdfFile(Path file, List<String> names) implements ArraySource {
     }
     IntToDoubleFunction values = entries(flat);
     return text
-        ? lines(StoredArray.real(Kind.TEXT, values, shape).padded(2))
+        ? StoredArray.real(Kind.TEXT, values, shape).padded(2).lines()
         : StoredArray.real(kind(type), values, shape);
   }
 
@@ -147,18 +127,5 @@ record MatlabHdfFile(Path file, List<String> names) implements ArraySource {
             .mapToDouble(i -> ((Number) Array.get(numbers, i)).doubleValue())
             .toArray();
     return i -> values[i];
-  }
-
-  /** The rows of a character matrix, one a line. */
-  private static StoredArray lines(StoredArray characters) {
-    int rows = characters.shape()[0];
-    StringBuilder text = new StringBuilder();
-    for (int row = 0; row < rows; row++) {
-      text.append(row > 0 ? "\n" : "");
-      for (int i = row; i < characters.count(); i += rows) {
-        text.append((char) characters.re().applyAsDouble(i));
-      }
-    }
-    return StoredArray.text(text.toString());
   }
 }

@@ -54,6 +54,10 @@ final class MeasurementReader {
     Gaps gaps = Gaps.of(whole);
     findings.addAll(gaps.findings());
     noteNumbering(whole.geometry());
+    if (arrays.isString(Notes.KEY)) {
+      findings.add(
+          Finding.note("array_ignored", "notes is ignored: it " + MatlabFile.refusalOf("string")));
+    }
     Optional<ComplexMatrix> response =
         response(whole, order)
             .map(d -> d.rows() == whole.y().positions() ? d.selectRows(gaps.slabs()) : d);

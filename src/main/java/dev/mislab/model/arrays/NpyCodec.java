@@ -26,17 +26,44 @@ final class NpyCodec {
   static StoredArray read(InputStream stream, long streamBytes) throws IOException {
     DataInputStream in = new DataInputStream(stream);
     NpyHeader header = NpyHeader.read(in);
-    int count = Arrays.stream(header.shape()).reduce(1, Math::multiplyExact);
-    if (header.type() == 'U' && count == 1) {
+    if (header.type() == 'U' && Arrays.stream(header.shape()).allMatch(length -> length == 1)) {
       Charset charset = header.order().equals(ByteOrder.BIG_ENDIAN) ? UTF_32BE : UTF_32LE;
       String text = new String(in.readNBytes(4 * header.size()), charset);
       return StoredArray.text(text.replace("\0", ""));
     }
+    return readValues(in, header, streamBytes);
+  }
+
+  /** The numbers that follow a header, of which there is room for {@code streamBytes}. */
+  static StoredArray readValues(DataInputStream in, NpyHeader header, long streamBytes)
+      throws IOException {
+    int count = Arrays.stream(header.shape()).reduce(1, Math::multiplyExact);
     ToDoubleFunction<ByteBuffer> decoder = decoder(header);
     if ((long) count * header.size() > streamBytes) {
       throw new IOException("it holds fewer values than its shape needs");
     }
-    return readValues(in, header, count, decoder);
+    boolean complex = header.type() == 'c';
+    double[] re = new double[count];
+    double[] im = new double[complex ? count : 0];
+    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_VALUES * header.size()).order(header.order());
+    IntSupplier indices = new StorageOrder(header);
+    for (int done = 0; done < count; done++) {
+      if (done % CHUNK_VALUES == 0) {
+        in.readFully(chunk.array(), 0, Math.min(CHUNK_VALUES, count - done) * header.size());
+        chunk.clear();
+      }
+      int index = indices.getAsInt();
+      re[index] = decoder.applyAsDouble(chunk);
+      if (complex) {
+        im[index] = decoder.applyAsDouble(chunk);
+      }
+    }
+    return switch (header.type()) {
+      case 'c' -> new StoredArray(Kind.COMPLEX, header.shape(), i -> re[i], i -> im[i]);
+      case 'f' -> StoredArray.real(Kind.REAL, i -> re[i], header.shape());
+      case 'b' -> StoredArray.real(Kind.BOOLEAN, i -> re[i], header.shape());
+      default -> StoredArray.real(Kind.INTEGER, i -> re[i], header.shape());
+    };
   }
 
   /** Writes an array in C order, which every reader of the format knows. */
@@ -81,33 +108,6 @@ final class NpyCodec {
         chunk.clear();
       }
     }
-  }
-
-  private static StoredArray readValues(
-      DataInputStream in, NpyHeader header, int count, ToDoubleFunction<ByteBuffer> decoder)
-      throws IOException {
-    boolean complex = header.type() == 'c';
-    double[] re = new double[count];
-    double[] im = new double[complex ? count : 0];
-    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_VALUES * header.size()).order(header.order());
-    IntSupplier indices = new StorageOrder(header);
-    for (int done = 0; done < count; done++) {
-      if (done % CHUNK_VALUES == 0) {
-        in.readFully(chunk.array(), 0, Math.min(CHUNK_VALUES, count - done) * header.size());
-        chunk.clear();
-      }
-      int index = indices.getAsInt();
-      re[index] = decoder.applyAsDouble(chunk);
-      if (complex) {
-        im[index] = decoder.applyAsDouble(chunk);
-      }
-    }
-    return switch (header.type()) {
-      case 'c' -> new StoredArray(Kind.COMPLEX, header.shape(), i -> re[i], i -> im[i]);
-      case 'f' -> StoredArray.real(Kind.REAL, i -> re[i], header.shape());
-      case 'b' -> StoredArray.real(Kind.BOOLEAN, i -> re[i], header.shape());
-      default -> StoredArray.real(Kind.INTEGER, i -> re[i], header.shape());
-    };
   }
 
   /** What takes the next real number, or part of a complex one, from a buffer. */

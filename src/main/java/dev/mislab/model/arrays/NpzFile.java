@@ -6,7 +6,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.LocalDateTime;
-import java.util.List;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.zip.CRC32;
 import java.util.zip.CheckedInputStream;
@@ -16,21 +16,23 @@ import java.util.zip.ZipFile;
 import java.util.zip.ZipOutputStream;
 
 /** NumPy's archive: a zip file of {@code .npy} streams. */
-record NpzFile(Path file, List<String> names) implements ArraySource {
+final class NpzFile {
   private static final String SUFFIX = ".npy";
 
   /** The same arrays give the same bytes whenever they are written. */
   private static final LocalDateTime ENTRY_TIME = LocalDateTime.of(2000, 1, 1, 0, 0);
 
-  static NpzFile open(Path file) throws IOException {
+  private NpzFile() {}
+
+  static Map<String, Variable> open(Path file) throws IOException {
     try (ZipFile zip = new ZipFile(file.toFile())) {
-      return new NpzFile(
-          file,
-          zip.stream()
-              .map(ZipEntry::getName)
-              .filter(name -> name.endsWith(SUFFIX))
-              .map(name -> name.substring(0, name.length() - SUFFIX.length()))
-              .toList());
+      Map<String, Variable> arrays = new LinkedHashMap<>();
+      zip.stream()
+          .map(ZipEntry::getName)
+          .filter(name -> name.endsWith(SUFFIX))
+          .map(name -> name.substring(0, name.length() - SUFFIX.length()))
+          .forEach(name -> arrays.put(name, Variable.of(() -> load(file, name))));
+      return arrays;
     } catch (IllegalArgumentException badName) {
       throw new IOException("its list of arrays cannot be read", badName);
     }
@@ -49,8 +51,7 @@ record NpzFile(Path file, List<String> names) implements ArraySource {
     }
   }
 
-  @Override
-  public StoredArray load(String name) throws IOException {
+  private static StoredArray load(Path file, String name) throws IOException {
     try (ZipFile zip = new ZipFile(file.toFile())) {
       ZipEntry entry = zip.getEntry(name + SUFFIX);
       if (entry == null) {
@@ -66,15 +67,5 @@ record NpzFile(Path file, List<String> names) implements ArraySource {
       }
       return array;
     }
-  }
-
-  @Override
-  public List<String> fields(String path) {
-    return List.of();
-  }
-
-  @Override
-  public boolean dropsTrailingAxes() {
-    return false;
   }
 }

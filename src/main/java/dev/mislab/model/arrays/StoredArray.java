@@ -53,12 +53,10 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
     return new StoredArray(kind, longer, re, im);
   }
 
-  /** Refuses whole numbers, such as times in nanoseconds, that a double has rounded. */
-  void requireExact() {
-    if (kind == Kind.INTEGER
-        && IntStream.range(0, count()).anyMatch(i -> Math.abs(re.applyAsDouble(i)) >= 0x1p53)) {
-      throw new InputException("holds whole numbers past 2^53, which would be rounded");
-    }
+  /** Whether it has whole numbers, such as times in nanoseconds, that a double has rounded. */
+  boolean isRounded() {
+    return kind == Kind.INTEGER
+        && IntStream.range(0, count()).anyMatch(i -> Math.abs(re.applyAsDouble(i)) >= 0x1p53);
   }
 
   String asText() {
@@ -67,6 +65,18 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
       text.append((char) re.applyAsDouble(i));
     }
     return text.toString();
+  }
+
+  /** The rows of a matrix of characters, one a line. */
+  StoredArray lines() {
+    StringBuilder text = new StringBuilder();
+    for (int row = 0; row < shape[0]; row++) {
+      text.append(row > 0 ? "\n" : "");
+      for (int i = row; i < count(); i += shape[0]) {
+        text.append((char) re.applyAsDouble(i));
+      }
+    }
+    return text(text.toString());
   }
 
   String describeShape() {

@@ -54,6 +54,10 @@ class UsersFilesTest {
         "v73-struct.mat",
         "in-struct.mat",
         "workspace.mat",
+        "enumeration.mat",
+        "odd-types.mat",
+        "strings.mat",
+        "wide.mat",
         "wrong-d.npz"
       })
   void everyWayOfSavingGivesTheSameMeasurement(String name) {
@@ -131,6 +135,21 @@ class UsersFilesTest {
     NamedArrays kept = ArrayFile.read(folder.resolve("times.npz")).all(leftOut::add);
     assertThat(kept.names()).containsExactly("Y", "C");
     assertThat(String.join("\n", leftOut)).contains("time_ns is left out", "notes is left out");
+  }
+
+  @Test
+  void aMatlabStringIsNamedWithItsRemedy() {
+    Path file = folder.resolve("strings.mat");
+    assertThatThrownBy(
+            () -> MeasurementFile.read(file, Optional.of(new GridSize(1, 6)), Optional.empty()))
+        .hasMessageContainingAll("ms2 is a string in double quotes", "single quotes");
+    assertThat(read("strings.mat", null, null, null).findings())
+        .anyMatch(finding -> finding.message().startsWith("notes is ignored"));
+  }
+
+  @Test
+  void aHeadWithUnsignedLengthsAndAUtf8NameIsRead() {
+    assertThat(read("odd-types.mat", null, null, null).pitchMm()).hasValue(25);
   }
 
   @Test
@@ -235,7 +254,9 @@ class UsersFilesTest {
   @Test
   void damageToAnUncompressedMatlabFilesStructureNeverCrashes() throws IOException {
     byte[] bytes = Files.readAllBytes(folder.resolve("scipy-single.mat"));
-    for (int bit = 8 * MatFraming.HEADER_BYTES; bit < 8 * (MatFraming.HEADER_BYTES + 64); bit++) {
+    for (int bit = 8 * MatlabReader.HEADER_BYTES;
+        bit < 8 * (MatlabReader.HEADER_BYTES + 64);
+        bit++) {
       byte[] damaged = bytes.clone();
       damaged[bit / 8] ^= (byte) (1 << (bit % 8));
       Files.write(folder.resolve("broken"), damaged);

@@ -1,5 +1,6 @@
 """Saves one measurement in the ways that users do, rightly and wrongly, in the working folder."""
 
+import struct
 import zipfile
 
 import h5py
@@ -49,6 +50,38 @@ def mat73(name, variables):
             put73(file, key, value)
     with open(name, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def element(kind, data):
+    return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+
+def matrix(kind, *parts):
+    return element(14, element(6, struct.pack("<II", kind, 0)) + b"".join(parts))
+
+
+def head(name, rows=1, shape_type=5, name_type=1):
+    return element(shape_type, struct.pack("<II", rows, 1)) + element(name_type, name)
+
+
+def one_field(name, field, value):
+    length = element(5, struct.pack("<I", 16))
+    return matrix(2, head(name), length, element(1, field.ljust(16, b"\0")), value)
+
+
+def opaque(name, kind):
+    """An object as MATLAB saves it: a reference to its contents, or for an enumeration a struct."""
+    words = struct.pack("<6I", 0xDD000000, 2, 1, 1, 1, 1)
+    content = matrix(13, head(b"", 6), element(6, words))
+    if kind != b"string":
+        content = one_field(b"", b"ValueNames", content)
+    return matrix(17, element(1, name), element(1, b"MCOS"), element(1, kind), content)
+
+
+def mat_with(name, *variables):
+    mat(name)
+    with open(name, "ab") as file:
+        file.write(b"".join(variables))
 
 
 npz("plain.npz")
@@ -112,3 +145,7 @@ mat("sparse.mat", C=scipy.sparse.csc_matrix(C))
 mat("struct.mat", Y={"re": Y.real})
 mat("nan.mat", Y=with_nan)
 scipy.io.savemat("v4.mat", {"C": C}, format="4")
+mat_with("enumeration.mat", opaque(b"day", b"Day"), one_field(b"s", b"day", opaque(b"", b"Day")))
+mat_with("odd-types.mat", matrix(6, head(b"pitch_mm", 1, 6, 16), element(2, b"\x19")))
+mat_with("strings.mat", opaque(b"ms2", b"string"), opaque(b"notes", b"string"))
+mat73("wide.mat", {"log": {f"f{i}": 1.0 for i in range(1000)}, "lab": {"Y": Y, "C": C}})
