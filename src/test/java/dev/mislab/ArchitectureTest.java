@@ -45,7 +45,7 @@ class ArchitectureTest {
               ". training",
               "diagnosis"),
           List.of("campaign", "plan progress", "instrument", "store", ". sim"),
-          List.of("results", ".", "calibration steering", "sweep report", "comparison"),
+          List.of("results", ".", "calibration steering", "comparison", "sweep report"),
           List.of("api", "bench", "."),
           List.of("cli", "web", "control console", "options", "measuring analysing devices", "."));
 

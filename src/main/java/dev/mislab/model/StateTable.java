@@ -89,4 +89,11 @@ public record StateTable(ComplexMatrix responses) {
     Complex even = Complex.polar(1, 2 * Math.PI * state / states());
     return response(element, state).minus(even).power() < 1e-24;
   }
+
+  /** The phase that each element has under a pattern. */
+  public double[] phasesDeg(int[] pattern) {
+    return IntStream.range(0, pattern.length)
+        .mapToDouble(m -> Math.toDegrees(response(m, pattern[m]).phaseRad()))
+        .toArray();
+  }
 }

@@ -101,8 +101,8 @@ class CompareCommandTest {
       browser.open(page.toUri());
       assertThat(browser.text(".verdict")).startsWith("No change");
       assertThat(browser.text("#settings")).contains("training.slots", MARKUP);
-      assertThat(browser.evaluate("document.querySelectorAll('.map div').length").asInt())
-          .isEqualTo(2 * 9);
+      assertThat(browser.evaluate("document.querySelectorAll('figure canvas').length").asInt())
+          .isEqualTo(3);
       browser.setWidth(375);
       browser.assertFitsWidth();
       browser.assertQuietAndWithin("file:");

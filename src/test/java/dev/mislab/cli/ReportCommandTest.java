@@ -50,7 +50,7 @@ class ReportCommandTest {
 
     assertThat(Cli.json("report", run(), "--out", again).path("method").asText()).isEqualTo("bals");
     assertThat(Files.mismatch(again, report())).isEqualTo(-1);
-    assertThat(Files.readString(again).contains("given by a calibration")).isTrue();
+    assertThat(Files.readString(again).contains("\"method\":\"bals\"")).isTrue();
   }
 
   @Test

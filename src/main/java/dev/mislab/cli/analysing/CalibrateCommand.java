@@ -16,8 +16,8 @@ import dev.mislab.results.Analysis;
 import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.CalibrationFile;
 import dev.mislab.results.calibration.Calibrator;
-import dev.mislab.results.calibration.Comparison;
 import dev.mislab.results.calibration.Survey;
+import dev.mislab.results.comparison.Comparison;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -76,7 +76,8 @@ public final class CalibrateCommand extends BaseCommand {
     Table table = CalibrationText.of(calibration);
     if (comparison.isPresent()) {
       json.set("comparison", comparison.get().toJson().put("with", String.valueOf(earlierFile)));
-      CalibrationText.add(table, comparison.get(), String.valueOf(earlierFile));
+      String answer = comparison.get().changed() ? "CHANGED" : "No change beyond the error bars";
+      CompareCommand.describe(table, answer + " since " + earlierFile, comparison.get());
     }
     if (out != null) {
       CalibrationFile.write(out, calibration, Instant.now());

@@ -6,8 +6,6 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.math.Complex;
 import dev.mislab.results.calibration.Calibration;
-import dev.mislab.results.calibration.Change;
-import dev.mislab.results.calibration.Comparison;
 import dev.mislab.results.calibration.Source;
 import dev.mislab.results.calibration.Tap;
 import java.util.Comparator;
@@ -76,29 +74,5 @@ final class CalibrationText {
                     taps.size(),
                     change.applyAsDouble(tap),
                     Table.errorBar(tap.measured().std(), 3)));
-  }
-
-  static void add(Table table, String label, Change change) {
-    table.row(
-        label,
-        "%+7.2f degrees, loss %+6.3f dB: %.1f error bars%s",
-        change.phaseDeg(),
-        change.lossDb(),
-        change.errorBars(),
-        change.significant() ? ", CHANGED" : "");
-  }
-
-  static void add(Table table, Comparison comparison, String earlier) {
-    table.line(
-        (comparison.changed() ? "CHANGED since " : "No change beyond the error bars since ")
-            + earlier);
-    comparison
-        .elements()
-        .forEach(change -> add(table, "MS2 element " + (change.element() + 1), change));
-    table.row("By position", comparison.responseChanged() ? "CHANGED" : "within the error bars");
-    if (comparison.statesChanged()) {
-      table.row("MS1's states", "CHANGED");
-    }
-    table.warnings(Finding.warnings(comparison.findings()));
   }
 }

@@ -10,14 +10,11 @@ import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.results.SavedResult;
-import dev.mislab.results.comparison.CascadeChange;
-import dev.mislab.results.comparison.ComparisonPage;
-import dev.mislab.results.comparison.Difference;
-import dev.mislab.results.comparison.ResultComparison;
+import dev.mislab.results.comparison.Comparison;
+import dev.mislab.results.report.ComparisonPage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -29,7 +26,6 @@ import picocli.CommandLine.Parameters;
     description = "Say what differs between two runs or results, against their error bars.",
     footer = {"", "Example:", "  mislab compare runs/monday runs/friday --out changes.html"})
 public final class CompareCommand extends BaseCommand {
-  private static final int ELEMENTS_LISTED = 12;
 
   @Parameters(index = "0", paramLabel = "A", description = "The earlier run folder or result file.")
   private Path first;
@@ -54,11 +50,12 @@ public final class CompareCommand extends BaseCommand {
       }
       output.claimDerived(out, List.of(first, second));
     }
-    ResultComparison comparison = ResultComparison.of(read(first), read(second));
+    Comparison comparison = Comparison.of(read(first), read(second));
     ObjectNode json = comparison.toJson();
-    Table table = table(comparison);
+    Table table = new Table();
+    describe(table, comparison.headline(), comparison);
     if (out != null) {
-      ComparisonPage.write(out, comparison);
+      ComparisonPage.write(out, comparison, first, second);
       json.put("out", out.toString());
       table.line("The page is " + out);
     }
@@ -76,62 +73,9 @@ public final class CompareCommand extends BaseCommand {
     }
   }
 
-  private static Table table(ResultComparison comparison) {
-    Table table = new Table();
-    table.line(comparison.headline() + (comparison.simulated() ? " (SIMULATED data)" : ""));
-    table.row("A", "%s, %s", comparison.a().path(), comparison.a().verdict().key());
-    table.row("B", "%s, %s", comparison.b().path(), comparison.b().verdict().key());
-    comparison
-        .settings()
-        .ifPresentOrElse(
-            settings -> add(table, "Settings", settings),
-            () -> table.row("Settings", "not compared: only run folders record them"));
-    add(table, "Notes", comparison.notes());
-    comparison.cascade().ifPresent(change -> add(table, change, comparison.commonPhase(change)));
-    comparison
-        .theta()
-        .forEach(
-            change -> CalibrationText.add(table, "MS2 element " + (change.element() + 1), change));
-    comparison
-        .states()
-        .forEach(change -> CalibrationText.add(table, "MS1 state " + change.element(), change));
+  static void describe(Table table, String headline, Comparison comparison) {
+    table.line(headline + (comparison.simulated() ? " (SIMULATED data)" : ""));
+    comparison.rows().forEach(row -> table.row(row.label(), "%s", row.text()));
     table.warnings(Finding.warnings(comparison.findings()));
-    return table;
-  }
-
-  private static void add(Table table, String label, List<Difference> differences) {
-    if (differences.isEmpty()) {
-      table.row(label, "the same");
-    }
-    for (int i = 0; i < differences.size(); i++) {
-      Difference difference = differences.get(i);
-      table.row(
-          i == 0 ? label : "",
-          "%s: %s -> %s",
-          difference.key(),
-          difference.shownA(),
-          difference.shownB());
-    }
-  }
-
-  private static void add(Table table, CascadeChange change, String commonPhase) {
-    table.row(
-        "Cascade",
-        "%s, where the error bars give %s%s",
-        change.errorBars() > 0 ? "differs by " + Table.decibels(change.changeDb()) : "identical",
-        Table.decibels(change.expectedDb()),
-        change.changed() ? ", CHANGED" : "");
-    table.row("Common gain", "%+.2f dB %s, which is taken out", change.gainDb(), commonPhase);
-    List<Integer> changed = change.changedElements();
-    if (change.byAntennaGains()) {
-      table.row("", "%s", CascadeChange.BY_ANTENNAS);
-    } else if (changed.size() > ELEMENTS_LISTED) {
-      table.row("MS1 elements", "%d of %d CHANGED", changed.size(), change.elements().size());
-    } else if (!changed.isEmpty()) {
-      table.row(
-          "MS1 elements",
-          "%s CHANGED",
-          changed.stream().map(m -> Integer.toString(m + 1)).collect(Collectors.joining(", ")));
-    }
   }
 }

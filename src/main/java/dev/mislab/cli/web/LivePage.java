@@ -1,15 +1,23 @@
 package dev.mislab.cli.web;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.progress.RunMonitor.Request;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.results.Analysis;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -22,14 +30,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LivePage implements AutoCloseable {
   private static final Pattern POLL = Pattern.compile("GET /status/(\\w{1,32})/(visible|hidden)");
-  private static final Map<String, RunMonitor.Request> CONTROLS =
+  private static final Map<String, Request> CONTROLS =
       Map.of(
-          "POST /pause",
-          RunMonitor.Request.PAUSE,
-          "POST /continue",
-          RunMonitor.Request.RUN,
-          "POST /stop",
-          RunMonitor.Request.STOP);
+          "POST /pause", Request.PAUSE, "POST /continue", Request.RUN, "POST /stop", Request.STOP);
+
+  /** What is known once the devices have answered and the run folder exists. */
+  private record Begun(Path folder, Plan plan, boolean simulated) {}
 
   private final Settings settings;
   private final RunMonitor monitor;
@@ -95,22 +101,17 @@ public final class LivePage implements AutoCloseable {
   }
 
   private static Map<String, String> files() {
-    return Map.of(
-        "index.html",
-        Resources.text(LivePage.class, "live.html"),
-        "charts.js",
-        Resources.text(LivePage.class, "/dev/mislab/results/pages/charts.js"),
-        "live-plots.js",
-        Resources.text(LivePage.class, "live-plots.js"),
-        "live.js",
-        Resources.text(LivePage.class, "live.js"),
-        "echarts.js",
-        Resources.chartLibrary());
+    Map<String, String> files = new HashMap<>(Map.of("echarts.js", Resources.chartLibrary()));
+    files.put("index.html", Resources.text(LivePage.class, "live.html"));
+    for (String path : List.of("/dev/mislab/results/pages/charts.js", "live-plots.js", "live.js")) {
+      files.put(path.replaceFirst(".*/", ""), Resources.text(LivePage.class, path));
+    }
+    return files;
   }
 
   private void serve(WebRequest request) throws IOException {
     Matcher poll = POLL.matcher(request.line());
-    RunMonitor.Request wanted = CONTROLS.get(request.line());
+    Request wanted = CONTROLS.get(request.line());
     if (poll.matches()) {
       status(request, poll.group(1), poll.group(2).equals("visible"));
     } else if (wanted != null) {
@@ -133,12 +134,51 @@ public final class LivePage implements AutoCloseable {
     if (end == null && run != null && visible) {
       estimate.refresh(run.folder(), status.completePositions().size());
     }
-    ObjectNode json = StatusJson.of(settings, run, status);
+    ObjectNode json = toJson(run, status);
     json.set("estimate", estimate.latest());
     json.set("ending", end);
     request.reply(200, json);
     if (end != null) {
       viewers.told(viewer);
     }
+  }
+
+  /** The campaign's state as the page's script reads it. Positions and slots count from 0. */
+  private ObjectNode toJson(@Nullable Begun run, RunMonitor.Status status) {
+    ObjectNode json = Json.object().put("name", settings.name());
+    json.put("simulated", run == null ? settings.usesSimulator() : run.simulated());
+    json.set("ms1", Json.tree(settings.geometry().ms1()));
+    json.set("ms2", Json.tree(settings.geometry().ms2()));
+    json.set("route", Json.tree(run == null ? new int[0] : run.plan().route()));
+    json.put("request", Text.lower(status.request().name())).put("phase", status.phase().key());
+    json.put("position", status.position()).put("slot", status.slot());
+    json.put("done", status.done()).put("total", status.total());
+    Duration left = status.timeLeft();
+    json.put("secondsLeft", left == null ? null : left.toSeconds());
+    json.set("complete", Json.tree(status.completePositions()));
+    ArrayNode snr = json.putArray("snr");
+    Arrays.stream(status.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
+    ObjectNode health = json.putObject("health");
+    status.health().forEach((role, state) -> health.put(role.key(), Text.lower(state.name())));
+    ArrayNode events = json.putArray("events");
+    status.recentEvents().forEach(event -> events.add(event(event)));
+    if (run != null && status.slot() >= 0) {
+      int[][] planned = run.plan().schedule().states(status.slotPosition());
+      json.put("checkSlot", status.slot() - run.plan().schedule().slots());
+      if (status.slot() < planned.length) {
+        json.set(
+            "pattern", Json.tree(run.plan().patterns().table().phasesDeg(planned[status.slot()])));
+      }
+    }
+    return json;
+  }
+
+  private static ObjectNode event(Event event) {
+    return Json.object()
+        .put("time", event.time().toEpochMilli())
+        .put("kind", event.kind().key())
+        .put("device", event.device())
+        .put("position", event.position())
+        .put("message", Text.printable(event.message()));
   }
 }

@@ -1,5 +1,6 @@
 package dev.mislab.cli.web;
 
+import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.mislab.base.Addresses;
@@ -12,7 +13,11 @@ import dev.mislab.base.Text;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.SecureRandom;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -21,15 +26,18 @@ import java.util.concurrent.Executors;
 public final class PageServer implements AutoCloseable {
   private static final byte[] LOOPBACK = {127, 0, 0, 1};
   private static final int THREADS = 32;
+  private static final int TOKEN_BYTES = 16;
   private static final Map<String, String> TYPES =
       Map.of("html", "text/html", "css", "text/css", "js", "text/javascript");
 
-  /** Answers the requests that have passed the gate. */
+  /** Answers the requests that carry the token. */
   public interface Routes {
     void serve(WebRequest request) throws IOException;
   }
 
-  private final Gate gate = new Gate();
+  /** It keeps other users of this machine away. */
+  private final String token = HexFormat.of().formatHex(randomBytes());
+
   private final ExecutorService threads =
       Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("page-server", task));
   private final Map<String, String> files;
@@ -73,7 +81,7 @@ public final class PageServer implements AutoCloseable {
   }
 
   public String token() {
-    return gate.token();
+    return token;
   }
 
   @Override
@@ -92,7 +100,7 @@ public final class PageServer implements AutoCloseable {
         request.refuse(403, "forbidden", "This page answers only to itself, on localhost.");
       } else if (file != null) {
         request.reply(200, TYPES.getOrDefault(name.replaceFirst(".*\\.", ""), "text/plain"), file);
-      } else if (!gate.hasToken(exchange.getRequestHeaders())) {
+      } else if (!hasToken(exchange.getRequestHeaders())) {
         request.refuse(
             403,
             "forbidden",
@@ -101,5 +109,17 @@ public final class PageServer implements AutoCloseable {
         routes.serve(request);
       }
     }
+  }
+
+  private boolean hasToken(Headers headers) {
+    return MessageDigest.isEqual(
+        String.valueOf(headers.getFirst("Authorization")).getBytes(StandardCharsets.UTF_8),
+        ("Bearer " + token).getBytes(StandardCharsets.UTF_8));
+  }
+
+  private static byte[] randomBytes() {
+    byte[] bytes = new byte[TOKEN_BYTES];
+    new SecureRandom().nextBytes(bytes);
+    return bytes;
   }
 }

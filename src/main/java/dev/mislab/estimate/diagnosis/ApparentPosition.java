@@ -7,13 +7,14 @@ import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where MS2's first element was sent on one visit, and where the radio data puts it.
  *
- * @param seen empty if MS2 cannot be made out in that position's data
+ * @param seen null if MS2 cannot be made out in that position's data
  */
-public record ApparentPosition(int position, Place sent, Optional<Place> seen) {
+public record ApparentPosition(int position, Place sent, @Nullable Place seen) {
   /** Multiplications that take a few seconds. */
   private static final double MOST_WORK = 2e9;
 
@@ -45,7 +46,10 @@ public record ApparentPosition(int position, Place sent, Optional<Place> seen) {
           new ApparentPosition(
               position,
               place(sent),
-              new Locator(responses, fit, slab).find(expected).map(ApparentPosition::place)));
+              new Locator(responses, fit, slab)
+                  .find(expected)
+                  .map(ApparentPosition::place)
+                  .orElse(null)));
     }
     return Optional.of(visits);
   }

@@ -6,9 +6,11 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Numbering;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Cholesky;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -27,6 +29,9 @@ import org.apache.commons.math3.stat.StatUtils;
 final class DeadChannelCheck {
   /** The chance that Rayleigh fading alone gets some element of a sound surface named. */
   private static final double FALSE_ALARM = 5e-3;
+
+  /** The same for the test of the leakage, for each suspect. */
+  private static final double STUCK_FALSE_ALARM = 1e-3;
 
   /** What is no more than this many times the noise in its own estimate is not there. */
   private static final double NOISE_MARGIN = 4;
@@ -123,8 +128,7 @@ final class DeadChannelCheck {
       double part = paths[m] / usualPath;
       if (part < WEAK
           && !estimate.unidentified().contains(m)
-          && (paths.length * fadeChance(part, liveRx, liveTx) < FALSE_ALARM
-              || StuckPath.showsInLeakage(measurement, estimate, m))) {
+          && (paths.length * fadeChance(part, liveRx, liveTx) < FALSE_ALARM || showsInLeakage(m))) {
         suspects.add(m);
       }
     }
@@ -220,5 +224,51 @@ final class DeadChannelCheck {
     // At least 2^8 intervals, because with many antennas the density is a narrow peak.
     return new TrapezoidIntegrator(1e-9, 1e-12, 8, 24)
         .integrate(Integer.MAX_VALUE, integrand, LOWEST_LOG_ENERGY, HIGHEST_LOG_ENERGY);
+  }
+
+  /**
+   * A stuck element's path is counted as leakage, but unlike real leakage it changes when MS2
+   * covers the element. That tells it from an element in a fade, even with few antennas.
+   */
+  private boolean showsInLeakage(int element) {
+    int[] slabs = undisturbedSlabs();
+    int freedom = slabs.length - 2;
+    // With a free D, MS2 may have been elsewhere, and then the drift changes with the cover too.
+    if (!estimate.hasLeakage() || estimate.method() == Method.TALS || freedom < 1) {
+      return false;
+    }
+    ComplexMatrix raw = estimate.leakage();
+    ComplexMatrix leakage =
+        centred(slabs, raw.rows(), (u, p) -> raw.get(p, u).dividedBy(estimate.drift().get(u)));
+    ComplexMatrix cover = centred(slabs, 1, (u, unused) -> response(u, element));
+    double explained = Products.times(cover.adjoint(), leakage).energy() / cover.energy();
+    // An error in the drift moves all antennas together, so they count as one observation.
+    double chance = Math.pow(Math.max(0, 1 - explained / leakage.energy()), freedom);
+    return chance < STUCK_FALSE_ALARM;
+  }
+
+  private Complex response(int u, int element) {
+    Geometry geometry = measurement.geometry();
+    return IntStream.range(0, geometry.ms2().count())
+        .filter(n -> geometry.covered(measurement.positions()[u], n) == element)
+        .mapToObj(estimate.theta()::get)
+        .findAny()
+        .orElse(Complex.ONE);
+  }
+
+  private int[] undisturbedSlabs() {
+    int[] positions = measurement.positions();
+    int[] outliers = new int[measurement.geometry().positions().count()];
+    estimate.outliers().forEach(outlier -> outliers[outlier.position()]++);
+    return IntStream.range(0, positions.length)
+        .filter(u -> 2 * outliers[positions[u]] < measurement.y().slots())
+        .toArray();
+  }
+
+  /** One row for each of the slabs, less their mean. */
+  private static ComplexMatrix centred(int[] slabs, int columns, ComplexMatrix.Entries bySlab) {
+    ComplexMatrix values =
+        ComplexMatrix.of(slabs.length, columns, (i, j) -> bySlab.at(slabs[i], j));
+    return Products.lessMeanRow(values);
   }
 }

@@ -1,6 +1,7 @@
 package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.base.StoppedException;
+import dev.mislab.estimate.diagnosis.Placement.Axes;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import java.util.ArrayList;

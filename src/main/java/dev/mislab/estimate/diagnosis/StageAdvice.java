@@ -4,6 +4,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Verdict;
+import dev.mislab.estimate.diagnosis.Placement.Axes;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.Complex;
 import dev.mislab.model.GridSize;

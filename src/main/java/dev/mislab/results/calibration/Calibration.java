@@ -54,6 +54,25 @@ public record Calibration(
     return sources.stream().allMatch(Source::trustworthy);
   }
 
+  /** Refuses a calibration of another set-up, and else returns the cautions for comparing it. */
+  public List<Finding> requireComparable(String name, Calibration other, String otherName) {
+    String remedy = "compare calibrations of one set-up";
+    List<Finding> cautions =
+        new ArrayList<>(conditions.requireSame(name, other.conditions, otherName, remedy));
+    List<String> own = sources.stream().map(Source::sha256).toList();
+    if (other.sources.stream().map(Source::sha256).anyMatch(own::contains)) {
+      String shared = "the two calibrations share data, which hides a change; use separate runs";
+      cautions.add(Finding.warning("shared_data", shared));
+    }
+    if (!trustworthy() || !other.trustworthy()) {
+      String untrusted = "a calibration rests on a fit that is not trustworthy; see its warnings";
+      cautions.add(Finding.warning("calibration_untrusted", untrusted));
+    }
+    cautions.addAll(doubtsAboutTheta(name));
+    cautions.addAll(other.doubtsAboutTheta(otherName));
+    return cautions;
+  }
+
   /** The stored warnings that theta may be wrong by more than its error bars. */
   List<Finding> doubtsAboutTheta(String name) {
     return findings.stream()

@@ -116,7 +116,7 @@ public final class Calibrator {
     List<Uncertain> mean = combineEach(sources.stream().map(Source::theta).toList());
     int freedom = (sources.size() - 1) * mean.size();
     double scatter = sources.stream().mapToDouble(source -> scatter(source, mean)).sum();
-    if (freedom == 0 || scatter <= Comparison.limit(freedom, Change.FALSE_ALARM)) {
+    if (freedom == 0 || scatter <= Change.limit(freedom)) {
       warnOfResponsesThatDiffer();
       return mean;
     }
@@ -136,7 +136,7 @@ public final class Calibrator {
   private void warnOfResponsesThatDiffer() {
     Survey first = surveys.get(0);
     for (Survey other : surveys.subList(1, surveys.size())) {
-      if (Comparison.differ(first.response, other.response)) {
+      if (Change.inResponse(first.response, other.response)) {
         findings.add(
             Finding.warning(
                 "inputs_disagree",

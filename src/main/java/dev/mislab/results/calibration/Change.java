@@ -7,8 +7,10 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import dev.mislab.results.Uncertain;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.distribution.GammaDistribution;
 
 /**
  * How one element of MS2, or one state of MS1, differs between two measurements.
@@ -20,7 +22,10 @@ import java.util.stream.IntStream;
 public record Change(
     int element, double phaseDeg, double lossDb, double errorBars, boolean significant) {
   /** The chance that noise alone flags any element of a layer. */
-  static final double FALSE_ALARM = 1e-3;
+  public static final double FALSE_ALARM = 1e-3;
+
+  /** The errors within a position are not quite independent, and their bars are estimates. */
+  private static final double RESPONSE_SLACK = 1.1;
 
   private static final int DESCRIBED = 4;
 
@@ -60,6 +65,26 @@ public record Change(
             .toList());
   }
 
+  /** Whether two responses are further apart than noise allows, where both were measured. */
+  public static boolean inResponse(
+      Map<Integer, List<Uncertain>> a, Map<Integer, List<Uncertain>> b) {
+    double chiSquare = 0;
+    int entries = 0;
+    for (Map.Entry<Integer, List<Uncertain>> row : a.entrySet()) {
+      List<Uncertain> other = b.getOrDefault(row.getKey(), List.of());
+      for (int m = 0; m < other.size(); m++) {
+        chiSquare += row.getValue().get(m).chiSquare(other.get(m));
+        entries++;
+      }
+    }
+    return entries > 0 && chiSquare > RESPONSE_SLACK * limit(entries);
+  }
+
+  /** The sum of so many chi-square terms that noise exceeds with the chance of a false alarm. */
+  public static double limit(double terms) {
+    return new GammaDistribution(null, terms, 1).inverseCumulativeProbability(1 - FALSE_ALARM);
+  }
+
   private static Complex mean(List<Uncertain> values) {
     return values.stream()
         .map(Uncertain::value)
@@ -77,6 +102,13 @@ public record Change(
     json.set("phase_deg", Json.number(phaseDeg));
     json.set("loss_db", Json.number(lossDb));
     return json.set("error_bars", Json.number(errorBars));
+  }
+
+  @Override
+  public String toString() {
+    String mark = significant ? ", CHANGED" : "";
+    return Text.format(
+        "%+7.2f degrees, loss %+6.3f dB: %.1f error bars%s", phaseDeg, lossDb, errorBars, mark);
   }
 
   static String describeSignificant(List<Change> changes) {

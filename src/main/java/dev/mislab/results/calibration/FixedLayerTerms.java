@@ -52,7 +52,7 @@ public record FixedLayerTerms(
   }
 
   /** Whether both have learnt the same states, and disagree on them beyond their error bars. */
-  boolean statesDifferFrom(FixedLayerTerms other) {
+  public boolean statesDifferFrom(FixedLayerTerms other) {
     List<Uncertain> own = new ArrayList<>();
     List<Uncertain> theirs = new ArrayList<>();
     for (LearntState state : states) {

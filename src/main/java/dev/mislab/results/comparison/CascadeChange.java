@@ -17,7 +17,6 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
-import org.apache.commons.math3.distribution.GammaDistribution;
 
 /**
  * How cascade B differs from cascade A, after one common gain. That gain holds the drift and the
@@ -30,7 +29,7 @@ import org.apache.commons.math3.distribution.GammaDistribution;
  * @param elements one for each element of MS1 that both results determine
  * @param byAntennaGains whether a gain for each pair of antennas would explain all of a change
  */
-public record CascadeChange(
+record CascadeChange(
     Complex gain,
     double changeDb,
     double expectedDb,
@@ -38,13 +37,6 @@ public record CascadeChange(
     boolean changed,
     List<Change> elements,
     boolean byAntennaGains) {
-  /** What to say when {@link #byAntennaGains} holds. */
-  public static final String BY_ANTENNAS =
-      "A gain for each pair of antennas explains the change, as after moving a cable or restarting a radio";
-
-  /** The chance that noise alone trips a test. */
-  private static final double FALSE_ALARM = 1e-3;
-
   /** Error bars are estimates themselves, so a variance may be this many times too small. */
   private static final double SLACK = 1.5;
 
@@ -80,7 +72,7 @@ public record CascadeChange(
     return Optional.of(byAntennas ? after(change.gain, entries, true) : change);
   }
 
-  public double gainDb() {
+  double gainDb() {
     return Decibels.of(gain.power());
   }
 
@@ -89,7 +81,7 @@ public record CascadeChange(
   }
 
   /** The elements of MS1, from 0, that have changed beyond doubt by themselves. */
-  public List<Integer> changedElements() {
+  List<Integer> changedElements() {
     return elements.stream().filter(Change::significant).map(Change::element).toList();
   }
 
@@ -184,10 +176,7 @@ public record CascadeChange(
     // Errors are shared within an element, and between elements when the slots are few, so only
     // half as many values as there are elements count as independent.
     double independent = Math.max(1, groups.size() / 2.0);
-    double wholeLimit =
-        SLACK
-            * new GammaDistribution(null, independent, 1 / independent)
-                .inverseCumulativeProbability(1 - FALSE_ALARM);
+    double wholeLimit = SLACK * Change.limit(independent) / independent;
     double chiSquare = chiSquare(entries, gain);
     double energy = sum(entries, entry -> entry.b.power());
     return new CascadeChange(
@@ -219,7 +208,7 @@ public record CascadeChange(
 
   /** An element's entries may all share one error, so together they count as one value. */
   private static double elementLimit(int elements) {
-    return SLACK * Math.log(elements / FALSE_ALARM);
+    return SLACK * Math.log(elements / Change.FALSE_ALARM);
   }
 
   /** The mean over the entries, which is 1 if only noise parts the two. */

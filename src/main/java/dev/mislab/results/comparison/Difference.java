@@ -1,7 +1,6 @@
 package dev.mislab.results.comparison;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.ComplexMatrix;
@@ -10,13 +9,15 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** A setting or note on which two runs differ. A value is missing where a run has no such key. */
-public record Difference(String key, JsonNode a, JsonNode b) {
+/** A setting or note on which two runs differ. A value is null where a run has no such key. */
+public record Difference(String key, @Nullable JsonNode a, @Nullable JsonNode b) {
   /** Numbers are compared by value, so that 25 and 25.0 are the same. */
   private static final Comparator<JsonNode> BY_VALUE =
       (a, b) ->
@@ -24,79 +25,72 @@ public record Difference(String key, JsonNode a, JsonNode b) {
               ? Double.compare(a.asDouble() + 0.0, b.asDouble() + 0.0)
               : a.equals(b) ? 0 : 1;
 
-  /** The differences of two tables, under keys that are joined by dots. */
-  static List<Difference> between(JsonNode a, JsonNode b) {
-    List<Difference> found = new ArrayList<>();
-    collect("", a, b, found);
-    return found;
+  /** The values of a table and of those inside it, under keys that are joined by dots. */
+  public static Map<String, JsonNode> flatten(JsonNode table) {
+    Map<String, JsonNode> values = new LinkedHashMap<>();
+    for (Map.Entry<String, JsonNode> entry : table.properties()) {
+      if (entry.getValue().isObject()) {
+        flatten(entry.getValue())
+            .forEach((key, value) -> values.put(entry.getKey() + "." + key, value));
+      } else {
+        values.put(entry.getKey(), entry.getValue());
+      }
+    }
+    return values;
+  }
+
+  /** A value as it was typed, on one line. */
+  public static String shown(@Nullable JsonNode value) {
+    if (value == null) {
+      return "(not set)";
+    }
+    String text = value.isTextual() ? value.asText() : Json.line(value);
+    return text.strip().replaceAll("\\s*\\R\\s*", " / ").replace('\t', ' ');
+  }
+
+  static List<Difference> between(JsonNode tableA, JsonNode tableB) {
+    Map<String, JsonNode> a = flatten(tableA);
+    Map<String, JsonNode> b = flatten(tableB);
+    return Stream.concat(a.keySet().stream(), b.keySet().stream())
+        .distinct()
+        .map(key -> new Difference(key, a.get(key), b.get(key)))
+        .filter(pair -> pair.a == null || pair.b == null || !pair.a.equals(BY_VALUE, pair.b))
+        .toList();
   }
 
   /** Those of two runs' settings, without their notes. */
   static List<Difference> ofSettings(RunFolder a, RunFolder b) {
-    List<Difference> found = between(a.latestSettings(), b.latestSettings());
+    List<Difference> found = new ArrayList<>(between(a.settingsUsed(), b.settingsUsed()));
     found.removeIf(difference -> difference.key.startsWith(Notes.KEY + "."));
     // A file can be edited under the same name, so what the runs read from it is compared too.
-    if (a.settings().statesFile().isPresent()
-        && a.settings().statesFile().equals(b.settings().statesFile())) {
-      addIfEdited(
-          "surface.states",
-          a.plan().patterns().table().responses(),
-          b.plan().patterns().table().responses(),
-          found);
+    ComplexMatrix statesA = a.plan().patterns().table().responses();
+    ComplexMatrix statesB = b.plan().patterns().table().responses();
+    if (isSame(a.settings().statesFile(), b.settings().statesFile())
+        && (statesA.rows() != statesB.rows()
+            || statesA.columns() != statesB.columns()
+            || statesA.distanceSquared(statesB) > 0)) {
+      found.add(edited("surface.states"));
     }
-    Optional<Path> patternFile = a.settings().training().patternFile();
-    if (patternFile.isPresent()
-        && patternFile.equals(b.settings().training().patternFile())
+    if (a.plan().codebook().isEmpty()
+        && b.plan().codebook().isEmpty()
+        && isSame(a.settings().training().patternFile(), b.settings().training().patternFile())
         && !Arrays.deepEquals(a.plan().patterns().states(), b.plan().patterns().states())) {
       found.add(edited("training.patterns"));
     }
     return found;
   }
 
-  public String shownA() {
-    return shown(a);
+  /** The key and both values, for people. */
+  List<String> cells() {
+    return List.of(key, shown(a), shown(b));
   }
 
-  public String shownB() {
-    return shown(b);
-  }
-
-  ObjectNode toJson() {
-    ObjectNode json = Json.object().put("key", key);
-    json.set("a", a.isMissingNode() ? json.nullNode() : a);
-    return json.set("b", b.isMissingNode() ? json.nullNode() : b);
-  }
-
-  private static void addIfEdited(
-      String key, ComplexMatrix a, ComplexMatrix b, List<Difference> found) {
-    if (a.rows() != b.rows() || a.columns() != b.columns() || a.distanceSquared(b) > 0) {
-      found.add(edited(key));
-    }
+  private static boolean isSame(Optional<Path> a, Optional<Path> b) {
+    return a.isPresent() && a.equals(b);
   }
 
   private static Difference edited(String key) {
     return new Difference(
         key, Json.tree("the file as it was for A"), Json.tree("the same file with other content"));
-  }
-
-  private static void collect(String key, JsonNode a, JsonNode b, List<Difference> found) {
-    if (!isValue(a) && !isValue(b)) {
-      Set<String> names = new LinkedHashSet<>();
-      a.fieldNames().forEachRemaining(names::add);
-      b.fieldNames().forEachRemaining(names::add);
-      names.forEach(
-          name ->
-              collect(key.isEmpty() ? name : key + "." + name, a.path(name), b.path(name), found));
-    } else if (!a.equals(BY_VALUE, b)) {
-      found.add(new Difference(key, a, b));
-    }
-  }
-
-  private static boolean isValue(JsonNode node) {
-    return !node.isObject() && !node.isMissingNode();
-  }
-
-  private static String shown(JsonNode value) {
-    return value.isMissingNode() ? "(not set)" : Json.line(value);
   }
 }

@@ -1,6 +1,5 @@
 package dev.mislab.results.report;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.base.Seeds;
@@ -9,14 +8,12 @@ import dev.mislab.estimate.joint.Nuisance;
 import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Decibels;
 import dev.mislab.model.CheckSnapshots;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** The check snapshots beside the model's predictions, both without the leakage. */
@@ -47,42 +44,17 @@ final class CheckPlots {
       for (int slot = 0; slot < path.columns(); slot++) {
         for (int pair = 0; pair < path.rows(); pair++) {
           Complex predicted = path.get(pair, slot);
-          entries.add(
-              new Entry(
-                  positions[slab],
-                  slot,
-                  pair,
-                  predicted,
-                  predicted.plus(residual.get(pair, slot))));
+          Complex measured = predicted.plus(residual.get(pair, slot));
+          entries.add(new Entry(positions[slab], slot, pair, predicted, measured));
         }
       }
     }
     double power =
         entries.stream().mapToDouble(entry -> entry.predicted.power()).average().orElse(Double.NaN);
-    ObjectNode json =
-        Json.object().put("entries", entries.size()).put("turned", nuisance.hasPhases());
-    json.set(
-        "noise", Json.number(Series.rounded(Decibels.of(estimate.noiseVariance() / power), 2)));
-    ArrayNode errors = json.putArray("errors");
-    for (int slab = 0; slab < positions.length; slab++) {
-      errors
-          .addArray()
-          .add(positions[slab] + 1)
-          .add(Json.number(Series.rounded(Decibels.of(misses[slab] / power), 2)));
-    }
-    ArrayNode points = json.putArray("points");
-    for (Entry entry : thinned(entries)) {
-      DoubleStream parts =
-          DoubleStream.of(
-              entry.predicted.re(), entry.predicted.im(), entry.measured.re(), entry.measured.im());
-      points
-          .addArray()
-          .add(entry.position + 1)
-          .add(entry.slot + 1)
-          .add(entry.pair + 1)
-          .addAll(Series.rounded(parts.map(part -> part / Math.sqrt(power)), 5));
-    }
-    return json;
+    ObjectNode json = Json.object().put("entries", entries.size()).put("power", power);
+    json.put("turned", nuisance.hasPhases()).put("noise", estimate.noiseVariance());
+    json.putPOJO("positions", positions).putPOJO("misses", misses);
+    return json.putPOJO("points", thinned(entries));
   }
 
   /** Where the fit has a phase for each snapshot, a check snapshot gets one of the same spread. */

@@ -14,17 +14,21 @@ import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
 import dev.mislab.results.Analysis;
-import java.util.ArrayList;
+import dev.mislab.results.LearntState;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.DoubleBinaryOperator;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.ToDoubleBiFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The data of the plots that show an estimate. */
 final class FitPlots {
   private static final int MOST_CASCADE_ENTRIES = 1 << 15;
+  private static final int MOST_STATES = 256;
 
   /**
    * How one position differs from the fit.
@@ -54,122 +58,97 @@ final class FitPlots {
 
   private ObjectNode toJson() {
     ObjectNode json = Json.object().put("verdict", estimate.verdict().key());
-    ArrayNode theta = json.putArray("theta");
-    ElementResponse.of(estimate).forEach(element -> theta.add(element.toJson()));
+    json.put("method", estimate.method().label()).put("converged", estimate.converged());
+    json.putPOJO(
+        "theta", ElementResponse.of(estimate).stream().map(ElementResponse::toJson).toList());
     json.set("cascade", cascade());
-    json.set("residual", residual());
+    json.set("states", states());
+    json.set("residual", bySlot(Math::max, this::residualDb));
     if (measurement.geometry().hasMs2()) {
-      json.set("footprint", FootprintPlot.of(measurement, estimate));
+      json.set("footprint", new FootprintPlot(measurement, estimate).toJson());
     }
-    json.set("states", StatesPlot.of(measurement, estimate));
+    int[] positions = measurement.positions();
     measurement
         .checks()
-        .ifPresent(
-            checks -> json.set("checks", CheckPlots.of(measurement.positions(), checks, estimate)));
-    ApparentPosition.of(estimate).ifPresent(visits -> json.set("track", track(visits)));
-    if (estimate.snapshotPhasesRad().length > 0) {
-      json.set("snapshotPhases", snapshotPhases());
+        .ifPresent(all -> json.set("checks", CheckPlots.of(positions, all, estimate)));
+    ApparentPosition.of(estimate).ifPresent(visits -> json.putPOJO("track", visits));
+    double[][] phasesRad = estimate.snapshotPhasesRad();
+    if (phasesRad.length > 0) {
+      json.set(
+          "snapshotPhases",
+          bySlot(
+              (a, b) -> Math.abs(a) > Math.abs(b) ? a : b,
+              (slab, slot) -> Math.IEEEremainder(Math.toDegrees(phasesRad[slab][slot]), 360)));
     }
     // A free D takes up each position's gain, so that none is left to show.
-    if (measurement.positions().length > 1
-        && (estimate.hasDrift() || estimate.method() != Method.TALS)) {
+    if (positions.length > 1 && (estimate.hasDrift() || estimate.method() != Method.TALS)) {
       json.set("drift", drift());
     }
-    json.put("converged", estimate.converged());
-    json.set("errors", Series.rounded(Arrays.stream(estimate.errorHistory()).map(Decibels::of), 4));
-    json.set("noiseFloor", Json.number(estimate.residualDb() - estimate.residualOverNoiseDb()));
-    return json;
+    json.putPOJO("errors", Arrays.stream(estimate.errorHistory()).map(Decibels::of).toArray());
+    return json.put("noiseFloor", estimate.residualDb() - estimate.residualOverNoiseDb());
   }
 
   private ObjectNode cascade() {
     ComplexMatrix cascade = estimate.cascade();
     double[] energies = cascade.columnEnergies();
     double[][] std = estimate.cascadeStd();
+    IntToDoubleFunction variance = m -> Arrays.stream(std).mapToDouble(r -> r[m] * r[m]).sum();
     ObjectNode json = Json.object().put("rx", measurement.y().rx()).put("pairs", cascade.rows());
-    json.put("rows", measurement.geometry().ms1().rows());
-    json.put("columns", measurement.geometry().ms1().columns());
-    json.set("power", byElement(m -> Decibels.of(energies[m] / cascade.rows())));
-    json.set(
-        "error",
-        byElement(
-            m ->
-                Decibels.of(
-                    Arrays.stream(std).mapToDouble(row -> row[m] * row[m]).sum() / energies[m])));
+    json.putPOJO("ms1", measurement.geometry().ms1());
+    json.putPOJO("power", byElement(m -> Decibels.of(energies[m] / cascade.rows())));
+    json.putPOJO("error", byElement(m -> Decibels.of(variance.applyAsDouble(m) / energies[m])));
     ArrayNode links = json.putArray("links");
-    IntStream.range(0, Math.min(cascade.rows(), MOST_CASCADE_ENTRIES / cascade.columns()))
-        .forEach(
-            p -> {
-              ObjectNode link = links.addObject();
-              link.set("power", byElement(m -> Decibels.of(cascade.get(p, m).power())));
-              link.set("phase", byElement(m -> Math.toDegrees(cascade.get(p, m).phaseRad())));
-            });
+    int shown = Math.min(cascade.rows(), MOST_CASCADE_ENTRIES / cascade.columns());
+    for (int p : IntStream.range(0, shown).toArray()) {
+      ObjectNode link = links.addObject();
+      link.putPOJO("power", byElement(m -> Decibels.of(cascade.get(p, m).power())));
+      link.putPOJO("phase", byElement(m -> Math.toDegrees(cascade.get(p, m).phaseRad())));
+    }
     return json;
   }
 
-  private ArrayNode byElement(IntToDoubleFunction value) {
-    return Series.rounded(
-        IntStream.range(0, measurement.geometry().ms1().count())
-            .mapToDouble(m -> unidentified.contains(m) ? Double.NaN : value.applyAsDouble(m)),
-        2);
+  private double[] byElement(IntToDoubleFunction value) {
+    return IntStream.range(0, measurement.geometry().ms1().count())
+        .mapToDouble(m -> unidentified.contains(m) ? Double.NaN : value.applyAsDouble(m))
+        .toArray();
   }
 
-  private ObjectNode residual() {
+  /** MS1's states as the fit learnt them if it did, and else as the patterns use them. */
+  private ObjectNode states() {
+    ComplexMatrix c = measurement.patterns().at(0);
+    Stream<Complex> used =
+        IntStream.range(0, c.rows() * c.columns())
+            .mapToObj(i -> c.get(i / c.columns(), i % c.columns()));
+    ObjectNode json = Json.object().putPOJO("learnt", LearntState.in(estimate.arrays()));
+    return json.putPOJO("used", used.distinct().limit(MOST_STATES).toList());
+  }
+
+  private double residualDb(int slab, int slot) {
+    return Decibels.of(misses.get(slab).powers()[slot] / estimate.noiseVariance());
+  }
+
+  private ObjectNode bySlot(
+      DoubleBinaryOperator worse, ToDoubleBiFunction<Integer, Integer> ofSlabAndSlot) {
     int[] positions = measurement.positions();
-    SlotMap map = new SlotMap(positions, measurement.y().slots(), Math::max);
+    SlotMap map = new SlotMap(positions, measurement.y().slots(), worse);
     for (int slab = 0; slab < positions.length; slab++) {
       for (int slot = 0; slot < measurement.y().slots(); slot++) {
-        map.put(
-            positions[slab],
-            slot,
-            Decibels.of(misses.get(slab).powers()[slot] / estimate.noiseVariance()));
+        map.put(positions[slab], slot, ofSlabAndSlot.applyAsDouble(slab, slot));
       }
     }
     return map.toJson();
   }
 
-  private ObjectNode snapshotPhases() {
-    int[] positions = measurement.positions();
-    SlotMap map =
-        new SlotMap(
-            positions, measurement.y().slots(), (a, b) -> Math.abs(a) > Math.abs(b) ? a : b);
-    double[][] phasesRad = estimate.snapshotPhasesRad();
-    for (int slab = 0; slab < positions.length; slab++) {
-      for (int slot = 0; slot < phasesRad[slab].length; slot++) {
-        map.put(
-            positions[slab], slot, Math.IEEEremainder(Math.toDegrees(phasesRad[slab][slot]), 360));
-      }
-    }
-    return map.toJson();
-  }
-
-  private static ArrayNode track(List<ApparentPosition> visits) {
-    ArrayNode json = Json.array();
-    for (ApparentPosition visit : visits) {
-      ObjectNode entry = json.addObject().put("position", visit.position() + 1);
-      entry.putArray("sent").add(visit.sent().row() + 1).add(visit.sent().column() + 1);
-      visit
-          .seen()
-          .ifPresent(seen -> entry.putArray("seen").add(seen.row() + 1).add(seen.column() + 1));
-    }
-    return json;
-  }
-
+  /** The gain of each visit, in order of time; null if all its snapshots were left out. */
   private ObjectNode drift() {
-    List<Complex> modelled = estimate.drift();
-    List<Complex> gains = new ArrayList<>();
     ObjectNode json = Json.object().put("modelled", estimate.hasDrift());
-    ArrayNode visited = json.putArray("positions");
+    ArrayNode positions = json.putArray("positions");
+    ArrayNode gains = json.putArray("gains");
     for (int slab : measurement.visitOrder()) {
-      int[] slots = keptSlots(slab);
-      visited.add(measurement.positions()[slab] + 1);
-      if (slots.length == 0) {
-        gains.add(new Complex(Double.NaN, Double.NaN));
-      } else {
-        gains.add(estimate.hasDrift() ? modelled.get(slab) : misses.get(slab).gain());
-      }
+      Complex gain = estimate.hasDrift() ? estimate.drift().get(slab) : misses.get(slab).gain();
+      positions.add(measurement.positions()[slab] + 1);
+      gains.addPOJO(keptSlots(slab).length == 0 ? null : gain);
     }
-    json.set("gain", Series.rounded(gains.stream().mapToDouble(g -> Decibels.of(g.power())), 4));
-    json.set("phase", Series.rounded(Arrays.stream(unwrappedDeg(gains)), 3));
     return json;
   }
 
@@ -194,15 +173,5 @@ final class FitPlots {
     double[] energies = Products.plus(y, -1, fitted).columnEnergies();
     return new Miss(
         Arrays.stream(energies).map(sum -> sum / y.rows()).toArray(), product.times(1 / energy));
-  }
-
-  private static double[] unwrappedDeg(List<Complex> gains) {
-    double[] phases = new double[gains.size()];
-    double last = 0;
-    for (int i = 0; i < phases.length; i++) {
-      phases[i] = last + Math.IEEEremainder(Math.toDegrees(gains.get(i).phaseRad()) - last, 360);
-      last = Double.isNaN(phases[i]) ? last : phases[i];
-    }
-    return phases;
   }
 }

@@ -1,5 +1,6 @@
 package dev.mislab.results.report;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.estimate.Estimate;
@@ -8,15 +9,12 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.terms.WindowLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Decibels;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import dev.mislab.results.Residuals;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -36,7 +34,7 @@ final class FootprintPlot {
   private final Set<Integer> unidentified;
   private final Optional<FittedArray> fitted;
 
-  private FootprintPlot(Measurement measurement, Estimate estimate) {
+  FootprintPlot(Measurement measurement, Estimate estimate) {
     this.measurement = measurement;
     this.estimate = estimate;
     ms2 = measurement.geometry().ms2();
@@ -49,35 +47,16 @@ final class FootprintPlot {
             .findFirst();
   }
 
-  static ObjectNode of(Measurement measurement, Estimate estimate) {
-    return new FootprintPlot(measurement, estimate).toJson();
-  }
-
-  private ObjectNode toJson() {
+  ObjectNode toJson() {
     int[] rows = IntStream.range(-MARGIN, ms2.rows() + MARGIN).toArray();
     int[] columns = IntStream.range(-MARGIN, ms2.columns() + MARGIN).toArray();
-    List<Cell> cells = new ArrayList<>();
-    for (int down : rows) {
-      Arrays.stream(columns).forEach(across -> cells.add(cell(down, across)));
-    }
     ObjectNode json = Json.object().put("margin", MARGIN);
-    json.put(
-        "source",
-        fitted.isPresent()
-            ? "fitted"
-            : estimate.method() == Method.STRUCTURED ? "ideal" : "averaged");
-    json.set("rows", Json.tree(rows));
-    json.set("columns", Json.tree(columns));
-    json.set(
-        "change",
-        Series.rounded(
-            cells.stream().mapToDouble(cell -> Decibels.of(cell.d.minus(Complex.ONE).power())), 2));
-    json.set(
-        "phase",
-        Series.rounded(cells.stream().mapToDouble(cell -> Math.toDegrees(cell.d.phaseRad())), 2));
-    json.set("re", Series.rounded(cells.stream().mapToDouble(cell -> cell.d.re()), 6));
-    json.set("im", Series.rounded(cells.stream().mapToDouble(cell -> cell.d.im()), 6));
-    json.set("std", Series.rounded(cells.stream().mapToDouble(Cell::std), 6));
+    String unfitted = estimate.method() == Method.STRUCTURED ? "ideal" : "averaged";
+    json.put("source", fitted.isPresent() ? "fitted" : unfitted);
+    ArrayNode cells = json.putPOJO("rows", rows).putPOJO("columns", columns).putArray("cells");
+    for (int down : rows) {
+      Arrays.stream(columns).forEach(across -> cells.addPOJO(cell(down, across)));
+    }
     return json;
   }
 

@@ -1,6 +1,5 @@
 package dev.mislab.results.report;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
@@ -8,6 +7,7 @@ import dev.mislab.base.Json;
 import dev.mislab.model.PatternSet;
 import dev.mislab.results.Reading;
 import dev.mislab.results.Readings;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -23,86 +23,60 @@ final class ReadingsPage {
 
   private ReadingsPage() {}
 
-  static String verdict(Readings readings) {
-    Html html = new Html();
-    List<String> warnings = Finding.warnings(readings.findings());
-    boolean trusted = Finding.trustworthy(readings.findings());
-    html.add(
-        "<div id='verdict' class='verdict %s'>",
-        !trusted ? "bad" : warnings.isEmpty() ? "good" : "caution");
-    if (!trusted) {
-      html.add("<h2>DO NOT TRUST these measurements</h2>");
+  static void verdict(Page page, Readings readings) {
+    List<Finding> findings = readings.findings();
+    String headline = "No position is complete yet";
+    List<String> details = new ArrayList<>();
+    boolean clear = false;
+    if (readings.best().isPresent()) {
+      Reading best = readings.best().get();
+      headline = "The strongest is " + name(readings, best);
+      String power = Page.decibels(best.powerDb());
+      String gain = Page.decibels(readings.gainDb(best));
+      details.add("Its power is " + power + ", which is " + gain + " above the mean of all.");
+      details.add(readings.lead(best));
+      clear = Finding.warnings(findings).isEmpty();
     }
-    readings
-        .best()
-        .ifPresentOrElse(
-            best ->
-                html.add(
-                    "<h2>The strongest is %s</h2><p>Its power is %s, which is %s above the mean of all. %s</p>",
-                    readings.name(best).replace('-', '−'),
-                    Words.decibels(best.powerDb()),
-                    Words.decibels(readings.gainDb(best)),
-                    readings.lead(best)),
-            () -> html.add("<h2>No position is complete yet</h2>"));
-    html.add("<ul>");
-    warnings.forEach(warning -> html.add("<li>%s</li>", warning));
-    return html.add("</ul></div>\n").toString();
+    if (Finding.trustworthy(findings)) {
+      page.verdict(clear ? "good" : "caution", "", headline, details, findings);
+    } else {
+      details.add(0, headline + ".");
+      page.verdict("bad", "", "DO NOT TRUST these measurements", details, findings);
+    }
   }
 
-  static String ranking(Readings readings) {
-    List<List<String>> rows =
-        readings.ranked().stream()
-            .limit(RANKED)
-            .map(
-                reading ->
-                    List.of(
-                        readings.name(reading).replace('-', '−'),
-                        Words.fixed(reading.powerDb(), 2)
-                            + " ± "
-                            + Words.fixed(reading.powerStdDb(), 2)))
-            .toList();
-    return new Html().table("log", List.of("Strongest first", "Power (dB)"), rows).toString();
-  }
-
-  /** Null without a complete position. */
-  static JsonNode plots(Readings readings) {
+  static void plots(Page page, Readings readings) {
     if (readings.best().isEmpty()) {
-      return Json.object().nullNode();
+      return;
     }
     Reading best = readings.best().get();
     List<Reading> shown = shown(readings, best);
-    ObjectNode json =
-        Json.object()
-            .put("rx", best.mean().rows())
-            .put("trusted", Finding.trustworthy(readings.findings()));
-    json.put("bestPosition", best.position() + 1).put("patterns", readings.patterns());
-    json.set(
-        "positions",
-        Json.tree(shown.stream().map(reading -> reading.position() + 1).distinct().toList()));
-    json.set(
-        "azimuths", Series.rounded(readings.azimuthsDeg().stream().mapToDouble(deg -> deg), 3));
-    json.set("power", Series.rounded(shown.stream().mapToDouble(Reading::powerDb), 3));
-    json.set("std", Series.rounded(shown.stream().mapToDouble(Reading::powerStdDb), 3));
-
     int pairs = readings.hasCommonPhase() ? best.mean().rows() * best.mean().columns() : 0;
     int shownPairs = Math.min(pairs, MOST_PHASES / shown.size());
+    ObjectNode json = Json.object().put("rx", best.mean().rows());
+    json.put("trusted", Finding.trustworthy(readings.findings()));
     json.put("partial", shownPairs < pairs || shown.size() < readings.all().size());
+    json.put("bestPosition", best.position() + 1).put("bestPattern", best.pattern() + 1);
+    json.put("patterns", readings.patterns()).putPOJO("azimuths", readings.azimuthsDeg());
+    json.putPOJO("positions", shown.stream().map(r -> r.position() + 1).distinct().toList());
+    json.putPOJO("power", shown.stream().map(Reading::powerDb).toList());
+    json.putPOJO("std", shown.stream().map(Reading::powerStdDb).toList());
     ArrayNode phases = json.putArray("phases");
     IntStream.range(0, shownPairs)
-        .forEach(
-            pair ->
-                phases.add(
-                    Series.rounded(
-                        shown.stream().mapToDouble(reading -> phaseDeg(reading, pair)), 1)));
+        .forEach(p -> phases.addPOJO(shown.stream().map(r -> phaseDeg(r, p)).toList()));
+    ArrayNode ranking = json.putArray("ranking");
+    for (Reading r : readings.ranked().stream().limit(RANKED).toList()) {
+      ranking.addArray().add(name(readings, r)).add(r.powerDb()).add(r.powerStdDb());
+    }
     PatternSet set = readings.run().plan().schedule().training(best.position());
-    int[] states = set.states()[best.pattern()];
-    json.set("ms1", Json.tree(readings.run().plan().geometry().ms1()));
-    return json.set(
-        "bestPhases",
-        Series.rounded(
-            IntStream.range(0, states.length)
-                .mapToDouble(m -> Math.toDegrees(set.table().response(m, states[m]).phaseRad())),
-            1));
+    json.putPOJO("ms1", readings.run().plan().geometry().ms1());
+    page.include(
+        "readings",
+        json.putPOJO("bestPhases", set.table().phasesDeg(set.states()[best.pattern()])));
+  }
+
+  private static String name(Readings readings, Reading reading) {
+    return readings.name(reading).replace('-', '−');
   }
 
   /** The first positions that fit in a map, and the best one. */

@@ -1,51 +1,47 @@
 package dev.mislab.results.report;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Progress;
-import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.PredictionError;
+import dev.mislab.model.arrays.Notes;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.Readings;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * What {@code report.html} says of a run.
+ * What {@code report.html} says of a run, of an estimate, or of both.
  *
- * @param analysis empty while a run has too little data for an estimate
+ * @param run empty for an estimate from arrays
+ * @param analysis empty for a run of {@code measure}, or one with too little data for an estimate
  * @param unmetExpectations one line for each key under {@code [expect]} that the estimate fails
  */
 public record Report(
-    RunFolder run,
+    Optional<RunFolder> run,
     Optional<Analysis> analysis,
     List<Finding> findings,
     List<String> unmetExpectations) {
-  private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{(\\w+)}}");
-
-  /** A report with no unmet expectations. */
+  /** A run's report with no unmet expectations. */
   public Report(RunFolder run, Optional<Analysis> analysis, List<Finding> findings) {
-    this(run, analysis, findings, List.of());
+    this(Optional.of(run), analysis, findings, List.of());
   }
 
-  /** The report of a run's estimate. */
+  /** The report of an estimate, and of its run if it has one. */
   public static Report of(Analysis analysis) {
     return new Report(
-        analysis.run().orElseThrow(), Optional.of(analysis), analysis.estimate().findings());
+        analysis.run(), Optional.of(analysis), analysis.estimate().findings(), List.of());
   }
 
   /** Fits a run, finished or not, in the way that gave its stored result if it has one. */
@@ -56,10 +52,9 @@ public record Report(
     try {
       return of(Refit.of(run, progress));
     } catch (InputException tooLittle) {
-      List<Finding> findings = new ArrayList<>();
-      findings.add(Finding.error("no_estimate", String.valueOf(tooLittle.getMessage())));
-      findings.addAll(run.findings());
-      return new Report(run, Optional.empty(), List.copyOf(findings));
+      Finding why = Finding.error("no_estimate", String.valueOf(tooLittle.getMessage()));
+      return new Report(
+          run, Optional.empty(), Stream.concat(Stream.of(why), run.findings().stream()).toList());
     }
   }
 
@@ -68,77 +63,93 @@ public record Report(
     return new Report(run, analysis, findings, analysis.map(unmet).orElse(List.of()));
   }
 
-  List<String> warnings() {
-    return Finding.warnings(findings);
-  }
-
   /** Replaces the file, whole or not at all. */
   public void write(Path file) throws IOException {
-    boolean fitted = run.plan().codebook().isEmpty();
-    Map<String, String> parts = commonParts();
-    parts.putAll(fitted ? fitParts() : readingsParts(Readings.of(run, findings)));
-    AtomicFile.write(file, fill("report.html", parts));
+    Optional<Readings> readings =
+        run.filter(folder -> folder.plan().codebook().isPresent())
+            .map(folder -> Readings.of(folder, findings));
+    boolean simulated =
+        run.map(RunFolder::simulated).or(() -> analysis.map(Analysis::simulated)).orElseThrow();
+    Page page =
+        new Page(
+            readings.isPresent() ? "measurement report" : "campaign report",
+            run.map(folder -> folder.settings().name()).orElse("Estimate"),
+            simulated,
+            run.map(RunFolder::finished).orElse(true) ? List.of() : List.of("UNFINISHED RUN"));
+    Optional<RunRecord> record = run.map(folder -> new RunRecord(folder, page));
+    record.ifPresent(RunRecord::setting);
+    if (simulated) {
+      page.simulated(record.map(RunRecord::simulatedDevices).orElse(""));
+    }
+    readings.ifPresentOrElse(measured -> ReadingsPage.verdict(page, measured), () -> verdict(page));
+    page.add("<dl id='figures' class='tiles'>");
+    analysis.ifPresent(fitted -> figures(page, fitted));
+    record.ifPresent(r -> r.figures(Finding.trustworthy(findings)));
+    page.add("</dl>\n");
+    notes(
+        page,
+        run.map(folder -> Notes.in(folder.latestSettings()))
+            .or(() -> analysis.map(a -> a.data().notes()))
+            .orElseThrow());
+    page.add("<nav></nav>\n");
+    if (readings.isPresent()) {
+      ReadingsPage.plots(page, readings.get());
+    } else {
+      page.script("plots.js", "surface-plots.js");
+      ObjectNode plots = record.map(RunRecord::plots).orElseGet(Json::object);
+      page.include("fit", plots.set("fit", analysis.map(FitPlots::of).orElse(null)));
+    }
+    record.ifPresent(r -> r.faults(analysis.map(fitted -> fitted.estimate().outliers())));
+    record.ifPresent(RunRecord::provenance);
+    page.write(file);
   }
 
-  /** One pass, so that a user's text that looks like a placeholder stays text. */
-  private static String fill(String template, Map<String, String> parts) {
-    return PLACEHOLDER
-        .matcher(resource(template))
-        .replaceAll(
-            found -> Matcher.quoteReplacement(Objects.requireNonNull(parts.get(found.group(1)))));
+  private void verdict(Page page) {
+    if (!unmetExpectations.isEmpty()) {
+      page.add("<div id='expectations' class='verdict bad'>");
+      page.add("<h2>%s NOT MET</h2>", Text.count(unmetExpectations.size(), "expectation"));
+      page.add("<ul>").each("<li>%s</li>", unmetExpectations).add("</ul></div>\n");
+    }
+    if (analysis.isEmpty()) {
+      page.verdict("bad", "", "There is no estimate yet", List.of(), findings);
+      return;
+    }
+    Analysis fitted = analysis.get();
+    List<String> details = new ArrayList<>(List.of("Model: " + fitted.estimate().choice() + "."));
+    fitted.calibration().ifPresent(name -> details.add("Calibration: " + name));
+    fitted
+        .flatness()
+        .map(survey -> BandError.describe(survey).replace('-', '−'))
+        .ifPresent(words -> details.add("Flatness across the pilot's tones: " + words + "."));
+    boolean clean = Finding.warnings(findings).isEmpty() && unmetExpectations.isEmpty();
+    String tone = !fitted.estimate().trustworthy() ? "bad" : clean ? "good" : "caution";
+    String grade = "Verdict: " + fitted.estimate().verdict().key();
+    page.verdict(tone, grade, fitted.verdict(), details, findings);
   }
 
-  private static String scripts(String... names) {
-    return Stream.of(names)
-        .map(name -> "<script>" + resource(name) + "</script>")
-        .collect(Collectors.joining("\n"));
+  private static void figures(Page page, Analysis analysis) {
+    Estimate estimate = analysis.estimate();
+    Optional<PredictionError> prediction = estimate.predictionError();
+    page.tile(
+        "Prediction error",
+        prediction
+            .map(e -> (e.isUpperLimit() ? "< " : "") + Page.decibels(e.db()))
+            .orElse("unknown"),
+        prediction.isPresent() ? "on unseen patterns" : "no check snapshots");
+    String bars = estimate.trustworthy() ? "by the error bars" : "by untrusted error bars";
+    page.tile("Cascade NMSE", Page.decibels(estimate.expectedNmseDb()), bars);
+    if (analysis.errors().isPresent()) {
+      Analysis.Errors errors = analysis.errors().get();
+      String ofD = "cascade; D " + Page.decibels(errors.dNmseDb());
+      page.tile("Against the truth", Page.decibels(errors.cascadeNmseDb()), ofD);
+    }
+    String residual = Page.decibels(estimate.residualOverNoiseDb());
+    page.tile("Residual over noise", residual, "0 dB if the model fits");
   }
 
-  private Map<String, String> commonParts() {
-    Map<String, String> parts = new HashMap<>();
-    parts.put("name", Html.escape(run.settings().name()));
-    parts.put("mark", run.simulated() ? " (simulated)" : "");
-    parts.put("faults", Faults.of(this));
-    parts.put("provenance", Provenance.of(run));
-    parts.put("style", resource("/dev/mislab/results/pages/page.css"));
-    parts.put("library", Resources.chartLibrary());
-    parts.put("charts", resource("/dev/mislab/results/pages/charts.js"));
-    return parts;
-  }
-
-  private Map<String, String> fitParts() {
-    ObjectNode data = RunPlots.of(run);
-    analysis.ifPresent(fitted -> data.set("fit", FitPlots.of(fitted)));
-    Map<String, String> parts = new HashMap<>();
-    parts.put("kind", analysis.isPresent() ? "fitted" : "unfitted");
-    parts.put("summary", Summary.of(this));
-    parts.put("subject", "campaign");
-    parts.put("links", resource("fit-links.html"));
-    String theta = analysis.map(a -> ThetaTable.of(a.estimate())).orElse("");
-    parts.put("sections", fill("fit.html", Map.of("theta", theta)));
-    parts.put("data", script(data));
-    parts.put("scripts", scripts("plots.js", "surface-plots.js", "figures.js"));
-    return parts;
-  }
-
-  private Map<String, String> readingsParts(Readings readings) {
-    Map<String, String> parts = new HashMap<>();
-    parts.put("summary", Summary.around(ReadingsPage.verdict(readings), this));
-    parts.put("kind", "readings");
-    parts.put("subject", "measurement");
-    parts.put("links", "");
-    parts.put("sections", fill("readings.html", Map.of("ranking", ReadingsPage.ranking(readings))));
-    parts.put("data", script(RunPlots.of(run).set("readings", ReadingsPage.plots(readings))));
-    parts.put("scripts", scripts("readings.js"));
-    return parts;
-  }
-
-  private static String script(ObjectNode data) {
-    // Without a "<", no text can end the script element that holds the data.
-    return Json.line(data).replace("<", "\\u003c");
-  }
-
-  private static String resource(String name) {
-    return Resources.text(Report.class, name);
+  private static void notes(Page page, Notes notes) {
+    if (!notes.isEmpty()) {
+      page.table("log notes", List.of("Note", ""), RunRecord.rows(notes.toJson()));
+    }
   }
 }

@@ -1,6 +1,5 @@
 package dev.mislab.results.report;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import java.util.Arrays;
@@ -47,12 +46,12 @@ final class SlotMap {
   /** Rows and columns carry the number, from 1, of their first position and slot. */
   ObjectNode toJson() {
     ObjectNode json = Json.object().put("pooled", positionsPerCell * slotsPerCell);
-    ArrayNode rows = json.putArray("rows");
-    IntStream.range(0, cells.length).forEach(i -> rows.add(positions[i * positionsPerCell] + 1));
-    ArrayNode columns = json.putArray("columns");
-    IntStream.range(0, cells[0].length).forEach(i -> columns.add(i * slotsPerCell + 1));
-    json.set("values", Series.rounded(Arrays.stream(cells).flatMapToDouble(Arrays::stream), 1));
-    return json;
+    json.putPOJO(
+        "rows",
+        IntStream.range(0, cells.length).map(i -> positions[i * positionsPerCell] + 1).toArray());
+    json.putPOJO(
+        "columns", IntStream.range(0, cells[0].length).map(i -> i * slotsPerCell + 1).toArray());
+    return json.putPOJO("values", Arrays.stream(cells).flatMapToDouble(Arrays::stream).toArray());
   }
 
   private static int ceiling(int count, int divisor) {

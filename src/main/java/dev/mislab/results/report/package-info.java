@@ -1,4 +1,4 @@
-/** The report of a run: one HTML file that needs no network. */
+/** Reports of runs, estimates and comparisons: each one HTML file that needs no network. */
 @NullMarked
 package dev.mislab.results.report;
 

@@ -14,19 +14,26 @@ const Charts = (() => {
   const CYCLE = ['#e2d9e2', '#95b5c7', '#6276ba', '#592a8f', '#2f1436', '#741e4f', '#b25652', '#cca389', '#e2d9e2'];
   const PHASE_SCALE = {name: 'Phase (degrees)', colours: CYCLE, min: -180, max: 180, interval: 90};
   const VERDICT_MARKS = {limited: 'LIMITED FIT', unsound: 'UNTRUSTED FIT'};
+  const SIGNED = [BLUE, '#f7f9fb', ORANGE];
+  const LABEL_PIXELS = 11;
   const FONT = 'Helvetica, Arial, sans-serif';
   const SAVED_SIZE = {width: 480, height: 340};
   const PNG_PIXEL_RATIO = 5;
 
   const minus = text => String(text).replace('-', '−');
+  const decibels = power => (power > 0 ? 10 * Math.log10(power) : null);
+  const phaseDeg = ({re, im}) => Math.atan2(im, re) * 180 / Math.PI;
+  /** A number for a tooltip. */
+  const brief = value => minus(Number(value.toPrecision(4)));
   const counting = count => Array.from({length: count}, (_, i) => i + 1);
 
   /** A value to the second digit of its error. */
   function withError(value, std) {
     if (value === null) return 'not identified';
-    if (std === null) return minus(value.toFixed(2));
+    const fixed = decimals => minus(value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ''));
+    if (std === null) return fixed(2);
     const decimals = Math.max(0, Math.min(5, 1 - Math.floor(Math.log10(std))));
-    return `${minus(value.toFixed(decimals))} ± ${std.toFixed(decimals)}`;
+    return `${fixed(decimals)} ± ${std.toFixed(decimals)}`;
   }
 
   function base(option) {
@@ -73,6 +80,12 @@ const Charts = (() => {
     return {min: tidy(Math.floor((low - pad) / interval)), max: tidy(Math.ceil((high + pad) / interval)), interval};
   }
 
+  /** A colour scale that is pale at zero, and reaches as far on both sides. */
+  function signedScale(name, values, least) {
+    const reach = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    return {name, colours: SIGNED, ...range([-reach, reach], least)};
+  }
+
   /** The largest box of square cells that fits, or all the room if that would be a sliver. */
   function squareCells(room, rows, columns) {
     const cell = Math.min(room.width / columns, room.height / rows);
@@ -85,8 +98,19 @@ const Charts = (() => {
     const interval = i => (i + 1) % step === 0 || (i === 0 && step > 2);
     return {
       type: 'category', data, splitLine: {show: false},
-      axisLabel: {color: INK, interval}, axisTick: {alignWithLabel: true, interval},
+      axisLabel: {color: INK, interval, formatter: minus}, axisTick: {alignWithLabel: true, interval},
     };
+  }
+
+  /** Round labels under cells whose centres are evenly spaced numbers, such as azimuths. */
+  function ruler(name, centres, width) {
+    const half = Math.abs(centres[1] - centres[0]) / 2;
+    const ends = [centres[0], centres.at(-1)];
+    return xAxis(name, {
+      position: 'bottom', min: Math.min(...ends) - half, max: Math.max(...ends) + half, inverse: ends[0] > ends[1],
+      splitNumber: Math.max(2, Math.floor(width / 50)), splitLine: {show: false},
+      axisLabel: {color: INK, formatter: minus, showMinLabel: false, showMaxLabel: false},
+    });
   }
 
   function colourBar(scale) {
@@ -103,23 +127,34 @@ const Charts = (() => {
 
   /**
    * A heat map of `values`, given row by row, with row 1 at the top.
-   * `scale` has a name, colours, min, max and interval.
+   * `scale` has a name, colours, min, max and interval. `label(value)` is written in the cells if all have room for
+   * it. `framed` lists the indices of cells to outline, and `ruled` says that the columns lie on a scale.
    */
-  function heatMap(size, {rows, columns, rowName, columnName, values, scale, square}) {
+  function heatMap(size, {rows, columns, rowName, columnName, values, scale, square, label, framed = [], ruled}) {
     const room = {width: size.width - 138, height: size.height - 70};
     const box = square ? squareCells(room, rows.length, columns.length) : room;
     const left = 50 + (room.width - box.width) / 2;
     const cells = [];
     values.forEach((value, i) => {
-      if (value !== null) cells.push([i % columns.length, Math.floor(i / columns.length), value]);
+      const cell = [i % columns.length, Math.floor(i / columns.length), value];
+      if (value !== null) cells.push(framed.includes(i) ? {value: cell, itemStyle: {borderColor: INK, borderWidth: 2}} : cell);
     });
+    const fits = text => text.length * 0.65 * LABEL_PIXELS + 3 < box.width / columns.length;
+    const labelled = Boolean(label) && box.height / rows.length > 1.3 * LABEL_PIXELS &&
+      values.every(value => value === null || fits(label(value)));
+    const hasRuler = ruled && columns[1] !== undefined && columns[1] !== columns[0];
+    const labelWidth = 10 + 7 * String(columns.at(-1)).length;
     const {name, colours, min, max, interval} = scale;
     return base({
       grid: [
         {left, top: 24, ...box, show: true, backgroundColor: BLANK, borderWidth: 0},
         {left: left + box.width + 12, top: 24, width: 12, height: box.height},
       ],
-      xAxis: [xAxis(columnName, cellAxis(columns, box.width / 22)), {gridIndex: 1, show: false}],
+      xAxis: [
+        xAxis(columnName, {...cellAxis(columns, box.width / labelWidth), show: !hasRuler}),
+        {gridIndex: 1, show: false},
+        ...(hasRuler ? [ruler(columnName, columns, box.width)] : []),
+      ],
       yAxis: [
         axis(rowName, 34, {...cellAxis(rows, box.height / 18), inverse: true}),
         axis(name, 48, {gridIndex: 1, position: 'right', min, max, interval, splitLine: {show: false}}),
@@ -128,9 +163,15 @@ const Charts = (() => {
       tooltip: {
         confine: true,
         formatter: ({value: [x, y, level]}) =>
-          `${rowName} ${rows[y]}, ${columnName} ${columns[x]}<br>${name}: ${minus(level)}`,
+          `${rowName} ${rows[y]}, ${columnName} ${brief(columns[x])}<br>${name}: ${brief(level)}`,
       },
-      series: [{type: 'heatmap', data: cells, progressive: 0, emphasis: {disabled: true}}, colourBar(scale)],
+      series: [
+        {
+          type: 'heatmap', data: cells, progressive: 0, emphasis: {disabled: true},
+          label: {show: labelled, fontSize: LABEL_PIXELS, formatter: ({value}) => label(value[2])},
+        },
+        colourBar(scale),
+      ],
       table: () => [
         [rowName, columnName, name],
         ...values.map((value, i) => [rows[Math.floor(i / columns.length)], columns[i % columns.length], value]),
@@ -139,10 +180,10 @@ const Charts = (() => {
   }
 
   /** A heat map over the elements of MS1. */
-  function surfaceMap(size, grid, values, scale) {
+  function surfaceMap(size, grid, values, scale, more) {
     return heatMap(size, {
       rows: counting(grid.rows), columns: counting(grid.columns),
-      rowName: 'MS1 row', columnName: 'MS1 column', values, scale, square: true,
+      rowName: 'MS1 row', columnName: 'MS1 column', values, scale, square: true, ...more,
     });
   }
 
@@ -176,7 +217,7 @@ const Charts = (() => {
     return /[^\x00-\x7f]/.test(text) ? '\ufeff' + text : text;
   }
 
-  function stamped({table: _, ...option}, marks) {
+  function stamped({table: _, subject: __, ...option}, marks) {
     const style = {text: marks.join(' · '), fill: '#6a3aa8', fontSize: 10, fontWeight: 'bold', fontFamily: FONT};
     return marks.length ? {...option, graphic: [{type: 'text', left: 'center', top: 6, silent: true, style}]} : option;
   }
@@ -223,12 +264,14 @@ const Charts = (() => {
    *
    * The caption of the figure around the element gets buttons that save the plot; keep the caption's text in a span.
    * The CSV file holds the rows that the option's `table()` gives, headings first, or else the points of its series.
-   * `name()` begins the files' names, and `marks()` lists what must stay with the plot, such as SIMULATED.
+   * `name()` begins the files' names, and the option's `subject`, such as a position, ends them.
+   * `marks()` lists what must stay with the plot, such as SIMULATED.
    */
   function mount(element, plot, {name = () => 'mislab', marks = () => []} = {}) {
     const figure = element.closest('figure');
-    const words = () => name().replace(/[^\p{L}\p{N}]+/gu, '-').replace(/^-|-$/g, '').slice(0, 60) || 'run';
-    const stem = () => `${words()}-${element.id || figure.id || 'plot'}`;
+    const words = text => text.replace(/[^\p{L}\p{N}]+/gu, '-').replace(/^-|-$/g, '').slice(0, 60);
+    const stem = () =>
+      [words(name()) || 'run', element.id || figure.id || 'plot', words(plot(SAVED_SIZE).subject ?? '')].filter(Boolean).join('-');
     const stamp = () => marks().filter(Boolean);
     figure?.querySelector('figcaption')?.append(
       saveButton('csv', stem, () => dataFile(plot(SAVED_SIZE), stamp())),
@@ -247,6 +290,7 @@ const Charts = (() => {
 
   return {
     INK, BLUE, ORANGE, GREY, LINE, LEVELS, HEAT, PHASE_SCALE, VERDICT_MARKS,
-    minus, counting, withError, base, legend, xAxis, yAxis, range, squareCells, cellAxis, heatMap, surfaceMap, mount,
+    minus, decibels, phaseDeg, brief, counting, withError,
+    base, legend, xAxis, yAxis, range, signedScale, squareCells, cellAxis, heatMap, surfaceMap, mount,
   };
 })();

@@ -1,10 +1,8 @@
 // The report's plots of the run and of the linear model. Each gives chart options for a size in pixels.
 'use strict';
 
-function reportPlots(data, chosenLink) {
-  const {base, xAxis, yAxis, range, counting, minus, LEVELS, HEAT, PHASE_SCALE} = Charts;
-  const SIGNED = [Charts.BLUE, '#f7f9fb', Charts.ORANGE];
-  const fit = data.fit;
+function reportPlots(run, fit, chosenLink) {
+  const {base, xAxis, yAxis, range, counting, brief, LEVELS, HEAT, PHASE_SCALE} = Charts;
 
   function errorBar(_, api) {
     const [x, low] = api.coord([api.value(0), api.value(1)]);
@@ -39,7 +37,7 @@ function reportPlots(data, chosenLink) {
   }
 
   const levelMap = (size, values, name) =>
-    Charts.surfaceMap(size, fit.cascade, values, {name, colours: LEVELS, ...range(values, 3)});
+    Charts.surfaceMap(size, fit.cascade.ms1, values, {name, colours: LEVELS, ...range(values, 3)});
 
   function slotMap(size, map, scale) {
     const option = Charts.heatMap(size, {...map, rowName: 'Position', columnName: 'Slot', scale});
@@ -48,20 +46,29 @@ function reportPlots(data, chosenLink) {
   }
 
   function snapshotPhases(size) {
-    const reach = fit.snapshotPhases.values.reduce((most, degrees) => Math.max(most, Math.abs(degrees)), 0);
-    const scale = reach > 90 ? PHASE_SCALE : {name: 'Phase (degrees)', colours: SIGNED, ...range([-reach, reach], 1)};
-    return slotMap(size, fit.snapshotPhases, scale);
+    const name = 'Phase of the snapshot (degrees)';
+    const scale = Charts.signedScale(name, fit.snapshotPhases.values, 1);
+    return slotMap(size, fit.snapshotPhases, scale.max > 90 ? {...PHASE_SCALE, name} : scale);
   }
 
-  function drift(key, name, leastSpan) {
-    const values = fit.drift[key];
+  function unwrappedDeg(gains) {
+    let last = 0;
+    return gains.map(gain => {
+      if (!gain || gain.re === null) return null;
+      const step = Charts.phaseDeg(gain) - last;
+      last += step - 360 * Math.round(step / 360);
+      return last;
+    });
+  }
+
+  function drift(values, name, leastSpan) {
     return base({
       xAxis: xAxis('Visit (in order of time)', {min: 0, minInterval: 1}),
       yAxis: yAxis(name, range(values, leastSpan)),
       tooltip: {
         confine: true, trigger: 'axis',
         formatter: ([{dataIndex: i}]) =>
-          `Position ${fit.drift.positions[i]}<br>${name}: ${minus(values[i] ?? 'left out')}`,
+          `Position ${fit.drift.positions[i]}<br>${name}: ${values[i] === null ? 'left out' : brief(values[i])}`,
       },
       series: [{
         type: 'line', symbol: 'circle', symbolSize: 4, lineStyle: {width: 1.3},
@@ -80,7 +87,7 @@ function reportPlots(data, chosenLink) {
     return base({
       xAxis: xAxis('Iteration', {min: 0, minInterval: 1}),
       yAxis: yAxis('Relative squared error (dB)', range([...fit.errors, fit.noiseFloor], 1)),
-      tooltip: {confine: true, formatter: ({value: [i, db]}) => `Iteration ${i}: ${minus(db)} dB`},
+      tooltip: {confine: true, formatter: ({value: [i, db]}) => `Iteration ${i}: ${brief(db)} dB`},
       series: [{
         type: 'line', symbol: 'circle', symbolSize: 6,
         data: fit.errors.map((db, i) => [i + 1, db]),
@@ -94,36 +101,40 @@ function reportPlots(data, chosenLink) {
   }
 
   function time() {
-    const total = data.phases.reduce((sum, phase) => sum + phase.seconds, 0);
+    const phases = Object.entries(run.seconds).map(([key, seconds]) => ({name: key.replace('_', ' '), seconds}));
+    const total = phases.reduce((sum, phase) => sum + phase.seconds, 0);
     const [unit, seconds] = total > 1200 ? ['min', 60] : ['s', 1];
     return base({
       grid: {left: 112, right: 44, top: 24, bottom: 46},
       xAxis: xAxis(`Time (${unit})`, {splitNumber: 4}),
-      yAxis: yAxis('', {type: 'category', inverse: true, data: data.phases.map(phase => phase.name), splitLine: {show: false}}),
+      yAxis: yAxis('', {type: 'category', inverse: true, data: phases.map(phase => phase.name), splitLine: {show: false}}),
       series: [{
         type: 'bar', barMaxWidth: 18,
-        data: data.phases.map(phase => Number((phase.seconds / seconds).toFixed(3))),
+        data: phases.map(phase => Number((phase.seconds / seconds).toFixed(3))),
         label: {
           show: true, position: 'right', color: Charts.INK,
           formatter: ({value}) => `${Math.round(100 * value * seconds / (total || 1))}%`,
         },
       }],
-      table: () => [['Phase', 'Time (s)'], ...data.phases.map(phase => [phase.name, phase.seconds])],
+      table: () => [['Phase', 'Time (s)'], ...phases.map(phase => [phase.name, phase.seconds])],
     });
   }
 
   const link = () => fit.cascade.links[chosenLink().index];
+  const ofLink = option => ({...option, subject: chosenLink().name});
   return {
-    snr: size => slotMap(size, data.snr, {name: 'SNR (dB)', colours: LEVELS, ...range(data.snr.values, 6)}),
-    time,
+    ...(run.snr && {
+      snr: size => slotMap(size, run.snr, {name: 'SNR (dB)', colours: LEVELS, ...range(run.snr.values, 6)}),
+      time,
+    }),
     ...(fit && {
       'ms2-phase': size => theta(size, 'phase', 'Phase (degrees)', {min: -180, max: 180, interval: 90}),
       'ms2-loss': size => theta(size, 'loss', 'Loss (dB)'),
       'cascade-power': size => levelMap(size, fit.cascade.power, 'Mean gain (dB)'),
       'cascade-error': size => levelMap(size, fit.cascade.error, 'Expected NMSE (dB)'),
-      'link-power': size => levelMap(size, link().power, `Gain, ${chosenLink().name} (dB)`),
-      'link-phase': size => Charts.surfaceMap(size, fit.cascade, link().phase,
-        {...PHASE_SCALE, name: `Phase, ${chosenLink().name} (degrees)`}),
+      'link-power': size => ofLink(levelMap(size, link().power, `Gain, ${chosenLink().name} (dB)`)),
+      'link-phase': size => ofLink(Charts.surfaceMap(size, fit.cascade.ms1, link().phase,
+        {...PHASE_SCALE, name: `Phase, ${chosenLink().name} (degrees)`})),
       // The scale always reaches 10 dB, so that plain noise looks pale.
       residual: size => slotMap(size, fit.residual,
         {name: 'Residual over noise (dB)', colours: HEAT, ...range([0, 10, ...fit.residual.values.filter(db => db > 0)], 1)}),
@@ -131,8 +142,8 @@ function reportPlots(data, chosenLink) {
     }),
     ...(fit?.snapshotPhases && {'snapshot-phase': snapshotPhases}),
     ...(fit?.drift && {
-      'drift-phase': () => drift('phase', 'Phase (degrees)', 4),
-      'drift-gain': () => drift('gain', 'Gain (dB)', 0.4),
+      'drift-phase': () => drift(unwrappedDeg(fit.drift.gains), 'Drift of phase (degrees)', 4),
+      'drift-gain': () => drift(fit.drift.gains.map(g => g && Charts.decibels(g.re ** 2 + g.im ** 2)), 'Drift of gain (dB)', 0.4),
     }),
   };
 }

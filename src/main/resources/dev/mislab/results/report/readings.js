@@ -3,13 +3,8 @@
 
 (() => {
   const {base, xAxis, yAxis, range, counting, heatMap, LEVELS, PHASE_SCALE} = Charts;
-  const byId = id => document.getElementById(id);
-  const run = JSON.parse(byId('data').textContent);
-  const data = run.readings;
-  if (!data) {
-    ['by-pattern', 'strongest'].forEach(id => byId(id).remove());
-    return;
-  }
+  const {byId} = Page;
+  const data = Page.data.readings;
 
   const [position, pair] = [byId('position'), byId('pair')];
   data.positions.forEach(number => position.add(new Option(number)));
@@ -22,6 +17,9 @@
   const xs = beams ? data.azimuths : counting(data.patterns);
   const here = values => values.slice(position.selectedIndex * data.patterns).slice(0, data.patterns);
   const phases = () => data.phases[pair.selectedIndex];
+  const at = () => `position ${position.value}`;
+  const strongest = `pattern ${data.bestPattern}, position ${data.bestPosition}`;
+  const phaseScale = subject => ({...PHASE_SCALE, name: `Phase, ${subject} (degrees)`});
 
   function curve(values, name, limits, joined) {
     return base({
@@ -33,23 +31,30 @@
 
   function power() {
     const [levels, stds] = [here(data.power), here(data.std)];
+    const name = `Power, ${at()} (dB)`;
     return {
-      ...curve(levels, 'Power (dB)', range(levels, 3), beams),
-      tooltip: {confine: true, formatter: ({dataIndex: i}) => `${xName} ${xs[i]}: ${Charts.withError(levels[i], stds[i])} dB`},
-      table: () => [[xName, 'Power (dB)', 'Standard deviation'], ...xs.map((x, i) => [x, levels[i], stds[i]])],
+      ...curve(levels, name, range(levels, 3), beams),
+      subject: at(),
+      tooltip: {confine: true, formatter: ({dataIndex: i}) => `${xName} ${Charts.brief(xs[i])}: ${Charts.withError(levels[i], stds[i])} dB`},
+      table: () => [[xName, name, 'Standard deviation'], ...xs.map((x, i) => [x, levels[i], stds[i]])],
     };
   }
 
+  function phase() {
+    const subject = `${at()}, ${pair.value}`;
+    return {...curve(here(phases()), phaseScale(subject).name, {min: -180, max: 180, interval: 90}, false), subject};
+  }
+
   const map = (size, values, scale) => heatMap(size, {
-    rows: data.positions, columns: xs, rowName: 'Position', columnName: xName, values, scale,
+    rows: data.positions, columns: xs, rowName: 'Position', columnName: xName, values, scale, ruled: beams,
   });
   const plots = {
     power,
-    phase: () => curve(here(phases()), PHASE_SCALE.name, {min: -180, max: 180, interval: 90}, false),
-    best: size => Charts.surfaceMap(size, data.ms1, data.bestPhases, PHASE_SCALE),
+    phase,
+    best: size => ({...Charts.surfaceMap(size, data.ms1, data.bestPhases, phaseScale(strongest)), subject: strongest}),
     ...(data.positions.length > 1 && {
       'power-map': size => map(size, data.power, {name: 'Power (dB)', colours: LEVELS, ...range(data.power, 3)}),
-      'phase-map': size => map(size, phases(), PHASE_SCALE),
+      'phase-map': size => ({...map(size, phases(), phaseScale(pair.value)), subject: pair.value}),
     }),
   };
 
@@ -60,18 +65,8 @@
     pair.parentElement.remove();
   }
 
-  const marks = () => [run.simulated && 'SIMULATED', !run.finished && 'UNFINISHED RUN', !data.trusted && 'UNTRUSTED'];
-  const redraws = [];
-  for (const figure of document.querySelectorAll('figure')) {
-    if (!plots[figure.id]) figure.remove();
-  }
-  for (const figure of document.querySelectorAll('figure')) {
-    const chart = document.createElement('div');
-    chart.className = 'chart';
-    chart.setAttribute('role', 'img');
-    chart.setAttribute('aria-label', figure.querySelector('figcaption').textContent);
-    figure.append(chart);
-    redraws.push(Charts.mount(chart, plots[figure.id], {name: () => run.name, marks}));
-  }
-  position.onchange = pair.onchange = () => redraws.forEach(redraw => redraw());
+  Page.table('ranking', 'ranking', ['Strongest first', 'Power (dB)'],
+    data.ranking.map(([name, db, std]) => [name, Charts.withError(db, std)]));
+  const redraw = Page.draw('readings', plots, () => [!data.trusted && 'UNTRUSTED']);
+  position.onchange = pair.onchange = () => redraw();
 })();

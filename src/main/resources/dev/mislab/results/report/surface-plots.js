@@ -1,6 +1,42 @@
 // The report's plots that test the model against the real surface: check snapshots, footprint, place and states.
 'use strict';
 
+/** The fit's numbers as these plots show them: in dB and degrees, and counted from 1. */
+function surfaceNumbers(fit) {
+  const {decibels, phaseDeg} = Charts;
+  const parts = ({re, im}, scale = 1) => [re / scale, im / scale];
+
+  const checks = ({points, positions, misses, noise, power, ...rest}) => ({
+    ...rest,
+    noise: decibels(noise / power),
+    errors: positions.map((position, slab) => [position + 1, decibels(misses[slab] / power)]),
+    points: points.map(({position, slot, pair, predicted, measured}) =>
+      [position + 1, slot + 1, pair + 1, ...[predicted, measured].flatMap(value => parts(value, Math.sqrt(power)))]),
+  });
+
+  function footprint({cells, ...rest}) {
+    const each = figure => cells.map(({d}) => (d.re === null ? null : figure(d)));
+    const change = each(d => decibels((d.re - 1) ** 2 + d.im ** 2));
+    return {...rest, change, phase: each(phaseDeg), re: each(d => d.re), im: each(d => d.im), std: cells.map(cell => cell.std)};
+  }
+
+  function state({told, value, std}) {
+    // Half of a circular error's variance lies in each part.
+    const part = std === null ? null : std / Math.SQRT2;
+    const error = told.re || told.im ? (phaseDeg(value) - phaseDeg(told) + 540) % 360 - 180 : null;
+    return [...parts(value), part, error, part && part / Math.hypot(...parts(value)) * 180 / Math.PI];
+  }
+
+  const place = at => at && [at.row + 1, at.column + 1];
+  const {learnt, used} = fit.states;
+  return {
+    checks: fit.checks && checks(fit.checks),
+    footprint: fit.footprint && footprint(fit.footprint),
+    track: fit.track?.map(({position, sent, seen}) => ({position: position + 1, sent: place(sent), seen: place(seen)})),
+    states: learnt.length ? {nominal: learnt.map(({told}) => parts(told)), learnt: learnt.map(state)} : {nominal: used.map(one => parts(one))},
+  };
+}
+
 function surfacePlots({checks, footprint, track, states}) {
   const {base, legend, xAxis, yAxis, range, minus, withError, BLUE, ORANGE, GREY, INK} = Charts;
   const MOST_LABELLED_COLUMNS = 8;
@@ -63,7 +99,7 @@ function surfacePlots({checks, footprint, track, states}) {
       legend: legend(['Error, with its noise', 'Noise alone']),
       xAxis: xAxis('Position', {min: 0, minInterval: 1}),
       yAxis: yAxis(name, range([...checks.errors.map(([, db]) => db), checks.noise], 10)),
-      tooltip: {confine: true, formatter: ({value: [position, db]}) => `Position ${position}: ${minus(db)} dB`},
+      tooltip: {confine: true, formatter: ({value: [position, db]}) => `Position ${position}: ${Charts.brief(db)} dB`},
       series: [dots('Error, with its noise', checks.errors, checks.errors.length > 100 ? 3 : 6, solid(BLUE)), noise],
       table: () => [['Position', name, 'Noise alone (dB)'], ...checks.errors.map(point => [...point, checks.noise])],
     });
@@ -72,12 +108,8 @@ function surfacePlots({checks, footprint, track, states}) {
   function footprintMap(size, values, scale) {
     const {rows, columns, margin} = footprint;
     const [rowName, columnName] = ['Row, from MS2’s first', 'Column, from MS2’s first'];
-    const option = Charts.heatMap(size, {rows, columns, rowName, columnName, values, scale, square: true});
-    const [map, bar] = option.series;
-    const label = {
-      show: columns.length <= MOST_LABELLED_COLUMNS, fontSize: 11,
-      formatter: ({value}) => minus(Math.round(value[2]) || 0),
-    };
+    const label = value => minus(Math.round(value) || 0);
+    const option = Charts.heatMap(size, {rows, columns, rowName, columnName, values, scale, square: true, label});
     const outline = ({coordSys: {x, y, width, height}}) => {
       const [across, down] = [margin * width / columns.length, margin * height / rows.length];
       const shape = {x: x + across, y: y + down, width: width - 2 * across, height: height - 2 * down};
@@ -88,7 +120,7 @@ function surfacePlots({checks, footprint, track, states}) {
       ...option,
       xAxis: every(option.xAxis, columns.length),
       yAxis: every(option.yAxis, rows.length),
-      series: [{...map, label}, bar, {type: 'custom', silent: true, z: 5, renderItem: outline, data: [[0, 0]]}],
+      series: [...option.series, {type: 'custom', silent: true, z: 5, renderItem: outline, data: [[0, 0]]}],
       table: () => [
         ['Row offset', 'Column offset', scale.name, 'D real', 'D imaginary', 'Standard deviation of D'],
         ...option.table().slice(1).map((row, i) => [...row, footprint.re[i], footprint.im[i], footprint.std[i]]),
@@ -194,7 +226,7 @@ function surfacePlots({checks, footprint, track, states}) {
     ...(checks && {'check-points': checkPoints, 'check-errors': checkErrors}),
     'footprint-change': size =>
       footprintMap(size, footprint.change, {name: '|D - 1| (dB)', colours: Charts.LEVELS, ...range(footprint.change, 20)}),
-    'footprint-phase': size => footprintMap(size, footprint.phase, Charts.PHASE_SCALE),
+    'footprint-phase': size => footprintMap(size, footprint.phase, {...Charts.PHASE_SCALE, name: 'Phase of D (degrees)'}),
     ...(track && {'track-map': trackMap, 'track-offsets': trackOffsets}),
     'state-plane': statePlane,
     ...(states.learnt && {'state-errors': stateErrors}),

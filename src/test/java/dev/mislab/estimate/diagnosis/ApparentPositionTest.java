@@ -32,7 +32,7 @@ class ApparentPositionTest {
 
     assertThat(visits(trial.draw(1).measurement()))
         .hasSize(16)
-        .allMatch(visit -> visit.seen().equals(Optional.of(visit.sent())));
+        .allMatch(visit -> visit.sent().equals(visit.seen()));
   }
 
   @Test
@@ -43,7 +43,7 @@ class ApparentPositionTest {
         .hasSize(16)
         .allSatisfy(
             visit ->
-                assertThat(visit.seen())
+                assertThat(Optional.ofNullable(visit.seen()))
                     .contains(
                         new ApparentPosition.Place(visit.sent().column(), visit.sent().row())));
   }
@@ -55,12 +55,10 @@ class ApparentPositionTest {
         IntStream.range(0, 16).mapToObj(u -> sound.y().slab(u == 6 ? 5 : u)).toList();
 
     assertThat(visits(sound.withData(Tensor.of(2, 2, slabs), sound.patterns())))
-        .filteredOn(visit -> !visit.seen().equals(Optional.of(visit.sent())))
+        .filteredOn(visit -> !visit.sent().equals(visit.seen()))
         .containsExactly(
             new ApparentPosition(
-                6,
-                new ApparentPosition.Place(1, 2),
-                Optional.of(new ApparentPosition.Place(1, 1))));
+                6, new ApparentPosition.Place(1, 2), new ApparentPosition.Place(1, 1)));
   }
 
   @Test
@@ -84,6 +82,6 @@ class ApparentPositionTest {
             .toList();
 
     assertThat(visits(sound.withData(Tensor.of(2, 2, slabs), sound.patterns())))
-        .allMatch(visit -> visit.seen().isEmpty());
+        .allMatch(visit -> visit.seen() == null);
   }
 }

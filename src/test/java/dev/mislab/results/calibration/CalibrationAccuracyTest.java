@@ -7,6 +7,7 @@ import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import dev.mislab.results.Uncertain;
+import dev.mislab.results.comparison.Comparison;
 import dev.mislab.results.steering.Objective;
 import dev.mislab.results.steering.SteeredRoom;
 import dev.mislab.testing.Trials;

@@ -20,6 +20,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.Uncertain;
+import dev.mislab.results.comparison.Comparison;
 import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalDouble;
@@ -124,10 +125,10 @@ class CalibrationTest {
       assertThat(Comparison.of("a", before, "b", same).changed()).isFalse();
     }
     Comparison comparison = Comparison.of("a", before, "b", SIZE.measure(CHANGED, 2).calibration());
-    assertThat(comparison.elements())
-        .extracting(Change::significant)
+    assertThat(comparison.toJson().get("theta"))
+        .extracting(change -> change.get("changed").asBoolean())
         .containsExactly(false, true, false, false);
-    assertThat(comparison.elements().get(1).phaseDeg()).isCloseTo(15, within(5.0));
+    assertThat(comparison.toJson().at("/theta/1/phase_deg").asDouble()).isCloseTo(15, within(5.0));
     assertThat(Comparison.of("a", before, "b", before).findings().get(0).code())
         .isEqualTo("shared_data");
   }
@@ -140,7 +141,8 @@ class CalibrationTest {
     assertThat(ideal.departureDb()).isCloseTo(ideal.noiseDb(), within(2.0));
     assertThat(edged.ideal()).isFalse();
     assertThat(edged.departureDb()).isGreaterThan(edged.noiseDb() + 10);
-    assertThat(Comparison.of("a", ideal, "b", edged).responseChanged()).isTrue();
+    assertThat(Comparison.of("a", ideal, "b", edged).toJson().get("response_changed").asBoolean())
+        .isTrue();
 
     Room next = SIZE.measure(EDGES, 3);
     assertThat(residualWith(edged, next)).isLessThan(0.5);

@@ -12,6 +12,7 @@ import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.Uncertain;
+import dev.mislab.results.comparison.Comparison;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -91,7 +92,11 @@ class PhysicalCalibrationTest {
     assertThat(codes(calibration, changed)).containsExactly("calibration_contradicted");
     assertThat(codes(calibration, size.measure(STATES.replace("25", "-5"), 2)))
         .containsExactly("calibration_terms_unfitted");
-    assertThat(Comparison.of("a", calibration, "b", changed.calibration()).statesChanged())
+    assertThat(
+            Comparison.of("a", calibration, "b", changed.calibration())
+                .toJson()
+                .get("states_changed")
+                .asBoolean())
         .isTrue();
     assertThat(Calibrator.combine(List.of(first.survey("a"), changed.survey("b"))).findings())
         .extracting(Finding::code)

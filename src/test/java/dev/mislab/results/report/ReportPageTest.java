@@ -13,7 +13,6 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Codebook;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.PhysicalTrial;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
@@ -148,7 +147,7 @@ class ReportPageTest {
     assertThat(browser.text("#provenance")).contains(analysis.run().orElseThrow().id());
     assertThat(browser.text("#verdict .grade")).isEqualTo("Verdict: sound");
     assertThat(browser.text("#figures dt")).isEqualTo("Prediction error");
-    assertThat(browser.text("#flatness")).contains("the tones vary by");
+    assertThat(browser.text("#verdict")).contains("the tones vary by");
     assertThat(browser.text("#track-count"))
         .isEqualTo("Of 12 positions, MS2 seemed in place at 12.");
     assertThat(browser.evaluate("document.querySelectorAll('figure canvas').length").asInt())
@@ -201,7 +200,7 @@ class ReportPageTest {
     Document svg =
         DocumentBuilderFactory.newInstance()
             .newDocumentBuilder()
-            .parse(browser.downloaded(STEM + "link-phase.svg").toFile());
+            .parse(browser.downloaded(STEM + "link-phase-rx-1-tx-1.svg").toFile());
     assertThat(svg.getDocumentElement().getTextContent())
         .contains("SIMULATED", "MS1 column", "(degrees)");
     BufferedImage png = ImageIO.read(browser.downloaded(STEM + "ms2-loss.png").toFile());
@@ -252,7 +251,7 @@ class ReportPageTest {
   }
 
   @Test
-  void showsThePhysicalTermsOfASurfaceWithVariedPatterns() throws IOException {
+  void showsThePhysicalTermsOfAnEstimateThatHasNoRunFolder() throws IOException {
     PhysicalTrial trial = PhysicalTrial.small();
     trial.geometry = Geometry.parse("6x6", "2x2");
     trial.statesDeg = new double[] {0, 70, 180, 250};
@@ -262,20 +261,22 @@ class ReportPageTest {
     trial.checkSlots = 12;
     Analysis physical = Analysis.of(trial.draw(1).measurement(), FitOptions.of(Method.AUTO), true);
     Path file = temp.resolve("physical.html");
-    RunFolder run = analysis.run().orElseThrow();
-    new Report(run, Optional.of(physical), physical.estimate().findings()).write(file);
+    Report.of(physical).write(file);
 
     browser.open(file.toUri());
 
     assertThat(physical.estimate().terms()).contains("footprint", "states", "snapshot_phase");
     assertThat(browser.text("#figures dd"))
-        .contains(Words.decibels(physical.estimate().predictionError().orElseThrow().db()));
+        .contains(Page.decibels(physical.estimate().predictionError().orElseThrow().db()));
     double[] errorsDeg =
         csv("state-errors").stream()
             .mapToDouble(row -> number(row, "Phase error (degrees)"))
             .toArray();
     assertClose(
         Arrays.stream(errorsDeg).map(deg -> deg - errorsDeg[0]).toArray(), 1, 0, -20, 0, -20);
+    assertThat(browser.text("#state-values tbody tr:nth-child(2)"))
+        .matches("90.0 [67]\\d\\.\\d+ ± 0\\.\\d+ .*");
+    assertThat(browser.text("nav")).contains("States").doesNotContain("Time", "Provenance");
     assertThat(csv("footprint-change"))
         .filteredOn(
             row ->
@@ -293,6 +294,22 @@ class ReportPageTest {
     assertThat(numbers("snapshot-phase", "v[2]")).hasSize(25 * 32);
     browser.setWidth(360);
     browser.assertFitsWidth();
+  }
+
+  @Test
+  void aValueHasTheDigitsOfItsError() {
+    String cases =
+        "[[-35.2049, 0.084], [101.7, 23.4], [-0.0001, 0.5], [12.345, 0], [12.341, null], [null, null]]";
+
+    assertThat(browser.evaluate(cases + ".map(pair => Charts.withError(...pair))"))
+        .extracting(JsonNode::asText)
+        .containsExactly(
+            "−35.205 ± 0.084",
+            "102 ± 23",
+            "0.00 ± 0.50",
+            "12.34500 ± 0.00000",
+            "12.34",
+            "not identified");
   }
 
   @Test
@@ -327,7 +344,12 @@ class ReportPageTest {
 
   private static List<CSVRecord> csv(String figure) throws IOException {
     browser.click("#" + figure + " .csv");
-    Path file = browser.downloaded(STEM + figure + ".csv");
+    Path file =
+        browser.downloaded(
+            (browser.text("h1").equals(NAME) ? STEM : "Estimate-")
+                + figure
+                + (figure.startsWith("link") ? "-rx-1-tx-1" : "")
+                + ".csv");
     String text = Files.readString(file);
     Files.delete(file);
     return CSVParser.parse(text, CSVFormat.DEFAULT.builder().setHeader().get()).getRecords();

@@ -3,6 +3,7 @@ package dev.mislab.results.comparison;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Finding;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.physical.StoredModel;
@@ -14,9 +15,8 @@ import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.SavedResult;
-import dev.mislab.results.calibration.Change;
 import dev.mislab.results.calibration.Room;
-import dev.mislab.results.comparison.ResultComparison.Answer;
+import dev.mislab.results.comparison.Comparison.Answer;
 import dev.mislab.testing.Trials;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -24,6 +24,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -31,7 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class ResultComparisonTest {
+class ComparisonTest {
   private static final Room.Size SIZE = Room.Size.small(StateTable.ideal(2));
   private static final String LAYER = "snr_db = 25\nms2_phase_deg = [40, 130, -100, -20]\n";
 
@@ -65,66 +66,71 @@ class ResultComparisonTest {
 
   @Test
   void aCommonGainIsStatedButIsNoChange() {
-    ResultComparison comparison = afterChanging((pair, m) -> Complex.polar(0.5, 1));
+    Comparison comparison = afterChanging((pair, m) -> Complex.polar(0.5, 1));
 
     assertThat(comparison.answer()).isEqualTo(Answer.SAME);
     assertThat(comparison.headline()).endsWith("a common gain of -6.0 dB");
-    assertThat(comparison.cascade().orElseThrow().gainDeg()).isCloseTo(57.3, within(0.5));
+    assertThat(comparison.toJson().at("/cascade/gain_phase_deg").asDouble())
+        .isCloseTo(57.3, within(0.5));
   }
 
   @Test
   void oneChangedElementIsNamedAlone() {
-    ResultComparison comparison = afterChanging((pair, m) -> Complex.polar(1, m == 5 ? 1 : 0));
-    CascadeChange cascade = comparison.cascade().orElseThrow();
+    Comparison comparison = afterChanging((pair, m) -> Complex.polar(1, m == 5 ? 1 : 0));
+    JsonNode cascade = comparison.toJson().get("cascade");
 
     assertThat(comparison.answer()).isEqualTo(Answer.CHANGED);
-    assertThat(cascade.changedElements()).containsExactly(5);
-    assertThat(cascade.elements().get(5).phaseDeg()).isCloseTo(57.3, within(2.0));
-    assertThat(cascade.byAntennaGains()).isFalse();
+    assertThat(changed(cascade.get("elements"))).containsExactly(5);
+    assertThat(cascade.at("/elements/5/phase_deg").asDouble()).isCloseTo(57.3, within(2.0));
+    assertThat(cascade.get("explained_by_antenna_gains").asBoolean()).isFalse();
   }
 
   @Test
   void aTurnedReceiveChannelIsExplained() {
-    CascadeChange cascade =
-        afterChanging((r, m) -> Complex.polar(1, r == 1 ? 0.3 : 0)).cascade().orElseThrow();
+    JsonNode cascade =
+        afterChanging((r, m) -> Complex.polar(1, r == 1 ? 0.3 : 0)).toJson().get("cascade");
 
-    assertThat(cascade.changed()).isTrue();
-    assertThat(cascade.byAntennaGains()).isTrue();
+    assertThat(cascade.get("changed").asBoolean()).isTrue();
+    assertThat(cascade.get("explained_by_antenna_gains").asBoolean()).isTrue();
   }
 
   @Test
   void aChangeOfThetaOrOfAStateIsFoundWhereItIs() {
     SavedResult before = run(SIZE, LAYER, 1, 1);
-    ResultComparison layer =
-        ResultComparison.of(before, run(SIZE, LAYER.replace("130", "134"), 1, 2));
-    ResultComparison states =
-        ResultComparison.of(
-            before, run(SIZE, LAYER + "ms1_state_error_deg = [0, 20, 0, 20]", 1, 2));
+    Comparison layer = Comparison.of(before, run(SIZE, LAYER.replace("130", "134"), 1, 2));
+    Comparison states =
+        Comparison.of(before, run(SIZE, LAYER + "ms1_state_error_deg = [0, 20, 0, 20]", 1, 2));
 
     assertThat(layer.headline()).endsWith(": MS2's response");
-    assertThat(layer.theta())
-        .extracting(Change::significant)
-        .containsExactly(false, true, false, false);
-    assertThat(layer.theta().get(1).phaseDeg()).isCloseTo(4, within(1.0));
+    assertThat(changed(layer.toJson().get("theta"))).containsExactly(1);
+    assertThat(layer.toJson().at("/theta/1/phase_deg").asDouble()).isCloseTo(4, within(1.0));
     assertThat(states.headline()).endsWith(": MS1's states");
-    assertThat(states.states().get(1).phaseDeg() - states.states().get(0).phaseDeg())
+    assertThat(
+            states.toJson().at("/states/1/phase_deg").asDouble()
+                - states.toJson().at("/states/0/phase_deg").asDouble())
         .isCloseTo(20, within(1.0));
   }
 
   @Test
   void nothingIsClaimedOfAnUnsoundResultOrOfAnotherShape() {
     SavedResult good = run(SIZE, LAYER, 1, 1);
-    ResultComparison otherShape =
-        ResultComparison.of(
-            good, run(Room.Size.of("4x4", 2, 4, 24, StateTable.ideal(2)), LAYER, 1, 2));
+    Comparison otherShape =
+        Comparison.of(good, run(Room.Size.of("4x4", 2, 4, 24, StateTable.ideal(2)), LAYER, 1, 2));
 
-    assertThat(ResultComparison.of(good, run(SIZE, "snr_db = -25", 1, 2)).answer())
+    assertThat(Comparison.of(good, run(SIZE, "snr_db = -25", 1, 2)).answer())
         .isEqualTo(Answer.UNKNOWN);
     assertThat(otherShape.answer()).isEqualTo(Answer.UNKNOWN);
     assertThat(otherShape.findings()).extracting(Finding::code).containsExactly("not_compared");
-    assertThat(ResultComparison.of(good, good).findings())
+    assertThat(Comparison.of(good, good).findings())
         .extracting(Finding::code)
         .containsExactly("shared_data");
+  }
+
+  /** The places in a list, from 0, of the entries that have changed. */
+  private static int[] changed(JsonNode list) {
+    return IntStream.range(0, list.size())
+        .filter(i -> list.get(i).get("changed").asBoolean())
+        .toArray();
   }
 
   private static void assertNoAlarms(Room.Size size, String sim, int benches, int repeats) {
@@ -134,7 +140,7 @@ class ResultComparisonTest {
       for (int repeat = 1; repeat <= repeats; repeat++) {
         SavedResult next = run(size, sim.replace(';', '\n'), bench, 10L * bench + repeat);
         earlier.forEach(
-            other -> answers.merge(ResultComparison.of(other, next).answer(), 1, Integer::sum));
+            other -> answers.merge(Comparison.of(other, next).answer(), 1, Integer::sum));
         earlier.add(next);
       }
     }
@@ -152,14 +158,14 @@ class ResultComparisonTest {
   }
 
   /** Compares a run with its repeat, whose G has been multiplied entry by entry. */
-  private static ResultComparison afterChanging(ComplexMatrix.Entries factor) {
+  private static Comparison afterChanging(ComplexMatrix.Entries factor) {
     SavedResult repeat = run(SIZE, LAYER, 1, 2);
     StoredModel model = repeat.model();
     ComplexMatrix g = Products.elementwise(model.g(), ComplexMatrix.of(4, 16, factor));
     StoredModel changed =
         new StoredModel(
             model.ms1(), g, model.h(), model.d(), model.drift(), model.leakage(), model.arrays());
-    return ResultComparison.of(
+    return Comparison.of(
         run(SIZE, LAYER, 1, 1),
         new SavedResult(
             repeat.path(),

@@ -3,25 +3,11 @@ package dev.mislab.results.report;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Json;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 
-class NumbersTest {
-  @ParameterizedTest
-  @CsvSource({
-    "-35.2049, 0.084, −35.205 ± 0.084",
-    "101.7, 23.4, 102 ± 23",
-    "-0.0001, 0.5, 0.00 ± 0.50",
-    "12.345, 0, 12.34500 ± 0.00000",
-    "12.341, NaN, 12.34",
-    "12.345, Infinity, not identified"
-  })
-  void aValueHasTheDigitsOfItsError(double value, double std, String text) {
-    assertThat(ThetaTable.withError(value, std)).isEqualTo(text);
-  }
-
+class SlotMapTest {
   @Test
   void aSharedCellShowsItsWorstSnapshot() {
     SlotMap map = new SlotMap(IntStream.range(0, 601).toArray(), 300, Math::max);
@@ -30,12 +16,14 @@ class NumbersTest {
     map.put(9, 5, -0.2);
     map.put(600, 299, 1.0);
 
-    JsonNode json = map.toJson();
+    JsonNode json = Json.tree(map.toJson());
 
     assertThat(json.path("rows")).hasSize(121);
     assertThat(json.path("columns")).hasSize(100);
     assertThat(json.at("/rows/1").asInt()).isEqualTo(6);
     assertThat(json.at("/values/101").asDouble()).isEqualTo(17.0);
-    assertThat(json.path("values")).filteredOn(JsonNode::isNumber).hasSize(2);
+    assertThat(json.path("values"))
+        .filteredOn(value -> Double.isFinite(value.asDouble()))
+        .hasSize(2);
   }
 }

@@ -1,0 +1,71 @@
+// Fills the sections about a campaign and its fit. Either may be missing.
+'use strict';
+
+(() => {
+  const {byId, table} = Page;
+  const {withError} = Charts;
+  const OPEN_ROWS = 16;
+  const {fit, ...run} = Page.data.fit;
+  const chooser = byId('link');
+  const surface = fit && surfaceNumbers(fit);
+  const plots = {
+    ...reportPlots(run, fit, () => ({index: chooser.selectedIndex, name: chooser.value})),
+    ...(fit && surfacePlots(surface)),
+  };
+
+  function describeTrack(track) {
+    const unseen = track.filter(visit => !visit.seen).length;
+    const off = track.filter(({sent, seen}) => seen && String(seen) !== String(sent)).length;
+    return `Of ${track.length} positions, MS2 seemed in place at ${track.length - unseen - off}` +
+      (off ? `, elsewhere at ${off}` : '') + (unseen ? `, and could not be made out at ${unseen}` : '') + '.';
+  }
+
+  function tabulate(id, headings, rows) {
+    table(id, 'numbers', headings, rows);
+    byId(id).parentElement.hidden = !rows.length;
+    byId(id).parentElement.open = rows.length <= OPEN_ROWS;
+  }
+
+  function tabulateStates(learnt) {
+    const row = ({told, value, std}) => {
+      // Half of a circular error's variance lies along the state, and half across it.
+      const relative = std === null ? null : std / Math.SQRT2 / Math.hypot(value.re, value.im);
+      const known = (number, scale) => withError(std === null ? null : number, relative * scale);
+      const lossDb = -Charts.decibels(value.re ** 2 + value.im ** 2);
+      const nominal = (Math.round(10 * Charts.phaseDeg(told)) + 3600) % 3600 / 10;
+      const phase = nominal + (Charts.phaseDeg(value) - nominal + 900) % 360 - 180;
+      return [nominal.toFixed(1), known(phase, 180 / Math.PI), known(lossDb, 20 / Math.LN10)];
+    };
+    tabulate('state-values', ['Nominal (degrees)', 'Phase (degrees)', 'Loss (dB)'], learnt.map(row));
+  }
+
+  function describeFit({cascade, drift, converged, errors, method, theta}, {checks, footprint, states, track}) {
+    tabulate('theta-values', ['Element', 'Phase (degrees)', 'Loss (dB)'],
+      theta.map((one, n) => [n + 1, withError(one.phase, one.phaseStd), withError(one.loss, one.lossStd)]));
+    tabulateStates(fit.states.learnt);
+    byId('theta-given').hidden = method !== 'bals';
+    byId('theta-averaged').hidden = method !== 'tals';
+    cascade.links.forEach((_, p) =>
+      chooser.add(new Option(`rx ${p % cascade.rx + 1}, tx ${Math.floor(p / cascade.rx) + 1}`)));
+    byId('some-links').hidden = cascade.links.length === cascade.pairs;
+    byId(!drift ? (fit.residual.rows.length > 1 ? 'drift-unknown' : 'drift-single')
+      : drift.modelled ? 'drift-modelled' : 'drift-absent').hidden = false;
+    byId(checks ? 'checks-shown' : 'checks-absent').hidden = false;
+    byId('checks-thinned').hidden = !checks || checks.points.length === checks.entries;
+    byId('checks-turned').hidden = !checks?.turned;
+    byId(track ? 'track-shown' : 'track-absent').hidden = false;
+    if (track) byId('track-count').textContent = describeTrack(track);
+    if (footprint) byId(`footprint-${footprint.source}`).hidden = false;
+    else document.querySelectorAll('.movable').forEach(part => part.remove());
+    byId(states.learnt ? 'states-learnt' : 'states-nominal').hidden = false;
+    byId('converged').textContent = `The fit ${converged ? 'converged after' : 'did NOT converge in'} ` +
+      `${errors.length} iteration${errors.length === 1 ? '' : 's'}.`;
+  }
+
+  if (fit) describeFit(fit, surface);
+  else document.querySelectorAll('.fit').forEach(part => { part.hidden = true; });
+  byId('phases').hidden = !run.seconds;
+  byId('pooled').hidden = (run.snr ?? fit.residual).pooled === 1;
+  const redraw = Page.draw('fit', plots, id => [!['snr', 'time'].includes(id) && Charts.VERDICT_MARKS[fit?.verdict]]);
+  chooser.onchange = () => redraw(id => id.startsWith('link-'));
+})();
