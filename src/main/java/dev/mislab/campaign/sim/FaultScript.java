@@ -3,6 +3,7 @@ package dev.mislab.campaign.sim;
 import dev.mislab.base.Seeds;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.sim.analyser.AnalyserFault;
 import dev.mislab.campaign.sim.fault.Fault;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
 import dev.mislab.campaign.sim.radio.RadioFault;
@@ -25,7 +26,11 @@ import java.util.stream.Stream;
 final class FaultScript {
   private static final int MOST = 1_000_000_000;
   private static final List<Fault> ALL =
-      Stream.<Fault[]>of(StageFault.values(), SurfaceFault.values(), RadioFault.values())
+      Stream.<Fault[]>of(
+              StageFault.values(),
+              SurfaceFault.values(),
+              RadioFault.values(),
+              AnalyserFault.values())
           .flatMap(Stream::of)
           .toList();
 
@@ -35,7 +40,8 @@ final class FaultScript {
           RadioFault.RADIO_PHASE_JITTER,
           RadioFault.RADIO_BURST,
           RadioFault.RADIO_RELOCK,
-          RadioFault.RADIO_BACKLOG);
+          RadioFault.RADIO_BACKLOG,
+          AnalyserFault.ANALYSER_CHANGED_PLAN);
 
   /**
    * A fault at the {@code at}th move, command or capture of a session, {@code count} times over.
@@ -69,6 +75,10 @@ final class FaultScript {
       }
       if (fault instanceof SurfaceFault surface && !surface.appliesTo(settings.surface())) {
         throw entry.problem("kind", fault.key() + " cannot happen to this driver's surface");
+      }
+      if (isOfOtherMeter(fault, settings)) {
+        String meter = settings.analyser().isPresent() ? "an analyser" : "a radio";
+        throw entry.problem("kind", fault.key() + " cannot happen to " + meter);
       }
       listed.add(
           new Strike(
@@ -145,6 +155,12 @@ final class FaultScript {
           && stage.detectable()
           && stage.appliesTo(settings.stageKind());
     }
-    return !SCRIPTED_ONLY.contains(fault);
+    return !SCRIPTED_ONLY.contains(fault) && !isOfOtherMeter(fault, settings);
+  }
+
+  private static boolean isOfOtherMeter(Fault fault, Settings settings) {
+    return settings.analyser().isPresent()
+        ? fault instanceof RadioFault
+        : fault instanceof AnalyserFault;
   }
 }

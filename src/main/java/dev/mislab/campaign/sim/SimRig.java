@@ -5,6 +5,9 @@ import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.TravelCheck;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.sim.analyser.AnalyserEmulator;
+import dev.mislab.campaign.sim.analyser.AnalyserSimSettings;
+import dev.mislab.campaign.sim.analyser.Sweeper;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
 import dev.mislab.campaign.sim.radio.RadioEmulator;
 import dev.mislab.campaign.sim.radio.RigState;
@@ -13,16 +16,23 @@ import dev.mislab.campaign.sim.scene.Truth;
 import dev.mislab.campaign.sim.stage.StageEmulator;
 import dev.mislab.campaign.sim.surface.EmulatedSurface;
 import dev.mislab.device.StagePoint;
+import dev.mislab.device.scpi.AnalyserSettings;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.NamedArrays;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Deque;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.function.DoubleFunction;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -56,7 +66,13 @@ public final class SimRig implements AutoCloseable {
     try {
       Supplier<StagePoint> carriage = rig.startStage();
       Supplier<int[]> states = rig.startSurface();
-      rig.startRadio(carriage, states);
+      if (options.devices().contains(Role.RADIO)) {
+        rig.settings
+            .analyser()
+            .ifPresentOrElse(
+                analyser -> rig.startAnalyser(analyser, carriage, states),
+                () -> rig.startRadio(carriage, states));
+      }
       return rig;
     } catch (RuntimeException e) {
       rig.close();
@@ -66,6 +82,12 @@ public final class SimRig implements AutoCloseable {
 
   /** Writes what a perfect estimator would find in this plan's room, under the result's names. */
   public static void writeTruth(Plan plan, SimSettings sim, Path file) throws IOException {
+    Optional<AnalyserSettings> analyser = plan.settings().analyser();
+    if (analyser.isPresent()) {
+      ArrayFile.write(
+          file, truths(room(plan, sim), AnalyserSimSettings.frequenciesHz(analyser.get())));
+      return;
+    }
     Truth truth = scene(plan, sim).truth();
     ArrayFile.write(
         file,
@@ -77,6 +99,12 @@ public final class SimRig implements AutoCloseable {
             .put("theta", truth.theta())
             .put("states", truth.states())
             .put("simulated", true));
+  }
+
+  /** The room that this plan's simulated analyser measures. */
+  public static Scene.Wideband room(Plan plan, SimSettings sim) {
+    double[] planHz = AnalyserSimSettings.frequenciesHz(plan.settings().analyser().orElseThrow());
+    return scene(plan, sim).wideband(sim.analyser().orElseThrow().dispersion(), planHz);
   }
 
   /** Where a device listens, if this rig emulates it. */
@@ -138,9 +166,6 @@ public final class SimRig implements AutoCloseable {
   }
 
   private void startRadio(Supplier<StagePoint> carriage, Supplier<int[]> states) {
-    if (!options.devices().contains(Role.RADIO)) {
-      return;
-    }
     Scene scene = scene(plan, sim);
     RadioEmulator radio =
         RadioEmulator.start(
@@ -154,6 +179,29 @@ public final class SimRig implements AutoCloseable {
             options.address(Role.RADIO));
     closers.push(radio::close);
     addresses.put(Role.RADIO, radio.address());
+  }
+
+  private void startAnalyser(
+      AnalyserSettings wired, Supplier<StagePoint> carriage, Supplier<int[]> states) {
+    Scene.Wideband room = room(plan, sim);
+    Supplier<DoubleFunction<ComplexMatrix>> rig =
+        () -> {
+          StagePoint place = carriage.get();
+          double row = stepsFromOrigin(place, settings.motion().rowStep());
+          double column = stepsFromOrigin(place, settings.motion().columnStep());
+          int[] latched = states.get();
+          return hz -> room.channel(hz, row, column, latched);
+        };
+    SplittableRandom noise = Seeds.stream(settings.seed(), "analyser", options.session());
+    AnalyserEmulator analyser =
+        new AnalyserEmulator(
+            sim.analyser().orElseThrow(),
+            new Sweeper(wired.allParameters(), rig, room.noiseVariance(), noise),
+            sim.timeScale(),
+            faults,
+            options.address(Role.RADIO));
+    closers.push(analyser::close);
+    addresses.put(Role.RADIO, analyser.address());
   }
 
   private RigState rigState(Scene scene, StagePoint carriage, int[] states) {
@@ -189,15 +237,41 @@ public final class SimRig implements AutoCloseable {
     return along / (settings.pitchMm() * settings.pitchMm());
   }
 
+  /** The arrays of a radio's truth, each with the frequency as one more axis. */
+  private static NamedArrays truths(Scene.Wideband room, double[] frequenciesHz) {
+    List<Truth> truths = Arrays.stream(frequenciesHz).mapToObj(room::truth).toList();
+    Function<Function<Truth, ComplexMatrix>, BySlab> stacked =
+        part -> new BySlab(truths.stream().map(part).toList());
+    int ms2 = truths.get(0).theta().size();
+    return new NamedArrays()
+        .put("G", stacked.apply(Truth::g))
+        .put("H", stacked.apply(Truth::h))
+        .put("D", stacked.apply(Truth::d))
+        .put("cascade", stacked.apply(Truth::cascade))
+        .put("theta", ComplexMatrix.of(ms2, truths.size(), (n, f) -> truths.get(f).theta().get(n)))
+        .put("states", stacked.apply(Truth::states))
+        .put("frequencies_hz", frequenciesHz)
+        .put("simulated", true);
+  }
+
+  /** Where the room is drawn: at the radio's carrier, or in the middle of the analyser's sweep. */
+  static double carrierHz(Settings settings) {
+    return settings
+        .analyser()
+        .map(AnalyserSimSettings::frequenciesHz)
+        .map(hz -> (hz[0] + hz[hz.length - 1]) / 2)
+        .orElse(settings.radio().carrierHz());
+  }
+
   private static Scene scene(Plan plan, SimSettings sim) {
     Settings settings = plan.settings();
     return Scene.draw(
         sim.scene(),
         settings.geometry(),
         settings.pitchMm(),
-        settings.radio().carrierHz(),
-        settings.radio().rx(),
-        settings.radio().tx(),
+        carrierHz(settings),
+        settings.rx(),
+        settings.tx(),
         plan.typicalPatterns(),
         plan.route(),
         settings.seed());

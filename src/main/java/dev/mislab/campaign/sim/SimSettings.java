@@ -2,11 +2,13 @@ package dev.mislab.campaign.sim;
 
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.sim.analyser.AnalyserSimSettings;
 import dev.mislab.campaign.sim.radio.RadioSimSettings;
 import dev.mislab.campaign.sim.scene.SceneSettings;
 import dev.mislab.campaign.sim.stage.StageSimSettings;
 import dev.mislab.campaign.sim.surface.SurfaceSimSettings;
 import dev.mislab.model.settings.SettingsTable;
+import java.util.Optional;
 
 /** The {@code [sim]} section. */
 public record SimSettings(
@@ -15,16 +17,17 @@ public record SimSettings(
     StageSimSettings stage,
     SurfaceSimSettings surface,
     RadioSimSettings radio,
+    Optional<AnalyserSimSettings> analyser,
     FaultScript faults) {
 
   public static SimSettings read(SettingsTable sim, Settings settings) {
     SceneSettings scene = SceneSettings.read(sim);
-    scene.requireFits(settings.geometry(), settings.radio().rx(), settings.radio().tx());
+    scene.requireFits(settings.geometry(), settings.rx(), settings.tx());
     scene.requireFitsMs1(
         settings.geometry().ms1(),
         1 << settings.phaseBits(),
         settings.pitchMm(),
-        settings.radio().carrierHz());
+        SimRig.carrierHz(settings));
     RadioSimSettings radio = RadioSimSettings.read(sim);
     radio.requireFits(sim, settings.radio().channels());
     return new SimSettings(
@@ -33,6 +36,7 @@ public record SimSettings(
         StageSimSettings.read(sim),
         SurfaceSimSettings.read(sim),
         radio,
+        settings.analyser().map(unused -> AnalyserSimSettings.read(sim)),
         FaultScript.read(sim, settings));
   }
 }

@@ -5,6 +5,7 @@ import dev.mislab.api.bench.Setup;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.sim.RigObserver;
 import dev.mislab.campaign.sim.RigOptions;
@@ -49,7 +50,10 @@ public final class SimCommand extends CampaignCommand {
       description = "By default any free port.")
   private int brokerPort;
 
-  @Option(names = "--radio-port", paramLabel = "N", description = "By default any free port.")
+  @Option(
+      names = {"--radio-port", "--analyser-port"},
+      paramLabel = "N",
+      description = "By default any free port.")
   private int radioPort;
 
   @Option(
@@ -76,8 +80,10 @@ public final class SimCommand extends CampaignCommand {
     Setup read = readCampaign(file);
     // The controller reaches this rig by an address, and snr_db must hold for the Y that it makes.
     Setup setup =
-        read.with(
-            "radio", RadioSettings.AVERAGING_KEY, read.settings().radio().averagesWhenRemote());
+        read.settings().analyser().isPresent()
+            ? read
+            : read.with(
+                "radio", RadioSettings.AVERAGING_KEY, read.settings().radio().averagesWhenRemote());
     Plan plan = Plan.of(setup.settings());
     if (truth != null) {
       ArrayFile.requireKnownExtension(truth);
@@ -94,22 +100,28 @@ public final class SimCommand extends CampaignCommand {
             1,
             RigObserver.NONE);
     try (SimRig rig = SimRig.start(plan, setup.sim(), options)) {
-      return serveUntilStopped(addresses(rig, plan.settings().surface().addressKey()));
+      return serveUntilStopped(addresses(rig, plan.settings()));
     }
   }
 
-  private static Outcome addresses(SimRig rig, String surfaceKey) {
+  private static Outcome addresses(SimRig rig, Settings settings) {
+    String surfaceKey = settings.surface().addressKey();
+    boolean analyser = settings.analyser().isPresent();
     Optional<String> port = rig.address(Role.STAGE);
     String surface = rig.address(Role.SURFACE).orElseThrow();
     String service = rig.address(Role.RADIO).orElseThrow();
     ObjectNode json = Json.object().put("simulated", true);
-    json.put("port", port.orElse(null)).put("service", service);
+    json.put("port", port.orElse(null)).put(analyser ? "analyser" : "service", service);
     json.put(surfaceKey.equals("port") ? "surface_port" : surfaceKey, surface);
     Table table = new Table();
     table.line("The SIMULATED rig is serving until Ctrl-C. In the campaign file, set:");
     port.ifPresent(address -> table.row("[stage]", "port = \"%s\"", address));
     table.row("[surface]", "%s = \"%s\"", surfaceKey, surface);
-    table.row("[radio]", "service = \"%s\"", service);
+    table.row(
+        analyser ? "[analyser]" : "[radio]",
+        "%s = \"%s\"",
+        analyser ? "address" : "service",
+        service);
     return Outcome.done(json, table.toString());
   }
 }

@@ -79,6 +79,11 @@ public record AnalyserSettings(
     return new AnalyserSettings(checkedAddress(other), given, parameters, timeout);
   }
 
+  /** The parameters, row by row. */
+  public List<String> allParameters() {
+    return parameters.stream().flatMap(List::stream).toList();
+  }
+
   public int rx() {
     return parameters.size();
   }

@@ -51,6 +51,13 @@ final class Echoes {
     return sum;
   }
 
+  /** Every entry, with one more delay that all paths share. */
+  ComplexMatrix delayed(double delayS, double offsetHz) {
+    Complex turn = Complex.polar(1, -2 * Math.PI * offsetHz * delayS);
+    return ComplexMatrix.of(
+        atCarrier.rows(), atCarrier.columns(), (i, j) -> at(i, j, offsetHz).times(turn));
+  }
+
   /** Independent Gaussians, given their sum: draw them freely, then share out what is missing. */
   private static Complex[] pathsSummingTo(Complex sum, double power, SplittableRandom random) {
     Complex[] free = new Complex[PATHS];

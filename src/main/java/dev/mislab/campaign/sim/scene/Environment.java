@@ -40,12 +40,12 @@ final class Environment {
     deadTx = flags(tx, settings.mistakes.deadTx());
   }
 
-  /** The rx x tx channel at a position, given the surface's path as a matrix of one row. */
-  ComplexMatrix receive(ComplexMatrix surface, int position, int[] states) {
-    return receive(surface, leakage, position, states);
+  /** At the carrier. */
+  ComplexMatrix leakage() {
+    return leakage;
   }
 
-  /** The same away from the carrier, where the leakage is {@code leaked}. */
+  /** The rx x tx channel at a position, given the surface's path as a matrix of one row. */
   ComplexMatrix receive(ComplexMatrix surface, ComplexMatrix leaked, int position, int[] states) {
     ComplexMatrix around = movement[position] ? withPerson(leaked, position, states) : leaked;
     Complex gain = drift[position].times(snapshotTurn(position, states));

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 
 /** MS2, and what it does to the MS1 elements under and beside it. */
 final class MovableLayer {
@@ -32,12 +33,20 @@ final class MovableLayer {
   /** What MS2 sends back into the elements under it, on the same grid. */
   private final ComplexMatrix reflection;
 
+  /** {@code dispersed} takes an element's response from the carrier to the frequency at hand. */
   MovableLayer(
-      LayerSettings settings, Geometry geometry, double pitchWavelengths, long campaignSeed) {
+      LayerSettings settings,
+      Geometry geometry,
+      double pitchWavelengths,
+      UnaryOperator<Complex> dispersed,
+      long campaignSeed) {
     long seed = settings.ms2Seed() == 0 ? campaignSeed : settings.ms2Seed();
     ms1 = geometry.ms1();
     ms2 = geometry.ms2();
-    theta = drawTheta(settings, ms2.count(), Seeds.stream(seed, "ms2 phases"));
+    theta =
+        drawTheta(settings, ms2.count(), Seeds.stream(seed, "ms2 phases")).stream()
+            .map(dispersed)
+            .toList();
     footprint =
         Products.plus(
             drawEdges(amplitude(settings.edgeDb()), Seeds.stream(seed, "ms2 edges")),
@@ -104,7 +113,7 @@ final class MovableLayer {
       double lossDb = settings.lossDb()[settings.lossDb().length == 1 ? 0 : n];
       theta.add(Complex.polar(Math.sqrt(Decibels.toPowerRatio(-lossDb)), Math.toRadians(phaseDeg)));
     }
-    return List.copyOf(theta);
+    return theta;
   }
 
   /** MS2's own elements, and a random disturbance of the cells that share an edge with it. */

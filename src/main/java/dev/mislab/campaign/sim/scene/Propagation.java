@@ -6,6 +6,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.GridSize;
 import java.util.SplittableRandom;
+import java.util.function.DoubleFunction;
 
 /** The channel between MS1 and an antenna array on one side of it. */
 record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavelengthM) {
@@ -16,23 +17,40 @@ record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavele
 
   /** Antennas x M, with entries of mean power 1. */
   ComplexMatrix draw(int antennas, long seed, String side) {
-    ComplexMatrix sight = lineOfSight(antennas, Seeds.stream(seed, side + " direction"));
-    double sightGain = Math.sqrt(directShare() * antennas * ms1.count() / sight.energy());
+    return withSight(scattered(antennas, seed, side), seed, side, 0);
+  }
+
+  /** {@link #draw} at any offset from the carrier, with the whole delay of every path. */
+  DoubleFunction<ComplexMatrix> overBand(int antennas, long seed, String side) {
     ComplexMatrix scattered = scattered(antennas, seed, side);
-    return ComplexMatrix.of(
-        antennas,
-        ms1.count(),
-        (a, m) -> sight.get(a, m).times(sightGain).plus(scattered.get(a, m)));
+    Echoes echoes = echoesOf(scattered, scattered, seed, side);
+    return offsetHz -> withSight(echoes.delayed(flightS(), offsetHz), seed, side, offsetHz);
+  }
+
+  /** The time from an antenna array to the surface. */
+  double flightS() {
+    return room.distanceM() / LIGHT_M_PER_S;
   }
 
   /** The paths that make up {@link #draw}. The line of sight has no delay. */
   Echoes echoes(int antennas, long seed, String side) {
-    return new Echoes(
-        draw(antennas, seed, side),
-        scattered(antennas, seed, side),
-        1 - directShare(),
-        room.delaySpreadS(),
-        Seeds.stream(seed, side + " echoes"));
+    return echoesOf(draw(antennas, seed, side), scattered(antennas, seed, side), seed, side);
+  }
+
+  private Echoes echoesOf(ComplexMatrix whole, ComplexMatrix scattered, long seed, String side) {
+    SplittableRandom random = Seeds.stream(seed, side + " echoes");
+    return new Echoes(whole, scattered, 1 - directShare(), room.delaySpreadS(), random);
+  }
+
+  private ComplexMatrix withSight(
+      ComplexMatrix scattered, long seed, String side, double offsetHz) {
+    int antennas = scattered.rows();
+    ComplexMatrix sight = lineOfSight(antennas, Seeds.stream(seed, side + " direction"), offsetHz);
+    double sightGain = Math.sqrt(directShare() * antennas * ms1.count() / sight.energy());
+    return ComplexMatrix.of(
+        antennas,
+        ms1.count(),
+        (a, m) -> sight.get(a, m).times(sightGain).plus(scattered.get(a, m)));
   }
 
   private double directShare() {
@@ -50,7 +68,7 @@ record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavele
   }
 
   /** Spherical waves to a level line of antennas, half a wavelength apart, that faces MS1. */
-  private ComplexMatrix lineOfSight(int antennas, SplittableRandom random) {
+  private ComplexMatrix lineOfSight(int antennas, SplittableRandom random, double offsetHz) {
     double azimuth = random.nextDouble(-MAX_AZIMUTH_RAD, MAX_AZIMUTH_RAD);
     double elevation = random.nextDouble(-MAX_ELEVATION_RAD, MAX_ELEVATION_RAD);
     double levelM = room.distanceM() * Math.cos(elevation);
@@ -68,7 +86,8 @@ record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavele
           double y = heightM - fromCentre(row, ms1.rows()) * pitchM;
           double z = levelM * cos - alongM * sin;
           double pathM = Math.sqrt(x * x + y * y + z * z);
-          return Complex.polar(1 / pathM, -2 * Math.PI * pathM / wavelengthM);
+          double turnRad = -2 * Math.PI * offsetHz * pathM / LIGHT_M_PER_S;
+          return Complex.polar(1 / pathM, turnRad - 2 * Math.PI * pathM / wavelengthM);
         });
   }
 

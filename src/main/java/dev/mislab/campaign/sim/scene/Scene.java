@@ -14,10 +14,15 @@ import dev.mislab.model.PatternSet;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.DoubleFunction;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** One room with its surface. It is a pure function of its seed, and safe to share by threads. */
@@ -26,7 +31,11 @@ public final class Scene {
   /** The size of an entry of Y, as on a real bench. */
   private static final double TYPICAL_AMPLITUDE = 1e-4;
 
+  private final SceneSettings settings;
   private final Geometry geometry;
+  private final Propagation propagation;
+  private final long seed;
+  private final Optional<Multiport> network;
   private final PatternSet patterns;
   private final int[] route;
   private final Truth truth;
@@ -47,20 +56,23 @@ public final class Scene {
       PatternSet patterns,
       int[] route,
       long seed) {
+    this.settings = settings;
     this.geometry = geometry;
+    this.propagation = propagation;
+    this.seed = seed;
     this.patterns = patterns;
     this.route = route.clone();
     LayerSettings layers = settings.layers;
     double pitchWavelengths = propagation.pitchM() / propagation.wavelengthM();
-    ms2 = new MovableLayer(layers, geometry, pitchWavelengths, seed);
+    ms2 = new MovableLayer(layers, geometry, pitchWavelengths, response -> response, seed);
     int elements = geometry.ms1().count();
-    double gain = Math.sqrt(TYPICAL_AMPLITUDE / Math.sqrt(elements));
+    double gain = sideGain();
     ComplexMatrix g = scaled(propagation.draw(rx, seed, "base"), new Complex(gain, 0));
     ComplexMatrix ht = scaled(propagation.draw(tx, seed, "terminal"), new Complex(gain, 0));
-    TrueStates states = TrueStates.of(layers, patterns.table());
-    truth = truthOf(scaled(g, states.gain()), ht, states.withoutGain());
+    TrueStates states = TrueStates.of(layers, patterns.table(), response -> response);
+    truth = truthOf(g, ht, ms2, states);
 
-    ComplexMatrix gByPair = g.selectRows(IntStream.range(0, rx * tx).map(k -> k % rx).toArray());
+    ComplexMatrix gByPair = byPair(g, tx);
     FixedLayer sound = FixedLayer.sound(layers, geometry.ms1(), states.table(), pitchWavelengths);
     double surfacePower = meanPower(new SurfacePath(sound, ms2, gByPair, ht)) / (rx * tx);
     noiseVariance = surfacePower / Decibels.toPowerRatio(settings.snrDb());
@@ -69,7 +81,7 @@ public final class Scene {
         IntStream.concat(Arrays.stream(route), Arrays.stream(geometry.allPositions()))
             .distinct()
             .toArray();
-    Optional<Multiport> network =
+    network =
         layers.mutualDb().stream()
             .mapToObj(db -> new Multiport(geometry.ms1(), pitchWavelengths, db))
             .findAny();
@@ -121,21 +133,79 @@ public final class Scene {
    * settings put MS2; mistakes in those settings are applied here.
    */
   public ComplexMatrix channel(double rowOffset, double columnOffset, int[] states) {
-    Offset believed = new Offset(rowOffset, columnOffset);
-    ComplexMatrix surface = through(path, believed, states);
-    return environment.receive(surface, believed.nearestPosition(geometry), states);
+    return received(path, environment.leakage(), new Offset(rowOffset, columnOffset), states);
   }
 
   /** The same with column t at {@code offsetsHz[t]} above the carrier, unless {@link #isFlat}. */
   public ComplexMatrix channel(
       double rowOffset, double columnOffset, int[] states, double[] offsetsHz) {
     Multipath.Response room = multipath.orElseThrow().at(offsetsHz);
-    Offset believed = new Offset(rowOffset, columnOffset);
-    return environment.receive(
-        through(room.surface(), believed, states),
-        room.leakage(),
-        believed.nearestPosition(geometry),
-        states);
+    return received(room.surface(), room.leakage(), new Offset(rowOffset, columnOffset), states);
+  }
+
+  /** This room as an analyser sees it, worked out ahead so that a first sweep is not late. */
+  public Wideband wideband(double dispersion, double[] planHz) {
+    Wideband room = new Wideband(dispersion);
+    Arrays.stream(planHz).forEach(hz -> room.tones.put(hz, room.tone(hz)));
+    return room;
+  }
+
+  /**
+   * The room at any frequency. Every path has its whole delay, and MS1's states and MS2 turn with
+   * frequency. Only the coupling between MS1's elements stays as at the carrier.
+   */
+  public final class Wideband {
+    private record Tone(SurfacePath path, ComplexMatrix leakage, Supplier<Truth> truth) {}
+
+    private final double dispersion;
+    private final DoubleFunction<ComplexMatrix> base;
+    private final DoubleFunction<ComplexMatrix> terminal;
+    private final Echoes leakage = environment.leakageEchoes(settings.room.delaySpreadS());
+    private final Map<Double, Tone> tones = new ConcurrentHashMap<>();
+
+    private Wideband(double dispersion) {
+      this.dispersion = dispersion;
+      base = propagation.overBand(truth.g().rows(), seed, "base");
+      terminal = propagation.overBand(truth.h().columns(), seed, "terminal");
+    }
+
+    /** As {@link Scene#channel}, at a frequency. */
+    public ComplexMatrix channel(double hz, double rowOffset, double columnOffset, int[] states) {
+      Tone tone = tones.computeIfAbsent(hz, this::tone);
+      return received(tone.path, tone.leakage, new Offset(rowOffset, columnOffset), states);
+    }
+
+    public Truth truth(double hz) {
+      return tones.computeIfAbsent(hz, this::tone).truth.get();
+    }
+
+    public double noiseVariance() {
+      return noiseVariance;
+    }
+
+    private Tone tone(double hz) {
+      double carrierHz = Propagation.LIGHT_M_PER_S / propagation.wavelengthM();
+      double offsetHz = hz - carrierHz;
+      // A response is a delay of less than one cycle, so its lag grows with the frequency.
+      UnaryOperator<Complex> dispersed =
+          response -> {
+            double lagRad = (response.phaseRad() > 0 ? 2 * Math.PI : 0) - response.phaseRad();
+            return response.times(Complex.polar(1, -dispersion * lagRad * offsetHz / carrierHz));
+          };
+      LayerSettings layers = settings.layers;
+      double pitchWavelengths = propagation.pitchM() * hz / Propagation.LIGHT_M_PER_S;
+      MovableLayer movable = new MovableLayer(layers, geometry, pitchWavelengths, dispersed, seed);
+      TrueStates states = TrueStates.of(layers, patterns.table(), dispersed);
+      FixedLayer fixed =
+          FixedLayer.sound(layers, geometry.ms1(), states.table(), pitchWavelengths)
+              .with(network, settings.mistakes);
+      ComplexMatrix g = scaled(base.apply(offsetHz), new Complex(sideGain(), 0));
+      ComplexMatrix ht = scaled(terminal.apply(offsetHz), new Complex(sideGain(), 0));
+      return new Tone(
+          new SurfacePath(fixed, movable, byPair(g, ht.rows()), ht),
+          leakage.delayed(propagation.flightS(), offsetHz),
+          () -> truthOf(g, ht, movable, states));
+    }
   }
 
   /** Whether the channel is the same at every frequency. */
@@ -185,7 +255,8 @@ public final class Scene {
           passage = path.passage(states, places.get(slab));
         }
         ComplexMatrix surface = path.covered(passage, departures.get(slab));
-        y.setSnapshot(s, slab, environment.receive(surface, positions[slab], states));
+        y.setSnapshot(
+            s, slab, environment.receive(surface, environment.leakage(), positions[slab], states));
       }
     }
     for (int slab = 0; slab < positions.length; slab++) {
@@ -196,9 +267,10 @@ public final class Scene {
         geometry, y, told, positions, visitOrder, OptionalDouble.of(noiseVariance));
   }
 
-  private ComplexMatrix through(SurfacePath paths, Offset believed, int[] states) {
-    Offset place = carriage.real(believed);
-    return paths.covered(paths.passage(states, place), ms2.departure(place));
+  private ComplexMatrix received(
+      SurfacePath paths, ComplexMatrix leakage, Offset believed, int[] states) {
+    ComplexMatrix surface = paths.at(carriage.real(believed), states);
+    return environment.receive(surface, leakage, believed.nearestPosition(geometry), states);
   }
 
   private void addNoise(ComplexMatrix slab, SplittableRandom random) {
@@ -225,7 +297,9 @@ public final class Scene {
     return energy / route.length / patterns.slots();
   }
 
-  private Truth truthOf(ComplexMatrix g, ComplexMatrix ht, ComplexMatrix states) {
+  private Truth truthOf(
+      ComplexMatrix bareG, ComplexMatrix ht, MovableLayer ms2, TrueStates states) {
+    ComplexMatrix g = scaled(bareG, states.gain());
     ComplexMatrix d = new ComplexMatrix(geometry.positions().count(), g.columns());
     for (int u = 0; u < d.rows(); u++) {
       Arrays.fill(d.re(u), 1);
@@ -234,7 +308,16 @@ public final class Scene {
         d.add(u, departure.elements()[i], departure.values()[i]);
       }
     }
-    return new Truth(g, ht.transpose(), d, Products.khatriRao(ht, g), ms2.theta(), states);
+    return new Truth(
+        g, ht.transpose(), d, Products.khatriRao(ht, g), ms2.theta(), states.withoutGain());
+  }
+
+  private double sideGain() {
+    return Math.sqrt(TYPICAL_AMPLITUDE / Math.sqrt(geometry.ms1().count()));
+  }
+
+  private static ComplexMatrix byPair(ComplexMatrix g, int tx) {
+    return g.selectRows(IntStream.range(0, g.rows() * tx).map(k -> k % g.rows()).toArray());
   }
 
   private static ComplexMatrix scaled(ComplexMatrix matrix, Complex gain) {

@@ -45,6 +45,11 @@ final class SurfacePath {
     return ms1.network().isPresent() && ms2.reflects();
   }
 
+  /** One row whose entry t * rx + r is Y[r, t], with MS2 really at this place. */
+  ComplexMatrix at(Offset place, int[] states) {
+    return covered(passage(states, place), ms2.departure(place));
+  }
+
   /** A network takes long to solve, and a radio asks for one state of the rig many times. */
   Passage passage(int[] states, Offset place) {
     if (ms1.network().isEmpty()) {

@@ -5,6 +5,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.StateTable;
+import java.util.function.UnaryOperator;
 
 /**
  * What MS1's states really do.
@@ -13,16 +14,16 @@ import dev.mislab.model.StateTable;
  *     is taken from each set. No measurement can tell this factor from the cascade.
  */
 record TrueStates(StateTable table, Complex gain) {
-  static TrueStates of(LayerSettings settings, StateTable told) {
-    if (settings.stateErrorDeg().length == 0 && settings.stateLossDb().length == 0) {
-      return new TrueStates(told, Complex.ONE);
-    }
+  static TrueStates of(LayerSettings settings, StateTable told, UnaryOperator<Complex> dispersed) {
     ComplexMatrix nominal = told.responses();
     ComplexMatrix real =
         ComplexMatrix.of(
             nominal.rows(),
             nominal.columns(),
-            (m, k) -> nominal.get(m, k).times(error(settings, k)));
+            (m, k) -> dispersed.apply(nominal.get(m, k)).times(error(settings, k)));
+    if (real.distanceSquared(nominal) == 0) {
+      return new TrueStates(told, Complex.ONE);
+    }
     ComplexMatrix swing = Products.lessMeanRow(nominal.transpose());
     return new TrueStates(
         new StateTable(real), Products.inner(swing, real.transpose()).times(1 / swing.energy()));

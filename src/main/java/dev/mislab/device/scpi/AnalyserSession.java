@@ -1,0 +1,434 @@
+package dev.mislab.device.scpi;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.Gains;
+import dev.mislab.device.scpi.AnalyserSettings.Setting;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** One connection to an analyser: setting it up, sweeping, and putting it back. */
+final class AnalyserSession {
+  /** A calibrated analyser sweeps once from each port, whichever traces it shows. */
+  private static final int MOST_SWEEPS_A_TRIGGER = 4;
+
+  /** LibreVNA prints the frequencies of its data with six digits. */
+  private static final double FREQUENCY_TOLERANCE = 1e-5;
+
+  private static final int MOST_ERRORS = 20;
+
+  private final AnalyserSettings settings;
+  private final ScpiLink link;
+  private final Panel panel;
+  private final String[] identity;
+  private final ScpiDialect dialect;
+  private final Map<String, List<String>> jobs;
+  private final List<String> parameters;
+  private final List<String> warnings = new ArrayList<>();
+
+  /** What the numbers depend on, by the names of the campaign file. */
+  private final Map<String, String> recorded = new LinkedHashMap<>();
+
+  /** The settings that are read after every reading, each with its name if it is recorded. */
+  private final Map<String, String> watched = new LinkedHashMap<>();
+
+  private List<String> expected = List.of();
+  private double[] planHz = new double[0];
+  private ByteOrder order = ByteOrder.LITTLE_ENDIAN;
+  private Duration sweepWait = Duration.ZERO;
+  private int averages = 1;
+
+  AnalyserSession(AnalyserSettings settings, ScpiLink link, Panel panel, String identity) {
+    this.settings = settings;
+    this.link = link;
+    this.panel = panel;
+    this.identity = (identity + ",").split(" *, *", 5);
+    dialect =
+        ScpiDialect.of(identity)
+            .orElseThrow(
+                () ->
+                    refusal(
+                        "calls itself %s, which mislab does not know. It knows %s. Check"
+                            + " [analyser] address, or drive it from a devices file (--devices)",
+                        Text.quote(identity), ScpiDialect.KNOWN));
+    jobs = dialect.jobs();
+    parameters = settings.allParameters();
+  }
+
+  /** Sets the instrument up, and tries one sweep, so that any refusal comes before a move. */
+  DeviceDescription start() {
+    // A session that was killed may have left its traces.
+    commands("delete").forEach(link::send);
+    link.send("*CLS");
+    commands("hold").forEach(this::hold);
+    takeOverAveraging();
+    defineTraces();
+    applySettings();
+    // A sweep from before the hold must end before ours begins.
+    awaitSweep();
+    link.send("*CLS");
+    sweep();
+    planHz = frequencies();
+    requirePlanAsSet();
+    commandsFor("data").forEach(this::trace);
+    errors().ifPresent(e -> warnings.add("the analyser reported " + e + " at its first sweep"));
+    expected = Panel.read(link, List.copyOf(watched.keySet()), dialect.joinsQueries());
+    return describe();
+  }
+
+  Gains read() {
+    List<ComplexMatrix> values =
+        Stream.generate(() -> new ComplexMatrix(settings.rx(), settings.tx()))
+            .limit(planHz.length)
+            .toList();
+    for (int repeat = 0; repeat < averages; repeat++) {
+      sweep();
+      if (!Arrays.equals(frequencies(), planHz)) {
+        throw changed("its frequencies");
+      }
+      int k = 0;
+      for (List<String> commands : commandsFor("data")) {
+        double[] pairs = trace(commands);
+        for (int f = 0; f < planHz.length; f++) {
+          Complex share = new Complex(pairs[2 * f], pairs[2 * f + 1]).times(1.0 / averages);
+          values.get(f).add(k / settings.tx(), k % settings.tx(), share);
+        }
+        k++;
+      }
+    }
+    requireUnchanged();
+    Optional<String> errors = errors();
+    if (errors.isPresent()) {
+      throw link.failure(Recovery.RETRY, "reports %s. Look at its screen", errors.get());
+    }
+    return new Gains(planHz.clone(), values, true);
+  }
+
+  void end() {
+    commands("delete").forEach(link::send);
+    panel.restore(link);
+    link.send("*CLS");
+  }
+
+  /** Sets and watches a setting that is given with its value. */
+  private void hold(String line) {
+    boolean optional = line.startsWith("[");
+    String command = optional ? line.substring(1, line.length() - 1) : line;
+    String setting = command.substring(0, command.lastIndexOf(' '));
+    String value = command.substring(setting.length() + 1);
+    if (optional && panel.note(link, setting).isEmpty()) {
+      return;
+    }
+    panel.require(link, setting);
+    link.send("*CLS");
+    if (!Panel.set(link, setting, value)) {
+      throw refusal(
+          "did not take %s%s. Check [analyser] parameters, and set this on the instrument",
+          command, errors().map(e -> ", and reports " + e).orElse(""));
+    }
+    watched.put(setting, "");
+  }
+
+  /**
+   * The instrument's running average would mix patterns, and each family restarts it in its own
+   * way. So it is switched off, and as many whole sweeps are averaged here.
+   */
+  private void takeOverAveraging() {
+    String count = commands("averages").get(0);
+    Optional<String> onOff = commands("averaging").stream().findAny();
+    panel.require(link, count);
+    hold(onOff.map(setting -> setting + " 0").orElse(count + " 1"));
+    boolean wasOn = onOff.map(setting -> panel.asFound(setting).equals("1")).orElse(true);
+    double found = wasOn ? number(count, panel.asFound(count)) : 1;
+    averages = (int) Math.max(1, settings.given().getOrDefault(Setting.AVERAGES, found));
+    recorded.put(Setting.AVERAGES.key(), String.valueOf(averages));
+  }
+
+  private void defineTraces() {
+    for (String count : commands("count")) {
+      int shown = (int) number(count, panel.require(link, count));
+      hold(count + " " + Math.max(shown, parameters.size()));
+    }
+    commands("trace").forEach(this::hold);
+    link.send("*CLS");
+    commands("create").forEach(link::send);
+    Optional<String> errors = errors();
+    if (errors.isPresent()) {
+      throw refusal(
+          "cannot measure %s, and reports %s. Name only its ports in [analyser] parameters",
+          String.join(", ", parameters), errors.get());
+    }
+  }
+
+  private void applySettings() {
+    String correction = commands("correction").get(0);
+    Optional<String> corrected = panel.note(link, correction);
+    Map<String, Setting> present = new LinkedHashMap<>();
+    List<Map.Entry<String, String>> wanted = new ArrayList<>();
+    for (Setting s : Setting.values()) {
+      Double value = settings.given().get(s);
+      for (String setting : s == Setting.AVERAGES ? List.<String>of() : commands(s.key())) {
+        if (panel.note(link, setting).isPresent()) {
+          present.put(setting, s);
+          Optional.ofNullable(value).ifPresent(v -> wanted.add(Map.entry(setting, Text.plain(v))));
+        } else if (value != null) {
+          throw refusal(
+              "does not answer %s?. Remove [analyser] %s, and set it on the instrument",
+              setting, s.key());
+        }
+      }
+    }
+    Panel.set(link, wanted);
+    present.forEach(this::readBack);
+    if (corrected.isPresent()) {
+      if (!corrected.equals(panel.note(link, correction))) {
+        throw refusal(
+            "would lose its calibration with these settings. Calibrate it with them, or remove"
+                + " them from [analyser] to use its own");
+      }
+      recorded.put("correction", corrected.get());
+      watched.put(correction, "correction");
+    }
+    // Each point takes about the inverse of the IF bandwidth.
+    double sweepS =
+        commands("sweep_time").stream()
+            .flatMap(query -> link.probe(query).map(time -> number(query, time)).stream())
+            .findAny()
+            .orElse(2 * recorded(Setting.POINTS, 1) / recorded(Setting.IF_BANDWIDTH_HZ, 1000));
+    sweepWait = Duration.ofMillis((long) (1000 * Math.min(3600, MOST_SWEEPS_A_TRIGGER * sweepS)));
+  }
+
+  private void readBack(String setting, Setting s) {
+    String value = panel.require(link, setting);
+    recorded.merge(s.key(), value, (first, next) -> first + ", " + next);
+    watched.put(setting, s.key());
+    Double asked = settings.given().get(s);
+    if (asked == null) {
+      return;
+    }
+    double allowed = s == Setting.POWER_DBM ? 0.1 : 1e-7 * asked;
+    if (Math.abs(number(setting, value) - asked) > allowed) {
+      String text = Text.format("set %s to %s, not %s", s.key(), value, Text.plain(asked));
+      if (s != Setting.IF_BANDWIDTH_HZ) {
+        throw refusal("%s. Choose a value within its range for [analyser] %s", text, s.key());
+      }
+      warnings.add("the analyser " + text + "; write that value in [analyser]");
+    }
+  }
+
+  /** A sweep of segments, or of power, passes over the start, the stop and the points. */
+  private void requirePlanAsSet() {
+    if (!isPlan(planHz)) {
+      throw refusal("does not sweep through rising frequencies. Set its sweep type to linear");
+    }
+    Map<Setting, Double> swept =
+        Map.of(
+            Setting.START_HZ, planHz[0],
+            Setting.STOP_HZ, planHz[planHz.length - 1],
+            Setting.POINTS, (double) planHz.length);
+    swept.forEach(
+        (s, value) -> {
+          double asked = settings.given().getOrDefault(s, value);
+          if (Math.abs(value - asked) > FREQUENCY_TOLERANCE * asked) {
+            throw refusal(
+                "sweeps with %s = %s, not %s. Set its sweep type to linear, or remove that key",
+                s.key(), Text.plain(value), Text.plain(asked));
+          }
+        });
+    swept.forEach((s, value) -> recorded.put(s.key(), Text.plain(value)));
+  }
+
+  private void requireUnchanged() {
+    List<String> names = List.copyOf(watched.keySet());
+    List<String> now = Panel.read(link, names, dialect.joinsQueries());
+    for (int i = 0; i < names.size(); i++) {
+      if (!now.get(i).equals(expected.get(i))) {
+        String key = watched.getOrDefault(names.get(i), "");
+        String how = " from " + Panel.plain(expected.get(i)) + " to " + Panel.plain(now.get(i));
+        throw key.isEmpty()
+            ? link.failure(
+                Recovery.RECONNECT, "changed %s%s. Leave its panel alone", names.get(i), how)
+            : changed(key + how);
+      }
+    }
+  }
+
+  private void sweep() {
+    commands("trigger").forEach(link::send);
+    awaitSweep();
+  }
+
+  private void awaitSweep() {
+    String done = link.ask("*OPC?", sweepWait).text().strip();
+    if (!done.equals("1") && !done.equals("+1")) {
+      throw link.garbled("*OPC?", done);
+    }
+  }
+
+  private double[] frequencies() {
+    if (dialect == ScpiDialect.LIBREVNA) {
+      String query = commands("data").get(0);
+      return evenedOut(numbers(query, link.ask(query, Duration.ZERO)));
+    }
+    String query = commands("frequencies").get(0);
+    ScpiLink.Reply reply = link.ask(query, Duration.ZERO);
+    if (!isPlan(numbers(query, reply))) {
+      // Some models cannot be asked for their byte order, but only one order gives frequencies.
+      order = order == ByteOrder.BIG_ENDIAN ? ByteOrder.LITTLE_ENDIAN : ByteOrder.BIG_ENDIAN;
+    }
+    return numbers(query, reply);
+  }
+
+  /**
+   * The frequencies in LibreVNA's data, with the digits that it drops if they are evenly spaced.
+   */
+  private double[] evenedOut(double[] triples) {
+    int count = triples.length / 3;
+    double[] printed = IntStream.range(0, count).mapToDouble(f -> triples[3 * f]).toArray();
+    double start = recorded(Setting.START_HZ, 0);
+    double step = (recorded(Setting.STOP_HZ, 0) - start) / Math.max(1, count - 1);
+    double[] even = IntStream.range(0, count).mapToDouble(f -> start + f * step).toArray();
+    return IntStream.range(0, count)
+            .allMatch(f -> Math.abs(printed[f] - even[f]) <= FREQUENCY_TOLERANCE * even[f])
+        ? even
+        : printed;
+  }
+
+  /** The real and imaginary part at each frequency. The last command is the query. */
+  private double[] trace(List<String> commands) {
+    commands.subList(0, commands.size() - 1).forEach(link::send);
+    String query = commands.get(commands.size() - 1);
+    double[] all = numbers(query, link.ask(query, Duration.ZERO));
+    double[] pairs =
+        dialect == ScpiDialect.LIBREVNA
+            ? IntStream.range(0, all.length)
+                .filter(i -> i % 3 > 0)
+                .mapToDouble(i -> all[i])
+                .toArray()
+            : all;
+    if (pairs.length != 2 * planHz.length) {
+      throw link.garbled(query, pairs.length + " numbers for " + planHz.length + " frequencies");
+    }
+    // SCPI writes 9.9e37 for infinity, and 9.91e37 for what is not a number.
+    if (!Arrays.stream(pairs).allMatch(part -> Math.abs(part) < 9e37)) {
+      throw link.failure(Recovery.RETRY, "has points with no value. Check its calibration");
+    }
+    return pairs;
+  }
+
+  private double[] numbers(String query, ScpiLink.Reply reply) {
+    if (reply.block() && dialect.isBinary()) {
+      double[] values = new double[reply.text().length() / Double.BYTES];
+      ByteBuffer.wrap(reply.text().getBytes(ISO_8859_1)).order(order).asDoubleBuffer().get(values);
+      return values;
+    }
+    return Arrays.stream(reply.text().split("[\\s,\\[\\]]+"))
+        .filter(word -> !word.isEmpty())
+        .mapToDouble(word -> number(query, word))
+        .toArray();
+  }
+
+  private double number(String query, String text) {
+    try {
+      return Double.parseDouble(text);
+    } catch (NumberFormatException e) {
+      throw link.garbled(query, text);
+    }
+  }
+
+  /** Empties the error queue, and returns what it held. */
+  private Optional<String> errors() {
+    String query = commands("error").get(0);
+    if (query.equals("*ESR?")) {
+      // Bits 2 to 5 of the event register stand for the four kinds of error.
+      int events = (int) number(query, link.ask(query));
+      return Optional.of("a refused command").filter(unused -> (events & 0x3c) != 0);
+    }
+    List<String> errors = new ArrayList<>();
+    for (String error; errors.size() < MOST_ERRORS; errors.add(Text.printable(error))) {
+      error = link.ask(query);
+      if (error.matches("(?i)[-+]?0 *(,.*)?|\"?no error.*")) {
+        break;
+      }
+    }
+    return errors.stream().distinct().reduce((first, next) -> first + " and " + next);
+  }
+
+  private DeviceDescription describe() {
+    Map<String, String> fixed = new LinkedHashMap<>(recorded);
+    fixed.put("model", identity[0] + " " + identity[1]);
+    fixed.put("serial", identity[2]);
+    fixed.put("parameters", settings.parameters().toString());
+    fixed.put("sweep_checksum", Integer.toHexString(Arrays.hashCode(planHz)));
+    return new DeviceDescription(
+        Text.format(
+            "%s %s, %s at %s from %s to %s GHz",
+            identity[0],
+            identity[1],
+            String.join(" ", parameters),
+            Text.count(planHz.length, "point"),
+            Text.plain(Math.rint(planHz[0] / 1e3) / 1e6),
+            Text.plain(Math.rint(planHz[planHz.length - 1] / 1e3) / 1e6)),
+        identity[2].equals("SIMULATED"),
+        fixed,
+        Map.of("firmware", identity[3], "dialect", dialect.key()),
+        List.copyOf(warnings));
+  }
+
+  private double recorded(Setting s, double otherwise) {
+    String value = recorded.get(s.key());
+    return value == null ? otherwise : number(s.key(), value);
+  }
+
+  /** A job's commands for all traces, without repeats. */
+  private List<String> commands(String job) {
+    return commandsFor(job).stream().flatMap(List::stream).distinct().toList();
+  }
+
+  /** A job's commands for each trace. */
+  private List<List<String>> commandsFor(String job) {
+    List<String> templates = Objects.requireNonNull(jobs.get(job));
+    return IntStream.range(0, parameters.size())
+        .mapToObj(k -> templates.stream().map(template -> filled(template, k)).toList())
+        .toList();
+  }
+
+  private String filled(String template, int k) {
+    return template
+        .replace("{n}", String.valueOf(k + 1))
+        .replace("{S}", parameters.get(k))
+        .replace("{p}", parameters.get(k).substring(2))
+        .replace("{serial}", identity[2]);
+  }
+
+  private static boolean isPlan(double[] hz) {
+    return hz.length > 0
+        && hz[0] >= 1
+        && hz[hz.length - 1] < 1e13
+        && IntStream.range(1, hz.length).allMatch(f -> hz[f] > hz[f - 1]);
+  }
+
+  private DeviceException changed(String what) {
+    return refusal("changed %s during the run. Leave its panel alone, and resume", what);
+  }
+
+  private DeviceException refusal(String template, Object... values) {
+    return link.failure(Recovery.NONE, template, values);
+  }
+}
