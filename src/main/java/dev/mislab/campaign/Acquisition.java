@@ -104,7 +104,12 @@ public record Acquisition(
         tally.set(wrong.position(), wrong.slot(), false);
       }
     }
-    if (found.changed() || run.snapshots().stream().anyMatch(old -> old.gainError() > 0)) {
+    // An analyser shows even a slight drift, which must not cost the thousands of sweeps of a
+    // position.
+    boolean mended =
+        !run.settings().usesPilots() && (!found.changed() || found.correction().isPresent());
+    if (!mended
+        && (found.changed() || run.snapshots().stream().anyMatch(old -> old.gainError() > 0))) {
       discardUnfinishedPositions(instruments.plan(), tally);
     }
     if (tally.count() == 0 && found.event().kind() == Event.Kind.WARNING) {

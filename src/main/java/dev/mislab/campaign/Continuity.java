@@ -37,6 +37,7 @@ final class Continuity {
   private static final double SCREENING_P_VALUE = 0.05;
 
   private static final double SIGNIFICANCE = 1e-4;
+  private static final int FEWEST_SWEEPS = 32;
 
   /** The error that a correction should add to the estimate, as a share of the noise's own. */
   private static final double ERROR_SHARE = 0.125;
@@ -97,10 +98,11 @@ final class Continuity {
     Collections.reverse(visits);
     List<Repeat> repeats = new ArrayList<>();
     contradicted.clear();
-    ChiSquare chiSquare =
-        new ChiSquare((double) plan.settings().radio().rx() * plan.settings().radio().tx());
+    ChiSquare chiSquare = new ChiSquare(plan.settings().gainShape().entries());
+    int most = mostRepeats(usable.size());
     long restarts = instruments.restarts();
-    for (List<StoredSnapshot> visit : visits) {
+    for (List<StoredSnapshot> all : visits) {
+      List<StoredSnapshot> visit = all.subList(Math.max(0, all.size() - most), all.size());
       int position = visit.get(0).position();
       int[][] planned = plan.schedule().states(position);
       int[][] patterns = visit.stream().map(old -> planned[old.slot()]).toArray(int[][]::new);
@@ -122,13 +124,20 @@ final class Continuity {
                 now.get(i).y(),
                 now.get(i).noiseVariance()));
       }
-      if (repeats.size() >= plan.patterns().slots()
+      if (repeats.size() >= Math.min(most, plan.patterns().slots())
           && (repeats.size() >= repeatsForACorrection(usable.size())
               || GainFit.of(repeats, instruments.hasCommonPhase()).pValue() > SCREENING_P_VALUE)) {
         break;
       }
     }
     return repeats;
+  }
+
+  /** Sweeps are slow and a position may have thousands, so only its newest are repeated. */
+  private int mostRepeats(int uncorrected) {
+    return plan.settings().usesPilots()
+        ? Integer.MAX_VALUE
+        : (int) Math.max(FEWEST_SWEEPS, Math.ceil(repeatsForACorrection(uncorrected)));
   }
 
   /**

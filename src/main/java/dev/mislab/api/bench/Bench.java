@@ -76,7 +76,7 @@ public final class Bench {
     if (settings.surface().isSimulated()) {
       roles.add(Role.SURFACE);
     }
-    if (settings.radio().isSimulated() && wiring.receiver().isEmpty()) {
+    if (settings.meterIsSimulated() && wiring.receiver().isEmpty()) {
       roles.add(Role.RADIO);
     }
     return roles;

@@ -25,7 +25,7 @@ public final class CodebookSession {
 
   /** An earlier run in the folder is replaced only if {@code overwrite} is set. */
   public Readings run(Plan plan, Path folder, boolean overwrite) throws IOException {
-    return recording.start(plan, folder, overwrite, CodebookSession::conclude);
+    return recording.start(plan, folder, overwrite, any -> {}, CodebookSession::conclude);
   }
 
   /** {@code atStart} says that an unhomed carriage is back on its starting mark. */

@@ -44,8 +44,16 @@ record Recording(
     T of(RunFolder run) throws IOException;
   }
 
-  /** An earlier run in the folder is replaced only if {@code overwrite} is set. */
-  <T> T start(Plan plan, Path folder, boolean overwrite, Outcome<T> outcome) throws IOException {
+  /**
+   * An earlier run in the folder is replaced only if {@code overwrite} is set.
+   *
+   * @param admit may refuse the plan. It is asked again once a reader has shown its sizes
+   */
+  <T> T start(Plan plan, Path folder, boolean overwrite, Consumer<Plan> admit, Outcome<T> outcome)
+      throws IOException {
+    if (!wiring.hasOwnReader()) {
+      admit.accept(plan);
+    }
     if (Files.exists(folder) && !Files.isDirectory(folder)) {
       throw new InputException(folder + " is a file; give the name of a folder");
     }
@@ -56,9 +64,14 @@ record Recording(
       Acquisition.requireSpace(folder, plan, plan.allSnapshots());
       Procedure<String> start =
           instruments -> {
+            Plan read = instruments.plan();
+            if (!read.settings().usesPilots()) {
+              admit.accept(read);
+              Acquisition.requireSpace(folder, read, read.allSnapshots());
+            }
             try (RunWriter writer =
                 RunWriter.create(
-                    folder, plan, Manifest.of(plan, setup.resolved(), instruments.connected()))) {
+                    folder, read, Manifest.of(read, setup.resolved(), instruments.connected()))) {
               return measure(instruments, RunFolder.open(folder), writer, setup);
             }
           };
@@ -118,7 +131,7 @@ record Recording(
     begun.accept(run);
     // A run that began on a real radio must not gain a truth, whatever is plugged in now.
     boolean hasTruth =
-        run.settings().radio().isSimulated()
+        run.settings().meterIsSimulated()
             && Bench.emulated(setup.settings(), wiring).contains(Role.RADIO);
     if (hasTruth && !run.vouchesFor(RunFiles.TRUTH)) {
       SimRig.writeTruth(run.plan(), setup.sim(), run.path().resolve(RunFiles.TRUTH));

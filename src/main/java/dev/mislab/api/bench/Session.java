@@ -73,10 +73,8 @@ public record Session(
 
   /** Runs a campaign. An earlier run in the folder is replaced only if {@code overwrite} is set. */
   public Analysis run(Path folder, boolean overwrite) throws IOException {
-    Plan plan = Plan.of(setup.settings());
-    plan.requireIdentifiable(fit.method());
-    plan.fitMemory().require();
-    return recording().start(plan, folder, overwrite, this::conclude);
+    return recording()
+        .start(Plan.of(setup.settings()), folder, overwrite, this::admit, this::conclude);
   }
 
   /**
@@ -90,6 +88,11 @@ public record Session(
           folder + " was begun by mislab measure, and has no fit; finish it with mislab resume");
     }
     return recording().resume(folder, atStart, this::conclude);
+  }
+
+  private void admit(Plan plan) {
+    plan.requireIdentifiable(fit.method());
+    plan.fitMemory().require();
   }
 
   private Recording recording() {

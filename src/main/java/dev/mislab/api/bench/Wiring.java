@@ -1,6 +1,8 @@
 package dev.mislab.api.bench;
 
 import dev.mislab.campaign.sim.RigObserver;
+import dev.mislab.device.Device;
+import dev.mislab.device.GainReader;
 import dev.mislab.device.Receiver;
 import dev.mislab.device.Stage;
 import java.util.Optional;
@@ -9,10 +11,15 @@ import java.util.Optional;
  * What a program adds to the devices of a campaign file.
  *
  * @param stage a lab's own, in place of the one in the file
- * @param receiver likewise
+ * @param receiver likewise: a {@link Receiver} of samples, or a {@link GainReader}
  * @param observer hears what really happens on the simulated rig
  */
-public record Wiring(Optional<Stage> stage, Optional<Receiver> receiver, RigObserver observer) {
+public record Wiring(Optional<Stage> stage, Optional<Device> receiver, RigObserver observer) {
   public static final Wiring PLAIN =
       new Wiring(Optional.empty(), Optional.empty(), RigObserver.NONE);
+
+  /** Whether the antennas and frequencies are known only once the devices are connected. */
+  public boolean hasOwnReader() {
+    return receiver.filter(GainReader.class::isInstance).isPresent();
+  }
 }

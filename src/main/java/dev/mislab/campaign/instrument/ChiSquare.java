@@ -1,5 +1,6 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
@@ -19,16 +20,34 @@ public final class ChiSquare {
   /** At high SNR two snapshots of one channel still differ, by phase noise and gain ripple. */
   private static final double REPEATABILITY = 1e-3;
 
+  /** A reader's noise is measured from repeats, so only its growth with the signal is left. */
+  private static final double READER_REPEATABILITY = 1e-5;
+
   /** An upper limit on the oscillators' phase jitter between two snapshots. */
   private static final double LARGEST_JITTER_RAD = Math.toRadians(30);
 
   private final GammaDistribution distribution;
   private final double noiseQuantile;
+  private final double repeatability;
 
   /** {@code entries} is the number of complex values compared; a fitted phase takes half of one. */
   public ChiSquare(double entries) {
+    this(entries, REPEATABILITY);
+  }
+
+  private ChiSquare(double entries, double repeatability) {
+    this.repeatability = repeatability;
     distribution = new GammaDistribution(null, entries, 1);
     noiseQuantile = distribution.inverseCumulativeProbability(CONFIDENCE);
+  }
+
+  /** For readings that follow each other closely. */
+  static ChiSquare forReader(GainShape shape) {
+    return new ChiSquare(shape.entries(), READER_REPEATABILITY);
+  }
+
+  ChiSquare forEntries(int entries) {
+    return new ChiSquare(entries, repeatability);
   }
 
   /**
@@ -46,8 +65,8 @@ public final class ChiSquare {
         .cumulativeProbability(shape * limit / meanDistanceSquared);
   }
 
-  private double limit(double energy, double noiseVariance) {
-    return NOISE_SLACK * noiseQuantile * noiseVariance + REPEATABILITY * energy;
+  double limit(double energy, double noiseVariance) {
+    return NOISE_SLACK * noiseQuantile * noiseVariance + repeatability * energy;
   }
 
   /** Whether the likelihood ratio favours {@code one} over {@code another} by 1000 or more. */

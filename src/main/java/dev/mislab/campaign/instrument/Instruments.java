@@ -24,10 +24,12 @@ import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,18 +37,18 @@ import org.slf4j.LoggerFactory;
 public final class Instruments implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Instruments.class);
 
-  private final Plan plan;
+  private Plan plan;
   private final Settings settings;
   private final int session;
   private final Devices devices;
   private final RunMonitor monitor;
   private final Positioner positioner;
   private final Sounder sounder;
-  private final VerifyingSounder verifier;
-  private final SlotLoop slotLoop;
+  private final InstrumentContext context;
   private final Map<Role, DeviceDescription> connected = new EnumMap<>(Role.class);
   private final List<Event> unrecorded = new ArrayList<>();
   private Consumer<Event> record = unrecorded::add;
+  private @Nullable SlotLoop slotLoop;
   private boolean closed;
 
   /** Takes charge of the devices. The session's number goes into the ids of its captures. */
@@ -56,11 +58,10 @@ public final class Instruments implements AutoCloseable {
     settings = plan.settings();
     this.devices = devices;
     this.monitor = monitor;
-    InstrumentContext context = new InstrumentContext(monitor, this::tell);
+    context = new InstrumentContext(monitor, this::tell);
     positioner = new Positioner(settings, devices, context);
     sounder = new Sounder(plan, devices, context, session);
-    verifier = new VerifyingSounder(plan, sounder, context);
-    slotLoop = new SlotLoop(settings, sounder, verifier, context);
+
     monitor.runOn(Thread.currentThread());
   }
 
@@ -69,7 +70,7 @@ public final class Instruments implements AutoCloseable {
     monitor.enter(Phase.CONNECTING);
     // The surface's lock comes first: opening the port would reset another campaign's stage.
     connect(Role.SURFACE, sounder::connectSurface, procedure);
-    connect(Role.RADIO, sounder::connectRadio, procedure);
+    connect(Role.RADIO, this::connectMeter, procedure);
     connect(
         Role.STAGE,
         () -> procedure.followsRoute() ? positioner.connect(plan.route()) : positioner.connect(),
@@ -88,6 +89,17 @@ public final class Instruments implements AutoCloseable {
       close();
       throw positioner.unlessUnstopped(failure);
     }
+  }
+
+  private DeviceDescription connectMeter() {
+    DeviceDescription description = sounder.connectMeter();
+    if (sounder.meter() instanceof ReaderMeter reader) {
+      plan = plan.with(reader.shape());
+    } else if (!settings.usesPilots()) {
+      throw new InputException(
+          "this run was measured by an analyser or a script, and cannot go on with a radio; use the receiver that it began with");
+    }
+    return description;
   }
 
   private void connect(Role role, Supplier<DeviceDescription> connection, Procedure<?> procedure) {
@@ -116,7 +128,9 @@ public final class Instruments implements AutoCloseable {
   /** Checks that the pilot is received, then homes if the settings say so. */
   public void prepare() {
     monitor.checkpoint();
+    VerifyingSounder verifier = new VerifyingSounder(plan, sounder, context);
     verifier.listen(plan.typicalPatterns().states());
+    slotLoop = new SlotLoop(settings, sounder, verifier, context);
     monitor.checkpoint();
     positioner.establish();
   }
@@ -159,8 +173,10 @@ public final class Instruments implements AutoCloseable {
       throw new DeviceException(
           Recovery.NONE,
           SampleLag.describe(lag)
-              + ". Either the capture service serves samples from a queue, or the wait after a"
-              + " pattern is too short; mislab check tells which");
+              + (plan.settings().usesPilots()
+                  ? ". Either the capture service serves samples"
+                  : ". Either the receiver serves readings")
+              + " from a queue, or the wait after a pattern is too short; mislab check tells which");
     }
   }
 
@@ -243,7 +259,7 @@ public final class Instruments implements AutoCloseable {
    */
   public void measureHere(
       int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
-    slotLoop.measure(patterns, slots, accept, testLag);
+    Objects.requireNonNull(slotLoop).measure(patterns, slots, accept, testLag);
   }
 
   /**
@@ -285,6 +301,7 @@ public final class Instruments implements AutoCloseable {
     return Collections.unmodifiableMap(connected);
   }
 
+  /** With the shape of a reader's gains, once that is connected. */
   public Plan plan() {
     return plan;
   }

@@ -95,7 +95,7 @@ public final class ManualSounder {
   public void listenAfresh() {
     loop = null;
     told.clear();
-    sounder.forgetSignal();
+    sounder.meter().forgetSignal();
   }
 
   /** One snapshot for each pattern, all from one stream. The checks may latch other patterns. */

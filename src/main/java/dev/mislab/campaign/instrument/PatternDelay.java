@@ -43,7 +43,7 @@ final class PatternDelay {
     sounder = instruments.sounder();
     clock = instruments.monitor().clock();
     this.longest = longest;
-    chiSquare = new ChiSquare(plan.settings().radio().rx() * plan.settings().radio().tx());
+    chiSquare = sounder.meter().chiSquare();
     PatternSet planned = plan.patterns();
     int candidates = sounder.hasCommonPhase() ? CANDIDATES : FREE_RUNNING_CANDIDATES;
     patterns = PatternSet.random(1 + candidates, planned.elements(), planned.table(), 0).states();

@@ -32,12 +32,12 @@ public record PhaseReport(Way way, double carrierOffsetHz, OptionalDouble clockO
     }
   }
 
-  static PhaseReport of(Sounder sounder, List<Snapshot> repeats, boolean hasReference) {
-    Way steady = hasReference ? Way.REFERENCE : Way.LOCKED;
+  static PhaseReport of(RadioMeter radio, List<Snapshot> repeats, boolean commonPhase) {
+    Way steady = radio.hasReference() ? Way.REFERENCE : Way.LOCKED;
     return new PhaseReport(
-        sounder.hasCommonPhase() ? steady : Way.FREE_RUNNING,
+        commonPhase ? steady : Way.FREE_RUNNING,
         PhaseStability.steadyOffsetHz(repeats),
-        sounder.clockOffsetPpm());
+        radio.pilots().clockOffsetPpm());
   }
 
   /** Adds the field {@code phase}, which is null if no pilot was received. */

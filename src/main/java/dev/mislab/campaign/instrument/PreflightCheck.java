@@ -70,13 +70,11 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
       addFailure(sounder.lastUsed(), e);
     }
     sounder.findings().forEach(finding -> add(Role.RADIO, finding));
-    if (!repeats.isEmpty()) {
-      boolean hasReference =
-          instruments.plan().settings().radio().layout().referenceChannel().isPresent();
-      phase = Optional.of(PhaseReport.of(sounder, repeats, hasReference));
+    if (!repeats.isEmpty() && sounder.meter() instanceof RadioMeter radio) {
+      phase = Optional.of(PhaseReport.of(radio, repeats, sounder.hasCommonPhase()));
       double sampleNs = 1e9 / instruments.plan().settings().radio().sampleRateHz();
       channelDelaysNs =
-          Arrays.stream(sounder.channelDelaysSamples())
+          Arrays.stream(radio.pilots().channelDelaysSamples())
               .map(samples -> samples * sampleNs)
               .toArray();
     }
@@ -179,6 +177,12 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     AutomaticGain.error(varied, i -> sounder.sound(0, patterns[i], wait, () -> {}).snapshot())
         .ifPresent(error -> add(Role.RADIO, error));
     surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats, commonPhase);
+    if (plan.settings().usesPilots()) {
+      surveyFlatness(plan, varied, commonPhase);
+    }
+  }
+
+  private void surveyFlatness(Plan plan, List<Snapshot> varied, boolean commonPhase) {
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
     varied.forEach(
         sounding -> survey.add(0, sounding.y(), sounding.noiseVariance(), sounding.flatness()));
@@ -225,8 +229,10 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     if (lag > 0) {
       patternDelay = Optional.empty();
       String remedy =
-          ", and a longer wait did not cure it; the capture service must discard the samples that"
-              + " it has queued";
+          ", and a longer wait did not cure it; "
+              + (instruments.plan().settings().usesPilots()
+                  ? "the capture service must discard the samples that it has queued"
+                  : "each reading must start a new sweep, and wait for its end");
       faulty.add(Role.RADIO);
       add(Role.RADIO, Finding.error("stale_samples", SampleLag.describe(lag) + remedy));
     }

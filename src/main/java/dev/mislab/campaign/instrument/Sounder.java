@@ -1,26 +1,23 @@
 package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
-import dev.mislab.device.Capture;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.GainReader;
 import dev.mislab.device.Latch;
+import dev.mislab.device.Receiver;
 import dev.mislab.model.signal.PhaseStability;
-import dev.mislab.model.signal.PilotReceiver;
 import dev.mislab.model.signal.SignalException;
 import dev.mislab.model.signal.Snapshot;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalDouble;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -38,16 +35,12 @@ final class Sounder {
   private final Devices devices;
   private final InstrumentContext context;
   private final Supervisor surface;
-  private final Supervisor radio;
-
+  private final Supervisor receiver;
   private final Latcher latcher;
+  private final Meter meter;
   private final int session;
-  private PilotReceiver pilots;
   private long requests;
-  private long restarts;
-  private boolean watchesStream = true;
   private boolean commonPhase = true;
-  private @Nullable String streamId;
   private Role lastUsed = Role.RADIO;
   private int @Nullable [] upcoming;
 
@@ -58,20 +51,26 @@ final class Sounder {
     this.context = context;
     this.session = session;
     surface = context.supervise(Role.SURFACE, devices.surface(), settings.retry());
-    radio = context.supervise(Role.RADIO, devices.receiver(), settings.retry());
+    receiver = context.supervise(Role.RADIO, devices.receiver(), settings.retry());
     latcher = new Latcher(devices.surface(), surface, context);
-    pilots = settings.radio().newReceiver();
+    meter =
+        devices.receiver() instanceof GainReader reader
+            ? new ReaderMeter(reader, settings.shape())
+            : new RadioMeter((Receiver) devices.receiver(), settings.radio(), context);
   }
 
   DeviceDescription connectSurface() {
     return surface.connect();
   }
 
-  DeviceDescription connectRadio() {
-    DeviceDescription description = radio.connect();
-    // A recording begins a new stream each time that it loops.
-    watchesStream = !"recorded".equals(description.details().get("freshness"));
+  DeviceDescription connectMeter() {
+    DeviceDescription description = receiver.connect();
+    retryingMeter(() -> meter.connected(description));
     return description;
+  }
+
+  Meter meter() {
+    return meter;
   }
 
   /** The settling time of the settings, scaled if the surface is simulated. */
@@ -115,33 +114,27 @@ final class Sounder {
 
   /** What is wrong with the signal under the latched pattern. Only a failing link is retried. */
   Optional<String> signalFault() {
-    return radio.call(
+    return receiver.call(
         () -> {
           try {
-            return measureOrRepeat(0).snapshot().pilotFound()
+            return measure(0).snapshot().pilotFound()
                 ? Optional.empty()
-                : Optional.of("no pilot found");
+                : Optional.of(meter.noSignal());
           } catch (SignalException e) {
             return Optional.of(String.valueOf(e.getMessage()));
           }
         });
   }
 
-  /** Drops what earlier captures showed of the signal, as when an antenna has been moved. */
-  void forgetSignal() {
-    pilots = settings.radio().newReceiver();
-  }
-
   /** How many patterns must be silent before the pilot counts as missing. */
   int patternsTried() {
-    boolean onePair = settings.radio().rx() * settings.radio().tx() == 1;
-    return onePair ? PATTERNS_TRIED_WITH_ONE_PAIR : PATTERNS_TRIED;
+    return hasOneEntry() ? PATTERNS_TRIED_WITH_ONE_PAIR : PATTERNS_TRIED;
   }
 
   /** Finds a pattern under which the pilot is heard. The first few may happen to be nulls. */
   int[] findAudible(int[][] patterns) {
     int tries = Math.min(patterns.length, patternsTried());
-    return radio.call(
+    return receiver.call(
         () -> {
           for (int slot = 0; ; slot++) {
             latch(patterns[slot], settle(), () -> {});
@@ -171,21 +164,14 @@ final class Sounder {
                 .limit(PhaseStability.REPEATS)
                 .map(Sounding::snapshot)
                 .toList();
-    long restartsBefore = restarts;
+    long restarts = restarts();
     List<Snapshot> repeats = series.get();
-    if (restarts - restartsBefore == PhaseStability.REPEATS) {
-      watchesStream = false;
-      context.tell(
-          Role.RADIO,
-          Finding.warning(
-              "stream_per_capture",
-              "the radio begins a new stream with every capture, so its restarts cannot be seen; a"
-                  + " channel whose phase changes shows only in the fit's residual"));
-    } else if (restarts > restartsBefore) {
+    if (meter instanceof RadioMeter radio && restarts() - restarts == PhaseStability.REPEATS) {
+      radio.ignoreRestarts();
+    } else if (restarts() > restarts) {
       repeats = series.get();
     }
-    Optional<Finding> random =
-        PhaseStability.warning(repeats, settings.radio().layout().referenceChannel().isPresent());
+    Optional<Finding> random = meter.randomPhase(repeats);
     commonPhase = random.isEmpty();
     random.map(this::inView).ifPresent(unstable);
     return repeats;
@@ -196,34 +182,38 @@ final class Sounder {
     return commonPhase;
   }
 
-  /** How much faster the transmitter's sample clock runs, once the blocks have shown it. */
-  OptionalDouble clockOffsetPpm() {
-    return pilots.clockOffsetPpm();
-  }
-
   /** With varied patterns a random phase is no fault, unless the fit then fails to find it. */
   private Finding inView(Finding randomPhase) {
+    boolean radios = meter instanceof RadioMeter;
+    String cause =
+        radios
+            ? "the radios are free-running, so every snapshot has a random phase"
+            : "the receiver gives no steady phase";
     if (!fitted) {
       return Finding.warning(
           randomPhase.code(),
-          "the radios are free-running, so every snapshot has a random phase, and only power and the phases between antennas mean anything."
-              + " To measure phase, lock the radios to one oscillator, or use radio.reference_channel");
+          cause
+              + ", and only power and the phases between antennas mean anything"
+              + (radios
+                  ? ". To measure phase, lock the radios to one oscillator, or use radio.reference_channel"
+                  : ""));
     }
     if (!settings.training().vary()) {
       return randomPhase;
     }
-    boolean onePair = settings.radio().rx() * settings.radio().tx() == 1;
+
     return Finding.note(
         PhaseStability.RANDOM_PHASE_CODE,
-        "the radios are free-running, so every snapshot has a random phase, which the fit has to find. The checks for stale samples and for a changed room "
-            + (onePair
+        cause
+            + ", which the fit has to find. The checks for stale samples and for a changed room "
+            + (hasOneEntry()
                 ? "can see only changes in the signal's strength"
                 : "ignore a phase that all antennas share"));
   }
 
   /** Measures under the pattern that is latched already. */
   Sounding capture(int slot) {
-    Sounding sounding = radio.call(() -> captureOnce(slot));
+    Sounding sounding = receiver.call(() -> captureOnce(slot));
     context.monitor().measured(slot, sounding.snapshot().antennaSnrDb());
     return sounding;
   }
@@ -239,9 +229,9 @@ final class Sounder {
     return sounding.disturbances() == latcher.disturbances();
   }
 
-  /** Runs a step under the radio's retry policy. */
-  void retryingRadio(Runnable step) {
-    radio.call(
+  /** Runs a step under the receiver's retry policy. */
+  void retryingMeter(Runnable step) {
+    receiver.call(
         () -> {
           step.run();
           return true;
@@ -255,7 +245,7 @@ final class Sounder {
 
   /** How often the radio's stream or boot has changed between two captures. */
   long restarts() {
-    return restarts;
+    return meter.restarts();
   }
 
   /** The device that was addressed last, which is the one at fault if a step has just failed. */
@@ -263,16 +253,11 @@ final class Sounder {
     return lastUsed;
   }
 
-  /** Each channel's fixed delay behind the others, as far as the patterns so far prove one. */
-  double[] channelDelaysSamples() {
-    return pilots.channelDelaysSamples();
-  }
-
   /** What the receiver has noticed about the signal so far. */
   List<Finding> findings() {
     // The note on free-running radios has said all that an offset means for them.
     boolean noted = !commonPhase && (settings.training().vary() || !fitted);
-    return pilots.findings().stream()
+    return meter.findings().stream()
         .filter(f -> !(noted && f.code().equals(PhaseStability.CARRIER_OFFSET_CODE)))
         .toList();
   }
@@ -282,67 +267,45 @@ final class Sounder {
     latcher.show(states, settle, meanwhile);
   }
 
-  private void followStream(String id) {
-    String before = streamId;
-    streamId = id;
-    if (watchesStream && before != null && !before.equals(id)) {
-      restarts++;
-      String message =
-          Text.format(
-              "the radio restarted or lost samples: its stream was %s and is now %s",
-              Text.quote(before), Text.quote(id));
-      context.tell(Role.RADIO, Finding.note("radio_restarted", message));
-    }
+  private boolean hasOneEntry() {
+    return meter instanceof ReaderMeter reader
+        ? reader.shape().entries() == 1
+        : settings.rx() * settings.tx() == 1;
   }
 
   private Sounding captureOnce(int slot) {
     try {
-      return measureOrRepeat(slot);
+      return measure(slot);
     } catch (SignalException e) {
       throw new DeviceException(Recovery.RETRY, String.valueOf(e.getMessage()), e);
     }
   }
 
-  /** If one channel is delayed, captures again: a delay that repeats is a cable or an echo. */
-  private Sounding measureOrRepeat(int slot) {
-    try {
-      return measure(
-          slot,
-          (c, pattern) -> pilots.process(c.iq(), c.firstSampleIndex(), c.streamId(), pattern));
-    } catch (SignalException first) {
-      if (first.kind() != SignalException.Kind.UNCONFIRMED_LAG) {
-        throw first;
-      }
-      return measure(
-          slot,
-          (c, pattern) ->
-              pilots
-                  .confirm(c.iq(), c.firstSampleIndex(), c.streamId(), pattern)
-                  .orElseThrow(() -> first));
-    }
-  }
-
-  /** The receiver is given the capture and its pattern's checksum. */
-  private Sounding measure(int slot, BiFunction<Capture, Long, Snapshot> receiver) {
+  private Sounding measure(int slot) {
     int[] next = upcoming;
     upcoming = null;
     latcher.putBack();
     Latch latch = latcher.lastLatch();
     long disturbances = latcher.disturbances();
-
     context.monitor().enter(Phase.CAPTURING);
-    String requestId = session + "." + ++requests;
+    String id = session + "." + ++requests;
     Instant time = context.clock().now();
     lastUsed = Role.RADIO;
-    long restartsBefore = restarts;
-    Capture capture = devices.receiver().capture(requestId, settings.radio().captureSamples());
-    followStream(capture.streamId());
-    if (next != null && restarts == restartsBefore) {
-      latcher.moveOn(next, settle());
-    }
-
-    context.monitor().enter(Phase.FILTERING);
-    Snapshot snapshot = receiver.apply(capture, latch.checksum());
-    return new Sounding(slot, requestId, time, latch, disturbances, capture, snapshot, commonPhase);
+    Runnable moveOn = next == null ? () -> {} : () -> latcher.moveOn(next, settle());
+    return meter
+        .read(id, latch.checksum(), moveOn)
+        .map(
+            r ->
+                new Sounding(
+                    slot,
+                    id,
+                    time,
+                    latch,
+                    disturbances,
+                    r.capture(),
+                    r.snapshot(),
+                    r.noiseByFrequency(),
+                    commonPhase))
+        .orElseGet(() -> measure(slot));
   }
 }

@@ -2,14 +2,20 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.device.Capture;
 import dev.mislab.device.Latch;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.signal.Snapshot;
 import java.time.Instant;
+import java.util.Optional;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
- * One capture under one pattern, and the channel matrix found in it.
+ * One measurement under one pattern.
  *
  * @param disturbances how often the surface had restarted or latched a foreign pattern by then
- * @param commonPhase false if the radios are free-running, so that its phase means nothing
+ * @param capture a radio's samples
+ * @param snapshot has the matrices of all frequencies side by side
+ * @param noiseByFrequency a reader's noise variances; empty if they are unknown
+ * @param commonPhase false if its phase means nothing, as with free-running radios
  */
 public record Sounding(
     int slot,
@@ -17,6 +23,26 @@ public record Sounding(
     Instant time,
     Latch latch,
     long disturbances,
-    Capture capture,
+    Optional<Capture> capture,
     Snapshot snapshot,
-    boolean commonPhase) {}
+    double[] noiseByFrequency,
+    boolean commonPhase) {
+  /** Some columns alone, with the noise of their own frequencies. Each has {@code tx} columns. */
+  Sounding columns(int from, int to, int tx) {
+    ComplexMatrix y = snapshot.y();
+    double noise =
+        noiseByFrequency.length == 0
+            ? snapshot.noiseVariance()
+            : StatUtils.mean(noiseByFrequency, from / tx, (to - 1) / tx + 1 - from / tx);
+    Snapshot part =
+        new Snapshot(
+            ComplexMatrix.of(y.rows(), to - from, (r, c) -> y.get(r, from + c)),
+            noise,
+            snapshot.antennaSnrDb(),
+            snapshot.pilotFound(),
+            snapshot.carrierOffsetHz(),
+            snapshot.flatness());
+    return new Sounding(
+        slot, requestId, time, latch, disturbances, capture, part, new double[0], commonPhase);
+  }
+}

@@ -7,6 +7,7 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +34,7 @@ final class VerifyingSounder {
   private final InstrumentContext context;
   private final ChiSquare chiSquare;
   private final ChanceMatches chanceMatches;
+  private final Optional<SweepCheck> sweeps;
   private final int entries;
 
   /**
@@ -53,14 +55,18 @@ final class VerifyingSounder {
     Settings settings = plan.settings();
     this.sounder = sounder;
     this.context = context;
-    entries = settings.radio().rx() * settings.radio().tx();
+    entries = settings.rx() * settings.tx() * settings.points();
     needsCommonPhase = !settings.training().vary() && plan.codebook().isEmpty();
-    silenceDependsOnY = settings.radio().layout().averagesSyncFrames();
+    silenceDependsOnY = !settings.usesPilots() || settings.radio().layout().averagesSyncFrames();
     witnesses =
         new Witnesses(
             plan.typicalPatterns().states(),
             Math.max(1, sounder.patternsTried() / settings.retry().attempts()));
-    chiSquare = new ChiSquare(entries);
+    chiSquare = sounder.meter().chiSquare();
+    sweeps =
+        sounder.meter() instanceof ReaderMeter reader
+            ? Optional.of(new SweepCheck(reader, context, settings.retry().attempts()))
+            : Optional.empty();
     chanceMatches = new ChanceMatches(chiSquare);
   }
 
@@ -91,7 +97,11 @@ final class VerifyingSounder {
     boolean repeats = before != null && canTellPatternsApart() && chiSquare.same(first, before);
     boolean suspect = before != null && chanceMatches.add(before, first, repeats);
     lagSign = suspect ? LagSign.REPEATED : LagSign.NONE;
-    if (comparable && !repeats && !isSilent(first)) {
+    boolean doubted =
+        before != null
+            && sweeps.isPresent()
+            && sweeps.get().doubts(first, before, canTellPatternsApart());
+    if (comparable && !repeats && !doubted && !isSilent(first)) {
       return first;
     }
     Sounding second = sound(slot, states, () -> {});
@@ -104,9 +114,17 @@ final class VerifyingSounder {
     // That would select on the noise of Y, though, if the pilot is sought in the frames of Y.
     if (isSilent(first) && !(agree && silenceDependsOnY)) {
       if (!agree && !isSilent(second)) {
-        tell(Event.Kind.RETRY, "no pilot was found in slot %d, and then it was back", slot);
+        tell(
+            Event.Kind.RETRY,
+            sounder.meter().noSignal() + " in slot %d, and then the signal was back",
+            slot);
       }
       return second;
+    }
+    if (sweeps.isPresent()) {
+      return sweeps
+          .get()
+          .settle(before, first, second, suspect, () -> sound(slot, states, () -> {}));
     }
     if (agree) {
       return before != null && chiSquare.leansTo(first, before, second) ? second : first;
@@ -129,12 +147,13 @@ final class VerifyingSounder {
   /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */
   private Sounding soundAfterTransmitterCheck(int slot, int[] states, Sounding silent) {
 
-    sounder.retryingRadio(
+    sounder.retryingMeter(
         () -> {
           if (witnesses.next().stream().noneMatch(pattern -> isHeard(slot, pattern))) {
             throw new DeviceException(
                 Recovery.RETRY,
-                "no pilot found, even with a pattern that gave a strong signal before; check that"
+                sounder.meter().noSignal()
+                    + ", even with a pattern that gave a strong signal before; check that"
                     + " the transmitter is still sending");
           }
         });

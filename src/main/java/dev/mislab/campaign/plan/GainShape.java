@@ -1,5 +1,7 @@
 package dev.mislab.campaign.plan;
 
+import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.device.Gains;
 import dev.mislab.math.ComplexMatrix;
@@ -18,6 +20,15 @@ import java.util.stream.IntStream;
 public record GainShape(int rx, int tx, double[] frequenciesHz, boolean hasPhase) {
   /** An instrument that answers in text rounds its frequencies. */
   private static final double SAME_FREQUENCY = 1e-9;
+
+  public GainShape {
+    if (rx < 1 || tx < 1 || rx > Limits.ANTENNAS || tx > Limits.ANTENNAS) {
+      throw new InputException(
+          Text.format(
+              "a reading has %d x %d antennas, and each side must have from 1 to %d; frequencies go on the last axis",
+              rx, tx, Limits.ANTENNAS));
+    }
+  }
 
   public static GainShape of(Gains gains) {
     ComplexMatrix first = gains.values().get(0);

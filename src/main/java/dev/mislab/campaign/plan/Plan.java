@@ -1,8 +1,11 @@
 package dev.mislab.campaign.plan;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
+import dev.mislab.device.scpi.AnalyserSettings.Setting;
 import dev.mislab.estimate.FitMemory;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
@@ -53,9 +56,22 @@ public record Plan(
     return new Plan(settings.shape().map(later::with).orElse(later), schedule, route, codebook);
   }
 
-  /** This plan for what a first reading has shown. Refuses one that is then too large. */
+  /** This plan for what a first reading has shown. Refuses one that does not suit it. */
   public Plan with(GainShape shape) {
     Settings read = settings.with(shape);
+    double[] hz = shape.frequenciesHz();
+    double assumedHz = settings.knownCarrierHz().orElse(Double.NaN);
+    boolean assumed =
+        settings.statesFile().isPresent()
+            || codebook.filter(own -> !own.azimuthsDeg().isEmpty()).isPresent();
+    if (assumed
+        && hz.length > 0
+        && Math.max(hz[0] / assumedHz, assumedHz / hz[hz.length - 1]) > 1.001) {
+      throw new InputException(
+          Text.format(
+              "the beams or MS1's states were worked out for %.0f Hz, which is outside the measured band; set carrier_hz = %.0f under [radio]",
+              assumedHz, read.carrierHz()));
+    }
     Scheduler.checkSize(
         read, schedule.slots(), schedule.checkSlots(), schedule.varies(), route.length);
     return new Plan(read, schedule, route, codebook);
@@ -101,6 +117,16 @@ public record Plan(
 
   /** Refuses a plan from which a method cannot estimate, and else returns its cautions. */
   public List<Finding> requireIdentifiable(Method method) {
+    if (settings.shape().filter(shape -> !shape.hasPhase()).isPresent()) {
+      if (settings.rx() * settings.tx() > 1) {
+        throw new InputException(
+            "the receiver gives powers for several antenna pairs, and the fit needs the phases between them; read one pair, or use mislab measure");
+      }
+      if (!schedule.varies()) {
+        throw new InputException(
+            "the receiver gives no phase, so the fit has to find it; set vary = true under [training]");
+      }
+    }
     return Identifiability.require(
         geometry(), settings.rx(), settings.tx(), schedule.matricesOnDemand(route), route, method);
   }
@@ -160,9 +186,7 @@ public record Plan(
   /** The time on real devices, without homing, acceleration and the devices' own latencies. */
   public Duration duration() {
     double snapshotSeconds =
-        seconds(settings.surfaceSettle())
-            + settings.radio().captureSamples() / settings.radio().sampleRateHz()
-            + CONTROLLER_SECONDS_PER_SNAPSHOT;
+        seconds(settings.surfaceSettle()) + readingSeconds() + CONTROLLER_SECONDS_PER_SNAPSHOT;
     double total =
         pathMm() / settings.stage().speedMmPerS()
             + route.length * (seconds(settings.motion().settle()) + snapshotSeconds)
@@ -172,15 +196,32 @@ public record Plan(
 
   /** The disk space that so many snapshots take, with room for their records and the results. */
   public long diskBytes(int snapshots) {
+    long entries = (long) settings.rx() * settings.tx();
+    long results = 64L * geometry().ms1().count() * (entries + geometry().positions().count());
+    if (!settings.usesPilots()) {
+      long gains = 2L * Float.BYTES * entries * settings.points();
+      return snapshots * (gains + 350 + 3L * patterns().elements())
+          + results * settings.points()
+          + (1 << 20);
+    }
     var radio = settings.radio();
-    long entries = (long) radio.rx() * radio.tx();
     Storage storage = settings.storage();
     long raw =
         Math.round(
             storage.rawShare() * radio.captureSamples() * radio.channels() * storage.sampleBytes());
     long records = 44 * entries + 8L * radio.rx() + 700;
-    long results = 64L * geometry().ms1().count() * (entries + geometry().positions().count());
     return snapshots * (raw + records) + results + (4 << 20);
+  }
+
+  /** A sweep dwells on each point for at least one period of the IF bandwidth, from each port. */
+  private double readingSeconds() {
+    if (settings.usesPilots()) {
+      return settings.radio().captureSamples() / settings.radio().sampleRateHz();
+    }
+    return settings.points()
+        * settings.tx()
+        * settings.stated(Setting.AVERAGES).orElse(1)
+        / settings.stated(Setting.IF_BANDWIDTH_HZ).orElse(Double.POSITIVE_INFINITY);
   }
 
   private static double seconds(Duration duration) {

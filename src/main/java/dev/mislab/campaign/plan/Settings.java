@@ -101,6 +101,11 @@ public record Settings(
     return shape.map(GainShape::tx).or(() -> analyser.map(AnalyserSettings::tx)).orElse(radio.tx());
   }
 
+  /** The shape of a reading, which for a radio has no frequencies. */
+  public GainShape gainShape() {
+    return shape.orElseGet(() -> new GainShape(rx(), tx(), new double[0], true));
+  }
+
   /** F. It is 1 until a first reading, unless the file gives an analyser's points. */
   public int points() {
     return shape

@@ -1,6 +1,7 @@
 package dev.mislab.campaign.store;
 
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.CheckSnapshots;
@@ -10,51 +11,80 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
-/** Collects the snapshots of a run's complete positions into tensors. */
+/** Collects the snapshots of a run's complete positions into tensors, for some frequencies. */
 final class Assembly {
   private final Plan plan;
   private final List<Integer> visited;
   private final int[] positions;
-  private final Tensor y;
-  private final Optional<Tensor> yCheck;
-  private final List<Double> noiseVariances = new ArrayList<>();
+  private final int[] frequencies;
+  private final List<Tensor> y;
+  private final List<Tensor> yCheck;
+  private final List<double[]> noiseVariances = new ArrayList<>();
 
-  Assembly(RunFolder run) {
+  /** {@code frequencies} count from 0. */
+  Assembly(RunFolder run, int... frequencies) {
+    this.frequencies = frequencies;
     plan = run.plan();
     visited = run.completePositions();
     positions = visited.stream().mapToInt(Integer::intValue).sorted().toArray();
     run.requireCompletePosition();
-    var radio = plan.settings().radio();
-    y = new Tensor(radio.rx(), radio.tx(), plan.schedule().slots(), positions.length);
-    int checkSlots = plan.schedule().checkSlots();
-    yCheck =
-        checkSlots == 0
-            ? Optional.empty()
-            : Optional.of(new Tensor(radio.rx(), radio.tx(), checkSlots, positions.length));
+    y = tensors(plan.schedule().slots());
+    yCheck = tensors(plan.schedule().checkSlots());
   }
 
-  void add(StoredSnapshot stored, ComplexMatrix matrix, double noiseVariance) {
+  /** {@code wide} and {@code variances} have all the frequencies of the run. */
+  void add(StoredSnapshot stored, ComplexMatrix wide, double... variances) {
     int slab = Arrays.binarySearch(positions, stored.position());
     if (slab < 0) {
       return;
     }
-    if (stored.slot() < y.slots()) {
-      y.setSnapshot(stored.slot(), slab, matrix);
-      noiseVariances.add(noiseVariance);
-    } else {
-      yCheck.orElseThrow().setSnapshot(stored.slot() - y.slots(), slab, matrix);
+    int slots = plan.schedule().slots();
+    boolean check = stored.slot() >= slots;
+    for (int i = 0; i < frequencies.length; i++) {
+      Tensor tensor = (check ? yCheck : y).get(i);
+      int first = frequencies[i] * tensor.tx();
+      tensor.setSnapshot(
+          stored.slot() - (check ? slots : 0),
+          slab,
+          ComplexMatrix.of(tensor.rx(), tensor.tx(), (r, t) -> wide.get(r, first + t)));
+    }
+    if (!check) {
+      noiseVariances.add(variances);
     }
   }
 
-  Measurement measurement() {
-    return new Measurement(
-        plan.geometry(),
-        y,
-        plan.schedule().matrices(positions),
-        positions,
-        visited.stream().mapToInt(u -> Arrays.binarySearch(positions, u)).toArray(),
-        OptionalDouble.of(RunNoise.variance(noiseVariances)),
-        yCheck.map(tensor -> new CheckSnapshots(tensor, plan.schedule().checkMatrices(positions))));
+  /** They share one copy of the patterns. */
+  List<Measurement> measurements() {
+    BySlab patterns = plan.schedule().matrices(positions);
+    Optional<BySlab> checks =
+        yCheck.isEmpty() ? Optional.empty() : Optional.of(plan.schedule().checkMatrices(positions));
+    int[] order = visited.stream().mapToInt(u -> Arrays.binarySearch(positions, u)).toArray();
+    return IntStream.range(0, frequencies.length)
+        .mapToObj(
+            i ->
+                new Measurement(
+                    plan.geometry(),
+                    y.get(i),
+                    patterns,
+                    positions,
+                    order,
+                    noise(frequencies[i]),
+                    checks.map(own -> new CheckSnapshots(yCheck.get(i), own))))
+        .toList();
+  }
+
+  private OptionalDouble noise(int f) {
+    double variance = RunNoise.variance(noiseVariances.stream().map(all -> all[f]).toList());
+    return variance > 0 ? OptionalDouble.of(variance) : OptionalDouble.empty();
+  }
+
+  private List<Tensor> tensors(int slots) {
+    return Stream.generate(
+            () -> new Tensor(plan.settings().rx(), plan.settings().tx(), slots, positions.length))
+        .limit(slots == 0 ? 0 : frequencies.length)
+        .toList();
   }
 }

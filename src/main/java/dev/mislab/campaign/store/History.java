@@ -2,7 +2,10 @@ package dev.mislab.campaign.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
+import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -10,6 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicReference;
 
 /** The state of a run that its journal's records add up to. */
 final class History {
@@ -22,17 +26,42 @@ final class History {
 
   final StreamChanges streamChanges = new StreamChanges();
 
-  private final int tx;
+  /** Those that would count, but whose gains are damaged or missing. */
+  final List<StoredSnapshot> lost = new ArrayList<>();
+
+  private final Settings settings;
+
+  /** A reader's noise by frequency, as last estimated in this session and at these gains. */
+  private AtomicReference<double[]> noise = new AtomicReference<>(new double[0]);
 
   History(Plan plan) {
-    tx = plan.settings().radio().tx();
+    settings = plan.settings();
+  }
+
+  /** A reader's gains are in the recordings alone, so a snapshot counts only if those have them. */
+  void loadGains(Path folder) throws IOException {
+    if (!settings.usesPilots()) {
+      for (StoredSnapshot snapshot : List.copyOf(snapshots.values())) {
+        if (!snapshot.loadGains(folder)) {
+          lost.add(snapshot);
+          snapshots.remove(key(snapshot.position(), snapshot.slot()));
+        }
+      }
+    }
   }
 
   /** Records of an unknown type are passed over, so that a later release may add some. */
   void apply(JsonNode record) {
     switch (record.path("type").asText()) {
-      case "session" -> sessions.add(SessionRecord.read(record));
-      case "snapshot" -> add(new StoredSnapshot(record, tx));
+      case "session" -> {
+        sessions.add(SessionRecord.read(record));
+        noise = new AtomicReference<>(new double[0]);
+      }
+      case "correction" -> noise = new AtomicReference<>(new double[0]);
+      case "noise" ->
+          noise.set(
+              record.path("variances").valueStream().mapToDouble(JsonNode::asDouble).toArray());
+      case "snapshot" -> add(new StoredSnapshot(record, settings, noise));
       case "discard" -> discard(record);
       case "left", "end" -> updateSession(record);
       case "event" -> add(event(record));

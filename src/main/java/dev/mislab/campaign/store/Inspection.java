@@ -3,7 +3,6 @@ package dev.mislab.campaign.store;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -54,7 +53,7 @@ public final class Inspection {
 
   /** Whether a recording was closed properly and is as it was then. */
   boolean isSealed(String recording) {
-    return List.of(RunFiles.data(recording), RunFiles.meta(recording)).stream()
+    return RunFiles.of(recording).stream()
         .allMatch(
             name -> run.contents().history().files.containsKey(name) && !unsound.contains(name));
   }
@@ -88,7 +87,7 @@ public final class Inspection {
               });
     }
     for (String recording : RunFiles.recordings(run.path())) {
-      if (!files.containsKey(RunFiles.meta(recording))) {
+      if (!files.keySet().containsAll(RunFiles.of(recording))) {
         notes.add(
             Finding.warning(
                 "recording_open",
@@ -98,13 +97,14 @@ public final class Inspection {
   }
 
   private void checkSnapshots() throws IOException {
-    Path folder = run.path();
+    List<StoredSnapshot> damaged = new ArrayList<>(run.contents().history().lost);
     for (StoredSnapshot snapshot : run.allSnapshots()) {
-      RawBlock raw = snapshot.raw();
-      if (!raw.isIntact(folder, run.settings())) {
-        spoiled.computeIfAbsent(raw.recording(), name -> new ArrayList<>()).add(snapshot);
+      if (run.settings().usesPilots() && !snapshot.raw().isIntact(run.path(), run.settings())) {
+        damaged.add(snapshot);
       }
     }
+    damaged.forEach(
+        one -> spoiled.computeIfAbsent(one.raw().recording(), name -> new ArrayList<>()).add(one));
     spoiled.forEach(
         (recording, snapshots) ->
             damage.add(

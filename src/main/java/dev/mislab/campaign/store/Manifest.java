@@ -7,6 +7,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Codebook;
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
@@ -33,8 +34,14 @@ import java.util.UUID;
 public final class Manifest {
   private static final String FORMAT = "mislab-run";
 
-  /** Format 1 is format 2 without check patterns, varied patterns, codebooks and [storage]. */
-  private static final int VERSION = 2;
+  /**
+   * Format 1 is format 2 without check patterns, varied patterns, codebooks and [storage]. Format 3
+   * adds a reader's gains.
+   */
+  private static final int VERSION = 3;
+
+  /** A radio's run needs nothing newer, so earlier releases can still open it. */
+  private static final int RADIO_VERSION = 2;
 
   private Manifest() {}
 
@@ -42,7 +49,7 @@ public final class Manifest {
     ObjectNode manifest =
         Json.object()
             .put("format", FORMAT)
-            .put("format_version", VERSION)
+            .put("format_version", plan.settings().usesPilots() ? RADIO_VERSION : VERSION)
             .put("id", UUID.randomUUID().toString())
             .put("created", Instant.now().toString())
             .put("software_version", Resources.version())
@@ -53,9 +60,12 @@ public final class Manifest {
     PatternSchedule schedule = plan.schedule();
     if (schedule.varies()) {
       manifest.set("varied_patterns", StateText.encode(schedule.varied(), plan.route()));
-    } else {
+    } else if (plan.settings().usesPilots()) {
       manifest.set("patterns", Json.tree(plan.patterns().states()));
+    } else {
+      manifest.put("patterns", StateText.encode(plan.patterns()));
     }
+    plan.settings().shape().ifPresent(shape -> manifest.set("gains", Json.fields(shape)));
     if (schedule.checkSlots() > 0) {
       manifest.set("check_patterns", StateText.encode(schedule.checks(), plan.route()));
     }
@@ -88,28 +98,43 @@ public final class Manifest {
 
   static Plan plan(JsonNode manifest, Path folder) {
     requireKnownFormat(manifest, folder);
-    Settings settings =
+    Settings stated =
         Settings.read(
             SettingsTable.stored(
                 manifest.path("settings"), folder.resolve(RunFiles.MANIFEST).toString(), folder));
+    Settings settings = manifest.has("gains") ? stated.with(shape(manifest.path("gains"))) : stated;
     StateTable table =
         manifest.has("state_responses")
             ? new StateTable(
                 ComplexText.decode(
                     manifest.path("state_responses").asText(), 1 << settings.phaseBits()))
             : StateTable.ideal(settings.phaseBits());
-    int[][] states =
-        manifest.path("patterns").valueStream().map(Manifest::integers).toArray(int[][]::new);
+
     int[] route = Arrays.stream(integers(manifest.path("route"))).map(u -> u - 1).toArray();
     int elements = settings.geometry().ms1().count();
     var varied = StateText.decode(manifest.path("varied_patterns"), route, elements, table);
     var checks = StateText.decode(manifest.path("check_patterns"), route, elements, table);
-    PatternSet first = varied.getOrDefault(route[0], new PatternSet(states, table));
+    JsonNode shared = manifest.path("patterns");
+    PatternSet first =
+        varied.getOrDefault(
+            route[0],
+            shared.isTextual()
+                ? StateText.decode(shared.asText(), elements, table)
+                : new PatternSet(
+                    shared.valueStream().map(Manifest::integers).toArray(int[][]::new), table));
     return new Plan(
         settings,
         new PatternSchedule(first, varied, checks),
         route,
         codebook(manifest.path("codebook")));
+  }
+
+  private static GainShape shape(JsonNode json) {
+    return new GainShape(
+        json.path("rx").asInt(),
+        json.path("tx").asInt(),
+        json.path("frequencies_hz").valueStream().mapToDouble(JsonNode::asDouble).toArray(),
+        json.path("has_phase").asBoolean());
   }
 
   private static Optional<Codebook> codebook(JsonNode json) {

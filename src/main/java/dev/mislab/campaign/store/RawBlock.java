@@ -16,9 +16,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Where the raw samples of one snapshot lie.
+ * Where the raw samples of one snapshot lie. A reader's gains count as samples, with a step for
+ * each frequency and a channel for each antenna pair.
  *
- * @param recording the SigMF recording's name in {@code raw/}, without extension
+ * @param recording the recording's name in {@code raw/}, without extension
  * @param samples 0 if they were not kept
  * @param scale as in {@link RawSamples}
  */
@@ -34,7 +35,7 @@ record RawBlock(
     String crc32,
     long streamIndex,
     String streamId) {
-  static final Pattern RECORDING_NAME = Pattern.compile("p[0-9]+-[0-9]+");
+  static final Pattern RECORDING_NAME = Pattern.compile("[pg][0-9]+-[0-9]+");
 
   static RawBlock read(JsonNode record) {
     String recording = record.path("recording").asText();
@@ -63,6 +64,9 @@ record RawBlock(
     if (scale > 0) {
       record.put("iq_scale", scale);
     }
+    if (!RunFiles.holdsGains(recording)) {
+      record.put("stream_index", streamIndex).put("stream_id", streamId);
+    }
     return record
         .put("time", time.toString())
         .put("position", position + 1)
@@ -71,9 +75,7 @@ record RawBlock(
         .put("recording", recording)
         .put("sample_start", sampleStart)
         .put("samples", samples)
-        .put("iq_crc32", crc32)
-        .put("stream_index", streamIndex)
-        .put("stream_id", streamId);
+        .put("iq_crc32", crc32);
   }
 
   SigmfWriter.Segment segment() {
@@ -90,7 +92,7 @@ record RawBlock(
   /** The samples, unless they are missing or fail their checksum. */
   Optional<IqBlock> load(Path folder, Settings settings) throws IOException {
     return soundBytes(folder, settings)
-        .map(bytes -> new RawSamples(bytes, scale).decode(settings.radio().channels()));
+        .map(bytes -> new RawSamples(bytes, scale).decode(RawSamples.channels(settings)));
   }
 
   boolean isIntact(Path folder, Settings settings) throws IOException {

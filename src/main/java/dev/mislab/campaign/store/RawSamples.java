@@ -1,7 +1,10 @@
 package dev.mislab.campaign.store;
 
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.Storage;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -32,6 +35,26 @@ record RawSamples(byte[] bytes, double scale) {
     return new RawSamples(bytes.array(), scale);
   }
 
+  /** A reader's gains: frequency by frequency, and each matrix row by row. */
+  static RawSamples of(ComplexMatrix wide, GainShape shape) {
+    IqBlock block = IqBlock.zeros(shape.rx() * shape.tx(), shape.points());
+    for (int r = 0; r < wide.rows(); r++) {
+      for (int c = 0; c < wide.columns(); c++) {
+        block.set(c / shape.tx(), r * shape.tx() + c % shape.tx(), wide.re(r)[c], wide.im(r)[c]);
+      }
+    }
+    return new RawSamples(block.toBytes(), 0);
+  }
+
+  /** The reverse, with the frequencies side by side. */
+  static ComplexMatrix gains(IqBlock block, int tx) {
+    return ComplexMatrix.of(
+        block.channels() / tx,
+        block.samples() * tx,
+        (r, c) ->
+            new Complex(block.re(c / tx, r * tx + c % tx), block.im(c / tx, r * tx + c % tx)));
+  }
+
   IqBlock decode(int channels) {
     if (scale == 0) {
       return IqBlock.fromBytes(channels, bytes);
@@ -46,6 +69,11 @@ record RawSamples(byte[] bytes, double scale) {
 
   /** The size of one time step of all channels. */
   static long stepBytes(Settings settings) {
-    return (long) settings.radio().channels() * settings.storage().sampleBytes();
+    return (long) channels(settings)
+        * (settings.usesPilots() ? settings.storage().sampleBytes() : IqBlock.BYTES_PER_SAMPLE);
+  }
+
+  static int channels(Settings settings) {
+    return settings.usesPilots() ? settings.radio().channels() : settings.rx() * settings.tx();
   }
 }

@@ -40,7 +40,11 @@ public final class Repair {
       for (String damage : inspection.damage()) {
         writer.event(Event.of(Event.Kind.NOTE, "found on resuming: " + damage));
       }
-      for (String recording : recordings(run)) {
+      Set<String> recordings = new TreeSet<>(RunFiles.recordings(run.path()));
+      // The journal may know of some that the disk has lost.
+      recordings.addAll(inspection.spoiled().keySet());
+      run.allSnapshots().forEach(snapshot -> recordings.add(snapshot.raw().recording()));
+      for (String recording : recordings) {
         if (!inspection.isSealed(recording) || inspection.spoiled().containsKey(recording)) {
           reseal(run, writer, recording, inspection.spoiled().getOrDefault(recording, List.of()));
         }
@@ -55,13 +59,6 @@ public final class Repair {
       writer.close();
       throw e;
     }
-  }
-
-  /** Those on the disk, and those that the journal knows of and the disk may have lost. */
-  private static Set<String> recordings(RunFolder run) throws IOException {
-    Set<String> recordings = new TreeSet<>(RunFiles.recordings(run.path()));
-    run.allSnapshots().forEach(snapshot -> recordings.add(snapshot.raw().recording()));
-    return recordings;
   }
 
   private static void keepTornTail(RunFolder run) throws IOException {

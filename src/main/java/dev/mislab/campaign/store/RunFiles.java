@@ -19,7 +19,8 @@ public final class RunFiles {
   static final String TORN_TAILS = "journal.torn";
   static final String LOCK = ".lock";
   static final String RAW = "raw";
-  private static final String DATA_SUFFIX = ".sigmf-data";
+  private static final String SAMPLES_SUFFIX = ".sigmf-data";
+  private static final String GAINS_SUFFIX = ".cf32";
 
   private RunFiles() {}
 
@@ -47,7 +48,19 @@ public final class RunFiles {
   }
 
   static String data(String recording) {
-    return RAW + "/" + recording + DATA_SUFFIX;
+    return RAW + "/" + recording + (holdsGains(recording) ? GAINS_SUFFIX : SAMPLES_SUFFIX);
+  }
+
+  /** Whether a recording holds a reader's gains, and not a radio's samples. */
+  static boolean holdsGains(String recording) {
+    return recording.startsWith("g");
+  }
+
+  /** The files of a finished recording. */
+  static List<String> of(String recording) {
+    return holdsGains(recording)
+        ? List.of(data(recording))
+        : List.of(data(recording), meta(recording));
   }
 
   static String meta(String recording) {
@@ -58,8 +71,8 @@ public final class RunFiles {
   static List<String> recordings(Path folder) throws IOException {
     return rawFiles(folder).stream()
         .map(file -> String.valueOf(file.getFileName()))
-        .filter(name -> name.endsWith(DATA_SUFFIX))
-        .map(name -> name.substring(0, name.length() - DATA_SUFFIX.length()))
+        .filter(name -> name.endsWith(SAMPLES_SUFFIX) || name.endsWith(GAINS_SUFFIX))
+        .map(name -> name.substring(0, name.indexOf('.')))
         .toList();
   }
 
@@ -78,7 +91,7 @@ public final class RunFiles {
     if (!Files.isDirectory(folder.resolve(RAW))) {
       return List.of();
     }
-    String ours = RawBlock.RECORDING_NAME.pattern() + "\\.sigmf-(data|meta)";
+    String ours = RawBlock.RECORDING_NAME.pattern() + "\\.(sigmf-data|sigmf-meta|cf32)";
     try (Stream<Path> files = Files.list(folder.resolve(RAW))) {
       return files.filter(f -> String.valueOf(f.getFileName()).matches(ours)).sorted().toList();
     }

@@ -12,6 +12,7 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
+import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.signal.FlatnessSurvey;
 import dev.mislab.model.signal.PhaseStability;
@@ -24,6 +25,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** A run folder as it stood when it was opened. It may be read while a campaign writes to it. */
 public final class RunFolder {
@@ -38,7 +40,7 @@ public final class RunFolder {
     tally = newTally();
   }
 
-  /** Reads the journal. The raw samples are not touched. */
+  /** Reads the journal and a reader's gains. A radio's raw samples are not touched. */
   public static RunFolder open(Path path) throws IOException {
     return new RunFolder(path, RunReader.read(path));
   }
@@ -147,18 +149,31 @@ public final class RunFolder {
     return completePositions().size() == plan().route().length || targetMet();
   }
 
-  /** The tensor of the complete positions, in ascending order, from the journal's matrices. */
-  public Measurement measurement() {
-    Assembly assembly = new Assembly(this);
-    for (StoredSnapshot stored : allSnapshots()) {
-      assembly.add(stored, stored.y(), stored.noiseVariance());
-    }
-    return assembly.measurement();
+  /** The tensors of the complete positions, in ascending order, at every frequency. */
+  public Band band() {
+    return new Band(
+        settings().gainShape().frequenciesHz(),
+        measurements(IntStream.range(0, settings().points()).toArray()));
   }
 
-  /** The same tensor, made afresh from the raw samples by this release's receiver. */
+  /** The only measurement of {@link #band}, or the one in its middle. */
+  public Measurement measurement() {
+    return measurements(settings().points() / 2).get(0);
+  }
+
+  private List<Measurement> measurements(int... frequencies) {
+    Assembly assembly = new Assembly(this, frequencies);
+    allSnapshots().forEach(stored -> assembly.add(stored, stored.y(), stored.noiseVariances()));
+    return assembly.measurements();
+  }
+
+  /** A radio's tensor, made afresh from the raw samples by this release's receiver. */
   public Measurement measurementFromRaw() throws IOException {
-    Assembly assembly = new Assembly(this);
+    if (!settings().usesPilots()) {
+      throw new InputException(
+          path + " holds gains as they were read, and no samples; leave out --from-raw");
+    }
+    Assembly assembly = new Assembly(this, 0);
     PilotReceiver receiver = settings().radio().newReceiver();
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
     for (StoredSnapshot stored : allSnapshots()) {
@@ -178,7 +193,7 @@ public final class RunFolder {
       }
     }
     replayedFlatness = survey.build();
-    return assembly.measurement();
+    return assembly.measurements().get(0);
   }
 
   /**
@@ -263,8 +278,9 @@ public final class RunFolder {
           Finding.warning(
               "stale_samples",
               Text.format(
-                  "%d captures held stale samples, of the pattern before, and were taken again; others"
-                      + " may have caught MS1 half switched. Either the capture service queues samples"
+                  (settings().usesPilots()
+                          ? "%d captures held stale samples, of the pattern before, and were taken again; others may have caught MS1 half switched. Either the capture service queues samples"
+                          : "%d readings showed some of the pattern before, and were taken again; slighter cases may have passed. Either the receiver answers before a new sweep has ended,")
                       + " or settle_ms under [surface] is too short; mislab check tells which",
                   stale)));
     }

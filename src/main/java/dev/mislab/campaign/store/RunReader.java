@@ -55,6 +55,7 @@ final class RunReader {
       RunReader reader = new RunReader(folder);
       JournalReader.Scan scan = JournalReader.read(folder.resolve(RunFiles.JOURNAL), reader::apply);
       Begun run = reader.begin(reader.onDisk);
+      run.history.loadGains(folder);
       return new Contents(run.manifest, reader.judge(run), run.plan, run.history, scan);
     } catch (IllegalArgumentException | DateTimeException | IndexOutOfBoundsException e) {
       throw new InputException(

@@ -8,14 +8,16 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Sounding;
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.device.Capture;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.StagePoint;
-import dev.mislab.math.IqBlock;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.recordings.SigmfWriter;
 import java.io.Closeable;
 import java.io.IOException;
@@ -26,9 +28,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -50,6 +52,7 @@ public final class RunWriter implements Recorder, Closeable {
   private @Nullable Visit visit;
   private @Nullable Background<Boolean> flush;
   private Optional<GainCorrection> correction = Optional.empty();
+  private double[] noiseWritten = {};
 
   /** The recording of one stay at a position. It is made with the first snapshot. */
   private record Visit(String recording, AppendFile data, List<RawBlock> blocks) {}
@@ -157,9 +160,16 @@ public final class RunWriter implements Recorder, Closeable {
     }
   }
 
-  /** Every later snapshot carries this itself, so that no lost line can leave one uncorrected. */
+  /**
+   * No lost line can leave a later snapshot uncorrected: a radio's each carry this, and a reader's
+   * are stored with it applied.
+   */
   public void correctBy(Optional<GainCorrection> gains) {
     correction = gains;
+    noiseWritten = new double[0];
+    if (gains.isPresent() && !settings.usesPilots()) {
+      unchecked(() -> write(gains.get().writeTo(timed("correction"))));
+    }
   }
 
   void manifest(JsonNode manifest) throws IOException {
@@ -196,8 +206,18 @@ public final class RunWriter implements Recorder, Closeable {
     write(record.set("slots", Json.tree(slots.stream().map(slot -> slot + 1).toList())));
   }
 
-  /** Writes a recording's SigMF metadata, and records the checksums of both its files. */
+  /** Finishes a recording, and records the checksums of its files. */
   void seal(String recording, List<RawBlock> blocks) throws IOException {
+    if (!RunFiles.holdsGains(recording)) {
+      writeSigmfMeta(recording, blocks);
+    }
+    syncNames(folder.resolve(RunFiles.RAW));
+    for (String name : RunFiles.of(recording)) {
+      vouchFor(name);
+    }
+  }
+
+  private void writeSigmfMeta(String recording, List<RawBlock> blocks) throws IOException {
     var radio = settings.radio();
     SigmfWriter.writeMeta(
         folder.resolve(RunFiles.meta(recording)),
@@ -209,20 +229,55 @@ public final class RunWriter implements Recorder, Closeable {
             simulated,
             settings.storage().usesIntegers()),
         blocks.stream().filter(RawBlock::isKept).map(RawBlock::segment).toList());
-    syncNames(folder.resolve(RunFiles.RAW));
-    vouchFor(RunFiles.data(recording));
-    vouchFor(RunFiles.meta(recording));
   }
 
   private void storeShot(Sounding shot) throws IOException {
+    ObjectNode record =
+        shot.capture().isPresent()
+            ? storeSamples(shot, shot.capture().get())
+            : storeGains(shot, settings.shape().orElseThrow());
+    write(
+        record
+            .put("boot_id", shot.latch().bootId())
+            .put("latch_count", shot.latch().count())
+            .put("pattern_checksum", shot.latch().checksum()));
+  }
+
+  private ObjectNode storeSamples(Sounding shot, Capture capture) throws IOException {
+    // Adding the position moves the kept slots on from one position to the next.
+    boolean kept = settings.storage().keeps((long) position + shot.slot());
+    ObjectNode record =
+        append(shot, kept ? RawSamples.of(capture.iq(), settings.storage()) : RawSamples.NONE);
+    correction.ifPresent(gains -> gains.writeTo(record));
+    StoredSnapshot.write(shot.snapshot(), record);
+    return record;
+  }
+
+  private ObjectNode storeGains(Sounding shot, GainShape shape) throws IOException {
+    double[] noise = shot.noiseByFrequency();
+    if (!Arrays.equals(noise, noiseWritten)) {
+      double[] corrected = correction.map(gains -> gains.apply(noise)).orElse(noise);
+      write(
+          record("noise")
+              .set(
+                  "variances",
+                  Json.tree(Arrays.stream(corrected).mapToObj(v -> (float) v).toList())));
+      noiseWritten = noise;
+    }
+    ComplexMatrix y = shot.snapshot().y();
+    ObjectNode record =
+        append(shot, RawSamples.of(correction.map(gains -> gains.apply(y)).orElse(y), shape));
+    correction.ifPresent(gains -> record.put("gain_error", gains.error()));
+    return record;
+  }
+
+  /** Adds a block to the visit's recording, and begins the record that says where it is. */
+  private ObjectNode append(Sounding shot, RawSamples raw) throws IOException {
     if (visit == null) {
       visit = openVisit();
     }
-    IqBlock iq = shot.capture().iq();
-    // Adding the position moves the kept slots on from one position to the next.
-    boolean kept = settings.storage().keeps((long) position + shot.slot());
-    RawSamples raw = kept ? RawSamples.of(iq, settings.storage()) : RawSamples.NONE;
     byte[] bytes = raw.bytes();
+    long stepBytes = RawSamples.stepBytes(settings);
     RawBlock block =
         new RawBlock(
             position,
@@ -230,30 +285,22 @@ public final class RunWriter implements Recorder, Closeable {
             shot.requestId(),
             shot.time(),
             visit.recording(),
-            visit.data().length() / RawSamples.stepBytes(settings),
-            kept ? iq.samples() : 0,
+            visit.data().length() / stepBytes,
+            (int) (bytes.length / stepBytes),
             raw.scale(),
             JournalLine.crc32(bytes, 0, bytes.length),
-            shot.capture().firstSampleIndex(),
-            shot.capture().streamId());
+            shot.capture().map(Capture::firstSampleIndex).orElse(0L),
+            shot.capture().map(Capture::streamId).orElse(""));
     visit.data().append(bytes);
-    ObjectNode record = block.writeTo(record("snapshot"));
-    correction.ifPresent(gains -> gains.writeTo(record));
-    StoredSnapshot.write(shot.snapshot().flatness(), record);
-    write(
-        record
-            .put("boot_id", shot.latch().bootId())
-            .put("latch_count", shot.latch().count())
-            .put("pattern_checksum", shot.latch().checksum())
-            .put("noise_variance", shot.snapshot().noiseVariance())
-            .put("y", ComplexText.encode(shot.snapshot().y())));
-    Objects.requireNonNull(visit).blocks().add(block);
+    visit.blocks().add(block);
+    return block.writeTo(record("snapshot"));
   }
 
   /** Every visit has a file of its own, so that raw data is never written twice. */
   private Visit openVisit() throws IOException {
     for (int number = 1; ; number++) {
-      String recording = Text.format("p%04d-%d", position + 1, number);
+      String recording =
+          Text.format("%s%04d-%d", settings.usesPilots() ? "p" : "g", position + 1, number);
       Path data = folder.resolve(RunFiles.data(recording));
       if (!Files.exists(data)) {
         return new Visit(recording, new AppendFile(data, 0), new ArrayList<>());

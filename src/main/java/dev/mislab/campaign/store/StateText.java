@@ -42,7 +42,7 @@ final class StateText {
     return sets;
   }
 
-  private static String encode(PatternSet set) {
+  static String encode(PatternSet set) {
     int width = bytesPerState(set.table());
     ByteBuffer bytes = ByteBuffer.allocate(set.slots() * set.elements() * width);
     for (int[] slot : set.states()) {
@@ -56,7 +56,7 @@ final class StateText {
     return Base64.getEncoder().encodeToString(bytes.array());
   }
 
-  private static PatternSet decode(String text, int elements, StateTable table) {
+  static PatternSet decode(String text, int elements, StateTable table) {
     ByteBuffer bytes =
         ByteBuffer.wrap(Base64.getDecoder().decode(text)).order(ByteOrder.LITTLE_ENDIAN);
     int width = bytesPerState(table);

@@ -1,0 +1,192 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
+import dev.mislab.campaign.plan.GainShape;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.GainReader;
+import dev.mislab.device.Gains;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import dev.mislab.model.signal.Flatness;
+import dev.mislab.model.signal.PhaseStability;
+import dev.mislab.model.signal.Snapshot;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Takes the gains from an analyser or a script, checks them, and adds their noise. */
+final class ReaderMeter implements Meter {
+  private static final Flatness NO_TONES = new Flatness(0, new ComplexMatrix(0, 0), 0);
+  private static final double LOWEST_SNR = 1e-4;
+
+  /** Only this far above the noise are nulls so rare that each can be looked into. */
+  private static final double STRONG_SIGNAL = 30;
+
+  /** The readings before the repeats, which may still show an earlier pattern. */
+  private static final int FLUSHED = 2;
+
+  private final GainReader reader;
+  private @Nullable GainShape shape;
+  private @Nullable RepeatNoise noise;
+  private @Nullable ComplexMatrix last;
+  private double heardEnergy;
+  private long heard;
+
+  /** {@code earlier} is the shape of a run that is continued. */
+  ReaderMeter(GainReader reader, Optional<GainShape> earlier) {
+    this.reader = reader;
+    shape = earlier.orElse(null);
+  }
+
+  /** Reads once, since nothing else tells a script's sizes and frequencies. */
+  @Override
+  public void connected(DeviceDescription description) {
+    GainShape now = GainShape.of(requireSound(reader.read()));
+    shape = Objects.requireNonNullElse(shape, now);
+    Optional<String> change = shape.changeTo(now);
+    if (change.isPresent()) {
+      throw new InputException(
+          "the receiver does not measure what this run began with: "
+              + change.get()
+              + ". Put its settings back as they were, or start a new run");
+    }
+  }
+
+  GainShape shape() {
+    return Objects.requireNonNull(shape);
+  }
+
+  @Override
+  public Optional<Result> read(String requestId, long pattern, Runnable taken) {
+    if (noise == null) {
+      for (int i = 0; i < FLUSHED; i++) {
+        next();
+      }
+      noise =
+          new RepeatNoise(
+              shape(), Stream.generate(this::next).limit(RepeatNoise.repeats(shape())).toList());
+    }
+    ComplexMatrix before = last;
+    ComplexMatrix y = next();
+    if (noise.alwaysShows() && before != null && y.distanceSquared(before) == 0) {
+      throw new DeviceException(Recovery.RETRY, RepeatNoise.OLD_READING);
+    }
+    return Optional.of(new Result(snapshot(y, noise), Optional.empty(), noise.byFrequency()));
+  }
+
+  /** Two readings of one pattern that agree make the noise better known. */
+  void agreed(Sounding first, Sounding second) {
+    Objects.requireNonNull(noise).add(first.snapshot().y(), second.snapshot().y());
+  }
+
+  @Override
+  public ChiSquare chiSquare() {
+    return ChiSquare.forReader(shape());
+  }
+
+  @Override
+  public Optional<Finding> randomPhase(List<Snapshot> repeats) {
+    if (shape().hasPhase() && PhaseStability.warning(repeats, true).isEmpty()) {
+      return Optional.empty();
+    }
+    String cause =
+        shape().hasPhase()
+            ? "the phase jumps between repeats of one measurement; lock the source to the receiver, or"
+            : "the receiver gives no phase;";
+    return Optional.of(
+        Finding.warning(
+            PhaseStability.RANDOM_PHASE_CODE,
+            cause + " set vary = true under [training], so that the fit can find the phases"));
+  }
+
+  @Override
+  public long restarts() {
+    return 0;
+  }
+
+  @Override
+  public void forgetSignal() {
+    heardEnergy = 0;
+    heard = 0;
+  }
+
+  @Override
+  public List<Finding> findings() {
+    return noise == null ? List.of() : noise.finding().stream().toList();
+  }
+
+  @Override
+  public String noSignal() {
+    return "only noise was read";
+  }
+
+  private Snapshot snapshot(ComplexMatrix y, RepeatNoise known) {
+    double variance = known.forChecks(y);
+    double[] snrDb = new double[y.rows()];
+    Arrays.setAll(
+        snrDb,
+        r -> {
+          double snr = Products.inner(y, y, r).re() / y.columns() / variance - 1;
+          return known.isKnown() ? Decibels.of(Math.max(LOWEST_SNR, snr)) : Double.NaN;
+        });
+    double silence = known.energyOfSilence();
+    boolean found = y.energy() >= silence || heardEnergy <= STRONG_SIGNAL * silence * heard;
+    if (found) {
+      heardEnergy += y.energy();
+      heard++;
+    }
+    return new Snapshot(y, variance, snrDb, found, 0, NO_TONES);
+  }
+
+  private ComplexMatrix next() {
+    Gains gains = requireSound(reader.read());
+    Optional<String> change = shape().changeTo(GainShape.of(gains));
+    if (change.isPresent()) {
+      throw new DeviceException(
+          Recovery.NONE,
+          "the receiver's readings have changed: "
+              + change.get()
+              + ". Put its settings back as they were, then resume");
+    }
+    ComplexMatrix y = shape().join(gains);
+    last =
+        gains.hasPhase()
+            ? y
+            : ComplexMatrix.of(
+                y.rows(), y.columns(), (r, c) -> new Complex(y.get(r, c).magnitude(), 0));
+    return last;
+  }
+
+  private static Gains requireSound(Gains gains) {
+    double[] hz = gains.frequenciesHz();
+    List<ComplexMatrix> values = gains.values();
+    if (values.size() != Math.max(1, hz.length)) {
+      throw new DeviceException(
+          Recovery.NONE,
+          "the receiver gave " + values.size() + " matrices for " + hz.length + " frequencies");
+    }
+    for (int f = 0; f < hz.length; f++) {
+      if (!(hz[f] > (f == 0 ? 0 : hz[f - 1])) || Double.isInfinite(hz[f])) {
+        throw new DeviceException(
+            Recovery.NONE,
+            "the receiver's frequencies must be above 0 and rise, and number "
+                + (f + 1)
+                + " does not; use a sweep of frequency, from low to high");
+      }
+    }
+    // A run folder holds single precision.
+    if (!values.stream().allMatch(matrix -> Float.isFinite((float) Math.sqrt(matrix.energy())))) {
+      throw new DeviceException(
+          Recovery.RETRY, "the receiver gave a gain that is not a finite number");
+    }
+    return gains;
+  }
+}

@@ -1,0 +1,126 @@
+package dev.mislab.campaign.instrument;
+
+import dev.mislab.base.Finding;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.progress.Role;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Catches the stale readings of an analyser or a script. A sweep takes time, so one that began too
+ * early shows the previous pattern at its first frequencies only. An average that was not cleared
+ * mixes two patterns everywhere, and only a repeat shows that.
+ */
+final class SweepCheck {
+  /** Slots are repeated unasked at gaps that double up to this, and from 1 after a stale one. */
+  private static final int WIDEST_GAP = 128;
+
+  /** How often a reading that shows the previous pattern against all odds is taken anew. */
+  private static final int EXTRA_READINGS = 3;
+
+  private final ReaderMeter meter;
+  private final InstrumentContext context;
+  private final int attempts;
+  private final int tx;
+  private final ChiSquare whole;
+  private final ChiSquare oneColumn;
+  private int gap = 1;
+  private int unrepeated;
+  private boolean toldUnsteady;
+
+  SweepCheck(ReaderMeter meter, InstrumentContext context, int attempts) {
+    this.meter = meter;
+    this.context = context;
+    this.attempts = attempts;
+    tx = meter.shape().tx();
+    whole = meter.chiSquare();
+    oneColumn = whole.forEntries(meter.shape().rx());
+  }
+
+  /** Whether a sounding has to be repeated, though as a whole it differs from the one before. */
+  boolean doubts(Sounding sounding, Sounding before, boolean canTellApart) {
+    return ++unrepeated >= gap || (canTellApart && startsThatMatch(sounding, before) > 0);
+  }
+
+  /**
+   * Reads until two soundings in a row agree, and returns one of those.
+   *
+   * @param suspect whether the first matches the previous pattern's more than chance explains
+   */
+  Sounding settle(
+      @Nullable Sounding before,
+      Sounding first,
+      Sounding second,
+      boolean suspect,
+      Supplier<Sounding> again) {
+    Sounding earlier = first;
+    Sounding later = second;
+    for (int extra = 0; ; extra++) {
+      boolean stuck =
+          suspect
+              && extra < EXTRA_READINGS
+              && before != null
+              && before.latch().checksum() != later.latch().checksum()
+              && whole.same(later, before);
+      if (agree(earlier, later) && !stuck) {
+        break;
+      }
+      if (extra >= Math.max(EXTRA_READINGS, attempts)) {
+        tellUnsteady(first.slot());
+        return later;
+      }
+      earlier = later;
+      later = again.get();
+    }
+    meter.agreed(earlier, later);
+    unrepeated = 0;
+    if (!agree(first, later)) {
+      gap = 1;
+      String message =
+          Text.format("slot %d showed some or all of the pattern before it", first.slot() + 1);
+      context.tell(Event.Kind.STALE, Role.RADIO, message);
+    } else if (before != null && before.latch().checksum() != first.latch().checksum()) {
+      gap = Math.min(WIDEST_GAP, 2 * gap);
+    }
+    return before != null && beginsLike(earlier, before, later) ? later : earlier;
+  }
+
+  private boolean agree(Sounding one, Sounding other) {
+    return whole.same(one, other) && startsThatMatch(one, other) == tx;
+  }
+
+  /** Each transmit antenna has a sweep of its own, and any of them may come first. */
+  private long startsThatMatch(Sounding one, Sounding other) {
+    return IntStream.range(0, tx)
+        .filter(t -> oneColumn.same(one.columns(t, t + 1, tx), other.columns(t, t + 1, tx)))
+        .count();
+  }
+
+  /** Whether any first part of a sweep is more like {@code one} than {@code another}. */
+  private boolean beginsLike(Sounding sweep, Sounding one, Sounding another) {
+    int columns = sweep.snapshot().y().columns();
+    return IntStream.iterate(tx, n -> n < 2 * columns, n -> 2 * n)
+        .map(n -> Math.min(n, columns))
+        .anyMatch(
+            n ->
+                whole.leansTo(
+                    sweep.columns(0, n, tx), one.columns(0, n, tx), another.columns(0, n, tx)));
+  }
+
+  private void tellUnsteady(int slot) {
+    String seen = Text.format("no two readings of slot %d agreed within the noise", slot + 1);
+    context.tell(Event.Kind.RETRY, Role.RADIO, seen);
+    if (!toldUnsteady) {
+      toldUnsteady = true;
+      context.tell(
+          Role.RADIO,
+          Finding.warning(
+              "unsteady_readings",
+              seen
+                  + ", and the last was kept; others may be as unsure. Look for movement in the room,"
+                  + " interference, a loose cable, or an average that runs on from sweep to sweep"));
+    }
+  }
+}
