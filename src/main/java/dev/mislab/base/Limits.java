@@ -4,7 +4,7 @@ package dev.mislab.base;
 public final class Limits {
   public static final int MS1_ELEMENTS = 4096;
   public static final int ANTENNAS = 64;
-  public static final int SLOTS = 8192;
+  public static final int SLOTS = 16_384;
   public static final int PHASE_BITS = 16;
 
   /** Complex entries of Y: 1 GiB in memory. */

@@ -7,6 +7,7 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.store.GainCorrection;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.device.Gains;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.signal.Snapshot;
@@ -20,22 +21,22 @@ import java.util.function.UnaryOperator;
 
 /**
  * Measures patterns at some positions on the bench of a run, and stores nothing. Its result is the
- * channel matrices of each visit. A stage that homes stays at the last position; any other returns
- * to its mark.
+ * gains of each visit. A stage that homes stays at the last position; any other returns to its
+ * mark.
  *
  * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
  */
 public record PatternTrial(RunFolder run, List<Visit> visits, boolean atStart)
-    implements Procedure<List<List<ComplexMatrix>>> {
+    implements Procedure<List<List<Gains>>> {
   /** The patterns to measure at a position, which counts from 0. */
   public record Visit(int position, int[][] patterns) {}
 
   @Override
-  public List<List<ComplexMatrix>> perform(Instruments instruments) {
+  public List<List<Gains>> perform(Instruments instruments) {
     instruments.requireSameBench(run.devices(), atStart);
     instruments.prepare();
     long restarts = instruments.restarts();
-    List<List<ComplexMatrix>> measured =
+    List<List<Gains>> measured =
         instruments.inOneStream(() -> measure(instruments, instruments.restarts() != restarts));
     if (!instruments.plan().settings().stage().home()) {
       instruments.finish();
@@ -44,7 +45,7 @@ public record PatternTrial(RunFolder run, List<Visit> visits, boolean atStart)
   }
 
   /** A restart of the radio may change its gains, so they are then compared with the run's. */
-  private List<List<ComplexMatrix>> measure(Instruments instruments, boolean restarted) {
+  private List<List<Gains>> measure(Instruments instruments, boolean restarted) {
     Optional<GainCorrection> correction = Optional.empty();
     if (restarted) {
       String message = "the radio restarted during the trial, which was begun again";
@@ -56,14 +57,16 @@ public record PatternTrial(RunFolder run, List<Visit> visits, boolean atStart)
     }
     UnaryOperator<ComplexMatrix> corrected =
         correction.isEmpty() ? UnaryOperator.identity() : correction.get()::apply;
-    List<List<ComplexMatrix>> measured = new ArrayList<>();
+    List<List<Gains>> measured = new ArrayList<>();
     for (Visit visit : visits) {
       List<ComplexMatrix> snapshots =
           instruments.measure(visit.position(), visit.patterns()).stream()
               .map(Snapshot::y)
               .map(corrected)
               .toList();
-      measured.add(instruments.hasCommonPhase() ? snapshots : inStep(visit.patterns(), snapshots));
+      List<ComplexMatrix> steady =
+          instruments.hasCommonPhase() ? snapshots : inStep(visit.patterns(), snapshots);
+      measured.add(steady.stream().map(run.settings().gainShape()::split).toList());
     }
     instruments.tellSignalWarnings();
     return measured;

@@ -50,7 +50,8 @@ public final class Bench {
   }
 
   private static Devices devices(Settings settings, SimSettings sim, Wiring wiring, SimRig rig) {
-    Surface surface = settings.surface().newDriver(rig.address(Role.SURFACE));
+    Surface surface =
+        wiring.surface().orElseGet(() -> settings.surface().newDriver(rig.address(Role.SURFACE)));
     StageSettings stage =
         rig.address(Role.STAGE).map(settings.stage()::withPort).orElse(settings.stage());
     var radio = rig.address(Role.RADIO).map(settings.radio()::withService).orElse(settings.radio());
@@ -73,7 +74,7 @@ public final class Bench {
         && wiring.stage().isEmpty()) {
       roles.add(Role.STAGE);
     }
-    if (settings.surface().isSimulated()) {
+    if (settings.surface().isSimulated() && wiring.surface().isEmpty()) {
       roles.add(Role.SURFACE);
     }
     if (settings.meterIsSimulated() && wiring.receiver().isEmpty()) {

@@ -4,7 +4,7 @@ import dev.mislab.campaign.PatternTrial;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.math.ComplexMatrix;
+import dev.mislab.device.Gains;
 import dev.mislab.results.steering.Gain;
 import dev.mislab.results.steering.StopResult;
 import dev.mislab.results.steering.TrialStop;
@@ -41,11 +41,18 @@ public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean h
                 .map(stop -> new PatternTrial.Visit(stop.position(), stop.shots()))
                 .toList(),
             atStart);
-    List<List<ComplexMatrix>> snapshots =
+    List<List<Gains>> snapshots =
         Bench.perform(trial, plan, setup.sim(), Wiring.PLAIN, monitor, run.nextSession());
     return new SteeringTrial(
         IntStream.range(0, stops.size())
-            .mapToObj(i -> stops.get(i).judge(snapshots.get(i)))
+            .mapToObj(
+                i ->
+                    stops
+                        .get(i)
+                        .judge(
+                            snapshots.get(i).stream()
+                                .map(shot -> shot.values().get(shot.values().size() / 2))
+                                .toList()))
             .toList(),
         setup.settings().usesSimulator(),
         setup.settings().stage().home());

@@ -28,8 +28,8 @@ final class RepeatNoise {
   /** No instrument is this clean. Smaller differences, against the power, are rounding. */
   private static final double ROUNDING = 1e-13;
 
-  /** Up to so many rounded numbers may all be the same twice by chance. */
-  private static final int FEW_ENTRIES = 4;
+  /** Up to so many numbers may all be the same twice by chance. */
+  static final int FEW_ENTRIES = 4;
 
   /** A random phase makes the differences at least this much larger than noise does. */
   private static final double RANDOM_PHASE_RATIO = 4;

@@ -122,9 +122,10 @@ final class VerifyingSounder {
       return second;
     }
     if (sweeps.isPresent()) {
+      boolean unlikely = suspect || (repeats && entries > RepeatNoise.FEW_ENTRIES);
       return sweeps
           .get()
-          .settle(before, first, second, suspect, () -> sound(slot, states, () -> {}));
+          .settle(before, first, second, unlikely, () -> sound(slot, states, () -> {}));
     }
     if (agree) {
       return before != null && chiSquare.leansTo(first, before, second) ? second : first;

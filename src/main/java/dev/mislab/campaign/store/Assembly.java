@@ -1,7 +1,9 @@
 package dev.mislab.campaign.store;
 
+import dev.mislab.base.Seeds;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.math.BySlab;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.CheckSnapshots;
@@ -43,13 +45,14 @@ final class Assembly {
     }
     int slots = plan.schedule().slots();
     boolean check = stored.slot() >= slots;
+    Complex turn = plan.settings().gainShape().hasPhase() ? Complex.ONE : arbitraryPhase(stored);
     for (int i = 0; i < frequencies.length; i++) {
       Tensor tensor = (check ? yCheck : y).get(i);
       int first = frequencies[i] * tensor.tx();
       tensor.setSnapshot(
           stored.slot() - (check ? slots : 0),
           slab,
-          ComplexMatrix.of(tensor.rx(), tensor.tx(), (r, t) -> wide.get(r, first + t)));
+          ComplexMatrix.of(tensor.rx(), tensor.tx(), (r, t) -> wide.get(r, first + t).times(turn)));
     }
     if (!check) {
       noiseVariances.add(variances);
@@ -74,6 +77,14 @@ final class Assembly {
                     noise(frequencies[i]),
                     checks.map(own -> new CheckSnapshots(yCheck.get(i), own))))
         .toList();
+  }
+
+  /**
+   * A fit would believe magnitudes that all have phase 0. It knows random phases for what they are.
+   */
+  private Complex arbitraryPhase(StoredSnapshot stored) {
+    int number = stored.position() * plan.schedule().allSlots() + stored.slot();
+    return Complex.polar(1, Seeds.stream(0, "no phase", number).nextDouble(2 * Math.PI));
   }
 
   private OptionalDouble noise(int f) {
