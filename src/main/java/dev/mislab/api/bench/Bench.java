@@ -12,11 +12,14 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.sim.RigOptions;
 import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.campaign.sim.SimSettings;
+import dev.mislab.device.Device;
 import dev.mislab.device.Surface;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.link.StageSettings;
+import dev.mislab.device.scpi.ScpiAnalyser;
 import java.io.IOException;
 import java.util.EnumSet;
+import java.util.Optional;
 import java.util.Set;
 
 /**
@@ -54,7 +57,6 @@ public final class Bench {
         wiring.surface().orElseGet(() -> settings.surface().newDriver(rig.address(Role.SURFACE)));
     StageSettings stage =
         rig.address(Role.STAGE).map(settings.stage()::withPort).orElse(settings.stage());
-    var radio = rig.address(Role.RADIO).map(settings.radio()::withService).orElse(settings.radio());
     return new Devices(
         new FollowedStage(
             settings.geometry().hasMs2()
@@ -62,9 +64,19 @@ public final class Bench {
                 : new NoStage(settings.motion().origin()),
             rig::followStage),
         new FollowedSurface(surface, rig::followSurface),
-        wiring.receiver().orElseGet(() -> new CaptureClient(radio)),
+        wiring.receiver().orElseGet(() -> receiver(settings, rig.address(Role.RADIO))),
         rig.address(Role.STAGE).isPresent() ? sim.timeScale() : TimeScale.REAL,
         rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL);
+  }
+
+  private static Device receiver(Settings settings, Optional<String> emulatedAt) {
+    return settings
+        .analyser()
+        .<Device>map(own -> new ScpiAnalyser(emulatedAt.map(own::withAddress).orElse(own)))
+        .orElseGet(
+            () ->
+                new CaptureClient(
+                    emulatedAt.map(settings.radio()::withService).orElse(settings.radio())));
   }
 
   static Set<Role> emulated(Settings settings, Wiring wiring) {
