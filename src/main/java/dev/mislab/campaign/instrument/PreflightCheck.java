@@ -18,10 +18,13 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.EnumSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Talks to each device without moving anything, and collects what to fix. */
 public final class PreflightCheck implements Procedure<PreflightCheck> {
@@ -31,6 +34,8 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
 
   private final Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
   private final List<Finding> findings = new ArrayList<>();
+  private final Map<Role, RuntimeException> unconnected = new LinkedHashMap<>();
+  private @Nullable Plan connectedPlan;
   private double[] antennaSnrDb = {};
   private double[] surfaceSnrDb = {};
   private Optional<FlatnessSurvey> flatness = Optional.empty();
@@ -43,12 +48,14 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
   /** One device's failure does not keep the others from being checked. */
   @Override
   public void connectionFailed(Role device, RuntimeException failure) {
-    addFailure(device, failure);
+    unconnected.put(device, failure);
   }
 
   @Override
   public PreflightCheck perform(Instruments instruments) {
     Sounder sounder = instruments.sounder();
+    connectedPlan = instruments.plan();
+    unconnected.forEach(this::addFailure);
     devices.putAll(instruments.connected());
     instruments.plan().fileWarnings().forEach(w -> add(Role.SURFACE, w));
     for (Role role : List.of(Role.SURFACE, Role.RADIO, Role.STAGE)) {
@@ -99,6 +106,11 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     return phase;
   }
 
+  /** With the sizes that a reader showed. */
+  public Plan plan() {
+    return Objects.requireNonNull(connectedPlan);
+  }
+
   /** Those that answered. */
   public Map<Role, DeviceDescription> devices() {
     return devices;
@@ -147,7 +159,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
   }
 
   private void add(Role device, Finding finding) {
-    findings.add(finding.about(device.key()));
+    findings.add(finding.about(device.noun(plan().settings().usesPilots())));
   }
 
   private void listen(Plan plan, Sounder sounder) {

@@ -126,7 +126,7 @@ final class Supervisor {
           Text.format(
               "the %s is not the one that this run began with: %s. Put it back as it was, or start"
                   + " a new run",
-              role.key(), change));
+              role.noun(/* usesPilots= */ false), change));
     }
   }
 
@@ -148,7 +148,7 @@ final class Supervisor {
           Recovery.NONE,
           Text.format(
               "the %s came back changed: %s. Put it back as it was, then resume",
-              role.key(), change));
+              role.noun(/* usesPilots= */ false), change));
     }
   }
 

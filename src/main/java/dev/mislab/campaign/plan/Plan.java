@@ -200,9 +200,9 @@ public record Plan(
     long results = 64L * geometry().ms1().count() * (entries + geometry().positions().count());
     if (!settings.usesPilots()) {
       long gains = 2L * Float.BYTES * entries * settings.points();
-      return snapshots * (gains + 350 + 3L * patterns().elements())
+      return snapshots * (gains + 350 + patterns().elements() * settings.phaseBits() / 3)
           + results * settings.points()
-          + (1 << 20);
+          + (2 << 20);
     }
     var radio = settings.radio();
     Storage storage = settings.storage();

@@ -6,10 +6,17 @@ import dev.mislab.base.Text;
 public enum Role {
   STAGE,
   SURFACE,
+
+  /** The receiver of any kind: a radio, an analyser or a script. */
   RADIO;
 
   /** The name in files and messages. */
   public String key() {
     return Text.lower(name());
+  }
+
+  /** The name for people. */
+  public String noun(boolean usesPilots) {
+    return this == RADIO && !usesPilots ? "receiver" : key();
   }
 }

@@ -58,16 +58,17 @@ public final class Manifest {
     manifest.set("devices", devicesJson(devices));
     manifest.set("route", Json.tree(Arrays.stream(plan.route()).map(u -> u + 1).toArray()));
     PatternSchedule schedule = plan.schedule();
+    StateText text = StateText.of(plan.settings(), plan.patterns().table());
     if (schedule.varies()) {
-      manifest.set("varied_patterns", StateText.encode(schedule.varied(), plan.route()));
+      manifest.set("varied_patterns", text.encode(schedule.varied(), plan.route()));
     } else if (plan.settings().usesPilots()) {
       manifest.set("patterns", Json.tree(plan.patterns().states()));
     } else {
-      manifest.put("patterns", StateText.encode(plan.patterns()));
+      manifest.put("patterns", text.encode(plan.patterns()));
     }
     plan.settings().shape().ifPresent(shape -> manifest.set("gains", Json.fields(shape)));
     if (schedule.checkSlots() > 0) {
-      manifest.set("check_patterns", StateText.encode(schedule.checks(), plan.route()));
+      manifest.set("check_patterns", text.encode(schedule.checks(), plan.route()));
     }
     plan.codebook()
         .ifPresent(
@@ -102,7 +103,10 @@ public final class Manifest {
         Settings.read(
             SettingsTable.stored(
                 manifest.path("settings"), folder.resolve(RunFiles.MANIFEST).toString(), folder));
-    Settings settings = manifest.has("gains") ? stated.with(shape(manifest.path("gains"))) : stated;
+    Settings settings =
+        manifest.has("gains")
+            ? stated.with(Json.read(manifest, "/gains", GainShape.class))
+            : stated;
     StateTable table =
         manifest.has("state_responses")
             ? new StateTable(
@@ -111,15 +115,15 @@ public final class Manifest {
             : StateTable.ideal(settings.phaseBits());
 
     int[] route = Arrays.stream(integers(manifest.path("route"))).map(u -> u - 1).toArray();
-    int elements = settings.geometry().ms1().count();
-    var varied = StateText.decode(manifest.path("varied_patterns"), route, elements, table);
-    var checks = StateText.decode(manifest.path("check_patterns"), route, elements, table);
+    StateText text = StateText.of(settings, table);
+    var varied = text.decode(manifest.path("varied_patterns"), route);
+    var checks = text.decode(manifest.path("check_patterns"), route);
     JsonNode shared = manifest.path("patterns");
     PatternSet first =
         varied.getOrDefault(
             route[0],
             shared.isTextual()
-                ? StateText.decode(shared.asText(), elements, table)
+                ? text.decode(shared.asText())
                 : new PatternSet(
                     shared.valueStream().map(Manifest::integers).toArray(int[][]::new), table));
     return new Plan(
@@ -127,14 +131,6 @@ public final class Manifest {
         new PatternSchedule(first, varied, checks),
         route,
         codebook(manifest.path("codebook")));
-  }
-
-  private static GainShape shape(JsonNode json) {
-    return new GainShape(
-        json.path("rx").asInt(),
-        json.path("tx").asInt(),
-        json.path("frequencies_hz").valueStream().mapToDouble(JsonNode::asDouble).toArray(),
-        json.path("has_phase").asBoolean());
   }
 
   private static Optional<Codebook> codebook(JsonNode json) {

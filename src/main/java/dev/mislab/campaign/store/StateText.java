@@ -1,40 +1,43 @@
 package dev.mislab.campaign.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.mislab.base.Json;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 
 /**
- * Patterns by position inside JSON: a list in the order of the route. Each entry is Base64 of the
- * states, slot by slot. A state takes one byte, or two, low byte first, above 8 bits.
+ * Patterns inside JSON: Base64 of the states, slot by slot, or a list of such texts in the order of
+ * the route. Bits are filled from the lowest up, and each slot begins a new byte.
+ *
+ * @param bits those that a state takes
  */
-final class StateText {
-  private StateText() {}
+record StateText(StateTable table, int elements, int bits) {
+  /** Format 2 gives a state whole bytes, and format 3 only its own bits. */
+  static StateText of(Settings settings, StateTable table) {
+    int bits = settings.phaseBits();
+    return new StateText(
+        table,
+        settings.geometry().ms1().count(),
+        settings.usesPilots() ? Byte.SIZE * bytes(bits) : bits);
+  }
 
-  static ArrayNode encode(Map<Integer, PatternSet> sets, int[] route) {
-    ArrayNode list = Json.array();
-    Arrays.stream(route).forEach(u -> list.add(encode(Objects.requireNonNull(sets.get(u)))));
-    return list;
+  JsonNode encode(Map<Integer, PatternSet> sets, int[] route) {
+    return Json.tree(
+        Arrays.stream(route).mapToObj(u -> encode(Objects.requireNonNull(sets.get(u)))).toList());
   }
 
   /** Empty for a list that is missing. */
-  static Map<Integer, PatternSet> decode(
-      JsonNode list, int[] route, int elements, StateTable table) {
-    if (list.isMissingNode()) {
-      return Map.of();
-    }
+  Map<Integer, PatternSet> decode(JsonNode list, int[] route) {
     Map<Integer, PatternSet> sets = new HashMap<>();
-    for (int i = 0; i < route.length; i++) {
-      sets.put(route[i], decode(list.path(i).asText(), elements, table));
+    for (int i = 0; i < route.length && !list.isMissingNode(); i++) {
+      sets.put(route[i], decode(list.path(i).asText()));
     }
     if (sets.values().stream().map(PatternSet::slots).distinct().count() > 1) {
       throw new IllegalArgumentException("the positions have different numbers of slots");
@@ -42,37 +45,40 @@ final class StateText {
     return sets;
   }
 
-  static String encode(PatternSet set) {
-    int width = bytesPerState(set.table());
-    ByteBuffer bytes = ByteBuffer.allocate(set.slots() * set.elements() * width);
-    for (int[] slot : set.states()) {
-      for (int state : slot) {
-        bytes.put((byte) state);
-        if (width == 2) {
-          bytes.put((byte) (state >> Byte.SIZE));
-        }
+  String encode(PatternSet set) {
+    int slotBytes = bytes(elements * bits);
+    byte[] bytes = new byte[set.slots() * slotBytes];
+    for (int s = 0; s < set.slots(); s++) {
+      int[] states = set.states()[s];
+      for (int k = 0; k < elements * bits; k++) {
+        bytes[s * slotBytes + k / Byte.SIZE] |=
+            (byte) (((states[k / bits] >> (k % bits)) & 1) << (k % Byte.SIZE));
       }
     }
-    return Base64.getEncoder().encodeToString(bytes.array());
+    return Base64.getEncoder().encodeToString(bytes);
   }
 
-  static PatternSet decode(String text, int elements, StateTable table) {
-    ByteBuffer bytes =
-        ByteBuffer.wrap(Base64.getDecoder().decode(text)).order(ByteOrder.LITTLE_ENDIAN);
-    int width = bytesPerState(table);
-    if (!bytes.hasRemaining() || bytes.remaining() % (width * elements) != 0) {
+  PatternSet decode(String text) {
+    byte[] bytes = Base64.getDecoder().decode(text);
+    int slotBytes = bytes(elements * bits);
+    if (bytes.length == 0 || bytes.length % slotBytes != 0) {
       throw new IllegalArgumentException("not whole patterns of " + elements + " states");
     }
+    BitSet all = BitSet.valueOf(bytes);
     return PatternSet.of(
-        bytes.remaining() / width / elements,
+        bytes.length / slotBytes,
         elements,
         table,
-        (s, m) ->
-            Objects.checkIndex(
-                width == 1 ? Byte.toUnsignedInt(bytes.get()) : bytes.getChar(), table.states()));
+        (s, m) -> {
+          int state = 0;
+          for (int k = 0; k < bits; k++) {
+            state |= all.get(s * slotBytes * Byte.SIZE + m * bits + k) ? 1 << k : 0;
+          }
+          return Objects.checkIndex(state, table.states());
+        });
   }
 
-  private static int bytesPerState(StateTable table) {
-    return table.states() > 1 << Byte.SIZE ? 2 : 1;
+  private static int bytes(int bits) {
+    return (bits + Byte.SIZE - 1) / Byte.SIZE;
   }
 }

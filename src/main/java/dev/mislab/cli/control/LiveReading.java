@@ -3,6 +3,7 @@ package dev.mislab.cli.control;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
@@ -37,11 +38,12 @@ final class LiveReading {
   }
 
   /**
-   * A list by receive antenna for each figure. Phases are those from transmit antenna 1.
+   * A list by receive antenna for each figure. Powers are means over the band. Phases are those
+   * from transmit antenna 1, in the middle of the band.
    *
    * @param split whether the snapshots share one phase, without which their mean says nothing
    */
-  static ObjectNode reading(List<Snapshot> turns, boolean split) {
+  static ObjectNode reading(List<Snapshot> turns, boolean split, GainShape shape) {
     Snapshot own = turns.get(turns.size() - 1);
     double share = 1.0 / turns.size();
     ComplexMatrix leakage = new ComplexMatrix(own.y().rows(), own.y().columns());
@@ -54,26 +56,34 @@ final class LiveReading {
 
     ObjectNode json = Json.object().put("split", split);
     double pathNoise = split ? noise : Double.POSITIVE_INFINITY;
-    json.set("noise_db", Json.number(Decibels.of(noise)));
+    json.set(
+        "noise_db",
+        Json.number(Double.isNaN(own.knownNoiseVariance()) ? Double.NaN : Decibels.of(noise)));
+    int column = shape.hasPhase() ? shape.points() / 2 * shape.tx() : -1;
     ArrayNode snr = json.putArray("antenna_snr_db");
     Arrays.stream(own.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
-    write(json, "power_db", "phase_deg", own.y(), noise);
-    write(json, "surface_db", "surface_phase_deg", surface, (1 - share) * pathNoise);
-    write(json, "leakage_db", "leakage_phase_deg", leakage, share * pathNoise);
+    write(json, "power_db", "phase_deg", own.y(), noise, column);
+    write(json, "surface_db", "surface_phase_deg", surface, (1 - share) * pathNoise, column);
+    write(json, "leakage_db", "leakage_phase_deg", leakage, share * pathNoise, column);
     return json;
   }
 
-  /** The noise is taken off each power, and what it hides is null. */
+  /** The noise is taken off each power, and what it hides is null. Column -1 gives no phases. */
   private static void write(
-      ObjectNode json, String powerField, String phaseField, ComplexMatrix y, double noise) {
+      ObjectNode json,
+      String powerField,
+      String phaseField,
+      ComplexMatrix y,
+      double noise,
+      int column) {
     ArrayNode powers = json.putArray(powerField);
     ArrayNode phases = json.putArray(phaseField);
     for (int r = 0; r < y.rows(); r++) {
       double power = Products.inner(y, y, r).re() / y.columns() - noise;
       boolean measured = power > DEVIATIONS * noise / Math.sqrt(y.columns());
       powers.add(Json.number(measured ? Decibels.of(power) : Double.NaN));
-      boolean hasPhase = measured && y.get(r, 0).power() > DEVIATIONS * noise;
-      phases.add(Json.number(hasPhase ? Math.toDegrees(y.get(r, 0).phaseRad()) : Double.NaN));
+      boolean hasPhase = measured && column >= 0 && y.get(r, column).power() > DEVIATIONS * noise;
+      phases.add(Json.number(hasPhase ? Math.toDegrees(y.get(r, column).phaseRad()) : Double.NaN));
     }
   }
 }

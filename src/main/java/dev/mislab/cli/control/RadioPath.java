@@ -1,5 +1,6 @@
 package dev.mislab.cli.control;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Deadline;
@@ -8,6 +9,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.ManualSounder;
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.device.DeviceException;
 import dev.mislab.math.Decibels;
@@ -21,7 +23,9 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -94,14 +98,13 @@ final class RadioPath {
               return sounder.measure(new int[][] {chosen}).get(0);
             });
     ObjectNode json = Json.object();
-    ArrayNode re = json.putArray("y_re");
-    ArrayNode im = json.putArray("y_im");
-    for (int r = 0; r < snapshot.y().rows(); r++) {
-      Arrays.stream(snapshot.y().re(r)).forEach(re.addArray()::add);
-      Arrays.stream(snapshot.y().im(r)).forEach(im.addArray()::add);
+    json.set("y_re", parts(snapshot.y()::re));
+    json.set("y_im", parts(snapshot.y()::im));
+    if (settings.gainShape().frequenciesHz().length > 0) {
+      json.set("frequencies_hz", Json.tree(settings.gainShape().frequenciesHz()));
     }
     double[] snrDb = snapshot.antennaSnrDb();
-    json.put("noise_variance", snapshot.noiseVariance());
+    json.set("noise_variance", Json.number(snapshot.knownNoiseVariance()));
     json.set(
         "snr_db",
         Json.number(
@@ -113,9 +116,27 @@ final class RadioPath {
     return Finding.writeTo(json, withAnyRestart());
   }
 
+  /** The real or imaginary parts, rx x tx, with a last axis for frequencies if there are any. */
+  private JsonNode parts(IntFunction<double[]> wideRow) {
+    GainShape shape = settings.gainShape();
+    Object[][] parts = new Object[shape.rx()][shape.tx()];
+    for (int r = 0; r < shape.rx(); r++) {
+      double[] row = wideRow.apply(r);
+      Arrays.setAll(
+          parts[r],
+          t ->
+              shape.frequenciesHz().length == 0
+                  ? row[t]
+                  : IntStream.range(0, shape.points())
+                      .mapToDouble(f -> row[f * shape.tx() + t])
+                      .toArray());
+    }
+    return Json.tree(parts);
+  }
+
   /** No signal is an ordinary reading here, since the antennas may not be aimed yet. */
   ObjectNode meter() {
-    if (!sharesPhase() && nextCheck.passed()) {
+    if (!sharesPhase() && settings.gainShape().hasPhase() && nextCheck.passed()) {
       sounder.listenAfresh();
     }
     if (!sounder.isListening()) {
@@ -129,7 +150,9 @@ final class RadioPath {
                   fault.isPresent()
                       ? Json.object()
                       : LiveReading.reading(
-                          sounder.measure(LiveReading.turns(chosen, levels())), sharesPhase());
+                          sounder.measure(LiveReading.turns(chosen, levels())),
+                          sharesPhase(),
+                          settings.gainShape());
               return reading.put("problem", fault.orElse(null));
             });
     return Finding.writeTo(json, findings);

@@ -52,6 +52,9 @@ public final class CheckCommand extends CampaignCommand {
     PreflightCheck check =
         Bench.perform(
             new PreflightCheck(), plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1);
+    if (!check.plan().settings().usesPilots()) {
+      check.plan().requireIdentifiable(method.method());
+    }
     boolean randomPhase = PhaseStability.isRandomIn(check.findings());
     List<Finding> findings = new ArrayList<>(check.findings());
     (randomPhase ? VaryAdvice.forRandomPhase(plan) : VaryAdvice.of(plan)).ifPresent(findings::add);
@@ -101,7 +104,11 @@ public final class CheckCommand extends CampaignCommand {
     table.line(
         (exitCode(check) == 0 ? "Ready to run" : "NOT ready to run")
             + (simulated(check) ? " (with SIMULATED devices)" : ""));
-    check.devices().forEach((role, device) -> table.row(role.key(), "%s", device.summary()));
+    check
+        .devices()
+        .forEach(
+            (role, device) ->
+                table.row(role.noun(check.plan().settings().usesPilots()), "%s", device.summary()));
     roundTrip.ifPresent(
         trip ->
             table.row(
@@ -138,7 +145,7 @@ public final class CheckCommand extends CampaignCommand {
   }
 
   private static void addSnr(Table table, String label, double[] snrDb) {
-    if (snrDb.length > 0) {
+    if (snrDb.length > 0 && !Double.isNaN(snrDb[0])) {
       table.row(
           label,
           "%s dB",

@@ -15,6 +15,7 @@ import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.Travel;
+import dev.mislab.device.scpi.AnalyserSettings.Setting;
 import dev.mislab.estimate.training.ExpectedAccuracy;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -63,6 +64,7 @@ public final class PlanCommand extends CampaignCommand {
       throw new InputException("--guard-ms must be from 0 to 60000");
     }
     Plan plan = Plan.of(setup.settings());
+    guardMs = setup.settings().usesPilots() ? guardMs : 0;
     List<Finding> findings = new ArrayList<>(plan.requireIdentifiable(method.method()));
     findings.addAll(plan.fileWarnings());
     plan.cautions().forEach(caution -> findings.add(Finding.warning("unhomed_start", caution)));
@@ -100,6 +102,7 @@ public final class PlanCommand extends CampaignCommand {
             .put("slots", plan.patterns().slots())
             .put("positions", plan.route().length)
             .put("snapshots", plan.snapshots())
+            .put("points", plan.settings().points())
             .put("check_slots", plan.schedule().checkSlots())
             .put("check_snapshots", plan.checkSnapshots())
             .put("vary", plan.schedule().varies())
@@ -158,11 +161,25 @@ public final class PlanCommand extends CampaignCommand {
     }
     table.row(
         "Time",
-        "about %s on real devices%s, of which %s is a guard of %s ms for each snapshot",
+        "about %s on real devices%s, %s",
         Table.duration(plan.duration().plus(guards(plan))),
         plan.geometry().hasMs2() ? " after homing" : "",
-        Table.duration(guards(plan)),
-        Text.plain(guardMs));
+        settings.usesPilots()
+            ? Text.format(
+                "of which %s is a guard of %s ms for each snapshot",
+                Table.duration(guards(plan)), Text.plain(guardMs))
+            : "plus the links' delays and the analyser's own between sweeps");
+    if (!settings.usesPilots()) {
+      boolean stated =
+          settings.stated(Setting.POINTS).isPresent()
+              && settings.stated(Setting.IF_BANDWIDTH_HZ).isPresent();
+      table.row(
+          "Sweep",
+          "%s",
+          stated
+              ? Text.count(settings.points(), "point")
+              : "not counted in time and disk; give points and if_bandwidth_hz under [analyser]");
+    }
     table.row("Disk", "%.0f MB", plan.diskBytes(plan.allSnapshots()) / 1e6);
     table.row("Memory", "about %.0f MB for the fit", plan.fitMemory().bytes() / 1e6);
     table.row(

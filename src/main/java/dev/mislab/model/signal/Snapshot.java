@@ -19,4 +19,9 @@ public record Snapshot(
     double[] antennaSnrDb,
     boolean pilotFound,
     double carrierOffsetHz,
-    Flatness flatness) {}
+    Flatness flatness) {
+  /** NaN if the noise, and so the SNR, is unknown, and the variance only serves to compare. */
+  public double knownNoiseVariance() {
+    return Double.isNaN(antennaSnrDb[0]) ? Double.NaN : noiseVariance;
+  }
+}
