@@ -8,7 +8,12 @@ parts = strsplit(strtrim(char(url)), '#');
 if numel(parts) ~= 2
   error('mislab:bad_request', 'Give the whole address that mislab control printed, with the part after #.');
 end
-address = [parts{1} 'v1/' char(route) '?attended'];
+% By this name the server knows who holds the bench.
+persistent client
+if isempty(client)
+  client = ['MATLAB+session+' datestr(now, 'HHMMSSFFF')];
+end
+address = [parts{1} 'v1/' char(route) '?attended&client=' client];
 % Octave refuses a time-out much longer than this.
 options = weboptions('HeaderFields', {'Authorization', ['Bearer ' parts{2}]}, ...
                      'ContentType', 'text', 'Timeout', 1800);

@@ -194,7 +194,8 @@ class _Link:
     def call(self, route: str, body: dict[str, Any] | None) -> dict[str, Any]:
         data = "" if body is None else json.dumps(body, default=_plain)
         request = (
-            f"{'GET' if body is None else 'POST'} /v1/{route}?attended HTTP/1.1\r\n"
+            f"{'GET' if body is None else 'POST'} /v1/{route}"
+            f"?attended&client=Python+process+{os.getpid()} HTTP/1.1\r\n"
             f"Host: {self._host}\r\nAuthorization: Bearer {self._token}\r\n"
             f"Content-Type: application/json\r\nContent-Length: {len(data)}\r\n\r\n{data}")
         try:

@@ -75,7 +75,7 @@ class ControlPageTest {
     browser.awaitText("#place", text -> text.startsWith("X −2, Y −1 mm"));
     assertThat(rig.truePosition().distanceMm(new StagePoint(-2, -1))).isLessThan(0.02);
     click(browser, "#take-origin");
-    browser.awaitText("#origin-note", text -> text.startsWith("Paste"));
+    browser.awaitText("#origin-note", text -> text.contains("replace the origin_mm line"));
     assertThat(browser.text("#origin-line")).isEqualTo("origin_mm = [-2.0, -1.0]");
     assertThat(browser.text("#origin-problem")).contains("cannot reach 8 of the 9");
   }

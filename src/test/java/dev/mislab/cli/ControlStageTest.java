@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.campaign.sim.stage.StageFault;
@@ -42,7 +43,7 @@ class ControlStageTest {
       var waiting = Stream.generate(() -> control.begin("move", TO_FAR)).limit(40).toList();
       await()
           .atMost(Browser.PATIENCE)
-          .until(() -> waiting.stream().filter(CompletableFuture::isDone).count() == 32);
+          .until(() -> waiting.stream().filter(CompletableFuture::isDone).count() >= 32);
 
       assertThat(control.post("stop", "").path("was_moving").asBoolean()).isTrue();
 
@@ -178,7 +179,7 @@ class ControlStageTest {
     try (StageRig rig = Controlled.stage(StageKind.GRBL);
         Controlled control = new Controlled(temp, Controlled.on(rig, StageKind.GRBL))) {
       control.post("home", "");
-      JsonNode before = control.state();
+      JsonNode before = timeless(control.state());
       StagePoint place = rig.truePosition();
 
       for (String[] bad : cases) {
@@ -197,8 +198,13 @@ class ControlStageTest {
       // A stop is obeyed whatever comes with it.
       control.post("stop", "now!");
 
-      assertThat(control.state()).isEqualTo(before);
+      assertThat(timeless(control.state())).isEqualTo(before);
       assertThat(rig.truePosition()).isEqualTo(place);
     }
+  }
+
+  private static JsonNode timeless(JsonNode state) {
+    state.path("devices").forEach(device -> ((ObjectNode) device).remove("age_s"));
+    return state;
   }
 }

@@ -97,6 +97,7 @@ final class Latcher {
     ahead = false;
     replaced = null;
     Latch latch = supervisor.call(surface::latched);
+    lastStates = latch.equals(lastLatch) ? lastStates : null;
     note(latch, latch.equals(lastLatch));
   }
 

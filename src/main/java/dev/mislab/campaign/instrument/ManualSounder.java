@@ -63,6 +63,18 @@ public final class ManualSounder {
     return sounder.holds(states);
   }
 
+  /** Asks the surface what it holds, and changes nothing. */
+  public void checkSurface() {
+    monitor.enter(Phase.CONNECTING);
+    sounder.askWhatIsLatched();
+  }
+
+  /** Fails if the radio does not answer. It latches nothing. */
+  public void checkRadio() {
+    monitor.enter(Phase.CONNECTING);
+    sounder.signalFault();
+  }
+
   /** Whether a step that has just failed was addressed to the surface. */
   public boolean surfaceFailed() {
     return sounder.lastUsed() == Role.SURFACE;

@@ -68,6 +68,10 @@ final class Body {
     return value.asDouble();
   }
 
+  boolean flag(String field) {
+    return json.path(field).asBoolean();
+  }
+
   double numberOrZero(String field, double limit) {
     return has(field) ? number(field, limit) : 0;
   }

@@ -89,6 +89,21 @@ final class CarriageRequests {
     };
   }
 
+  ObjectNode stop() {
+    if (!plain) {
+      stage.stop();
+    }
+    return writePlace(Json.object());
+  }
+
+  void check() {
+    stage.check();
+  }
+
+  boolean isUnstopped() {
+    return stage.unstopped().isPresent();
+  }
+
   /** Fails if the stage has restarted or been moved. It asks only now and then. */
   void requireUnmoved() {
     if (!plain && nextCheck.passed()) {
@@ -131,6 +146,11 @@ final class CarriageRequests {
       return;
     }
     writeOrigin(json).put("can_home", settings.stage().home());
+    json.put(
+        "origin_saved",
+        settings.motion().originKnown() && settings.motion().origin().equals(origin));
+    json.put("stop_problem", stage.unstopped().orElse(null));
+    json.put("place_problem", stage.lostBecause().orElse(null));
     json.putNull("travel_x_mm").putNull("travel_y_mm");
     stage
         .travel()

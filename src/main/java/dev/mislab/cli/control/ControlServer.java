@@ -1,7 +1,6 @@
 package dev.mislab.cli.control;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.StoppedException;
@@ -12,7 +11,9 @@ import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
-import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.cli.control.DeviceThread.Kind;
+import dev.mislab.cli.control.DeviceThread.Turn;
+import dev.mislab.cli.control.Holder.Part;
 import dev.mislab.cli.web.PageServer;
 import dev.mislab.cli.web.WebRequest;
 import dev.mislab.device.DeviceDescription;
@@ -20,7 +21,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -33,20 +33,19 @@ import java.util.stream.Stream;
 public final class ControlServer implements AutoCloseable {
   private static final int MOST_BODY_BYTES = 1 << 20;
 
-  /**
-   * With this query the status is always 200, because browsers log any other and MATLAB discards
-   * its message. That lets the reply begin early, and so shows whether the client is still there.
-   */
-  private static final String ATTENDED = "attended";
+  /** Someone at the page is told of a fault at once, where a script waits for it to pass. */
+  private static final int ATTEMPTS_FOR_A_TAB = 2;
 
   private static final Duration PULSE = Duration.ofMillis(100);
   private static final String ROUTES =
-      "GET /v1/state, and POST /v1/ with home, move, jog, stop, origin, pattern, snapshot or meter";
+      "GET /v1/state, and POST /v1/ with home, move, jog, stop, origin, pattern, snapshot, meter, take or release";
 
   private final Instruments instruments;
   private final RadioPath path;
   private final CarriageRequests carriage;
-  private final DeviceThread devices = new DeviceThread();
+  private final Holder holder = new Holder();
+  private final Watch watch;
+  private final DeviceThread devices;
   private final PageServer server;
   private final boolean simulated;
 
@@ -57,6 +56,8 @@ public final class ControlServer implements AutoCloseable {
     simulated = instruments.connected().values().stream().anyMatch(DeviceDescription::simulated);
     path = new RadioPath(instruments);
     carriage = new CarriageRequests(instruments, path::forgetPrevious);
+    watch = new Watch(instruments, carriage, path, holder);
+    devices = new DeviceThread(watch::look);
     Map<String, String> files =
         Stream.of("index.html", "control.css", "control.js", "surface.js", "meter.js")
             .collect(
@@ -111,18 +112,15 @@ public final class ControlServer implements AutoCloseable {
   }
 
   private void serve(WebRequest request) throws IOException {
-    boolean attended = request.query().equals(ATTENDED);
+    boolean attended = request.query().startsWith("attended");
     try {
-      if (!attended && !request.query().isEmpty()) {
-        throw new InputException("the only query is ?attended; values go in the body, as JSON");
-      }
       String body = request.body(MOST_BODY_BYTES);
       // A stop is obeyed whatever comes with it.
       request.reply(
           200,
           request.line().equals("POST /v1/stop")
-              ? stop(request)
-              : answer(request, Body.parse(body)));
+              ? stop(request, attended)
+              : answer(request, Client.of(request.query()), Body.parse(body)));
     } catch (RuntimeException failure) {
       Refusal refusal = Refusal.of(failure);
       request.refuse(
@@ -130,18 +128,27 @@ public final class ControlServer implements AutoCloseable {
     }
   }
 
-  private ObjectNode answer(WebRequest request, Body body) throws IOException {
+  private ObjectNode answer(WebRequest request, Client client, Body body) throws IOException {
     return switch (request.line()) {
-      case "GET /v1/state" -> state();
-
-      case "POST /v1/home" -> await(request, devices.submit(carriage.home(body), true));
-      case "POST /v1/move" -> await(request, devices.submit(carriage.move(body), true));
-      case "POST /v1/jog" -> await(request, devices.submit(carriage.jog(body), true));
-      case "POST /v1/origin" -> await(request, devices.submit(carriage.takeOrigin(body), false));
-      case "POST /v1/pattern" -> await(request, devices.submit(path.pattern(body), false));
-      case "POST /v1/snapshot" ->
-          await(request, devices.submit(measuring(body, path::snapshot), false));
-      case "POST /v1/meter" -> await(request, devices.submit(measuring(body, path::meter), false));
+      case "GET /v1/state" -> state(client);
+      case "POST /v1/watch" -> {
+        watch.askedBy(client, body.flag("live"));
+        ObjectNode json = state(client).put("clock_ms", clockMs());
+        watch.writeReading(json);
+        yield json;
+      }
+      case "POST /v1/take" -> takeOver(client);
+      case "POST /v1/release" -> {
+        holder.release(client);
+        yield Json.object();
+      }
+      case "POST /v1/home" -> move(request, client, carriage.home(body));
+      case "POST /v1/move" -> move(request, client, carriage.move(body));
+      case "POST /v1/jog" -> move(request, client, carriage.jog(body));
+      case "POST /v1/origin" -> perform(request, client, Kind.STEP, carriage.takeOrigin(body));
+      case "POST /v1/pattern" -> latch(request, client, path.pattern(body));
+      case "POST /v1/snapshot" -> measure(request, client, body, path::snapshot);
+      case "POST /v1/meter" -> measure(request, client, body, watch::meter);
       default ->
           throw new Refusal(
               404,
@@ -150,37 +157,105 @@ public final class ControlServer implements AutoCloseable {
     };
   }
 
-  private Supplier<ObjectNode> measuring(Body body, Supplier<ObjectNode> measurement) {
-    body.allowOnly();
-    return () -> {
-      carriage.requireUnmoved();
-      return carriage.writePlace(measurement.get()).put("simulated", simulated);
-    };
+  private ObjectNode takeOver(Client client) {
+    synchronized (holder) {
+      if (holder.isHeldAgainst(client)) {
+        devices.cancelAll(Kind.STEP, Kind.MOVE);
+      }
+      holder.takeOver(client);
+    }
+    return Json.object();
   }
 
-  /** Answers once the stage is at rest. */
-  private ObjectNode stop(WebRequest request) throws IOException {
-    Optional<DeviceThread.Turn> halting = devices.stop();
-    try {
-      if (halting.isPresent()) {
-        await(request, halting.get());
-      }
-    } catch (Refusal ended) {
-      if (!ended.code().equals("stopped")) {
-        throw ended;
-      }
+  private ObjectNode move(WebRequest request, Client client, Supplier<ObjectNode> motion)
+      throws IOException {
+    // It may have been held up on its way, or while this program was suspended.
+    if (clockMs() - client.seenMs().orElseGet(ControlServer::clockMs)
+        > 2 * DeviceThread.LATEST_START.toMillis()) {
+      throw Refusal.late();
     }
-    return carriage.writePlace(Json.object()).put("was_moving", halting.isPresent());
+    return perform(
+        request,
+        client,
+        Kind.MOVE,
+        () -> {
+          holder.set(Part.PLACE, client);
+          return motion.get();
+        });
+  }
+
+  private ObjectNode latch(WebRequest request, Client client, Supplier<ObjectNode> latching)
+      throws IOException {
+    return perform(
+        request,
+        client,
+        Kind.STEP,
+        () -> {
+          holder.lose(Part.PATTERN, client);
+          ObjectNode json = latching.get();
+          holder.set(Part.PATTERN, client);
+          return json;
+        });
+  }
+
+  private ObjectNode measure(
+      WebRequest request, Client client, Body body, Supplier<ObjectNode> measurement)
+      throws IOException {
+    body.allowOnly();
+    return perform(
+        request,
+        client,
+        Kind.STEP,
+        () -> {
+          holder.requireAsAsked(client);
+          carriage.requireUnmoved();
+          return carriage.writePlace(measurement.get()).put("simulated", simulated);
+        });
+  }
+
+  /** Takes a step for the holder of the bench. */
+  private ObjectNode perform(
+      WebRequest request, Client client, Kind kind, Supplier<ObjectNode> work) throws IOException {
+    Turn turn;
+    synchronized (holder) {
+      holder.admit(client, devices.isBusy());
+      turn =
+          devices.submit(
+              kind,
+              () -> {
+                instruments
+                    .monitor()
+                    .limitAttempts(client.isTab() ? ATTEMPTS_FOR_A_TAB : Integer.MAX_VALUE);
+                return work.get();
+              });
+    }
+    try {
+      return await(request, client.attended(), turn);
+    } catch (Refusal failure) {
+      holder.requireNotTakenOver(client);
+      throw failure;
+    } catch (IOException clientGone) {
+      holder.left(client);
+      throw clientGone;
+    }
+  }
+
+  /** Answers once the controller has reported rest. */
+  private ObjectNode stop(WebRequest request, boolean attended) throws IOException {
+    boolean wasMoving = isMoving();
+    Turn turn = devices.submit(Kind.STOP, carriage::stop);
+    return await(request, attended, turn).deepCopy().put("was_moving", wasMoving);
   }
 
   /** The devices' own time-outs bound this wait. */
-  private ObjectNode await(WebRequest request, DeviceThread.Turn turn) throws IOException {
+  private ObjectNode await(WebRequest request, boolean attended, Turn turn) throws IOException {
     try {
       while (true) {
         try {
           return turn.result().get(PULSE.toMillis(), TimeUnit.MILLISECONDS);
         } catch (TimeoutException stillWorking) {
-          if (request.query().equals(ATTENDED)) {
+          devices.hurry(turn);
+          if (attended) {
             request.keepWaiting();
           }
         }
@@ -190,12 +265,21 @@ public final class ControlServer implements AutoCloseable {
     } catch (InterruptedException closing) {
       throw new StoppedException(closing);
     } catch (IOException clientGone) {
-      devices.cancel(turn);
+      devices.abandon(turn);
       throw clientGone;
     }
   }
 
-  private ObjectNode state() {
+  private boolean isMoving() {
+    return devices.isRunning(Kind.MOVE) || carriage.isUnstopped();
+  }
+
+  private static long clockMs() {
+    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
+  }
+
+  private ObjectNode state(Client client) {
+    holder.looked(client);
     Plan plan = instruments.plan();
     Settings settings = plan.settings();
     ObjectNode json = Json.object().put("name", settings.name()).put("simulated", simulated);
@@ -205,25 +289,12 @@ public final class ControlServer implements AutoCloseable {
         .put("pitch_mm", settings.pitchMm());
     json.put("levels", plan.patterns().table().states()).put("slots", plan.patterns().slots());
     json.put("rx", settings.rx()).put("tx", settings.tx());
-    json.put("moving", devices.isMoving());
+    json.put("moving", isMoving());
+    Client holding = holder.current();
+    json.put("holder", holding == null ? null : holding.name());
     carriage.writeState(json);
     path.writeState(json);
-    RunMonitor.Status status = instruments.monitor().status();
-    ObjectNode connected = json.putObject("devices");
-    instruments
-        .connected()
-        .forEach(
-            (role, device) ->
-                connected
-                    .putObject(role.key())
-                    .put("summary", device.summary())
-                    .put(
-                        "health",
-                        Text.lower(
-                            status
-                                .health()
-                                .getOrDefault(role, RunMonitor.Health.UNCONNECTED)
-                                .name())));
+    watch.writeDevices(json.putObject("devices"));
     return json;
   }
 }

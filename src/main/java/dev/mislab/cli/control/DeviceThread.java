@@ -3,18 +3,22 @@ package dev.mislab.cli.control;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The one thread that calls the devices. Requests take turns on it, and a stop overtakes them. */
+/**
+ * The one thread that calls the devices. Requests take turns on it, a stop overtakes them, and the
+ * watch has the time that they leave.
+ */
 final class DeviceThread implements AutoCloseable {
   /** Far fewer than the server has threads, so that one is always free to hear a stop. */
   private static final int MOST_WAITING = 8;
@@ -22,54 +26,114 @@ final class DeviceThread implements AutoCloseable {
   /** Just less than a shutdown allows. */
   private static final Duration PATIENCE = Duration.ofSeconds(25);
 
+  private static final Duration BETWEEN_WATCHES = Duration.ofMillis(200);
+
+  /** A sound device has answered by then, so its turn seldom has to be cut short. */
+  private static final Duration GRACE = Duration.ofMillis(500);
+
+  /** A move that began later than this would surprise whoever asked for it. */
+  static final Duration LATEST_START = Duration.ofSeconds(2);
+
+  enum Kind {
+    WATCH,
+    STEP,
+    MOVE,
+    STOP
+  }
+
   /** One request's turn at the devices. */
-  record Turn(Supplier<ObjectNode> work, boolean moves, CompletableFuture<ObjectNode> result) {}
+  record Turn(
+      Kind kind, Supplier<ObjectNode> work, long askedNanos, CompletableFuture<ObjectNode> result) {
+    Turn(Kind kind, Supplier<ObjectNode> work) {
+      this(kind, work, System.nanoTime(), new CompletableFuture<>());
+    }
+
+    boolean isOlderThan(Duration age) {
+      return System.nanoTime() - askedNanos > age.toNanos();
+    }
+
+    boolean is(Kind... kinds) {
+      return List.of(kinds).contains(kind);
+    }
+  }
 
   private final Thread thread = Daemons.thread("control-devices", this::work);
   private final Deque<Turn> waiting = new ArrayDeque<>();
+  private final Supplier<ObjectNode> watch;
+  private Deadline nextWatch = Deadline.after(Duration.ZERO);
   private @Nullable Turn running;
   private boolean interrupted;
   private boolean closed;
+
+  DeviceThread(Runnable watch) {
+    this.watch =
+        () -> {
+          watch.run();
+          return Json.object();
+        };
+  }
 
   void start() {
     thread.start();
   }
 
-  synchronized Turn submit(Supplier<ObjectNode> work, boolean moves) {
+  /** A stop cancels every move, and goes first. */
+  synchronized Turn submit(Kind kind, Supplier<ObjectNode> work) {
     if (closed) {
       throw new StoppedException();
     }
-    if (waiting.size() >= MOST_WAITING) {
+    Turn turn = new Turn(kind, work);
+    if (kind == Kind.STOP) {
+      cancelAll(Kind.MOVE);
+      if (waiting.stream().anyMatch(other -> other.is(Kind.STOP))) {
+        return waiting.getFirst();
+      }
+      waiting.addFirst(turn);
+    } else if (waiting.size() >= MOST_WAITING) {
       throw new Refusal(
           503, "busy", MOST_WAITING + " requests are waiting for the devices; send one at a time");
+    } else {
+      waiting.addLast(turn);
     }
-    Turn turn = new Turn(work, moves, new CompletableFuture<>());
-    waiting.addLast(turn);
     notifyAll();
     return turn;
   }
 
-  /**
-   * Drops a turn that has not begun, and halts a move. Any other step is short, and is finished.
-   */
-  synchronized void cancel(Turn turn) {
-    if (waiting.remove(turn)) {
-      turn.result().completeExceptionally(new StoppedException());
-    } else if (turn.equals(running) && turn.moves()) {
+  /** Makes way for a turn that has waited too long, or refuses it if it is a move. */
+  synchronized void hurry(Turn turn) {
+    if (!turn.isOlderThan(GRACE) || !waiting.contains(turn)) {
+      return;
+    }
+    if (turn.is(Kind.MOVE) && turn.isOlderThan(LATEST_START)) {
+      waiting.remove(turn);
+      turn.result().completeExceptionally(Refusal.late());
+    } else if (isRunning(Kind.WATCH) || (turn.is(Kind.STOP) && isRunning(Kind.STEP))) {
       interruptOnce();
     }
   }
 
-  /** Cancels every move, and returns the one that is now being halted. */
-  synchronized Optional<Turn> stop() {
-    List.copyOf(waiting).stream().filter(Turn::moves).forEach(this::cancel);
-    Optional<Turn> halting = Optional.ofNullable(running).filter(Turn::moves);
-    halting.ifPresent(this::cancel);
-    return halting;
+  /** For a client that has gone: drops its turn or halts its move. A stop still goes ahead. */
+  synchronized void abandon(Turn turn) {
+    if (turn.is(Kind.STOP)) {
+      if (isRunning(Kind.WATCH, Kind.STEP)) {
+        interruptOnce();
+      }
+    } else if (turn.is(Kind.MOVE) || waiting.contains(turn)) {
+      cancel(turn);
+    }
   }
 
-  synchronized boolean isMoving() {
-    return running != null && running.moves();
+  synchronized void cancelAll(Kind... kinds) {
+    turns().filter(turn -> turn.is(kinds)).toList().forEach(this::cancel);
+  }
+
+  synchronized boolean isRunning(Kind... kinds) {
+    return running != null && running.is(kinds);
+  }
+
+  /** Whether a client's step or move is not yet done. */
+  synchronized boolean isBusy() {
+    return turns().anyMatch(turn -> turn.is(Kind.STEP, Kind.MOVE));
   }
 
   /** Returns once the devices are free, with the stage at rest. */
@@ -77,10 +141,7 @@ final class DeviceThread implements AutoCloseable {
   public void close() {
     synchronized (this) {
       closed = true;
-      List.copyOf(waiting).forEach(this::cancel);
-      if (running != null) {
-        interruptOnce();
-      }
+      cancelAll(Kind.WATCH, Kind.STEP, Kind.MOVE);
       notifyAll();
     }
     boolean wasInterrupted = false;
@@ -96,6 +157,18 @@ final class DeviceThread implements AutoCloseable {
     }
   }
 
+  private Stream<Turn> turns() {
+    return Stream.concat(waiting.stream(), Stream.ofNullable(running));
+  }
+
+  private void cancel(Turn turn) {
+    if (waiting.remove(turn)) {
+      turn.result().completeExceptionally(new StoppedException());
+    } else if (turn.equals(running)) {
+      interruptOnce();
+    }
+  }
+
   /** A second interrupt would cut short the halt that the first began. */
   private synchronized void interruptOnce() {
     if (!interrupted) {
@@ -108,30 +181,36 @@ final class DeviceThread implements AutoCloseable {
     for (Turn turn = next(); turn != null; turn = next()) {
       try {
         StoppedException.throwIfInterrupted();
+        if (turn.is(Kind.MOVE) && turn.isOlderThan(LATEST_START)) {
+          throw Refusal.late();
+        }
         ObjectNode result = turn.work().get();
         finish();
         turn.result().complete(result);
       } catch (RuntimeException | OutOfMemoryError failure) {
         finish();
-        turn.result().completeExceptionally(failure);
+        turn.result().completeExceptionally(Refusal.of(failure));
       }
     }
   }
 
   private synchronized @Nullable Turn next() {
     try {
-      while (waiting.isEmpty() && !closed) {
-        wait();
+      while (waiting.isEmpty() && !closed && !nextWatch.passed()) {
+        TimeUnit.NANOSECONDS.timedWait(this, nextWatch.remainingNanos());
       }
     } catch (InterruptedException e) {
       throw new IllegalStateException("only a running turn is interrupted", e);
     }
-    running = waiting.pollFirst();
+    running = waiting.isEmpty() && !closed ? new Turn(Kind.WATCH, watch) : waiting.pollFirst();
     return running;
   }
 
   /** A stop that came too late for this turn must not strike the next. */
   private synchronized void finish() {
+    if (isRunning(Kind.WATCH)) {
+      nextWatch = Deadline.after(BETWEEN_WATCHES);
+    }
     running = null;
     interrupted = false;
     Thread.interrupted();

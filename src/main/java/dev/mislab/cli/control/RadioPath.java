@@ -47,6 +47,7 @@ final class RadioPath {
   private long restartsTold;
   private Deadline nextCheck = Deadline.after(Duration.ZERO);
   private volatile int @Nullable [] latched;
+  private volatile int @Nullable [] pending;
   private volatile List<Finding> findings = List.of();
 
   /** Sets every element to state 0, so that the pattern is known from the start. */
@@ -73,10 +74,12 @@ final class RadioPath {
   Supplier<ObjectNode> pattern(Body body) {
     int[] states = statesOf(body);
     return () -> {
-      chosen = states;
+      pending = states;
       try {
         sounder.latch(states);
+        chosen = states;
       } finally {
+        pending = null;
         publish();
       }
       return Json.object().set("states", list(states));
@@ -158,6 +161,24 @@ final class RadioPath {
     return Finding.writeTo(json, findings);
   }
 
+  boolean isLatched() {
+    return latched != null;
+  }
+
+  /** Puts the pattern back if the surface has lost it, or may have taken one that was refused. */
+  void checkSurface() {
+    try {
+      sounder.checkSurface();
+      restore();
+    } finally {
+      publish();
+    }
+  }
+
+  void checkRadio() {
+    sounder.checkRadio();
+  }
+
   void forgetPrevious() {
     sounder.forgetPrevious();
   }
@@ -165,6 +186,8 @@ final class RadioPath {
   void writeState(ObjectNode json) {
     int[] states = latched;
     json.set("pattern", states == null ? null : list(states));
+    int[] next = pending;
+    json.set("pending_pattern", next == null ? null : list(next));
     Finding.writeTo(json, findings);
   }
 

@@ -16,6 +16,11 @@ final class Refusal extends RuntimeException {
     this.code = code;
   }
 
+  static Refusal late() {
+    return new Refusal(
+        503, "busy", "the move could not start at once, so it was dropped; ask again");
+  }
+
   static Refusal of(Throwable failure) {
     String message = String.valueOf(failure.getMessage());
     if (failure instanceof Refusal refusal) {

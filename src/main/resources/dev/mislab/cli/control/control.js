@@ -1,24 +1,37 @@
-// Sends the user's steps to mislab control. All text goes in through textContent, so it stays text.
+// Draws the server's state, and sends it the user's steps. All text goes in through textContent, so
+// it stays text.
 'use strict';
 
 (() => {
-  const STATE_MS = 300;
-  const METER_MS = 200;
-  const STATE_TIMEOUT_MS = 15000;
-  const HEALTH = {ok: ['OK', 'good'], retrying: ['retrying', 'caution'], failed: ['failed', 'bad']};
+  const STATE_MS = 250;
+  const STATE_TIMEOUT_MS = 5000;
+  const NOTICE_MS = 10000;
+  const OLDEST_READING_S = 2;
+  // A device is asked once a second, and its answer takes a while to get here.
+  const OLDEST_CONTACT_S = 2.5;
+  const NO_CONTACT = 'mislab control does not answer. See its terminal.';
+  const NAME = `browser tab ${Math.random().toString(36).slice(2, 6)}`;
 
   const byId = id => document.getElementById(id);
   const rest = ms => new Promise(resolve => setTimeout(resolve, ms));
-  const sentence = text => text[0].toUpperCase() + text.slice(1) + (text.endsWith('.') ? '' : '.');
   const mm = value => String(Number(value.toFixed(3))).replace('-', '−');
+  const span = seconds => seconds < 100 ? `${Math.floor(seconds)} s` : `${Math.round(seconds / 60)} min`;
   const meter = MeterView();
   let state;
+  let stateAskedAt = performance.now();
+  let refusal = '';
   let showSurface;
-  let notice = {tone: '', text: ''};
-  let outOfTouch = '';
-  let ownMoves = 0;
-  let steps = 0;
-  let originTaken = false;
+  let notice = null;
+  let ownMove = null;
+  let nextJog = null;
+  let stopAskedAt = null;
+  let shownAt = null;
+
+  /** A key such as origin_mm keeps its spelling. */
+  function sentence(text) {
+    if (!text) return '';
+    return (/^\w*[_.]\w/.test(text) ? text : text[0].toUpperCase() + text.slice(1)) + (text.endsWith('.') ? '' : '.');
+  }
 
   function say(id, text) {
     if (byId(id).textContent !== text) byId(id).textContent = text;
@@ -29,82 +42,170 @@
   }
 
   /** An attended move is halted if this page closes. A failure has `error` and `code`. */
-  async function ask(route, body) {
+  async function ask(route, body, options = {}) {
     try {
-      const reply = await fetch(`v1/${route}?attended`, {
-        method: body ? 'POST' : 'GET',
-        body: body && JSON.stringify(body),
+      const reply = await fetch(`v1/${route}?attended&client=${encodeURIComponent(NAME)}&seen=${state?.clock_ms ?? 0}`, {
+        method: 'POST',
+        body: JSON.stringify(body),
         headers: {Authorization: `Bearer ${location.hash.slice(1)}`},
-        signal: body ? null : AbortSignal.timeout(STATE_TIMEOUT_MS),
+        ...options,
       });
       return await reply.json();
     } catch {
-      return {code: 'no_contact', error: 'mislab control has ended, or the connection broke. See its terminal.'};
+      return {code: 'no_contact', error: NO_CONTACT};
     }
   }
 
-  /** One step by the user. Its failure stays in the banner until the next step. */
+  /** What became of the user's last step. It gives way to the state, and does not outlast it. */
+  function tell(tone, text) {
+    notice = {tone, text, moving: isMoving(), until: performance.now() + NOTICE_MS};
+    show();
+  }
+
+  const silenceS = () => (performance.now() - stateAskedAt) / 1000;
+  const isOutOfTouch = () => Boolean(refusal) || silenceS() > OLDEST_CONTACT_S;
+  const isShutOut = () => Boolean(state.holder) && state.holder !== NAME;
+  const isMoving = () => ownMove !== null || Boolean(state?.moving);
+
+  /** One step by the user. It resolves to the failure, if there is one, once the state shows it. */
   async function step(route, body) {
-    notice = {tone: '', text: ''};
+    notice = null;
+    if (isOutOfTouch()) return {code: 'no_contact', error: NO_CONTACT};
     const reply = await ask(route, body);
-    steps++;
-    if (reply.code === 'stopped') notice = {tone: 'caution', text: 'Stopped.'};
-    else if (reply.error) notice = {tone: 'bad', text: sentence(reply.error)};
     await refresh();
-    return reply;
+    return reply.error ? reply : null;
   }
 
+  async function latch(body) {
+    const failure = await step('pattern', body);
+    if (failure) tell('bad', failure.code === 'device_fault' ? 'The surface did not take the pattern, so it was dropped.' : sentence(failure.error));
+    return !failure;
+  }
+
+  /** Jogs that come during one of this tab's are added up, and follow it. */
   async function move(route, body) {
-    ownMoves++;
-    notice = {tone: '', text: ''};
-    show();
-    await step(route, body);
-    ownMoves--;
+    if (route === 'jog' && ownMove === 'jog' && stopAskedAt === null) {
+      nextJog = {dx_mm: (nextJog?.dx_mm ?? 0) + body.dx_mm, dy_mm: (nextJog?.dy_mm ?? 0) + body.dy_mm};
+      return show();
+    }
+    if (isMoving()) return tell('caution', 'That was not done, because the stage is moving. Wait, or press Stop.');
+    ownMove = route;
+    let failure;
+    for (let next = body; next && !failure; [next, nextJog] = [nextJog, null]) {
+      const done = step(route, next);
+      show();
+      failure = await done;
+    }
+    ownMove = null;
+    const inState = failure?.code === 'device_fault' && (state.place_problem || state.devices.stage.reason);
+    if (failure?.code === 'stopped') tell('caution', 'Stopped.');
+    else if (failure && !inState) tell('bad', sentence(failure.error));
     show();
   }
 
+  /** A browser has few connections, so one stop is under way at a time. */
   async function stop() {
-    const reply = await step('stop', {});
-    if (!reply.error) notice = {tone: 'caution', text: reply.was_moving ? 'Stopped.' : 'Nothing was moving.'};
+    nextJog = null;
+    if (stopAskedAt !== null) return;
+    stopAskedAt = performance.now();
+    notice = null;
+    show();
+    const reply = await ask('stop', {});
+    await refresh();
+    stopAskedAt = null;
+    if (!reply.error) tell('caution', reply.was_moving ? 'Stopped.' : 'The controller reports that it is at rest.');
+    else if (reply.code !== 'device_fault') tell('bad', `The stop did not get through. Cut the stage's power if it still moves. ${sentence(reply.error)}`);
     show();
   }
 
-  function place(moving) {
+  function place() {
     if (!state.ms2) return 'Ready';
-    if (moving) return 'Moving';
-    if (state.x_mm === null) return state.can_home ? 'Not homed' : 'Place lost';
+    if (state.stop_problem) return 'May be moving';
+    if (isMoving()) return stopAskedAt === null ? 'Moving' : 'Stopping';
+    if (state.x_mm === null) return state.can_home && !state.place_problem ? 'Not homed' : 'Place lost';
     return `X ${mm(state.x_mm)}, Y ${mm(state.y_mm)} mm${state.position ? ` · position ${state.position}` : ''}`;
   }
 
-  function showStage(moving) {
-    const span = ([low, high]) => `${mm(low)} to ${mm(high)}`;
+  /** The tone and the text of the banner. What matters most comes first. */
+  function message() {
+    const unstopped = "Cut the stage's power if it still moves.";
+    if (isOutOfTouch()) return ['bad', `${refusal || NO_CONTACT} ${isMoving() || stopAskedAt !== null ? unstopped : ''}`];
+    if (!state) return ['', ''];
+    if (state.stop_problem) return ['bad', `The stop is not confirmed. ${unstopped}`];
+    if (stopAskedAt !== null) {
+      return performance.now() - stopAskedAt < 1000 * OLDEST_CONTACT_S
+        ? ['caution', 'Stopping.'] : ['bad', `The stop is not confirmed yet. ${unstopped}`];
+    }
+    if (nextJog) return ['', `Next: X ${mm(nextJog.dx_mm)}, Y ${mm(nextJog.dy_mm)} mm more.`];
+    if (notice) return [notice.tone, notice.text];
+    if (isMoving()) return ['', ''];
+    if (state.devices.stage?.reason) return ['bad', 'The stage has a fault. See below its buttons.'];
+    if (state.place_problem) return ['caution', state.can_home ? 'Press Home to find it.' : 'Start again from the mark.'];
+    return ['', ''];
+  }
+
+  function pill([role, {health, age_s, summary}]) {
+    const ageS = age_s + silenceS();
+    const [text, tone] = health !== 'ok' ? ['fault', 'bad']
+      : role === 'stage' && isMoving() ? ['moving', 'caution']
+        : ageS > OLDEST_CONTACT_S ? [`${span(ageS)} ago`, ''] : ['OK', 'good'];
+    return Object.assign(element('span', `${role} ${text}`, `pill ${tone}`), {id: `pill-${role}`, title: summary});
+  }
+
+  function showStage() {
+    const range = ([low, high]) => `${mm(low)} to ${mm(high)}`;
     say('travel', state.travel_x_mm
-      ? `Travel: X ${span(state.travel_x_mm)}, Y ${span(state.travel_y_mm)} mm.`
+      ? `Travel: X ${range(state.travel_x_mm)}, Y ${range(state.travel_y_mm)} mm.`
       : 'The travel is not known. Give travel_x_mm and travel_y_mm under [stage].');
-    byId('motion').disabled = moving;
     for (const button of document.querySelectorAll('[data-jog], #take-origin')) button.disabled = state.x_mm === null;
+    say('stage-problem', sentence(state.stop_problem || state.devices.stage.reason
+      || (state.place_problem && `What lost the place earlier: ${state.place_problem}`)));
     byId('origin').hidden = !state.origin_line;
     say('origin-line', state.origin_line ?? '');
-    say('origin-problem', state.origin_problem ? sentence(state.origin_problem) : '');
-    say('origin-note', originTaken
-      ? 'Paste this line under [stage] in the campaign file:'
+    say('origin-problem', sentence(state.origin_problem));
+    say('origin-note', state.origin_line && !state.origin_saved
+      ? 'This origin is not saved. In the campaign file, replace the origin_mm line under [stage] with this one, or add it if there is none:'
       : `The origin is where MS2 covers row 1, column 1 of MS1. ${state.origin_line ? 'It is now:' : 'It is not known yet.'}`);
   }
 
+  function showMeter() {
+    const {reading, devices} = state;
+    const ageS = reading ? reading.age_s + silenceS() : Infinity;
+    const running = byId('live').checked && !isShutOut();
+    const faults = Object.entries(devices).filter(([role, {reason}]) => reason && role !== 'stage');
+    const problem = faults.map(([role, {reason}]) => role === 'surface' ? 'The surface has a fault.' : sentence(reason)).join(' ')
+      || sentence((running && state.meter_problem) || (ageS <= OLDEST_READING_S && reading.problem));
+    const live = ageS <= OLDEST_READING_S && !problem && !isMoving();
+    if (reading && !reading.problem) {
+      meter.show(reading);
+      shownAt = performance.now() - 1000 * ageS;
+    }
+    byId('reading').classList.toggle('stale', !live);
+    const age = shownAt === null ? 'No reading yet.' : `Read ${span((performance.now() - shownAt) / 1000)} ago.`;
+    say('age', live ? 'Live.' : `${age}${isShutOut() ? ' Only the holder of the bench runs the meter.' : ''}`);
+    say('meter-problem', problem || (reading?.split === false ? 'With no common phase, the surface cannot be told from the leakage.' : ''));
+  }
+
   function show() {
-    const moving = ownMoves > 0 || state?.moving;
-    byId('banner').className = `verdict ${outOfTouch ? 'bad' : notice.tone}`;
-    say('place', outOfTouch ? 'No contact' : place(moving));
-    say('message', outOfTouch || notice.text);
-    byId('bench').classList.toggle('stale', Boolean(outOfTouch));
+    if (notice && (performance.now() > notice.until || notice.moving !== isMoving())) notice = null;
+    const [tone, text] = message();
+    byId('banner').className = `verdict ${tone}`;
+    say('message', text.trim());
+    byId('bench').classList.toggle('stale', isOutOfTouch());
+    say('place', isOutOfTouch() ? 'No contact' : state ? place() : 'Connecting');
     if (!state) return;
-    byId('devices').replaceChildren(...Object.entries(state.devices).map(([role, {health, summary}]) =>
-      Object.assign(element('span', `${role} ${HEALTH[health][0]}`, `pill ${HEALTH[health][1]}`), {title: summary})));
+    byId('devices').replaceChildren(...Object.entries(state.devices).map(pill));
+    say('holder', isShutOut() ? sentence(`${state.holder} holds the bench`)
+      : state.holder ? 'This tab holds the bench.' : 'Nobody holds the bench.');
+    byId('take').hidden = !isShutOut();
+    for (const id of ['stage', 'ms1']) byId(id).classList.toggle('shut', isShutOut());
     if (byId('warnings').textContent !== state.warnings.map(sentence).join('')) {
       byId('warnings').replaceChildren(...state.warnings.map(warning => element('li', sentence(warning))));
     }
-    if (state.ms2) showStage(moving);
-    showSurface({...state, moving});
+    if (state.ms2) showStage();
+    say('surface-problem', sentence(state.devices.surface.reason));
+    showSurface({...state, moving: isMoving()});
+    showMeter();
   }
 
   function build() {
@@ -119,41 +220,24 @@
     byId('step').append(
       ...[0.1, 1, 10].map(size => new Option(`${size} mm`, size, size === 1, size === 1)),
       new Option('1 pitch', state.pitch_mm));
-    showSurface = SurfaceView(state, body => step('pattern', body));
+    showSurface = SurfaceView(state, latch);
   }
 
   async function refresh() {
-    const before = steps;
-    const reply = await ask('state');
-    // A step that ended meanwhile has made this reply old, and fetches its own.
-    if (steps !== before) return;
-    outOfTouch = reply.error ?? '';
+    const askedAt = performance.now();
+    const reply = await ask('watch', {live: byId('live').checked && !document.hidden}, {signal: AbortSignal.timeout(STATE_TIMEOUT_MS)});
+    // Replies can overtake each other.
+    if (askedAt < stateAskedAt) return;
+    refusal = reply.error ?? '';
     if (!reply.error) {
-      state = reply;
+      [state, stateAskedAt] = [reply, askedAt];
       if (!showSurface) build();
     }
     show();
   }
 
-  async function watchState() {
-    for (;; await rest(outOfTouch ? 10 * STATE_MS : STATE_MS)) await refresh();
-  }
-
-  async function watchMeter() {
-    for (let failures = 0; ; await rest(METER_MS)) {
-      if (!state || outOfTouch || !byId('live').checked) continue;
-      if (document.hidden || ownMoves > 0 || state.moving) {
-        meter.pause('');
-        continue;
-      }
-      const reading = await ask('meter', {});
-      failures = reading.error ? failures + 1 : 0;
-      const problem = reading.error ?? reading.problem;
-      if (problem) meter.pause(sentence(problem));
-      else if (byId('live').checked) meter.show(reading);
-      // Retrying a dead device would keep the stage waiting.
-      if (failures > 1) byId('live').checked = false;
-    }
+  async function watch() {
+    for (;; await rest(refusal ? 4 * STATE_MS : STATE_MS)) await refresh();
   }
 
   function onSubmit(id, send) {
@@ -165,28 +249,29 @@
 
   onSubmit('to-position', body => move('move', body));
   onSubmit('to-place', body => move('move', body));
-  onSubmit('to-slot', body => step('pattern', body));
-  onSubmit('to-beam', body => step('pattern', body));
+  onSubmit('to-slot', latch);
+  onSubmit('to-beam', latch);
   for (const button of document.querySelectorAll('[data-jog]')) {
     const [x, y] = button.dataset.jog.split(',');
     button.onclick = () => move('jog', {dx_mm: x * byId('step').value, dy_mm: y * byId('step').value});
   }
   byId('home').onclick = () => move('home', {});
-  byId('take-origin').onclick = async () => {
-    if (!(await step('origin', {})).error) originTaken = true;
-    show();
-  };
-  byId('live').onchange = () => {
-    meter.forgetBest();
-    meter.pause('');
-  };
+  for (const [id, route] of [['take-origin', 'origin'], ['take', 'take']]) {
+    byId(id).onclick = async () => {
+      const failure = await step(route, {});
+      if (failure) tell('bad', sentence(failure.error));
+    };
+  }
+  byId('live').onchange = meter.forgetBest;
   byId('stop').onclick = stop;
   addEventListener('keydown', event => event.key === 'Escape' && stop());
   addEventListener('hashchange', () => location.reload());
   // A browser may keep a page that was left, with its requests still open.
-  addEventListener('pagehide', () => ownMoves > 0 && fetch('v1/stop', {
-    method: 'POST', keepalive: true, headers: {Authorization: `Bearer ${location.hash.slice(1)}`},
-  }));
-  watchState();
-  watchMeter();
+  addEventListener('pagehide', () => {
+    if (ownMove) ask('stop', {}, {keepalive: true});
+    ask('release', {}, {keepalive: true});
+  });
+  // What is on show grows old even if no answer comes.
+  setInterval(show, STATE_MS);
+  watch();
 })();

@@ -4,9 +4,10 @@
 function MeterView() {
   const BAR_SPAN_DB = 40;
   const byId = id => document.getElementById(id);
-  const shown = (value, digits) => value === null ? '–' : value.toFixed(digits).replace('-', '−');
+  const shown = (value, digits) => value == null ? '–' : value.toFixed(digits).replace('-', '−');
   const inDb = value => value === null ? 'in the noise' : `${shown(value, 1)} dB`;
   let best = null;
+  let split;
 
   function meanDb(levels) {
     const sum = levels.reduce((total, db) => total + (db === null ? 0 : 10 ** (db / 10)), 0);
@@ -28,28 +29,26 @@ function MeterView() {
   }
 
   return {
-    /** Greys the last reading, and says why there is no new one. */
-    pause(reason) {
-      byId('reading').className = 'stale';
-      byId('meter-problem').textContent = reason;
-    },
-
     show(reading) {
-      byId('reading').className = '';
-      byId('meter-problem').textContent = reading.split
-        ? '' : 'The radios share no phase reference, so the two paths cannot be told apart.';
-      const path = db => reading.split ? inDb(db) : 'unknown';
-      const surface = meanDb(reading.surface_db);
-      if (surface !== null && (best === null || surface > best)) best = surface;
-      byId('surface-db').textContent = path(surface);
+      const total = meanDb(reading.power_db);
+      const main = reading.split ? meanDb(reading.surface_db) : total;
+      const noiseDb = reading.noise_db ?? null;
+      if (reading.split !== split) best = null;
+      split = reading.split;
+      if (main !== null && (best === null || main > best)) best = main;
+      byId('surface-name').textContent = split ? 'Through the surface' : 'Total power';
+      byId('surface-db').textContent = inDb(main);
       byId('best').textContent = best === null ? '' : `best so far ${inDb(best)}`;
-      byId('leakage-db').textContent = path(meanDb(reading.leakage_db));
-      byId('noise').textContent = `noise ${inDb(reading.noise_db)}`;
+      byId('leakage-name').textContent = split ? 'Leakage' : 'Above the noise';
+      byId('leakage-db').textContent = split ? inDb(meanDb(reading.leakage_db))
+        : noiseDb === null ? '–' : inDb(total === null ? null : total - noiseDb);
+      byId('noise').textContent = noiseDb === null ? '' : `noise ${inDb(noiseDb)}`;
+      byId('reading').classList.toggle('total', !split);
       byId('antennas').replaceChildren(...reading.power_db.map((power, r) => {
         const row = document.createElement('tr');
         row.append(
-          cell(r + 1), cell(shown(power, 1)), cell(shown(reading.antenna_snr_db[r], 0)),
-          cell(shown(reading.phase_deg[r], 0)),
+          cell(r + 1), cell(shown(power, 1)), cell(shown(reading.antenna_snr_db?.[r], 0)),
+          cell(shown(reading.phase_deg?.[r], 0)),
           bar(reading.surface_db[r], reading.noise_db, 'via'), bar(reading.leakage_db[r], reading.noise_db, 'around'));
         return row;
       }));

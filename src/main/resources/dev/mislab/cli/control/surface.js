@@ -1,7 +1,7 @@
 // The picture of MS1, which can be painted.
 'use strict';
 
-/** `send` latches a pattern, and resolves once the server has answered. */
+/** `send` latches a pattern, and resolves to whether it did. */
 function SurfaceView({ms1, ms2, levels}, send) {
   const MOST_BRUSHES = 8;
   const WIDEST_LABELLED = 12;
@@ -16,39 +16,51 @@ function SurfaceView({ms1, ms2, levels}, send) {
   });
   const outline = document.createElement('b');
   const drawn = [];
-  let states = cells.map(() => 0);
+  let latched = cells.map(() => 0);
+  let pending = null;
+  let wanted = null;
   let brush;
-  let unsent = false;
-  let sending = false;
+  let stroke = null;
 
+  /** What has been asked for is hatched until the surface acknowledges it. */
   function draw() {
-    cells.forEach((cell, m) => {
-      if (drawn[m] === states[m]) return;
-      drawn[m] = states[m];
-      cell.style.background = colour(states[m]);
-      cell.textContent = ms1.columns <= WIDEST_LABELLED ? degrees(states[m]) : '';
+    (wanted ?? pending ?? latched).forEach((state, m) => {
+      cells[m].classList.toggle('pending', state !== latched[m]);
+      if (drawn[m] === state) return;
+      drawn[m] = state;
+      cells[m].style.backgroundColor = colour(state);
+      cells[m].textContent = ms1.columns <= WIDEST_LABELLED ? degrees(state) : '';
     });
   }
 
-  /** Strokes that come while one is being latched are sent together. */
+  /** Strokes that come while one is being latched are sent together, or dropped with it. */
   async function change(next) {
-    states = next;
+    const sending = wanted !== null;
+    wanted = next;
     draw();
-    unsent = true;
     if (sending) return;
-    sending = true;
-    while (unsent) {
-      unsent = false;
-      await send({states});
+    for (let sent = null; sent !== wanted;) {
+      sent = wanted;
+      if (!await send({states: sent})) break;
     }
-    sending = false;
+    wanted = null;
+    draw();
   }
 
+  /** A quick pointer reports few places, so every cell on the line between two is painted. */
   function paint(event) {
-    const m = document.elementFromPoint(event.clientX, event.clientY)?.dataset.element;
-    if (event.buttons === 1 && m !== undefined && states[m] !== brush) {
-      change(states.map((state, k) => k === Number(m) ? brush : state));
+    const box = grid.getBoundingClientRect();
+    const to = [(event.clientX - box.left) / box.width * ms1.columns, (event.clientY - box.top) / box.height * ms1.rows];
+    const from = stroke ?? to;
+    stroke = to;
+    const before = wanted ?? latched;
+    const next = [...before];
+    const steps = 1 + Math.ceil(2 * Math.hypot(to[0] - from[0], to[1] - from[1]));
+    for (let k = 0; k <= steps; k++) {
+      const [column, row] = to.map((end, axis) => Math.floor(from[axis] + (end - from[axis]) * k / steps));
+      if (column >= 0 && column < ms1.columns && row >= 0 && row < ms1.rows) next[row * ms1.columns + column] = brush;
     }
+    if (next.some((state, m) => state !== before[m])) change(next);
   }
 
   const count = Math.min(levels, MOST_BRUSHES);
@@ -69,19 +81,25 @@ function SurfaceView({ms1, ms2, levels}, send) {
   document.getElementById('fill').onclick = () => change(cells.map(() => brush));
   grid.style.gridTemplateColumns = `repeat(${ms1.columns}, minmax(0, 1fr))`;
   grid.append(...cells, outline);
-  grid.onpointerdown = paint;
-  grid.onpointermove = paint;
+  grid.onpointerdown = event => {
+    stroke = null;
+    if (event.button !== 0) return;
+    grid.setPointerCapture(event.pointerId);
+    paint(event);
+  };
+  grid.onpointermove = event => stroke && paint(event);
+  grid.onlostpointercapture = () => stroke = null;
 
-  return function show({pattern, position, moving}) {
-    grid.classList.toggle('stale', pattern === null);
-    if (pattern && !sending) {
-      states = pattern;
-      draw();
-    }
+  return function show({pattern, pending_pattern, devices, position, moving}) {
+    const known = pattern !== null && devices.surface.health === 'ok';
+    grid.classList.toggle('stale', !known);
+    latched = pattern ?? latched;
+    pending = pending_pattern;
+    draw();
     outline.hidden = !ms2 || position === null || moving;
-    document.getElementById('paint-note').textContent = pattern === null
-      ? 'The surface did not acknowledge its last pattern. Set one again.'
-      : `Pick a phase and paint.${outline.hidden ? '' : ' The frame is MS2.'}`;
+    document.getElementById('paint-note').textContent = !known
+      ? 'This is the last pattern that the surface acknowledged. It is put back when the surface answers.'
+      : `Pick a phase and paint. Hatched elements are not latched yet.${outline.hidden ? '' : ' The frame is MS2.'}`;
     if (outline.hidden) return;
     const across = ms1.columns - ms2.columns + 1;
     Object.assign(outline.style, {

@@ -1,0 +1,124 @@
+package dev.mislab.cli.control;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.progress.RunMonitor.Contact;
+import dev.mislab.campaign.progress.RunMonitor.Health;
+import dev.mislab.device.DeviceException;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** Keeps each device's state and the meter's reading fresh between requests, for every tab. */
+final class Watch {
+  private static final double OLDEST_CONTACT_S = 1;
+
+  /** Longer than between two requests of an open tab. */
+  private static final Duration LINGER = Duration.ofSeconds(2);
+
+  private record Reading(ObjectNode json, long nanoTime) {}
+
+  private final Instruments instruments;
+  private final CarriageRequests carriage;
+  private final RadioPath path;
+  private final Holder holder;
+  private volatile Deadline watched = Deadline.after(Duration.ZERO);
+  private volatile Deadline metered = watched;
+  private volatile @Nullable Client meterUser;
+  private volatile @Nullable Reading reading;
+  private volatile @Nullable String problem;
+
+  Watch(Instruments instruments, CarriageRequests carriage, RadioPath path, Holder holder) {
+    this.instruments = instruments;
+    this.carriage = carriage;
+    this.path = path;
+    this.holder = holder;
+  }
+
+  /** A tab is open. The meter switches MS1, so it runs for no tab that another client shuts out. */
+  void askedBy(Client tab, boolean live) {
+    watched = Deadline.after(LINGER);
+    if (live && !holder.isHeldAgainst(tab)) {
+      meterUser = tab;
+      metered = watched;
+    } else if (meterUser != null && meterUser.name().equals(tab.name())) {
+      meterUser = null;
+    }
+  }
+
+  /** With no tab open it only puts right an unconfirmed stop or a pattern that is not latched. */
+  void look() {
+    instruments.monitor().limitAttempts(1);
+    boolean open = !watched.passed();
+    if ((open || carriage.isUnstopped()) && isDue(Role.STAGE)) {
+      attempt(carriage::check);
+    }
+    boolean unlatched = !path.isLatched();
+    if (isDue(Role.SURFACE) ? open || unlatched : unlatched && isWell(Role.SURFACE)) {
+      attempt(path::checkSurface);
+    }
+    Client tab = meterUser;
+    boolean wanted = tab != null && !metered.passed() && !holder.isHeldAgainst(tab);
+    if (wanted && isWell(Role.SURFACE) && isWell(Role.RADIO) && !carriage.isUnstopped()) {
+      problem = attempt(this::meter);
+    } else if (open && isDue(Role.RADIO)) {
+      attempt(path::checkRadio);
+    }
+  }
+
+  /** Takes a reading, and keeps it for the tabs. */
+  ObjectNode meter() {
+    ObjectNode json = path.meter();
+    reading = new Reading(json.deepCopy(), instruments.monitor().clock().nanoTime());
+    return json;
+  }
+
+  void writeDevices(ObjectNode json) {
+    instruments
+        .connected()
+        .forEach(
+            (role, device) -> {
+              Contact contact = instruments.monitor().contact(role);
+              json.putObject(role.key())
+                  .put("summary", device.summary())
+                  .put("health", Text.lower(contact.health().name()))
+                  .put("reason", contact.reason())
+                  .put("age_s", ageS(contact.nanoTime()));
+            });
+  }
+
+  void writeReading(ObjectNode json) {
+    Reading last = reading;
+    json.set(
+        "reading",
+        last == null ? null : last.json().deepCopy().put("age_s", ageS(last.nanoTime())));
+    json.put("meter_problem", problem);
+  }
+
+  private boolean isDue(Role role) {
+    return instruments.connected().containsKey(role)
+        && ageS(instruments.monitor().contact(role).nanoTime()) > OLDEST_CONTACT_S;
+  }
+
+  private boolean isWell(Role role) {
+    return instruments.monitor().contact(role).health() == Health.OK;
+  }
+
+  private double ageS(long nanoTime) {
+    return Duration.ofNanos(instruments.monitor().clock().nanoTime() - nanoTime).toMillis() / 1e3;
+  }
+
+  /** Returns why a step failed, if it did. The device's own state has the reason too. */
+  private static @Nullable String attempt(Runnable step) {
+    try {
+      step.run();
+      return null;
+    } catch (DeviceException e) {
+      LoggerFactory.getLogger(Watch.class).debug("A device failed while it was watched", e);
+      return e.getMessage();
+    }
+  }
+}
