@@ -57,7 +57,7 @@ final class MatlabHdfFile {
     Map<String, Variable> members = new LinkedHashMap<>();
     for (Node node : group.getChildren().values()) {
       String type = node.isLink() ? "" : matlabClass(node);
-      String path = node.getPath();
+      String path = group.getPath() + node.getName();
       if (type.equals("struct")
           && node instanceof Group struct
           && depth > 0

@@ -135,6 +135,8 @@ class UsersFilesTest {
     NamedArrays kept = ArrayFile.read(folder.resolve("times.npz")).all(leftOut::add);
     assertThat(kept.names()).containsExactly("Y", "C");
     assertThat(String.join("\n", leftOut)).contains("time_ns is left out", "notes is left out");
+    assertThat(ArrayFile.read(folder.resolve("v73.mat")).all(leftOut::add).names()).contains("Y");
+    assertThat(leftOut).anyMatch(reason -> reason.startsWith("day is left out"));
   }
 
   @Test

@@ -46,6 +46,7 @@ def put73(group, key, value):
 def mat73(name, variables):
     with h5py.File(name, "w", userblock_size=512) as file:
         file["elsewhere"] = h5py.ExternalLink("absent.h5", "/")
+        file.create_group("day").attrs["MATLAB_class"] = np.bytes_("Weekday")
         for key, value in variables.items():
             put73(file, key, value)
     with open(name, "r+b") as file:
