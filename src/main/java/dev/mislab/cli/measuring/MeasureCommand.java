@@ -13,7 +13,7 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.model.Beam;
 import dev.mislab.model.PatternSchedule;
-import dev.mislab.model.tables.PatternPosition;
+import dev.mislab.model.arrays.PatternFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -142,7 +142,7 @@ public final class MeasureCommand extends RecordingCommand {
                         .patternFile()
                         .filter(own -> beams == null && stated.length == count));
     return table
-        .map(path -> PatternPosition.read(path, settings.geometry()))
+        .map(path -> PatternFile.positions(path, settings.geometry()))
         .filter(named -> named.length > 0)
         .orElse(stated);
   }

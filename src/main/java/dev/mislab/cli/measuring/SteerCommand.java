@@ -19,7 +19,6 @@ import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.model.tables.PatternCsv;
-import dev.mislab.model.tables.PatternPosition;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.steering.Objective;
 import dev.mislab.results.steering.Steering;
@@ -93,7 +92,7 @@ public final class SteerCommand extends CampaignCommand {
       PatternCsv.write(
           out,
           steering.pattern(),
-          report.caption() + "\n" + PatternPosition.comment(steering.position()));
+          report.caption() + "\n" + PatternCsv.positionLine(steering.position()));
       onFailure("The pattern is in " + out);
     }
     if (!offline) {

@@ -7,8 +7,8 @@ import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.arrays.ArrayReading;
-import dev.mislab.model.arrays.GainsArray;
 import dev.mislab.model.arrays.MeasurementFile;
+import dev.mislab.model.tables.PatternUnit;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -34,7 +34,7 @@ public final class InputOptions {
       names = "--c-unit",
       paramLabel = "UNIT",
       description = "What a real C holds: states, degrees, radians or gains.")
-  private GainsArray.@Nullable Unit unit;
+  private @Nullable PatternUnit unit;
 
   @Option(
       names = "--phase-bits",

@@ -12,6 +12,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.arrays.StoredArray.Kind;
+import dev.mislab.model.tables.PatternUnit;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -135,6 +136,10 @@ public final class ArrayFile {
     return ifReadable(name, reason -> {});
   }
 
+  Optional<StoredArray> ifNumbers(String name) {
+    return ifReadable(name).filter(array -> array.kind() != Kind.TEXT);
+  }
+
   private Optional<StoredArray> ifReadable(String name, Consumer<String> refused) {
     Variable variable = variables.get(name);
     return loaded(
@@ -150,16 +155,20 @@ public final class ArrayFile {
   }
 
   public ComplexMatrix matrix(String name) {
-    StoredArray array = numeric(name, 2, "a matrix");
+    return matrix(name, finite(name));
+  }
+
+  private ComplexMatrix matrix(String name, StoredArray stored) {
+    StoredArray array = shaped(name, stored, 2, "a matrix");
     int rows = array.shape()[0];
-    return ComplexMatrix.of(rows, array.shape()[1], (r, c) -> at(array, r + c * rows));
+    return ComplexMatrix.of(rows, array.shape()[1], (r, c) -> array.at(r + c * rows));
   }
 
   /** Patterns: S x M for all positions, or S x M x U with a set for each. */
   public BySlab patterns(String name) {
     StoredArray array = finite(name);
     if (array.shape().length != 3) {
-      return BySlab.shared(matrix(name));
+      return BySlab.shared(matrix(name, array));
     }
     int slots = array.shape()[0];
     int elements = array.shape()[1];
@@ -168,13 +177,13 @@ public final class ArrayFile {
             .mapToObj(
                 u ->
                     ComplexMatrix.of(
-                        slots, elements, (s, m) -> at(array, s + slots * (m + elements * u))))
+                        slots, elements, (s, m) -> array.at(s + slots * (m + elements * u))))
             .toList());
   }
 
   /** An rx x tx x S x U array. */
   public Tensor tensor(String name) {
-    return tensor(numeric(name, TENSOR_AXES, "rx x tx x slots x positions"));
+    return tensor(shaped(name, finite(name), TENSOR_AXES, "rx x tx x slots x positions"));
   }
 
   static Tensor tensor(StoredArray array) {
@@ -184,7 +193,7 @@ public final class ArrayFile {
     for (int u = 0; u < y.positions(); u++) {
       for (int s = 0; s < y.slots(); s++) {
         for (int pair = 0; pair < y.rx() * y.tx(); pair++) {
-          y.slab(u).set(pair, s, at(array, index++));
+          y.slab(u).set(pair, s, array.at(index++));
         }
       }
     }
@@ -197,7 +206,7 @@ public final class ArrayFile {
     if (Arrays.stream(array.shape()).filter(length -> length > 1).count() > 1) {
       throw problem(name, "is " + array.describeShape() + ", but must be a list");
     }
-    return IntStream.range(0, array.count()).mapToObj(i -> at(array, i)).toList();
+    return IntStream.range(0, array.count()).mapToObj(i -> array.at(i)).toList();
   }
 
   /** A list of real numbers. */
@@ -290,6 +299,16 @@ public final class ArrayFile {
     return has(name) ? OptionalDouble.of(number(name)) : OptionalDouble.empty();
   }
 
+  /** The unit of patterns that a text names, if the file has that text. */
+  Optional<PatternUnit> unit(String name) {
+    return Optional.of(name)
+        .filter(this::has)
+        .map(
+            present ->
+                PatternUnit.named(text(name))
+                    .orElseThrow(() -> problem(name, "must be gains, states, degrees or radians")));
+  }
+
   /** Every array, for another file. Those that cannot be carried over are told to the listener. */
   public NamedArrays all(Consumer<String> leftOut) {
     NamedArrays arrays = new NamedArrays();
@@ -328,8 +347,7 @@ public final class ArrayFile {
     return new InputException(file + ": " + name + " " + message);
   }
 
-  private StoredArray numeric(String name, int axes, String expected) {
-    StoredArray stored = finite(name);
+  private StoredArray shaped(String name, StoredArray stored, int axes, String expected) {
     StoredArray array = matlab ? stored.padded(axes) : stored;
     if (array.shape().length != axes) {
       throw problem(
@@ -352,10 +370,13 @@ public final class ArrayFile {
   }
 
   StoredArray finite(String name) {
-    StoredArray array = anyNumbers(name);
+    return finite(name, anyNumbers(name));
+  }
+
+  StoredArray finite(String name, StoredArray array) {
     int count = array.count();
     for (int i = 0; i < count; i++) {
-      Complex value = at(array, i);
+      Complex value = array.at(i);
       if (!Double.isFinite(value.re()) || !Double.isFinite(value.im())) {
         throw problem(
             name,
@@ -411,10 +432,6 @@ public final class ArrayFile {
       rest /= length;
     }
     return subscripts.toString();
-  }
-
-  private static Complex at(StoredArray array, int index) {
-    return new Complex(array.re().applyAsDouble(index), array.im().applyAsDouble(index));
   }
 
   private static boolean endsWith(Path file, String extension) {

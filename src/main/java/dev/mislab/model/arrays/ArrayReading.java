@@ -2,6 +2,7 @@ package dev.mislab.model.arrays;
 
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.GridSize;
+import dev.mislab.model.tables.PatternUnit;
 import java.util.Optional;
 
 /**
@@ -13,7 +14,7 @@ public record ArrayReading(
     Optional<GridSize> ms1,
     Optional<GridSize> ms2,
     Optional<String> struct,
-    Optional<GainsArray.Unit> unit,
+    Optional<PatternUnit> unit,
     Optional<Integer> phaseBits,
     Optional<ColumnMajor> columnMajor) {
   public static ArrayReading ofSizes(Optional<GridSize> ms1, Optional<GridSize> ms2) {

@@ -3,6 +3,7 @@ package dev.mislab.model.arrays;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
 import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
@@ -40,6 +41,10 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
               describe(shape), Limits.TENSOR_ENTRIES));
     }
     return Arrays.stream(shape).mapToInt(Math::toIntExact).toArray();
+  }
+
+  Complex at(int index) {
+    return new Complex(re.applyAsDouble(index), im.applyAsDouble(index));
   }
 
   int count() {

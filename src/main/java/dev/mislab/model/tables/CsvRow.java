@@ -42,7 +42,14 @@ record CsvRow(Path file, long line, List<String> cells) {
     return cell(0).startsWith("#") && !cell(0).matches("#[A-Z/0]+[!?]?");
   }
 
-  InputException problem(String message) {
+  /** The whole row in lower case, as a line that declares something is read. */
+  String text() {
+    return Text.lower(String.join(" ", cells));
+  }
+
+  /** With no values, the template is the message as it stands. */
+  InputException problem(String template, Object... values) {
+    String message = values.length == 0 ? template : Text.format(template, values);
     return new InputException(file + ", line " + line + ": " + message);
   }
 }

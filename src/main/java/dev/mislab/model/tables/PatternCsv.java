@@ -4,10 +4,12 @@ import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.tables.PatternColumns.Headings;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -15,7 +17,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.DoubleConsumer;
-import java.util.function.DoublePredicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -25,31 +28,79 @@ public final class PatternCsv {
   /** Fewer columns than this may count upwards by chance. */
   private static final int COUNTING_COLUMNS = 9;
 
+  private static final String UNIT_REMEDY =
+      "put a line \"unit: degrees\", \"unit: radians\" or \"unit: states\" above the table";
+
+  private static final Pattern UNIT = Pattern.compile("[#\\s]*units?\\b[\\s:=]*(\\S*)\\s*");
+  private static final Pattern UNIT_HEADING =
+      Pattern.compile(".*[^a-z](deg|degrees|rad|radians)\\W?");
+  private static final Pattern POSITION =
+      Pattern.compile("[#\\s]*position\\s*[:=]\\s*([0-9]{1,9})\\s*");
+  private static final Pattern BIT_ORDER = Pattern.compile("[#\\s]*bit[ _]?order[\\s:=]+(.*)");
+  private static final Pattern ORDER =
+      Pattern.compile(
+          "[#\\s]*(?:element[ _])?order[\\s:=]+['\"]?(row|col)(?:umn)?s?(?:[ -]major)?['\"]?\\s*");
+
+  /** Other words for an order by columns. Passing over them would transpose every pattern. */
+  private static final Pattern ORDER_HINT =
+      Pattern.compile(
+          "\\border(ing)?\\s*[:=].*\\b(cols?|columns?|fortran|matlab)\\b"
+              + "|\\bcol(umn)?[ _-]?(major|wise)\\b|\\bcolumn by column\\b");
+
   private final GridSize ms1;
   private final StateTable table;
-  private final List<double[]> slots = new ArrayList<>();
+  private final DoubleConsumer onRoundedRad;
+  private final List<int[]> slots = new ArrayList<>();
+  private final Numbers numbers = new Numbers();
   private final PatternWords words;
-  private final ElementOrder order = new ElementOrder();
   private PatternColumns columns;
-  private boolean placed;
 
+  // What the lines above the patterns have said.
   private @Nullable PatternUnit unit;
+  private @Nullable Boolean byColumns;
+  private @Nullable Boolean highFirst;
+  private @Nullable CsvRow orderHint;
   private @Nullable CsvRow header;
   private @Nullable CsvRow firstRow;
 
-  private PatternCsv(GridSize ms1, StateTable table) {
+  private PatternCsv(GridSize ms1, StateTable table, DoubleConsumer onRoundedRad) {
     this.ms1 = ms1;
     this.table = table;
-    columns = PatternColumns.inOrder(ms1);
+    this.onRoundedRad = onRoundedRad;
+    columns = PatternColumns.after(0, ms1);
     words = new PatternWords(ms1, table);
   }
 
   /** Reads state indices, or phases, which become the nearest states of {@code table}. */
   public static PatternSet read(
       Path file, GridSize ms1, StateTable table, DoubleConsumer onRoundedRad) {
-    PatternCsv reader = new PatternCsv(ms1, table);
+    PatternCsv reader = new PatternCsv(ms1, table, onRoundedRad);
     CsvFile.forEachRow(file, reader::accept);
-    return reader.patterns(file, onRoundedRad);
+    return reader.patterns(file);
+  }
+
+  /** The line by which a table says where MS2 belongs, for a position that is counted from 0. */
+  public static String positionLine(int position) {
+    return "position: " + (position + 1);
+  }
+
+  /** The positions that such lines name, from 0, on a bench that has {@code count}. */
+  public static int[] positions(Path file, int count) {
+    IntStream.Builder positions = IntStream.builder();
+    CsvFile.forEachRow(
+        file,
+        row -> {
+          Matcher line = POSITION.matcher(row.text());
+          if (line.matches()) {
+            int position = Integer.parseInt(line.group(1));
+            if (position < 1 || position > count) {
+              throw row.problem(
+                  "this bench has positions 1 to %d; correct the line, or give --positions", count);
+            }
+            positions.add(position - 1);
+          }
+        });
+    return positions.build().distinct().toArray();
   }
 
   /** Writes state indices under a comment of one or more lines. */
@@ -70,10 +121,12 @@ public final class PatternCsv {
 
   private void accept(CsvRow row) {
     if (acceptOrder(row)) {
-      return;
-    }
-    if (!row.isComment() && words.isWord(row, !slots.isEmpty())) {
-      add(row, words.states(row));
+      if (!slots.isEmpty()) {
+        throw row.problem("declare the order above the patterns");
+      }
+    } else if (!row.isComment()
+        && (slots.isEmpty() ? words.isFirstWord(row, highFirst != null) : words.areUsed())) {
+      add(row, PatternUnit.STATES, words.states(row, highFirst));
     } else if (row.isComment() || (slots.isEmpty() && !holdsValues(row))) {
       acceptHeading(row);
     } else if (slots.isEmpty() && header == null && isNumberedHeader(row)) {
@@ -85,13 +138,54 @@ public final class PatternCsv {
 
   /** Takes a line that declares the order of the elements or of the bits, if this is one. */
   private boolean acceptOrder(CsvRow row) {
-    String text = Text.lower(String.join(" ", row.cells()));
-    boolean declares = words.acceptOrder(text, row) || order.accept(text, row);
-    if (declares && !slots.isEmpty()) {
-      throw row.problem("declare the order above the patterns");
+    String text = row.text();
+    Matcher bits = BIT_ORDER.matcher(text);
+    Matcher elements = ORDER.matcher(text);
+    if (bits.matches()) {
+      if (!bits.group(1).matches("[ml]sb([ _-]?first)?\\s*")) {
+        throw row.problem("the bit order must be \"msb first\" or \"lsb first\"");
+      }
+      highFirst = declared("bit order", highFirst, bits.group(1).startsWith("m"), row);
+    } else if (elements.matches()) {
+      byColumns = declared("order", byColumns, elements.group(1).equals("col"), row);
+    } else if (orderHint == null && ORDER_HINT.matcher(text).find()) {
+      orderHint = row;
     }
+    return bits.matches() || elements.matches();
+  }
 
-    return declares;
+  private static boolean declared(String what, @Nullable Boolean before, boolean now, CsvRow row) {
+    if (before != null && before != now) {
+      throw row.problem("the %s was declared the other way above; keep one of the two lines", what);
+    }
+    return now;
+  }
+
+  /** The unit that a row declares, as {@code unit: degrees} or by headings like {@code e1_deg}. */
+  private Optional<PatternUnit> unitOf(CsvRow row) {
+    Matcher line = UNIT.matcher(row.text());
+    if (line.matches()) {
+      return Optional.of(
+          PatternUnit.named(line.group(1))
+              .filter(named -> named != PatternUnit.GAINS)
+              .orElseThrow(
+                  () ->
+                      row.problem("%s is not a unit; %s", Text.quote(line.group(1)), UNIT_REMEDY)));
+    }
+    List<PatternUnit> headed =
+        row.cells().stream()
+            .map(cell -> UNIT_HEADING.matcher(Text.lower(cell)))
+            .filter(Matcher::matches)
+            .flatMap(heading -> PatternUnit.named(heading.group(1)).stream())
+            .toList();
+    // A title such as "azimuth 30 deg, elevation 0 deg" declares nothing.
+    if (row.isComment() || headed.size() < ms1.count()) {
+      return Optional.empty();
+    }
+    if (headed.stream().distinct().count() > 1) {
+      throw row.problem("the headings mix degrees and radians; use one unit");
+    }
+    return Optional.of(headed.get(0));
   }
 
   /** A row of the table's width with one number in it is a slot with slips, not a title. */
@@ -106,7 +200,7 @@ public final class PatternCsv {
   }
 
   private void acceptHeading(CsvRow row) {
-    PatternUnit declared = PatternUnit.declaredBy(row, ms1.count()).orElse(unit);
+    PatternUnit declared = unitOf(row).orElse(unit);
     if (declared != unit && (unit != null || !slots.isEmpty())) {
       throw row.problem("the unit changes here; declare one unit, above the table");
     }
@@ -115,9 +209,7 @@ public final class PatternCsv {
       useHeader(row);
     } else if (slots.isEmpty() && header == null && row.cells().size() >= ms1.count()) {
       // NumPy's savetxt writes the header as a comment.
-      Optional<PatternColumns> named = PatternColumns.placedBy(row, ms1);
-      columns = named.orElse(columns);
-      placed |= named.isPresent();
+      columns = PatternColumns.placedBy(row, ms1).orElse(columns);
     }
   }
 
@@ -145,47 +237,48 @@ public final class PatternCsv {
 
   private void acceptSlot(CsvRow row) {
     columns.requireWidth(row);
-
     double[] values = new double[ms1.count()];
     for (int m = 0; m < values.length; m++) {
       int column = columns.ofElement()[m];
-      values[m] = row.number(column, "element " + (m + 1));
-      if (unit == null || unit == PatternUnit.STATES) {
-        requireState(values[m], row, column);
+      double value = row.number(column, "element " + (m + 1));
+      if ((unit == null || unit == PatternUnit.STATES)
+          && (value != Math.rint(value) || value < 0 || value >= table.states())) {
+        throw row.problem(
+            "%s is not a state from 0 to %d; number the states from 0 and check phase_bits, or, if these are phases, put a line \"unit: degrees\" or \"unit: radians\" above the table",
+            Text.quote(row.cell(column)), table.states() - 1);
       }
+      values[m] = value;
+      numbers.add(new Complex(value, 0));
     }
-    add(row, values);
+    add(row, unit == null ? PatternUnit.STATES : unit, values);
   }
 
-  private void add(CsvRow row, double[] values) {
+  /** Only the states are kept, since a table may be as large as memory. */
+  private void add(CsvRow row, PatternUnit given, double[] values) {
     if (slots.size() == Limits.SLOTS) {
-      throw row.problem("more than the limit of " + Limits.SLOTS + " patterns; remove some");
+      throw row.problem("more than the limit of %d patterns; remove some", Limits.SLOTS);
     }
     firstRow = slots.isEmpty() ? row : firstRow;
-    slots.add(values);
+    boolean transposed = columns.headings() != Headings.PLACES && Boolean.TRUE.equals(byColumns);
+    int[] place =
+        transposed ? ColumnMajor.byColumns(ms1) : IntStream.range(0, values.length).toArray();
+    int[] states = new int[values.length];
+    Arrays.setAll(
+        states, m -> given.state(new Complex(values[place[m]], 0), m, table, onRoundedRad));
+    slots.add(states);
   }
 
   private void useHeader(CsvRow row) {
+    Optional<PatternColumns> placed = PatternColumns.placedBy(row, ms1);
     // A row of units below the headings must not undo what they placed.
-    if (!placed || PatternColumns.placedBy(row, ms1).isPresent()) {
+    if (placed.isPresent() || columns.headings() == Headings.NONE) {
       header = row;
-      columns = PatternColumns.headedBy(row, ms1);
-      placed = PatternColumns.placedBy(row, ms1).isPresent();
+      int labels = Text.lower(row.cell(0)).matches("|slot|pattern|index") ? 1 : 0;
+      columns = placed.orElse(PatternColumns.after(labels, ms1));
     }
   }
 
-  private void requireState(double value, CsvRow row, int column) {
-    if (!PatternUnit.isState(value, table)) {
-      throw row.problem(
-          Text.format(
-              "%s is not a state from 0 to %d; number the states from 0 and check phase_bits, or,"
-                  + " if these are phases, put a line \"unit: degrees\" or \"unit: radians\" above"
-                  + " the table",
-              Text.quote(row.cell(column)), table.states() - 1));
-    }
-  }
-
-  private PatternSet patterns(Path file, DoubleConsumer onRoundedRad) {
+  private PatternSet patterns(Path file) {
     if (firstRow == null) {
       throw new InputException(
           file
@@ -194,27 +287,14 @@ public final class PatternCsv {
     }
     words.requireFullLength(firstRow);
     Optional<String> doubt =
-        PatternUnit.doubt(
-            words.areUsed() ? Optional.of(PatternUnit.STATES) : Optional.ofNullable(unit),
-            this::all,
-            table,
-            PatternUnit.REMEDY);
+        numbers.doubt(words.areUsed() ? PatternUnit.STATES : unit, table, UNIT_REMEDY);
     if (doubt.isPresent()) {
       throw firstRow.problem(doubt.get());
     }
-    PatternUnit chosen = unit == null || words.areUsed() ? PatternUnit.STATES : unit;
-    int[] place =
-        !columns.byPlace() && order.isByColumns()
-            ? ColumnMajor.byColumns(ms1)
-            : IntStream.range(0, ms1.count()).toArray();
-    return PatternSet.of(
-        slots.size(),
-        ms1.count(),
-        table,
-        (s, m) -> chosen.state(slots.get(s)[place[m]], m, table, onRoundedRad));
-  }
-
-  private boolean all(DoublePredicate test) {
-    return slots.stream().flatMapToDouble(Arrays::stream).allMatch(test);
+    if (columns.headings() != Headings.PLACES && byColumns == null && orderHint != null) {
+      throw orderHint.problem(
+          "the elements may be numbered row by row or column by column; put a line \"order: rows\" or \"order: columns\" above the table");
+    }
+    return new PatternSet(slots.toArray(int[][]::new), table);
   }
 }

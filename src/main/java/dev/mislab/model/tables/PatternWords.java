@@ -5,9 +5,8 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import java.math.BigInteger;
 import java.util.List;
-import java.util.Optional;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Patterns as a shift register takes them: all states in one hexadecimal or binary word. */
 final class PatternWords {
@@ -17,14 +16,13 @@ final class PatternWords {
   private static final String MISREAD =
       ". If it is decimal, a label or part of a word, or a spreadsheet changed it, write each word whole and in hexadecimal, beginning with 0x";
 
-  private static final Pattern ORDER = Pattern.compile("[#\\s]*bit[ _]?order[\\s:=]+(.*)");
   private static final Pattern PREFIXED = Pattern.compile("!?0([xX].*|[bB][01_]{3,})");
   private static final Pattern BARE = Pattern.compile("[0-9a-fA-F_]+");
 
   private final int elements;
   private final int stateBits;
   private final int bits;
-  private Optional<Boolean> highFirst = Optional.empty();
+
   private int longestBits;
   private boolean mayBeDecimal = true;
 
@@ -42,57 +40,34 @@ final class PatternWords {
     return longestBits > 0;
   }
 
-  /** Takes a declaration of the bit order, if this lower-case line is one. */
-  boolean acceptOrder(String line, CsvRow row) {
-    Matcher order = ORDER.matcher(line);
-    if (!order.matches()) {
-      return false;
-    }
-    if (!order.group(1).matches("[ml]sb([ _-]?first)?\\s*")) {
-      throw row.problem("the bit order must be \"msb first\" or \"lsb first\"");
-    }
-    boolean high = order.group(1).startsWith("m");
-    if (highFirst.orElse(high) != high) {
-      throw row.problem(
-          "the bit order was declared the other way above; keep one of the two lines");
-    }
-    highFirst = Optional.of(high);
-    return true;
-  }
-
   /** Without 0x a word can be told from a number or a title only by the declaration. */
-  boolean isWord(CsvRow row, boolean afterSlots) {
-    if (afterSlots) {
-      return areUsed();
-    }
+  boolean isFirstWord(CsvRow row, boolean declared) {
     if (row.cells().stream().anyMatch(PatternWords::isPrefixed)) {
       return true;
     }
     String last = row.cell(row.cells().size() - 1);
     // A first word with a slip, or that a spreadsheet made a number or a date, is not a title.
     boolean wordLike = !last.contains(" ") && last.chars().anyMatch(Character::isDigit);
-    return highFirst.isPresent() && (BARE.matcher(last).matches() || wordLike);
+    return declared && (BARE.matcher(last).matches() || wordLike);
   }
 
   /** The states of a row's word, which may have a label beside it. */
-  double[] states(CsvRow row) {
+  double[] states(CsvRow row, @Nullable Boolean highFirst) {
     List<String> prefixed = row.cells().stream().filter(PatternWords::isPrefixed).toList();
     if (prefixed.size() > 1 || (prefixed.isEmpty() && row.cells().size() > 2)) {
       throw row.problem(
           "a pattern must be one word; join its parts, the most significant first, or begin it with 0x if the rest are labels");
     }
     String word = prefixed.isEmpty() ? row.cell(row.cells().size() - 1) : prefixed.get(0);
-    boolean high =
-        highFirst.orElseThrow(
-            () ->
-                row.problem(
-                    "element 1 may be the highest bit of "
-                        + Text.quote(word)
-                        + " or the lowest; put a line \"bit order: msb first\" or \"bit order: lsb first\" above the words"));
+    if (highFirst == null) {
+      throw row.problem(
+          "element 1 may be the highest bit of %s or the lowest; put a line \"bit order: msb first\" or \"bit order: lsb first\" above the words",
+          Text.quote(word));
+    }
     BigInteger value = value(word, row);
     double[] states = new double[elements];
     for (int m = 0; m < elements; m++) {
-      int lowest = stateBits * (high ? elements - 1 - m : m);
+      int lowest = stateBits * (highFirst ? elements - 1 - m : m);
       for (int bit = 0; bit < stateBits; bit++) {
         states[m] += value.testBit(lowest + bit) ? 1 << bit : 0;
       }

@@ -3,10 +3,13 @@ package dev.mislab.model.tables;
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import java.util.List;
-import java.util.Map;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The header of a state table: which column holds what, and in which unit. */
 final class StateColumns {
@@ -18,8 +21,7 @@ final class StateColumns {
   private static final Pattern REAL = Pattern.compile("real");
   private static final Pattern IMAGINARY = Pattern.compile("imag");
   private static final Pattern FREQUENCY = Pattern.compile("freq(?:uency)?([kmg]?hz|)");
-  private static final Map<String, String> SYMBOLS =
-      Map.of("\u00b0", "deg", "\u0131", "i", "\u03c0", "pi");
+  private static final Pattern PARAMETER = Pattern.compile("(.*?)(?:trc[0-9]+)?(s[1-9][1-9])(.*)");
 
   private final CsvRow header;
   private final List<String> names;
@@ -35,7 +37,7 @@ final class StateColumns {
   /** Of a network analyser's columns, those of one S-parameter count. */
   StateColumns(CsvRow header, String parameter) {
     this.header = header;
-    names = AnalyserHeadings.translate(names(header), parameter);
+    names = translated(names(header), parameter);
 
     element = find(ELEMENT);
     cartesian = find(PHASE).isEmpty() && find(REAL).isPresent();
@@ -57,43 +59,55 @@ final class StateColumns {
 
   /** The S-parameters that a header names. */
   static List<String> parameters(CsvRow header) {
-    return AnalyserHeadings.parameters(names(header));
+    return names(header).stream()
+        .map(PARAMETER::matcher)
+        .filter(Matcher::matches)
+        .map(parts -> parts.group(2).toUpperCase(Locale.ROOT))
+        .distinct()
+        .toList();
   }
 
   static boolean isHeader(CsvRow row) {
     return isHeader(names(row))
         || parameters(row).stream()
-            .anyMatch(parameter -> isHeader(AnalyserHeadings.translate(names(row), parameter)));
+            .anyMatch(parameter -> isHeader(translated(names(row), parameter)));
   }
 
   private static boolean isHeader(List<String> names) {
-    return names.stream().anyMatch(STATE.asMatchPredicate().or(FREQUENCY.asMatchPredicate()))
-        && names.stream()
-            .anyMatch(
-                PHASE
-                    .asMatchPredicate()
-                    .or(AMPLITUDE.asMatchPredicate())
-                    .or(REAL.asMatchPredicate()));
+    Predicate<Pattern> headed = kind -> names.stream().anyMatch(kind.asMatchPredicate());
+    return Stream.of(STATE, FREQUENCY).anyMatch(headed)
+        && Stream.of(PHASE, AMPLITUDE, REAL).anyMatch(headed);
   }
 
-  boolean hasStates() {
-    return find(STATE).isPresent();
+  /** Refuses a block's header unless it is this one again, with a column of states if need be. */
+  void requireHeader(CsvRow row, boolean withStates) {
+    if (!names(row).equals(names(header))) {
+      throw row.problem("the headings change here; put all columns under one header");
+    }
+    if (withStates && find(STATE).isEmpty()) {
+      throw row.problem(
+          "no column is headed state; add one, or save one file a state and put {state} in the path in place of its number");
+    }
   }
 
   boolean hasFrequency() {
     return find(FREQUENCY).isPresent();
   }
 
-  double frequencyHz(CsvRow row) {
+  /** The sweep in some rows. {@code name} begins its messages. */
+  Trace trace(String name, List<CsvRow> rows) {
     int column = required(FREQUENCY, "frequency_hz");
-    double unitHz =
-        unitHz(column)
-            .orElseThrow(
-                () ->
-                    header.problem(
-                        heading(column)
-                            + " may be in Hz, MHz or GHz; add the unit, as in frequency_ghz"));
-    return unitHz * row.number(column, "the frequency");
+    Optional<Double> unitHz = unitHz(column);
+    if (unitHz.isEmpty()) {
+      throw header.problem(
+          "%s may be in Hz, MHz or GHz; add the unit, as in frequency_ghz", heading(column));
+    }
+    Trace trace = new Trace(name);
+    for (CsvRow row : rows) {
+      trace.add(
+          row, unitHz.get() * row.number(column, "the frequency"), response(row), inDegrees());
+    }
+    return trace;
   }
 
   /** Refuses a row, which is not part of a sweep, if it says that it is for another frequency. */
@@ -107,18 +121,13 @@ final class StateColumns {
         .map(hz -> Trace.isNear(value * hz, carrierHz))
         .orElseGet(() -> Trace.mayBeAt(value, carrierHz))) {
       throw row.problem(
-          Text.format(
-              "%s is %s, but the carrier is at %.6g GHz; correct carrier_hz under [radio], or measure there",
-              heading(column.get()), row.cell(column.get()), carrierHz / 1e9));
+          "%s is %s, but the carrier is at %.6g GHz; correct carrier_hz under [radio], or measure there",
+          heading(column.get()), row.cell(column.get()), carrierHz / 1e9);
     }
   }
 
   private Optional<Double> unitHz(int column) {
     return Trace.unitHz(names.get(column).replaceFirst("freq(uency)?", ""));
-  }
-
-  boolean isRepeatedBy(CsvRow row) {
-    return names(row).equals(names(header));
   }
 
   boolean perElement() {
@@ -154,14 +163,13 @@ final class StateColumns {
 
   /** Refuses phases that make sense only in the other unit. One state alone may stay near 0. */
   void requirePlausiblePhases(List<CsvRow> rows, boolean allStates) {
-    double largest =
-        rows.stream().mapToDouble(row -> Math.abs(row.number(phase, "the phase"))).max().orElse(0);
-    if (!cartesian
-        && (inDegrees() ? allStates && largest < PatternUnit.TURN_RAD : largest > 4 * Math.PI)) {
+    Numbers phases = new Numbers();
+    rows.forEach(row -> phases.add(new Complex(row.number(phase, "the phase"), 0)));
+    double largest = phases.largest();
+    if (!cartesian && (inDegrees() ? allStates && phases.areWithinTurn() : largest > 4 * Math.PI)) {
       throw header.problem(
-          Text.format(
-              "%s reaches %.4g, which looks like %s; correct the heading or the values",
-              heading(phase), largest, inDegrees() ? "radians" : "degrees or an unwrapped phase"));
+          "%s reaches %.4g, which looks like %s; correct the heading or the values",
+          heading(phase), largest, inDegrees() ? "radians" : "degrees or an unwrapped phase");
     }
   }
 
@@ -186,7 +194,7 @@ final class StateColumns {
     return value;
   }
 
-  boolean inDegrees() {
+  private boolean inDegrees() {
     return !cartesian && names.get(phase).contains("deg");
   }
 
@@ -207,9 +215,7 @@ final class StateColumns {
         .orElseThrow(
             () ->
                 header.problem(
-                    "no column is headed "
-                        + expected
-                        + "; rename the one that holds it, or add one"));
+                    "no column is headed %s; rename the one that holds it, or add one", expected));
   }
 
   private Optional<Integer> find(Pattern name) {
@@ -229,23 +235,40 @@ final class StateColumns {
     double value = row.number(column, "the " + what);
     if (value != Math.rint(value) || value < min || value > max) {
       throw row.problem(
-          Text.format(
-              "%s %s is not from %d to %d; number the %ss from %d in decimal, and check ms1 and phase_bits",
-              what, row.cell(column), min, max, what, min));
+          "%s %s is not from %d to %d; number the %ss from %d in decimal, and check ms1 and phase_bits",
+          what, row.cell(column), min, max, what, min);
     }
     return (int) value;
   }
 
   /** Headings without case or punctuation, so that "Phase (deg)" is {@code phase_deg}. */
   private static List<String> names(CsvRow row) {
-    return row.cells().stream().map(StateColumns::name).toList();
+    return row.cells().stream()
+        .map(cell -> Text.lower(cell).replace("\u00b0", "deg").replace("\u0131", "i"))
+        .map(name -> name.replace("\u03c0", "pi").replaceAll("[^a-z0-9]", ""))
+        .toList();
   }
 
-  private static String name(String heading) {
-    String name = Text.lower(heading);
-    for (Map.Entry<String, String> symbol : SYMBOLS.entrySet()) {
-      name = name.replace(symbol.getKey(), symbol.getValue());
+  /** A network analyser's headings, such as S21(DB), as ours. Other parameters' become empty. */
+  private static List<String> translated(List<String> names, String parameter) {
+    return names.stream().map(name -> translated(name, parameter)).toList();
+  }
+
+  private static String translated(String name, String parameter) {
+    Matcher parts = PARAMETER.matcher(name);
+    if (!parts.matches()) {
+      return name;
     }
-    return name.replaceAll("[^a-z0-9]", "");
+    String rest = parts.group(2).equalsIgnoreCase(parameter) ? parts.group(1) + parts.group(3) : "";
+    // A final "u" is Keysight's mark for no unit. "ang" is Rohde & Schwarz's, and in degrees.
+    return switch (rest) {
+      case "db", "logmag", "logmagdb" -> "amplitudedb";
+      case "linmag", "linmagu" -> "amplitudelinear";
+      case "deg", "ang", "angdegdeg", "unwrappedphasedeg" -> "phasedeg";
+      case "rad" -> "phaserad";
+      case "re", "realu" -> "real";
+      case "im", "imagu", "imaginary" -> "imag";
+      default -> rest;
+    };
   }
 }

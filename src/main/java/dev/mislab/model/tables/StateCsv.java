@@ -1,100 +1,45 @@
 package dev.mislab.model.tables;
 
-import static java.util.Comparator.comparingLong;
-
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
-import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
-import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Collectors;
 
 /** The measured amplitude and phase of MS1's states: one row a state, or an element and state. */
-public final class StateCsv {
-  private static final Pattern OPTION_LINE = Pattern.compile("(?i)#\\s*[kmg]?hz[\\s,]+s[\\s,].*");
+public final class StateCsv implements StateFile.Source {
+  private static final Pattern OPTION_LINE = Pattern.compile("#\\s*[kmg]?hz[\\s,]+s[\\s,].*");
 
-  private record Key(int element, int state) {}
-
-  private final int elements;
-  private final int states;
-  private final Map<Key, List<CsvRow>> rows = new HashMap<>();
-  private final String parameter;
-  private @Nullable StateColumns columns;
+  /** Network analysers frame their data with these. */
+  private static final Pattern FRAMING = Pattern.compile("(?s)!.*|END|BEGIN.*");
 
   /** An analyser may save each S-parameter as a block, under a header of its own. */
-  private boolean inOtherBlock;
+  private record Block(CsvRow header, List<String> parameters, List<CsvRow> rows) {}
 
-  private StateCsv(int elements, int states, String parameter) {
-    this.elements = elements;
+  private record Selection(StateColumns columns, List<CsvRow> rows) {}
+
+  private final Path file;
+  private final int states;
+  private final List<Block> blocks = new ArrayList<>();
+
+  /** Splits a file that is to hold so many states. */
+  StateCsv(Path file, int states) {
+    this.file = file;
     this.states = states;
-    this.parameter = parameter;
-  }
-
-  /** The S-parameters that a file's headers name. */
-  static List<String> parameters(Path file) {
-    Set<String> named = new LinkedHashSet<>();
-    CsvFile.forEachRow(
-        file,
-        row -> {
-          if (!isFraming(row) && StateColumns.isHeader(row)) {
-            named.addAll(StateColumns.parameters(row));
-          }
-        });
-    return List.copyOf(named);
-  }
-
-  static StateTable read(
-      Path file, GridSize ms1, int phaseBits, OptionalDouble carrierHz, String parameter) {
-    StateCsv reader = new StateCsv(ms1.count(), 1 << phaseBits, parameter);
-    return reader.table(file, reader.load(file), carrierHz);
-  }
-
-  /** A network analyser's sweep of a single state. */
-  static Trace trace(Path file, String parameter) {
-    StateCsv reader = new StateCsv(1, 1, parameter);
-    StateColumns header = reader.load(file);
-    List<CsvRow> sweep = reader.rows.getOrDefault(new Key(0, 0), List.of());
-    header.requirePlausiblePhases(sweep, false);
-    return trace(file.toString(), sweep, header);
-  }
-
-  private StateColumns load(Path file) {
     CsvFile.forEachRow(file, this::accept);
-    if (columns == null) {
-      throw new InputException(file + " has no header that mislab knows; " + headerRemedy());
-    }
-    return columns;
   }
 
-  private String headerRemedy() {
-    return "head the columns as in "
-        + (states == 1 ? "Freq(Hz),S21(DB),S21(DEG)" : "state,amplitude,phase_deg");
-  }
-
-  private static Trace trace(String name, List<CsvRow> sweep, StateColumns header) {
-    Trace trace = new Trace(name);
-    for (CsvRow row : sweep) {
-      if (!trace.add(header.frequencyHz(row), header.response(row), header.inDegrees())) {
-        throw row.problem("this state and frequency are given twice; keep one row");
-      }
-    }
-    return trace;
-  }
-
-  /** Writes a table that {@link #read} takes, under some lines of comment. */
+  /** Writes a table that {@link StateFile} takes, under some lines of comment. */
   public static void write(Path file, StateTable table, List<String> comment) throws IOException {
     boolean perElement = table.responses().rows() > 1;
     List<String> lines = new ArrayList<>();
@@ -115,109 +60,106 @@ public final class StateCsv {
     AtomicFile.write(file, String.join("\n", lines) + "\n");
   }
 
-  /** Network analysers frame their data with these. */
-  private static boolean isFraming(CsvRow row) {
-    return row.cell(0).matches("(?s)!.*|END|BEGIN.*");
+  @Override
+  public List<String> parameters() {
+    return blocks.stream().flatMap(block -> block.parameters.stream()).distinct().toList();
+  }
+
+  @Override
+  public Trace trace(String parameter) {
+    Selection sweep = select(parameter);
+    requireOnceOrSwept("state 0", sweep.rows, sweep.columns);
+    sweep.columns.requirePlausiblePhases(sweep.rows, false);
+    return sweep.columns.trace(file.toString(), sweep.rows);
+  }
+
+  /** Of each state in turn: once for all elements, or for one element after another. */
+  List<Complex> responses(String parameter, int elements, OptionalDouble carrierHz) {
+    Selection all = select(parameter);
+    StateColumns columns = all.columns;
+    Map<Integer, List<CsvRow>> sweeps =
+        all.rows.stream()
+            .collect(
+                Collectors.groupingBy(
+                    row -> columns.element(row, elements) * states + columns.state(row, states)));
+    boolean swept = sweeps.size() < all.rows.size();
+    IntFunction<String> name =
+        i ->
+            "state " + i % states + (columns.perElement() ? " of element " + (i / states + 1) : "");
+    sweeps.forEach((i, sweep) -> requireOnceOrSwept(name.apply(i), sweep, columns));
+    List<Complex> responses = new ArrayList<>();
+    for (int i = 0; i < (columns.perElement() ? elements : 1) * states; i++) {
+      List<CsvRow> sweep = sweeps.get(i);
+      if (sweep == null) {
+        throw new InputException(
+            Text.format(
+                "%s has no row for %s; list states 0 to %d, or check ms1 and phase_bits",
+                file, name.apply(i), states - 1));
+      }
+      responses.add(
+          swept
+              ? columns.trace(file + ": " + name.apply(i), sweep).at(carrierHz)
+              : columns.response(sweep.get(0)));
+    }
+    if (!swept) {
+      carrierHz.ifPresent(hz -> all.rows.forEach(row -> columns.requireAtCarrier(row, hz)));
+    }
+    columns.requirePlausiblePhases(all.rows, true);
+    return responses;
   }
 
   private void accept(CsvRow row) {
-    if (isFraming(row)) {
+    if (FRAMING.matcher(row.cell(0)).matches()) {
       return;
     }
-    // NumPy's savetxt writes the header as a comment.
-    if (StateColumns.isHeader(row) && (columns == null || !row.isComment())) {
-      acceptHeader(row);
-    } else if (columns == null && OPTION_LINE.matcher(String.join(" ", row.cells())).matches()) {
+    if (StateColumns.isHeader(row)) {
+      blocks.add(new Block(row, StateColumns.parameters(row), new ArrayList<>()));
+    } else if (blocks.isEmpty() && OPTION_LINE.matcher(row.text()).matches()) {
       throw row.problem("this is a Touchstone file; end its name with .s1p or .s2p");
-    } else if (!inOtherBlock && !row.isComment()) {
-      acceptValues(row);
+    } else if (!row.isComment() && !blocks.isEmpty()) {
+      blocks.get(blocks.size() - 1).rows.add(row);
+    } else if (!row.isComment() && row.surplusOfNumbers() > 1) {
+      throw row.problem("numbers come before any header that mislab knows; " + headerRemedy());
     }
   }
 
-  private void acceptHeader(CsvRow row) {
-    List<String> named = StateColumns.parameters(row);
-    inOtherBlock = !named.isEmpty() && !named.contains(parameter);
-    if (inOtherBlock) {
-      return;
-    }
-    if (columns == null) {
-      columns = new StateColumns(row, parameter);
-    } else if (!columns.isRepeatedBy(row)) {
-      throw row.problem("the headings change here; put all columns under one header");
-    }
-    if (states > 1 && !columns.hasStates()) {
-      throw row.problem(
-          "no column is headed state; add one, or save one file a state and put {state} in the path in place of its number");
-    }
-  }
-
-  private void acceptValues(CsvRow row) {
-    if (columns == null) {
-      if (row.surplusOfNumbers() > 1) {
-        throw row.problem("numbers come before any header that mislab knows; " + headerRemedy());
+  private Selection select(String parameter) {
+    StateColumns columns = null;
+    List<CsvRow> rows = new ArrayList<>();
+    boolean wanted = false;
+    for (Block block : blocks) {
+      // NumPy's savetxt writes the header as a comment. Any later comment is only that.
+      if (columns == null || !block.header.isComment()) {
+        wanted = block.parameters.isEmpty() || block.parameters.contains(parameter);
+        if (wanted) {
+          columns = columns == null ? new StateColumns(block.header, parameter) : columns;
+          columns.requireHeader(block.header, states > 1);
+        }
       }
-      return;
+      rows.addAll(wanted ? block.rows : List.of());
     }
-    if (row.cells().stream().noneMatch(CsvRow::isNumber)) {
-      throw row.problem("this row has no numbers; remove it, and put any units in the headings");
+    if (columns == null) {
+      throw new InputException(file + " has no header that mislab knows; " + headerRemedy());
     }
-    Key key =
-        states == 1
-            ? new Key(0, 0)
-            : new Key(columns.element(row, elements), columns.state(row, states));
-    List<CsvRow> sweep = rows.computeIfAbsent(key, unused -> new ArrayList<>());
-    sweep.add(row);
-    if (sweep.size() > 1 && !columns.hasFrequency()) {
-      throw row.problem(
-          Text.format(
+    for (CsvRow row : rows) {
+      if (row.cells().stream().noneMatch(CsvRow::isNumber)) {
+        throw row.problem("this row has no numbers; remove it, and put any units in the headings");
+      }
+    }
+    return new Selection(columns, rows);
+  }
+
+  private static void requireOnceOrSwept(String name, List<CsvRow> rows, StateColumns columns) {
+    if (rows.size() > 1 && !columns.hasFrequency()) {
+      throw rows.get(1)
+          .problem(
               "%s is already on line %d; keep one row for it, or add a column frequency_hz",
-              describe(key, columns), sweep.get(0).line()));
+              name, rows.get(0).line());
     }
   }
 
-  private StateTable table(Path file, StateColumns header, OptionalDouble carrierHz) {
-    int tables = header.perElement() ? elements : 1;
-    // Every row is there before room is made for all elements and states.
-    for (int element = 0; element < tables; element++) {
-      for (int state = 0; state < states; state++) {
-        rowsOf(file, new Key(element, state), header);
-      }
-    }
-    boolean swept = rows.values().stream().anyMatch(sweep -> sweep.size() > 1);
-    ComplexMatrix responses =
-        ComplexMatrix.of(
-            tables,
-            states,
-            (m, k) -> {
-              Key key = new Key(m, k);
-              List<CsvRow> sweep = rowsOf(file, key, header);
-              return swept
-                  ? trace(file + ": " + describe(key, header), sweep, header).at(carrierHz)
-                  : header.response(sweep.get(0));
-            });
-    List<CsvRow> all =
-        rows.values().stream().flatMap(List::stream).sorted(comparingLong(CsvRow::line)).toList();
-    if (!swept) {
-      carrierHz.ifPresent(hz -> all.forEach(row -> header.requireAtCarrier(row, hz)));
-    }
-    header.requirePlausiblePhases(all, true);
-    return new StateTable(responses);
-  }
-
-  private List<CsvRow> rowsOf(Path file, Key key, StateColumns header) {
-    List<CsvRow> found = rows.get(key);
-    if (found == null) {
-      throw new InputException(
-          Text.format(
-              "%s has no row for %s; list states 0 to %d, or check ms1 and phase_bits",
-              file, describe(key, header), states - 1));
-    }
-    return found;
-  }
-
-  private static String describe(Key key, StateColumns header) {
-    return "state "
-        + key.state()
-        + (header.perElement() ? " of element " + (key.element() + 1) : "");
+  private String headerRemedy() {
+    return "head the columns as in "
+        + (states == 1 ? "Freq(Hz),S21(DB),S21(DEG)" : "state,amplitude,phase_deg");
   }
 }

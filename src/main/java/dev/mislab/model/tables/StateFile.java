@@ -2,6 +2,7 @@ package dev.mislab.model.tables;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
@@ -9,11 +10,16 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** MS1's measured states: one table, or one file for each state from a network analyser. */
 public final class StateFile {
@@ -30,19 +36,33 @@ public final class StateFile {
 
   private static final String CHOICE = "set states_parameter under [surface] to ";
 
-  private record Rival(String parameter, double swing) {}
+  /** A file, split into rows once, from which any of its S-parameters can be taken. */
+  interface Source {
+    /** None, if its headings name none. */
+    List<String> parameters();
 
-  private final List<Path> files;
-  private final GridSize ms1;
-  private final int phaseBits;
-  private final OptionalDouble carrierHz;
-
-  private StateFile(Path file, GridSize ms1, int phaseBits, OptionalDouble carrierHz) {
-    files = files(file, 1 << phaseBits);
-    this.ms1 = ms1;
-    this.phaseBits = phaseBits;
-    this.carrierHz = carrierHz;
+    /** The sweep of a file that holds a single state. */
+    Trace trace(String parameter);
   }
+
+  /** The states as one S-parameter gives them, or the first reason why it does not. */
+  private static final class Reading {
+    final String parameter;
+    final List<Complex> responses = new ArrayList<>();
+    boolean onlySmallDegrees = true;
+    @Nullable InputException refusal;
+
+    Reading(String parameter) {
+      this.parameter = parameter;
+    }
+
+    ComplexMatrix matrix(int states) {
+      return ComplexMatrix.of(
+          responses.size() / states, states, (m, k) -> responses.get(m * states + k));
+    }
+  }
+
+  private StateFile() {}
 
   /**
    * Sweeps over frequency are read at {@code carrierHz}.
@@ -56,8 +76,37 @@ public final class StateFile {
       int phaseBits,
       OptionalDouble carrierHz,
       Optional<String> parameter) {
-    StateFile source = new StateFile(file, ms1, phaseBits, carrierHz);
-    return parameter.map(source::table).orElseGet(source::undeclared);
+    int states = 1 << phaseBits;
+    List<Path> files = files(file, states);
+    List<Reading> readings = new ArrayList<>();
+    for (Path each : files) {
+      Source source =
+          Touchstone.isNamed(each)
+              ? new Touchstone(each)
+              : new StateCsv(each, states / files.size());
+      if (readings.isEmpty()) {
+        parameter
+            .map(List::of)
+            .orElseGet(() -> candidates(each, source.parameters()))
+            .forEach(name -> readings.add(new Reading(name)));
+      }
+      for (Reading reading : readings) {
+        try {
+          requireHeld(each, source.parameters(), reading.parameter);
+          if (files.size() == 1 && source instanceof StateCsv table) {
+            reading.responses.addAll(table.responses(reading.parameter, ms1.count(), carrierHz));
+            reading.onlySmallDegrees = false;
+          } else {
+            Trace trace = source.trace(reading.parameter);
+            reading.responses.add(trace.at(carrierHz));
+            reading.onlySmallDegrees &= trace.hasOnlySmallDegrees();
+          }
+        } catch (InputException e) {
+          reading.refusal = Objects.requireNonNullElse(reading.refusal, e);
+        }
+      }
+    }
+    return chosen(files.get(0), readings, states);
   }
 
   private static List<Path> files(Path file, int states) {
@@ -87,90 +136,63 @@ public final class StateFile {
     return Path.of(file.toString().replace(STATE, Text.format("%0" + digits + "d", state)));
   }
 
-  private static List<String> parameters(Path file) {
-    return Touchstone.isNamed(file) ? Touchstone.parameters(file) : StateCsv.parameters(file);
-  }
-
-  /** A reflecting surface on one port leaves only noise in S21, which must not pass for states. */
-  private StateTable undeclared() {
-    List<String> held = parameters(files.get(0));
-    if (held.size() < 2) {
-      return table(held.isEmpty() ? USUAL_PARAMETER : held.get(0));
-    }
-    if (!held.contains(USUAL_PARAMETER)) {
+  /** The parameter that is meant if none is declared, and then its rivals. */
+  private static List<String> candidates(Path file, List<String> held) {
+    if (held.size() > 1 && !held.contains(USUAL_PARAMETER)) {
       throw new InputException(
           Text.format(
               "%s holds %s; %sthe one that shows the states",
-              files.get(0), String.join(" and ", held), CHOICE));
+              file, String.join(" and ", held), CHOICE));
     }
-    Optional<Rival> rival =
-        held.stream()
-            .filter(other -> !other.equals(USUAL_PARAMETER))
-            .flatMap(other -> rival(other).stream())
-            .max(Comparator.comparingDouble(Rival::swing));
-    StateTable table;
-    try {
-      table = table(USUAL_PARAMETER);
-    } catch (InputException refusal) {
-      throw rival
-          .map(
-              other ->
-                  new InputException(
-                      Text.format(
-                          "%s. That is of S21; if the states are in %s, %s\"%2$s\"",
-                          refusal.getMessage(), other.parameter, CHOICE),
-                      refusal))
-          .orElse(refusal);
+    return held.size() == 1
+        ? held
+        : Stream.concat(Stream.of(USUAL_PARAMETER), held.stream()).distinct().toList();
+  }
+
+  private static void requireHeld(Path file, List<String> held, String parameter) {
+    if (!held.isEmpty() && !held.contains(parameter)) {
+      throw new InputException(
+          Text.format(
+              "%s holds %s, but the states are read from %s; save it again, or %sanother",
+              file, String.join(" and ", held), parameter, CHOICE));
     }
-    if (rival.isPresent() && rival.get().swing > Decibels.toPowerRatio(RIVAL_DB) * swing(table)) {
+  }
+
+  /** A reflecting surface on one port leaves only noise in S21, which must not pass for states. */
+  private static StateTable chosen(Path file, List<Reading> readings, int states) {
+    // The energy of the states about their mean.
+    ToDoubleFunction<Reading> swing =
+        reading -> Products.lessMeanRow(reading.matrix(states).transpose()).energy();
+    Reading meant = readings.get(0);
+    Optional<Reading> rival =
+        readings.stream()
+            .skip(1)
+            .filter(other -> other.refusal == null && !other.onlySmallDegrees)
+            .max(Comparator.comparingDouble(swing));
+    if (meant.refusal != null || meant.onlySmallDegrees) {
+      String reason =
+          meant.refusal != null
+              ? meant.refusal.getMessage()
+              : file
+                  + " and the other states' files have only phases below 6.3 degrees, which look like radians or imaginary parts; correct the headings or the option line";
+      throw new InputException(
+          reason
+              + rival
+                  .map(
+                      other ->
+                          Text.format(
+                              ". That is of S21; if the states are in %s, %s\"%1$s\"",
+                              other.parameter, CHOICE))
+                  .orElse(""));
+    }
+    if (rival.isPresent()
+        && swing.applyAsDouble(rival.get())
+            > Decibels.toPowerRatio(RIVAL_DB) * swing.applyAsDouble(meant)) {
       throw new InputException(
           Text.format(
               "%s may hold the states in S21 or in %s, which changes far more from state to state; %s\"%2$s\" or \"S21\"",
-              files.get(0), rival.get().parameter, CHOICE));
+              file, rival.get().parameter, CHOICE));
     }
-    return table;
-  }
-
-  private Optional<Rival> rival(String parameter) {
-    try {
-      return Optional.of(new Rival(parameter, swing(table(parameter))));
-    } catch (InputException unusable) {
-      return Optional.empty();
-    }
-  }
-
-  /** The energy of the states about their mean. */
-  private static double swing(StateTable table) {
-    return Products.lessMeanRow(table.responses().transpose()).energy();
-  }
-
-  private StateTable table(String parameter) {
-    for (Path file : files) {
-      List<String> held = parameters(file);
-      if (!held.isEmpty() && !held.contains(parameter)) {
-        throw new InputException(
-            Text.format(
-                "%s holds %s, but the states are read from %s; save it again, or %sanother",
-                file, String.join(" and ", held), parameter, CHOICE));
-      }
-    }
-    if (files.size() == 1) {
-      return StateCsv.read(files.get(0), ms1, phaseBits, carrierHz, parameter);
-    }
-    List<Trace> traces = files.stream().map(file -> trace(file, parameter)).toList();
-    ComplexMatrix responses =
-        ComplexMatrix.of(1, traces.size(), (m, state) -> traces.get(state).at(carrierHz));
-    if (traces.stream().allMatch(Trace::hasOnlySmallDegrees)) {
-      throw new InputException(
-          files.get(0)
-              + " and the other states' files have only phases below 6.3 degrees, which look like radians or imaginary parts; correct the headings or the option line");
-    }
-    return new StateTable(responses);
-  }
-
-  private static Trace trace(Path file, String parameter) {
-    return Touchstone.isNamed(file)
-        ? Touchstone.read(file, parameter)
-        : StateCsv.trace(file, parameter);
+    return new StateTable(meant.matrix(states));
   }
 }

@@ -14,15 +14,18 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** Touchstone files of version 1 or 2, with one port or two. */
-final class Touchstone {
+final class Touchstone implements StateFile.Source {
   private static final Pattern NAME = Pattern.compile("(?s).*\\.(?:s([0-9]{1,2})p|ts)");
   private static final Pattern KEYWORD = Pattern.compile("\\[([^]]*)]\\s*(.*)");
 
   /** The noise parameters that may follow the data of two ports have this many numbers a line. */
   private static final int NOISE_NUMBERS = 5;
 
-  private final Trace trace;
-  private final String parameter;
+  /** A frequency and a pair of numbers for each S-parameter, with the line that ends them. */
+  private record Point(CsvRow row, double[] numbers) {}
+
+  private final Path file;
+  private final List<Point> points = new ArrayList<>();
   private final List<Double> point = new ArrayList<>();
   private int ports;
   private double unitHz;
@@ -33,41 +36,47 @@ final class Touchstone {
   private String dataOrder = "";
   private double lastHz = Double.NEGATIVE_INFINITY;
 
-  private Touchstone(Path file, String parameter) {
-    this.parameter = parameter;
-    trace = new Trace(file.toString());
+  Touchstone(Path file) {
+    this.file = file;
     Matcher name = NAME.matcher(Text.lower(file.toString()));
     ports = name.matches() && name.group(1) != null ? Integer.parseInt(name.group(1)) : 0;
+    long number = 0;
+    for (String line : CsvFile.plain(TextFile.read(file)).lines().toList()) {
+      String code = Text.lower(line.replaceFirst("!.*", "").strip());
+      number++;
+      if (!code.isEmpty()) {
+        accept(
+            code, new CsvRow(file, number, List.of(code.replaceFirst("^#\\s*", "").split("\\s+"))));
+      }
+    }
+    if (!point.isEmpty()) {
+      throw new InputException(file + " ends in the middle of a point; copy or save it again");
+    }
+    // A wrong option line may show only in S11, whichever parameter is wanted.
+    trace("S11");
   }
 
   static boolean isNamed(Path file) {
     return NAME.matcher(Text.lower(file.toString())).matches();
   }
 
-  static List<String> parameters(Path file) {
-    return parsed(file, "S11").ports == 1 ? List.of("S11") : List.of("S11", "S21", "S12", "S22");
+  @Override
+  public List<String> parameters() {
+    return ports == 1 ? List.of("S11") : List.of("S11", "S21", "S12", "S22");
   }
 
-  /** {@code parameter} is one of the file's {@link #parameters}. */
-  static Trace read(Path file, String parameter) {
-    return parsed(file, parameter).trace;
-  }
-
-  private static Touchstone parsed(Path file, String parameter) {
-    Touchstone reader = new Touchstone(file, parameter);
-    long number = 0;
-    for (String line : CsvFile.plain(TextFile.read(file)).lines().toList()) {
-      String code = Text.lower(line.replaceFirst("!.*", "").strip());
-      number++;
-      if (!code.isEmpty()) {
-        reader.accept(
-            code, new CsvRow(file, number, List.of(code.replaceFirst("^#\\s*", "").split("\\s+"))));
-      }
+  @Override
+  public Trace trace(String parameter) {
+    Trace trace = new Trace(file.toString());
+    for (Point each : points) {
+      int at = 1 + 2 * place(parameter, each.row);
+      trace.add(
+          each.row,
+          each.numbers[0] * unitHz,
+          response(each.numbers[at], each.numbers[at + 1], each.row),
+          !form.equals("ri"));
     }
-    if (!reader.point.isEmpty()) {
-      throw new InputException(file + " ends in the middle of a point; copy or save it again");
-    }
-    return reader;
+    return trace;
   }
 
   private void accept(String code, CsvRow row) {
@@ -110,8 +119,8 @@ final class Touchstone {
                 .orElseThrow(
                     () ->
                         row.problem(
-                            Text.quote(word)
-                                + " is not an option for S-parameters; expected a line such as # GHz S DB R 50"));
+                            "%s is not an option for S-parameters; expected a line such as # GHz S DB R 50",
+                            Text.quote(word)));
       }
     }
   }
@@ -138,22 +147,18 @@ final class Touchstone {
     // Only version 2 may wrap a point over several lines.
     if (point.size() > numbers || (point.size() < numbers && !version2)) {
       throw row.problem(
-          Text.format(
-              "%s, but a point of %s has %d; check the file's extension",
-              Text.count(point.size(), "number"), Text.count(ports, "port"), numbers));
+          "%s, but a point of %s has %d; check the file's extension",
+          Text.count(point.size(), "number"), Text.count(ports, "port"), numbers);
     }
     if (point.size() == numbers) {
-      int at = 1 + 2 * place(row);
       lastHz = point.get(0) * unitHz;
-      if (!trace.add(lastHz, response(point.get(at), point.get(at + 1), row), !form.equals("ri"))) {
-        throw row.problem("this frequency is given twice; keep one sweep in a file");
-      }
+      points.add(new Point(row, point.stream().mapToDouble(Double::doubleValue).toArray()));
       point.clear();
     }
   }
 
   /** Which of a point's values the parameter is. A triangular matrix has one for S21 and S12. */
-  private int place(CsvRow row) {
+  private int place(String parameter, CsvRow row) {
     if (ports == 1) {
       return 0;
     }
@@ -175,9 +180,8 @@ final class Touchstone {
     }
     if (form.equals("ma") ? first < 0 : first > 200) {
       throw row.problem(
-          "the magnitude does not suit the option line's "
-              + form.toUpperCase(Locale.ROOT)
-              + "; correct that line");
+          "the magnitude does not suit the option line's %s; correct that line",
+          form.toUpperCase(Locale.ROOT));
     }
     return Complex.polar(
         form.equals("db") ? Math.pow(10, first / 20) : first, Math.toRadians(second));

@@ -26,7 +26,8 @@ final class Trace {
 
   private final String name;
   private final NavigableMap<Double, Complex> points = new TreeMap<>();
-  private boolean onlySmallDegrees = true;
+  private final Numbers phasesDeg = new Numbers();
+  private boolean givenInDegrees;
 
   /** {@code name} begins every message. */
   Trace(String name) {
@@ -49,14 +50,16 @@ final class Trace {
 
   /** Whether every phase was given in degrees, and is as small as radians would be. */
   boolean hasOnlySmallDegrees() {
-    return onlySmallDegrees;
+    return givenInDegrees && phasesDeg.areWithinTurn();
   }
 
-  /** Returns false if the trace has this frequency already. */
-  boolean add(double frequencyHz, Complex response, boolean givenInDegrees) {
-    onlySmallDegrees &=
-        givenInDegrees && Math.abs(Math.toDegrees(response.phaseRad())) < PatternUnit.TURN_RAD;
-    return points.putIfAbsent(frequencyHz, response) == null;
+  void add(CsvRow row, double frequencyHz, Complex response, boolean inDegrees) {
+    givenInDegrees = inDegrees;
+    phasesDeg.add(new Complex(Math.toDegrees(response.phaseRad()), 0));
+    if (points.put(frequencyHz, response) != null) {
+      throw row.problem(
+          "this state and frequency are given twice; keep one row, and one sweep of a state");
+    }
   }
 
   /** Interpolates magnitude and phase, since a cable's delay turns the response in a circle. */
@@ -71,9 +74,8 @@ final class Trace {
                     "is a sweep, and the carrier is not known; keep only the carrier's row for each state, in one table"));
     if (hz < points.firstKey() * (1 - NEAR) || hz > points.lastKey() * (1 + NEAR)) {
       throw problem(
-          Text.format(
-              "covers %.6g to %.6g GHz, but the carrier is at %.6g GHz; check its unit of frequency and carrier_hz under [radio], or measure there",
-              points.firstKey() / 1e9, points.lastKey() / 1e9, hz / 1e9));
+          "covers %.6g to %.6g GHz, but the carrier is at %.6g GHz; check its unit of frequency and carrier_hz under [radio], or measure there",
+          points.firstKey() / 1e9, points.lastKey() / 1e9, hz / 1e9);
     }
     Map.Entry<Double, Complex> below =
         Objects.requireNonNullElse(points.floorEntry(hz), points.firstEntry());
@@ -89,16 +91,15 @@ final class Trace {
     double stepRad = to.dividedBy(from).phaseRad();
     if (Math.abs(stepRad) > LARGEST_STEP_RAD && share > NEAR && share < 1 - NEAR) {
       throw problem(
-          Text.format(
-              "turns by %.0f degrees between the two points around the carrier; sweep more finely, or with a point on the carrier",
-              Math.abs(Math.toDegrees(stepRad))));
+          "turns by %.0f degrees between the two points around the carrier; sweep more finely, or with a point on the carrier",
+          Math.abs(Math.toDegrees(stepRad)));
     }
     return Complex.polar(
         from.magnitude() + share * (to.magnitude() - from.magnitude()),
         from.phaseRad() + share * stepRad);
   }
 
-  private InputException problem(String message) {
-    return new InputException(name + " " + message);
+  private InputException problem(String template, Object... values) {
+    return new InputException(name + " " + Text.format(template, values));
   }
 }

@@ -9,6 +9,7 @@ import dev.mislab.base.Resources;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.tables.PatternUnit;
 import dev.mislab.testing.Scripts;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -166,7 +167,7 @@ class UsersFilesTest {
     "degrees.npz, DEGREES,",
     "radians.npz, RADIANS,"
   })
-  void aDeclaredUnitGivesTheGains(String name, GainsArray.Unit unit, Integer bits) {
+  void aDeclaredUnitGivesTheGains(String name, PatternUnit unit, Integer bits) {
     ComplexMatrix gains = read(name, null, unit, bits).measurement().patterns().at(0);
     assertThat(gains.distanceSquared(read("plain.npz").patterns().at(0))).isLessThan(1e-20);
   }
@@ -182,13 +183,13 @@ class UsersFilesTest {
     "unconverted.npz, DEGREES,, is complex"
   })
   void aUnitThatTheNumbersContradictIsRefused(
-      String name, GainsArray.Unit unit, Integer bits, String reason) {
+      String name, PatternUnit unit, Integer bits, String reason) {
     assertThatThrownBy(() -> read(name, null, unit, bits)).hasMessageContaining(reason);
   }
 
   @Test
   void realGainsStayDeclaredInAnExport() throws IOException {
-    read("logical.npz", null, GainsArray.Unit.GAINS, null).write(folder.resolve("on-off.mat"));
+    read("logical.npz", null, PatternUnit.GAINS, null).write(folder.resolve("on-off.mat"));
     assertThat(read("on-off.mat").patterns().at(0).re(1)).containsExactly(1, 0, 0, 0, 0, 1);
   }
 
@@ -288,8 +289,7 @@ class UsersFilesTest {
     return read(name, null, null, null).measurement();
   }
 
-  private static MeasurementFile read(
-      String name, String struct, GainsArray.Unit unit, Integer bits) {
+  private static MeasurementFile read(String name, String struct, PatternUnit unit, Integer bits) {
     return MeasurementFile.read(
         folder.resolve(name),
         new ArrayReading(
