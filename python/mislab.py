@@ -18,6 +18,7 @@ import threading
 import time
 import urllib.parse
 import warnings
+import weakref
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, Mapping, Union
@@ -55,8 +56,8 @@ class MislabWarning(UserWarning):
 class Snapshot:
     """The channel under one pattern at one place."""
 
-    y: NDArray[np.complex128]  # rx x tx
-    noise_variance: float  # of an entry of y
+    y: NDArray[np.complex128]  # rx x tx, and x frequencies from an analyser
+    noise_variance: float  # of an entry of y; like the SNRs, NaN if it is not known
     snr_db: float
     antenna_snr_db: NDArray[np.float64]
     pilot_found: bool  # False in a null
@@ -64,6 +65,7 @@ class Snapshot:
     position: int | None
     simulated: bool
     findings: list[dict[str, str]]
+    frequencies_hz: NDArray[np.float64] | None = None
 
 
 class Bench:
@@ -84,6 +86,7 @@ class Bench:
         self.elements: int = self.shape[0] * self.shape[1]
         self.levels: int = state["levels"]
         self.positions: int = state["positions"]
+        _OPEN.add(self)
 
     def state(self) -> dict[str, Any]:
         """The place, the pattern, the sizes and the devices."""
@@ -133,11 +136,14 @@ class Bench:
             warnings.warn(
                 "the pattern or the place is not the one that this script set last; another client"
                 " has changed it, or the stage was stopped", MislabWarning, stacklevel=2)
+        noise, snr_db = np.array([reply["noise_variance"], reply["snr_db"]], float).tolist()
+        frequencies_hz = reply.get("frequencies_hz")
         return Snapshot(
             np.array(reply["y_re"]) + 1j * np.array(reply["y_im"]),
-            reply["noise_variance"], reply["snr_db"], np.array(reply["antenna_snr_db"]),
+            noise, snr_db, np.array(reply["antenna_snr_db"], float),
             reply["pilot_found"], np.array(reply["states"]), reply["position"],
-            reply["simulated"], reply["findings"])
+            reply["simulated"], reply["findings"],
+            None if frequencies_hz is None else np.array(frequencies_hz))
 
     def meter(self) -> dict[str, Any]:
         """One reading of the page's meter, with the surface's path apart from the leakage."""
@@ -145,7 +151,8 @@ class Bench:
 
     def close(self) -> None:
         """Lets go of the bench, and ends the server if `start` began it."""
-        if self._server is None:
+        _OPEN.discard(self)
+        if self._server is None and all(other.url != self.url for other in _OPEN):
             # A server that has ended has nothing to let go of.
             with contextlib.suppress(MislabError):
                 self._link.call("release", {})
@@ -174,6 +181,10 @@ class Bench:
                 warnings.warn(finding["message"], MislabWarning, stacklevel=3)
         self._told = {finding["code"] for finding in reply["findings"]} - {"radio_restarted"}
         return reply
+
+
+# The server takes all connections from one process for one client.
+_OPEN: weakref.WeakSet[Bench] = weakref.WeakSet()
 
 
 class _Link:

@@ -83,6 +83,7 @@ final class Watch {
             (role, device) -> {
               Contact contact = instruments.monitor().contact(role);
               json.putObject(role.key())
+                  .put("name", role.noun(instruments.plan().settings().usesPilots()))
                   .put("summary", device.summary())
                   .put("health", Text.lower(contact.health().name()))
                   .put("reason", contact.reason())

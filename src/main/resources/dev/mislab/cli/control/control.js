@@ -73,6 +73,7 @@
     if (isOutOfTouch()) return {code: 'no_contact', error: NO_CONTACT};
     const reply = await ask(route, body);
     await refresh();
+    if (reply.code === 'held') return {code: 'held', error: 'Press Take over first.'};
     return reply.error ? reply : null;
   }
 
@@ -144,12 +145,12 @@
     return ['', ''];
   }
 
-  function pill([role, {health, age_s, summary}]) {
+  function pill([role, {name, health, age_s, summary}]) {
     const ageS = age_s + silenceS();
     const [text, tone] = health !== 'ok' ? ['fault', 'bad']
       : role === 'stage' && isMoving() ? ['moving', 'caution']
         : ageS > OLDEST_CONTACT_S ? [`${span(ageS)} ago`, ''] : ['OK', 'good'];
-    return Object.assign(element('span', `${role} ${text}`, `pill ${tone}`), {id: `pill-${role}`, title: summary});
+    return Object.assign(element('span', `${name} ${text}`, `pill ${tone}`), {id: `pill-${role}`, title: summary});
   }
 
   function showStage() {
