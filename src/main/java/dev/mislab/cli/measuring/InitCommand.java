@@ -29,14 +29,15 @@ public final class InitCommand extends BaseCommand {
       names = "--for",
       paramLabel = "BENCH",
       description =
-          "Suit the file to one USRP B210 (b210), or to two Plutos or other single-channel radios with no shared clock (pluto).")
+          "Suit the file to a network analyser and a board on a serial line (vna), to one USRP B210 (b210), or to two Plutos or other single-channel radios with no shared clock (pluto).")
   private @Nullable Preset preset;
 
   @Mixin private OutputFiles output;
 
   private enum Preset {
     B210,
-    PLUTO
+    PLUTO,
+    VNA
   }
 
   @Override

@@ -12,6 +12,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.DoubleBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -86,7 +87,12 @@ final class AnalyserSession {
     sweep();
     planHz = frequencies();
     requirePlanAsSet();
-    commandsFor("data").forEach(this::trace);
+    // Noise makes any two traces differ, unless choosing one has had no effect.
+    if (commandsFor("data").stream().map(this::trace).map(DoubleBuffer::wrap).distinct().count()
+        < parameters.size()) {
+      throw refusal(
+          "gives the same numbers for two parameters. Measure one at a time, or drive it from a devices file (--devices)");
+    }
     errors().ifPresent(e -> warnings.add("the analyser reported " + e + " at its first sweep"));
     expected = Panel.read(link, List.copyOf(watched.keySet()), dialect.joinsQueries());
     return describe();
@@ -120,6 +126,11 @@ final class AnalyserSession {
     return new Gains(planHz.clone(), values, true);
   }
 
+  /** The longest that a sweep should take. */
+  Duration sweepWait() {
+    return sweepWait;
+  }
+
   void end() {
     commands("delete").forEach(link::send);
     panel.restore(link);
@@ -139,7 +150,7 @@ final class AnalyserSession {
     link.send("*CLS");
     if (!Panel.set(link, setting, value)) {
       throw refusal(
-          "did not take %s%s. Check [analyser] parameters, and set this on the instrument",
+          "did not take %s%s. Set it on the instrument, or for a trace check [analyser] parameters",
           command, errors().map(e -> ", and reports " + e).orElse(""));
     }
     watched.put(setting, "");

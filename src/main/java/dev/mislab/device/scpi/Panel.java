@@ -2,7 +2,6 @@ package dev.mislab.device.scpi;
 
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException.Recovery;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -33,8 +32,7 @@ final class Panel {
             () ->
                 link.failure(
                     Recovery.NONE,
-                    "does not answer %s. Check that it has the ports in [analyser] parameters. If"
-                        + " it has, drive it from a devices file instead (--devices)",
+                    "does not answer %s. For a trace, check the ports in [analyser] parameters. Otherwise drive it from a devices file (--devices)",
                     query(setting)));
   }
 
@@ -79,7 +77,7 @@ final class Panel {
     List<String> answers = new ArrayList<>();
     if (joined) {
       String all = settings.stream().map(Panel::query).collect(Collectors.joining(";:"));
-      answers.addAll(List.of(link.ask(all, Duration.ZERO).text().split(";", settings.size())));
+      answers.addAll(List.of(link.ask(all).split(";", settings.size())));
     }
     while (answers.size() < settings.size()) {
       answers.add(link.ask(query(settings.get(answers.size()))));

@@ -6,6 +6,7 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.GainReader;
 import dev.mislab.device.Gains;
+import java.time.Duration;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -26,8 +27,8 @@ public final class ScpiAnalyser implements GainReader {
   @Override
   public DeviceDescription connect() {
     reopen();
-    session = new AnalyserSession(settings, link, panel, identity);
     try {
+      session = new AnalyserSession(settings, link, panel, identity);
       return session.start();
     } catch (DeviceException e) {
       link.close();
@@ -48,11 +49,11 @@ public final class ScpiAnalyser implements GainReader {
   public void close() {
     boolean interrupted = Thread.interrupted();
     try {
-      if (!panel.isUntouched() && !link.isOpen()) {
+      try {
+        restore();
+      } catch (DeviceException linkHasFailed) {
         reopen();
-      }
-      if (!panel.isUntouched()) {
-        new AnalyserSession(settings, link, panel, identity).end();
+        restore();
       }
     } catch (DeviceException | StoppedException e) {
       LoggerFactory.getLogger(ScpiAnalyser.class)
@@ -66,10 +67,16 @@ public final class ScpiAnalyser implements GainReader {
     }
   }
 
+  private void restore() {
+    if (!panel.isUntouched()) {
+      new AnalyserSession(settings, link, panel, identity).end();
+    }
+  }
+
   private void reopen() {
     link.close();
     link = new ScpiLink(settings);
-    String now = link.open();
+    String now = link.open(session == null ? Duration.ZERO : session.sweepWait());
     if (now.contains("Not connected")) {
       link.close();
       throw link.failure(

@@ -49,7 +49,7 @@ enum ScpiDialect {
   ROHDE_SCHWARZ(
       "Rohde ?[-&] ?Schwarz, *Z[NV]",
       """
-      hold: INIT1:CONT 0 | TRIG:SOUR IMM | [SENS1:SWE:COUN 1] | FORM:DATA REAL,64
+      hold: TRIG:SOUR IMM | INIT1:CONT 0 | [SENS1:SWE:COUN 1] | FORM:DATA REAL,64
       count:
       trace:
       create: CALC1:PAR:SDEF 'mislab_{S}','{S}'
@@ -66,6 +66,7 @@ enum ScpiDialect {
       count:
       trace: [DISP:WIND:TRAC{n} 1] | CALC:PAR{n}:DEF {S}
       if_bandwidth_hz: SENS:BWID
+      averaging: SENS1:AVER:STAT
       data: SENS:DATA:CORR? {S}
       """),
   ANRITSU(

@@ -7,7 +7,6 @@ import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -44,8 +43,10 @@ final class ScpiLink implements AutoCloseable {
     this.settings = settings;
   }
 
-  /** Connects, and returns the reply to {@code *IDN?}. */
-  String open() {
+  /**
+   * Connects, and returns the reply to {@code *IDN?}, which a sweep may hold up by {@code extra}.
+   */
+  String open(Duration extra) {
     URI address = URI.create(settings.address());
     try {
       socket.setTcpNoDelay(true);
@@ -60,15 +61,16 @@ final class ScpiLink implements AutoCloseable {
     }
     send("*IDN?");
     // What an earlier connection left unread may come first. Only an identity has this form.
-    Deadline deadline = Deadline.after(settings.timeout());
-    do {
+    Deadline deadline = Deadline.after(settings.timeout().plus(extra));
+    while (!identity.matches("[A-Za-z][ -~&&[^,]]*,[ -~&&[^,]]*,[ -~]*")) {
+      if (!identity.isEmpty() && !arrives(deadline)) {
+        throw lost(
+            "answered *IDN? with %s, which names no instrument. Check [analyser] address and its port",
+            Text.quote(identity));
+      }
       identity = reply("*IDN?", deadline).text().strip();
-    } while (!identity.matches("[A-Za-z][ -~]*,[ -~]*,[ -~]*"));
+    }
     return identity;
-  }
-
-  boolean isOpen() {
-    return socket.isConnected() && !socket.isClosed();
   }
 
   void send(String command) {
@@ -76,7 +78,7 @@ final class ScpiLink implements AutoCloseable {
     try {
       socket.getOutputStream().write((command + "\n").getBytes(ISO_8859_1));
     } catch (IOException e) {
-      throw broken(e);
+      throw broken(String.valueOf(e.getMessage()));
     }
   }
 
@@ -97,12 +99,7 @@ final class ScpiLink implements AutoCloseable {
   Optional<String> probe(String query) {
     send(query);
     Duration wait = settings.timeout().compareTo(PROBE_WAIT) < 0 ? settings.timeout() : PROBE_WAIT;
-    boolean silent;
-    try {
-      silent = !arrives(Deadline.after(wait));
-    } catch (IOException e) {
-      throw broken(e);
-    }
+    boolean silent = !arrives(Deadline.after(wait));
     if (silent) {
       // Replies keep their order, so a slow answer still comes before this one.
       send("*IDN?");
@@ -153,13 +150,11 @@ final class ScpiLink implements AutoCloseable {
           "gave no whole answer to %s in time. Check [analyser] address and the instrument's"
               + " screen; if it is only slow, raise [analyser] timeout_ms",
           query);
-    } catch (IOException e) {
-      throw broken(e);
     }
   }
 
   /** A block's bytes may be line feeds, so they are counted. */
-  private Reply block(String query, String count, Deadline deadline) throws IOException {
+  private Reply block(String query, String count, Deadline deadline) throws SocketTimeoutException {
     if (!count.matches("\\d+") || Integer.parseInt(count) > LONGEST_REPLY) {
       throw garbled(query, "#" + count.length() + count);
     }
@@ -171,7 +166,7 @@ final class ScpiLink implements AutoCloseable {
     return new Reply(bytes, true);
   }
 
-  private String take(int count, Deadline deadline) throws IOException {
+  private String take(int count, Deadline deadline) throws SocketTimeoutException {
     char[] bytes = new char[count];
     for (int i = 0; i < count; i++) {
       bytes[i] = take(deadline);
@@ -179,14 +174,14 @@ final class ScpiLink implements AutoCloseable {
     return new String(bytes);
   }
 
-  private char take(Deadline deadline) throws IOException {
+  private char take(Deadline deadline) throws SocketTimeoutException {
     if (!arrives(deadline)) {
       throw new SocketTimeoutException();
     }
     return (char) (buffer[next++] & 0xff);
   }
 
-  private boolean arrives(Deadline deadline) throws IOException {
+  private boolean arrives(Deadline deadline) {
     while (next == end && !deadline.passed()) {
       if (Thread.interrupted()) {
         close();
@@ -197,18 +192,20 @@ final class ScpiLink implements AutoCloseable {
         next = 0;
       } catch (SocketTimeoutException e) {
         continue;
+      } catch (IOException e) {
+        throw broken(String.valueOf(e.getMessage()));
       }
       if (end < 0) {
-        throw new EOFException("it closed the connection");
+        throw broken("it closed the connection");
       }
     }
     return next < end;
   }
 
-  private DeviceException broken(IOException cause) {
+  private DeviceException broken(String reason) {
     return lost(
         "is lost (%s). Check its cable and power, and that no other program connects to it",
-        String.valueOf(cause.getMessage()));
+        reason);
   }
 
   private DeviceException lost(String template, Object... values) {

@@ -202,7 +202,7 @@ class AnalyserTest {
         "ENA | power_dbm = 20 | within its range for [analyser] power_dbm",
         "PNA | parameters = [['S31']] | Illegal parameter value",
         "ENA | parameters = [['S31']] | did not take CALC1:PAR1:DEF S31",
-        "LIBREVNA | parameters = [['S31']] | has the ports in [analyser] parameters",
+        "LIBREVNA | parameters = [['S31']] | check the ports in [analyser] parameters",
         "ENA | start_hz = 6e9 | rising frequencies"
       })
   void whatTheInstrumentCannotDoIsRefusedAndUndone(AnalyserModel model, String line, String words) {
