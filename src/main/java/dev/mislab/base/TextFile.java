@@ -13,6 +13,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Reads text as editors and spreadsheets save it. */
 public final class TextFile {
@@ -35,19 +36,17 @@ public final class TextFile {
    * @param onGuess runs if the file is not Unicode, and is taken to be Windows-1252
    */
   public static String read(Path file, Runnable onGuess) {
-    byte[] bytes = bytes(file);
-    if (startsWith(bytes, 'P', 'K', 3, 4) || startsWith(bytes, 0xD0, 0xCF, 0x11, 0xE0)) {
-      throw new InputException(
-          file + " is a workbook or an archive, not text; save it as CSV or plain text");
-    }
-    String text = decode(file, bytes, onGuess).replace(BYTE_ORDER_MARK, "");
+    // No more than two copies of a large file are in memory at a time.
+    String text = decode(file, bytes(file), onGuess).replace(BYTE_ORDER_MARK, "");
     if (text.indexOf('\0') >= 0) {
       throw notText(file);
     }
     if (text.endsWith(DOS_END_OF_FILE)) {
       text = text.substring(0, text.length() - 1);
     }
-    return text.replaceAll("\r{1,2}\n|\r", "\n");
+    text = text.replace("\r\r\n", "\n");
+    text = text.replace("\r\n", "\n");
+    return text.replace('\r', '\n');
   }
 
   /** Refuses a path at which there is nothing to read. */
@@ -68,7 +67,10 @@ public final class TextFile {
     try (InputStream in = Files.newInputStream(file)) {
       requireSmall(file, Files.size(file));
       // A pipe has no size until it has been read.
-      byte[] bytes = in.readNBytes((int) Limits.TEXT_FILE_BYTES + 1);
+      byte[] bytes =
+          Files.size(file) > 0
+              ? Files.readAllBytes(file)
+              : in.readNBytes((int) Limits.TEXT_FILE_BYTES + 1);
       requireSmall(file, bytes.length);
       return bytes;
     } catch (IOException e) {
@@ -87,7 +89,16 @@ public final class TextFile {
   }
 
   private static String decode(Path file, byte[] bytes, Runnable onGuess) {
+    if (startsWith(bytes, 'P', 'K', 3, 4) || startsWith(bytes, 0xD0, 0xCF, 0x11, 0xE0)) {
+      throw new InputException(
+          file + " is a workbook or an archive, not text; save it as CSV or plain text");
+    }
     Optional<Charset> wide = wideCharset(bytes);
+    int start = startsWith(bytes, 0xEF, 0xBB, 0xBF) ? 3 : 0;
+    // A decoder takes two bytes a character, where a string of ASCII takes one.
+    if (wide.isEmpty() && IntStream.range(start, bytes.length).allMatch(i -> bytes[i] >= 0)) {
+      return new String(bytes, start, bytes.length - start, UTF_8);
+    }
     try {
       return wide.orElse(UTF_8).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException e) {
@@ -95,7 +106,6 @@ public final class TextFile {
         throw notText(file);
       }
       onGuess.run();
-      int start = startsWith(bytes, 0xEF, 0xBB, 0xBF) ? 3 : 0;
       return new String(bytes, start, bytes.length - start, WINDOWS);
     }
   }

@@ -3,9 +3,15 @@ package dev.mislab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.base.Limits;
 import dev.mislab.testing.CampaignText;
+import dev.mislab.testing.Programs;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -21,6 +27,21 @@ class PlanCommandTest {
     assertThat(Cli.json("plan", file).get("duration_s").asDouble() - bareS)
         .isCloseTo(9 * (17 + 1) * 0.05, within(0.002));
     Cli.assertRefused("--guard-ms must be", "plan", file, "--guard-ms=-1");
+  }
+
+  @Test
+  void aHugePatternTableMeetsTheLimitOnSlotsAndNotThatOfMemory() throws IOException {
+    String row = "0,1,2,3,".repeat(3) + "0,1,2,3\r\n";
+    Files.writeString(temp.resolve("huge.csv"), "\ufeff" + row.repeat(63_000_000 / row.length()));
+    Path file =
+        CampaignText.small()
+            .with("training.patterns = 'file'", "training.pattern_file = 'huge.csv'")
+            .writeTo(temp.resolve("c.toml"));
+    List<String> command = new ArrayList<>(ComposeTest.mislab(List.of("plan", file.toString())));
+    command.add(1, "-Xmx256m");
+
+    assertThat(Programs.run(Duration.ofMinutes(3), new ProcessBuilder(command)).err())
+        .contains("more than the limit of " + Limits.SLOTS);
   }
 
   @Test

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
@@ -85,8 +86,8 @@ class PatternCsvTest {
 
   @Test
   void patternsPastTheLimitAreRefused() {
-    assertThatThrownBy(() -> read("0,0,0,0,0,1\n".repeat(9000), MS1, 1))
-        .hasMessageContaining("line 8193: more than the limit");
+    assertThatThrownBy(() -> read("0,0,0,0,0,1\n".repeat(Limits.SLOTS + 9), MS1, 1))
+        .hasMessageContaining("line " + (Limits.SLOTS + 1) + ": more than the limit");
   }
 
   @Property(tries = 40, seed = "1")
