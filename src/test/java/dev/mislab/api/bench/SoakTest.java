@@ -115,6 +115,7 @@ class SoakTest {
       } else if (random.nextBoolean() && endings.size() == 1) {
         // Only once: a journal torn back to its start replays the first session's faults.
         tearAFile(folder, random);
+        count("files torn", 1);
       }
       stopAt = Integer.MAX_VALUE;
     }
@@ -191,7 +192,7 @@ class SoakTest {
     }
   }
 
-  private static Plan codebook(Settings settings) {
+  static Plan codebook(Settings settings) {
     int[] positions = {0, 2, 4};
     return new Codebook(2, List.of())
         .plan(settings, Codebook.patterns(settings, Optional.empty(), positions), positions);
@@ -238,7 +239,7 @@ class SoakTest {
   }
 
   /** As a power cut does. */
-  private void tearAFile(Path folder, SplittableRandom random) throws IOException {
+  static void tearAFile(Path folder, SplittableRandom random) throws IOException {
     List<Path> files;
     try (Stream<Path> all = Files.walk(folder)) {
       files = all.filter(Files::isRegularFile).sorted().toList();
@@ -250,14 +251,13 @@ class SoakTest {
     try (RandomAccessFile file = new RandomAccessFile(victim.toFile(), "rw")) {
       file.setLength(Math.max(0, file.length() - 1 - random.nextInt(5000)));
     }
-    count("files torn", 1);
   }
 
   private void count(String name, int more) {
     counts.merge(name, more, Integer::sum);
   }
 
-  private static void deleteAll(Path folder) throws IOException {
+  static void deleteAll(Path folder) throws IOException {
     try (Stream<Path> all = Files.walk(folder)) {
       for (Path path : all.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(path);
