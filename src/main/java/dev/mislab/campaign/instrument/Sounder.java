@@ -155,7 +155,8 @@ final class Sounder {
 
   /**
    * Sounds one pattern several times, and tells {@code unstable} if the phase does not hold. The
-   * series is taken again if the radio restarts in it, since a restart changes the phase.
+   * series is taken again if the radio or the surface restarts in it, since a restart changes the
+   * phase.
    */
   List<Snapshot> checkPhaseStability(Supplier<Sounding> sounding, Consumer<Finding> unstable) {
     Supplier<List<Snapshot>> series =
@@ -165,10 +166,11 @@ final class Sounder {
                 .map(Sounding::snapshot)
                 .toList();
     long restarts = restarts();
+    long disturbances = latcher.disturbances();
     List<Snapshot> repeats = series.get();
     if (meter instanceof RadioMeter radio && restarts() - restarts == PhaseStability.REPEATS) {
       radio.ignoreRestarts();
-    } else if (restarts() > restarts) {
+    } else if (restarts() > restarts || latcher.disturbances() > disturbances) {
       repeats = series.get();
     }
     Optional<Finding> random = meter.randomPhase(repeats);
