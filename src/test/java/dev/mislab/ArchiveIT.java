@@ -87,7 +87,7 @@ class ArchiveIT {
                 "firmware-protocol/gnuradio/mislab_uhd.py",
                 "firmware-protocol/surface.md",
                 "calibration",
-                "python/mislab.py",
+                "python/mislab/bench.py",
                 "matlab/mislab.m"))
         .allSatisfy(name -> assertThat(home.resolve(name)).exists());
   }

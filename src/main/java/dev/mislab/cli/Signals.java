@@ -1,5 +1,6 @@
 package dev.mislab.cli;
 
+import dev.mislab.base.Daemons;
 import dev.mislab.base.ShutdownGuard;
 import dev.mislab.base.StoppedException;
 import dev.mislab.cli.console.Failures;
@@ -18,6 +19,10 @@ final class Signals {
     CtrlC ctrlC = CtrlC.watch();
     try (ShutdownGuard guard = ShutdownGuard.open()) {
       Runtime.getRuntime().addShutdownHook(new Thread(() -> finish(ctrlC, exitCode), "signal"));
+      if (System.getenv("MISLAB_UNTIL_EOF") != null) {
+        // The Python package stops a command so. Windows has no signal that allows a clean-up.
+        Daemons.atEndOfInput(() -> System.exit(Failures.INTERRUPTED));
+      }
       exitCode.complete(program.getAsInt());
     } catch (StoppedException signalled) {
       exitCode.complete(Failures.INTERRUPTED);

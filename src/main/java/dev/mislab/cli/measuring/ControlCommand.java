@@ -15,9 +15,7 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.control.ControlServer;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.nio.file.Path;
-import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -71,20 +69,14 @@ public final class ControlCommand extends CampaignCommand {
     table.line(json.path("url").asText());
     if (untilEof) {
       Thread serving = Thread.currentThread();
-      Daemons.thread("standard-input", () -> interruptAtEof(serving)).start();
+      Daemons.atEndOfInput(
+          () -> {
+            inputClosed = true;
+            serving.interrupt();
+          });
     }
     Outcome announced = Outcome.done(json, table.toString());
     Outcome ended = serveUntilStopped(announced);
     return inputClosed ? announced : ended;
-  }
-
-  private void interruptAtEof(Thread serving) {
-    try {
-      System.in.transferTo(OutputStream.nullOutputStream());
-    } catch (IOException e) {
-      LoggerFactory.getLogger(ControlCommand.class).debug("Standard input broke", e);
-    }
-    inputClosed = true;
-    serving.interrupt();
   }
 }

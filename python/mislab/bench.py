@@ -1,55 +1,30 @@
-"""Drives a bench through ``mislab control``, and loads runs and results. See docs/control.md.
-
-Positions and slots count from 1 and states from 0, as everywhere in mislab.
-"""
+"""Drives a bench by hand through ``mislab control``. See docs/control.md."""
 
 from __future__ import annotations
 
 import contextlib
 import json
 import os
-import platform
 import queue
-import shutil
 import socket
 import subprocess
-import tempfile
 import threading
 import time
 import urllib.parse
 import warnings
 import weakref
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, BinaryIO, Mapping, Union
+from typing import Any, BinaryIO, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-__all__ = [
-    "Bench", "MislabError", "MislabWarning", "Snapshot", "join", "load_result", "load_run", "start",
-]
-
-FilePath = Union[str, "os.PathLike[str]"]
+from . import program
+from .program import FilePath, MislabError, MislabWarning
 
 _SILENCE_S = 30  # A server that is working sends a space ten times a second.
 _IDLE_S = 5  # The server closes idle connections, though much later than this.
 _START_S = 300
-_END_S = 35
-_EXPORT_S = 3600
-_NEW_PROCESS_GROUP = 0x200  # The subprocess module names this flag only on Windows.
-
-
-class MislabError(RuntimeError):
-    """A request or command failed. Decide by ``code``; the message gives cause and remedy."""
-
-    def __init__(self, message: str, code: str = "failed") -> None:
-        super().__init__(message)
-        self.code = code
-
-
-class MislabWarning(UserWarning):
-    """Something that bears on the numbers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,7 +178,7 @@ class _Link:
         self._last_used = 0.0
 
     def call(self, route: str, body: dict[str, Any] | None) -> dict[str, Any]:
-        data = "" if body is None else json.dumps(body, default=_plain)
+        data = "" if body is None else json.dumps(body, default=program.plain)
         request = (
             f"{'GET' if body is None else 'POST'} /v1/{route}"
             f"?attended&client=Python+process+{os.getpid()} HTTP/1.1\r\n"
@@ -270,74 +245,16 @@ def start(campaign: FilePath, settings: Mapping[str, Any] | None = None) -> Benc
 
     ``settings`` replace those of the file, as in ``{"radio.frames": 8}``.
     """
-    command = [_program(), "control", os.path.abspath(campaign), "--json", "--until-eof"]
-    for key, value in (settings or {}).items():
-        command += ["--set", f"{key}={json.dumps(value, default=_plain, ensure_ascii=False)}"]
-    # Set apart from the terminal's signals, the server outlives a Ctrl-C that ends a step.
-    windows = platform.system() == "Windows"
+    words = ["control", os.path.abspath(campaign), "--json", "--until-eof"]
     server = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=not windows,
-        creationflags=_NEW_PROCESS_GROUP if windows else 0)
+        program.command() + words + program.flags({"settings": settings}),
+        stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=program.environment(),
+        **program.apart())
     try:
-        return Bench(_outcome(_first_line(server))["url"], server)
+        return Bench(program.parse_outcome(_first_line(server))["url"], server)
     except BaseException:
         _end(server)
         raise
-
-
-def load_run(folder: FilePath) -> dict[str, Any]:
-    """A run's Y, C, positions and so on, checked and named as by ``mislab export``."""
-    with tempfile.TemporaryDirectory() as scratch:
-        file = Path(scratch, "run.npz")
-        export = subprocess.run(
-            [_program(), "export", os.path.abspath(folder), "--out", str(file), "--json"],
-            stdout=subprocess.PIPE, timeout=_EXPORT_S, check=False)
-        _outcome(export.stdout)
-        return _load(file)
-
-
-def load_result(path: FilePath) -> dict[str, Any]:
-    """The arrays of an estimate, from a run folder or an .npz file: cascade, theta and so on."""
-    file = Path(path, "result.npz") if os.path.isdir(path) else Path(path)
-    if not file.is_file():
-        raise MislabError(f"{file} does not exist; mislab estimate --out writes one", "bad_request")
-    return _load(file)
-
-
-def _load(file: Path) -> dict[str, Any]:
-    with np.load(file) as stored:
-        arrays = {name: stored[name] for name in stored.files}
-    values = {name: array.item() if array.ndim == 0 else array for name, array in arrays.items()}
-    if "findings" in values:
-        values["findings"] = json.loads(values["findings"])
-    told = str(values.get("warnings", "")).splitlines()
-    if not values.get("trustworthy", True) or values.get("spoiled", False):
-        told.insert(0, "these numbers are not trustworthy")
-    for message in told:
-        warnings.warn(message, MislabWarning, stacklevel=3)
-    return values
-
-
-def _plain(value: Any) -> Any:
-    """What JSON can hold of a path, or of NumPy's arrays and scalars."""
-    if isinstance(value, os.PathLike):
-        return os.path.abspath(value)
-    if isinstance(value, (np.ndarray, np.generic)):
-        return value.tolist()
-    raise MislabError(f"{value!r} is not a real number, text or a list of them", "bad_request")
-
-
-def _program() -> str:
-    """MISLAB_PROGRAM, or the launcher in this archive or checkout, or the one on the PATH."""
-    home = Path(__file__).resolve().parent.parent
-    named = os.environ.get("MISLAB_PROGRAM")
-    launcher = "mislab.cmd" if os.name == "nt" else "mislab"
-    usual = [str(home / "bin" / launcher), str(home / launcher), "mislab"]
-    for candidate in [named] if named else usual:
-        found = shutil.which(candidate)
-        if found:
-            return found
-    raise MislabError("mislab was not found; set MISLAB_PROGRAM to the path of its launcher")
 
 
 def _first_line(server: subprocess.Popen[bytes]) -> bytes:
@@ -352,25 +269,7 @@ def _first_line(server: subprocess.Popen[bytes]) -> bytes:
     raise MislabError(f"mislab control did not start within {_START_S} s")
 
 
-def _outcome(printed: bytes) -> dict[str, Any]:
-    try:
-        outcome: dict[str, Any] = json.loads(printed)
-    except ValueError:
-        raise MislabError("mislab gave no result; its reason is on standard error") from None
-    if "error" in outcome:
-        codes = {2: "bad_request", 3: "device_fault"}
-        raise MislabError(outcome["error"], codes.get(outcome["exit_code"], "failed"))
-    return outcome
-
-
 def _end(server: subprocess.Popen[bytes]) -> None:
-    """Closing its input lets the server halt the stage first, on any system."""
-    assert server.stdin is not None and server.stdout is not None
-    for step in (server.stdin.close, server.terminate, server.kill):
-        step()
-        try:
-            server.wait(_END_S)
-            break
-        except subprocess.TimeoutExpired:
-            continue
+    assert server.stdout is not None
+    program.end(server)
     server.stdout.close()
