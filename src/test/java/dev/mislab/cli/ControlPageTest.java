@@ -3,10 +3,12 @@ package dev.mislab.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.StagePoint;
 import dev.mislab.testing.Browser;
+import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -16,6 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** The control page in Chromium. With {@code -Dscreenshots=DIR} it saves pictures there. */
 class ControlPageTest {
   private static final StagePoint FAR = new StagePoint(-150, -150);
+  private static final String PAD_TOP = "document.getElementById('y-up').offsetTop";
 
   @TempDir Path temp;
 
@@ -36,13 +39,16 @@ class ControlPageTest {
         browser.setWidth(width);
         browser.open(control.url());
         browser.awaitText("#name", "<b>bench</b>"::equals);
+        browser.awaitText("#holder", "Nobody holds the bench."::equals);
         jogAndTakeTheOrigin(browser, rig);
         setPatternsAndReadTheMeter(browser, control);
         picture(browser, "ready-" + width);
 
+        JsonNode padTop = browser.evaluate(PAD_TOP);
         browser.type("#x", "5");
         browser.type("#y", "-5\n");
         browser.awaitText("#message", text -> text.contains("outside the travel"));
+        assertThat(browser.evaluate(PAD_TOP)).as("where the jog pad is").isEqualTo(padTop);
         picture(browser, "refused-" + width);
 
         setOff(browser, rig);
@@ -65,6 +71,54 @@ class ControlPageTest {
       browser.open("about:blank");
       control.assertHaltedBefore(rig, FAR);
       control.post("jog", "{'dx_mm': -0.1}");
+    }
+  }
+
+  @Test
+  void aTabSharesALargeSurfaceWithAScriptAndLosesNoInput() throws IOException {
+    CampaignText large =
+        Controlled.CLEAR.with(
+            "surface.ms1 = '16x16'",
+            "training.slots = 257",
+            "sim.radio_random_phase = true",
+            "training.vary = true",
+            "sim.time_scale = 0.05",
+            "stage.speed_mm_s = 0.2",
+            "surface.pitch_mm = 5");
+    try (Browser browser = new Browser(temp);
+        Controlled control = new Controlled(temp, large)) {
+      control.post("home", "");
+      control.post("pattern", "{'slot': 1}");
+      browser.setWidth(390);
+      browser.open(control.url());
+      browser.awaitText("#holder", "A script holds the bench."::equals);
+      JsonNode scripts = control.state().path("pattern");
+      click(browser, "#fill");
+      browser.awaitText("#message", "Press Take over first."::equals);
+      assertThat(control.post("snapshot", "").path("states")).isEqualTo(scripts);
+      picture(browser, "watching-390");
+
+      click(browser, "#take");
+      browser.awaitText("#holder", "This tab holds the bench."::equals);
+      control.assertFails("snapshot", "", 409, "taken_over", "browser tab");
+
+      click(browser, "#brushes :nth-child(1)");
+      click(browser, "#fill");
+      click(browser, "#brushes :nth-child(2)");
+      browser.drag("[data-element='0']", "[data-element='15']");
+      awaitPattern(control, "[" + "1,".repeat(16) + "0,".repeat(239) + "0]");
+
+      browser.evaluate("document.getElementById('x-down').focus()");
+      browser.press("\n".repeat(5));
+      browser.awaitText("#place", text -> text.startsWith("X −6, Y −1 mm"));
+      assertThat(browser.evaluate("document.activeElement.id").asText()).isEqualTo("x-down");
+
+      browser.awaitText("#age", "Live."::equals);
+      assertThat(browser.text("#surface-name")).isEqualTo("Total power");
+      assertThat(browser.text("#surface-db")).matches("−\\d+\\.\\d dB");
+      assertThat(browser.text("#leakage-db")).matches("\\d+\\.\\d dB");
+      browser.assertFitsWidth();
+      picture(browser, "large-390");
     }
   }
 
@@ -94,7 +148,7 @@ class ControlPageTest {
     assertThat(browser.text("#antennas").lines()).hasSize(4);
   }
 
-  private static void setOff(Browser browser, StageRig rig) {
+  static void setOff(Browser browser, StageRig rig) {
     StagePoint from = rig.truePosition();
     awaitEnabled(browser, "#x");
     browser.type("#x", "-150");
@@ -103,7 +157,7 @@ class ControlPageTest {
   }
 
   /** Scrolls first, as a user would, so that the banner does not cover the target. */
-  private static void click(Browser browser, String selector) {
+  static void click(Browser browser, String selector) {
     awaitEnabled(browser, selector);
     browser.evaluate(
         "document.querySelector(`" + selector + "`).scrollIntoView({block: 'center'})");
@@ -127,7 +181,7 @@ class ControlPageTest {
         .until(() -> control.state().path("pattern").toString(), states::equals);
   }
 
-  private static void picture(Browser browser, String name) throws IOException {
+  static void picture(Browser browser, String name) throws IOException {
     String folder = System.getProperty("screenshots");
     if (folder != null) {
       browser.evaluate("scrollTo(0, 0)");

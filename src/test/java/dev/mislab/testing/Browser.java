@@ -92,6 +92,30 @@ public final class Browser implements AutoCloseable {
     post(element(selector) + "/value", Map.of("text", text));
   }
 
+  /** Types into whatever has the focus. A line break presses Enter. */
+  public void press(String keys) {
+    String focused = send(HttpRequest.newBuilder(), "/element/active").elements().next().asText();
+    post("/element/" + focused + "/value", Map.of("text", keys));
+  }
+
+  /** Drags the mouse from one element to another in a single jump. */
+  public void drag(String from, String to) {
+    List<Object> steps =
+        List.of(
+            pointAt(from),
+            Map.of("type", "pointerDown", "button", 0),
+            pointAt(to),
+            Map.of("type", "pointerUp", "button", 0));
+    post(
+        "/actions",
+        Map.of("actions", List.of(Map.of("type", "pointer", "id", "mouse", "actions", steps))));
+  }
+
+  private Object pointAt(String selector) {
+    JsonNode found = post("/element", Map.of("using", "css selector", "value", selector));
+    return Map.of("type", "pointerMove", "duration", 0, "origin", found, "x", 0, "y", 0);
+  }
+
   /** Saves a picture of the whole page. */
   public void screenshot(Path file) throws IOException {
     JsonNode size = evaluate("[innerWidth, document.documentElement.scrollHeight]");

@@ -145,12 +145,13 @@
     return ['', ''];
   }
 
-  function pill([role, {name, health, age_s, summary}]) {
+  function showDevice([role, {name, health, age_s}]) {
     const ageS = age_s + silenceS();
     const [text, tone] = health !== 'ok' ? ['fault', 'bad']
       : role === 'stage' && isMoving() ? ['moving', 'caution']
         : ageS > OLDEST_CONTACT_S ? [`${span(ageS)} ago`, ''] : ['OK', 'good'];
-    return Object.assign(element('span', `${name} ${text}`, `pill ${tone}`), {id: `pill-${role}`, title: summary});
+    say(`pill-${role}`, `${name} ${text}`);
+    byId(`pill-${role}`).className = `pill ${tone}`;
   }
 
   function showStage() {
@@ -195,7 +196,7 @@
     byId('bench').classList.toggle('stale', isOutOfTouch());
     say('place', isOutOfTouch() ? 'No contact' : state ? place() : 'Connecting');
     if (!state) return;
-    byId('devices').replaceChildren(...Object.entries(state.devices).map(pill));
+    Object.entries(state.devices).forEach(showDevice);
     say('holder', isShutOut() ? sentence(`${state.holder} holds the bench`)
       : state.holder ? 'This tab holds the bench.' : 'Nobody holds the bench.');
     byId('take').hidden = !isShutOut();
@@ -215,6 +216,8 @@
     byId('simulated').hidden = !state.simulated;
     byId('bench').hidden = false;
     byId('stage').hidden = byId('stop').hidden = !state.ms2;
+    byId('devices').append(...Object.entries(state.devices).map(([role, {summary}]) =>
+      Object.assign(element('span', ''), {id: `pill-${role}`, title: summary})));
     if (!state.can_home) say('home', 'Mark');
     Object.assign(byId('position'), {min: 1, max: state.positions});
     Object.assign(byId('slot'), {min: 1, max: state.slots});
