@@ -34,9 +34,7 @@ class PlanCommandTest {
     String row = "0,1,2,3,".repeat(3) + "0,1,2,3\r\n";
     Files.writeString(temp.resolve("huge.csv"), "\ufeff" + row.repeat(63_000_000 / row.length()));
     Path file =
-        CampaignText.small()
-            .with("training.patterns = 'file'", "training.pattern_file = 'huge.csv'")
-            .writeTo(temp.resolve("c.toml"));
+        CampaignText.small().with("training.patterns = 'huge.csv'").writeTo(temp.resolve("c.toml"));
     List<String> command = new ArrayList<>(ComposeTest.mislab(List.of("plan", file.toString())));
     command.add(1, "-Xmx256m");
 
