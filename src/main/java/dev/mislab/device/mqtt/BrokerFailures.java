@@ -9,16 +9,21 @@ import java.net.NoRouteToHostException;
 import java.net.SocketException;
 import java.net.UnknownHostException;
 import java.security.cert.CertificateException;
+import java.util.Optional;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import org.eclipse.paho.client.mqttv3.MqttException;
 
 /** Turns a failure to connect into its cause and remedy. */
 final class BrokerFailures {
+  private static final String NO_RETAINING =
+      "does not allow retained messages, which a surface needs; remove \"retain_available false\" from its configuration";
+
   private BrokerFailures() {}
 
   static DeviceException explain(SurfaceSettings settings, Throwable failure) {
-    String broker = "the MQTT broker " + settings.broker();
+    String broker = name(settings);
     if (isRefusedLogin(failure)) {
       String who =
           settings
@@ -47,14 +52,52 @@ final class BrokerFailures {
         failure);
   }
 
-  /** Whether the broker was reached, and ended the connection without saying why. */
-  static boolean isHangUp(DeviceException failure) {
-    return failure.recovery() == Recovery.RECONNECT
-        && !hasCause(failure, ConnectException.class)
-        && !hasCause(failure, NoRouteToHostException.class)
-        && (hasCause(failure, EOFException.class)
-            || hasCause(failure, SocketException.class)
-            || hasCause(failure, SSLException.class));
+  /**
+   * The same failure, or what the broker does not allow a client with this will. In MQTT 3.1.1 it
+   * can only hang up, so each feature is tried on a connection of its own.
+   */
+  static DeviceException afterTrials(
+      SurfaceSettings settings, Message will, DeviceException failure) {
+    boolean hungUp =
+        failure.recovery() == Recovery.RECONNECT
+            && !hasCause(failure, ConnectException.class, NoRouteToHostException.class)
+            && hasCause(failure, EOFException.class, SocketException.class, SSLException.class);
+    return (hungUp ? limit(settings, will) : Optional.<String>empty())
+        .map(limit -> new DeviceException(Recovery.NONE, name(settings) + " " + limit, failure))
+        .orElse(failure);
+  }
+
+  /** The remedy, if the broker turns away a surface because of its retained will. */
+  static Optional<String> ofRetaining(SurfaceSettings settings) {
+    return Optional.of(name(settings) + " " + NO_RETAINING)
+        .filter(unused -> refuses(settings, 0, true));
+  }
+
+  static String name(SurfaceSettings settings) {
+    return "the MQTT broker " + settings.broker();
+  }
+
+  private static Optional<String> limit(SurfaceSettings settings, Message will) {
+    if (!BrokerLink.accepts(settings, 0, false)) {
+      return Optional.of(
+              "requires a client certificate, which mislab does not support; give it a listener with \"require_certificate false\" and a password")
+          .filter(unused -> settings.usesTls() && BrokerSockets.asksForCertificate(settings));
+    }
+    if (refuses(settings, 1, false)) {
+      return Optional.of("does not allow QoS 1; remove \"max_qos 0\" from its configuration");
+    }
+    return Optional.of(NO_RETAINING)
+        .filter(unused -> will.retained() && refuses(settings, 0, true));
+  }
+
+  /**
+   * Tries twice, with a plain connection between, so that a broker that is just stopping or
+   * starting is not taken to refuse the feature.
+   */
+  private static boolean refuses(SurfaceSettings settings, int qos, boolean retained) {
+    return !BrokerLink.accepts(settings, qos, retained)
+        && BrokerLink.accepts(settings, 0, false)
+        && !BrokerLink.accepts(settings, qos, retained);
   }
 
   private static String remedy(Throwable failure) {
@@ -73,9 +116,10 @@ final class BrokerFailures {
             || e.getReasonCode() == MqttException.REASON_CODE_NOT_AUTHORIZED);
   }
 
-  private static boolean hasCause(Throwable failure, Class<? extends Throwable> kind) {
+  private static boolean hasCause(Throwable failure, Class<?>... kinds) {
     Throwable cause = failure.getCause();
-    return kind.isInstance(failure) || (cause != null && hasCause(cause, kind));
+    return Stream.of(kinds).anyMatch(kind -> kind.isInstance(failure))
+        || (cause != null && hasCause(cause, kinds));
   }
 
   private static String rootMessage(Throwable failure) {

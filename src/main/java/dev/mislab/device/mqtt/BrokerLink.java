@@ -7,11 +7,12 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.model.settings.Secrets;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -26,6 +27,7 @@ import org.eclipse.paho.client.mqttv3.MqttCallback;
 import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
 import org.eclipse.paho.client.mqttv3.MqttException;
 import org.eclipse.paho.client.mqttv3.MqttMessage;
+import org.eclipse.paho.client.mqttv3.internal.NetworkModule;
 import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -55,7 +57,14 @@ public final class BrokerLink implements AutoCloseable {
   private BrokerLink(SurfaceSettings settings, String clientId) throws IOException, MqttException {
     this.settings = settings;
     socket = BrokerSockets.create(settings);
-    client = new MqttAsyncClient(settings.broker(), clientId, new MemoryPersistence());
+    client =
+        new MqttAsyncClient(settings.broker(), clientId, new MemoryPersistence()) {
+          @Override
+          protected NetworkModule[] createNetworkModules(
+              String address, MqttConnectOptions options) {
+            return new NetworkModule[] {new OwnSocket()};
+          }
+        };
     brokerTimeout =
         settings.timeout().compareTo(LEAST_BROKER_TIMEOUT) > 0
             ? settings.timeout()
@@ -67,9 +76,7 @@ public final class BrokerLink implements AutoCloseable {
     try {
       return open(settings, clientId, will, QOS);
     } catch (DeviceException e) {
-      Optional<String> limit =
-          BrokerFailures.isHangUp(e) ? BrokerLimits.ofHangUp(settings, will) : Optional.empty();
-      throw limit.map(problem -> new DeviceException(Recovery.NONE, problem, e)).orElse(e);
+      throw BrokerFailures.afterTrials(settings, will, e);
     }
   }
 
@@ -183,11 +190,6 @@ public final class BrokerLink implements AutoCloseable {
     await(Duration.ZERO, completion);
   }
 
-  private Socket socketForPaho() {
-    connectingThread = Thread.currentThread();
-    return socket;
-  }
-
   private void deliver(Message message, Duration timeout) {
     await(
         timeout,
@@ -200,8 +202,7 @@ public final class BrokerLink implements AutoCloseable {
   private MqttConnectOptions options(Message will, int willQos) {
     MqttConnectOptions options = new MqttConnectOptions();
     options.setMqttVersion(MqttConnectOptions.MQTT_VERSION_3_1_1);
-    options.setSocketFactory(BrokerSockets.handing(this::socketForPaho, settings.usesTls()));
-    options.setConnectionTimeout((int) brokerTimeout.toSeconds());
+
     options.setKeepAliveInterval(KEEP_ALIVE_S);
     options.setMaxInflight(MAX_IN_FLIGHT);
     options.setWill(will.topic(), will.payload(), willQos, will.retained());
@@ -243,6 +244,37 @@ public final class BrokerLink implements AutoCloseable {
       Thread.currentThread().interrupt();
     } catch (DeviceException e) {
       LOG.debug("the broker was gone before the link closed: {}", e.getMessage());
+    }
+  }
+
+  /** Gives Paho this link's socket, which has TCP_NODELAY and can be cut from outside. */
+  private final class OwnSocket implements NetworkModule {
+    @Override
+    public void start() throws IOException {
+      connectingThread = Thread.currentThread();
+      BrokerSockets.connect(socket, settings, (int) brokerTimeout.toMillis());
+      // Paho's reader looks up from a silent socket to see whether it should end.
+      socket.setSoTimeout((int) CLOSE_TIMEOUT.toMillis());
+    }
+
+    @Override
+    public InputStream getInputStream() throws IOException {
+      return socket.getInputStream();
+    }
+
+    @Override
+    public OutputStream getOutputStream() throws IOException {
+      return socket.getOutputStream();
+    }
+
+    @Override
+    public void stop() throws IOException {
+      socket.close();
+    }
+
+    @Override
+    public String getServerURI() {
+      return settings.broker();
     }
   }
 

@@ -3,7 +3,8 @@ package dev.mislab.device.mqtt;
 import dev.mislab.base.InputException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.InetAddress;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
@@ -11,20 +12,18 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
-import java.security.Principal;
-import java.security.PrivateKey;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
-import java.security.cert.X509Certificate;
-import java.util.function.Supplier;
+import java.util.concurrent.atomic.AtomicBoolean;
 import javax.net.SocketFactory;
 import javax.net.ssl.KeyManager;
 import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.SSLSocketFactory;
 import javax.net.ssl.TrustManagerFactory;
-import javax.net.ssl.X509ExtendedKeyManager;
+import javax.net.ssl.X509KeyManager;
 import org.jspecify.annotations.Nullable;
 
 /** Sockets with TCP_NODELAY, which Paho does not set. */
@@ -46,23 +45,40 @@ final class BrokerSockets {
     return socket;
   }
 
-  /** Hands Paho this one socket. It insists on the factory's class matching the address. */
-  static SocketFactory handing(Supplier<Socket> socket, boolean tls) {
-    return tls ? new Tls(socket) : new Plain(socket);
+  /**
+   * Connects a socket of {@link #create}. With TLS, the certificate must list the broker's name.
+   */
+  static void connect(Socket socket, SurfaceSettings settings, int timeoutMs) throws IOException {
+    URI broker = URI.create(settings.broker());
+    socket.connect(new InetSocketAddress(broker.getHost(), broker.getPort()), timeoutMs);
+    if (socket instanceof SSLSocket tls) {
+      SSLParameters parameters = tls.getSSLParameters();
+      parameters.setEndpointIdentificationAlgorithm("HTTPS");
+      tls.setSSLParameters(parameters);
+      tls.setSoTimeout(timeoutMs);
+      tls.startHandshake();
+    }
   }
 
   /** Whether the broker asks for a client certificate. Its alert is often lost as it hangs up. */
   static boolean asksForCertificate(SurfaceSettings settings) {
-    NoCertificate keys = new NoCertificate();
-    URI broker = URI.create(settings.broker());
-    try (SSLSocket socket = (SSLSocket) tls(settings.caFile().orElse(null), keys).createSocket()) {
-      socket.connect(new InetSocketAddress(broker.getHost(), broker.getPort()), HANDSHAKE_MS);
-      socket.setSoTimeout(HANDSHAKE_MS);
-      socket.startHandshake();
+    AtomicBoolean asked = new AtomicBoolean();
+    // A key manager that has no certificate answers null to everything.
+    InvocationHandler noCertificate =
+        (proxy, method, arguments) -> {
+          asked.compareAndSet(false, method.getName().equals("chooseClientAlias"));
+          return null;
+        };
+    Class<?>[] kind = {X509KeyManager.class};
+    KeyManager keys =
+        (KeyManager)
+            Proxy.newProxyInstance(BrokerSockets.class.getClassLoader(), kind, noCertificate);
+    try (Socket socket = tls(settings.caFile().orElse(null), keys).createSocket()) {
+      connect(socket, settings, HANDSHAKE_MS);
     } catch (IOException | GeneralSecurityException e) {
       // A broker that insists ends the handshake, after it has asked.
     }
-    return keys.asked;
+    return asked.get();
   }
 
   private static SocketFactory tls(@Nullable Path caFile, KeyManager... keys)
@@ -102,131 +118,5 @@ final class BrokerSockets {
       throw new CertificateException("no certificate");
     }
     return store;
-  }
-
-  private static IOException notUsedByPaho() {
-    return new IOException("only unconnected sockets are made here");
-  }
-
-  /** Has no certificate, and notes whether one was asked for. */
-  private static final class NoCertificate extends X509ExtendedKeyManager {
-    boolean asked;
-
-    @Override
-    public @Nullable String chooseClientAlias(String[] types, Principal[] issuers, Socket socket) {
-      asked = true;
-      return null;
-    }
-
-    @Override
-    public @Nullable String chooseServerAlias(String type, Principal[] issuers, Socket socket) {
-      return null;
-    }
-
-    @Override
-    public String @Nullable [] getClientAliases(String type, Principal[] issuers) {
-      return null;
-    }
-
-    @Override
-    public String @Nullable [] getServerAliases(String type, Principal[] issuers) {
-      return null;
-    }
-
-    @Override
-    public X509Certificate @Nullable [] getCertificateChain(String alias) {
-      return null;
-    }
-
-    @Override
-    public @Nullable PrivateKey getPrivateKey(String alias) {
-      return null;
-    }
-  }
-
-  private static final class Plain extends SocketFactory {
-    private final Supplier<Socket> socket;
-
-    Plain(Supplier<Socket> socket) {
-      this.socket = socket;
-    }
-
-    @Override
-    public Socket createSocket() {
-      return socket.get();
-    }
-
-    @Override
-    public Socket createSocket(String host, int port) throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public Socket createSocket(InetAddress host, int port) throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public Socket createSocket(String host, int port, InetAddress from, int fromPort)
-        throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public Socket createSocket(InetAddress host, int port, InetAddress from, int fromPort)
-        throws IOException {
-      throw notUsedByPaho();
-    }
-  }
-
-  private static final class Tls extends SSLSocketFactory {
-    private final Supplier<Socket> socket;
-
-    Tls(Supplier<Socket> socket) {
-      this.socket = socket;
-    }
-
-    @Override
-    public Socket createSocket() {
-      return socket.get();
-    }
-
-    @Override
-    public Socket createSocket(Socket plain, String host, int port, boolean autoClose)
-        throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public Socket createSocket(String host, int port) throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public Socket createSocket(InetAddress host, int port) throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public Socket createSocket(String host, int port, InetAddress from, int fromPort)
-        throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public Socket createSocket(InetAddress host, int port, InetAddress from, int fromPort)
-        throws IOException {
-      throw notUsedByPaho();
-    }
-
-    @Override
-    public String[] getDefaultCipherSuites() {
-      return ((SSLSocketFactory) getDefault()).getDefaultCipherSuites();
-    }
-
-    @Override
-    public String[] getSupportedCipherSuites() {
-      return ((SSLSocketFactory) getDefault()).getSupportedCipherSuites();
-    }
   }
 }

@@ -33,11 +33,10 @@ public final class Claim {
         who = Optional.of("id " + holder);
       }
       if (who.isPresent()) {
-        throw new DeviceException(
+        throw settings.failure(
             Recovery.NONE,
-            Text.format(
-                "the surface \"%s\" is in use by another controller (%s); wait for it or stop it",
-                settings.device(), Text.quote(who.get())));
+            "is in use by another controller (%s); wait for it or stop it",
+            Text.quote(who.get()));
       }
       current = session.greet().holder();
     }
@@ -45,12 +44,10 @@ public final class Claim {
       return awaitVacancy(current);
     }
     if (!holder.isEmpty() && !session.hasPresence()) {
-      throw new DeviceException(
+      throw settings.failure(
           Recovery.NONE,
-          Text.format(
-              "the surface \"%s\" is held by another controller, which may be in use and cannot be"
-                  + " asked: %s. If that controller is dead, restarting the surface frees it too",
-              settings.device(), presenceDenied()));
+          "is held by another controller, which may be in use and cannot be asked: %s. If that controller is dead, restarting the surface frees it too",
+          presenceDenied());
     }
     return holder;
   }
@@ -80,11 +77,10 @@ public final class Claim {
             .ask(session.commands().claim(session.nextSeq(), holder))
             .orElseThrow(() -> new DeviceException(Recovery.RECONNECT, session.noReplyMessage()));
     if (!ack.isOk()) {
-      throw new DeviceException(
+      throw settings.failure(
           Recovery.RECONNECT,
-          Text.format(
-              "the surface \"%s\" refused this controller (%s); stop any other that is using it",
-              settings.device(), ack.result()));
+          "refused this controller (%s); stop any other that is using it",
+          ack.result());
     }
     return ack;
   }

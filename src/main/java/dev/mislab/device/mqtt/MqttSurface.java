@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 
 /** MS1 behind an MQTT broker. */
 public final class MqttSurface implements Surface {
+  private static final String CONFORM = "test its firmware with mislab conform";
+
   private final SurfaceSettings settings;
   private final GridSize ms1;
   private final int phaseBits;
@@ -74,12 +76,12 @@ public final class MqttSurface implements Surface {
     requireOk(ack);
     long expected = Latch.checksumOf(states);
     if (ack.latch().checksum() != expected) {
-      throw failure(
+      throw settings.failure(
           Recovery.RETRY,
-          Text.format(
-              "latched another pattern than it was sent (checksum %08x, not %08x); check its"
-                  + " wiring, and test its firmware with mislab conform",
-              ack.latch().checksum(), expected));
+          "latched another pattern than it was sent (checksum %08x, not %08x); check its"
+              + " wiring, and test its firmware with mislab conform",
+          ack.latch().checksum(),
+          expected);
     }
     return ack.latch();
   }
@@ -143,29 +145,28 @@ public final class MqttSurface implements Surface {
   }
 
   private Description describe(SurfaceSession opened) {
-    JsonNode body =
-        opened
-            .description(boot)
-            .orElseThrow(
-                () ->
-                    failure(
-                        Recovery.RECONNECT,
-                        "answers, but has not published its description; test its firmware with mislab conform"));
+    Optional<JsonNode> body = opened.description(boot);
+    if (body.isEmpty()) {
+      throw settings.failure(
+          Recovery.RECONNECT, "answers, but has not published its description; %s", CONFORM);
+    }
     Description description =
-        Description.parse(body)
+        Description.parse(body.get())
             .orElseThrow(
                 () ->
-                    failure(
+                    settings.failure(
                         Recovery.NONE,
-                        "does not describe itself as version "
-                            + Description.VERSION
-                            + " of the protocol requires; test its firmware with mislab conform"));
+                        "does not describe itself as version %d of the protocol requires; %s",
+                        Description.VERSION,
+                        CONFORM));
     if (!description.size().equals(ms1) || description.phaseBits() != phaseBits) {
-      throw failure(
+      throw settings.failure(
           Recovery.NONE,
-          Text.format(
-              "has %s elements of %d bits, but the settings say %s of %d; correct ms1 and phase_bits",
-              description.size(), description.phaseBits(), ms1, phaseBits));
+          "has %s elements of %d bits, but the settings say %s of %d; correct ms1 and phase_bits",
+          description.size(),
+          description.phaseBits(),
+          ms1,
+          phaseBits);
     }
     return description;
   }
@@ -173,20 +174,20 @@ public final class MqttSurface implements Surface {
   /** Brokers and firmware drop a long message without a word, so try one before anything moves. */
   private void requireRoomForPatterns(SurfaceSession opened) {
     JsonNode query = opened.commands().paddedQuery(opened.nextSeq(), ms1.count(), phaseBits);
-    String problem =
-        Text.format(
-            "answers short commands, but not one of %d bytes as a pattern needs; enlarge the"
-                + " firmware's MQTT buffer and the broker's max_packet_size",
-            query.toString().length());
-    Optional<Ack> ack;
+    DeviceException hungUp = null;
     try {
-      ack = opened.ask(query);
-    } catch (DeviceException hungUp) {
-      throw new DeviceException(Recovery.RECONNECT, name() + " " + problem, hungUp);
+      if (opened.ask(query).filter(Ack::isOk).isPresent()) {
+        return;
+      }
+    } catch (DeviceException e) {
+      hungUp = e;
     }
-    if (ack.filter(Ack::isOk).isEmpty()) {
-      throw failure(Recovery.RECONNECT, problem);
-    }
+    throw new DeviceException(
+        Recovery.RECONNECT,
+        Text.format(
+            "the surface \"%s\" answers short commands, but not one of %d bytes as a pattern needs; enlarge the firmware's MQTT buffer and the broker's max_packet_size",
+            settings.device(), query.toString().length()),
+        hungUp);
   }
 
   private List<String> warnings() {
@@ -239,8 +240,8 @@ public final class MqttSurface implements Surface {
         throw new DeviceException(
             Finding.error(
                 "two_surfaces",
-                "two boards answer in turn as "
-                    + name()
+                "two boards answer in turn as the surface "
+                    + Text.quote(settings.device())
                     + ", so patterns may have gone to the wrong one; switch one off or give it another device name, and start a new run"));
       }
     }
@@ -248,7 +249,7 @@ public final class MqttSurface implements Surface {
 
   private void requireSameBoot(Ack ack) {
     if (!ack.latch().bootId().equals(boot)) {
-      throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
+      throw settings.failure(Recovery.RECONNECT, "has restarted; check its power supply");
     }
   }
 
@@ -256,34 +257,24 @@ public final class MqttSurface implements Surface {
     switch (ack.result()) {
       case "ok" -> {}
       case "not_holder" ->
-          throw failure(
+          throw settings.failure(
               Recovery.RECONNECT,
               "no longer obeys this controller; stop any other that is using it");
       case "latch_failed" ->
-          throw failure(
+          throw settings.failure(
               Recovery.RETRY,
-              ack.detail().isEmpty()
-                  ? "could not latch a pattern; check its wiring"
-                  : "could not latch a pattern, and says: " + ack.detail());
+              "could not latch a pattern%s",
+              ack.detail().isEmpty() ? "; check its wiring" : ", and says: " + ack.detail());
       default ->
-          throw failure(
-              Recovery.NONE,
-              "refused a command (" + ack.result() + "); test its firmware with mislab conform");
+          throw settings.failure(
+              Recovery.NONE, "refused a command (%s); %s", ack.result(), CONFORM);
     }
   }
 
   private SurfaceSession session() {
     if (session == null) {
-      throw failure(Recovery.RECONNECT, "is not connected");
+      throw settings.failure(Recovery.RECONNECT, "is not connected");
     }
     return session;
-  }
-
-  private DeviceException failure(Recovery recovery, String problem) {
-    return new DeviceException(recovery, name() + " " + problem);
-  }
-
-  private String name() {
-    return "the surface \"" + settings.device() + "\"";
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.device.mqtt;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
@@ -10,6 +11,8 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -30,7 +33,8 @@ public final class SurfaceSession implements AutoCloseable {
   private final Commands commands;
   private final BrokerLink link;
   private final Consumer<Message> observer;
-  private final Heartbeat heartbeat = new Heartbeat();
+  private final ScheduledExecutorService heartbeat =
+      Executors.newSingleThreadScheduledExecutor(task -> Daemons.thread("surface-heartbeat", task));
   private int seq;
 
   // Shared with the link's thread, under this object's lock.
@@ -132,9 +136,15 @@ public final class SurfaceSession implements AutoCloseable {
     return comesBack(() -> heardOwnPresence);
   }
 
-  /** Shows that this controller is alive without {@code presence}. No awaited command has seq 0. */
+  /**
+   * Queries the surface over and over. Without {@code presence}, the acknowledgements show other
+   * controllers that this one is alive. No awaited command has seq 0.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // It runs until closed, and sending cannot throw.
   void startHeartbeat() {
-    heartbeat.start(link, Message.of(topics.command(), commands.query(0)));
+    Message query = Message.of(topics.command(), commands.query(0));
+    heartbeat.scheduleWithFixedDelay(
+        () -> link.send(query), 0, POLL.toMillis(), TimeUnit.MILLISECONDS);
   }
 
   synchronized boolean isOnline() {
@@ -173,14 +183,14 @@ public final class SurfaceSession implements AutoCloseable {
   /** Gives the surface up, if this controller holds it, and disconnects. */
   @Override
   public void close() {
-    heartbeat.close();
+    heartbeat.shutdownNow();
     link.closeWith(release());
   }
 
   /** What the broker does to keep a silent surface from answering, if a trial shows it. */
   private Optional<String> brokerObstacle() {
     if (!isOnline()) {
-      return hasSignOfSurface() ? Optional.empty() : BrokerLimits.ofRetaining(settings);
+      return hasSignOfSurface() ? Optional.empty() : BrokerFailures.ofRetaining(settings);
     }
     // A broker acknowledges a message that its access list denies, and then drops it.
     link.subscribe(topics.command());
@@ -284,8 +294,10 @@ public final class SurfaceSession implements AutoCloseable {
   }
 
   private Message alive() {
+    String who =
+        "process " + ProcessHandle.current().pid() + " of user " + System.getProperty("user.name");
     return Message.of(
-        topics.presence(), Json.object().put("alive", commands.controller()).put("who", who()));
+        topics.presence(), Json.object().put("alive", commands.controller()).put("who", who));
   }
 
   private Message release() {
@@ -295,13 +307,6 @@ public final class SurfaceSession implements AutoCloseable {
   private DeviceException brokerLost() {
     return new DeviceException(
         Recovery.RECONNECT,
-        "lost the connection to the MQTT broker "
-            + settings.broker()
-            + "; check that it is running");
-  }
-
-  private static String who() {
-    return Text.format(
-        "process %d of user %s", ProcessHandle.current().pid(), System.getProperty("user.name"));
+        "lost the connection to " + BrokerFailures.name(settings) + "; check that it is running");
   }
 }

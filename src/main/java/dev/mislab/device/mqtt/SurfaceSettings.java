@@ -2,6 +2,8 @@ package dev.mislab.device.mqtt;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.model.settings.SettingsTable;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -71,6 +73,12 @@ public record SurfaceSettings(
 
   public boolean usesTls() {
     return broker.startsWith("ssl:");
+  }
+
+  /** A failure whose text follows the surface's name. */
+  DeviceException failure(Recovery recovery, String template, Object... values) {
+    return new DeviceException(
+        recovery, "the surface \"" + device + "\" " + Text.format(template, values));
   }
 
   private static String checkedDevice(String device) {
