@@ -13,7 +13,7 @@ import dev.mislab.device.capture.CaptureServer;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.capture.SampleSource;
 import dev.mislab.device.capture.ServiceDescription;
-import dev.mislab.device.captureservice.RecordingLabels;
+import dev.mislab.device.captureservice.PilotSurvey;
 import dev.mislab.device.captureservice.RecordingSource;
 import dev.mislab.device.captureservice.StreamSettings;
 import dev.mislab.device.captureservice.ZmqSource;
@@ -120,7 +120,7 @@ public final class CaptureServiceCommand extends BaseCommand {
     }
     String name = shortened("recording " + SigmfReader.metaFile(file).getFileName());
     return serve(
-        new RecordingSource(name, recording, rateHz), RecordingLabels.problem(recording, rateHz));
+        new RecordingSource(name, recording, rateHz), PilotSurvey.problem(recording, rateHz));
   }
 
   private StreamSettings streamSettings(String address) {

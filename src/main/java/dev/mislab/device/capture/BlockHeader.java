@@ -31,13 +31,6 @@ public record BlockHeader(
   }
 
   ObjectNode toJson() {
-    return Json.object()
-        .put("request_id", requestId)
-        .put("boot_id", bootId)
-        .put("stream_id", streamId)
-        .put("first_sample", firstSample)
-        .put("samples", samples)
-        .put("channels", channels)
-        .put("overflow", overflow);
+    return Json.fields(this);
   }
 }

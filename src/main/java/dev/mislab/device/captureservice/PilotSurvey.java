@@ -1,6 +1,7 @@
 package dev.mislab.device.captureservice;
 
 import dev.mislab.base.Limits;
+import dev.mislab.base.Text;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.model.Pilots;
 import dev.mislab.model.recordings.SigmfReader;
@@ -10,26 +11,64 @@ import dev.mislab.model.signal.PilotReceiver;
 import dev.mislab.model.signal.SignalException;
 import dev.mislab.model.signal.SignalException.Kind;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** Looks for the pilots of any number of transmit antennas in a recording. */
-final class PilotSurvey {
+/**
+ * Looks for the pilot in a recording, and for a wrong datatype or number of channels in its meta
+ * file. Samples read under the wrong one can look like any fault of a radio.
+ */
+public final class PilotSurvey {
   private static final int PLACES = 8;
   private static final int USUAL_ANTENNAS = 4;
+  private static final List<String> DATATYPES =
+      List.of("cf32_le", "cf64_le", "ci16_le", "ci8", "cu8", "ci32_le", "cf32_be", "ci16_be");
+  private static final List<Integer> CHANNELS = List.of(1, 2, 3, 4, 8);
 
   private PilotSurvey() {}
 
-  /** Why the recording will give no snapshots, judging by a few places in its longest segment. */
-  static Optional<String> problem(SigmfReader recording, double sampleRateHz) throws IOException {
-    return problem(recording, sampleRateHz, PLACES, Limits.ANTENNAS);
+  /** Why the recording will give no snapshots, or a label under which its pilot is sound. */
+  public static Optional<String> problem(SigmfReader recording, double sampleRateHz)
+      throws IOException {
+    Optional<String> problem = problem(recording, sampleRateHz, PLACES, Limits.ANTENNAS);
+    if (problem.isEmpty()) {
+      return problem;
+    }
+    for (String datatype : DATATYPES) {
+      if (!datatype.equals(recording.datatype())
+          && isSound(recording.relabelled(datatype, recording.channels()), sampleRateHz)) {
+        return Optional.of(mislabelled("core:datatype", recording.datatype(), datatype));
+      }
+    }
+    for (int channels : CHANNELS) {
+      if (channels != recording.channels()
+          && isSound(recording.relabelled(recording.datatype(), channels), sampleRateHz)) {
+        return Optional.of(mislabelled("core:num_channels", recording.channels(), channels));
+      }
+    }
+    return Optional.of(
+        Text.format(
+            "%s. Check too that core:datatype (%s) and core:num_channels (%d) describe the data file",
+            problem.get(), recording.datatype(), recording.channels()));
   }
 
-  /** A far quicker look: at the start only, and for the usual numbers of antennas. */
-  static boolean beginsWithPilot(SigmfReader recording, double sampleRateHz) throws IOException {
-    return problem(recording, sampleRateHz, 1, USUAL_ANTENNAS).isEmpty();
+  private static boolean isSound(Optional<SigmfReader> recording, double sampleRateHz)
+      throws IOException {
+    // A far quicker look: at the start only, and for the usual numbers of antennas.
+    return recording.isPresent()
+        && problem(recording.get(), sampleRateHz, 1, USUAL_ANTENNAS).isEmpty();
   }
 
+  private static String mislabelled(String field, Object given, Object fitting) {
+    return Text.format(
+        "%s is %s, but the pilot is sound only when the recording is read with %s; correct %s in the meta file",
+        field, given, fitting, field);
+  }
+
+  /**
+   * Looks for the pilots of up to {@code mostTx} antennas, at some places in the longest segment.
+   */
   private static Optional<String> problem(
       SigmfReader recording, double sampleRateHz, int places, int mostTx) throws IOException {
     Run run = recording.longestRun();

@@ -1,6 +1,5 @@
 package dev.mislab.device.conform;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -38,16 +37,7 @@ public final class ConformanceReport {
 
   public ObjectNode toJson() {
     ObjectNode json = Json.object().put("specification", specification).put("passed", passed());
-    ArrayNode rules = json.putArray("rules");
-    for (RuleResult result : results) {
-      rules
-          .addObject()
-          .put("rule", result.rule())
-          .put("title", result.title())
-          .put("verdict", Text.lower(result.verdict().name()))
-          .put("detail", result.detail());
-    }
-    return json;
+    return json.set("rules", Json.list(results));
   }
 
   public String toText() {

@@ -11,6 +11,7 @@ import dev.mislab.math.IqBlock;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -19,6 +20,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** A SigMF recording of complex samples, read a block at a time. */
 public final class SigmfReader {
@@ -34,7 +37,7 @@ public final class SigmfReader {
   private final JsonNode json;
   private final JsonNode global;
   private final OptionalDouble carrierHz;
-  private final SigmfDatatype datatype;
+  private final Datatype datatype;
   private final int channels;
   private final Path data;
   private final List<Run> runs;
@@ -46,7 +49,7 @@ public final class SigmfReader {
     if (!global.path("core:datatype").isTextual()) {
       throw new InputException("it has no core:datatype in \"global\"; give a SigMF meta file");
     }
-    datatype = SigmfDatatype.parse(global.path("core:datatype").asText());
+    datatype = Datatype.parse(global.path("core:datatype").asText());
     channels = (int) whole(global, "core:num_channels", 1, MOST_CHANNELS);
     carrierHz = positive(json.path("captures").path(0), "core:frequency");
     data = dataFile(meta);
@@ -230,5 +233,62 @@ public final class SigmfReader {
   private static OptionalDouble positive(JsonNode parent, String key) {
     double value = parent.path(key).doubleValue();
     return value > 0 && Double.isFinite(value) ? OptionalDouble.of(value) : OptionalDouble.empty();
+  }
+
+  /** A complex SigMF datatype. Integers are scaled so that full scale is 1. */
+  private record Datatype(String name, char kind, int bits, ByteOrder order) {
+    // Stricter than the schema, which lets the byte order be left out.
+    private static final Pattern NAME =
+        Pattern.compile("[rc]((f32|f64|i32|i16|u32|u16)_(le|be)|[iu]8)");
+
+    static Datatype parse(String name) {
+      Matcher matcher = NAME.matcher(name);
+      if (!matcher.matches()) {
+        throw new InputException(
+            "core:datatype "
+                + Text.quote(name)
+                + " is not a SigMF datatype; write it in full, as cf32_le, ci16_le or cu8");
+      }
+      if (name.startsWith("r")) {
+        throw new InputException(
+            "it holds real-valued samples ("
+                + name
+                + "), not IQ; record complex samples, such as cf32_le or ci16_le");
+      }
+      return new Datatype(
+          name,
+          name.charAt(1),
+          Integer.parseInt(name.replaceAll("\\D", "")),
+          name.endsWith("_be") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
+    }
+
+    /** The size of I and Q together. */
+    int sampleBytes() {
+      return 2 * bits / Byte.SIZE;
+    }
+
+    float[] decode(ByteBuffer bytes) {
+      bytes.order(order);
+      float[] values = new float[2 * (bytes.remaining() / sampleBytes())];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = (float) (kind == 'f' ? nextFloat(bytes) : nextInteger(bytes));
+      }
+      return values;
+    }
+
+    private double nextFloat(ByteBuffer bytes) {
+      return bits == Float.SIZE ? bytes.getFloat() : bytes.getDouble();
+    }
+
+    private double nextInteger(ByteBuffer bytes) {
+      long signed =
+          switch (bits) {
+            case Byte.SIZE -> bytes.get();
+            case Short.SIZE -> bytes.getShort();
+            default -> bytes.getInt();
+          };
+      long half = 1L << (bits - 1);
+      return (double) (kind == 'u' ? (signed & (2 * half - 1)) - half : signed) / half;
+    }
   }
 }

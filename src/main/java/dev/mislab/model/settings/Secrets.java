@@ -2,16 +2,13 @@ package dev.mislab.model.settings;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Secret;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
+import dev.mislab.base.TextFile;
 import java.nio.file.Path;
 import java.util.Optional;
 
 /** Finds passwords and tokens, which are never written in a campaign file. */
 public final class Secrets {
-  private static final int MAX_BYTES = 4096;
+  private static final int MAX_CHARACTERS = 4096;
 
   private Secrets() {}
 
@@ -24,17 +21,9 @@ public final class Secrets {
   }
 
   private static String firstLine(Path file) {
-    byte[] bytes;
-    try (InputStream in = Files.newInputStream(file)) {
-      bytes = in.readNBytes(MAX_BYTES + 1);
-    } catch (IOException e) {
-      throw new InputException(
-          "cannot read the secret in " + file + "; check its path and permissions", e);
-    }
-    boolean utf16 = bytes.length > 1 && (bytes[0] & 0xfe) == 0xfe && (bytes[1] & 0xfe) == 0xfe;
-    String text = new String(bytes, utf16 ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8);
-    String line = text.replace("\ufeff", "").lines().findFirst().orElse("");
-    if (line.isEmpty() || bytes.length > MAX_BYTES) {
+    String text = TextFile.read(file);
+    String line = text.lines().findFirst().orElse("");
+    if (line.isEmpty() || text.length() > MAX_CHARACTERS) {
       throw new InputException(file + " must hold the secret on its first line, and nothing else");
     }
     return line;

@@ -15,13 +15,13 @@ record PilotFit(
     Periodogram delays,
     double delayRad,
     double energy,
-    FrameGains gains) {
+    Tones.FrameGains gains) {
 
   static PilotFit of(Spectra spectra, double[] channelDelaysRad) {
     Tones tones = new Tones(spectra, 0, channelDelaysRad);
     Periodogram delays = tones.delays(0, spectra.layout().totalFrames());
     Peak peak = delays.peak();
-    FrameGains gains = tones.match(peak.angleRad());
+    Tones.FrameGains gains = tones.match(peak.angleRad());
     return new PilotFit(spectra.offsetBins(), tones, delays, peak.angleRad(), peak.value(), gains);
   }
 
@@ -34,6 +34,10 @@ record PilotFit(
   PilotFit at(double knownRad) {
     return new PilotFit(
         offsetBins, tones, delays, knownRad, delays.at(knownRad), tones.match(knownRad));
+  }
+
+  boolean isStrong(Thresholds thresholds) {
+    return energy > thresholds.pilot();
   }
 
   /** The pilot's share of all that repeats. Unlike energy, it compares between offsets. */

@@ -122,14 +122,14 @@ public final class PilotReceiver {
   }
 
   private Block block(IqBlock iq, long firstSampleIndex, String streamId) {
-    SampleChecks.requireSize(iq, layout);
+    PilotChecks.requireSize(iq, layout);
     return new Block(iq, firstSampleIndex, streamId, tracker.expect(firstSampleIndex, streamId));
   }
 
   /** Makes the checks that need no other pattern. */
   private ChannelLags inspect(Block block) {
     IqBlock iq = block.iq();
-    SampleChecks.requireUsable(iq);
+    PilotChecks.requireUsable(iq);
     PilotFit fit = synchronise(block, alignment.delaysRad());
     ChannelLags lags = new ChannelLags(layout, thresholds, fit);
     OptionalInt strange = lags.roughChannel();
@@ -153,7 +153,7 @@ public final class PilotReceiver {
     if (fit.foreignShare(thresholds) > LARGEST_FOREIGN_SHARE) {
       throw noPilot(": the block holds some other signal");
     }
-    if (isStrong(fit)) {
+    if (fit.isStrong(thresholds)) {
       // The search reaches half a bin past the limit, and the tracker would follow much further.
       search.requireInBand(fit.offsetBins(), 0.5);
       new PilotChecks(layout, thresholds, fit).requireSound();
@@ -163,7 +163,7 @@ public final class PilotReceiver {
   }
 
   private Snapshot judge(Block block, ChannelLags lags, long pattern) {
-    if (isStrong(lags.fit())) {
+    if (lags.fit().isStrong(thresholds)) {
       alignment.requireAligned(lags, pattern);
     }
     layout.referenceChannel().ifPresent(channel -> requireReference(retimed(block, lags), channel));
@@ -180,14 +180,10 @@ public final class PilotReceiver {
    * right even if the lag turns out, some patterns later, to be a slip.
    */
   private PilotFit retimed(Block block, ChannelLags lags) {
-    if (!isStrong(lags.fit()) || lags.furthestApart().isEmpty()) {
+    if (!lags.fit().isStrong(thresholds) || lags.furthestApart().isEmpty()) {
       return lags.fit();
     }
     return synchronise(block, MathArrays.ebeAdd(alignment.delaysRad(), lags.lagsRad()));
-  }
-
-  private boolean isStrong(PilotFit fit) {
-    return fit.energy() > thresholds.pilot();
   }
 
   private void requirePlausibleNull(PilotFit fit, Expectation expected) {
@@ -230,7 +226,7 @@ public final class PilotReceiver {
   private Snapshot accept(Block block, ChannelLags lags, long pattern) {
     PilotFit found = retimed(block, lags);
     accepted++;
-    boolean strong = isStrong(found);
+    boolean strong = found.isStrong(thresholds);
     if (strong) {
       tracker.add(found, block.firstSampleIndex(), block.streamId());
       alignment.add(lags, pattern);

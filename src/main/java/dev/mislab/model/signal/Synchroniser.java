@@ -42,10 +42,10 @@ final class Synchroniser {
     double known = expected.clockOffset().orElse(0);
     clockOffset = Math.abs(known) * layout.samples() > NEGLIGIBLE_SLIDE ? known : 0;
     PilotFit fit = fit(means, expected.offsetBins().value());
-    if (isStrong(fit) || fit.offsetBins() != 0) {
+    if (fit.isStrong(thresholds) || fit.offsetBins() != 0) {
       fit = refine(fit, expected);
     }
-    boolean doubtful = !isStrong(fit) || fit.foreignShare(thresholds) > 1;
+    boolean doubtful = !fit.isStrong(thresholds) || fit.foreignShare(thresholds) > 1;
     if (doubtful || !expected.isHeard()) {
       PilotFit other = fit(means, searchOffsetBins());
       // A pilot that is whole bins away also matches in part, so the first block is searched too.
@@ -56,14 +56,10 @@ final class Synchroniser {
         fit = refine(other, Expectation.NONE);
       }
     }
-    if (expected.clockOffset().isEmpty() && isStrong(fit)) {
+    if (expected.clockOffset().isEmpty() && fit.isStrong(thresholds)) {
       fit = withOneCrystal(fit, carrierHz);
     }
     return fit.offsetBins() == 0 ? fit : withTrueDc(fit);
-  }
-
-  private boolean isStrong(PilotFit fit) {
-    return fit.energy() > thresholds.pilot();
   }
 
   private PilotFit fit(Complex[] dc, double offsetBins) {
@@ -72,7 +68,7 @@ final class Synchroniser {
   }
 
   private PilotFit refine(PilotFit fit, Expectation expected) {
-    PilotFit timed = isStrong(fit) ? fit : fit.near(expected.delayRad());
+    PilotFit timed = fit.isStrong(thresholds) ? fit : fit.near(expected.delayRad());
     Periodogram rotations = timed.gains().rotations(fit.tones()::frameNoise);
     boolean none = fit.offsetBins() == 0;
     Peak peak =
