@@ -244,6 +244,13 @@
         <directory>src/main/filtered</directory>
         <filtering>true</filtering>
       </resource>
+      <resource>
+        <directory>python/mislab</directory>
+        <includes>
+          <include>devices.py</include>
+        </includes>
+        <targetPath>dev/mislab/device/script</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>

@@ -33,7 +33,11 @@ class ArchitectureTest {
           List.of("math", "."),
           List.of("model", ".", "signal recordings tables", "arrays", "settings"),
           List.of(
-              "device", ".", "link", "grbl zaber line mqtt capture scpi", "captureservice conform"),
+              "device",
+              ".",
+              "link",
+              "grbl zaber line script mqtt capture scpi",
+              "captureservice conform"),
           List.of(
               "estimate",
               "model",

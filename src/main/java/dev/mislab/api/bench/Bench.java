@@ -1,5 +1,6 @@
 package dev.mislab.api.bench;
 
+import dev.mislab.base.InputException;
 import dev.mislab.base.ShutdownGuard;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.instrument.Devices;
@@ -21,6 +22,7 @@ import java.io.IOException;
 import java.util.EnumSet;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * Runs procedures on the drivers of a campaign file, with an emulator behind each "sim" address.
@@ -42,6 +44,12 @@ public final class Bench {
       RunMonitor monitor,
       int session)
       throws IOException {
+    if (!plan.settings().scripted().isEmpty()
+        && Stream.of(wiring.surface(), wiring.stage(), wiring.receiver())
+            .allMatch(Optional::isEmpty)) {
+      throw new InputException(
+          "this run was measured with a devices file; name it again, as in --devices bench.py");
+    }
     RigOptions options =
         RigOptions.local(emulated(plan.settings(), wiring), session, wiring.observer());
     try (SimRig rig = SimRig.start(plan, sim, options);

@@ -3,6 +3,7 @@ package dev.mislab.api.bench;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.TextFile;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.sim.SimSettings;
@@ -91,6 +92,16 @@ public record Setup(
   public Setup with(String section, String key, boolean value) {
     ObjectNode changed = resolved.deepCopy();
     changed.withObjectProperty(section).put(key, value);
+    return of(SettingsTable.stored(changed, "settings", Path.of("")));
+  }
+
+  /** These settings, with a devices file standing for these devices. */
+  public Setup withScripted(List<String> devices) {
+    if (devices.equals(settings.scripted())) {
+      return this;
+    }
+    ObjectNode changed = resolved.deepCopy();
+    changed.set("scripted", Json.tree(devices));
     return of(SettingsTable.stored(changed, "settings", Path.of("")));
   }
 

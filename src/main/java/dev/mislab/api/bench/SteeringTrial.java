@@ -31,7 +31,12 @@ public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean h
    * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
    */
   public static SteeringTrial perform(
-      RunFolder run, Setup setup, List<TrialStop> stops, RunMonitor monitor, boolean atStart)
+      RunFolder run,
+      Setup setup,
+      Wiring wiring,
+      List<TrialStop> stops,
+      RunMonitor monitor,
+      boolean atStart)
       throws IOException {
     Plan plan = run.plan().with(setup.settings());
     PatternTrial trial =
@@ -42,7 +47,7 @@ public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean h
                 .toList(),
             atStart);
     List<List<Gains>> snapshots =
-        Bench.perform(trial, plan, setup.sim(), Wiring.PLAIN, monitor, run.nextSession());
+        Bench.perform(trial, plan, setup.sim(), wiring, monitor, run.nextSession());
     return new SteeringTrial(
         IntStream.range(0, stops.size())
             .mapToObj(

@@ -64,7 +64,7 @@ final class Positioner {
   DeviceDescription connect(int[] positions) {
     DeviceDescription description = supervisor.connect();
     TravelCheck.requireStated(settings, positions);
-    if (settings.stage().home()) {
+    if (settings.stage().home() && !settings.stage().isScripted()) {
       Optional<Travel> travel = stage.travel();
       if (travel.isEmpty() && settings.motion().travel().isEmpty()) {
         throw new InputException(

@@ -50,7 +50,7 @@ public record Motion(
     Motion motion =
         new Motion(
             origin.orElse(usualOrigin),
-            origin.isPresent() || !stage.home() || stage.isSimulated(),
+            origin.isPresent() || !stage.home() || stage.isSimulated() || stage.isScripted(),
             swapped ? alongY : alongX,
             swapped ? alongX : alongY,
             travel(table),
@@ -93,7 +93,7 @@ public record Motion(
 
   /** Puts a simulated grid inside the driver's machine space. */
   private static double usualOriginMm(StageKind kind, StageSettings stage, double spanMm) {
-    if (!stage.home()) {
+    if (!stage.home() || stage.isScripted()) {
       return 0;
     }
     return kind.hasNegativeTravel()

@@ -10,6 +10,7 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.settings.SettingsTable;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -22,6 +23,8 @@ import java.util.OptionalDouble;
  * @param surfaceSettle the wait between the surface's acknowledgement and the capture
  * @param radio the defaults, and unused, beside an analyser
  * @param shape what an analyser or a script gives, once it has been read
+ * @param scripted the devices for which a devices file stands. A run records them, but never the
+ *     file
  */
 public record Settings(
     String name,
@@ -41,7 +44,8 @@ public record Settings(
     Optional<GainShape> shape,
     Training training,
     Storage storage,
-    RetryPolicy retry) {
+    RetryPolicy retry,
+    List<String> scripted) {
 
   /** Reads the keys that it knows, and leaves it to the caller to refuse the others. */
   public static Settings read(SettingsTable file) {
@@ -53,7 +57,10 @@ public record Settings(
     int phaseBits = surface.integer("phase_bits", 2, 1, Limits.PHASE_BITS);
     SettingsTable stageTable = stageTable(file, geometry, pitchMm);
     StageKind stageKind = StageKind.read(stageTable);
-    StageSettings stage = StageSettings.read(stageTable);
+    List<String> scripted =
+        file.words("scripted", List.of("surface", "stage", "receiver")).orElse(List.of());
+    StageSettings stated = StageSettings.read(stageTable);
+    StageSettings stage = scripted.contains("stage") ? stated.scripted() : stated;
     Optional<AnalyserSettings> analyser = analyser(file);
     return new Settings(
         name,
@@ -73,24 +80,26 @@ public record Settings(
         Optional.empty(),
         Training.read(file.table("training"), geometry),
         Storage.read(file.table("storage")),
-        RetryPolicy.read(file.table("retry")));
+        RetryPolicy.read(file.table("retry")),
+        scripted);
   }
 
   /** Whether any device's address is {@code "sim"}. */
   public boolean usesSimulator() {
     return (geometry.hasMs2() && stage.isSimulated())
-        || surface.isSimulated()
+        || (surface.isSimulated() && !scripted.contains("surface"))
         || meterIsSimulated();
   }
 
   /** Whether the address of the analyser, or else of the radio, is {@code "sim"}. */
   public boolean meterIsSimulated() {
-    return analyser.map(AnalyserSettings::isSimulated).orElse(radio.isSimulated());
+    return !scripted.contains("receiver")
+        && analyser.map(AnalyserSettings::isSimulated).orElse(radio.isSimulated());
   }
 
   /** Whether the channel is found from the radio's pilots, and not read as gains. */
   public boolean usesPilots() {
-    return analyser.isEmpty() && shape.isEmpty();
+    return analyser.isEmpty() && shape.isEmpty() && !scripted.contains("receiver");
   }
 
   public int rx() {
@@ -157,7 +166,8 @@ public record Settings(
         Optional.of(read),
         training,
         storage,
-        retry);
+        retry,
+        scripted);
   }
 
   /** A setting of the analyser, if the file gives it. */

@@ -48,6 +48,16 @@ public record Event(
     }
   }
 
+  /** The message's first line. A script's traceback may follow it, which the journal keeps. */
+  public String headline() {
+    return Text.printable(message.lines().findFirst().orElse(""));
+  }
+
+  /** One line for the console. */
+  public String notice() {
+    return kind.key() + ": " + headline();
+  }
+
   public static Event of(Kind kind, Role device, String message) {
     return new Event(Instant.now(), kind, device.key(), null, message, -1);
   }

@@ -27,11 +27,19 @@ public abstract class BaseCommand implements Callable<Integer> {
 
   protected abstract Outcome execute() throws IOException;
 
+  /** Runs after {@link #execute}, however that ended, and before its outcome is printed. */
+  protected void release() {}
+
   @Override
   public final Integer call() {
     Logging.configure(verbose);
     try {
-      Outcome outcome = execute();
+      Outcome outcome;
+      try {
+        outcome = execute();
+      } finally {
+        release();
+      }
       announce(outcome);
       return outcome.exitCode();
     } catch (IOException | RuntimeException | OutOfMemoryError failure) {

@@ -24,7 +24,7 @@ public abstract class CampaignCommand extends BaseCommand {
     return List.copyOf(assignments);
   }
 
-  protected final Setup readCampaign(Path file) {
+  protected Setup readCampaign(Path file) {
     return Setup.read(file, assignments, this::warn);
   }
 
@@ -32,7 +32,7 @@ public abstract class CampaignCommand extends BaseCommand {
    * The settings with which to go back to a run's bench: its own, or those of a campaign file. The
    * run keeps its notes even then, because they may have come from an earlier {@code --set}.
    */
-  protected final Setup readCampaign(RunFolder run, Optional<Path> file) {
+  protected Setup readCampaign(RunFolder run, Optional<Path> file) {
     Setup stored = Setup.of(run, assignments);
     if (file.isEmpty()) {
       return stored;

@@ -1,6 +1,7 @@
 package dev.mislab.cli.devices;
 
 import dev.mislab.base.InputException;
+import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Failures;
@@ -8,8 +9,10 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.conform.CaptureConformance;
 import dev.mislab.device.conform.ConformanceReport;
+import dev.mislab.device.conform.DevicesConformance;
 import dev.mislab.device.conform.SurfaceConformance;
 import dev.mislab.device.mqtt.SurfaceSettings;
+import dev.mislab.device.script.DevicesProgram;
 import dev.mislab.model.settings.Secrets;
 import dev.mislab.model.settings.SettingsTable;
 import java.net.URI;
@@ -17,6 +20,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -25,7 +29,7 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "conform",
     description = {
-      "Tests surface firmware or a capture service against its specification, rule by rule.",
+      "Tests surface firmware, a capture service or a devices program against its specification, rule by rule.",
       "A surface is given test patterns, and is dropped from its broker once."
     },
     footer = {
@@ -36,9 +40,23 @@ import picocli.CommandLine.Parameters;
     })
 public final class ConformCommand extends BaseCommand {
   @Parameters(
+      arity = "0..1",
       paramLabel = "ADDRESS",
       description = "A broker (tcp://, ssl://) or a capture service (http://).")
-  private String address;
+  private String address = "";
+
+  @Option(
+      names = "--devices",
+      paramLabel = "FILE.py",
+      description =
+          "Test this devices file or command, in place of an address. The stage is not moved.")
+  private @Nullable String devices;
+
+  @Option(
+      names = "--elements",
+      paramLabel = "M",
+      description = "With --devices: the elements of MS1, for two test patterns.")
+  private @Nullable Integer elements;
 
   @Option(
       names = "--device",
@@ -82,9 +100,13 @@ public final class ConformCommand extends BaseCommand {
   @Override
   protected Outcome execute() {
     refuseIf(timeoutMs < 1, "--timeout-ms must be at least 1");
+    refuseIf(
+        !address.isEmpty() && (devices != null || elements != null),
+        "--devices and --elements take no address beside them");
     String scheme = Text.lower(address).replaceFirst("(?s)://.*", "");
     ConformanceReport report =
         switch (scheme) {
+          case "" -> testDevices();
           case "http" -> testCaptureService();
           case "tcp", "mqtt", "ssl", "mqtts" -> testSurface();
           default ->
@@ -92,6 +114,19 @@ public final class ConformCommand extends BaseCommand {
                   "the address must begin with tcp:// or ssl:// for a surface's broker, or with http:// for a capture service");
         };
     return new Outcome(report.toJson(), report.toText(), report.passed() ? 0 : Failures.HARDWARE);
+  }
+
+  private ConformanceReport testDevices() {
+    if (devices == null) {
+      throw new InputException("give the address of a broker or a capture service, or --devices");
+    }
+    refuseIf(
+        elements != null && (elements < 1 || elements > Limits.MS1_ELEMENTS),
+        "--elements must be from 1 to " + Limits.MS1_ELEMENTS);
+    try (DevicesProgram program = new DevicesProgram(devices, err()::println)) {
+      return DevicesConformance.test(
+          program, elements == null ? OptionalInt.empty() : OptionalInt.of(elements));
+    }
   }
 
   private ConformanceReport testSurface() {

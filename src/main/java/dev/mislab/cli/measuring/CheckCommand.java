@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Bench;
 import dev.mislab.api.bench.Setup;
-import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -14,7 +13,6 @@ import dev.mislab.campaign.instrument.PreflightCheck;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.VaryAdvice;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Failures;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
@@ -38,7 +36,7 @@ import picocli.CommandLine.Parameters;
     name = "check",
     description = "Talk to each device without moving anything, and say what to fix.",
     footer = {"", "Example:", "  mislab check lab/campaign.toml"})
-public final class CheckCommand extends CampaignCommand {
+public final class CheckCommand extends BenchCommand {
   @Parameters(paramLabel = "FILE", description = "The campaign file.")
   private Path file;
 
@@ -51,7 +49,7 @@ public final class CheckCommand extends CampaignCommand {
     plan.requireIdentifiable(method.method());
     PreflightCheck check =
         Bench.perform(
-            new PreflightCheck(), plan, setup.sim(), Wiring.PLAIN, RunMonitor.unwatched(), 1);
+            new PreflightCheck(), plan, setup.sim(), wiring(setup), RunMonitor.unwatched(), 1);
     if (!check.plan().settings().usesPilots()) {
       check.plan().requireIdentifiable(method.method());
     }

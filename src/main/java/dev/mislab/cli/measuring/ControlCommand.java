@@ -3,14 +3,11 @@ package dev.mislab.cli.measuring;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Bench;
 import dev.mislab.api.bench.Setup;
-import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.control.ControlServer;
@@ -25,7 +22,7 @@ import picocli.CommandLine.Parameters;
     description =
         "Hold the devices for work by hand: jog, aim and measure from a page, Python or MATLAB.",
     footer = {"", "Example:", "  mislab control lab/campaign.toml"})
-public final class ControlCommand extends CampaignCommand {
+public final class ControlCommand extends BenchCommand {
   private static final int HIGHEST_PORT = 65_535;
 
   @Parameters(
@@ -49,14 +46,11 @@ public final class ControlCommand extends CampaignCommand {
       throw new InputException("--port must be from 0 to 65535, not " + port);
     }
     Setup setup = readCampaign(file);
-    RunMonitor monitor =
-        new RunMonitor(
-            Progress.IGNORED,
-            event -> err().println(event.kind().key() + ": " + Text.printable(event.message())));
+    RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> err().println(event.notice()));
     Plan plan = Plan.unplaced(setup.settings());
     plan.cautions().forEach(caution -> err().println("warning: " + caution));
     return Bench.perform(
-        ControlServer.serving(port, this::host), plan, setup.sim(), Wiring.PLAIN, monitor, 1);
+        ControlServer.serving(port, this::host), plan, setup.sim(), wiring(setup), monitor, 1);
   }
 
   private Outcome host(ControlServer server) {

@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.api.bench.Session;
 import dev.mislab.api.bench.Setup;
-import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
@@ -81,7 +80,7 @@ abstract class MeasuringCommand extends RecordingCommand {
         ProgressDisplay fitting = fitProgress()) {
       FitOptions fit = FitOptions.of(method.method()).withProgress(progress.followedBy(fitting));
       RunMonitor monitor = monitor(progress);
-      Session session = new Session(setup, fit, Wiring.PLAIN, monitor, this::begun);
+      Session session = new Session(setup, fit, wiring(setup), monitor, this::begun);
       analysis =
           ui.begin(start, calibrated.map(session::with).orElse(session), folder, progress::say);
     } catch (IOException | RuntimeException failure) {

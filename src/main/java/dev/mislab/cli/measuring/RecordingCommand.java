@@ -3,13 +3,11 @@ package dev.mislab.cli.measuring;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.CodebookSession;
 import dev.mislab.api.bench.Setup;
-import dev.mislab.api.bench.Wiring;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Logging;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.PhaseNotices;
@@ -25,7 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** What the commands that fill a run folder share: its log, progress, and how to continue. */
-abstract class RecordingCommand extends CampaignCommand {
+abstract class RecordingCommand extends BenchCommand {
   private static final int RANKED = 5;
 
   private Logging.LogFile log = () -> {};
@@ -36,10 +34,7 @@ abstract class RecordingCommand extends CampaignCommand {
   }
 
   static RunMonitor monitor(ProgressDisplay progress) {
-    RunMonitor monitor =
-        new RunMonitor(
-            progress,
-            event -> progress.say(event.kind().key() + ": " + Text.printable(event.message())));
+    RunMonitor monitor = new RunMonitor(progress, event -> progress.say(event.notice()));
     monitor.onPhase(new PhaseNotices(progress::say));
     return monitor;
   }
@@ -49,6 +44,7 @@ abstract class RecordingCommand extends CampaignCommand {
     log = Logging.appendTo(run.path().resolve(RunFiles.LOG));
     List<Object> words = new ArrayList<>(List.of("resume", run.path()));
     words.addAll(options);
+    words.addAll(devicesOption());
     String before = "";
     if (!run.settings().stage().home()) {
       words.add("--at-start");
@@ -68,7 +64,7 @@ abstract class RecordingCommand extends CampaignCommand {
       readings =
           start.begin(
               new CodebookSession(
-                  setup, Wiring.PLAIN, monitor(progress), run -> begun(run, List.of())));
+                  setup, wiring(setup), monitor(progress), run -> begun(run, List.of())));
     } finally {
       closeLog();
     }

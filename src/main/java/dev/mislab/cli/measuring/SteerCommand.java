@@ -5,11 +5,9 @@ import dev.mislab.api.bench.SteeringTrial;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.cli.console.CampaignCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.cli.console.ProgressDisplay;
@@ -44,7 +42,7 @@ import picocli.CommandLine.Parameters;
       "  mislab steer runs/monday",
       "  mislab steer runs/monday --objective capacity --offline --out pattern.csv"
     })
-public final class SteerCommand extends CampaignCommand {
+public final class SteerCommand extends BenchCommand {
   @Parameters(paramLabel = "DIR", description = "The run folder.")
   private Path folder;
 
@@ -74,6 +72,9 @@ public final class SteerCommand extends CampaignCommand {
   protected Outcome execute() throws IOException {
     if (positions < 1) {
       throw new InputException("--positions must be 1 or more; --offline measures nothing");
+    }
+    if (offline && !devicesOption().isEmpty()) {
+      throw new InputException("--offline touches no device; leave out --devices");
     }
     RunFolder run = RunFolder.open(folder);
     Setup setup = continuation.setup(run, this::readCampaign);
@@ -106,13 +107,15 @@ public final class SteerCommand extends CampaignCommand {
                   + stops.stream()
                       .map(stop -> "position " + (stop.position() + 1))
                       .collect(Collectors.joining(", then ")));
-      report.add(SteeringTrial.perform(run, setup, stops, monitor, continuation.atStart()), heard);
+      report.add(
+          SteeringTrial.perform(run, setup, wiring(setup), stops, monitor, continuation.atStart()),
+          heard);
     }
     return report.outcome(Optional.ofNullable(out));
   }
 
   private void hear(Event event, List<Finding> heard) {
-    err().println(event.kind().key() + ": " + Text.printable(event.message()));
+    err().println(event.notice());
     event.finding().ifPresent(heard::add);
   }
 }

@@ -179,6 +179,6 @@ public final class LivePage implements AutoCloseable {
         .put("kind", event.kind().key())
         .put("device", event.device())
         .put("position", event.position())
-        .put("message", Text.printable(event.message()));
+        .put("message", event.headline());
   }
 }

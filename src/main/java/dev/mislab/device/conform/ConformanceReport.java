@@ -7,6 +7,7 @@ import dev.mislab.device.DeviceException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.Collectors;
 
 /** How a device did on each rule of its specification. */
 public final class ConformanceReport {
@@ -83,7 +84,12 @@ public final class ConformanceReport {
   }
 
   private void add(String rule, String title, RuleVerdict verdict, String detail) {
-    results.add(new RuleResult(rule, title, verdict, Text.printable(detail)));
+    results.add(
+        new RuleResult(
+            rule,
+            title,
+            verdict,
+            detail.lines().map(Text::printable).collect(Collectors.joining("\n"))));
     results.sort(Comparator.comparingInt(RuleResult::number));
   }
 

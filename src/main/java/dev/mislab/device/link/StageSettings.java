@@ -47,6 +47,15 @@ public record StageSettings(
     return port.equals(Ports.SIMULATED);
   }
 
+  /** These settings, for a stage that a devices file moves. It has no port. */
+  public StageSettings scripted() {
+    return withPort("");
+  }
+
+  public boolean isScripted() {
+    return port.isEmpty();
+  }
+
   public StageSettings withPort(String address) {
     return new StageSettings(
         address,

@@ -144,6 +144,7 @@ class RelockTest {
         SteeringTrial.perform(
             run,
             Setup.parse(campaign.toString()),
+            Wiring.PLAIN,
             steering.trial(run.plan().geometry(), 1),
             monitor,
             false);
