@@ -80,7 +80,7 @@ public record Acquisition(
     Tally tally = run.newTally();
     checkContinuity(instruments, run, tally, "during the break");
     Runnable afterRestart =
-        () -> checkContinuity(instruments, reopen(run), tally, Continuity.RESTART);
+        () -> checkContinuity(instruments, run.reopened(), tally, Continuity.RESTART);
     boolean early = new Runner(instruments, writer, tally, afterRestart).run(accurateEnough);
     instruments.finish();
     return early ? SessionRecord.TARGET_MET : SessionRecord.COMPLETE;
@@ -118,14 +118,6 @@ public record Acquisition(
     } else {
       instruments.tell(found.event());
       writer.correctBy(found.correction());
-    }
-  }
-
-  private static RunFolder reopen(RunFolder run) {
-    try {
-      return RunFolder.open(run.path());
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
   }
 

@@ -6,7 +6,7 @@ import dev.mislab.campaign.instrument.Sounding;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.campaign.store.Recorder;
+import dev.mislab.campaign.store.RunWriter;
 import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.StagePoint;
@@ -22,7 +22,7 @@ final class Runner {
 
   private final Plan plan;
   private final Instruments instruments;
-  private final Recorder recorder;
+  private final RunWriter recorder;
   private final Tally tally;
   private final RunMonitor monitor;
   private final Runnable afterRestart;
@@ -30,7 +30,7 @@ final class Runner {
   private int lastVisited = -1;
 
   /** {@code afterRestart} runs before anything is stored from a new stream of the radio. */
-  Runner(Instruments instruments, Recorder recorder, Tally tally, Runnable afterRestart) {
+  Runner(Instruments instruments, RunWriter recorder, Tally tally, Runnable afterRestart) {
     this.afterRestart = afterRestart;
     restartsChecked = instruments.restarts();
     plan = instruments.plan();

@@ -33,7 +33,7 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.RunClock;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.campaign.store.Recorder;
+import dev.mislab.campaign.store.RunWriter;
 import dev.mislab.campaign.store.Tally;
 import dev.mislab.device.Capture;
 import dev.mislab.device.DeviceDescription;
@@ -80,7 +80,7 @@ class RunnerTest {
   private final Stage stage = mock(Stage.class);
   private final Surface surface = mock(Surface.class);
   private final Receiver receiver = mock(Receiver.class);
-  private final Recorder recorder = mock(Recorder.class);
+  private final RunWriter recorder = mock(RunWriter.class);
   private final RunClock clock = spy(new SkippingClock());
   private final RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> {}, clock);
   private final SplittableRandom noise = new SplittableRandom(1);

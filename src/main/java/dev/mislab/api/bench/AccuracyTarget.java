@@ -8,9 +8,6 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.results.Analysis;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.OptionalDouble;
 import org.slf4j.Logger;
@@ -20,19 +17,15 @@ import org.slf4j.LoggerFactory;
 record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
   private static final Logger LOG = LoggerFactory.getLogger(AccuracyTarget.class);
 
-  boolean isMetBy(Path folder) {
-    if (nmseDb.isEmpty()) {
-      return false;
-    }
-    try {
-      RunFolder run = RunFolder.open(folder);
-      return TrustLimits.worthFitting(run.completePositions().size()) && isMetBy(run);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+  /** Whether what has been stored since a run was opened is enough. */
+  boolean isMetBy(RunFolder begun) {
+    return nmseDb.isPresent() && isMetNow(begun.reopened());
   }
 
-  private boolean isMetBy(RunFolder run) {
+  private boolean isMetNow(RunFolder run) {
+    if (!TrustLimits.worthFitting(run.completePositions().size())) {
+      return false;
+    }
     try {
       Analysis analysis = Analysis.soFar(run, options);
       LOG.info(

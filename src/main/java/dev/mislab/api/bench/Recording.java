@@ -31,14 +31,14 @@ import java.util.stream.Stream;
  * The part of a session that fills a run folder, under the folder's lock.
  *
  * @param begun is called as soon as the folder holds a run that can be resumed
- * @param accurateEnough whether the run in a folder may end early
+ * @param accurateEnough whether a run may end early
  */
 record Recording(
     Setup setup,
     Wiring wiring,
     RunMonitor monitor,
     Consumer<RunFolder> begun,
-    Predicate<Path> accurateEnough) {
+    Predicate<RunFolder> accurateEnough) {
   /** What is made of a run that has been measured. */
   interface Outcome<T> {
     T of(RunFolder run) throws IOException;
@@ -142,7 +142,7 @@ record Recording(
   private String measure(Instruments instruments, RunFolder run, RunWriter writer, Setup used)
       throws IOException {
     begin(run, writer);
-    return new Acquisition(run, writer, used.resolved(), () -> accurateEnough.test(run.path()))
+    return new Acquisition(run, writer, used.resolved(), () -> accurateEnough.test(run))
         .perform(instruments);
   }
 

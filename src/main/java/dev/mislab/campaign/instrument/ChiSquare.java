@@ -58,7 +58,7 @@ public final class ChiSquare {
   }
 
   /** The chance that a random channel, at this mean squared distance, passes for the sounding's. */
-  double chanceOfSame(Sounding sounding, double meanDistanceSquared) {
+  private double chanceOfSame(Sounding sounding, double meanDistanceSquared) {
     double limit = limit(sounding.snapshot().y().energy(), 2 * sounding.snapshot().noiseVariance());
     double shape = distribution.getShape() - (sounding.commonPhase() ? 0 : 0.5);
     return new GammaDistribution(null, shape, 1)
@@ -113,5 +113,41 @@ public final class ChiSquare {
     Complex overlap = Products.inner(one, other);
     double leftRad = Math.max(0, Math.abs(overlap.phaseRad()) - mostRad);
     return Math.max(0, one.energy() + other.energy() - 2 * overlap.magnitude() * Math.cos(leftRad));
+  }
+
+  /**
+   * Tells stale samples from patterns that match by chance. With many antennas and little noise,
+   * one match between successive patterns is already suspect. With few antennas or much noise,
+   * matches are common, and only a long streak of them is.
+   */
+  final class ChanceMatches {
+    private static final double SIGNIFICANCE = 1e-5;
+
+    /** The chance of a match that is assumed before any two patterns have differed. */
+    private static final double INITIAL_CHANCE = 0.25;
+
+    private int pairs;
+    private int matches;
+    private double distanceSquaredSum;
+    private double matchChance = INITIAL_CHANCE;
+    private double streakChance = 1;
+
+    /**
+     * Counts the soundings of two successive patterns. Returns whether they end a suspect streak.
+     */
+    boolean add(Sounding before, Sounding next, boolean match) {
+      pairs++;
+      distanceSquaredSum += distanceSquared(next, before);
+      if (match) {
+        matches++;
+        streakChance *= matchChance;
+      } else {
+        // The chance is updated only here, so that a streak cannot make itself look likely.
+        matchChance =
+            Math.max((double) matches / pairs, chanceOfSame(next, distanceSquaredSum / pairs));
+        streakChance = 1;
+      }
+      return streakChance < SIGNIFICANCE;
+    }
   }
 }

@@ -26,6 +26,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
@@ -69,7 +70,7 @@ public final class Instruments implements AutoCloseable {
   public <R> R perform(Procedure<R> procedure) throws IOException {
     monitor.enter(Phase.CONNECTING);
     // The surface's lock comes first: opening the port would reset another campaign's stage.
-    connect(Role.SURFACE, sounder::connectSurface, procedure);
+    connect(Role.SURFACE, sounder.latcher()::connect, procedure);
     connect(Role.RADIO, this::connectMeter, procedure);
     connect(
         Role.STAGE,
@@ -78,17 +79,23 @@ public final class Instruments implements AutoCloseable {
     if (!settings.geometry().hasMs2()) {
       connected.remove(Role.STAGE);
     }
-    connected.forEach(
-        (role, device) ->
-            device
-                .warnings()
-                .forEach(w -> tell(Event.of(role, Finding.warning("device_warning", w)))));
+    forEachDeviceWarning((role, warning) -> tell(Event.of(role, warning)));
     try {
       return procedure.perform(this);
     } catch (StoppedException | DeviceException failure) {
       close();
       throw positioner.unlessUnstopped(failure);
     }
+  }
+
+  /** What the devices asked to have put right when they were connected. */
+  public void forEachDeviceWarning(BiConsumer<Role, Finding> action) {
+    connected.forEach(
+        (role, device) -> {
+          for (String warning : device.warnings()) {
+            action.accept(role, Finding.warning("device_warning", warning));
+          }
+        });
   }
 
   private DeviceDescription connectMeter() {
@@ -128,9 +135,7 @@ public final class Instruments implements AutoCloseable {
   /** Checks that the pilot is received, then homes if the settings say so. */
   public void prepare() {
     monitor.checkpoint();
-    VerifyingSounder verifier = new VerifyingSounder(plan, sounder, context);
-    verifier.listen(plan.typicalPatterns().states());
-    slotLoop = new SlotLoop(settings, sounder, verifier, context);
+    slotLoop = new SlotLoop(plan, sounder, context, plan.typicalPatterns().states());
     monitor.checkpoint();
     positioner.establish();
   }
@@ -267,7 +272,7 @@ public final class Instruments implements AutoCloseable {
    * stage says it is.
    */
   public StagePoint goTo(int position, int[] firstPattern) {
-    return positioner.goTo(position, () -> sounder.latchAhead(firstPattern));
+    return positioner.goTo(position, () -> sounder.latcher().latchAhead(firstPattern));
   }
 
   /** Whether the stage has stayed on the position of the last {@link #goTo}. */

@@ -1,10 +1,14 @@
 package dev.mislab.campaign.instrument;
 
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.Role;
+import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.Latch;
 import dev.mislab.device.Surface;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +33,7 @@ final class Latcher {
   private final Surface surface;
   private final Supervisor supervisor;
   private final InstrumentContext context;
+  private final Duration usualSettle;
   private Latch lastLatch = new Latch("", 0, 0);
   private int @Nullable [] lastStates;
   private long disturbances;
@@ -40,11 +45,27 @@ final class Latcher {
 
   private @Nullable Replaced replaced;
   private int capturesToSitOut;
+  private boolean failed;
 
-  Latcher(Surface surface, Supervisor supervisor, InstrumentContext context) {
-    this.surface = surface;
-    this.supervisor = supervisor;
+  Latcher(Settings settings, Devices devices, InstrumentContext context) {
+    surface = devices.surface();
+    supervisor = context.supervise(Role.SURFACE, surface, settings.retry());
+    usualSettle = devices.surfaceTime().scale(settings.surfaceSettle());
     this.context = context;
+  }
+
+  DeviceDescription connect() {
+    return supervisor.connect();
+  }
+
+  /** The settling time of the settings, scaled if the surface is simulated. */
+  Duration settle() {
+    return usualSettle;
+  }
+
+  /** Whether it is the surface that is at fault, if a step has just failed. */
+  boolean failed() {
+    return failed;
   }
 
   /** Returns once a pattern has settled. {@code meanwhile} runs after its acknowledgement. */
@@ -62,20 +83,20 @@ final class Latcher {
   }
 
   /** Latches the pattern of the next sounding now, and does not wait for it to settle. */
-  void latchAhead(int[] states, Duration settle) {
+  void latchAhead(int[] states) {
     putBack();
-    latch(states, settle);
+    latch(states, usualSettle);
     ahead = true;
   }
 
   /** Call just after a capture. It latches the next pattern without waiting, if that saves time. */
-  void moveOn(int[] next, Duration settle) {
+  void moveOn(int[] next) {
     int[] captured = lastStates;
     if (capturesToSitOut > 0) {
       capturesToSitOut--;
-    } else if (captured != null && !settle.isZero() && context.monitor().mayCarryOn()) {
+    } else if (captured != null && !usualSettle.isZero() && context.monitor().mayCarryOn()) {
       Duration showing = Duration.ofNanos(context.clock().nanoTime() - acknowledgedNanos);
-      latch(next, settle);
+      latch(next, usualSettle);
       ahead = true;
       replaced = new Replaced(captured, showing);
     }
@@ -83,6 +104,7 @@ final class Latcher {
 
   /** Undoes a {@link #moveOn} whose pattern has not been asked for. */
   void putBack() {
+    failed = false;
     Replaced earlier = replaced;
     if (earlier != null) {
       capturesToSitOut = CAPTURES_PER_RETURN;
@@ -93,10 +115,7 @@ final class Latcher {
 
   /** Asks the surface which pattern it holds, without changing it. */
   void askWhatIsLatched() {
-    context.monitor().enter(Phase.LATCHING);
-    ahead = false;
-    replaced = null;
-    Latch latch = supervisor.call(surface::latched);
+    Latch latch = ask(surface::latched);
     lastStates = latch.equals(lastLatch) ? lastStates : null;
     note(latch, latch.equals(lastLatch));
   }
@@ -115,15 +134,22 @@ final class Latcher {
   }
 
   private void latch(int[] states, Duration settle) {
-    context.monitor().enter(Phase.LATCHING);
     lastStates = null;
-    ahead = false;
-    replaced = null;
-    Latch latch = supervisor.call(() -> surface.apply(states));
+    Latch latch = ask(() -> surface.apply(states));
     lastStates = states;
     acknowledgedNanos = context.clock().nanoTime();
     settledNanos = acknowledgedNanos + settle.toNanos();
     note(latch, lastLatch.heldUntil(latch));
+  }
+
+  private Latch ask(Supplier<Latch> request) {
+    context.monitor().enter(Phase.LATCHING);
+    ahead = false;
+    replaced = null;
+    failed = true;
+    Latch latch = supervisor.call(request);
+    failed = false;
+    return latch;
   }
 
   void awaitSettled() {

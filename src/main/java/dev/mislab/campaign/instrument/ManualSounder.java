@@ -2,10 +2,8 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Finding;
-import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
-import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.Snapshot;
@@ -30,7 +28,7 @@ public final class ManualSounder {
   private static final Duration LONGEST_GAP = Duration.ofMillis(500);
 
   private final Instruments instruments;
-  private final Settings settings;
+
   private final Sounder sounder;
   private final RunMonitor monitor;
   private final InstrumentContext context;
@@ -45,7 +43,7 @@ public final class ManualSounder {
 
   public ManualSounder(Instruments instruments) {
     this.instruments = instruments;
-    settings = instruments.plan().settings();
+
     sounder = instruments.sounder();
     monitor = instruments.monitor();
     context = new InstrumentContext(monitor, this::hear);
@@ -54,19 +52,19 @@ public final class ManualSounder {
   /** Returns once the pattern is latched and has settled. */
   public void latch(int[] states) {
     monitor.enter(Phase.CONNECTING);
-    sounder.latchAhead(states);
-    sounder.awaitSettled();
+    sounder.latcher().latchAhead(states);
+    sounder.latcher().awaitSettled();
   }
 
   /** Whether this is the pattern that the surface acknowledged last. */
   public boolean holds(int[] states) {
-    return sounder.holds(states);
+    return sounder.latcher().holds(states);
   }
 
   /** Asks the surface what it holds, and changes nothing. */
   public void checkSurface() {
     monitor.enter(Phase.CONNECTING);
-    sounder.askWhatIsLatched();
+    sounder.latcher().askWhatIsLatched();
   }
 
   /** Fails if the radio does not answer. It latches nothing. */
@@ -77,7 +75,7 @@ public final class ManualSounder {
 
   /** Whether a step that has just failed was addressed to the surface. */
   public boolean surfaceFailed() {
-    return sounder.lastUsed() == Role.SURFACE;
+    return sounder.latcher().failed();
   }
 
   /** Whether the pilot has been heard, with no failure since. */
@@ -139,10 +137,10 @@ public final class ManualSounder {
 
   private SlotLoop listen(int[] states) {
     forgetPrevious();
-    VerifyingSounder verifier = new VerifyingSounder(instruments.plan(), sounder, context);
-    verifier.listen(withPlanned(states).toArray(int[][]::new));
+    int[][] patterns = withPlanned(states).toArray(int[][]::new);
+    SlotLoop listening = new SlotLoop(instruments.plan(), sounder, context, patterns);
     instruments.requireFreshSamples();
-    return new SlotLoop(settings, sounder, verifier, context);
+    return listening;
   }
 
   private List<Snapshot> measureOnce(SlotLoop listening, int[][] patterns) {

@@ -1,7 +1,7 @@
 package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
-import dev.mislab.device.Capture;
+import dev.mislab.campaign.instrument.Sounding.Measured;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.model.signal.Snapshot;
 import java.util.List;
@@ -9,15 +9,6 @@ import java.util.Optional;
 
 /** Gives the complex gains of the channel as it is now: from a radio's pilots, or from a reader. */
 sealed interface Meter permits RadioMeter, ReaderMeter {
-  /**
-   * One measurement.
-   *
-   * @param snapshot has the matrices of all frequencies side by side
-   * @param capture a radio's samples
-   * @param noiseByFrequency a reader's noise variances; empty if they are unknown
-   */
-  record Result(Snapshot snapshot, Optional<Capture> capture, double[] noiseByFrequency) {}
-
   /** Call once, when the device has first answered. */
   void connected(DeviceDescription description);
 
@@ -27,7 +18,7 @@ sealed interface Meter permits RadioMeter, ReaderMeter {
    * @param pattern the checksum of the latched pattern
    * @param taken may be run once the pattern is no longer needed, if much work is left
    */
-  Optional<Result> read(String requestId, long pattern, Runnable taken);
+  Optional<Measured> read(String requestId, long pattern, Runnable taken);
 
   /** Whether two snapshots are the same, as far as this meter can tell. */
   ChiSquare chiSquare();

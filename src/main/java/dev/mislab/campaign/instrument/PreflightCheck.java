@@ -16,34 +16,52 @@ import dev.mislab.model.signal.Snapshot;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import org.apache.commons.math3.util.MathArrays;
 
 /** Talks to each device without moving anything, and collects what to fix. */
-public final class PreflightCheck implements Procedure<PreflightCheck> {
+public final class PreflightCheck implements Procedure<PreflightCheck.Checked> {
+  /**
+   * What was found. A figure is empty if a failure kept it from being measured.
+   *
+   * @param plan with the sizes that a reader showed
+   * @param devices those that answered
+   * @param foundFault whether a device failed, as opposed to a setting being wrong
+   * @param surfaceSnrDb by antenna, without the leakage around the surface
+   * @param patternDelay from the surface's acknowledgement until a capture shows the new pattern
+   * @param roundTrip from a command to the surface until its answer, if it has a broker
+   * @param channelDelaysNs each radio channel's fixed delay behind the others, or 0
+   */
+  public record Checked(
+      Plan plan,
+      Map<Role, DeviceDescription> devices,
+      List<Finding> findings,
+      boolean foundFault,
+      double[] antennaSnrDb,
+      double[] surfaceSnrDb,
+      Optional<FlatnessSurvey> flatness,
+      Optional<Duration> patternDelay,
+      Optional<RoundTrip> roundTrip,
+      double[] channelDelaysNs,
+      Optional<PhaseReport> phase) {}
+
   private static final Duration LONG_WAIT = Duration.ofMillis(500);
 
   private final Set<Role> faulty = EnumSet.noneOf(Role.class);
 
-  private final Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
   private final List<Finding> findings = new ArrayList<>();
   private final Map<Role, RuntimeException> unconnected = new LinkedHashMap<>();
-  private @Nullable Plan connectedPlan;
-  private double[] antennaSnrDb = {};
+  private boolean usesPilots;
+
   private double[] surfaceSnrDb = {};
   private Optional<FlatnessSurvey> flatness = Optional.empty();
   private List<Snapshot> repeats = List.of();
   private Optional<Duration> patternDelay = Optional.empty();
-  private Optional<RoundTrip> roundTrip = Optional.empty();
-  private double[] channelDelaysNs = {};
-  private Optional<PhaseReport> phase = Optional.empty();
 
   /** One device's failure does not keep the others from being checked. */
   @Override
@@ -52,122 +70,60 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
   }
 
   @Override
-  public PreflightCheck perform(Instruments instruments) {
+  public Checked perform(Instruments instruments) {
     Sounder sounder = instruments.sounder();
-    connectedPlan = instruments.plan();
+    Plan plan = instruments.plan();
+    Map<Role, DeviceDescription> devices = instruments.connected();
+    usesPilots = plan.settings().usesPilots();
     unconnected.forEach(this::addFailure);
-    devices.putAll(instruments.connected());
-    instruments.plan().fileWarnings().forEach(w -> add(Role.SURFACE, w));
-    for (Role role : List.of(Role.SURFACE, Role.RADIO, Role.STAGE)) {
-      if (devices.containsKey(role)) {
-        devices
-            .get(role)
-            .warnings()
-            .forEach(warning -> add(role, Finding.warning("device_warning", warning)));
-      }
-    }
+    plan.fileWarnings().forEach(w -> add(Role.SURFACE, w));
+    instruments.forEachDeviceWarning(this::add);
     try {
       if (devices.containsKey(Role.RADIO)) {
-        listen(instruments.plan(), sounder);
-        if (devices.containsKey(Role.SURFACE)) {
+        boolean hasSurface = devices.containsKey(Role.SURFACE);
+        if (hasSurface) {
+          sounder.findAudible(plan.patterns().states());
+        }
+        repeats =
+            sounder.checkPhaseStability(
+                () -> sounder.capture(0).snapshot(), w -> add(Role.RADIO, w));
+        if (hasSurface) {
           tryPatterns(instruments);
         }
       }
     } catch (DeviceException | InputException e) {
-      addFailure(sounder.lastUsed(), e);
+      addFailure(sounder.latcher().failed() ? Role.SURFACE : Role.RADIO, e);
     }
     sounder.findings().forEach(finding -> add(Role.RADIO, finding));
+    Optional<PhaseReport> phase = Optional.empty();
+    double[] delaysNs = {};
     if (!repeats.isEmpty() && sounder.meter() instanceof RadioMeter radio) {
       phase = Optional.of(PhaseReport.of(radio, repeats, sounder.hasCommonPhase()));
-      double sampleNs = 1e9 / instruments.plan().settings().radio().sampleRateHz();
-      channelDelaysNs =
-          Arrays.stream(radio.pilots().channelDelaysSamples())
-              .map(samples -> samples * sampleNs)
-              .toArray();
+      double sampleNs = 1e9 / plan.settings().radio().sampleRateHz();
+      delaysNs = MathArrays.scale(sampleNs, radio.pilots().channelDelaysSamples());
     }
-    if (isSound(Role.SURFACE)) {
-      roundTrip = instruments.surfaceRoundTrip();
-      roundTrip
-          .flatMap(RoundTrip::stallAdvice)
-          .ifPresent(advice -> add(Role.SURFACE, Finding.warning("broker_stalls", advice)));
-    }
-    return this;
-  }
-
-  /**
-   * The time from a command to the surface until its answer. Empty if it failed, or has no broker.
-   */
-  public Optional<RoundTrip> roundTrip() {
-    return roundTrip;
-  }
-
-  /** Empty if no pilot was received. */
-  public Optional<PhaseReport> phase() {
-    return phase;
-  }
-
-  /** With the sizes that a reader showed. */
-  public Plan plan() {
-    return Objects.requireNonNull(connectedPlan);
-  }
-
-  /** Those that answered. */
-  public Map<Role, DeviceDescription> devices() {
-    return devices;
-  }
-
-  public List<Finding> findings() {
-    return findings;
-  }
-
-  /** Empty if no pilot was received. */
-  public double[] antennaSnrDb() {
-    return antennaSnrDb;
-  }
-
-  /** The same without the leakage around the surface. Empty if no patterns could be tried. */
-  public double[] surfaceSnrDb() {
-    return surfaceSnrDb;
-  }
-
-  /** Empty if no patterns could be tried, or they changed nothing. */
-  public Optional<FlatnessSurvey> flatness() {
-    return flatness;
-  }
-
-  /**
-   * Each receive channel's fixed delay behind the others; 0 where none was found. Empty if no pilot
-   * was received.
-   */
-  public double[] channelDelaysNs() {
-    return channelDelaysNs;
-  }
-
-  /** From the surface's acknowledgement until a capture shows the new pattern. */
-  public Optional<Duration> patternDelay() {
-    return patternDelay;
-  }
-
-  /** Whether a device answered, and has not failed since. */
-  private boolean isSound(Role role) {
-    return devices.containsKey(role) && !faulty.contains(role);
-  }
-
-  /** Whether a device failed, as opposed to a setting being wrong. */
-  public boolean foundFault() {
-    return !faulty.isEmpty();
+    boolean surfaceIsSound = devices.containsKey(Role.SURFACE) && !faulty.contains(Role.SURFACE);
+    Optional<RoundTrip> roundTrip =
+        surfaceIsSound ? instruments.surfaceRoundTrip() : Optional.empty();
+    roundTrip
+        .flatMap(RoundTrip::stallAdvice)
+        .ifPresent(advice -> add(Role.SURFACE, Finding.warning("broker_stalls", advice)));
+    return new Checked(
+        plan,
+        devices,
+        findings,
+        !faulty.isEmpty(),
+        repeats.isEmpty() ? new double[0] : repeats.get(0).antennaSnrDb(),
+        surfaceSnrDb,
+        flatness,
+        patternDelay,
+        roundTrip,
+        delaysNs,
+        phase);
   }
 
   private void add(Role device, Finding finding) {
-    findings.add(finding.about(device.noun(plan().settings().usesPilots())));
-  }
-
-  private void listen(Plan plan, Sounder sounder) {
-    if (devices.containsKey(Role.SURFACE)) {
-      sounder.findAudible(plan.patterns().states());
-    }
-    repeats = sounder.checkPhaseStability(() -> sounder.capture(0), w -> add(Role.RADIO, w));
-    antennaSnrDb = repeats.get(0).antennaSnrDb();
+    findings.add(finding.about(device.noun(usesPilots)));
   }
 
   private void tryPatterns(Instruments instruments) {
@@ -175,8 +131,8 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     Sounder sounder = instruments.sounder();
     int lag = SampleLag.measure(plan.settings(), sounder).orElse(0);
     timePatterns(instruments, lag);
-    Duration wait =
-        patternDelay.filter(d -> d.compareTo(sounder.settle()) > 0).orElse(sounder.settle());
+    Duration settle = sounder.latcher().settle();
+    Duration wait = patternDelay.filter(d -> d.compareTo(settle) > 0).orElse(settle);
     PatternSet planned = plan.patterns();
     boolean commonPhase = sounder.hasCommonPhase();
     int[][] patterns =
@@ -189,7 +145,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
     AutomaticGain.error(varied, i -> sounder.sound(0, patterns[i], wait, () -> {}).snapshot())
         .ifPresent(error -> add(Role.RADIO, error));
     surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats, commonPhase);
-    if (plan.settings().usesPilots()) {
+    if (usesPilots) {
       surveyFlatness(plan, varied, commonPhase);
     }
   }
@@ -212,7 +168,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
 
   /** A lag that a longer wait removes is a matter of settling; any other is the radio's fault. */
   private void timePatterns(Instruments instruments, int lag) {
-    Duration settle = instruments.sounder().settle();
+    Duration settle = instruments.sounder().latcher().settle();
     try {
       Duration delay =
           new PatternDelay(instruments, LONG_WAIT.plus(settle.multipliedBy(2))).measure();
@@ -242,7 +198,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck> {
       patternDelay = Optional.empty();
       String remedy =
           ", and a longer wait did not cure it; "
-              + (instruments.plan().settings().usesPilots()
+              + (usesPilots
                   ? "the capture service must discard the samples that it has queued"
                   : "each reading must start a new sweep, and wait for its end");
       faulty.add(Role.RADIO);

@@ -2,6 +2,7 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.instrument.Sounding.Measured;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.Capture;
@@ -43,7 +44,7 @@ final class RadioMeter implements Meter {
   }
 
   @Override
-  public Optional<Result> read(String requestId, long pattern, Runnable taken) {
+  public Optional<Measured> read(String requestId, long pattern, Runnable taken) {
     SignalException lag = unconfirmedLag;
     unconfirmedLag = null;
     Capture block = receiver.capture(requestId, settings.captureSamples());
@@ -58,7 +59,7 @@ final class RadioMeter implements Meter {
               : pilots
                   .confirm(block.iq(), block.firstSampleIndex(), block.streamId(), pattern)
                   .orElseThrow(() -> lag);
-      return Optional.of(new Result(snapshot, Optional.of(block), new double[0]));
+      return Optional.of(new Measured(snapshot, Optional.of(block), new double[0]));
     } catch (SignalException e) {
       if (lag != null || e.kind() != SignalException.Kind.UNCONFIRMED_LAG) {
         throw e;

@@ -2,6 +2,7 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.campaign.instrument.Sounding.Measured;
 import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -65,7 +66,7 @@ final class ReaderMeter implements Meter {
   }
 
   @Override
-  public Optional<Result> read(String requestId, long pattern, Runnable taken) {
+  public Optional<Measured> read(String requestId, long pattern, Runnable taken) {
     if (noise == null) {
       for (int i = 0; i < FLUSHED; i++) {
         next();
@@ -79,7 +80,7 @@ final class ReaderMeter implements Meter {
     if (noise.alwaysShows() && before != null && y.distanceSquared(before) == 0) {
       throw new DeviceException(Recovery.RETRY, RepeatNoise.OLD_READING);
     }
-    return Optional.of(new Result(snapshot(y, noise), Optional.empty(), noise.byFrequency()));
+    return Optional.of(new Measured(snapshot(y, noise), Optional.empty(), noise.byFrequency()));
   }
 
   /** Two readings of one pattern that agree make the noise better known. */

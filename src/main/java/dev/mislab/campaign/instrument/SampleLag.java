@@ -68,7 +68,7 @@ final class SampleLag {
       int last = latched.isEmpty() ? 0 : latched.get(latched.size() - 1);
       int next = (last + random.nextInt(1, PATTERNS)) % PATTERNS;
       latched.add(next);
-      Sounding sounding = sounder.sound(0, patterns[next], sounder.settle(), () -> {});
+      Sounding sounding = sounder.sound(0, patterns[next], sounder.latcher().settle(), () -> {});
       distances.add(
           seen.stream().mapToDouble(old -> ChiSquare.distanceSquared(old, sounding)).toArray());
       seen.add(sounding);

@@ -1,7 +1,7 @@
 package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Text;
-import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
@@ -32,12 +32,13 @@ final class SlotLoop {
   private long nextTestAt;
   private boolean testedThisVisit;
 
-  SlotLoop(
-      Settings settings, Sounder sounder, VerifyingSounder verifier, InstrumentContext context) {
+  /** Makes the checks that open a campaign, under the first of these patterns that is heard. */
+  SlotLoop(Plan plan, Sounder sounder, InstrumentContext context, int[][] patterns) {
     this.sounder = sounder;
     this.context = context;
-    this.verifier = verifier;
-    attempts = settings.retry().attempts();
+    attempts = plan.settings().retry().attempts();
+    verifier = new VerifyingSounder(plan, sounder, context);
+    verifier.listen(patterns);
   }
 
   /**
@@ -65,7 +66,7 @@ final class SlotLoop {
     long restarts = sounder.restarts();
     while ((!queue.isEmpty() || unconfirmed != null) && sounder.restarts() == restarts) {
       if (unconfirmed != null && (queue.isEmpty() || context.monitor().pauseRequested())) {
-        sounder.askWhatIsLatched();
+        sounder.latcher().askWhatIsLatched();
         confirm(accept);
         if (!queue.isEmpty()) {
           verifier.forgetPrevious();
@@ -107,7 +108,7 @@ final class SlotLoop {
     if (sounding == null) {
       return;
     }
-    if (sounder.surfaceUndisturbedSince(sounding)) {
+    if (sounding.disturbances() == sounder.latcher().disturbances()) {
       accept.accept(sounding);
       return;
     }

@@ -32,35 +32,31 @@ final class Sounder {
 
   private final Settings settings;
   private final boolean fitted;
-  private final Devices devices;
+
   private final InstrumentContext context;
-  private final Supervisor surface;
+
   private final Supervisor receiver;
   private final Latcher latcher;
   private final Meter meter;
   private final int session;
   private long requests;
   private boolean commonPhase = true;
-  private Role lastUsed = Role.RADIO;
+
   private int @Nullable [] upcoming;
 
   Sounder(Plan plan, Devices devices, InstrumentContext context, int session) {
     settings = plan.settings();
     fitted = plan.codebook().isEmpty();
-    this.devices = devices;
+
     this.context = context;
     this.session = session;
-    surface = context.supervise(Role.SURFACE, devices.surface(), settings.retry());
+
     receiver = context.supervise(Role.RADIO, devices.receiver(), settings.retry());
-    latcher = new Latcher(devices.surface(), surface, context);
+    latcher = new Latcher(settings, devices, context);
     meter =
         devices.receiver() instanceof GainReader reader
             ? new ReaderMeter(reader, settings.shape())
             : new RadioMeter((Receiver) devices.receiver(), settings.radio(), context);
-  }
-
-  DeviceDescription connectSurface() {
-    return surface.connect();
   }
 
   DeviceDescription connectMeter() {
@@ -73,9 +69,8 @@ final class Sounder {
     return meter;
   }
 
-  /** The settling time of the settings, scaled if the surface is simulated. */
-  Duration settle() {
-    return devices.surfaceTime().scale(settings.surfaceSettle());
+  Latcher latcher() {
+    return latcher;
   }
 
   /** Latches a pattern and captures. {@code meanwhile} runs while the pattern settles. */
@@ -83,7 +78,7 @@ final class Sounder {
     // A latch that fails must not leave its successor to some later capture.
     int[] next = upcoming;
     upcoming = null;
-    latch(states, settle, meanwhile);
+    latcher.show(states, settle, meanwhile);
     upcoming = next;
     return capture(slot);
   }
@@ -93,23 +88,6 @@ final class Sounder {
    */
   void expect(int[] next) {
     upcoming = next;
-  }
-
-  /**
-   * Latches a pattern now, so that its next sounding need only wait for it to settle, and capture.
-   */
-  void latchAhead(int[] states) {
-    lastUsed = Role.SURFACE;
-    latcher.latchAhead(states, settle());
-  }
-
-  void awaitSettled() {
-    latcher.awaitSettled();
-  }
-
-  /** Whether this is the pattern that the surface acknowledged last. */
-  boolean holds(int[] states) {
-    return latcher.holds(states);
   }
 
   /** What is wrong with the signal under the latched pattern. Only a failing link is retried. */
@@ -137,7 +115,7 @@ final class Sounder {
     return receiver.call(
         () -> {
           for (int slot = 0; ; slot++) {
-            latch(patterns[slot], settle(), () -> {});
+            latcher.show(patterns[slot], latcher.settle(), () -> {});
             try {
               captureOnce(slot);
               return patterns[slot];
@@ -158,13 +136,9 @@ final class Sounder {
    * series is taken again if the radio or the surface restarts in it, since a restart changes the
    * phase.
    */
-  List<Snapshot> checkPhaseStability(Supplier<Sounding> sounding, Consumer<Finding> unstable) {
+  List<Snapshot> checkPhaseStability(Supplier<Snapshot> sounding, Consumer<Finding> unstable) {
     Supplier<List<Snapshot>> series =
-        () ->
-            Stream.generate(sounding)
-                .limit(PhaseStability.REPEATS)
-                .map(Sounding::snapshot)
-                .toList();
+        () -> Stream.generate(sounding).limit(PhaseStability.REPEATS).toList();
     long restarts = restarts();
     long disturbances = latcher.disturbances();
     List<Snapshot> repeats = series.get();
@@ -220,17 +194,6 @@ final class Sounder {
     return sounding;
   }
 
-  /** Asks the surface which pattern it holds, without changing it. */
-  void askWhatIsLatched() {
-    lastUsed = Role.SURFACE;
-    latcher.askWhatIsLatched();
-  }
-
-  /** Whether the surface's replies since a sounding show no restart and no foreign pattern. */
-  boolean surfaceUndisturbedSince(Sounding sounding) {
-    return sounding.disturbances() == latcher.disturbances();
-  }
-
   /** Runs a step under the receiver's retry policy. */
   void retryingMeter(Runnable step) {
     receiver.call(
@@ -250,11 +213,6 @@ final class Sounder {
     return meter.restarts();
   }
 
-  /** The device that was addressed last, which is the one at fault if a step has just failed. */
-  Role lastUsed() {
-    return lastUsed;
-  }
-
   /** What the receiver has noticed about the signal so far. */
   List<Finding> findings() {
     // The note on free-running radios has said all that an offset means for them.
@@ -262,11 +220,6 @@ final class Sounder {
     return meter.findings().stream()
         .filter(f -> !(noted && f.code().equals(PhaseStability.CARRIER_OFFSET_CODE)))
         .toList();
-  }
-
-  private void latch(int[] states, Duration settle, Runnable meanwhile) {
-    lastUsed = Role.SURFACE;
-    latcher.show(states, settle, meanwhile);
   }
 
   private boolean hasOneEntry() {
@@ -292,22 +245,11 @@ final class Sounder {
     context.monitor().enter(Phase.CAPTURING);
     String id = session + "." + ++requests;
     Instant time = context.clock().now();
-    lastUsed = Role.RADIO;
-    Runnable moveOn = next == null ? () -> {} : () -> latcher.moveOn(next, settle());
+
+    Runnable moveOn = next == null ? () -> {} : () -> latcher.moveOn(next);
     return meter
         .read(id, latch.checksum(), moveOn)
-        .map(
-            r ->
-                new Sounding(
-                    slot,
-                    id,
-                    time,
-                    latch,
-                    disturbances,
-                    r.capture(),
-                    r.snapshot(),
-                    r.noiseByFrequency(),
-                    commonPhase))
+        .map(r -> new Sounding(slot, id, time, latch, disturbances, r, commonPhase))
         .orElseGet(() -> measure(slot));
   }
 }

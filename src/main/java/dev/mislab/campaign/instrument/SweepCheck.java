@@ -4,8 +4,12 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.signal.Snapshot;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -94,7 +98,7 @@ final class SweepCheck {
   /** Each transmit antenna has a sweep of its own, and any of them may come first. */
   private long startsThatMatch(Sounding one, Sounding other) {
     return IntStream.range(0, tx)
-        .filter(t -> oneColumn.same(one.columns(t, t + 1, tx), other.columns(t, t + 1, tx)))
+        .filter(t -> oneColumn.same(columns(one, t, t + 1), columns(other, t, t + 1)))
         .count();
   }
 
@@ -104,9 +108,20 @@ final class SweepCheck {
     return IntStream.iterate(tx, n -> n < 2 * columns, n -> 2 * n)
         .map(n -> Math.min(n, columns))
         .anyMatch(
-            n ->
-                whole.leansTo(
-                    sweep.columns(0, n, tx), one.columns(0, n, tx), another.columns(0, n, tx)));
+            n -> whole.leansTo(columns(sweep, 0, n), columns(one, 0, n), columns(another, 0, n)));
+  }
+
+  /** Some columns alone, with the noise of their own frequencies. */
+  private Sounding columns(Sounding all, int from, int to) {
+    Snapshot s = all.snapshot();
+    double[] byFrequency = all.measured().noiseByFrequency();
+    double noise =
+        byFrequency.length == 0
+            ? s.noiseVariance()
+            : StatUtils.mean(byFrequency, from / tx, (to - 1) / tx + 1 - from / tx);
+    var y = ComplexMatrix.of(s.y().rows(), to - from, (r, c) -> s.y().get(r, from + c));
+    var part = new Snapshot(y, noise, s.antennaSnrDb(), s.pilotFound(), 0, s.flatness());
+    return all.with(new Sounding.Measured(part, Optional.empty(), new double[0]));
   }
 
   private void tellUnsteady(int slot) {

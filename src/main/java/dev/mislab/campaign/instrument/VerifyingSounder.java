@@ -33,7 +33,7 @@ final class VerifyingSounder {
   private final Sounder sounder;
   private final InstrumentContext context;
   private final ChiSquare chiSquare;
-  private final ChanceMatches chanceMatches;
+  private final ChiSquare.ChanceMatches chanceMatches;
   private final Optional<SweepCheck> sweeps;
   private final int entries;
 
@@ -67,14 +67,14 @@ final class VerifyingSounder {
         sounder.meter() instanceof ReaderMeter reader
             ? Optional.of(new SweepCheck(reader, context, settings.retry().attempts()))
             : Optional.empty();
-    chanceMatches = new ChanceMatches(chiSquare);
+    chanceMatches = chiSquare.new ChanceMatches();
   }
 
   /** Finds the pilot, and repeats one pattern to see whether its phase holds. */
   void listen(int[][] patterns) {
     int[] audible = sounder.findAudible(patterns);
     sounder.checkPhaseStability(
-        () -> sound(0, audible, () -> {}),
+        () -> sound(0, audible, () -> {}).snapshot(),
         warning -> context.tell(Role.RADIO, warning.asErrorIf(needsCommonPhase)));
   }
 
@@ -176,7 +176,7 @@ final class VerifyingSounder {
 
   private Sounding sound(int slot, int[] states, Runnable meanwhile) {
     long requests = sounder.requests();
-    Sounding sounding = sounder.sound(slot, states, sounder.settle(), meanwhile);
+    Sounding sounding = sounder.sound(slot, states, sounder.latcher().settle(), meanwhile);
     followsPrevious = previous != null && sounder.requests() == requests + 1;
     previous = sounding;
     witnesses.add(states, sounding.snapshot());

@@ -18,6 +18,9 @@ import java.util.stream.Stream;
 
 /** Collects the snapshots of a run's complete positions into tensors, for some frequencies. */
 final class Assembly {
+  /** Over the median. The estimate of the noise in a block scatters far less than this. */
+  private static final double BURST_RATIO = 4;
+
   private final Plan plan;
   private final List<Integer> visited;
   private final int[] positions;
@@ -88,7 +91,7 @@ final class Assembly {
   }
 
   private OptionalDouble noise(int f) {
-    double variance = RunNoise.variance(noiseVariances.stream().map(all -> all[f]).toList());
+    double variance = noiseOfRun(noiseVariances.stream().map(all -> all[f]).toList());
     return variance > 0 ? OptionalDouble.of(variance) : OptionalDouble.empty();
   }
 
@@ -97,5 +100,20 @@ final class Assembly {
             () -> new Tensor(plan.settings().rx(), plan.settings().tx(), slots, positions.length))
         .limit(slots == 0 ? 0 : frequencies.length)
         .toList();
+  }
+
+  /**
+   * The mean noise variance without the snapshots that a burst hit. A few of them would raise it so
+   * far that no misfit showed above it. Their noise still counts, as residual or as outliers of the
+   * fit.
+   */
+  static double noiseOfRun(List<Double> ofSnapshots) {
+    double[] sorted = ofSnapshots.stream().mapToDouble(Double::doubleValue).sorted().toArray();
+    double limit = BURST_RATIO * sorted[sorted.length / 2];
+    return ofSnapshots.stream()
+        .filter(variance -> variance <= limit)
+        .mapToDouble(Double::doubleValue)
+        .average()
+        .orElseThrow();
   }
 }

@@ -17,7 +17,7 @@ record FileSum(long bytes, String crc32) {
     CRC32 crc = new CRC32();
     try (var in = new CheckedInputStream(new FileInputStream(file.toFile()), crc)) {
       long bytes = in.transferTo(OutputStream.nullOutputStream());
-      return new FileSum(bytes, JournalLine.hex(crc));
+      return new FileSum(bytes, Journal.hex(crc));
     }
   }
 

@@ -59,7 +59,7 @@ public final class Inspection {
   }
 
   private void checkJournal() {
-    JournalReader.Scan scan = run.contents().scan();
+    Journal.Scan scan = run.contents().scan();
     scan.damage().forEach(line -> damage.add(RunFiles.JOURNAL + ": " + line));
     if (scan.tornBytes() > 0) {
       damage.add(

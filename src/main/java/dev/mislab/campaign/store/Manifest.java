@@ -20,7 +20,6 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.EnumMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -70,14 +69,7 @@ public final class Manifest {
     if (schedule.checkSlots() > 0) {
       manifest.set("check_patterns", text.encode(schedule.checks(), plan.route()));
     }
-    plan.codebook()
-        .ifPresent(
-            codebook ->
-                manifest
-                    .putObject("codebook")
-                    .put("repeats", codebook.repeats())
-                    .<ObjectNode>set("recipe", codebook.recipe())
-                    .set("azimuths_deg", Json.tree(codebook.azimuthsDeg())));
+    plan.codebook().ifPresent(codebook -> manifest.set("codebook", Json.fields(codebook)));
     if (plan.settings().statesFile().isPresent()) {
       manifest.put("state_responses", ComplexText.encode(plan.patterns().table().responses()));
     }
@@ -114,23 +106,21 @@ public final class Manifest {
                     manifest.path("state_responses").asText(), 1 << settings.phaseBits()))
             : StateTable.ideal(settings.phaseBits());
 
-    int[] route = Arrays.stream(integers(manifest.path("route"))).map(u -> u - 1).toArray();
+    int[] route =
+        Arrays.stream(Json.read(manifest, "/route", int[].class)).map(u -> u - 1).toArray();
     StateText text = StateText.of(settings, table);
     var varied = text.decode(manifest.path("varied_patterns"), route);
     var checks = text.decode(manifest.path("check_patterns"), route);
-    JsonNode shared = manifest.path("patterns");
-    PatternSet first =
-        varied.getOrDefault(
-            route[0],
-            shared.isTextual()
-                ? text.decode(shared.asText())
-                : new PatternSet(
-                    shared.valueStream().map(Manifest::integers).toArray(int[][]::new), table));
-    return new Plan(
-        settings,
-        new PatternSchedule(first, varied, checks),
-        route,
-        codebook(manifest.path("codebook")));
+
+    PatternSet first = varied.containsKey(route[0]) ? varied.get(route[0]) : shared(manifest, text);
+    var schedule = new PatternSchedule(first, varied, checks);
+    return new Plan(settings, schedule, route, codebook(manifest.path("codebook")));
+  }
+
+  private static PatternSet shared(JsonNode manifest, StateText text) {
+    return manifest.path("patterns").isTextual()
+        ? text.decode(manifest.path("patterns").asText())
+        : new PatternSet(Json.read(manifest, "/patterns", int[][].class), text.table());
   }
 
   private static Optional<Codebook> codebook(JsonNode json) {
@@ -143,44 +133,34 @@ public final class Manifest {
         : Optional.empty();
   }
 
+  /** A device's description without its warnings, which the journal has as events. */
+  private record Described(
+      String summary,
+      boolean simulated,
+      Map<String, String> identity,
+      Map<String, String> details) {
+    Described(DeviceDescription d) {
+      this(d.summary(), d.simulated(), new TreeMap<>(d.identity()), new TreeMap<>(d.details()));
+    }
+
+    DeviceDescription device() {
+      return new DeviceDescription(summary, simulated, identity, details, List.of());
+    }
+  }
+
   static ObjectNode devicesJson(Map<Role, DeviceDescription> devices) {
     ObjectNode all = Json.object();
-    devices.forEach(
-        (role, device) -> {
-          ObjectNode one = all.putObject(role.key());
-          one.put("summary", device.summary()).put("simulated", device.simulated());
-          one.set("identity", Json.tree(new TreeMap<>(device.identity())));
-          one.set("details", Json.tree(new TreeMap<>(device.details())));
-        });
+    devices.forEach((role, device) -> all.set(role.key(), Json.fields(new Described(device))));
     return all;
   }
 
   static Map<Role, DeviceDescription> devices(JsonNode json) {
     Map<Role, DeviceDescription> devices = new EnumMap<>(Role.class);
     for (Role role : Role.values()) {
-      JsonNode one = json.path(role.key());
-      if (one.isMissingNode()) {
-        continue;
+      if (json.has(role.key())) {
+        devices.put(role, Json.read(json, "/" + role.key(), Described.class).device());
       }
-      devices.put(
-          role,
-          new DeviceDescription(
-              one.path("summary").asText(),
-              one.path("simulated").asBoolean(),
-              texts(one.path("identity")),
-              texts(one.path("details")),
-              List.of()));
     }
     return devices;
-  }
-
-  private static Map<String, String> texts(JsonNode object) {
-    Map<String, String> texts = new LinkedHashMap<>();
-    object.properties().forEach(entry -> texts.put(entry.getKey(), entry.getValue().asText()));
-    return texts;
-  }
-
-  private static int[] integers(JsonNode list) {
-    return list.valueStream().mapToInt(JsonNode::asInt).toArray();
   }
 }

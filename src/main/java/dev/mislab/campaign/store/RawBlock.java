@@ -110,7 +110,7 @@ record RawBlock(
       file.seek(sampleStart * stepBytes);
       file.readFully(bytes);
     }
-    return JournalLine.crc32(bytes, 0, bytes.length).equals(crc32)
+    return Journal.crc32(bytes, 0, bytes.length).equals(crc32)
         ? Optional.of(bytes)
         : Optional.empty();
   }

@@ -33,9 +33,10 @@ public final class Repair {
     RunWriter writer = RunWriter.append(run);
     try {
       if (contents.manifestFile() == RunReader.ManifestFile.UNCHECKED) {
-        writer.manifest(contents.manifest());
+        writer.manifest(contents.history().manifest);
       } else if (contents.manifestFile() == RunReader.ManifestFile.UNREADABLE) {
-        AtomicFile.write(run.path().resolve(RunFiles.MANIFEST), Json.pretty(contents.manifest()));
+        AtomicFile.write(
+            run.path().resolve(RunFiles.MANIFEST), Json.pretty(contents.history().manifest));
       }
       for (String damage : inspection.damage()) {
         writer.event(Event.of(Event.Kind.NOTE, "found on resuming: " + damage));
@@ -62,7 +63,7 @@ public final class Repair {
   }
 
   private static void keepTornTail(RunFolder run) throws IOException {
-    JournalReader.Scan scan = run.contents().scan();
+    Journal.Scan scan = run.contents().scan();
     if (scan.tornBytes() > 0) {
       try (InputStream in = Files.newInputStream(run.path().resolve(RunFiles.JOURNAL));
           OutputStream out =
@@ -81,7 +82,7 @@ public final class Repair {
       RunFolder run, RunWriter writer, String recording, List<StoredSnapshot> spoiled)
       throws IOException {
     if (!spoiled.isEmpty()) {
-      writer.discard(
+      writer.withdraw(
           spoiled.get(0).position(),
           spoiled.stream().map(StoredSnapshot::slot).toList(),
           Text.format("their samples in %s are damaged", RunFiles.data(recording)));

@@ -19,6 +19,7 @@ import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.PilotReceiver;
 import dev.mislab.model.signal.Snapshot;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -31,12 +32,14 @@ import java.util.stream.IntStream;
 public final class RunFolder {
   private final Path path;
   private final RunReader.Contents contents;
+  private final History history;
   private final Tally tally;
   private volatile Optional<FlatnessSurvey> replayedFlatness = Optional.empty();
 
   private RunFolder(Path path, RunReader.Contents contents) {
     this.path = path;
     this.contents = contents;
+    history = contents.history();
     tally = newTally();
   }
 
@@ -45,18 +48,27 @@ public final class RunFolder {
     return new RunFolder(path, RunReader.read(path));
   }
 
+  /** The same folder as it stands now. */
+  public RunFolder reopened() {
+    try {
+      return open(path);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   public Path path() {
     return path;
   }
 
   /** Unique to this run, and the same in every copy of it. */
   public String id() {
-    return contents.manifest().path("id").asText();
+    return history.manifest.path("id").asText();
   }
 
   /** The patterns and route as they were fixed when the run began. */
   public Plan plan() {
-    return contents.plan();
+    return history.plan;
   }
 
   public Settings settings() {
@@ -65,7 +77,7 @@ public final class RunFolder {
 
   /** The settings as resolved when the run began. */
   public JsonNode firstSettings() {
-    return contents.manifest().path("settings");
+    return history.manifest.path("settings");
   }
 
   /** The settings as resolved for the latest session. */
@@ -87,16 +99,16 @@ public final class RunFolder {
 
   /** What each device said of itself when the run began. */
   public Map<Role, DeviceDescription> devices() {
-    return Manifest.devices(contents.manifest().path("devices"));
+    return Manifest.devices(history.manifest.path("devices"));
   }
 
   /** Whether any device was simulated. */
   public boolean simulated() {
-    return contents.manifest().path("simulated").asBoolean();
+    return history.manifest.path("simulated").asBoolean();
   }
 
   public List<SessionRecord> sessions() {
-    return List.copyOf(contents.history().sessions);
+    return List.copyOf(history.sessions);
   }
 
   /** The number that another session would have. */
@@ -105,7 +117,7 @@ public final class RunFolder {
   }
 
   public List<Event> events() {
-    return List.copyOf(contents.history().events);
+    return List.copyOf(history.events);
   }
 
   /** How often some work had to be done again. */
@@ -121,7 +133,7 @@ public final class RunFolder {
 
   /** The same with those of the check slots. */
   public List<StoredSnapshot> allSnapshots() {
-    return List.copyOf(contents.history().snapshots.values());
+    return List.copyOf(history.snapshots.values());
   }
 
   /** The positions that have every slot, from 0, in the order of the route. */
@@ -205,14 +217,10 @@ public final class RunFolder {
       return replayedFlatness;
     }
     FlatnessSurvey.Builder survey = new FlatnessSurvey.Builder();
-    for (StoredSnapshot stored : snapshots()) {
-      if (tally.isComplete(stored.position())) {
-        stored
-            .flatness()
-            .ifPresent(
-                flatness ->
-                    survey.add(stored.position(), stored.y(), stored.noiseVariance(), flatness));
-      }
+    for (StoredSnapshot stored : fitted()) {
+      stored
+          .flatness()
+          .ifPresent(own -> survey.add(stored.position(), stored.y(), stored.noiseVariance(), own));
     }
     return survey.build();
   }
@@ -223,11 +231,7 @@ public final class RunFolder {
    */
   public double gainError() {
     double amplitude =
-        snapshots().stream()
-            .filter(stored -> tally.isComplete(stored.position()))
-            .mapToDouble(stored -> Math.sqrt(stored.gainError()))
-            .average()
-            .orElse(0);
+        fitted().stream().mapToDouble(one -> Math.sqrt(one.gainError())).average().orElse(0);
     return amplitude * amplitude;
   }
 
@@ -291,7 +295,7 @@ public final class RunFolder {
               "rehome_at_end does not cover the whole run: steps lost before a break, or before the"
                   + " stage was homed again, are unchecked"));
     }
-    contents.history().streamChanges.finding().ifPresent(findings::add);
+    history.streamChanges.finding().ifPresent(findings::add);
     events().stream()
         .flatMap(event -> event.finding().stream())
         .distinct()
@@ -302,7 +306,7 @@ public final class RunFolder {
 
   /** Whether the journal holds a checksum of a file, and the file still matches it. */
   public boolean vouchesFor(String name) throws IOException {
-    FileSum sum = contents.history().files.get(name);
+    FileSum sum = history.files.get(name);
     return sum != null && sum.mismatch(path.resolve(name)).isEmpty();
   }
 
@@ -319,6 +323,11 @@ public final class RunFolder {
     Tally fresh = new Tally(plan());
     allSnapshots().forEach(snapshot -> fresh.set(snapshot.position(), snapshot.slot(), true));
     return fresh;
+  }
+
+  /** The training snapshots of the complete positions. */
+  private List<StoredSnapshot> fitted() {
+    return snapshots().stream().filter(stored -> tally.isComplete(stored.position())).toList();
   }
 
   /** Homing wipes the step count, so a check at the end sees only what came after the last one. */

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
-import dev.mislab.campaign.plan.Plan;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,19 +24,12 @@ final class RunReader {
     UNCHECKED
   }
 
-  record Contents(
-      JsonNode manifest,
-      ManifestFile manifestFile,
-      Plan plan,
-      History history,
-      JournalReader.Scan scan) {}
+  record Contents(History history, ManifestFile manifestFile, Journal.Scan scan) {}
 
   private final Path folder;
   private final Optional<JsonNode> onDisk;
-  private @Nullable Begun begun;
+  private @Nullable History begun;
   private boolean journalHasManifest;
-
-  private record Begun(JsonNode manifest, Plan plan, History history) {}
 
   private RunReader(Path folder) {
     this.folder = folder;
@@ -53,10 +45,10 @@ final class RunReader {
     }
     try {
       RunReader reader = new RunReader(folder);
-      JournalReader.Scan scan = JournalReader.read(folder.resolve(RunFiles.JOURNAL), reader::apply);
-      Begun run = reader.begin(reader.onDisk);
-      run.history.loadGains(folder);
-      return new Contents(run.manifest, reader.judge(run), run.plan, run.history, scan);
+      Journal.Scan scan = Journal.read(folder.resolve(RunFiles.JOURNAL), reader::apply);
+      History run = reader.begin(reader.onDisk);
+      run.loadGains(folder);
+      return new Contents(run, reader.judge(run), scan);
     } catch (IllegalArgumentException | DateTimeException | IndexOutOfBoundsException e) {
       throw new InputException(
           folder + " holds records that mislab did not write; restore it from a copy", e);
@@ -68,11 +60,11 @@ final class RunReader {
       JsonNode manifest = record.path("manifest");
       journalHasManifest |= begin(Optional.of(manifest)).manifest.equals(manifest);
     } else {
-      begin(onDisk).history.apply(record);
+      begin(onDisk).apply(record);
     }
   }
 
-  private Begun begin(Optional<JsonNode> source) {
+  private History begin(Optional<JsonNode> source) {
     if (begun == null) {
       JsonNode manifest =
           source.orElseThrow(
@@ -81,13 +73,12 @@ final class RunReader {
                       folder
                           + " has neither a readable run.json nor the journal's copy of it; restore"
                           + " them from a backup, or start again with mislab run --force"));
-      Plan plan = Manifest.plan(manifest, folder);
-      begun = new Begun(manifest, plan, new History(plan));
+      begun = new History(manifest, Manifest.plan(manifest, folder));
     }
     return begun;
   }
 
-  private ManifestFile judge(Begun run) {
+  private ManifestFile judge(History run) {
     if (onDisk.isEmpty()) {
       return ManifestFile.UNREADABLE;
     }

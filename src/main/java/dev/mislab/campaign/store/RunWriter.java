@@ -38,9 +38,10 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Writes a run folder. Samples reach their file before the journal speaks of them, and both reach
- * the disk at the end of each position, while the stage moves to the next.
+ * the disk at the end of each position, while the stage moves to the next. During a visit, a failed
+ * write throws {@code UncheckedIOException}.
  */
-public final class RunWriter implements Recorder, Closeable {
+public final class RunWriter implements Closeable {
   private static final Logger LOG = LoggerFactory.getLogger(RunWriter.class);
 
   private final Path folder;
@@ -57,7 +58,7 @@ public final class RunWriter implements Recorder, Closeable {
   /** The recording of one stay at a position. It is made with the first snapshot. */
   private record Visit(String recording, AppendFile data, List<RawBlock> blocks) {}
 
-  private RunWriter(Path folder, Settings settings, boolean simulated, JournalReader.Scan scan)
+  private RunWriter(Path folder, Settings settings, boolean simulated, Journal.Scan scan)
       throws IOException {
     this.folder = folder;
     this.settings = settings;
@@ -74,8 +75,7 @@ public final class RunWriter implements Recorder, Closeable {
     AtomicFile.write(folder.resolve(RunFiles.MANIFEST), Json.pretty(manifest));
     boolean simulated = manifest.path("simulated").asBoolean();
     RunWriter writer =
-        new RunWriter(
-            folder, plan.settings(), simulated, new JournalReader.Scan(0, 0, 1, List.of()));
+        new RunWriter(folder, plan.settings(), simulated, new Journal.Scan(0, 0, 1, List.of()));
     writer.manifest(manifest);
     return writer;
   }
@@ -90,39 +90,36 @@ public final class RunWriter implements Recorder, Closeable {
     write(FileSum.of(folder.resolve(name)).writeTo(record("file").put("name", name)));
   }
 
-  @Override
+  /** MS2 is at rest on a position. */
   public void beginVisit(int visited, StagePoint reported) {
     awaitFlush();
     position = visited;
-    unchecked(
-        () ->
-            write(
-                timed("arrived")
-                    .put("position", visited + 1)
-                    .put("x_mm", reported.xMm())
-                    .put("y_mm", reported.yMm())));
+    ObjectNode record = timed("arrived").put("position", visited + 1);
+    unchecked(() -> write(record.put("x_mm", reported.xMm()).put("y_mm", reported.yMm())));
   }
 
-  @Override
+  /** Stores a shot so that it survives the death of this process. */
   public void store(Sounding shot) {
     unchecked(() -> storeShot(shot));
   }
 
-  @Override
+  /** Withdraws every shot of the present visit. */
   public void discardVisit(String reason) {
     if (visit != null) {
       List<RawBlock> blocks = visit.blocks();
-      unchecked(() -> discard(position, blocks.stream().map(RawBlock::slot).toList(), reason));
+      withdraw(position, blocks.stream().map(RawBlock::slot).toList(), reason);
       blocks.clear();
     }
   }
 
-  @Override
+  /** Withdraws earlier shots. */
   public void withdraw(int atPosition, List<Integer> slots, String reason) {
-    unchecked(() -> discard(atPosition, slots, reason));
+    ObjectNode record = timed("discard").put("position", atPosition + 1).put("reason", reason);
+    record.set("slots", Json.tree(slots.stream().map(slot -> slot + 1).toList()));
+    unchecked(() -> write(record));
   }
 
-  @Override
+  /** Makes the visit survive a power cut, at the latest when the next one begins. */
   public void endVisit(Map<Phase, Duration> spent) {
     awaitFlush();
     Visit ended = visit;
@@ -139,7 +136,6 @@ public final class RunWriter implements Recorder, Closeable {
             });
   }
 
-  @Override
   public void event(Event event) {
     ObjectNode record = record("event").put("time", event.time().toString());
     record.put("kind", event.kind().key()).put("device", event.device());
@@ -201,11 +197,6 @@ public final class RunWriter implements Recorder, Closeable {
     write(record("disown").put("name", name));
   }
 
-  void discard(int atPosition, List<Integer> slots, String reason) throws IOException {
-    ObjectNode record = timed("discard").put("position", atPosition + 1).put("reason", reason);
-    write(record.set("slots", Json.tree(slots.stream().map(slot -> slot + 1).toList())));
-  }
-
   /** Finishes a recording, and records the checksums of its files. */
   void seal(String recording, List<RawBlock> blocks) throws IOException {
     if (!RunFiles.holdsGains(recording)) {
@@ -233,8 +224,8 @@ public final class RunWriter implements Recorder, Closeable {
 
   private void storeShot(Sounding shot) throws IOException {
     ObjectNode record =
-        shot.capture().isPresent()
-            ? storeSamples(shot, shot.capture().get())
+        shot.measured().capture().isPresent()
+            ? storeSamples(shot, shot.measured().capture().get())
             : storeGains(shot, settings.shape().orElseThrow());
     write(
         record
@@ -254,14 +245,11 @@ public final class RunWriter implements Recorder, Closeable {
   }
 
   private ObjectNode storeGains(Sounding shot, GainShape shape) throws IOException {
-    double[] noise = shot.noiseByFrequency();
+    double[] noise = shot.measured().noiseByFrequency();
     if (!Arrays.equals(noise, noiseWritten)) {
       double[] corrected = correction.map(gains -> gains.apply(noise)).orElse(noise);
-      write(
-          record("noise")
-              .set(
-                  "variances",
-                  Json.tree(Arrays.stream(corrected).mapToObj(v -> (float) v).toList())));
+      List<Float> rounded = Arrays.stream(corrected).mapToObj(v -> (float) v).toList();
+      write(record("noise").set("variances", Json.tree(rounded)));
       noiseWritten = noise;
     }
     ComplexMatrix y = shot.snapshot().y();
@@ -288,9 +276,9 @@ public final class RunWriter implements Recorder, Closeable {
             visit.data().length() / stepBytes,
             (int) (bytes.length / stepBytes),
             raw.scale(),
-            JournalLine.crc32(bytes, 0, bytes.length),
-            shot.capture().map(Capture::firstSampleIndex).orElse(0L),
-            shot.capture().map(Capture::streamId).orElse(""));
+            Journal.crc32(bytes, 0, bytes.length),
+            shot.measured().capture().map(Capture::firstSampleIndex).orElse(0L),
+            shot.measured().capture().map(Capture::streamId).orElse(""));
     visit.data().append(bytes);
     visit.blocks().add(block);
     return block.writeTo(record("snapshot"));
@@ -334,7 +322,7 @@ public final class RunWriter implements Recorder, Closeable {
   }
 
   private synchronized void write(ObjectNode record) throws IOException {
-    journal.append(JournalLine.encode(record.put("n", nextNumber)));
+    journal.append(Journal.encode(record.put("n", nextNumber)));
     nextNumber++;
   }
 

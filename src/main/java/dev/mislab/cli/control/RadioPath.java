@@ -56,16 +56,7 @@ final class RadioPath {
     settings = instruments.plan().settings();
     planned = instruments.plan().patterns();
     sounder = new ManualSounder(instruments);
-    instruments
-        .connected()
-        .forEach(
-            (role, device) ->
-                device
-                    .warnings()
-                    .forEach(
-                        w ->
-                            deviceWarnings.add(
-                                Finding.warning("device_warning", w).about(role.key()))));
+    instruments.forEachDeviceWarning((role, w) -> deviceWarnings.add(w.about(role.key())));
     chosen = new int[planned.elements()];
     sounder.latch(chosen);
     publish();

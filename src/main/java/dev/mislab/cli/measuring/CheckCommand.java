@@ -10,6 +10,7 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.instrument.PhaseReport;
 import dev.mislab.campaign.instrument.PreflightCheck;
+import dev.mislab.campaign.instrument.PreflightCheck.Checked;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.VaryAdvice;
 import dev.mislab.campaign.progress.RunMonitor;
@@ -47,7 +48,7 @@ public final class CheckCommand extends BenchCommand {
     Setup setup = readCampaign(file);
     Plan plan = Plan.of(setup.settings());
     plan.requireIdentifiable(method.method());
-    PreflightCheck check =
+    Checked check =
         Bench.perform(
             new PreflightCheck(), plan, setup.sim(), wiring(setup), RunMonitor.unwatched(), 1);
     if (!check.plan().settings().usesPilots()) {
@@ -62,14 +63,14 @@ public final class CheckCommand extends BenchCommand {
         exitCode(check));
   }
 
-  private static int exitCode(PreflightCheck check) {
+  private static int exitCode(Checked check) {
     if (check.foundFault()) {
       return Failures.HARDWARE;
     }
     return Finding.trustworthy(check.findings()) ? 0 : Failures.BAD_INPUT;
   }
 
-  private static ObjectNode json(PreflightCheck check) {
+  private static ObjectNode json(Checked check) {
     Optional<RoundTrip> roundTrip = check.roundTrip();
     ObjectNode json = Json.object().put("ok", exitCode(check) == 0);
     json.put("simulated", simulated(check));
@@ -96,7 +97,7 @@ public final class CheckCommand extends BenchCommand {
     return json;
   }
 
-  private static String text(PreflightCheck check, Plan plan, List<Finding> findings) {
+  private static String text(Checked check, Plan plan, List<Finding> findings) {
     Optional<RoundTrip> roundTrip = check.roundTrip();
     Table table = new Table();
     table.line(
@@ -153,7 +154,7 @@ public final class CheckCommand extends BenchCommand {
     }
   }
 
-  private static boolean simulated(PreflightCheck check) {
+  private static boolean simulated(Checked check) {
     return check.devices().values().stream().anyMatch(DeviceDescription::simulated);
   }
 

@@ -9,6 +9,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.campaign.instrument.PreflightCheck;
+import dev.mislab.campaign.instrument.PreflightCheck.Checked;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.Inspection;
@@ -172,7 +173,7 @@ class ReaderCampaignTest {
 
   @Test
   void checkGivesTheTrueSnr() throws IOException {
-    PreflightCheck check = check();
+    Checked check = check();
 
     assertThat(check.findings()).isEmpty();
     assertThat(check.surfaceSnrDb()[0]).isCloseTo(30, within(2.0));
@@ -294,7 +295,7 @@ class ReaderCampaignTest {
     return Sessions.stoppingAt(stopAt, campaign, bench.wiring());
   }
 
-  private PreflightCheck check() throws IOException {
+  private Checked check() throws IOException {
     Setup setup = Setup.parse(campaign.toString());
     return Bench.perform(
         new PreflightCheck(),

@@ -23,16 +23,16 @@ class JournalTest {
   private static byte[] journal(int... numbers) {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     for (int n : numbers) {
-      bytes.writeBytes(JournalLine.encode(Json.object().put("n", n).put("text", "é\n")));
+      bytes.writeBytes(Journal.encode(Json.object().put("n", n).put("text", "é\n")));
     }
     return bytes.toByteArray();
   }
 
-  private JournalReader.Scan scan(byte[] bytes) throws IOException {
+  private Journal.Scan scan(byte[] bytes) throws IOException {
     Path file = Files.write(Files.createTempFile("journal", ".jsonl"), bytes);
     try {
       read.clear();
-      return JournalReader.read(file, record -> read.add(record.path("n").asInt()));
+      return Journal.read(file, record -> read.add(record.path("n").asInt()));
     } finally {
       Files.delete(file);
     }
@@ -42,7 +42,7 @@ class JournalTest {
   void aCutKeepsEveryWholeLineAndIsNoDamage(@ForAll @IntRange(min = 0, max = 999) int cut)
       throws IOException {
     int length = cut % (3 * LINE_BYTES + 1);
-    JournalReader.Scan scan = scan(Arrays.copyOf(journal(1, 2, 3), length));
+    Journal.Scan scan = scan(Arrays.copyOf(journal(1, 2, 3), length));
 
     assertThat(read).hasSize(length / LINE_BYTES);
     assertThat(scan.tornBytes()).isEqualTo(length % LINE_BYTES);

@@ -13,11 +13,11 @@ class RunNoiseTest {
   void burstsThatFillOneBlockInTwentyAreLeftOut() {
     List<Double> variances = new ArrayList<>(Collections.nCopies(95, 2.0));
     variances.addAll(Collections.nCopies(5, 600.0));
-    assertThat(RunNoise.variance(variances)).isEqualTo(2.0);
+    assertThat(Assembly.noiseOfRun(variances)).isEqualTo(2.0);
   }
 
   @Test
   void ordinaryScatterIsAveraged() {
-    assertThat(RunNoise.variance(List.of(0.8, 1.0, 2.1))).isCloseTo(1.3, within(1e-12));
+    assertThat(Assembly.noiseOfRun(List.of(0.8, 1.0, 2.1))).isCloseTo(1.3, within(1e-12));
   }
 }

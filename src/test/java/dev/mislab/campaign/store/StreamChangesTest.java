@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.mislab.base.Finding;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.store.History.StreamChanges;
 import org.junit.jupiter.api.Test;
 
 class StreamChangesTest {

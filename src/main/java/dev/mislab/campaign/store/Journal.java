@@ -1,21 +1,31 @@
 package dev.mislab.campaign.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import java.io.ByteArrayOutputStream;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.zip.CRC32;
 
-/** Reads the sound records of a journal, and tells a torn tail from damage further in. */
-final class JournalReader {
+/**
+ * The lines of a journal: JSON objects that open with the CRC-32 of the rest of their line. Reading
+ * tells a torn tail from damage further in.
+ */
+final class Journal {
   private static final int LONGEST_LINE_BYTES = 128 << 20;
+  private static final int HEAD_BYTES = head("00000000").length;
 
   /**
    * What a pass over the journal found.
@@ -36,12 +46,12 @@ final class JournalReader {
   private long soundBytes;
   private long nextNumber = 1;
 
-  private JournalReader(Consumer<JsonNode> records) {
+  private Journal(Consumer<JsonNode> records) {
     this.records = records;
   }
 
   static Scan read(Path file, Consumer<JsonNode> records) throws IOException {
-    JournalReader reader = new JournalReader(records);
+    Journal reader = new Journal(records);
     if (Files.exists(file)) {
       try (InputStream in = new FileInputStream(file.toFile())) {
         byte[] buffer = new byte[1 << 16];
@@ -71,7 +81,7 @@ final class JournalReader {
 
   private void endLine(long endOffset) {
     lines++;
-    Optional<JsonNode> record = JournalLine.decode(line.toByteArray());
+    Optional<JsonNode> record = decode(line.toByteArray());
     line.reset();
     if (record.isEmpty()) {
       return;
@@ -92,5 +102,45 @@ final class JournalReader {
       nextNumber = number + 1;
       records.accept(record.get());
     }
+  }
+
+  /** The line with its line feed. */
+  static byte[] encode(ObjectNode record) {
+    byte[] rest = (Json.line(record).substring(1) + "\n").getBytes(StandardCharsets.UTF_8);
+    byte[] line = Arrays.copyOf(head(crc32(rest, 0, rest.length - 1)), HEAD_BYTES + rest.length);
+    System.arraycopy(rest, 0, line, HEAD_BYTES, rest.length);
+    return line;
+  }
+
+  /** The record in a line without its line feed, unless the line is damaged. */
+  private static Optional<JsonNode> decode(byte[] line) {
+    // Copying a folder through Windows tools may add a carriage return.
+    int end = line.length > 0 && line[line.length - 1] == '\r' ? line.length - 1 : line.length;
+    if (end <= HEAD_BYTES) {
+      return Optional.empty();
+    }
+    byte[] expected = head(crc32(line, HEAD_BYTES, end - HEAD_BYTES));
+    if (!Arrays.equals(expected, 0, HEAD_BYTES, line, 0, HEAD_BYTES)) {
+      return Optional.empty();
+    }
+    try {
+      return Optional.of(Json.parse(line));
+    } catch (IOException e) {
+      return Optional.empty();
+    }
+  }
+
+  static String crc32(byte[] bytes, int offset, int length) {
+    CRC32 crc = new CRC32();
+    crc.update(bytes, offset, length);
+    return hex(crc);
+  }
+
+  static String hex(CRC32 crc) {
+    return HexFormat.of().toHexDigits((int) crc.getValue());
+  }
+
+  private static byte[] head(String crc) {
+    return ("{\"crc32\":\"" + crc + "\",").getBytes(StandardCharsets.US_ASCII);
   }
 }
