@@ -13,6 +13,7 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.Score;
 import dev.mislab.estimate.Verdict;
+import dev.mislab.estimate.diagnosis.Causes;
 import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;
@@ -61,7 +62,8 @@ public record Analysis(
         data.numbering()
             .map(assumed -> FileMistakes.review(data.measurement(), judged, assumed))
             .orElse(judged);
-    return new Analysis(data, reviewed, Optional.empty(), Optional.empty(), Optional.empty());
+    return new Analysis(
+        data, Causes.first(reviewed), Optional.empty(), Optional.empty(), Optional.empty());
   }
 
   /** Fits a run's measurement, and scores it if the folder has a truth. */
@@ -85,7 +87,7 @@ public record Analysis(
   }
 
   public Analysis withFindings(List<Finding> more) {
-    return new Analysis(data, estimate.withFindings(more), errors, run, calibration);
+    return new Analysis(data, Causes.first(estimate.withFindings(more)), errors, run, calibration);
   }
 
   public Analysis withCalibration(String name) {

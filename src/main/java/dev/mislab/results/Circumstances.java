@@ -7,6 +7,7 @@ import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.model.Method;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Measurement;
@@ -57,7 +58,7 @@ public final class Circumstances {
                 data.findings().stream()
                     // What the band error means for this fit is worked out below.
                     .filter(f -> echoes.isEmpty() || !f.code().equals(BandError.BAND_ERROR_CODE))
-                    .map(finding -> inView(fitted, finding))
+                    .map(finding -> inView(fitted, data.measurement(), finding))
                     .toList());
     double claimedDb = estimate.expectedNmseDb();
     double noiseLimitDb =
@@ -99,7 +100,7 @@ public final class Circumstances {
   }
 
   /** Whether a random phase spoils an estimate depends on whether its fit found the phases. */
-  private static Finding inView(Estimate estimate, Finding finding) {
+  private static Finding inView(Estimate estimate, Measurement measurement, Finding finding) {
     if (!finding.code().equals(PhaseStability.RANDOM_PHASE_CODE)) {
       return finding;
     }
@@ -108,12 +109,16 @@ public final class Circumstances {
           ? finding
           : Finding.note(finding.code(), "every snapshot had a random phase, which the fit found");
     }
-    return finding.isError()
-        ? finding
-        : Finding.error(
-            finding.code(),
-            "every snapshot has a random phase, and this fit did not find those phases, which takes"
-                + " the method auto and more snapshots than locked radios need. Otherwise: "
-                + PhaseStability.CAUSE);
+    String needs =
+        estimate.options().method() != Method.AUTO
+            ? "the method auto"
+            : measurement.patterns().isShared()
+                ? "vary = true under [training]"
+                : "more slots or positions";
+    String message =
+        "every snapshot has a random phase, and this fit did not find those phases, which takes "
+            + needs
+            + ". Or lock the radios to one oscillator, or use a reference channel";
+    return finding.isError() ? finding : Finding.error(finding.code(), message);
   }
 }

@@ -66,7 +66,7 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
   }
 
   /** How many other readings the error bars cannot tell from this one. */
-  private long rivals(Reading best) {
+  public long rivals(Reading best) {
     return all.stream()
             .filter(
                 other ->
@@ -139,7 +139,7 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
     return Finding.writeTo(json, findings);
   }
 
-  private ObjectNode toJson(Reading reading) {
+  public ObjectNode toJson(Reading reading) {
     ObjectNode json =
         Json.object().put("position", reading.position() + 1).put("pattern", reading.pattern() + 1);
     if (!azimuthsDeg().isEmpty()) {

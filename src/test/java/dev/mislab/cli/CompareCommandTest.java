@@ -8,6 +8,7 @@ import dev.mislab.testing.Browser;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -90,6 +91,61 @@ class CompareCommandTest {
     assertRefused("is not a result", "compare", finished, Release.FOLDER.resolve("export.npz"));
     assertRefused(
         "calibrate --compare", "compare", finished, Release.FOLDER.resolve("calibration.json"));
+  }
+
+  @Test
+  void twoFoldersFromMeasureAreComparedByTheirReadings() throws IOException {
+    Path wide = beams("monday/run", "--beams=-60:60:5");
+    Path narrow = beams("friday/run", "--beams=-30:30:3", "--set", "notes.remark=a \"b\"");
+    Path page = folder.resolve("beams.html");
+
+    JsonNode result = Cli.json("compare", wide, narrow, "--out", page);
+
+    assertThat(result.get("changed").asBoolean(true)).isFalse();
+    assertThat(result.get("findings")).isEmpty();
+    assertThat(result.at("/readings/compared").findValuesAsText("azimuth_deg"))
+        .containsExactly("-30.0", "0.0", "30.0");
+    assertThat(result.at("/readings/only_in_a").findValuesAsText("azimuth_deg"))
+        .containsExactly("-60.0", "60.0");
+    assertThat(Cli.run("compare", wide, narrow).out())
+        .contains(
+            "measure.beams: -60:60:5 -> -30:30:3", "beams at azimuth -60.0, 60.0", "-> a \"b\"");
+    assertThat(page)
+        .content()
+        .contains("<h1>" + Path.of("friday/run") + " against " + Path.of("monday/run"));
+    assertRefused("holds beams", "compare", wide, first);
+  }
+
+  @Test
+  void readingsShowADeadElementAndAreNotComparedAcrossOtherPatterns() {
+    Path before = beams("before", "--beams=-60:60:9");
+    JsonNode dead =
+        Cli.json(
+            "compare",
+            before,
+            beams("dead", "--beams=-60:60:9", "--set", "sim.mistake_dead_elements=[1,3]"));
+    JsonNode tilted =
+        Cli.json("compare", before, beams("tilted", "--beams=-60:60:9", "--elevation", 40));
+
+    assertThat(dead.get("changed").asBoolean()).as("%s", dead).isTrue();
+    assertThat(tilted.get("changed").isNull()).isTrue();
+    assertThat(tilted.get("settings").findValuesAsText("key"))
+        .containsExactly("measure.elevation_deg");
+  }
+
+  private static Path beams(String name, Object... options) {
+    Object[] common = {
+      "measure",
+      folder.resolve("c.toml"),
+      "--positions",
+      1,
+      "--repeats",
+      4,
+      "--out",
+      folder.resolve(name)
+    };
+    Cli.json(Stream.concat(Stream.of(common), Stream.of(options)).toArray());
+    return folder.resolve(name);
   }
 
   @Test

@@ -69,7 +69,7 @@ class LivePageTest {
 
       assertThat(run.exitCode()).isEqualTo(130);
       browser.awaitText("#state", "Stopped"::equals);
-      assertThat(browser.text("#detail")).contains("mislab resume");
+      assertThat(browser.text("#detail")).contains("mislab resume " + folder());
       assertThat(browser.text("#controls")).isEmpty();
       assertThat(Cli.json("verify", folder()).path("snapshots").asText())
           .isEqualTo(browser.text("#done"));
@@ -98,9 +98,17 @@ class LivePageTest {
       assertThat(run.exitCode()).isEqualTo(3);
       browser.awaitText("#state", "Failed"::equals);
       assertThat(browser.text("#radio")).isEqualTo("Failed");
+      assertThat(browser.text("#radio-note")).isNotEmpty();
+      assertThat(browser.text("#stage")).isEqualTo("Not in use");
       assertThat(browser.text("#events")).contains("radio retry");
     }
     try (WatchedRun run = new WatchedRun("resume", folder())) {
+      PageRequest.of(run.address(), "POST /pause").status();
+      JsonNode opening = PageRequest.of(run.address(), "GET /status/test/hidden").json();
+      assertThat(opening.get("done").asInt())
+          .isEqualTo(RunFolder.open(folder()).snapshots().size())
+          .isPositive();
+      assertThat(opening.get("total").asInt()).isEqualTo(153);
       watchFromTheStart(run);
       assertThat(run.exitCode()).isZero();
       browser.awaitText("#state", state -> state.startsWith("Finished"));
@@ -108,6 +116,9 @@ class LivePageTest {
       assertThat(browser.text("#done")).isEqualTo("153");
       assertThat(browser.text("#verdict")).isEqualTo("sound");
       assertThat(browser.text("#verdict-note")).startsWith("final");
+      browser.click("#save-report");
+      assertThat(browser.downloaded("report.html"))
+          .hasSameBinaryContentAs(folder().resolve("report.html"));
       browser.click("figure:has(#history) .csv");
       List<String> history =
           Files.readAllLines(browser.downloaded(browser.text("h1") + "-history.csv"));
@@ -115,6 +126,46 @@ class LivePageTest {
       assertThat(Double.parseDouble(history.get(history.size() - 1).split(",", -1)[1]))
           .isEqualTo(result.get("expected_nmse_db").asDouble());
       browser.assertQuietAndWithin(run.address().resolve("/").toString());
+    }
+  }
+
+  @Test
+  void saysThatATargetWasMetAndAnExpectationWasNot() throws IOException {
+    CampaignText campaign =
+        CampaignText.small()
+            .with(
+                "sim.time_scale = 1",
+                "sim.snr_db = 25",
+                "training.target_nmse_db = -15",
+                "expect.cascade_nmse_db = -90");
+    try (WatchedRun run = start(campaign)) {
+      browser.awaitText("#state", "Finished: expectations not met"::equals);
+
+      assertThat(browser.text("#detail"))
+          .contains("NOT MET: cascade_nmse_db", "target of −15 dB was met");
+      assertThat(run.exitCode()).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void whatIsOldIsGreyedAndThePageRecoversByItself() throws IOException {
+    try (WatchedRun run = start(LONG)) {
+      browser.awaitText("#done", done -> done.matches("[1-9]\\d*"));
+      browser.click("#pause");
+      browser.awaitText("#snr-title", title -> title.matches("SNR \\d+ s ago"));
+
+      // Requests hang, as with a frozen server, until they are let go.
+      browser.evaluate(
+          "(real => { const held = new Promise(go => { window.letGo = go; }); window.fetch = (...all) => held.then(() => real(...all)); })(fetch)");
+      browser.awaitText("#state", "No contact with mislab"::equals);
+      assertThat(browser.text("#detail")).containsPattern("is \\d+ s old");
+      assertThat(browser.evaluate("document.getElementById('campaign').style.opacity").asDouble())
+          .isEqualTo(0.45);
+
+      browser.evaluate("letGo()");
+      browser.awaitText("#state", "Paused"::equals);
+      assertThat(browser.evaluate("document.getElementById('campaign').style.opacity").asText())
+          .isEmpty();
     }
   }
 

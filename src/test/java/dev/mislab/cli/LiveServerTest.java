@@ -4,6 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.campaign.progress.Phase;
+import dev.mislab.campaign.progress.RunMonitor;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.cli.web.LivePage;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.testing.Browser;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
@@ -94,6 +100,28 @@ class LiveServerTest {
       await().atMost(Browser.PATIENCE).until(() -> status(page, "visible").hasNonNull("estimate"));
       run.interrupt();
       await().atMost(Browser.PATIENCE).until(() -> status(page, "visible").hasNonNull("ending"));
+    }
+  }
+
+  @Test
+  void aFinishedRunThatIsResumedShowsItsCountAndOffersNoPause() throws IOException {
+    Cli.json("run", CampaignText.small().writeTo(temp.resolve("c.toml")), "--out", folder());
+    RunFolder run = RunFolder.open(folder());
+    RunMonitor monitor = RunMonitor.unwatched();
+    monitor.enter(Phase.ESTIMATING);
+    try (LivePage page = new LivePage(run.settings(), FitOptions.of(Method.AUTO), monitor, 0)) {
+      page.begun(run);
+      JsonNode status = status(URI.create(page.address()), "hidden");
+
+      assertThat(
+              List.of(
+                  status.get("done").asInt(),
+                  status.get("total").asInt(),
+                  status.get("complete").size()))
+          .containsExactly(153, 153, 9);
+      assertThat(status.get("driving").asBoolean(true)).isFalse();
+      page.failed(true, "");
+      status(URI.create(page.address()), "hidden");
     }
   }
 

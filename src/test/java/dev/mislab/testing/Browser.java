@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
+import dev.mislab.base.Resources;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -23,6 +24,13 @@ import java.util.function.Predicate;
 /** Headless Chromium, driven through the WebDriver protocol by the installed chromedriver. */
 public final class Browser implements AutoCloseable {
   public static final Duration PATIENCE = Duration.ofMinutes(2);
+
+  /** An expression whose value lists the numbers that cannot be read, and counts all. */
+  public static final String CUT_DIGITS =
+      Resources.text(Browser.class, "cut-digits.js").replaceFirst("^(//.*\\n)+", "");
+
+  private static final String CHARTS_FIT =
+      "[...document.querySelectorAll('.chart canvas')].every(c => c.clientWidth === c.closest('.chart').clientWidth)";
 
   private final HttpClient http =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
@@ -153,6 +161,18 @@ public final class Browser implements AutoCloseable {
   public void assertFitsWidth() {
     String overflow = "document.documentElement.scrollWidth - document.documentElement.clientWidth";
     assertThat(evaluate(overflow).asInt()).as("pixels past the right edge").isZero();
+  }
+
+  /**
+   * Requires that every number on the page, also in a plot, is whole and in sight: not clipped, not
+   * past an edge, not broken over lines, and not under another. Returns how many were measured.
+   */
+  public int assertNoDigitIsCut() {
+    assertFitsWidth();
+    await().atMost(PATIENCE).until(() -> evaluate(CHARTS_FIT).asBoolean());
+    JsonNode found = evaluate(CUT_DIGITS);
+    assertThat(found.path("faults")).isEmpty();
+    return found.path("measured").asInt();
   }
 
   @Override

@@ -47,6 +47,9 @@ public final class RunMonitor {
    * @param slot the pattern last latched, from 0; -1 before the first
    * @param slotPosition the position whose slot that was
    * @param timeLeft at this session's pace, once there is one
+   * @param inPhase how long the phase has lasted
+   * @param snapshotAge that of the slot and the SNR; zero before the first snapshot
+   * @param driving whether the devices are in use, so that a pause or a stop has an effect
    */
   public record Status(
       Request request,
@@ -60,7 +63,10 @@ public final class RunMonitor {
       List<Integer> completePositions,
       double[] antennaSnrDb,
       Map<Role, Health> health,
-      List<Event> recentEvents) {}
+      List<Event> recentEvents,
+      Duration inPhase,
+      Duration snapshotAge,
+      boolean driving) {}
 
   private final RunClock clock;
   private final Progress progress;
@@ -72,6 +78,7 @@ public final class RunMonitor {
   private Request request = Request.RUN;
   private Phase phase = Phase.CONNECTING;
   private long phaseStartNanos;
+  private long measuredNanos;
   private int position = -1;
   private int slot = -1;
   private int slotPosition = -1;
@@ -132,7 +139,10 @@ public final class RunMonitor {
         completePositions,
         antennaSnrDb,
         Map.copyOf(health),
-        List.copyOf(recent));
+        List.copyOf(recent),
+        Duration.ofNanos(clock.nanoTime() - phaseStartNanos),
+        Duration.ofNanos(slot < 0 ? 0 : clock.nanoTime() - measuredNanos),
+        runner != null);
   }
 
   /** The listener hears each phase that is entered, on the campaign's thread, and must be quick. */
@@ -202,6 +212,7 @@ public final class RunMonitor {
     slot = latchedSlot;
     slotPosition = position;
     antennaSnrDb = snrDb;
+    measuredNanos = clock.nanoTime();
   }
 
   public synchronized void report(Role role, Health state, String reason) {

@@ -4,17 +4,21 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.results.Readings;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.comparison.Comparison;
 import dev.mislab.results.report.ComparisonPage;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -50,7 +54,7 @@ public final class CompareCommand extends BaseCommand {
       }
       output.claimDerived(out, List.of(first, second));
     }
-    Comparison comparison = Comparison.of(read(first), read(second));
+    Comparison comparison = compare();
     ObjectNode json = comparison.toJson();
     Table table = new Table();
     describe(table, comparison.headline(), comparison);
@@ -60,6 +64,27 @@ public final class CompareCommand extends BaseCommand {
       table.line("The page is " + out);
     }
     return Outcome.done(json, table.toString());
+  }
+
+  private Comparison compare() throws IOException {
+    Optional<Readings> a = readings(first);
+    Optional<Readings> b = readings(second);
+    if (a.isPresent() && b.isPresent()) {
+      return Comparison.of(a.get(), b.get());
+    }
+    if (a.or(() -> b).filter(one -> !one.azimuthsDeg().isEmpty()).isPresent()) {
+      throw new InputException(
+          (a.isPresent() ? first : second)
+              + " holds beams from mislab measure, and no fit; compare it with another folder from measure");
+    }
+    return Comparison.of(read(first), read(second));
+  }
+
+  private static Optional<Readings> readings(Path path) throws IOException {
+    RunFolder run = Files.isDirectory(path) ? RunFolder.open(path) : null;
+    return run == null || run.plan().codebook().isEmpty()
+        ? Optional.empty()
+        : Optional.of(Readings.of(run, run.findingsOfY()));
   }
 
   private SavedResult read(Path path) throws IOException {

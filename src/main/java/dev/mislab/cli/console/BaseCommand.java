@@ -77,6 +77,11 @@ public abstract class BaseCommand implements Callable<Integer> {
     failureHint = hint;
   }
 
+  /** What {@link #onFailure} set; empty if nothing. */
+  protected final String failureHint() {
+    return failureHint == null ? "" : failureHint;
+  }
+
   protected final PrintWriter err() {
     return spec.commandLine().getErr();
   }

@@ -82,7 +82,12 @@ abstract class MeasuringCommand extends RecordingCommand {
       RunMonitor monitor = monitor(progress);
       Session session = new Session(setup, fit, wiring(setup), monitor, this::begun);
       analysis =
-          ui.begin(start, calibrated.map(session::with).orElse(session), folder, progress::say);
+          ui.begin(
+              start,
+              calibrated.map(session::with).orElse(session),
+              folder,
+              progress::say,
+              this::failureHint);
     } catch (IOException | RuntimeException failure) {
       writeJunit(
           setup, setup.settings().usesSimulator(), false, Failures.message(failure), List.of());

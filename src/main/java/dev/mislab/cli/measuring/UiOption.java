@@ -3,6 +3,8 @@ package dev.mislab.cli.measuring;
 import dev.mislab.api.bench.Session;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.Failures;
 import dev.mislab.cli.web.LivePage;
 import dev.mislab.results.Analysis;
@@ -10,8 +12,11 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
 
 /** The {@code --ui} and {@code --ui-port} options. */
 final class UiOption {
@@ -26,6 +31,9 @@ final class UiOption {
       description = "As --ui, on this port instead of any free one.")
   private @Nullable Integer port;
 
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec command;
+
   /** Empty without a live page; 0 for any free port. */
   OptionalInt port() {
     if (port == null) {
@@ -38,7 +46,12 @@ final class UiOption {
   }
 
   /** Runs a session, with a live page if one was asked for. */
-  Analysis begin(MeasuringCommand.Start start, Session session, Path folder, Consumer<String> say)
+  Analysis begin(
+      MeasuringCommand.Start start,
+      Session session,
+      Path folder,
+      Consumer<String> say,
+      Supplier<String> howToContinue)
       throws IOException {
     if (port().isEmpty()) {
       return start.begin(session);
@@ -49,6 +62,9 @@ final class UiOption {
             session.fit().withProgress(Progress.IGNORED),
             session.monitor(),
             port().getAsInt())) {
+      if (command.name().equals("resume")) {
+        page.begun(RunFolder.open(folder));
+      }
       say.accept("Live page: " + page.address());
       try {
         Analysis analysis = start.begin(shownOn(page, session));
@@ -59,7 +75,8 @@ final class UiOption {
         return analysis;
       } catch (IOException | RuntimeException failure) {
         boolean stopped = Failures.exitCode(failure) == Failures.INTERRUPTED;
-        page.failed(stopped, stopped ? "" : Failures.message(failure));
+        String reason = stopped ? "" : Text.sentence(Failures.message(failure));
+        page.failed(stopped, (reason + " " + howToContinue.get()).strip());
         throw failure;
       }
     }

@@ -10,10 +10,12 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.progress.RunMonitor.Request;
+import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.results.Analysis;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -34,8 +36,9 @@ public final class LivePage implements AutoCloseable {
       Map.of(
           "POST /pause", Request.PAUSE, "POST /continue", Request.RUN, "POST /stop", Request.STOP);
 
-  /** What is known once the devices have answered and the run folder exists. */
-  private record Begun(Path folder, Plan plan, boolean simulated) {}
+  /** What is in the run folder as the session begins. */
+  private record Begun(
+      Path folder, Plan plan, boolean simulated, int done, List<Integer> complete) {}
 
   private final Settings settings;
   private final RunMonitor monitor;
@@ -63,40 +66,52 @@ public final class LivePage implements AutoCloseable {
 
   /** Tells the page of the run, once there is one. */
   public void begun(RunFolder run) {
-    begun = new Begun(run.path(), run.plan(), run.simulated());
+    begun =
+        new Begun(
+            run.path(),
+            run.plan(),
+            run.simulated(),
+            run.snapshots().size(),
+            run.completePositions());
   }
 
   /** Ends on the final estimate, and the lines of the expectations that it does not meet. */
   public void finished(Analysis analysis, List<String> unmet, String message) {
     estimate.conclude(analysis);
-    end("finished", unmet, message);
+    ObjectNode end = Json.object().put("outcome", "finished").put("message", message);
+    end.set("unmet", Json.tree(unmet));
+    RunFolder run = analysis.run().orElseThrow();
+    if (run.targetMet()) {
+      end.put("targetDb", settings.training().targetNmseDb().orElse(Double.NaN));
+    }
+    // The report goes with the ending, because this server stops as soon as the pages have that.
+    Path report = run.path().resolve(RunFiles.REPORT).toAbsolutePath();
+    try {
+      end.put("report", Files.readString(report)).put("reportFile", report.toString());
+    } catch (IOException notWritten) {
+      end.putNull("report");
+    }
+    end(end);
   }
 
   /** Ends without a result. */
-  public void failed(boolean stoppedByUser, String reason) {
-    String next =
-        begun == null ? "" : "What was measured is kept; mislab resume continues the run.";
-    String message = reason.isEmpty() ? next : (Text.sentence(reason) + " " + next).strip();
-    end(stoppedByUser ? "stopped" : "failed", List.of(), message);
+  public void failed(boolean stoppedByUser, String message) {
+    end(Json.object().put("outcome", stoppedByUser ? "stopped" : "failed").put("message", message));
   }
 
   /** Gives open pages a moment to fetch the ending. */
   @Override
   public void close() {
     if (ending == null) {
-      failed(false, "The terminal has the reason");
+      failed(false, "The terminal has the reason.");
     }
     estimate.close();
     viewers.awaitTold();
     server.close();
   }
 
-  private void end(String outcome, List<String> unmet, String message) {
-    ending =
-        Json.object()
-            .put("outcome", outcome)
-            .put("message", message)
-            .set("unmet", Json.tree(unmet));
+  private void end(ObjectNode how) {
+    ending = how;
     viewers.wake();
   }
 
@@ -152,10 +167,17 @@ public final class LivePage implements AutoCloseable {
     json.set("route", Json.tree(run == null ? new int[0] : run.plan().route()));
     json.put("request", Text.lower(status.request().name())).put("phase", status.phase().key());
     json.put("position", status.position()).put("slot", status.slot());
-    json.put("done", status.done()).put("total", status.total());
+    json.put("done", status.done()).put("total", status.total()).put("driving", status.driving());
+    json.put("phaseSeconds", status.inPhase().toSeconds())
+        .put("snapshotSeconds", status.snapshotAge().toSeconds());
     Duration left = status.timeLeft();
     json.put("secondsLeft", left == null ? null : left.toSeconds());
     json.set("complete", Json.tree(status.completePositions()));
+    if (run != null && status.total() == 0) {
+      // The campaign counts only once it measures, which a finished run never does.
+      json.put("done", run.done()).put("total", run.plan().snapshots());
+      json.set("complete", Json.tree(run.complete()));
+    }
     ArrayNode snr = json.putArray("snr");
     Arrays.stream(status.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
     ObjectNode health = json.putObject("health");
@@ -164,7 +186,8 @@ public final class LivePage implements AutoCloseable {
     status.recentEvents().forEach(event -> events.add(event(event)));
     if (run != null && status.slot() >= 0) {
       int[][] planned = run.plan().schedule().states(status.slotPosition());
-      json.put("checkSlot", status.slot() - run.plan().schedule().slots());
+      json.put("slotPosition", status.slotPosition())
+          .put("checkSlot", status.slot() - run.plan().schedule().slots());
       if (status.slot() < planned.length) {
         json.set(
             "pattern", Json.tree(run.plan().patterns().table().phasesDeg(planned[status.slot()])));

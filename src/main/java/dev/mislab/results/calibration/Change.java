@@ -6,6 +6,8 @@ import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import dev.mislab.results.Uncertain;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -44,11 +46,33 @@ public record Change(
     if (before.size() < 3) {
       return List.of();
     }
-    Complex meanBefore = mean(before);
-    Complex meanAfter = mean(after);
+    List<Integer> kept = new ArrayList<>(IntStream.range(0, before.size()).boxed().toList());
+    List<Change> plain = aligned(before, after, kept);
+    List<Change> changes = plain;
+    // A changed state would pull the factor and the offset, and the others would look changed too.
+    while (kept.stream().map(changes::get).anyMatch(Change::significant)) {
+      if (kept.size() <= Math.max(3, before.size() / 2 + 1)) {
+        return plain;
+      }
+      Change worst =
+          kept.stream()
+              .map(changes::get)
+              .max(Comparator.comparingDouble(Change::errorBars))
+              .orElseThrow();
+      kept.remove(Integer.valueOf(worst.element));
+      changes = aligned(before, after, kept);
+    }
+    return changes;
+  }
+
+  /** The changes of all states, after the factor and offset that fit those that are kept. */
+  private static List<Change> aligned(
+      List<Uncertain> before, List<Uncertain> after, List<Integer> kept) {
+    Complex meanBefore = mean(kept.stream().map(before::get).toList());
+    Complex meanAfter = mean(kept.stream().map(after::get).toList());
     Complex match = Complex.ZERO;
     double energy = 0;
-    for (int k = 0; k < before.size(); k++) {
+    for (int k : kept) {
       Complex centred = after.get(k).value().minus(meanAfter);
       match = match.plus(centred.conjugate().times(before.get(k).value().minus(meanBefore)));
       energy += centred.power();

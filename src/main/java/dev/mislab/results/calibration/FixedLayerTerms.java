@@ -87,8 +87,8 @@ public record FixedLayerTerms(
               + " --states-out FILE, for states under [surface])");
     }
     if (isCoupled() && found.filter(FixedLayerTerms::isCoupled).isEmpty()) {
-      missing.add(
-          "that MS1's elements are coupled (measure more, with vary = true under [training])");
+      String vary = measurement.patterns().isShared() ? ", with vary = true under [training]" : "";
+      missing.add("that MS1's elements are coupled (measure more" + vary + ")");
     }
     return missing.isEmpty()
         ? List.of()

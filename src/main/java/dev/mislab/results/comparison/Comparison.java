@@ -7,6 +7,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.model.arrays.Notes;
+import dev.mislab.results.Readings;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.Change;
@@ -17,7 +18,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What differs from A to B beyond their error bars, whether they are fitted results or
+ * What differs from A to B beyond their error bars, whether they are fitted results, readings or
  * calibrations. Each part that is compared adds its answer, its JSON and its rows of text.
  */
 public final class Comparison {
@@ -52,6 +53,10 @@ public final class Comparison {
 
   public static Comparison of(SavedResult a, SavedResult b) {
     return new FitChanges(a, b, new Comparison()).compare();
+  }
+
+  public static Comparison of(Readings a, Readings b) {
+    return new ReadingChanges(a, b, new Comparison()).compare();
   }
 
   /** Compares two calibrations, whose names are for messages. Other set-ups are refused. */

@@ -35,7 +35,7 @@ final class ReadingsPage {
       String gain = Page.decibels(readings.gainDb(best));
       details.add("Its power is " + power + ", which is " + gain + " above the mean of all.");
       details.add(readings.lead(best));
-      clear = Finding.warnings(findings).isEmpty();
+      clear = Finding.warnings(findings).isEmpty() && readings.rivals(best) == 0;
     }
     if (Finding.trustworthy(findings)) {
       page.verdict(clear ? "good" : "caution", "", headline, details, findings);

@@ -40,6 +40,14 @@ const LivePlots = (() => {
     });
   }
 
+  const latest = ({slot, checkSlot, slotPosition}) => (slot < 0 ? 'none yet'
+    : `position ${slotPosition + 1}, ${checkSlot >= 0 ? `check ${checkSlot + 1}` : `slot ${slot + 1}`}`);
+
+  function pattern(size, status) {
+    const scale = {...Charts.PHASE_SCALE, name: `Phase, ${latest(status)} (°)`};
+    return {...Charts.surfaceMap(size, status.ms1, status.pattern ?? [], scale), subject: latest(status)};
+  }
+
   // The axis only ever grows, so that the bars move and not the scale.
   let snrSeen = {min: 0, max: 10};
 
@@ -47,7 +55,8 @@ const LivePlots = (() => {
     snrSeen = range([snrSeen.min, snrSeen.max, ...status.snr], 1);
     return base({
       xAxis: xAxis('Receive antenna', Charts.cellAxis(counting(status.snr.length), 10)),
-      yAxis: yAxis('SNR (dB)', {...snrSeen, nameGap: 36}),
+      subject: latest(status),
+      yAxis: yAxis(`SNR, ${latest(status)} (dB)`, {...snrSeen, nameGap: 36}),
       tooltip: {show: false},
       series: [{type: 'bar', barMaxWidth: 28, silent: true, data: status.snr}],
     });
@@ -77,11 +86,8 @@ const LivePlots = (() => {
 
   return {
     grid: {plot: grid, key: status => [status.position, status.complete.length, status.route.length]},
-    pattern: {
-      plot: (size, status) => Charts.surfaceMap(size, status.ms1, status.pattern ?? [], Charts.PHASE_SCALE),
-      key: status => status.pattern,
-    },
-    snr: {plot: snr, key: status => status.snr},
+    pattern: {plot: pattern, key: latest},
+    snr: {plot: snr, key: status => [status.snr, latest(status)]},
     history: {plot: history, key: status => [status.estimate?.history, status.route.length]},
   };
 })();

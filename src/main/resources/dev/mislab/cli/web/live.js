@@ -3,7 +3,10 @@
 
 (() => {
   const POLL_TIMEOUT_MS = 15000;
-  const RETRY_MS = 2000;
+  const RETRY_MS = 1000;
+  // Anything older is greyed, with its age.
+  const LIVE_SECONDS = 2;
+  const DEVICE_OF_PHASE = {latching: 'surface', capturing: 'radio'};
   const HEALTH = {
     unconnected: ['Waiting', ''], ok: ['OK', 'good'], retrying: ['Retrying', 'caution'], failed: ['Failed', 'bad'],
   };
@@ -15,6 +18,7 @@
   const drawn = {};
   const redraw = {};
   let status;
+  let heardMs;
 
   function say(id, text) {
     if (byId(id).textContent !== String(text)) byId(id).textContent = text;
@@ -51,38 +55,64 @@
     document.title = `${state} · ${status?.name ?? 'mislab'}`;
   }
 
-  function describe({ending, estimate, request, phase, done, total}) {
-    if (ending?.outcome === 'finished') {
-      if (!estimate.trustworthy) return ['Finished: do not trust the estimate', 'bad', ending.message];
-      if (ending.unmet.length) {
-        return ['Finished: expectations not met', 'bad', `${ending.unmet.join('; ')}. ${ending.message}`];
-      }
-      if (estimate.verdict === 'limited') return ['Finished: usable, but limited by model error', 'caution', ending.message];
-      return estimate.warnings.length
-        ? ['Finished, with warnings', 'caution', ending.message]
-        : ['Finished', 'good', ending.message];
-    }
+  function describeResult({unmet, targetDb, message}, estimate) {
+    const target = `The target of ${Charts.minus(targetDb)} dB ${estimate.trustworthy ? 'was met' : 'seemed met'}, which ended the run.`;
+    const detail = [unmet.length && `NOT MET: ${unmet.join('; ')}.`, targetDb !== undefined && target, message].filter(Boolean).join(' ');
+    if (!estimate.trustworthy) return ['Finished: do not trust the estimate', 'bad', detail];
+    if (unmet.length) return ['Finished: expectations not met', 'bad', detail];
+    if (estimate.verdict === 'limited') return ['Finished: usable, but limited by model error', 'caution', detail];
+    return estimate.warnings.length ? ['Finished, with warnings', 'caution', detail] : ['Finished', 'good', detail];
+  }
+
+  /** Whether the devices have been released, so that only the fit is left. */
+  const isFitting = ({phase, driving}) => !driving && ['estimating', 'ended'].includes(phase);
+
+  function describe({ending, estimate, request, phase, phaseSeconds, done, total}) {
+    if (ending?.outcome === 'finished') return describeResult(ending, estimate);
     if (ending) return ending.outcome === 'stopped' ? ['Stopped', 'caution', ending.message] : ['Failed', 'bad', ending.message];
-    if (total > 0 && done === total) return ['Finishing', '', 'Everything is measured; the estimate follows.'];
+    if (isFitting(status)) return ['Fitting', '', 'The measurements are stored, and nothing moves any more. Ctrl-C in the terminal ends the fit.'];
     if (request === 'stop') return ['Stopping', 'caution', 'Halting the stage and closing the run.'];
     if (phase === 'paused') return ['Paused', 'caution', 'Nothing moves until you continue.'];
     if (request === 'pause') return ['Pausing', 'caution', 'The step in hand is finished first.'];
-    return [OPENING[phase] ?? 'Measuring', '', `Now: ${phase.replace('_', ' ')}`];
+    const now = `Now: ${phase.replace('_', ' ')}${phaseSeconds >= LIVE_SECONDS ? `, for ${duration(phaseSeconds)}` : ''}`;
+    return [total > 0 && done === total ? 'Finishing' : OPENING[phase] ?? 'Measuring', '', now];
+  }
+
+  /** A device's word, its tone, and the reason for them. */
+  function describeDevice(role, state) {
+    const {ending, events, phase, phaseSeconds} = status;
+    const reason = events.findLast(event => event.device === role && event.kind !== 'note')?.message ?? '';
+    if (state === 'failed') return [...HEALTH.failed, reason];
+    if (ending || isFitting(status)) return ['Not in use', '', ''];
+    if (state === 'retrying') return [...HEALTH.retrying, reason];
+    return state === 'ok' && DEVICE_OF_PHASE[phase] === role && phaseSeconds >= LIVE_SECONDS
+      ? ['Busy', 'caution', `no answer for ${duration(phaseSeconds)}`]
+      : [...HEALTH[state], ''];
+  }
+
+  function showReport({report, reportFile}) {
+    byId('report').hidden = !report;
+    if (!report) return;
+    say('report-file', reportFile);
+    byId('save-report').download = 'report.html';
+    byId('save-report').href = URL.createObjectURL(new Blob([report], {type: 'text/html'}));
   }
 
   function showProgress({done, total, complete, route, secondsLeft, ending, request, health}) {
     byId('progress').value = total ? done / total : 0;
-    say('done', done);
-    say('total', `of ${total}`);
-    say('complete', complete.length);
-    say('planned', `of ${route.length}`);
-    const known = secondsLeft !== null && !ending;
+    say('done', total ? done : '–');
+    say('total', total ? `of ${total}` : 'not begun');
+    say('complete', total ? complete.length : '–');
+    say('planned', total ? `of ${route.length}` : 'not begun');
+    const known = secondsLeft !== null && !ending && !isFitting(status);
     const end = new Date(Date.now() + 1000 * secondsLeft).toLocaleTimeString([], {timeStyle: 'short'});
     say('left', known ? duration(secondsLeft) : '–');
     say('finish', known && request === 'run' ? `until about ${end}` : '');
     for (const [role, state] of Object.entries(health)) {
-      say(role, HEALTH[state][0]);
-      byId(role).className = HEALTH[state][1];
+      const [word, tone, reason] = describeDevice(role, state);
+      say(role, word);
+      say(`${role}-note`, reason);
+      byId(role).parentElement.className = tone;
     }
   }
 
@@ -121,8 +151,11 @@
     say('position', status.position < 0 ? 'MS2' : `MS2 at position ${status.position + 1}`);
     say('slot', status.slot < 0 ? 'MS1 pattern'
       : status.checkSlot >= 0 ? `MS1 check pattern ${status.checkSlot + 1}` : `MS1 in slot ${status.slot + 1}`);
+    const old = status.snapshotSeconds >= LIVE_SECONDS;
+    say('snr-title', status.ending ? 'Last SNR' : old ? `SNR ${duration(status.snapshotSeconds)} ago` : 'Latest SNR');
+    byId('snr').style.opacity = old || status.ending ? 0.45 : '';
     const plain = status.ms2.rows === 0;
-    byId('grid').parentElement.hidden = byId('theta').parentElement.hidden = byId('stage').parentElement.hidden = plain;
+    byId('grid').parentElement.hidden = byId('theta').parentElement.hidden = byId('stage').closest('div').hidden = plain;
     for (const [id, {plot, key}] of Object.entries(LivePlots)) {
       if (plain && id === 'grid') continue;
       whenChanged(id, [key(status), marks(id)], () => {
@@ -138,7 +171,8 @@
     byId('simulated').hidden = !status.simulated;
     say('name', status.name);
     banner(...describe(status));
-    byId('controls').hidden = Boolean(status.ending) || status.request === 'stop';
+    byId('controls').hidden = Boolean(status.ending) || status.request === 'stop' || isFitting(status);
+    if (status.ending) showReport(status.ending);
     byId('pause').disabled = status.request !== 'run';
     byId('continue').disabled = status.request !== 'pause';
     showProgress(status);
@@ -154,8 +188,16 @@
 
   function outOfTouch(state, detail) {
     banner(state, 'bad', detail);
-    byId('controls').hidden = true;
     byId('campaign').style.opacity = 0.45;
+  }
+
+  /** A server that hangs gives no error, so silence counts too. Stop stays on offer, and says if it is not heard. */
+  function checkContact() {
+    const seconds = Math.floor((performance.now() - heardMs) / 1000);
+    if (seconds >= LIVE_SECONDS && !status.ending) {
+      outOfTouch('No contact with mislab',
+        `What is shown here is ${duration(seconds)} old. mislab hangs or was killed, or the connection broke; see the terminal.`);
+    }
   }
 
   const ask = (path, method) => fetch(path, {
@@ -168,13 +210,15 @@
     try {
       const reply = await ask(`status/${viewer}/${document.hidden ? 'hidden' : 'visible'}`, 'GET');
       if (reply.status === 403) {
+        heardMs = undefined;
+        byId('controls').hidden = true;
         outOfTouch('Not allowed', 'Open the whole address that mislab printed, with the part after #.');
         return;
       }
       status = await reply.json();
+      heardMs = performance.now();
     } catch {
-      outOfTouch('No contact with mislab',
-        'It was killed, or the connection broke. What is shown here is out of date; see the terminal.');
+      if (!status) outOfTouch('No contact with mislab', 'It has ended, or the connection broke; see the terminal.');
       setTimeout(poll, RETRY_MS);
       return;
     }
@@ -198,5 +242,6 @@
   byId('cancel').onclick = () => askToStop(false);
   byId('stop-now').onclick = () => control('stop');
   addEventListener('hashchange', () => location.reload());
+  setInterval(checkContact, 500);
   poll();
 })();

@@ -57,7 +57,7 @@
   }
 
   function readings({compared}) {
-    table('readings-summary', 'log', ['', ''], data.summary.map(([label, text]) => [label, minus(text)]));
+    table('readings-summary', 'log', ['', ''], data.summary.map(({label, text}) => [label, minus(text)]));
     const [a, b] = [data.a.readings, data.b.readings];
     const position = byId('position');
     [...new Set([...a, ...b].map(reading => reading.position))].sort((x, y) => x - y).forEach(u => position.add(new Option(u)));

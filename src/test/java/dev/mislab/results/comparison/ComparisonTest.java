@@ -20,6 +20,7 @@ import dev.mislab.results.comparison.Comparison.Answer;
 import dev.mislab.testing.Trials;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -109,6 +110,20 @@ class ComparisonTest {
             states.toJson().at("/states/1/phase_deg").asDouble()
                 - states.toJson().at("/states/0/phase_deg").asDouble())
         .isCloseTo(20, within(1.0));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 2, 3})
+  void oneChangedStateIsMarkedAlone(int state) {
+    int[] errorsDeg = new int[4];
+    errorsDeg[state] = 20;
+    SavedResult after =
+        run(SIZE, LAYER + "ms1_state_error_deg = " + Arrays.toString(errorsDeg), 1, 2);
+
+    JsonNode states = Comparison.of(run(SIZE, LAYER, 1, 1), after).toJson().get("states");
+
+    assertThat(changed(states)).containsExactly(state);
+    assertThat(states.get(state).get("phase_deg").asDouble()).isCloseTo(20, within(1.0));
   }
 
   @Test
