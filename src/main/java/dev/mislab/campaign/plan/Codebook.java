@@ -44,6 +44,10 @@ public record Codebook(int repeats, List<Double> azimuthsDeg, ObjectNode recipe)
       used.remove("training");
     }
     ObjectNode measure = used.putObject("measure").setAll(recipe);
+    if (recipe.isEmpty() && !azimuthsDeg.isEmpty()) {
+      String to = Text.plain(azimuthsDeg.get(azimuthsDeg.size() - 1));
+      measure.put("beams", Text.plain(azimuthsDeg.get(0)) + ":" + to + ":" + azimuthsDeg.size());
+    }
     measure.set("positions", Json.tree(Arrays.stream(route).sorted().map(u -> u + 1).toArray()));
     measure.put("repeats", repeats);
     return used;

@@ -162,6 +162,7 @@ public final class LivePage implements AutoCloseable {
   private ObjectNode toJson(@Nullable Begun run, RunMonitor.Status status) {
     ObjectNode json = Json.object().put("name", settings.name());
     json.put("simulated", run == null ? settings.usesSimulator() : run.simulated());
+    json.put("receiver", settings.analyser().isPresent() ? "Analyser" : "Radio");
     json.set("ms1", Json.tree(settings.geometry().ms1()));
     json.set("ms2", Json.tree(settings.geometry().ms2()));
     json.set("route", Json.tree(run == null ? new int[0] : run.plan().route()));

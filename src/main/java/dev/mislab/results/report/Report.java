@@ -140,7 +140,7 @@ public record Report(
     page.tile("Cascade NMSE", Page.decibels(estimate.expectedNmseDb()), bars);
     if (analysis.errors().isPresent()) {
       Analysis.Errors errors = analysis.errors().get();
-      String ofD = "cascade; D " + Page.decibels(errors.dNmseDb());
+      String ofD = "cascade; D " + Page.decibels(errors.dNmseDb()).replace(' ', '\u00a0');
       page.tile("Against the truth", Page.decibels(errors.cascadeNmseDb()), ofD);
     }
     String residual = Page.decibels(estimate.residualOverNoiseDb());

@@ -53,18 +53,18 @@ record RunRecord(RunFolder run, Page page) {
         "<p class='setting'>MS1 %s · MS2 %s · %s rx × %s tx · %s · %s&#8209;bit · %s GHz",
         settings.geometry().ms1().toString().replace('x', '×'),
         settings.geometry().ms2().toString().replace('x', '×'),
-        settings.radio().rx(),
-        settings.radio().tx(),
+        settings.rx(),
+        settings.tx(),
         Text.count(run.plan().patterns().slots(), "slot"),
         settings.phaseBits(),
-        Page.fixed(settings.radio().carrierHz() / 1e9, 3));
+        Page.fixed(settings.carrierHz() / 1e9, 3));
     run.sessions().stream().limit(1).forEach(s -> page.add(" · %s UTC", UTC.format(s.started())));
     page.add("</p>\n");
   }
 
   String simulatedDevices() {
     List<String> roles =
-        devices().filter(d -> d.getValue().simulated()).map(d -> d.getKey().key()).toList();
+        devices().filter(d -> d.getValue().simulated()).map(d -> name(d.getKey())).toList();
     return roles.isEmpty() ? "" : " (simulated: " + String.join(", ", roles) + ")";
   }
 
@@ -164,11 +164,15 @@ record RunRecord(RunFolder run, Page page) {
     return run.devices().entrySet().stream().sorted(Map.Entry.comparingByKey());
   }
 
-  private static List<String> device(Role role, DeviceDescription device) {
+  private String name(Role role) {
+    return role == Role.RADIO && run.settings().analyser().isPresent() ? "analyser" : role.key();
+  }
+
+  private List<String> device(Role role, DeviceDescription device) {
     Map<String, String> facts = new TreeMap<>(device.details());
     facts.putAll(device.identity());
     facts.replaceAll((key, value) -> key + " = " + value);
-    String name = role.key() + (device.simulated() ? " (simulated)" : "");
+    String name = name(role) + (device.simulated() ? " (simulated)" : "");
     return List.of(name, device.summary(), String.join("; ", facts.values()));
   }
 

@@ -170,6 +170,7 @@
     byId('campaign').style.opacity = '';
     byId('simulated').hidden = !status.simulated;
     say('name', status.name);
+    say('receiver', status.receiver);
     banner(...describe(status));
     byId('controls').hidden = Boolean(status.ending) || status.request === 'stop' || isFitting(status);
     if (status.ending) showReport(status.ending);

@@ -20,7 +20,7 @@ const Charts = (() => {
   const SAVED_SIZE = {width: 480, height: 340};
   const PNG_PIXEL_RATIO = 5;
 
-  const minus = text => String(text).replace('-', '−');
+  const minus = text => String(text).replaceAll('-', '−');
   const decibels = power => (power > 0 ? 10 * Math.log10(power) : null);
   const phaseDeg = ({re, im}) => Math.atan2(im, re) * 180 / Math.PI;
   /** A number for a tooltip. */
@@ -139,6 +139,8 @@ const Charts = (() => {
       const cell = [i % columns.length, Math.floor(i / columns.length), value];
       if (value !== null) cells.push(framed.includes(i) ? {value: cell, itemStyle: {borderColor: INK, borderWidth: 2}} : cell);
     });
+    // Last, or their neighbours would cover their frames.
+    cells.sort((a, b) => Array.isArray(b) - Array.isArray(a));
     const fits = text => text.length * 0.65 * LABEL_PIXELS + 3 < box.width / columns.length;
     const labelled = Boolean(label) && box.height / rows.length > 1.3 * LABEL_PIXELS &&
       values.every(value => value === null || fits(label(value)));

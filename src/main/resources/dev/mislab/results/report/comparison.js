@@ -15,7 +15,7 @@
 
   function sides() {
     const prediction = ({prediction_error_db: db, prediction_error_is_upper_limit: limit}) =>
-      (db === null ? 'not known' : `${limit ? '< ' : ''}${fixed(db, 1)}\u00a0dB`);
+      (db === null ? 'not known' : `${limit ? '<\u00a0' : ''}${fixed(db, 1)}\u00a0dB`);
     const fit = side => `${side.verdict}; prediction error ${prediction(side)}; terms: ${side.terms.join(', ') || 'none'}`;
     const kind = side => (data.readings ? 'measured, with no fit' : fit(side));
     table('sides', 'log', ['', 'Where', 'What'], [['A', data.a.path, kind(data.a)], ['B', data.b.path, kind(data.b)]]);

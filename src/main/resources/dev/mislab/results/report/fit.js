@@ -42,7 +42,7 @@
   function describeFit({cascade, drift, converged, errors, method, theta}, {checks, footprint, states, track}) {
     tabulate('theta-values', ['Element', 'Phase (degrees)', 'Loss (dB)'],
       theta.map((one, n) => [n + 1, withError(one.phase, one.phaseStd), withError(one.loss, one.lossStd)]));
-    tabulateStates(fit.states.learnt);
+    tabulateStates(fit.states.learnt.map(Page.learntState));
     byId('theta-given').hidden = method !== 'bals';
     byId('theta-averaged').hidden = method !== 'tals';
     cascade.links.forEach((_, p) =>

@@ -48,5 +48,7 @@ const Page = (() => {
       element('a', {href: `#${section.id}`}, section.dataset.link ?? section.querySelector('h2').textContent)));
   }
 
-  return {data, byId, element, table, draw, link};
+  const learntState = ({told_re, told_im, re, im, std}) => ({told: {re: told_re, im: told_im}, value: {re, im}, std});
+
+  return {data, learntState, byId, element, table, draw, link};
 })();

@@ -28,7 +28,8 @@ function surfaceNumbers(fit) {
   }
 
   const place = at => at && [at.row + 1, at.column + 1];
-  const {learnt, used} = fit.states;
+  const {used} = fit.states;
+  const learnt = fit.states.learnt.map(Page.learntState);
   return {
     checks: fit.checks && checks(fit.checks),
     footprint: fit.footprint && footprint(fit.footprint),
