@@ -14,11 +14,16 @@ import java.util.stream.IntStream;
  */
 public record Band(double[] frequenciesHz, List<Measurement> measurements) {
   public Band {
-    if (measurements.size() != Math.max(1, frequenciesHz.length)) {
+    requireAxis(frequenciesHz, measurements.size());
+  }
+
+  /** Refuses frequencies that cannot be those of so many measurements. */
+  public static void requireAxis(double[] frequenciesHz, int count) {
+    if (count != Math.max(1, frequenciesHz.length)) {
       throw new InputException(
           Text.format(
               "frequencies_hz has %s, but Y has %d on its last axis; give one for each",
-              Text.count(frequenciesHz.length, "value"), measurements.size()));
+              Text.count(frequenciesHz.length, "value"), count));
     }
     for (int f = 0; f < frequenciesHz.length; f++) {
       if (!(frequenciesHz[f] > (f == 0 ? 0 : frequenciesHz[f - 1]))

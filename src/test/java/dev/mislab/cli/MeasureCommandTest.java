@@ -242,7 +242,7 @@ class MeasureCommandTest {
         "--beams=-60:60|FROM:TO:COUNT", "--beams=-95:60:3|-90 to 90", "--beams=0:10:0|COUNT from 2",
             "--feed=0:0|add --beams",
         "--positions=0|from 1 to 4", "--positions=2,2|different numbers",
-            "--repeats=0|from 1 to 819", "--repeats=2000000000|from 1 to 819",
+            "--repeats=0|from 1 to 1638", "--repeats=2000000000|from 1 to 1638",
         "--set=storage.sample_bits=24|32 or 16"
       })
   void badOptionsAreRefusedBeforeAnythingIsWritten(String option, String reason) {

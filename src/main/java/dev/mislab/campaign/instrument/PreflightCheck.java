@@ -142,10 +142,11 @@ public final class PreflightCheck implements Procedure<PreflightCheck.Checked> {
         Arrays.stream(patterns)
             .map(states -> sounder.sound(0, states, wait, () -> {}).snapshot())
             .toList();
-    AutomaticGain.error(varied, i -> sounder.sound(0, patterns[i], wait, () -> {}).snapshot())
-        .ifPresent(error -> add(Role.RADIO, error));
+
     surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats, commonPhase);
     if (usesPilots) {
+      AutomaticGain.error(varied, i -> sounder.sound(0, patterns[i], wait, () -> {}).snapshot())
+          .ifPresent(error -> add(Role.RADIO, error));
       surveyFlatness(plan, varied, commonPhase);
     }
   }

@@ -35,6 +35,7 @@ final class ReaderMeter implements Meter {
   private static final int FLUSHED = 2;
 
   private final GainReader reader;
+  private final Supervisor supervisor;
   private @Nullable GainShape shape;
   private @Nullable RepeatNoise noise;
   private @Nullable ComplexMatrix last;
@@ -42,7 +43,8 @@ final class ReaderMeter implements Meter {
   private long heard;
 
   /** {@code earlier} is the shape of a run that is continued. */
-  ReaderMeter(GainReader reader, Optional<GainShape> earlier) {
+  ReaderMeter(GainReader reader, Supervisor supervisor, Optional<GainShape> earlier) {
+    this.supervisor = supervisor;
     this.reader = reader;
     shape = earlier.orElse(null);
   }
@@ -50,7 +52,7 @@ final class ReaderMeter implements Meter {
   /** Reads once, since nothing else tells a script's sizes and frequencies. */
   @Override
   public void connected(DeviceDescription description) {
-    GainShape now = GainShape.of(requireSound(reader.read()));
+    GainShape now = GainShape.of(supervisor.call(this::finite));
     shape = Objects.requireNonNullElse(shape, now);
     Optional<String> change = shape.changeTo(now);
     if (change.isPresent()) {
@@ -68,12 +70,10 @@ final class ReaderMeter implements Meter {
   @Override
   public Optional<Measured> read(String requestId, long pattern, Runnable taken) {
     if (noise == null) {
-      for (int i = 0; i < FLUSHED; i++) {
-        next();
-      }
-      noise =
-          new RepeatNoise(
-              shape(), Stream.generate(this::next).limit(RepeatNoise.repeats(shape())).toList());
+      // Each has its own attempts, so that a failure now and then does not begin the series again.
+      Stream<ComplexMatrix> repeats =
+          Stream.generate(() -> supervisor.call(this::next)).skip(FLUSHED);
+      noise = new RepeatNoise(shape(), repeats.limit(RepeatNoise.repeats(shape())).toList());
     }
     ComplexMatrix before = last;
     ComplexMatrix y = next();
@@ -148,7 +148,7 @@ final class ReaderMeter implements Meter {
   }
 
   private ComplexMatrix next() {
-    Gains gains = requireSound(reader.read());
+    Gains gains = finite();
     Optional<String> change = shape().changeTo(GainShape.of(gains));
     if (change.isPresent()) {
       throw new DeviceException(
@@ -166,25 +166,11 @@ final class ReaderMeter implements Meter {
     return last;
   }
 
-  private static Gains requireSound(Gains gains) {
-    double[] hz = gains.frequenciesHz();
-    List<ComplexMatrix> values = gains.values();
-    if (values.size() != Math.max(1, hz.length)) {
-      throw new DeviceException(
-          Recovery.NONE,
-          "the receiver gave " + values.size() + " matrices for " + hz.length + " frequencies");
-    }
-    for (int f = 0; f < hz.length; f++) {
-      if (!(hz[f] > (f == 0 ? 0 : hz[f - 1])) || Double.isInfinite(hz[f])) {
-        throw new DeviceException(
-            Recovery.NONE,
-            "the receiver's frequencies must be above 0 and rise, and number "
-                + (f + 1)
-                + " does not; use a sweep of frequency, from low to high");
-      }
-    }
+  private Gains finite() {
+    Gains gains = reader.read();
     // A run folder holds single precision.
-    if (!values.stream().allMatch(matrix -> Float.isFinite((float) Math.sqrt(matrix.energy())))) {
+    if (!gains.values().stream()
+        .allMatch(matrix -> Float.isFinite((float) Math.sqrt(matrix.energy())))) {
       throw new DeviceException(
           Recovery.RETRY, "the receiver gave a gain that is not a finite number");
     }

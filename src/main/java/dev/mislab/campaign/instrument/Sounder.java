@@ -55,13 +55,13 @@ final class Sounder {
     latcher = new Latcher(settings, devices, context);
     meter =
         devices.receiver() instanceof GainReader reader
-            ? new ReaderMeter(reader, settings.shape())
+            ? new ReaderMeter(reader, receiver, settings.shape())
             : new RadioMeter((Receiver) devices.receiver(), settings.radio(), context);
   }
 
   DeviceDescription connectMeter() {
     DeviceDescription description = receiver.connect();
-    retryingMeter(() -> meter.connected(description));
+    meter.connected(description);
     return description;
   }
 

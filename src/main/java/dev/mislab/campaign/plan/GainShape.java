@@ -5,6 +5,7 @@ import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.device.Gains;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -31,6 +32,7 @@ public record GainShape(int rx, int tx, double[] frequenciesHz, boolean hasPhase
   }
 
   public static GainShape of(Gains gains) {
+    Band.requireAxis(gains.frequenciesHz(), gains.values().size());
     ComplexMatrix first = gains.values().get(0);
     return new GainShape(
         first.rows(), first.columns(), gains.frequenciesHz().clone(), gains.hasPhase());

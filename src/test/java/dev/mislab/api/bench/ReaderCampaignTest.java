@@ -212,12 +212,13 @@ class ReaderCampaignTest {
 
   @Test
   void aGainThatIsNoNumberIsReadAgain() throws IOException {
-    bench.alter = gains -> bench.reads == 50 ? mapped(gains, y -> y.times(Double.NaN)) : gains;
+    bench = new ToyBench(1, 1, 0);
+    bench.alter = gains -> bench.reads % 6 == 0 ? mapped(gains, y -> y.times(Double.NaN)) : gains;
 
     RunFolder run = run();
 
     assertAllTrue(run);
-    assertThat(run.retries()).isEqualTo(1);
+    assertThat(run.retries()).isEqualTo(bench.reads / 6);
   }
 
   @Test
