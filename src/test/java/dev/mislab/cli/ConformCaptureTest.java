@@ -60,7 +60,7 @@ class ConformCaptureTest {
     RigState silence =
         new RigState() {
           @Override
-          public ComplexMatrix channel() {
+          public ComplexMatrix channelAt(double[] offsetsHz) {
             return new ComplexMatrix(radio.rx(), radio.tx());
           }
 
@@ -68,7 +68,7 @@ class ConformCaptureTest {
           public void served(String requestId) {}
         };
     try (RadioEmulator emulator =
-        RadioEmulator.start(
+        new RadioEmulator(
             radio,
             RadioSimSettings.read(SettingsTable.parse("")),
             () -> silence,

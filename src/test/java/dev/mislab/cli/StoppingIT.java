@@ -138,7 +138,7 @@ class StoppingIT {
               .with("stage.speed_mm_s = 1", "sim.stage_ringing_mm = 0");
       Setup setup = Setup.parse(text.toString());
       stage =
-          StageEmulator.start(
+          new StageEmulator(
               setup.settings().stageKind(),
               setup.settings().stage(),
               setup.sim().stage(),

@@ -198,7 +198,6 @@ public abstract class StageContract {
     ready("", 0);
     rig.strikeNextMove(StageFault.STAGE_LOST_STEPS);
     assertThat(stage.moveTo(FAR).distanceMm(rig.truePosition())).isBetween(1.99, 2.01);
-    assertThat(StageFault.STAGE_LOST_STEPS.detectable()).isFalse();
     stage.home();
     assertReaches(FAR);
   }

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
@@ -23,7 +24,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** The faults of a campaign file: those that it lists, and those drawn from its seed. */
-final class FaultScript {
+record FaultScript(List<Strike> listed, int drawn) {
   private static final int MOST = 1_000_000_000;
   private static final List<Fault> ALL =
       Stream.<Fault[]>of(
@@ -34,8 +35,10 @@ final class FaultScript {
           .flatMap(Stream::of)
           .toList();
 
+  /** These can spoil a run however well the controller handles them, so none is drawn at random. */
   private static final Set<Fault> SCRIPTED_ONLY =
       Set.of(
+          StageFault.STAGE_LOST_STEPS,
           RadioFault.RADIO_DEAD_ANTENNA,
           RadioFault.RADIO_PHASE_JITTER,
           RadioFault.RADIO_BURST,
@@ -53,32 +56,14 @@ final class FaultScript {
     }
   }
 
-  private final List<Strike> listed;
-  private final int drawn;
-
-  private FaultScript(List<Strike> listed, int drawn) {
-    this.listed = listed;
-    this.drawn = drawn;
-  }
-
   static FaultScript read(SettingsTable sim, Settings settings) {
     List<String> keys = ALL.stream().map(Fault::key).toList();
     List<Strike> listed = new ArrayList<>();
     for (SettingsTable entry : sim.tables("faults")) {
       Fault fault = ALL.get(keys.indexOf(entry.oneOf("kind", "", keys)));
-      if (fault instanceof StageFault && !settings.geometry().hasMs2()) {
-        throw entry.problem(
-            "kind", fault.key() + " cannot happen with ms2 = \"none\", which has no stage");
-      }
-      if (fault instanceof StageFault stage && !stage.appliesTo(settings.stageKind())) {
-        throw entry.problem("kind", fault.key() + " cannot happen to this driver's stage");
-      }
-      if (fault instanceof SurfaceFault surface && !surface.appliesTo(settings.surface())) {
-        throw entry.problem("kind", fault.key() + " cannot happen to this driver's surface");
-      }
-      if (isOfOtherMeter(fault, settings)) {
-        String meter = settings.analyser().isPresent() ? "an analyser" : "a radio";
-        throw entry.problem("kind", fault.key() + " cannot happen to " + meter);
+      Optional<String> impossible = whyNot(fault, settings);
+      if (impossible.isPresent()) {
+        throw entry.problem("kind", fault.key() + " cannot happen " + impossible.get());
       }
       listed.add(
           new Strike(
@@ -132,7 +117,11 @@ final class FaultScript {
   }
 
   private List<Strike> draw(Plan plan) {
-    List<Fault> kinds = ALL.stream().filter(fault -> isDrawable(fault, plan.settings())).toList();
+    List<Fault> kinds =
+        ALL.stream()
+            .filter(
+                fault -> !SCRIPTED_ONLY.contains(fault) && whyNot(fault, plan.settings()).isEmpty())
+            .toList();
     SplittableRandom random = Seeds.stream(plan.settings().seed(), "faults");
     List<Strike> strikes = new ArrayList<>();
     for (int i = 0; i < drawn; i++) {
@@ -143,24 +132,20 @@ final class FaultScript {
     return strikes;
   }
 
-  /**
-   * Faults that can spoil a run however well the controller handles them are never drawn at random.
-   */
-  private static boolean isDrawable(Fault fault, Settings settings) {
-    if (fault instanceof SurfaceFault surface) {
-      return surface.appliesTo(settings.surface());
-    }
+  /** How the sentence "it cannot happen" ends, if that is so on this bench. */
+  private static Optional<String> whyNot(Fault fault, Settings settings) {
     if (fault instanceof StageFault stage) {
       return settings.geometry().hasMs2()
-          && stage.detectable()
-          && stage.appliesTo(settings.stageKind());
+          ? Optional.of("to this driver's stage")
+              .filter(why -> !stage.appliesTo(settings.stageKind()))
+          : Optional.of("with ms2 = \"none\", which has no stage");
     }
-    return !SCRIPTED_ONLY.contains(fault) && !isOfOtherMeter(fault, settings);
-  }
-
-  private static boolean isOfOtherMeter(Fault fault, Settings settings) {
+    if (fault instanceof SurfaceFault surface) {
+      return Optional.of("to this driver's surface")
+          .filter(why -> !surface.appliesTo(settings.surface()));
+    }
     return settings.analyser().isPresent()
-        ? fault instanceof RadioFault
-        : fault instanceof AnalyserFault;
+        ? Optional.of("to an analyser").filter(why -> fault instanceof RadioFault)
+        : Optional.of("to a radio").filter(why -> fault instanceof AnalyserFault);
   }
 }

@@ -51,6 +51,9 @@ public final class SimRig implements AutoCloseable {
   private volatile StagePoint reportedPosition;
   private volatile int[] reportedStates;
 
+  /** Where MS2 really is, in elements from position 0, and what is really latched. */
+  private record Moment(double row, double column, int[] states) {}
+
   private SimRig(Plan plan, SimSettings sim, RigOptions options) {
     this.plan = plan;
     this.sim = sim;
@@ -66,12 +69,11 @@ public final class SimRig implements AutoCloseable {
     try {
       Supplier<StagePoint> carriage = rig.startStage();
       Supplier<int[]> states = rig.startSurface();
+      Supplier<Moment> now = () -> rig.moment(carriage.get(), states.get());
       if (options.devices().contains(Role.RADIO)) {
         rig.settings
             .analyser()
-            .ifPresentOrElse(
-                analyser -> rig.startAnalyser(analyser, carriage, states),
-                () -> rig.startRadio(carriage, states));
+            .ifPresentOrElse(wired -> rig.startAnalyser(wired, now), () -> rig.startRadio(now));
       }
       return rig;
     } catch (RuntimeException e) {
@@ -135,7 +137,7 @@ public final class SimRig implements AutoCloseable {
       return () -> reportedPosition;
     }
     StageEmulator stage =
-        StageEmulator.start(
+        new StageEmulator(
             settings.stageKind(),
             settings.stage(),
             sim.stage(),
@@ -165,13 +167,13 @@ public final class SimRig implements AutoCloseable {
     return () -> settings.surface().order().fromWire(surface.effectiveStates());
   }
 
-  private void startRadio(Supplier<StagePoint> carriage, Supplier<int[]> states) {
+  private void startRadio(Supplier<Moment> now) {
     Scene scene = scene(plan, sim);
     RadioEmulator radio =
-        RadioEmulator.start(
+        new RadioEmulator(
             settings.radio(),
             sim.radio(),
-            () -> rigState(scene, carriage.get(), states.get()),
+            () -> rigState(scene, now.get()),
             scene.noiseVariance(),
             Seeds.stream(settings.seed(), "radio", options.session()).nextLong(),
             sim.timeScale(),
@@ -181,16 +183,12 @@ public final class SimRig implements AutoCloseable {
     addresses.put(Role.RADIO, radio.address());
   }
 
-  private void startAnalyser(
-      AnalyserSettings wired, Supplier<StagePoint> carriage, Supplier<int[]> states) {
+  private void startAnalyser(AnalyserSettings wired, Supplier<Moment> now) {
     Scene.Wideband room = room(plan, sim);
     Supplier<DoubleFunction<ComplexMatrix>> rig =
         () -> {
-          StagePoint place = carriage.get();
-          double row = stepsFromOrigin(place, settings.motion().rowStep());
-          double column = stepsFromOrigin(place, settings.motion().columnStep());
-          int[] latched = states.get();
-          return hz -> room.channel(hz, row, column, latched);
+          Moment at = now.get();
+          return hz -> room.channel(hz, at.row, at.column, at.states);
         };
     SplittableRandom noise = Seeds.stream(settings.seed(), "analyser", options.session());
     AnalyserEmulator analyser =
@@ -204,30 +202,30 @@ public final class SimRig implements AutoCloseable {
     addresses.put(Role.RADIO, analyser.address());
   }
 
-  private RigState rigState(Scene scene, StagePoint carriage, int[] states) {
-    double row = stepsFromOrigin(carriage, settings.motion().rowStep());
-    double column = stepsFromOrigin(carriage, settings.motion().columnStep());
+  private RigState rigState(Scene scene, Moment at) {
     return new RigState() {
-      private @Nullable ComplexMatrix atCarrier;
-
-      @Override
-      public ComplexMatrix channel() {
-        if (atCarrier == null) {
-          atCarrier = scene.channel(row, column, states);
-        }
-        return atCarrier;
-      }
+      private @Nullable ComplexMatrix channel;
 
       @Override
       public ComplexMatrix channelAt(double[] offsetsHz) {
-        return scene.isFlat() ? channel() : scene.channel(row, column, states, offsetsHz);
+        if (channel == null || !scene.isFlat()) {
+          channel = scene.channel(at.row, at.column, at.states, offsetsHz);
+        }
+        return channel;
       }
 
       @Override
       public void served(String requestId) {
-        options.observer().served(requestId, row, column, states);
+        options.observer().served(requestId, at.row, at.column, at.states);
       }
     };
+  }
+
+  private Moment moment(StagePoint carriage, int[] states) {
+    return new Moment(
+        stepsFromOrigin(carriage, settings.motion().rowStep()),
+        stepsFromOrigin(carriage, settings.motion().columnStep()),
+        states);
   }
 
   private double stepsFromOrigin(StagePoint carriage, StagePoint step) {

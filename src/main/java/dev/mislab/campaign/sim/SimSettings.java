@@ -22,12 +22,13 @@ public record SimSettings(
 
   public static SimSettings read(SettingsTable sim, Settings settings) {
     SceneSettings scene = SceneSettings.read(sim);
-    scene.requireFits(settings.geometry(), settings.rx(), settings.tx());
-    scene.requireFitsMs1(
-        settings.geometry().ms1(),
+    scene.requireFits(
+        settings.geometry(),
         1 << settings.phaseBits(),
         settings.pitchMm(),
-        SimRig.carrierHz(settings));
+        SimRig.carrierHz(settings),
+        settings.rx(),
+        settings.tx());
     RadioSimSettings radio = RadioSimSettings.read(sim);
     radio.requireFits(sim, settings.radio().channels());
     return new SimSettings(

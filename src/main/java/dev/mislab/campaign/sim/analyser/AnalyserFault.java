@@ -18,10 +18,5 @@ public enum AnalyserFault implements Fault {
   /** Someone lowers the stop frequency. */
   ANALYSER_CHANGED_PLAN,
   /** The sweep comes out 6 dB low, and only the error queue says so. */
-  ANALYSER_ERROR;
-
-  @Override
-  public boolean standing() {
-    return false;
-  }
+  ANALYSER_ERROR
 }

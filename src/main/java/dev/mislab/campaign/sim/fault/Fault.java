@@ -8,7 +8,9 @@ public interface Fault {
   String name();
 
   /** Whether it is a trait that the device has from the start, rather than an event. */
-  boolean standing();
+  default boolean standing() {
+    return false;
+  }
 
   /** The name in a campaign file. */
   default String key() {

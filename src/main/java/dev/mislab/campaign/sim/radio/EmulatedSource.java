@@ -14,12 +14,14 @@ import dev.mislab.device.capture.ServiceDescription.Freshness;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
+import dev.mislab.model.signal.CaptureLayout;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A stream of samples from the air, and its faults. */
@@ -30,7 +32,7 @@ final class EmulatedSource implements SampleSource {
 
   private final RadioSettings settings;
   private final FrontEnd frontEnd;
-  private final Air air;
+  private final Supplier<RigState> air;
   private final TimeScale timeScale;
   private final FaultSchedule faults;
   private final SplittableRandom random;
@@ -46,7 +48,7 @@ final class EmulatedSource implements SampleSource {
   EmulatedSource(
       RadioSettings settings,
       FrontEnd frontEnd,
-      Air air,
+      Supplier<RigState> air,
       long seed,
       TimeScale timeScale,
       FaultSchedule faults) {
@@ -82,18 +84,13 @@ final class EmulatedSource implements SampleSource {
     Deadline lastSample = Deadline.after(timeScale.scale(length));
     Set<RadioFault> striking = faults.draw(RadioFault.class, fault -> !fault.standing());
     if (striking.contains(RadioFault.RADIO_HANG)) {
-      hang(settings.timeout().plus(length));
+      // It blocks for twice the client's time-out, and then frees the thread.
+      Deadline.after(settings.timeout().plus(length).multipliedBy(2)).await();
+      throw new DeviceException(Recovery.RETRY, "the emulated radio hung");
     }
     Block block = take(requestId, samples, striking);
     lastSample.await();
     return block;
-  }
-
-  /** Blocks for twice the client's time-out, and then frees the thread. */
-  private static void hang(Duration timeout) {
-    Deadline.after(timeout.multipliedBy(2)).await();
-
-    throw new DeviceException(Recovery.RETRY, "the emulated radio hung");
   }
 
   private synchronized Block take(String requestId, int samples, Set<RadioFault> striking) {
@@ -128,7 +125,7 @@ final class EmulatedSource implements SampleSource {
   }
 
   private RigState nextInQueue(Set<RadioFault> striking) {
-    backlog.addLast(air.now());
+    backlog.addLast(air.get());
     if (striking.contains(RadioFault.RADIO_BACKLOG)) {
       return previous == null ? backlog.getFirst() : previous.state();
     }
@@ -185,5 +182,44 @@ final class EmulatedSource implements SampleSource {
       iq = Damage.first(iq, random.nextInt(1, samples));
     }
     return iq;
+  }
+
+  /** The phase at which each channel's synthesiser is locked. All start at 0. */
+  private static final class Synthesisers {
+    private static final double LEAST_STEP_RAD = Math.toRadians(20);
+
+    private final CaptureLayout layout;
+    private final SplittableRandom random;
+
+    /** The receiver's channels, the reference among them, and then the transmitter's. */
+    private final double[] phaseRad;
+
+    Synthesisers(CaptureLayout layout, SplittableRandom random) {
+      this.layout = layout;
+      this.random = random;
+      phaseRad = new double[layout.channels() + layout.tx()];
+    }
+
+    /** One channel locks anew, 20 to 180 degrees away. */
+    void relock() {
+      double stepRad = random.nextDouble(LEAST_STEP_RAD, Math.PI);
+      phaseRad[random.nextInt(phaseRad.length)] += random.nextBoolean() ? stepRad : -stepRad;
+    }
+
+    Complex transmitGain(int antenna) {
+      return Complex.polar(1, phaseRad[layout.channels() + antenna]);
+    }
+
+    /** The block as the receiver mixes it down, with a further phase on every channel. */
+    IqBlock receive(IqBlock iq, double commonRad) {
+      IqBlock mixed = iq;
+      for (int channel = 0; channel < layout.channels(); channel++) {
+        // The reference is cabled to the first transmit antenna.
+        boolean reference = channel == layout.referenceChannel().orElse(-1);
+        double rad = commonRad + phaseRad[channel] + (reference ? phaseRad[layout.channels()] : 0);
+        mixed = rad == 0 ? mixed : Damage.turn(mixed, channel, rad);
+      }
+      return mixed;
+    }
   }
 }

@@ -4,10 +4,15 @@ import dev.mislab.base.Seeds;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 
-/** All that acts on a snapshot besides the surface: leakage, people, phases and dead antennas. */
+/**
+ * All that acts on a snapshot besides the surface: the stage's errors, leakage, people, phases and
+ * dead antennas.
+ */
 final class Environment {
   private final int rx;
   private final int tx;
@@ -15,10 +20,10 @@ final class Environment {
   private final ComplexMatrix leakage;
   private final Complex[] drift;
   private final double snapshotPhaseRad;
-  private final boolean[] movement;
+  private final Geometry geometry;
+  private final Mistakes mistakes;
+  private final int[] slipped;
   private final double movementPower;
-  private final boolean[] deadRx;
-  private final boolean[] deadTx;
 
   /**
    * Draws the leakage and the drift.
@@ -26,18 +31,40 @@ final class Environment {
    * @param order every position once, in the order of visiting
    * @param surfacePower the mean power of an entry of the surface's path
    */
-  Environment(SceneSettings settings, int rx, int tx, int[] order, double surfacePower, long seed) {
+  Environment(
+      SceneSettings settings,
+      Geometry geometry,
+      int rx,
+      int tx,
+      int[] order,
+      double surfacePower,
+      long seed) {
+    this.geometry = geometry;
     this.rx = rx;
     this.tx = tx;
     this.seed = seed;
-    double leakageDb = settings.room.leakageDb().orElse(Double.NEGATIVE_INFINITY);
+    double leakageDb = settings.room().leakageDb().orElse(Double.NEGATIVE_INFINITY);
     leakage = drawLeakage(surfacePower * Decibels.toPowerRatio(leakageDb));
-    drift = drawDrift(order, Math.toRadians(settings.room.driftDeg()));
-    snapshotPhaseRad = Math.toRadians(settings.room.snapshotPhaseDeg());
-    movement = flags(order.length, settings.mistakes.movementPositions());
-    movementPower = surfacePower * Decibels.toPowerRatio(settings.mistakes.movementDb());
-    deadRx = flags(rx, settings.mistakes.deadRx());
-    deadTx = flags(tx, settings.mistakes.deadTx());
+    drift = drawDrift(order, Math.toRadians(settings.room().driftDeg()));
+    snapshotPhaseRad = Math.toRadians(settings.room().snapshotPhaseDeg());
+    mistakes = settings.mistakes();
+    slipped = Arrays.stream(order).dropWhile(u -> u != mistakes.slipFrom()).toArray();
+    movementPower = surfacePower * Decibels.toPowerRatio(mistakes.movementDb());
+  }
+
+  /** Where MS2 really is when the stage's axes, origin or steps are not what the settings say. */
+  Offset real(Offset believed) {
+    GridSize grid = geometry.positions();
+    double rows = mistakes.swapAxes() ? believed.columns() : believed.rows();
+    double columns = mistakes.swapAxes() ? believed.rows() : believed.columns();
+    Offset turned =
+        new Offset(
+            mistakes.reverseY() ? grid.rows() - 1 - rows : rows,
+            mistakes.reverseX() ? grid.columns() - 1 - columns : columns);
+    Offset shifted = turned.plus(mistakes.originElements());
+    return has(slipped, believed.nearestPosition(geometry))
+        ? shifted.plus(mistakes.slipElements())
+        : shifted;
   }
 
   /** At the carrier. */
@@ -47,12 +74,13 @@ final class Environment {
 
   /** The rx x tx channel at a position, given the surface's path as a matrix of one row. */
   ComplexMatrix receive(ComplexMatrix surface, ComplexMatrix leaked, int position, int[] states) {
-    ComplexMatrix around = movement[position] ? withPerson(leaked, position, states) : leaked;
+    ComplexMatrix around =
+        has(mistakes.movementPositions(), position) ? withPerson(leaked, position, states) : leaked;
     Complex gain = drift[position].times(snapshotTurn(position, states));
     ComplexMatrix channel = new ComplexMatrix(rx, tx);
     for (int r = 0; r < rx; r++) {
       for (int t = 0; t < tx; t++) {
-        if (!deadRx[r] && !deadTx[t]) {
+        if (!has(mistakes.deadRx(), r) && !has(mistakes.deadTx(), t)) {
           Complex sum = surface.get(0, t * rx + r).plus(around.get(r, t));
           channel.set(r, t, sum.times(gain));
         }
@@ -104,11 +132,7 @@ final class Environment {
     return gains;
   }
 
-  private static boolean[] flags(int count, int[] set) {
-    boolean[] flags = new boolean[count];
-    for (int index : set) {
-      flags[index] = true;
-    }
-    return flags;
+  private static boolean has(int[] indices, int index) {
+    return indices.length > 0 && Arrays.stream(indices).anyMatch(i -> i == index);
   }
 }

@@ -2,7 +2,6 @@ package dev.mislab.campaign.sim.scene;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
@@ -28,9 +27,10 @@ record FixedLayer(
   /** A layer whose elements all work, and which a wave passes once. */
   static FixedLayer sound(
       LayerSettings settings, GridSize size, StateTable table, double pitchWavelengths) {
-    double power = Decibels.toPowerRatio(settings.couplingDb().orElse(Double.NEGATIVE_INFINITY));
     // Coupling is delayed by the path from one element to the next.
-    Complex coupling = Complex.polar(Math.sqrt(power), -2 * Math.PI * pitchWavelengths);
+    Complex coupling =
+        Complex.polar(
+            LayerSettings.amplitude(settings.couplingDb()), -2 * Math.PI * pitchWavelengths);
     return new FixedLayer(size, table, Optional.empty(), coupling, new int[0], new int[0]);
   }
 

@@ -2,12 +2,16 @@ package dev.mislab.campaign.sim.scene;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.model.Geometry;
-import dev.mislab.model.GridSize;
+import dev.mislab.model.StateTable;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.Arrays;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.UnaryOperator;
 
 /**
  * What the two layers are made of.
@@ -63,35 +67,42 @@ record LayerSettings(
     return lossDb;
   }
 
-  void requireFitsMs1(GridSize ms1, int states, double pitchWavelengths) {
-    requireOneEach("ms1_state_error_deg", stateErrorDeg, states);
-    requireOneEach("ms1_state_loss_db", stateLossDb, states);
-    mutualDb.ifPresent(db -> Multiport.requireFits(ms1, pitchWavelengths, db));
+  /** What MS1's states really do. {@code dispersed} takes them away from the carrier. */
+  StateTable realStates(StateTable told, UnaryOperator<Complex> dispersed) {
+    ComplexMatrix nominal = told.responses();
+    return new StateTable(
+        ComplexMatrix.of(
+            nominal.rows(),
+            nominal.columns(),
+            (m, k) -> dispersed.apply(nominal.get(m, k)).times(stateError(k))));
   }
 
-  private static void requireOneEach(String key, double[] values, int states) {
-    if (values.length != 0 && values.length != states) {
-      throw new InputException(
-          Text.format(
-              "[sim] %s has %s, but MS1 has %d states; give one for each",
-              key, Text.count(values.length, "number"), states));
-    }
+  private Complex stateError(int state) {
+    double deg = stateErrorDeg.length == 0 ? 0 : stateErrorDeg[state];
+    double db = stateLossDb.length == 0 ? 0 : stateLossDb[state];
+    return Complex.polar(Math.sqrt(Decibels.toPowerRatio(-db)), Math.toRadians(deg));
   }
 
-  void requireFits(Geometry geometry) {
+  void requireFits(Geometry geometry, int states, double pitchWavelengths) {
     int count = geometry.ms2().count();
-    if (phaseDeg.length != 0 && phaseDeg.length != count) {
-      throw wrongLength("ms2_phase_deg", phaseDeg.length, count, "");
-    }
-    if (lossDb.length != 1 && lossDb.length != count) {
-      throw wrongLength("ms2_loss_db", lossDb.length, count, ", or one for all");
+    String ms2 = "MS2 has " + Text.count(count, "element") + "; give one for each";
+    String ms1 = "MS1 has " + states + " states; give one for each";
+    requireLength("ms2_phase_deg", phaseDeg, count, 0, ms2);
+    requireLength("ms2_loss_db", lossDb, count, 1, ms2 + ", or one for all");
+    requireLength("ms1_state_error_deg", stateErrorDeg, states, 0, ms1);
+    requireLength("ms1_state_loss_db", stateLossDb, states, 0, ms1);
+    mutualDb.ifPresent(db -> Multiport.requireFits(geometry.ms1(), pitchWavelengths, db));
+  }
+
+  private static void requireLength(String key, double[] values, int full, int other, String why) {
+    if (values.length != full && values.length != other) {
+      throw new InputException(
+          Text.format("[sim] %s has %s, but %s", key, Text.count(values.length, "number"), why));
     }
   }
 
-  private static InputException wrongLength(String key, int given, int count, String otherwise) {
-    return new InputException(
-        Text.format(
-            "[sim] %s has %s, but MS2 has %s; give one for each%s",
-            key, Text.count(given, "number"), Text.count(count, "element"), otherwise));
+  /** Of a level in dB. One that is left out is 0. */
+  static double amplitude(OptionalDouble db) {
+    return Math.sqrt(Decibels.toPowerRatio(db.orElse(Double.NEGATIVE_INFINITY)));
   }
 }

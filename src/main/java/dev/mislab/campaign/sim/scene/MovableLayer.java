@@ -1,5 +1,7 @@
 package dev.mislab.campaign.sim.scene;
 
+import static dev.mislab.campaign.sim.scene.LayerSettings.amplitude;
+
 import dev.mislab.base.Seeds;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -10,7 +12,6 @@ import dev.mislab.model.GridSize;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
@@ -169,9 +170,5 @@ final class MovableLayer {
 
   private Complex theta(int row, int column) {
     return theta.get(row * ms2.columns() + column);
-  }
-
-  private static double amplitude(OptionalDouble db) {
-    return Math.sqrt(Decibels.toPowerRatio(db.orElse(Double.NEGATIVE_INFINITY)));
   }
 }

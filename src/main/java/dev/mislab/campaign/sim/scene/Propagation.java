@@ -5,11 +5,13 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.GridSize;
+import dev.mislab.model.settings.SettingsTable;
+import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.function.DoubleFunction;
 
 /** The channel between MS1 and an antenna array on one side of it. */
-record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavelengthM) {
+record Propagation(Room room, GridSize ms1, double pitchM, double wavelengthM) {
   static final double LIGHT_M_PER_S = 299_792_458;
 
   private static final double MAX_AZIMUTH_RAD = Math.toRadians(40);
@@ -93,5 +95,39 @@ record Propagation(RoomSettings room, GridSize ms1, double pitchM, double wavele
 
   private static double fromCentre(int index, int count) {
     return index - (count - 1) / 2.0;
+  }
+
+  /**
+   * How the wave gets to and from the surface, and around it.
+   *
+   * @param driftDeg the standard deviation of the phase step from one position to the next
+   * @param snapshotPhaseDeg the standard deviation of a phase that is new in each snapshot
+   * @param leakageDb the power of the path around the surface, over that of the path through it
+   * @param delaySpreadS the rms delay spread of each entry of G, H and the leakage
+   */
+  record Room(
+      Channel channel,
+      double ricianKDb,
+      double distanceM,
+      double driftDeg,
+      double snapshotPhaseDeg,
+      OptionalDouble leakageDb,
+      double delaySpreadS) {
+    enum Channel {
+      RAYLEIGH,
+      LOS,
+      RICIAN
+    }
+
+    static Room read(SettingsTable sim) {
+      return new Room(
+          sim.choice("channel", Channel.RAYLEIGH),
+          sim.number("rician_k_db", 10, -60, 60),
+          sim.number("distance_m", 1.5, 0.01, 10_000),
+          sim.number("drift_deg", 0, 0, 180),
+          sim.optionalNumber("snapshot_phase_deg", 0, 180).orElse(0),
+          sim.optionalNumber("leakage_db", -100, 60),
+          1e-9 * sim.number("delay_spread_ns", 0, 0, 1e6));
+    }
   }
 }

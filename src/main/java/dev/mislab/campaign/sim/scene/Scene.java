@@ -5,12 +5,13 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
-import dev.mislab.math.Products;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
+import java.nio.DoubleBuffer;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -20,8 +21,8 @@ import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.DoubleFunction;
+import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
@@ -38,14 +39,15 @@ public final class Scene {
   private final Optional<Multiport> network;
   private final PatternSet patterns;
   private final int[] route;
+  private final Tone carrier;
   private final Truth truth;
-  private final SurfacePath path;
-
-  private final MovableLayer ms2;
-  private final Carriage carriage;
+  private final Paths paths;
   private final Environment environment;
-  private final Optional<Multipath> multipath;
+  private final Optional<Function<double[], Paths>> multipath;
   private final double noiseVariance;
+
+  /** The ways through the surface and around it, at some frequencies. */
+  private record Paths(SurfacePath surface, ComplexMatrix leakage) {}
 
   private Scene(
       SceneSettings settings,
@@ -62,46 +64,28 @@ public final class Scene {
     this.seed = seed;
     this.patterns = patterns;
     this.route = route.clone();
-    LayerSettings layers = settings.layers;
     double pitchWavelengths = propagation.pitchM() / propagation.wavelengthM();
-    ms2 = new MovableLayer(layers, geometry, pitchWavelengths, response -> response, seed);
-    int elements = geometry.ms1().count();
-    double gain = sideGain();
-    ComplexMatrix g = scaled(propagation.draw(rx, seed, "base"), new Complex(gain, 0));
-    ComplexMatrix ht = scaled(propagation.draw(tx, seed, "terminal"), new Complex(gain, 0));
-    TrueStates states = TrueStates.of(layers, patterns.table(), response -> response);
-    truth = truthOf(g, ht, ms2, states);
-
-    ComplexMatrix gByPair = byPair(g, tx);
-    FixedLayer sound = FixedLayer.sound(layers, geometry.ms1(), states.table(), pitchWavelengths);
-    double surfacePower = meanPower(new SurfacePath(sound, ms2, gByPair, ht)) / (rx * tx);
+    carrier =
+        tone(
+            pitchWavelengths,
+            response -> response,
+            propagation.draw(rx, seed, "base"),
+            propagation.draw(tx, seed, "terminal"));
+    truth = carrier.truth(geometry, patterns.table());
+    double surfacePower = meanPower(carrier.through(carrier.ms1())) / (rx * tx);
     noiseVariance = surfacePower / Decibels.toPowerRatio(settings.snrDb());
-
     int[] order =
         IntStream.concat(Arrays.stream(route), Arrays.stream(geometry.allPositions()))
             .distinct()
             .toArray();
     network =
-        layers.mutualDb().stream()
+        settings.layers().mutualDb().stream()
             .mapToObj(db -> new Multiport(geometry.ms1(), pitchWavelengths, db))
             .findAny();
-    FixedLayer ms1 = sound.with(network, settings.mistakes);
-    path = new SurfacePath(ms1, ms2, gByPair, ht);
-    carriage = new Carriage(geometry, settings.mistakes, order);
-    environment = new Environment(settings, rx, tx, order, surfacePower, seed);
-    double spreadS = settings.room.delaySpreadS();
+    environment = new Environment(settings, geometry, rx, tx, order, surfacePower, seed);
+    paths = new Paths(carrier.through(flawed(carrier)), environment.leakage());
     multipath =
-        spreadS == 0
-            ? Optional.empty()
-            : Optional.of(
-                new Multipath(
-                    propagation.echoes(rx, seed, "base"),
-                    propagation.echoes(tx, seed, "terminal"),
-                    environment.leakageEchoes(spreadS),
-                    rx,
-                    elements,
-                    gain * gain,
-                    (toBase, fromTerminal) -> new SurfacePath(ms1, ms2, toBase, fromTerminal)));
+        settings.room().delaySpreadS() == 0 ? Optional.empty() : Optional.of(echoing(rx, tx));
   }
 
   /**
@@ -120,11 +104,10 @@ public final class Scene {
       PatternSet patterns,
       int[] route,
       long seed) {
-    settings.requireFits(geometry, rx, tx);
-    settings.requireFitsMs1(geometry.ms1(), patterns.table().states(), pitchMm, carrierHz);
+    settings.requireFits(geometry, patterns.table().states(), pitchMm, carrierHz, rx, tx);
     Propagation propagation =
         new Propagation(
-            settings.room, geometry.ms1(), pitchMm / 1000, Propagation.LIGHT_M_PER_S / carrierHz);
+            settings.room(), geometry.ms1(), pitchMm / 1000, Propagation.LIGHT_M_PER_S / carrierHz);
     return new Scene(settings, geometry, propagation, rx, tx, patterns, route, seed);
   }
 
@@ -133,20 +116,23 @@ public final class Scene {
    * settings put MS2; mistakes in those settings are applied here.
    */
   public ComplexMatrix channel(double rowOffset, double columnOffset, int[] states) {
-    return received(path, environment.leakage(), new Offset(rowOffset, columnOffset), states);
+    return received(paths, rowOffset, columnOffset, states);
   }
 
-  /** The same with column t at {@code offsetsHz[t]} above the carrier, unless {@link #isFlat}. */
+  /** The same with column t at {@code offsetsHz[t]} above the carrier. */
   public ComplexMatrix channel(
       double rowOffset, double columnOffset, int[] states, double[] offsetsHz) {
-    Multipath.Response room = multipath.orElseThrow().at(offsetsHz);
-    return received(room.surface(), room.leakage(), new Offset(rowOffset, columnOffset), states);
+    return received(
+        multipath.map(echoes -> echoes.apply(offsetsHz)).orElse(paths),
+        rowOffset,
+        columnOffset,
+        states);
   }
 
   /** This room as an analyser sees it, worked out ahead so that a first sweep is not late. */
   public Wideband wideband(double dispersion, double[] planHz) {
     Wideband room = new Wideband(dispersion);
-    Arrays.stream(planHz).forEach(hz -> room.tones.put(hz, room.tone(hz)));
+    Arrays.stream(planHz).forEach(hz -> room.known.put(hz, room.paths(hz)));
     return room;
   }
 
@@ -155,13 +141,12 @@ public final class Scene {
    * frequency. Only the coupling between MS1's elements stays as at the carrier.
    */
   public final class Wideband {
-    private record Tone(SurfacePath path, ComplexMatrix leakage, Supplier<Truth> truth) {}
-
+    private final double carrierHz = Propagation.LIGHT_M_PER_S / propagation.wavelengthM();
     private final double dispersion;
     private final DoubleFunction<ComplexMatrix> base;
     private final DoubleFunction<ComplexMatrix> terminal;
-    private final Echoes leakage = environment.leakageEchoes(settings.room.delaySpreadS());
-    private final Map<Double, Tone> tones = new ConcurrentHashMap<>();
+    private final Echoes leakage = environment.leakageEchoes(settings.room().delaySpreadS());
+    private final Map<Double, Paths> known = new ConcurrentHashMap<>();
 
     private Wideband(double dispersion) {
       this.dispersion = dispersion;
@@ -171,20 +156,24 @@ public final class Scene {
 
     /** As {@link Scene#channel}, at a frequency. */
     public ComplexMatrix channel(double hz, double rowOffset, double columnOffset, int[] states) {
-      Tone tone = tones.computeIfAbsent(hz, this::tone);
-      return received(tone.path, tone.leakage, new Offset(rowOffset, columnOffset), states);
+      return received(known.computeIfAbsent(hz, this::paths), rowOffset, columnOffset, states);
     }
 
     public Truth truth(double hz) {
-      return tones.computeIfAbsent(hz, this::tone).truth.get();
+      return at(hz).truth(geometry, patterns.table());
     }
 
     public double noiseVariance() {
       return noiseVariance;
     }
 
-    private Tone tone(double hz) {
-      double carrierHz = Propagation.LIGHT_M_PER_S / propagation.wavelengthM();
+    private Paths paths(double hz) {
+      Tone tone = at(hz);
+      return new Paths(
+          tone.through(flawed(tone)), leakage.delayed(propagation.flightS(), hz - carrierHz));
+    }
+
+    private Tone at(double hz) {
       double offsetHz = hz - carrierHz;
       // A response is a delay of less than one cycle, so its lag grows with the frequency.
       UnaryOperator<Complex> dispersed =
@@ -192,19 +181,8 @@ public final class Scene {
             double lagRad = (response.phaseRad() > 0 ? 2 * Math.PI : 0) - response.phaseRad();
             return response.times(Complex.polar(1, -dispersion * lagRad * offsetHz / carrierHz));
           };
-      LayerSettings layers = settings.layers;
       double pitchWavelengths = propagation.pitchM() * hz / Propagation.LIGHT_M_PER_S;
-      MovableLayer movable = new MovableLayer(layers, geometry, pitchWavelengths, dispersed, seed);
-      TrueStates states = TrueStates.of(layers, patterns.table(), dispersed);
-      FixedLayer fixed =
-          FixedLayer.sound(layers, geometry.ms1(), states.table(), pitchWavelengths)
-              .with(network, settings.mistakes);
-      ComplexMatrix g = scaled(base.apply(offsetHz), new Complex(sideGain(), 0));
-      ComplexMatrix ht = scaled(terminal.apply(offsetHz), new Complex(sideGain(), 0));
-      return new Tone(
-          new SurfacePath(fixed, movable, byPair(g, ht.rows()), ht),
-          leakage.delayed(propagation.flightS(), offsetHz),
-          () -> truthOf(g, ht, movable, states));
+      return tone(pitchWavelengths, dispersed, base.apply(offsetHz), terminal.apply(offsetHz));
     }
   }
 
@@ -243,9 +221,10 @@ public final class Scene {
   private Measurement measure(long noiseSeed, List<PatternSet> sets, BySlab told) {
     int[] positions = Arrays.stream(route).sorted().toArray();
     List<Offset> places =
-        Arrays.stream(positions).mapToObj(u -> carriage.real(Offset.of(geometry, u))).toList();
-    List<Patch> departures = places.stream().map(ms2::departure).toList();
+        Arrays.stream(positions).mapToObj(u -> environment.real(Offset.of(geometry, u))).toList();
+    List<Patch> departures = places.stream().map(carrier.ms2()::departure).toList();
     Tensor y = new Tensor(truth.g().rows(), truth.h().columns(), sets.get(0).slots(), route.length);
+    SurfacePath path = paths.surface();
     boolean onePassage = told.isShared() && !path.dependsOnPlace();
     for (int s = 0; s < y.slots(); s++) {
       SurfacePath.Passage passage = path.passage(sets.get(0).states()[s], places.get(0));
@@ -256,7 +235,7 @@ public final class Scene {
         }
         ComplexMatrix surface = path.covered(passage, departures.get(slab));
         y.setSnapshot(
-            s, slab, environment.receive(surface, environment.leakage(), positions[slab], states));
+            s, slab, environment.receive(surface, paths.leakage(), positions[slab], states));
       }
     }
     for (int slab = 0; slab < positions.length; slab++) {
@@ -267,10 +246,55 @@ public final class Scene {
         geometry, y, told, positions, visitOrder, OptionalDouble.of(noiseVariance));
   }
 
-  private ComplexMatrix received(
-      SurfacePath paths, ComplexMatrix leakage, Offset believed, int[] states) {
-    ComplexMatrix surface = paths.at(carriage.real(believed), states);
-    return environment.receive(surface, leakage, believed.nearestPosition(geometry), states);
+  private ComplexMatrix received(Paths room, double rowOffset, double columnOffset, int[] states) {
+    Offset believed = new Offset(rowOffset, columnOffset);
+    ComplexMatrix surface = room.surface().at(environment.real(believed), states);
+    return environment.receive(surface, room.leakage(), believed.nearestPosition(geometry), states);
+  }
+
+  /** From channels of unit power, and what takes a response to this frequency from the carrier. */
+  private Tone tone(
+      double pitchWavelengths,
+      UnaryOperator<Complex> dispersed,
+      ComplexMatrix g,
+      ComplexMatrix ht) {
+    LayerSettings layers = settings.layers();
+    StateTable states = layers.realStates(patterns.table(), dispersed);
+    return new Tone(
+        FixedLayer.sound(layers, geometry.ms1(), states, pitchWavelengths),
+        new MovableLayer(layers, geometry, pitchWavelengths, dispersed, seed),
+        Tone.scaled(g, new Complex(sideGain(), 0)),
+        Tone.scaled(ht, new Complex(sideGain(), 0)));
+  }
+
+  private FixedLayer flawed(Tone tone) {
+    return tone.ms1().with(network, settings.mistakes());
+  }
+
+  /**
+   * The paths at an offset for each transmit antenna. A radio asks for the same few again and
+   * again.
+   */
+  private Function<double[], Paths> echoing(int rx, int tx) {
+    Echoes base = propagation.echoes(rx, seed, "base");
+    Echoes terminal = propagation.echoes(tx, seed, "terminal");
+    Echoes leakage = environment.leakageEchoes(settings.room().delaySpreadS());
+    int elements = geometry.ms1().count();
+    double gain = sideGain() * sideGain();
+    Function<DoubleBuffer, Paths> solve =
+        hz ->
+            new Paths(
+                new SurfacePath(
+                    flawed(carrier),
+                    carrier.ms2(),
+                    ComplexMatrix.of(
+                        rx * tx,
+                        elements,
+                        (k, m) -> base.at(k % rx, m, hz.get(k / rx)).times(gain)),
+                    ComplexMatrix.of(tx, elements, (t, m) -> terminal.at(t, m, hz.get(t)))),
+                ComplexMatrix.of(rx, tx, (r, t) -> leakage.at(r, t, hz.get(t))));
+    Map<DoubleBuffer, Paths> known = new ConcurrentHashMap<>();
+    return offsetsHz -> known.computeIfAbsent(DoubleBuffer.wrap(offsetsHz.clone()), solve);
   }
 
   private void addNoise(ComplexMatrix slab, SplittableRandom random) {
@@ -286,7 +310,9 @@ public final class Scene {
   /** Of a whole snapshot, over the planned patterns and positions. */
   private double meanPower(SurfacePath sound) {
     List<Patch> departures =
-        Arrays.stream(route).mapToObj(u -> ms2.departure(Offset.of(geometry, u))).toList();
+        Arrays.stream(route)
+            .mapToObj(u -> carrier.ms2().departure(Offset.of(geometry, u)))
+            .toList();
     double energy = 0;
     for (int[] states : patterns.states()) {
       SurfacePath.Passage passage = sound.passage(states, Offset.of(geometry, 0));
@@ -297,31 +323,7 @@ public final class Scene {
     return energy / route.length / patterns.slots();
   }
 
-  private Truth truthOf(
-      ComplexMatrix bareG, ComplexMatrix ht, MovableLayer ms2, TrueStates states) {
-    ComplexMatrix g = scaled(bareG, states.gain());
-    ComplexMatrix d = new ComplexMatrix(geometry.positions().count(), g.columns());
-    for (int u = 0; u < d.rows(); u++) {
-      Arrays.fill(d.re(u), 1);
-      Patch departure = ms2.departure(Offset.of(geometry, u));
-      for (int i = 0; i < departure.elements().length; i++) {
-        d.add(u, departure.elements()[i], departure.values()[i]);
-      }
-    }
-    return new Truth(
-        g, ht.transpose(), d, Products.khatriRao(ht, g), ms2.theta(), states.withoutGain());
-  }
-
   private double sideGain() {
     return Math.sqrt(TYPICAL_AMPLITUDE / Math.sqrt(geometry.ms1().count()));
-  }
-
-  private static ComplexMatrix byPair(ComplexMatrix g, int tx) {
-    return g.selectRows(IntStream.range(0, g.rows() * tx).map(k -> k % g.rows()).toArray());
-  }
-
-  private static ComplexMatrix scaled(ComplexMatrix matrix, Complex gain) {
-    return ComplexMatrix.of(
-        matrix.rows(), matrix.columns(), (i, j) -> matrix.get(i, j).times(gain));
   }
 }

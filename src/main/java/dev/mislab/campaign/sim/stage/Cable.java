@@ -1,12 +1,11 @@
 package dev.mislab.campaign.sim.stage;
 
-import dev.mislab.base.Addresses;
-import dev.mislab.base.Daemons;
+import dev.mislab.base.OneClientServer;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -17,23 +16,22 @@ final class Cable implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Cable.class);
   private static final int MAX_UNHANDLED_READS = 64;
 
-  private final ServerSocket server;
+  private final OneClientServer server;
   private final Timeline timeline;
-  private volatile @Nullable Socket newest;
   private @Nullable Socket host;
   private boolean garbleNext;
 
-  Cable(InetSocketAddress address, Timeline timeline) throws IOException {
+  Cable(InetSocketAddress address, Timeline timeline) {
     this.timeline = timeline;
-    this.server = new ServerSocket(address.getPort(), 8, address.getAddress());
+    this.server = new OneClientServer("stage", address);
   }
 
   String address() {
-    return Addresses.forClient("tcp", server.getInetAddress(), server.getLocalPort());
+    return server.address();
   }
 
   void serve(Controller controller) {
-    Daemons.thread("stage-emulator-accept", () -> acceptHosts(controller)).start();
+    server.serve(socket -> listen(socket, controller));
   }
 
   void sendLine(String line) {
@@ -62,48 +60,29 @@ final class Cable implements AutoCloseable {
 
   @Override
   public void close() {
-    closeQuietly(server);
-    closeQuietly(newest);
+    server.close();
   }
 
-  private void acceptHosts(Controller controller) {
-    try {
-      while (true) {
-        Socket socket = server.accept();
-        closeQuietly(newest);
-        newest = socket;
-        Daemons.thread("stage-emulator-read", () -> listen(socket, controller)).start();
-      }
-    } catch (IOException e) {
-      LOG.debug("the stage emulator stops listening: {}", e.getMessage());
-      closeQuietly(newest);
-    }
-  }
-
-  private void listen(Socket socket, Controller controller) {
+  private void listen(Socket socket, Controller controller) throws IOException {
     timeline.post(() -> plugIn(socket, controller));
     Semaphore room = new Semaphore(MAX_UNHANDLED_READS);
     byte[] buffer = new byte[1024];
-    try (socket) {
-      socket.setTcpNoDelay(true);
-      for (int count; (count = socket.getInputStream().read(buffer)) > 0; ) {
-        // Like a real port, it drops what it has no room for.
-        if (room.tryAcquire()) {
-          String text = new String(buffer, 0, count, StandardCharsets.ISO_8859_1);
-          timeline.post(
-              () -> {
-                room.release();
-                deliver(socket, text, controller);
-              });
-        }
+    for (int count; (count = socket.getInputStream().read(buffer)) > 0; ) {
+      // Like a real port, it drops what it has no room for.
+      if (room.tryAcquire()) {
+        String text = new String(buffer, 0, count, StandardCharsets.ISO_8859_1);
+        timeline.post(
+            () -> {
+              room.release();
+              deliver(socket, text, controller);
+            });
       }
-    } catch (IOException e) {
-      LOG.debug("the stage emulator's host has gone: {}", e.getMessage());
     }
   }
 
   private void plugIn(Socket socket, Controller controller) {
-    if (socket.equals(newest)) {
+    // One that a newer connection has replaced is closed.
+    if (!socket.isClosed()) {
       host = socket;
       garbleNext = false;
       controller.opened();
@@ -116,13 +95,14 @@ final class Cable implements AutoCloseable {
     }
   }
 
-  private static void closeQuietly(@Nullable AutoCloseable socket) {
-    try {
-      if (socket != null) {
-        socket.close();
-      }
-    } catch (Exception e) {
-      LOG.debug("closing a socket of the stage emulator failed", e);
-    }
+  /** An emulated controller, as its cable sees it. All calls come on the timeline's thread. */
+  interface Controller {
+    /** X, then Y. Any thread may ask. */
+    List<Slide> slides();
+
+    /** A host has opened the port. */
+    void opened();
+
+    void received(char next);
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.campaign.sim.stage;
 
 import dev.mislab.campaign.sim.stage.GrblMachine.Mode;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
@@ -9,18 +10,18 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The protocol of GRBL 1.1h, grblHAL or FluidNC: real-time bytes, and lines with their answers. */
-final class GrblController implements Controller, GrblMachine.Interpreter {
+final class GrblController implements Cable.Controller {
   private static final Pattern SETTING = Pattern.compile("\\$(\\d{1,3})=(\\d{1,9}(?:\\.\\d*)?)");
   private static final Set<String> ALLOWED_IN_CRITICAL_EVENT = Set.of("", "$$", "$I", "$G", "$#");
   private static final char RESET = 0x18;
 
   private final Cable cable;
   private final GrblMemory memory;
-  private final GrblInput input;
+  private final Input input;
   private final Timeline.Timer dwellTimer;
   private final GrblMachine machine;
   private final GrblPlanner planner;
-  private GcodeModes modes;
+  private Gcode.Modes modes;
   private int repeatedError;
 
   /** Whether the line being run has yet to be acknowledged. */
@@ -30,19 +31,19 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
   private @Nullable Runnable afterMotion;
 
   GrblController(Mechanics bench) {
-    Set<StageFault> traits = bench.faults().atStart();
+    Set<StageFault> traits = bench.traits();
     cable = bench.cable();
     memory = new GrblMemory(bench, traits);
-    input = new GrblInput(memory.isHal());
-    modes = new GcodeModes(memory);
+    input = new Input(memory.isHal());
+    modes = new Gcode.Modes(memory);
     dwellTimer = bench.timeline().newTimer();
     machine = new GrblMachine(bench, traits, memory, this);
-    planner = machine.planner();
+    planner = machine.planner;
   }
 
   @Override
   public List<Slide> slides() {
-    return machine.slides();
+    return machine.slides;
   }
 
   @Override
@@ -68,8 +69,8 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
     }
   }
 
-  @Override
-  public void proceed() {
+  /** A move has ended, so a waiting line may go on. */
+  void proceed() {
     Runnable waiting = afterMotion;
     if (waiting != null && planner.isEmpty() && !planner.isHeld()) {
       afterMotion = null;
@@ -87,16 +88,16 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
     }
   }
 
-  @Override
-  public void abandonLine() {
+  /** The line being run will not go on. */
+  void abandonLine() {
     dwellTimer.cancel();
     afterMotion = null;
   }
 
-  @Override
-  public void forgetAll() {
+  /** A reset has cleared the input and the modes. */
+  void forgetAll() {
     input.clear();
-    modes = new GcodeModes(memory);
+    modes = new Gcode.Modes(memory);
     repeatedError = 0;
     lineOpen = false;
   }
@@ -115,8 +116,8 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
         runSystem(line);
       }
     } catch (Gcode.Refused refused) {
-      repeatedError = gcode && memory.isHal() ? refused.code() : 0;
-      answer("error:" + refused.code());
+      repeatedError = gcode && memory.isHal() ? refused.code : 0;
+      answer("error:" + refused.code);
     }
   }
 
@@ -160,7 +161,6 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
           .forEach(cable::sendLine);
     } else if (memory.isHal() && line.equals("$#")) {
       cable.sendLine(machine.homeLine());
-
     } else {
       store(line);
     }
@@ -178,7 +178,7 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
     }
     memory.set(number, value);
     if (number == 13) {
-      machine.announceOffset();
+      machine.reporter.announceOffset();
     }
   }
 
@@ -200,7 +200,7 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
     Gcode code = Gcode.parse(line);
     modes.adopt(code);
     if (code.has(10)) {
-      machine.announceOffset();
+      machine.reporter.announceOffset();
     }
     if (!code.has(4)) {
       finishGcode(code);
@@ -217,7 +217,7 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
   }
 
   private void finishGcode(Gcode code) {
-    if (GcodeModes.moves(code)) {
+    if (code.moves()) {
       machine.move(
           modes.targetMm(code, 0, planner.plannedMm(0)),
           modes.targetMm(code, 1, planner.plannedMm(1)),
@@ -231,5 +231,45 @@ final class GrblController implements Controller, GrblMachine.Interpreter {
   private void answer(String acknowledgement) {
     lineOpen = false;
     cable.sendLine(acknowledgement);
+  }
+
+  /** GRBL's receive buffer, which silently drops what it has no room for. */
+  private static final class Input {
+    private final StringBuilder bytes = new StringBuilder();
+    private final boolean hal;
+    private char previous;
+
+    Input(boolean hal) {
+      this.hal = hal;
+    }
+
+    void add(char next) {
+      boolean secondOfPair = hal && previous == '\r' && next == '\n';
+      previous = next;
+      if (!secondOfPair && bytes.length() < (hal ? 1024 : 128)) {
+        bytes.append(next == '\r' ? '\n' : next);
+      }
+    }
+
+    /** The next whole line, in capitals and without spaces or comments. */
+    Optional<String> takeLine() {
+      int end = bytes.indexOf("\n");
+      if (end < 0) {
+        // An idle GRBL keeps reading an overlong line, and refuses it at its end.
+        bytes.setLength(Math.min(bytes.length(), longestLine() + 40));
+        return Optional.empty();
+      }
+      String line = bytes.substring(0, end);
+      bytes.delete(0, end + 1);
+      return Optional.of(line.replaceAll("\\([^)]*\\)?|;.*|[^!-~]", "").toUpperCase(Locale.ROOT));
+    }
+
+    int longestLine() {
+      return hal ? 256 : 79;
+    }
+
+    void clear() {
+      bytes.setLength(0);
+    }
   }
 }

@@ -21,35 +21,26 @@ final class GrblMachine {
     UNPOWERED
   }
 
-  /** The part of the firmware that runs lines. */
-  interface Interpreter {
-    /** A move has ended, so a waiting line may go on. */
-    void proceed();
-
-    /** The line being run will not go on. */
-    void abandonLine();
-
-    /** A reset has cleared the input and the modes. */
-    void forgetAll();
-  }
-
   private final Mechanics bench;
   private final Set<StageFault> traits;
+  private final boolean silent;
   private final GrblMemory memory;
-  private final Interpreter interpreter;
-  private final GrblReporter reporter;
-  private final List<Slide> slides;
-  private final GrblPlanner planner;
+  private final GrblController interpreter;
+  final GrblReporter reporter;
+  final List<Slide> slides;
+  final GrblPlanner planner;
   private final Timeline.Timer homingTimer;
   private Mode mode = Mode.UNPOWERED;
   private boolean everBooted;
   private boolean homed;
   private boolean reportWanted;
 
-  GrblMachine(Mechanics bench, Set<StageFault> traits, GrblMemory memory, Interpreter interpreter) {
+  GrblMachine(
+      Mechanics bench, Set<StageFault> traits, GrblMemory memory, GrblController interpreter) {
     this.bench = bench;
     this.traits = traits;
     this.memory = memory;
+    silent = traits.contains(StageFault.STAGE_NO_BANNER);
     this.interpreter = interpreter;
     reporter = new GrblReporter(memory);
     slides = List.of(newSlide(0), newSlide(1));
@@ -58,22 +49,13 @@ final class GrblMachine {
     homingTimer = bench.timeline().newTimer();
   }
 
-  List<Slide> slides() {
-    return slides;
-  }
-
-  GrblPlanner planner() {
-    return planner;
-  }
-
   Mode mode() {
     return mode;
   }
 
   /** Opening the port reboots an Arduino. Boards with native USB carry on. */
   void portOpened() {
-    if (mode == Mode.UNPOWERED
-        || (memory.isStock() && !traits.contains(StageFault.STAGE_NO_BANNER))) {
+    if (mode == Mode.UNPOWERED || (memory.isStock() && !silent)) {
       boot();
     }
   }
@@ -115,10 +97,6 @@ final class GrblMachine {
     return Text.format("[HOME:%.3f,%.3f,0.000:%d]", memory.homeMm(0), memory.homeMm(1), mask);
   }
 
-  void announceOffset() {
-    reporter.announceOffset();
-  }
-
   void unlock() {
     if (mode == Mode.ALARM) {
       say("[MSG:Caution: Unlocked]");
@@ -149,19 +127,13 @@ final class GrblMachine {
       block(2);
       return;
     }
-    Set<StageFault> struck = bench.faults().forMove();
-    if (struck.contains(StageFault.STAGE_GARBLED_LINE)) {
-      bench.cable().garbleNextLine();
-    }
+    Set<StageFault> struck = bench.faultsOfMove(slides.get(0), planner.plannedMm(0), xMm);
     acknowledge.run();
     boolean late = struck.contains(StageFault.STAGE_IDLE_BEFORE_MOVE);
     if (late) {
       report();
     }
-    if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
-      slides.get(0).slip(Math.copySign(StageFaults.LOST_MM, planner.plannedMm(0) - xMm));
-    }
-    StageFault abortCause = StageFaults.abortCause(struck).orElse(null);
+    StageFault abortCause = StageFault.abortCause(struck).orElse(null);
     planner.add(new GrblPlanner.Move(xMm, yMm, speedMmPerS, late ? LATE_START_S : 0, abortCause));
   }
 
@@ -206,15 +178,14 @@ final class GrblMachine {
   }
 
   private void bootFluidNc() {
-
-    if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+    if (!silent) {
       FluidNcConsole.ROM_LINES.forEach(this::say);
       new FluidNcConsole(memory).startupLog().forEach(this::say);
     }
     restart(memory.bit(22, 0));
     if (memory.hasBadConfiguration()) {
       mode = Mode.UNCONFIGURED;
-      if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+      if (!silent) {
         say("[MSG:ERR: " + FluidNcConsole.INVALID_CONFIGURATION + "]");
       }
     } else if (mode == Mode.ALARM) {
@@ -228,7 +199,7 @@ final class GrblMachine {
     reporter.announceOffset();
     reportWanted = false;
     mode = locked ? Mode.ALARM : Mode.READY;
-    if (!traits.contains(StageFault.STAGE_NO_BANNER)) {
+    if (!silent) {
       say("");
       say(memory.banner());
       if (locked && !memory.isFluidNc()) {
@@ -265,7 +236,6 @@ final class GrblMachine {
     if (memory.startupBlock().isEmpty() || !homed) {
       return;
     }
-
     if (!memory.isFluidNc()) {
       say(">" + memory.startupBlock() + ":ok");
     }

@@ -14,6 +14,8 @@ final class GrblMemory {
 
   private static final double STARTUP_MOVE_MM = 7;
 
+  private static final String AS_FLASHED =
+      "0=10 1=255 2=0 3=0 4=0 5=0 6=0 11=0.01 12=0.002 13=0 21=1 23=0 24=200 25=3000 26=20 30=1000 31=0 32=0";
   private static final Set<Integer> FRACTIONAL = Set.of(11, 12, 24, 25, 27);
 
   private static final Set<Integer> LISTED_BY_FLUIDNC = Set.of(10, 20, 21, 22, 23, 30, 32);
@@ -30,22 +32,14 @@ final class GrblMemory {
     fluidNc = bench.mechanics().firmware() == StageSimSettings.Firmware.FLUIDNC;
     this.traits = traits;
     boolean homing = bench.settings().home();
-    for (int off : new int[] {2, 3, 4, 5, 6, 13, 23, 31, 32}) {
-      set(off, 0);
+    for (String setting : AS_FLASHED.split(" ", -1)) {
+      String[] parts = setting.split("=", 2);
+      set(Integer.parseInt(parts[0]), Double.parseDouble(parts[1]));
     }
-    set(0, 10);
-    set(1, 255);
     set(10, hal ? 511 : 1);
-    set(11, 0.01);
-    set(12, 0.002);
     set(20, homing ? 1 : 0);
-    set(21, 1);
     set(22, homing ? 1 : 0);
-    set(24, 200);
-    set(25, 3000);
-    set(26, 20);
     set(27, PULL_OFF_MM);
-    set(30, 1000);
     for (int axis = 0; axis < 3; axis++) {
       set(100 + axis, 250);
       set(110 + axis, Math.max(3000, bench.settings().speedMmPerS() * 60));
@@ -65,7 +59,14 @@ final class GrblMemory {
       set(45, homes(1) ? 3 : 1);
       set(46, 0);
     }
-    adopt(traits);
+    if (traits.contains(StageFault.STAGE_INCHES)) {
+      set(13, 1);
+    }
+    if (traits.contains(StageFault.STAGE_WORK_COORDINATES)) {
+      set(10, get(10) - 1);
+      workOffsetMm[0] = -12.5;
+      workOffsetMm[1] = -37;
+    }
   }
 
   boolean isHal() {
@@ -187,16 +188,5 @@ final class GrblMemory {
   /** With hard limits, grblHAL keeps the pull-off clear at the end without the home switch too. */
   private double farMarginMm() {
     return hal && bit(21, 0) && bit(22, 0) ? get(27) : 0;
-  }
-
-  private void adopt(Set<StageFault> traits) {
-    if (traits.contains(StageFault.STAGE_INCHES)) {
-      set(13, 1);
-    }
-    if (traits.contains(StageFault.STAGE_WORK_COORDINATES)) {
-      set(10, get(10) - 1);
-      workOffsetMm[0] = -12.5;
-      workOffsetMm[1] = -37;
-    }
   }
 }

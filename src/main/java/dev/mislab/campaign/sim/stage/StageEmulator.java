@@ -1,14 +1,11 @@
 package dev.mislab.campaign.sim.stage;
 
-import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.device.link.StageSettings;
-import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
 
@@ -17,17 +14,12 @@ public final class StageEmulator implements AutoCloseable {
   private final Mechanics bench;
   private final List<Slide> slides;
 
-  private StageEmulator(Mechanics bench, List<Slide> slides) {
-    this.bench = bench;
-    this.slides = slides;
-  }
-
   /**
    * Starts the controller that this kind's driver expects.
    *
    * @param travel in homed machine coordinates or, with {@code home = false}, from the start
    */
-  public static StageEmulator start(
+  public StageEmulator(
       StageKind kind,
       StageSettings settings,
       StageSimSettings mechanics,
@@ -36,17 +28,15 @@ public final class StageEmulator implements AutoCloseable {
       FaultSchedule schedule,
       InetSocketAddress address) {
     Timeline timeline = new Timeline(timeScale);
-    Cable cable = listen(address, timeline);
-    StageFaults faults = new StageFaults(schedule, kind);
-    Mechanics bench =
-        new Mechanics(settings, mechanics, travel, timeScale, faults, timeline, cable);
-    Controller controller =
+    Cable cable = new Cable(address, timeline);
+    bench = new Mechanics(settings, mechanics, travel, timeScale, kind, schedule, timeline, cable);
+    Cable.Controller controller =
         switch (kind) {
           case GRBL -> new GrblController(bench);
           case ZABER -> new ZaberChain(bench);
         };
     cable.serve(controller);
-    return new StageEmulator(bench, controller.slides());
+    slides = controller.slides();
   }
 
   /** The value for {@code [stage] port}. */
@@ -63,18 +53,5 @@ public final class StageEmulator implements AutoCloseable {
   public void close() {
     bench.cable().close();
     bench.timeline().close();
-  }
-
-  private static Cable listen(InetSocketAddress address, Timeline timeline) {
-    try {
-      return new Cable(address, timeline);
-    } catch (IOException e) {
-      timeline.close();
-      throw new InputException(
-          Text.format(
-              "the simulated stage cannot listen on %s:%d (%s). Choose another address or port.",
-              address.getHostString(), address.getPort(), e.getMessage()),
-          e);
-    }
   }
 }

@@ -5,7 +5,9 @@ import static dev.mislab.campaign.plan.StageKind.ZABER;
 
 import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.campaign.sim.fault.Fault;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The ways in which the emulated stage misbehaves. Events strike during a move. */
 public enum StageFault implements Fault {
@@ -79,12 +81,14 @@ public enum StageFault implements Fault {
     return kind != Kind.EVENT;
   }
 
-  /** Whether a driver can notice it before a wrong snapshot is taken. */
-  public boolean detectable() {
-    return this != STAGE_LOST_STEPS;
-  }
-
   public boolean appliesTo(StageKind stage) {
     return stages.contains(stage);
+  }
+
+  /** The fault among these that cuts the move short, if there is one. */
+  static Optional<StageFault> abortCause(Set<StageFault> struck) {
+    return Stream.of(STAGE_UNPLUGGED, STAGE_REBOOT, STAGE_LIMIT, STAGE_STALL, STAGE_ALARM_THEN_OK)
+        .filter(struck::contains)
+        .findFirst();
   }
 }

@@ -25,7 +25,8 @@ final class Timeline implements AutoCloseable {
     /** Replaces the action. The delay is in the device's seconds, before scaling. */
     void set(double seconds, Runnable next) {
       cancel();
-      action = schedule(seconds, next);
+      long nanos = (long) Math.ceil(seconds * timeScale.factor() * 1e9);
+      action = executor.schedule(logged(next), nanos, TimeUnit.NANOSECONDS);
     }
 
     void cancel() {
@@ -51,11 +52,6 @@ final class Timeline implements AutoCloseable {
   @Override
   public void close() {
     executor.shutdownNow();
-  }
-
-  private Future<?> schedule(double seconds, Runnable action) {
-    long nanos = (long) Math.ceil(seconds * timeScale.factor() * 1e9);
-    return executor.schedule(logged(action), nanos, TimeUnit.NANOSECONDS);
   }
 
   private static Runnable logged(Runnable action) {

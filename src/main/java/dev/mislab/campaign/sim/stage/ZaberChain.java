@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The Zaber ASCII protocol for a chain of devices: addresses, ids, checksums and alerts. */
-final class ZaberChain implements Controller {
+final class ZaberChain implements Cable.Controller {
   private static final int LONGEST_COMMAND = 80;
   private static final Pattern COMMAND =
       Pattern.compile(
@@ -23,7 +23,7 @@ final class ZaberChain implements Controller {
   ZaberChain(Mechanics bench) {
     this.bench = bench;
     motors = List.of(new ZaberMotor(bench, 0, this::alert), new ZaberMotor(bench, 1, this::alert));
-    Set<StageFault> traits = bench.faults().atStart();
+    Set<StageFault> traits = bench.traits();
     connected = traits.contains(StageFault.STAGE_MISSING_DEVICE) ? motors.subList(0, 1) : motors;
     if (traits.contains(StageFault.STAGE_WL_AT_START)) {
       motors.get(1).raise("WL");

@@ -128,18 +128,15 @@ final class ZaberCommands {
   }
 
   private void move(ZaberMotor motor, long target, long speed) {
-    Set<StageFault> struck = withinMove ? Set.of() : bench.faults().forMove();
+    Set<StageFault> struck =
+        withinMove
+            ? Set.of()
+            : bench.faultsOfMove(motor.slide(), motor.slide().count(), motor.toMm(target));
     withinMove = true;
-    if (struck.contains(StageFault.STAGE_GARBLED_LINE)) {
-      bench.cable().garbleNextLine();
-    }
     if (struck.contains(StageFault.STAGE_SILENT_DEVICE)) {
       commandsToMiss = MISSED_COMMANDS;
     }
-    if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
-      motor.loseStepsOnTheWayTo(target);
-    }
-    Optional<StageFault> abortCause = StageFaults.abortCause(struck);
+    Optional<StageFault> abortCause = StageFault.abortCause(struck);
     motor.move(
         target,
         speed,

@@ -135,10 +135,6 @@ final class ZaberMotor {
     run(seconds, free < share ? () -> flags.add("WL") : atEnd);
   }
 
-  void loseStepsOnTheWayTo(long target) {
-    slide.slip(Math.copySign(StageFaults.LOST_MM, slide.count() - toMm(target)));
-  }
-
   void stop() {
     if (busy) {
       run(slide.brake(), () -> {});
@@ -169,7 +165,7 @@ final class ZaberMotor {
     return Math.round(mm / address.microstepMm());
   }
 
-  private double toMm(long microsteps) {
+  double toMm(long microsteps) {
     return microsteps * address.microstepMm();
   }
 }

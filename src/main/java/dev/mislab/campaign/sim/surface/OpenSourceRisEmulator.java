@@ -1,9 +1,7 @@
 package dev.mislab.campaign.sim.surface;
 
-import dev.mislab.base.Addresses;
-import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
-import dev.mislab.base.InputException;
+import dev.mislab.base.OneClientServer;
 import dev.mislab.base.Text;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
@@ -13,23 +11,18 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.math.BigInteger;
 import java.net.InetSocketAddress;
-import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * An OpenSourceRIS with firmware 1.1, served over TCP as by a serial bridge. A new connection
  * replaces the old one, and does not restart the board.
  */
 public final class OpenSourceRisEmulator implements EmulatedSurface {
-  private static final Logger LOG = LoggerFactory.getLogger(OpenSourceRisEmulator.class);
-
   /** The firmware drops a message, without a word, at the first character that cannot be in it. */
   private static final Pattern BEGUN = Pattern.compile("![0-9A-Z=-]*|\\?[A-Z]*");
 
@@ -37,9 +30,8 @@ public final class OpenSourceRisEmulator implements EmulatedSurface {
   private final Duration latchDelay;
   private final FaultSchedule faults;
   private final Elements elements;
-  private final ServerSocket server;
+  private final OneClientServer server;
   private final StringBuilder received = new StringBuilder();
-  private volatile Socket host = new Socket();
   private String hex = "";
   private boolean rebootsAfterReadBack;
 
@@ -57,21 +49,13 @@ public final class OpenSourceRisEmulator implements EmulatedSurface {
     latchDelay = time.scale(sim.latchDelay());
     elements = new Elements(size.count(), time.scale(sim.settling()), System::nanoTime);
     boot();
-    try {
-      server = new ServerSocket(bind.getPort(), 8, bind.getAddress());
-    } catch (IOException e) {
-      throw new InputException(
-          Text.format(
-              "the simulated surface cannot listen on %s:%d (%s). Choose another address or port.",
-              bind.getHostString(), bind.getPort(), e.getMessage()),
-          e);
-    }
-    Daemons.thread("surface-emulator", this::acceptHosts).start();
+    server = new OneClientServer("surface", bind);
+    server.serve(this::serve);
   }
 
   @Override
   public String address() {
-    return Addresses.forClient("tcp", server.getInetAddress(), server.getLocalPort());
+    return server.address();
   }
 
   @Override
@@ -81,47 +65,25 @@ public final class OpenSourceRisEmulator implements EmulatedSurface {
 
   @Override
   public void close() {
-    try (Socket last = host) {
-      server.close();
-    } catch (IOException e) {
-      LOG.debug("closing the surface emulator failed", e);
-    }
+    server.close();
   }
 
-  private void acceptHosts() {
-    try {
-      while (true) {
-        Socket socket = server.accept();
-        host.close();
-        host = socket;
-        Daemons.thread("surface-emulator-read", () -> serve(socket)).start();
-      }
-    } catch (IOException e) {
-      LOG.debug("the surface emulator stops listening: {}", e.getMessage());
-    }
-  }
-
-  private synchronized void serve(Socket socket) {
-    try (socket) {
-      socket.setTcpNoDelay(true);
-      InputStream in = new BufferedInputStream(socket.getInputStream());
-      for (int next; (next = in.read()) >= 0; ) {
-        if (next != '\n') {
-          received.append(Character.toUpperCase((char) next));
-          if (received.length() > 2 * hex.length() + 16 || !BEGUN.matcher(received).matches()) {
-            received.setLength(0);
-          }
-          continue;
+  private synchronized void serve(Socket socket) throws IOException {
+    InputStream in = new BufferedInputStream(socket.getInputStream());
+    for (int next; (next = in.read()) >= 0; ) {
+      if (next != '\n') {
+        received.append(Character.toUpperCase((char) next));
+        if (received.length() > 2 * hex.length() + 16 || !BEGUN.matcher(received).matches()) {
+          received.setLength(0);
         }
-        String message = received.toString();
-        String earlier = delayed;
-        received.setLength(0);
-        delayed = "";
-        socket.getOutputStream().write(earlier.getBytes(StandardCharsets.US_ASCII));
-        socket.getOutputStream().write(answer(message).getBytes(StandardCharsets.US_ASCII));
+        continue;
       }
-    } catch (IOException e) {
-      LOG.debug("the surface emulator's host has gone: {}", e.getMessage());
+      String message = received.toString();
+      String earlier = delayed;
+      received.setLength(0);
+      delayed = "";
+      socket.getOutputStream().write(earlier.getBytes(StandardCharsets.US_ASCII));
+      socket.getOutputStream().write(answer(message).getBytes(StandardCharsets.US_ASCII));
     }
   }
 

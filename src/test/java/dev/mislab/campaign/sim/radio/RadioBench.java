@@ -43,7 +43,7 @@ public final class RadioBench implements AutoCloseable {
     channel = new ComplexMatrix(wanted.rx(), wanted.tx());
     pending.addAll(Set.of(standing));
     emulator =
-        RadioEmulator.start(
+        new RadioEmulator(
             wanted,
             RadioSimSettings.read(SettingsTable.parse(sim.replace(';', '\n'))),
             this::shot,
@@ -110,7 +110,7 @@ public final class RadioBench implements AutoCloseable {
     ComplexMatrix now = channel;
     return new RigState() {
       @Override
-      public ComplexMatrix channel() {
+      public ComplexMatrix channelAt(double[] offsetsHz) {
         return now;
       }
 

@@ -55,7 +55,7 @@ class SlideTest {
       @ForAll @DoubleRange(min = 0.1, max = 500) double speed,
       @ForAll @DoubleRange(min = 1, max = 5000) double acceleration,
       @ForAll @DoubleRange(min = 0, max = 1) double share) {
-    Ramp ramp = Ramp.fromRest(distance, speed, acceleration);
+    Slide.Ramp ramp = Slide.Ramp.fromRest(distance, speed, acceleration);
     assertThat(ramp.distanceAt(ramp.secondsTo(share))).isCloseTo(share * distance, within(1e-6));
     double step = ramp.seconds() / 50;
     for (int i = 0; i < 50; i++) {

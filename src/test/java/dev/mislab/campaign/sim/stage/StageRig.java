@@ -34,7 +34,7 @@ public final class StageRig implements AutoCloseable {
     StageSimSettings mechanics = StageSimSettings.read(table);
     table.rejectUnknownKeys();
     emulator =
-        StageEmulator.start(
+        new StageEmulator(
             kind,
             settings,
             mechanics,
