@@ -12,11 +12,13 @@ import dev.mislab.math.Tensor;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.Prediction;
 import dev.mislab.results.SavedResult;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.OptionalDouble;
 
-/** An estimate, with the arrays of {@code result.npz}. */
+/**
+ * An estimate, with the arrays of {@code result.npz}. Of a band, it has the arrays of the middle
+ * frequency and the judgement of all.
+ */
 public final class Result {
   private final Analysis analysis;
   private final List<ExpectationResult> verdicts;
@@ -63,14 +65,12 @@ public final class Result {
 
   /** The error in predicting patterns that the fit never saw. Empty without check snapshots. */
   public OptionalDouble predictionErrorDb() {
-    return analysis.estimate().predictionError().stream()
-        .mapToDouble(PredictionError::db)
-        .findAny();
+    return analysis.predictionError().stream().mapToDouble(PredictionError::db).findAny();
   }
 
   /** Whether noise hides that error, which is then no larger than stated. */
   public boolean predictionErrorIsUpperLimit() {
-    return analysis.estimate().predictionError().filter(PredictionError::isUpperLimit).isPresent();
+    return analysis.predictionError().filter(PredictionError::isUpperLimit).isPresent();
   }
 
   /** The rx x tx x S x U tensor for S x M patterns at the measured positions, with every term. */
@@ -81,8 +81,10 @@ public final class Result {
               "C has %d columns, but MS1 has %d elements; give one row a pattern",
               c.columns(), g().columns()));
     }
-    SavedResult saved = SavedResult.of(Path.of(""), analysis);
-    return Prediction.of(saved, BySlab.shared(c), saved.positions()).y();
+    SavedResult saved = analysis.result();
+    return Prediction.of(saved, BySlab.shared(c), saved.positions())
+        .y()
+        .get(saved.band().size() / 2);
   }
 
   /** If false, the numbers must not be used, and {@link #warnings} says why. */

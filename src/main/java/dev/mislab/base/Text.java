@@ -29,6 +29,11 @@ public final class Text {
     return format("%." + decimals + "f", number).replaceFirst("^-(?=[0.]+$)", "");
   }
 
+  /** A frequency to the nearest kilohertz, such as "5.15 GHz". */
+  public static String gigahertz(double hz) {
+    return plain(Math.rint(hz / 1e3) / 1e6) + " GHz";
+  }
+
   /** A number with its noun, which must be one whose plural ends in a plain "s". */
   public static String count(long number, String noun) {
     return number + " " + noun + (number == 1 ? "" : "s");

@@ -18,9 +18,18 @@ public record PredictionError(double db, boolean isUpperLimit) {
   static PredictionError of(CheckErrors checks, OptionalDouble noiseVariance) {
     double excess = checks.error() - noiseVariance.orElse(0);
     boolean hidden = noiseVariance.isEmpty() || excess < VISIBLE * checks.standardError();
-    double stated = hidden ? Math.max(0, excess) + 2 * checks.standardError() : excess;
-    return new PredictionError(
-        Decibels.of(Math.max(stated / checks.signal(), Math.ulp(1.0))), hidden);
+    return stated(excess, checks.standardError(), checks.signal(), hidden);
+  }
+
+  /** From the power by which the error exceeds the noise, its standard error, and the path's. */
+  public static PredictionError of(double excess, double standardError, double signal) {
+    return stated(excess, standardError, signal, excess < VISIBLE * standardError);
+  }
+
+  private static PredictionError stated(
+      double excess, double standardError, double signal, boolean hidden) {
+    double stated = hidden ? Math.max(0, excess) + 2 * standardError : excess;
+    return new PredictionError(Decibels.of(Math.max(stated / signal, Math.ulp(1.0))), hidden);
   }
 
   @Override

@@ -4,6 +4,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
@@ -11,8 +12,21 @@ import java.util.stream.IntStream;
  * once.
  *
  * @param frequenciesHz rising; empty for a radio's one measurement, which has no frequency axis
+ * @param measurements with the patterns of one table of states, which {@link #at} corrects
+ * @param states empty unless it is known how MS1's states change with frequency
  */
-public record Band(double[] frequenciesHz, List<Measurement> measurements) {
+public record Band(
+    double[] frequenciesHz, List<Measurement> measurements, Optional<States> states) {
+  /** A frequency may be asked for this far outside the band, as a part of it. */
+  private static final double MARGIN = 0.01;
+
+  /** The table that the patterns are made of, and the table at each frequency. */
+  public record States(StateTable told, List<StateTable> byFrequency) {}
+
+  public Band(double[] frequenciesHz, List<Measurement> measurements) {
+    this(frequenciesHz, measurements, Optional.empty());
+  }
+
   public Band {
     requireAxis(frequenciesHz, measurements.size());
   }
@@ -50,16 +64,48 @@ public record Band(double[] frequenciesHz, List<Measurement> measurements) {
     return measurements.size();
   }
 
-  /** The index of the measured frequency that is nearest. */
-  public int nearest(double frequencyHz) {
-    return IntStream.range(0, frequenciesHz.length)
+  /** The index of the frequency that is nearest. One that lies well outside them is refused. */
+  public static int nearest(double[] frequenciesHz, double wantedHz) {
+    if (frequenciesHz.length == 0) {
+      throw new InputException("this data has no axis of frequencies; leave out --frequency-hz");
+    }
+    int last = frequenciesHz.length - 1;
+    if (!(wantedHz >= frequenciesHz[0] * (1 - MARGIN)
+        && wantedHz <= frequenciesHz[last] * (1 + MARGIN))) {
+      throw new InputException(
+          Text.format(
+              "%.6g Hz is not in the band from %s to %s; give the frequency in hertz, such as %.4ge9",
+              wantedHz,
+              Text.gigahertz(frequenciesHz[0]),
+              Text.gigahertz(frequenciesHz[last]),
+              frequenciesHz[0] / 1e9));
+    }
+    return IntStream.rangeClosed(0, last)
         .boxed()
-        .min(Comparator.comparingDouble(f -> Math.abs(frequenciesHz[f] - frequencyHz)))
-        .orElse(0);
+        .min(Comparator.comparingDouble(f -> Math.abs(frequenciesHz[f] - wantedHz)))
+        .orElseThrow();
   }
 
-  /** The measurement in the middle of the band, or the only one. */
-  public Measurement centre() {
-    return measurements.get(size() / 2);
+  /** One frequency alone, with no axis of frequencies. */
+  public Band alone(int f) {
+    return new Band(
+        new double[0],
+        List.of(at(f)),
+        states
+            .map(known -> known.byFrequency.get(f))
+            .map(table -> new States(table, List.of(table))));
+  }
+
+  /** The index of the frequency in the middle. */
+  public int centre() {
+    return size() / 2;
+  }
+
+  /** The measurement at one frequency, with what the states do there in its patterns. */
+  public Measurement at(int f) {
+    Measurement told = measurements.get(f);
+    return states
+        .map(known -> told.withPatterns(c -> known.told.restate(c, known.byFrequency.get(f))))
+        .orElse(told);
   }
 }

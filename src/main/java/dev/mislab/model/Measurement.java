@@ -9,6 +9,7 @@ import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.UnaryOperator;
 
 /**
  * All that an estimator is given.
@@ -104,6 +105,30 @@ public record Measurement(
   public Measurement withChecks(CheckSnapshots snapshots) {
     return new Measurement(
         geometry, y, patterns, positions, visitOrder, noiseVariance, Optional.of(snapshots));
+  }
+
+  /** The same snapshots, with a change made to the patterns and to the check patterns. */
+  public Measurement withPatterns(UnaryOperator<BySlab> change) {
+    return new Measurement(
+        geometry,
+        y,
+        change.apply(patterns),
+        positions,
+        visitOrder,
+        noiseVariance,
+        checks.map(own -> new CheckSnapshots(own.y(), change.apply(own.patterns()))));
+  }
+
+  /** The same patterns and positions at another frequency. */
+  public Measurement withSnapshots(Tensor otherY, Optional<Tensor> checkY, OptionalDouble noise) {
+    return new Measurement(
+        geometry,
+        otherY,
+        patterns,
+        positions,
+        visitOrder,
+        noise,
+        checks.flatMap(own -> checkY.map(other -> new CheckSnapshots(other, own.patterns()))));
   }
 
   /** The same set-up with other snapshots and patterns, and no check snapshots. */

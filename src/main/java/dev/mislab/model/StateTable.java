@@ -1,7 +1,9 @@
 package dev.mislab.model;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -17,6 +19,12 @@ import java.util.stream.IntStream;
 public record StateTable(ComplexMatrix responses) {
   private static final double ROUNDING_DB = 0.1;
 
+  /** Responses are the same state within this, which allows for single precision. */
+  private static final double SAME = 1e-4;
+
+  /** So few states are searched faster than a phase is worked out. */
+  private static final int FEW_STATES = 4;
+
   /** Lossless states, evenly spaced in phase: state k is exp(2 pi j k / 2^bits). */
   public static StateTable ideal(int phaseBits) {
     int states = 1 << phaseBits;
@@ -30,6 +38,43 @@ public record StateTable(ComplexMatrix responses) {
 
   public Complex response(int element, int state) {
     return responses.get(responses.rows() == 1 ? 0 : element, state);
+  }
+
+  /** The state of an element that has this response, or -1 if none has. */
+  public int stateOf(int element, Complex value) {
+    int guess =
+        states() > FEW_STATES
+            ? Math.floorMod(Math.round(value.phaseRad() / (2 * Math.PI) * states()), states())
+            : 0;
+    for (int step = 0; step < states(); step++) {
+      if (same(value, response(element, (guess + step) % states()))) {
+        return (guess + step) % states();
+      }
+    }
+    return -1;
+  }
+
+  public static boolean same(Complex a, Complex b) {
+    return a.minus(b).power() < SAME * SAME;
+  }
+
+  /** Patterns of this table's responses, with those of another table in their place. */
+  public BySlab restate(BySlab patterns, StateTable other) {
+    return other.equals(this)
+        ? patterns
+        : patterns.map(
+            c ->
+                ComplexMatrix.of(
+                    c.rows(),
+                    c.columns(),
+                    (s, m) -> {
+                      int state = stateOf(m, c.get(s, m));
+                      if (state < 0) {
+                        throw new InputException(
+                            "MS1's states change with frequency, so C must hold only the values in state_table, or be a pattern table");
+                      }
+                      return other.response(m, state);
+                    }));
   }
 
   /** A warning if no state loses anything and some gain, as when losses were typed as levels. */

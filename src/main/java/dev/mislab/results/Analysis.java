@@ -1,5 +1,6 @@
 package dev.mislab.results;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
@@ -11,12 +12,14 @@ import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
+import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.Score;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.diagnosis.Causes;
 import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
+import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
@@ -27,23 +30,30 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntFunction;
+import java.util.function.ObjIntConsumer;
 
 /**
  * An estimate with all that has to be said beside it.
  *
- * @param estimate its findings include those of the data
- * @param errors against the simulator's truth, where there is one
+ * @param estimate its findings include those of the data. Of a band, it is the estimate of the
+ *     middle, with the findings of every frequency
+ * @param errors against the simulator's truth, where there is one; at the worst frequency
  * @param run empty for data from an array file
  * @param calibration the name of the file that gave D, if one did
+ * @param band the result at each frequency, with the findings of its own fit; empty with no axis of
+ *     frequencies
  */
 public record Analysis(
     MeasurementFile data,
     Estimate estimate,
     Optional<Errors> errors,
     Optional<RunFolder> run,
-    Optional<String> calibration) {
+    Optional<String> calibration,
+    List<SavedResult> band) {
   /** With no alignment to the truth, but for the common phase of free-running radios. */
   public record Errors(double cascadeNmseDb, double dNmseDb) {}
 
@@ -52,48 +62,99 @@ public record Analysis(
     return of(MeasurementFile.of(measurement, simulated), options);
   }
 
-  /**
-   * Fits, diagnoses and judges. Every analysis is made here. A file of the user's own is also
-   * searched for the mistakes made in writing one.
-   */
   public static Analysis of(MeasurementFile data, FitOptions options) {
-    Estimate judged = Circumstances.judge(data, Diagnosis.fit(data.measurement(), options));
-    Estimate reviewed =
-        data.numbering()
-            .map(assumed -> FileMistakes.review(data.measurement(), judged, assumed))
-            .orElse(judged);
-    return new Analysis(
-        data, Causes.first(reviewed), Optional.empty(), Optional.empty(), Optional.empty());
+    return of(data, Optional.empty(), f -> options, (estimate, f) -> {});
   }
 
-  /** Fits a run's measurement, and scores it if the folder has a truth. */
-  public static Analysis of(RunFolder run, Measurement measurement, FitOptions options)
-      throws IOException {
-    Analysis judged = of(Circumstances.of(run, measurement, run.findings()), options);
-    List<Finding> findings = new ArrayList<>();
-    Optional<Errors> errors =
-        score(run.path().resolve(RunFiles.TRUTH), measurement, judged.estimate, findings);
-    return new Analysis(
-        judged.data,
-        judged.estimate.withFindings(findings),
-        errors,
+  /** Fits some or all of a run's frequencies. */
+  public static Analysis of(RunFolder run, Band band, FitOptions options) throws IOException {
+    return of(
+        Circumstances.of(run, band, run.findings()),
         Optional.of(run),
-        Optional.empty());
+        f -> options,
+        (estimate, f) -> {});
   }
 
-  /** Fits a run that is still being measured, without reading its raw files. */
+  /**
+   * Fits the middle frequency of a run that is still being measured, without reading its raw files.
+   */
   public static Analysis soFar(RunFolder run, FitOptions options) {
-    return of(Circumstances.of(run, run.measurement(), run.journalFindings()), options);
+    return of(Circumstances.of(run, Band.of(run.measurement()), run.journalFindings()), options);
+  }
+
+  /**
+   * Fits, diagnoses and judges, and scores a run that has a truth. Every analysis is made here. A
+   * file of the user's own is also searched for the mistakes made in writing one.
+   *
+   * @param options for each frequency
+   * @param fitted hears of the estimate at each frequency of a band, if the surface has an MS2
+   */
+  public static Analysis of(
+      MeasurementFile data,
+      Optional<RunFolder> run,
+      IntFunction<FitOptions> options,
+      ObjIntConsumer<Estimate> fitted) {
+    Optional<BandFit> sweep =
+        Optional.of(data.band()).filter(Band::isSwept).map(band -> new BandFit(band, options));
+    Measurement measurement = data.measurement();
+    Estimate centre =
+        Diagnosis.fit(
+            measurement, sweep.map(BandFit::centreOptions).orElseGet(() -> options.apply(0)));
+    Analysis bare = new Analysis(data, centre, Optional.empty(), run, Optional.empty(), List.of());
+    List<SavedResult> band = sweep.map(fit -> fit.results(bare.result(), fitted)).orElse(List.of());
+    Estimate judged =
+        Circumstances.judge(data, band.isEmpty() ? centre : BandFit.covering(centre, band));
+    return bare.withBand(
+        data,
+        data.numbering()
+            .map(assumed -> FileMistakes.review(measurement, judged, assumed))
+            .orElse(judged),
+        band);
+  }
+
+  /** This analysis of the middle of a band, with the results of all frequencies, and scored. */
+  public Analysis withBand(MeasurementFile whole, Estimate covering, List<SavedResult> results) {
+    List<Finding> findings = new ArrayList<>();
+    Analysis unscored = new Analysis(whole, covering, Optional.empty(), run, calibration, results);
+    Optional<Errors> scored =
+        run.map(folder -> folder.path().resolve(RunFiles.TRUTH))
+            .filter(Files::exists)
+            .flatMap(truth -> unscored.score(truth, findings));
+    return new Analysis(
+        whole, Causes.first(covering.withFindings(findings)), scored, run, calibration, results);
   }
 
   public Analysis withFindings(List<Finding> more) {
-    return new Analysis(data, Causes.first(estimate.withFindings(more)), errors, run, calibration);
+    return new Analysis(
+        data, Causes.first(estimate.withFindings(more)), errors, run, calibration, band);
   }
 
   public Analysis withCalibration(String name) {
-    return new Analysis(data, estimate, errors, run, Optional.of(name));
+    return new Analysis(data, estimate, errors, run, Optional.of(name), band);
   }
 
+  /** As it would be saved. */
+  public SavedResult result() {
+    return SavedResult.of(run.map(RunFolder::path).orElse(Path.of("")), this);
+  }
+
+  /** The NMSE of the cascade that its error bars imply, at the worst frequency. */
+  public double expectedNmseDb() {
+    return band.stream()
+        .mapToDouble(SavedResult::expectedNmseDb)
+        .max()
+        .orElseGet(estimate::expectedNmseDb);
+  }
+
+  /** At the worst frequency. Empty if there are no check snapshots. */
+  public Optional<PredictionError> predictionError() {
+    return band.stream()
+        .flatMap(one -> one.fit().predictionError().stream())
+        .max(Comparator.comparingDouble(PredictionError::db))
+        .or(estimate::predictionError);
+  }
+
+  /** Of a band, that of its middle. */
   public Measurement measurement() {
     return data.measurement();
   }
@@ -110,7 +171,7 @@ public record Analysis(
   /** Whether the expected NMSE can be taken for the estimate's whole error. */
   public boolean errorBarsHold() {
     return estimate.trustworthy()
-        && Double.isFinite(estimate.expectedNmseDb())
+        && Double.isFinite(expectedNmseDb())
         && estimate.findings().stream().noneMatch(f -> f.code().equals(BandError.BAND_ERROR_CODE));
   }
 
@@ -129,14 +190,13 @@ public record Analysis(
 
   /** The snapshots in the tensor. */
   public int snapshots() {
-    return measurement().y().slots() * measurement().y().positions();
+    return shape().slots() * shape().positions();
   }
 
   /** The summary that commands print. Numbering is from 1, and what is not finite is null. */
   public ObjectNode toJson() {
     ObjectNode json =
-        SavedResult.summary(
-                estimate.findings(), estimate.predictionError(), estimate.terms(), simulated())
+        SavedResult.summary(estimate.findings(), predictionError(), estimate.terms(), simulated())
             .put("method", estimate.method().label())
             .put("choice", estimate.choice())
             .put("drift", estimate.hasDrift())
@@ -146,13 +206,13 @@ public record Analysis(
             .put("converged", estimate.converged())
             .put("trustworthy", estimate.trustworthy())
             .put("snapshots", snapshots())
-            .put("positions", measurement().y().positions());
+            .put("positions", shape().positions());
     json.set("carrier_hz", Json.number(data.carrierHz().orElse(Double.NaN)));
     json.set("residual_db", Json.number(estimate.residualDb()));
     json.set("noise_variance", Json.number(estimate.noiseVariance()));
     json.set("residual_over_noise_db", Json.number(estimate.residualOverNoiseDb()));
     json.set("held_out_error_db", Json.number(estimate.heldOutErrorDb()));
-    json.set("expected_nmse_db", Json.number(estimate.expectedNmseDb()));
+    json.set("expected_nmse_db", Json.number(expectedNmseDb()));
     json.set("theta", Json.list(Uncertain.of(estimate.theta(), estimate.thetaStd())));
     json.set(
         "unidentified_elements",
@@ -171,6 +231,10 @@ public record Analysis(
             json.put("complete", folder.finished())
                 .put("target_met", folder.targetMet())
                 .put("retries", folder.retries()));
+    if (!band.isEmpty()) {
+      ArrayNode list = json.putArray("by_frequency");
+      result().band().forEach(one -> list.add(toJson(one)));
+    }
     errors.map(Json::fields).ifPresent(json::setAll);
     return Finding.writeTo(json, estimate.findings());
   }
@@ -178,30 +242,52 @@ public record Analysis(
   /** The content of {@code result.json}. */
   public ObjectNode toStoredJson() {
     return toJson()
-        .put("format_version", ResultFile.VERSION)
+        .put("format_version", ResultFile.version(band))
         .put("software_version", Resources.version())
         .set("fit_options", estimate.options().toJson());
   }
 
   /** The content of {@code result.npz}. */
   public NamedArrays arrays() {
-    return ResultFile.arrays(SavedResult.of(Path.of(""), this));
+    return ResultFile.arrays(result());
   }
 
-  private static Optional<Errors> score(
-      Path truthFile, Measurement measurement, Estimate estimate, List<Finding> findings) {
-    if (!Files.exists(truthFile)) {
-      return Optional.empty();
-    }
+  private static ObjectNode toJson(SavedResult one) {
+    ObjectNode json =
+        one.summary()
+            .put("frequency_hz", one.carrierHz().orElseThrow())
+            .remove(List.of("simulated", "terms"));
+    json.set("expected_nmse_db", Json.number(one.expectedNmseDb()));
+    return json.set("theta", Json.list(Uncertain.of(one.fit().theta(), one.fit().thetaStd())));
+  }
+
+  private Tensor shape() {
+    return data.band().measurements().get(0).y();
+  }
+
+  private Optional<Errors> score(Path truthFile, List<Finding> findings) {
     try {
-      ArrayFile truth = ArrayFile.read(truthFile);
-      ComplexMatrix d = truth.matrix("D").selectRows(measurement.positions());
-      return Optional.of(
-          new Errors(
-              estimate.isFreeRunning()
-                  ? Score.nmseDbAtAnyPhase(estimate.cascade(), truth.matrix("cascade"))
-                  : Score.nmseDb(estimate.cascade(), truth.matrix("cascade")),
-              Score.nmseDb(estimate.d(), d)));
+      ArrayFile whole = ArrayFile.read(truthFile);
+      List<ArrayFile> parts = whole.byFrequency(List.of("D", "cascade"));
+      double[] frequenciesHz = whole.frequenciesHz();
+      double cascadeDb = Double.NEGATIVE_INFINITY;
+      double dDb = Double.NEGATIVE_INFINITY;
+      for (SavedResult one : result().each()) {
+        ArrayFile truth =
+            parts.isEmpty()
+                ? whole
+                : parts.get(Band.nearest(frequenciesHz, one.carrierHz().orElse(0)));
+        cascadeDb =
+            Math.max(
+                cascadeDb,
+                estimate.isFreeRunning()
+                    ? Score.nmseDbAtAnyPhase(one.cascade(), truth.matrix("cascade"))
+                    : Score.nmseDb(one.cascade(), truth.matrix("cascade")));
+        dDb =
+            Math.max(
+                dDb, Score.nmseDb(one.model().d(), truth.matrix("D").selectRows(one.positions())));
+      }
+      return Optional.of(new Errors(cascadeDb, dDb));
     } catch (InputException | IllegalArgumentException | IndexOutOfBoundsException e) {
       findings.add(
           Finding.warning(

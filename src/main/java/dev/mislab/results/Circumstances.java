@@ -10,6 +10,7 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
@@ -31,12 +32,12 @@ public final class Circumstances {
   private Circumstances() {}
 
   /** A run's measurement, with the findings of its journal alone or of its whole folder. */
-  public static MeasurementFile of(RunFolder run, Measurement measurement, List<Finding> findings) {
+  public static MeasurementFile of(RunFolder run, Band band, List<Finding> findings) {
     Settings settings = run.settings();
     return new MeasurementFile(
-        measurement,
+        band,
         Optional.empty(),
-        OptionalDouble.of(settings.radio().carrierHz()),
+        settings.knownCarrierHz(),
         OptionalDouble.of(settings.pitchMm()),
         run.simulated(),
         findings,
@@ -81,9 +82,9 @@ public final class Circumstances {
 
   private static Optional<Echoes> echoes(MeasurementFile data) {
     try {
-      return data.band().isEmpty()
+      return data.echoes().isEmpty()
           ? Optional.empty()
-          : Optional.of(Json.parse(data.band(), Echoes.class));
+          : Optional.of(Json.parse(data.echoes(), Echoes.class));
     } catch (IOException e) {
       throw new InputException(
           "`band` is not as mislab export wrote it; export again, or remove it", e);

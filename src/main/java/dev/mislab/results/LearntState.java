@@ -3,6 +3,7 @@ package dev.mislab.results;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.math.Complex;
+import dev.mislab.model.StateTable;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -17,9 +18,6 @@ public record LearntState(
     @JsonUnwrapped(prefix = "told_") Complex told, @JsonUnwrapped Complex value, double std) {
   static final String VALUES = "states";
   static final String TOLD = "states_nominal";
-
-  /** Told values are the same state within this, which allows for single precision. */
-  private static final double SAME = 1e-4;
 
   /** The states that the patterns used, by rising phase. There are none without that term. */
   public static List<LearntState> in(List<FittedArray> arrays) {
@@ -40,11 +38,7 @@ public record LearntState(
 
   /** The state that was told as this value, if the fit saw it. */
   public static Optional<LearntState> find(List<LearntState> states, Complex told) {
-    return states.stream().filter(state -> same(state.told, told)).findFirst();
-  }
-
-  public static boolean same(Complex a, Complex b) {
-    return a.minus(b).power() < SAME * SAME;
+    return states.stream().filter(state -> StateTable.same(state.told, told)).findFirst();
   }
 
   private static Optional<FittedArray> named(String name, List<FittedArray> arrays) {

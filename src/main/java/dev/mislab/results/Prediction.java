@@ -25,7 +25,8 @@ import java.util.stream.Stream;
  *
  * @param patterns C, as the controller would know it
  * @param positions the position of each slab, from 0
- * @param y with every fitted term, and drift and leakage as they were at each position
+ * @param y at each frequency, with every fitted term, and drift and leakage as they were at each
+ *     position
  * @param surfacePath {@code y} without the leakage
  * @param findings the result's, and any about the patterns
  */
@@ -33,8 +34,8 @@ public record Prediction(
     SavedResult result,
     BySlab patterns,
     int[] positions,
-    Tensor y,
-    Tensor surfacePath,
+    List<Tensor> y,
+    List<Tensor> surfacePath,
     List<Finding> findings) {
 
   private static final double UNNOTICED_ROUNDING_DEG = 1;
@@ -94,35 +95,55 @@ public record Prediction(
 
   private static Prediction of(
       SavedResult result, BySlab patterns, int[] positions, List<Finding> findings) {
-    StoredModel model = result.model();
-    int rx = model.g().rows();
-    int tx = model.h().columns();
-    Tensor.checkSize(rx, tx, patterns.at(0).rows(), positions.length);
-    List<ComplexMatrix> paths = new ArrayList<>();
-    List<ComplexMatrix> slabs = new ArrayList<>();
-    for (int i = 0; i < positions.length; i++) {
-      StoppedException.throwIfInterrupted();
-      int slab = slabOf(result, positions[i]);
-      ComplexMatrix path = model.surfacePath(slab, patterns.at(i));
-      if (!Double.isFinite(path.energy())) {
-        throw new InputException(
-            "under these patterns the waves between MS1's elements grow without limit; give C as the"
-                + " complex responses of the states, on the scale of the C that was fitted");
+    int rx = result.model().g().rows();
+    int tx = result.model().h().columns();
+    Tensor.checkSize(rx, tx, patterns.at(0).rows(), (long) positions.length * result.each().size());
+    List<Tensor> y = new ArrayList<>();
+    List<Tensor> surface = new ArrayList<>();
+    for (SavedResult one : result.each()) {
+      BySlab there =
+          result
+              .table()
+              .map(told -> told.restate(patterns, one.table().orElse(told)))
+              .orElse(patterns);
+      List<ComplexMatrix> paths = new ArrayList<>();
+      List<ComplexMatrix> slabs = new ArrayList<>();
+      for (int i = 0; i < positions.length; i++) {
+        int slab = slabOf(result, positions[i]);
+        ComplexMatrix path = path(one.model(), slab, there.at(i));
+        paths.add(path);
+        slabs.add(
+            ComplexMatrix.of(
+                path.rows(),
+                path.columns(),
+                (p, s) -> path.get(p, s).plus(one.model().leakage().get(p, slab))));
       }
-      paths.add(path);
-      slabs.add(
-          ComplexMatrix.of(
-              path.rows(),
-              path.columns(),
-              (p, s) -> path.get(p, s).plus(model.leakage().get(p, slab))));
+      y.add(Tensor.of(rx, tx, slabs));
+      surface.add(Tensor.of(rx, tx, paths));
     }
-    return new Prediction(
-        result, patterns, positions, Tensor.of(rx, tx, slabs), Tensor.of(rx, tx, paths), findings);
+    return new Prediction(result, patterns, positions, y, surface, findings);
+  }
+
+  private static ComplexMatrix path(StoredModel model, int slab, ComplexMatrix patterns) {
+    StoppedException.throwIfInterrupted();
+    ComplexMatrix path = model.surfacePath(slab, patterns);
+    if (!Double.isFinite(path.energy())) {
+      throw new InputException(
+          "under these patterns the waves between MS1's elements grow without limit; give C as the"
+              + " complex responses of the states, on the scale of the C that was fitted");
+    }
+    return path;
   }
 
   /** The content of the file, which has the names of a measurement's. */
   public NamedArrays arrays() {
-    NamedArrays arrays = new NamedArrays().put("Y", y).put("Y_surface", surfacePath);
+    NamedArrays arrays =
+        ResultFile.byFrequency(
+            result,
+            IntStream.range(0, y.size())
+                .mapToObj(
+                    f -> new NamedArrays().put("Y", y.get(f)).put("Y_surface", surfacePath.get(f)))
+                .toList());
     if (patterns.isShared()) {
       arrays.put("C", patterns.at(0));
     } else {

@@ -1,7 +1,10 @@
 package dev.mislab.results;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
@@ -10,6 +13,7 @@ import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
@@ -21,64 +25,111 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.commons.math3.linear.MatrixUtils;
 
 /** A result as arrays. It reads those of this release and of every earlier one. */
 final class ResultFile {
-  static final int VERSION = 1;
+  private static final int VERSION = 2;
 
-  private static final String STATE_TABLE = "state_table";
-  private static final String PHASES = "snapshot_phase_rad";
+  /** The verdict, prediction error and findings of each frequency, as JSON. */
+  private static final String BY_FREQUENCY = "by_frequency";
+
+  /** Those that are read of the arrays that gain an axis in a band. */
+  private static final List<String> VALUES =
+      Stream.concat(
+              StoredModel.ARRAYS.stream(),
+              Stream.of(
+                  "G H D theta cascade_std theta_std drift leakage states states_std states_nominal"
+                      .split(" ")))
+          .toList();
+
   private static final String REMEDY = "; save the result again with mislab estimate --out FILE";
 
   private final Path file;
   private final ArrayFile arrays;
   private final Optional<RunFolder> run;
 
-  ResultFile(Path file, Optional<RunFolder> run) {
+  private ResultFile(Path file, ArrayFile arrays, Optional<RunFolder> run) {
     this.file = file;
+    this.arrays = arrays;
     this.run = run;
-    arrays = ArrayFile.read(file);
   }
 
   static NamedArrays arrays(SavedResult result) {
-    StoredModel model = result.model();
+    NamedArrays arrays =
+        byFrequency(result, result.each().stream().map(ResultFile::values).toList());
+    result.table().ifPresent(table -> arrays.put(ArrayFile.STATE_TABLE, table.responses()));
+    if (!result.band().isEmpty()) {
+      ArrayNode said = Json.array();
+      result
+          .band()
+          .forEach(one -> said.add(one.summary().set("findings", Finding.toJson(one.findings()))));
+      arrays.put(BY_FREQUENCY, Json.line(said)).compact();
+    }
+    result.notes().addTo(arrays);
+    arrays
+        .put("method", result.fit().method())
+        .put("terms", String.join(" ", result.fit().terms()))
+        .put("software_version", Resources.version());
+    return withOrigin(arrays, result, result.positions(), result.findings());
+  }
+
+  /** The arrays that gain an axis in a band. */
+  private static NamedArrays values(SavedResult result) {
+    SavedResult.Fit fit = result.fit();
     NamedArrays arrays =
         new NamedArrays()
-            .put("G", model.g())
-            .put("H", model.h())
-            .put("D", model.d())
+            .put("G", fit.model().g())
+            .put("H", fit.model().h())
+            .put("D", fit.model().d())
             .put("cascade", result.cascade())
-            .put("theta", result.theta())
-            .put("cascade_std", result.cascadeStd())
-            .put("theta_std", result.thetaStd())
-            .put("drift", model.drift())
-            .put("leakage", model.leakage())
-            .put("method", result.method())
-            .put("terms", String.join(" ", result.terms()))
-            .put("software_version", Resources.version());
-    result.table().ifPresent(table -> arrays.put(STATE_TABLE, table.responses()));
-    for (FittedArray array : result.arrays()) {
+            .put("theta", fit.theta())
+            .put("cascade_std", fit.cascadeStd())
+            .put("theta_std", fit.thetaStd())
+            .put("drift", fit.model().drift())
+            .put("leakage", fit.model().leakage());
+    for (FittedArray array : fit.arrays()) {
       arrays.put(array.name(), array.values());
       if (array.std().length > 0) {
         arrays.put(array.name() + "_std", array.std());
       }
     }
-    if (result.phasesRad().length > 0) {
-      arrays.put(PHASES, MatrixUtils.createRealMatrix(result.phasesRad()).transpose().getData());
+    if (fit.phasesRad().length > 0) {
+      arrays.put(
+          "snapshot_phase_rad",
+          MatrixUtils.createRealMatrix(fit.phasesRad()).transpose().getData());
     }
-    result.notes().addTo(arrays);
-    return withOrigin(arrays, result, result.positions(), result.findings());
+    return arrays;
+  }
+
+  /** The arrays made from each of {@link SavedResult#each}, as one file's. */
+  static NamedArrays byFrequency(SavedResult result, List<NamedArrays> each) {
+    if (result.band().isEmpty()) {
+      return each.get(0);
+    }
+    for (int f = 0; f < each.size(); f++) {
+      each.get(f)
+          .put("trustworthy_by_frequency", Finding.trustworthy(result.band().get(f).findings()));
+    }
+    return new NamedArrays().putByFrequency(result.frequenciesHz(), each);
   }
 
   /** Adds what any file made from a result must say of it. */
   static NamedArrays withOrigin(
       NamedArrays arrays, SavedResult result, int[] positions, List<Finding> findings) {
     result.layers().ifPresent(arrays::putLayers);
+    if (result.band().stream().anyMatch(one -> !one.table().equals(result.table()))) {
+      arrays.putStates(
+          new Band.States(
+              result.table().orElseThrow(),
+              result.band().stream().map(one -> one.table().orElseThrow()).toList()));
+    }
+
     result.carrierHz().ifPresent(hz -> arrays.put("carrier_hz", hz));
     result
+        .fit()
         .predictionError()
         .filter(error -> Double.isFinite(error.db()))
         .ifPresent(
@@ -92,11 +143,17 @@ final class ResultFile {
         .put("trustworthy", Finding.trustworthy(findings))
         .putFindings(findings)
         .put("simulated", result.simulated())
-        .put("format_version", VERSION);
+        .put("format_version", version(result.band()));
+  }
+
+  /** Version 2 added the axis of frequencies. A result without one is still of version 1. */
+  static int version(List<SavedResult> band) {
+    return band.isEmpty() ? 1 : VERSION;
   }
 
   /** {@code name} is the path that the user gave. */
-  SavedResult read(Path name) {
+  static SavedResult read(Path name, Path file, Optional<RunFolder> run) {
+    ArrayFile arrays = ArrayFile.read(file);
     if (!arrays.has("G") || !arrays.has("drift")) {
       throw new InputException(
           file + " is not a result; give a run folder, or a file from mislab estimate --out FILE");
@@ -104,33 +161,82 @@ final class ResultFile {
     if (arrays.has("format_version") && arrays.number("format_version") > VERSION) {
       throw new InputException(file + " was written by a newer mislab; update mislab");
     }
+    List<ArrayFile> parts = arrays.byFrequency(VALUES);
+    SavedResult centre =
+        new ResultFile(file, parts.isEmpty() ? arrays : parts.get(parts.size() / 2), run)
+            .read(name);
+    double[] frequenciesHz = arrays.frequenciesHz();
+    JsonNode said = parts.isEmpty() ? Json.array() : arrays.json(BY_FREQUENCY);
+    if (said.size() != parts.size()) {
+      throw new InputException(
+          file + ": by_frequency and frequencies_hz disagree in size" + REMEDY);
+    }
+    Optional<Band.States> states = arrays.states(centre.model().g().columns());
+    List<SavedResult> band = new ArrayList<>();
+    for (JsonNode own : said) {
+      int f = band.size();
+      Optional<PredictionError> error =
+          Optional.of(own.path("prediction_error_db"))
+              .filter(JsonNode::isNumber)
+              .map(
+                  db ->
+                      new PredictionError(
+                          db.doubleValue(),
+                          own.path("prediction_error_is_upper_limit").asBoolean()));
+      SavedResult.Fit fit =
+          new ResultFile(file, parts.get(f), run)
+              .fit(centre.positions().length, centre.layers(), error, Finding.readFrom(own, false));
+      band.add(centre.at(frequenciesHz[f], fit, states.map(known -> known.byFrequency().get(f))));
+    }
+    return centre.with(centre.fit(), band);
+  }
+
+  private SavedResult read(Path name) {
     int[] positions = Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray();
     Optional<Geometry> layers = run.map(folder -> folder.plan().geometry()).or(this::layers);
-    List<FittedArray> further = furtherArrays();
-    StoredModel model = model(positions.length, layers, further);
-    List<Complex> theta = arrays.isEmpty("theta") ? List.of() : arrays.vector("theta");
-
+    SavedResult.Fit fit =
+        fit(
+            positions.length,
+            layers,
+            predictionError(),
+            arrays.findings(!arrays.flag("trustworthy")));
     return new SavedResult(
         name,
         run,
         layers,
         positions,
+        arrays
+            .stateTable(fit.model().g().columns())
+            .or(() -> run.map(folder -> folder.plan().patterns().table())),
+        arrays.flag("simulated"),
+        arrays.has("carrier_hz") || run.isEmpty()
+            ? arrays.positive("carrier_hz")
+            : run.get().settings().knownCarrierHz(),
+        run.map(folder -> Notes.in(folder.latestSettings())).orElseGet(() -> Notes.in(arrays)),
+        fit,
+        List.of());
+  }
+
+  private SavedResult.Fit fit(
+      int slabs,
+      Optional<Geometry> layers,
+      Optional<PredictionError> error,
+      List<Finding> findings) {
+    List<FittedArray> further = furtherArrays();
+    StoredModel model = model(slabs, layers, further);
+    List<Complex> theta = arrays.isEmpty("theta") ? List.of() : arrays.vector("theta");
+    return new SavedResult.Fit(
         model,
         arrays.errorBars("cascade_std", model.leakage().rows(), model.g().columns()),
         theta,
         arrays.errorBars("theta_std", 1, theta.size())[0],
         further,
-        run.map(folder -> folder.plan().patterns().table()).or(() -> table(model.g().columns())),
         // No use of a result needs the phases of its own snapshots.
         new double[0][],
         text("method"),
         terms(model),
-        predictionError(),
-        arrays.findings(!arrays.flag("trustworthy")),
-        arrays.flag("simulated"),
-        run.map(folder -> OptionalDouble.of(folder.settings().radio().carrierHz()))
-            .orElseGet(() -> arrays.positive("carrier_hz")),
-        run.map(folder -> Notes.in(folder.latestSettings())).orElseGet(() -> Notes.in(arrays)));
+        error,
+        findings);
   }
 
   private StoredModel model(int slabs, Optional<Geometry> layers, List<FittedArray> further) {
@@ -190,7 +296,7 @@ final class ResultFile {
           .toList();
     }
     List<String> terms = new ArrayList<>();
-    if (!model.drift().stream().allMatch(gain -> LearntState.same(gain, Complex.ONE))) {
+    if (!model.drift().stream().allMatch(gain -> StateTable.same(gain, Complex.ONE))) {
       terms.add("drift");
     }
     if (model.leakage().energy() > 0) {
@@ -206,15 +312,6 @@ final class ResultFile {
                 arrays.number("prediction_error_db"),
                 arrays.flag("prediction_error_is_upper_limit")))
         : Optional.empty();
-  }
-
-  private Optional<StateTable> table(int elements) {
-    if (!arrays.has(STATE_TABLE)) {
-      return Optional.empty();
-    }
-    ComplexMatrix stored = arrays.matrix(STATE_TABLE);
-    return Optional.of(
-        new StateTable(matrix(STATE_TABLE, stored.rows() == 1 ? 1 : elements, stored.columns())));
   }
 
   private Optional<Geometry> layers() {

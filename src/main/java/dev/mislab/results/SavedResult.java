@@ -17,47 +17,81 @@ import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.stream.Stream;
 
 /**
- * All that is kept of an estimate, which {@link ResultFile} writes and reads. {@link Estimate}
- * describes the values.
+ * All that is kept of an estimate, which {@link ResultFile} writes and reads.
  *
- * @param positions the position of each slab, from 0
  * @param layers empty for a result of the first release, unless it is read from its run folder
- * @param arrays those of the footprint, the states and the coupling
+ * @param positions the position of each slab, from 0
  * @param table the states that the controller was told, if the result records them
+ * @param fit of a band, the values of its middle, with the findings of all and the worst prediction
+ *     error
+ * @param band the result at each frequency, which is its carrier; empty with no axis of frequencies
  */
 public record SavedResult(
     Path path,
     Optional<RunFolder> run,
     Optional<Geometry> layers,
     int[] positions,
-    StoredModel model,
-    double[][] cascadeStd,
-    List<Complex> theta,
-    double[] thetaStd,
-    List<FittedArray> arrays,
     Optional<StateTable> table,
-    double[][] phasesRad,
-    String method,
-    List<String> terms,
-    Optional<PredictionError> predictionError,
-    List<Finding> findings,
     boolean simulated,
     OptionalDouble carrierHz,
-    Notes notes) {
+    Notes notes,
+    Fit fit,
+    List<SavedResult> band) {
+  /**
+   * What a fit found at one frequency. {@link Estimate} describes the values.
+   *
+   * @param arrays those of the footprint, the states and the coupling
+   */
+  public record Fit(
+      StoredModel model,
+      double[][] cascadeStd,
+      List<Complex> theta,
+      double[] thetaStd,
+      List<FittedArray> arrays,
+      double[][] phasesRad,
+      String method,
+      List<String> terms,
+      Optional<PredictionError> predictionError,
+      List<Finding> findings) {
+    static Fit of(Estimate e) {
+      return new Fit(
+          e.model(),
+          e.cascadeStd(),
+          e.theta(),
+          e.thetaStd(),
+          e.arrays(),
+          e.snapshotPhasesRad(),
+          e.method().label(),
+          e.terms(),
+          e.predictionError(),
+          e.findings());
+    }
+
+    Fit judged(Optional<PredictionError> error, List<Finding> said) {
+      return new Fit(
+          model, cascadeStd, theta, thetaStd, arrays, phasesRad, method, terms, error, said);
+    }
+  }
+
   private record Summary(
       Verdict verdict,
       @JsonUnwrapped(prefix = "prediction_error_") PredictionError error,
@@ -71,16 +105,15 @@ public record SavedResult(
   public static SavedResult read(Path path, Progress progress) throws IOException {
     if (!Files.isDirectory(path)) {
       boolean inRun = path.endsWith(RunFiles.RESULT_ARRAYS) && RunFiles.belongsToRun(path);
-      return new ResultFile(path, inRun ? runAround(path) : Optional.empty()).read(path);
+      return ResultFile.read(path, path, inRun ? runAround(path) : Optional.empty());
     }
     RunFolder run = RunFolder.open(path);
     if (run.hasCurrentResult()) {
-      return new ResultFile(path.resolve(RunFiles.RESULT_ARRAYS), Optional.of(run)).read(path);
+      return ResultFile.read(path, path.resolve(RunFiles.RESULT_ARRAYS), Optional.of(run));
     }
-    Measurement measurement = run.measurement();
+    Band band = run.band();
     try {
-      return of(
-          path, Analysis.of(run, measurement, FitOptions.of(Method.AUTO).withProgress(progress)));
+      return of(path, Analysis.of(run, band, FitOptions.of(Method.AUTO).withProgress(progress)));
     } catch (InputException unusable) {
       throw new InputException(path + ": " + unusable.getMessage(), unusable);
     }
@@ -88,35 +121,97 @@ public record SavedResult(
 
   /** The result that an analysis would be saved as. */
   public static SavedResult of(Path path, Analysis analysis) {
-    Estimate estimate = analysis.estimate();
+    MeasurementFile data = analysis.data();
+    Measurement measurement = data.band().measurements().get(0);
+    List<Finding> findings = analysis.estimate().findings();
+    List<Finding> shared =
+        findings.stream().filter(finding -> !BandFit.isSummary(finding)).toList();
     return new SavedResult(
         path,
         analysis.run(),
-        Optional.of(analysis.measurement().geometry()),
-        analysis.measurement().positions(),
-        estimate.model(),
-        estimate.cascadeStd(),
-        estimate.theta(),
-        estimate.thetaStd(),
-        estimate.arrays(),
-        ToldStates.of(analysis.measurement(), analysis.run()),
-        estimate.snapshotPhasesRad(),
-        estimate.method().label(),
-        estimate.terms(),
-        estimate.predictionError(),
-        estimate.findings(),
-        analysis.simulated(),
-        analysis.data().carrierHz(),
-        analysis.data().notes());
+        Optional.of(measurement.geometry()),
+        measurement.positions(),
+        ToldStates.of(data, analysis.run()),
+        data.simulated(),
+        data.carrierHz(),
+        data.notes(),
+        (analysis.band().isEmpty()
+                ? Fit.of(analysis.estimate())
+                : analysis.band().get(data.band().centre()).fit)
+            .judged(analysis.predictionError(), findings),
+        analysis.band().stream().map(one -> one.withFindings(shared)).toList());
+  }
+
+  /** The measured frequency that is nearest, alone. */
+  public SavedResult at(double frequencyHz) {
+
+    SavedResult one = band.get(Band.nearest(frequenciesHz(), frequencyHz));
+    return at(one.carrierHz.orElseThrow(), one.fit, one.table);
+  }
+
+  SavedResult at(double frequencyHz, Fit there, Optional<StateTable> states) {
+    return new SavedResult(
+        path,
+        run,
+        layers,
+        positions,
+        states.or(() -> table),
+        simulated,
+        OptionalDouble.of(frequencyHz),
+        notes,
+        there,
+        List.of());
+  }
+
+  SavedResult with(Fit other, List<SavedResult> frequencies) {
+    return new SavedResult(
+        path, run, layers, positions, table, simulated, carrierHz, notes, other, frequencies);
+  }
+
+  private SavedResult withFindings(List<Finding> more) {
+    return with(
+        fit.judged(
+            fit.predictionError,
+            Stream.concat(fit.findings.stream(), more.stream()).distinct().toList()),
+        band);
+  }
+
+  public double[] frequenciesHz() {
+    return band.stream().mapToDouble(one -> one.carrierHz.orElseThrow()).toArray();
+  }
+
+  /** The result at each frequency, or this one alone. */
+  public List<SavedResult> each() {
+    return band.isEmpty() ? List.of(this) : band;
+  }
+
+  public StoredModel model() {
+    return fit.model;
+  }
+
+  public List<Finding> findings() {
+    return fit.findings;
   }
 
   public Verdict verdict() {
-    return Verdict.of(findings);
+    return Verdict.of(fit.findings);
+  }
+
+  /** (tx rx) x M, with row t rx + r. */
+  public ComplexMatrix cascade() {
+    return Products.khatriRao(model().h().transpose(), model().g());
+  }
+
+  /** The NMSE of the cascade that its error bars imply. */
+  public double expectedNmseDb() {
+    return Decibels.of(
+        Arrays.stream(fit.cascadeStd).flatMapToDouble(Arrays::stream).map(std -> std * std).sum()
+            / cascade().energy());
   }
 
   /** The figures by which to judge whatever is made from this result. */
   public ObjectNode summary() {
-    return summary(findings, predictionError, terms, simulated);
+    return summary(fit.findings, fit.predictionError, fit.terms, simulated);
   }
 
   static ObjectNode summary(
@@ -130,11 +225,6 @@ public record SavedResult(
             error.orElse(new PredictionError(Double.NaN, false)),
             terms,
             simulated));
-  }
-
-  /** (tx rx) x M, with row t rx + r. */
-  public ComplexMatrix cascade() {
-    return Products.khatriRao(model.h().transpose(), model.g());
   }
 
   /** A run's result file tells of that run, unless another file has been put in its place. */

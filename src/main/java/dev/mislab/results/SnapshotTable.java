@@ -9,6 +9,7 @@ import dev.mislab.device.StagePoint;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Band;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.tables.TidyCsv;
 import java.io.IOException;
@@ -17,11 +18,15 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** A run's complete positions as a tidy table: one row for each snapshot and antenna pair. */
+/**
+ * A run's complete positions as a tidy table: one row for each snapshot, frequency and antenna
+ * pair.
+ */
 public final class SnapshotTable {
   private static final List<String> HEADINGS =
       List.of(
@@ -48,15 +53,47 @@ public final class SnapshotTable {
   private final Plan plan;
   private final List<Object> constants = new ArrayList<>();
 
-  private SnapshotTable(Plan plan) {
+  /** Empty if the run has no axis of frequencies. */
+  private final double[] frequenciesHz;
+
+  private final int[] chosen;
+
+  private SnapshotTable(Plan plan, OptionalDouble onlyHz) {
     this.plan = plan;
+    frequenciesHz = plan.settings().gainShape().frequenciesHz();
+    chosen = chosen(plan, onlyHz);
+  }
+
+  /** All frequencies, or the one nearest. */
+  static int[] chosen(Plan plan, OptionalDouble onlyHz) {
+    return onlyHz.isPresent()
+        ? new int[] {
+          Band.nearest(plan.settings().gainShape().frequenciesHz(), onlyHz.getAsDouble())
+        }
+        : IntStream.range(0, plan.settings().points()).toArray();
+  }
+
+  /** Those of the complete positions, by position and then by slot. */
+  static List<StoredSnapshot> snapshots(RunFolder run) {
+    run.requireCompletePosition();
+    Set<Integer> complete = Set.copyOf(run.completePositions());
+    return run.allSnapshots().stream()
+        .filter(stored -> complete.contains(stored.position()))
+        .sorted(
+            Comparator.comparingInt(StoredSnapshot::position)
+                .thenComparingInt(StoredSnapshot::slot))
+        .toList();
   }
 
   /** Returns the number of rows. {@code findings} are the run's. */
-  public static long write(Path file, RunFolder run, List<Finding> findings) throws IOException {
-    run.requireCompletePosition();
-    SnapshotTable table = new SnapshotTable(run.plan());
+  public static long write(Path file, RunFolder run, OptionalDouble onlyHz, List<Finding> findings)
+      throws IOException {
+    List<StoredSnapshot> snapshots = snapshots(run);
+    SnapshotTable table = new SnapshotTable(run.plan(), onlyHz);
     List<String> headings = new ArrayList<>(HEADINGS);
+    if (table.frequenciesHz.length > 0) {
+      headings.add(headings.indexOf("rx"), "frequency_hz");
+    }
     table.constants.addAll(
         List.of(run.simulated(), Finding.trustworthy(findings), run.settings().name()));
     Notes.in(run.latestSettings())
@@ -66,16 +103,11 @@ public final class SnapshotTable {
               headings.add("note_" + name);
               table.constants.add(isPlainNumber(text) ? new BigDecimal(text) : text);
             });
-    Set<Integer> complete = Set.copyOf(run.completePositions());
-    List<StoredSnapshot> snapshots =
-        run.allSnapshots().stream()
-            .filter(stored -> complete.contains(stored.position()))
-            .sorted(
-                Comparator.comparingInt(StoredSnapshot::position)
-                    .thenComparingInt(StoredSnapshot::slot))
-            .toList();
     TidyCsv.write(file, headings, snapshots.stream().flatMap(table::rows));
-    return (long) snapshots.size() * run.settings().radio().rx() * run.settings().radio().tx();
+    return (long) snapshots.size()
+        * table.chosen.length
+        * run.settings().rx()
+        * run.settings().tx();
   }
 
   /** Such a note stays a number; as text, its minus sign would need an apostrophe. */
@@ -85,26 +117,31 @@ public final class SnapshotTable {
 
   private Stream<List<Object>> rows(StoredSnapshot stored) {
     List<Object> place = place(stored);
-    ComplexMatrix y = stored.y();
-    return IntStream.range(0, y.rows() * y.columns())
-        .mapToObj(
-            pair -> {
-              int r = pair % y.rows();
-              int t = pair / y.rows();
-              Complex value = y.get(r, t);
-              List<Object> row = new ArrayList<>(place);
-              row.addAll(
-                  List.of(
-                      r + 1,
-                      t + 1,
-                      value.re(),
-                      value.im(),
-                      Decibels.of(value.power()),
-                      Math.toDegrees(value.phaseRad()),
-                      stored.noiseVariance()));
-              row.addAll(constants);
-              return row;
-            });
+    List<ComplexMatrix> gains = stored.gains().values();
+    double[] noise = stored.noiseVariances();
+    List<List<Object>> rows = new ArrayList<>();
+    for (int f : chosen) {
+      ComplexMatrix y = gains.get(f);
+      for (int pair = 0; pair < y.rows() * y.columns(); pair++) {
+        int r = pair % y.rows();
+        int t = pair / y.rows();
+        Complex value = y.get(r, t);
+        List<Object> row = new ArrayList<>(place);
+        row.addAll(frequenciesHz.length > 0 ? List.of(frequenciesHz[f]) : List.of());
+        row.addAll(
+            List.of(
+                r + 1,
+                t + 1,
+                value.re(),
+                value.im(),
+                Decibels.of(value.power()),
+                Math.toDegrees(value.phaseRad()),
+                noise[f] > 0 ? noise[f] : Double.NaN));
+        row.addAll(constants);
+        rows.add(row);
+      }
+    }
+    return rows.stream();
   }
 
   private List<Object> place(StoredSnapshot stored) {

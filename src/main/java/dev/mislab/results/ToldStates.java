@@ -2,10 +2,10 @@ package dev.mislab.results;
 
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.BySlab;
-import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.model.Measurement;
+import dev.mislab.model.Band;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.MeasurementFile;
 import java.util.BitSet;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -19,15 +19,22 @@ public final class ToldStates {
 
   private ToldStates() {}
 
-  /** A run records its table. An array file shows it only by using all evenly spaced states. */
-  public static Optional<StateTable> of(Measurement measurement, Optional<RunFolder> run) {
-    if (run.isPresent()) {
-      return Optional.of(run.get().plan().patterns().table());
-    }
-    return IntStream.rangeClosed(LEAST_BITS, MOST_BITS)
-        .mapToObj(StateTable::ideal)
-        .filter(table -> statesUsed(measurement.patterns(), table) == table.states())
-        .findFirst();
+  /**
+   * A run records its table, and so may a band. Other files show it only by using all evenly spaced
+   * states.
+   */
+  public static Optional<StateTable> of(MeasurementFile data, Optional<RunFolder> run) {
+    BySlab patterns = data.band().measurements().get(0).patterns();
+    return data.band()
+        .states()
+        .map(Band.States::told)
+        .or(() -> run.map(folder -> folder.plan().patterns().table()))
+        .or(
+            () ->
+                IntStream.rangeClosed(LEAST_BITS, MOST_BITS)
+                    .mapToObj(StateTable::ideal)
+                    .filter(table -> statesUsed(patterns, table) == table.states())
+                    .findFirst());
   }
 
   /** How many states of the table some patterns use, or -1 if they hold any other value. */
@@ -36,7 +43,7 @@ public final class ToldStates {
     for (ComplexMatrix c : patterns.matrices()) {
       for (int s = 0; s < c.rows(); s++) {
         for (int m = 0; m < c.columns(); m++) {
-          int state = stateOf(c.get(s, m), m, table);
+          int state = table.stateOf(m, c.get(s, m));
           if (state < 0) {
             return -1;
           }
@@ -45,18 +52,5 @@ public final class ToldStates {
       }
     }
     return used.cardinality();
-  }
-
-  private static int stateOf(Complex value, int element, StateTable table) {
-    int guess =
-        Math.floorMod(
-            Math.round(value.phaseRad() / (2 * Math.PI) * table.states()), table.states());
-    for (int step = 0; step < table.states(); step++) {
-      int state = (guess + step) % table.states();
-      if (LearntState.same(value, table.response(element, state))) {
-        return state;
-      }
-    }
-    return -1;
   }
 }

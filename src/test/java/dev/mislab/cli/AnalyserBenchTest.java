@@ -77,7 +77,7 @@ class AnalyserBenchTest {
 
   /** One wrong element in 256 would add 16 times the noise. */
   private static void assertEverySnapshotIsOfItsPattern(Band band, Scene.Wideband room) {
-    Measurement any = band.centre();
+    Measurement any = band.at(band.centre());
     for (int slab = 0; slab < any.positions().length; slab++) {
       int row = any.geometry().row(any.positions()[slab]);
       int column = any.geometry().column(any.positions()[slab]);

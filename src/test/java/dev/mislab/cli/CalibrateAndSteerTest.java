@@ -163,7 +163,7 @@ class CalibrateAndSteerTest {
     String text = Files.readString(EXAMPLE);
     assertUnusable(text.substring(0, text.length() / 2), "cut short");
     assertUnusable("", "is not a calibration");
-    assertUnusable(text.replace("\"version\" : 2", "\"version\" : 3"), "newer mislab");
+    assertUnusable(text.replace("\"version\" : 2", "\"version\" : 4"), "newer mislab");
     assertUnusable(text.replace("\"2x2\"", "\"1x2\""), "/theta must be a list of 2");
     assertUnusable(text.replaceFirst("\"std\" : ", "\"std\" : -"), "/theta/0/std must be above 0");
     assertUnusable(text.replace("\"position\" : 2", "\"position\" : 1"), "listed once");

@@ -4,17 +4,20 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Circumstances;
 import java.util.List;
 import java.util.OptionalDouble;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The rule by which {@code target_nmse_db} ends a campaign early. */
-record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
+record AccuracyTarget(
+    OptionalDouble nmseDb, FitOptions options, Function<MeasurementFile, Analysis> whole) {
   private static final Logger LOG = LoggerFactory.getLogger(AccuracyTarget.class);
 
   /** Whether what has been stored since a run was opened is enough. */
@@ -29,10 +32,11 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
     try {
       Analysis analysis = Analysis.soFar(run, options);
       LOG.info(
-          "{} positions give {} dB",
-          run.completePositions().size(),
-          analysis.estimate().expectedNmseDb());
-      return meets(analysis);
+          "{} positions give {} dB", run.completePositions().size(), analysis.expectedNmseDb());
+      // A band is fitted whole only once its middle is good enough.
+      return meets(analysis)
+          && (run.settings().points() == 1
+              || meets(whole.apply(Circumstances.of(run, run.band(), run.journalFindings()))));
     } catch (InputException tooFew) {
       LOG.info("No estimate yet: {}", tooFew.getMessage());
       return false;
@@ -44,10 +48,9 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
     if (nmseDb.isEmpty() || meets(analysis)) {
       return analysis;
     }
-    Estimate estimate = analysis.estimate();
     String why =
         analysis.errorBarsHold()
-            ? Text.format("the error bars give %.1f dB", estimate.expectedNmseDb())
+            ? Text.format("the error bars give %.1f dB", analysis.expectedNmseDb())
             : "the error bars cannot be trusted";
     return analysis.withFindings(
         List.of(
@@ -59,6 +62,6 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options) {
   }
 
   private boolean meets(Analysis analysis) {
-    return analysis.errorBarsHold() && analysis.estimate().expectedNmseDb() <= nmseDb.orElseThrow();
+    return analysis.errorBarsHold() && analysis.expectedNmseDb() <= nmseDb.orElseThrow();
   }
 }

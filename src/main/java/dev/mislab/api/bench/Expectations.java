@@ -32,10 +32,10 @@ public final class Expectations {
     all.atMost(
         expect,
         "prediction_error_db",
-        a -> a.estimate().predictionError().map(PredictionError::db).orElse(Double.NaN));
+        a -> a.predictionError().map(PredictionError::db).orElse(Double.NaN));
     all.atMost(expect, "cascade_nmse_db", a -> scored(a, Analysis.Errors::cascadeNmseDb));
     all.atMost(expect, "d_nmse_db", a -> scored(a, Analysis.Errors::dNmseDb));
-    all.atMost(expect, "expected_nmse_db", a -> a.estimate().expectedNmseDb());
+    all.atMost(expect, "expected_nmse_db", a -> a.expectedNmseDb());
     all.atMost(expect, "residual_over_noise_db", a -> a.estimate().residualOverNoiseDb());
     all.atMost(expect, "max_retries", a -> a.run().map(RunFolder::retries).orElse(0));
     all.atMost(expect, "max_warnings", a -> a.estimate().warnings().size());

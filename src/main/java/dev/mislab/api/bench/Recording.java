@@ -18,11 +18,15 @@ import dev.mislab.campaign.store.Repair;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.RunWriter;
+import dev.mislab.model.Band;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.results.report.Report;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -69,9 +73,18 @@ record Recording(
               admit.accept(read);
               Acquisition.requireSpace(folder, read, read.allSnapshots());
             }
+            Optional<Band.States> states = read.statesOverBand();
             try (RunWriter writer =
                 RunWriter.create(
                     folder, read, Manifest.of(read, setup.resolved(), instruments.connected()))) {
+              if (states.isPresent()) {
+                ArrayFile.write(
+                    folder.resolve(RunFiles.STATES),
+                    new NamedArrays()
+                        .putStates(states.get())
+                        .put(ArrayFile.FREQUENCIES, read.settings().gainShape().frequenciesHz()));
+                writer.vouchFor(RunFiles.STATES);
+              }
               return measure(instruments, RunFolder.open(folder), writer, setup);
             }
           };

@@ -14,21 +14,23 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.RunWriter;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Circumstances;
 import dev.mislab.results.calibration.AppliedCalibration;
 import dev.mislab.results.report.Report;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.UnaryOperator;
 
 /**
  * One {@code run} or {@code resume}, from the folder's lock to the stored result.
  *
  * @param begun is called as soon as the folder holds a run that can be resumed
- * @param review adds to the analysis before it is stored
+ * @param calibration gives MS2's response
  */
 public record Session(
     Setup setup,
@@ -36,7 +38,7 @@ public record Session(
     Wiring wiring,
     RunMonitor monitor,
     Consumer<RunFolder> begun,
-    UnaryOperator<Analysis> review) {
+    Optional<AppliedCalibration> calibration) {
 
   private static final Finding NOT_SAVED =
       Finding.warning(
@@ -44,10 +46,10 @@ public record Session(
           "the run was finished already, and its result files keep their earlier estimate,"
               + " not this one; save this one with mislab estimate --out FILE");
 
-  /** A session that stores the analysis as it is. */
+  /** A session with no calibration. */
   public Session(
       Setup setup, FitOptions fit, Wiring wiring, RunMonitor monitor, Consumer<RunFolder> begun) {
-    this(setup, fit, wiring, monitor, begun, UnaryOperator.identity());
+    this(setup, fit, wiring, monitor, begun, Optional.empty());
   }
 
   /**
@@ -68,7 +70,7 @@ public record Session(
         wiring,
         monitor,
         begun,
-        calibration::review);
+        Optional.of(calibration));
   }
 
   /** Runs a campaign. An earlier run in the folder is replaced only if {@code overwrite} is set. */
@@ -93,6 +95,8 @@ public record Session(
   private void admit(Plan plan) {
     plan.requireIdentifiable(fit.method());
     plan.fitMemory().require();
+    calibration.ifPresent(
+        given -> given.requireCovers(plan.settings().gainShape().frequenciesHz()));
   }
 
   private Recording recording() {
@@ -104,7 +108,12 @@ public record Session(
     Path folder = measured.path();
     boolean stored = measured.hasCurrentResult();
     Analysis analysis =
-        review.apply(target().annotate(Analysis.of(measured, measured.measurement(), fit)));
+        target()
+            .annotate(
+                analyse(
+                    Circumstances.of(measured, measured.band(), measured.findings()),
+                    Optional.of(measured),
+                    fit.progress()));
     if (!stored) {
       try (RunWriter writer = RunWriter.append(measured)) {
         ArrayFile.write(folder.resolve(RunFiles.RESULT_ARRAYS), analysis.arrays());
@@ -139,6 +148,14 @@ public record Session(
 
   private AccuracyTarget target() {
     return new AccuracyTarget(
-        setup.settings().training().targetNmseDb(), fit.withProgress(Progress.IGNORED));
+        setup.settings().training().targetNmseDb(),
+        fit.withProgress(Progress.IGNORED),
+        data -> analyse(data, Optional.empty(), Progress.IGNORED));
+  }
+
+  private Analysis analyse(MeasurementFile data, Optional<RunFolder> run, Progress progress) {
+    return calibration.isPresent()
+        ? calibration.get().analyse(data, run, progress)
+        : Analysis.of(data, run, f -> fit.withProgress(progress), (estimate, f) -> {});
   }
 }

@@ -1,15 +1,19 @@
 package dev.mislab.api.bench;
 
 import dev.mislab.campaign.PatternTrial;
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.device.Gains;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
 import dev.mislab.results.steering.Gain;
 import dev.mislab.results.steering.StopResult;
 import dev.mislab.results.steering.TrialStop;
 import java.io.IOException;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.stream.IntStream;
 
 /**
@@ -28,6 +32,7 @@ public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean h
   /**
    * Applies the steering and measures it, on the hardware that made the run.
    *
+   * @param frequencyHz the one frequency that was steered for, if not all were
    * @param atStart whether the user confirms that an unhomed carriage is on its starting mark
    */
   public static SteeringTrial perform(
@@ -35,6 +40,7 @@ public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean h
       Setup setup,
       Wiring wiring,
       List<TrialStop> stops,
+      OptionalDouble frequencyHz,
       RunMonitor monitor,
       boolean atStart)
       throws IOException {
@@ -56,10 +62,16 @@ public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean h
                         .get(i)
                         .judge(
                             snapshots.get(i).stream()
-                                .map(shot -> shot.values().get(shot.values().size() / 2))
+                                .map(shot -> steered(shot, frequencyHz))
                                 .toList()))
             .toList(),
         setup.settings().usesSimulator(),
         setup.settings().stage().home());
+  }
+
+  private static ComplexMatrix steered(Gains shot, OptionalDouble frequencyHz) {
+    return frequencyHz.isPresent()
+        ? shot.values().get(Band.nearest(shot.frequenciesHz(), frequencyHz.getAsDouble()))
+        : GainShape.of(shot).join(shot);
   }
 }

@@ -9,12 +9,16 @@ import dev.mislab.device.scpi.AnalyserSettings.Setting;
 import dev.mislab.estimate.FitMemory;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
+import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSchedule;
 import dev.mislab.model.PatternSet;
+import dev.mislab.model.StateTable;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -129,6 +133,26 @@ public record Plan(
     }
     return Identifiability.require(
         geometry(), settings.rx(), settings.tx(), schedule.matricesOnDemand(route), route, method);
+  }
+
+  /** The user's state table at each frequency, if it changes over the band. */
+  public Optional<Band.States> statesOverBand() {
+    StateTable told = patterns().table();
+    List<StateTable> tables = new ArrayList<>();
+    for (double hz :
+        settings.statesFile().isEmpty() ? new double[0] : settings.gainShape().frequenciesHz()) {
+      try {
+        tables.add(Scheduler.stateTable(settings, OptionalDouble.of(hz)));
+      } catch (InputException e) {
+        throw new InputException(
+            "the state table must cover the whole sweep, or have no frequencies; narrow the sweep, or mend this: "
+                + e.getMessage(),
+            e);
+      }
+    }
+    boolean changes =
+        tables.stream().anyMatch(table -> table.responses().distanceSquared(told.responses()) > 0);
+    return changes ? Optional.of(new Band.States(told, tables)) : Optional.empty();
   }
 
   /** What looks wrong with the user's own state table or codebook. */

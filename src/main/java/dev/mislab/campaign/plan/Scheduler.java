@@ -18,6 +18,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.SplittableRandom;
 
@@ -140,17 +141,17 @@ final class Scheduler {
   }
 
   static StateTable stateTable(Settings settings) {
+    return stateTable(settings, settings.knownCarrierHz());
+  }
+
+  static StateTable stateTable(Settings settings, OptionalDouble frequencyHz) {
     var ms1 = settings.geometry().ms1();
     return settings
         .statesFile()
         .map(
             file ->
                 StateFile.read(
-                    file,
-                    ms1,
-                    settings.phaseBits(),
-                    settings.knownCarrierHz(),
-                    settings.statesParameter()))
+                    file, ms1, settings.phaseBits(), frequencyHz, settings.statesParameter()))
         .orElseGet(() -> StateTable.ideal(settings.phaseBits()));
   }
 

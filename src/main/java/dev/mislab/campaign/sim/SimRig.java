@@ -17,7 +17,6 @@ import dev.mislab.campaign.sim.stage.StageEmulator;
 import dev.mislab.campaign.sim.surface.EmulatedSurface;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.scpi.AnalyserSettings;
-import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.NamedArrays;
@@ -32,7 +31,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.SplittableRandom;
 import java.util.function.DoubleFunction;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -85,22 +83,16 @@ public final class SimRig implements AutoCloseable {
   /** Writes what a perfect estimator would find in this plan's room, under the result's names. */
   public static void writeTruth(Plan plan, SimSettings sim, Path file) throws IOException {
     Optional<AnalyserSettings> analyser = plan.settings().analyser();
-    if (analyser.isPresent()) {
-      ArrayFile.write(
-          file, truths(room(plan, sim), AnalyserSimSettings.frequenciesHz(analyser.get())));
+    if (analyser.isEmpty()) {
+      ArrayFile.write(file, arrays(scene(plan, sim).truth()).put("simulated", true));
       return;
     }
-    Truth truth = scene(plan, sim).truth();
+    double[] frequenciesHz = AnalyserSimSettings.frequenciesHz(analyser.get());
+    List<NamedArrays> each =
+        Arrays.stream(frequenciesHz).mapToObj(room(plan, sim)::truth).map(SimRig::arrays).toList();
     ArrayFile.write(
         file,
-        new NamedArrays()
-            .put("G", truth.g())
-            .put("H", truth.h())
-            .put("D", truth.d())
-            .put("cascade", truth.cascade())
-            .put("theta", truth.theta())
-            .put("states", truth.states())
-            .put("simulated", true));
+        new NamedArrays().putByFrequency(frequenciesHz, each).put("simulated", true).compact());
   }
 
   /** The room that this plan's simulated analyser measures. */
@@ -235,21 +227,14 @@ public final class SimRig implements AutoCloseable {
     return along / (settings.pitchMm() * settings.pitchMm());
   }
 
-  /** The arrays of a radio's truth, each with the frequency as one more axis. */
-  private static NamedArrays truths(Scene.Wideband room, double[] frequenciesHz) {
-    List<Truth> truths = Arrays.stream(frequenciesHz).mapToObj(room::truth).toList();
-    Function<Function<Truth, ComplexMatrix>, BySlab> stacked =
-        part -> new BySlab(truths.stream().map(part).toList());
-    int ms2 = truths.get(0).theta().size();
+  private static NamedArrays arrays(Truth truth) {
     return new NamedArrays()
-        .put("G", stacked.apply(Truth::g))
-        .put("H", stacked.apply(Truth::h))
-        .put("D", stacked.apply(Truth::d))
-        .put("cascade", stacked.apply(Truth::cascade))
-        .put("theta", ComplexMatrix.of(ms2, truths.size(), (n, f) -> truths.get(f).theta().get(n)))
-        .put("states", stacked.apply(Truth::states))
-        .put("frequencies_hz", frequenciesHz)
-        .put("simulated", true);
+        .put("G", truth.g())
+        .put("H", truth.h())
+        .put("D", truth.d())
+        .put("cascade", truth.cascade())
+        .put("theta", truth.theta())
+        .put("states", truth.states());
   }
 
   /** Where the room is drawn: at the radio's carrier, or in the middle of the analyser's sweep. */

@@ -13,6 +13,7 @@ public final class RunFiles {
   public static final String RESULT_ARRAYS = "result.npz";
   public static final String RESULT_SUMMARY = "result.json";
   public static final String TRUTH = "truth.npz";
+  public static final String STATES = "states.npz";
   public static final String REPORT = "report.html";
   static final String MANIFEST = "run.json";
   static final String JOURNAL = "journal.jsonl";
@@ -43,7 +44,7 @@ public final class RunFiles {
     return folder.endsWith(RAW)
         ? holdsRun(folder.resolve(".."))
         : holdsRun(folder)
-            && Stream.of(MANIFEST, JOURNAL, TRUTH, RESULT_ARRAYS, RESULT_SUMMARY, LOG)
+            && Stream.of(MANIFEST, JOURNAL, TRUTH, STATES, RESULT_ARRAYS, RESULT_SUMMARY, LOG)
                 .anyMatch(file::endsWith);
   }
 
@@ -79,7 +80,16 @@ public final class RunFiles {
   /** Deletes what an earlier run wrote, and nothing else. */
   static void deleteRun(Path folder) throws IOException {
     for (String name :
-        List.of(RESULT_ARRAYS, RESULT_SUMMARY, REPORT, TRUTH, JOURNAL, MANIFEST, TORN_TAILS, LOG)) {
+        List.of(
+            RESULT_ARRAYS,
+            RESULT_SUMMARY,
+            REPORT,
+            TRUTH,
+            STATES,
+            JOURNAL,
+            MANIFEST,
+            TORN_TAILS,
+            LOG)) {
       Files.deleteIfExists(folder.resolve(name));
     }
     for (Path file : rawFiles(folder)) {

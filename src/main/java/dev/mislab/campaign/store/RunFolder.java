@@ -14,6 +14,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.signal.FlatnessSurvey;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.PilotReceiver;
@@ -165,7 +166,10 @@ public final class RunFolder {
   public Band band() {
     return new Band(
         settings().gainShape().frequenciesHz(),
-        measurements(IntStream.range(0, settings().points()).toArray()));
+        measurements(IntStream.range(0, settings().points()).toArray()),
+        contents.history().files.containsKey(RunFiles.STATES)
+            ? ArrayFile.read(path.resolve(RunFiles.STATES)).states(plan().geometry().ms1().count())
+            : Optional.empty());
   }
 
   /** The only measurement of {@link #band}, or the one in its middle. */

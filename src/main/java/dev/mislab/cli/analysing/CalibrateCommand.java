@@ -10,9 +10,7 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
-import dev.mislab.estimate.model.Method;
 import dev.mislab.model.arrays.ArrayFile;
-import dev.mislab.results.Analysis;
 import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.CalibrationFile;
 import dev.mislab.results.calibration.Calibrator;
@@ -66,21 +64,31 @@ public final class CalibrateCommand extends BaseCommand {
     boolean stored = sources.stream().anyMatch(CalibrateCommand::isCalibration);
     checkOutput(stored);
     Optional<Calibration> earlier =
-        earlierFile == null ? Optional.empty() : Optional.of(earlier(earlierFile));
-    Calibration calibration = stored ? CalibrationFile.read(sources.get(0)) : measure(sources);
+        earlierFile == null
+            ? Optional.empty()
+            : Optional.of(Calibration.nearest(earlier(earlierFile), input.frequencyHz()));
+    List<Calibration> band = stored ? CalibrationFile.read(sources.get(0)) : measure(sources);
+    Calibration calibration = Calibration.nearest(band, input.frequencyHz());
     String name = stored ? sources.get(0).toString() : "the new calibration";
     Optional<Comparison> comparison =
         earlier.map(old -> Comparison.of(String.valueOf(earlierFile), old, name, calibration));
 
     ObjectNode json = CalibrationFile.summary(calibration);
     Table table = CalibrationText.of(calibration);
+    if (band.size() > 1) {
+      json.put("frequencies", band.size());
+      table.line(
+          Text.format(
+              "It holds %d frequencies. Only this one is shown%s; --frequency-hz chooses another",
+              band.size(), earlier.isPresent() ? " and compared" : ""));
+    }
     if (comparison.isPresent()) {
       json.set("comparison", comparison.get().toJson().put("with", String.valueOf(earlierFile)));
       String answer = comparison.get().changed() ? "CHANGED" : "No change beyond the error bars";
       CompareCommand.describe(table, answer + " since " + earlierFile, comparison.get());
     }
     if (out != null) {
-      CalibrationFile.write(out, calibration, Instant.now());
+      CalibrationFile.write(out, band, Instant.now());
       json.put("out", out.toString());
       table.line("The calibration is in " + out);
     }
@@ -105,14 +113,14 @@ public final class CalibrateCommand extends BaseCommand {
   }
 
   /** A calibration may have any name, so only folders and array files are taken for data. */
-  private Calibration earlier(Path path) throws IOException {
+  private List<Calibration> earlier(Path path) throws IOException {
     return Files.isDirectory(path) || ArrayFile.hasKnownExtension(path)
         ? measure(List.of(path))
         : CalibrationFile.read(path);
   }
 
-  private Calibration measure(List<Path> sources) throws IOException {
-    List<Survey> surveys = new ArrayList<>();
+  private List<Calibration> measure(List<Path> sources) throws IOException {
+    List<List<Survey>> surveys = new ArrayList<>();
     for (Path source : sources) {
       err()
           .println(
@@ -121,21 +129,14 @@ public final class CalibrateCommand extends BaseCommand {
                       "Fitting %s (%d of %d)", source, surveys.size() + 1, sources.size())));
       surveys.add(survey(input.read(source)));
     }
-    return Calibrator.combine(surveys);
+    return Calibrator.combineBands(surveys);
   }
 
-  private Survey survey(Input data) throws IOException {
-    Survey.requireSmall(data.conditions());
-    Analysis analysis;
+  private List<Survey> survey(Input source) throws IOException {
     try (ProgressDisplay progress = fitProgress()) {
-      analysis = data.analyse(Method.AUTO, progress);
+      return source.analyse(
+          data -> Survey.of(source.path().toString(), data, source.run(), progress));
     }
-    return new Survey(
-        data.path().toString(),
-        data.conditions(),
-        analysis.simulated(),
-        analysis.measurement(),
-        analysis.estimate());
   }
 
   static boolean isCalibration(Path path) {

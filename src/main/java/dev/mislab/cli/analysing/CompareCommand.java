@@ -9,6 +9,7 @@ import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.FrequencyOption;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.results.Readings;
 import dev.mislab.results.SavedResult;
@@ -43,6 +44,7 @@ public final class CompareCommand extends BaseCommand {
       description = "Write the comparison as one HTML file.")
   private @Nullable Path out;
 
+  @Mixin private FrequencyOption frequency;
   @Mixin private OutputFiles output;
 
   @Override
@@ -94,7 +96,7 @@ public final class CompareCommand extends BaseCommand {
               + " holds no cascade; give a run folder or a result as .npz or .mat, or compare calibrations with mislab calibrate --compare");
     }
     try (ProgressDisplay progress = fitProgress()) {
-      return SavedResult.read(path, progress);
+      return frequency.read(path, progress);
     }
   }
 

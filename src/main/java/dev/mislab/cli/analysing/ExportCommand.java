@@ -16,11 +16,14 @@ import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.results.SnapshotTable;
+import dev.mislab.results.TouchstoneExport;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -43,31 +46,48 @@ public final class ExportCommand extends BaseCommand {
       names = "--out",
       paramLabel = "FILE",
       required = true,
-      description = "The .npz, .mat or .csv file to write.")
+      description = "The .npz, .mat or .csv file to write, or a folder for --touchstone.")
   private Path out;
+
+  @Option(
+      names = "--touchstone",
+      description = "Write one Touchstone file a snapshot, into the folder that --out names.")
+  private boolean touchstone;
 
   @Mixin private InputOptions input;
   @Mixin private OutputFiles output;
 
   @Override
   protected Outcome execute() throws IOException {
-    if (Text.lower(out.toString()).endsWith(".csv")) {
-      return exportTable();
+    if (touchstone || Text.lower(out.toString()).endsWith(".csv")) {
+      return exportSnapshots();
     }
     ArrayFile.requireKnownExtension(out);
     output.claimDerived(out, List.of(source));
-    return Files.isDirectory(source) || input.anyGiven() ? exportMeasurement() : convert();
+    return Files.isDirectory(source) || input.anyGiven() || input.frequencyHz().isPresent()
+        ? exportMeasurement()
+        : convert();
   }
 
-  private Outcome exportTable() throws IOException {
+  private Outcome exportSnapshots() throws IOException {
     if (Files.isRegularFile(source) || input.anyGiven()) {
       throw new InputException(
-          "a .csv table is made from a run folder's journal; give a run folder and no option on reading it, or write .npz or .mat");
+          "a .csv table or Touchstone files are made from a run folder's journal; give a run folder and no option on reading it, or write .npz or .mat");
     }
     RunFolder run = RunFolder.open(source);
-    output.claimDerived(out, List.of(source));
     List<Finding> findings = run.findingsOfY();
-    long rows = SnapshotTable.write(out, run, findings);
+    if (touchstone) {
+      int files =
+          new TouchstoneExport(run, input.frequencyHz()).write(output.claimFolder(out), findings);
+      return outcome(
+          Json.object().put("files", files),
+          Text.count(files, "Touchstone file"),
+          run.simulated(),
+          findings);
+    }
+    long rows =
+        SnapshotTable.write(
+            output.claimDerived(out, List.of(source)), run, input.frequencyHz(), findings);
     return outcome(
         Json.object().put("rows", rows), Text.count(rows, "row"), run.simulated(), findings);
   }
@@ -75,12 +95,15 @@ public final class ExportCommand extends BaseCommand {
   private Outcome exportMeasurement() throws IOException {
     MeasurementFile data = input.read(source).data();
     data.write(out);
-    Tensor y = data.measurement().y();
-    int[] shape = {y.rx(), y.tx(), y.slots(), y.positions()};
+    Tensor y = data.band().measurements().get(0).y();
+    List<Integer> shape =
+        Stream.of(y.rx(), y.tx(), y.slots(), y.positions(), data.band().size())
+            .limit(data.band().isSwept() ? 5 : 4)
+            .toList();
     ObjectNode json = Json.object().put("snapshots", y.slots() * y.positions());
     json.set("shape", Json.tree(shape));
     String what =
-        Text.format("Y (%d x %d x %d x %d) and C", shape[0], shape[1], shape[2], shape[3]);
+        shape.stream().map(String::valueOf).collect(Collectors.joining(" x ", "Y (", ") and C"));
     return outcome(json, what, data.simulated(), data.findings());
   }
 

@@ -10,6 +10,7 @@ import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.FrequencyOption;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.model.GridSize;
@@ -70,6 +71,7 @@ public final class PredictCommand extends BaseCommand {
           "With --phase-bits: the state table behind the C that was fitted, if not evenly spaced.")
   private @Nullable Path states;
 
+  @Mixin private FrequencyOption frequency;
   @Mixin private OutputFiles output;
 
   @Override
@@ -78,7 +80,7 @@ public final class PredictCommand extends BaseCommand {
     output.claimDerived(out, List.of(source, patterns));
     SavedResult result;
     try (ProgressDisplay progress = fitProgress()) {
-      result = SavedResult.read(source, progress);
+      result = frequency.read(source, progress);
     }
     Prediction prediction = predict(result);
     ArrayFile.write(out, prediction.arrays());
@@ -119,8 +121,12 @@ public final class PredictCommand extends BaseCommand {
 
   private ObjectNode json(Prediction prediction) {
     ObjectNode json = prediction.result().summary();
-    json.put("patterns", prediction.y().slots()).put("positions", prediction.y().positions());
+    json.put("patterns", prediction.patterns().at(0).rows())
+        .put("positions", prediction.positions().length);
     json.put("out", out.toString());
+    if (!prediction.result().band().isEmpty()) {
+      json.put("frequencies", prediction.result().band().size());
+    }
     json.put("trustworthy", Finding.trustworthy(prediction.findings()));
     return Finding.writeTo(json, prediction.findings());
   }
@@ -132,12 +138,16 @@ public final class PredictCommand extends BaseCommand {
         Text.format(
             "%s %s at %s%s",
             result.verdict() == Verdict.UNSOUND ? "DO NOT TRUST this prediction of" : "Predicted",
-            Text.count(prediction.y().slots(), "pattern"),
-            Text.count(prediction.y().positions(), "position"),
+            Text.count(prediction.patterns().at(0).rows(), "pattern"),
+            Text.count(prediction.positions().length, "position"),
             result.simulated() ? " (SIMULATED data)" : ""));
+    AnalysisText.addBand(table, result.frequenciesHz());
     table.row("Verdict", "%s", result.verdict().key());
-    AnalysisText.addPredictionError(table, result.predictionError());
-    table.row("Terms", "%s", result.terms().isEmpty() ? "none" : String.join(", ", result.terms()));
+    AnalysisText.addPredictionError(table, result.fit().predictionError());
+    table.row(
+        "Terms",
+        "%s",
+        result.fit().terms().isEmpty() ? "none" : String.join(", ", result.fit().terms()));
     table.warnings(Finding.warnings(prediction.findings()));
     table.line("Y is in " + out);
     return table.toString();

@@ -26,8 +26,12 @@ final class StatesOutput {
 
   /** Refuses data whose states have no numbers. Call it before the fit. */
   StatesOutput(Input input) {
+    if (input.data().band().size() > 1) {
+      throw new InputException(
+          "a state table is learnt at one frequency; add --frequency-hz X, or read `states` from the result");
+    }
     told =
-        ToldStates.of(input.data().measurement(), input.run())
+        ToldStates.of(input.data(), input.run())
             .orElseThrow(
                 () ->
                     new InputException(

@@ -20,7 +20,14 @@ public final class AnalysisText {
     Estimate estimate = analysis.estimate();
     Table table = new Table();
     table.line(analysis.verdict() + (analysis.simulated() ? " (SIMULATED data)" : ""));
-    addPredictionError(table, estimate.predictionError());
+    addPredictionError(table, analysis.predictionError());
+    addBand(table, analysis.data().band().frequenciesHz());
+    if (!analysis.band().isEmpty()) {
+      table.row(
+          "",
+          "errors are those of the worst frequency, and the other figures of %s",
+          Text.gigahertz(analysis.data().carrierHz().orElseThrow()));
+    }
     int retries = analysis.run().map(run -> run.retries()).orElse(0);
     table.row(
         "Snapshots",
@@ -42,7 +49,7 @@ public final class AnalysisText {
         Text.count(estimate.iterations(), "iteration"),
         Table.decibels(estimate.residualDb()),
         Table.decibels(estimate.residualOverNoiseDb()));
-    table.row("Cascade error", "%s by the error bars", Table.decibels(estimate.expectedNmseDb()));
+    table.row("Cascade error", "%s by the error bars", Table.decibels(analysis.expectedNmseDb()));
     analysis.flatness().ifPresent(found -> table.row("Flatness", "%s", BandError.describe(found)));
     analysis
         .errors()
@@ -59,6 +66,18 @@ public final class AnalysisText {
     addStates(table, LearntState.in(estimate.arrays()));
     table.findings(estimate.findings());
     return table.toString();
+  }
+
+  /** Says nothing if there is no axis of frequencies. */
+  public static void addBand(Table table, double[] frequenciesHz) {
+    if (frequenciesHz.length > 0) {
+      table.row(
+          "Frequencies",
+          "%d, from %s to %s",
+          frequenciesHz.length,
+          Text.gigahertz(frequenciesHz[0]),
+          Text.gigahertz(frequenciesHz[frequenciesHz.length - 1]));
+    }
   }
 
   public static void addPredictionError(Table table, Optional<PredictionError> known) {

@@ -13,6 +13,7 @@ import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.options.CalibrationOption;
 import dev.mislab.cli.options.ContinuationOptions;
+import dev.mislab.cli.options.FrequencyOption;
 import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
@@ -64,6 +65,7 @@ public final class SteerCommand extends BenchCommand {
   @Option(names = "--out", paramLabel = "FILE", description = "Write the pattern as CSV.")
   private @Nullable Path out;
 
+  @Mixin private FrequencyOption frequency;
   @Mixin private CalibrationOption calibration;
   @Mixin private ContinuationOptions continuation;
   @Mixin private OutputFiles output;
@@ -83,11 +85,10 @@ public final class SteerCommand extends BenchCommand {
     }
     Analysis analysis;
     try (ProgressDisplay progress = fitProgress()) {
-      analysis = Input.of(run, run.measurement()).analyse(Method.AUTO, calibration, progress);
+      analysis =
+          frequency.apply(Input.of(run, run.band())).analyse(Method.AUTO, calibration, progress);
     }
-    Steering steering =
-        new Steering(
-            analysis.measurement(), analysis.estimate(), run.plan().patterns().table(), objective);
+    Steering steering = new Steering(analysis, objective);
     SteeringReport report = new SteeringReport(run.settings(), analysis, objective, steering);
     if (out != null) {
       PatternCsv.write(
@@ -108,7 +109,8 @@ public final class SteerCommand extends BenchCommand {
                       .map(stop -> "position " + (stop.position() + 1))
                       .collect(Collectors.joining(", then ")));
       report.add(
-          SteeringTrial.perform(run, setup, wiring(setup), stops, monitor, continuation.atStart()),
+          SteeringTrial.perform(
+              run, setup, wiring(setup), stops, frequency.hz(), monitor, continuation.atStart()),
           heard);
     }
     return report.outcome(Optional.ofNullable(out));

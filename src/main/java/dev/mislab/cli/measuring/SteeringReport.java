@@ -7,6 +7,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.device.StagePoint;
@@ -19,6 +20,7 @@ import dev.mislab.results.steering.TrialStop;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
@@ -65,8 +67,13 @@ final class SteeringReport {
   /** One line that says what the pattern is for. */
   String caption() {
     return Text.format(
-        "Steered for %s with MS2 at position %d%s%s",
+        "Steered for %s%s with MS2 at position %d%s%s",
         objective.label(),
+        analysis.data().band().isSwept()
+            ? " over the band"
+            : settings.points() > 1
+                ? " at " + Text.gigahertz(analysis.data().carrierHz().orElseThrow())
+                : "",
         steering.position() + 1,
         analysis.estimate().trustworthy() ? "" : " by an estimate that is NOT TRUSTWORTHY",
         simulated() ? " (SIMULATED data)" : "");
@@ -92,6 +99,9 @@ final class SteeringReport {
     json.put("position", steering.position() + 1);
     json.putArray("position_mm").add(target.xMm()).add(target.yMm());
     json.set("states", Json.tree(steering.pattern().states()[0]));
+    if (analysis.data().band().isSwept()) {
+      json.set("frequencies_hz", Json.tree(analysis.data().band().frequenciesHz()));
+    }
     json.set("predicted", Json.fields(predicted));
     json.set("measured", trial == null ? null : Json.fields(trial.measured()));
     ArrayNode tested = json.putArray("tested");
@@ -110,6 +120,7 @@ final class SteeringReport {
   private Table table() {
     Table table = new Table();
     table.line(caption());
+    AnalysisText.addBand(table, analysis.data().band().frequenciesHz());
     table.row("Stage", "%s", target);
     int[] states = steering.pattern().states()[0];
     int columns = settings.geometry().ms1().columns();
@@ -165,5 +176,12 @@ final class SteeringReport {
         gain.bestRandomDb(),
         gain.capacity(),
         gain.randomCapacity());
+    if (!gain.gainDbByFrequency().isEmpty()) {
+      table.row(
+          "",
+          "from %+.2f to %+.2f dB over the band",
+          Collections.min(gain.gainDbByFrequency()),
+          Collections.max(gain.gainDbByFrequency()));
+    }
   }
 }

@@ -89,6 +89,6 @@ final class UiOption {
         plain.wiring(),
         plain.monitor(),
         plain.begun().andThen(page::begun),
-        plain.review());
+        plain.calibration());
   }
 }

@@ -5,7 +5,7 @@ import dev.mislab.base.Progress;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.model.Measurement;
+import dev.mislab.model.Band;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.Circumstances;
@@ -14,6 +14,7 @@ import dev.mislab.results.calibration.Conditions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * A measurement from a run folder or from an array file.
@@ -21,13 +22,8 @@ import java.util.Optional;
  * @param run empty for an array file
  */
 public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
-  public static Input of(RunFolder run, Measurement measurement) throws IOException {
-    return new Input(
-        run.path(), Circumstances.of(run, measurement, run.findingsOfY()), Optional.of(run));
-  }
-
-  public Conditions conditions() {
-    return new Conditions(data.measurement().geometry(), data.carrierHz(), data.pitchMm());
+  public static Input of(RunFolder run, Band band) throws IOException {
+    return new Input(run.path(), Circumstances.of(run, band, run.findingsOfY()), Optional.of(run));
   }
 
   /**
@@ -37,9 +33,9 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
   public Analysis analyse(Method method, CalibrationOption option, Progress progress)
       throws IOException {
     Optional<AppliedCalibration> calibration =
-        option.apply(method, conditions(), data.measurement().positions());
+        option.apply(method, Conditions.of(data), data.band().measurements().get(0).positions());
     return calibration.isPresent()
-        ? calibration.get().review(analyse(calibration.get().options().withProgress(progress)))
+        ? analyse(own -> calibration.get().analyse(own, run, progress))
         : analyse(method, progress);
   }
 
@@ -49,15 +45,15 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
       throw new InputException(
           "bals needs MS2's response; give it with --calibration FILE, or as D in an array file (positions x elements)");
     }
-    FitOptions options = FitOptions.of(method).withProgress(progress);
-    return analyse(data.response().map(options::withResponse).orElse(options));
+    FitOptions plain = FitOptions.of(method).withProgress(progress);
+    FitOptions options = data.response().map(plain::withResponse).orElse(plain);
+    return analyse(own -> Analysis.of(own, run, f -> options, (estimate, f) -> {}));
   }
 
-  private Analysis analyse(FitOptions options) throws IOException {
+  /** Gives the data to a fit, and names it if that refuses it. */
+  public <T> T analyse(Function<MeasurementFile, T> fit) throws IOException {
     try {
-      return run.isPresent()
-          ? Analysis.of(run.get(), data.measurement(), options)
-          : Analysis.of(data, options);
+      return fit.apply(run.isPresent() ? data.withFindings(run.get().findings()) : data);
     } catch (InputException unusable) {
       throw new InputException(path + ": " + unusable.getMessage(), unusable);
     }

@@ -3,6 +3,7 @@ package dev.mislab.cli.options;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.model.Band;
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
@@ -13,7 +14,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options that say how to read a run folder or an array file. */
@@ -60,6 +63,13 @@ public final class InputOptions {
       description = "Process a run's raw samples again, instead of using its stored matrices.")
   private boolean fromRaw;
 
+  @Mixin private FrequencyOption frequency;
+
+  public OptionalDouble frequencyHz() {
+    return frequency.hz();
+  }
+
+  /** Whether any option says how to read the input, as {@code --frequency-hz} does not. */
   public boolean anyGiven() {
     return ms1 != null || ms2 != null || fromRaw || describesArrays();
   }
@@ -69,6 +79,10 @@ public final class InputOptions {
   }
 
   public Input read(Path path) throws IOException {
+    return frequency.apply(whole(path));
+  }
+
+  private Input whole(Path path) throws IOException {
     if (Files.isDirectory(path)) {
       RunFolder run = RunFolder.open(path);
       requireSameLayers(run);
@@ -77,7 +91,7 @@ public final class InputOptions {
             path
                 + " is a run folder; --c-unit, --phase-bits, --column-major and --struct are for array files");
       }
-      return Input.of(run, fromRaw ? run.measurementFromRaw() : run.measurement());
+      return Input.of(run, fromRaw ? Band.of(run.measurementFromRaw()) : run.band());
     }
     if (fromRaw && Files.exists(path)) {
       throw new InputException(path + " holds no raw samples; --from-raw needs a run folder");

@@ -1,5 +1,6 @@
 package dev.mislab.model.arrays;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Finding;
@@ -11,12 +12,16 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.Band;
+import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import dev.mislab.model.tables.PatternUnit;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,6 +38,11 @@ import java.util.stream.Stream;
  * unless a method says otherwise.
  */
 public final class ArrayFile {
+  public static final String FREQUENCIES = "frequencies_hz";
+  public static final String STATE_TABLE = "state_table";
+
+  static final String STATE_TABLES = "state_table_by_frequency";
+
   private static final int NAMES_SHOWN = 12;
   private static final int TENSOR_AXES = 4;
 
@@ -277,11 +287,7 @@ public final class ArrayFile {
     }
     // In a user's workspace, the name may be that of something else.
     if (has("format_version") ? has("findings") : holdsText("findings")) {
-      try {
-        json.set("findings", Json.parse(isEmpty("findings") ? "" : text("findings")));
-      } catch (IOException e) {
-        throw problem("findings", "is not JSON; write the file again with mislab, or remove it");
-      }
+      json.set("findings", json("findings"));
     }
     List<Finding> findings = new ArrayList<>(Finding.readFrom(json, spoiled));
     if (spoiled && Finding.trustworthy(findings)) {
@@ -289,6 +295,65 @@ public final class ArrayFile {
           Finding.error(Finding.GENERAL_CODE, "the file is marked as spoiled, or not trustworthy"));
     }
     return findings;
+  }
+
+  /** Text that holds JSON. */
+  public JsonNode json(String name) {
+    try {
+      return Json.parse(isEmpty(name) ? "" : text(name));
+    } catch (IOException e) {
+      throw problem(name, "is not JSON; write the file again with mislab, or remove it");
+    }
+  }
+
+  /** Empty if the file has no axis of frequencies. */
+  public double[] frequenciesHz() {
+    return has(FREQUENCIES) ? numbers(FREQUENCIES) : new double[0];
+  }
+
+  /** This file as seen at each frequency, where the named arrays lack their last axis. */
+  public List<ArrayFile> byFrequency(Collection<String> names) {
+    int count = frequenciesHz().length;
+    Map<String, StoredArray> stacks =
+        names.stream().filter(this::has).collect(Collectors.toMap(name -> name, this::load));
+    return IntStream.range(0, count)
+        .mapToObj(
+            f -> {
+              Map<String, Variable> parts = new LinkedHashMap<>(variables);
+              stacks.forEach(
+                  (name, stack) -> parts.put(name, Variable.of(() -> stack.part(f, count))));
+              return new ArrayFile(file, matlab, struct, parts);
+            })
+        .toList();
+  }
+
+  /** The table that the patterns of so many elements are made of, if the file has one. */
+  public Optional<StateTable> stateTable(int elements) {
+    Optional<StateTable> table =
+        has(STATE_TABLE) ? Optional.of(new StateTable(matrix(STATE_TABLE))) : Optional.empty();
+    if (table
+        .filter(told -> told.responses().rows() != 1 && told.responses().rows() != elements)
+        .isPresent()) {
+      throw problem(
+          STATE_TABLE, "must have one row, or one for each element, and a column for each state");
+    }
+    return table;
+  }
+
+  /** Reads {@link NamedArrays#putStates}, if the file has them. */
+  public Optional<Band.States> states(int elements) {
+    if (!has(STATE_TABLES)) {
+      return Optional.empty();
+    }
+    StateTable told = stateTable(elements).orElseThrow(() -> missing(STATE_TABLE));
+    List<StateTable> tables =
+        patterns(STATE_TABLES).matrices().stream().map(StateTable::new).toList();
+    if (tables.size() != frequenciesHz().length
+        || tables.get(0).states() != told.states()
+        || tables.get(0).responses().rows() != told.responses().rows()) {
+      throw problem(STATE_TABLES, "must be as state_table, with one more axis for frequencies_hz");
+    }
+    return Optional.of(new Band.States(told, tables));
   }
 
   /** A number above 0, if the file has one of this name. */

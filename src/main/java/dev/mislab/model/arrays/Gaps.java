@@ -11,50 +11,72 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 
 /**
  * Takes out the positions and slots of which nothing was measured. A single missing snapshot stays,
  * as zeros, and the fit leaves it out.
  *
+ * @param all one measurement for each frequency
  * @param slabs the slabs that are kept
  */
-record Gaps(Measurement whole, int[] slabs, int[] slots) {
-  static Gaps of(Measurement whole) {
-    Tensor y = whole.y();
+record Gaps(List<Measurement> all, int[] slabs, int[] slots) {
+  static Gaps of(List<Measurement> all) {
+    Tensor y = all.get(0).y();
+    BiPredicate<Integer, Integer> measured = (s, u) -> all.stream().anyMatch(m -> has(m.y(), s, u));
     return new Gaps(
-        whole,
+        all,
         IntStream.range(0, y.positions())
-            .filter(u -> IntStream.range(0, y.slots()).anyMatch(s -> has(y, s, u)))
+            .filter(u -> IntStream.range(0, y.slots()).anyMatch(s -> measured.test(s, u)))
             .toArray(),
         IntStream.range(0, y.slots())
-            .filter(s -> IntStream.range(0, y.positions()).anyMatch(u -> has(y, s, u)))
+            .filter(s -> IntStream.range(0, y.positions()).anyMatch(u -> measured.test(s, u)))
             .toArray());
   }
 
-  Measurement rest() {
-    Optional<CheckSnapshots> checks = whole.checks().flatMap(this::completeChecks);
-    return new Measurement(
-        whole.geometry(),
-        select(whole.y(), slots),
-        select(whole.patterns(), slots),
-        Arrays.stream(slabs).map(u -> whole.positions()[u]).toArray(),
-        Arrays.stream(whole.visitOrder())
-            .map(u -> Arrays.binarySearch(slabs, u))
-            .filter(u -> u >= 0)
-            .toArray(),
-        whole.noiseVariance(),
-        checks);
+  List<Measurement> rest() {
+    Measurement whole = all.get(0);
+    int[] complete = completeCheckSlots();
+    Measurement first =
+        new Measurement(
+            whole.geometry(),
+            select(whole.y(), slots),
+            select(whole.patterns(), slots),
+            Arrays.stream(slabs).map(u -> whole.positions()[u]).toArray(),
+            Arrays.stream(whole.visitOrder())
+                .map(u -> Arrays.binarySearch(slabs, u))
+                .filter(u -> u >= 0)
+                .toArray(),
+            whole.noiseVariance(),
+            whole
+                .checks()
+                .filter(checks -> complete.length > 0)
+                .map(
+                    checks ->
+                        new CheckSnapshots(
+                            select(checks.y(), complete), select(checks.patterns(), complete))));
+    return all.stream()
+        .map(
+            one ->
+                first.withSnapshots(
+                    select(one.y(), slots),
+                    first
+                        .checks()
+                        .flatMap(kept -> one.checks())
+                        .map(checks -> select(checks.y(), complete)),
+                    one.noiseVariance()))
+        .toList();
   }
 
   List<Finding> findings() {
+    Measurement whole = all.get(0);
     List<Finding> findings = new ArrayList<>();
     leftOut("Y", slabs, whole.y().positions(), "last").ifPresent(findings::add);
     leftOut("Y", slots, whole.y().slots(), "third").ifPresent(findings::add);
     whole
         .checks()
-        .flatMap(
-            checks -> leftOut("Y_check", completeSlots(checks.y()), checks.y().slots(), "third"))
+        .flatMap(checks -> leftOut("Y_check", completeCheckSlots(), checks.y().slots(), "third"))
         .ifPresent(findings::add);
     return findings;
   }
@@ -73,17 +95,12 @@ record Gaps(Measurement whole, int[] slabs, int[] slots) {
                         name, all - kept.length, all, axis, first + 1)));
   }
 
-  private Optional<CheckSnapshots> completeChecks(CheckSnapshots checks) {
-    int[] complete = completeSlots(checks.y());
-    return complete.length == 0
-        ? Optional.empty()
-        : Optional.of(
-            new CheckSnapshots(select(checks.y(), complete), select(checks.patterns(), complete)));
-  }
-
-  private int[] completeSlots(Tensor y) {
-    return IntStream.range(0, y.slots())
-        .filter(s -> Arrays.stream(slabs).allMatch(u -> has(y, s, u)))
+  private int[] completeCheckSlots() {
+    List<Tensor> checks =
+        all.stream().flatMap(one -> one.checks().stream()).map(CheckSnapshots::y).toList();
+    return IntStream.range(0, checks.isEmpty() ? 0 : checks.get(0).slots())
+        .filter(
+            s -> checks.stream().allMatch(y -> Arrays.stream(slabs).allMatch(u -> has(y, s, u))))
         .toArray();
   }
 

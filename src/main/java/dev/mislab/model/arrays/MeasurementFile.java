@@ -2,6 +2,7 @@ package dev.mislab.model.arrays;
 
 import dev.mislab.base.Finding;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
@@ -18,26 +19,32 @@ import java.util.OptionalDouble;
  * @param response the file's {@code D}: one row for each position, or for each that was measured
  * @param findings what was noticed while measuring, which must travel with the data
  * @param gainError the relative variance that corrections of the channels' gains left in Y
- * @param band how flat the channel was, as JSON; empty if that is not known
+ * @param carrierHz the frequency in the middle, if the band has any
+ * @param echoes how flat the channel was, as JSON; empty if that is not known
  * @param numbering how a file of the user's own was taken to be numbered; empty if mislab wrote it
  */
 public record MeasurementFile(
-    Measurement measurement,
+    Band band,
     Optional<ComplexMatrix> response,
     OptionalDouble carrierHz,
     OptionalDouble pitchMm,
     boolean simulated,
     List<Finding> findings,
     double gainError,
-    String band,
+    String echoes,
     Notes notes,
     Optional<ColumnMajor> numbering) {
-  static final int FORMAT_VERSION = 1;
+  /** Version 2 added the axis of frequencies. A file without one is still written as version 1. */
+  static final int FORMAT_VERSION = 2;
+
+  public MeasurementFile {
+    carrierHz = band.isSwept() ? OptionalDouble.of(band.frequenciesHz()[band.centre()]) : carrierHz;
+  }
 
   /** A measurement of which nothing else is known. */
   public static MeasurementFile of(Measurement measurement, boolean simulated) {
     return new MeasurementFile(
-        measurement,
+        Band.of(measurement),
         Optional.empty(),
         OptionalDouble.empty(),
         OptionalDouble.empty(),
@@ -58,6 +65,27 @@ public record MeasurementFile(
     return MeasurementReader.read(file, reading);
   }
 
+  /** The only measurement, or the one in the middle of the band. */
+  public Measurement measurement() {
+    return band.at(band.centre());
+  }
+
+  /** The measured frequency that is nearest, alone and with no axis of frequencies. */
+  public MeasurementFile at(double frequencyHz) {
+
+    int f = Band.nearest(band.frequenciesHz(), frequencyHz);
+    return with(band.alone(f), OptionalDouble.of(band.frequenciesHz()[f]), findings);
+  }
+
+  public MeasurementFile withFindings(List<Finding> others) {
+    return with(band, carrierHz, others);
+  }
+
+  private MeasurementFile with(Band other, OptionalDouble hz, List<Finding> said) {
+    return new MeasurementFile(
+        other, response, hz, pitchMm, simulated, said, gainError, echoes, notes, numbering);
+  }
+
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
   public void write(Path file) throws IOException {
     ArrayFile.write(file, arrays());
@@ -65,25 +93,29 @@ public record MeasurementFile(
 
   /** What {@link #write} stores. */
   public NamedArrays arrays() {
+    Measurement measurement = band.measurements().get(0);
     int[] positions = Arrays.stream(measurement.positions()).map(u -> u + 1).toArray();
 
     NamedArrays arrays =
-        new NamedArrays()
-            .put("Y", measurement.y())
+        (band.isSwept()
+                ? new NamedArrays()
+                    .putByFrequency(
+                        band.frequenciesHz(),
+                        band.measurements().stream().map(this::snapshots).toList())
+                : snapshots(measurement))
             .put("positions", positions)
             .put("route", Arrays.stream(measurement.visitOrder()).map(i -> positions[i]).toArray())
             .putLayers(measurement.geometry())
             .putFindings(findings)
             .put("simulated", simulated)
-            .put("format_version", FORMAT_VERSION);
+            .put("format_version", band.isSwept() ? FORMAT_VERSION : 1);
+    band.states().filter(states -> band.isSwept()).ifPresent(arrays::putStates);
     if (measurement.patterns().isShared()) {
       arrays.put("C", measurement.patterns().at(0));
     } else {
       arrays.put("C", measurement.patterns());
     }
-    measurement
-        .checks()
-        .ifPresent(checks -> arrays.put("Y_check", checks.y()).put("C_check", checks.patterns()));
+    measurement.checks().ifPresent(checks -> arrays.put("C_check", checks.patterns()));
     if (GainsArray.needsUnit(measurement.patterns())
         || measurement
             .checks()
@@ -92,20 +124,30 @@ public record MeasurementFile(
       arrays.put(GainsArray.UNIT_ARRAY, "gains");
     }
     response.ifPresent(d -> arrays.put("D", d));
-    measurement.noiseVariance().ifPresent(variance -> arrays.put("noise_variance", variance));
+
     carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
     pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));
 
     if (gainError > 0) {
       arrays.put("gain_error", gainError);
     }
-    if (!band.isEmpty()) {
-      arrays.put("band", band);
+    if (!echoes.isEmpty()) {
+      arrays.put("band", echoes);
     }
     if (!Finding.trustworthy(findings)) {
       arrays.put("spoiled", true);
     }
     notes.addTo(arrays);
+    return arrays;
+  }
+
+  /** The arrays that differ from one frequency to the next. */
+  private NamedArrays snapshots(Measurement one) {
+    NamedArrays arrays = new NamedArrays().put("Y", one.y());
+    one.checks().ifPresent(checks -> arrays.put("Y_check", checks.y()));
+    if (band.measurements().stream().allMatch(each -> each.noiseVariance().isPresent())) {
+      arrays.put("noise_variance", one.noiseVariance().orElseThrow());
+    }
     return arrays;
   }
 }

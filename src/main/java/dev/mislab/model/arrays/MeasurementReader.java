@@ -7,6 +7,7 @@ import dev.mislab.base.Text;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.Band;
 import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Geometry;
@@ -49,9 +50,15 @@ final class MeasurementReader {
 
   private MeasurementFile read(Path file) {
     ColumnMajor order = reading.columnMajor().orElse(ColumnMajor.NONE);
-    Measurement whole = order.renumber(asNumbered(file), ColumnMajor.NONE);
+    double[] frequenciesHz = arrays.frequenciesHz();
+    List<ArrayFile> each = frequenciesHz.length == 0 ? List.of(arrays) : byFrequency();
+    Measurement whole = order.renumber(asNumbered(file, each.get(0)), ColumnMajor.NONE);
     findings.addAll(arrays.findings(arrays.has("spoiled") && arrays.flag("spoiled")));
-    Gaps gaps = Gaps.of(whole);
+    List<Measurement> all = new ArrayList<>(List.of(whole));
+    for (int f = 1; f < each.size(); f++) {
+      all.add(atFrequency(whole, each.get(f), frequenciesHz[f]));
+    }
+    Gaps gaps = Gaps.of(all);
     findings.addAll(gaps.findings());
     noteNumbering(whole.geometry());
     if (arrays.isString(Notes.KEY)) {
@@ -66,7 +73,7 @@ final class MeasurementReader {
             ? arrays.has("band")
             : arrays.holdsText("band") && arrays.text("band").startsWith("{");
     return new MeasurementFile(
-        gaps.rest(),
+        new Band(frequenciesHz, gaps.rest(), arrays.states(whole.geometry().ms1().count())),
         response,
         arrays.positive("carrier_hz"),
         arrays.positive("pitch_mm"),
@@ -78,7 +85,28 @@ final class MeasurementReader {
         export && reading.columnMajor().isEmpty() ? Optional.empty() : Optional.of(order));
   }
 
-  private Measurement asNumbered(Path file) {
+  private List<ArrayFile> byFrequency() {
+    boolean oneNoise = arrays.has("noise_variance") && arrays.numbers("noise_variance").length == 1;
+    return arrays.byFrequency(
+        oneNoise ? List.of("Y", "Y_check") : List.of("Y", "Y_check", "noise_variance"));
+  }
+
+  private static Measurement atFrequency(Measurement first, ArrayFile part, double frequencyHz) {
+    try {
+      return first.withSnapshots(
+          tensor(part, "Y", first.patterns(), first.positions()),
+          first
+              .checks()
+              .map(checks -> tensor(part, "Y_check", checks.patterns(), first.positions())),
+          part.positive("noise_variance"));
+    } catch (InputException unusable) {
+      throw new InputException(
+          Text.format("%s (at %.0f Hz)", unusable.getMessage(), frequencyHz), unusable);
+    }
+  }
+
+  /** {@code part} is the file at its first frequency. */
+  private Measurement asNumbered(Path file, ArrayFile part) {
     // A file with no usable Y is told that first.
     arrays.anyNumbers("Y");
     GainsArray gains = new GainsArray(arrays, reading.unit(), reading.phaseBits());
@@ -88,17 +116,17 @@ final class MeasurementReader {
         arrays.has("positions")
             ? Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray()
             : geometry.allPositions();
-    Tensor y = tensor("Y", c, positions);
+    Tensor y = tensor(part, "Y", c, positions);
     Optional<CheckSnapshots> checks = Optional.empty();
     // Either array without the other is refused by name.
     if (arrays.has("Y_check") || arrays.has("C_check")) {
       BySlab checkPatterns = patterns(gains, "C_check");
       checks =
           Optional.of(
-              new CheckSnapshots(tensor("Y_check", checkPatterns, positions), checkPatterns));
+              new CheckSnapshots(tensor(part, "Y_check", checkPatterns, positions), checkPatterns));
     }
     int[] visitOrder = visitOrder(positions);
-    OptionalDouble noiseVariance = arrays.positive("noise_variance");
+    OptionalDouble noiseVariance = part.positive("noise_variance");
     try {
       return new Measurement(geometry, y, c, positions, visitOrder, noiseVariance, checks);
     } catch (InputException mismatch) {
@@ -119,7 +147,7 @@ final class MeasurementReader {
     }
   }
 
-  private Tensor tensor(String name, BySlab c, int[] positions) {
+  private static Tensor tensor(ArrayFile arrays, String name, BySlab c, int[] positions) {
     Tensor y = SnapshotsArray.read(arrays, name, c.at(0).rows(), positions.length);
     if (Math.max(y.rx(), y.tx()) > Limits.ANTENNAS || y.slots() > Limits.SLOTS) {
       throw arrays.problem(

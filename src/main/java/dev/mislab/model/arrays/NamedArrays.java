@@ -6,16 +6,32 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /** The arrays for one file, in order. They are not copied: write the file before changing them. */
 public final class NamedArrays {
   private final Map<String, StoredArray> arrays = new LinkedHashMap<>();
+  private boolean compact;
+
+  /**
+   * Has a {@code .npz} file compressed, with its arrays of two or more axes in single precision.
+   */
+  public NamedArrays compact() {
+    compact = true;
+    return this;
+  }
+
+  boolean isCompact() {
+    return compact;
+  }
 
   public NamedArrays put(String name, ComplexMatrix matrix) {
     int rows = matrix.rows();
@@ -88,6 +104,26 @@ public final class NamedArrays {
 
   public NamedArrays put(String name, String text) {
     return put(name, StoredArray.text(text));
+  }
+
+  /**
+   * Puts the arrays of each frequency, which all have the same names and shapes, with one more axis
+   * at the end.
+   */
+  public NamedArrays putByFrequency(double[] frequenciesHz, List<NamedArrays> each) {
+    for (String name : each.get(0).names()) {
+      put(
+          name,
+          StoredArray.stack(
+              each.stream().map(one -> Objects.requireNonNull(one.arrays.get(name))).toList()));
+    }
+    return put(ArrayFile.FREQUENCIES, frequenciesHz);
+  }
+
+  public NamedArrays putStates(Band.States states) {
+    List<ComplexMatrix> tables = states.byFrequency().stream().map(StateTable::responses).toList();
+    return put(ArrayFile.STATE_TABLE, states.told().responses())
+        .put(ArrayFile.STATE_TABLES, new BySlab(tables));
   }
 
   /** The findings as JSON, and the warnings among them as lines of text. */

@@ -10,6 +10,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.Charset;
 import java.util.Arrays;
+import java.util.function.DoubleConsumer;
 import java.util.function.IntSupplier;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
@@ -67,7 +68,7 @@ final class NpyCodec {
   }
 
   /** Writes an array in C order, which every reader of the format knows. */
-  static void write(StoredArray array, OutputStream out) throws IOException {
+  static void write(StoredArray array, boolean single, OutputStream out) throws IOException {
     if (array.kind() == Kind.TEXT) {
       byte[] text = array.asText().getBytes(UTF_32LE);
       int characters = Math.max(1, text.length / 4);
@@ -77,10 +78,10 @@ final class NpyCodec {
     }
     NpyHeader header =
         switch (array.kind()) {
-          case COMPLEX -> header('c', 16, array.shape());
+          case COMPLEX -> header('c', single ? 8 : 16, array.shape());
           case INTEGER -> header('i', 8, array.shape());
           case BOOLEAN -> header('b', 1, array.shape());
-          default -> header('f', 8, array.shape());
+          default -> header('f', single ? 4 : 8, array.shape());
         };
     out.write(header.toBytes());
     writeValues(array, header, out);
@@ -93,15 +94,20 @@ final class NpyCodec {
   private static void writeValues(StoredArray array, NpyHeader header, OutputStream out)
       throws IOException {
     ByteBuffer chunk = ByteBuffer.allocate(CHUNK_VALUES * header.size()).order(header.order());
+    DoubleConsumer real =
+        header.typeName().matches("c8|f4") ? x -> chunk.putFloat((float) x) : chunk::putDouble;
     IntSupplier indices = new StorageOrder(header);
     for (int left = array.count(); left > 0; left--) {
       int index = indices.getAsInt();
       double re = array.re().applyAsDouble(index);
       switch (array.kind()) {
-        case COMPLEX -> chunk.putDouble(re).putDouble(array.im().applyAsDouble(index));
+        case COMPLEX -> {
+          real.accept(re);
+          real.accept(array.im().applyAsDouble(index));
+        }
         case INTEGER -> chunk.putLong((long) re);
         case BOOLEAN -> chunk.put((byte) re);
-        default -> chunk.putDouble(re);
+        default -> real.accept(re);
       }
       if (!chunk.hasRemaining() || left == 1) {
         out.write(chunk.array(), 0, chunk.position());

@@ -41,12 +41,13 @@ final class NpzFile {
   static void write(NamedArrays arrays, OutputStream out) throws IOException {
     try (ZipOutputStream zip = new ZipOutputStream(out)) {
       // Measurements are mostly noise, which does not compress.
-      zip.setLevel(Deflater.NO_COMPRESSION);
+      zip.setLevel(arrays.isCompact() ? Deflater.BEST_SPEED : Deflater.NO_COMPRESSION);
       for (Map.Entry<String, StoredArray> array : arrays.entries().entrySet()) {
         ZipEntry entry = new ZipEntry(array.getKey() + SUFFIX);
         entry.setTimeLocal(ENTRY_TIME);
         zip.putNextEntry(entry);
-        NpyCodec.write(array.getValue(), zip);
+        NpyCodec.write(
+            array.getValue(), arrays.isCompact() && array.getValue().shape().length > 1, zip);
       }
     }
   }

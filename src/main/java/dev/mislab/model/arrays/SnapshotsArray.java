@@ -78,7 +78,9 @@ final class SnapshotsArray {
               Text.count(positions, "position"),
               positions > 1 && axes.length > 0 && axes[axes.length - 1] == slots
                   ? "; for a surface with no MS2, give --ms2 none"
-                  : ""));
+                  : arrays.has(ArrayFile.FREQUENCIES)
+                      ? ", at each frequency"
+                      : "; if it has an axis of frequencies, put that last and add frequencies_hz"));
     }
     if (antennas == 1) {
       throw arrays.problem(

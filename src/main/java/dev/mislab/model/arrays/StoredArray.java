@@ -5,6 +5,7 @@ import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -94,5 +95,35 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
       case 1 -> "a list of " + shape[0];
       default -> Arrays.stream(shape).mapToObj(Long::toString).collect(Collectors.joining(" x "));
     };
+  }
+
+  /** Arrays of one shape, along one more axis at the end. */
+  static StoredArray stack(List<StoredArray> parts) {
+    StoredArray first = parts.get(0);
+    int count = first.count();
+    int[] shape = Arrays.copyOf(first.shape, first.shape.length + 1);
+    shape[first.shape.length] = parts.size();
+    return new StoredArray(
+        first.kind,
+        shape,
+        i -> parts.get(i / count).re.applyAsDouble(i % count),
+        i -> parts.get(i / count).im.applyAsDouble(i % count));
+  }
+
+  /** One of the {@code count} parts of a stack. MATLAB drops a last axis of length 1. */
+  StoredArray part(int index, int count) {
+    boolean hasAxis = shape.length > 0 && shape[shape.length - 1] == count;
+    if (!hasAxis && count > 1) {
+      throw new InputException(
+          Text.format(
+              "is %s, but its last axis must be the %d values of frequencies_hz",
+              describeShape(), count));
+    }
+    int first = index * (count() / count);
+    return new StoredArray(
+        kind,
+        Arrays.copyOf(shape, shape.length - (hasAxis ? 1 : 0)),
+        i -> re.applyAsDouble(first + i),
+        i -> im.applyAsDouble(first + i));
   }
 }

@@ -3,22 +3,33 @@ package dev.mislab.results.calibration;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
 
 /** A calibration file that has been found to hold for a measurement, made or planned. */
 public final class AppliedCalibration {
   private final String name;
-  private final Calibration calibration;
-  private final List<Finding> cautions;
+
+  /** One for each frequency. */
+  private final List<Calibration> band;
+
+  private final Calibration atCarrier;
   private final int[] positions;
 
   /**
@@ -29,23 +40,68 @@ public final class AppliedCalibration {
    */
   public AppliedCalibration(Path file, Conditions conditions, int[] positions) {
     name = file.toString();
-    calibration = CalibrationFile.read(file);
-    cautions = calibration.requireFits(name, conditions, positions);
+    band = CalibrationFile.read(file);
+    atCarrier = Calibration.nearest(band, conditions.carrierHz());
+    atCarrier.requireFits(name, conditions, positions);
     this.positions = positions.clone();
   }
 
+  /** Refuses a band with a frequency that was not calibrated. */
+  public void requireCovers(double[] frequenciesHz) {
+    for (double hz : frequenciesHz) {
+      if (band.stream().noneMatch(one -> one.conditions().isAt(hz))) {
+        throw new InputException(
+            Text.format(
+                "%s has no response of MS2 at %s; calibrate from a run with the same sweep, or leave out --calibration",
+                name, Text.gigahertz(hz)));
+      }
+    }
+  }
+
+  /** For the carrier, or the middle of the band. */
   public FitOptions options() {
-    ComplexMatrix d = calibration.d();
+    return options(atCarrier);
+  }
+
+  private FitOptions options(Calibration one) {
+    ComplexMatrix d = one.d();
     // With as many rows as slabs, the estimator takes D to be in the slabs' order.
     boolean all = positions.length == d.rows();
     return FitOptions.of(Method.BALS).withResponse(all ? d.selectRows(positions) : d);
   }
 
-  /** Adds what must be said with an estimate that used it. This fits again, without it. */
-  public Analysis review(Analysis analysis) {
+  /** Estimates with it, and then tests it by a fit without it: of a band, at the middle. */
+  public Analysis analyse(MeasurementFile data, Optional<RunFolder> run, Progress progress) {
+    double[] frequenciesHz = data.band().frequenciesHz();
+    requireCovers(frequenciesHz);
+    List<Calibration> used =
+        frequenciesHz.length == 0
+            ? List.of(atCarrier)
+            : Arrays.stream(frequenciesHz)
+                .mapToObj(hz -> Calibration.nearest(band, OptionalDouble.of(hz)))
+                .toList();
+    Conditions conditions = Conditions.of(data);
+    Map<String, Finding> cautions = new LinkedHashMap<>();
+    for (int f = 0; f < used.size(); f++) {
+      for (Finding caution :
+          used.get(f)
+              .requireFits(
+                  name,
+                  frequenciesHz.length == 0 ? conditions : conditions.at(frequenciesHz[f]),
+                  positions)) {
+        cautions.putIfAbsent(used.size() == 1 ? caution.message() : caution.code(), caution);
+      }
+    }
+    Analysis analysis =
+        Analysis.of(
+            data, run, f -> options(used.get(f)).withProgress(progress), (estimate, f) -> {});
+    return review(used.get(data.band().centre()), analysis, progress)
+        .withFindings(List.copyOf(cautions.values()));
+  }
+
+  private Analysis review(Calibration calibration, Analysis analysis, Progress progress) {
     List<Finding> findings =
-        new ArrayList<>(
-            contradictions(analysis.measurement(), analysis.estimate().options().progress()));
+        new ArrayList<>(contradictions(calibration, analysis.measurement(), progress));
     calibration
         .ms1()
         .ifPresent(
@@ -57,10 +113,11 @@ public final class AppliedCalibration {
               "calibration_simulated",
               name + " was made from SIMULATED data, and describes no real layer"));
     }
-    return analysis.withCalibration(name).withFindings(findings).withFindings(cautions);
+    return analysis.withCalibration(name).withFindings(findings);
   }
 
-  private List<Finding> contradictions(Measurement measurement, Progress progress) {
+  private List<Finding> contradictions(
+      Calibration calibration, Measurement measurement, Progress progress) {
     Estimate independent;
     try {
       independent = Estimator.fit(measurement, FitOptions.of(Method.AUTO).withProgress(progress));

@@ -9,6 +9,7 @@ import dev.mislab.estimate.physical.PhaseRetrieval;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.results.Uncertain;
@@ -16,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.Set;
 import java.util.function.ToDoubleBiFunction;
 
@@ -45,6 +47,18 @@ public record Calibration(
 
   /** A calibration with error bars this many times those of the data does it no good. */
   private static final double COARSE = 3;
+
+  /** Of the calibrations of a band, the one nearest a frequency, or else the one in the middle. */
+  public static Calibration nearest(List<Calibration> band, OptionalDouble frequencyHz) {
+    return frequencyHz.isEmpty() || band.size() == 1
+        ? band.get(band.size() / 2)
+        : band.get(
+            Band.nearest(
+                band.stream()
+                    .mapToDouble(one -> one.conditions.carrierHz().orElseThrow())
+                    .toArray(),
+                frequencyHz.getAsDouble()));
+  }
 
   public boolean simulated() {
     return sources.stream().anyMatch(Source::simulated);

@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,7 +36,10 @@ import java.util.stream.IntStream;
  */
 public final class CalibrationFile {
   private static final String FORMAT = "mislab-calibration";
-  private static final int VERSION = 2;
+
+  /** Version 3 added the band. A calibration without one is still written as version 2. */
+  private static final int VERSION = 3;
+
   private static final String REMEDY = "; write it again with mislab calibrate";
 
   /** The response is rounded to a tenth of the finest error bar, to keep the file small. */
@@ -64,28 +68,33 @@ public final class CalibrationFile {
   private final Path file;
   private final JsonNode root;
 
-  private CalibrationFile(Path file) {
+  /** The pointer to the calibration that is being read: nothing, or one frequency of the band. */
+  private final String base;
+
+  private CalibrationFile(Path file, JsonNode root, String base) {
     this.file = file;
-    try {
-      root = Json.parse(TextFile.read(file));
-    } catch (IOException e) {
-      String where =
-          e instanceof JsonProcessingException json && json.getLocation() != null
-              ? " at line " + json.getLocation().getLineNr()
-              : "";
-      throw new InputException(
-          file + " is cut short or is not JSON" + where + "; give a file from mislab calibrate", e);
-    }
+    this.root = root;
+    this.base = base;
   }
 
-  public static void write(Path file, Calibration calibration, Instant created) throws IOException {
-    ObjectNode json = Json.object().put("format", FORMAT).put("version", VERSION);
+  /** Writes one calibration, or one for each frequency, with that of the middle at the top. */
+  public static void write(Path file, List<Calibration> band, Instant created) throws IOException {
+    ObjectNode json =
+        Json.object().put("format", FORMAT).put("version", band.size() > 1 ? VERSION : 2);
     json.put("software", "mislab " + Resources.version());
     json.put("created", created.truncatedTo(ChronoUnit.SECONDS).toString());
-    json.setAll(summary(calibration));
+    json.setAll(toJson(band.get(band.size() / 2)));
+    if (band.size() > 1) {
+      json.putArray("band").addAll(band.stream().map(CalibrationFile::toJson).toList());
+    }
+    AtomicFile.write(file, Json.pretty(json));
+  }
+
+  private static ObjectNode toJson(Calibration calibration) {
+    ObjectNode json = summary(calibration);
     ArrayNode rows = json.putArray("response");
     calibration.response().forEach((position, row) -> rows.add(Json.fields(Row.of(position, row))));
-    AtomicFile.write(file, Json.pretty(json));
+    return json;
   }
 
   /** All that a file says of a calibration, but for the response by position. */
@@ -111,20 +120,50 @@ public final class CalibrationFile {
     return Finding.writeTo(json, calibration.findings());
   }
 
-  public static Calibration read(Path file) {
-    return new CalibrationFile(file).read();
-  }
-
-  private Calibration read() {
-    if (!root.path("format").asText().equals(FORMAT)) {
+  /** The one calibration, or one for each frequency. */
+  public static List<Calibration> read(Path file) {
+    CalibrationFile top = new CalibrationFile(file, parse(file), "");
+    if (!top.at("/format").asText().equals(FORMAT)) {
       throw new InputException(file + " is not a calibration; make one with mislab calibrate");
     }
-    int version = get("/version", int.class);
-    require(version >= 1, "/version", "1 or more");
+    int version = top.get("/version", int.class);
+    top.require(version >= 1, "/version", "1 or more");
     if (version > VERSION) {
       throw new InputException(file + " was written by a newer mislab; update mislab");
     }
-    requireUsableNumbers("", root);
+    top.requireUsableNumbers("", top.root);
+    if (version < VERSION) {
+      return List.of(top.read(version));
+    }
+    top.require(
+        top.at("/band").isArray() && !top.at("/band").isEmpty(), "/band", "a list of one or more");
+    List<Calibration> band = new ArrayList<>();
+    for (int f = 0; f < top.at("/band").size(); f++) {
+      CalibrationFile one = new CalibrationFile(file, top.root, "/band/" + f);
+      one.require(
+          one.at("/carrier_hz").doubleValue()
+              > top.at("/band/" + (f - 1) + "/carrier_hz").doubleValue(),
+          "/carrier_hz",
+          "above the one before");
+      band.add(one.read(version));
+    }
+    return band;
+  }
+
+  private static JsonNode parse(Path file) {
+    try {
+      return Json.parse(TextFile.read(file));
+    } catch (IOException e) {
+      String where =
+          e instanceof JsonProcessingException json && json.getLocation() != null
+              ? " at line " + json.getLocation().getLineNr()
+              : "";
+      throw new InputException(
+          file + " is cut short or is not JSON" + where + "; give a file from mislab calibrate", e);
+    }
+  }
+
+  private Calibration read(int version) {
     Geometry geometry = geometry();
     List<Source> sources = List.of(get("/sources", Source[].class));
     require(!sources.isEmpty(), "/sources", "a list of one or more");
@@ -146,12 +185,10 @@ public final class CalibrationFile {
         List.of(get("/theta", Uncertain[].class)),
         ideal,
         footprint,
-        version == 1 || root.path("fixed_layer").isNull()
-            ? Optional.empty()
-            : Optional.of(fixedLayer()),
+        version == 1 || at("/fixed_layer").isNull() ? Optional.empty() : Optional.of(fixedLayer()),
         response(geometry),
         sources,
-        Finding.readFrom(root, !sources.stream().allMatch(Source::trustworthy)));
+        Finding.readFrom(at(""), !sources.stream().allMatch(Source::trustworthy)));
   }
 
   private Geometry geometry() {
@@ -200,7 +237,7 @@ public final class CalibrationFile {
   }
 
   private OptionalDouble positiveOrNull(String pointer) {
-    JsonNode value = root.at(pointer);
+    JsonNode value = at(pointer);
     require(value.isNull() || value.doubleValue() > 0, pointer, "above 0");
     return value.isNull() ? OptionalDouble.empty() : OptionalDouble.of(value.doubleValue());
   }
@@ -218,21 +255,25 @@ public final class CalibrationFile {
         "above 0");
   }
 
+  private JsonNode at(String pointer) {
+    return root.at(base + pointer);
+  }
+
   private <T> T get(String pointer, Class<T> type) {
     try {
-      return Json.read(root, pointer, type);
+      return Json.read(root, base + pointer, type);
     } catch (InputException misfit) {
       throw new InputException(file + ": " + misfit.getMessage() + REMEDY, misfit);
     }
   }
 
   private void requireCount(String pointer, int count) {
-    require(root.at(pointer).size() == count, pointer, "a list of " + count);
+    require(at(pointer).size() == count, pointer, "a list of " + count);
   }
 
   private void require(boolean holds, String pointer, String expected) {
     if (!holds) {
-      throw new InputException(file + ": " + pointer + " must be " + expected + REMEDY);
+      throw new InputException(file + ": " + base + pointer + " must be " + expected + REMEDY);
     }
   }
 }

@@ -1,6 +1,7 @@
 package dev.mislab.results.calibration;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
@@ -20,8 +21,22 @@ public final class Calibrator {
 
   private Calibrator() {}
 
+  /** One calibration for each frequency, from inputs that each have a survey for each. */
+  public static List<Calibration> combineBands(List<List<Survey>> inputs) {
+    int count = inputs.get(0).size();
+    if (inputs.stream().anyMatch(input -> input.size() != count)) {
+      throw new InputException(
+          "the inputs have different numbers of frequencies; "
+              + SAME_SETUP
+              + ", or choose one with --frequency-hz");
+    }
+    return IntStream.range(0, count)
+        .mapToObj(f -> combine(inputs.stream().map(input -> input.get(f)).toList()))
+        .toList();
+  }
+
   /** The calibration from one or more surveys. Those of another set-up are refused. */
-  public static Calibration combine(List<Survey> given) {
+  static Calibration combine(List<Survey> given) {
     Calibrator calibrator = new Calibrator();
     Conditions conditions = calibrator.commonConditions(given);
     // Of two that share data, the larger is kept.

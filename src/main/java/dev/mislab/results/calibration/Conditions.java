@@ -5,6 +5,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.arrays.MeasurementFile;
 import java.util.List;
 import java.util.OptionalDouble;
 
@@ -13,9 +14,26 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
   /** 0.35 MHz at 3.5 GHz: room for rounding and tuning offsets, but not for another channel. */
   private static final double TOLERANCE = 1e-4;
 
+  /** Those of a campaign. An analyser's frequencies are checked once it has been read. */
   public static Conditions of(Settings settings) {
     return new Conditions(
-        settings.geometry(), settings.knownCarrierHz(), OptionalDouble.of(settings.pitchMm()));
+        settings.geometry(),
+        settings.usesPilots() ? settings.knownCarrierHz() : OptionalDouble.empty(),
+        OptionalDouble.of(settings.pitchMm()));
+  }
+
+  /** Of a band, those of its middle. */
+  public static Conditions of(MeasurementFile data) {
+    return new Conditions(
+        data.band().measurements().get(0).geometry(), data.carrierHz(), data.pitchMm());
+  }
+
+  Conditions at(double frequencyHz) {
+    return new Conditions(geometry, OptionalDouble.of(frequencyHz), pitchMm);
+  }
+
+  boolean isAt(double frequencyHz) {
+    return carrierHz.isPresent() && !differ(carrierHz, OptionalDouble.of(frequencyHz));
   }
 
   /** Refuses another set-up that differs, and warns if only one of them has a carrier. */

@@ -107,8 +107,8 @@ record CascadeChange(
     List<Entry> entries = new ArrayList<>();
     for (int m = 0; m < a.columns(); m++) {
       for (int pair = 0; pair < a.rows(); pair++) {
-        double varianceA = Math.pow(first.cascadeStd()[pair][m], 2) + leastA;
-        double varianceB = Math.pow(second.cascadeStd()[pair][m], 2) + leastB;
+        double varianceA = Math.pow(first.fit().cascadeStd()[pair][m], 2) + leastA;
+        double varianceB = Math.pow(second.fit().cascadeStd()[pair][m], 2) + leastB;
         if (Double.isFinite(varianceA + varianceB) && varianceA * varianceB > 0) {
           entries.add(new Entry(pair, m, a.get(pair, m), varianceA, b.get(pair, m), varianceB));
         }

@@ -112,13 +112,13 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
         a.layers().isEmpty()
             || b.layers().isEmpty()
             || a.layers().get().ms2().equals(b.layers().get().ms2());
-    if (a.theta().size() != b.theta().size() || !sameGrid) {
+    if (a.fit().theta().size() != b.fit().theta().size() || !sameGrid) {
       notCompared("theta is not compared, because MS2 differs in size");
       return List.of();
     }
     List<Change> changes = new ArrayList<>(Change.between(theta(a), theta(b)));
     if (changes.removeIf(
-        c -> !Double.isFinite(a.thetaStd()[c.element()] + b.thetaStd()[c.element()]))) {
+        c -> !Double.isFinite(a.fit().thetaStd()[c.element()] + b.fit().thetaStd()[c.element()]))) {
       notCompared(
           "theta is not compared where a result took it from a calibration, or could not identify it");
     }
@@ -140,7 +140,7 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
         toldA.size() == toldB.size()
             && ((isNumbered(a) && isNumbered(b))
                 || IntStream.range(0, toldA.size())
-                    .allMatch(k -> LearntState.same(toldA.get(k), toldB.get(k))));
+                    .allMatch(k -> StateTable.same(toldA.get(k), toldB.get(k))));
     List<Integer> both =
         IntStream.range(0, alike && matched ? toldA.size() : 0)
             .filter(
@@ -163,7 +163,7 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
    */
   private static Uncertain state(SavedResult result, Complex told) {
     if (learnt(result).isEmpty()) {
-      double errorDb = result.predictionError().map(PredictionError::db).orElse(Double.NaN);
+      double errorDb = result.fit().predictionError().map(PredictionError::db).orElse(Double.NaN);
       return new Uncertain(told, Math.sqrt(Decibels.toPowerRatio(errorDb)));
     }
     return LearntState.find(learnt(result), told)
@@ -172,7 +172,7 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
   }
 
   private static List<LearntState> learnt(SavedResult result) {
-    return LearntState.in(result.arrays());
+    return LearntState.in(result.fit().arrays());
   }
 
   private static List<Complex> told(SavedResult result) {
@@ -188,8 +188,10 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
   }
 
   private static List<Uncertain> theta(SavedResult result) {
-    return IntStream.range(0, result.theta().size())
-        .mapToObj(n -> Uncertain.measured(result.theta().get(n), SLACK * result.thetaStd()[n]))
+    return IntStream.range(0, result.fit().theta().size())
+        .mapToObj(
+            n ->
+                Uncertain.measured(result.fit().theta().get(n), SLACK * result.fit().thetaStd()[n]))
         .toList();
   }
 
@@ -209,7 +211,7 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
   }
 
   private static String shapingTerms(SavedResult result) {
-    List<String> terms = result.terms().stream().filter(SHAPING_TERMS::contains).toList();
+    List<String> terms = result.fit().terms().stream().filter(SHAPING_TERMS::contains).toList();
     return terms.isEmpty() ? "an ideal surface" : String.join(", ", terms);
   }
 

@@ -10,12 +10,17 @@ import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.model.Measurement;
-import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.Band;
+import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Circumstances;
+import dev.mislab.results.SavedResult;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Repeats the fit behind {@code result.json}. */
 final class Refit {
@@ -24,22 +29,20 @@ final class Refit {
   private Refit() {}
 
   static Analysis of(RunFolder run, Progress progress) throws IOException {
-    Measurement measurement = run.measurement();
+    Band band = run.band();
     if (!run.hasCurrentResult()) {
-      return Analysis.of(run, measurement, FitOptions.of(Method.AUTO).withProgress(progress));
+      return Analysis.of(run, band, FitOptions.of(Method.AUTO).withProgress(progress));
     }
     JsonNode stored = Json.parse(TextFile.read(run.path().resolve(RunFiles.RESULT_SUMMARY)));
     FitOptions options =
         FitOptions.read(stored.has("fit_options") ? stored.get("fit_options") : stored)
             .withProgress(progress);
     if (options.method() == Method.BALS) {
-      options =
-          options.withResponse(
-              ArrayFile.read(run.path().resolve(RunFiles.RESULT_ARRAYS)).matrix("D"));
+      options = options.withResponse(SavedResult.read(run.path(), progress).model().d());
     } else if (!stored.has("fit_options")) {
       // An earlier release stored the model that it chose, but not what was asked for.
       Analysis automatic =
-          Analysis.of(run, measurement, FitOptions.of(Method.AUTO).withProgress(progress));
+          Analysis.of(run, band, FitOptions.of(Method.AUTO).withProgress(progress));
       if (automatic.estimate().choice().equals(stored.path("choice").asText())) {
         return compared(automatic, stored);
       }
@@ -47,7 +50,28 @@ final class Refit {
         options = options.withRoomTerms();
       }
     }
-    return compared(Analysis.of(run, measurement, options), stored);
+    return compared(
+        band.isSwept() ? ofCentre(run, band, options) : Analysis.of(run, band, options), stored);
+  }
+
+  /** A band may have taken hours, so only its middle is fitted again. */
+  private static Analysis ofCentre(RunFolder run, Band band, FitOptions options)
+      throws IOException {
+    SavedResult saved = SavedResult.read(run.path(), options.progress());
+    MeasurementFile whole = Circumstances.of(run, band, run.findings());
+    Analysis centre =
+        Analysis.of(
+            whole.at(band.frequenciesHz()[band.centre()]),
+            Optional.of(run),
+            f -> options,
+            (estimate, f) -> {});
+    // The stored findings cover the band, and take the place of this fit's.
+    Set<String> codes =
+        centre.estimate().findings().stream().map(Finding::code).collect(Collectors.toSet());
+    return centre.withBand(
+        whole,
+        centre.estimate().withoutFindings(codes).withFindings(whole.findings()),
+        saved.band());
   }
 
   /** Adds what was said with the stored result, and says so if the two fits differ. */

@@ -9,6 +9,7 @@ import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * The channel for any pattern at some of the measured positions, at the drift of the first. A
@@ -55,8 +56,23 @@ final class Channels {
     return new Channels(tones, slabs, false);
   }
 
+  /** Up to so many of the frequencies, evenly spread. */
+  Channels thinned(int most) {
+    int count = Math.min(most, tones.size());
+    return new Channels(
+        IntStream.range(0, count)
+            .mapToObj(i -> tones.get((2 * i + 1) * tones.size() / (2 * count)))
+            .toList(),
+        slabs,
+        coupled);
+  }
+
   boolean isCoupled() {
     return coupled;
+  }
+
+  int frequencies() {
+    return tones.size();
   }
 
   int places() {

@@ -4,27 +4,34 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.List;
+import java.util.function.IntFunction;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
- * The power and capacity of a channel, which is one row of tx rx entries in the cascade's order.
+ * The power and capacity of a channel, which is one row of tx rx entries in the cascade's order for
+ * each frequency. Over a band, both are means.
  *
  * @param noiseVariance of an entry of Y; it sets the SNR at which capacity is judged
  */
 record LinkBudget(int rx, int tx, double noiseVariance) {
-  /** The mean power of an entry, and the capacity in bit/s/Hz. */
-  record Figures(double power, double capacity) {}
-
-  double value(Objective objective, ComplexMatrix channel) {
-    return objective == Objective.POWER ? channel.energy() : capacity(gram(channel));
+  /** The mean power of an entry at each frequency, and the capacity in bit/s/Hz. */
+  record Figures(double[] powers, double capacity) {
+    double power() {
+      return StatUtils.mean(powers);
+    }
   }
 
-  /** An rx x tx snapshot as a channel. */
+  double value(Objective objective, ComplexMatrix channel) {
+    return objective == Objective.POWER ? channel.energy() : of(channel).capacity();
+  }
+
+  /** The rx x tx matrices of some frequencies, side by side, as a channel. */
   ComplexMatrix channel(ComplexMatrix snapshot) {
-    return ComplexMatrix.of(1, rx * tx, (one, p) -> snapshot.get(p % rx, p / rx));
+    return ComplexMatrix.of(1, rx * snapshot.columns(), (one, p) -> snapshot.get(p % rx, p / rx));
   }
 
   Figures of(ComplexMatrix channel) {
-    return figures(gram(channel));
+    return figures(channel, f -> gram(channel, f));
   }
 
   /**
@@ -32,32 +39,37 @@ record LinkBudget(int rx, int tx, double noiseVariance) {
    * snapshots are used, so that noise does not pass for power.
    */
   Figures measured(List<ComplexMatrix> snapshots) {
-    ComplexMatrix sum = new ComplexMatrix(1, rx * tx);
-    ComplexMatrix ownProducts = gram(sum);
-    for (ComplexMatrix row : snapshots) {
-      sum = Products.plus(sum, 1, row);
-      ownProducts = Products.plus(ownProducts, 1, gram(row));
-    }
-    ComplexMatrix cross = Products.plus(gram(sum), -1, ownProducts);
+    ComplexMatrix sum = snapshots.stream().reduce((a, b) -> Products.plus(a, 1, b)).orElseThrow();
     double pairs = snapshots.size() * (snapshots.size() - 1.0);
     return figures(
-        ComplexMatrix.of(cross.rows(), cross.rows(), (i, j) -> cross.get(i, j).times(1 / pairs)));
+        sum,
+        f ->
+            Products.times(
+                1 / pairs,
+                snapshots.stream()
+                    .map(own -> gram(own, f))
+                    .reduce(gram(sum, f), (all, own) -> Products.plus(all, -1, own))));
   }
 
-  private Figures figures(ComplexMatrix gram) {
-    double trace = 0;
-    for (int i = 0; i < gram.rows(); i++) {
-      trace += gram.re(i)[i];
+  private Figures figures(ComplexMatrix channel, IntFunction<ComplexMatrix> gramAt) {
+    double[] powers = new double[channel.columns() / (rx * tx)];
+    double capacity = 0;
+    for (int f = 0; f < powers.length; f++) {
+      ComplexMatrix gram = gramAt.apply(f);
+      for (int i = 0; i < gram.rows(); i++) {
+        powers[f] += gram.re(i)[i] / (rx * tx);
+      }
+      capacity += capacity(gram) / powers.length;
     }
-    return new Figures(trace / (rx * tx), capacity(gram));
+    return new Figures(powers, capacity);
   }
 
   /** The Gram matrix of the side with fewer antennas; either side gives the same determinant. */
-  private ComplexMatrix gram(ComplexMatrix channel) {
+  private ComplexMatrix gram(ComplexMatrix channel, int f) {
     return Products.gram(
         tx <= rx
-            ? ComplexMatrix.of(rx, tx, (r, t) -> channel.get(0, t * rx + r))
-            : ComplexMatrix.of(tx, rx, (t, r) -> channel.get(0, t * rx + r)));
+            ? ComplexMatrix.of(rx, tx, (r, t) -> channel.get(0, (f * tx + t) * rx + r))
+            : ComplexMatrix.of(tx, rx, (t, r) -> channel.get(0, (f * tx + t) * rx + r)));
   }
 
   /**

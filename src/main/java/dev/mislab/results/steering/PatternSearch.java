@@ -28,8 +28,14 @@ final class PatternSearch {
   private static final int RANDOM_STARTS = 32;
   private static final int CARRIED = 4;
   private static final int MOST_ROUNDS = 50;
-  private static final int MOST_COUPLED_CLIMBS = 8;
+  private static final int MOST_REFINED = 8;
   private static final int TURNS = 4;
+
+  /** A band is searched at so many frequencies, and the best patterns are refined at all. */
+  private static final int SEARCHED_FREQUENCIES = 32;
+
+  /** With coupling, they are then refined at so many. */
+  private static final int COUPLED_FREQUENCIES = 12;
 
   /** A coupled climb costs the square of the elements, so a large surface gets fewer. */
   private static final int CLIMBED_ELEMENTS = 512;
@@ -61,12 +67,18 @@ final class PatternSearch {
 
   /** The best pattern found at each place, the best of all first. */
   static List<Choice> best(Channels channels, ToDoubleFunction<ComplexMatrix> objective) {
-    PatternSearch linear = new PatternSearch(channels.withoutCoupling(), objective);
-    Choice first = linear.everywhere(linear.fromRandomStarts(0)).get(0);
-    List<Choice> starts = new ArrayList<>(linear.fromRandomStarts(first.place()));
+    Channels some = channels.thinned(SEARCHED_FREQUENCIES);
+    PatternSearch rough = new PatternSearch(some.withoutCoupling(), objective);
+    Choice first = rough.everywhere(rough.fromRandomStarts(0)).get(0);
+    List<Choice> starts = new ArrayList<>(rough.fromRandomStarts(first.place()));
     starts.add(first);
-    List<Choice> found = linear.everywhere(starts);
-    return channels.isCoupled() ? new PatternSearch(channels, objective).refine(found) : found;
+    List<Choice> found = rough.everywhere(starts);
+    if (some.frequencies() < channels.frequencies()) {
+      found = new PatternSearch(channels.withoutCoupling(), objective).refine(found);
+    }
+    return channels.isCoupled()
+        ? new PatternSearch(channels.thinned(COUPLED_FREQUENCIES), objective).refine(found)
+        : found;
   }
 
   /** One choice for each place, the best of all first. */
@@ -101,7 +113,7 @@ final class PatternSearch {
             .flatMap(choice -> evaluate(choice.place, turned(choice.states)).stream())
             .sorted(BEST_FIRST)
             .toList();
-    int climbs = Math.max(2, Math.min(MOST_COUPLED_CLIMBS, CLIMBED_ELEMENTS / channels.elements()));
+    int climbs = Math.max(2, Math.min(MOST_REFINED, CLIMBED_ELEMENTS / channels.elements()));
     return bestOfEachPlace(
         Stream.concat(
             starts.stream().limit(climbs).map(start -> climb(start.place, start.states)),

@@ -5,7 +5,7 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
-import dev.mislab.model.StateTable;
+import dev.mislab.results.Analysis;
 import dev.mislab.results.Residuals;
 import dev.mislab.results.steering.PatternSearch.Choice;
 import java.util.ArrayList;
@@ -32,10 +32,22 @@ public final class Steering {
   private final List<Choice> choices;
 
   /**
-   * Chooses among the measured positions, and the states of the table that the run's C came from.
+   * Chooses among the measured positions and MS1's states, which the analysis must know, for all
+   * its frequencies together.
    */
-  public Steering(
-      Measurement measurement, Estimate estimate, StateTable told, Objective objective) {
+  public Steering(Analysis analysis, Objective objective) {
+    this(
+        analysis.measurement(),
+        analysis.estimate(),
+        analysis.result().each().stream()
+            .map(one -> Channels.Tone.of(one.model(), one.table().orElseThrow()))
+            .toList(),
+        objective);
+  }
+
+  /** Of a band, the measurement and the estimate are those of its middle. */
+  Steering(
+      Measurement measurement, Estimate estimate, List<Channels.Tone> tones, Objective objective) {
     int[] slabs = new Residuals(measurement, estimate).usableSlabs();
     if (slabs.length == 0) {
       throw new InputException("no position was measured well enough to steer by; measure again");
@@ -44,7 +56,7 @@ public final class Steering {
     int tx = measurement.y().tx();
     double leastNoise = estimate.cascade().energy() / (rx * tx) / MAX_SNR;
     positions = Arrays.stream(slabs).map(slab -> measurement.positions()[slab]).toArray();
-    channels = new Channels(List.of(Channels.Tone.of(estimate.model(), told)), slabs);
+    channels = new Channels(tones, slabs);
     budget = new LinkBudget(rx, tx, Math.max(estimate.noiseVariance(), leastNoise));
     freePhases = estimate.snapshotPhasesRad().length > 0;
     choices = PatternSearch.best(channels, channel -> budget.value(objective, channel));

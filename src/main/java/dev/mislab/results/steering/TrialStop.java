@@ -62,7 +62,10 @@ public final class TrialStop {
         steering.channels.at(place, patterns).stream().map(steering.budget::of).toList());
   }
 
-  /** Sets the rx x tx snapshots that were measured for {@link #shots} against the prediction. */
+  /**
+   * Sets the snapshots that were measured for {@link #shots} against the prediction. Each has the
+   * rx x tx matrices of the steered frequencies side by side.
+   */
   public StopResult judge(List<ComplexMatrix> snapshots) {
     List<ComplexMatrix> expected = steering.channels.at(place, patterns);
     List<List<ComplexMatrix>> byPattern =

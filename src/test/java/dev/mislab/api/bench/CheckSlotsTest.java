@@ -67,7 +67,7 @@ class CheckSlotsTest {
         .isLessThan(1e-9 * checks.energy());
     for (Method method : List.of(Method.TALS, Method.STRUCTURED)) {
       assertThat(
-              Analysis.of(run, run.measurement(), FitOptions.of(method))
+              Analysis.of(run, run.band(), FitOptions.of(method))
                   .errors()
                   .orElseThrow()
                   .cascadeNmseDb())

@@ -59,7 +59,7 @@ class OneJudgementTest {
   private void assertAllAgree(Analysis analysis) throws IOException {
     RunFolder run = analysis.run().orElseThrow();
     Path file = temp.resolve("export.mat");
-    Input.of(run, run.measurement()).data().write(file);
+    Input.of(run, run.band()).data().write(file);
     MeasurementFile export = MeasurementFile.read(file, Optional.empty(), Optional.empty());
     List<Finding> expected =
         analysis.estimate().findings().stream()

@@ -63,7 +63,7 @@ class ReaderCampaignTest {
           .isCloseTo(bench.noiseVariance.applyAsDouble(f), withinPercentage(25));
       Complex truth = bench.truth(run.plan().patterns().states()[5], f).get(1, 2);
       assertThat(one.y().get(1, 2, 5, 0).minus(truth).magnitude()).isLessThan(0.1);
-      assertThat(one.patterns()).isSameAs(band.centre().patterns());
+      assertThat(one.patterns()).isSameAs(band.at(0).patterns());
     }
     assertAllTrue(run);
     assertThat(run.findings()).isEmpty();

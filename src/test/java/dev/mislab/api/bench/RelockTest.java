@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
@@ -132,12 +133,7 @@ class RelockTest {
             "sim.snr_db = 25", "sim.faults = [{kind = 'radio_relock', at = 80, session = 2}]");
     Analysis analysis = Sessions.of(campaign).run(temp, false);
     RunFolder run = RunFolder.open(temp);
-    Steering steering =
-        new Steering(
-            analysis.measurement(),
-            analysis.estimate(),
-            run.plan().patterns().table(),
-            Objective.POWER);
+    Steering steering = new Steering(analysis, Objective.POWER);
     List<String> heard = new ArrayList<>();
     RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> heard.add(event.message()));
     SteeringTrial trial =
@@ -146,6 +142,7 @@ class RelockTest {
             Setup.parse(campaign.toString()),
             Wiring.PLAIN,
             steering.trial(run.plan().geometry(), 1),
+            OptionalDouble.empty(),
             monitor,
             false);
 

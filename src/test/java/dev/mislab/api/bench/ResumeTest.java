@@ -84,7 +84,7 @@ class ResumeTest {
   void anUnfinishedRunIsEstimatedFromItsCompletePositions() throws IOException {
     stopAfter40(SMALL);
     RunFolder run = RunFolder.open(folder);
-    Analysis analysis = Analysis.of(run, run.measurement(), Sessions.AUTO);
+    Analysis analysis = Analysis.of(run, run.band(), Sessions.AUTO);
 
     assertThat(analysis.snapshots()).isEqualTo(34);
     assertThat(analysis.estimate().warnings())

@@ -3,14 +3,13 @@ package dev.mislab.api.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFiles;
-import dev.mislab.results.Analysis;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -20,18 +19,30 @@ class SessionTest {
   @Test
   void anInterruptWhileTheReportIsWrittenIsAStopAndNotAWarning() throws IOException {
     Session plain = Sessions.of(CampaignText.small());
-    plain.run(folder, false);
-    UnaryOperator<Analysis> interrupt =
-        analysis -> {
-          Thread.currentThread().interrupt();
-          return analysis;
-        };
+    int[] steps = {0};
+    watched(plain, (done, total) -> steps[0]++).run(folder, false);
+    // The fit takes the same steps again, and the report comes after the last.
     Session stopped =
-        new Session(
-            plain.setup(), plain.fit(), Wiring.PLAIN, RunMonitor.unwatched(), run -> {}, interrupt);
+        watched(
+            plain,
+            (done, total) -> {
+              if (--steps[0] == 0) {
+                Thread.currentThread().interrupt();
+              }
+            });
 
     assertThatThrownBy(() -> stopped.resume(folder, false)).isInstanceOf(StoppedException.class);
+    assertThat(folder.resolve(RunFiles.REPORT)).as("the report was begun").doesNotExist();
     assertThat(plain.resume(folder, false).estimate().warnings()).isEmpty();
     assertThat(folder.resolve(RunFiles.REPORT)).isRegularFile();
+  }
+
+  private static Session watched(Session plain, Progress progress) {
+    return new Session(
+        plain.setup(),
+        plain.fit().withProgress(progress),
+        Wiring.PLAIN,
+        RunMonitor.unwatched(),
+        run -> {});
   }
 }

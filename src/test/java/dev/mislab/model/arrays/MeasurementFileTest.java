@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.mislab.base.Finding;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.testing.Scripts;
@@ -22,13 +23,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 class MeasurementFileTest {
   private static final MeasurementFile SAMPLE =
       new MeasurementFile(
-          new Measurement(
-              Geometry.parse("1x6", "1x2"),
-              Counted.tensor(2, 3, 4, 3),
-              ComplexMatrix.of(4, 6, (s, m) -> new Complex(s, m)),
-              new int[] {0, 2, 4},
-              new int[] {2, 0, 1},
-              OptionalDouble.of(0.25)),
+          Band.of(
+              new Measurement(
+                  Geometry.parse("1x6", "1x2"),
+                  Counted.tensor(2, 3, 4, 3),
+                  ComplexMatrix.of(4, 6, (s, m) -> new Complex(s, m)),
+                  new int[] {0, 2, 4},
+                  new int[] {2, 0, 1},
+                  OptionalDouble.of(0.25))),
           Optional.of(ComplexMatrix.of(5, 6, (u, m) -> new Complex(u, -m - 1))),
           OptionalDouble.of(3.5e9),
           OptionalDouble.of(25),

@@ -3,6 +3,7 @@ package dev.mislab.results.calibration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.Progress;
 import dev.mislab.campaign.sim.scene.Scene;
 import dev.mislab.estimate.Score;
 import dev.mislab.estimate.model.Method;
@@ -10,6 +11,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.Uncertain;
 import dev.mislab.results.comparison.Comparison;
@@ -17,6 +19,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -119,9 +122,10 @@ class PhysicalCalibrationTest {
 
   private Analysis apply(Calibration calibration, Measurement measurement) throws IOException {
     Path file = folder.resolve("ms2.json");
-    CalibrationFile.write(file, calibration, Instant.EPOCH);
+    CalibrationFile.write(file, List.of(calibration), Instant.EPOCH);
     AppliedCalibration applied =
         new AppliedCalibration(file, calibration.conditions(), measurement.positions());
-    return applied.review(Analysis.of(measurement, applied.options(), true));
+    return applied.analyse(
+        MeasurementFile.of(measurement, true), Optional.empty(), Progress.IGNORED);
   }
 }

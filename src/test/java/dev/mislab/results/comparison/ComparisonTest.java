@@ -175,6 +175,7 @@ class ComparisonTest {
   /** Compares a run with its repeat, whose G has been multiplied entry by entry. */
   private static Comparison afterChanging(ComplexMatrix.Entries factor) {
     SavedResult repeat = run(SIZE, LAYER, 1, 2);
+    SavedResult.Fit fit = repeat.fit();
     StoredModel model = repeat.model();
     ComplexMatrix g = Products.elementwise(model.g(), ComplexMatrix.of(4, 16, factor));
     StoredModel changed =
@@ -187,20 +188,22 @@ class ComparisonTest {
             repeat.run(),
             repeat.layers(),
             repeat.positions(),
-            changed,
-            repeat.cascadeStd(),
-            repeat.theta(),
-            repeat.thetaStd(),
-            repeat.arrays(),
             repeat.table(),
-            repeat.phasesRad(),
-            repeat.method(),
-            repeat.terms(),
-            repeat.predictionError(),
-            repeat.findings(),
             true,
             repeat.carrierHz(),
-            repeat.notes()));
+            repeat.notes(),
+            new SavedResult.Fit(
+                changed,
+                fit.cascadeStd(),
+                fit.theta(),
+                fit.thetaStd(),
+                fit.arrays(),
+                fit.phasesRad(),
+                fit.method(),
+                fit.terms(),
+                fit.predictionError(),
+                fit.findings()),
+            List.of()));
   }
 
   private static SavedResult run(Room.Size size, String sim, long bench, long seed) {

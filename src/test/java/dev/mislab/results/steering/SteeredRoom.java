@@ -2,6 +2,7 @@ package dev.mislab.results.steering;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.campaign.sim.scene.Truth;
+import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.physical.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -26,8 +27,7 @@ public record SteeredRoom(
     Gain predicted, Gain measured, double shortfallDb, double capacityShortfall) {
   public static SteeredRoom of(Room room, Objective objective) {
     Room.Size size = room.size();
-    Steering steering =
-        new Steering(room.measurement(), room.estimate(), size.patterns().table(), objective);
+    Steering steering = steer(room, room.estimate(), objective);
     Gain measured =
         visit(room, steering.trial(size.geometry(), 1).get(0), steering.position()).measured();
 
@@ -102,5 +102,13 @@ public record SteeredRoom(
   private static ComplexMatrix row(ComplexMatrix channel) {
     int rx = channel.rows();
     return ComplexMatrix.of(1, rx * channel.columns(), (one, p) -> channel.get(p % rx, p / rx));
+  }
+
+  static Steering steer(Room room, Estimate estimate, Objective objective) {
+    return new Steering(
+        room.measurement(),
+        estimate,
+        List.of(Channels.Tone.of(estimate.model(), room.size().patterns().table())),
+        objective);
   }
 }

@@ -156,8 +156,7 @@ class SteeringTest {
   }
 
   private static Steering steer(Room room, Estimate estimate) {
-    return new Steering(
-        room.measurement(), estimate, room.size().patterns().table(), Objective.POWER);
+    return SteeredRoom.steer(room, estimate, Objective.POWER);
   }
 
   private static double truePowerDb(Room room, Steering steering) {

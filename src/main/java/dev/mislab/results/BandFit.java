@@ -1,0 +1,181 @@
+package dev.mislab.results;
+
+import dev.mislab.base.Finding;
+import dev.mislab.base.Progress;
+import dev.mislab.base.StoppedException;
+import dev.mislab.base.Text;
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Estimator;
+import dev.mislab.estimate.FitMemory;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.model.Band;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.function.ObjIntConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
+
+/**
+ * Fits every frequency of a band. The terms are chosen once, from the middle and both ends, and
+ * each frequency starts from its neighbour nearer the middle.
+ */
+final class BandFit {
+  private static final int RANGES_NAMED = 4;
+
+  /** Over the whole band, a dead element is within this many times its own error... */
+  private static final double DEAD_IN_NOISE = 8;
+
+  /** ...or below this part of the usual element's power. */
+  private static final double DEAD_CROSSTALK = 1e-3;
+
+  private final Band band;
+  private final IntFunction<FitOptions> asked;
+  private final List<Estimate> probes;
+  private final Method method;
+  private final Set<String> terms = new LinkedHashSet<>();
+
+  BandFit(Band band, IntFunction<FitOptions> asked) {
+    this.band = band;
+    this.asked = asked;
+    FitMemory.of(band.measurements().get(0)).require();
+    probes =
+        IntStream.of(band.centre(), 0, band.size() - 1)
+            .distinct()
+            .mapToObj(f -> Estimator.fit(band.at(f), asked.apply(f)))
+            .toList();
+    // An end of the band that the model cannot fit must not choose the model for the rest.
+    List<Estimate> telling =
+        probes.stream().anyMatch(Estimate::trustworthy)
+            ? probes.stream().filter(Estimate::trustworthy).toList()
+            : probes;
+    method =
+        telling.stream().anyMatch(probe -> probe.method() == Method.TALS)
+            ? Method.TALS
+            : telling.get(0).method();
+    telling.forEach(probe -> terms.addAll(probe.terms()));
+  }
+
+  /** The options for the frequency in the middle. */
+  FitOptions centreOptions() {
+    return options(band.centre(), probes.get(0));
+  }
+
+  /**
+   * The result at each frequency, with only the findings of its own fit.
+   *
+   * @param whole gives what all frequencies share
+   * @param fitted hears of each frequency that the estimator fits, as it does all with an MS2
+   */
+  List<SavedResult> results(SavedResult whole, ObjIntConsumer<Estimate> fitted) {
+    Optional<LinearBand> linear = LinearBand.of(band, probes, method, terms);
+    SavedResult[] results = new SavedResult[band.size()];
+    int done = 0;
+    for (int step : new int[] {1, -1}) {
+      Estimate neighbour = probes.get(0);
+      for (int f = band.centre() + Math.min(0, step); f >= 0 && f < results.length; f += step) {
+        StoppedException.throwIfInterrupted();
+        int at = f;
+        Optional<SavedResult.Fit> fit = linear.flatMap(shared -> shared.at(at));
+        if (fit.isEmpty()) {
+          Estimate estimate =
+              Estimator.fit(band.at(f), options(f, neighbour).withProgress(Progress.IGNORED));
+          fitted.accept(estimate, f);
+          fit = Optional.of(SavedResult.Fit.of(estimate));
+          neighbour = estimate.trustworthy() ? estimate : neighbour;
+        }
+        results[f] =
+            whole.at(
+                band.frequenciesHz()[f],
+                fit.get(),
+                band.states().map(states -> states.byFrequency().get(at)));
+        asked.apply(f).progress().update(++done, results.length);
+      }
+    }
+    return List.of(results);
+  }
+
+  private FitOptions options(int f, Estimate neighbour) {
+    return asked.apply(f).withSeed(neighbour.options().seed());
+  }
+
+  /** The estimate of the middle, with the findings of every frequency in place of its own. */
+  static Estimate covering(Estimate centre, List<SavedResult> results) {
+    Map<List<Object>, List<Integer>> where = new LinkedHashMap<>();
+    Map<List<Object>, Finding> first = new HashMap<>();
+    for (int f = 0; f < results.size(); f++) {
+      for (Finding finding : results.get(f).findings()) {
+        List<Object> kind = List.of(finding.code(), finding.severity());
+        first.putIfAbsent(kind, finding);
+        where.computeIfAbsent(kind, none -> new ArrayList<>()).add(f);
+      }
+    }
+    Set<String> replaced =
+        first.values().stream().map(Finding::code).collect(Collectors.toCollection(HashSet::new));
+    if (!hasSilentElement(results)) {
+      replaced.add("dead_element");
+    }
+    List<Finding> findings = new ArrayList<>();
+    where.forEach(
+        (kind, at) ->
+            findings.add(
+                Objects.requireNonNull(first.get(kind))
+                    .about(name(at.stream().distinct().toList(), results))));
+    return centre.withoutFindings(replaced).withFindings(findings);
+  }
+
+  /** Whether a finding is one that {@link #covering} made of those of single frequencies. */
+  static boolean isSummary(Finding finding) {
+    return finding.message().matches("(?s)at (every frequency|\\d+ of \\d+ frequencies).*");
+  }
+
+  /** An element in a fade at one frequency is not dead if it shows at the others. */
+  private static boolean hasSilentElement(List<SavedResult> results) {
+    double[] powers = new double[results.get(0).model().g().columns()];
+    double[] errors = new double[powers.length];
+    for (SavedResult result : results) {
+      double[] energies = result.cascade().columnEnergies();
+      Arrays.setAll(powers, m -> powers[m] + energies[m]);
+      for (double[] std : result.fit().cascadeStd()) {
+        Arrays.setAll(errors, m -> errors[m] + std[m] * std[m]);
+      }
+    }
+    double crosstalk = DEAD_CROSSTALK * StatUtils.percentile(powers, 50);
+    return !IntStream.range(0, powers.length)
+        .allMatch(m -> powers[m] > Math.max(DEAD_IN_NOISE * errors[m], crosstalk));
+  }
+
+  /** Such as "at 12 of 201 frequencies (5.1 GHz to 5.15 GHz, 5.9 GHz)". */
+  private static String name(List<Integer> at, List<SavedResult> results) {
+    if (at.size() == results.size()) {
+      return "at every frequency";
+    }
+    IntFunction<String> ghz = f -> Text.gigahertz(results.get(f).carrierHz().orElseThrow());
+    List<String> ranges = new ArrayList<>();
+    for (int from : at.stream().filter(f -> !at.contains(f - 1)).toList()) {
+      int to =
+          IntStream.iterate(from, f -> f + 1)
+              .filter(f -> !at.contains(f + 1))
+              .findFirst()
+              .orElseThrow();
+      ranges.add(ghz.apply(from) + (to > from ? " to " + ghz.apply(to) : ""));
+    }
+    return Text.format(
+        "at %d of %d frequencies (%s%s)",
+        at.size(),
+        results.size(),
+        String.join(", ", ranges.subList(0, Math.min(RANGES_NAMED, ranges.size()))),
+        ranges.size() > RANGES_NAMED ? " and more" : "");
+  }
+}

@@ -1,0 +1,206 @@
+package dev.mislab.results;
+
+import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.Outlier;
+import dev.mislab.estimate.PredictionError;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.math.Cholesky;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import dev.mislab.model.Band;
+import dev.mislab.model.Measurement;
+import dev.mislab.model.StateTable;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
+
+/**
+ * The fit of a plain surface with one antenna on either side, and no term but leakage. That is
+ * least squares, and all frequencies share its factorisation. It answers only where nothing but
+ * noise is left, and leaves every other frequency to the estimator and its judgement.
+ */
+final class LinearBand {
+  /** A residual this far above the meter's noise, beyond chance, is for the estimator to judge. */
+  private static final double EXCESS = Decibels.toPowerRatio(1);
+
+  /** The same for a statistic this many standard errors above what noise gives. */
+  private static final double SIGNIFICANT = 4.5;
+
+  /** The same for a snapshot whose residual is so many times the mean. Noise: 1 in 10^9. */
+  private static final double BURST = 21;
+
+  /** The same for an expected NMSE above this, near which the estimate is mostly noise. */
+  private static final double NOISY_DB = -7;
+
+  private static final int LEAST_FREEDOM = 8;
+
+  private final Band band;
+  private final int pairs;
+  private final int freedom;
+
+  /** One row for each frequency and pair of antennas. A last column may be the leakage. */
+  private final ComplexMatrix unknowns;
+
+  private final ComplexMatrix residuals;
+  private final double[] unitVariances;
+  private final Optional<ComplexMatrix> checkPatterns;
+
+  private LinearBand(Band band, int[] slots, boolean leakage) {
+    this.band = band;
+    Measurement first = band.measurements().get(0);
+    pairs = first.y().rx() * first.y().tx();
+    ComplexMatrix c = regressors(first.patterns().at(0).selectRows(slots), leakage);
+    checkPatterns =
+        first.checks().map(checks -> regressors(checks.patterns().at(0), leakage).transpose());
+    freedom = c.rows() - c.columns();
+    ComplexMatrix y =
+        ComplexMatrix.of(
+            band.size() * pairs,
+            slots.length,
+            (row, s) ->
+                band.measurements().get(row / pairs).y().slab(0).get(row % pairs, slots[s]));
+    Cholesky factor = Cholesky.of(Products.gram(c));
+    unitVariances = factor.inverseFactor().columnEnergies();
+    unknowns = factor.solve(Products.times(y, c.conjugate()).transpose()).transpose();
+    residuals = Products.plus(y, -1, Products.times(unknowns, c.transpose()));
+  }
+
+  /** Empty unless this fit serves for the model that the estimates at some frequencies chose. */
+  static Optional<LinearBand> of(
+      Band band, List<Estimate> probes, Method method, Set<String> terms) {
+    Measurement first = band.measurements().get(0);
+    boolean leakage = terms.contains("leakage");
+    // Two states differ from any other two by a factor and an offset, which leakage takes up.
+    boolean affine = band.states().map(states -> states.told().states() == 2).orElse(true);
+    boolean serves =
+        affine
+            && !first.geometry().hasMs2()
+            && Math.min(first.y().rx(), first.y().tx()) == 1
+            && method == Method.STRUCTURED
+            && terms.size() == (leakage ? 1 : 0);
+    // A snapshot that is wrong at every frequency that was tried is wrong at all.
+    int[] slots =
+        IntStream.range(0, first.y().slots())
+            .filter(
+                s ->
+                    !probes.stream()
+                        .allMatch(probe -> probe.outliers().contains(new Outlier(s, 0))))
+            .toArray();
+    return serves && slots.length - first.geometry().ms1().count() > LEAST_FREEDOM
+        ? Optional.of(new LinearBand(band, slots, leakage || band.states().isPresent()))
+        : Optional.empty();
+  }
+
+  /** Empty if the residual, or the error on the check patterns, may be more than noise. */
+  Optional<SavedResult.Fit> at(int f) {
+    Measurement measurement = band.measurements().get(f);
+    int[] rows = IntStream.range(f * pairs, (f + 1) * pairs).toArray();
+    ComplexMatrix residual = residuals.selectRows(rows);
+    ComplexMatrix fitted = unknowns.selectRows(rows);
+    double variance = residual.energy() / pairs / freedom;
+    double chance = 1 + SIGNIFICANT / Math.sqrt((double) pairs * freedom);
+    double noise = measurement.noiseVariance().orElse(variance);
+    int elements = measurement.geometry().ms1().count();
+    double[][] std = new double[pairs][elements];
+    for (int p = 0; p < pairs; p++) {
+      double own = Products.inner(residual, residual, p).re() / freedom;
+      Arrays.setAll(std[p], m -> Math.sqrt(own * unitVariances[m]));
+    }
+    double signal = Arrays.stream(fitted.columnEnergies(), 0, elements).sum() / pairs;
+    double nmse = variance * Arrays.stream(unitVariances, 0, elements).sum() / signal;
+    boolean plain =
+        variance < EXCESS * chance * noise
+            && Decibels.of(nmse) < NOISY_DB
+            && Arrays.stream(residual.columnEnergies())
+                .allMatch(energy -> energy < BURST * pairs * variance);
+    Optional<PredictionError> error = Optional.empty();
+    if (checkPatterns.isPresent()) {
+      ComplexMatrix seen = measurement.checks().orElseThrow().y().slab(0);
+      double entries = (double) pairs * seen.columns();
+      double missed = seen.distanceSquared(Products.times(fitted, checkPatterns.get())) / entries;
+      double path =
+          signal * checkPatterns.get().energy() / checkPatterns.get().rows() / seen.columns();
+      plain &= missed < Math.exp(SIGNIFICANT / Math.sqrt(entries)) * (variance + nmse * path);
+      error =
+          Optional.of(
+              PredictionError.of(
+                  missed - Math.min(noise, variance), missed / Math.sqrt(entries), path));
+    }
+    return plain ? Optional.of(solution(f, fitted, std, error)) : Optional.empty();
+  }
+
+  /** Turns the fit to the told patterns into one to the states of this frequency. */
+  private SavedResult.Fit solution(
+      int f, ComplexMatrix fitted, double[][] std, Optional<PredictionError> error) {
+    Measurement measurement = band.measurements().get(f);
+    int elements = std[0].length;
+    ComplexMatrix cascade = ComplexMatrix.of(pairs, elements, fitted::get);
+    ComplexMatrix leakage =
+        ComplexMatrix.of(
+            pairs,
+            1,
+            (p, one) -> fitted.columns() > elements ? fitted.get(p, elements) : Complex.ZERO);
+    for (int m = 0; m < elements && band.states().isPresent(); m++) {
+      StateTable told = band.states().get().told();
+      StateTable here = band.states().get().byFrequency().get(f);
+      Complex factor =
+          told.response(m, 1)
+              .minus(told.response(m, 0))
+              .dividedBy(here.response(m, 1).minus(here.response(m, 0)));
+      for (int p = 0; p < pairs; p++) {
+        leakage.add(
+            p,
+            0,
+            fitted.get(p, m).times(told.response(m, 0).minus(factor.times(here.response(m, 0)))));
+        cascade.set(p, m, fitted.get(p, m).times(factor));
+        std[p][m] *= factor.magnitude();
+      }
+    }
+    // As the estimator splits it: evenly, and with the first column of H real.
+    double[] energies = cascade.columnEnergies();
+    boolean oneTx = measurement.y().tx() == 1;
+    ComplexMatrix single =
+        ComplexMatrix.of(
+            1,
+            elements,
+            (one, m) ->
+                Complex.polar(
+                    Math.pow(energies[m], 0.25), oneTx ? 0 : cascade.get(0, m).phaseRad()));
+    ComplexMatrix other =
+        ComplexMatrix.of(pairs, elements, (p, m) -> cascade.get(p, m).dividedBy(single.get(0, m)));
+    StoredModel model =
+        new StoredModel(
+            measurement.geometry().ms1(),
+            oneTx ? other : single,
+            (oneTx ? single : other).transpose(),
+            measurement.geometry().idealResponse(List.of()),
+            List.of(Complex.ONE),
+            leakage,
+            Map.of());
+    List<String> terms = fitted.columns() > elements ? List.of("leakage") : List.of();
+    return new SavedResult.Fit(
+        model,
+        std,
+        List.of(),
+        new double[0],
+        List.of(),
+        new double[0][],
+        Method.STRUCTURED.label(),
+        terms,
+        error,
+        List.of());
+  }
+
+  private static ComplexMatrix regressors(ComplexMatrix c, boolean leakage) {
+    return ComplexMatrix.of(
+        c.rows(),
+        c.columns() + (leakage ? 1 : 0),
+        (s, m) -> m < c.columns() ? c.get(s, m) : Complex.ONE);
+  }
+}
