@@ -9,8 +9,9 @@ import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.ManualStage;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.device.StagePoint;
+import dev.mislab.device.Travel;
 import java.time.Duration;
-import java.util.Optional;
+import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,7 @@ final class CarriageRequests {
   private final Settings settings;
   private final ManualStage stage;
   private final boolean plain;
+  private final int positions;
   private final Runnable moved;
   private volatile @Nullable StagePoint origin;
   private Deadline nextCheck = Deadline.after(Duration.ZERO);
@@ -40,6 +42,7 @@ final class CarriageRequests {
     settings = instruments.plan().settings();
     stage = new ManualStage(instruments);
     plain = !settings.geometry().hasMs2();
+    positions = settings.geometry().positions().count();
     this.moved = moved;
     origin = settings.motion().originKnown() ? settings.motion().origin() : null;
   }
@@ -52,7 +55,7 @@ final class CarriageRequests {
   Supplier<ObjectNode> move(Body body) {
     if (body.has("position")) {
       body.allowOnly("position");
-      int position = body.whole("position", 1, settings.geometry().positions().count()) - 1;
+      int position = body.whole("position", 1, positions) - 1;
       return moving(() -> stage.goTo(target(requireOrigin(), position), true));
     }
     requireStage();
@@ -132,7 +135,7 @@ final class CarriageRequests {
     } else if (place != null) {
       json.put("x_mm", place.xMm()).put("y_mm", place.yMm());
       if (first != null) {
-        IntStream.range(0, settings.geometry().positions().count())
+        IntStream.range(0, positions)
             .filter(position -> target(first, position).distanceMm(place) <= SAME_PLACE_MM)
             .forEach(position -> json.put("position", position + 1));
       }
@@ -151,14 +154,11 @@ final class CarriageRequests {
         settings.motion().originKnown() && settings.motion().origin().equals(origin));
     json.put("stop_problem", stage.unstopped().orElse(null));
     json.put("place_problem", stage.lostBecause().orElse(null));
-    json.putNull("travel_x_mm").putNull("travel_y_mm");
-    stage
-        .travel()
-        .ifPresent(
-            travel -> {
-              json.putArray("travel_x_mm").add(travel.min().xMm()).add(travel.max().xMm());
-              json.putArray("travel_y_mm").add(travel.min().yMm()).add(travel.max().yMm());
-            });
+    Travel travel = stage.travel().orElse(null);
+    json.putPOJO(
+        "travel_x_mm", travel == null ? null : List.of(travel.min().xMm(), travel.max().xMm()));
+    json.putPOJO(
+        "travel_y_mm", travel == null ? null : List.of(travel.min().yMm(), travel.max().yMm()));
   }
 
   private ObjectNode writeOrigin(ObjectNode json) {
@@ -168,29 +168,22 @@ final class CarriageRequests {
     }
     json.putArray("origin_mm").add(first.xMm()).add(first.yMm());
     json.put("origin_line", Text.format("origin_mm = [%s, %s]", first.xMm(), first.yMm()));
-    return json.put("origin_problem", problemWith(first).orElse(null));
+    return json.put(
+        "origin_problem", stage.travel().map(travel -> problemWith(first, travel)).orElse(null));
   }
 
-  private Optional<String> problemWith(StagePoint first) {
+  private @Nullable String problemWith(StagePoint first, Travel travel) {
     long outside =
-        stage
-            .travel()
-            .map(
-                travel ->
-                    IntStream.range(0, settings.geometry().positions().count())
-                        .filter(
-                            u ->
-                                !settings.motion().approach(null, target(first, u)).stream()
-                                    .allMatch(travel::contains))
-                        .count())
-            .orElse(0L);
+        IntStream.range(0, positions)
+            .mapToObj(position -> settings.motion().approach(null, target(first, position)))
+            .filter(stops -> !stops.stream().allMatch(travel::contains))
+            .count();
     return outside == 0
-        ? Optional.empty()
-        : Optional.of(
-            Text.format(
-                "from this origin the travel cannot reach %d of the %d positions; check the origin,"
-                    + " pitch_mm, swap_axes, reverse_x and reverse_y",
-                outside, settings.geometry().positions().count()));
+        ? null
+        : Text.format(
+            "from this origin the travel cannot reach %d of the %d positions; check the origin,"
+                + " pitch_mm, swap_axes, reverse_x and reverse_y",
+            outside, positions);
   }
 
   private Supplier<ObjectNode> moving(Runnable motion) {

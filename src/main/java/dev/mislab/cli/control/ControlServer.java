@@ -124,7 +124,7 @@ public final class ControlServer implements AutoCloseable {
     } catch (RuntimeException failure) {
       Refusal refusal = Refusal.of(failure);
       request.refuse(
-          attended ? 200 : refusal.status(), refusal.code(), String.valueOf(refusal.getMessage()));
+          attended ? 200 : refusal.status, refusal.code, String.valueOf(refusal.getMessage()));
     }
   }
 

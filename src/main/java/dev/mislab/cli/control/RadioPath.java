@@ -73,7 +73,7 @@ final class RadioPath {
         pending = null;
         publish();
       }
-      return Json.object().set("states", list(states));
+      return Json.object().set("states", Json.tree(states));
     };
   }
 
@@ -106,7 +106,7 @@ final class RadioPath {
     ArrayNode byAntenna = json.putArray("antenna_snr_db");
     Arrays.stream(snrDb).forEach(db -> byAntenna.add(Json.number(db)));
     json.put("pilot_found", snapshot.pilotFound()).put("radio_restarts", instruments.restarts());
-    json.set("states", list(chosen));
+    json.set("states", Json.tree(chosen));
     return Finding.writeTo(json, withAnyRestart());
   }
 
@@ -175,10 +175,7 @@ final class RadioPath {
   }
 
   void writeState(ObjectNode json) {
-    int[] states = latched;
-    json.set("pattern", states == null ? null : list(states));
-    int[] next = pending;
-    json.set("pending_pattern", next == null ? null : list(next));
+    json.putPOJO("pattern", latched).putPOJO("pending_pattern", pending);
     Finding.writeTo(json, findings);
   }
 
@@ -259,11 +256,5 @@ final class RadioPath {
 
   private int levels() {
     return planned.table().states();
-  }
-
-  private static ArrayNode list(int[] states) {
-    ArrayNode list = Json.array();
-    Arrays.stream(states).forEach(list::add);
-    return list;
   }
 }

@@ -7,8 +7,8 @@ import org.slf4j.LoggerFactory;
 
 /** A request that failed, as the client is told of it. */
 final class Refusal extends RuntimeException {
-  private final int status;
-  private final String code;
+  final int status;
+  final String code;
 
   Refusal(int status, String code, String message) {
     super(message);
@@ -37,13 +37,5 @@ final class Refusal extends RuntimeException {
         500,
         "internal",
         "internal error: " + failure + "; start again with --verbose and report the trace");
-  }
-
-  int status() {
-    return status;
-  }
-
-  String code() {
-    return code;
   }
 }

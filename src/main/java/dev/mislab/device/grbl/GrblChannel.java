@@ -1,8 +1,11 @@
 package dev.mislab.device.grbl;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.link.StageFailures.garbled;
+import static dev.mislab.device.link.StageFailures.reconnect;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.link.LineLink;
 import java.time.Duration;
@@ -43,34 +46,14 @@ final class GrblChannel {
     this.timeout = timeout;
   }
 
-  /** The text that came before an acknowledgement, and the error code, or 0 for ok. */
-  record Answer(List<String> lines, int error) {}
-
   /** Names the firmware, once it is known, so that alarms are read by its list. */
   void speak(GrblDialect known) {
     dialect = known;
   }
 
-  /** Asks what the controller may not know, and may answer in plain text. */
-  Answer query(String line) {
-    link.send(line + "\n");
-    Deadline deadline = Deadline.after(timeout);
-    List<String> lines = new ArrayList<>();
-    while (!deadline.passed() && lines.size() < MAX_REPLY_LINES) {
-      GrblLine reply = next(deadline);
-      requireNoEvent(reply);
-      if (reply instanceof GrblLine.Ok) {
-        return new Answer(lines, 0);
-      } else if (reply instanceof GrblLine.Refusal refusal) {
-        return new Answer(lines, refusal.code());
-      } else if (reply instanceof GrblLine.Note note) {
-        lines.add(note.text());
-      } else if (reply instanceof GrblLine.Garbled plain) {
-        remember(plain.text());
-        lines.add(plain.text());
-      }
-    }
-    throw link.silent();
+  /** Asks what the controller may not know, and may answer in plain text or with a refusal. */
+  List<GrblLine> query(String line) {
+    return exchange(line, timeout, true).orElseThrow(link::silent);
   }
 
   /** The error messages that FluidNC has printed since the last call, each once. */
@@ -97,16 +80,20 @@ final class GrblChannel {
 
   /** As {@link #command(String)}, but empty if no acknowledgement came in time. */
   Optional<List<GrblLine>> command(String line, Duration patience) {
+    return exchange(line, patience, false);
+  }
+
+  private Optional<List<GrblLine>> exchange(String line, Duration patience, boolean anyAnswer) {
     link.send(line + "\n");
     Deadline deadline = Deadline.after(patience);
     List<GrblLine> replies = new ArrayList<>();
     while (!deadline.passed() && replies.size() < MAX_REPLY_LINES) {
-      GrblLine reply = nextSound(deadline);
-      if (acknowledges(reply, line)) {
-        return Optional.of(replies);
-      }
-      if (reply != null && !(reply instanceof GrblStatus)) {
+      GrblLine reply = anyAnswer ? nextUneventful(deadline) : nextSound(deadline);
+      if (reply != null) {
         replies.add(reply);
+      }
+      if ((anyAnswer && reply instanceof GrblLine.Refusal) || acknowledges(reply, line)) {
+        return Optional.of(replies);
       }
     }
     return Optional.empty();
@@ -136,7 +123,7 @@ final class GrblChannel {
       } else if (idleTimeout.passed()) {
         throw link.silent();
       } else if (nextPoll.passed()) {
-        requestStatus();
+        link.send("?");
         nextPoll = Deadline.after(pollInterval());
       }
     }
@@ -151,11 +138,10 @@ final class GrblChannel {
     }
     if (overdue.passed()) {
       throw status.is("Idle")
-          ? new DeviceException(
-              Recovery.RECONNECT,
+          ? reconnect(
               "the stage controller never confirmed a move, and may have restarted. Check its"
                   + " power and cable.")
-          : GrblFailures.fatal(
+          : fatal(
               "a move of the stage is taking over twice the time it should. Check the feed override.");
     }
   }
@@ -168,7 +154,7 @@ final class GrblChannel {
   }
 
   GrblStatus status() {
-    requestStatus();
+    link.send("?");
     Deadline deadline = Deadline.after(timeout);
     while (!deadline.passed()) {
       if (nextSound(deadline) instanceof GrblStatus status) {
@@ -198,35 +184,22 @@ final class GrblChannel {
     boolean marked = false;
     boolean bareOk = false;
     while (!deadline.passed()) {
-      GrblLine line = next(deadline);
-      requireNoEvent(line);
+      GrblLine line = nextUneventful(deadline);
       if (line instanceof GrblLine.Note note && note.text().startsWith("[GC:")) {
         marked = true;
-      } else if (line instanceof GrblLine.Ok && marked) {
-        return;
-      } else if (line instanceof GrblLine.Ok) {
+      } else if (acknowledges(line, "$G")) {
+        if (marked) {
+          return;
+        }
         bareOk = true;
-      } else if (line instanceof GrblLine.Refusal refusal) {
-        throw GrblFailures.refusal("$G", refusal.code());
       }
     }
     if (bareOk && probe(Deadline.after(timeout)).isPresent()) {
-      throw new DeviceException(
-          Recovery.RECONNECT,
+      throw reconnect(
           "the stage controller answered $G with only \"ok\", where GRBL 1.1 also lists its modes"
               + " as [GC:...]. Use GRBL 1.1, grblHAL or FluidNC, and a bridge that passes every line on.");
     }
     throw link.silent();
-  }
-
-  /** A report that is newer than the call, whatever came before it. */
-  GrblStatus freshReport() {
-    Deadline deadline = Deadline.after(timeout);
-    GrblLine old;
-    do {
-      old = next(PAST);
-    } while (old != null && !deadline.passed());
-    return probe(deadline).orElseThrow(link::silent);
   }
 
   /** Homing ignores a hold, so it takes a reset. */
@@ -238,11 +211,6 @@ final class GrblChannel {
     return link.silent();
   }
 
-  /** How many alarms and restarts the controller has announced. */
-  int upsets() {
-    return upsets;
-  }
-
   /**
    * Asks for a report until one comes, putting up with the noise of a start or a reset.
    *
@@ -252,7 +220,7 @@ final class GrblChannel {
     Deadline nextPoll = PAST;
     while (!deadline.passed()) {
       if (nextPoll.passed()) {
-        requestStatus();
+        link.send("?");
         nextPoll = Deadline.after(pollInterval());
       }
       GrblLine line = next(nextPoll);
@@ -318,8 +286,8 @@ final class GrblChannel {
       refusals++;
     } else if (line instanceof GrblLine.Alarm || line instanceof GrblLine.Banner) {
       upsets++;
-    } else if (line instanceof GrblLine.Note note) {
-      remember(note.text());
+    } else if (line != null) {
+      remember(line.text());
     }
     return line;
   }
@@ -338,31 +306,28 @@ final class GrblChannel {
     }
   }
 
-  private void requestStatus() {
-    link.send("?");
-  }
-
   private Duration pollInterval() {
     Duration quarter = timeout.dividedBy(4);
     return quarter.compareTo(POLL_INTERVAL) < 0 ? quarter : POLL_INTERVAL;
   }
 
   private @Nullable GrblLine nextSound(Deadline deadline) {
-    GrblLine line = next(deadline);
-    requireNoEvent(line);
+    GrblLine line = nextUneventful(deadline);
     if (line instanceof GrblLine.Garbled garbled) {
-      throw LineLink.garbled(garbled.text());
+      throw garbled(garbled.text());
     }
     return line;
   }
 
-  private void requireNoEvent(@Nullable GrblLine line) {
+  private @Nullable GrblLine nextUneventful(Deadline deadline) {
+    GrblLine line = next(deadline);
     if (line instanceof GrblLine.Alarm alarm) {
       throw GrblFailures.alarm(dialect, alarm.code());
     }
     if (line instanceof GrblLine.Banner) {
       throw GrblFailures.restarted();
     }
+    return line;
   }
 
   private static boolean acknowledges(@Nullable GrblLine reply, String line) {

@@ -1,18 +1,16 @@
 package dev.mislab.device.grbl;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.link.StageFailures.reconnect;
+
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.device.StagePoint;
 import java.util.List;
 
 /** The controller's failures in words, each with its remedy and its recovery. */
 final class GrblFailures {
   private GrblFailures() {}
-
-  static DeviceException fatal(String template, Object... values) {
-    return new DeviceException(Recovery.NONE, Text.format(template, values));
-  }
 
   static DeviceException alarm(GrblDialect dialect, int code) {
     return dialect.startsWithAlarm(code)
@@ -57,15 +55,8 @@ final class GrblFailures {
   }
 
   static DeviceException restarted() {
-    return new DeviceException(
-        Recovery.RECONNECT,
+    return reconnect(
         "the stage controller restarted and has lost its position. Check its power and cable.");
-  }
-
-  static DeviceException displaced(StagePoint reported, StagePoint expected) {
-    return fatal(
-        "the stage controller reports %s where %s was expected. Check that nothing else is driving it.",
-        reported, expected);
   }
 
   static DeviceException notIdle(String state) {

@@ -1,8 +1,11 @@
 package dev.mislab.device.grbl;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.grbl.GrblConfiguration.FluidNcAxis;
 import dev.mislab.device.link.LineLink;
 import dev.mislab.device.link.StageSettings;
 import java.util.LinkedHashMap;
@@ -10,9 +13,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Brings a controller in any state to rest, and reads its build and settings. It writes none. */
@@ -20,24 +23,30 @@ final class GrblHandshake {
   private static final int ATTEMPTS = 4;
   private static final Pattern BUILD_LINE = Pattern.compile("\\[(VER|OPT|FIRMWARE|BOARD):(.*)]");
   private static final Pattern NUMBER = Pattern.compile("-?\\d{1,9}(?:\\.\\d{1,9})?");
+  private static final int CRITICAL_EVENT = 79;
+
+  /** A reset ends FluidNC's ConfigAlarm and cures nothing, so its errors count too. */
+  private static final Pattern CONFIGURATION_ERROR =
+      Pattern.compile(
+          "(?i)config(uration)? file|^configuration (is invalid|(parse |after-parse |validation )?error)");
 
   private final LineLink link;
   private final GrblChannel channel;
   private final StageSettings settings;
-  private final UnaryOperator<DeviceException> notFound;
 
-  GrblHandshake(
-      LineLink link,
-      GrblChannel channel,
-      StageSettings settings,
-      UnaryOperator<DeviceException> notFound) {
-    this.notFound = notFound;
+  GrblHandshake(LineLink link, StageSettings settings) {
     this.link = link;
-    this.channel = channel;
     this.settings = settings;
+    channel = new GrblChannel(link, settings.timeout());
   }
 
-  GrblConfiguration perform() {
+  GrblSession perform() {
+    GrblSession session = new GrblSession(channel, findConfiguration(), settings);
+    session.begin();
+    return session;
+  }
+
+  private GrblConfiguration findConfiguration() {
     if (settings.tcpAddress().isEmpty()) {
       awaitBanner();
     }
@@ -56,7 +65,6 @@ final class GrblHandshake {
         }
         return readConfiguration();
       } catch (DeviceException e) {
-
         if (attempt == ATTEMPTS || (e.recovery() == Recovery.NONE && !channel.lastHeardAlarm())) {
           throw e;
         }
@@ -78,7 +86,7 @@ final class GrblHandshake {
     return channel
         .probe(Deadline.after(settings.timeout()))
         .or(() -> channel.softReset(settings.bootTimeout()))
-        .orElseThrow(() -> notFound.apply(link.unrecognised("GRBL 1.1, grblHAL or FluidNC")));
+        .orElseThrow(() -> link.unrecognised("GRBL 1.1, grblHAL or FluidNC"));
   }
 
   private void bringToRest(GrblStatus found) {
@@ -98,14 +106,14 @@ final class GrblHandshake {
   private GrblConfiguration readConfiguration() {
     Map<String, String> build = new LinkedHashMap<>();
     for (GrblLine line : channel.command("$I")) {
-      Matcher tagged = BUILD_LINE.matcher(line instanceof GrblLine.Note note ? note.text() : "");
+      Matcher tagged = BUILD_LINE.matcher(line.text());
       if (tagged.matches()) {
         build.put(tagged.group(1), tagged.group(2));
       }
     }
     GrblDialect dialect = GrblDialect.of(build);
     channel.speak(dialect);
-    List<String> warnings = GrblReadiness.require(channel, dialect);
+    List<String> warnings = requireReady(dialect);
     if (dialect == GrblDialect.FLUIDNC) {
       // It does not echo the macro that a reset runs. The channel notes from the answer whether it
       // moves.
@@ -117,12 +125,55 @@ final class GrblHandshake {
       values.putAll(numbers(channel.command("$13")));
     }
     if (!values.containsKey(13)) {
-      throw GrblFailures.fatal(
+      throw fatal(
           "the stage controller does not say whether it reports millimetres or inches ($13). Use GRBL"
               + " 1.1, grblHAL or FluidNC.");
     }
     return new GrblConfiguration(
         build, values, dialect == GrblDialect.FLUIDNC ? readFluidNcAxes() : List.of(), warnings);
+  }
+
+  /**
+   * Refuses a controller that could not home or move, and returns the warnings for one that can.
+   * Its status report cannot tell: it says Alarm, as does that of one which only waits to be homed.
+   */
+  private List<String> requireReady(GrblDialect dialect) {
+    if (dialect == GrblDialect.FLUIDNC) {
+      return requireFluidNc();
+    }
+    // Without a value $N0 does nothing, but like $H it is barred during a critical event.
+    if (dialect == GrblDialect.GRBLHAL
+        && channel.query("$N0").contains(new GrblLine.Refusal(CRITICAL_EVENT))) {
+      throw GrblFailures.refusal("a query", CRITICAL_EVENT);
+    }
+    return List.of();
+  }
+
+  private List<String> requireFluidNc() {
+    String state =
+        channel.query("$T").stream().map(GrblLine::text).collect(Collectors.joining(" "));
+    // This replays the messages of its start, and the channel keeps the errors among them.
+    channel.query("$SS");
+    List<String> errors = channel.takeComplaints();
+    if (state.contains("(ConfigAlarm)")
+        || errors.stream().anyMatch(CONFIGURATION_ERROR.asPredicate())) {
+      throw fatal(
+          "the stage controller cannot use its configuration (ConfigAlarm).%s Correct the file, then"
+              + " switch the controller off and on.",
+          GrblFailures.saying(errors));
+    }
+    if (state.contains("(Critical)")) {
+      throw fatal(
+          "the stage controller is in state Critical, after a limit or a hard stop.%s Remove the cause,"
+              + " then reset it or switch it off and on.",
+          GrblFailures.saying(errors));
+    }
+    return errors.isEmpty()
+        ? List.of()
+        : List.of(
+            "the stage controller has reported errors since its start."
+                + GrblFailures.saying(errors)
+                + " Check its configuration and wiring.");
   }
 
   private List<FluidNcAxis> readFluidNcAxes() {

@@ -1,5 +1,7 @@
 package dev.mislab.device.grbl;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+
 import dev.mislab.base.Text;
 import dev.mislab.device.StagePoint;
 import java.util.List;
@@ -20,7 +22,7 @@ record GrblHoming(GrblChannel channel, GrblConfiguration configuration) {
   /** Refuses, before anything moves, a controller whose settings leave an axis out. */
   void requireConfigured() {
     if (!configuration.homingEnabled()) {
-      throw GrblFailures.fatal(
+      throw fatal(
           "home = true, but homing is off on the controller. %s, or set home = false in [stage] and"
               + " work from a mark.",
           configuration.dialect() == GrblDialect.FLUIDNC
@@ -42,11 +44,11 @@ record GrblHoming(GrblChannel channel, GrblConfiguration configuration) {
     }
     if (configuration.dialect() == GrblDialect.GRBLHAL) {
       for (GrblLine line : channel.command("$#")) {
-        Matcher homed = HOMED_MASK.matcher(text(line));
+        Matcher homed = HOMED_MASK.matcher(line.text());
         if (homed.matches()) {
           int mask = Integer.parseInt(homed.group(1));
           require(
-              axis -> (mask >> axis & 1) == 1, "after homing it says " + Text.quote(text(line)));
+              axis -> (mask >> axis & 1) == 1, "after homing it says " + Text.quote(line.text()));
           return;
         }
       }
@@ -62,7 +64,7 @@ record GrblHoming(GrblChannel channel, GrblConfiguration configuration) {
   private void requireAnnounced(List<GrblLine> replies) {
     String homed =
         replies.stream()
-            .map(line -> HOMED_NOTE.matcher(text(line)))
+            .map(line -> HOMED_NOTE.matcher(line.text()))
             .filter(Matcher::matches)
             .map(note -> note.group(1))
             .collect(Collectors.joining());
@@ -90,9 +92,5 @@ record GrblHoming(GrblChannel channel, GrblConfiguration configuration) {
 
   private static String letter(int axis) {
     return axis == 0 ? "X" : "Y";
-  }
-
-  private static String text(GrblLine line) {
-    return line instanceof GrblLine.Note note ? note.text() : "";
   }
 }

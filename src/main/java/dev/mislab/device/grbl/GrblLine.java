@@ -39,6 +39,11 @@ interface GrblLine {
 
   record Garbled(String text) implements GrblLine {}
 
+  /** What a line says in words, if it does. */
+  default String text() {
+    return "";
+  }
+
   static GrblLine parse(String line) {
     boolean readable = line.indexOf(LineLink.UNREADABLE) < 0;
     Matcher setting = SETTING.matcher(line);

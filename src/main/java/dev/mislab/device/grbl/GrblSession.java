@@ -1,8 +1,13 @@
 package dev.mislab.device.grbl;
 
+import static dev.mislab.device.link.StageFailures.displaced;
+import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.link.StageFailures.reconnect;
+import static dev.mislab.device.link.StageFailures.unhomed;
+
 import dev.mislab.base.Text;
+import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.device.link.LinkedStage;
@@ -57,7 +62,7 @@ final class GrblSession implements LinkedStage.Session {
     }
     GrblStatus status = channel.status();
     if (status.is("Alarm")) {
-      throw GrblFailures.fatal(
+      throw fatal(
           configuration.homingEnabled()
               ? "the stage controller is locked until it is homed ($22=1), but home = false. Set home ="
                   + " true in [stage], or set $22=0 on the controller and switch it off and on."
@@ -67,17 +72,22 @@ final class GrblSession implements LinkedStage.Session {
     StagePoint reported = machinePosition(status);
     if (!configuration.agree(reported, ZERO)) {
       if (channel.startupMove().isPresent()) {
-        throw GrblFailures.fatal(
+        throw fatal(
             "with home = false the stage must start at 0, 0, but the controller's start-up block %s"
                 + " moves it. Clear $N0 and $N1, or FluidNC's after_reset macro.",
             Text.quote(channel.startupMove().get()));
       }
-      throw GrblFailures.fatal(
+      throw fatal(
           "with home = false the stage must start at 0, 0, but the controller counts %s. Put"
               + " the carriage on the mark, then switch the controller off and on.",
           reported);
     }
     proven = reported;
+  }
+
+  @Override
+  public DeviceDescription description() {
+    return configuration.describe(settings);
   }
 
   @Override
@@ -122,11 +132,8 @@ final class GrblSession implements LinkedStage.Session {
 
   @Override
   public boolean isAtRest() {
-    int upsetsBefore = channel.upsets();
-    GrblStatus status = channel.freshReport();
-    // A restart or an alarm that the report put up with must still void the position.
-    lostInStopping |= proven != null && channel.upsets() != upsetsBefore;
-    return !status.isMoving();
+    channel.catchUp();
+    return !channel.status().isMoving();
   }
 
   @Override
@@ -180,8 +187,7 @@ final class GrblSession implements LinkedStage.Session {
   /** An exchange that was cut short may have left acknowledgements on their way. */
   private StagePoint aligned(Supplier<StagePoint> exchange) {
     if (lostInStopping) {
-      throw new DeviceException(
-          Recovery.RECONNECT, "the stage's position was lost in stopping. Connect again.");
+      throw reconnect("the stage's position was lost in stopping. Connect again.");
     }
     if (misaligned) {
       channel.realign(motionAllowance);
@@ -196,7 +202,7 @@ final class GrblSession implements LinkedStage.Session {
   private StagePoint awaitRestAfterHoming() {
     if (channel.startupMove().isPresent() || configuration.dialect() == GrblDialect.FLUIDNC) {
       if (channel.status().is("Alarm")) {
-        throw GrblFailures.fatal(
+        throw fatal(
             "the stage controller is still in alarm after homing.%s Check its switches, and"
                 + " that every axis with a homing section is in a cycle.",
             GrblFailures.saying(channel.takeComplaints()));
@@ -210,7 +216,7 @@ final class GrblSession implements LinkedStage.Session {
   private StagePoint confirmPosition() {
     StagePoint expected = proven;
     if (expected == null) {
-      throw GrblFailures.fatal("the stage has not been homed, so its position is not known.");
+      throw unhomed();
     }
     if (pending != null) {
       return finishMove(pending);
@@ -255,7 +261,7 @@ final class GrblSession implements LinkedStage.Session {
       return GrblFailures.restarted();
     }
     return expected != null && status.is("Idle")
-        ? GrblFailures.displaced(reported, expected)
+        ? displaced(reported, expected)
         : GrblFailures.notIdle(status.state());
   }
 
@@ -275,7 +281,7 @@ final class GrblSession implements LinkedStage.Session {
         .workOffset()
         .orElseThrow(
             () ->
-                GrblFailures.fatal(
+                fatal(
                     "the stage controller reports work positions but never their offset. Set $10=1."));
   }
 
@@ -292,7 +298,7 @@ final class GrblSession implements LinkedStage.Session {
   }
 
   private DeviceException homingOverdue() {
-    return GrblFailures.fatal(
+    return fatal(
         "homing the stage did not end within %d ms. Check the switches and the cable, or raise [stage]"
             + " home_timeout_ms.",
         settings.homeTimeout().toMillis());

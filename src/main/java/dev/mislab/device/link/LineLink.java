@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,26 +29,25 @@ public final class LineLink implements AutoCloseable {
   private static final int MAX_UNREAD_LINES = 20_000;
 
   private final StageSettings settings;
+  private final boolean answeredBefore;
   private Opening opening;
 
   /** Whether the link has failed, and no line has come since. */
   private boolean lost;
 
-  private LineLink(StageSettings settings) {
+  /** {@code answeredBefore} says whether a controller has been found on this port. */
+  LineLink(StageSettings settings, boolean answeredBefore) {
     this.settings = settings;
+    this.answeredBefore = answeredBefore;
     opening = new Opening(settings);
-  }
-
-  static LineLink open(StageSettings settings) {
-    return new LineLink(settings);
   }
 
   /**
    * Opens the port afresh. That resets many boards, so a serial port that is still open is left
    * alone for as long as its controller may be starting.
    */
-  void reopen() {
-    if (settings.tcpAddress().isPresent() || opening.ended || opening.started.passed()) {
+  void reopenIfLost() {
+    if (lost && (settings.tcpAddress().isPresent() || opening.ended || opening.started.passed())) {
       close();
       opening = new Opening(settings);
     }
@@ -99,25 +99,19 @@ public final class LineLink implements AutoCloseable {
             ? "[stage] driver and port, and the bridge's baud rate"
             : "[stage] driver, port and baud (now " + settings.baud() + ")";
     return opening.heardAnything
-        ? new DeviceException(
-            Recovery.NONE,
-            Text.format(
-                "the device on %s answers, but not as %s. Check %s.",
-                settings.port(), expected, suspects))
-        : new DeviceException(
-            Recovery.RECONNECT,
-            Text.format(
-                "nothing answers on %s. Check the controller's power, and %s.",
-                settings.port(), suspects));
+        ? notFound(
+            "the device on %s answers, but not as %s. Check %s.",
+            settings.port(), expected, suspects)
+        : StageFailures.reconnect(
+            "nothing answers on %s. Check the controller's power, and %s.",
+            settings.port(), suspects);
   }
 
-  /** The failure for a line that was damaged on its way. */
-  public static DeviceException garbled(String line) {
-    return new DeviceException(
-        Recovery.RETRY,
-        Text.format(
-            "the stage sent the garbled line %s. If it recurs, keep the cable away from the motor leads.",
-            Text.quote(line)));
+  /** A controller that has answered before may only be starting, so it is worth another attempt. */
+  public DeviceException notFound(String template, Object... values) {
+    return answeredBefore
+        ? StageFailures.reconnect(template, values)
+        : StageFailures.fatal(template, values);
   }
 
   @Override
@@ -156,7 +150,7 @@ public final class LineLink implements AutoCloseable {
     }
 
     private void readUntilClosed() {
-      LineSplitter splitter = new LineSplitter(line -> lines.add(Optional.of(line)));
+      Splitter splitter = new Splitter(line -> lines.add(Optional.of(line)));
       byte[] buffer = new byte[4096];
       try {
         for (int count = 0; count >= 0 && !ended; count = transport.read(buffer)) {
@@ -173,6 +167,42 @@ public final class LineLink implements AutoCloseable {
       } finally {
         ended = true;
         lines.add(Optional.empty());
+      }
+    }
+  }
+
+  /** Cuts bytes into lines of printable ASCII. Blank lines are dropped. */
+  static final class Splitter {
+    static final int MAX_LENGTH = 1024;
+
+    private final StringBuilder line = new StringBuilder();
+    private final Consumer<String> lines;
+
+    Splitter(Consumer<String> lines) {
+      this.lines = lines;
+    }
+
+    void accept(byte[] bytes, int count) {
+      for (int i = 0; i < count; i++) {
+        byte next = bytes[i];
+        if (next == '\r' || next == '\n') {
+          finishLine();
+        } else if (line.length() < MAX_LENGTH - 1) {
+          line.append(next >= ' ' && next <= '~' ? (char) next : UNREADABLE);
+        } else {
+          // Both halves of an overlong line are marked, so that neither passes for a reply.
+          line.append(UNREADABLE);
+          finishLine();
+          line.append(UNREADABLE);
+        }
+      }
+    }
+
+    private void finishLine() {
+      String text = line.toString().strip();
+      line.setLength(0);
+      if (!text.isEmpty()) {
+        lines.accept(text);
       }
     }
   }

@@ -25,6 +25,8 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
 
   /** The calls of {@link Stage} as one connection carries them out. */
   public interface Session {
+    DeviceDescription description();
+
     Optional<Travel> travel();
 
     /** Returns where homing ended. */
@@ -44,14 +46,10 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
     void stop();
   }
 
-  /** The outcome of a handshake. */
-  protected record Connection<S>(S session, DeviceDescription description) {
-    public Connection {}
-  }
-
   private record Linked<S>(LineLink link, S session) {}
 
   private final StageSettings settings;
+  private final Function<LineLink, S> handshake;
 
   /** It outlives a reconnection that fails, because its move may still have to be stopped. */
   private @Nullable Linked<S> linked;
@@ -59,11 +57,10 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   private @Nullable DeviceException voided;
   private boolean connectedBefore;
 
-  protected LinkedStage(StageSettings settings) {
+  protected LinkedStage(StageSettings settings, Function<LineLink, S> handshake) {
     this.settings = settings;
+    this.handshake = handshake;
   }
-
-  protected abstract Connection<S> handshake(LineLink link, StageSettings settings);
 
   @Override
   public final DeviceDescription connect() {
@@ -72,13 +69,13 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
       linked.link().close();
     }
     voided = notConnected();
-    LineLink link = LineLink.open(settings);
+    LineLink link = new LineLink(settings, connectedBefore);
     try {
-      Connection<S> connection = handshake(link, settings);
-      linked = new Linked<>(link, connection.session());
+      S session = handshake.apply(link);
+      linked = new Linked<>(link, session);
       voided = null;
       connectedBefore = true;
-      return connection.description();
+      return session.description();
     } catch (RuntimeException e) {
       link.close();
       throw e;
@@ -111,9 +108,7 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
       throw notConnected();
     }
     try {
-      if (linked.link().isLost()) {
-        linked.link().reopen();
-      }
+      linked.link().reopenIfLost();
       linked.session().isAtRest();
     } catch (DeviceException e) {
       throw remembered(e);
@@ -135,6 +130,12 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
     linked = null;
   }
 
+  /** Twice an upper bound on the time of a move that ramps up, cruises and ramps down. */
+  public static Duration moveAllowance(double distanceMm, double speedMmPerS, double accelMmPerS2) {
+    double seconds = distanceMm / speedMmPerS + speedMmPerS / accelMmPerS2;
+    return Duration.ofMillis((long) Math.ceil(2000 * Math.min(seconds, 86_400)));
+  }
+
   protected final <T> T call(Function<S, T> action) {
     if (linked == null) {
       throw notConnected();
@@ -149,24 +150,12 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
     }
   }
 
-  /**
-   * The failure for a controller that was not found. One that has answered before is at the right
-   * address and may only be starting, so it is worth another attempt.
-   */
-  protected final DeviceException notFound(DeviceException failure) {
-    return connectedBefore
-        ? new DeviceException(Recovery.RECONNECT, String.valueOf(failure.getMessage()), failure)
-        : failure;
-  }
-
   /** A lost link has voided the position already, so a reset by the opening costs nothing more. */
   private void stopAgain(Linked<S> known) {
     Deadline deadline = Deadline.after(settings.timeout());
     while (true) {
       try {
-        if (known.link().isLost()) {
-          known.link().reopen();
-        }
+        known.link().reopenIfLost();
         known.session().stop();
         return;
       } catch (DeviceException e) {

@@ -92,4 +92,18 @@ public record StageSettings(
     OptionalDouble microstepUm = stage.optionalNumber("microstep_" + name + "_um", 0.001, 100);
     return new ZaberAxisSettings(address[0], address[1], microstepUm);
   }
+
+  /**
+   * Where one axis is on a Zaber chain.
+   *
+   * @param microstepUm the length of one microstep, which the device cannot tell us
+   */
+  public record ZaberAxisSettings(int device, int axis, OptionalDouble microstepUm) {
+    /** The scale of the emulated stage when none is set: a 2 mm lead, 200 steps, resolution 64. */
+    private static final double SIMULATED_MICROSTEP_UM = 0.15625;
+
+    public double microstepMm() {
+      return microstepUm.orElse(SIMULATED_MICROSTEP_UM) / 1000;
+    }
+  }
 }

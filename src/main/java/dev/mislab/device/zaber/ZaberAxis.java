@@ -1,15 +1,20 @@
 package dev.mislab.device.zaber;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.link.StageFailures.reconnect;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.link.MoveTime;
+import dev.mislab.device.link.LinkedStage;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** The motions of one axis, and the proof that each ended well. Positions are in microsteps. */
-record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
+record ZaberAxis(ZaberPort port, ZaberAxis.Profile profile, boolean acceptWl) {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(4);
 
   /** A deliberate miscount, which shows whether a device overwrites its count at the sensor. */
@@ -24,7 +29,7 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
   }
 
   double topSpeedMmPerS() {
-    return toMm(profile.maxSpeed()) / ZaberProfile.SPEED_UNIT;
+    return toMm(profile.maxSpeed()) / Profile.SPEED_UNIT;
   }
 
   boolean reaches(long target) {
@@ -46,9 +51,9 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
   }
 
   Duration moveAllowance(double distanceMm, double speedMmPerS) {
-    return MoveTime.allowance(
+    return LinkedStage.moveAllowance(
         distanceMm,
-        toMm(speed(speedMmPerS)) / ZaberProfile.SPEED_UNIT,
+        toMm(speed(speedMmPerS)) / Profile.SPEED_UNIT,
         toMm(1) * profile.microstepsPerS2());
   }
 
@@ -73,19 +78,16 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
     ZaberReply reply = port.require("get pos");
     requireReference(reply);
     if (reply.busy()) {
-      throw ZaberFailures.fatal("%s is moving. Check that nothing else is driving it.", port);
+      throw fatal("%s is moving. Check that nothing else is driving it.", port);
     }
     return ZaberPort.number(reply);
   }
 
   void requireHomed() {
-    List<String> flags = port.flags(port.require(""));
-    requireNoPositionFault(flags);
+    boolean referenced = hasReference(port.require(""));
     ZaberReply triggered = port.ask("get limit.home.triggered");
-    if (ZaberFailures.lacksReference(flags)
-        || (triggered.accepted() && triggered.data().equals("0"))) {
-      throw ZaberFailures.fatal(
-          "%s did not finish homing. Check its power, and its home sensor.", port);
+    if (!referenced || (triggered.accepted() && triggered.data().equals("0"))) {
+      throw fatal("%s did not finish homing. Check its power, and its home sensor.", port);
     }
   }
 
@@ -107,7 +109,7 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
       throw homingOverdue(timeout);
     }
     ZaberReply reply = port.require("get pos");
-    requireNoPositionFault(port.flags(reply));
+    requireNoPositionFault(reply);
     long count = ZaberPort.number(reply);
     return count == home ? Optional.empty() : Optional.of(count - marker - home);
   }
@@ -115,7 +117,7 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
   /** For an axis that is off its target, where not even WL can be overlooked. */
   void requireNoLimitTrip() {
     if (port.flags(port.require("")).contains("WL")) {
-      throw ZaberFailures.fatal(
+      throw fatal(
           "%s is off its target and reports WL, so a limit sensor may have stopped it. Check for"
               + " obstacles and the sensor's cable.",
           port);
@@ -123,7 +125,7 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
   }
 
   DeviceException homingOverdue(Duration timeout) {
-    return ZaberFailures.fatal(
+    return fatal(
         "%s did not reach its home sensor within %d ms. Check it, or raise [stage]"
             + " home_timeout_ms.",
         port, timeout.toMillis());
@@ -135,25 +137,55 @@ record ZaberAxis(ZaberPort port, ZaberProfile profile, boolean acceptWl) {
 
   /** The speed at which a move will really run, in the device's unit. */
   private long speed(double wantedMmPerS) {
-    long wanted = Math.max(1, toMicrosteps(wantedMmPerS * ZaberProfile.SPEED_UNIT));
+    long wanted = Math.max(1, toMicrosteps(wantedMmPerS * Profile.SPEED_UNIT));
     return profile.takesSpeed() ? Math.min(wanted, profile.maxSpeed()) : profile.maxSpeed();
   }
 
   private void requireReference(ZaberReply reply) {
-    List<String> flags = port.flags(reply);
-    requireNoPositionFault(flags);
-    if (ZaberFailures.lacksReference(flags)) {
-      throw ZaberFailures.restarted(port.toString());
+    if (!hasReference(reply)) {
+      throw reconnect("%s has restarted and lost its reference. Check its power and cable.", port);
     }
   }
 
-  private void requireNoPositionFault(List<String> flags) {
-    Optional<DeviceException> positionFault =
-        ZaberFailures.positionFault(
-            port.toString(),
-            flags.stream().filter(flag -> !(acceptWl && flag.equals("WL"))).toList());
-    if (positionFault.isPresent()) {
-      throw positionFault.get();
+  private boolean hasReference(ZaberReply reply) {
+    return Collections.disjoint(requireNoPositionFault(reply), List.of("WR", "WH"));
+  }
+
+  /** Returns the flags. */
+  private List<String> requireNoPositionFault(ZaberReply reply) {
+    List<String> flags = port.flags(reply);
+    for (String flag : flags) {
+      if (ZaberPort.isPositionFault(flag) && !(acceptWl && flag.equals("WL"))) {
+        throw fatal(
+            "%s reports %s, and its position is not known: %s.",
+            port, flag, ZaberPort.meaning(flag));
+      }
+    }
+    return flags;
+  }
+
+  /**
+   * What an axis says of itself, in its own units.
+   *
+   * @param takesSpeed whether a move can carry its own speed. Otherwise only the stored maxspeed
+   *     could change it.
+   * @param identity its model, serial number and resolution
+   */
+  record Profile(
+      String version,
+      boolean takesSpeed,
+      boolean simulated,
+      long minPosition,
+      long maxPosition,
+      long maxSpeed,
+      long acceleration,
+      Map<String, String> identity) {
+    /** Speed settings are microsteps per second times this. */
+    static final double SPEED_UNIT = 1.6384;
+
+    double microstepsPerS2() {
+      // Zero means that there is no ramp.
+      return acceleration == 0 ? Double.POSITIVE_INFINITY : acceleration * 10_000 / SPEED_UNIT;
     }
   }
 }

@@ -1,8 +1,10 @@
 package dev.mislab.device.zaber;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.link.StageFailures.garbled;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
-import dev.mislab.device.DeviceException;
 import dev.mislab.device.link.LineLink;
 import java.time.Duration;
 import java.util.HashSet;
@@ -50,7 +52,7 @@ final class ZaberChannel {
     Deadline deadline = Deadline.after(timeout);
     while (!deadline.passed()) {
       Optional<ZaberReply> reply =
-          link.nextLine(deadline).flatMap(ZaberChecksum::strip).flatMap(ZaberReply::parse);
+          link.nextLine(deadline).flatMap(ZaberReply::withoutChecksum).flatMap(ZaberReply::parse);
       reply.ifPresent(this::note);
       if (reply.isPresent() && answers(reply.get(), device, 0)) {
         return true;
@@ -64,7 +66,7 @@ final class ZaberChannel {
     id = (id + 1) % IDS;
     answers.removeIf(answer -> answer.id() == id);
     String line = Text.format("/%d %d %02d %s", device, axis, id, command).strip();
-    link.send(ZaberChecksum.append(line) + "\n");
+    link.send(ZaberReply.withChecksum(line) + "\n");
   }
 
   /** Waits between two polls. An alert, which a device may send on arrival, ends the wait. */
@@ -85,7 +87,7 @@ final class ZaberChannel {
     ZaberReply reply = first;
     while (reply.isContinued()) {
       if (deadline.passed() || reply.data().length() > MAX_DATA_LENGTH) {
-        throw LineLink.garbled(reply.data());
+        throw garbled(reply.data());
       }
       String line = link.nextLine(deadline).map(this::requireSound).orElse("");
       if (line.startsWith(prefix)) {
@@ -100,16 +102,16 @@ final class ZaberChannel {
     if (!body.startsWith("@")) {
       return Optional.empty();
     }
-    ZaberReply reply = ZaberReply.parse(body).orElseThrow(() -> LineLink.garbled(line));
+    ZaberReply reply = ZaberReply.parse(body).orElseThrow(() -> garbled(line));
     note(reply);
     return Optional.of(reply);
   }
 
   /** Returns the line without its checksum. */
   private String requireSound(String line) {
-    Optional<String> body = ZaberChecksum.strip(line);
+    Optional<String> body = ZaberReply.withoutChecksum(line);
     if (body.isEmpty() || !body.get().matches("[@#!]\\d\\d \\d[ -~]*")) {
-      throw LineLink.garbled(line);
+      throw garbled(line);
     }
     return body.get();
   }
@@ -117,14 +119,10 @@ final class ZaberChannel {
   private void note(ZaberReply reply) {
     devicesHeard.add(reply.device());
     if (reply.id() >= 0 && !answers.add(new Answer(reply.device(), reply.id()))) {
-      throw collision(reply.device());
+      throw fatal(
+          "two Zaber devices on the stage's chain have address %d. Send \"/renumber\" from a terminal: it numbers them"
+              + " from the computer outward.",
+          reply.device());
     }
-  }
-
-  private static DeviceException collision(int device) {
-    return ZaberFailures.fatal(
-        "two Zaber devices on the stage's chain have address %d. Send \"/renumber\" from a terminal: it numbers them"
-            + " from the computer outward.",
-        device);
   }
 }

@@ -1,16 +1,18 @@
 package dev.mislab.device.zaber;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.link.LineLink;
 import dev.mislab.device.link.StageSettings;
+import dev.mislab.device.zaber.ZaberAxis.Profile;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.UnaryOperator;
 
 /** Finds both axes on the chain, brings them to rest, and reads what they are. */
 final class ZaberHandshake {
@@ -19,24 +21,22 @@ final class ZaberHandshake {
   private final LineLink link;
   private final ZaberChannel channel;
   private final StageSettings settings;
-  private final UnaryOperator<DeviceException> notFound;
   private final List<String> flagWarnings = new ArrayList<>();
 
-  ZaberHandshake(LineLink link, StageSettings settings, UnaryOperator<DeviceException> notFound) {
-    this.notFound = notFound;
+  ZaberHandshake(LineLink link, StageSettings settings) {
     this.link = link;
     this.channel = new ZaberChannel(link, settings.timeout());
     this.settings = settings;
   }
 
-  /** Returns X, then Y. */
-  List<ZaberAxis> findAxes() {
+  ZaberSession perform() {
     // Every device answers this, and it spoils half a line left by the port's last user.
     channel.send(0, 0, "");
-    return List.of(find("X", 0), find("Y", 1));
+    List<ZaberAxis> axes = List.of(find("X", 0), find("Y", 1));
+    return new ZaberSession(axes, settings, describe(axes));
   }
 
-  DeviceDescription describe(List<ZaberAxis> axes) {
+  private DeviceDescription describe(List<ZaberAxis> axes) {
     Map<String, String> identity = new LinkedHashMap<>();
     Map<String, String> details = new LinkedHashMap<>();
     List<String> warnings = new ArrayList<>();
@@ -68,7 +68,7 @@ final class ZaberHandshake {
   private ZaberAxis find(String letter, int index) {
     ZaberPort port = new ZaberPort(channel, letter, settings.zaberAxes().get(index));
     if (!channel.isPresent(port.address().device())) {
-      throw notFound.apply(absent(port));
+      throw absent(port);
     }
     inspectFlags(port);
     boolean moving = port.require("").busy();
@@ -76,7 +76,7 @@ final class ZaberHandshake {
     if (moving) {
       port.require("stop");
       if (!axis.awaitStop(settings.timeout())) {
-        throw ZaberFailures.fatal("%s will not stop. Check its knob and its triggers.", port);
+        throw fatal("%s will not stop. Check its knob and its triggers.", port);
       }
     }
     if (port.address().microstepUm().isEmpty() && !axis.profile().simulated()) {
@@ -89,7 +89,7 @@ final class ZaberHandshake {
     return axis;
   }
 
-  private ZaberProfile readProfile(ZaberPort port) {
+  private Profile readProfile(ZaberPort port) {
     Map<String, String> identity = new LinkedHashMap<>();
     // Firmware 7 renamed the setting. Stored runs know it by its old name.
     ZaberReply model = port.askDevice("get device.id");
@@ -98,7 +98,7 @@ final class ZaberHandshake {
     identity.put("serial", serial.accepted() ? serial.data() : "unknown");
     identity.put("resolution", String.valueOf(port.setting("resolution")));
     String version = port.deviceSetting("version");
-    return new ZaberProfile(
+    return new Profile(
         version,
         version.matches("\\d+\\.\\d\\d")
             && Double.parseDouble(version) >= FIRST_VERSION_WITH_MOVE_SPEED,
@@ -124,16 +124,17 @@ final class ZaberHandshake {
   /** A fault flag that outlasts clearing is a present fault, under which the axis cannot home. */
   private void inspectFlags(ZaberPort port) {
     List<String> flags = port.flags(port.require(""));
-    if (flags.stream().anyMatch(ZaberFailures::isFault)) {
+    if (flags.stream().anyMatch(ZaberPort::isFault)) {
       port.ask("warnings clear");
       for (String flag : port.flags(port.require(""))) {
-        if (ZaberFailures.isFault(flag)) {
-          throw ZaberFailures.standingFault(port.toString(), flag);
+        if (ZaberPort.isFault(flag)) {
+          throw fatal(
+              "%s cannot start, as it reports %s: %s.", port, flag, ZaberPort.meaning(flag));
         }
       }
     }
     for (String flag : flags) {
-      if (ZaberFailures.isPositionFault(flag)) {
+      if (ZaberPort.isPositionFault(flag)) {
         flagWarnings.add(
             Text.format(
                 "%s has the flag %s from earlier use. Check that it moves freely; the flag"
@@ -153,7 +154,7 @@ final class ZaberHandshake {
     if (channel.devicesHeard().contains(port.address().device())) {
       return link.silent();
     }
-    return ZaberFailures.fatal(
+    return link.notFound(
         "%s does not answer; the chain has only device %s. Check its power and chain cable, or"
             + " correct zaber_%s in [stage].",
         port,

@@ -1,5 +1,6 @@
 package dev.mislab.device.zaber;
 
+import dev.mislab.base.Text;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -44,5 +45,20 @@ record ZaberReply(
   ZaberReply continuedBy(String more) {
     String joined = data.substring(0, data.length() - 1).strip() + " " + more;
     return new ZaberReply(device, axis, id, accepted, busy, flag, joined);
+  }
+
+  /** Adds the optional {@code :HH}, which covers all but the line's first character. */
+  static String withChecksum(String line) {
+    return Text.format("%s:%02X", line, -line.chars().skip(1).sum() & 0xFF);
+  }
+
+  /** The line without its checksum, or empty if it has a wrong one. */
+  static Optional<String> withoutChecksum(String line) {
+    int colon = line.lastIndexOf(':');
+    if (colon < 0 || colon != line.length() - 3) {
+      return Optional.of(line);
+    }
+    return Optional.of(line.substring(0, colon))
+        .filter(body -> withChecksum(body).equalsIgnoreCase(line));
   }
 }

@@ -1,6 +1,11 @@
 package dev.mislab.device.zaber;
 
+import static dev.mislab.device.link.StageFailures.displaced;
+import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.link.StageFailures.unhomed;
+
 import dev.mislab.base.Deadline;
+import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.device.link.LinkedStage;
@@ -15,6 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class ZaberSession implements LinkedStage.Session {
   private final List<ZaberAxis> axes;
   private final StageSettings settings;
+  private final DeviceDescription description;
 
   /** The counts at which homing ended. Null while there is no reference. */
   private long @Nullable [] home;
@@ -25,9 +31,15 @@ final class ZaberSession implements LinkedStage.Session {
   private boolean mayBeMoving;
   private Duration motionAllowance = Duration.ZERO;
 
-  ZaberSession(List<ZaberAxis> axes, StageSettings settings) {
+  ZaberSession(List<ZaberAxis> axes, StageSettings settings, DeviceDescription description) {
+    this.description = description;
     this.axes = axes;
     this.settings = settings;
+  }
+
+  @Override
+  public DeviceDescription description() {
+    return description;
   }
 
   @Override
@@ -60,7 +72,7 @@ final class ZaberSession implements LinkedStage.Session {
       axes.get(0).toMicrosteps(target.xMm()), axes.get(1).toMicrosteps(target.yMm())
     };
     if (!axes.get(0).reaches(counts[0]) || !axes.get(1).reaches(counts[1])) {
-      throw ZaberFailures.fatal(
+      throw fatal(
           "%s is outside the stage's travel, %s. Check origin_mm and the microstep lengths.",
           target, limits());
     }
@@ -113,7 +125,7 @@ final class ZaberSession implements LinkedStage.Session {
     sendHalt();
     for (ZaberAxis axis : axes) {
       if (!axis.awaitStop(settings.timeout())) {
-        throw ZaberFailures.fatal("%s is still busy.", axis.port());
+        throw fatal("%s is still busy.", axis.port());
       }
     }
     mayBeMoving = false;
@@ -160,7 +172,7 @@ final class ZaberSession implements LinkedStage.Session {
   /** Waits for our own motion to end, and catches anyone else's. */
   private long[] confirmPosition() {
     if (home == null) {
-      throw ZaberFailures.fatal("the stage has not been homed, so its position is not known.");
+      throw unhomed();
     }
     long[] counts = mayBeMoving ? awaitMotionEnd() : readCounts();
     proven = proven == null ? counts : requireAt(proven, counts);
@@ -173,7 +185,7 @@ final class ZaberSession implements LinkedStage.Session {
     for (int i = 0; i < 2; i++) {
       ZaberAxis axis = axes.get(i);
       if (!axis.awaitRest(deadline)) {
-        throw ZaberFailures.fatal(
+        throw fatal(
             "%s is taking over twice the time it should. Check that nothing else is driving it.",
             axis.port());
       }
@@ -190,9 +202,7 @@ final class ZaberSession implements LinkedStage.Session {
   private long[] requireAt(long[] expected, long[] counts) {
     if (!Arrays.equals(expected, counts)) {
       axes.get(expected[0] == counts[0] ? 1 : 0).requireNoLimitTrip();
-      throw ZaberFailures.fatal(
-          "the stage reports %s where %s was expected. Check that nothing else is driving it.",
-          toPoint(counts), toPoint(expected));
+      throw displaced(toPoint(counts), toPoint(expected));
     }
     return counts;
   }

@@ -7,6 +7,7 @@ import com.fazecast.jSerialComm.SerialPort;
 import dev.mislab.base.Deadline;
 import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.link.LineLink.Splitter;
 import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.testing.PseudoTerminal;
 import java.io.IOException;
@@ -34,9 +35,11 @@ class LineLinkTest {
   void aPortInUseIsNamed() throws IOException {
     try (StageRig rig = new StageRig("", StageRig.TRAVEL, 0);
         PseudoTerminal terminal = PseudoTerminal.bridgedTo(rig.settings().port(), folder);
-        LineLink holder = LineLink.open(DEFAULTS.withPort(terminal.path()))) {
+        LineLink holder = new LineLink(DEFAULTS.withPort(terminal.path()), false)) {
       assertFails(
-          () -> LineLink.open(DEFAULTS.withPort(terminal.path())), Recovery.RECONNECT, "in use");
+          () -> new LineLink(DEFAULTS.withPort(terminal.path()), false),
+          Recovery.RECONNECT,
+          "in use");
     }
   }
 
@@ -44,7 +47,7 @@ class LineLinkTest {
   void aFileIsNotASerialPort() throws IOException {
     Path file = Files.writeString(folder.resolve("notes.txt"), "kept");
     assertFails(
-        () -> LineLink.open(DEFAULTS.withPort(file.toString())).close(),
+        () -> new LineLink(DEFAULTS.withPort(file.toString()), false).close(),
         Recovery.RECONNECT,
         "as a serial port");
     assertThat(file).hasContent("kept");
@@ -67,7 +70,7 @@ class LineLinkTest {
   void linesThatCameBeforeAHangUpAreStillRead() throws IOException {
     try (ServerSocket server = new ServerSocket(0, 1, InetAddress.getLoopbackAddress());
         LineLink link =
-            LineLink.open(DEFAULTS.withPort("tcp://127.0.0.1:" + server.getLocalPort()))) {
+            new LineLink(DEFAULTS.withPort("tcp://127.0.0.1:" + server.getLocalPort()), false)) {
       try (Socket device = server.accept()) {
         device.getOutputStream().write("\r\nALARM:1\r\nhalf".getBytes(StandardCharsets.US_ASCII));
       }
@@ -80,18 +83,18 @@ class LineLinkTest {
 
   @Test
   void noPieceOfAnOverlongLinePassesForAReply() {
-    byte[] bytes = ("x".repeat(LineSplitter.MAX_LENGTH) + "ok\n").getBytes(StandardCharsets.UTF_8);
+    byte[] bytes = ("x".repeat(Splitter.MAX_LENGTH) + "ok\n").getBytes(StandardCharsets.UTF_8);
     List<String> lines = new ArrayList<>();
-    new LineSplitter(lines::add).accept(bytes, bytes.length);
+    new Splitter(lines::add).accept(bytes, bytes.length);
     assertThat(lines).hasSize(2).allMatch(line -> line.indexOf(LineLink.UNREADABLE) >= 0);
   }
 
   @Property(seed = "1")
   void linesArePrintableAndDoNotDependOnHowBytesArrive(@ForAll @Size(max = 3000) byte[] bytes) {
     List<String> whole = new ArrayList<>();
-    new LineSplitter(whole::add).accept(bytes, bytes.length);
+    new Splitter(whole::add).accept(bytes, bytes.length);
     List<String> piecemeal = new ArrayList<>();
-    LineSplitter splitter = new LineSplitter(piecemeal::add);
+    Splitter splitter = new Splitter(piecemeal::add);
     for (byte next : bytes) {
       splitter.accept(new byte[] {next}, 1);
     }

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 class ZaberReplyTest {
   @Test
   void theChecksumMatchesAPublishedExample() {
-    assertThat(ZaberChecksum.append("/01 tools echo")).isEqualTo("/01 tools echo:8F");
+    assertThat(ZaberReply.withChecksum("/01 tools echo")).isEqualTo("/01 tools echo:8F");
   }
 
   @Test
@@ -29,14 +29,15 @@ class ZaberReplyTest {
       @ForAll int position,
       @ForAll @IntRange(max = 6) int bit) {
     String line =
-        ZaberChecksum.append(
+        ZaberReply.withChecksum(
             Text.format("@%02d %d %02d OK IDLE -- %d", device, axis, id, position));
-    assertThat(ZaberChecksum.strip(line).flatMap(ZaberReply::parse))
+    assertThat(ZaberReply.withoutChecksum(line).flatMap(ZaberReply::parse))
         .contains(new ZaberReply(device, axis, id, true, false, "--", String.valueOf(position)));
     for (int at = 0; at < line.indexOf(':'); at++) {
       char[] damaged = line.toCharArray();
       damaged[at] ^= (char) (1 << bit);
-      assertThat(ZaberChecksum.strip(new String(damaged)).flatMap(ZaberReply::parse)).isEmpty();
+      assertThat(ZaberReply.withoutChecksum(new String(damaged)).flatMap(ZaberReply::parse))
+          .isEmpty();
     }
   }
 }

@@ -172,7 +172,8 @@ class ZaberWireTest {
     StringBuilder result = new StringBuilder();
     commands
         .lines()
-        .forEach(line -> result.append(ZaberChecksum.append(line.replaceAll(":..$", "")) + "\n"));
+        .forEach(
+            line -> result.append(ZaberReply.withChecksum(line.replaceAll(":..$", "")) + "\n"));
     return result.toString();
   }
 

@@ -1,6 +1,6 @@
 package dev.mislab.campaign.sim.stage;
 
-import dev.mislab.device.link.ZaberAxisSettings;
+import dev.mislab.device.link.StageSettings.ZaberAxisSettings;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
