@@ -16,9 +16,14 @@ public final class Addresses {
 
   /** Whether the text is {@code tcp://host:port}, and nothing more. */
   public static boolean isTcp(String text) {
+    return isPlain("tcp", text);
+  }
+
+  /** Whether the text is a scheme, a host and a port, and nothing more. */
+  public static boolean isPlain(String scheme, String text) {
     try {
       URI uri = new URI(text);
-      return text.equalsIgnoreCase("tcp://" + uri.getHost() + ":" + uri.getPort())
+      return text.equalsIgnoreCase(scheme + "://" + uri.getHost() + ":" + uri.getPort())
           && uri.getPort() > 0
           && uri.getPort() < 65_536;
     } catch (URISyntaxException e) {

@@ -63,7 +63,8 @@ public final class WaveformCommand extends CampaignCommand {
             frame.samples(), radio.tx());
     SigmfWriter.writeMeta(
         meta,
-        new Recording(radio.tx(), radio.sampleRateHz(), radio.carrierHz(), description, false),
+        new Recording(
+            radio.tx(), radio.sampleRateHz(), radio.carrierHz(), description, false, false),
         List.of(new Segment(0, 0, Instant.now(), Map.of())));
     return Outcome.done(
         Json.object()

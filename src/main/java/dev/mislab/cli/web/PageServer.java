@@ -1,29 +1,21 @@
 package dev.mislab.cli.web;
 
-import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
-import dev.mislab.base.Addresses;
-import dev.mislab.base.Daemons;
-import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
-import dev.mislab.base.RequestOrigin;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
+import dev.mislab.base.WebServer;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.nio.charset.StandardCharsets;
-import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.Map;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 
 /** Serves a page's files to anyone on loopback, and its routes to those who have the token. */
 public final class PageServer implements AutoCloseable {
+
   private static final byte[] LOOPBACK = {127, 0, 0, 1};
   private static final int THREADS = 32;
   private static final int TOKEN_BYTES = 16;
@@ -38,11 +30,10 @@ public final class PageServer implements AutoCloseable {
   /** It keeps other users of this machine away. */
   private final String token = HexFormat.of().formatHex(randomBytes());
 
-  private final ExecutorService threads =
-      Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("page-server", task));
   private final Map<String, String> files;
   private final Routes routes;
-  private final HttpServer server;
+  private final InetSocketAddress bind;
+  private final WebServer server;
 
   /**
    * Binds a port, or any free one for 0.
@@ -55,8 +46,10 @@ public final class PageServer implements AutoCloseable {
     this.files.put(
         "page.css", Resources.text(PageServer.class, "/dev/mislab/results/pages/page.css"));
     this.routes = routes;
+
     try {
-      server = HttpServers.create(new InetSocketAddress(InetAddress.getByAddress(LOOPBACK), port));
+      bind = new InetSocketAddress(InetAddress.getByAddress(LOOPBACK), port);
+      server = new WebServer("page-server", bind, THREADS);
     } catch (IOException e) {
       throw new InputException(
           Text.format("cannot serve the page on port %d: %s; %s", port, e.getMessage(), remedy), e);
@@ -64,9 +57,7 @@ public final class PageServer implements AutoCloseable {
   }
 
   public void start() {
-    server.setExecutor(threads);
-    server.createContext("/", this::handle);
-    server.start();
+    server.start(this::handle);
   }
 
   /** The page. The token is the fragment, which a browser sends to no server. */
@@ -76,8 +67,7 @@ public final class PageServer implements AutoCloseable {
 
   /** The scheme, host and port. */
   public String root() {
-    return Addresses.forClient(
-        "http", server.getAddress().getAddress(), server.getAddress().getPort());
+    return server.address();
   }
 
   public String token() {
@@ -86,8 +76,7 @@ public final class PageServer implements AutoCloseable {
 
   @Override
   public void close() {
-    server.stop(0);
-    threads.shutdownNow();
+    server.close();
   }
 
   private void handle(HttpExchange exchange) throws IOException {
@@ -96,11 +85,11 @@ public final class PageServer implements AutoCloseable {
       String name =
           request.line().equals("GET /") ? "index.html" : request.line().replaceFirst("^GET /", "");
       String file = files.get(name);
-      if (!RequestOrigin.isAllowed(exchange.getRequestHeaders(), server.getAddress())) {
+      if (!WebServer.isAllowed(exchange.getRequestHeaders(), bind)) {
         request.refuse(403, "forbidden", "This page answers only to itself, on localhost.");
       } else if (file != null) {
         request.reply(200, TYPES.getOrDefault(name.replaceFirst(".*\\.", ""), "text/plain"), file);
-      } else if (!hasToken(exchange.getRequestHeaders())) {
+      } else if (!WebServer.hasToken(exchange.getRequestHeaders(), token)) {
         request.refuse(
             403,
             "forbidden",
@@ -109,12 +98,6 @@ public final class PageServer implements AutoCloseable {
         routes.serve(request);
       }
     }
-  }
-
-  private boolean hasToken(Headers headers) {
-    return MessageDigest.isEqual(
-        String.valueOf(headers.getFirst("Authorization")).getBytes(StandardCharsets.UTF_8),
-        ("Bearer " + token).getBytes(StandardCharsets.UTF_8));
   }
 
   private static byte[] randomBytes() {

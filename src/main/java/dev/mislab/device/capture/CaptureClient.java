@@ -1,6 +1,5 @@
 package dev.mislab.device.capture;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
@@ -51,7 +50,7 @@ public final class CaptureClient implements Receiver {
             Secrets.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE));
     try {
       Response response = request("GET", CaptureProtocol.DESCRIPTION_PATH, "", 0, Duration.ZERO);
-      ServiceDescription service = ServiceDescription.parse(Json.parse(response.body()));
+      ServiceDescription service = response.description();
       requireSuitable(service);
       bootId = service.bootId();
       streamId = service.streamId();
@@ -64,16 +63,12 @@ public final class CaptureClient implements Receiver {
 
   @Override
   public Capture capture(String requestId, int samples) {
-    String body = Json.line(Json.object().put("request_id", requestId).put("samples", samples));
+    String body = Json.line(CaptureProtocol.request(requestId, samples));
     int bytes = samples * settings.channels() * IqBlock.BYTES_PER_SAMPLE;
     Duration length = settings.durationOf(samples);
     try {
       Response response = request("POST", CaptureProtocol.CAPTURE_PATH, body, bytes, length);
-      String header = response.headers().get(Text.lower(CaptureProtocol.BLOCK_HEADER));
-      if (header == null) {
-        throw new ProtocolException("the reply has no " + CaptureProtocol.BLOCK_HEADER + " header");
-      }
-      BlockHeader block = BlockHeader.parse(Json.parse(header));
+      BlockHeader block = response.block();
       requireFresh(block, requestId);
       requireWhole(block, samples, response.body().length);
       IqBlock iq = IqBlock.fromBytes(block.channels(), response.body());
@@ -257,10 +252,8 @@ public final class CaptureClient implements Receiver {
               settings.timeout().toMillis());
     } else if (cause instanceof ConnectException || cause instanceof UnknownHostException) {
       problem = "cannot be reached; start it (`mislab capture-service`), and check radio.service";
-    } else if (cause instanceof ProtocolException || cause instanceof JsonProcessingException) {
-      String rule =
-          cause instanceof ProtocolException ? cause.getMessage() : "the reply is not JSON";
-      problem = "breaks the protocol: " + rule + "; test it with `mislab conform`";
+    } else if (cause instanceof ProtocolException) {
+      problem = "breaks the protocol: " + cause.getMessage() + "; test it with `mislab conform`";
     } else {
       problem = "broke off: " + cause.getMessage() + "; check the service and the network";
     }

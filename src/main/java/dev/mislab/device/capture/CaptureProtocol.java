@@ -1,7 +1,10 @@
 package dev.mislab.device.capture;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Json;
 import dev.mislab.math.IqBlock;
+import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.UUID;
 import java.util.function.Predicate;
@@ -29,6 +32,26 @@ public final class CaptureProtocol {
   /** The most samples of each channel that fit in a block. */
   public static int maxSamples(int channels) {
     return MAX_BLOCK_BYTES / (channels * IqBlock.BYTES_PER_SAMPLE);
+  }
+
+  /** One of the protocol's JSON texts, which {@code what} names in a complaint. */
+  public static JsonNode json(String what, byte[] bytes) throws ProtocolException {
+    if (bytes.length == 0 || bytes.length > MAX_JSON_BYTES) {
+      throw new ProtocolException(
+          what
+              + (bytes.length == 0
+                  ? " is missing"
+                  : " is longer than " + MAX_JSON_BYTES + " bytes"));
+    }
+    try {
+      return Json.parse(bytes);
+    } catch (IOException e) {
+      throw new ProtocolException(what + " is not JSON");
+    }
+  }
+
+  public static ObjectNode request(String id, int samples) {
+    return Json.object().put("request_id", id).put("samples", samples);
   }
 
   static String id(JsonNode message, String field) throws ProtocolException {

@@ -1,28 +1,21 @@
 package dev.mislab.device.capture;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
-import com.sun.net.httpserver.HttpServer;
-import dev.mislab.base.Addresses;
-import dev.mislab.base.Daemons;
-import dev.mislab.base.HttpServers;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
-import dev.mislab.base.RequestOrigin;
 import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
+import dev.mislab.base.WebServer;
 import dev.mislab.device.DeviceException;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.ProtocolException;
 import java.nio.charset.StandardCharsets;
-import java.security.MessageDigest;
 import java.util.Optional;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,24 +24,20 @@ public final class CaptureServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CaptureServer.class);
   private static final int THREADS = 8;
 
-  private final HttpServer server;
+  private final WebServer server;
 
   /** As the user named it, which the server itself forgets. */
   private final InetSocketAddress bind;
 
-  private final ExecutorService threads;
   private final SampleSource source;
-  private final Optional<byte[]> authorization;
+  private final Optional<Secret> token;
 
   private CaptureServer(InetSocketAddress bind, SampleSource source, Optional<Secret> token)
       throws IOException {
     this.bind = bind;
-    server = HttpServers.create(bind);
     this.source = source;
-    authorization = token.map(secret -> utf8(HttpLink.bearer(secret)));
-    threads = Executors.newFixedThreadPool(THREADS, task -> Daemons.thread("capture-server", task));
-    server.setExecutor(threads);
-    server.createContext("/", this::handle);
+    this.token = token;
+    server = new WebServer("capture-server", bind, THREADS);
   }
 
   /**
@@ -60,7 +49,7 @@ public final class CaptureServer implements AutoCloseable {
     token.ifPresent(HttpLink::bearer);
     try {
       CaptureServer started = new CaptureServer(address, source, token);
-      started.server.start();
+      started.server.start(started::handle);
       return started;
     } catch (IOException e) {
       throw new InputException(
@@ -73,14 +62,12 @@ public final class CaptureServer implements AutoCloseable {
 
   /** The value for {@code radio.service} on this machine. */
   public String address() {
-    InetSocketAddress bound = server.getAddress();
-    return Addresses.forClient("http", bound.getAddress(), bound.getPort());
+    return server.address();
   }
 
   @Override
   public void close() {
-    threads.shutdownNow();
-    server.stop(0);
+    server.close();
   }
 
   private void handle(HttpExchange exchange) throws IOException {
@@ -89,8 +76,7 @@ public final class CaptureServer implements AutoCloseable {
         route(exchange);
       } catch (ProtocolException e) {
         refuse(exchange, 400, "bad_request", String.valueOf(e.getMessage()));
-      } catch (JsonProcessingException e) {
-        refuse(exchange, 400, "bad_request", "the body must be one JSON object");
+
       } catch (DeviceException e) {
         refuse(exchange, 503, "unavailable", String.valueOf(e.getMessage()));
       } catch (StoppedException e) {
@@ -104,11 +90,11 @@ public final class CaptureServer implements AutoCloseable {
 
   private void route(HttpExchange exchange) throws IOException {
     String request = exchange.getRequestMethod() + " " + exchange.getRequestURI().getPath();
-    if (!isAuthorized(exchange)) {
+    Headers headers = exchange.getRequestHeaders();
+    if (token.isPresent() && !WebServer.hasToken(headers, token.get().reveal())) {
       exchange.getResponseHeaders().set("WWW-Authenticate", "Bearer");
       refuse(exchange, 401, "unauthorized", "the token is missing or wrong");
-    } else if (authorization.isEmpty()
-        && !RequestOrigin.isAllowed(exchange.getRequestHeaders(), bind)) {
+    } else if (token.isEmpty() && !WebServer.isAllowed(headers, bind)) {
       refuse(
           exchange,
           403,
@@ -124,18 +110,9 @@ public final class CaptureServer implements AutoCloseable {
     }
   }
 
-  private boolean isAuthorized(HttpExchange exchange) {
-    byte[] given = utf8(String.valueOf(exchange.getRequestHeaders().getFirst("Authorization")));
-    return authorization.map(wanted -> MessageDigest.isEqual(given, wanted)).orElse(true);
-  }
-
   private void capture(HttpExchange exchange) throws IOException {
     byte[] body = exchange.getRequestBody().readNBytes(CaptureProtocol.MAX_JSON_BYTES + 1);
-    if (body.length > CaptureProtocol.MAX_JSON_BYTES) {
-      throw new ProtocolException(
-          "the body must be at most " + CaptureProtocol.MAX_JSON_BYTES + " bytes");
-    }
-    JsonNode request = Json.parse(body);
+    JsonNode request = CaptureProtocol.json("the body", body);
     String requestId = CaptureProtocol.id(request, "request_id");
     int samples = CaptureProtocol.count(request, "samples", source.describe().maxSamples());
     SampleSource.Block block = source.capture(requestId, samples);
@@ -159,7 +136,11 @@ public final class CaptureServer implements AutoCloseable {
 
   private static void sendJson(HttpExchange exchange, int status, JsonNode json)
       throws IOException {
-    send(exchange, status, "application/json", utf8(Json.line(json) + "\n"));
+    send(
+        exchange,
+        status,
+        "application/json",
+        (Json.line(json) + "\n").getBytes(StandardCharsets.UTF_8));
   }
 
   private static void send(HttpExchange exchange, int status, String type, byte[] body)
@@ -169,9 +150,5 @@ public final class CaptureServer implements AutoCloseable {
     try (OutputStream out = exchange.getResponseBody()) {
       out.write(body);
     }
-  }
-
-  private static byte[] utf8(String text) {
-    return text.getBytes(StandardCharsets.UTF_8);
   }
 }

@@ -31,7 +31,17 @@ import org.slf4j.LoggerFactory;
  */
 public final class HttpLink implements AutoCloseable {
   /** A response, with its header names in lower case. */
-  public record Response(int status, Map<String, String> headers, byte[] body) {}
+  public record Response(int status, Map<String, String> headers, byte[] body) {
+    public ServiceDescription description() throws ProtocolException {
+      return ServiceDescription.parse(CaptureProtocol.json("the description", body));
+    }
+
+    public BlockHeader block() throws ProtocolException {
+      String name = CaptureProtocol.BLOCK_HEADER;
+      byte[] text = headers.getOrDefault(Text.lower(name), "").getBytes(StandardCharsets.UTF_8);
+      return BlockHeader.parse(CaptureProtocol.json("the " + name + " header", text));
+    }
+  }
 
   private static final Logger LOG = LoggerFactory.getLogger(HttpLink.class);
   private static final int MAX_HEAD_BYTES = 8192;

@@ -1,5 +1,6 @@
 package dev.mislab.device.capture;
 
+import dev.mislab.base.Addresses;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
@@ -8,8 +9,6 @@ import dev.mislab.model.Pilots;
 import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.model.signal.CaptureLayout;
 import dev.mislab.model.signal.PilotReceiver;
-import java.net.URI;
-import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
@@ -122,20 +121,13 @@ public record RadioSettings(
     if (Text.lower(text).equals(SIMULATED)) {
       return SIMULATED;
     }
-    // The text is not quoted, since a mistaken address may hold a token.
-    String expected =
-        "must be \"sim\" or an address such as http://127.0.0.1:8750, with nothing after the port"
-            + " and no user name (a token goes in token_file)";
-    try {
-      URI uri = new URI(text);
-      String plain = "http://" + uri.getHost() + ":" + uri.getPort();
-      boolean matches = text.equalsIgnoreCase(plain) || text.equalsIgnoreCase(plain + "/");
-      if (!matches || uri.getPort() < 1 || uri.getPort() > 65535) {
-        throw new InputException(expected);
-      }
-      return plain;
-    } catch (URISyntaxException e) {
-      throw new InputException(expected);
+    String address = text.replaceFirst("/$", "");
+    if (!Addresses.isPlain("http", address)) {
+      // The text is not quoted, since a mistaken address may hold a token.
+      throw new InputException(
+          "must be \"sim\" or an address such as http://127.0.0.1:8750, with nothing after the port"
+              + " and no user name (a token goes in token_file)");
     }
+    return "http" + address.substring("http".length());
   }
 }

@@ -85,7 +85,7 @@ final class LiveStream {
               + " with a vector length equal to --channels",
           unreadableBytes, Text.count(settings.channels(), "channel"));
     }
-    if (clock == null || clock.idleS(now) > LONGEST_IDLE_S) {
+    if (clock == null || now.seconds() - clock.floor().lastArrivalS() > LONGEST_IDLE_S) {
       return "no samples arrive; start the flowgraph, and check that --zmq names its ZMQ PUB sink";
     }
     if (hasWrongRate()) {
@@ -104,12 +104,12 @@ final class LiveStream {
               + " --sample-rate-hz, or lower the sample rate",
           gapsSinceRequest);
     }
-    if (clock.backlogS() > NOTABLE_BACKLOG_S) {
+    if (clock.floor().backlogS() > NOTABLE_BACKLOG_S) {
       return Text.format(
           "the stream is %.1f s behind, from a backlog or from lost samples; the service recovers"
               + " once the stream has kept pace for %d s. If it does not, check --sample-rate-hz"
               + " or lower the sample rate",
-          clock.backlogS(), ArrivalFloor.LEVEL_SECONDS);
+          clock.floor().backlogS(), ArrivalFloor.LEVEL_SECONDS);
     }
     return "no fresh samples came in time; check that the flowgraph runs without pauses";
   }
@@ -139,7 +139,7 @@ final class LiveStream {
       gap("a start");
     } else if (first > nextSample) {
       gap("lost messages");
-    } else if (clock.idleS(arrival) > LONGEST_IDLE_S) {
+    } else if (arrival.seconds() - clock.floor().lastArrivalS() > LONGEST_IDLE_S) {
       // The clock is kept, because what follows a stall may have been queued all the while.
       gap("a pause");
     }
@@ -163,7 +163,7 @@ final class LiveStream {
     if (lostS > 0) {
       gap(Text.format("%.2f s of samples were lost earlier with no tag", lostS));
     }
-    if (!running.isSettled() || hasWrongRate()) {
+    if (!running.floor().isSettled() || hasWrongRate()) {
       discardPartialBlock();
     } else {
       announce(running.isTimed() ? Freshness.TIMED : Freshness.GUARD);
@@ -182,7 +182,7 @@ final class LiveStream {
     stream++;
     gapsSinceRequest++;
     if (clock != null) {
-      clock.broke();
+      clock.floor().broke();
     }
     discardPartialBlock();
   }

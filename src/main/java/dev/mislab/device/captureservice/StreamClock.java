@@ -118,14 +118,9 @@ final class StreamClock {
     return lostS;
   }
 
-  /** Notes a gap in the stream. */
-  void broke() {
-    floor.broke();
-  }
-
-  /** Whether {@link #firstSampleAfter} can be believed. */
-  boolean isSettled() {
-    return floor.isSettled();
+  /** Until it has settled, {@link #firstSampleAfter} cannot be believed. */
+  ArrivalFloor floor() {
+    return floor;
   }
 
   /** Whether the stream's sample times are on this computer's clock. */
@@ -136,15 +131,6 @@ final class StreamClock {
   /** Whether samples have come faster than the sample rate for seconds on end. */
   boolean isTooFast() {
     return floor.lastArrivalS() - lastSettledS > RATE_INTERVAL_S;
-  }
-
-  double idleS(Moment now) {
-    return now.seconds() - floor.lastArrivalS();
-  }
-
-  /** How much later than its promptest the stream is. */
-  double backlogS() {
-    return floor.backlogS();
   }
 
   long firstSampleAfter(Moment request) {

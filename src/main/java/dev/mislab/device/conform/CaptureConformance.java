@@ -2,7 +2,7 @@ package dev.mislab.device.conform;
 
 import static dev.mislab.device.capture.CaptureProtocol.CAPTURE_PATH;
 import static dev.mislab.device.capture.CaptureProtocol.DESCRIPTION_PATH;
-import static dev.mislab.device.conform.CaptureProbe.request;
+import static dev.mislab.device.capture.CaptureProtocol.request;
 import static dev.mislab.device.conform.CaptureProbe.requireError;
 import static dev.mislab.device.conform.Violation.require;
 

@@ -3,7 +3,6 @@ package dev.mislab.device.conform;
 import static dev.mislab.device.conform.Violation.require;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
 import dev.mislab.base.Secret;
@@ -40,10 +39,6 @@ final class CaptureProbe implements AutoCloseable {
     link = new HttpLink(service, token);
   }
 
-  static ObjectNode request(String id, int samples) {
-    return Json.object().put("request_id", id).put("samples", samples);
-  }
-
   Response get(String path) {
     return exchange("GET", path, "", Duration.ZERO);
   }
@@ -55,31 +50,21 @@ final class CaptureProbe implements AutoCloseable {
   ServiceDescription describe() {
     Response response = get(CaptureProtocol.DESCRIPTION_PATH);
     requireOk("a request for the description", response);
-    try {
-      return ServiceDescription.parse(json("the description", response.body()));
-    } catch (ProtocolException e) {
-      throw new Violation("in the description, " + e.getMessage());
-    }
+    return parsed("in the description, ", response::description);
   }
 
   /** {@code length} is how long the samples take to arrive at the antennas. */
   Block capture(JsonNode request, Duration length) {
     Response response = exchange("POST", CaptureProtocol.CAPTURE_PATH, Json.line(request), length);
     requireOk("the request " + request, response);
-    String header = response.headers().getOrDefault(Text.lower(CaptureProtocol.BLOCK_HEADER), "");
-    String what = "the " + CaptureProtocol.BLOCK_HEADER + " header";
-    try {
-      return new Block(
-          BlockHeader.parse(json(what, header.getBytes(StandardCharsets.UTF_8))), response.body());
-    } catch (ProtocolException e) {
-      throw new Violation("in " + what + ", " + e.getMessage());
-    }
+    return new Block(parsed("in the reply to a capture, ", response::block), response.body());
   }
 
   static void requireError(String what, Response response, int status, String error) {
     require(
         response.status() == status, "%s was answered %d, not %d", what, response.status(), status);
-    JsonNode body = json("the answer to " + what, response.body());
+    JsonNode body =
+        parsed("", () -> CaptureProtocol.json("the answer to " + what, response.body()));
     require(
         body.path("error").asText().equals(error) && body.path("message").isTextual(),
         "the answer to %s must have a message and the error \"%s\"",
@@ -120,17 +105,15 @@ final class CaptureProbe implements AutoCloseable {
     }
   }
 
-  private static JsonNode json(String what, byte[] bytes) {
-    require(bytes.length > 0, "%s is missing", what);
-    require(
-        bytes.length <= CaptureProtocol.MAX_JSON_BYTES,
-        "%s is longer than %d bytes",
-        what,
-        CaptureProtocol.MAX_JSON_BYTES);
+  private static <T> T parsed(String place, Parser<T> parser) {
     try {
-      return Json.parse(bytes);
-    } catch (IOException e) {
-      throw new Violation(what + " is not JSON");
+      return parser.parse();
+    } catch (ProtocolException e) {
+      throw new Violation(place + e.getMessage());
     }
+  }
+
+  private interface Parser<T> {
+    T parse() throws ProtocolException;
   }
 }

@@ -1,12 +1,11 @@
 package dev.mislab.device.mqtt;
 
+import dev.mislab.base.Addresses;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.model.settings.SettingsTable;
-import java.net.URI;
-import java.net.URISyntaxException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;
@@ -101,29 +100,18 @@ public record SurfaceSettings(
               + " password in password_file or "
               + PASSWORD_VARIABLE);
     }
-    URI uri = parsed(address).orElseThrow(SurfaceSettings::notAnAddress);
-    boolean tls = uri.getScheme().equals("ssl") || uri.getScheme().equals("mqtts");
-    int standardPort = tls ? 8883 : 1883;
-    int port = uri.getPort() < 0 ? standardPort : uri.getPort();
-    if (port < 1 || port > 65535) {
-      throw notAnAddress();
+    boolean tls = address.matches("(ssl|mqtts)://.*");
+    String scheme = tls ? "ssl" : "tcp";
+    String bare = address.replaceFirst("^(mqtts?)://", scheme + "://").replaceFirst(":?/?$", "");
+    String whole =
+        bare.matches(".*:[0-9]+")
+            ? bare.replaceFirst(":0+(?=[0-9]+$)", ":")
+            : bare + (tls ? ":8883" : ":1883");
+    if (!Addresses.isPlain(scheme, whole)) {
+      throw new InputException(
+          "the broker must be \"sim\", tcp://host:port or ssl://host:port, with a host of letters,"
+              + " digits, dots and dashes");
     }
-    return (tls ? "ssl://" : "tcp://") + uri.getHost() + ":" + port;
-  }
-
-  private static Optional<URI> parsed(String address) {
-    try {
-      return address.matches("(tcp|ssl|mqtts?)://[^/?#]+/?")
-          ? Optional.of(new URI(address).parseServerAuthority())
-          : Optional.empty();
-    } catch (URISyntaxException e) {
-      return Optional.empty();
-    }
-  }
-
-  private static InputException notAnAddress() {
-    return new InputException(
-        "the broker must be \"sim\", tcp://host:port or ssl://host:port, with a host of letters,"
-            + " digits, dots and dashes");
+    return whole;
   }
 }

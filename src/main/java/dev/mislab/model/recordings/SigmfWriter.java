@@ -26,17 +26,7 @@ public final class SigmfWriter {
       double carrierHz,
       String description,
       boolean simulated,
-      boolean scaledIntegers) {
-    /** A recording of floats. */
-    public Recording(
-        int channels,
-        double sampleRateHz,
-        double carrierHz,
-        String description,
-        boolean simulated) {
-      this(channels, sampleRateHz, carrierHz, description, simulated, false);
-    }
-  }
+      boolean scaledIntegers) {}
 
   /**
    * An unbroken run of samples.

@@ -1,6 +1,5 @@
 package dev.mislab.model.signal;
 
-import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
@@ -137,14 +136,8 @@ public record FlatnessSurvey(
     }
 
     private static ComplexMatrix mean(List<ComplexMatrix> matrices) {
-      return ComplexMatrix.of(
-          matrices.get(0).rows(),
-          matrices.get(0).columns(),
-          (r, t) ->
-              matrices.stream()
-                  .map(m -> m.get(r, t))
-                  .reduce(Complex.ZERO, Complex::plus)
-                  .times(1.0 / matrices.size()));
+      ComplexMatrix sum = matrices.stream().reduce((a, b) -> Products.plus(a, 1, b)).orElseThrow();
+      return Products.times(1.0 / matrices.size(), sum);
     }
   }
 }

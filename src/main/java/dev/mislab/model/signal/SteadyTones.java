@@ -125,9 +125,9 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     ComplexMatrix mean = new ComplexMatrix(1, frames.columns());
     ComplexMatrix slope = new ComplexMatrix(1, frames.columns());
     for (int f : kept) {
-      addRow(mean, frames, f, 1.0 / kept.length);
+      Products.addRow(mean, 0, new Complex(1.0 / kept.length, 0), frames, f);
       if (sloped) {
-        addRow(slope, frames, f, (f - middle) / spread);
+        Products.addRow(slope, 0, new Complex((f - middle) / spread, 0), frames, f);
       }
     }
     double[] deviations = new double[frames.rows()];
@@ -138,14 +138,9 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
                 + deviation(frames.im(f), mean.im(0), slope.im(0), f - middle));
     // Y belongs to the middle of the block, which the kept frames need not surround evenly.
     double shift = sloped ? (frames.rows() - 1) / 2.0 - middle : 0;
-    addRow(mean, slope, 0, shift);
+    Products.addRow(mean, 0, new Complex(shift, 0), slope, 0);
     return new Trend(
         mean, deviations, slope.energy() * spread, 1.0 / kept.length + shift * shift / spread);
-  }
-
-  private static void addRow(ComplexMatrix sum, ComplexMatrix frames, int frame, double weight) {
-    Tones.addScaled(sum.re(0), frames.re(frame), weight);
-    Tones.addScaled(sum.im(0), frames.im(frame), weight);
   }
 
   private static double deviation(double[] values, double[] mean, double[] slope, double time) {

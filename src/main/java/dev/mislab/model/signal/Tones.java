@@ -4,6 +4,7 @@ import static dev.mislab.model.Pilots.TONES_PER_ANTENNA;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import dev.mislab.model.Pilots;
 import java.util.Arrays;
 import java.util.function.IntToDoubleFunction;
@@ -86,7 +87,7 @@ final class Tones {
 
   /** A channel's tones as the mean over all frames, in one row. */
   ComplexMatrix meanFrame(int channel) {
-    return meanFrame(channel, 0, layout.totalFrames());
+    return meanOf(channels[channel], 0, layout.totalFrames());
   }
 
   /** The energy of all that repeats with the frame, pilot or not. */
@@ -106,7 +107,7 @@ final class Tones {
   /** The energy that matched filters over some frames of a channel collect at each delay. */
   Periodogram delays(int channel, int fromFrame, int toFrame) {
     Periodogram delays = emptyDelays();
-    ComplexMatrix mean = meanFrame(channel, fromFrame, toFrame);
+    ComplexMatrix mean = meanOf(channels[channel], fromFrame, toFrame);
     double weight = (toFrame - fromFrame) / (TONES_PER_ANTENNA * noise[channel]);
     for (int t = 0; t < bins.length; t++) {
       delays.addSparse(bins[t], mean.re(0), mean.im(0), t * TONES_PER_ANTENNA, weight);
@@ -130,15 +131,13 @@ final class Tones {
             bins.length,
             TONES_PER_ANTENNA,
             (t, tone) -> Complex.polar(1.0 / TONES_PER_ANTENNA, bins[t][tone] * delayRad));
-    FrameGains gains = new FrameGains(channels.length, layout.totalFrames(), bins.length);
-    for (int channel = 0; channel < channels.length; channel++) {
-      for (int frame = 0; frame < layout.totalFrames(); frame++) {
-        for (int t = 0; t < bins.length; t++) {
-          gains.set(channel, frame, t, apply(filter, channels[channel], frame, t));
-        }
-      }
-    }
-    return gains;
+    return new FrameGains(
+        Arrays.stream(channels)
+            .map(
+                tones ->
+                    ComplexMatrix.of(
+                        tones.rows(), bins.length, (f, t) -> apply(filter, tones, f, t)))
+            .toArray(ComplexMatrix[]::new));
   }
 
   private static Complex apply(ComplexMatrix filter, ComplexMatrix tones, int frame, int t) {
@@ -183,7 +182,7 @@ final class Tones {
 
   private void measureNoise(int channel) {
     ComplexMatrix tones = channels[channel];
-    ComplexMatrix mean = meanFrame(channel, 0, tones.rows());
+    ComplexMatrix mean = meanOf(channels[channel], 0, tones.rows());
     double[] deviations = new double[tones.rows()];
     double total = 0;
     for (int frame = 0; frame < deviations.length; frame++) {
@@ -199,20 +198,13 @@ final class Tones {
     }
   }
 
-  private ComplexMatrix meanFrame(int channel, int fromFrame, int toFrame) {
-    ComplexMatrix mean = new ComplexMatrix(1, channels[channel].columns());
-    double share = 1.0 / (toFrame - fromFrame);
+  private static ComplexMatrix meanOf(ComplexMatrix frames, int fromFrame, int toFrame) {
+    ComplexMatrix mean = new ComplexMatrix(1, frames.columns());
+    Complex share = new Complex(1.0 / (toFrame - fromFrame), 0);
     for (int frame = fromFrame; frame < toFrame; frame++) {
-      addScaled(mean.re(0), channels[channel].re(frame), share);
-      addScaled(mean.im(0), channels[channel].im(frame), share);
+      Products.addRow(mean, 0, share, frames, frame);
     }
     return mean;
-  }
-
-  static void addScaled(double[] sum, double[] values, double factor) {
-    for (int i = 0; i < sum.length; i++) {
-      sum[i] += factor * values[i];
-    }
   }
 
   private static double distanceSquared(double[] a, double[] b) {
@@ -223,54 +215,37 @@ final class Tones {
     return sum;
   }
 
-  /** The channel from each transmit antenna to each receive channel, as each frame shows it. */
-  static final class FrameGains {
-    private final int frames;
-    private final int tx;
-
-    /** For each channel, a row a frame and a column a transmit antenna. */
-    private final ComplexMatrix[] channels;
-
-    FrameGains(int channels, int frames, int tx) {
-      this.frames = frames;
-      this.tx = tx;
-      this.channels = new ComplexMatrix[channels];
-      Arrays.setAll(this.channels, channel -> new ComplexMatrix(frames, tx));
-    }
-
-    void set(int channel, int frame, int t, Complex gain) {
-      channels[channel].set(frame, t, gain);
-    }
-
+  /**
+   * The channel from each transmit antenna to each receive channel, as each frame shows it.
+   *
+   * @param channels for each channel, a row a frame and a column a transmit antenna
+   */
+  record FrameGains(ComplexMatrix[] channels) {
     Complex get(int channel, int frame, int t) {
       return channels[channel].get(frame, t);
     }
 
     /** The channels x tx mean over some frames. */
     ComplexMatrix mean(int fromFrame, int toFrame) {
-      ComplexMatrix mean = new ComplexMatrix(channels.length, tx);
-      double share = 1.0 / (toFrame - fromFrame);
-      for (int channel = 0; channel < channels.length; channel++) {
-        for (int frame = fromFrame; frame < toFrame; frame++) {
-          for (int t = 0; t < tx; t++) {
-            mean.re(channel)[t] += share * channels[channel].re(frame)[t];
-            mean.im(channel)[t] += share * channels[channel].im(frame)[t];
-          }
-        }
-      }
-      return mean;
+      ComplexMatrix[] means =
+          Arrays.stream(channels)
+              .map(frames -> meanOf(frames, fromFrame, toFrame))
+              .toArray(ComplexMatrix[]::new);
+      return ComplexMatrix.of(
+          means.length, channels[0].columns(), (channel, t) -> means[channel].get(0, t));
     }
 
     ComplexMatrix mean() {
-      return mean(0, frames);
+      return mean(0, channels[0].rows());
     }
 
     /** The energy collected if each frame is turned by an angle more than the one before. */
     Periodogram rotations(IntToDoubleFunction frameNoise) {
+      int frames = channels[0].rows();
       Periodogram rotations = new Periodogram(frames);
       for (int channel = 0; channel < channels.length; channel++) {
         double weight = 1 / (frames * frameNoise.applyAsDouble(channel));
-        for (int t = 0; t < tx; t++) {
+        for (int t = 0; t < channels[channel].columns(); t++) {
           rotations.addColumn(channels[channel], t, weight);
         }
       }

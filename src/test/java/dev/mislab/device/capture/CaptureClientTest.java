@@ -60,7 +60,7 @@ class CaptureClientTest {
         Arguments.of(block(BLOCK.replace("48210000", "48209999"), SAMPLE), "stale"),
         Arguments.of(block(BLOCK.replace("false", "0"), SAMPLE), "overflow must be true or false"),
         Arguments.of(block("{", SAMPLE), "not JSON"),
-        Arguments.of(reply(200, "", SAMPLE), "no Mislab-Block header"),
+        Arguments.of(reply(200, "", SAMPLE), "Mislab-Block header is missing"),
         Arguments.of(good.replace("Length: 64", "Length: 99999999999"), "more than was asked for"),
         Arguments.of(good.replace("Content-Length", "X"), "no Content-Length"),
         Arguments.of(reply(200, "X: " + "x".repeat(9000) + "\r\n", ""), "headers are longer"),

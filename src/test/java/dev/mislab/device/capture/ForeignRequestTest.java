@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.Headers;
-import dev.mislab.base.RequestOrigin;
 import dev.mislab.base.Secret;
+import dev.mislab.base.WebServer;
 import dev.mislab.device.captureservice.StreamSettings;
 import dev.mislab.device.captureservice.ZmqSource;
 import dev.mislab.testing.Programs;
@@ -58,9 +58,9 @@ class ForeignRequestTest {
     InetSocketAddress everywhere = new InetSocketAddress(7002);
     Headers headers = new Headers();
     headers.set("Host", "rig:7002");
-    assertThat(RequestOrigin.isAllowed(headers, everywhere)).isTrue();
+    assertThat(WebServer.isAllowed(headers, everywhere)).isTrue();
     headers.set("Origin", "http://rig:7002");
-    assertThat(RequestOrigin.isAllowed(headers, everywhere)).isFalse();
+    assertThat(WebServer.isAllowed(headers, everywhere)).isFalse();
   }
 
   private static void assertGuarded(String service) throws IOException {

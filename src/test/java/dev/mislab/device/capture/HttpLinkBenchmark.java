@@ -2,11 +2,9 @@ package dev.mislab.device.capture;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.sun.net.httpserver.HttpServer;
-import dev.mislab.base.Addresses;
 import dev.mislab.base.Deadline;
-import dev.mislab.base.HttpServers;
 import dev.mislab.base.Text;
+import dev.mislab.base.WebServer;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
@@ -34,10 +32,9 @@ class HttpLinkBenchmark {
   @Test
   void fetchingBlocks() throws Exception {
     byte[] block = new byte[BLOCK_BYTES];
-    HttpServer server =
-        HttpServers.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
-    server.createContext(
-        "/",
+    WebServer server =
+        new WebServer("blocks", new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 1);
+    server.start(
         exchange -> {
           try (exchange) {
             exchange.getRequestBody().readAllBytes();
@@ -45,11 +42,7 @@ class HttpLinkBenchmark {
             exchange.getResponseBody().write(block);
           }
         });
-    server.start();
-    URI service =
-        URI.create(
-            Addresses.forClient(
-                "http", InetAddress.getLoopbackAddress(), server.getAddress().getPort()));
+    URI service = URI.create(server.address());
     HttpClient client =
         HttpClient.newBuilder()
             .version(HttpClient.Version.HTTP_1_1)
@@ -71,7 +64,7 @@ class HttpLinkBenchmark {
         compare(campaign, ours, jdk);
       }
     } finally {
-      server.stop(0);
+      server.close();
     }
   }
 

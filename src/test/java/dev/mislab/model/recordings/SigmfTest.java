@@ -34,7 +34,7 @@ class SigmfTest {
 
     SigmfWriter.writeMeta(
         meta,
-        new Recording(2, 1e6, 5.8e9, "a \"bench\"", true),
+        new Recording(2, 1e6, 5.8e9, "a \"bench\"", true, false),
         List.of(
             new Segment(0, 900, time, Map.of("slot", 1, "request_id", "r1")),
             new Segment(1, 2000, time, Map.of())));
