@@ -18,7 +18,6 @@ import dev.mislab.device.captureservice.RecordingSource;
 import dev.mislab.device.captureservice.StreamSettings;
 import dev.mislab.device.captureservice.ZmqSource;
 import dev.mislab.model.recordings.SigmfReader;
-import dev.mislab.model.settings.Secrets;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -150,7 +149,7 @@ public final class CaptureServiceCommand extends BaseCommand {
 
   private Outcome serve(SampleSource source, Optional<String> problem) {
     Optional<Secret> token =
-        Secrets.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE);
+        Secret.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE);
     InetSocketAddress address = new InetSocketAddress(bind, (int) within("--port", port, 0, 65535));
     if (address.isUnresolved()) {
       throw new InputException("--bind must be an address of this computer, such as 127.0.0.1");

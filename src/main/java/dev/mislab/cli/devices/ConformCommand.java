@@ -2,6 +2,7 @@ package dev.mislab.cli.devices;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
+import dev.mislab.base.Secret;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Failures;
@@ -13,7 +14,6 @@ import dev.mislab.device.conform.DevicesConformance;
 import dev.mislab.device.conform.SurfaceConformance;
 import dev.mislab.device.mqtt.SurfaceSettings;
 import dev.mislab.device.script.DevicesProgram;
-import dev.mislab.model.settings.Secrets;
 import dev.mislab.model.settings.SettingsTable;
 import java.net.URI;
 import java.nio.file.Path;
@@ -150,7 +150,7 @@ public final class ConformCommand extends BaseCommand {
         "--device, --username, --password-file and --ca-file are not for a capture service; leave them out");
     return CaptureConformance.test(
         serviceAddress(),
-        Secrets.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE),
+        Secret.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE),
         Duration.ofMillis(timeoutMs));
   }
 

@@ -2,6 +2,7 @@ package dev.mislab.device.capture;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
+import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.Capture;
@@ -12,7 +13,6 @@ import dev.mislab.device.Receiver;
 import dev.mislab.device.capture.HttpLink.Response;
 import dev.mislab.device.capture.ServiceDescription.Freshness;
 import dev.mislab.math.IqBlock;
-import dev.mislab.model.settings.Secrets;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.ProtocolException;
@@ -47,7 +47,7 @@ public final class CaptureClient implements Receiver {
     link =
         new HttpLink(
             URI.create(settings.service()),
-            Secrets.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE));
+            Secret.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE));
     try {
       Response response = request("GET", CaptureProtocol.DESCRIPTION_PATH, "", 0, Duration.ZERO);
       ServiceDescription service = response.description();

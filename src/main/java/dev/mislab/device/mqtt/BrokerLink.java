@@ -1,11 +1,11 @@
 package dev.mislab.device.mqtt;
 
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.model.settings.Secrets;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -208,7 +208,7 @@ public final class BrokerLink implements AutoCloseable {
     options.setWill(will.topic(), will.payload(), willQos, will.retained());
     if (settings.username().isPresent()) {
       options.setUserName(settings.username().get());
-      Secrets.find(settings.passwordFile(), SurfaceSettings.PASSWORD_VARIABLE)
+      Secret.find(settings.passwordFile(), SurfaceSettings.PASSWORD_VARIABLE)
           .ifPresent(password -> options.setPassword(password.reveal().toCharArray()));
     }
     return options;

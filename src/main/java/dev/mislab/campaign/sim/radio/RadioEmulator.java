@@ -2,12 +2,12 @@ package dev.mislab.campaign.sim.radio;
 
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Secret;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
 import dev.mislab.device.capture.CaptureServer;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.capture.SampleSource;
-import dev.mislab.model.settings.Secrets;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -47,7 +47,7 @@ public final class RadioEmulator implements AutoCloseable {
       SampleSource source = new EmulatedSource(settings, frontEnd, heard, seed, timeScale, faults);
       server =
           CaptureServer.start(
-              source, Secrets.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE), address);
+              source, Secret.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE), address);
     } catch (RuntimeException e) {
       pipeline.ifPresent(DelayedAir::close);
       throw e;
