@@ -4,6 +4,7 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /** The order in which a board is wired to its elements. Everywhere else, patterns go row by row. */
 public final class WireOrder {
@@ -57,10 +58,30 @@ public final class WireOrder {
 
   /** A surface that takes patterns row by row, and gives them to {@code board} in this order. */
   public Surface wire(Surface board) {
-    return new ForwardingSurface(board) {
+    return new Surface() {
+      @Override
+      public DeviceDescription connect() {
+        return board.connect();
+      }
+
       @Override
       public Latch apply(int[] states) {
         return board.apply(Arrays.stream(elements).map(element -> states[element]).toArray());
+      }
+
+      @Override
+      public Latch latched() {
+        return board.latched();
+      }
+
+      @Override
+      public Optional<RoundTrip> measureRoundTrip() {
+        return board.measureRoundTrip();
+      }
+
+      @Override
+      public void close() {
+        board.close();
       }
     };
   }

@@ -353,7 +353,9 @@ class RunnerTest {
 
   private void run() {
     plan = Plan.of(Settings.read(SettingsTable.parse(campaign.toString())));
-    Devices devices = new Devices(stage, surface, receiver, TimeScale.REAL, TimeScale.REAL);
+    Devices devices =
+        new Devices(
+            stage, surface, receiver, TimeScale.REAL, TimeScale.REAL, at -> {}, states -> {});
     try (Instruments instruments = new Instruments(plan, devices, monitor, 1)) {
       instruments.perform(this::measure);
     } catch (IOException e) {

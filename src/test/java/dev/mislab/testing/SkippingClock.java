@@ -4,7 +4,7 @@ import dev.mislab.campaign.progress.RunClock;
 import java.time.Instant;
 
 /** A clock that stands still, and jumps to the end of each wait. */
-public class SkippingClock implements RunClock {
+public class SkippingClock extends RunClock {
   private long nanoTime;
 
   @Override

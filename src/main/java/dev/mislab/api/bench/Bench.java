@@ -14,12 +14,18 @@ import dev.mislab.campaign.sim.RigOptions;
 import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.campaign.sim.SimSettings;
 import dev.mislab.device.Device;
+import dev.mislab.device.DeviceDescription;
+import dev.mislab.device.Stage;
+import dev.mislab.device.StagePoint;
 import dev.mislab.device.Surface;
+import dev.mislab.device.Travel;
 import dev.mislab.device.capture.CaptureClient;
 import dev.mislab.device.link.StageSettings;
 import dev.mislab.device.scpi.ScpiAnalyser;
 import java.io.IOException;
 import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -66,15 +72,15 @@ public final class Bench {
     StageSettings stage =
         rig.address(Role.STAGE).map(settings.stage()::withPort).orElse(settings.stage());
     return new Devices(
-        new FollowedStage(
-            settings.geometry().hasMs2()
-                ? wiring.stage().orElseGet(() -> settings.stageKind().newDriver(stage))
-                : new NoStage(settings.motion().origin()),
-            rig::followStage),
-        new FollowedSurface(surface, rig::followSurface),
+        settings.geometry().hasMs2()
+            ? wiring.stage().orElseGet(() -> settings.stageKind().newDriver(stage))
+            : new NoStage(settings.motion().origin()),
+        surface,
         wiring.receiver().orElseGet(() -> receiver(settings, rig.address(Role.RADIO))),
         rig.address(Role.STAGE).isPresent() ? sim.timeScale() : TimeScale.REAL,
-        rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL);
+        rig.address(Role.SURFACE).isPresent() ? sim.timeScale() : TimeScale.REAL,
+        rig::followStage,
+        rig::followSurface);
   }
 
   private static Device receiver(Settings settings, Optional<String> emulatedAt) {
@@ -101,5 +107,37 @@ public final class Bench {
       roles.add(Role.RADIO);
     }
     return roles;
+  }
+
+  /** Stands where a surface with no MS2 would have a stage. It is always on its only position. */
+  private record NoStage(StagePoint only) implements Stage {
+    @Override
+    public DeviceDescription connect() {
+      return new DeviceDescription("none", false, Map.of(), Map.of(), List.of());
+    }
+
+    @Override
+    public Optional<Travel> travel() {
+      return Optional.of(new Travel(only, only));
+    }
+
+    @Override
+    public StagePoint moveTo(StagePoint target) {
+      return only;
+    }
+
+    @Override
+    public StagePoint position() {
+      return only;
+    }
+
+    @Override
+    public void home() {}
+
+    @Override
+    public void stop() {}
+
+    @Override
+    public void close() {}
   }
 }

@@ -77,36 +77,35 @@ public final class ChiSquare {
 
   /** Whether a new snapshot shows the channel of a stored one. */
   public boolean same(ComplexMatrix y, double noiseVariance, Snapshot now, boolean commonPhase) {
-    return within(
-        distanceWhenTurned(y, now.y(), commonPhase ? 0 : Math.PI),
-        y.energy(),
-        noiseVariance + now.noiseVariance());
+    return same(y, noiseVariance, now, commonPhase ? 0 : Math.PI);
   }
 
   boolean same(Sounding a, Sounding b) {
-    return sameWhenTurned(a, b, 0);
+    return same(a, b, 0);
   }
 
   /** Strong leakage makes a little phase jitter look like a change of pattern; this allows it. */
   boolean sameButForJitter(Sounding a, Sounding b) {
-    return sameWhenTurned(a, b, LARGEST_JITTER_RAD);
+    return same(a, b, LARGEST_JITTER_RAD);
   }
 
   /** The squared distance, without any phase that means nothing. */
   static double distanceSquared(Sounding a, Sounding b) {
-    return distanceWhenTurned(a, b, 0);
+    return distanceWhenTurned(a.snapshot().y(), b.snapshot().y(), freeRad(a, b, 0));
   }
 
-  private boolean sameWhenTurned(Sounding a, Sounding b, double mostRad) {
-    return within(
-        distanceWhenTurned(a, b, mostRad),
-        a.snapshot().y().energy(),
-        a.snapshot().noiseVariance() + b.snapshot().noiseVariance());
+  private boolean same(ComplexMatrix y, double noiseVariance, Snapshot other, double mostRad) {
+    double distanceSquared = distanceWhenTurned(y, other.y(), mostRad);
+    return within(distanceSquared, y.energy(), noiseVariance + other.noiseVariance());
   }
 
-  private static double distanceWhenTurned(Sounding a, Sounding b, double mostRad) {
-    boolean common = a.commonPhase() && b.commonPhase();
-    return distanceWhenTurned(a.snapshot().y(), b.snapshot().y(), common ? mostRad : Math.PI);
+  private boolean same(Sounding a, Sounding b, double jitterRad) {
+    return same(
+        a.snapshot().y(), a.snapshot().noiseVariance(), b.snapshot(), freeRad(a, b, jitterRad));
+  }
+
+  private static double freeRad(Sounding a, Sounding b, double jitterRad) {
+    return a.commonPhase() && b.commonPhase() ? jitterRad : Math.PI;
   }
 
   private static double distanceWhenTurned(ComplexMatrix one, ComplexMatrix other, double mostRad) {

@@ -1,7 +1,7 @@
 package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
-import dev.mislab.campaign.plan.RetryPolicy;
+import dev.mislab.campaign.plan.Settings.RetryPolicy;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunClock;

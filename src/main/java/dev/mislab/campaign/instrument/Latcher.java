@@ -8,6 +8,7 @@ import dev.mislab.device.Latch;
 import dev.mislab.device.Surface;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,7 @@ final class Latcher {
   private record Replaced(int[] states, Duration showing) {}
 
   private final Surface surface;
+  private final Consumer<int[]> follower;
   private final Supervisor supervisor;
   private final InstrumentContext context;
   private final Duration usualSettle;
@@ -49,6 +51,7 @@ final class Latcher {
 
   Latcher(Settings settings, Devices devices, InstrumentContext context) {
     surface = devices.surface();
+    follower = devices.latched();
     supervisor = context.supervise(Role.SURFACE, surface, settings.retry());
     usualSettle = devices.surfaceTime().scale(settings.surfaceSettle());
     this.context = context;
@@ -136,6 +139,7 @@ final class Latcher {
   private void latch(int[] states, Duration settle) {
     lastStates = null;
     Latch latch = ask(() -> surface.apply(states));
+    follower.accept(states);
     lastStates = states;
     acknowledgedNanos = context.clock().nanoTime();
     settledNanos = acknowledgedNanos + settle.toNanos();

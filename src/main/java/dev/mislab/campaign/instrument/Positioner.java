@@ -2,6 +2,7 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.TravelCheck;
@@ -28,8 +29,11 @@ final class Positioner {
   /** How far from a position MS2 may be, as a share of the pitch. */
   private static final double TOLERANCE = 0.02;
 
+  private static final int STOP_ATTEMPTS = 5;
+
   private final Settings settings;
   private final Stage stage;
+  private final Consumer<StagePoint> follower;
   private final Duration settle;
   private final Supervisor supervisor;
   private final InstrumentContext context;
@@ -41,6 +45,7 @@ final class Positioner {
     this.settings = settings;
     this.context = context;
     stage = devices.stage();
+    follower = devices.placed();
     settle = devices.stageTime().scale(settings.motion().settle());
     supervisor = context.supervise(Role.STAGE, stage, settings.retry());
   }
@@ -116,13 +121,13 @@ final class Positioner {
   /** Where the stage says it is. A lost link is a failure here too. */
   StagePoint whereNow() {
     context.monitor().enter(Phase.MOVING);
-    return supervisor.call(stage::position, false, () -> {});
+    return supervisor.call(() -> passOn(stage.position()), false, () -> {});
   }
 
   /** Whether the stage has stayed on the position of the last {@link #goTo}. */
   boolean hasStayed() {
     context.monitor().enter(Phase.MOVING);
-    StagePoint reported = call(stage::position);
+    StagePoint reported = call(() -> passOn(stage.position()));
     StagePoint expected = reached;
     if (expected != null && !isAt(reported, expected)) {
       throw new DeviceException(
@@ -153,7 +158,7 @@ final class Positioner {
   void stop() {
     mayBeMoving = true;
     try {
-      supervisor.once(stage::stop);
+      supervisor.once(() -> stopThroughInterrupts(1));
     } catch (DeviceException e) {
       unstopped = e;
       throw e;
@@ -224,7 +229,7 @@ final class Positioner {
     mayBeMoving = true;
     StagePoint reported = stops.get(0);
     for (StagePoint stop : stops) {
-      reported = stage.moveTo(stop);
+      reported = passOn(stage.moveTo(stop));
       if (!isAt(reported, stop)) {
         throw new DeviceException(
             Recovery.NONE,
@@ -234,6 +239,29 @@ final class Positioner {
       }
     }
     mayBeMoving = false;
+    return reported;
+  }
+
+  /**
+   * An interrupt starts the stop again, so that Ctrl-C during a clean-up cannot leave it half done.
+   */
+  private void stopThroughInterrupts(int attempt) {
+    try {
+      stage.stop();
+    } catch (StoppedException e) {
+      try {
+        if (attempt == STOP_ATTEMPTS) {
+          throw e;
+        }
+        stopThroughInterrupts(attempt + 1);
+      } finally {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private StagePoint passOn(StagePoint reported) {
+    follower.accept(reported);
     return reported;
   }
 

@@ -3,7 +3,7 @@ package dev.mislab.campaign.instrument;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.plan.RetryPolicy;
+import dev.mislab.campaign.plan.Settings.RetryPolicy;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;

@@ -33,11 +33,6 @@ public record Plan(
   private static final int TYPICAL_PATTERNS = 64;
   private static final double CONTROLLER_SECONDS_PER_SNAPSHOT = 0.002;
 
-  /** A plan with the same patterns at every position, and no check slots. */
-  public Plan(Settings settings, PatternSet patterns, int[] route) {
-    this(settings, PatternSchedule.shared(patterns), route, Optional.empty());
-  }
-
   /** Makes the patterns and the route, and refuses a campaign that is too large or out of reach. */
   public static Plan of(Settings settings) {
     TravelCheck.requireStated(settings, settings.training().positions());
@@ -229,7 +224,7 @@ public record Plan(
           + (2 << 20);
     }
     var radio = settings.radio();
-    Storage storage = settings.storage();
+    var storage = settings.storage();
     long raw =
         Math.round(
             storage.rawShare() * radio.captureSamples() * radio.channels() * storage.sampleBytes());

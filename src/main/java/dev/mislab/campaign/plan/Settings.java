@@ -226,4 +226,55 @@ public record Settings(
       throw surface.problem("ms2", String.valueOf(e.getMessage()));
     }
   }
+
+  /**
+   * How long to keep trying.
+   *
+   * @param attempts how often one step is tried in all
+   * @param delay the wait before the third attempt; it doubles from there
+   */
+  public record RetryPolicy(int attempts, Duration delay) {
+    private static final int MOST_DOUBLINGS = 7;
+
+    static RetryPolicy read(SettingsTable retry) {
+      return new RetryPolicy(retry.integer("attempts", 8, 1, 1000), retry.millis("delay_ms", 250));
+    }
+
+    /** The wait after so many failures in a row. */
+    public Duration delayAfter(int failures) {
+      return failures < 2
+          ? Duration.ZERO
+          : delay.multipliedBy(1L << Math.min(failures - 2, MOST_DOUBLINGS));
+    }
+  }
+
+  /**
+   * The {@code [storage]} section: how much of the raw samples a run keeps. Y never depends on it.
+   *
+   * @param sampleBits of I or Q: 32 for floats, or 16 for integers with a scale for each block
+   * @param rawShare the part of the snapshots whose samples are kept
+   */
+  public record Storage(int sampleBits, double rawShare) {
+    static Storage read(SettingsTable storage) {
+      int bits = storage.integer("sample_bits", Float.SIZE, Short.SIZE, Float.SIZE);
+      if (bits != Short.SIZE && bits != Float.SIZE) {
+        throw storage.problem("sample_bits", "must be 32 or 16");
+      }
+      return new Storage(bits, storage.number("raw_share", 1, 0, 1));
+    }
+
+    public boolean usesIntegers() {
+      return sampleBits == Short.SIZE;
+    }
+
+    /** Of I and Q together. */
+    public int sampleBytes() {
+      return 2 * sampleBits / Byte.SIZE;
+    }
+
+    /** Whether a snapshot keeps its samples. Those that do are evenly spread, from number 0 on. */
+    public boolean keeps(long number) {
+      return Math.ceil((number + 1) * rawShare) > Math.ceil(number * rawShare);
+    }
+  }
 }

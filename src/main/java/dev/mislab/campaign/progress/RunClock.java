@@ -5,35 +5,23 @@ import java.time.Duration;
 import java.time.Instant;
 
 /** The time as a procedure sees it. Tests supply a clock that skips every wait. */
-public interface RunClock {
-  RunClock SYSTEM =
-      new RunClock() {
-        @Override
-        public Instant now() {
-          return Instant.now();
-        }
-
-        @Override
-        public long nanoTime() {
-          return System.nanoTime();
-        }
-
-        @Override
-        public void waitUntil(long nanoTime) {
-          new Deadline(nanoTime).await();
-        }
-      };
-
+public class RunClock {
   /** The time of day, for records. */
-  Instant now();
+  public Instant now() {
+    return Instant.now();
+  }
 
   /** A monotonic reading, for intervals. */
-  long nanoTime();
+  public long nanoTime() {
+    return System.nanoTime();
+  }
 
   /** Waits for a reading of {@link #nanoTime}. An interrupt ends it with a StoppedException. */
-  void waitUntil(long nanoTime);
+  public void waitUntil(long nanoTime) {
+    new Deadline(nanoTime).await();
+  }
 
-  default void sleep(Duration time) {
+  public void sleep(Duration time) {
     waitUntil(nanoTime() + time.toNanos());
   }
 }

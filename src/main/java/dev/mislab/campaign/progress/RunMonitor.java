@@ -8,6 +8,7 @@ import java.util.Deque;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -62,7 +63,7 @@ public final class RunMonitor {
       @Nullable Duration timeLeft,
       List<Integer> completePositions,
       double[] antennaSnrDb,
-      Map<Role, Health> health,
+      Map<Role, Contact> contacts,
       List<Event> recentEvents,
       Duration inPhase,
       Duration snapshotAge,
@@ -72,7 +73,7 @@ public final class RunMonitor {
   private final Progress progress;
   private final Consumer<Event> listener;
   private final Map<Phase, Long> spentNanos = new EnumMap<>(Phase.class);
-  private final Map<Role, Health> health = new EnumMap<>(Role.class);
+
   private final Map<Role, Contact> contacts = new EnumMap<>(Role.class);
   private final Deque<Event> recent = new ArrayDeque<>();
   private Request request = Request.RUN;
@@ -93,7 +94,7 @@ public final class RunMonitor {
 
   /** The listener hears each event on the campaign's thread. */
   public RunMonitor(Progress progress, Consumer<Event> listener) {
-    this(progress, listener, RunClock.SYSTEM);
+    this(progress, listener, new RunClock());
   }
 
   /** The clock times the phases, and the instruments wait on it. */
@@ -103,7 +104,7 @@ public final class RunMonitor {
     this.progress = progress;
     this.listener = listener;
     for (Role role : Role.values()) {
-      health.put(role, Health.UNCONNECTED);
+      report(role, Health.UNCONNECTED, "");
     }
   }
 
@@ -138,7 +139,7 @@ public final class RunMonitor {
         timeLeft(),
         completePositions,
         antennaSnrDb,
-        Map.copyOf(health),
+        Map.copyOf(contacts),
         List.copyOf(recent),
         Duration.ofNanos(clock.nanoTime() - phaseStartNanos),
         Duration.ofNanos(slot < 0 ? 0 : clock.nanoTime() - measuredNanos),
@@ -216,12 +217,12 @@ public final class RunMonitor {
   }
 
   public synchronized void report(Role role, Health state, String reason) {
-    health.put(role, state);
+
     contacts.put(role, new Contact(state, reason, clock.nanoTime()));
   }
 
   public synchronized Contact contact(Role role) {
-    return contacts.getOrDefault(role, new Contact(Health.UNCONNECTED, "", phaseStartNanos));
+    return Objects.requireNonNull(contacts.get(role));
   }
 
   /** Whether this failure has been reported already, as that of another device. */

@@ -2,11 +2,17 @@ package dev.mislab.campaign.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.Settings.Storage;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import dev.mislab.model.recordings.SigmfWriter;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -21,7 +27,7 @@ import java.util.regex.Pattern;
  *
  * @param recording the recording's name in {@code raw/}, without extension
  * @param samples 0 if they were not kept
- * @param scale as in {@link RawSamples}
+ * @param scale as in {@link Samples}
  */
 record RawBlock(
     int position,
@@ -92,7 +98,7 @@ record RawBlock(
   /** The samples, unless they are missing or fail their checksum. */
   Optional<IqBlock> load(Path folder, Settings settings) throws IOException {
     return soundBytes(folder, settings)
-        .map(bytes -> new RawSamples(bytes, scale).decode(RawSamples.channels(settings)));
+        .map(bytes -> new Samples(bytes, scale).decode(Samples.channels(settings)));
   }
 
   boolean isIntact(Path folder, Settings settings) throws IOException {
@@ -101,7 +107,7 @@ record RawBlock(
 
   private Optional<byte[]> soundBytes(Path folder, Settings settings) throws IOException {
     Path data = folder.resolve(RunFiles.data(recording));
-    long stepBytes = RawSamples.stepBytes(settings);
+    long stepBytes = Samples.stepBytes(settings);
     if (!Files.isRegularFile(data) || Files.size(data) < (sampleStart + samples) * stepBytes) {
       return Optional.empty();
     }
@@ -113,5 +119,74 @@ record RawBlock(
     return Journal.crc32(bytes, 0, bytes.length).equals(crc32)
         ? Optional.of(bytes)
         : Optional.empty();
+  }
+
+  /**
+   * One block as a recording holds it.
+   *
+   * @param scale what one step of a {@code ci16_le} sample is worth; 0 for {@code cf32_le}
+   */
+  record Samples(byte[] bytes, double scale) {
+    static final Samples NONE = new Samples(new byte[0], 0);
+
+    /** Integers use their full range in every block, as radios' levels differ by many decades. */
+    static Samples of(IqBlock iq, Storage storage) {
+      if (!storage.usesIntegers()) {
+        return new Samples(iq.toBytes(), 0);
+      }
+      float peak = Float.MIN_NORMAL;
+      for (float value : iq.values()) {
+        peak = Math.max(peak, Math.abs(value));
+      }
+      double scale = (double) peak / Short.MAX_VALUE;
+      ByteBuffer bytes =
+          ByteBuffer.allocate(iq.values().length * Short.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+      for (float value : iq.values()) {
+        bytes.putShort((short) Math.rint(value / scale));
+      }
+      return new Samples(bytes.array(), scale);
+    }
+
+    /** A reader's gains: frequency by frequency, and each matrix row by row. */
+    static Samples of(ComplexMatrix wide, GainShape shape) {
+      IqBlock block = IqBlock.zeros(shape.rx() * shape.tx(), shape.points());
+      for (int r = 0; r < wide.rows(); r++) {
+        for (int c = 0; c < wide.columns(); c++) {
+          block.set(c / shape.tx(), r * shape.tx() + c % shape.tx(), wide.re(r)[c], wide.im(r)[c]);
+        }
+      }
+      return new Samples(block.toBytes(), 0);
+    }
+
+    /** The reverse, with the frequencies side by side. */
+    static ComplexMatrix gains(IqBlock block, int tx) {
+      return ComplexMatrix.of(
+          block.channels() / tx,
+          block.samples() * tx,
+          (r, c) ->
+              new Complex(block.re(c / tx, r * tx + c % tx), block.im(c / tx, r * tx + c % tx)));
+    }
+
+    IqBlock decode(int channels) {
+      if (scale == 0) {
+        return IqBlock.fromBytes(channels, bytes);
+      }
+      ByteBuffer integers = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+      float[] values = new float[bytes.length / Short.BYTES];
+      for (int i = 0; i < values.length; i++) {
+        values[i] = (float) (integers.getShort() * scale);
+      }
+      return new IqBlock(channels, values);
+    }
+
+    /** The size of one time step of all channels. */
+    static long stepBytes(Settings settings) {
+      return (long) channels(settings)
+          * (settings.usesPilots() ? settings.storage().sampleBytes() : IqBlock.BYTES_PER_SAMPLE);
+    }
+
+    static int channels(Settings settings) {
+      return settings.usesPilots() ? settings.radio().channels() : settings.rx() * settings.tx();
+    }
   }
 }

@@ -5,6 +5,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.progress.Event;
+import dev.mislab.campaign.store.RawBlock.Samples;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -89,7 +90,7 @@ public final class Repair {
     }
     // SigMF readers refuse a file that ends in part of a sample.
     Path data = run.path().resolve(RunFiles.data(recording));
-    long stepBytes = RawSamples.stepBytes(run.settings());
+    long stepBytes = Samples.stepBytes(run.settings());
     long bytes = Files.exists(data) ? Files.size(data) : 0;
     try (AppendFile trimmed = new AppendFile(data, bytes - bytes % stepBytes)) {
       trimmed.sync();

@@ -14,6 +14,7 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.store.RawBlock.Samples;
 import dev.mislab.device.Capture;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.StagePoint;
@@ -238,7 +239,7 @@ public final class RunWriter implements Closeable {
     // Adding the position moves the kept slots on from one position to the next.
     boolean kept = settings.storage().keeps((long) position + shot.slot());
     ObjectNode record =
-        append(shot, kept ? RawSamples.of(capture.iq(), settings.storage()) : RawSamples.NONE);
+        append(shot, kept ? Samples.of(capture.iq(), settings.storage()) : Samples.NONE);
     correction.ifPresent(gains -> gains.writeTo(record));
     StoredSnapshot.write(shot.snapshot(), record);
     return record;
@@ -254,18 +255,18 @@ public final class RunWriter implements Closeable {
     }
     ComplexMatrix y = shot.snapshot().y();
     ObjectNode record =
-        append(shot, RawSamples.of(correction.map(gains -> gains.apply(y)).orElse(y), shape));
+        append(shot, Samples.of(correction.map(gains -> gains.apply(y)).orElse(y), shape));
     correction.ifPresent(gains -> record.put("gain_error", gains.error()));
     return record;
   }
 
   /** Adds a block to the visit's recording, and begins the record that says where it is. */
-  private ObjectNode append(Sounding shot, RawSamples raw) throws IOException {
+  private ObjectNode append(Sounding shot, Samples raw) throws IOException {
     if (visit == null) {
       visit = openVisit();
     }
     byte[] bytes = raw.bytes();
-    long stepBytes = RawSamples.stepBytes(settings);
+    long stepBytes = Samples.stepBytes(settings);
     RawBlock block =
         new RawBlock(
             position,

@@ -3,6 +3,7 @@ package dev.mislab.campaign.store;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.store.RawBlock.Samples;
 import dev.mislab.device.Gains;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
@@ -86,7 +87,7 @@ public final class StoredSnapshot {
   public ComplexMatrix y() {
     return gains == null
         ? corrected(ComplexText.decode(y, settings.tx()))
-        : RawSamples.gains(gains, settings.tx());
+        : Samples.gains(gains, settings.tx());
   }
 
   /** The same as one matrix for each frequency. */

@@ -1,12 +1,12 @@
 package dev.mislab.cli.measuring;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Bench;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.instrument.PhaseReport;
 import dev.mislab.campaign.instrument.PreflightCheck;
@@ -27,8 +27,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -59,7 +61,7 @@ public final class CheckCommand extends BenchCommand {
     (randomPhase ? VaryAdvice.forRandomPhase(plan) : VaryAdvice.of(plan)).ifPresent(findings::add);
     return new Outcome(
         json(check).set("findings", Finding.toJson(findings)),
-        text(check, plan, findings),
+        text(check, findings),
         exitCode(check));
   }
 
@@ -79,14 +81,11 @@ public final class CheckCommand extends BenchCommand {
     json.put("mqtt_round_trip_ms", roundTrip.map(trip -> ms(trip.median())).orElse(null));
     json.put("mqtt_round_trip_p90_ms", roundTrip.map(trip -> ms(trip.tail())).orElse(null));
     json.put("pattern_delay_ms", check.patternDelay().map(CheckCommand::ms).orElse(null));
-    ArrayNode snr = json.putArray("antenna_snr_db");
-    Arrays.stream(check.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
-    ArrayNode surfaceSnr = json.putArray("surface_snr_db");
-    Arrays.stream(check.surfaceSnrDb()).forEach(db -> surfaceSnr.add(Json.number(db)));
+    json.set("antenna_snr_db", numbers(check.antennaSnrDb()));
+    json.set("surface_snr_db", numbers(check.surfaceSnrDb()));
     BandError.writeTo(json, check.flatness());
     PhaseReport.writeTo(json, check.phase());
-    ArrayNode delays = json.putArray("channel_delay_ns");
-    Arrays.stream(check.channelDelaysNs()).forEach(ns -> delays.add(Json.number(ns)));
+    json.set("channel_delay_ns", numbers(check.channelDelaysNs()));
     ArrayNode problems = json.putArray("problems");
     ArrayNode warnings = json.putArray("warnings");
     for (Finding finding : check.findings()) {
@@ -97,17 +96,14 @@ public final class CheckCommand extends BenchCommand {
     return json;
   }
 
-  private static String text(Checked check, Plan plan, List<Finding> findings) {
+  private static String text(Checked check, List<Finding> findings) {
     Optional<RoundTrip> roundTrip = check.roundTrip();
     Table table = new Table();
     table.line(
         (exitCode(check) == 0 ? "Ready to run" : "NOT ready to run")
             + (simulated(check) ? " (with SIMULATED devices)" : ""));
-    check
-        .devices()
-        .forEach(
-            (role, device) ->
-                table.row(role.noun(check.plan().settings().usesPilots()), "%s", device.summary()));
+    boolean radio = check.plan().settings().usesPilots();
+    check.devices().forEach((role, device) -> table.row(role.noun(radio), "%s", device.summary()));
     roundTrip.ifPresent(
         trip ->
             table.row(
@@ -116,24 +112,18 @@ public final class CheckCommand extends BenchCommand {
                 ms(trip.median()),
                 ms(trip.tail())));
     check.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
-    addSnr(table, "SNR by antenna", check.antennaSnrDb());
-    addSnr(table, "through the surface", check.surfaceSnrDb());
+    addRow(table, "SNR by antenna", check.antennaSnrDb(), "dB");
+    addRow(table, "through the surface", check.surfaceSnrDb(), "dB");
     check.flatness().ifPresent(found -> table.row("flatness", "%s", BandError.describe(found)));
     if (Arrays.stream(check.channelDelaysNs()).anyMatch(ns -> ns != 0)) {
-      table.row(
-          "delay by channel",
-          "%s ns, allowed for",
-          Arrays.stream(check.channelDelaysNs())
-              .mapToObj(ns -> Long.toString(Math.round(ns)))
-              .collect(Collectors.joining(" ")));
+      addRow(table, "delay by channel", check.channelDelaysNs(), "ns, allowed for");
     }
+    boolean vary = check.plan().settings().training().vary();
     check
         .phase()
-        .ifPresent(
-            phase ->
-                phase
-                    .describe(plan.settings().training().vary())
-                    .forEach((way, usable) -> table.row(way, "%s", usable)));
+        .map(phase -> phase.describe(vary))
+        .orElse(Map.of())
+        .forEach((way, usable) -> table.row(way, "%s", usable));
     for (Finding finding : check.findings()) {
       if (finding.severity() != Finding.Severity.NOTE) {
         table.line((finding.isError() ? "Fix: " : "Warning: ") + finding.message());
@@ -143,15 +133,15 @@ public final class CheckCommand extends BenchCommand {
     return table.toString();
   }
 
-  private static void addSnr(Table table, String label, double[] snrDb) {
-    if (snrDb.length > 0 && !Double.isNaN(snrDb[0])) {
-      table.row(
-          label,
-          "%s dB",
-          Arrays.stream(snrDb)
-              .mapToObj(db -> Text.format("%.0f", db))
-              .collect(Collectors.joining(" ")));
+  private static void addRow(Table table, String label, double[] values, String unit) {
+    if (values.length > 0 && !Double.isNaN(values[0])) {
+      Stream<String> rounded = Arrays.stream(values).mapToObj(v -> Long.toString(Math.round(v)));
+      table.row(label, "%s %s", rounded.collect(Collectors.joining(" ")), unit);
     }
+  }
+
+  private static JsonNode numbers(double[] values) {
+    return Json.list(Arrays.stream(values).boxed().toList());
   }
 
   private static boolean simulated(Checked check) {

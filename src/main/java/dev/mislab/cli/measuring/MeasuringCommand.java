@@ -1,15 +1,14 @@
 package dev.mislab.cli.measuring;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.api.bench.Session;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Failures;
@@ -25,7 +24,6 @@ import dev.mislab.results.Analysis;
 import dev.mislab.results.calibration.AppliedCalibration;
 import dev.mislab.results.calibration.Conditions;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -133,22 +131,13 @@ abstract class MeasuringCommand extends RecordingCommand {
   private static Outcome outcome(Analysis analysis, Path folder, List<ExpectationResult> verdicts) {
     ObjectNode json = analysis.toJson().put("out", folder.toString());
     Table table = new Table();
-    ArrayNode listed = json.putArray("expectations");
+    json.set("expectations", Json.list(verdicts));
     for (ExpectationResult verdict : verdicts) {
-      listed
-          .addObject()
-          .put("name", verdict.name())
-          .put("met", verdict.met())
-          .put("message", verdict.message());
       table.line(
           (verdict.met() ? "Met: " : "NOT MET: ") + verdict.name() + ": " + verdict.message());
     }
     table.line(Session.whereSaved(analysis, folder));
-    Path report = folder.resolve(RunFiles.REPORT);
-    if (Files.isRegularFile(report)) {
-      json.put("report", report.toString());
-      table.line("The report is " + report);
-    }
+    addReport(folder, json, table);
     boolean allMet = verdicts.stream().allMatch(ExpectationResult::met);
     return new Outcome(json, AnalysisText.of(analysis) + table, allMet ? 0 : Failures.OTHER);
   }

@@ -73,15 +73,20 @@ abstract class RecordingCommand extends BenchCommand {
     Path folder = readings.run().path();
     ObjectNode json = readings.toJson().put("out", folder.toString());
     Table table = table(readings);
+    addReport(folder, json, table);
+    table.line(
+        "For all the numbers: "
+            + Shell.command("export", folder, "--out", folder.resolve("table.csv")));
+    return Outcome.done(json, table.toString());
+  }
+
+  /** Names the report, if it could be written. */
+  static void addReport(Path folder, ObjectNode json, Table table) {
     Path report = folder.resolve(RunFiles.REPORT);
     if (Files.isRegularFile(report)) {
       json.put("report", report.toString());
       table.line("The report is " + report);
     }
-    table.line(
-        "For all the numbers: "
-            + Shell.command("export", folder, "--out", folder.resolve("table.csv")));
-    return Outcome.done(json, table.toString());
   }
 
   private static Table table(Readings readings) {

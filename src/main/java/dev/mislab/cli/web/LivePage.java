@@ -182,7 +182,9 @@ public final class LivePage implements AutoCloseable {
     ArrayNode snr = json.putArray("snr");
     Arrays.stream(status.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
     ObjectNode health = json.putObject("health");
-    status.health().forEach((role, state) -> health.put(role.key(), Text.lower(state.name())));
+    status
+        .contacts()
+        .forEach((role, last) -> health.put(role.key(), Text.lower(last.health().name())));
     ArrayNode events = json.putArray("events");
     status.recentEvents().forEach(event -> events.add(event(event)));
     if (run != null && status.slot() >= 0) {

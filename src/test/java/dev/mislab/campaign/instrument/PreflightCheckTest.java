@@ -35,7 +35,9 @@ class PreflightCheckTest {
     when(surface.apply(any())).thenThrow(new DeviceException(DeviceException.Recovery.NONE, "no"));
     String campaign = CampaignText.small().with("stage.home = false").toString();
     Plan plan = Plan.of(Settings.read(SettingsTable.parse(campaign)));
-    Devices devices = new Devices(stage, surface, receiver, TimeScale.REAL, TimeScale.REAL);
+    Devices devices =
+        new Devices(
+            stage, surface, receiver, TimeScale.REAL, TimeScale.REAL, at -> {}, states -> {});
 
     try (var instruments = new Instruments(plan, devices, RunMonitor.unwatched(), 1)) {
       assertThat(instruments.perform(new PreflightCheck()).findings())

@@ -2,6 +2,7 @@ package dev.mislab.campaign.instrument;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.campaign.instrument.VerifyingSounder.Witnesses;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.signal.Flatness;
