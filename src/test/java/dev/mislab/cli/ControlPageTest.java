@@ -117,7 +117,7 @@ class ControlPageTest {
       assertThat(browser.text("#surface-name")).isEqualTo("Total power");
       assertThat(browser.text("#surface-db")).matches("−\\d+\\.\\d dB");
       assertThat(browser.text("#leakage-db")).matches("\\d+\\.\\d dB");
-      browser.assertFitsWidth();
+      assertThat(browser.assertNoDigitIsCut()).isGreaterThan(10);
       picture(browser, "large-390");
     }
   }

@@ -112,7 +112,7 @@ public final class ManualStage {
       }
       // Homing that is cut short leaves some controllers locked until they are connected again.
       needsReconnection = true;
-      positioner.homeOnce();
+      positioner.homeNow();
       found(positioner.whereNow());
     } catch (RuntimeException failure) {
       throw halted(failure);

@@ -9,6 +9,7 @@ import dev.mislab.campaign.plan.TravelCheck;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
+import dev.mislab.campaign.progress.RunMonitor.Health;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
@@ -57,7 +58,7 @@ final class Positioner {
 
   /** Connects again after a failure has voided the position. Nothing moves. */
   void reconnect() {
-    supervisor.once(supervisor::reconnect);
+    onThisLink(supervisor::reconnect);
   }
 
   /** The travel that the controller reports, if it does. */
@@ -158,8 +159,9 @@ final class Positioner {
   void stop() {
     mayBeMoving = true;
     try {
-      supervisor.once(() -> stopThroughInterrupts(1));
+      stopThroughInterrupts(1);
     } catch (DeviceException e) {
+      context.monitor().report(Role.STAGE, Health.FAILED, String.valueOf(e.getMessage()));
       unstopped = e;
       throw e;
     }
@@ -185,13 +187,13 @@ final class Positioner {
   /** Fails unless the controller answers. It needs no position. */
   void requireAnswer() {
     if (stage instanceof LinkCheck check) {
-      supervisor.once(check::requireAnswer);
+      onThisLink(check::requireAnswer);
     }
   }
 
-  /** Homes. A failure is not repeated, so nothing sets off after its user has stopped waiting. */
-  void homeOnce() {
-    supervisor.once(this::home);
+  /** Homes. A lost link is a failure, so nothing sets off after its user has stopped waiting. */
+  void homeNow() {
+    onThisLink(this::home);
   }
 
   private Event lostSteps() {
@@ -271,6 +273,16 @@ final class Positioner {
     mayBeMoving = true;
     stage.home();
     mayBeMoving = false;
+  }
+
+  private void onThisLink(Runnable step) {
+    supervisor.call(
+        () -> {
+          step.run();
+          return true;
+        },
+        false,
+        () -> {});
   }
 
   private <T> T call(Supplier<T> step) {

@@ -64,17 +64,6 @@ final class Supervisor {
     return call(step, true, () -> {});
   }
 
-  /** Performs a step with no repeat and no reconnection, and reports how it went. */
-  void once(Runnable step) {
-    try {
-      step.run();
-      monitor.report(role, Health.OK, "");
-    } catch (DeviceException e) {
-      monitor.report(role, Health.FAILED, String.valueOf(e.getMessage()));
-      throw e;
-    }
-  }
-
   /**
    * Performs a step.
    *

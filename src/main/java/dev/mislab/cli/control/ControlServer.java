@@ -1,9 +1,9 @@
 package dev.mislab.cli.control;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
-import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.Procedure;
@@ -13,21 +13,21 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.cli.control.DeviceThread.Kind;
 import dev.mislab.cli.control.DeviceThread.Turn;
+import dev.mislab.cli.control.Holder.Client;
 import dev.mislab.cli.control.Holder.Part;
 import dev.mislab.cli.web.PageServer;
 import dev.mislab.cli.web.WebRequest;
 import dev.mislab.device.DeviceDescription;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Serves connected instruments to the control page and to scripts, until it is closed. */
 public final class ControlServer implements AutoCloseable {
@@ -36,14 +36,24 @@ public final class ControlServer implements AutoCloseable {
   /** Someone at the page is told of a fault at once, where a script waits for it to pass. */
   private static final int ATTEMPTS_FOR_A_TAB = 2;
 
-  private static final Duration PULSE = Duration.ofMillis(100);
+  /**
+   * The name is here because Octave cannot send a second header. A tab adds the clock of the last
+   * state that it has seen.
+   */
+  private static final Pattern QUERY =
+      Pattern.compile(
+          "(?:attended)?(?:(?:^|&)client=(?<name>[\\w.+-]{1,80}))?(?:&seen=(?<seen>-?\\d{1,18}))?");
+
+  /** A tab's move that is older was held up on its way, or while this program was suspended. */
+  private static final long OLDEST_MOVE_MS = 4000;
+
   private static final String ROUTES =
       "GET /v1/state, and POST /v1/ with home, move, jog, stop, origin, pattern, snapshot, meter, take or release";
 
   private final Instruments instruments;
   private final RadioPath path;
   private final CarriageRequests carriage;
-  private final Holder holder = new Holder();
+  private final Holder holder;
   private final Watch watch;
   private final DeviceThread devices;
   private final PageServer server;
@@ -56,8 +66,9 @@ public final class ControlServer implements AutoCloseable {
     simulated = instruments.connected().values().stream().anyMatch(DeviceDescription::simulated);
     path = new RadioPath(instruments);
     carriage = new CarriageRequests(instruments, path::forgetPrevious);
-    watch = new Watch(instruments, carriage, path, holder);
+    watch = new Watch(instruments, carriage, path);
     devices = new DeviceThread(watch::look);
+    holder = new Holder(devices);
     Map<String, String> files =
         Stream.of("index.html", "control.css", "control.js", "surface.js", "meter.js")
             .collect(
@@ -112,6 +123,8 @@ public final class ControlServer implements AutoCloseable {
   }
 
   private void serve(WebRequest request) throws IOException {
+    // The status is then always 200, because browsers log any other and MATLAB discards its
+    // message. That lets the reply begin early, and so shows whether the client is still there.
     boolean attended = request.query().startsWith("attended");
     try {
       String body = request.body(MOST_BODY_BYTES);
@@ -119,8 +132,8 @@ public final class ControlServer implements AutoCloseable {
       request.reply(
           200,
           request.line().equals("POST /v1/stop")
-              ? stop(request, attended)
-              : answer(request, Client.of(request.query()), Body.parse(body)));
+              ? stop()
+              : new Call(request, attended).answer(Body.parse(body)));
     } catch (RuntimeException failure) {
       Refusal refusal = Refusal.of(failure);
       request.refuse(
@@ -128,146 +141,11 @@ public final class ControlServer implements AutoCloseable {
     }
   }
 
-  private ObjectNode answer(WebRequest request, Client client, Body body) throws IOException {
-    return switch (request.line()) {
-      case "GET /v1/state" -> state(client);
-      case "POST /v1/watch" -> {
-        watch.askedBy(client, body.flag("live"));
-        ObjectNode json = state(client).put("clock_ms", clockMs());
-        watch.writeReading(json);
-        yield json;
-      }
-      case "POST /v1/take" -> takeOver(client);
-      case "POST /v1/release" -> {
-        holder.release(client);
-        yield Json.object();
-      }
-      case "POST /v1/home" -> move(request, client, carriage.home(body));
-      case "POST /v1/move" -> move(request, client, carriage.move(body));
-      case "POST /v1/jog" -> move(request, client, carriage.jog(body));
-      case "POST /v1/origin" -> perform(request, client, Kind.STEP, carriage.takeOrigin(body));
-      case "POST /v1/pattern" -> latch(request, client, path.pattern(body));
-      case "POST /v1/snapshot" -> measure(request, client, body, path::snapshot);
-      case "POST /v1/meter" -> measure(request, client, body, watch::meter);
-      default ->
-          throw new Refusal(
-              404,
-              "no_such_route",
-              Text.quote(request.line()) + " is not a route; there are " + ROUTES);
-    };
-  }
-
-  private ObjectNode takeOver(Client client) {
-    synchronized (holder) {
-      if (holder.isHeldAgainst(client)) {
-        devices.cancelAll(Kind.STEP, Kind.MOVE);
-      }
-      holder.takeOver(client);
-    }
-    return Json.object();
-  }
-
-  private ObjectNode move(WebRequest request, Client client, Supplier<ObjectNode> motion)
-      throws IOException {
-    // It may have been held up on its way, or while this program was suspended.
-    if (clockMs() - client.seenMs().orElseGet(ControlServer::clockMs)
-        > 2 * DeviceThread.LATEST_START.toMillis()) {
-      throw Refusal.late();
-    }
-    return perform(
-        request,
-        client,
-        Kind.MOVE,
-        () -> {
-          holder.set(Part.PLACE, client);
-          return motion.get();
-        });
-  }
-
-  private ObjectNode latch(WebRequest request, Client client, Supplier<ObjectNode> latching)
-      throws IOException {
-    return perform(
-        request,
-        client,
-        Kind.STEP,
-        () -> {
-          holder.lose(Part.PATTERN, client);
-          ObjectNode json = latching.get();
-          holder.set(Part.PATTERN, client);
-          return json;
-        });
-  }
-
-  private ObjectNode measure(
-      WebRequest request, Client client, Body body, Supplier<ObjectNode> measurement)
-      throws IOException {
-    body.allowOnly();
-    return perform(
-        request,
-        client,
-        Kind.STEP,
-        () -> {
-          holder.requireAsAsked(client);
-          carriage.requireUnmoved();
-          return carriage.writePlace(measurement.get()).put("simulated", simulated);
-        });
-  }
-
-  /** Takes a step for the holder of the bench. */
-  private ObjectNode perform(
-      WebRequest request, Client client, Kind kind, Supplier<ObjectNode> work) throws IOException {
-    Turn turn;
-    synchronized (holder) {
-      holder.admit(client, devices.isBusy());
-      turn =
-          devices.submit(
-              kind,
-              () -> {
-                instruments
-                    .monitor()
-                    .limitAttempts(client.isTab() ? ATTEMPTS_FOR_A_TAB : Integer.MAX_VALUE);
-                return work.get();
-              });
-    }
-    try {
-      return await(request, client.attended(), turn);
-    } catch (Refusal failure) {
-      holder.requireNotTakenOver(client);
-      throw failure;
-    } catch (IOException clientGone) {
-      holder.left(client);
-      throw clientGone;
-    }
-  }
-
-  /** Answers once the controller has reported rest. */
-  private ObjectNode stop(WebRequest request, boolean attended) throws IOException {
+  /** Answers once the controller has reported rest, whether or not the client is still there. */
+  private ObjectNode stop() throws IOException {
     boolean wasMoving = isMoving();
     Turn turn = devices.submit(Kind.STOP, carriage::stop);
-    return await(request, attended, turn).deepCopy().put("was_moving", wasMoving);
-  }
-
-  /** The devices' own time-outs bound this wait. */
-  private ObjectNode await(WebRequest request, boolean attended, Turn turn) throws IOException {
-    try {
-      while (true) {
-        try {
-          return turn.result().get(PULSE.toMillis(), TimeUnit.MILLISECONDS);
-        } catch (TimeoutException stillWorking) {
-          devices.hurry(turn);
-          if (attended) {
-            request.keepWaiting();
-          }
-        }
-      }
-    } catch (ExecutionException failed) {
-      throw Refusal.of(Objects.requireNonNull(failed.getCause()));
-    } catch (InterruptedException closing) {
-      throw new StoppedException(closing);
-    } catch (IOException clientGone) {
-      devices.abandon(turn);
-      throw clientGone;
-    }
+    return devices.await(turn, () -> {}).deepCopy().put("was_moving", wasMoving);
   }
 
   private boolean isMoving() {
@@ -289,12 +167,115 @@ public final class ControlServer implements AutoCloseable {
         .put("pitch_mm", settings.pitchMm());
     json.put("levels", plan.patterns().table().states()).put("slots", plan.patterns().slots());
     json.put("rx", settings.rx()).put("tx", settings.tx());
-    json.put("moving", isMoving());
-    Client holding = holder.current();
-    json.put("holder", holding == null ? null : holding.name());
+    json.put("moving", isMoving()).put("holder", holder.name());
     carriage.writeState(json);
     path.writeState(json);
     watch.writeDevices(json.putObject("devices"));
     return json;
+  }
+
+  /** One request of one client. */
+  private final class Call {
+    private final WebRequest request;
+    private final boolean attended;
+    private final Client client;
+    private final @Nullable String seenMs;
+
+    Call(WebRequest request, boolean attended) {
+      Matcher query = QUERY.matcher(request.query());
+      if (!query.matches()) {
+        throw new InputException(
+            "the query can only be ?attended&client=NAME, or either part, with a name of letters and"
+                + " digits; values go in the body, as JSON");
+      }
+      this.request = request;
+      this.attended = attended;
+      String name = query.group("name");
+      client = holder.client(name == null ? null : name.replace('+', ' '));
+      seenMs = query.group("seen");
+    }
+
+    ObjectNode answer(Body body) throws IOException {
+      return switch (request.line()) {
+        case "GET /v1/state" -> state(client);
+        case "POST /v1/watch" -> {
+          watch.askedBy(client, () -> body.flag("live") && !holder.shutsOut(client));
+          yield watch.writeReading(state(client).put("clock_ms", clockMs()));
+        }
+        case "POST /v1/take" -> {
+          holder.takeOver(client);
+          yield Json.object();
+        }
+        case "POST /v1/release" -> {
+          holder.release(client);
+          yield Json.object();
+        }
+        case "POST /v1/home" -> move(carriage.home(body));
+        case "POST /v1/move" -> move(carriage.move(body));
+        case "POST /v1/jog" -> move(carriage.jog(body));
+        case "POST /v1/origin" -> perform(Kind.STEP, carriage.takeOrigin(body));
+        case "POST /v1/pattern" -> latch(path.pattern(body));
+        case "POST /v1/snapshot" -> measure(body, path::snapshot);
+        case "POST /v1/meter" -> measure(body, watch::meter);
+        default ->
+            throw new Refusal(
+                404,
+                "no_such_route",
+                Text.quote(request.line()) + " is not a route; there are " + ROUTES);
+      };
+    }
+
+    private ObjectNode move(Supplier<ObjectNode> motion) throws IOException {
+      if (seenMs != null && clockMs() - Long.parseLong(seenMs) > OLDEST_MOVE_MS) {
+        throw Refusal.late();
+      }
+      return perform(
+          Kind.MOVE,
+          () -> {
+            holder.set(Part.PLACE, client);
+            return motion.get();
+          });
+    }
+
+    private ObjectNode latch(Supplier<ObjectNode> latching) throws IOException {
+      return perform(
+          Kind.STEP,
+          () -> {
+            holder.lose(Part.PATTERN, client);
+            ObjectNode json = latching.get();
+            holder.set(Part.PATTERN, client);
+            return json;
+          });
+    }
+
+    private ObjectNode measure(Body body, Supplier<ObjectNode> measurement) throws IOException {
+      body.allowOnly();
+      return perform(
+          Kind.STEP,
+          () -> {
+            holder.requireAsAsked(client);
+            carriage.requireUnmoved();
+            return carriage.writePlace(measurement.get()).put("simulated", simulated);
+          });
+    }
+
+    private ObjectNode perform(Kind kind, Supplier<ObjectNode> work) throws IOException {
+      int attempts = client.isTab ? ATTEMPTS_FOR_A_TAB : Integer.MAX_VALUE;
+      Supplier<ObjectNode> limited =
+          () -> {
+            instruments.monitor().limitAttempts(attempts);
+            return work.get();
+          };
+      try {
+        return devices.await(
+            holder.submit(client, kind, limited), attended ? request::keepWaiting : () -> {});
+      } catch (Refusal failure) {
+        holder.requireNotTakenOver(client);
+        throw failure;
+      } catch (IOException clientGone) {
+        holder.left(client);
+        throw clientGone;
+      }
+    }
   }
 }

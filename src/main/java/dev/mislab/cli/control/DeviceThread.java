@@ -3,14 +3,17 @@ package dev.mislab.cli.control;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
-import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -26,13 +29,14 @@ final class DeviceThread implements AutoCloseable {
   /** Just less than a shutdown allows. */
   private static final Duration PATIENCE = Duration.ofSeconds(25);
 
+  private static final Duration PULSE = Duration.ofMillis(100);
   private static final Duration BETWEEN_WATCHES = Duration.ofMillis(200);
 
   /** A sound device has answered by then, so its turn seldom has to be cut short. */
   private static final Duration GRACE = Duration.ofMillis(500);
 
   /** A move that began later than this would surprise whoever asked for it. */
-  static final Duration LATEST_START = Duration.ofSeconds(2);
+  private static final Duration LATEST_START = Duration.ofSeconds(2);
 
   enum Kind {
     WATCH,
@@ -43,18 +47,19 @@ final class DeviceThread implements AutoCloseable {
 
   /** One request's turn at the devices. */
   record Turn(
-      Kind kind, Supplier<ObjectNode> work, long askedNanos, CompletableFuture<ObjectNode> result) {
-    Turn(Kind kind, Supplier<ObjectNode> work) {
-      this(kind, work, System.nanoTime(), new CompletableFuture<>());
-    }
-
-    boolean isOlderThan(Duration age) {
-      return System.nanoTime() - askedNanos > age.toNanos();
-    }
-
+      Kind kind, Supplier<ObjectNode> work, Deadline latest, CompletableFuture<ObjectNode> result) {
     boolean is(Kind... kinds) {
       return List.of(kinds).contains(kind);
     }
+
+    boolean isLate() {
+      return kind == Kind.MOVE && latest.passed();
+    }
+  }
+
+  /** Tells a waiting client that the work goes on, and fails if the client has gone. */
+  interface Pulse {
+    void send() throws IOException;
   }
 
   private final Thread thread = Daemons.thread("control-devices", this::work);
@@ -65,12 +70,8 @@ final class DeviceThread implements AutoCloseable {
   private boolean interrupted;
   private boolean closed;
 
-  DeviceThread(Runnable watch) {
-    this.watch =
-        () -> {
-          watch.run();
-          return Json.object();
-        };
+  DeviceThread(Supplier<ObjectNode> watch) {
+    this.watch = watch;
   }
 
   void start() {
@@ -82,7 +83,7 @@ final class DeviceThread implements AutoCloseable {
     if (closed) {
       throw new StoppedException();
     }
-    Turn turn = new Turn(kind, work);
+    Turn turn = new Turn(kind, work, Deadline.after(LATEST_START), new CompletableFuture<>());
     if (kind == Kind.STOP) {
       cancelAll(Kind.MOVE);
       if (waiting.stream().anyMatch(other -> other.is(Kind.STOP))) {
@@ -99,27 +100,27 @@ final class DeviceThread implements AutoCloseable {
     return turn;
   }
 
-  /** Makes way for a turn that has waited too long, or refuses it if it is a move. */
-  synchronized void hurry(Turn turn) {
-    if (!turn.isOlderThan(GRACE) || !waiting.contains(turn)) {
-      return;
-    }
-    if (turn.is(Kind.MOVE) && turn.isOlderThan(LATEST_START)) {
-      waiting.remove(turn);
-      turn.result().completeExceptionally(Refusal.late());
-    } else if (isRunning(Kind.WATCH) || (turn.is(Kind.STOP) && isRunning(Kind.STEP))) {
-      interruptOnce();
-    }
-  }
-
-  /** For a client that has gone: drops its turn or halts its move. A stop still goes ahead. */
-  synchronized void abandon(Turn turn) {
-    if (turn.is(Kind.STOP)) {
-      if (isRunning(Kind.WATCH, Kind.STEP)) {
-        interruptOnce();
+  /** The devices' own time-outs bound this wait. If the client goes, so does its move. */
+  ObjectNode await(Turn turn, Pulse pulse) throws IOException {
+    Deadline grace = Deadline.after(GRACE);
+    try {
+      while (true) {
+        try {
+          return turn.result().get(PULSE.toMillis(), TimeUnit.MILLISECONDS);
+        } catch (TimeoutException stillWorking) {
+          if (grace.passed()) {
+            hurry(turn);
+          }
+          pulse.send();
+        }
       }
-    } else if (turn.is(Kind.MOVE) || waiting.contains(turn)) {
+    } catch (ExecutionException failed) {
+      throw Refusal.of(Objects.requireNonNull(failed.getCause()));
+    } catch (InterruptedException closing) {
+      throw new StoppedException(closing);
+    } catch (IOException clientGone) {
       cancel(turn);
+      throw clientGone;
     }
   }
 
@@ -161,7 +162,17 @@ final class DeviceThread implements AutoCloseable {
     return Stream.concat(waiting.stream(), Stream.ofNullable(running));
   }
 
-  private void cancel(Turn turn) {
+  /** Makes way for a turn that is kept waiting, or refuses it if it is a move and too late. */
+  private synchronized void hurry(Turn turn) {
+    if (turn.isLate() && waiting.remove(turn)) {
+      turn.result().completeExceptionally(Refusal.late());
+    } else if (waiting.contains(turn)
+        && (isRunning(Kind.WATCH) || (turn.is(Kind.STOP) && isRunning(Kind.STEP)))) {
+      interruptOnce();
+    }
+  }
+
+  private synchronized void cancel(Turn turn) {
     if (waiting.remove(turn)) {
       turn.result().completeExceptionally(new StoppedException());
     } else if (turn.equals(running)) {
@@ -181,7 +192,7 @@ final class DeviceThread implements AutoCloseable {
     for (Turn turn = next(); turn != null; turn = next()) {
       try {
         StoppedException.throwIfInterrupted();
-        if (turn.is(Kind.MOVE) && turn.isOlderThan(LATEST_START)) {
+        if (turn.isLate()) {
           throw Refusal.late();
         }
         ObjectNode result = turn.work().get();
@@ -202,7 +213,10 @@ final class DeviceThread implements AutoCloseable {
     } catch (InterruptedException e) {
       throw new IllegalStateException("only a running turn is interrupted", e);
     }
-    running = waiting.isEmpty() && !closed ? new Turn(Kind.WATCH, watch) : waiting.pollFirst();
+    if (waiting.isEmpty() && !closed) {
+      submit(Kind.WATCH, watch);
+    }
+    running = waiting.pollFirst();
     return running;
   }
 

@@ -2,13 +2,18 @@ package dev.mislab.cli.control;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor.Contact;
 import dev.mislab.campaign.progress.RunMonitor.Health;
+import dev.mislab.cli.control.Holder.Client;
 import dev.mislab.device.DeviceException;
 import java.time.Duration;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -19,40 +24,33 @@ final class Watch {
   /** Longer than between two requests of an open tab. */
   private static final Duration LINGER = Duration.ofSeconds(2);
 
+  /** What an open tab wants of the meter. That switches MS1, so it is asked just before. */
+  private record Wish(BooleanSupplier live, Deadline closed) {}
+
   private record Reading(ObjectNode json, long nanoTime) {}
 
   private final Instruments instruments;
   private final CarriageRequests carriage;
   private final RadioPath path;
-  private final Holder holder;
-  private volatile Deadline watched = Deadline.after(Duration.ZERO);
-  private volatile Deadline metered = watched;
-  private volatile @Nullable Client meterUser;
+  private final Map<Client, Wish> tabs = new ConcurrentHashMap<>();
   private volatile @Nullable Reading reading;
   private volatile @Nullable String problem;
 
-  Watch(Instruments instruments, CarriageRequests carriage, RadioPath path, Holder holder) {
+  Watch(Instruments instruments, CarriageRequests carriage, RadioPath path) {
     this.instruments = instruments;
     this.carriage = carriage;
     this.path = path;
-    this.holder = holder;
   }
 
-  /** A tab is open. The meter switches MS1, so it runs for no tab that another client shuts out. */
-  void askedBy(Client tab, boolean live) {
-    watched = Deadline.after(LINGER);
-    if (live && !holder.isHeldAgainst(tab)) {
-      meterUser = tab;
-      metered = watched;
-    } else if (meterUser != null && meterUser.name().equals(tab.name())) {
-      meterUser = null;
-    }
+  void askedBy(Client tab, BooleanSupplier live) {
+    tabs.put(tab, new Wish(live, Deadline.after(LINGER)));
   }
 
   /** With no tab open it only puts right an unconfirmed stop or a pattern that is not latched. */
-  void look() {
+  ObjectNode look() {
     instruments.monitor().limitAttempts(1);
-    boolean open = !watched.passed();
+    tabs.values().removeIf(wish -> wish.closed().passed());
+    boolean open = !tabs.isEmpty();
     if ((open || carriage.isUnstopped()) && isDue(Role.STAGE)) {
       attempt(carriage::check);
     }
@@ -60,13 +58,13 @@ final class Watch {
     if (isDue(Role.SURFACE) ? open || unlatched : unlatched && isWell(Role.SURFACE)) {
       attempt(path::checkSurface);
     }
-    Client tab = meterUser;
-    boolean wanted = tab != null && !metered.passed() && !holder.isHeldAgainst(tab);
+    boolean wanted = tabs.values().stream().anyMatch(wish -> wish.live().getAsBoolean());
     if (wanted && isWell(Role.SURFACE) && isWell(Role.RADIO) && !carriage.isUnstopped()) {
       problem = attempt(this::meter);
     } else if (open && isDue(Role.RADIO)) {
       attempt(path::checkRadio);
     }
+    return Json.object();
   }
 
   /** Takes a reading, and keeps it for the tabs. */
@@ -91,12 +89,12 @@ final class Watch {
             });
   }
 
-  void writeReading(ObjectNode json) {
+  ObjectNode writeReading(ObjectNode json) {
     Reading last = reading;
     json.set(
         "reading",
         last == null ? null : last.json().deepCopy().put("age_s", ageS(last.nanoTime())));
-    json.put("meter_problem", problem);
+    return json.put("meter_problem", problem);
   }
 
   private boolean isDue(Role role) {

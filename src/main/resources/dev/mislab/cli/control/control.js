@@ -44,7 +44,7 @@
   /** An attended move is halted if this page closes. A failure has `error` and `code`. */
   async function ask(route, body, options = {}) {
     try {
-      const reply = await fetch(`v1/${route}?attended&client=${encodeURIComponent(NAME)}&seen=${state?.clock_ms ?? 0}`, {
+      const reply = await fetch(`v1/${route}?attended&client=${NAME.replaceAll(' ', '+')}&seen=${state?.clock_ms ?? 0}`, {
         method: 'POST',
         body: JSON.stringify(body),
         headers: {Authorization: `Bearer ${location.hash.slice(1)}`},
@@ -70,9 +70,10 @@
   /** One step by the user. It resolves to the failure, if there is one, once the state shows it. */
   async function step(route, body) {
     notice = null;
-    if (isOutOfTouch()) return {code: 'no_contact', error: NO_CONTACT};
+    if (isOutOfTouch()) return {error: 'That was not sent, because there was no contact.'};
     const reply = await ask(route, body);
     await refresh();
+    if (reply.code === 'no_contact') return {error: 'The last step got no answer.'};
     if (reply.code === 'held') return {code: 'held', error: 'Press Take over first.'};
     return reply.error ? reply : null;
   }
