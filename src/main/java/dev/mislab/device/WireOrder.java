@@ -4,16 +4,13 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 
-/** The order in which a board is wired to its elements. Everywhere else, patterns go row by row. */
-public final class WireOrder {
-  /** The element at each place of the wire. */
-  private final int[] elements;
-
-  private WireOrder(int[] elements) {
-    this.elements = elements;
-  }
+/**
+ * The order in which a board is wired to its elements. Everywhere else, patterns go row by row.
+ *
+ * @param elements the element at each place of the wire
+ */
+public record WireOrder(int[] elements) {
 
   public static WireOrder read(SettingsTable surface, GridSize ms1) {
     if (surface.peek("wiring").isArray()) {
@@ -56,33 +53,7 @@ public final class WireOrder {
     return states;
   }
 
-  /** A surface that takes patterns row by row, and gives them to {@code board} in this order. */
-  public Surface wire(Surface board) {
-    return new Surface() {
-      @Override
-      public DeviceDescription connect() {
-        return board.connect();
-      }
-
-      @Override
-      public Latch apply(int[] states) {
-        return board.apply(Arrays.stream(elements).map(element -> states[element]).toArray());
-      }
-
-      @Override
-      public Latch latched() {
-        return board.latched();
-      }
-
-      @Override
-      public Optional<RoundTrip> measureRoundTrip() {
-        return board.measureRoundTrip();
-      }
-
-      @Override
-      public void close() {
-        board.close();
-      }
-    };
+  public int[] toWire(int[] states) {
+    return Arrays.stream(elements).map(element -> states[element]).toArray();
   }
 }

@@ -6,6 +6,7 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.Latch;
 import dev.mislab.device.Surface;
+import dev.mislab.device.WireOrder;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.function.Consumer;
@@ -32,6 +33,7 @@ final class Latcher {
   private record Replaced(int[] states, Duration showing) {}
 
   private final Surface surface;
+  private final WireOrder order;
   private final Consumer<int[]> follower;
   private final Supervisor supervisor;
   private final InstrumentContext context;
@@ -51,6 +53,7 @@ final class Latcher {
 
   Latcher(Settings settings, Devices devices, InstrumentContext context) {
     surface = devices.surface();
+    order = settings.surface().order();
     follower = devices.latched();
     supervisor = context.supervise(Role.SURFACE, surface, settings.retry());
     usualSettle = devices.surfaceTime().scale(settings.surfaceSettle());
@@ -138,8 +141,9 @@ final class Latcher {
 
   private void latch(int[] states, Duration settle) {
     lastStates = null;
-    Latch latch = ask(() -> surface.apply(states));
-    follower.accept(states);
+    int[] wired = order.toWire(states);
+    Latch latch = ask(() -> surface.apply(wired));
+    follower.accept(wired);
     lastStates = states;
     acknowledgedNanos = context.clock().nanoTime();
     settledNanos = acknowledgedNanos + settle.toNanos();

@@ -55,9 +55,8 @@ public record SurfaceDriver(
    * A driver that is not yet connected, for the emulator at this address or else for the file's.
    */
   public Surface newDriver(Optional<String> emulator) {
-    return order.wire(
-        line.isPresent()
-            ? new LineSurface(line.get(), emulator)
-            : new MqttSurface(emulator.map(mqtt::withBroker).orElse(mqtt), ms1, phaseBits));
+    return line.isPresent()
+        ? new LineSurface(line.get(), emulator)
+        : new MqttSurface(emulator.map(mqtt::withBroker).orElse(mqtt), ms1, phaseBits);
   }
 }

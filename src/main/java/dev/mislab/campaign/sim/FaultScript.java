@@ -88,7 +88,8 @@ record FaultScript(List<Strike> listed, int drawn) {
 
       @Override
       public void commanded(int[] states) {
-        checking = checks.contains(IntBuffer.wrap(states));
+        checking =
+            checks.contains(IntBuffer.wrap(plan.settings().surface().order().fromWire(states)));
       }
 
       /** Listed faults pass over the check slots, so that check_slots does not move them. */

@@ -1,8 +1,11 @@
 package dev.mislab.campaign.sim;
 
+import dev.mislab.base.InputException;
 import dev.mislab.base.Seeds;
+import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.plan.SurfaceDriver;
 import dev.mislab.campaign.plan.TravelCheck;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.sim.analyser.AnalyserEmulator;
@@ -15,12 +18,16 @@ import dev.mislab.campaign.sim.scene.Scene;
 import dev.mislab.campaign.sim.scene.Truth;
 import dev.mislab.campaign.sim.stage.StageEmulator;
 import dev.mislab.campaign.sim.surface.EmulatedSurface;
+import dev.mislab.campaign.sim.surface.OpenSourceRisEmulator;
+import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.device.StagePoint;
+import dev.mislab.device.WireOrder;
 import dev.mislab.device.scpi.AnalyserSettings;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.NamedArrays;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -111,7 +118,7 @@ public final class SimRig implements AutoCloseable {
     reportedPosition = position;
   }
 
-  /** Tells the radio what a surface that is not emulated has acknowledged. */
+  /** Tells the radio what a surface that is not emulated has acknowledged, in the wire's order. */
   public void followSurface(int[] states) {
     reportedStates = states.clone();
     faults.commanded(states);
@@ -142,21 +149,37 @@ public final class SimRig implements AutoCloseable {
     return stage::truePosition;
   }
 
-  private Supplier<int[]> startSurface() {
-    if (!options.devices().contains(Role.SURFACE)) {
-      return () -> reportedStates;
+  private EmulatedSurface emulateSurface(SurfaceDriver driver, InetSocketAddress bind) {
+    TimeScale time = sim.timeScale();
+    Optional<String> broker = options.outsideBroker();
+    if (driver.line().isEmpty()) {
+      return broker.isPresent()
+          ? SurfaceEmulator.attach(
+              driver.mqtt().withBroker(broker.get()),
+              sim.surface(),
+              driver.ms1(),
+              driver.phaseBits(),
+              time,
+              faults)
+          : SurfaceEmulator.start(
+              driver.mqtt(), sim.surface(), driver.ms1(), driver.phaseBits(), time, faults, bind);
     }
-    EmulatedSurface surface =
-        SurfaceRig.start(
-            settings.surface(),
-            sim.surface(),
-            sim.timeScale(),
-            faults,
-            options.address(Role.SURFACE),
-            options.outsideBroker());
+    if (broker.isPresent() || !driver.line().get().openSourceRis) {
+      throw new InputException(
+          "the simulated surface on a line is board = \"opensourceris\", and takes no broker");
+    }
+    return new OpenSourceRisEmulator(driver.ms1(), sim.surface(), time, faults, bind);
+  }
+
+  private Supplier<int[]> startSurface() {
+    WireOrder order = settings.surface().order();
+    if (!options.devices().contains(Role.SURFACE)) {
+      return () -> order.fromWire(reportedStates);
+    }
+    EmulatedSurface surface = emulateSurface(settings.surface(), options.address(Role.SURFACE));
     closers.push(surface::close);
     addresses.put(Role.SURFACE, surface.address());
-    return () -> settings.surface().order().fromWire(surface.effectiveStates());
+    return () -> order.fromWire(surface.effectiveStates());
   }
 
   private void startRadio(Supplier<Moment> now) {

@@ -50,7 +50,7 @@ abstract class BenchCommand extends CampaignCommand {
         ? Wiring.PLAIN
         : new Wiring(
             program.stage(setup.settings().motion().origin(), setup.settings().stage().home()),
-            program.surface().map(setup.settings().surface().order()::wire),
+            program.surface(),
             program.reader().map(Device.class::cast),
             RigObserver.NONE);
   }

@@ -30,7 +30,6 @@ public final class LineSurface implements Surface {
   private static final String SERIAL_OPENING = "#SerNo: ";
 
   private final LineSettings settings;
-  private final BoardProtocol protocol;
   private final String port;
   private @Nullable BoardLink link;
   private String boot = "";
@@ -44,7 +43,6 @@ public final class LineSurface implements Surface {
 
   public LineSurface(LineSettings settings, Optional<String> emulator) {
     this.settings = settings;
-    protocol = settings.protocol;
     port = emulator.orElse(settings.port);
   }
 
@@ -54,7 +52,7 @@ public final class LineSurface implements Surface {
     link =
         new BoardLink(
             Ports.open("surface", port, settings.baud, settings.timeout),
-            protocol.banner().orElse(""));
+            settings.banner.orElse(""));
     boot = UUID.randomUUID().toString().substring(24);
     count = 0;
     try {
@@ -73,7 +71,7 @@ public final class LineSurface implements Surface {
     }
     return onLink(
         board -> {
-          if (protocol.readsBack()) {
+          if (settings.readsBack()) {
             confirmHeld(board);
           }
           latch(board, states);
@@ -87,7 +85,7 @@ public final class LineSurface implements Surface {
   public Latch latched() {
     return onLink(
         board -> {
-          if (protocol.readsBack()) {
+          if (settings.readsBack()) {
             confirmHeld(board);
           } else if (held != null) {
             // A board that is restarting has printed nothing yet, so only an answer shows that it
@@ -101,7 +99,7 @@ public final class LineSurface implements Surface {
   @Override
   public void close() {
     if (link != null) {
-      link.close();
+      link.bytes.close();
     }
     link = null;
     held = null;
@@ -114,20 +112,16 @@ public final class LineSurface implements Surface {
     identity.put("size", settings.ms1.toString());
     identity.put("phase_bits", Integer.toString(settings.phaseBits));
     String name = "board";
-    if (protocol.openSourceRis()) {
+    if (settings.openSourceRis) {
       String reply = greet(board, "?SerialNo\n", SERIAL_OPENING, SERIAL_OPENING.length() + 4);
       identity.put("serial", Text.printable(reply.substring(SERIAL_OPENING.length()).strip()));
       name = "OpenSourceRIS " + identity.get("serial");
     }
-    if (protocol.readsBack()) {
-      String blank = protocol.coding().fill(protocol.queryReply(), new int[settings.ms1.count()]);
+    if (settings.readsBack()) {
+      String blank = settings.coding.fill(settings.queryReply, new int[settings.ms1.count()]);
       String reply =
-          greet(
-              board,
-              protocol.query(),
-              PatternCoding.opening(protocol.queryReply()),
-              blank.length());
-      if (protocol.openSourceRis() && !reply.endsWith("\n")) {
+          greet(board, settings.query, PatternCoding.opening(settings.queryReply), blank.length());
+      if (settings.openSourceRis && !reply.endsWith("\n")) {
         throw failure(Recovery.NONE, "has more elements than " + settings.ms1 + "; correct ms1");
       }
     }
@@ -139,7 +133,7 @@ public final class LineSurface implements Surface {
         "SIM".equals(identity.get("serial")),
         identity,
         Map.of("boot", boot),
-        protocol.acknowledgement().isEmpty() && !protocol.readsBack()
+        settings.acknowledgement.isEmpty() && !settings.readsBack()
             ? List.of(
                 "the surface confirms nothing, so a lost pattern or a restart can spoil snapshots unseen; let its firmware answer, and set acknowledgement")
             : List.of());
@@ -150,7 +144,7 @@ public final class LineSurface implements Surface {
     String said = "";
     for (int attempt = 0; attempt < GREETINGS; attempt++) {
       board.drain(Duration.ZERO);
-      board.send(question);
+      board.bytes.send(question);
       BoardLink.Heard heard = board.await(opening, length, settings.timeout);
       if (heard.reply().isPresent()) {
         // An earlier question may have been answered too.
@@ -166,7 +160,7 @@ public final class LineSurface implements Surface {
    * Reads back the last pattern before it is replaced, since a phone on Bluetooth can change it.
    */
   private void confirmHeld(BoardLink board) throws IOException {
-    if (held != null && !ask(board, protocol.query(), protocol.queryReply(), held)) {
+    if (held != null && !ask(board, settings.query, settings.queryReply, held)) {
       held = null;
       count++;
     }
@@ -175,11 +169,11 @@ public final class LineSurface implements Surface {
   private void latch(BoardLink board, int[] states) throws IOException {
     held = null;
     // With no read-back, a failure below may be a restart during the last measurement.
-    long doubt = protocol.readsBack() ? 0 : 1;
+    long doubt = settings.readsBack() ? 0 : 1;
     count += doubt;
-    String message = protocol.coding().fill(protocol.message(), states);
-    if (!ask(board, message, protocol.acknowledgement(), states)
-        || (protocol.readsBack() && !ask(board, protocol.query(), protocol.queryReply(), states))) {
+    String message = settings.coding.fill(settings.message, states);
+    if (!ask(board, message, settings.acknowledgement, states)
+        || (settings.readsBack() && !ask(board, settings.query, settings.queryReply, states))) {
       throw failure(
           Recovery.RETRY,
           "latched another pattern than it was sent; check its cable, and that nothing else commands it");
@@ -192,8 +186,8 @@ public final class LineSurface implements Surface {
   private boolean ask(BoardLink board, String message, String answer, int[] states)
       throws IOException {
     requireNoRestart(board, board.drain(Duration.ZERO));
-    String expected = protocol.coding().fill(answer, states);
-    board.send(message);
+    String expected = settings.coding.fill(answer, states);
+    board.bytes.send(message);
     BoardLink.Heard heard =
         board.await(PatternCoding.opening(answer), expected.length(), settings.timeout);
     boolean repeated = lastTimedOut;
@@ -219,7 +213,7 @@ public final class LineSurface implements Surface {
     if (board.takeBanner()) {
       throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
     }
-    if (protocol.banner().isEmpty() && !unasked.isBlank()) {
+    if (settings.banner.isEmpty() && !unasked.isBlank()) {
       throw failure(
           Recovery.RECONNECT,
           "said "

@@ -77,10 +77,10 @@ final class PatternCoding {
   /**
    * The value of a key that may have fields. If it is {@code whole}, they must hold every element.
    */
-  Optional<String> template(SettingsTable surface, String key, boolean whole) {
-    Optional<String> template = text(surface, key);
+  String template(SettingsTable surface, String key, boolean whole) {
+    String template = text(surface, key).orElse("");
     BitSet carried = new BitSet();
-    for (MatchResult field : FIELD.matcher(template.orElse("")).results().toList()) {
+    for (MatchResult field : FIELD.matcher(template).results().toList()) {
       if (first(field) < 0 || first(field) >= end(field) || end(field) > elements) {
         throw surface.problem(key, field.group() + " must name elements from 1 to " + elements);
       }
@@ -92,7 +92,7 @@ final class PatternCoding {
       }
       carried.set(first(field), end(field));
     }
-    if (whole && template.isPresent() && carried.cardinality() < elements) {
+    if (whole && carried.cardinality() < elements) {
       throw surface.problem(
           key,
           Text.format(

@@ -1,6 +1,5 @@
 package dev.mislab.device.link;
 
-import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
@@ -8,25 +7,20 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayDeque;
 import java.util.Optional;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.TimeUnit;
+import java.util.Queue;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * Lines of text to and from a stage controller. A thread of its own does the reading, so that a
- * wait ends at once on a line, a dead port or an interrupt.
- */
+/** Lines of text to and from a stage controller. */
 public final class LineLink implements AutoCloseable {
   /** Stands for a byte that is not printable ASCII. */
   public static final char UNREADABLE = '\uFFFD';
 
   private static final Logger LOG = LoggerFactory.getLogger(LineLink.class);
-  private static final int MAX_UNREAD_LINES = 20_000;
 
   private final StageSettings settings;
   private final boolean answeredBefore;
@@ -47,7 +41,10 @@ public final class LineLink implements AutoCloseable {
    * alone for as long as its controller may be starting.
    */
   void reopenIfLost() {
-    if (lost && (settings.tcpAddress().isPresent() || opening.ended || opening.started.passed())) {
+    if (lost
+        && (settings.tcpAddress().isPresent()
+            || opening.bytes.hasEnded()
+            || opening.started.passed())) {
       close();
       opening = new Opening(settings);
     }
@@ -61,7 +58,7 @@ public final class LineLink implements AutoCloseable {
   public void send(String text) {
     LOG.trace("> {}", text.strip());
     try {
-      opening.transport.write(text.getBytes(StandardCharsets.US_ASCII));
+      opening.bytes.send(text);
     } catch (IOException e) {
       throw lost(String.valueOf(e.getMessage()), e);
     }
@@ -69,22 +66,22 @@ public final class LineLink implements AutoCloseable {
 
   /** The next line, or empty if none has come by the deadline. */
   public Optional<String> nextLine(Deadline deadline) {
-    Optional<String> line;
+    StoppedException.throwIfInterrupted();
     try {
-      line = opening.lines.poll(deadline.remainingNanos(), TimeUnit.NANOSECONDS);
-    } catch (InterruptedException e) {
-      throw new StoppedException(e);
-    }
-    if (line == null) {
-      return Optional.empty();
-    }
-    if (line.isEmpty()) {
-      opening.lines.add(line);
-      throw lost(opening.ending, null);
+      for (boolean late = false; opening.lines.isEmpty(); late = deadline.passed()) {
+        if (late) {
+          return Optional.empty();
+        }
+        byte[] received = opening.bytes.receive(deadline).getBytes(StandardCharsets.ISO_8859_1);
+        opening.heardAnything |= received.length > 0;
+        opening.splitter.accept(received, received.length);
+      }
+    } catch (IOException e) {
+      throw lost(String.valueOf(e.getMessage()), e);
     }
     lost = false;
-    LOG.trace("< {}", line.get());
-    return line;
+    LOG.trace("< {}", opening.lines.peek());
+    return Optional.of(opening.lines.remove());
   }
 
   /** The failure for a controller that has stopped answering on a port that still seems open. */
@@ -117,8 +114,7 @@ public final class LineLink implements AutoCloseable {
   @Override
   public void close() {
     lost = true;
-    opening.ended = true;
-    opening.transport.close();
+    opening.bytes.close();
   }
 
   private DeviceException lost(String reason, @Nullable Throwable cause) {
@@ -133,41 +129,15 @@ public final class LineLink implements AutoCloseable {
 
   /** One opening of the port, and what has come through it. */
   private static final class Opening {
-    final Transport transport;
+    final ByteLink bytes;
     final Deadline started;
-
-    /** An empty entry marks the end of the link. */
-    final BlockingQueue<Optional<String>> lines = new LinkedBlockingQueue<>();
-
-    volatile String ending = "the port closed";
-    volatile boolean ended;
-    volatile boolean heardAnything;
+    final Queue<String> lines = new ArrayDeque<>();
+    final Splitter splitter = new Splitter(lines::add);
+    boolean heardAnything;
 
     Opening(StageSettings settings) {
-      transport = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
+      bytes = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
       started = Deadline.after(settings.bootTimeout());
-      Daemons.thread("stage-link", this::readUntilClosed).start();
-    }
-
-    private void readUntilClosed() {
-      Splitter splitter = new Splitter(line -> lines.add(Optional.of(line)));
-      byte[] buffer = new byte[4096];
-      try {
-        for (int count = 0; count >= 0 && !ended; count = transport.read(buffer)) {
-          if (count > 0) {
-            heardAnything = true;
-            splitter.accept(buffer, count);
-          }
-          if (lines.size() > MAX_UNREAD_LINES) {
-            throw new IOException("it floods the link with lines that nobody asked for");
-          }
-        }
-      } catch (IOException e) {
-        ending = String.valueOf(e.getMessage());
-      } finally {
-        ended = true;
-        lines.add(Optional.empty());
-      }
     }
   }
 

@@ -13,7 +13,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A serial port at 8N1, without flow control. */
-final class SerialTransport implements Transport {
+final class SerialTransport implements ByteLink.Transport {
   private static final int READ_SLICE_MS = 100;
   private static final boolean WINDOWS = File.separatorChar == '\\';
 
@@ -23,7 +23,7 @@ final class SerialTransport implements Transport {
     this.port = port;
   }
 
-  static Transport open(String device, String name, int baud, Duration timeout) {
+  static SerialTransport open(String device, String name, int baud, Duration timeout) {
     SerialPort port = find(device, name);
     port.setComPortParameters(baud, 8, SerialPort.ONE_STOP_BIT, SerialPort.NO_PARITY);
     port.setFlowControl(SerialPort.FLOW_CONTROL_DISABLED);

@@ -4,17 +4,11 @@ import dev.mislab.base.Background;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.StoppedException;
-import java.io.BufferedReader;
-import java.io.ByteArrayOutputStream;
+import dev.mislab.device.link.ByteLink;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.ServerSocket;
-import java.net.Socket;
-import java.net.SocketTimeoutException;
-import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.HashSet;
@@ -33,26 +27,17 @@ import org.slf4j.LoggerFactory;
 final class ScriptLink {
   private static final String TOKEN_VARIABLE = "MISLAB_DEVICES_TOKEN";
   private static final Duration GRACE = Duration.ofSeconds(10);
-
-  /** How often a wait looks for an interrupt. */
   private static final int SLICE_MS = 50;
 
-  private static final int MAX_LINE_BYTES = 1 << 26;
-
-  private final byte[] buffer = new byte[1 << 16];
-  private final ByteArrayOutputStream line = new ByteArrayOutputStream();
+  private final StringBuilder unread = new StringBuilder();
   private final Set<ProcessHandle> offspring = new HashSet<>();
-  private int next;
-  private int filled;
-  private Socket socket = new Socket();
+  private @Nullable ByteLink link;
   private @Nullable Process process;
   private @Nullable Thread echo;
 
   /** Connects to a program that listens. */
-  void connect(URI address) throws IOException {
-    socket.connect(
-        new InetSocketAddress(address.getHost(), address.getPort()), (int) GRACE.toMillis());
-    use(socket);
+  void connect(String address) throws IOException {
+    link = ByteLink.connect(address, GRACE);
     send(Objects.requireNonNullElse(System.getenv(TOKEN_VARIABLE), ""));
   }
 
@@ -66,7 +51,10 @@ final class ScriptLink {
       builder.environment().put(TOKEN_VARIABLE, token);
       Process started = builder.start();
       process = started;
-      echo = Daemons.thread("devices-output", () -> echo(started, output));
+      echo =
+          Daemons.thread(
+              "devices-output",
+              () -> started.inputReader(StandardCharsets.UTF_8).lines().forEach(output));
       echo.start();
       try (OutputStream stdin = started.getOutputStream()) {
         stdin.write(input.getBytes(StandardCharsets.UTF_8));
@@ -75,45 +63,28 @@ final class ScriptLink {
       while (!accepts(server, token)) {
         StoppedException.throwIfInterrupted();
         if (!started.isAlive() || deadline.passed()) {
-          throw new IOException("it did not connect to MISLAB_DEVICES_PORT");
+          throw new IOException("it did not connect to MISLAB_DEVICES_PORT with its token");
         }
       }
     }
   }
 
   void send(String text) throws IOException {
-    socket.getOutputStream().write((text + "\n").getBytes(StandardCharsets.UTF_8));
+    Objects.requireNonNull(link).send(text + "\n");
   }
 
   /** The next line, or empty if none has come by the deadline. */
   Optional<String> nextLine(Deadline deadline) throws IOException {
-    while (true) {
-      int start = next;
-      while (next < filled && buffer[next] != '\n') {
-        next++;
-      }
-      line.write(buffer, start, next - start);
-      if (next < filled) {
-        next++;
-        String text = line.toString(StandardCharsets.UTF_8);
-        line.reset();
-        return Optional.of(text);
-      }
-      StoppedException.throwIfInterrupted();
+    while (unread.indexOf("\n") < 0) {
       if (deadline.passed()) {
         return Optional.empty();
       }
-      next = 0;
-      filled = 0;
-      try {
-        filled = socket.getInputStream().read(buffer);
-      } catch (SocketTimeoutException e) {
-        continue;
-      }
-      if (filled < 0 || line.size() > MAX_LINE_BYTES) {
-        throw new IOException(filled < 0 ? "it hung up" : "it sent an endless line");
-      }
+      unread.append(Objects.requireNonNull(link).receive(deadline));
     }
+    String line = unread.substring(0, unread.indexOf("\n"));
+    unread.delete(0, line.length() + 1);
+    return Optional.of(
+        new String(line.getBytes(StandardCharsets.ISO_8859_1), StandardCharsets.UTF_8));
   }
 
   /**
@@ -131,13 +102,8 @@ final class ScriptLink {
    */
   OptionalInt close() {
     noteOffspring();
-    boolean connected = socket.isConnected();
-    try {
-      socket.close();
-    } catch (IOException e) {
-      LoggerFactory.getLogger(ScriptLink.class)
-          .debug("hanging up on the devices program failed", e);
-    }
+    long patienceMs = link == null ? SLICE_MS : GRACE.toMillis();
+    hangUp();
     Process ending = process;
     Thread printing = echo;
     if (ending == null || printing == null) {
@@ -147,8 +113,7 @@ final class ScriptLink {
     return Background.start(
             "devices-end",
             () -> {
-              boolean ended =
-                  ending.waitFor(connected ? GRACE.toMillis() : SLICE_MS, TimeUnit.MILLISECONDS);
+              boolean ended = ending.waitFor(patienceMs, TimeUnit.MILLISECONDS);
               ending.toHandle().destroyForcibly();
               offspring.forEach(ProcessHandle::destroyForcibly);
               printing.join(1000);
@@ -157,38 +122,24 @@ final class ScriptLink {
         .awaitThroughInterrupts();
   }
 
-  private boolean accepts(ServerSocket server, String token) throws IOException {
+  private boolean accepts(ServerSocket server, String token) {
     try {
-      use(server.accept());
-    } catch (SocketTimeoutException e) {
-      return false;
-    }
-    boolean known = false;
-    try {
-      known = nextLine(Deadline.after(GRACE)).orElse("").strip().equals(token);
+      link = ByteLink.over(server.accept());
+      if (nextLine(Deadline.after(GRACE)).orElse("").strip().equals(token)) {
+        return true;
+      }
     } catch (IOException e) {
-      LoggerFactory.getLogger(ScriptLink.class).debug("a connection ended before its token", e);
+      LoggerFactory.getLogger(ScriptLink.class).trace("no devices program has connected yet", e);
     }
-    if (!known) {
-      socket.close();
-    }
-    return known;
+    hangUp();
+    return false;
   }
 
-  private void use(Socket connected) throws IOException {
-    socket = connected;
-    socket.setTcpNoDelay(true);
-    socket.setSoTimeout(SLICE_MS);
-    line.reset();
-    next = 0;
-    filled = 0;
-  }
-
-  private static void echo(Process process, Consumer<String> output) {
-    try (BufferedReader printed = process.inputReader(StandardCharsets.UTF_8)) {
-      printed.lines().forEach(output);
-    } catch (IOException | UncheckedIOException e) {
-      LoggerFactory.getLogger(ScriptLink.class).debug("the devices program's output broke off", e);
+  private void hangUp() {
+    if (link != null) {
+      link.close();
     }
+    link = null;
+    unread.setLength(0);
   }
 }

@@ -9,7 +9,6 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import java.io.File;
 import java.io.IOException;
-import java.net.URI;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
@@ -82,7 +81,7 @@ final class ScriptSource {
 
   void open(ScriptLink link, Consumer<String> output, Deadline deadline) throws IOException {
     if (isAddress()) {
-      link.connect(URI.create(typed));
+      link.connect(typed);
       return;
     }
     claim();

@@ -68,7 +68,7 @@ class LineSurfaceTest {
             "surface.acknowledgement = 'a'",
             "surface.wiring = 'columns'",
             "surface.wiring_start = 'bottom_right'");
-    connect(tile, text -> text.length() == 1025, message -> "a").apply(states);
+    connect(tile, text -> text.length() == 1025, message -> "a").apply(toWire(tile, states));
 
     assertThat(messages).containsExactly("011 0 0 1" + " 0".repeat(508));
   }
@@ -165,13 +165,12 @@ class LineSurfaceTest {
           wiring = 'serpentine_columns' | top_right   | 365214
           wiring = [2, 4, 6, 1, 3, 5]   |             | 246135
           """)
-  void theWiringGivesTheOrder(String wiring, @Nullable String start, String expected)
-      throws IOException {
+  void theWiringGivesTheOrder(String wiring, @Nullable String start, String expected) {
     CampaignText wired = DIGITS.with("surface.phase_bits = 3", "surface." + wiring);
     wired = start == null ? wired : wired.with("surface.wiring_start = '" + start + "'");
-    connect(wired, message -> "OK").apply(new int[] {1, 2, 3, 4, 5, 6});
 
-    assertThat(messages).containsExactly("P" + expected + "\n");
+    assertThat(toWire(wired, new int[] {1, 2, 3, 4, 5, 6}))
+        .containsExactly(expected.chars().map(Character::getNumericValue).toArray());
   }
 
   @ParameterizedTest
@@ -199,6 +198,10 @@ class LineSurfaceTest {
     assertThatThrownBy(() -> Setup.parse(DIGITS.with("surface." + key).toString()))
         .isInstanceOf(InputException.class)
         .hasMessageContaining(reason);
+  }
+
+  private static int[] toWire(CampaignText campaign, int[] states) {
+    return Setup.parse(campaign.toString()).settings().surface().order().toWire(states);
   }
 
   private static UnaryOperator<String> inTurn(String... replies) {
