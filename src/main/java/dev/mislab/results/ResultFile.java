@@ -26,6 +26,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.linear.MatrixUtils;
 
@@ -45,6 +46,7 @@ final class ResultFile {
                       .split(" ")))
           .toList();
 
+  private static final String USABLE = "usable_positions";
   private static final String REMEDY = "; save the result again with mislab estimate --out FILE";
 
   private final Path file;
@@ -70,6 +72,10 @@ final class ResultFile {
     }
     result.notes().addTo(arrays);
     arrays
+        .put(
+            USABLE,
+            Arrays.stream(result.usableSlabs()).map(u -> result.positions()[u] + 1).toArray())
+        .put("noise_variance", result.noiseVariance())
         .put("method", result.fit().method())
         .put("terms", String.join(" ", result.fit().terms()))
         .put("software_version", Resources.version());
@@ -213,8 +219,18 @@ final class ResultFile {
             ? arrays.positive("carrier_hz")
             : run.get().settings().knownCarrierHz(),
         run.map(folder -> Notes.in(folder.latestSettings())).orElseGet(() -> Notes.in(arrays)),
+        usableSlabs(positions),
+        arrays.has("noise_variance") ? arrays.number("noise_variance") : Double.NaN,
         fit,
         List.of());
+  }
+
+  private int[] usableSlabs(int[] positions) {
+    int[] usable =
+        !arrays.has(USABLE) || arrays.isEmpty(USABLE) ? new int[0] : arrays.integers(USABLE);
+    return IntStream.range(0, positions.length)
+        .filter(slab -> Arrays.stream(usable).anyMatch(u -> u == positions[slab] + 1))
+        .toArray();
   }
 
   private SavedResult.Fit fit(

@@ -41,6 +41,9 @@ import java.util.stream.Stream;
  * @param layers empty for a result of the first release, unless it is read from its run folder
  * @param positions the position of each slab, from 0
  * @param table the states that the controller was told, if the result records them
+ * @param usableSlabs those of which the fit used at least half
+ * @param noiseVariance of an entry of Y, in the middle of a band; NaN in an earlier release's
+ *     result
  * @param fit of a band, the values of its middle, with the findings of all and the worst prediction
  *     error
  * @param band the result at each frequency, which is its carrier; empty with no axis of frequencies
@@ -54,6 +57,8 @@ public record SavedResult(
     boolean simulated,
     OptionalDouble carrierHz,
     Notes notes,
+    int[] usableSlabs,
+    double noiseVariance,
     Fit fit,
     List<SavedResult> band) {
   /**
@@ -135,6 +140,8 @@ public record SavedResult(
         data.simulated(),
         data.carrierHz(),
         data.notes(),
+        new Residuals(measurement, analysis.estimate()).usableSlabs(),
+        analysis.estimate().noiseVariance(),
         (analysis.band().isEmpty()
                 ? Fit.of(analysis.estimate())
                 : analysis.band().get(data.band().centre()).fit)
@@ -159,13 +166,26 @@ public record SavedResult(
         simulated,
         OptionalDouble.of(frequencyHz),
         notes,
+        usableSlabs,
+        noiseVariance,
         there,
         List.of());
   }
 
   SavedResult with(Fit other, List<SavedResult> frequencies) {
     return new SavedResult(
-        path, run, layers, positions, table, simulated, carrierHz, notes, other, frequencies);
+        path,
+        run,
+        layers,
+        positions,
+        table,
+        simulated,
+        carrierHz,
+        notes,
+        usableSlabs,
+        noiseVariance,
+        other,
+        frequencies);
   }
 
   private SavedResult withFindings(List<Finding> more) {
@@ -191,6 +211,11 @@ public record SavedResult(
 
   public List<Finding> findings() {
     return fit.findings;
+  }
+
+  /** Whether it holds all that is needed to choose a pattern and predict its gain. */
+  public boolean isSteerable() {
+    return table.isPresent() && usableSlabs.length > 0 && !Double.isNaN(noiseVariance);
   }
 
   public Verdict verdict() {

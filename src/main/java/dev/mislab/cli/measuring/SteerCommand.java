@@ -88,7 +88,7 @@ public final class SteerCommand extends BenchCommand {
       analysis =
           frequency.apply(Input.of(run, run.band())).analyse(Method.AUTO, calibration, progress);
     }
-    Steering steering = new Steering(analysis, objective);
+    Steering steering = new Steering(analysis.result(), objective);
     SteeringReport report = new SteeringReport(run.settings(), analysis, objective, steering);
     if (out != null) {
       PatternCsv.write(

@@ -13,8 +13,10 @@ import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.Change;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +44,7 @@ public final class Comparison {
   private final ObjectNode json = Json.object();
   private final ObjectNode forPlots = Json.object();
   private final List<Row> rows = new ArrayList<>();
-  private final List<String> changedParts = new ArrayList<>();
+  private final Set<String> changedParts = new LinkedHashSet<>();
   private final List<Finding> findings = new ArrayList<>();
   private final List<String> unreliableSides = new ArrayList<>();
   private boolean simulated;
@@ -158,6 +160,10 @@ public final class Comparison {
   void states(List<Change> changes) {
     changes("states", "state", 0, "MS1", changes);
     part("MS1's states", changes.stream().anyMatch(Change::significant));
+  }
+
+  Set<String> changedParts() {
+    return changedParts;
   }
 
   void part(String name, boolean changed) {

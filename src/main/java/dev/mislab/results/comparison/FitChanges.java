@@ -1,5 +1,10 @@
 package dev.mislab.results.comparison;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.PredictionError;
@@ -16,6 +21,8 @@ import dev.mislab.results.SavedResult;
 import dev.mislab.results.Uncertain;
 import dev.mislab.results.calibration.Change;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -33,6 +40,9 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
   /** These terms change what the cascade stands for. */
   private static final Set<String> SHAPING_TERMS = Set.of("footprint", "states", "coupling");
 
+  /** Frequencies this near are one. */
+  private static final double SAME_HZ = 1;
+
   private static final int ELEMENTS_LISTED = 12;
 
   Comparison compare() {
@@ -42,6 +52,69 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
         a.run().flatMap(first -> b.run().map(second -> Difference.ofSettings(first, second))),
         a.notes(),
         b.notes());
+    FitChanges shown = a.band().isEmpty() && b.band().isEmpty() ? this : overTheBand();
+    shown.compareParts();
+    return comparison.with(a.findings(), b.findings());
+  }
+
+  /** Compares each frequency that both have, and returns the one to show: the most changed. */
+  private FitChanges overTheBand() {
+    List<FitChanges> shared = new ArrayList<>();
+    ArrayNode list = Json.array();
+    for (SavedResult first : a.each()) {
+      double hz = first.carrierHz().orElse(Double.NaN);
+      for (SavedResult second : b.each()) {
+        if (Math.abs(second.carrierHz().orElse(Double.NaN) - hz) < SAME_HZ) {
+          shared.add(new FitChanges(first, second, Comparison.of(first, second)));
+        }
+      }
+    }
+    if (shared.isEmpty()) {
+      throw new InputException(
+          "A and B share no frequency; to compare them all the same, fit each at one with mislab estimate --frequency-hz X");
+    }
+    List<String> changed = new ArrayList<>();
+    for (FitChanges one : shared) {
+      ObjectNode json = one.comparison.toJson();
+      ObjectNode entry = list.addObject().put("frequency_hz", Math.round(one.hz()));
+      if (json.get("cascade") instanceof ObjectNode cascade) {
+        entry.setAll(cascade.retain("change_db", "expected_db", "gain_db", "gain_phase_deg"));
+      }
+      entry.set("changed", json.get("changed"));
+      one.comparison.changedParts().forEach(name -> comparison.part(name, true));
+      if (one.comparison.changed()) {
+        changed.add(Text.gigahertz(one.hz()));
+      }
+    }
+    FitChanges most = Collections.max(shared, Comparator.comparingDouble(FitChanges::prominence));
+    comparison.field("by_frequency", list);
+    comparison.field("frequency_hz", Json.tree(Math.round(most.hz())));
+    String where =
+        changed.isEmpty()
+            ? ""
+            : ", from " + changed.get(0) + " to " + changed.get(changed.size() - 1);
+    comparison.row(
+        "Frequencies", shared.size() + " compared; " + changed.size() + " changed" + where);
+    comparison.row("Shown below", Text.gigahertz(most.hz()) + ", where they differ most");
+    if (shared.size() < Math.max(a.each().size(), b.each().size())) {
+      notCompared("only the frequencies that A and B share are compared: " + shared.size());
+    }
+    return new FitChanges(most.a, most.b, comparison);
+  }
+
+  private double hz() {
+    return a.carrierHz().orElseThrow();
+  }
+
+  /** The largest change of any element or state, in error bars. */
+  private double prominence() {
+    return comparison.toJson().findValues("error_bars").stream()
+        .mapToDouble(JsonNode::asDouble)
+        .max()
+        .orElse(0);
+  }
+
+  private void compareParts() {
     Optional<CascadeChange> cascade = cascade();
     comparison.field("cascade", cascade.map(CascadeChange::toJson).orElse(null));
     cascade.ifPresent(this::describe);
@@ -52,7 +125,6 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
     if (sameRun || cascade.filter(change -> change.errorBars() < SAME_DATA).isPresent()) {
       comparison.warn("shared_data", Comparison.SHARED_DATA);
     }
-    return comparison.with(a.findings(), b.findings());
   }
 
   private Optional<CascadeChange> cascade() {

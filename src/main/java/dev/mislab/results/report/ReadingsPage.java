@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.model.PatternSet;
 import dev.mislab.results.Reading;
 import dev.mislab.results.Readings;
@@ -51,9 +52,13 @@ final class ReadingsPage {
     }
     Reading best = readings.best().get();
     List<Reading> shown = shown(readings, best);
-    int pairs = readings.hasCommonPhase() ? best.mean().rows() * best.mean().columns() : 0;
+    Settings settings = readings.run().settings();
+    int pairs = readings.hasCommonPhase() ? settings.rx() * settings.tx() : 0;
+    // A reading has the pairs of all frequencies in turn, and the page shows those of the middle
+    // one.
+    int firstPair = settings.points() / 2 * pairs;
     int shownPairs = Math.min(pairs, MOST_PHASES / shown.size());
-    ObjectNode json = Json.object().put("rx", best.mean().rows());
+    ObjectNode json = Json.object().put("rx", settings.rx()).put("swept", settings.points() > 1);
     json.put("trusted", Finding.trustworthy(readings.findings()));
     json.put("partial", shownPairs < pairs || shown.size() < readings.all().size());
     json.put("bestPosition", best.position() + 1).put("bestPattern", best.pattern() + 1);
@@ -62,7 +67,7 @@ final class ReadingsPage {
     json.putPOJO("power", shown.stream().map(Reading::powerDb).toList());
     json.putPOJO("std", shown.stream().map(Reading::powerStdDb).toList());
     ArrayNode phases = json.putArray("phases");
-    IntStream.range(0, shownPairs)
+    IntStream.range(firstPair, firstPair + shownPairs)
         .forEach(p -> phases.addPOJO(shown.stream().map(r -> phaseDeg(r, p)).toList()));
     ArrayNode ranking = json.putArray("ranking");
     for (Reading r : readings.ranked().stream().limit(RANKED).toList()) {

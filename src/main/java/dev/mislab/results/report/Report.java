@@ -95,6 +95,10 @@ public record Report(
     if (readings.isPresent()) {
       ReadingsPage.plots(page, readings.get());
     } else {
+      analysis
+          .map(Analysis::result)
+          .filter(fitted -> fitted.band().size() > 1)
+          .ifPresent(fitted -> page.include("band", BandPlots.of(fitted)));
       page.script("plots.js", "surface-plots.js");
       ObjectNode plots = record.map(RunRecord::plots).orElseGet(Json::object);
       page.include("fit", plots.set("fit", analysis.map(FitPlots::of).orElse(null)));
@@ -129,7 +133,7 @@ public record Report(
 
   private static void figures(Page page, Analysis analysis) {
     Estimate estimate = analysis.estimate();
-    Optional<PredictionError> prediction = estimate.predictionError();
+    Optional<PredictionError> prediction = analysis.predictionError();
     page.tile(
         "Prediction error",
         prediction
@@ -137,7 +141,7 @@ public record Report(
             .orElse("unknown"),
         prediction.isPresent() ? "on unseen patterns" : "no check snapshots");
     String bars = estimate.trustworthy() ? "by the error bars" : "by untrusted error bars";
-    page.tile("Cascade NMSE", Page.decibels(estimate.expectedNmseDb()), bars);
+    page.tile("Cascade NMSE", Page.decibels(analysis.expectedNmseDb()), bars);
     if (analysis.errors().isPresent()) {
       Analysis.Errors errors = analysis.errors().get();
       String ofD = "cascade; D " + Page.decibels(errors.dNmseDb()).replace(' ', '\u00a0');

@@ -58,6 +58,9 @@ record RunRecord(RunFolder run, Page page) {
         Text.count(run.plan().patterns().slots(), "slot"),
         settings.phaseBits(),
         Page.fixed(settings.carrierHz() / 1e9, 3));
+    if (settings.points() > 1) {
+      page.add(", the middle of %s frequencies", settings.points());
+    }
     run.sessions().stream().limit(1).forEach(s -> page.add(" · %s UTC", UTC.format(s.started())));
     page.add("</p>\n");
   }

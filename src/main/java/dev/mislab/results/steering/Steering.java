@@ -1,12 +1,9 @@
 package dev.mislab.results.steering;
 
 import dev.mislab.base.InputException;
-import dev.mislab.estimate.Estimate;
 import dev.mislab.model.Geometry;
-import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
-import dev.mislab.results.Analysis;
-import dev.mislab.results.Residuals;
+import dev.mislab.results.SavedResult;
 import dev.mislab.results.steering.PatternSearch.Choice;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -32,33 +29,26 @@ public final class Steering {
   private final List<Choice> choices;
 
   /**
-   * Chooses among the measured positions and MS1's states, which the analysis must know, for all
-   * its frequencies together.
+   * Chooses among the measured positions and MS1's states, which the result must know, for all its
+   * frequencies together.
    */
-  public Steering(Analysis analysis, Objective objective) {
-    this(
-        analysis.measurement(),
-        analysis.estimate(),
-        analysis.result().each().stream()
-            .map(one -> Channels.Tone.of(one.model(), one.table().orElseThrow()))
-            .toList(),
-        objective);
-  }
-
-  /** Of a band, the measurement and the estimate are those of its middle. */
-  Steering(
-      Measurement measurement, Estimate estimate, List<Channels.Tone> tones, Objective objective) {
-    int[] slabs = new Residuals(measurement, estimate).usableSlabs();
+  public Steering(SavedResult result, Objective objective) {
+    int[] slabs = result.usableSlabs();
     if (slabs.length == 0) {
       throw new InputException("no position was measured well enough to steer by; measure again");
     }
-    int rx = measurement.y().rx();
-    int tx = measurement.y().tx();
-    double leastNoise = estimate.cascade().energy() / (rx * tx) / MAX_SNR;
-    positions = Arrays.stream(slabs).map(slab -> measurement.positions()[slab]).toArray();
-    channels = new Channels(tones, slabs);
-    budget = new LinkBudget(rx, tx, Math.max(estimate.noiseVariance(), leastNoise));
-    freePhases = estimate.snapshotPhasesRad().length > 0;
+    int rx = result.model().g().rows();
+    int tx = result.model().h().columns();
+    double leastNoise = result.cascade().energy() / (rx * tx) / MAX_SNR;
+    positions = Arrays.stream(slabs).map(slab -> result.positions()[slab]).toArray();
+    channels =
+        new Channels(
+            result.each().stream()
+                .map(one -> Channels.Tone.of(one.model(), one.table().orElseThrow()))
+                .toList(),
+            slabs);
+    budget = new LinkBudget(rx, tx, Math.max(result.noiseVariance(), leastNoise));
+    freePhases = result.fit().phasesRad().length > 0;
     choices = PatternSearch.best(channels, channel -> budget.value(objective, channel));
   }
 

@@ -15,6 +15,7 @@ const Charts = (() => {
   const PHASE_SCALE = {name: 'Phase (degrees)', colours: CYCLE, min: -180, max: 180, interval: 90};
   const VERDICT_MARKS = {limited: 'LIMITED FIT', unsound: 'UNTRUSTED FIT'};
   const SIGNED = [BLUE, '#f7f9fb', ORANGE];
+  const CURVES = [BLUE, ORANGE, '#1b7340', '#6a3aa8'];
   const LABEL_PIXELS = 11;
   const FONT = 'Helvetica, Arial, sans-serif';
   const SAVED_SIZE = {width: 480, height: 340};
@@ -26,6 +27,17 @@ const Charts = (() => {
   /** A number for a tooltip. */
   const brief = value => minus(Number(value.toPrecision(4)));
   const counting = count => Array.from({length: count}, (_, i) => i + 1);
+
+  /** The phases of complex values, without jumps of a whole turn. */
+  function unwrappedDeg(gains) {
+    let last = 0;
+    return gains.map(gain => {
+      if (!gain || gain.re === null) return null;
+      const step = Charts.phaseDeg(gain) - last;
+      last += step - 360 * Math.round(step / 360);
+      return last;
+    });
+  }
 
   /** A value to the second digit of its error. */
   function withError(value, std) {
@@ -189,6 +201,26 @@ const Charts = (() => {
     });
   }
 
+  /** Curves against frequency, each a name and its values, on an axis that spans at least `least`. */
+  function spectrum(hz, name, curves, least) {
+    const named = curves.length > 1 && curves.length <= CURVES.length;
+    const ghz = hz.map(one => one / 1e9);
+    return base({
+      color: CURVES,
+      grid: {left: 68, right: 22, top: 46, bottom: 46},
+      legend: named ? {...legend(curves.map(([label]) => label)), itemGap: 6, textStyle: {color: INK, fontSize: 11}} : undefined,
+      xAxis: xAxis('Frequency (GHz)', range(ghz, 1e-6)),
+      yAxis: yAxis(name, range(curves.flatMap(([, values]) => values), least)),
+      tooltip: {confine: true, trigger: 'axis', valueFormatter: value => (typeof value === 'number' ? brief(value) : '–')},
+      series: curves.map(([label, values]) =>
+        ({name: label, type: 'line', symbol: 'circle', symbolSize: 2, lineStyle: {width: 1.3}, data: values.map((value, f) => [ghz[f], value])})),
+      table: () => [
+        ['Frequency (Hz)', ...curves.map(([label]) => `${label}: ${name}`)],
+        ...hz.map((one, f) => [one, ...curves.map(([, values]) => values[f])]),
+      ],
+    });
+  }
+
   /** The points of a plot's lines, dots and bars, one a row, under the names of its axes. */
   function tableOfSeries(option) {
     const [x, y] = [option.xAxis, option.yAxis].map(axes => [axes].flat()[0]);
@@ -292,7 +324,7 @@ const Charts = (() => {
 
   return {
     INK, BLUE, ORANGE, GREY, LINE, LEVELS, HEAT, PHASE_SCALE, VERDICT_MARKS,
-    minus, decibels, phaseDeg, brief, counting, withError,
-    base, legend, xAxis, yAxis, range, signedScale, squareCells, cellAxis, heatMap, surfaceMap, mount,
+    minus, decibels, phaseDeg, unwrappedDeg, brief, counting, withError,
+    base, legend, xAxis, yAxis, range, signedScale, squareCells, cellAxis, heatMap, surfaceMap, spectrum, mount,
   };
 })();

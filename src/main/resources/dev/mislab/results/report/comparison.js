@@ -48,12 +48,26 @@
       const values = Array(data.ms1.rows * data.ms1.columns).fill(null);
       elements.forEach(change => { values[change.element - 1] = figure(change); });
       const label = value => fixed(value, Math.abs(value) < 10 ? 1 : 0);
-      return Charts.surfaceMap(size, data.ms1, values, scale(values), {label, framed: moved.map(change => change.element - 1)});
+      const subject = data.frequency_hz && `${data.frequency_hz / 1e9} GHz`;
+      const {name, ...colours} = scale(values);
+      const named = {...colours, name: subject ? name.replace(' (', `, ${subject} (`) : name};
+      return {...Charts.surfaceMap(size, data.ms1, values, named, {label, framed: moved.map(change => change.element - 1)}), subject};
     };
     plots['change-size'] = map(change => change.error_bars,
       values => ({name: 'Change (error bars)', colours: Charts.HEAT, ...range([0, FULL_ERROR_BARS, ...values], 1)}));
     plots['change-gain'] = map(change => change.loss_db && -change.loss_db, values => Charts.signedScale('Change of gain (dB)', values, 2));
     plots['change-phase'] = map(change => change.phase_deg, values => Charts.signedScale('Change of phase (degrees)', values, 20));
+  }
+
+  function band(each) {
+    const hz = each.map(one => one.frequency_hz);
+    const curve = (name, key) => [name, each.map(one => one[key] ?? null)];
+    byId('band').hidden = false;
+    byId('band-count').textContent = `${each.filter(one => one.changed).length} of ${each.length} have changed. ` +
+      `The sections below show ${data.frequency_hz / 1e9} GHz, where A and B differ most.`;
+    plots['band-change'] = () =>
+      Charts.spectrum(hz, 'Over the cascade’s energy (dB)', [curve('Change', 'change_db'), curve('Error bars alone', 'expected_db')], 6);
+    plots['band-gain'] = () => Charts.spectrum(hz, 'Common gain (dB)', [curve('B over A', 'gain_db')], 1);
   }
 
   function readings({compared}) {
@@ -94,6 +108,7 @@
   }
   byId('cascade').hidden = !data.cascade;
   byId('readings').hidden = !data.readings;
+  if (data.by_frequency) band(data.by_frequency);
   if (data.cascade) cascade(data.cascade);
   const list = data.readings && readings(data.readings);
   list?.();

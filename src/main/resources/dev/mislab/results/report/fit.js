@@ -66,6 +66,8 @@
   else document.querySelectorAll('.fit').forEach(part => { part.hidden = true; });
   byId('phases').hidden = !run.seconds;
   byId('pooled').hidden = (run.snr ?? fit.residual).pooled === 1;
-  const redraw = Page.draw('fit', plots, id => [!['snr', 'time'].includes(id) && Charts.VERDICT_MARKS[fit?.verdict]]);
+  const band = Page.data.band?.each;
+  const middle = band && `${band[Math.floor(band.length / 2)].hz / 1e9} GHz`;
+  const redraw = Page.draw('fit', plots, id => (['snr', 'time'].includes(id) ? [] : [Charts.VERDICT_MARKS[fit.verdict], middle]));
   chooser.onchange = () => redraw(id => id.startsWith('link-'));
 })();

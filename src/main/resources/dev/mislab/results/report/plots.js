@@ -51,16 +51,6 @@ function reportPlots(run, fit, chosenLink) {
     return slotMap(size, fit.snapshotPhases, scale.max > 90 ? {...PHASE_SCALE, name} : scale);
   }
 
-  function unwrappedDeg(gains) {
-    let last = 0;
-    return gains.map(gain => {
-      if (!gain || gain.re === null) return null;
-      const step = Charts.phaseDeg(gain) - last;
-      last += step - 360 * Math.round(step / 360);
-      return last;
-    });
-  }
-
   function drift(values, name, leastSpan) {
     return base({
       xAxis: xAxis('Visit (in order of time)', {min: 0, minInterval: 1}),
@@ -142,7 +132,7 @@ function reportPlots(run, fit, chosenLink) {
     }),
     ...(fit?.snapshotPhases && {'snapshot-phase': snapshotPhases}),
     ...(fit?.drift && {
-      'drift-phase': () => drift(unwrappedDeg(fit.drift.gains), 'Drift of phase (degrees)', 4),
+      'drift-phase': () => drift(Charts.unwrappedDeg(fit.drift.gains), 'Drift of phase (degrees)', 4),
       'drift-gain': () => drift(fit.drift.gains.map(g => g && Charts.decibels(g.re ** 2 + g.im ** 2)), 'Drift of gain (dB)', 0.4),
     }),
   };

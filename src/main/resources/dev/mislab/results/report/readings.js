@@ -10,6 +10,7 @@
   data.positions.forEach(number => position.add(new Option(number)));
   position.value = data.bestPosition;
   data.phases.forEach((_, p) => pair.add(new Option(`rx ${p % data.rx + 1}, tx ${Math.floor(p / data.rx) + 1}`)));
+  byId('swept').hidden = !data.swept;
   byId('partial').hidden = !data.partial;
 
   const beams = data.azimuths.length > 0;

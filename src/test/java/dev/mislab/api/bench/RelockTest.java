@@ -133,7 +133,7 @@ class RelockTest {
             "sim.snr_db = 25", "sim.faults = [{kind = 'radio_relock', at = 80, session = 2}]");
     Analysis analysis = Sessions.of(campaign).run(temp, false);
     RunFolder run = RunFolder.open(temp);
-    Steering steering = new Steering(analysis, Objective.POWER);
+    Steering steering = new Steering(analysis.result(), Objective.POWER);
     List<String> heard = new ArrayList<>();
     RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> heard.add(event.message()));
     SteeringTrial trial =

@@ -192,6 +192,8 @@ class ComparisonTest {
             true,
             repeat.carrierHz(),
             repeat.notes(),
+            repeat.usableSlabs(),
+            repeat.noiseVariance(),
             new SavedResult.Fit(
                 changed,
                 fit.cascadeStd(),

@@ -8,12 +8,19 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.MeasurementFile;
+import dev.mislab.model.arrays.Notes;
+import dev.mislab.results.Analysis;
 import dev.mislab.results.calibration.Room;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 
 /**
@@ -105,10 +112,27 @@ public record SteeredRoom(
   }
 
   static Steering steer(Room room, Estimate estimate, Objective objective) {
-    return new Steering(
-        room.measurement(),
-        estimate,
-        List.of(Channels.Tone.of(estimate.model(), room.size().patterns().table())),
-        objective);
+    StateTable table = room.size().patterns().table();
+    Band band =
+        new Band(
+            new double[0],
+            List.of(room.measurement()),
+            Optional.of(new Band.States(table, List.of(table))));
+    MeasurementFile data =
+        new MeasurementFile(
+            band,
+            Optional.empty(),
+            OptionalDouble.empty(),
+            OptionalDouble.empty(),
+            true,
+            List.of(),
+            0,
+            "",
+            Notes.NONE,
+            Optional.empty());
+    Analysis analysis =
+        new Analysis(
+            data, estimate, Optional.empty(), Optional.empty(), Optional.empty(), List.of());
+    return new Steering(analysis.result(), objective);
   }
 }
