@@ -1,9 +1,11 @@
 package dev.mislab.base;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
+import org.tomlj.Toml;
 
 /** Text that ships inside the jar. */
 public final class Resources {
@@ -16,6 +18,15 @@ public final class Resources {
         throw new IllegalStateException(name + " is missing from the jar; build mislab again");
       }
       return new String(in.readAllBytes(), StandardCharsets.UTF_8);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** A table of our own, whose keys keep their letter case. */
+  public static JsonNode toml(Class<?> owner, String name) {
+    try {
+      return Json.parse(Toml.parse(text(owner, name)).toJson());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

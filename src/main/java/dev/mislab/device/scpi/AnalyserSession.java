@@ -16,10 +16,11 @@ import java.nio.DoubleBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -32,6 +33,8 @@ final class AnalyserSession {
   /** LibreVNA prints the frequencies of its data with six digits. */
   private static final double FREQUENCY_TOLERANCE = 1e-5;
 
+  private static final String CHANGED =
+      "changed %s during the run. Leave its panel alone, and resume";
   private static final int MOST_ERRORS = 20;
 
   private final AnalyserSettings settings;
@@ -39,7 +42,6 @@ final class AnalyserSession {
   private final Panel panel;
   private final String[] identity;
   private final ScpiDialect dialect;
-  private final Map<String, List<String>> jobs;
   private final List<String> parameters;
   private final List<String> warnings = new ArrayList<>();
 
@@ -60,7 +62,8 @@ final class AnalyserSession {
     this.link = link;
     this.panel = panel;
     this.identity = (identity + ",").split(" *, *", 5);
-    dialect =
+    parameters = settings.allParameters();
+    String family =
         ScpiDialect.of(identity)
             .orElseThrow(
                 () ->
@@ -68,16 +71,15 @@ final class AnalyserSession {
                         "calls itself %s, which mislab does not know. It knows %s. Check"
                             + " [analyser] address, or drive it from a devices file (--devices)",
                         Text.quote(identity), ScpiDialect.KNOWN));
-    jobs = dialect.jobs();
-    parameters = settings.allParameters();
+    dialect = new ScpiDialect(family, this.identity[2], parameters);
   }
 
   /** Sets the instrument up, and tries one sweep, so that any refusal comes before a move. */
   DeviceDescription start() {
     // A session that was killed may have left its traces.
-    commands("delete").forEach(link::send);
+    dialect.commands("delete").forEach(link::send);
     link.send("*CLS");
-    commands("hold").forEach(this::hold);
+    dialect.commands("hold").forEach(this::hold);
     takeOverAveraging();
     defineTraces();
     applySettings();
@@ -86,15 +88,15 @@ final class AnalyserSession {
     link.send("*CLS");
     sweep();
     planHz = frequencies();
-    requirePlanAsSet();
+    requireAsAsked();
     // Noise makes any two traces differ, unless choosing one has had no effect.
-    if (commandsFor("data").stream().map(this::trace).map(DoubleBuffer::wrap).distinct().count()
+    if (parameters.stream().map(this::trace).map(DoubleBuffer::wrap).distinct().count()
         < parameters.size()) {
       throw refusal(
           "gives the same numbers for two parameters. Measure one at a time, or drive it from a devices file (--devices)");
     }
     errors().ifPresent(e -> warnings.add("the analyser reported " + e + " at its first sweep"));
-    expected = Panel.read(link, List.copyOf(watched.keySet()), dialect.joinsQueries());
+    expected = Panel.read(link, List.copyOf(watched.keySet()), dialect.is("joins_queries"));
     return describe();
   }
 
@@ -106,16 +108,14 @@ final class AnalyserSession {
     for (int repeat = 0; repeat < averages; repeat++) {
       sweep();
       if (!Arrays.equals(frequencies(), planHz)) {
-        throw changed("its frequencies");
+        throw refusal(CHANGED, "its frequencies");
       }
-      int k = 0;
-      for (List<String> commands : commandsFor("data")) {
-        double[] pairs = trace(commands);
+      for (int k = 0; k < parameters.size(); k++) {
+        double[] pairs = trace(parameters.get(k));
         for (int f = 0; f < planHz.length; f++) {
           Complex share = new Complex(pairs[2 * f], pairs[2 * f + 1]).times(1.0 / averages);
           values.get(f).add(k / settings.tx(), k % settings.tx(), share);
         }
-        k++;
       }
     }
     requireUnchanged();
@@ -132,7 +132,7 @@ final class AnalyserSession {
   }
 
   void end() {
-    commands("delete").forEach(link::send);
+    dialect.commands("delete").forEach(link::send);
     panel.restore(link);
     link.send("*CLS");
   }
@@ -161,8 +161,8 @@ final class AnalyserSession {
    * way. So it is switched off, and as many whole sweeps are averaged here.
    */
   private void takeOverAveraging() {
-    String count = commands("averages").get(0);
-    Optional<String> onOff = commands("averaging").stream().findAny();
+    String count = dialect.commands("averages").get(0);
+    Optional<String> onOff = dialect.commands("averaging").stream().findAny();
     panel.require(link, count);
     hold(onOff.map(setting -> setting + " 0").orElse(count + " 1"));
     boolean wasOn = onOff.map(setting -> panel.asFound(setting).equals("1")).orElse(true);
@@ -172,13 +172,13 @@ final class AnalyserSession {
   }
 
   private void defineTraces() {
-    for (String count : commands("count")) {
+    for (String count : dialect.commands("count")) {
       int shown = (int) number(count, panel.require(link, count));
       hold(count + " " + Math.max(shown, parameters.size()));
     }
-    commands("trace").forEach(this::hold);
+    dialect.commands("trace").forEach(this::hold);
     link.send("*CLS");
-    commands("create").forEach(link::send);
+    dialect.commands("create").forEach(link::send);
     Optional<String> errors = errors();
     if (errors.isPresent()) {
       throw refusal(
@@ -188,86 +188,71 @@ final class AnalyserSession {
   }
 
   private void applySettings() {
-    String correction = commands("correction").get(0);
+    String correction = dialect.commands("correction").get(0);
     Optional<String> corrected = panel.note(link, correction);
-    Map<String, Setting> present = new LinkedHashMap<>();
+    Map<String, String> keys = new LinkedHashMap<>();
     List<Map.Entry<String, String>> wanted = new ArrayList<>();
-    for (Setting s : Setting.values()) {
-      Double value = settings.given().get(s);
-      for (String setting : s == Setting.AVERAGES ? List.<String>of() : commands(s.key())) {
+    for (Setting s : EnumSet.complementOf(EnumSet.of(Setting.AVERAGES))) {
+      for (String setting : dialect.commands(s.key())) {
         if (panel.note(link, setting).isPresent()) {
-          present.put(setting, s);
-          Optional.ofNullable(value).ifPresent(v -> wanted.add(Map.entry(setting, Text.plain(v))));
-        } else if (value != null) {
-          throw refusal(
-              "does not answer %s?. Remove [analyser] %s, and set it on the instrument",
-              setting, s.key());
+          keys.put(setting, s.key());
+          Optional.ofNullable(settings.given().get(s))
+              .ifPresent(v -> wanted.add(Map.entry(setting, Text.plain(v))));
         }
       }
     }
     Panel.set(link, wanted);
-    present.forEach(this::readBack);
-    if (corrected.isPresent()) {
-      if (!corrected.equals(panel.note(link, correction))) {
-        throw refusal(
-            "would lose its calibration with these settings. Calibrate it with them, or remove"
-                + " them from [analyser] to use its own");
-      }
-      recorded.put("correction", corrected.get());
-      watched.put(correction, "correction");
+    corrected.ifPresent(unused -> keys.put(correction, "correction"));
+    keys.forEach(
+        (setting, key) -> recorded.merge(key, panel.require(link, setting), (a, b) -> a + " " + b));
+    watched.putAll(keys);
+    if (!corrected.equals(Optional.ofNullable(recorded.get("correction")))) {
+      throw refusal(
+          "would lose its calibration with these settings. Calibrate it with them, or remove them from [analyser] to use its own");
     }
     // Each point takes about the inverse of the IF bandwidth.
     double sweepS =
-        commands("sweep_time").stream()
+        dialect.commands("sweep_time").stream()
             .flatMap(query -> link.probe(query).map(time -> number(query, time)).stream())
             .findAny()
             .orElse(2 * recorded(Setting.POINTS, 1) / recorded(Setting.IF_BANDWIDTH_HZ, 1000));
     sweepWait = Duration.ofMillis((long) (1000 * Math.min(3600, MOST_SWEEPS_A_TRIGGER * sweepS)));
   }
 
-  private void readBack(String setting, Setting s) {
-    String value = panel.require(link, setting);
-    recorded.merge(s.key(), value, (first, next) -> first + ", " + next);
-    watched.put(setting, s.key());
-    Double asked = settings.given().get(s);
-    if (asked == null) {
-      return;
-    }
-    double allowed = s == Setting.POWER_DBM ? 0.1 : 1e-7 * asked;
-    if (Math.abs(number(setting, value) - asked) > allowed) {
-      String text = Text.format("set %s to %s, not %s", s.key(), value, Text.plain(asked));
-      if (s != Setting.IF_BANDWIDTH_HZ) {
-        throw refusal("%s. Choose a value within its range for [analyser] %s", text, s.key());
-      }
-      warnings.add("the analyser " + text + "; write that value in [analyser]");
-    }
-  }
-
-  /** A sweep of segments, or of power, passes over the start, the stop and the points. */
-  private void requirePlanAsSet() {
+  /** The plan is judged by what was swept, since segments pass over the start and the stop. */
+  private void requireAsAsked() {
     if (!isPlan(planHz)) {
-      throw refusal("does not sweep through rising frequencies. Set its sweep type to linear");
+      throw refusal(
+          "does not sweep through rising frequencies. Check [analyser] start_hz and stop_hz against its range, and set its sweep type to linear");
     }
-    Map<Setting, Double> swept =
-        Map.of(
-            Setting.START_HZ, planHz[0],
-            Setting.STOP_HZ, planHz[planHz.length - 1],
-            Setting.POINTS, (double) planHz.length);
-    swept.forEach(
-        (s, value) -> {
-          double asked = settings.given().getOrDefault(s, value);
-          if (Math.abs(value - asked) > FREQUENCY_TOLERANCE * asked) {
-            throw refusal(
-                "sweeps with %s = %s, not %s. Set its sweep type to linear, or remove that key",
-                s.key(), Text.plain(value), Text.plain(asked));
-          }
-        });
-    swept.forEach((s, value) -> recorded.put(s.key(), Text.plain(value)));
+    Map<String, String> swept = new HashMap<>(recorded);
+    swept.put(Setting.START_HZ.key(), Text.plain(planHz[0]));
+    swept.put(Setting.STOP_HZ.key(), Text.plain(planHz[planHz.length - 1]));
+    swept.put(Setting.POINTS.key(), String.valueOf(planHz.length));
+    for (Map.Entry<Setting, Double> given : settings.given().entrySet()) {
+      String key = given.getKey().key();
+      double asked = given.getValue();
+      String taken = swept.get(key);
+      if (taken == null) {
+        throw refusal(
+            "cannot be asked for its %s. Remove that key, and set it on the instrument", key);
+      }
+      double allowed = given.getKey() == Setting.POWER_DBM ? 0.1 : FREQUENCY_TOLERANCE * asked;
+      if (Stream.of(taken.split(" ")).anyMatch(v -> Math.abs(number(key, v) - asked) > allowed)) {
+        String text = Text.format("set %s to %s, not %s", key, taken, Text.plain(asked));
+        if (given.getKey() != Setting.IF_BANDWIDTH_HZ) {
+          throw refusal(
+              "%s. Choose a linear sweep, and a value within its range for [analyser] %s",
+              text, key);
+        }
+        warnings.add("the analyser " + text + "; write that value in [analyser]");
+      }
+    }
   }
 
   private void requireUnchanged() {
     List<String> names = List.copyOf(watched.keySet());
-    List<String> now = Panel.read(link, names, dialect.joinsQueries());
+    List<String> now = Panel.read(link, names, dialect.is("joins_queries"));
     for (int i = 0; i < names.size(); i++) {
       if (!now.get(i).equals(expected.get(i))) {
         String key = watched.getOrDefault(names.get(i), "");
@@ -275,13 +260,13 @@ final class AnalyserSession {
         throw key.isEmpty()
             ? link.failure(
                 Recovery.RECONNECT, "changed %s%s. Leave its panel alone", names.get(i), how)
-            : changed(key + how);
+            : refusal(CHANGED, key + how);
       }
     }
   }
 
   private void sweep() {
-    commands("trigger").forEach(link::send);
+    dialect.commands("trigger").forEach(link::send);
     awaitSweep();
   }
 
@@ -293,12 +278,11 @@ final class AnalyserSession {
   }
 
   private double[] frequencies() {
-    if (dialect == ScpiDialect.LIBREVNA) {
-      String query = commands("data").get(0);
-      return evenedOut(numbers(query, link.ask(query, Duration.ZERO)));
-    }
-    String query = commands("frequencies").get(0);
+    String query = dialect.commands("frequencies").get(0);
     ScpiLink.Reply reply = link.ask(query, Duration.ZERO);
+    if (dialect.is("triples")) {
+      return evenedOut(numbers(query, reply));
+    }
     if (!isPlan(numbers(query, reply))) {
       // Some models cannot be asked for their byte order, but only one order gives frequencies.
       order = order == ByteOrder.BIG_ENDIAN ? ByteOrder.LITTLE_ENDIAN : ByteOrder.BIG_ENDIAN;
@@ -322,12 +306,13 @@ final class AnalyserSession {
   }
 
   /** The real and imaginary part at each frequency. The last command is the query. */
-  private double[] trace(List<String> commands) {
+  private double[] trace(String parameter) {
+    List<String> commands = dialect.commands("data", parameter);
     commands.subList(0, commands.size() - 1).forEach(link::send);
     String query = commands.get(commands.size() - 1);
     double[] all = numbers(query, link.ask(query, Duration.ZERO));
     double[] pairs =
-        dialect == ScpiDialect.LIBREVNA
+        dialect.is("triples")
             ? IntStream.range(0, all.length)
                 .filter(i -> i % 3 > 0)
                 .mapToDouble(i -> all[i])
@@ -344,7 +329,7 @@ final class AnalyserSession {
   }
 
   private double[] numbers(String query, ScpiLink.Reply reply) {
-    if (reply.block() && dialect.isBinary()) {
+    if (reply.block() && dialect.is("binary")) {
       double[] values = new double[reply.text().length() / Double.BYTES];
       ByteBuffer.wrap(reply.text().getBytes(ISO_8859_1)).order(order).asDoubleBuffer().get(values);
       return values;
@@ -365,7 +350,7 @@ final class AnalyserSession {
 
   /** Empties the error queue, and returns what it held. */
   private Optional<String> errors() {
-    String query = commands("error").get(0);
+    String query = dialect.commands("error").get(0);
     if (query.equals("*ESR?")) {
       // Bits 2 to 5 of the event register stand for the four kinds of error.
       int events = (int) number(query, link.ask(query));
@@ -398,7 +383,7 @@ final class AnalyserSession {
             Text.plain(Math.rint(planHz[planHz.length - 1] / 1e3) / 1e6)),
         identity[2].equals("SIMULATED"),
         fixed,
-        Map.of("firmware", identity[3], "dialect", dialect.key()),
+        Map.of("firmware", identity[3], "dialect", dialect.name()),
         List.copyOf(warnings));
   }
 
@@ -407,36 +392,11 @@ final class AnalyserSession {
     return value == null ? otherwise : number(s.key(), value);
   }
 
-  /** A job's commands for all traces, without repeats. */
-  private List<String> commands(String job) {
-    return commandsFor(job).stream().flatMap(List::stream).distinct().toList();
-  }
-
-  /** A job's commands for each trace. */
-  private List<List<String>> commandsFor(String job) {
-    List<String> templates = Objects.requireNonNull(jobs.get(job));
-    return IntStream.range(0, parameters.size())
-        .mapToObj(k -> templates.stream().map(template -> filled(template, k)).toList())
-        .toList();
-  }
-
-  private String filled(String template, int k) {
-    return template
-        .replace("{n}", String.valueOf(k + 1))
-        .replace("{S}", parameters.get(k))
-        .replace("{p}", parameters.get(k).substring(2))
-        .replace("{serial}", identity[2]);
-  }
-
   private static boolean isPlan(double[] hz) {
     return hz.length > 0
         && hz[0] >= 1
         && hz[hz.length - 1] < 1e13
         && IntStream.range(1, hz.length).allMatch(f -> hz[f] > hz[f - 1]);
-  }
-
-  private DeviceException changed(String what) {
-    return refusal("changed %s during the run. Leave its panel alone, and resume", what);
   }
 
   private DeviceException refusal(String template, Object... values) {

@@ -33,21 +33,21 @@ class ScpiTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "Agilent Technologies,N5241A,MY1,A.09.80 | PNA",
-        "Keysight Technologies,E5080B,US1,A.15.00.00 | PNA",
-        "Agilent Technologies,E5062A,MY1,A.03.00 | ENA",
-        "Keysight Technologies,N9916A,MY1,A.12.00 | FIELDFOX",
-        "Rohde-Schwarz,ZNB20-2Port,1,3.32 | ROHDE_SCHWARZ",
-        "Rohde&Schwarz,ZVA24-4Port,1,3.40 | ROHDE_SCHWARZ",
-        "CMT, M5180, 1, 21.1.1/3 | COPPER_MOUNTAIN",
-        "Siglent Technologies,SNA5012A,1,2.3 | SIGLENT",
-        "ANRITSU,MS46122B,1,V2025.4.3,V2.3.20 | ANRITSU",
-        "LibreVNA,LibreVNA-GUI,1,1.10.0 | LIBREVNA",
+        "Agilent Technologies,N5241A,MY1,A.09.80 | pna",
+        "Keysight Technologies,E5080B,US1,A.15.00.00 | pna",
+        "Agilent Technologies,E5062A,MY1,A.03.00 | ena",
+        "Keysight Technologies,N9916A,MY1,A.12.00 | fieldfox",
+        "Rohde-Schwarz,ZNB20-2Port,1,3.32 | rohde_schwarz",
+        "Rohde&Schwarz,ZVA24-4Port,1,3.40 | rohde_schwarz",
+        "CMT, M5180, 1, 21.1.1/3 | copper_mountain",
+        "Siglent Technologies,SNA5012A,1,2.3 | siglent",
+        "ANRITSU,MS46122B,1,V2025.4.3,V2.3.20 | anritsu",
+        "LibreVNA,LibreVNA-GUI,1,1.10.0 | librevna",
         "LibreVNA,LibreVNA-GUI,1,1.5.1 |",
         "Keysight Technologies,N9020B,MY1,A.25 |",
         "Rohde&Schwarz,FSV-7,1,3.4 |"
       })
-  void theIdentityChoosesTheDialect(String identity, ScpiDialect dialect) {
+  void theIdentityChoosesTheDialect(String identity, String dialect) {
     assertThat(ScpiDialect.of(identity).orElse(null)).isEqualTo(dialect);
   }
 

@@ -74,7 +74,10 @@ final class Instrument {
 
   void boot() {
     panel.clear();
-    panel.putAll(model.panel());
+    panel.putAll(model.part("panel"));
+    panel.put("start", Text.plain(AnalyserSimSettings.START_HZ));
+    panel.put("stop", Text.plain(AnalyserSimSettings.STOP_HZ));
+    panel.put("points", Text.plain(AnalyserSimSettings.POINTS));
     traces.clear();
     traces.put("1", "S11");
     selected = "1";
@@ -124,7 +127,7 @@ final class Instrument {
 
   private String answer(String job, String trace, String value) {
     return switch (job) {
-      case "*IDN" -> model.name + ",SIMULATED,1.6.0";
+      case "*IDN" -> setting("name") + ",SIMULATED,1.6.0";
       case "*OPC" -> {
         sweeper.await();
         yield model == PNA || model == AnalyserModel.ENA ? "+1" : "1";
@@ -174,7 +177,7 @@ final class Instrument {
         traces.put(trace, checked(value));
       }
       case "shown" -> traces.compute(trace, (n, old) -> value.equals("0") ? null : "S11");
-      case "choose", "select" -> {
+      case "select" -> {
         parameterOf(trace + value);
         selected = trace + value;
       }
@@ -207,7 +210,7 @@ final class Instrument {
   private void setNumber(String job, double asked) {
     double value =
         switch (job) {
-          case "start", "stop" -> within(asked, 1e5, model.highestHz);
+          case "start", "stop" -> within(asked, 1e5, number("highest"));
           case "power" -> within(asked, -45, 10);
           case "bandwidth" -> model == FIELDFOX ? oneThreeTen(asked) : within(asked, 1, 1e6);
           default -> Math.rint(within(asked, 1, job.equals("count") ? 16 : 20_001));
