@@ -81,7 +81,11 @@ public final class Instruments implements AutoCloseable {
     }
     forEachDeviceWarning((role, warning) -> tell(Event.of(role, warning)));
     try {
-      return procedure.perform(this);
+      R result = procedure.perform(this);
+      if (positioner.unstopped().isPresent()) {
+        throw new StoppedException();
+      }
+      return result;
     } catch (StoppedException | DeviceException failure) {
       close();
       throw positioner.unlessUnstopped(failure);

@@ -7,8 +7,6 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.TravelCheck;
-import dev.mislab.campaign.progress.Phase;
-import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
@@ -24,10 +22,8 @@ import org.jspecify.annotations.Nullable;
 public final class ManualStage {
   private static final StagePoint MARK = new StagePoint(0, 0);
 
-  private final Plan plan;
   private final Settings settings;
   private final Positioner positioner;
-  private final RunMonitor monitor;
   private final Optional<Travel> travel;
   private volatile @Nullable StagePoint place;
 
@@ -38,13 +34,10 @@ public final class ManualStage {
   private boolean needsReconnection;
 
   public ManualStage(Instruments instruments) {
-    plan = instruments.plan();
-    settings = plan.settings();
+    settings = instruments.plan().settings();
     positioner = instruments.positioner();
-    monitor = instruments.monitor();
-    travel = findTravel();
+    travel = findTravel(instruments.plan());
     if (!settings.stage().home()) {
-      monitor.enter(Phase.CONNECTING);
       place = positioner.whereNow();
     }
   }
@@ -104,7 +97,6 @@ public final class ManualStage {
     }
     place = null;
     reached = null;
-    monitor.enter(Phase.CONNECTING);
     try {
       positioner.stopIfMoving();
       if (needsReconnection) {
@@ -140,7 +132,6 @@ public final class ManualStage {
   public void requireUnmoved() {
     positioner.stopIfMoving();
     if (place != null) {
-      monitor.enter(Phase.CONNECTING);
       try {
         positioner.whereNow();
       } catch (DeviceException failure) {
@@ -156,7 +147,6 @@ public final class ManualStage {
           "the stage has lost its place, and with home = false it cannot find it. End mislab control,"
               + " put the carriage on its starting mark, reset the controller there, and start again");
     }
-    monitor.enter(Phase.CONNECTING);
     reached = null;
     try {
       positioner.goThrough(stops);
@@ -198,7 +188,6 @@ public final class ManualStage {
 
   /** A place that was known before the stop is kept if the controller still agrees with it. */
   private void findPlaceAfterStop(@Nullable StagePoint known) {
-    monitor.enter(Phase.CONNECTING);
     try {
       StagePoint reported = positioner.whereNow();
       if (known == null || !positioner.isAt(reported, known)) {
@@ -238,7 +227,7 @@ public final class ManualStage {
     return limits;
   }
 
-  private Optional<Travel> findTravel() {
+  private Optional<Travel> findTravel(Plan plan) {
     Optional<Travel> stated =
         settings.stage().isSimulated()
             ? Optional.of(TravelCheck.simulatedTravel(settings))

@@ -58,7 +58,7 @@ final class Positioner {
 
   /** Connects again after a failure has voided the position. Nothing moves. */
   void reconnect() {
-    onThisLink(supervisor::reconnect);
+    byHand(done(supervisor::reconnect));
   }
 
   /** The travel that the controller reports, if it does. */
@@ -84,12 +84,7 @@ final class Positioner {
   /** Homes, if the settings say so. */
   void establish() {
     if (settings.geometry().hasMs2() && settings.stage().home()) {
-      call(
-          () -> {
-            home();
-            return true;
-          },
-          () -> {});
+      call(done(this::home), () -> {});
     }
   }
 
@@ -113,7 +108,7 @@ final class Positioner {
 
   /** Moves through any points and settles. A lost link is a failure, so nothing homes unasked. */
   StagePoint goThrough(List<StagePoint> stops) {
-    StagePoint reported = supervisor.call(() -> travelThrough(stops), false, () -> {});
+    StagePoint reported = byHand(() -> travelThrough(stops));
     context.monitor().enter(Phase.STAGE_SETTLING);
     context.clock().sleep(settle);
     return reported;
@@ -121,8 +116,7 @@ final class Positioner {
 
   /** Where the stage says it is. A lost link is a failure here too. */
   StagePoint whereNow() {
-    context.monitor().enter(Phase.MOVING);
-    return supervisor.call(() -> passOn(stage.position()), false, () -> {});
+    return byHand(() -> passOn(stage.position()));
   }
 
   /** Whether the stage has stayed on the position of the last {@link #goTo}. */
@@ -187,13 +181,13 @@ final class Positioner {
   /** Fails unless the controller answers. It needs no position. */
   void requireAnswer() {
     if (stage instanceof LinkCheck check) {
-      onThisLink(check::requireAnswer);
+      byHand(done(check::requireAnswer));
     }
   }
 
   /** Homes. A lost link is a failure, so nothing sets off after its user has stopped waiting. */
   void homeNow() {
-    onThisLink(this::home);
+    byHand(done(this::home));
   }
 
   private Event lostSteps() {
@@ -275,14 +269,17 @@ final class Positioner {
     mayBeMoving = false;
   }
 
-  private void onThisLink(Runnable step) {
-    supervisor.call(
-        () -> {
-          step.run();
-          return true;
-        },
-        false,
-        () -> {});
+  /** A step by hand, which may follow any other. A lost link is a failure. */
+  private <T> T byHand(Supplier<T> step) {
+    context.monitor().enter(Phase.CONNECTING);
+    return supervisor.call(step, false, () -> {});
+  }
+
+  private static Supplier<Boolean> done(Runnable step) {
+    return () -> {
+      step.run();
+      return true;
+    };
   }
 
   private <T> T call(Supplier<T> step) {

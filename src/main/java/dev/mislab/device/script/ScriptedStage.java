@@ -1,6 +1,7 @@
 package dev.mislab.device.script;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -8,6 +9,7 @@ import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Stage;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
+import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 final class ScriptedStage implements Stage {
   /** A restart that has lost the stage's zero is wrong by far more than this. */
   private static final double SAME_PLACE_MM = 0.1;
+
+  private static final Duration STILL_FOR = Duration.ofMillis(300);
 
   private final DevicesProgram program;
   private final StagePoint origin;
@@ -101,17 +105,27 @@ final class ScriptedStage implements Stage {
       program.start();
       program.call("stop");
     }
-    boolean unstopped = mayBeMoving && !program.has("stop");
-    mayBeMoving = false;
-    if (unstopped) {
+    if (mayBeMoving && !program.has("stop") && !isSeenAtRest()) {
       throw program.failure(
-          Recovery.NONE, "stop", "is not defined, so the move could not be ended");
+          Recovery.NONE,
+          "stop",
+          "is not defined, so the move could not be ended. Cut the stage's power if it still moves");
     }
+    mayBeMoving = false;
   }
 
   @Override
   public void close() {
     program.close();
+  }
+
+  private boolean isSeenAtRest() {
+    if (!program.has("position")) {
+      return false;
+    }
+    StagePoint before = position();
+    Deadline.after(STILL_FOR).await();
+    return position().equals(before);
   }
 
   private void drive(String function, Object... args) {
