@@ -90,7 +90,6 @@ final class GainFit {
 
   /** The chance that noise alone would give gains this far from 1. */
   double pValue() {
-
     return 1 - chiSquare().cumulativeProbability((unfitted - misfit()) / scatter());
   }
 

@@ -39,7 +39,6 @@ public record Session(
     RunMonitor monitor,
     Consumer<RunFolder> begun,
     Optional<AppliedCalibration> calibration) {
-
   private static final Finding NOT_SAVED =
       Finding.warning(
           "result_not_saved",

@@ -46,6 +46,11 @@ public final class ChiSquare {
     return new ChiSquare(shape.entries(), READER_REPEATABILITY);
   }
 
+  /** The number of complex values that it compares. */
+  double entries() {
+    return distribution.getShape();
+  }
+
   ChiSquare forEntries(int entries) {
     return new ChiSquare(entries, repeatability);
   }

@@ -62,7 +62,6 @@ public final class Instruments implements AutoCloseable {
     context = new InstrumentContext(monitor, this::tell);
     positioner = new Positioner(settings, devices, context);
     sounder = new Sounder(plan, devices, context, session);
-
     monitor.runOn(Thread.currentThread());
   }
 
@@ -103,21 +102,25 @@ public final class Instruments implements AutoCloseable {
   }
 
   private DeviceDescription connectMeter() {
-    DeviceDescription description = sounder.connectMeter();
-    if (sounder.meter() instanceof ReaderMeter reader) {
-      plan = plan.with(reader.shape());
-    } else if (!settings.usesPilots()) {
-      throw new InputException(
-          "this run was measured by an analyser or a script, and cannot go on with a radio; use the receiver that it began with");
-    }
+    DeviceDescription description = sounder.connectReceiver();
+    plan = sounder.meter().connected(description, plan, this::latchAny);
     return description;
+  }
+
+  /** A board's state is undefined until it has been given a pattern. */
+  private void latchAny() {
+    if (connected.containsKey(Role.SURFACE)) {
+      sounder.latcher().show(plan.patterns().states()[0], sounder.latcher().settle(), () -> {});
+      monitor.enter(Phase.CONNECTING);
+    }
   }
 
   private void connect(Role role, Supplier<DeviceDescription> connection, Procedure<?> procedure) {
     try {
       connected.put(role, connection.get());
     } catch (DeviceException | InputException e) {
-      procedure.connectionFailed(role, e);
+      procedure.connectionFailed(
+          role == Role.RADIO && sounder.latcher().failed() ? Role.SURFACE : role, e);
     }
   }
 
@@ -136,7 +139,7 @@ public final class Instruments implements AutoCloseable {
     }
   }
 
-  /** Checks that the pilot is received, then homes if the settings say so. */
+  /** Checks that a signal is received, then homes if the settings say so. */
   public void prepare() {
     monitor.checkpoint();
     slotLoop = new SlotLoop(plan, sounder, context, plan.typicalPatterns().states());
@@ -182,10 +185,9 @@ public final class Instruments implements AutoCloseable {
       throw new DeviceException(
           Recovery.NONE,
           SampleLag.describe(lag)
-              + (plan.settings().usesPilots()
-                  ? ". Either the capture service serves samples"
-                  : ". Either the receiver serves readings")
-              + " from a queue, or the wait after a pattern is too short; mislab check tells which");
+              + ". Either "
+              + sounder.meter().words().queue()
+              + ", or the wait after a pattern is too short; mislab check tells which");
     }
   }
 

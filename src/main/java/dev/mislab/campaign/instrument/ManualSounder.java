@@ -28,7 +28,6 @@ public final class ManualSounder {
   private static final Duration LONGEST_GAP = Duration.ofMillis(500);
 
   private final Instruments instruments;
-
   private final Sounder sounder;
   private final RunMonitor monitor;
   private final InstrumentContext context;
@@ -43,7 +42,6 @@ public final class ManualSounder {
 
   public ManualSounder(Instruments instruments) {
     this.instruments = instruments;
-
     sounder = instruments.sounder();
     monitor = instruments.monitor();
     context = new InstrumentContext(monitor, this::hear);

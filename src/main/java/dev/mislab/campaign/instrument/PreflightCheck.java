@@ -57,11 +57,9 @@ public final class PreflightCheck implements Procedure<PreflightCheck.Checked> {
   private static final Duration LONG_WAIT = Duration.ofMillis(500);
 
   private final Set<Role> faulty = EnumSet.noneOf(Role.class);
-
   private final List<Finding> findings = new ArrayList<>();
   private final Map<Role, RuntimeException> unconnected = new LinkedHashMap<>();
   private boolean usesPilots;
-
   private double[] surfaceSnrDb = {};
   private Optional<FlatnessSurvey> flatness = Optional.empty();
   private List<Snapshot> repeats = List.of();
@@ -146,7 +144,6 @@ public final class PreflightCheck implements Procedure<PreflightCheck.Checked> {
         Arrays.stream(patterns)
             .map(states -> sounder.sound(0, states, wait, () -> {}).snapshot())
             .toList();
-
     surfaceSnrDb = SurfaceSnr.byAntennaDb(varied, repeats, commonPhase);
     if (usesPilots) {
       AutomaticGain.error(varied, i -> sounder.sound(0, patterns[i], wait, () -> {}).snapshot())
@@ -203,9 +200,7 @@ public final class PreflightCheck implements Procedure<PreflightCheck.Checked> {
       patternDelay = Optional.empty();
       String remedy =
           ", and a longer wait did not cure it; "
-              + (usesPilots
-                  ? "the capture service must discard the samples that it has queued"
-                  : "each reading must start a new sweep, and wait for its end");
+              + instruments.sounder().meter().words().queueRemedy();
       faulty.add(Role.RADIO);
       add(Role.RADIO, Finding.error("stale_samples", SampleLag.describe(lag) + remedy));
     }

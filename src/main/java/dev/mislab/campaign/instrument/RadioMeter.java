@@ -1,8 +1,10 @@
 package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Sounding.Measured;
+import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.Capture;
@@ -19,6 +21,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Captures a block of samples, and finds the channel from the pilots in it. */
 final class RadioMeter implements Meter {
+  private static final Words WORDS =
+      new Words(
+          "no pilot found",
+          "the radios are free-running, so every snapshot has a random phase",
+          "To measure phase, lock the radios to one oscillator, or use radio.reference_channel",
+          "the capture service serves samples from a queue",
+          "the capture service must discard the samples that it has queued");
+
   private final Receiver receiver;
   private final RadioSettings settings;
   private final InstrumentContext context;
@@ -38,9 +48,14 @@ final class RadioMeter implements Meter {
   }
 
   @Override
-  public void connected(DeviceDescription description) {
+  public Plan connected(DeviceDescription description, Plan plan, Runnable latchAny) {
+    if (!plan.settings().usesPilots()) {
+      throw new InputException(
+          "this run was measured by an analyser or a script, and cannot go on with a radio; use the receiver that it began with");
+    }
     // A recording begins a new stream each time that it loops.
     watchesStream = !"recorded".equals(description.details().get("freshness"));
+    return plan;
   }
 
   @Override
@@ -90,13 +105,25 @@ final class RadioMeter implements Meter {
   }
 
   @Override
-  public List<Finding> findings() {
-    return pilots.findings();
+  public List<Finding> findings(boolean phaseNoted) {
+    return pilots.findings().stream()
+        .filter(f -> !(phaseNoted && f.code().equals(PhaseStability.CARRIER_OFFSET_CODE)))
+        .toList();
   }
 
   @Override
-  public String noSignal() {
-    return "no pilot found";
+  public Words words() {
+    return WORDS;
+  }
+
+  @Override
+  public Optional<SweepCheck> sweepCheck() {
+    return Optional.empty();
+  }
+
+  @Override
+  public boolean hearsInY() {
+    return settings.layout().averagesSyncFrames();
   }
 
   boolean hasReference() {
@@ -108,8 +135,8 @@ final class RadioMeter implements Meter {
     return pilots;
   }
 
-  /** For a radio whose stream is new in every capture. */
-  void ignoreRestarts() {
+  @Override
+  public void ignoreRestarts() {
     watchesStream = false;
     context.tell(
         Role.RADIO,

@@ -4,6 +4,8 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.campaign.instrument.Sounding.Measured;
 import dev.mislab.campaign.plan.GainShape;
+import dev.mislab.campaign.plan.Plan;
+import dev.mislab.campaign.plan.Settings;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
@@ -25,6 +27,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes the gains from an analyser or a script, checks them, and adds their noise. */
 final class ReaderMeter implements Meter {
+  private static final Words WORDS =
+      new Words(
+          "only noise was read",
+          "the receiver gives no steady phase",
+          "To measure phase, use a receiver that is locked to the source",
+          "the receiver serves readings from a queue",
+          "each reading must start a new sweep, and wait for its end");
   private static final Flatness NO_TONES = new Flatness(0, new ComplexMatrix(0, 0), 0);
   private static final double LOWEST_SNR = 1e-4;
 
@@ -36,24 +45,28 @@ final class ReaderMeter implements Meter {
 
   private final GainReader reader;
   private final Supervisor supervisor;
+  private final Settings settings;
+  private final InstrumentContext context;
   private @Nullable GainShape shape;
   private @Nullable RepeatNoise noise;
   private @Nullable ComplexMatrix last;
   private double heardEnergy;
   private long heard;
 
-  /** {@code earlier} is the shape of a run that is continued. */
-  ReaderMeter(GainReader reader, Supervisor supervisor, Optional<GainShape> earlier) {
+  ReaderMeter(
+      GainReader reader, Supervisor supervisor, Settings settings, InstrumentContext context) {
+    this.settings = settings;
+    this.context = context;
     this.supervisor = supervisor;
     this.reader = reader;
-    shape = earlier.orElse(null);
   }
 
   /** Reads once, since nothing else tells a script's sizes and frequencies. */
   @Override
-  public void connected(DeviceDescription description) {
+  public Plan connected(DeviceDescription description, Plan plan, Runnable latchAny) {
+    latchAny.run();
     GainShape now = GainShape.of(supervisor.call(this::finite));
-    shape = Objects.requireNonNullElse(shape, now);
+    shape = settings.shape().orElse(now);
     Optional<String> change = shape.changeTo(now);
     if (change.isPresent()) {
       throw new InputException(
@@ -61,6 +74,7 @@ final class ReaderMeter implements Meter {
               + change.get()
               + ". Put its settings back as they were, or start a new run");
     }
+    return plan.with(shape);
   }
 
   GainShape shape() {
@@ -114,19 +128,34 @@ final class ReaderMeter implements Meter {
   }
 
   @Override
+  public void ignoreRestarts() {
+    throw new IllegalStateException("a reader reports no restarts");
+  }
+
+  @Override
   public void forgetSignal() {
     heardEnergy = 0;
     heard = 0;
   }
 
   @Override
-  public List<Finding> findings() {
+  public List<Finding> findings(boolean phaseNoted) {
     return noise == null ? List.of() : noise.finding().stream().toList();
   }
 
   @Override
-  public String noSignal() {
-    return "only noise was read";
+  public Words words() {
+    return WORDS;
+  }
+
+  @Override
+  public Optional<SweepCheck> sweepCheck() {
+    return Optional.of(new SweepCheck(this, context, settings.retry().attempts()));
+  }
+
+  @Override
+  public boolean hearsInY() {
+    return true;
   }
 
   private Snapshot snapshot(ComplexMatrix y, RepeatNoise known) {

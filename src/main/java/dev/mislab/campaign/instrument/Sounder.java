@@ -8,9 +8,7 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.device.GainReader;
 import dev.mislab.device.Latch;
-import dev.mislab.device.Receiver;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.SignalException;
 import dev.mislab.model.signal.Snapshot;
@@ -27,42 +25,32 @@ import org.jspecify.annotations.Nullable;
 final class Sounder {
   private static final int PATTERNS_TRIED = 16;
 
-  /** One antenna pair fades so often that more patterns are tried before the pilot is missed. */
+  /** One antenna pair fades so often that more patterns are tried before the signal is missed. */
   private static final int PATTERNS_TRIED_WITH_ONE_PAIR = 64;
 
   private final Settings settings;
   private final boolean fitted;
-
   private final InstrumentContext context;
-
   private final Supervisor receiver;
   private final Latcher latcher;
   private final Meter meter;
   private final int session;
   private long requests;
   private boolean commonPhase = true;
-
   private int @Nullable [] upcoming;
 
   Sounder(Plan plan, Devices devices, InstrumentContext context, int session) {
     settings = plan.settings();
     fitted = plan.codebook().isEmpty();
-
     this.context = context;
     this.session = session;
-
     receiver = context.supervise(Role.RADIO, devices.receiver(), settings.retry());
     latcher = new Latcher(settings, devices, context);
-    meter =
-        devices.receiver() instanceof GainReader reader
-            ? new ReaderMeter(reader, receiver, settings.shape())
-            : new RadioMeter((Receiver) devices.receiver(), settings.radio(), context);
+    meter = Meter.of(devices.receiver(), receiver, settings, context);
   }
 
-  DeviceDescription connectMeter() {
-    DeviceDescription description = receiver.connect();
-    meter.connected(description);
-    return description;
+  DeviceDescription connectReceiver() {
+    return receiver.connect();
   }
 
   Meter meter() {
@@ -95,21 +83,19 @@ final class Sounder {
     return receiver.call(
         () -> {
           try {
-            return measure(0).snapshot().pilotFound()
-                ? Optional.empty()
-                : Optional.of(meter.noSignal());
+            return measure(0).isHeard() ? Optional.empty() : Optional.of(meter.words().noSignal());
           } catch (SignalException e) {
             return Optional.of(String.valueOf(e.getMessage()));
           }
         });
   }
 
-  /** How many patterns must be silent before the pilot counts as missing. */
+  /** How many patterns must be silent before the signal counts as missing. */
   int patternsTried() {
     return hasOneEntry() ? PATTERNS_TRIED_WITH_ONE_PAIR : PATTERNS_TRIED;
   }
 
-  /** Finds a pattern under which the pilot is heard. The first few may happen to be nulls. */
+  /** Finds a pattern under which the signal is heard. The first few may happen to be nulls. */
   int[] findAudible(int[][] patterns) {
     int tries = Math.min(patterns.length, patternsTried());
     return receiver.call(
@@ -142,8 +128,8 @@ final class Sounder {
     long restarts = restarts();
     long disturbances = latcher.disturbances();
     List<Snapshot> repeats = series.get();
-    if (meter instanceof RadioMeter radio && restarts() - restarts == PhaseStability.REPEATS) {
-      radio.ignoreRestarts();
+    if (restarts() - restarts == PhaseStability.REPEATS) {
+      meter.ignoreRestarts();
     } else if (restarts() > restarts || latcher.disturbances() > disturbances) {
       repeats = series.get();
     }
@@ -160,19 +146,10 @@ final class Sounder {
 
   /** With varied patterns a random phase is no fault, unless the fit then fails to find it. */
   private Finding inView(Finding randomPhase) {
-    boolean radios = meter instanceof RadioMeter;
-    String cause =
-        radios
-            ? "the radios are free-running, so every snapshot has a random phase"
-            : "the receiver gives no steady phase";
+    String cause = meter.words().noPhase();
     if (!fitted) {
-      return Finding.warning(
-          randomPhase.code(),
-          cause
-              + ", and only power and the phases between antennas mean anything"
-              + (radios
-                  ? ". To measure phase, lock the radios to one oscillator, or use radio.reference_channel"
-                  : ""));
+      String meaning = ", and only power and the phases between antennas mean anything. ";
+      return Finding.warning(randomPhase.code(), cause + meaning + meter.words().toGetPhase());
     }
     if (!settings.training().vary()) {
       return randomPhase;
@@ -215,17 +192,11 @@ final class Sounder {
 
   /** What the receiver has noticed about the signal so far. */
   List<Finding> findings() {
-    // The note on free-running radios has said all that an offset means for them.
-    boolean noted = !commonPhase && (settings.training().vary() || !fitted);
-    return meter.findings().stream()
-        .filter(f -> !(noted && f.code().equals(PhaseStability.CARRIER_OFFSET_CODE)))
-        .toList();
+    return meter.findings(!commonPhase && (settings.training().vary() || !fitted));
   }
 
   private boolean hasOneEntry() {
-    return meter instanceof ReaderMeter reader
-        ? reader.shape().entries() == 1
-        : settings.rx() * settings.tx() == 1;
+    return meter.chiSquare().entries() == 1;
   }
 
   private Sounding captureOnce(int slot) {

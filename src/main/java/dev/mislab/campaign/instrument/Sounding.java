@@ -33,6 +33,11 @@ public record Sounding(
     return measured.snapshot;
   }
 
+  /** False if it holds only noise. */
+  boolean isHeard() {
+    return snapshot().pilotFound();
+  }
+
   Sounding with(Measured other) {
     return new Sounding(slot, requestId, time, latch, disturbances, other, commonPhase);
   }

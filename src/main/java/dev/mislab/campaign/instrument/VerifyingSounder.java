@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sounds a pattern, and repeats the sounding if it may be wrong: if it matches the previous
- * pattern's, as stale samples would, or if it holds no pilot.
+ * pattern's, as stale samples would, or if it holds no signal.
  *
  * <p>If the repeat agrees, the first sounding is kept. Always keeping the repeat would select on
  * the noise, and bias Y.
@@ -40,7 +40,7 @@ final class VerifyingSounder {
   private final ChiSquare chiSquare;
   private final ChiSquare.ChanceMatches chanceMatches;
   private final Optional<SweepCheck> sweeps;
-  private final int entries;
+  private final double entries;
 
   /**
    * With varied patterns the fit can find each snapshot's phase, and a codebook's powers need none.
@@ -51,7 +51,6 @@ final class VerifyingSounder {
   private final Witnesses witnesses;
   private double energySum;
   private double noiseSum;
-
   private @Nullable Sounding previous;
   private boolean followsPrevious;
   private LagSign lagSign = LagSign.NONE;
@@ -60,22 +59,19 @@ final class VerifyingSounder {
     Settings settings = plan.settings();
     this.sounder = sounder;
     this.context = context;
-    entries = settings.rx() * settings.tx() * settings.points();
     needsCommonPhase = !settings.training().vary() && plan.codebook().isEmpty();
-    silenceDependsOnY = !settings.usesPilots() || settings.radio().layout().averagesSyncFrames();
+    silenceDependsOnY = sounder.meter().hearsInY();
     witnesses =
         new Witnesses(
             plan.typicalPatterns().states(),
             Math.max(1, sounder.patternsTried() / settings.retry().attempts()));
     chiSquare = sounder.meter().chiSquare();
-    sweeps =
-        sounder.meter() instanceof ReaderMeter reader
-            ? Optional.of(new SweepCheck(reader, context, settings.retry().attempts()))
-            : Optional.empty();
+    sweeps = sounder.meter().sweepCheck();
+    entries = chiSquare.entries();
     chanceMatches = chiSquare.new ChanceMatches();
   }
 
-  /** Finds the pilot, and repeats one pattern to see whether its phase holds. */
+  /** Finds the signal, and repeats one pattern to see whether its phase holds. */
   void listen(int[][] patterns) {
     int[] audible = sounder.findAudible(patterns);
     sounder.checkPhaseStability(
@@ -114,14 +110,14 @@ final class VerifyingSounder {
       second = soundAfterTransmitterCheck(slot, states, second);
     }
     boolean agree = chiSquare.same(first, second);
-    // A weak channel and a missing pilot agree within the noise, so prefer the sounding for which
+    // A weak channel and a missing signal agree within the noise, so prefer the sounding for which
     // the transmitter is known to be on.
-    // That would select on the noise of Y, though, if the pilot is sought in the frames of Y.
+    // That would select on the noise of Y, though, if the signal is sought in Y itself.
     if (isSilent(first) && !(agree && silenceDependsOnY)) {
       if (!agree && !isSilent(second)) {
         tell(
             Event.Kind.RETRY,
-            sounder.meter().noSignal() + " in slot %d, and then the signal was back",
+            sounder.meter().words().noSignal() + " in slot %d, and then the signal was back",
             slot);
       }
       return second;
@@ -152,13 +148,12 @@ final class VerifyingSounder {
 
   /** A null and a transmitter that has stopped look alike, until another pattern gives a signal. */
   private Sounding soundAfterTransmitterCheck(int slot, int[] states, Sounding silent) {
-
     sounder.retryingMeter(
         () -> {
           if (witnesses.next().stream().noneMatch(pattern -> isHeard(slot, pattern))) {
             throw new DeviceException(
                 Recovery.RETRY,
-                sounder.meter().noSignal()
+                sounder.meter().words().noSignal()
                     + ", even with a pattern that gave a strong signal before; check that"
                     + " the transmitter is still sending");
           }
@@ -185,7 +180,7 @@ final class VerifyingSounder {
     followsPrevious = previous != null && sounder.requests() == requests + 1;
     previous = sounding;
     witnesses.add(states, sounding.snapshot());
-    if (sounding.snapshot().pilotFound()) {
+    if (sounding.isHeard()) {
       energySum += sounding.snapshot().y().energy();
       noiseSum += sounding.snapshot().noiseVariance() * entries;
     }
@@ -197,7 +192,7 @@ final class VerifyingSounder {
   }
 
   private boolean isSilent(Sounding sounding) {
-    return !sounding.snapshot().pilotFound() && !witnesses.isEmpty();
+    return !sounding.isHeard() && !witnesses.isEmpty();
   }
 
   private void tell(Event.Kind kind, String template, int slot) {
@@ -240,7 +235,7 @@ final class VerifyingSounder {
       }
     }
 
-    /** Whether no pattern has given a pilot yet. */
+    /** Whether no pattern has given a signal yet. */
     boolean isEmpty() {
       return ranked.isEmpty();
     }

@@ -22,7 +22,6 @@ public record SurfaceDriver(
     WireOrder order,
     GridSize ms1,
     int phaseBits) {
-
   static SurfaceDriver read(SettingsTable surface, GridSize ms1, int phaseBits) {
     boolean line = surface.oneOf("driver", "mqtt", List.of("mqtt", "line")).equals("line");
     for (String key : line ? List.of("broker", "device") : List.of("port", "board", "message")) {

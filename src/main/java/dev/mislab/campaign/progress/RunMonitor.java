@@ -73,7 +73,6 @@ public final class RunMonitor {
   private final Progress progress;
   private final Consumer<Event> listener;
   private final Map<Phase, Long> spentNanos = new EnumMap<>(Phase.class);
-
   private final Map<Role, Contact> contacts = new EnumMap<>(Role.class);
   private final Deque<Event> recent = new ArrayDeque<>();
   private Request request = Request.RUN;
@@ -217,7 +216,6 @@ public final class RunMonitor {
   }
 
   public synchronized void report(Role role, Health state, String reason) {
-
     contacts.put(role, new Contact(state, reason, clock.nanoTime()));
   }
 

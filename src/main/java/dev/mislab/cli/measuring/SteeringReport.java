@@ -28,7 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What {@code steer} has to say, for people and for programs. */
 final class SteeringReport {
-
   private final Settings settings;
   private final Analysis analysis;
   private final Objective objective;

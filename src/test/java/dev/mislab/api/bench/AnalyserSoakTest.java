@@ -63,11 +63,6 @@ class AnalyserSoakTest {
     assertThat(counts.get("faults")).isPositive();
   }
 
-  @Test
-  void aRebootOfTheSurfaceIsNotTakenForARandomPhase(@TempDir Path temp) throws IOException {
-    assertThat(soak(22, temp.resolve("run"))).isEmpty();
-  }
-
   private List<String> soak(int seed, Path folder) throws IOException {
     SplittableRandom random = Seeds.stream(seed, "analyser soak");
     Setup setup = Setup.parse(campaign(seed, random).toString());

@@ -186,7 +186,7 @@ class ReaderCampaignTest {
     assertThatThrownBy(this::run)
         .isInstanceOf(InputException.class)
         .hasMessageContaining("vary = true");
-    assertThat(bench.latched().count()).isZero();
+    assertThat(bench.reads).isOne();
     campaign = campaign.with("training.vary = true", "training.slots = 400");
 
     Analysis analysis = session(Integer.MAX_VALUE).run(folder, false);
@@ -208,6 +208,26 @@ class ReaderCampaignTest {
     assertThat(run.measurement().noiseVariance().orElseThrow())
         .isCloseTo(1e-3, withinPercentage(25));
     assertThat(codes(run)).containsExactly("random_phase");
+  }
+
+  /** The first repeats give the noise, and the next ones show whether the phase holds. */
+  @ParameterizedTest
+  @ValueSource(ints = {7, 17})
+  void aRebootOfTheSurfaceIsNeitherNoiseNorARandomPhase(int atRead) throws IOException {
+    bench.leakage = 0.1;
+    bench.stale =
+        f -> {
+          if (bench.reads == atRead && f == 0) {
+            bench.reboot();
+          }
+          return 0;
+        };
+
+    RunFolder run = run();
+
+    assertThat(codes(run)).isEmpty();
+    assertThat(run.measurement().noiseVariance().orElseThrow())
+        .isCloseTo(1e-3, withinPercentage(25));
   }
 
   @Test

@@ -54,6 +54,12 @@ final class ToyBench implements Surface, GainReader {
     return new Wiring(Optional.empty(), Optional.of(this), Optional.of(this), RigObserver.NONE);
   }
 
+  /** Restarts with every element in state 0. */
+  void reboot() {
+    states = new int[states.length];
+    latch = new Latch("later", 0, 0);
+  }
+
   /** Of power about 1, beside the leakage. States have 2 bits. */
   ComplexMatrix truth(int[] pattern, int f) {
     return ComplexMatrix.of(
@@ -72,6 +78,9 @@ final class ToyBench implements Surface, GainReader {
 
   @Override
   public Gains read() {
+    if (states.length == 0) {
+      throw new IllegalStateException("no pattern has been latched");
+    }
     reads++;
     age++;
     List<ComplexMatrix> values = new ArrayList<>();
@@ -93,7 +102,7 @@ final class ToyBench implements Surface, GainReader {
       states = next;
       age = 0;
     }
-    latch = new Latch("boot", latch.count() + 1, Arrays.hashCode(next));
+    latch = new Latch(latch.bootId(), latch.count() + 1, Arrays.hashCode(next));
     return latch;
   }
 
