@@ -54,6 +54,8 @@ class Devices:
             raise NameError(f"there is no function {name}")
         self.moving |= name in ("move", "home")
         result = self.names[name](*args)
+        if isinstance(result, (types.CoroutineType, types.GeneratorType)):
+            raise TypeError(f"{name} has not run; define it without async and yield")
         self.moving &= name not in ("move", "home", "stop")
         if name in ("read", "read_power_dbm"):
             return reading(result, self.names.get("frequencies_hz"))
@@ -264,7 +266,12 @@ def main(path: str) -> None:
 
     def load() -> None:
         with open(path, "rb") as file:
-            exec(compile(file.read(), path, "exec", dont_inherit=True), vars(module))
+            code = compile(file.read(), path, "exec", dont_inherit=True)
+        try:
+            exec(code, vars(module))
+        except ImportError:
+            print(f"This is {sys.executable}; MISLAB_PYTHON names another Python")
+            raise
 
     def give_up() -> None:
         devices.release("close")

@@ -28,7 +28,9 @@ public final class Json {
   private static final ObjectMapper MAPPER =
       new ObjectMapper()
           .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-          .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
+          .enable(
+              JsonParser.Feature.STRICT_DUPLICATE_DETECTION,
+              JsonParser.Feature.USE_FAST_DOUBLE_PARSER);
 
   /**
    * Maps a record to fields in snake case, and reads nothing that is missing or of another type.

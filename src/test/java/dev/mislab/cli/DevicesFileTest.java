@@ -117,7 +117,9 @@ class DevicesFileTest {
           def read(): return -40.0                                     | 3 | name it read_power_dbm
           def read(): pass                                             | 3 | but got None
           read = lambda: [[1j]] * (1 if toy.log("read") < 30 else 2)   | 3 | now gives 2 x 1
-          def read(:                                                   | 3 | SyntaxError
+          async def set_pattern(states): pass                          | 3 | without async
+          frequencies_hz = 5.8                                         | 3 | give them in Hz
+          def read(:                                                    | 3 | SyntaxError
           from toy import read_power_dbm                               | 2 | defines both
           """)
   void aLastingFailureIsExplained(String python, int exitCode, String reason) throws IOException {
@@ -255,6 +257,7 @@ class DevicesFileTest {
         Files.writeString(
             folder.resolve("my bench.sh"),
             """
+            #!/usr/bin/env bash
             exec 3<>/dev/tcp/127.0.0.1/$MISLAB_DEVICES_PORT
             echo $MISLAB_DEVICES_TOKEN >&3
             while read -r call <&3; do
@@ -267,7 +270,9 @@ class DevicesFileTest {
             done
             """
                 .replace("UNKNOWN", unknown));
-    Cli cli = Cli.run("conform", "--devices", Programs.require("bash") + " \"" + script + '"');
+    assertThat(script.toFile().setExecutable(true)).isTrue();
+    Object command = exitCode == 0 ? script : Programs.require("bash") + " \"" + script + '"';
+    Cli cli = Cli.run("conform", "--devices", command);
 
     assertThat(cli.out()).contains(verdict);
     assertThat(cli.exitCode()).isEqualTo(exitCode);

@@ -71,7 +71,9 @@ public final class DevicesProgram implements AutoCloseable {
       learn(call(START, "describe"));
       link.noteOffspring();
     } catch (IOException e) {
-      throw ended("could not be started (" + e.getMessage() + ")");
+      end();
+      throw new DeviceException(
+          Recovery.RECONNECT, source.name + " could not be started: " + e.getMessage(), e);
     } catch (RuntimeException e) {
       end();
       throw e;
@@ -125,7 +127,7 @@ public final class DevicesProgram implements AutoCloseable {
 
   /** Whether mislab starts the program, and so expects it to exit. */
   public boolean isChild() {
-    return !source.isAddress();
+    return !source.isAddress;
   }
 
   @Override
@@ -152,10 +154,10 @@ public final class DevicesProgram implements AutoCloseable {
   DeviceDescription connect(String function) {
     start();
     return new DeviceDescription(
-        function + "() of " + source.name(),
+        function + "() of " + source.name,
         false,
         Map.of("script", function),
-        source.details(),
+        Map.copyOf(source.details),
         List.of());
   }
 
@@ -165,7 +167,7 @@ public final class DevicesProgram implements AutoCloseable {
   }
 
   DeviceException failure(Recovery recovery, String function, String problem) {
-    return new DeviceException(recovery, function + "() of " + source.name() + " " + problem);
+    return new DeviceException(recovery, function + "() of " + source.name + " " + problem);
   }
 
   private JsonNode call(Duration limit, String function, Object... args) {
@@ -206,7 +208,7 @@ public final class DevicesProgram implements AutoCloseable {
         reply.path("error").asText().lines().map(Text::printable).collect(Collectors.joining("\n"));
     if (function.equals("describe")) {
       throw new DeviceException(
-          Recovery.RECONNECT, source.name() + " failed while starting: " + error);
+          Recovery.RECONNECT, source.name + " failed while starting: " + error);
     }
     if (failedLastTime.add(function)) {
       throw failure(Recovery.RETRY, function, "failed: " + error);
@@ -239,7 +241,7 @@ public final class DevicesProgram implements AutoCloseable {
 
   private void refuseIf(boolean wrong, String problem) {
     if (wrong) {
-      throw new InputException(source.name() + " " + problem);
+      throw new InputException(source.name + " " + problem);
     }
   }
 
@@ -247,8 +249,7 @@ public final class DevicesProgram implements AutoCloseable {
     OptionalInt code = hangUp();
     String exit = code.isPresent() ? "; its exit code was " + code.getAsInt() : "";
     return new DeviceException(
-        Recovery.RECONNECT,
-        source.name() + " " + problem + exit + ". Whatever it printed is above");
+        Recovery.RECONNECT, source.name + " " + problem + exit + ". Whatever it printed is above");
   }
 
   private OptionalInt hangUp() {

@@ -10,14 +10,11 @@ import dev.mislab.device.DeviceException.Recovery;
 import java.io.File;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
@@ -27,20 +24,25 @@ import org.slf4j.LoggerFactory;
 
 /** What {@code --devices} names: a Python file, another program's command, or an address. */
 final class ScriptSource {
-  private static final Pattern WORD = Pattern.compile("\"([^\"]*)\"|'([^']*)'|(\\S+)");
+  private static final Pattern WORD = Pattern.compile("\"([^\"]*)\"|'([^']*)'|\\S+");
 
   /** Reads our module from standard input, and imports nothing from the working folder. */
   private static final String PYTHON_START =
       "import sys; sys.path[:] = filter(None, sys.path); exec(sys.stdin.read())";
 
-  private final String typed;
+  final String name;
+  final boolean isAddress;
+
+  /**
+   * What a run records of it. A command's other words may be secrets, and run folders get shared.
+   */
+  final Map<String, String> details = new TreeMap<>();
+
   private final List<String> words;
-  private final Optional<Path> file;
-  private final Map<String, String> details = new TreeMap<>();
+  private final boolean isPython;
   private @Nullable FileChannel locked;
 
   ScriptSource(String typed) {
-    this.typed = typed;
     boolean isFile = new File(typed).isFile();
     words =
         isFile
@@ -49,58 +51,36 @@ final class ScriptSource {
                 .results()
                 .map(word -> word.group().replaceAll("^([\"'])(.*)\\1$", "$2"))
                 .toList();
-    if (words.isEmpty() || (!isFile && words.size() == 1 && isPython())) {
+    isAddress = typed.matches("\\w+://.*");
+    isPython = words.size() == 1 && Text.lower(typed).endsWith(".py");
+    if (words.isEmpty() || (isPython && !isFile)) {
       throw new InputException(
           "the devices file " + Text.quote(typed) + " does not exist; check the path");
     }
-    if (isAddress() && !Addresses.isTcp(typed)) {
+    if (isAddress && !Addresses.isTcp(typed)) {
       throw new InputException("--devices takes a Python file, a command, or tcp://host:port");
     }
-    file =
-        words.stream()
-            .map(File::new)
-            .filter(File::isFile)
-            .map(File::toPath)
-            .reduce((first, last) -> last);
-    // A command's other words may be secrets, and a run folder gets shared.
-    details.put(
-        "program",
-        isAddress()
-            ? "the calling program"
-            : file.map(Path::toFile).orElse(new File(words.get(0))).getName());
-  }
-
-  String name() {
-    return details.getOrDefault("program", "");
-  }
-
-  /** What a run records of it. */
-  Map<String, String> details() {
-    return Map.copyOf(details);
+    name = isAddress ? "the calling program" : new File(words.get(0)).getName();
+    details.put("program", name);
   }
 
   void open(ScriptLink link, Consumer<String> output, Deadline deadline) throws IOException {
-    if (isAddress()) {
-      link.connect(typed);
-      return;
-    }
-    claim();
-    if (words.size() > 1 || !isPython()) {
+    if (isAddress) {
+      link.connect(words.get(0));
+    } else if (isPython) {
+      claim(Path.of(words.get(0)));
+      String python =
+          System.getenv()
+              .getOrDefault("MISLAB_PYTHON", File.separatorChar == '/' ? "python3" : "python");
+      String module = Resources.text(ScriptSource.class, "devices.py");
+      try {
+        link.launch(List.of(python, "-c", PYTHON_START, words.get(0)), module, output, deadline);
+      } catch (IOException e) {
+        throw new IOException(
+            python + " did not run; install Python 3.8 or later, or name it in MISLAB_PYTHON", e);
+      }
+    } else {
       link.launch(words, "", output, deadline);
-      return;
-    }
-    String python =
-        Objects.requireNonNullElse(
-            System.getenv("MISLAB_PYTHON"), File.separatorChar == '/' ? "python3" : "python");
-    try {
-      link.launch(
-          List.of(python, "-c", PYTHON_START, words.get(0)),
-          Resources.text(ScriptSource.class, "devices.py"),
-          output,
-          deadline);
-    } catch (IOException e) {
-      throw new IOException(
-          python + " did not run; install Python 3.8 or later, or name it in MISLAB_PYTHON", e);
     }
   }
 
@@ -115,41 +95,26 @@ final class ScriptSource {
   /**
    * Keeps a second mislab from the same devices, and refuses a file that is edited in mid-session.
    */
-  private void claim() throws IOException {
-    if (file.isEmpty()) {
-      return;
-    }
+  private void claim(Path file) throws IOException {
     release();
     CRC32 crc = new CRC32();
-    crc.update(Files.readAllBytes(file.get()));
+    crc.update(Files.readAllBytes(file));
     String sum = Text.format("%08x", crc.getValue());
     if (!sum.equals(details.computeIfAbsent("crc32", key -> sum))) {
       throw new DeviceException(
           Recovery.NONE,
-          name()
+          name
               + " has to be started again, but has been edited; if it still measures the same, resume");
     }
-    boolean free;
     try {
-      locked = FileChannel.open(file.get(), StandardOpenOption.WRITE);
+      locked = FileChannel.open(file, StandardOpenOption.WRITE);
       // Past the file's end, because on Windows nobody can read what is locked.
-      free = locked.tryLock(Integer.MAX_VALUE, 1, false) != null;
-    } catch (OverlappingFileLockException e) {
-      free = false;
+      if (locked.tryLock(Integer.MAX_VALUE, 1, false) == null) {
+        throw new DeviceException(
+            Recovery.NONE, name + " is in use by another mislab; stop that one first");
+      }
     } catch (IOException readOnly) {
-      free = true;
+      LoggerFactory.getLogger(ScriptSource.class).debug("{} cannot be locked", name, readOnly);
     }
-    if (!free) {
-      throw new DeviceException(
-          Recovery.NONE, name() + " is in use by another mislab; stop that one first");
-    }
-  }
-
-  boolean isAddress() {
-    return typed.matches("\\w+://.*");
-  }
-
-  private boolean isPython() {
-    return Text.lower(words.get(0)).endsWith(".py");
   }
 }

@@ -10,13 +10,16 @@ import dev.mislab.device.Gains;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntFunction;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The meter as {@code read} or {@code read_power_dbm}. */
 record ScriptedReader(DevicesProgram program) implements GainReader {
+  /** A band that begins lower was given in MHz or GHz. */
+  private static final double LOWEST_HZ = 9000;
+
   @Override
   public DeviceDescription connect() {
     return program.connect(function());
@@ -33,11 +36,14 @@ record ScriptedReader(DevicesProgram program) implements GainReader {
               : "complex numbers; return dBm, or name it read");
     }
     int[] sizes = sizes(reading.path("re"));
-    double[] re = numbers(reading.path("re"), sizes, 0).toArray();
-    double[] im = hasPhase ? numbers(reading.path("im"), sizes, 0).toArray() : re;
+    double[] re = numbers(reading.path("re"), sizes);
+    double[] im = hasPhase ? numbers(reading.path("im"), sizes) : re;
     JsonNode hz = reading.path("frequencies_hz");
     double[] frequenciesHz =
-        reading.hasNonNull("frequencies_hz") ? numbers(hz, sizes(hz), 0).toArray() : new double[0];
+        reading.hasNonNull("frequencies_hz") ? numbers(hz, sizes(hz)) : new double[0];
+    if (frequenciesHz.length > 0 && frequenciesHz[0] < LOWEST_HZ) {
+      throw wrong("frequencies_hz from " + Text.plain(frequenciesHz[0]) + "; give them in Hz");
+    }
     if (sizes.length > 3 || re.length == 0) {
       throw wrong("sizes of " + Arrays.toString(sizes) + "; return rx x tx or rx x tx x F values");
     }
@@ -76,14 +82,18 @@ record ScriptedReader(DevicesProgram program) implements GainReader {
         .toArray();
   }
 
-  private DoubleStream numbers(JsonNode nested, int[] sizes, int depth) {
-    if (depth == sizes.length && nested.isNumber() && Double.isFinite(nested.asDouble())) {
-      return DoubleStream.of(nested.asDouble());
+  private double[] numbers(JsonNode nested, int[] sizes) {
+    List<JsonNode> level = List.of(nested);
+    for (int size : sizes) {
+      if (!level.stream().allMatch(list -> list.isArray() && list.size() == size)) {
+        throw wrong("lists of unequal lengths");
+      }
+      level = level.stream().flatMap(JsonNode::valueStream).toList();
     }
-    if (depth == sizes.length || !nested.isArray() || nested.size() != sizes[depth]) {
-      throw wrong("lists of unequal lengths, or something that is not a finite number");
+    if (!level.stream().allMatch(value -> value.isNumber() && Double.isFinite(value.asDouble()))) {
+      throw wrong("something that is not a finite number");
     }
-    return nested.valueStream().flatMapToDouble(inner -> numbers(inner, sizes, depth + 1));
+    return level.stream().mapToDouble(JsonNode::asDouble).toArray();
   }
 
   private DeviceException wrong(String what) {
