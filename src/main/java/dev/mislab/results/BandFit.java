@@ -135,11 +135,6 @@ final class BandFit {
     return centre.withoutFindings(replaced).withFindings(findings);
   }
 
-  /** Whether a finding is one that {@link #covering} made of those of single frequencies. */
-  static boolean isSummary(Finding finding) {
-    return finding.message().matches("(?s)at (every frequency|\\d+ of \\d+ frequencies).*");
-  }
-
   /** An element in a fade at one frequency is not dead if it shows at the others. */
   private static boolean hasSilentElement(List<SavedResult> results) {
     double[] powers = new double[results.get(0).model().g().columns()];

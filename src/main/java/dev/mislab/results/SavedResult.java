@@ -33,6 +33,8 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -129,8 +131,16 @@ public record SavedResult(
     MeasurementFile data = analysis.data();
     Measurement measurement = data.band().measurements().get(0);
     List<Finding> findings = analysis.estimate().findings();
+    // What the fits of single frequencies found is said of those alone, and the rest of all.
+    Set<String> own =
+        analysis.band().stream()
+            .flatMap(one -> one.findings().stream())
+            .map(Finding::code)
+            .collect(Collectors.toSet());
     List<Finding> shared =
-        findings.stream().filter(finding -> !BandFit.isSummary(finding)).toList();
+        findings.stream()
+            .filter(f -> !own.contains(f.code()) || data.findings().contains(f))
+            .toList();
     return new SavedResult(
         path,
         analysis.run(),

@@ -110,9 +110,10 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
         i -> parts.get(i / count).im.applyAsDouble(i % count));
   }
 
-  /** One of the {@code count} parts of a stack. MATLAB drops a last axis of length 1. */
+  /** One of the {@code count} parts of a stack. MATLAB adds and drops last axes of length 1. */
   StoredArray part(int index, int count) {
-    boolean hasAxis = shape.length > 0 && shape[shape.length - 1] == count;
+    int last = shape.length == 2 && shape[1] == 1 && count > 1 ? 0 : shape.length - 1;
+    boolean hasAxis = last >= 0 && shape[last] == count;
     if (!hasAxis && count > 1) {
       throw new InputException(
           Text.format(
@@ -122,7 +123,7 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
     int first = index * (count() / count);
     return new StoredArray(
         kind,
-        Arrays.copyOf(shape, shape.length - (hasAxis ? 1 : 0)),
+        hasAxis ? Arrays.copyOf(shape, last) : shape,
         i -> re.applyAsDouble(first + i),
         i -> im.applyAsDouble(first + i));
   }
