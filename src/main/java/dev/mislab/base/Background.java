@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 
 /** One task on a thread of its own. Its failure is thrown at whoever waits for it. */
@@ -22,6 +23,11 @@ public final class Background<T> implements AutoCloseable {
 
   /** The result. An interrupt ends the wait with a {@link StoppedException}. */
   public T await() {
+    return await(task);
+  }
+
+  /** The same for any task. */
+  public static <T> T await(Future<T> task) {
     try {
       return task.get();
     } catch (InterruptedException e) {

@@ -6,7 +6,7 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.estimate.ElementResponse;
 import dev.mislab.math.Complex;
 import dev.mislab.results.calibration.Calibration;
-import dev.mislab.results.calibration.Source;
+import dev.mislab.results.calibration.Calibration.Source;
 import dev.mislab.results.calibration.Tap;
 import java.util.Comparator;
 import java.util.List;

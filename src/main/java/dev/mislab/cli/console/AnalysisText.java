@@ -97,7 +97,7 @@ public final class AnalysisText {
               + Math.floorMod(Math.round(Math.toDegrees(state.told().phaseRad())), 360)
               + " deg",
           "%s",
-          response(ElementResponse.of(state.value(), state.std())));
+          response(state.measured().asPhaseAndLoss()));
     }
     if (states.size() > LINES) {
       table.row("", "and %d more", states.size() - LINES);

@@ -87,7 +87,12 @@ public final class AppliedCalibration {
           used.get(f)
               .requireFits(
                   name,
-                  frequenciesHz.length == 0 ? conditions : conditions.at(frequenciesHz[f]),
+                  data.band().isSwept()
+                      ? new Conditions(
+                          conditions.geometry(),
+                          OptionalDouble.of(frequenciesHz[f]),
+                          conditions.pitchMm())
+                      : conditions,
                   positions)) {
         cautions.putIfAbsent(used.size() == 1 ? caution.message() : caution.code(), caution);
       }

@@ -87,6 +87,22 @@ public record Calibration(
     return cautions;
   }
 
+  /** That of one input, with findings that were not yet known when it was made. */
+  Calibration judged(List<Finding> all) {
+    Source own = sources.get(0);
+    Source source =
+        new Source(
+            own.name(),
+            own.sha256(),
+            own.simulated(),
+            Finding.trustworthy(all),
+            own.method(),
+            own.snapshots(),
+            own.theta());
+    return new Calibration(
+        conditions, theta, ideal, footprint, ms1, response, List.of(source), all);
+  }
+
   /** The stored warnings that theta may be wrong by more than its error bars. */
   List<Finding> doubtsAboutTheta(String name) {
     return findings.stream()
@@ -147,7 +163,7 @@ public record Calibration(
   /**
    * Whether the response depends only on the offset from MS2, and so is known at every position.
    */
-  private boolean isRigid() {
+  boolean isRigid() {
     return ideal || !footprint.isEmpty();
   }
 
@@ -222,5 +238,25 @@ public record Calibration(
       }
     }
     return Decibels.of(sum / total);
+  }
+
+  /**
+   * One input of a calibration, as its file records it.
+   *
+   * @param sha256 of Y, which is the same for a run folder and its export
+   * @param method the estimator that the data supported
+   * @param theta what this input alone gave
+   */
+  public record Source(
+      String name,
+      String sha256,
+      boolean simulated,
+      boolean trustworthy,
+      String method,
+      int snapshots,
+      List<Uncertain> theta) {
+    public Source {
+      name = Text.printable(name);
+    }
   }
 }

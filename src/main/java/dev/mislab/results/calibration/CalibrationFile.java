@@ -17,6 +17,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.model.Geometry;
 import dev.mislab.results.LearntState;
 import dev.mislab.results.Uncertain;
+import dev.mislab.results.calibration.Calibration.Source;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;

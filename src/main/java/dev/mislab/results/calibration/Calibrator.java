@@ -4,6 +4,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.results.Uncertain;
+import dev.mislab.results.calibration.Calibration.Source;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -41,7 +42,7 @@ public final class Calibrator {
     Conditions conditions = calibrator.commonConditions(given);
     // Of two that share data, the larger is kept.
     given.stream()
-        .sorted(Comparator.comparingInt(survey -> -survey.source.snapshots()))
+        .sorted(Comparator.comparingInt(survey -> -survey.source().snapshots()))
         .forEach(calibrator::addUnlessRepeated);
     calibrator.surveys.sort(Comparator.comparingInt(given::indexOf));
     return calibrator.calibration(conditions);
@@ -52,19 +53,25 @@ public final class Calibrator {
       for (Survey later : given.subList(i + 1, given.size())) {
         Survey survey = given.get(i);
         List<Finding> unchecked =
-            survey.conditions.requireSame(
-                survey.source.name(), later.conditions, later.source.name(), SAME_SETUP);
+            survey
+                .alone()
+                .conditions()
+                .requireSame(
+                    survey.source().name(),
+                    later.alone().conditions(),
+                    later.source().name(),
+                    SAME_SETUP);
         findings.addAll(i == 0 ? unchecked : List.of());
       }
     }
     return given.stream()
-        .map(survey -> survey.conditions)
+        .map(survey -> survey.alone().conditions())
         .reduce(Conditions::completedBy)
         .orElseThrow();
   }
 
   private void addUnlessRepeated(Survey survey) {
-    String name = survey.source.name();
+    String name = survey.source().name();
     Optional<Survey> twin = surveys.stream().filter(survey::sharesDataWith).findFirst();
     if (twin.isPresent()) {
       findings.add(
@@ -72,15 +79,15 @@ public final class Calibrator {
               "shared_data",
               Text.format(
                   "%s repeats data of %s, noise included, so it is not counted again",
-                  name, twin.get().source.name())));
+                  name, twin.get().source().name())));
     } else {
       surveys.add(survey);
-      survey.findings.forEach(finding -> findings.add(finding.about(name)));
+      survey.alone().findings().forEach(finding -> findings.add(finding.about(name)));
     }
   }
 
   private Calibration calibration(Conditions conditions) {
-    List<Source> sources = surveys.stream().map(survey -> survey.source).toList();
+    List<Source> sources = surveys.stream().map(Survey::source).toList();
     if (sources.stream().map(Source::simulated).distinct().count() > 1) {
       findings.add(
           Finding.warning(
@@ -88,7 +95,7 @@ public final class Calibrator {
               "simulated and real inputs are mixed, so the whole is marked as simulated"));
     }
     List<Uncertain> theta = theta(sources);
-    boolean ideal = surveys.stream().allMatch(survey -> survey.ideal);
+    boolean ideal = surveys.stream().allMatch(survey -> survey.alone().ideal());
     Optional<FixedLayerTerms> ms1 = ms1();
     return new Calibration(
         conditions, theta, ideal, footprint(), ms1, response(), sources, List.copyOf(findings));
@@ -99,8 +106,9 @@ public final class Calibrator {
    * it.
    */
   private List<Tap> footprint() {
-    return surveys.stream().allMatch(survey -> survey.rigid)
-        ? Tap.combine(surveys.stream().flatMap(survey -> survey.footprint.stream()).toList())
+    return surveys.stream().allMatch(survey -> survey.alone().isRigid())
+        ? Tap.combine(
+            surveys.stream().flatMap(survey -> survey.alone().footprint().stream()).toList())
         : List.of();
   }
 
@@ -108,8 +116,8 @@ public final class Calibrator {
   private Optional<FixedLayerTerms> ms1() {
     List<FixedLayerTerms> shown =
         surveys.stream()
-            .sorted(Comparator.comparingDouble(survey -> survey.expectedNmseDb))
-            .flatMap(survey -> survey.ms1.stream())
+            .sorted(Comparator.comparingDouble(Survey::expectedNmseDb))
+            .flatMap(survey -> survey.alone().ms1().stream())
             .sorted(Comparator.comparingInt(terms -> -terms.count()))
             .toList();
     shown.stream()
@@ -151,14 +159,14 @@ public final class Calibrator {
   private void warnOfResponsesThatDiffer() {
     Survey first = surveys.get(0);
     for (Survey other : surveys.subList(1, surveys.size())) {
-      if (Change.inResponse(first.response, other.response)) {
+      if (Change.inResponse(first.alone().response(), other.alone().response())) {
         findings.add(
             Finding.warning(
                 "inputs_disagree",
                 Text.format(
                     "%s and %s agree on theta but disagree on the response by position; check that MS2"
                         + " was mounted alike in both",
-                    first.source.name(), other.source.name())));
+                    first.source().name(), other.source().name())));
       }
     }
   }
@@ -172,8 +180,12 @@ public final class Calibrator {
   private Map<Integer, List<Uncertain>> response() {
     Map<Integer, List<List<Uncertain>>> rows = new TreeMap<>();
     for (Survey survey : surveys) {
-      survey.response.forEach(
-          (position, row) -> rows.computeIfAbsent(position, none -> new ArrayList<>()).add(row));
+      survey
+          .alone()
+          .response()
+          .forEach(
+              (position, row) ->
+                  rows.computeIfAbsent(position, none -> new ArrayList<>()).add(row));
     }
     Map<Integer, List<Uncertain>> response = new TreeMap<>();
     rows.forEach((position, measured) -> response.put(position, combineEach(measured)));

@@ -28,10 +28,6 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
         data.band().measurements().get(0).geometry(), data.carrierHz(), data.pitchMm());
   }
 
-  Conditions at(double frequencyHz) {
-    return new Conditions(geometry, OptionalDouble.of(frequencyHz), pitchMm);
-  }
-
   boolean isAt(double frequencyHz) {
     return carrierHz.isPresent() && !differ(carrierHz, OptionalDouble.of(frequencyHz));
   }

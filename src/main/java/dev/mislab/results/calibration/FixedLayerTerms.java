@@ -29,13 +29,7 @@ public record FixedLayerTerms(
         new FixedLayerTerms(
             source,
             LearntState.in(estimate.arrays()).stream()
-                .filter(state -> Double.isFinite(state.std()))
-                .map(
-                    state ->
-                        new LearntState(
-                            state.told(),
-                            state.value(),
-                            Uncertain.measured(state.value(), state.std()).std()))
+                .filter(state -> Double.isFinite(state.measured().std()))
                 .toList(),
             face(estimate, "coupling_input"),
             face(estimate, "coupling_output"));
@@ -59,8 +53,8 @@ public record FixedLayerTerms(
       LearntState.find(other.states, state.told())
           .ifPresent(
               same -> {
-                own.add(new Uncertain(state.value(), state.std()));
-                theirs.add(new Uncertain(same.value(), same.std()));
+                own.add(state.measured());
+                theirs.add(same.measured());
               });
     }
     // A bounce inside an element imitates wrong states, so a fit without coupling learns others.

@@ -9,9 +9,12 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
+import dev.mislab.results.Residuals;
 import dev.mislab.results.Uncertain;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
 
 /**
@@ -33,7 +36,7 @@ final class ResponseSolver {
   private final Optional<Normal> shared;
 
   /** Takes a measurement that is linear in its patterns, and the estimate of that. */
-  ResponseSolver(Measurement measurement, Estimate estimate) {
+  private ResponseSolver(Measurement measurement, Estimate estimate) {
     cascade = estimate.cascade();
     cascadeGram = Products.gram(cascade);
     d = estimate.d();
@@ -45,6 +48,21 @@ final class ResponseSolver {
             : measurement.patterns();
     noiseVariance = effectiveNoise(measurement, estimate);
     shared = patterns.isShared() ? Optional.of(normal(patterns.at(0))) : Optional.empty();
+  }
+
+  /** The response at each position, from 0, that was measured well enough. */
+  static Map<Integer, List<Uncertain>> measure(Estimate estimate) {
+    Measurement measurement = estimate.linearisedMeasurement();
+    Residuals residuals = new Residuals(measurement, estimate.linearPart());
+    ResponseSolver solver = new ResponseSolver(measurement, estimate);
+    Map<Integer, List<Uncertain>> response = new TreeMap<>();
+    for (int slab : residuals.usableSlabs()) {
+      List<Uncertain> row = solver.solve(slab, residuals.at(slab), residuals.keptPart(slab));
+      if (row.stream().allMatch(entry -> Double.isFinite(entry.std() + entry.value().power()))) {
+        response.put(measurement.positions()[slab], row);
+      }
+    }
+    return response;
   }
 
   /** Model error is common to all antennas, so more pairs of them do not average it out. */
@@ -64,7 +82,7 @@ final class ResponseSolver {
   }
 
   /** The response at each MS1 element, from the residual of {@code keptPart} of the slots. */
-  List<Uncertain> solve(int slab, ComplexMatrix residual, double keptPart) {
+  private List<Uncertain> solve(int slab, ComplexMatrix residual, double keptPart) {
     Normal normal = shared.orElseGet(() -> normal(patterns.at(slab)));
     ComplexMatrix bySlot = Products.times(cascade.adjoint(), residual);
     ComplexMatrix slope = new ComplexMatrix(d.columns(), 1);

@@ -239,7 +239,8 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
       return new Uncertain(told, Math.sqrt(Decibels.toPowerRatio(errorDb)));
     }
     return LearntState.find(learnt(result), told)
-        .map(state -> Uncertain.measured(state.value(), SLACK * state.std()))
+        .map(LearntState::measured)
+        .map(state -> new Uncertain(state.value(), SLACK * state.std()))
         .orElse(new Uncertain(told, Double.NaN));
   }
 

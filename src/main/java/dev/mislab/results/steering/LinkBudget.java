@@ -3,6 +3,7 @@ package dev.mislab.results.steering;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
+import dev.mislab.results.steering.Steering.Objective;
 import java.util.List;
 import java.util.function.IntFunction;
 import org.apache.commons.math3.stat.StatUtils;

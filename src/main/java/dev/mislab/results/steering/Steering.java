@@ -1,6 +1,7 @@
 package dev.mislab.results.steering;
 
 import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSet;
 import dev.mislab.results.SavedResult;
@@ -103,5 +104,17 @@ public final class Steering {
                     geometry.column(here) - geometry.column(there)))
         .min()
         .orElseThrow();
+  }
+
+  /** What steering maximises. */
+  public enum Objective {
+    /** The power received over all pairs of antennas. */
+    POWER,
+    /** The MIMO capacity, with the power shared equally among the transmit antennas. */
+    CAPACITY;
+
+    public String label() {
+      return Text.lower(name());
+    }
   }
 }

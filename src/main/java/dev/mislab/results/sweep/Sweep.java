@@ -1,9 +1,9 @@
 package dev.mislab.results.sweep;
 
+import dev.mislab.base.Background;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
@@ -18,7 +18,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -94,13 +93,15 @@ public final class Sweep {
       long total = (long) points.size() * setup.trials();
       progress.update(done, total);
       for (Future<List<Row>> task : submit(pool, export)) {
-        for (Row row : await(task)) {
+        for (Row row : Background.await(task)) {
           trials.computeIfAbsent(row.point(), point -> new ArrayList<>()).add(row);
           done++;
         }
         progress.update(done, total);
       }
       return new SweepResult(setup, points.stream().map(trials::get).map(Row::medianOf).toList());
+    } catch (OutOfMemoryError e) {
+      throw new InputException("the sweep ran out of memory; use fewer --threads", e);
     } finally {
       pool.shutdownNow();
     }
@@ -122,22 +123,6 @@ public final class Sweep {
 
   private List<Point> pointsAt(int slots) {
     return points.stream().filter(point -> point.slots() == slots).toList();
-  }
-
-  private static List<Row> await(Future<List<Row>> task) {
-    try {
-      return task.get();
-    } catch (InterruptedException e) {
-      throw new StoppedException(e);
-    } catch (ExecutionException e) {
-      if (e.getCause() instanceof RuntimeException failure) {
-        throw failure;
-      }
-      if (e.getCause() instanceof OutOfMemoryError) {
-        throw new InputException("the sweep ran out of memory; use fewer --threads", e);
-      }
-      throw new IllegalStateException(e.getCause());
-    }
   }
 
   /** One combination of what a sweep varies. */

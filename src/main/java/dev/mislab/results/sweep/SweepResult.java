@@ -1,5 +1,6 @@
 package dev.mislab.results.sweep;
 
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -63,8 +64,8 @@ public final class SweepResult {
               tenths(row.cascadeNmseDb()),
               tenths(row.dNmseDb()),
               tenths(row.crbDb()),
-              tenths(row.fitMs()),
-              row.untrusted()));
+              tenths(row.medianFitMs()),
+              row.untrustedTrials()));
     }
     return text.toString();
   }
@@ -125,15 +126,15 @@ public final class SweepResult {
    * The result at one point, of one trial or of many.
    *
    * @param dNmseDb NaN when D was given
-   * @param untrusted how many of the trials' estimates said that they were not to be trusted
+   * @param untrustedTrials how many of the trials' estimates said that they were not to be trusted
    */
   record Row(
-      Point point,
+      @JsonUnwrapped Point point,
       double cascadeNmseDb,
       double dNmseDb,
       double crbDb,
-      double fitMs,
-      int untrusted) {
+      double medianFitMs,
+      int untrustedTrials) {
 
     static Row medianOf(List<Row> trials) {
       return new Row(
@@ -141,22 +142,20 @@ public final class SweepResult {
           median(trials, Row::cascadeNmseDb),
           median(trials, Row::dNmseDb),
           median(trials, Row::crbDb),
-          median(trials, Row::fitMs),
-          trials.stream().mapToInt(Row::untrusted).sum());
+          median(trials, Row::medianFitMs),
+          trials.stream().mapToInt(Row::untrustedTrials).sum());
     }
 
     /** The fields are also the columns of the CSV file. */
     ObjectNode toJson() {
-      ObjectNode json = Json.object();
-      json.put("slots", point.slots());
-      json.put("snr_db", point.snrDb());
-      json.put("method", point.method().label());
-      json.set("cascade_nmse_db", Json.number(rounded(cascadeNmseDb)));
-      json.set("d_nmse_db", Json.number(rounded(dNmseDb)));
-      json.set("crb_db", Json.number(rounded(crbDb)));
-      json.set("median_fit_ms", Json.number(rounded(fitMs)));
-      json.put("untrusted_trials", untrusted);
-      return json;
+      return Json.fields(
+          new Row(
+              point,
+              rounded(cascadeNmseDb),
+              rounded(dNmseDb),
+              rounded(crbDb),
+              rounded(medianFitMs),
+              untrustedTrials));
     }
 
     private static double rounded(double value) {

@@ -127,7 +127,7 @@ public final class TrialExport implements AutoCloseable {
             .put("file", FOLDER + "/" + fileName(score.trial, score.row.point()))
             .put("trial", score.trial + 1);
     line.setAll(score.row.toJson().remove(List.of("median_fit_ms", "untrusted_trials")));
-    return line.put("trustworthy", score.row.untrusted() == 0);
+    return line.put("trustworthy", score.row.untrustedTrials() == 0);
   }
 
   private String fileName(int trial, Point point) {

@@ -20,6 +20,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.Uncertain;
+import dev.mislab.results.calibration.Calibration.Source;
 import dev.mislab.results.comparison.Comparison;
 import java.util.Arrays;
 import java.util.List;
@@ -70,7 +71,7 @@ class CalibrationTest {
     List<Survey> surveys =
         IntStream.rangeClosed(1, 4).mapToObj(i -> SIZE.measure(LAYER, i).survey("r" + i)).toList();
     Calibration all = Calibrator.combine(surveys);
-    double single = surveys.stream().mapToDouble(s -> s.source.theta().get(0).std()).sum() / 4;
+    double single = surveys.stream().mapToDouble(s -> s.source().theta().get(0).std()).sum() / 4;
     assertThat(single / all.theta().get(0).std()).isBetween(1.9, 2.2);
     assertThat(all.findings()).isEmpty();
   }
@@ -79,7 +80,7 @@ class CalibrationTest {
   void aNoisyRunHardlyMovesAPreciseOne() {
     Survey precise = SIZE.measure(LAYER + "snr_db = 40", 1).survey("precise");
     Calibration both = Calibrator.combine(List.of(SIZE.measure(LAYER, 2).survey("noisy"), precise));
-    assertThat(both.theta().get(1).chiSquare(precise.source.theta().get(1))).isLessThan(0.01);
+    assertThat(both.theta().get(1).chiSquare(precise.source().theta().get(1))).isLessThan(0.01);
   }
 
   @Test
@@ -93,7 +94,7 @@ class CalibrationTest {
         .singleElement()
         .asString()
         .contains("disagree", "b the most");
-    assertThat(calibration.theta().get(1).std()).isGreaterThan(first.source.theta().get(1).std());
+    assertThat(calibration.theta().get(1).std()).isGreaterThan(first.source().theta().get(1).std());
   }
 
   @Test

@@ -92,7 +92,7 @@ public record Room(Size size, Scene scene, Measurement measurement, Estimate est
   }
 
   Survey survey(String name) {
-    return new Survey(name, conditions(), true, measurement, estimate);
+    return Survey.of(name, conditions(), true, measurement, estimate, true);
   }
 
   Calibration calibration() {

@@ -15,6 +15,7 @@ import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.calibration.Room;
+import dev.mislab.results.steering.Steering.Objective;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;

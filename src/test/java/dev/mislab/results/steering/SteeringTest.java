@@ -12,6 +12,7 @@ import dev.mislab.math.Decibels;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.calibration.Room;
+import dev.mislab.results.steering.Steering.Objective;
 import dev.mislab.testing.Trials;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
