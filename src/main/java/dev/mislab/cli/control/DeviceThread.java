@@ -64,6 +64,7 @@ final class DeviceThread implements AutoCloseable {
 
   private final Thread thread = Daemons.thread("control-devices", this::work);
   private final Deque<Turn> waiting = new ArrayDeque<>();
+  private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
   private final Supplier<ObjectNode> watch;
   private Deadline nextWatch = Deadline.after(Duration.ZERO);
   private @Nullable Turn running;
@@ -145,17 +146,8 @@ final class DeviceThread implements AutoCloseable {
       cancelAll(Kind.WATCH, Kind.STEP, Kind.MOVE);
       notifyAll();
     }
-    boolean wasInterrupted = false;
-    for (Deadline end = Deadline.after(PATIENCE); thread.isAlive() && !end.passed(); ) {
-      try {
-        TimeUnit.NANOSECONDS.timedJoin(thread, end.remainingNanos());
-      } catch (InterruptedException e) {
-        wasInterrupted = true;
-      }
-    }
-    if (wasInterrupted) {
-      Thread.currentThread().interrupt();
-    }
+    // Unlike a thread's join, this one is not cut short by an interrupt.
+    ended.completeOnTimeout(true, PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
   }
 
   private Stream<Turn> turns() {
@@ -203,6 +195,7 @@ final class DeviceThread implements AutoCloseable {
         turn.result().completeExceptionally(Refusal.of(failure));
       }
     }
+    ended.complete(true);
   }
 
   private synchronized @Nullable Turn next() {

@@ -7,6 +7,7 @@ import static dev.mislab.device.link.StageFailures.reconnect;
 import dev.mislab.base.Deadline;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.StagePoint;
+import dev.mislab.device.grbl.GrblLine.Status;
 import dev.mislab.device.link.LineLink;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -75,12 +76,13 @@ final class GrblChannel {
 
   /** Sends a line that is answered at once, and returns what came before its acknowledgement. */
   List<GrblLine> command(String line) {
-    return command(line, timeout).orElseThrow(link::silent);
+    return exchange(line, timeout, false).orElseThrow(link::silent);
   }
 
-  /** As {@link #command(String)}, but empty if no acknowledgement came in time. */
-  Optional<List<GrblLine>> command(String line, Duration patience) {
-    return exchange(line, patience, false);
+  List<GrblLine> home(Duration patience) {
+    String overdue =
+        "homing the stage did not end within %d ms. Check the switches and the cable, or raise [stage] home_timeout_ms.";
+    return exchange("$H", patience, false).orElseThrow(() -> fatal(overdue, patience.toMillis()));
   }
 
   private Optional<List<GrblLine>> exchange(String line, Duration patience, boolean anyAnswer) {
@@ -117,7 +119,7 @@ final class GrblChannel {
       if (acknowledges(reply, dwell)) {
         return;
       }
-      if (reply instanceof GrblStatus status) {
+      if (reply instanceof Status status) {
         requireUnderWay(status, overdue);
         idleTimeout = Deadline.after(timeout);
       } else if (idleTimeout.passed()) {
@@ -129,7 +131,7 @@ final class GrblChannel {
     }
   }
 
-  private void requireUnderWay(GrblStatus status, Deadline overdue) {
+  private void requireUnderWay(Status status, Deadline overdue) {
     if (status.is("Alarm") && countsZero(status)) {
       throw GrblFailures.restarted();
     }
@@ -147,17 +149,17 @@ final class GrblChannel {
   }
 
   /** A work position and its offset are rounded alike, so at machine zero they cancel exactly. */
-  private boolean countsZero(GrblStatus status) {
+  private boolean countsZero(Status status) {
     StagePoint zero = new StagePoint(0, 0);
     StagePoint offset = status.inWorkCoordinates() ? workOffset().orElse(zero) : zero;
     return status.position().distanceMm(new StagePoint(-offset.xMm(), -offset.yMm())) == 0;
   }
 
-  GrblStatus status() {
+  Status status() {
     link.send("?");
     Deadline deadline = Deadline.after(timeout);
     while (!deadline.passed()) {
-      if (nextSound(deadline) instanceof GrblStatus status) {
+      if (nextSound(deadline) instanceof Status status) {
         return status;
       }
     }
@@ -216,7 +218,7 @@ final class GrblChannel {
    *
    * @return empty if none came in time
    */
-  Optional<GrblStatus> probe(Deadline deadline) {
+  Optional<Status> probe(Deadline deadline) {
     Deadline nextPoll = PAST;
     while (!deadline.passed()) {
       if (nextPoll.passed()) {
@@ -224,7 +226,7 @@ final class GrblChannel {
         nextPoll = Deadline.after(pollInterval());
       }
       GrblLine line = next(nextPoll);
-      if (line instanceof GrblStatus status) {
+      if (line instanceof Status status) {
         return Optional.of(status);
       }
       if (line instanceof GrblLine.Banner) {
@@ -239,11 +241,11 @@ final class GrblChannel {
    *
    * @return the report at rest; empty if none came in time, or an alarm or a restart came first
    */
-  Optional<GrblStatus> hold(Duration braking) {
+  Optional<Status> hold(Duration braking) {
     int upsetsBefore = upsets;
     link.send("!");
     Deadline deadline = Deadline.after(braking.plus(timeout));
-    Optional<GrblStatus> status = probe(Deadline.after(timeout));
+    Optional<Status> status = probe(Deadline.after(timeout));
     while (status.isPresent() && !deadline.passed()) {
       // Idle may be a report from before the move began. A controller that obeyed says Hold.
       if (!status.get().isMoving() && !status.get().is("Idle")) {
@@ -256,10 +258,10 @@ final class GrblChannel {
   }
 
   /** Drops all queued lines and motion, and returns the first report after that. */
-  Optional<GrblStatus> softReset(Duration patience) {
+  Optional<Status> softReset(Duration patience) {
     link.send("\030");
     Deadline deadline = Deadline.after(patience);
-    Optional<GrblStatus> status = probe(deadline);
+    Optional<Status> status = probe(deadline);
     while (status.isPresent() && (status.get().is("Hold") || status.get().isMoving())) {
       status = probe(deadline);
     }
@@ -280,7 +282,7 @@ final class GrblChannel {
   @Nullable GrblLine next(Deadline deadline) {
     GrblLine line = link.nextLine(deadline).map(GrblLine::parse).orElse(null);
     lastHeardAlarm = line instanceof GrblLine.Alarm;
-    if (line instanceof GrblStatus status && status.workOffset().isPresent()) {
+    if (line instanceof Status status && status.workOffset().isPresent()) {
       workOffset = status.workOffset().get();
     } else if (line instanceof GrblLine.Refusal) {
       refusals++;

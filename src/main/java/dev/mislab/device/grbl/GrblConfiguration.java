@@ -98,10 +98,12 @@ record GrblConfiguration(
 
   /** The machine space, less the pull-off next to the switches. */
   Optional<Travel> travel() {
-    if (dialect() == GrblDialect.FLUIDNC) {
-      return fluidNcTravel();
-    }
-    if (positive(MAX_TRAVEL, 0) == 0 || positive(MAX_TRAVEL + 1, 0) == 0) {
+    // Without soft limits FluidNC does not hold to max_travel_mm, so it may be a mere default.
+    boolean known =
+        dialect() == GrblDialect.FLUIDNC
+            ? !fluidNcAxes.isEmpty() && fluidNcAxes.stream().allMatch(FluidNcAxis::softLimits)
+            : positive(MAX_TRAVEL, 0) > 0 && positive(MAX_TRAVEL + 1, 0) > 0;
+    if (!known) {
       return Optional.empty();
     }
     double[] x = range(0);
@@ -157,17 +159,6 @@ record GrblConfiguration(
     return build.getOrDefault("OPT", "").split(",", 2)[0].contains("Z") || bit(22, 3);
   }
 
-  /** Without soft limits FluidNC does not hold to max_travel_mm, so it may be a mere default. */
-  private Optional<Travel> fluidNcTravel() {
-    if (fluidNcAxes.isEmpty() || !fluidNcAxes.stream().allMatch(FluidNcAxis::softLimits)) {
-      return Optional.empty();
-    }
-    FluidNcAxis x = fluidNcAxes.get(0);
-    FluidNcAxis y = fluidNcAxes.get(1);
-    return Optional.of(
-        new Travel(new StagePoint(x.lowMm(), y.lowMm()), new StagePoint(x.highMm(), y.highMm())));
-  }
-
   private double homeMm(int axis) {
     if (homesToZero()) {
       return 0;
@@ -176,6 +167,11 @@ record GrblConfiguration(
   }
 
   private double[] range(int axis) {
+    if (dialect() == GrblDialect.FLUIDNC) {
+      FluidNcAxis stated = fluidNcAxes.get(axis);
+      double lowMm = stated.homeMm() - (stated.switchAtHighEnd() ? stated.travelMm() : 0);
+      return new double[] {lowMm, lowMm + stated.travelMm()};
+    }
     // With hard limits, grblHAL keeps the pull-off clear at the far end too.
     double farMargin = dialect() == GrblDialect.GRBLHAL && bit(21, 0) ? positive(27, 0) : 0;
     double reach = positive(MAX_TRAVEL + axis, 0) - farMargin;
@@ -230,14 +226,6 @@ record GrblConfiguration(
                       flag(channel, axis + "homing/positive_direction"),
                       travelMm,
                       flag(channel, axis + "soft_limits")));
-    }
-
-    double lowMm() {
-      return switchAtHighEnd ? homeMm - travelMm : homeMm;
-    }
-
-    double highMm() {
-      return lowMm() + travelMm;
     }
 
     private static Optional<Double> number(GrblChannel channel, String path) {

@@ -20,12 +20,6 @@ final class GrblFailures {
             code, dialect.alarmMeaning(code));
   }
 
-  static DeviceException notHomed(GrblDialect dialect, String axes, String observed) {
-    return fatal(
-        "the stage controller does not home %s: %s. %s, or turn homing off there and set home = false in [stage].",
-        axes, observed, dialect.homingRemedy());
-  }
-
   /** Quotes the controller's own messages whole, as a sentence, or is empty if there are none. */
   static String saying(List<String> messages) {
     return messages.isEmpty()

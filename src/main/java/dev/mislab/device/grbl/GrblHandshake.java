@@ -6,6 +6,7 @@ import dev.mislab.base.Deadline;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.grbl.GrblConfiguration.FluidNcAxis;
+import dev.mislab.device.grbl.GrblLine.Status;
 import dev.mislab.device.link.LineLink;
 import dev.mislab.device.link.StageSettings;
 import java.util.LinkedHashMap;
@@ -41,19 +42,14 @@ final class GrblHandshake {
   }
 
   GrblSession perform() {
-    GrblSession session = new GrblSession(channel, findConfiguration(), settings);
-    session.begin();
-    return session;
-  }
-
-  private GrblConfiguration findConfiguration() {
     if (settings.tcpAddress().isEmpty()) {
       awaitBanner();
     }
     // A late banner or alarm spoils an attempt, as does half a line or a dwell from the port's last
     // user.
-    for (int attempt = 1; ; attempt++) {
-      GrblStatus found = awaken();
+    GrblConfiguration configuration = null;
+    for (int attempt = 1; configuration == null; attempt++) {
+      Status found = awaken();
       try {
         // Only one retry resets, since the banner of that reset can spoil it in turn.
         if (attempt == 2 || !isAtRest(found)) {
@@ -63,13 +59,14 @@ final class GrblHandshake {
         if (channel.startupMove().isPresent() && !channel.status().is("Alarm")) {
           channel.awaitMotionEnd(settings.homeTimeout());
         }
-        return readConfiguration();
+        configuration = readConfiguration();
       } catch (DeviceException e) {
         if (attempt == ATTEMPTS || (e.recovery() == Recovery.NONE && !channel.lastHeardAlarm())) {
           throw e;
         }
       }
     }
+    return new GrblSession(channel, configuration, settings);
   }
 
   /** Opening a serial port reboots most Arduinos, whose boot loader must be left in peace. */
@@ -81,7 +78,7 @@ final class GrblHandshake {
     } while (!(line instanceof GrblLine.Banner) && !deadline.passed());
   }
 
-  private GrblStatus awaken() {
+  private Status awaken() {
     // After a limit alarm, and while homing, GRBL answers nothing but a reset.
     return channel
         .probe(Deadline.after(settings.timeout()))
@@ -89,17 +86,17 @@ final class GrblHandshake {
         .orElseThrow(() -> link.unrecognised("GRBL 1.1, grblHAL or FluidNC"));
   }
 
-  private void bringToRest(GrblStatus found) {
+  private void bringToRest(Status found) {
     if (found.isMoving() && !found.is("Home")) {
       channel.hold(settings.timeout());
     }
-    GrblStatus after = channel.softReset(settings.bootTimeout()).orElseThrow(link::silent);
+    Status after = channel.softReset(settings.bootTimeout()).orElseThrow(link::silent);
     if (!isAtRest(after)) {
       throw GrblFailures.notIdle(after.state());
     }
   }
 
-  private static boolean isAtRest(GrblStatus status) {
+  private static boolean isAtRest(Status status) {
     return status.is("Idle") || status.is("Alarm");
   }
 

@@ -86,7 +86,9 @@ record GrblHoming(GrblChannel channel, GrblConfiguration configuration) {
             .mapToObj(GrblHoming::letter)
             .collect(Collectors.joining(" and "));
     if (!missing.isEmpty()) {
-      throw GrblFailures.notHomed(configuration.dialect(), missing, observed);
+      throw fatal(
+          "the stage controller does not home %s: %s. %s, or turn homing off there and set home = false in [stage].",
+          missing, observed, configuration.dialect().homingRemedy());
     }
   }
 

@@ -10,6 +10,7 @@ import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
+import dev.mislab.device.grbl.GrblLine.Status;
 import dev.mislab.device.link.LinkedStage;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
@@ -52,15 +53,16 @@ final class GrblSession implements LinkedStage.Session {
     this.configuration = configuration;
     this.settings = settings;
     homing = new GrblHoming(channel, configuration);
-  }
-
-  /** Checks that the controller suits the settings and, without homing, takes the mark as zero. */
-  void begin() {
     if (settings.home()) {
       homing.requireConfigured();
-      return;
+    } else {
+      proven = findMark();
     }
-    GrblStatus status = channel.status();
+  }
+
+  /** Without homing, the mark is taken as zero. */
+  private StagePoint findMark() {
+    Status status = channel.status();
     if (status.is("Alarm")) {
       throw fatal(
           configuration.homingEnabled()
@@ -82,7 +84,7 @@ final class GrblSession implements LinkedStage.Session {
               + " the carriage on the mark, then switch the controller off and on.",
           reported);
     }
-    proven = reported;
+    return reported;
   }
 
   @Override
@@ -105,8 +107,7 @@ final class GrblSession implements LinkedStage.Session {
           StagePoint before = machinePosition(channel.status());
           channel.takeComplaints();
           start(Activity.HOMING, settings.homeTimeout());
-          List<GrblLine> replies =
-              channel.command("$H", motionAllowance).orElseThrow(this::homingOverdue);
+          List<GrblLine> replies = channel.home(motionAllowance);
           StagePoint after = awaitRestAfterHoming();
           start(Activity.RESTING, Duration.ZERO);
           homing.requireProven(replies, before, after);
@@ -151,7 +152,7 @@ final class GrblSession implements LinkedStage.Session {
     }
     lostInStopping = true;
     // Homing ignores a hold. A reset in motion loses steps, whether or not an alarm says so.
-    Optional<GrblStatus> held =
+    Optional<Status> held =
         activity == Activity.HOMING
             ? Optional.empty()
             : channel.hold(configuration.moveAllowance(0, settings.speedMmPerS()));
@@ -162,7 +163,7 @@ final class GrblSession implements LinkedStage.Session {
     }
     // One that ignored the hold answers a reset at once, or else the link has to be opened again.
     boolean ignored = held.isEmpty() && activity != Activity.HOMING;
-    GrblStatus after =
+    Status after =
         channel
             .softReset(settings.timeout().dividedBy(ignored ? 4 : 1))
             .orElseThrow(channel::silent);
@@ -180,7 +181,7 @@ final class GrblSession implements LinkedStage.Session {
         "G21 G90 G94 G53 G1 X%.4f Y%.4f F%.1f", target.xMm(), target.yMm(), speedMmPerS * 60);
   }
 
-  private static boolean stoppedInPlace(GrblStatus held, GrblStatus after) {
+  private static boolean stoppedInPlace(Status held, Status after) {
     return held.is("Hold") && after.is("Idle") && held.position().equals(after.position());
   }
 
@@ -243,7 +244,7 @@ final class GrblSession implements LinkedStage.Session {
   /** A first report may predate the question, so only one that persists counts against it. */
   private StagePoint awaitIdle(@Nullable StagePoint expected) {
     for (int reportsLeft = 2; ; reportsLeft--) {
-      GrblStatus status = channel.status();
+      Status status = channel.status();
       StagePoint reported = machinePosition(status);
       boolean inPlace = expected == null || configuration.agree(reported, expected);
       if (status.is("Idle") && inPlace) {
@@ -256,7 +257,7 @@ final class GrblSession implements LinkedStage.Session {
   }
 
   private DeviceException mismatch(
-      GrblStatus status, StagePoint reported, @Nullable StagePoint expected) {
+      Status status, StagePoint reported, @Nullable StagePoint expected) {
     if (expected != null && configuration.agree(reported, ZERO) && !status.is("Hold")) {
       return GrblFailures.restarted();
     }
@@ -265,7 +266,7 @@ final class GrblSession implements LinkedStage.Session {
         : GrblFailures.notIdle(status.state());
   }
 
-  private StagePoint machinePosition(GrblStatus status) {
+  private StagePoint machinePosition(Status status) {
     StagePoint offset = status.inWorkCoordinates() ? workOffset() : ZERO;
     double scale = configuration.mmPerReportUnit();
     return new StagePoint(
@@ -295,12 +296,5 @@ final class GrblSession implements LinkedStage.Session {
     pending = null;
     proven = reached;
     return reached;
-  }
-
-  private DeviceException homingOverdue() {
-    return fatal(
-        "homing the stage did not end within %d ms. Check the switches and the cable, or raise [stage]"
-            + " home_timeout_ms.",
-        settings.homeTimeout().toMillis());
   }
 }

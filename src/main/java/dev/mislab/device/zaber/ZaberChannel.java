@@ -12,6 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.UnaryOperator;
 
 /**
  * The command flow on a chain of devices. A reply counts only if its device, axis and message id
@@ -35,30 +36,38 @@ final class ZaberChannel {
   }
 
   ZaberReply request(int device, int axis, String command) {
-    send(device, axis, command);
-    Deadline deadline = Deadline.after(timeout);
-    while (!deadline.passed()) {
-      Optional<ZaberReply> reply = link.nextLine(deadline).flatMap(this::readSound);
-      if (reply.isPresent() && answers(reply.get(), device, axis)) {
-        return completed(reply.get(), deadline);
-      }
-    }
-    throw link.silent();
+    return exchange(device, axis, command, this::requireSound).orElseThrow(link::silent);
   }
 
   /** Whether a device answers, among whatever noise opening the port has left. */
   boolean isPresent(int device) {
-    send(device, 0, "");
+    return exchange(
+            device,
+            0,
+            "",
+            line ->
+                ZaberReply.withoutChecksum(line)
+                    .filter(body -> ZaberReply.parse(body).isPresent())
+                    .orElse(""))
+        .isPresent();
+  }
+
+  /** {@code body} takes the checksum off a line. */
+  private Optional<ZaberReply> exchange(
+      int device, int axis, String command, UnaryOperator<String> body) {
+    send(device, axis, command);
     Deadline deadline = Deadline.after(timeout);
     while (!deadline.passed()) {
-      Optional<ZaberReply> reply =
-          link.nextLine(deadline).flatMap(ZaberReply::withoutChecksum).flatMap(ZaberReply::parse);
-      reply.ifPresent(this::note);
-      if (reply.isPresent() && answers(reply.get(), device, 0)) {
-        return true;
+      String line = link.nextLine(deadline).map(body).orElse("");
+      if (line.startsWith("@")) {
+        ZaberReply reply = ZaberReply.parse(line).orElseThrow(() -> garbled(line));
+        note(reply);
+        if (reply.device() == device && reply.axis() == axis && reply.id() == id) {
+          return Optional.of(completed(reply, deadline));
+        }
       }
     }
-    return false;
+    return Optional.empty();
   }
 
   /** Sends a command without waiting for its reply. Device 0 is every device. */
@@ -78,10 +87,6 @@ final class ZaberChannel {
     return devicesHeard;
   }
 
-  private boolean answers(ZaberReply reply, int device, int axis) {
-    return reply.device() == device && reply.axis() == axis && reply.id() == id;
-  }
-
   private ZaberReply completed(ZaberReply first, Deadline deadline) {
     String prefix = Text.format("#%02d %d %02d cont ", first.device(), first.axis(), id);
     ZaberReply reply = first;
@@ -95,16 +100,6 @@ final class ZaberChannel {
       }
     }
     return reply;
-  }
-
-  private Optional<ZaberReply> readSound(String line) {
-    String body = requireSound(line);
-    if (!body.startsWith("@")) {
-      return Optional.empty();
-    }
-    ZaberReply reply = ZaberReply.parse(body).orElseThrow(() -> garbled(line));
-    note(reply);
-    return Optional.of(reply);
   }
 
   /** Returns the line without its checksum. */

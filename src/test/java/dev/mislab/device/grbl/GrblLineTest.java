@@ -29,8 +29,8 @@ class GrblLineTest {
           [MSG:Reset to continue]; Note
           $100=80.000; Setting
           Grbl 3.9 [FluidNC v3.9.1 (wifi) '$' for help]; Banner
-          <Hold:1|WPos:1.000,2.000|F:0>; GrblStatus
-          <Idle|MPos:1.000,2.000,3.000,4.000|Bf:100,1023|A:|TLR:0>; GrblStatus
+          <Hold:1|WPos:1.000,2.000|F:0>; GrblLine.Status
+          <Idle|MPos:1.000,2.000,3.000,4.000|Bf:100,1023|A:|TLR:0>; GrblLine.Status
           rst:0x1 (POWERON_RESET),boot:0x13; Banner
           [MSG:Machine: Pr\uFFFD\uFFFDfstand]; Note
           [VER:1.1h.20190830:B\uFFFD\uFFFDro]; Note
@@ -58,7 +58,8 @@ class GrblLineTest {
         Text.format("<Run|%sPos:%.3f,%.3f,0.000|FS:0,0>", work ? "W" : "M", xUm / 1e3, yUm / 1e3);
     assertThat(GrblLine.parse(line))
         .isEqualTo(
-            new GrblStatus("Run", new StagePoint(xUm / 1e3, yUm / 1e3), work, Optional.empty()));
+            new GrblLine.Status(
+                "Run", new StagePoint(xUm / 1e3, yUm / 1e3), work, Optional.empty()));
     for (int cut = 1; cut < line.length() - 1; cut++) {
       assertThat(GrblLine.parse(line.substring(0, cut))).isInstanceOf(GrblLine.Garbled.class);
       assertThat(GrblLine.parse(line.substring(cut))).isInstanceOf(GrblLine.Garbled.class);
