@@ -8,6 +8,7 @@ import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import dev.mislab.cli.Main;
+import dev.mislab.device.capture.RadioSettings;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -94,6 +95,25 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAPackage("dev.mislab.estimate..")
         .check(SOURCE);
+  }
+
+  /** Beside an analyser or a script the radio's settings are mere defaults, so ask Settings. */
+  @Test
+  void noResultTakesItsAntennasOrItsCarrierFromTheRadio() {
+    for (String figure : List.of("rx", "tx", "carrierHz")) {
+      noClasses()
+          .that()
+          .resideInAnyPackage(
+              "dev.mislab.results..",
+              "dev.mislab.api..",
+              "dev.mislab.cli.measuring",
+              "dev.mislab.cli.control",
+              "dev.mislab.cli.web",
+              "dev.mislab.cli.analysing")
+          .should()
+          .callMethod(RadioSettings.class, figure)
+          .check(SOURCE);
+    }
   }
 
   @Test

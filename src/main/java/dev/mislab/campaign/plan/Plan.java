@@ -220,7 +220,7 @@ public record Plan(
     if (!settings.usesPilots()) {
       long gains = 2L * Float.BYTES * entries * settings.points();
       return snapshots * (gains + 350 + patterns().elements() * settings.phaseBits() / 3)
-          + results * settings.points()
+          + results / 2 * settings.points()
           + (2 << 20);
     }
     var radio = settings.radio();

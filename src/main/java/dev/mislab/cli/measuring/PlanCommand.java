@@ -75,12 +75,12 @@ public final class PlanCommand extends CampaignCommand {
   }
 
   private double boundDb(Plan plan, double snrDb) {
-    var radio = plan.settings().radio();
+    Settings settings = plan.settings();
     try (ProgressDisplay display = progress("Working out the accuracy")) {
       return ExpectedAccuracy.nmseDb(
           plan.geometry(),
-          radio.rx(),
-          radio.tx(),
+          settings.rx(),
+          settings.tx(),
           plan.schedule().matricesOnDemand(plan.route()),
           plan.route(),
           snrDb,
