@@ -1,9 +1,11 @@
 package dev.mislab.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.api.bench.Setup;
+import dev.mislab.base.Progress;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.sim.RigObserver;
@@ -12,8 +14,11 @@ import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.campaign.sim.scene.Scene;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
+import dev.mislab.results.SavedResult;
 import dev.mislab.testing.PseudoTerminal;
 import dev.mislab.testing.Trials;
 import java.io.IOException;
@@ -32,7 +37,22 @@ class AnalyserBenchTest {
 
   @Test
   void theBenchOfInitGivesAReportWithNoBroker() throws IOException {
-    measure(List.of());
+    Scene.Wideband room = measure(List.of());
+
+    // Least squares on 512 orthogonal patterns leaves each element 1/512 of the noise.
+    double leastSquares = 256 * room.noiseVariance() / 512;
+    double meanError = 0;
+    double meanClaim = 0;
+    for (SavedResult one : SavedResult.read(folder.resolve("run"), Progress.IGNORED).band()) {
+      ComplexMatrix real = room.truth(one.carrierHz().orElseThrow()).cascade();
+      double error = one.cascade().distanceSquared(real) / leastSquares;
+      // The error of 256 elements scatters by 1/16, so this is five deviations.
+      assertThat(error).isLessThan(1.32);
+      meanError += error / 201;
+      meanClaim += Decibels.toPowerRatio(one.expectedNmseDb()) * real.energy() / leastSquares / 201;
+    }
+    assertThat(Decibels.of(meanError)).isCloseTo(0, within(0.1));
+    assertThat(Decibels.of(meanClaim / meanError)).isCloseTo(0, within(0.2));
   }
 
   @Test
@@ -47,7 +67,7 @@ class AnalyserBenchTest {
             "stage.settle_ms=0"));
   }
 
-  private void measure(List<String> changes) throws IOException {
+  private Scene.Wideband measure(List<String> changes) throws IOException {
     Cli.json("init", folder, "--for", "vna");
     Path file = folder.resolve("campaign.toml");
     Path out = folder.resolve("run");
@@ -72,7 +92,9 @@ class AnalyserBenchTest {
     assertThat(Files.readString(out.resolve("report.html"))).contains("N5247B", "OpenSourceRIS");
     Band band = RunFolder.open(out).band();
     assertThat(band.size()).isEqualTo(201);
-    assertEverySnapshotIsOfItsPattern(band, SimRig.room(plan, setup.sim()));
+    Scene.Wideband room = SimRig.room(plan, setup.sim());
+    assertEverySnapshotIsOfItsPattern(band, room);
+    return room;
   }
 
   /** One wrong element in 256 would add 16 times the noise. */

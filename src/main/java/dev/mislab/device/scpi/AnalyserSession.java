@@ -132,9 +132,11 @@ final class AnalyserSession {
   }
 
   void end() {
-    dialect.commands("delete").forEach(link::send);
     panel.restore(link);
+    dialect.commands("delete").forEach(link::send);
     link.send("*CLS");
+    // A socket that closes at once may take the last commands with it.
+    link.ask("*IDN?");
   }
 
   /** Sets and watches a setting that is given with its value. */
@@ -177,6 +179,7 @@ final class AnalyserSession {
       hold(count + " " + Math.max(shown, parameters.size()));
     }
     dialect.commands("trace").forEach(this::hold);
+    dialect.commands("selected").forEach(setting -> panel.note(link, setting));
     link.send("*CLS");
     dialect.commands("create").forEach(link::send);
     Optional<String> errors = errors();

@@ -141,6 +141,7 @@ final class Instrument {
           errors.isEmpty() ? (model == ANRITSU ? "No Error" : "+0,\"No error\"") : errors.remove();
       case "time" -> String.valueOf(sweepTime().toNanos() / 1e9);
       case "shown" -> traces.containsKey(trace) ? "1" : "0";
+      case "select" -> "'" + selected + "'";
       case "define" -> parameterOf(trace);
       case "itself" -> checked(value);
       case "axis" -> encode(sweeper.frequenciesHz());

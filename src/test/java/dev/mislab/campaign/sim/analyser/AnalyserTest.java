@@ -85,6 +85,16 @@ class AnalyserTest {
   }
 
   @Test
+  void aScriptCanReadItsOwnTraceAfterwards() {
+    switchOn(AnalyserModel.PNA, "");
+    emulator.press("CALC1:PAR:EXT 'mine',S22;CALC1:PAR:SEL 'mine'");
+    driver.connect();
+    driver.close();
+
+    assertThat(emulator.press("CALC1:PAR:SEL?")).contains("'MINE'");
+  }
+
+  @Test
   void aSettingThatIsLeftOutStaysAsTheInstrumentHasIt() {
     switchOn(AnalyserModel.ENA, "");
     emulator.press("SENS1:SWE:POIN 11;SENS1:BAND 300;SOUR1:POW -7;FORM:BORD SWAP");
