@@ -42,11 +42,10 @@ class ArchitectureTest {
           List.of(
               "estimate",
               "model",
-              "als joint",
+              "solver",
               "terms",
               "selection",
               "uncertainty",
-              "physical",
               ". training",
               "diagnosis"),
           List.of("campaign", "plan progress", "instrument", "store", ". sim"),
@@ -142,7 +141,12 @@ class ArchitectureTest {
   @Test
   void aTypeIsPublicOnlyIfAnotherPackageUsesIt() {
     // The compiler inlines the constants of Limits, which hides their users.
-    Set<String> shared = new TreeSet<>(Set.of("dev.mislab.cli.Main", "dev.mislab.base.Limits"));
+    Set<String> shared =
+        new TreeSet<>(
+            Set.of(
+                "dev.mislab.cli.Main",
+                "dev.mislab.base.Limits",
+                "dev.mislab.estimate.model.SelectionLimits"));
     for (JavaClass user : SOURCE) {
       List<JavaClass> used = new ArrayList<>(ourDependencies(user));
       // Lambdas and chained calls need types that they never name.

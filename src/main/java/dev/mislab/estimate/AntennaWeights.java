@@ -1,13 +1,15 @@
 package dev.mislab.estimate;
 
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Layer;
+import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.model.Residual;
-import dev.mislab.estimate.uncertainty.Variances;
+import dev.mislab.estimate.model.Variances;
+import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.selection.Selection;
+import dev.mislab.estimate.solver.Solver;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Tensor;
-import dev.mislab.model.Measurement;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 
 /**
  * Gains that give all receive antennas the same noise, as least squares and the error bars assume.
@@ -26,15 +28,15 @@ record AntennaWeights(double[] gains) {
     return new AntennaWeights(gains);
   }
 
-  static AntennaWeights of(Residual residual) {
-    Observations data = residual.data();
-    double[] pairs = residual.pairEnergies();
+  static AntennaWeights of(Fit fit) {
+    Observations data = fit.data();
+    double[] pairs = data.pairEnergies(fit.keptResidual());
     double[] levels = new double[data.rx()];
     for (int p = 0; p < pairs.length; p++) {
       levels[p % levels.length] += pairs[p];
     }
     double mean = Arrays.stream(levels).sum() / levels.length;
-    double freedom = data.freedom(residual.fit().model()) / levels.length;
+    double freedom = fit.freedom() / levels.length;
     if (freedom < 1 || mean <= data.noiseFloor() * freedom) {
       return even(levels.length);
     }
@@ -45,29 +47,24 @@ record AntennaWeights(double[] gains) {
     return uneven ? new AntennaWeights(gains) : even(levels.length);
   }
 
-  boolean isEven() {
-    return Arrays.stream(gains).allMatch(gain -> gain == 1);
-  }
-
-  Observations apply(Observations raw) {
-    ComplexMatrix y = raw.snapshots();
-    return raw.withValues(
-        ComplexMatrix.of(y.rows(), y.columns(), (s, i) -> y.get(s, i).times(gain(i))));
+  /** The fit of the weighted data. A linear one is chosen afresh. */
+  Fit refitted(Fit fit, Layer first, FitOptions options) {
+    if (Arrays.stream(gains).allMatch(gain -> gain == 1)) {
+      return fit;
+    }
+    Model model = fit.model();
+    Observations weighted =
+        fit.data().withValues(fit.data().measured().map((s, i, value) -> value.times(gain(i))));
+    return model.isLinear()
+        ? Selection.linear(weighted, first, options)
+        : Solver.refine(
+            weighted,
+            model.withChannels(model.g().map((r, m, value) -> value.times(gain(r))), model.ht()));
   }
 
   /** For a matrix whose rows are receive antennas, or antenna pairs. */
   ComplexMatrix undo(ComplexMatrix a) {
-    return ComplexMatrix.of(a.rows(), a.columns(), (p, m) -> a.get(p, m).times(1 / gain(p)));
-  }
-
-  Measurement undo(Measurement weighted) {
-    Tensor y = weighted.y();
-    return weighted.withData(
-        Tensor.of(
-            y.rx(),
-            y.tx(),
-            IntStream.range(0, y.positions()).mapToObj(u -> undo(y.slab(u))).toList()),
-        weighted.patterns());
+    return a.map((p, m, value) -> value.times(1 / gain(p)));
   }
 
   Variances undo(Variances variances) {

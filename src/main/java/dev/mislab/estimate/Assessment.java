@@ -2,26 +2,26 @@ package dev.mislab.estimate;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.joint.Nuisance;
+import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
-import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Numbering;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.model.Residual;
-import dev.mislab.estimate.physical.PhysicalFit;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.model.SelectionLimits;
+import dev.mislab.estimate.model.Term;
+import dev.mislab.estimate.model.Variances;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.selection.HeldOut;
 import dev.mislab.estimate.selection.Identifiability;
-import dev.mislab.estimate.selection.RobustFit;
-import dev.mislab.estimate.terms.Anchors;
+import dev.mislab.estimate.selection.Selection;
+import dev.mislab.estimate.terms.Anchoring;
+import dev.mislab.estimate.terms.Drift;
+import dev.mislab.estimate.terms.LackOfFit;
 import dev.mislab.estimate.terms.Leakage;
+import dev.mislab.estimate.terms.SnapshotPhase;
 import dev.mislab.estimate.terms.Terms;
-import dev.mislab.estimate.terms.WindowLayer;
-import dev.mislab.estimate.uncertainty.Bootstrap;
-import dev.mislab.estimate.uncertainty.FisherInformation;
-import dev.mislab.estimate.uncertainty.Variances;
-import dev.mislab.math.ComplexMatrix;
+import dev.mislab.estimate.uncertainty.ErrorBars;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Measurement;
@@ -31,6 +31,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.SortedSet;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Judges a fit without a truth, and words what is wrong with it. */
@@ -40,136 +41,109 @@ final class Assessment {
   private static final double ARITHMETIC = 1e-3;
 
   private final Measurement measurement;
-  private final Optional<PhysicalFit> physical;
-  private final RobustFit robust;
   private final Observations data;
   private final Fit fit;
+  private final Model model;
   private final AntennaWeights weights;
   private final FitOptions options;
   private final ResidualEvidence residual;
   private final List<Finding> findings = new ArrayList<>();
 
-  /** {@code robust} is the linear part of {@code physical}, if there is one. */
-  Assessment(
-      Measurement measurement,
-      RobustFit robust,
-      Optional<PhysicalFit> physical,
-      AntennaWeights weights,
-      FitOptions options) {
-    this.measurement = measurement;
-    this.physical = physical;
+  Assessment(Fit found, AntennaWeights weights, FitOptions options) {
     this.weights = weights;
-    this.robust = robust;
     this.options = options;
-    data = robust.data();
-    fit = robust.fit().model().layer().anchored(data, robust.fit(), true, options.roomTerms());
-    residual =
-        new ResidualEvidence(measurement, new Residual(data, fit, robust.residual().values()));
+    data = found.data();
+    measurement = data.measurement();
+    boolean drift =
+        options
+            .terms()
+            .map(keys -> keys.contains(Drift.ABSENT.key()))
+            .orElseGet(
+                () ->
+                    options.roomTerms()
+                        && found.model().layer().isFree()
+                        && Anchoring.showsDrift(found, true));
+    fit = Anchoring.of(found, drift, options.roomTerms());
+    model = fit.model();
+    residual = new ResidualEvidence(fit);
   }
 
-  /**
-   * {@code turnedRad} holds the phases by which the data was turned back before the fit, if it was.
-   */
-  Estimate estimate(Optional<double[][]> turnedRad) {
+  Estimate estimate() {
     double noiseVariance = measurement.noiseVariance().orElseGet(residual::noiseInResidual);
     checkConvergence();
     boolean layerRefuted = checkLayer();
-    Optional<PhysicalFit.Uncertainty> joint =
-        physical.map(full -> full.uncertainty(noiseOfErrorBars(), options));
-    Variances variances = joint.map(PhysicalFit.Uncertainty::variances).orElseGet(this::variances);
-    Fitted fitted = fitted(variances, joint.map(PhysicalFit.Uncertainty::arrays).orElse(List.of()));
+    Variances variances = variances();
     Optional<CheckErrors> checks =
-        measurement.checks().map(snapshots -> checkErrors(snapshots, fitted.model()));
-    double noiseNmse = variances.cascadeTotal() / fit.cascade().energy();
+        measurement.checks().map(snapshots -> checkErrors(snapshots, variances));
+    double noiseNmse = variances.cascadeTotal() / model.cascade().energy();
     ModelError modelError =
         residual.modelError(
-            checks,
-            noiseVariance,
-            Double.isFinite(noiseNmse) ? noiseNmse : leastNmse(),
-            fitted.model().isCoupled());
-    modelError.finding(measurement, fitted.model().isCoupled()).ifPresent(findings::add);
+            checks, noiseVariance, Double.isFinite(noiseNmse) ? noiseNmse : leastNmse());
+    modelError.finding(measurement, model.isCoupled()).ifPresent(findings::add);
     List<Outlier> outliers = outliers();
     List<Integer> undetermined = checkElements(variances);
-    checkStrength(variances, undetermined, turnedRad.isPresent());
+    checkStrength(variances, undetermined);
     checkRoom();
-    noteFootprint(fitted);
-    physical.ifPresent(full -> findings.addAll(full.findings(fitted.arrays())));
-    if (checks.isEmpty() && measurement.patterns().isShared()) {
-      findings.add(
-          Finding.note(
-              "model_untested",
-              "the model is untested: there are no check snapshots, and a fit to the same patterns at every position absorbs wrong states and coupling"
-                  + " unseen; measure some other patterns too (check_slots in a campaign, Y_check and C_check in a file)"));
-    }
-    double widening =
-        noiseNmse > 0
-            ? 1 + modelError.cascadeNmse(data, fitted.model().isCoupled()) / noiseNmse
-            : 1;
-    Quality quality =
-        new Quality(
+    Variances widened =
+        variances.times(
+            noiseNmse > 0 ? 1 + modelError.cascadeNmse(data, model.isCoupled()) / noiseNmse : 1);
+    Estimate.Quality quality =
+        new Estimate.Quality(
             checks.map(
                 errors -> PredictionError.of(errors, residual.separableNoise(noiseVariance))),
             Decibels.of(Math.max(residual.energy() / data.energy(), Math.ulp(1.0) * Math.ulp(1.0))),
             noiseVariance,
             residual.overNoiseDb(noiseVariance),
-            heldOutErrorDb(),
-            weights.undo(variances.times(widening)),
+            options.errorBars() ? HeldOut.errorDb(fit, options.seed()) : Double.NaN,
+            fit.errors().stream().map(error -> error / data.energy()).toList(),
+            fit.converged(),
+            outliers,
             undetermined,
-            ModelChoice.describe(fit.model().layer(), fitted.terms(), options, layerRefuted),
+            ModelChoice.describe(model, options, layerRefuted),
             options);
-    return new Estimate(
-        turnedRad.map(fitted::freeRunning).orElse(fitted).widened(widening),
-        outliers,
-        quality,
-        findings);
+    return new Estimate(fitted(widened), weights.undo(widened), quality, findings)
+        .withFindings(notes());
   }
 
   /** The fit's values, for the antennas as they were before weighting. */
-  private Fitted fitted(Variances variances, List<FittedArray> nonlinear) {
-    ComplexMatrix leaks =
-        fit.model().has(Terms.LEAKAGE)
-            ? Leakage.slotMeans(data, fit).transpose()
-            : new ComplexMatrix(data.pairs(), data.allSlabs());
-    List<Double> history = fit.errors().stream().map(error -> error / data.energy()).toList();
-    // Coupling fixes how each element's gain is split between G and H, so that split must stay.
-    Fit split = physical.isPresent() ? robust.fit() : fit;
-    Fit values =
-        new Fit(
-            fit.model(),
-            weights.undo(split.g()),
-            split.ht(),
-            fit.layer(),
-            history,
-            fit.converged());
-    return new Fitted(
-        physical.filter(PhysicalFit::isCoupled).isPresent() ? values : values.balanced(),
-        measurement.patterns(),
-        weights.undo(leaks),
-        physical.map(PhysicalFit::phasesRad).orElse(new double[0][]),
-        false,
-        ModelChoice.terms(fit.model(), physical.map(PhysicalFit::termKeys).orElse(List.of())),
-        Stream.concat(
-                fit.model().layer().arrays(fit.layer(), variances.theta()).stream(),
-                nonlinear.stream())
-            .toList(),
-        physical.isPresent() ? weights.undo(data.measurement()) : measurement);
+  private Estimate.Fitted fitted(Variances variances) {
+    return new Estimate.Fitted(
+        measurement,
+        model.withChannels(weights.undo(model.g()), model.ht()).balanced(),
+        weights.undo(Leakage.of(fit).transpose()),
+        SnapshotPhase.phasesRad(fit),
+        terms().flatMap(term -> term.arrays(fit, variances).stream()).toList(),
+        IntStream.range(0, model.isLinear() ? 0 : data.allSlabs())
+            .mapToObj(u -> weights.undo(fit.at(u).residual()))
+            .toList());
   }
 
-  private CheckErrors checkErrors(CheckSnapshots snapshots, StoredModel model) {
-    Nuisance nuisance = physical.map(PhysicalFit::nuisance).orElse(Nuisance.NONE);
-    return CheckErrors.of(snapshots, model, nuisance, data.slabs(), !data.omitted().isEmpty());
+  /** The model's terms, in the order of results. */
+  private Stream<Term> terms() {
+    return Terms.ALL.stream().flatMap(term -> model.term(term.getClass()).stream());
   }
 
-  private double heldOutErrorDb() {
-    return options.errorBars()
-        ? physical
-            .map(PhysicalFit::heldOutErrorDb)
-            .orElseGet(() -> robust.heldOutErrorDb(options.seed()))
-        : Double.NaN;
+  /** What the terms tell the user, and whether the model has been tested at all. */
+  private List<Finding> notes() {
+    List<Finding> notes =
+        new ArrayList<>(terms().flatMap(term -> term.findings(fit).stream()).toList());
+    if (measurement.checks().isEmpty() && measurement.patterns().isShared()) {
+      notes.add(
+          Finding.note(
+              "model_untested",
+              "the model is untested: there are no check snapshots, and a fit to the same patterns at every position absorbs wrong states and coupling"
+                  + " unseen; measure some other patterns too (check_slots in a campaign, Y_check and C_check in a file)"));
+    }
+    return notes;
   }
 
-  private double noiseOfErrorBars() {
-    return Math.max(residual.variance(), ARITHMETIC * data.noiseFloor());
+  private CheckErrors checkErrors(CheckSnapshots snapshots, Variances variances) {
+    return CheckErrors.of(
+        snapshots,
+        fitted(variances).stored(),
+        model.nuisance(),
+        data.slabs(),
+        !data.omitted().isEmpty());
   }
 
   private void checkConvergence() {
@@ -181,7 +155,7 @@ final class Assessment {
                   "the fit did not converge in %d iterations; use more slots or positions",
                   fit.errors().size())));
     }
-    if (data.freedom(fit.model()) < TrustLimits.LEAST_FREEDOM) {
+    if (fit.freedom() < TrustLimits.LEAST_FREEDOM) {
       findings.add(
           Finding.error(
               "too_few_data",
@@ -192,20 +166,18 @@ final class Assessment {
 
   /** Returns whether the data contradicts the model's D. */
   private boolean checkLayer() {
-    // Model error that all antennas share looks like a wrong D, but no other D predicts it.
-    boolean slight = physical.isPresent() && residual.layerErrorDb() < TrustLimits.LAYER_ERROR_DB;
+    LackOfFit lack = residual.lackOfFit();
+    // A D that was forced on the data is refuted by more than shared model error could explain.
+    boolean forced =
+        options.method() != Method.AUTO
+            && (model.isLinear()
+                || lack.edges().exceeds(SelectionLimits.F_RATIO_PER_PAIR * data.pairs()));
     boolean refuted =
-        residual.lackOfFit().inLayer() && (layerFault() || (!slight && robust.needsFreeLayer()));
+        lack.inLayer() && (forced || Selection.needsFreeLayer(fit, lack, options.seed()));
     if (refuted) {
       findings.add(Finding.error("layer_misfit", layerAdvice()));
     }
     return refuted;
-  }
-
-  /** Whether a D that was forced on the data misses more than shared model error could explain. */
-  private boolean layerFault() {
-    return options.method() != Method.AUTO
-        && (residual.lackOfFit().edges().exceeds(4.0 * data.pairs()) || physical.isEmpty());
   }
 
   private String layerAdvice() {
@@ -230,22 +202,12 @@ final class Assessment {
               "unmodelled_leakage",
               "the data shows leakage around the surface, which tals ignores; use method auto"));
     }
-    if (Anchors.showDrift(data, fit, false)) {
+    if (Anchoring.showsDrift(fit, false)) {
       findings.add(
           Finding.error(
               "unmodelled_drift",
               "D changes from one position to the next where MS2 is not: that is drift, or too few slots for a"
                   + " free D, and tals mixes it into the cascade; use method auto"));
-    }
-  }
-
-  private void noteFootprint(Fitted fitted) {
-    if (fitted.terms().contains(WindowLayer.FOOTPRINT)) {
-      findings.add(
-          Finding.note(
-              "footprint_scale",
-              "MS2 also acts on the elements around it. Any effect beyond the fitted footprint scales the whole cascade, and theta and D by the inverse;"
-                  + " no error bar shows that gain, and a larger MS1 lessens it"));
     }
   }
 
@@ -288,28 +250,16 @@ final class Assessment {
 
   private Variances variances() {
     if (!options.errorBars() || Double.isNaN(residual.variance())) {
-      return Variances.unknown(data.pairs(), data.elements(), fit.layer().theta().size());
+      return Variances.all(model, Double.NaN);
     }
-    // Snapshots that were left out carry no information. Structure in the cascade's residual also
-    // biases the cascade, so the variances are widened by the same ratio.
-    double counted = (double) data.slabs().length * data.slots() * data.pairs();
-    double widening =
-        counted
-            / data.entries()
-            * (residual.lackOfFit().cascade().exceeds(1)
-                ? residual.lackOfFit().cascade().ratio()
-                : 1);
-    double noise = noiseOfErrorBars();
-    if (fit.model().layer().isFree()
-        || !FisherInformation.isAffordable(data.rx(), data.tx(), data.elements())) {
-      return Bootstrap.variances(data, fit, noise, options).times(widening);
-    }
-    return FisherInformation.variances(fit, data.patterns(fit.model()), data.slabsAsVisited())
-        .times(noise * widening);
+    // Structure in a linear cascade's residual also biases the cascade, by the same ratio.
+    FTest cascade = residual.lackOfFit().cascade();
+    return ErrorBars.of(fit, Math.max(residual.variance(), ARITHMETIC * data.noiseFloor()), options)
+        .times(model.isLinear() && cascade.exceeds(1) ? cascade.ratio() : 1);
   }
 
   private List<Integer> checkElements(Variances variances) {
-    SortedSet<Integer> elements = Identifiability.undetermined(data, fit);
+    SortedSet<Integer> elements = Identifiability.undetermined(fit);
     for (double[] row : variances.cascade()) {
       for (int m = 0; m < row.length; m++) {
         if (Double.isInfinite(row[m])) {
@@ -320,7 +270,7 @@ final class Assessment {
     elements.forEach(variances::markUndetermined);
     if (!elements.isEmpty()) {
       boolean hidden =
-          fit.model().has(Terms.LEAKAGE)
+          model.has(Leakage.TERM)
               && Identifiability.constantElements(data.measurement().patterns())
                   .containsAll(elements);
       findings.add(
@@ -336,17 +286,18 @@ final class Assessment {
     return List.copyOf(elements);
   }
 
-  private void checkStrength(Variances variances, List<Integer> undetermined, boolean freeRunning) {
+  private void checkStrength(Variances variances, List<Integer> undetermined) {
     double nmse =
         options.errorBars() && undetermined.isEmpty()
-            ? variances.cascadeTotal() / fit.cascade().energy()
+            ? variances.cascadeTotal() / model.cascade().energy()
             : leastNmse();
     if (!Double.isNaN(residual.variance()) && !(Decibels.of(nmse) <= TrustLimits.WORST_NMSE_DB)) {
       findings.add(
           Finding.error(
               "mostly_noise",
               "the estimate is mostly noise; raise the signal level, or use more slots or positions"));
-    } else if (freeRunning && Decibels.of(nmse) > TrustLimits.WRONG_PATTERNS_NMSE_DB) {
+    } else if (model.nuisance().isFreeRunning()
+        && Decibels.of(nmse) > TrustLimits.WRONG_PATTERNS_NMSE_DB) {
       findings.add(
           Finding.error(
               "mostly_noise",
@@ -357,10 +308,9 @@ final class Assessment {
 
   /** The NMSE if the patterns were orthogonal: the noise in the unknowns over the fitted signal. */
   private double leastNmse() {
-    double fitted = data.statistics(fit.model()).energy() - residual.energy();
-    double secondOrder =
-        Arrays.stream(fit.model().layer().secondOrderErrors(data, fit, options.roomTerms())).sum();
-    return residual.variance() * (data.rx() + data.tx() - 1) * data.elements() / Math.abs(fitted)
-        + secondOrder / fit.cascade().energy();
+
+    double secondOrder = Arrays.stream(Anchoring.secondOrderErrors(fit, options.roomTerms())).sum();
+    return residual.variance() * (data.rx() + data.tx() - 1) * data.elements() / fit.pathEnergy()
+        + secondOrder / model.cascade().energy();
   }
 }

@@ -1,8 +1,8 @@
 package dev.mislab.estimate;
 
-import dev.mislab.estimate.joint.Nuisance;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.model.Nuisance;
 import dev.mislab.estimate.selection.Outliers;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.CheckSnapshots;
 import java.util.Arrays;
@@ -31,7 +31,7 @@ record CheckErrors(double error, double standardError, double signal) {
     double signal = 0;
     for (int u : slabs) {
       ComplexMatrix path = model.surfacePath(u, checks.patterns().at(u));
-      ComplexMatrix leakage = ComplexMatrix.of(pairs, 1, (p, unused) -> model.leakage().get(p, u));
+      ComplexMatrix leakage = model.leakage().columns(u, 1);
       Arrays.stream(nuisance.solve(checks.y().slab(u), path, leakage).costs())
           .forEach(cost -> costs.add(cost / entries));
       signal += path.energy() / pairs / path.columns() / slabs.length;

@@ -1,23 +1,30 @@
 package dev.mislab.estimate;
 
 import dev.mislab.base.Finding;
-import dev.mislab.estimate.joint.Nuisance;
-import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Nuisance;
+import dev.mislab.estimate.model.Variances;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.estimate.terms.Drift;
+import dev.mislab.estimate.terms.Leakage;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.estimate.terms.Terms;
-import dev.mislab.estimate.uncertainty.Variances;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.math.Products;
+import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * The channels, and how far they can be trusted. An error bar is the standard deviation of a
@@ -25,25 +32,69 @@ import java.util.Set;
  */
 public final class Estimate {
   /** The key of every term that a model may have. */
-  public static final List<String> TERMS = ModelChoice.ORDER;
+  public static final List<String> TERMS = Terms.keys(term -> true);
 
-  private final Fit fit;
+  /**
+   * The values of every unknown.
+   *
+   * @param leakage (tx rx) x slabs
+   * @param phasesRad slabs x S, or empty without a phase for each snapshot
+   * @param residuals (tx rx) x S for each slab, or none if the model is linear
+   */
+  record Fitted(
+      Measurement measurement,
+      Model model,
+      ComplexMatrix leakage,
+      double[][] phasesRad,
+      List<FittedArray> arrays,
+      List<ComplexMatrix> residuals) {
+    StoredModel stored() {
+      return new StoredModel(
+          measurement.geometry().ms1(),
+          model.g(),
+          model.ht().transpose(),
+          model.responseWithout(Drift.ABSENT),
+          Drift.of(model).row(0),
+          leakage,
+          arrays.stream().collect(Collectors.toMap(FittedArray::name, FittedArray::values)));
+    }
+
+    Fitted linearPart(Measurement data) {
+      return new Fitted(data, model, leakage, new double[0][], List.of(), List.of());
+    }
+  }
+
+  /** How good the fit is, judged without a truth. The methods of the same names tell more. */
+  record Quality(
+      Optional<PredictionError> predictionError,
+      double residualDb,
+      double noiseVariance,
+      double residualOverNoiseDb,
+      double heldOutErrorDb,
+      List<Double> errorHistory,
+      boolean converged,
+      List<Outlier> outliers,
+      List<Integer> unidentified,
+      String choice,
+      FitOptions options) {}
+
+  private final Model model;
   private final Fitted fitted;
-  private final List<Outlier> outliers;
+  private final Variances variances;
   private final Quality quality;
   private final List<Finding> findings;
 
-  Estimate(Fitted fitted, List<Outlier> outliers, Quality quality, List<Finding> findings) {
+  Estimate(Fitted fitted, Variances variances, Quality quality, List<Finding> findings) {
     this.fitted = fitted;
-    fit = fitted.fit();
-    this.outliers = outliers;
+    model = fitted.model();
+    this.variances = variances;
     this.quality = quality;
     this.findings = List.copyOf(findings);
   }
 
   /** The method that gave this result; never AUTO. */
   public Method method() {
-    return fit.model().layer().method();
+    return model.layer().method();
   }
 
   /** The model that was fitted and why, in words. */
@@ -53,53 +104,50 @@ public final class Estimate {
 
   /** G, rx x M. Without coupling, each column has the norm of the same element's row of H. */
   public ComplexMatrix g() {
-    return fit.g().copy();
+    return model.g().copy();
   }
 
   /** H, M x tx. Without coupling, its first column is real and not negative. */
   public ComplexMatrix h() {
-    return fit.ht().transpose();
+    return model.ht().transpose();
   }
 
   /** D without drift: one row for each slab of the measurement, in the slabs' order. */
   public ComplexMatrix d() {
-    return fit.layer().d().copy();
+    return model.responseWithout(Drift.ABSENT).copy();
   }
 
   /** The (tx rx) x M cascade as it was at the first position visited; row t rx + r. */
   public ComplexMatrix cascade() {
-    return fit.cascade();
+    return model.cascade();
   }
 
   /** The response of each MS2 element. With a free or given D, the mean of what it covers. */
   public List<Complex> theta() {
-    return List.copyOf(
-        fit.layer().theta().subList(0, fitted.linearised().geometry().ms2().count()));
+    return model.layer().theta();
   }
 
   /** The error bars of theta; NaN when D was given. */
   public double[] thetaStd() {
-    return Arrays.copyOf(roots(quality.variances().theta()), theta().size());
+    return roots(variances.theta());
   }
 
   /** The error bars of the cascade, in its shape. */
   public double[][] cascadeStd() {
-    return Arrays.stream(quality.variances().cascade())
-        .map(Estimate::roots)
-        .toArray(double[][]::new);
+    return Arrays.stream(variances.cascade()).map(Estimate::roots).toArray(double[][]::new);
   }
 
   public boolean hasDrift() {
-    return fit.model().has(Terms.DRIFT);
+    return model.has(Drift.ABSENT);
   }
 
   /** The gain of each slab: 1 at the first visited that was kept, and all 1 without drift. */
   public List<Complex> drift() {
-    return fit.layer().drift();
+    return Drift.of(model).row(0);
   }
 
   public boolean hasLeakage() {
-    return fit.model().has(Terms.LEAKAGE);
+    return model.has(Leakage.TERM);
   }
 
   /** The path around the surface, (tx rx) x slabs, with any drift in it; zero without leakage. */
@@ -109,26 +157,26 @@ public final class Estimate {
 
   /** The snapshots left out of the fit. A position left out whole has all its slots here. */
   public List<Outlier> outliers() {
-    return outliers;
+    return quality.outliers();
   }
 
   /** The MS1 elements, from 0, whose columns of the cascade mean nothing. */
   public List<Integer> unidentified() {
-    return quality.undetermined();
+    return quality.unidentified();
   }
 
   /** The iterations of the final fit, without those spent on starts and other models. */
   public int iterations() {
-    return fit.errors().size();
+    return quality.errorHistory().size();
   }
 
   public boolean converged() {
-    return fit.converged();
+    return quality.converged();
   }
 
   /** The squared error after each of those iterations, over the energy of Y. */
   public double[] errorHistory() {
-    return fit.errors().stream().mapToDouble(Double::doubleValue).toArray();
+    return quality.errorHistory().stream().mapToDouble(Double::doubleValue).toArray();
   }
 
   /** The squared error over the energy of Y. */
@@ -153,7 +201,7 @@ public final class Estimate {
 
   /** The NMSE of the cascade that its error bars imply. */
   public double expectedNmseDb() {
-    return Decibels.of(quality.variances().cascadeTotal() / fit.cascade().energy());
+    return Decibels.of(variances.cascadeTotal() / model.cascade().energy());
   }
 
   /** Whether no finding is an error. */
@@ -186,14 +234,14 @@ public final class Estimate {
         all.add(finding.isError() ? errors++ : all.size(), finding);
       }
     }
-    return new Estimate(fitted, outliers, quality, all);
+    return new Estimate(fitted, variances, quality, all);
   }
 
   /** This estimate without the findings of some codes, once their cause is known to be another. */
   public Estimate withoutFindings(Set<String> codes) {
     return new Estimate(
         fitted,
-        outliers,
+        variances,
         quality,
         findings.stream().filter(f -> !codes.contains(f.code())).toList());
   }
@@ -203,9 +251,8 @@ public final class Estimate {
     if (variance == 0) {
       return this;
     }
-    Variances wider =
-        quality.variances().plusRelative(variance, fit.cascade(), fit.layer().theta());
-    Estimate widened = new Estimate(fitted, outliers, quality.with(wider), findings);
+    Variances wider = variances.plusRelative(variance, model);
+    Estimate widened = new Estimate(fitted, wider, quality, findings);
     return trustworthy() && widened.expectedNmseDb() > TrustLimits.WORST_NMSE_DB
         ? widened.withFindings(
             List.of(
@@ -217,7 +264,7 @@ public final class Estimate {
 
   /** The fitted (tx rx) x S slab, with every term. */
   public ComplexMatrix predict(int slab) {
-    ComplexMatrix y = model().predict(slab, fitted.patterns().at(slab));
+    ComplexMatrix y = model().predict(slab, fitted.measurement().patterns().at(slab));
     double[][] phases = fitted.phasesRad();
     return phases.length == 0
         ? y
@@ -226,12 +273,12 @@ public final class Estimate {
 
   /** The fitted model, which predicts Y for any patterns. */
   public StoredModel model() {
-    return fitted.model();
+    return fitted.stored();
   }
 
   /** The keys of the terms in the model. */
   public List<String> terms() {
-    return fitted.terms();
+    return Terms.keys(model::has);
   }
 
   /**
@@ -245,7 +292,7 @@ public final class Estimate {
    * Whether every snapshot's phase was arbitrary, so that the cascade's common phase means nothing.
    */
   public boolean isFreeRunning() {
-    return fitted.freeRunning();
+    return model.nuisance().isFreeRunning();
   }
 
   /** The phase of each snapshot, slabs x S; empty without that term. */
@@ -258,12 +305,23 @@ public final class Estimate {
    * in its C. Whatever assumes the linear model should work on this, with {@link #linearPart}.
    */
   public Measurement linearisedMeasurement() {
-    return fitted.linearised();
+    Measurement measured = fitted.measurement();
+    if (fitted.residuals().isEmpty()) {
+      return measured;
+    }
+    BySlab applied = measured.patterns().map(model::applied);
+    StoredModel linear = fitted.linearPart(measured).stored();
+    List<ComplexMatrix> slabs =
+        IntStream.range(0, measured.y().positions())
+            .mapToObj(
+                u -> Products.plus(linear.predict(u, applied.at(u)), 1, fitted.residuals().get(u)))
+            .toList();
+    return measured.withData(Tensor.of(measured.y().rx(), measured.y().tx(), slabs), applied);
   }
 
   /** This estimate as a fit of {@link #linearisedMeasurement}. */
   public Estimate linearPart() {
-    return new Estimate(fitted.linearPart(), outliers, quality, findings);
+    return new Estimate(fitted.linearPart(linearisedMeasurement()), variances, quality, findings);
   }
 
   /** Empty if there are no check snapshots. */

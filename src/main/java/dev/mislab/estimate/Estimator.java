@@ -4,22 +4,20 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.model.LayerKind;
+import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Layer;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.physical.PhaseRetrieval;
-import dev.mislab.estimate.physical.PhysicalFit;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.selection.Outliers;
-import dev.mislab.estimate.selection.RobustFit;
+import dev.mislab.estimate.selection.PhaseRetrieval;
+import dev.mislab.estimate.selection.Selection;
 import dev.mislab.estimate.terms.GivenLayer;
-import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
-import java.util.List;
-import java.util.Optional;
 
 /** Estimates the channels from a measurement. */
 public final class Estimator {
@@ -36,42 +34,32 @@ public final class Estimator {
    * @throws InputException if the data is unusable, or too little for the method
    */
   public static Estimate fit(Measurement measurement, FitOptions options) {
+    Observations data = usable(measurement, options);
+    Layer layer = firstLayer(data, options);
+    Fit first =
+        PhaseRetrieval.of(data, layer, options)
+            .orElseGet(() -> Selection.linear(data, layer, options));
+    Fit physical = Selection.physical(first, options);
+    AntennaWeights weights = AntennaWeights.of(physical);
+    Fit weighted = weights.refitted(physical, layer, options);
+    return new Assessment(weighted, weights, options).estimate();
+  }
+
+  private static Observations usable(Measurement measurement, FitOptions options) {
     Tensor y = measurement.y();
     Identifiability.requireSizes(
         measurement.geometry(), y.rx(), y.tx(), y.slots(), y.positions(), options.method());
-    Observations raw = Observations.of(measurement).watchedBy(stepCounter(options.progress()));
-    requireUsable("Y", raw.snapshots());
+    Observations data = Observations.of(measurement, stepCounter(options.progress()));
+    requireUsable("Y", data.measured());
     measurement.patterns().matrices().forEach(c -> requireUsable("C", c));
-    Outliers.requireMostlyMeasured(raw);
-    LayerKind layer =
-        options.method() == Method.BALS
-            ? new GivenLayer(raw.window(), givenResponse(measurement, options))
-            : new WindowLayer(raw.window());
-    Optional<PhaseRetrieval> retrieval = PhaseRetrieval.of(raw, layer, options);
-    Observations data = retrieval.map(PhaseRetrieval::turned).orElse(raw);
-    RobustFit fit =
-        retrieval
-            .map(PhaseRetrieval::linear)
-            .orElseGet(() -> RobustFit.search(raw, options, layer));
-    Optional<PhysicalFit> physical = PhysicalFit.of(data, fit, retrieval.isPresent(), options);
-    if (options.method() == Method.AUTO && fit.fit().model().layer().isFree()) {
-      physical = PhysicalFit.insteadOfFreeLayer(raw, fit, options);
-    }
-    AntennaWeights weights =
-        AntennaWeights.of(physical.map(PhysicalFit::linearised).orElse(fit).residual());
-    if (!weights.isEven()) {
-      Observations weighted = weights.apply(data);
-      physical = physical.map(full -> full.refitted(weighted, weights.gains()));
-      fit = physical.isPresent() ? fit : RobustFit.search(weighted, options, layer);
-    }
-    return new Assessment(
-            measurement,
-            physical.map(PhysicalFit::linearised).orElse(fit),
-            physical,
-            weights,
-            options)
-        .estimate(retrieval.map(PhaseRetrieval::phasesRad))
-        .withFindings(retrieval.map(PhaseRetrieval::errors).orElse(List.of()));
+    Outliers.requireMostlyMeasured(data);
+    return data;
+  }
+
+  private static Layer firstLayer(Observations data, FitOptions options) {
+    return options.method() == Method.BALS
+        ? new GivenLayer(givenResponse(data.measurement(), options), data)
+        : new IdealLayer(data.window());
   }
 
   /** The number of steps is not known beforehand, so the total grows if it has to. */

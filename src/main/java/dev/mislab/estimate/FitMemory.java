@@ -3,7 +3,7 @@ package dev.mislab.estimate;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.uncertainty.FisherInformation;
+import dev.mislab.estimate.model.NormalMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
 import java.util.Optional;
@@ -19,6 +19,7 @@ public record FitMemory(long bytes) {
   private static final double GRAMS_OF_C = 2;
   private static final double NORMAL_MATRICES = 8;
   private static final double INFORMATION_MATRICES = 4;
+  private static final double WAVES = 6;
   private static final double CONTRACTIONS = 3;
 
   /** A heap that is only just large enough spends its time collecting garbage. */
@@ -39,13 +40,20 @@ public record FitMemory(long bytes) {
       int elements, int rx, int tx, int slots, int positions, boolean varied) {
     double pairs = (double) rx * tx;
     double sets = varied ? positions : 1;
-    double jointUnknowns =
-        FisherInformation.isAffordable(rx, tx, elements) ? Math.min(rx, tx) * elements : 0;
+    int unknowns = (rx + tx) * elements;
+    double kept =
+        NormalMatrix.isAffordable(rx, tx, elements, unknowns) ? Math.min(rx, tx) * elements : 0;
+    // The information of a fit with phases is dense, and they are only searched for with `vary`.
+    double dense =
+        (varied || positions == 1) && NormalMatrix.isAffordableWithPhases(unknowns)
+            ? unknowns
+            : kept;
+    double information = 2 * kept * (unknowns - kept) + INFORMATION_MATRICES * dense * dense;
     double entries =
         pairs * positions * (COPIES_OF_Y * slots + CONTRACTIONS * elements)
             + sets * elements * (COPIES_OF_C * slots + GRAMS_OF_C * elements)
-            + NORMAL_MATRICES * elements * elements
-            + INFORMATION_MATRICES * jointUnknowns * jointUnknowns;
+            + Math.max(
+                NORMAL_MATRICES * elements * elements + information, WAVES * elements * tx * slots);
     return new FitMemory((long) (PROGRAM_BYTES + COMPLEX_BYTES * entries));
   }
 

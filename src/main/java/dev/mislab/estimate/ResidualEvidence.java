@@ -3,13 +3,17 @@ package dev.mislab.estimate;
 import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.model.Residual;
-import dev.mislab.estimate.selection.LackOfFit;
-import dev.mislab.estimate.terms.Terms;
+import dev.mislab.estimate.model.SelectionLimits;
+import dev.mislab.estimate.model.SufficientStatistics;
+import dev.mislab.estimate.terms.Drift;
+import dev.mislab.estimate.terms.LackOfFit;
+import dev.mislab.estimate.terms.Leakage;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.stream.Stream;
@@ -25,16 +29,16 @@ final class ResidualEvidence {
   private final double residualEnergy;
   private final double residualVariance;
 
-  /** {@code measurement} is the data as it was given, with its own figure for the noise. */
-  ResidualEvidence(Measurement measurement, Residual residual) {
-    this.measurement = measurement;
-    data = residual.data();
-    fit = residual.fit();
-    lackOfFit = LackOfFit.of(data, fit);
-    repeating = residual.repeating();
-    leakage = Terms.LEAKAGE.scoreTest(data, fit);
-    residualEnergy = residual.energy();
-    double freedom = data.freedom(fit.model());
+  ResidualEvidence(Fit fit) {
+    this.fit = fit;
+    data = fit.data();
+    measurement = data.measurement();
+    lackOfFit = LackOfFit.of(fit);
+    ComplexMatrix residual = fit.keptResidual();
+    repeating = measurement.patterns().isShared() ? repeating(residual) : FTest.NONE;
+    leakage = Leakage.TERM.scoreTest(fit);
+    residualEnergy = Arrays.stream(data.pairEnergies(residual)).sum();
+    double freedom = fit.freedom();
     residualVariance = freedom >= 1 ? residualEnergy / freedom : Double.NaN;
   }
 
@@ -52,18 +56,13 @@ final class ResidualEvidence {
   }
 
   boolean showsLeakage() {
-    return leakage.exceeds(LackOfFit.HARMLESS);
+    return leakage.exceeds(SelectionLimits.HARMLESS);
   }
 
-  /** What only a free D would explain, over the surface's path. */
-  double layerErrorDb() {
-    return Decibels.of(explained(lackOfFit.response()) / signal());
-  }
-
-  ModelError modelError(
-      Optional<CheckErrors> checks, double noiseVariance, double noiseNmse, boolean coupled) {
-    double signal = signal();
-    double freedom = data.freedom(fit.model());
+  ModelError modelError(Optional<CheckErrors> checks, double noiseVariance, double noiseNmse) {
+    double signal = fit.pathEnergy() / data.entries();
+    boolean coupled = fit.model().isCoupled();
+    double freedom = fit.freedom();
     double chanceDb = Decibels.of(1 + 4 / Math.sqrt(Math.max(1, freedom)));
     double leastDb = coupled ? TrustLimits.EXCESS_WHEN_COUPLED_DB : TrustLimits.EXCESS_RESIDUAL_DB;
     double inResidual = lackOfFit.inLayer() ? explained(lackOfFit.response()) : 0;
@@ -77,7 +76,7 @@ final class ResidualEvidence {
     double kept = 1 - (data.rx() + data.tx() - 1.0) * data.elements() / data.slots() / data.pairs();
     double repeats =
         Math.max(
-            repeating.exceeds(LackOfFit.HARMLESS)
+            repeating.exceeds(SelectionLimits.HARMLESS)
                 ? explained(repeating) / Math.max(kept, 0.25) / steadyShare()
                 : 0,
             lackOfFit.inCascade() ? explained(lackOfFit.cascade()) : 0);
@@ -95,20 +94,26 @@ final class ResidualEvidence {
     return new ModelError(inResidual / signal, repeats / signal, absorbed);
   }
 
-  /** The power of the surface's path in an entry of Y. */
-  private double signal() {
-    return Math.abs(data.statistics(fit.model()).energy() - residualEnergy) / data.entries();
+  /** Tests for a residual that repeats with the patterns, as it does when C is wrong. */
+  private FTest repeating(ComplexMatrix residual) {
+    ComplexMatrix drift = Drift.of(fit.model());
+    ComplexMatrix gains = ComplexMatrix.stacked(Collections.nCopies(data.slots(), drift));
+    double energy = SufficientStatistics.sumOfSlabs(residual, gains, data.slabs()).energy();
+    return FTest.against(
+        fit,
+        energy / drift.selectColumns(data.slabs()).energy(),
+        (double) data.slots() * data.pairs());
   }
 
   /** The part of an element's path that is the same at every position, as MS2 passes over it. */
   private double steadyShare() {
-    ComplexMatrix d = fit.layer().d().selectRows(data.slabs());
+    ComplexMatrix d = fit.model().responseWithout(Drift.ABSENT).selectRows(data.slabs());
     return Math.max(0.25, Products.meanRow(d).energy() * d.rows() / d.energy());
   }
 
   /** The power in an entry of Y of the structure that a test has found. */
   private double explained(FTest test) {
-    return Math.max(0, test.gain() - test.unknowns() * test.noiseVariance()) / data.entries();
+    return test.excess() / data.entries();
   }
 
   /** With new patterns at every position, model error looks like noise in the residual. */

@@ -11,12 +11,6 @@ public final class TrustLimits {
   /** Model error above this part of the surface's path makes an estimate unsound. */
   static final double WORST_MODEL_ERROR_DB = -12;
 
-  /**
-   * Beside the physical terms, what only a free D explains is model error up to this part of the
-   * path.
-   */
-  static final double LAYER_ERROR_DB = -16;
-
   /** The part of model error that stays in the cascade, as found on full-wave data. */
   static final double MODEL_BIAS = 0.01;
 

@@ -2,7 +2,7 @@ package dev.mislab.estimate;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.physical.PhaseRetrieval;
+import dev.mislab.estimate.selection.PhaseRetrieval;
 import java.util.List;
 import java.util.Set;
 

@@ -1,6 +1,5 @@
 package dev.mislab.math;
 
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.BinaryOperator;
@@ -55,8 +54,7 @@ public record BySlab(List<ComplexMatrix> matrices) {
         IntStream.range(0, rows.rows())
             .mapToObj(u -> operation.apply(at(u), rows.selectRows(new int[] {u})))
             .toList();
-    return ComplexMatrix.of(
-        rows.rows(), results.get(0).columns(), (u, m) -> results.get(u).get(0, m));
+    return ComplexMatrix.stacked(results);
   }
 
   /** Multiplies each slab's block of columns by that slab's matrix, from the left. */
@@ -65,15 +63,11 @@ public record BySlab(List<ComplexMatrix> matrices) {
       return Products.times(at(0), blocks);
     }
     // The blocks are narrow, and products are fastest along long rows, so they are transposed.
-    int width = blocks.columns() / matrices.size();
-    ComplexMatrix transposed = blocks.transpose();
-    List<ComplexMatrix> products = new ArrayList<>();
-    for (int u = 0; u < matrices.size(); u++) {
-      int[] block = IntStream.range(u * width, (u + 1) * width).toArray();
-      products.add(Products.times(transposed.selectRows(block), at(u).transpose()));
-    }
-    return ComplexMatrix.of(
-        at(0).rows(), blocks.columns(), (i, j) -> products.get(j / width).get(j % width, i));
+    List<ComplexMatrix> parts = blocks.blocks(matrices.size());
+    return ComplexMatrix.sideBySide(
+        IntStream.range(0, parts.size())
+            .mapToObj(u -> Products.times(parts.get(u).transpose(), at(u).transpose()).transpose())
+            .toList());
   }
 
   /**
@@ -88,8 +82,7 @@ public record BySlab(List<ComplexMatrix> matrices) {
     ComplexMatrix outerRow = new ComplexMatrix(1, gains.columns());
     for (int m = 0; m < sum.rows(); m++) {
       for (int u : slabs) {
-        Arrays.fill(outerRow.re(0), 0);
-        Arrays.fill(outerRow.im(0), 0);
+        outerRow.clearRow(0);
         Products.addRow(outerRow, 0, gains.get(u, m).conjugate(), gains, u);
         Products.addRowProduct(sum, m, at(u), m, outerRow, 0);
       }

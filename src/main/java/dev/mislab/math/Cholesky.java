@@ -132,23 +132,30 @@ public final class Cholesky {
 
   /** W^-H B, whose Gram matrix is B^H A^-1 B. */
   public ComplexMatrix whiten(ComplexMatrix b) {
-    return b.columns() < MANY_COLUMNS
-        ? oneByOne(b.transpose(), false).transpose()
-        : together(b.copy(), false);
+    return substituted(b, true, false);
+  }
+
+  /** W^-1 B, which finishes a solution that {@link #whiten} began. */
+  public ComplexMatrix unwhiten(ComplexMatrix b) {
+    return substituted(b, false, true);
   }
 
   /** A^-1 B. */
   public ComplexMatrix solve(ComplexMatrix b) {
-    return b.columns() < MANY_COLUMNS
-        ? oneByOne(b.transpose(), true).transpose()
-        : together(b.copy(), true);
+    return substituted(b, true, true);
   }
 
   /** Solves A x = b for each row b of {@code rows}, and gives each x as a row. */
   public ComplexMatrix solveRows(ComplexMatrix rows) {
     return rows.rows() < MANY_COLUMNS
-        ? oneByOne(rows.copy(), true)
-        : together(rows.transpose(), true).transpose();
+        ? oneByOne(rows.copy(), true, true)
+        : together(rows.transpose(), true, true).transpose();
+  }
+
+  private ComplexMatrix substituted(ComplexMatrix b, boolean back, boolean forward) {
+    return b.columns() < MANY_COLUMNS
+        ? oneByOne(b.transpose(), back, forward).transpose()
+        : together(b.copy(), back, forward);
   }
 
   /** W^-H; the squared norms of its columns are the diagonal of A^-1. */
@@ -170,38 +177,40 @@ public final class Cholesky {
     return inverse.adjoint();
   }
 
-  /** Overwrites the columns of X, by substitution with W^H, and then with W if asked. */
-  private ComplexMatrix together(ComplexMatrix x, boolean both) {
+  /** Overwrites the columns of X, by substitution with W^H and then with W, as asked. */
+  private ComplexMatrix together(ComplexMatrix x, boolean back, boolean forward) {
     int size = norms.length;
     int width = x.columns();
     double[] re = new double[size];
     double[] im = new double[size];
-    for (int i = size - 1; i >= 0; i--) {
+    for (int i = size - 1; back && i >= 0; i--) {
       scaleRow(x, i, width, norms[i]);
       negateConjugateColumn(factor, i, i + 1, size, re, im);
       RowKernels.addRows(x, i, width, re, im, x, i + 1, size);
       scaleRow(x, i, width, 1 / factor.re(i)[i]);
     }
     // The finished rows are negated, so that the factor's own row can weight them.
-    for (int i = 0; both && i < size; i++) {
+    for (int i = 0; forward && i < size; i++) {
       RowKernels.addRows(x, i, width, factor.re(i), factor.im(i), x, 0, i);
       scaleRow(x, i, width, -1 / factor.re(i)[i]);
     }
-    for (int i = 0; both && i < size; i++) {
+    for (int i = 0; forward && i < size; i++) {
       scaleRow(x, i, width, -norms[i]);
     }
     return x;
   }
 
   /** The same for right-hand sides that are the rows of X. */
-  private ComplexMatrix oneByOne(ComplexMatrix x, boolean both) {
+  private ComplexMatrix oneByOne(ComplexMatrix x, boolean back, boolean forward) {
     for (int row = 0; row < x.rows(); row++) {
       double[] re = x.re(row);
       double[] im = x.im(row);
-      scale(re, norms, 1, re, re.length);
-      scale(im, norms, 1, im, im.length);
-      substituteBack(re, im);
-      if (both) {
+      if (back) {
+        scale(re, norms, 1, re, re.length);
+        scale(im, norms, 1, im, im.length);
+        substituteBack(re, im);
+      }
+      if (forward) {
         substituteForward(re, im);
         scale(re, norms, 1, re, re.length);
         scale(im, norms, 1, im, im.length);

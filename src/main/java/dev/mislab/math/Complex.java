@@ -40,6 +40,11 @@ public record Complex(double re, double im) {
     return new Complex(re, -im);
   }
 
+  /** The number of magnitude 1 with the same phase. That of zero counts as 0. */
+  public Complex unit() {
+    return power() > 0 ? times(1 / Math.sqrt(power())) : ONE;
+  }
+
   /** The squared magnitude. */
   public double power() {
     return re * re + im * im;

@@ -1,5 +1,9 @@
 package dev.mislab.math;
 
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+
 /**
  * A dense complex matrix. Real and imaginary parts are separate, with one array a row, because the
  * JIT only vectorises loops that index all their arrays alike.
@@ -9,6 +13,12 @@ public final class ComplexMatrix {
   @FunctionalInterface
   public interface Entries {
     Complex at(int row, int column);
+  }
+
+  /** Gives a new value for an entry. */
+  @FunctionalInterface
+  public interface Change {
+    Complex of(int row, int column, Complex value);
   }
 
   private final int columns;
@@ -42,6 +52,54 @@ public final class ComplexMatrix {
       }
     }
     return matrix;
+  }
+
+  public static ComplexMatrix ones(int rows, int columns) {
+    ComplexMatrix ones = new ComplexMatrix(rows, columns);
+    Arrays.stream(ones.re).forEach(row -> Arrays.fill(row, 1));
+    return ones;
+  }
+
+  /** Matrices of one width, each below the last. It shares their storage. */
+  public static ComplexMatrix stacked(List<ComplexMatrix> parts) {
+    return new ComplexMatrix(
+        parts.get(0).columns,
+        parts.stream().flatMap(part -> Arrays.stream(part.re)).toArray(double[][]::new),
+        parts.stream().flatMap(part -> Arrays.stream(part.im)).toArray(double[][]::new));
+  }
+
+  /** Matrices of one shape, each to the right of the last. */
+  public static ComplexMatrix sideBySide(List<ComplexMatrix> parts) {
+    int width = parts.get(0).columns;
+    ComplexMatrix joined = new ComplexMatrix(parts.get(0).rows(), parts.size() * width);
+    for (int i = 0; i < parts.size(); i++) {
+      for (int row = 0; row < joined.rows(); row++) {
+        System.arraycopy(parts.get(i).re[row], 0, joined.re[row], i * width, width);
+        System.arraycopy(parts.get(i).im[row], 0, joined.im[row], i * width, width);
+      }
+    }
+    return joined;
+  }
+
+  /** The reverse of {@link #sideBySide}. */
+  public List<ComplexMatrix> blocks(int count) {
+    int width = columns / count;
+    return IntStream.range(0, count).mapToObj(i -> columns(i * width, width)).toList();
+  }
+
+  /** A copy of so many columns. */
+  public ComplexMatrix columns(int first, int count) {
+    ComplexMatrix part = new ComplexMatrix(count, re.clone(), im.clone());
+    for (int row = 0; row < re.length; row++) {
+      part.re[row] = Arrays.copyOfRange(re[row], first, first + count);
+      part.im[row] = Arrays.copyOfRange(im[row], first, first + count);
+    }
+    return part;
+  }
+
+  /** A matrix of the same shape, with each entry changed. */
+  public ComplexMatrix map(Change change) {
+    return of(rows(), columns, (row, column) -> change.of(row, column, get(row, column)));
   }
 
   public int rows() {
@@ -80,23 +138,45 @@ public final class ComplexMatrix {
   }
 
   public ComplexMatrix copy() {
-    ComplexMatrix copy = new ComplexMatrix(columns, re.clone(), im.clone());
-    for (int row = 0; row < re.length; row++) {
-      copy.re[row] = re[row].clone();
-      copy.im[row] = im[row].clone();
-    }
-    return copy;
+    return columns(0, columns);
   }
 
   /** The given rows, counted from 0, in the given order. */
   public ComplexMatrix selectRows(int[] rows) {
-    ComplexMatrix chosen =
-        new ComplexMatrix(columns, new double[rows.length][], new double[rows.length][]);
-    for (int row = 0; row < rows.length; row++) {
-      chosen.re[row] = re[rows[row]].clone();
-      chosen.im[row] = im[rows[row]].clone();
+    return viewOfRows(rows, rows.length).copy();
+  }
+
+  /** The first {@code count} of the given rows: the storage itself, not a copy. */
+  public ComplexMatrix viewOfRows(int[] rows, int count) {
+    ComplexMatrix view = new ComplexMatrix(columns, new double[count][], new double[count][]);
+    for (int row = 0; row < count; row++) {
+      view.re[row] = re[rows[row]];
+      view.im[row] = im[rows[row]];
     }
-    return chosen;
+    return view;
+  }
+
+  public ComplexMatrix selectColumns(int[] chosen) {
+    return transpose().viewOfRows(chosen, chosen.length).transpose();
+  }
+
+  public List<Complex> row(int row) {
+    return IntStream.range(0, columns).mapToObj(column -> get(row, column)).toList();
+  }
+
+  public void clearRow(int row) {
+    Arrays.fill(re[row], 0);
+    Arrays.fill(im[row], 0);
+  }
+
+  public Complex rowSum(int row) {
+    double real = 0;
+    double imaginary = 0;
+    for (int column = 0; column < columns; column++) {
+      real += re[row][column];
+      imaginary += im[row][column];
+    }
+    return new Complex(real, imaginary);
   }
 
   public ComplexMatrix transpose() {
@@ -182,12 +262,6 @@ public final class ComplexMatrix {
     if (other.rows() != rows() || other.columns != columns) {
       throw new IllegalArgumentException("the matrices differ in shape");
     }
-    double sum = 0;
-    for (int row = 0; row < re.length; row++) {
-      for (int column = 0; column < columns; column++) {
-        sum += get(row, column).minus(other.get(row, column)).power();
-      }
-    }
-    return sum;
+    return Products.plus(this, -1, other).energy();
   }
 }

@@ -2,6 +2,8 @@ package dev.mislab.math;
 
 import static dev.mislab.math.RowKernels.addScaled;
 
+import java.util.function.IntFunction;
+
 /** Products and sums of complex matrices. */
 public final class Products {
   /** So many entries of the right-hand factor stay in the second-level cache while in use. */
@@ -23,7 +25,9 @@ public final class Products {
   }
 
   public static ComplexMatrix times(double factor, ComplexMatrix a) {
-    return plus(new ComplexMatrix(a.rows(), a.columns()), factor, a);
+    ComplexMatrix scaled = new ComplexMatrix(a.rows(), a.columns());
+    add(scaled, factor, a);
+    return scaled;
   }
 
   /** Adds the matrix product of {@code a} and {@code b} to {@code product}, in place. */
@@ -84,6 +88,15 @@ public final class Products {
     return product;
   }
 
+  /** Each row times its own factor. */
+  public static ComplexMatrix scaledRows(ComplexMatrix a, IntFunction<Complex> factor) {
+    ComplexMatrix scaled = new ComplexMatrix(a.rows(), a.columns());
+    for (int row = 0; row < a.rows(); row++) {
+      addRow(scaled, row, factor.apply(row), a, row);
+    }
+    return scaled;
+  }
+
   /** The column-wise Kronecker product; the row of {@code b} varies fastest. */
   public static ComplexMatrix khatriRao(ComplexMatrix a, ComplexMatrix b) {
     ComplexMatrix product = new ComplexMatrix(a.rows() * b.rows(), a.columns());
@@ -116,11 +129,26 @@ public final class Products {
   /** The sum {@code a + factor * b}. */
   public static ComplexMatrix plus(ComplexMatrix a, double factor, ComplexMatrix b) {
     ComplexMatrix sum = a.copy();
-    for (int row = 0; row < a.rows(); row++) {
+    add(sum, factor, b);
+    return sum;
+  }
+
+  /** Adds {@code factor * b} to {@code sum}, in place. */
+  public static void add(ComplexMatrix sum, double factor, ComplexMatrix b) {
+    for (int row = 0; row < sum.rows(); row++) {
       addScaled(sum.re(row), factor, b.re(row));
       addScaled(sum.im(row), factor, b.im(row));
     }
-    return sum;
+  }
+
+  /** The sum of conj(a) b over each column, as one row. */
+  public static ComplexMatrix columnInners(ComplexMatrix a, ComplexMatrix b) {
+    ComplexMatrix sums = new ComplexMatrix(1, a.columns());
+    for (int row = 0; row < a.rows(); row++) {
+      addTwo(sums.re(0), a.re(row), b.re(row), 1, a.im(row), b.im(row));
+      addTwo(sums.im(0), a.re(row), b.im(row), -1, a.im(row), b.re(row));
+    }
+    return sums;
   }
 
   /** The sum of conj(a) b over all entries. */
@@ -188,11 +216,10 @@ public final class Products {
     }
   }
 
-  /** Adds a run of rows of {@code source}, each times its entry in a row of {@code weights}. */
+  /** Adds the rows of {@code source}, each times its weight, to a row of {@code out}, in place. */
   public static void addRows(
-      ComplexMatrix out, int row, ComplexMatrix weights, ComplexMatrix source, int first, int end) {
-    RowKernels.addRows(
-        out, row, out.columns(), weights.re(row), weights.im(row), source, first, end);
+      ComplexMatrix out, int row, double[] weightRe, double[] weightIm, ComplexMatrix source) {
+    RowKernels.addRows(out, row, out.columns(), weightRe, weightIm, source, 0, source.rows());
   }
 
   /** Adds the entrywise product of a row of {@code a} and a row of {@code b} to a row, in place. */

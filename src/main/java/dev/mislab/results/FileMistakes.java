@@ -7,11 +7,12 @@ import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.diagnosis.Diagnosis;
+import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.estimate.selection.RobustFit;
-import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.estimate.selection.Selection;
+import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.ColumnMajor;
@@ -114,13 +115,12 @@ final class FileMistakes {
     if (others.isEmpty() || positions == 1 || diagnosed) {
       return List.of();
     }
-    double asAssumed = variance(idealFit(measurement));
+    double asAssumed = idealFit(measurement).variance();
     return others.stream()
         .filter(
             other -> {
-              RobustFit fit = idealFit(other.renumber(measurement, assumed));
-              return fit.data().freedom(fit.fit().model()) * Math.log(asAssumed / variance(fit))
-                  > DECISIVE;
+              Fit fit = idealFit(other.renumber(measurement, assumed));
+              return fit.freedom() * Math.log(asAssumed / fit.variance()) > DECISIVE;
             })
         .toList();
   }
@@ -135,14 +135,9 @@ final class FileMistakes {
     return distinct.subList(1, distinct.size());
   }
 
-  private static RobustFit idealFit(Measurement measurement) {
+  private static Fit idealFit(Measurement measurement) {
     Observations data = Observations.of(measurement);
-    return RobustFit.search(data, FitOptions.of(Method.STRUCTURED), new WindowLayer(data.window()));
-  }
-
-  private static double variance(RobustFit fit) {
-    return Math.max(
-        fit.data().noiseFloor(), fit.fit().error() / fit.data().freedom(fit.fit().model()));
+    return Selection.linear(data, new IdealLayer(data.window()), FitOptions.of(Method.STRUCTURED));
   }
 
   private static Finding renumber(List<ColumnMajor> fitting, Estimate estimate) {

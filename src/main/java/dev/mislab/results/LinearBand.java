@@ -4,7 +4,7 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;

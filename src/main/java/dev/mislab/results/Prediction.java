@@ -4,7 +4,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;

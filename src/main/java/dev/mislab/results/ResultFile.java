@@ -10,7 +10,7 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.model.FittedArray;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Band;

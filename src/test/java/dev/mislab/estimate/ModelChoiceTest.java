@@ -10,15 +10,14 @@ import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.estimate.selection.RobustFit;
-import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.estimate.selection.Selection;
+import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import java.util.List;
-import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import org.junit.jupiter.api.Test;
@@ -168,15 +167,11 @@ class ModelChoiceTest {
   void aFitThatRanOutOfIterationsIsNotAGoodFit() {
     Observations data = Observations.of(Trial.small().draw(1).measurement());
     FitOptions options = FitOptions.of(Method.AUTO);
-    RobustFit good = RobustFit.search(data, options, new WindowLayer(data.window()));
-    Fit fit = good.fit();
-    Fit unfinished = new Fit(fit.model(), fit.g(), fit.ht(), fit.layer(), fit.errors(), false);
-    RobustFit robust = new RobustFit(data, unfinished, good.predicted());
+    Fit fit = Selection.linear(data, new IdealLayer(data.window()), options);
+    Fit unfinished = new Fit(data, fit.model(), fit.errors(), false);
+
     assertDistrusted(
-        new Assessment(
-                data.measurement(), robust, Optional.empty(), AntennaWeights.even(4), options)
-            .estimate(Optional.empty()),
-        "not_converged");
+        new Assessment(unfinished, AntennaWeights.even(4), options).estimate(), "not_converged");
   }
 
   @Test

@@ -1,7 +1,7 @@
 package dev.mislab.estimate;
 
 import dev.mislab.base.Seeds;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;

@@ -113,7 +113,9 @@ final class RecordedCases {
           () -> {
             Trial trial = draw.apply(seed);
             return new Case(
-                trial.measurement(), trial.cascade(), FitOptions.of(method).withResponse(trial.d()));
+                trial.measurement(),
+                trial.cascade(),
+                FitOptions.of(method).withResponse(trial.d()));
           });
     }
   }
@@ -175,7 +177,8 @@ final class RecordedCases {
     SplittableRandom random = new SplittableRandom(1);
     double burst = 20 * Math.sqrt(trial.noiseVariance());
     return trial.changed(
-        (p, s, u, y) -> s == 3 * u + 1 && u < 3 ? y.plus(Complex.gaussian(random).times(burst)) : y);
+        (p, s, u, y) ->
+            s == 3 * u + 1 && u < 3 ? y.plus(Complex.gaussian(random).times(burst)) : y);
   }
 
   private static Trial withNoisyAntenna(Trial trial) {

@@ -6,7 +6,7 @@ import dev.mislab.base.Text;
 import dev.mislab.cli.options.Input;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.StateTable;

@@ -16,7 +16,7 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.device.Travel;
 import dev.mislab.device.scpi.AnalyserSettings.Setting;
-import dev.mislab.estimate.training.ExpectedAccuracy;
+import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -77,13 +77,14 @@ public final class PlanCommand extends CampaignCommand {
   private double boundDb(Plan plan, double snrDb) {
     Settings settings = plan.settings();
     try (ProgressDisplay display = progress("Working out the accuracy")) {
-      return ExpectedAccuracy.nmseDb(
+      return CramerRaoBound.expectedNmseDb(
           plan.geometry(),
           settings.rx(),
           settings.tx(),
           plan.schedule().matricesOnDemand(plan.route()),
           plan.route(),
           snrDb,
+          CramerRaoBound.Room.STILL,
           display);
     }
   }

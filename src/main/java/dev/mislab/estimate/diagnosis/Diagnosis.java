@@ -6,9 +6,9 @@ import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.FitMemory;
 import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.physical.PhaseRetrieval;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.estimate.selection.PhaseRetrieval;
+import dev.mislab.estimate.terms.Footprint;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.List;
@@ -61,7 +61,7 @@ public final class Diagnosis {
   /** The estimator has then already found that an ideal MS2 explains every snapshot. */
   private static boolean vouchesForEveryPosition(Estimate estimate) {
     return estimate.method() == Method.STRUCTURED
-        && !estimate.terms().contains(WindowLayer.FOOTPRINT)
+        && !estimate.terms().contains(Footprint.KEY)
         && estimate.verdict() == Verdict.SOUND
         && estimate.outliers().isEmpty();
   }

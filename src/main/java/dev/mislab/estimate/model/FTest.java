@@ -15,19 +15,21 @@ public record FTest(double gain, double unknowns, double noiseVariance, double f
   /** A test with no unknowns, which shows nothing. */
   public static final FTest NONE = new FTest(0, 0, 1, 0);
 
-  /** The chance that noise alone passes a test. */
-  private static final double FALSE_ALARM = 1e-5;
-
   /** Tests a fit against further unknowns that would remove {@code gain} of its squared error. */
-  public static FTest against(Observations data, Fit fit, double gain, double unknowns) {
-    double freedom = data.freedom(fit.model()) - unknowns;
-    double variance = Math.max(data.noiseFloor(), (fit.error() - gain) / Math.max(1, freedom));
+  public static FTest against(Fit fit, double gain, double unknowns) {
+    double freedom = fit.freedom() - unknowns;
+    double variance =
+        Math.max(fit.data().noiseFloor(), (fit.error() - gain) / Math.max(1, freedom));
     return new FTest(gain, unknowns, variance, freedom);
   }
 
-  public static FTest between(Observations data, Fit simple, Fit rich) {
-    double unknowns = data.freedom(simple.model()) - data.freedom(rich.model());
-    return against(data, simple, simple.error() - rich.error(), unknowns);
+  public static FTest between(Fit simple, Fit rich) {
+    return against(simple, simple.error() - rich.error(), simple.freedom() - rich.freedom());
+  }
+
+  /** What the unknowns explain beyond the noise that they fit. */
+  public double excess() {
+    return Math.max(0, gain - unknowns * noiseVariance);
   }
 
   /** The gain for each unknown over the noise: near 1 for noise alone. */
@@ -41,6 +43,7 @@ public record FTest(double gain, double unknowns, double noiseVariance, double f
       return false;
     }
     double left = noiseVariance * freedom;
-    return Beta.regularizedBeta(left / (left + gain), freedom, unknowns) < FALSE_ALARM;
+    return Beta.regularizedBeta(left / (left + gain), freedom, unknowns)
+        < SelectionLimits.FALSE_ALARM;
   }
 }

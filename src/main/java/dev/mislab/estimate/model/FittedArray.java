@@ -1,9 +1,10 @@
 package dev.mislab.estimate.model;
 
-import dev.mislab.math.Complex;
+import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
-import java.util.List;
+import java.util.Map;
 
 /**
  * Values that a term adds to a result.
@@ -16,23 +17,26 @@ public record FittedArray(String name, ComplexMatrix values, double[][] std) {
     return new FittedArray(name, values, new double[0][]);
   }
 
-  /** Values and variances that are listed row by row. */
-  public static FittedArray of(String name, int columns, List<Complex> values, double[] variances) {
-    int rows = values.size() / columns;
-    double[][] std = new double[rows][];
+  /** With variances that are listed row by row. */
+  public static FittedArray of(String name, ComplexMatrix values, double[] variances) {
+    int width = values.columns();
+    double[][] std = new double[values.rows()][];
     Arrays.setAll(
         std,
-        row ->
-            Arrays.stream(variances, row * columns, (row + 1) * columns).map(Math::sqrt).toArray());
-    return new FittedArray(
-        name, ComplexMatrix.of(rows, columns, (i, j) -> values.get(i * columns + j)), std);
+        row -> Arrays.stream(variances, row * width, (row + 1) * width).map(Math::sqrt).toArray());
+    return new FittedArray(name, values, std);
   }
 
-  /** The same values with their variances multiplied by a factor. */
-  public FittedArray widened(double factor) {
-    double[][] wider = new double[std.length][];
-    Arrays.setAll(
-        wider, row -> Arrays.stream(std[row]).map(bar -> bar * Math.sqrt(factor)).toArray());
-    return new FittedArray(name, values, wider);
+  /** One of a stored result's arrays, which must have this shape. */
+  public static ComplexMatrix stored(
+      Map<String, ComplexMatrix> arrays, String name, int rows, int columns) {
+    ComplexMatrix stored = arrays.getOrDefault(name, new ComplexMatrix(0, 0));
+    if (stored.rows() != rows || stored.columns() != columns) {
+      throw new InputException(
+          Text.format(
+              "%s is %d x %d, but it must be %d x %d; save the result again with mislab estimate",
+              name, stored.rows(), stored.columns(), rows, columns));
+    }
+    return stored;
   }
 }

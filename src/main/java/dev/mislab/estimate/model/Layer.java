@@ -3,32 +3,36 @@ package dev.mislab.estimate.model;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import java.util.Collections;
 import java.util.List;
 
-/**
- * All that changes from one position to the next.
- *
- * @param d slabs x M, without drift
- * @param theta the values of the taps, beginning with those that MS2 covers
- * @param drift one gain a slab
- */
-public record Layer(ComplexMatrix d, List<Complex> theta, List<Complex> drift) {
+/** The response D of MS2. Every model has exactly one kind. */
+public interface Layer extends ResponseTerm {
+  /** The name that results give to a fit of this kind. */
+  Method method();
 
-  public static List<Complex> ones(int count) {
-    return Collections.nCopies(count, Complex.ONE);
+  /** Slabs x M. */
+  ComplexMatrix d();
+
+  /** The response of each element of MS2. With a free or given D, the mean of what it covers. */
+  List<Complex> theta();
+
+  /** Whether every entry of D is an unknown, so that it holds any other gain. */
+  default boolean isFree() {
+    return method() == Method.TALS;
   }
 
-  public Layer withDrift(List<Complex> gains) {
-    return new Layer(d, theta, gains);
+  /** Whether D is known, which fixes the scale of every element. */
+  default boolean isGiven() {
+    return method() == Method.BALS;
   }
 
-  /** D with the drift in it. */
-  public ComplexMatrix response() {
-    ComplexMatrix response = new ComplexMatrix(d.rows(), d.columns());
-    for (int u = 0; u < d.rows(); u++) {
-      Products.addRow(response, u, drift.get(u), d, u);
-    }
-    return response;
+  @Override
+  default String key() {
+    return "D";
+  }
+
+  @Override
+  default ComplexMatrix scaled(ComplexMatrix response) {
+    return Products.elementwise(response, d());
   }
 }

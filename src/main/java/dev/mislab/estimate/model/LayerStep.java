@@ -5,7 +5,7 @@ import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import java.util.List;
+import java.util.function.IntBinaryOperator;
 
 /**
  * Least squares for the response, given the cascade. Its row e costs e^H B e - 2 Re e^H v.
@@ -15,7 +15,7 @@ import java.util.List;
  * @param slabs the slabs that count towards what they share
  */
 public record LayerStep(BySlab normal, ComplexMatrix target, int[] slabs) {
-  /** The best change to the taps of a window, and how much it lowers the squared error. */
+  /** The best change to some values, as a column, and how much it lowers the squared error. */
   public record TapChange(ComplexMatrix change, double gain) {}
 
   public static LayerStep of(
@@ -26,18 +26,13 @@ public record LayerStep(BySlab normal, ComplexMatrix target, int[] slabs) {
         data.slabs());
   }
 
-  public static LayerStep of(SufficientStatistics data, Fit fit) {
-    return of(
-        data, fit.cascade(), Products.elementwise(Products.gram(fit.g()), Products.gram(fit.ht())));
-  }
-
-  /** Updates each group of the model's unknowns in turn. */
-  public Layer update(Model model, Layer from) {
-    Layer layer = from;
-    for (Unknowns unknowns : model.unknowns()) {
-      layer = unknowns.update(this, layer);
+  /** Updates each of the model's gains in turn. */
+  public Model update(Model from) {
+    Model model = from.layer().isFree() ? from.withoutGains() : from;
+    for (ResponseTerm gain : model.gains()) {
+      model = model.with(gain.updated(this, model));
     }
-    return layer;
+    return model;
   }
 
   /** The rows B e. */
@@ -47,26 +42,34 @@ public record LayerStep(BySlab normal, ComplexMatrix target, int[] slabs) {
   }
 
   /** The rows v - B e, which vanish when no free D could do better. */
-  public ComplexMatrix slope(Layer layer) {
-    return Products.plus(target, -1, weighted(layer.response()));
+  public ComplexMatrix slope(ComplexMatrix response) {
+    return Products.plus(target, -1, weighted(response));
   }
 
-  /** Fits {@code slope} with one value a tap, times each slab's drift. */
-  public TapChange fitTaps(Window window, List<Complex> drift, ComplexMatrix slope) {
-    int taps = window.taps();
+  /**
+   * Fits {@code slope} with a few taps, each of which multiplies some entries of {@code others}.
+   *
+   * @param tapAt gives the tap at a slab and element, or -1
+   */
+  public TapChange fitTaps(
+      int taps, IntBinaryOperator tapAt, ComplexMatrix others, ComplexMatrix slope) {
     ComplexMatrix tapNormal = new ComplexMatrix(taps, taps);
     ComplexMatrix tapTarget = new ComplexMatrix(taps, 1);
+    int[] elements = new int[slope.columns()];
+    int[] tapOf = new int[elements.length];
     for (int u : slabs) {
-      int[] under = window.under()[u];
-      Complex gain = drift.get(u);
-      for (int n = 0; n < taps; n++) {
-        if (under[n] >= 0) {
-          tapTarget.add(n, 0, gain.conjugate().times(slope.get(u, under[n])));
-          for (int k = 0; k < taps; k++) {
-            if (under[k] >= 0) {
-              tapNormal.add(n, k, normal.at(u).get(under[n], under[k]).times(gain.power()));
-            }
-          }
+      int count = 0;
+      for (int m = 0; m < elements.length; m++) {
+        elements[count] = m;
+        tapOf[count] = tapAt.applyAsInt(u, m);
+        count += tapOf[count] < 0 ? 0 : 1;
+      }
+      for (int i = 0; i < count; i++) {
+        Complex gain = others.get(u, elements[i]).conjugate();
+        tapTarget.add(tapOf[i], 0, gain.times(slope.get(u, elements[i])));
+        for (int k = 0; k < count; k++) {
+          Complex both = gain.times(others.get(u, elements[k]));
+          tapNormal.add(tapOf[i], tapOf[k], normal.at(u).get(elements[i], elements[k]).times(both));
         }
       }
     }

@@ -1,64 +1,245 @@
 package dev.mislab.estimate.model;
 
-import dev.mislab.math.BySlab;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import java.util.Comparator;
+import dev.mislab.math.Products;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntFunction;
 
-/** Which unknowns a fit has besides G and H. */
-public record Model(LayerKind layer, List<Term> terms) {
-  public Model {
-    terms = terms.stream().distinct().sorted(Comparator.comparing(Term::key)).toList();
+/**
+ * The values of all unknowns: G, H, a layer and any further terms. A snapshot is G diag(response)
+ * (I - P A P B)^-1 P H, where P holds the pattern, plus the {@link Nuisance}.
+ *
+ * <p>A change of the unknowns is one row. It has the side with more antennas first, antenna by
+ * antenna, then the other side, and then the values of each term.
+ */
+public final class Model {
+  private final ComplexMatrix g;
+  private final ComplexMatrix ht;
+  private final List<Term> terms;
+  private final Map<String, ComplexMatrix> responses = new HashMap<>();
+
+  /** {@code g} is rx x M, and {@code ht} is the transpose of H, tx x M. */
+  public Model(ComplexMatrix g, ComplexMatrix ht, Layer layer) {
+    this(g, ht, List.of(layer));
   }
 
-  public static Model plain(LayerKind layer) {
-    return new Model(layer, List.of());
+  private Model(ComplexMatrix g, ComplexMatrix ht, List<Term> terms) {
+    this.g = g;
+    this.ht = ht;
+    this.terms = terms;
   }
 
-  public boolean has(Term term) {
-    return terms.contains(term);
+  /** A model whose channels are still to be guessed. */
+  public static Model blank(Observations data, Layer layer) {
+    return new Model(
+        new ComplexMatrix(data.rx(), data.elements()),
+        new ComplexMatrix(data.tx(), data.elements()),
+        layer);
   }
 
-  public Model withLayer(LayerKind other) {
-    return new Model(other, terms);
+  public ComplexMatrix g() {
+    return g;
   }
 
-  public Model with(Term term, boolean on) {
-    Stream<Term> others = terms.stream().filter(other -> !other.equals(term));
-    return new Model(layer, (on ? Stream.concat(others, Stream.of(term)) : others).toList());
+  public ComplexMatrix ht() {
+    return ht;
   }
 
-  /** The groups of unknowns that are solved for, in the order of a sweep. */
-  public List<Unknowns> unknowns() {
-    return Stream.<Unknowns>concat(
-            Stream.of(layer), terms.stream().filter(term -> term.isSeparateFrom(layer)))
+  public ComplexMatrix cascade() {
+    return Products.khatriRao(ht, g);
+  }
+
+  /** The Gram matrix of the cascade's columns. */
+  public ComplexMatrix cascadeGram() {
+    return Products.elementwise(Products.gram(g), Products.gram(ht));
+  }
+
+  public int elements() {
+    return g.columns();
+  }
+
+  public Layer layer() {
+    return (Layer) terms.get(0);
+  }
+
+  /** The layer, and then the others in the order in which they were added. */
+  public List<Term> terms() {
+    return terms;
+  }
+
+  public List<ResponseTerm> gains() {
+    return terms.stream()
+        .filter(ResponseTerm.class::isInstance)
+        .map(ResponseTerm.class::cast)
         .toList();
   }
 
-  /** The terms that are eliminated from the data. */
-  List<Term> projections() {
-    return terms.stream().filter(term -> term.slotsUsed() > 0).toList();
+  public <T extends Term> Optional<T> term(Class<T> kind) {
+    return terms.stream().filter(kind::isInstance).map(kind::cast).findFirst();
   }
 
-  /** How many slots of each position the terms use up. */
-  public int slotsUsed() {
-    return terms.stream().mapToInt(Term::slotsUsed).sum();
+  public boolean has(Term term) {
+    return indexOf(term) >= 0;
   }
 
-  /** What the terms leave of a matrix with one row a slot. */
-  public ComplexMatrix project(ComplexMatrix bySlot) {
-    ComplexMatrix left = bySlot;
-    for (Term term : terms) {
-      left = term.project(left);
+  /** Whether the model has the term, or a free D that takes it in. */
+  public boolean holds(Term term) {
+    return has(term) || (term instanceof ResponseTerm && layer().isFree());
+  }
+
+  /** This model with a term in place of any other of its key. */
+  public Model with(Term term) {
+    List<Term> all = new ArrayList<>(terms);
+    if (has(term)) {
+      all.set(indexOf(term), term);
+    } else {
+      all.add(term);
     }
-    return left;
+    return new Model(g, ht, all);
   }
 
-  /** What the terms leave of the patterns. */
-  public BySlab project(BySlab patterns) {
-    return slotsUsed() == 0
-        ? patterns
-        : patterns.map(c -> SufficientStatistics.withExactZeros(c, project(c)));
+  public Model without(Term term) {
+    return new Model(g, ht, terms.stream().filter(t -> !t.key().equals(term.key())).toList());
+  }
+
+  /** This model with no gain but its layer. */
+  public Model withoutGains() {
+    return new Model(
+        g,
+        ht,
+        terms.stream().filter(t -> t instanceof Layer || !(t instanceof ResponseTerm)).toList());
+  }
+
+  public Model withChannels(ComplexMatrix otherG, ComplexMatrix otherHt) {
+    return new Model(otherG, otherHt, terms);
+  }
+
+  /** This model with each element's G times a factor. */
+  public Model rescaled(IntFunction<Complex> factor) {
+    return withChannels(g.map((r, m, value) -> value.times(factor.apply(m))), ht);
+  }
+
+  /** The same cascade, with a factor moved from each element's H to its G. */
+  public Model split(IntFunction<Complex> factor) {
+    return withChannels(
+        rescaled(factor).g, ht.map((t, m, value) -> value.dividedBy(factor.apply(m))));
+  }
+
+  /**
+   * Splits each element's scale by the convention: G and H get equal norms, and the first transmit
+   * antenna's entry of H is real and not negative. Coupling fixes the split, which then stays.
+   */
+  public Model balanced() {
+    double[] gEnergy = g.columnEnergies();
+    double[] hEnergy = ht.columnEnergies();
+    return isCoupled()
+        ? this
+        : split(
+            m ->
+                gEnergy[m] > 0 && hEnergy[m] > 0
+                    ? Complex.polar(
+                        Math.pow(hEnergy[m] / gEnergy[m], 0.25), ht.get(0, m).phaseRad())
+                    : Complex.ONE);
+  }
+
+  public boolean isLinear() {
+    return terms.stream().allMatch(Term::isLinear);
+  }
+
+  public boolean isCoupled() {
+    return reflections().isPresent();
+  }
+
+  /** The gain of each element at each position, slabs x M: D times every other gain. */
+  public ComplexMatrix response() {
+    return responseWithout("");
+  }
+
+  public ComplexMatrix responseWithout(Term term) {
+    return responseWithout(term.key());
+  }
+
+  private ComplexMatrix responseWithout(String key) {
+    return responses.computeIfAbsent(
+        key,
+        unused -> {
+          ComplexMatrix d = layer().d();
+          ComplexMatrix response =
+              layer().key().equals(key) ? ComplexMatrix.ones(d.rows(), d.columns()) : d;
+          for (Term term : terms.subList(1, terms.size())) {
+            if (term instanceof ResponseTerm gain && !gain.key().equals(key)) {
+              response = gain.scaled(response);
+            }
+          }
+          return response;
+        });
+  }
+
+  /** What the elements really do for any matrix of nominal values. */
+  public ComplexMatrix applied(ComplexMatrix patterns) {
+    ComplexMatrix applied = patterns;
+    for (Term term : terms) {
+      applied = term.applied(applied);
+    }
+    return applied;
+  }
+
+  public Nuisance nuisance() {
+    Nuisance nuisance = Nuisance.NONE;
+    for (Term term : terms) {
+      nuisance = term.nuisance(nuisance);
+    }
+    return nuisance;
+  }
+
+  Optional<Reflections> reflections() {
+    return terms.stream().flatMap(term -> term.reflections().stream()).findFirst();
+  }
+
+  /** The surface's path at one position for M x n patterns, as (tx rx) x n. */
+  public ComplexMatrix path(int slab, ComplexMatrix patterns) {
+    return new Jacobian(this, new Batch(slab, patterns, new ComplexMatrix(0, 0))).path();
+  }
+
+  public int unknowns() {
+    return firstOfTerm(terms.size());
+  }
+
+  int firstOfG() {
+    return g.rows() < ht.rows() ? ht.rows() * elements() : 0;
+  }
+
+  int firstOfH() {
+    return g.rows() < ht.rows() ? 0 : g.rows() * elements();
+  }
+
+  int firstOf(Term term) {
+    return firstOfTerm(indexOf(term));
+  }
+
+  private int firstOfTerm(int index) {
+    return (g.rows() + ht.rows()) * elements()
+        + terms.stream().limit(index).mapToInt(Term::size).sum();
+  }
+
+  /** This model with a row of changes added to its unknowns. */
+  public Model moved(ComplexMatrix step) {
+    return new Model(
+        moved(g, step, firstOfG()),
+        moved(ht, step, firstOfH()),
+        terms.stream().map(t -> t.withValues(moved(t.values(), step, firstOf(t)))).toList());
+  }
+
+  private static ComplexMatrix moved(ComplexMatrix values, ComplexMatrix step, int first) {
+    return values.map((i, j, value) -> value.plus(step.get(0, first + i * values.columns() + j)));
+  }
+
+  private int indexOf(Term term) {
+    return terms.stream().map(Term::key).toList().indexOf(term.key());
   }
 }

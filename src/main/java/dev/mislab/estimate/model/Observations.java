@@ -8,147 +8,244 @@ import dev.mislab.model.Measurement;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The data of one fit. Y is held with one row a slot, and antenna pair p of slab u in column u P +
- * p, so that products run along long rows.
+ * p, so that products run along long rows. Snapshot (s, u) is numbered u S + s.
  *
- * <p>A snapshot is left out by putting the model's own prediction in its place, so that every
- * position keeps the same patterns and the normal equations keep their fast form. Snapshot (s, u)
- * is numbered u S + s.
+ * <p>For ALS, a snapshot is left out by putting the model's own prediction in its place, so that
+ * every position keeps the same patterns and the normal equations keep their fast form. For the
+ * other solver it is simply a gap.
  */
 public final class Observations {
   /** Noise below this part of the signal cannot be told from rounding in the normal equations. */
   private static final double NOISE_FLOOR = 1e-8;
 
-  private final Measurement measurement;
-  private final Window window;
-  private final ComplexMatrix snapshots;
-  private final BitSet omitted;
-  private final int[] slabs;
-  private final double unknownsSpent;
-  private final Runnable onStep;
-  private double energy = Double.NaN;
-  private final Map<List<Term>, SufficientStatistics> statistics = new HashMap<>();
+  /** What all versions of the data share. The patterns' Gram matrices are costly. */
+  private record Setup(
+      Measurement measurement,
+      Window window,
+      Runnable onStep,
+      Map<Boolean, SufficientStatistics.Patterns> patterns) {}
 
-  /** Shared by all data with the same patterns, because their Gram matrices are costly. */
-  private final Map<List<Term>, SufficientStatistics.Patterns> projected;
+  private final Setup setup;
+  private final int rx;
+  private final ComplexMatrix measured;
+  private final BitSet omitted;
+  private final boolean gaps;
+  private final int[] slabs;
+  private final ComplexMatrix snapshots;
+  private final Map<Boolean, SufficientStatistics> statistics = new HashMap<>();
+  private double energy = Double.NaN;
 
   private Observations(
-      Measurement measurement,
-      ComplexMatrix snapshots,
+      Setup setup,
+      int rx,
+      ComplexMatrix measured,
       BitSet omitted,
-      double unknownsSpent,
-      Map<List<Term>, SufficientStatistics.Patterns> projected,
-      Runnable onStep) {
-    this.onStep = onStep;
-    this.projected = projected;
-    this.unknownsSpent = unknownsSpent;
-    this.measurement = measurement;
-    this.snapshots = snapshots;
+      @Nullable ComplexMatrix imputed) {
+    this.setup = setup;
+    this.rx = rx;
+    this.measured = measured;
     this.omitted = omitted;
-    window = Window.of(measurement.geometry(), measurement.positions());
-    int slots = snapshots.rows();
+    gaps = imputed == null;
+    int slots = measured.rows();
     slabs =
-        IntStream.range(0, measurement.positions().length)
+        IntStream.range(0, allSlabs())
             .filter(u -> omitted.nextClearBit(u * slots) < (u + 1) * slots)
             .toArray();
+    snapshots = imputed == null ? measured : replaced(measured, imputed);
   }
 
   public static Observations of(Measurement measurement) {
+    return of(measurement, () -> {});
+  }
+
+  /** {@code onStep} hears of every step of a fit, so that a long one can show its progress. */
+  public static Observations of(Measurement measurement, Runnable onStep) {
     Tensor y = measurement.y();
-    int pairs = y.rx() * y.tx();
-    ComplexMatrix snapshots = new ComplexMatrix(y.slots(), y.positions() * pairs);
-    for (int u = 0; u < y.positions(); u++) {
-      ComplexMatrix bySlot = y.slab(u).transpose();
-      for (int s = 0; s < y.slots(); s++) {
-        System.arraycopy(bySlot.re(s), 0, snapshots.re(s), u * pairs, pairs);
-        System.arraycopy(bySlot.im(s), 0, snapshots.im(s), u * pairs, pairs);
-      }
-    }
-    return new Observations(measurement, snapshots, new BitSet(), 0, new HashMap<>(), () -> {});
-  }
-
-  /** The same data, whose fits tell a listener of every step. */
-  public Observations watchedBy(Runnable listener) {
-    return new Observations(measurement, snapshots, omitted, unknownsSpent, projected, listener);
-  }
-
-  /** To be run at every sweep or pass over the data, so that a long fit can show its progress. */
-  public Runnable onStep() {
-    return onStep;
+    ComplexMatrix values =
+        ComplexMatrix.sideBySide(
+            IntStream.range(0, y.positions()).mapToObj(u -> y.slab(u).transpose()).toList());
+    Window window = Window.of(measurement.geometry(), measurement.positions());
+    return new Observations(
+        new Setup(measurement, window, onStep, new HashMap<>()),
+        y.rx(),
+        values,
+        new BitSet(),
+        values);
   }
 
   /** The same set-up with other values. */
   public Observations withValues(ComplexMatrix values) {
-    return new Observations(measurement, values, omitted, unknownsSpent, projected, onStep);
+    return withValues(rx, values);
   }
 
-  /** The same data, from which terms with so many unknowns have been taken out already. */
-  public Observations afterSpending(double unknowns) {
-    return new Observations(measurement, snapshots, omitted, unknowns, projected, onStep);
+  /** The same, for other antennas, of which so many receive. */
+  public Observations withValues(int receivers, ComplexMatrix values) {
+    return new Observations(setup, receivers, values, omitted, gaps ? null : values);
   }
 
-  /** Leaves out just these snapshots. A slab that loses all its snapshots is not fitted. */
-  public Observations omitting(BitSet left, ComplexMatrix imputed) {
-    Observations result =
-        new Observations(measurement, snapshots.copy(), left, unknownsSpent, projected, onStep);
-    for (int u : result.slabs) {
-      for (int s = 0; s < slots(); s++) {
-        if (left.get(u * slots() + s)) {
-          int from = u * pairs();
-          System.arraycopy(imputed.re(s), from, result.snapshots.re(s), from, pairs());
-          System.arraycopy(imputed.im(s), from, result.snapshots.im(s), from, pairs());
-        }
-      }
-    }
-    return result;
+  /**
+   * Leaves out just these snapshots, for ALS. A slab that loses all its snapshots is not fitted.
+   */
+  public Observations imputing(BitSet left, ComplexMatrix values) {
+    return new Observations(setup, rx, measured, left, values);
   }
 
+  /** The same with zeros in their place, for a first fit. */
+  public Observations zeroing(BitSet left) {
+    return left.isEmpty() && omitted.isEmpty() && !gaps ? this : imputing(left, zeros());
+  }
+
+  /** Leaves out just these snapshots, as gaps. */
+  public Observations without(BitSet left) {
+    return new Observations(setup, rx, measured, left, null);
+  }
+
+  public boolean hasGaps() {
+    return gaps;
+  }
+
+  /** The slots of a slab that count. */
+  public int[] keptSlots(int slab) {
+    return IntStream.range(0, slots()).filter(s -> !omitted.get(slab * slots() + s)).toArray();
+  }
+
+  /** The snapshots of a slab that count. */
+  public Batch batch(int slab) {
+    return batch(slab, keptSlots(slab));
+  }
+
+  Batch batch(int slab, int[] slots) {
+    ComplexMatrix c = measurement().patterns().at(slab).viewOfRows(slots, slots.length);
+    ComplexMatrix y = measured.viewOfRows(slots, slots.length).columns(slab * pairs(), pairs());
+    return new Batch(slab, c.transpose(), y.transpose());
+  }
+
+  /** Y contracted with C, both as the model sees them. */
   public SufficientStatistics statistics(Model model) {
+    boolean leakage = model.nuisance().leakage();
     return statistics.computeIfAbsent(
-        model.projections(),
+        leakage,
         unused ->
-            SufficientStatistics.of(model.project(snapshots), projected(model), pairs(), slabs));
+            SufficientStatistics.of(
+                leakage ? Products.lessMeanRow(snapshots) : snapshots,
+                patterns(leakage),
+                pairs(),
+                slabs));
+  }
+
+  /** The same for other values, and the patterns that the model's elements apply. */
+  SufficientStatistics statisticsOf(ComplexMatrix values, Model model) {
+    boolean leakage = model.nuisance().leakage();
+    BySlab applied = measurement().patterns().map(model::applied);
+    return SufficientStatistics.of(
+        values,
+        applied.equals(measurement().patterns())
+            ? patterns(leakage)
+            : SufficientStatistics.Patterns.of(applied, leakage, onStep()),
+        pairs(),
+        slabs);
+  }
+
+  private SufficientStatistics.Patterns patterns(boolean leakage) {
+    return setup.patterns.computeIfAbsent(
+        leakage,
+        unused -> SufficientStatistics.Patterns.of(measurement().patterns(), leakage, onStep()));
+  }
+
+  /** What a linear model predicts for every snapshot, with its leakage. */
+  ComplexMatrix predict(Model model) {
+    boolean leakage = model.nuisance().leakage();
+    ComplexMatrix paths =
+        Products.faceSplitting(model.response().transpose(), model.cascade().transpose());
+    ComplexMatrix surface = patterns(leakage).c().timesBlocks(paths);
+    return leakage ? Products.plusRow(surface, 1, Products.meanRow(snapshots)) : surface;
   }
 
   /** The energy of Y in the slabs that count. */
   public double energy() {
     if (Double.isNaN(energy)) {
-      energy = SufficientStatistics.energy(snapshots, pairs(), slabs);
+      energy = Arrays.stream(pairEnergies(gaps ? cleared(measured) : snapshots)).sum();
     }
     return energy;
   }
 
-  /** C as the model sees it. */
-  public BySlab patterns(Model model) {
-    return projected(model).c();
+  /** Some values with each snapshot times its entry of an S x slabs matrix. */
+  public ComplexMatrix scaled(ComplexMatrix values, ComplexMatrix factors) {
+    int pairs = pairs();
+    return values.map((s, i, value) -> value.times(factors.get(s, i / pairs)));
   }
 
-  private SufficientStatistics.Patterns projected(Model model) {
-    return projected.computeIfAbsent(
-        model.projections(),
-        unused -> SufficientStatistics.Patterns.of(model.project(measurement.patterns()), onStep));
+  /** The energy of each snapshot of some values. */
+  public double[] energies(ComplexMatrix values) {
+    return energies(values, ComplexMatrix.ones(1, pairs()).re(0));
   }
 
-  /** What the fit predicts for every snapshot, with the terms that were eliminated. */
-  public ComplexMatrix predict(Fit fit) {
-    Model model = fit.model();
-    ComplexMatrix paths =
-        Products.faceSplitting(fit.response().transpose(), fit.cascade().transpose());
-    ComplexMatrix surface = patterns(model).timesBlocks(paths);
-    return model.slotsUsed() == 0
-        ? surface
-        : Products.plus(surface, 1, Products.plus(snapshots, -1, model.project(snapshots)));
+  /** The same with a weight for each antenna pair. */
+  public double[] energies(ComplexMatrix values, double[] weights) {
+    int slabCount = allSlabs();
+    double[] energies = new double[slots() * slabCount];
+    for (int s = 0; s < slots(); s++) {
+      double[] re = values.re(s);
+      double[] im = values.im(s);
+      for (int u = 0, i = 0; u < slabCount; u++) {
+        double sum = 0;
+        for (int p = 0; p < weights.length; p++, i++) {
+          sum += weights[p] * (re[i] * re[i] + im[i] * im[i]);
+        }
+        energies[u * slots() + s] = sum;
+      }
+    }
+    return energies;
+  }
+
+  /** The energy of each snapshot of Y that counts. */
+  public double[] keptEnergies() {
+    double[] all = energies(measured);
+    return IntStream.range(0, all.length)
+        .filter(i -> !omitted.get(i))
+        .mapToDouble(i -> all[i])
+        .toArray();
+  }
+
+  /** The energy of each antenna pair of some values, over the slabs that count. */
+  public double[] pairEnergies(ComplexMatrix values) {
+    return SufficientStatistics.pairEnergies(values, pairs(), slabs);
+  }
+
+  /** Some values with zeros for the snapshots that are left out. */
+  ComplexMatrix cleared(ComplexMatrix values) {
+    return omitted.isEmpty() ? values : replaced(values, zeros());
+  }
+
+  private ComplexMatrix replaced(ComplexMatrix values, ComplexMatrix others) {
+    ComplexMatrix mixed = omitted.isEmpty() ? values : values.copy();
+    for (int i = omitted.nextSetBit(0); i >= 0; i = omitted.nextSetBit(i + 1)) {
+      int s = i % slots();
+      int from = i / slots() * pairs();
+      // A slab that is not fitted keeps its values, by which it may be let in again.
+      if (Arrays.binarySearch(slabs, i / slots()) >= 0) {
+        System.arraycopy(others.re(s), from, mixed.re(s), from, pairs());
+        System.arraycopy(others.im(s), from, mixed.im(s), from, pairs());
+      }
+    }
+    return mixed;
+  }
+
+  private ComplexMatrix zeros() {
+    return new ComplexMatrix(measured.rows(), measured.columns());
   }
 
   /** The complex degrees of freedom that the model leaves to the residual. */
   public double freedom(Model model) {
-    double unknowns = model.unknowns().stream().mapToDouble(group -> group.count(this)).sum();
-    return entries() - (rx() + tx() - 1.0) * elements() - unknowns - unknownsSpent;
+    double unknowns =
+        model.terms().stream().mapToDouble(term -> term.count(this, model.layer())).sum();
+    return entries() - (rx() + tx() - 1.0) * elements() - unknowns;
   }
 
   /** The number of entries of Y that count. */
@@ -163,23 +260,35 @@ public final class Observations {
 
   /** The slabs that count, in the order of measuring. */
   public int[] slabsAsVisited() {
-    return Arrays.stream(measurement.visitOrder())
+    return Arrays.stream(measurement().visitOrder())
         .filter(u -> Arrays.binarySearch(slabs, u) >= 0)
         .toArray();
   }
 
+  /** The data as it was given. Its Y is not that of other versions. */
   public Measurement measurement() {
-    return measurement;
+    return setup.measurement;
+  }
+
+  public Runnable onStep() {
+    return setup.onStep;
   }
 
   public Window window() {
-    return window;
+    return setup.window;
   }
 
-  public Window windowWithEdges() {
-    return Window.withEdges(measurement.geometry(), measurement.positions());
+  /** MS2 and so many rings of elements around it. */
+  public Window window(int rings) {
+    return Window.widened(measurement().geometry(), measurement().positions(), rings);
   }
 
+  /** Y with the snapshots that are left out too. */
+  public ComplexMatrix measured() {
+    return measured;
+  }
+
+  /** Y as ALS sees it. */
   public ComplexMatrix snapshots() {
     return snapshots;
   }
@@ -194,26 +303,26 @@ public final class Observations {
   }
 
   public int allSlabs() {
-    return measurement.positions().length;
+    return measurement().positions().length;
   }
 
   public int slots() {
-    return snapshots.rows();
+    return measured.rows();
   }
 
   public int elements() {
-    return window.elements();
+    return window().elements();
   }
 
   public int rx() {
-    return measurement.y().rx();
+    return rx;
   }
 
   public int tx() {
-    return measurement.y().tx();
+    return pairs() / rx;
   }
 
   public int pairs() {
-    return rx() * tx();
+    return measured.columns() / allSlabs();
   }
 }

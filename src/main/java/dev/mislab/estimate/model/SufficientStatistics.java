@@ -5,7 +5,6 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
 import java.util.function.UnaryOperator;
-import java.util.stream.IntStream;
 
 /**
  * Y contracted with conj(C): all that least squares needs of the data. The conjugates here and in
@@ -14,22 +13,29 @@ import java.util.stream.IntStream;
  * @param z one row an element; column u P + p is antenna pair p of slab u
  * @param patternGram C^H C
  * @param slabs the slabs that count
+ * @param switching the energy of each column of C, as a mean over the slabs
  * @param energy of Y in those slabs
  */
 public record SufficientStatistics(
-    ComplexMatrix z, BySlab patternGram, int pairs, int[] slabs, double energy) {
+    ComplexMatrix z,
+    BySlab patternGram,
+    int pairs,
+    int[] slabs,
+    double[] switching,
+    double energy) {
   /** A column that varies by less than this part of its energy is constant but for rounding. */
   private static final double CONSTANT = 1e-10;
 
   /** C, with what does not depend on Y. */
-  record Patterns(BySlab c, BySlab adjoint, BySlab gram) {
-    static Patterns of(BySlab c, Runnable onStep) {
+  record Patterns(BySlab c, BySlab adjoint, BySlab gram, double[] switching) {
+    static Patterns of(BySlab patterns, boolean leakage, Runnable onStep) {
+      BySlab c = leakage ? patterns.map(SufficientStatistics::centred) : patterns;
       UnaryOperator<ComplexMatrix> gram =
           slab -> {
             onStep.run();
             return Products.gram(slab);
           };
-      return new Patterns(c, c.map(ComplexMatrix::adjoint), c.map(gram));
+      return new Patterns(c, c.map(ComplexMatrix::adjoint), c.map(gram), c.columnEnergies());
     }
   }
 
@@ -40,11 +46,8 @@ public record SufficientStatistics(
         patterns.gram(),
         pairs,
         slabs,
-        energy(snapshots, pairs, slabs));
-  }
-
-  static double energy(ComplexMatrix snapshots, int pairs, int[] slabs) {
-    return Arrays.stream(pairEnergies(snapshots, pairs, slabs)).sum();
+        patterns.switching(),
+        Arrays.stream(pairEnergies(snapshots, pairs, slabs)).sum());
   }
 
   /** The energy of each antenna pair, summed over the given slabs. */
@@ -59,13 +62,7 @@ public record SufficientStatistics(
 
   /** A matrix less its mean over the slots. Constant columns become exact zeros. */
   public static ComplexMatrix centred(ComplexMatrix bySlot) {
-    return withExactZeros(bySlot, Products.lessMeanRow(bySlot));
-  }
-
-  /**
-   * Clears the columns of {@code centred} that hold only the rounding of those of {@code bySlot}.
-   */
-  static ComplexMatrix withExactZeros(ComplexMatrix bySlot, ComplexMatrix centred) {
+    ComplexMatrix centred = Products.lessMeanRow(bySlot);
     double[] before = bySlot.columnEnergies();
     double[] after = centred.columnEnergies();
     for (int m = 0; m < before.length; m++) {
@@ -75,12 +72,6 @@ public record SufficientStatistics(
       }
     }
     return centred;
-  }
-
-  /** The elements whose column of {@code c} is all zero. */
-  public static int[] silentElements(BySlab c) {
-    double[] energies = c.columnEnergies();
-    return IntStream.range(0, energies.length).filter(m -> energies[m] == 0).toArray();
   }
 
   /** The normal matrix of the cascade, given the slabs x M response. */
@@ -94,7 +85,7 @@ public record SufficientStatistics(
   }
 
   /** Sums each row's blocks of pairs over some slabs, with the conjugates of its gains. */
-  static ComplexMatrix sumOfSlabs(ComplexMatrix values, ComplexMatrix gains, int[] slabs) {
+  public static ComplexMatrix sumOfSlabs(ComplexMatrix values, ComplexMatrix gains, int[] slabs) {
     int pairs = values.columns() / gains.columns();
     ComplexMatrix sums = new ComplexMatrix(values.rows(), pairs);
     for (int row = 0; row < values.rows(); row++) {

@@ -1,4 +1,4 @@
-/** The unknowns of the model, the interfaces of its terms, and the data's sufficient statistics. */
+/** The data, the model with its derivatives and its information, and the interface of a term. */
 @NullMarked
 package dev.mislab.estimate.model;
 

@@ -72,7 +72,7 @@ public final class Identifiability {
                   + " cannot be identified: MS2 never covers them, and the slots alone are too few to"
                   + " tell them apart; use more slots or positions"));
     }
-    SortedSet<Integer> silent = setOf(SufficientStatistics.silentElements(c));
+    SortedSet<Integer> silent = silent(c.columnEnergies());
     if (!silent.isEmpty()) {
       findings.add(
           Finding.warning(
@@ -141,22 +141,24 @@ public final class Identifiability {
   }
 
   public static SortedSet<Integer> constantElements(BySlab c) {
-    return setOf(SufficientStatistics.silentElements(c.map(SufficientStatistics::centred)));
+    return silent(c.map(SufficientStatistics::centred).columnEnergies());
   }
 
   /** The elements that a fit has no hold on, as far as one factor at a time shows. */
-  public static SortedSet<Integer> undetermined(Observations data, Fit fit) {
+  public static SortedSet<Integer> undetermined(Fit fit) {
+    Observations data = fit.data();
     Model model = fit.model();
-    SufficientStatistics statistics = data.statistics(model);
-    SortedSet<Integer> elements = setOf(SufficientStatistics.silentElements(data.patterns(model)));
+    SufficientStatistics statistics = fit.statistics();
+    SortedSet<Integer> elements = silent(statistics.switching());
     if (!model.layer().isGiven()) {
       elements.addAll(unanchored(data.window(), data.slabs()));
     }
-    int slots = (data.slots() - model.slotsUsed()) * statistics.patternGram().matrices().size();
+    int slots =
+        (data.slots() - model.nuisance().slotsUsed()) * statistics.patternGram().matrices().size();
     elements.addAll(crowded(data.window(), data.slabs(), data.rx(), data.tx(), slots));
-    ComplexMatrix normal = statistics.cascadeNormal(fit.response());
-    ComplexMatrix gGram = Products.gram(fit.g());
-    ComplexMatrix hGram = Products.gram(fit.ht());
+    ComplexMatrix normal = statistics.cascadeNormal(model.response());
+    ComplexMatrix gGram = Products.gram(model.g());
+    ComplexMatrix hGram = Products.gram(model.ht());
     elements.addAll(dependent(Products.elementwise(normal, gGram)));
     elements.addAll(dependent(Products.elementwise(normal, hGram)));
     if (model.layer().isFree()) {
@@ -175,10 +177,9 @@ public final class Identifiability {
 
   /** Elements that are never covered look the same at every position, so one slab must do. */
   private static SortedSet<Integer> crowded(Window window, int[] slabs, int rx, int tx, int slots) {
-    boolean[][] outside = window.outside();
     int[] never =
         IntStream.range(0, window.elements())
-            .filter(m -> Arrays.stream(slabs).allMatch(u -> outside[u][m]))
+            .filter(m -> Arrays.stream(slabs).allMatch(u -> window.isOutside(u, m)))
             .toArray();
     return setOf((long) never.length * (rx + tx - 1) > (long) slots * rx * tx ? never : new int[0]);
   }
@@ -189,6 +190,10 @@ public final class Identifiability {
         IntStream.range(0, inverse.length)
             .filter(m -> inverse[m] * normal.re(m)[m] > DEPENDENT)
             .toArray());
+  }
+
+  private static SortedSet<Integer> silent(double[] energies) {
+    return setOf(IntStream.range(0, energies.length).filter(m -> energies[m] == 0).toArray());
   }
 
   private static SortedSet<Integer> setOf(int[] indices) {

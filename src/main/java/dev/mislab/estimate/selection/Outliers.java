@@ -2,9 +2,9 @@ package dev.mislab.estimate.selection;
 
 import dev.mislab.base.InputException;
 import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Products;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.stream.IntStream;
@@ -47,7 +47,7 @@ public final class Outliers {
 
   /** Refuses data in which the measured snapshots would be the outliers. */
   public static void requireMostlyMeasured(Observations raw) {
-    if (median(energies(raw)) == 0) {
+    if (median(raw.energies(raw.measured())) == 0) {
       throw new InputException(
           "half or more of the snapshots in Y are NaN or all zero; keep only the positions that were"
               + " measured, and list them in `positions`");
@@ -55,8 +55,8 @@ public final class Outliers {
   }
 
   /** The snapshots that are left out before the first fit: the missing, and the far too strong. */
-  public static BitSet gross(Observations raw) {
-    double[] energies = energies(raw);
+  static BitSet gross(Observations raw) {
+    double[] energies = raw.energies(raw.measured());
     int slots = raw.slots();
     double[] slabMeans = new double[raw.allSlabs()];
     Arrays.setAll(
@@ -76,33 +76,34 @@ public final class Outliers {
     return gross;
   }
 
-  /** The snapshots of {@code raw} to leave out, judged by a fit of {@code fitted}. */
-  static BitSet find(Observations raw, Observations fitted, Fit fit, ComplexMatrix predicted) {
+  /** The snapshots to leave out, judged by a fit. */
+  static BitSet find(Fit fit) {
+    Observations raw = fit.data();
     int slots = raw.slots();
     BitSet found = raw.measurement().missing();
-    if (slots * raw.allSlabs() < FEWEST_SNAPSHOTS
-        || fitted.freedom(fit.model()) < fitted.entries() / 4) {
+    if (slots * raw.allSlabs() < FEWEST_SNAPSHOTS || fit.freedom() < raw.entries() / 4) {
       return found;
     }
-    ComplexMatrix residual = Products.plus(raw.snapshots(), -1, predicted);
-    double[] energies = energies(raw, residual, pairWeights(fitted, residual));
+    double[] energies = raw.energies(fit.residual(), pairWeights(raw, fit.residual()));
     // The cube root of a sum of squared Gaussians is close to normal (Wilson and Hilferty).
     double[] roots = Arrays.stream(energies).map(Math::cbrt).toArray();
     double limit = Math.max(1, limit(roots, 1 / (3 * Math.sqrt(raw.pairs()))));
     double[] typical = new double[raw.allSlabs()];
     Arrays.setAll(typical, u -> median(Arrays.copyOfRange(roots, u * slots, (u + 1) * slots)));
+    // All antennas share what a coupled fit misses, so it scatters more than noise does.
+    double least = fit.model().isCoupled() ? Math.cbrt(BURST) * median(roots) : 0;
     double slabLimit = slabLimit(raw, typical);
-    boolean[] noSignal = silentSlabs(fit);
+    boolean[] noSignal = silentSlabs(fit.model());
     for (int u = 0; u < raw.allSlabs(); u++) {
       double worst = 0;
       for (int i = u * slots; i < (u + 1) * slots; i++) {
-        worst = fitted.omitted().get(i) ? worst : Math.max(worst, roots[i]);
+        worst = raw.omitted().get(i) ? worst : Math.max(worst, roots[i]);
       }
       boolean swamped = worst > limit && SWAMPING * worst > typical[u];
       boolean whole = !swamped && (noSignal[u] || typical[u] > slabLimit);
       for (int i = u * slots; i < (u + 1) * slots; i++) {
-        boolean clear = fitted.omitted().get(i) || roots[i] >= SWAMPING * worst;
-        found.set(i, whole || (roots[i] > limit && clear));
+        boolean clear = raw.omitted().get(i) || roots[i] >= SWAMPING * worst;
+        found.set(i, whole || (roots[i] > Math.max(limit, least) && clear));
       }
     }
     found.or(raw.measurement().missing());
@@ -113,9 +114,9 @@ public final class Outliers {
    * A position without signal fits well, with a drift gain of zero. It must still be left out,
    * because the other gains may be given relative to it.
    */
-  private static boolean[] silentSlabs(Fit fit) {
-    double[] weights = fit.cascade().columnEnergies();
-    ComplexMatrix response = fit.response();
+  private static boolean[] silentSlabs(Model model) {
+    double[] weights = model.cascade().columnEnergies();
+    ComplexMatrix response = model.response();
     double[] strengths = new double[response.rows()];
     for (int u = 0; u < strengths.length; u++) {
       for (int m = 0; m < weights.length; m++) {
@@ -164,28 +165,6 @@ public final class Outliers {
     return IntStream.range(0, pairs)
         .mapToDouble(p -> (mean > 0 ? mean / Math.max(levels[p], 0.1 * mean) : 1) / unit)
         .toArray();
-  }
-
-  private static double[] energies(Observations raw) {
-    double[] ones = new double[raw.pairs()];
-    Arrays.fill(ones, 1);
-    return energies(raw, raw.snapshots(), ones);
-  }
-
-  private static double[] energies(Observations data, ComplexMatrix values, double[] weights) {
-    double[] energies = new double[data.slots() * data.allSlabs()];
-    for (int s = 0; s < data.slots(); s++) {
-      double[] re = values.re(s);
-      double[] im = values.im(s);
-      for (int u = 0, i = 0; u < data.allSlabs(); u++) {
-        double sum = 0;
-        for (int p = 0; p < weights.length; p++, i++) {
-          sum += weights[p] * (re[i] * re[i] + im[i] * im[i]);
-        }
-        energies[u * data.slots() + s] = sum;
-      }
-    }
-    return energies;
   }
 
   /** Of two middle values, the lower: the one less likely to be an outlier. */

@@ -1,88 +1,110 @@
 package dev.mislab.estimate.terms;
 
+import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Layer;
-import dev.mislab.estimate.model.LayerKind;
 import dev.mislab.estimate.model.LayerStep;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
+import dev.mislab.estimate.model.ResponseTerm;
 import dev.mislab.estimate.model.Term;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.List;
-import java.util.stream.IntStream;
+import java.util.Optional;
+import java.util.SplittableRandom;
 
-/** One complex gain for each position, which is 1 at the first one visited. */
-final class Drift implements Term {
+/**
+ * One complex gain for each position, which is 1 at the first one visited.
+ *
+ * @param values one row
+ * @param reference the slab whose gain is held fixed
+ */
+public record Drift(ComplexMatrix values, int reference) implements ResponseTerm {
+  public static final Drift ABSENT = new Drift(new ComplexMatrix(1, 0), 0);
+
+  /** The gain of each slab, as a row. All are 1 without drift. */
+  public static ComplexMatrix of(Model model) {
+    return model
+        .term(Drift.class)
+        .map(Drift::values)
+        .orElseGet(() -> ComplexMatrix.ones(1, model.response().rows()));
+  }
+
   @Override
   public String key() {
     return "drift";
   }
 
   @Override
-  public double count(Observations data) {
-    return data.slabs().length - 1;
+  public Term withValues(ComplexMatrix others) {
+    return new Drift(others, reference);
   }
 
   @Override
-  public boolean isSeparateFrom(LayerKind layer) {
-    return !layer.isFree();
+  public double count(Observations data, Layer layer) {
+    return layer.isFree() ? 0 : data.slabs().length - 1;
   }
 
   @Override
-  public Layer removedFrom(Layer layer) {
-    return layer.withDrift(Layer.ones(layer.d().rows()));
+  public int unknownAt(int slab, int element) {
+    return slab == reference ? -1 : slab;
+  }
+
+  @Override
+  public ComplexMatrix scaled(ComplexMatrix response) {
+    return Products.scaledRows(response, u -> values.get(0, u));
+  }
+
+  /** The reference moves too, which converges faster. */
+  @Override
+  public Term updated(LayerStep step, Model model) {
+    ComplexMatrix d = model.responseWithout(this);
+    ComplexMatrix weighted = step.weighted(d);
+    return withValues(
+        values.map(
+            (row, u, old) -> {
+              double energy = Products.inner(d, weighted, u).re();
+              return energy > 0
+                  ? Products.inner(d, step.target(), u).times(1 / energy)
+                  : Complex.ONE;
+            }));
   }
 
   /** Every other attempt chains each slab's phase to that of the one before it. */
   @Override
-  public Layer start(Observations data, Model model, Layer layer, int attempt) {
-    if (attempt % 2 == 1) {
-      return layer;
-    }
+  public Term guessed(Observations data, Model model, int attempt, SplittableRandom random) {
     ComplexMatrix z = data.statistics(model).z();
-    boolean[][] uncovered = data.window().outside();
-    List<Complex> drift = new ArrayList<>(Layer.ones(data.allSlabs()));
+    ComplexMatrix gains = ComplexMatrix.ones(1, data.allSlabs());
     int[] order = data.slabsAsVisited();
     int pairs = data.pairs();
-    for (int i = 1; i < order.length; i++) {
+    for (int i = 1; i < order.length && attempt % 2 == 0; i++) {
       int before = order[i - 1];
       int now = order[i];
       Complex match = Complex.ZERO;
       for (int m = 0; m < z.rows(); m++) {
-        for (int p = 0; p < pairs && uncovered[before][m] && uncovered[now][m]; p++) {
+        boolean uncovered = data.window().isOutside(before, m) && data.window().isOutside(now, m);
+        for (int p = 0; p < pairs && uncovered; p++) {
           match =
               match.plus(z.get(m, before * pairs + p).conjugate().times(z.get(m, now * pairs + p)));
         }
       }
-      drift.set(now, drift.get(before).times(Complex.polar(1, match.phaseRad())));
+      gains.set(0, now, gains.get(0, before).times(Complex.polar(1, match.phaseRad())));
     }
-    return layer.withDrift(drift);
+    return withValues(gains);
+  }
+
+  /** Moves the gain of the first position visited into G. */
+  @Override
+  public Model tuned(Fit fit) {
+    int first = fit.data().slabsAsVisited()[0];
+    Complex gain = values.get(0, first).power() > 0 ? values.get(0, first) : Complex.ONE;
+    return fit.model()
+        .rescaled(m -> gain)
+        .with(new Drift(values.map((row, u, value) -> value.dividedBy(gain)), first));
   }
 
   @Override
-  public Layer update(LayerStep step, Layer layer) {
-    ComplexMatrix weighted = step.weighted(layer.d());
-    List<Complex> drift = new ArrayList<>();
-    for (int u = 0; u < weighted.rows(); u++) {
-      double energy = Products.inner(layer.d(), weighted, u).re();
-      drift.add(
-          energy > 0 ? Products.inner(layer.d(), step.target(), u).times(1 / energy) : Complex.ONE);
-    }
-    return layer.withDrift(drift);
-  }
-
-  @Override
-  public List<List<Slope>> slopes(Layer layer, int[] slabsAsVisited) {
-    return Arrays.stream(slabsAsVisited)
-        .skip(1)
-        .mapToObj(
-            u ->
-                IntStream.range(0, layer.d().columns())
-                    .mapToObj(m -> new Slope(u, m, layer.d().get(u, m)))
-                    .toList())
-        .toList();
+  public Model addedTo(Fit fit, Optional<Model> neighbour) {
+    return fit.model().with(new Drift(of(fit.model()), fit.data().slabsAsVisited()[0]));
   }
 }

@@ -1,35 +1,49 @@
 package dev.mislab.estimate.terms;
 
-import dev.mislab.estimate.als.Als;
 import dev.mislab.estimate.model.FTest;
 import dev.mislab.estimate.model.Fit;
+import dev.mislab.estimate.model.Layer;
+import dev.mislab.estimate.model.Nuisance;
 import dev.mislab.estimate.model.Observations;
-import dev.mislab.estimate.model.ScalarFit;
 import dev.mislab.estimate.model.Term;
-import dev.mislab.math.Complex;
+import dev.mislab.estimate.solver.Als;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import java.util.List;
 
-/** A path around the surface, which is constant over the slots of each position. */
+/**
+ * A path around the surface, which is constant over the slots of each position. It has no values,
+ * because taking the mean over the slots out of Y and C eliminates it.
+ */
 public final class Leakage implements Term {
+  public static final Leakage TERM = new Leakage();
+
   /** Slots are few when there are this many elements for each. */
   private static final int FEW_SLOTS = 4;
 
-  Leakage() {}
+  private Leakage() {}
 
-  /** The mean over the slots of Y less the surface's path, slabs x P: the leakage, if any. */
-  public static ComplexMatrix slotMeans(Observations data, Fit fit) {
+  /** The leakage of a fit, slabs x P. It is zero without this term. */
+  public static ComplexMatrix of(Fit fit) {
+    Observations data = fit.data();
+    if (!fit.model().has(TERM)) {
+      return new ComplexMatrix(data.allSlabs(), data.pairs());
+    }
+    return fit.isClosedForm()
+        ? slotMeans(fit)
+        : ComplexMatrix.of(data.allSlabs(), data.pairs(), (u, p) -> fit.at(u).leakage().get(p, 0));
+  }
+
+  /** The mean over the slots of Y less the surface's path. */
+  private static ComplexMatrix slotMeans(Fit fit) {
+    Observations data = fit.data();
     ComplexMatrix meanGains =
         data.measurement()
             .patterns()
-            .withRows(fit.response(), (c, rows) -> Products.khatriRao(rows, Products.meanRow(c)));
-    ComplexMatrix surface = Products.times(meanGains, fit.cascade().transpose());
-    ComplexMatrix mean = Products.meanRow(data.snapshots());
-    return ComplexMatrix.of(
-        data.allSlabs(),
-        data.pairs(),
-        (u, p) -> mean.get(0, u * data.pairs() + p).minus(surface.get(u, p)));
+            .withRows(
+                fit.model().response(), (c, rows) -> Products.khatriRao(rows, Products.meanRow(c)));
+    ComplexMatrix means =
+        ComplexMatrix.stacked(Products.meanRow(data.snapshots()).blocks(data.allSlabs()));
+    return Products.plus(means, -1, Products.times(meanGains, fit.model().cascade().transpose()));
   }
 
   @Override
@@ -38,24 +52,28 @@ public final class Leakage implements Term {
   }
 
   @Override
-  public double count(Observations data) {
+  public double count(Observations data, Layer layer) {
     return (double) data.slabs().length * data.pairs();
   }
 
   @Override
-  public int slotsUsed() {
-    return 1;
+  public boolean isLinear() {
+    return true;
   }
 
   @Override
-  public ComplexMatrix project(ComplexMatrix bySlot) {
-    return Products.lessMeanRow(bySlot);
+  public Nuisance nuisance(Nuisance others) {
+    return others.withLeakage();
   }
 
   @Override
-  public FTest scoreTest(Observations data, Fit fit) {
-    double gain = slotMeans(data, fit).selectRows(data.slabs()).energy() * data.slots();
-    return FTest.against(data, fit, fit.model().has(this) ? 0 : gain, count(data));
+  public FTest scoreTest(Fit fit) {
+    Observations data = fit.data();
+    if (fit.model().has(this) || !fit.isClosedForm()) {
+      return FTest.NONE;
+    }
+    double gain = slotMeans(fit).selectRows(data.slabs()).energy() * data.slots();
+    return FTest.against(fit, gain, count(data, fit.model().layer()));
   }
 
   @Override
@@ -68,31 +86,21 @@ public final class Leakage implements Term {
    * one. It is tested by taking it out of the data and fitting the model without leakage again.
    */
   @Override
-  public boolean isShownInPart(Observations data, Fit without, Fit with) {
-    ComplexMatrix steady = steadyPart(data, with);
-    double atMost = steady.energy() * data.slots();
-    if (!FTest.against(data, without, atMost, data.pairs()).exceeds(1)) {
+  public boolean isShownInPart(Fit without, Fit with) {
+    Observations data = with.data();
+    ComplexMatrix drift = Drift.of(with.model());
+    ComplexMatrix counted = drift.selectColumns(data.slabs());
+    ComplexMatrix path =
+        Products.times(counted.conjugate(), slotMeans(with).selectRows(data.slabs()));
+    double atMost = path.energy() / counted.energy() * data.slots();
+    if (!FTest.against(without, atMost, data.pairs()).exceeds(1)) {
       return false;
     }
-    Observations rest = data.withValues(Products.plusRow(data.snapshots(), -1, steady));
-    double gain = without.error() - Als.refine(rest, with.as(without.model())).error();
-    return FTest.against(data, without, gain, data.pairs()).exceeds(1);
-  }
-
-  /** The part of the leakage that is one path times the drift, as one row of snapshots. */
-  private static ComplexMatrix steadyPart(Observations data, Fit fit) {
-    ComplexMatrix means = slotMeans(data, fit);
-    List<Complex> drift = fit.layer().drift();
-    ComplexMatrix steady = new ComplexMatrix(1, data.snapshots().columns());
-    for (int p = 0; p < data.pairs(); p++) {
-      ScalarFit path = new ScalarFit();
-      for (int u : data.slabs()) {
-        path.add(means.get(u, p), drift.get(u), 1);
-      }
-      for (int u : data.slabs()) {
-        steady.set(0, u * data.pairs() + p, drift.get(u).times(path.orElse(Complex.ZERO)));
-      }
-    }
-    return steady;
+    Observations rest =
+        data.withValues(
+            Products.plusRow(
+                data.snapshots(), -1 / counted.energy(), Products.faceSplitting(drift, path)));
+    double gain = without.error() - Als.refine(rest, with.model().without(this)).error();
+    return FTest.against(without, gain, data.pairs()).exceeds(1);
   }
 }

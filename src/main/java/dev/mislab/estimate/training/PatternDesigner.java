@@ -1,11 +1,11 @@
 package dev.mislab.estimate.training;
 
-import dev.mislab.base.Progress;
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.ConjugateGradients;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.PatternSet;
@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.function.ToDoubleFunction;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /**
@@ -143,13 +144,10 @@ public final class PatternDesigner {
             1 + PROBE_ENTRIES / c.columns(),
             c.columns(),
             (i, m) -> Complex.polar(1, random.nextDouble(2 * Math.PI)));
+    UnaryOperator<ComplexMatrix> times =
+        rows -> Products.plus(Products.times(Products.times(rows, adjoint), seen), ridge, rows);
     return Decibels.of(
-        InverseTrace.of(
-            probes,
-            rows -> Products.plus(Products.times(Products.times(rows, adjoint), seen), ridge, rows),
-            rows -> rows,
-            1e-3,
-            Progress.IGNORED));
+        new ConjugateGradients(times, rows -> rows, 1e-3, 400).solve(probes, done -> {}).energy());
   }
 
   private static double trace(ComplexMatrix c) {

@@ -1,15 +1,15 @@
 package dev.mislab.estimate.uncertainty;
 
+import dev.mislab.base.Progress;
 import dev.mislab.base.Seeds;
-import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.NormalMatrix;
 import dev.mislab.estimate.model.SufficientStatistics;
-import dev.mislab.estimate.model.Term;
 import dev.mislab.estimate.model.Window;
-import dev.mislab.estimate.terms.Terms;
-import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.estimate.terms.Drift;
+import dev.mislab.estimate.terms.IdealLayer;
+import dev.mislab.estimate.terms.Leakage;
 import dev.mislab.math.BySlab;
-import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -18,8 +18,8 @@ import dev.mislab.model.Geometry;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.commons.math3.util.MathArrays;
 
 /**
  * The least cascade NMSE that an unbiased estimator can reach with an ideal MS2 of unknown theta.
@@ -27,6 +27,11 @@ import java.util.stream.Stream;
  */
 public final class CramerRaoBound {
   private static final int DRAWS = 5;
+
+  /** Past these sizes, inverting the Fisher information five times takes over a second or two. */
+  private static final int MOST_EXACT_ELEMENTS = 128;
+
+  private static final int MOST_EXACT_UNKNOWNS = 512;
 
   /** Whether drift and leakage are unknowns too. */
   public enum Room {
@@ -53,37 +58,39 @@ public final class CramerRaoBound {
   /** The bound for a given truth. Drift is reckoned from the first of {@code positions}. */
   public static double cascadeNmseDb(
       Geometry geometry, Truth truth, BySlab c, int[] positions, double noiseVariance, Room room) {
-    Window window = Window.of(geometry, positions);
-    Fit fit = asFit(window, truth, room);
-    BySlab seen = fit.model().project(c);
-    int[] slabs = IntStream.range(0, positions.length).toArray();
-    double total =
-        FisherInformation.isAffordable(fit.g().rows(), fit.ht().rows(), fit.g().columns())
-            ? FisherInformation.variances(fit, seen, slabs).cascadeTotal()
-            : oneFactorAtATime(fit, seen);
-    return Decibels.of(noiseVariance * total / fit.cascade().energy());
-  }
-
-  /** The median bound over seeded Rayleigh channels and lossless theta, in a still room. */
-  public static double expectedNmseDb(
-      Geometry geometry, int rx, int tx, BySlab c, int[] positions, double snrDb) {
-    return expectedNmseDb(geometry, rx, tx, c, positions, snrDb, Room.STILL);
+    Model model = model(geometry, positions, truth, room);
+    boolean exact =
+        NormalMatrix.isAffordable(
+            truth.g().rows(), truth.h().columns(), model.elements(), model.unknowns());
+    return Decibels.of(
+        noiseVariance * variance(model, geometry, c, positions, exact, Progress.IGNORED));
   }
 
   /** The median bound over seeded Rayleigh channels and lossless theta. */
   public static double expectedNmseDb(
-      Geometry geometry, int rx, int tx, BySlab c, int[] positions, double snrDb, Room room) {
+      Geometry geometry,
+      int rx,
+      int tx,
+      BySlab c,
+      int[] positions,
+      double snrDb,
+      Room room,
+      Progress progress) {
     int elements = geometry.ms1().count();
+    boolean exact =
+        elements <= MOST_EXACT_ELEMENTS && elements * Math.min(rx, tx) <= MOST_EXACT_UNKNOWNS;
     // On a large surface the bound varies little between draws, so one is enough.
-    double[] bounds = new double[elements * Math.min(rx, tx) > 512 ? 1 : DRAWS];
+    double[] bounds = new double[exact ? DRAWS : 1];
     for (int draw = 0; draw < bounds.length; draw++) {
-      Truth truth = rayleigh(geometry, rx, tx, draw);
-      Fit fit = asFit(Window.of(geometry, positions), truth, room);
+      Model model = model(geometry, positions, rayleigh(geometry, rx, tx, draw), room);
+      // The paths through different elements add in power.
       double energy =
-          Products.inner(Products.gram(fit.cascade()).transpose(), cascadeNormal(fit, c)).re();
+          MathArrays.linearCombination(
+              model.cascade().columnEnergies(),
+              MathArrays.ebeMultiply(c.columnEnergies(), model.response().columnEnergies()));
       double power = energy / rx / tx / c.at(0).rows() / positions.length;
       bounds[draw] =
-          cascadeNmseDb(geometry, truth, c, positions, power / Decibels.toPowerRatio(snrDb), room);
+          Decibels.of(power * variance(model, geometry, c, positions, exact, progress)) - snrDb;
     }
     Arrays.sort(bounds);
     return bounds[bounds.length / 2];
@@ -100,37 +107,30 @@ public final class CramerRaoBound {
             .toList());
   }
 
-  private static Fit asFit(Window window, Truth truth, Room room) {
-    WindowLayer layer = new WindowLayer(window);
-    List<Term> terms = room == Room.STILL ? List.of() : List.of(Terms.DRIFT, Terms.LEAKAGE);
-    return Fit.start(
-        new Model(layer, terms), truth.g(), truth.h().transpose(), layer.of(truth.theta()));
+  private static Model model(Geometry geometry, int[] positions, Truth truth, Room room) {
+    ComplexMatrix theta =
+        ComplexMatrix.of(1, truth.theta().size(), (row, n) -> truth.theta().get(n));
+    Model model =
+        new Model(
+            truth.g(),
+            truth.h().transpose(),
+            new IdealLayer(Window.of(geometry, positions), theta));
+    return room == Room.STILL
+        ? model
+        : model.with(new Drift(ComplexMatrix.ones(1, positions.length), 0)).with(Leakage.TERM);
   }
 
-  private static ComplexMatrix cascadeNormal(Fit fit, BySlab c) {
-    return c.map(Products::gram)
-        .sumWithGains(fit.response(), IntStream.range(0, fit.layer().d().rows()).toArray());
-  }
-
-  /**
-   * A looser bound for very large surfaces, which takes the other factors as known while each of G
-   * and H is estimated. With orthogonal patterns it is nearly exact.
-   */
-  private static double oneFactorAtATime(Fit fit, BySlab c) {
-    if (SufficientStatistics.silentElements(c).length > 0) {
-      return Double.POSITIVE_INFINITY;
-    }
-    ComplexMatrix normal = cascadeNormal(fit, c);
-    return fit.g().rows() * varianceGiven(normal, fit.ht())
-        + (fit.ht().rows() - 1) * varianceGiven(normal, fit.g());
-  }
-
-  private static double varianceGiven(ComplexMatrix normal, ComplexMatrix known) {
-    double[] variances =
-        Cholesky.of(Products.elementwise(normal, Products.gram(known)))
-            .inverseFactor()
-            .columnEnergies();
-    double[] energies = known.columnEnergies();
-    return IntStream.range(0, energies.length).mapToDouble(m -> variances[m] * energies[m]).sum();
+  /** The cascade's NMSE for noise of unit variance. A probe takes the drift as known. */
+  private static double variance(
+      Model model, Geometry geometry, BySlab c, int[] positions, boolean exact, Progress progress) {
+    BySlab seen = model.has(Leakage.TERM) ? c.map(SufficientStatistics::centred) : c;
+    double total =
+        exact
+            ? NormalMatrix.ofLinear(
+                    model, seen.map(Products::gram), MathArrays.natural(positions.length))
+                .variances()
+                .cascadeTotal()
+            : new BoundProbe(model, Window.of(geometry, positions), seen).cascadeVariance(progress);
+    return total / model.cascade().energy();
   }
 }

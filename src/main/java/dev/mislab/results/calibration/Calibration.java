@@ -5,7 +5,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Verdict;
-import dev.mislab.estimate.physical.PhaseRetrieval;
+import dev.mislab.estimate.selection.PhaseRetrieval;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;

@@ -8,7 +8,7 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.estimate.terms.Footprint;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
@@ -160,7 +160,7 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
   private static List<Tap> footprintOf(Estimate estimate, GridSize ms2) {
     List<Tap> taps = new ArrayList<>();
     for (FittedArray array : estimate.arrays()) {
-      if (array.name().equals(WindowLayer.FOOTPRINT)) {
+      if (array.name().equals(Footprint.KEY)) {
         int margin = (array.values().rows() - ms2.rows()) / 2;
         taps.addAll(Tap.of(array, margin, margin));
       }

@@ -3,7 +3,7 @@ package dev.mislab.results.report;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
-import dev.mislab.estimate.physical.PhaseRetrieval;
+import dev.mislab.estimate.selection.PhaseRetrieval;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;

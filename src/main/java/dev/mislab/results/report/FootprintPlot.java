@@ -6,7 +6,7 @@ import dev.mislab.base.Json;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
-import dev.mislab.estimate.terms.WindowLayer;
+import dev.mislab.estimate.terms.Footprint;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
@@ -42,9 +42,7 @@ final class FootprintPlot {
     slabs = new Residuals(measurement, estimate).usableSlabs();
     unidentified = new HashSet<>(estimate.unidentified());
     fitted =
-        estimate.arrays().stream()
-            .filter(array -> array.name().equals(WindowLayer.FOOTPRINT))
-            .findFirst();
+        estimate.arrays().stream().filter(array -> array.name().equals(Footprint.KEY)).findFirst();
   }
 
   ObjectNode toJson() {

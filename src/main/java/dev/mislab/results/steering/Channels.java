@@ -1,7 +1,7 @@
 package dev.mislab.results.steering;
 
 import dev.mislab.base.StoppedException;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;

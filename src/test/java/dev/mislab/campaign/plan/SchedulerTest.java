@@ -3,6 +3,7 @@ package dev.mislab.campaign.plan;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.base.Progress;
 import dev.mislab.estimate.uncertainty.CramerRaoBound;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.settings.SettingsTable;
@@ -69,6 +70,13 @@ class SchedulerTest {
 
   private static double boundDb(Plan plan) {
     return CramerRaoBound.expectedNmseDb(
-        plan.geometry(), 2, 2, plan.schedule().matrices(plan.route()), plan.route(), 10);
+        plan.geometry(),
+        2,
+        2,
+        plan.schedule().matrices(plan.route()),
+        plan.route(),
+        10,
+        CramerRaoBound.Room.STILL,
+        Progress.IGNORED);
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.estimate.training;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.model.SufficientStatistics;
 import dev.mislab.estimate.selection.Identifiability;
@@ -143,6 +144,6 @@ class PatternDesignerTest {
     ComplexMatrix c = set.matrix();
     double snrDb = 10 + Decibels.of(c.energy() / c.rows() / c.columns());
     return CramerRaoBound.expectedNmseDb(
-        geometry, 8, 4, BySlab.shared(c), geometry.allPositions(), snrDb, room);
+        geometry, 8, 4, BySlab.shared(c), geometry.allPositions(), snrDb, room, Progress.IGNORED);
   }
 }

@@ -3,6 +3,7 @@ package dev.mislab.estimate.uncertainty;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.mislab.base.Progress;
 import dev.mislab.estimate.Trial;
 import dev.mislab.estimate.uncertainty.CramerRaoBound.Room;
 import dev.mislab.math.BySlab;
@@ -35,7 +36,7 @@ class CramerRaoBoundTest {
     assertThat(bound).isCloseTo(new Explicit(trial, room).boundDb(), within(1e-3));
   }
 
-  /** With 30 antennas on each side the looser bound for large problems is used. */
+  /** With 30 antennas on each side the bound is measured by a probe. */
   @ParameterizedTest
   @CsvSource({"8, 4", "30, 30"})
   void orthogonalPatternsLeaveOnlyTheNoiseInTheUnknowns(int rx, int tx) {
@@ -43,7 +44,14 @@ class CramerRaoBoundTest {
     double unknownsOverEntries = (rx + tx - 1) * 64.0 / (rx * tx * 64 * 49);
     assertThat(
             CramerRaoBound.expectedNmseDb(
-                PAPER, rx, tx, BySlab.shared(c), PAPER.allPositions(), 10))
+                PAPER,
+                rx,
+                tx,
+                BySlab.shared(c),
+                PAPER.allPositions(),
+                10,
+                CramerRaoBound.Room.STILL,
+                Progress.IGNORED))
         .isCloseTo(Decibels.of(unknownsOverEntries) - 10, within(0.03));
   }
 
@@ -51,16 +59,24 @@ class CramerRaoBoundTest {
   void isInfiniteWhenAnElementCannotBeIdentified() {
     Geometry geometry = Geometry.parse("4x4", "2x2");
     ComplexMatrix c = PatternSet.dft(16, 16, StateTable.ideal(4)).matrix();
-    assertThat(CramerRaoBound.expectedNmseDb(geometry, 4, 2, BySlab.shared(c), new int[] {4}, 10))
-        .isInfinite();
     assertThat(
             CramerRaoBound.expectedNmseDb(
                 geometry,
                 4,
                 2,
                 BySlab.shared(c),
-                geometry.allPositions(),
+                new int[] {4},
                 10,
+                CramerRaoBound.Room.STILL,
+                Progress.IGNORED))
+        .isInfinite();
+    assertThat(
+            CramerRaoBound.cascadeNmseDb(
+                geometry,
+                CramerRaoBound.rayleigh(geometry, 4, 2, 0),
+                BySlab.shared(c),
+                geometry.allPositions(),
+                1,
                 Room.DRIFT_AND_LEAKAGE))
         .isInfinite();
   }

@@ -3,7 +3,7 @@ package dev.mislab.results.steering;
 import dev.mislab.base.Seeds;
 import dev.mislab.campaign.sim.scene.Truth;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.physical.StoredModel;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;

@@ -1,0 +1,71 @@
+package dev.mislab.estimate.terms;
+
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.model.Nuisance;
+import dev.mislab.estimate.model.Term;
+import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
+import dev.mislab.model.GridSize;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A fitted model in the form that results store, which predicts Y for any patterns.
+ *
+ * @param g rx x M
+ * @param h M x tx
+ * @param d slabs x M, without drift
+ * @param leakage (tx rx) x slabs
+ * @param arrays those of the further terms, by their names in result files
+ */
+public record StoredModel(
+    GridSize ms1,
+    ComplexMatrix g,
+    ComplexMatrix h,
+    ComplexMatrix d,
+    List<Complex> drift,
+    ComplexMatrix leakage,
+    Map<String, ComplexMatrix> arrays) {
+  /** The names of the further arrays on which a prediction depends. */
+  public static final List<String> ARRAYS =
+      Terms.ALL.stream().flatMap(term -> term.storedArrays().stream()).toList();
+
+  /** Y at one slab for S x M nominal patterns, as (tx rx) x S, with drift and leakage. */
+  public ComplexMatrix predict(int slab, ComplexMatrix patterns) {
+    return Nuisance.plusColumn(surfacePath(slab, patterns), leakage.columns(slab, 1));
+  }
+
+  /** The same without the leakage. Each transmitter's bounces are summed to their own end. */
+  public ComplexMatrix surfacePath(int slab, ComplexMatrix patterns) {
+    Model model = at(slab);
+    ComplexMatrix c = patterns.transpose();
+    return ComplexMatrix.stacked(
+        h.blocks(h.columns()).stream()
+            .map(column -> model.withChannels(g, column.transpose()).path(0, c))
+            .toList());
+  }
+
+  /** What the elements really do for any matrix of nominal values. */
+  public ComplexMatrix applied(ComplexMatrix nominal) {
+    return at(0).applied(nominal);
+  }
+
+  /** Whether the path is other than a sum over the elements, each with its own state. */
+  public boolean isCoupled() {
+    return at(0).isCoupled();
+  }
+
+  /** The model of the surface's path at one slab alone. */
+  public Model at(int slab) {
+    ComplexMatrix response =
+        Products.scaledRows(d.selectRows(new int[] {slab}), row -> drift.get(slab));
+    Model model = new Model(g, h.transpose(), new GivenLayer(response, List.of()));
+    for (Term term : Terms.ALL) {
+      if (term.storedArrays().stream().anyMatch(arrays::containsKey)) {
+        model = model.with(term.restored(ms1, arrays));
+      }
+    }
+    return model;
+  }
+}
