@@ -29,8 +29,8 @@ class GrblLineTest {
           [MSG:Reset to continue]; Note
           $100=80.000; Setting
           Grbl 3.9 [FluidNC v3.9.1 (wifi) '$' for help]; Banner
-          <Hold:1|WPos:1.000,2.000|F:0>; GrblLine.Status
-          <Idle|MPos:1.000,2.000,3.000,4.000|Bf:100,1023|A:|TLR:0>; GrblLine.Status
+          <Hold:1|WPos:1.000,2.000|F:0>; Status
+          <Idle|MPos:1.000,2.000,3.000,4.000|Bf:100,1023|A:|TLR:0>; Status
           rst:0x1 (POWERON_RESET),boot:0x13; Banner
           [MSG:Machine: Pr\uFFFD\uFFFDfstand]; Note
           [VER:1.1h.20190830:B\uFFFD\uFFFDro]; Note
