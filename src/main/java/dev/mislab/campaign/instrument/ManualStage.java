@@ -12,6 +12,7 @@ import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.DoubleBinaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -125,7 +126,8 @@ public final class ManualStage {
     if (place == null && settings.stage().home()) {
       home();
     }
-    goThrough(stops.stream().map(stop -> nearestInside(limits, stop)).toList());
+    // A run-up lies below its target, so only the lower limits can cut it short.
+    goThrough(stops.stream().map(stop -> byAxis(Math::max, stop, limits.min())).toList());
   }
 
   /** Fails if the stage has restarted, may be moving, or was moved by something else. */
@@ -241,16 +243,11 @@ public final class ManualStage {
   }
 
   private static Travel overlap(Travel a, Travel b) {
-    return new Travel(
-        new StagePoint(
-            Math.max(a.min().xMm(), b.min().xMm()), Math.max(a.min().yMm(), b.min().yMm())),
-        new StagePoint(
-            Math.min(a.max().xMm(), b.max().xMm()), Math.min(a.max().yMm(), b.max().yMm())));
+    return new Travel(byAxis(Math::max, a.min(), b.min()), byAxis(Math::min, a.max(), b.max()));
   }
 
-  /** A run-up lies below its target, so only the lower limits can cut it short. */
-  private static StagePoint nearestInside(Travel limits, StagePoint point) {
+  private static StagePoint byAxis(DoubleBinaryOperator pick, StagePoint a, StagePoint b) {
     return new StagePoint(
-        Math.max(point.xMm(), limits.min().xMm()), Math.max(point.yMm(), limits.min().yMm()));
+        pick.applyAsDouble(a.xMm(), b.xMm()), pick.applyAsDouble(a.yMm(), b.yMm()));
   }
 }

@@ -324,7 +324,7 @@ final class GrblChannel {
   private @Nullable GrblLine nextUneventful(Deadline deadline) {
     GrblLine line = next(deadline);
     if (line instanceof GrblLine.Alarm alarm) {
-      throw GrblFailures.alarm(dialect, alarm.code());
+      throw dialect.alarm(alarm.code());
     }
     if (line instanceof GrblLine.Banner) {
       throw GrblFailures.restarted();

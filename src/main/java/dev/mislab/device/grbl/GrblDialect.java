@@ -1,5 +1,8 @@
 package dev.mislab.device.grbl;
 
+import static dev.mislab.device.link.StageFailures.fatal;
+
+import dev.mislab.device.DeviceException;
 import java.util.Map;
 
 /** The firmwares that speak GRBL's protocol. From 10 on, each numbers its alarms differently. */
@@ -18,16 +21,16 @@ enum GrblDialect {
     return build.getOrDefault("FIRMWARE", "").equals("grblHAL") ? GRBLHAL : GRBL;
   }
 
-  /** Whether an alarm is the one with which this firmware starts, until it is homed. */
-  boolean startsWithAlarm(int code) {
-    return switch (this) {
-      case GRBL -> false;
-      case GRBLHAL -> code == 11;
-      case FLUIDNC -> code == 14 || code == 15;
-    };
+  DeviceException alarm(int code) {
+    // These two start with an alarm, until they are homed.
+    if ((this == GRBLHAL && code == 11) || (this == FLUIDNC && (code == 14 || code == 15))) {
+      return GrblFailures.restarted();
+    }
+    return fatal(
+        "the stage reports ALARM:%d, so its position is not known: %s.", code, alarmMeaning(code));
   }
 
-  String alarmMeaning(int code) {
+  private String alarmMeaning(int code) {
     return switch (code) {
       case 1 ->
           "a limit switch tripped. Free the carriage, and check the travel and the switch wiring";

@@ -12,14 +12,6 @@ import java.util.List;
 final class GrblFailures {
   private GrblFailures() {}
 
-  static DeviceException alarm(GrblDialect dialect, int code) {
-    return dialect.startsWithAlarm(code)
-        ? restarted()
-        : fatal(
-            "the stage reports ALARM:%d, so its position is not known: %s.",
-            code, dialect.alarmMeaning(code));
-  }
-
   /** Quotes the controller's own messages whole, as a sentence, or is empty if there are none. */
   static String saying(List<String> messages) {
     return messages.isEmpty()

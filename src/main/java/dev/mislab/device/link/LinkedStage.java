@@ -55,7 +55,6 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   private @Nullable Linked<S> linked;
 
   private @Nullable DeviceException voided;
-  private boolean connectedBefore;
 
   protected LinkedStage(StageSettings settings, Function<LineLink, S> handshake) {
     this.settings = settings;
@@ -69,12 +68,11 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
       linked.link().close();
     }
     voided = notConnected();
-    LineLink link = new LineLink(settings, connectedBefore);
+    LineLink link = new LineLink(settings, linked != null);
     try {
       S session = handshake.apply(link);
       linked = new Linked<>(link, session);
       voided = null;
-      connectedBefore = true;
       return session.description();
     } catch (RuntimeException e) {
       link.close();
@@ -190,7 +188,7 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   }
 
   private static DeviceException notConnected() {
-    return new DeviceException(Recovery.RECONNECT, "the stage is not connected.");
+    return StageFailures.reconnect("the stage is not connected.");
   }
 
   private DeviceException remembered(DeviceException failure) {
