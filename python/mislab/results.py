@@ -128,7 +128,7 @@ class Result(Outcome):
     def _report(self) -> Path:
         if self._page is None:
             page = self.file.with_name("report.html")
-            call("report", self.source, result=self.file, out=page, **self.source_options)
+            call("report", self.file, out=page)
             self._page = page
         return self._page
 

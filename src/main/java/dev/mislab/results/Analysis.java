@@ -13,15 +13,12 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.PredictionError;
-import dev.mislab.estimate.Score;
-import dev.mislab.estimate.Verdict;
 import dev.mislab.estimate.diagnosis.Causes;
 import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
-import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.arrays.Notes;
@@ -177,15 +174,7 @@ public record Analysis(
 
   /** How far the estimate can be trusted, in a few words. */
   public String verdict() {
-    if (!estimate.trustworthy()) {
-      return "DO NOT TRUST this estimate; see the warnings";
-    }
-    if (estimate.verdict() == Verdict.LIMITED) {
-      return "The estimate is usable, but LIMITED by model error; see the warnings";
-    }
-    return estimate.warnings().isEmpty()
-        ? "The estimate is sound"
-        : "The fit is sound, but read the warnings";
+    return SavedResult.headline(estimate.findings());
   }
 
   /** The snapshots in the tensor. */
@@ -267,28 +256,8 @@ public record Analysis(
 
   private Optional<Errors> score(Path truthFile, List<Finding> findings) {
     try {
-      ArrayFile whole = ArrayFile.read(truthFile);
-      List<ArrayFile> parts = whole.byFrequency(List.of("D", "cascade"));
-      double[] frequenciesHz = whole.frequenciesHz();
-      double cascadeDb = Double.NEGATIVE_INFINITY;
-      double dDb = Double.NEGATIVE_INFINITY;
-      for (SavedResult one : result().each()) {
-        ArrayFile truth =
-            parts.isEmpty()
-                ? whole
-                : parts.get(Band.nearest(frequenciesHz, one.carrierHz().orElse(0)));
-        cascadeDb =
-            Math.max(
-                cascadeDb,
-                estimate.isFreeRunning()
-                    ? Score.nmseDbAtAnyPhase(one.cascade(), truth.matrix("cascade"))
-                    : Score.nmseDb(one.cascade(), truth.matrix("cascade")));
-        dDb =
-            Math.max(
-                dDb, Score.nmseDb(one.model().d(), truth.matrix("D").selectRows(one.positions())));
-      }
-      return Optional.of(new Errors(cascadeDb, dDb));
-    } catch (InputException | IllegalArgumentException | IndexOutOfBoundsException e) {
+      return Optional.of(new TrueChannels(truthFile).score(result(), estimate.isFreeRunning()));
+    } catch (InputException e) {
       findings.add(
           Finding.warning(
               "truth_unusable",

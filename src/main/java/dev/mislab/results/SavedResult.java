@@ -23,6 +23,7 @@ import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import java.io.IOException;
@@ -221,6 +222,23 @@ public record SavedResult(
 
   public List<Finding> findings() {
     return fit.findings;
+  }
+
+  /** How far a fit with these findings can be trusted, in a few words. */
+  public static String headline(List<Finding> findings) {
+    return switch (Verdict.of(findings)) {
+      case UNSOUND -> "DO NOT TRUST this estimate; see the warnings";
+      case LIMITED -> "The estimate is usable, but LIMITED by model error; see the warnings";
+      case SOUND ->
+          Finding.warnings(findings).isEmpty()
+              ? "The estimate is sound"
+              : "The fit is sound, but read the warnings";
+    };
+  }
+
+  /** Whether a file is a result, and not a measurement or a truth. */
+  public static boolean isIn(ArrayFile file) {
+    return file.has("G") && file.has("drift") && !file.has("Y");
   }
 
   /** Whether it holds all that is needed to choose a pattern and predict its gain. */

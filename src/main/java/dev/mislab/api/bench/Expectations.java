@@ -123,7 +123,8 @@ public final class Expectations {
     limit.ifPresent(most -> checks.add(a -> compare(key, figure.applyAsDouble(a), most)));
   }
 
-  private static ExpectationResult compare(String key, double found, double most) {
+  /** Judges a figure, which fails if it is NaN. */
+  public static ExpectationResult compare(String key, double found, double most) {
     if (Double.isNaN(found)) {
       return new ExpectationResult(
           key,

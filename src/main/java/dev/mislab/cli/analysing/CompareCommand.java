@@ -1,24 +1,35 @@
 package dev.mislab.cli.analysing;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.api.bench.ExpectationResult;
+import dev.mislab.api.bench.Expectations;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Json;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
+import dev.mislab.cli.console.Failures;
+import dev.mislab.cli.console.JunitXml;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.FrequencyOption;
 import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.results.Readings;
 import dev.mislab.results.SavedResult;
+import dev.mislab.results.TrueChannels;
 import dev.mislab.results.comparison.Comparison;
 import dev.mislab.results.report.ComparisonPage;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -28,14 +39,27 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "compare",
-    description = "Say what differs between two runs or results, against their error bars.",
-    footer = {"", "Example:", "  mislab compare runs/monday runs/friday --out changes.html"})
+    description =
+        "Say what differs between two runs or results, or score a cascade against a simulated truth.",
+    footer = {
+      "",
+      "Example:",
+      "  mislab compare runs/monday runs/friday --out changes.html",
+      "  mislab compare mine.npz runs/simulated --expect cascade_nmse_db=-20"
+    })
 public final class CompareCommand extends BaseCommand {
 
-  @Parameters(index = "0", paramLabel = "A", description = "The earlier run folder or result file.")
+  @Parameters(
+      index = "0",
+      paramLabel = "A",
+      description =
+          "The earlier run folder or result file; or an array file with your own cascade.")
   private Path first;
 
-  @Parameters(index = "1", paramLabel = "B", description = "The later one.")
+  @Parameters(
+      index = "1",
+      paramLabel = "B",
+      description = "The later one; or a simulated run, its truth.npz or its export.")
   private Path second;
 
   @Option(
@@ -45,6 +69,20 @@ public final class CompareCommand extends BaseCommand {
   private @Nullable Path out;
 
   @Mixin private FrequencyOption frequency;
+
+  @Option(
+      names = "--expect",
+      paramLabel = "FIGURE=DB",
+      description =
+          "Score A against B's truth, and fail if a figure is above this. It may be repeated.")
+  private Map<String, Double> limits = new LinkedHashMap<>();
+
+  @Option(
+      names = "--junit",
+      paramLabel = "FILE",
+      description = "Write the verdicts on the score as JUnit XML.")
+  private @Nullable Path junit;
+
   @Mixin private OutputFiles output;
 
   @Override
@@ -56,6 +94,9 @@ public final class CompareCommand extends BaseCommand {
       }
       output.claimDerived(out, List.of(first, second));
     }
+    if (!limits.isEmpty() || junit != null || holdsBareCascade(first) || holdsBareCascade(second)) {
+      return score();
+    }
     Comparison comparison = compare();
     ObjectNode json = comparison.toJson();
     Table table = new Table();
@@ -66,6 +107,58 @@ public final class CompareCommand extends BaseCommand {
       table.line("The page is " + out);
     }
     return Outcome.done(json, table.toString());
+  }
+
+  private static boolean holdsBareCascade(Path path) {
+    return Files.isRegularFile(path)
+        && ArrayFile.hasKnownExtension(path)
+        && TrueChannels.isIn(path);
+  }
+
+  private Outcome score() throws IOException {
+    if (frequency.hz().isPresent()) {
+      throw new InputException(
+          "a score covers the frequencies that A has; leave out --frequency-hz");
+    }
+    if (junit != null) {
+      output.claimDerived(junit, List.of(first, second));
+    }
+    TrueChannels truth = new TrueChannels(second);
+    ArrayFile own =
+        ArrayFile.read(Files.isDirectory(first) ? first.resolve(RunFiles.RESULT_ARRAYS) : first);
+    ObjectNode json = Json.fields(truth.score(own, false));
+    json.set("cascade_nmse_any_phase_db", Json.number(truth.score(own, true).cascadeNmseDb()));
+    List<String> lines = new ArrayList<>();
+    json.properties()
+        .forEach(
+            e -> lines.add(e.getKey() + ": " + Table.decibels(e.getValue().asDouble(Double.NaN))));
+    List<ExpectationResult> verdicts = new ArrayList<>();
+    for (Map.Entry<String, Double> limit : limits.entrySet()) {
+      if (!json.hasNonNull(limit.getKey())) {
+        throw new InputException(
+            "--expect takes cascade_nmse_db, cascade_nmse_any_phase_db, and d_nmse_db if A has D, but not "
+                + Text.quote(limit.getKey()));
+      }
+      verdicts.add(
+          Expectations.compare(
+              limit.getKey(), json.get(limit.getKey()).asDouble(), limit.getValue()));
+    }
+    verdicts.forEach(verdict -> lines.add(verdict.line()));
+    boolean met = verdicts.stream().allMatch(ExpectationResult::met);
+    String headline = first + " against the truth of " + second;
+    Table table = new Table();
+    table.line(headline + " (SIMULATED data)");
+    lines.forEach(table::line);
+    json.put("simulated", true).set("expectations", Json.list(verdicts));
+    if (junit != null) {
+      JunitXml.write(junit, first + " (simulated)", verdicts);
+    }
+    if (out != null) {
+      ComparisonPage.writeScore(out, headline, lines, met);
+      json.put("out", out.toString());
+    }
+    return new Outcome(
+        Finding.writeTo(json, List.of()), table.toString(), met ? 0 : Failures.OTHER);
   }
 
   private Comparison compare() throws IOException {

@@ -9,12 +9,14 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
+import dev.mislab.results.RunArrays;
 import dev.mislab.results.SnapshotTable;
 import dev.mislab.results.TouchstoneExport;
 import java.io.IOException;
@@ -93,8 +95,10 @@ public final class ExportCommand extends BaseCommand {
   }
 
   private Outcome exportMeasurement() throws IOException {
-    MeasurementFile data = input.read(source).data();
-    data.write(out);
+    Input read = input.read(source);
+    MeasurementFile data = read.data();
+    ArrayFile.write(
+        out, read.run().isPresent() ? RunArrays.of(read.run().get(), data) : data.arrays());
     Tensor y = data.band().measurements().get(0).y();
     List<Integer> shape =
         Stream.of(y.rx(), y.tx(), y.slots(), y.positions(), data.band().size())

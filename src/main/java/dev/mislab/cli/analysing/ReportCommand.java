@@ -5,6 +5,7 @@ import dev.mislab.api.bench.Expectations;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
+import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -12,10 +13,15 @@ import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
+import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.estimate.model.Method;
+import dev.mislab.results.SavedResult;
 import dev.mislab.results.report.Report;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -24,11 +30,13 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     name = "report",
-    description = "Write the report of a run, finished or not, as one HTML file.",
+    description = "Write the report of a run, an array file or a result as one HTML file.",
     footer = {"", "Example:", "  mislab report runs/monday --out monday.html"})
 public final class ReportCommand extends BaseCommand {
-  @Parameters(paramLabel = "DIR", description = "The run folder.")
-  private Path folder;
+  @Parameters(
+      paramLabel = "INPUT",
+      description = "A run folder, finished or not; a result; or an array file, which is fitted.")
+  private Path source;
 
   @Option(
       names = "--out",
@@ -36,31 +44,47 @@ public final class ReportCommand extends BaseCommand {
       description = "The file to write. By default report.html in the run folder.")
   private @Nullable Path out;
 
+  @Mixin private InputOptions input;
   @Mixin private OutputFiles output;
 
   @Override
   protected Outcome execute() throws IOException {
-    Path file = out == null ? folder.resolve(RunFiles.REPORT) : out;
+    if (out == null && Files.isRegularFile(source)) {
+      throw new InputException("say where to write the report, with --out FILE.html");
+    }
+    Path file = out == null ? source.resolve(RunFiles.REPORT) : out;
     // This also keeps --force away from a run's data.
     if (!Text.lower(file.toString()).matches("(?s).*\\.html?")) {
       throw new InputException(file + ": a report is HTML; give a name that ends in .html");
     }
-    RunFolder run = RunFolder.open(folder);
+    Optional<RunFolder> run =
+        Files.isRegularFile(source) ? Optional.empty() : Optional.of(RunFolder.open(source));
     output.claimFile(file);
     Report report;
     try (ProgressDisplay progress = fitProgress()) {
-      report = Report.of(run, progress).judgedBy(Expectations.of(run)::unmet);
+      report =
+          run.isPresent() && !input.anyGiven() && input.frequencyHz().isEmpty()
+              ? Report.of(run.get(), progress).judgedBy(Expectations.of(run.get())::unmet)
+              : ofArrays(progress);
     }
     report.write(file);
 
     ObjectNode json = Json.object().put("report", file.toString());
-    json.put("complete", run.finished()).put("simulated", run.simulated());
-    json.put("method", report.analysis().map(a -> a.estimate().method().label()).orElse(null));
+    json.put("complete", run.map(RunFolder::finished).orElse(null))
+        .put("simulated", report.simulated());
+    json.put("method", report.result().map(result -> result.fit().method()).orElse(null));
     Finding.writeTo(json, report.findings());
     Table table = new Table();
-    table.line("The report is " + file + (run.simulated() ? " (SIMULATED data)" : ""));
+    table.line("The report is " + file + (report.simulated() ? " (SIMULATED data)" : ""));
     report.unmetExpectations().forEach(unmet -> table.line("NOT MET: " + unmet));
     table.warnings(Finding.warnings(report.findings()));
     return Outcome.done(json, table.toString());
+  }
+
+  private Report ofArrays(Progress progress) throws IOException {
+    Optional<SavedResult> saved = input.result(source, progress);
+    return saved.isPresent()
+        ? Report.of(saved.get())
+        : Report.of(input.read(source).analyse(Method.AUTO, progress));
   }
 }

@@ -12,6 +12,7 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Failures;
+import dev.mislab.cli.console.JunitXml;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
@@ -133,8 +134,7 @@ abstract class MeasuringCommand extends RecordingCommand {
     Table table = new Table();
     json.set("expectations", Json.list(verdicts));
     for (ExpectationResult verdict : verdicts) {
-      table.line(
-          (verdict.met() ? "Met: " : "NOT MET: ") + verdict.name() + ": " + verdict.message());
+      table.line(verdict.line());
     }
     table.line(Session.whereSaved(analysis, folder));
     addReport(folder, json, table);

@@ -13,16 +13,16 @@ import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.options.CalibrationOption;
 import dev.mislab.cli.options.ContinuationOptions;
-import dev.mislab.cli.options.FrequencyOption;
-import dev.mislab.cli.options.Input;
+import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.model.tables.PatternCsv;
-import dev.mislab.results.Analysis;
+import dev.mislab.results.SavedResult;
 import dev.mislab.results.steering.Steering;
 import dev.mislab.results.steering.Steering.Objective;
 import dev.mislab.results.steering.TrialStop;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,8 +44,10 @@ import picocli.CommandLine.Parameters;
       "  mislab steer runs/monday --objective capacity --offline --out pattern.csv"
     })
 public final class SteerCommand extends BenchCommand {
-  @Parameters(paramLabel = "DIR", description = "The run folder.")
-  private Path folder;
+  @Parameters(
+      paramLabel = "INPUT",
+      description = "The run folder; with --offline also a result or an array file.")
+  private Path source;
 
   @Option(
       names = "--objective",
@@ -65,7 +67,7 @@ public final class SteerCommand extends BenchCommand {
   @Option(names = "--out", paramLabel = "FILE", description = "Write the pattern as CSV.")
   private @Nullable Path out;
 
-  @Mixin private FrequencyOption frequency;
+  @Mixin private InputOptions input;
   @Mixin private CalibrationOption calibration;
   @Mixin private ContinuationOptions continuation;
   @Mixin private OutputFiles output;
@@ -78,18 +80,19 @@ public final class SteerCommand extends BenchCommand {
     if (offline && !devicesOption().isEmpty()) {
       throw new InputException("--offline touches no device; leave out --devices");
     }
-    RunFolder run = RunFolder.open(folder);
-    Setup setup = continuation.setup(run, this::readCampaign);
+    if (!offline && Files.isRegularFile(source)) {
+      throw new InputException(
+          source + " does not say how to reach a bench; add --offline, or give a run folder");
+    }
+    Optional<RunFolder> run =
+        Files.isRegularFile(source) ? Optional.empty() : Optional.of(RunFolder.open(source));
+    Optional<Setup> setup = run.map(folder -> continuation.setup(folder, this::readCampaign));
     if (out != null) {
-      output.claimDerived(out, List.of(folder));
+      output.claimDerived(out, List.of(source));
     }
-    Analysis analysis;
-    try (ProgressDisplay progress = fitProgress()) {
-      analysis =
-          frequency.apply(Input.of(run, run.band())).analyse(Method.AUTO, calibration, progress);
-    }
-    Steering steering = new Steering(analysis.result(), objective);
-    SteeringReport report = new SteeringReport(run.settings(), analysis, objective, steering);
+    SavedResult result = result();
+    Steering steering = new Steering(result, objective);
+    SteeringReport report = new SteeringReport(result, objective, steering);
     if (out != null) {
       PatternCsv.write(
           out,
@@ -98,10 +101,11 @@ public final class SteerCommand extends BenchCommand {
       onFailure("The pattern is in " + out);
     }
     if (!offline) {
+      Setup bench = setup.orElseThrow();
       List<Finding> heard = new ArrayList<>();
       RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, heard));
       monitor.onPhase(new PhaseNotices(err()::println));
-      List<TrialStop> stops = steering.trial(run.settings().geometry(), positions);
+      List<TrialStop> stops = steering.trial(result.layers().orElseThrow(), positions);
       err()
           .println(
               "Measuring at "
@@ -110,10 +114,28 @@ public final class SteerCommand extends BenchCommand {
                       .collect(Collectors.joining(", then ")));
       report.add(
           SteeringTrial.perform(
-              run, setup, wiring(setup), stops, frequency.hz(), monitor, continuation.atStart()),
+              run.orElseThrow(),
+              bench,
+              wiring(bench),
+              stops,
+              input.frequencyHz(),
+              monitor,
+              continuation.atStart()),
           heard);
     }
     return report.outcome(Optional.ofNullable(out));
+  }
+
+  private SavedResult result() throws IOException {
+    try (ProgressDisplay progress = fitProgress()) {
+      Optional<SavedResult> saved = input.result(source, progress);
+      if (saved.isPresent() && calibration.file().isPresent()) {
+        throw new InputException(source + " is fitted already; leave out --calibration");
+      }
+      return saved.isPresent()
+          ? saved.get()
+          : input.read(source).analyse(Method.AUTO, calibration, progress).result();
+    }
   }
 
   private void hear(Event event, List<Finding> heard) {

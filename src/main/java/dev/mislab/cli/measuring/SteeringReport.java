@@ -6,12 +6,12 @@ import dev.mislab.api.bench.SteeringTrial;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.device.StagePoint;
-import dev.mislab.results.Analysis;
+import dev.mislab.results.SavedResult;
 import dev.mislab.results.steering.Gain;
 import dev.mislab.results.steering.Steering;
 import dev.mislab.results.steering.Steering.Objective;
@@ -28,26 +28,29 @@ import org.jspecify.annotations.Nullable;
 
 /** What {@code steer} has to say, for people and for programs. */
 final class SteeringReport {
-  private final Settings settings;
-  private final Analysis analysis;
+
+  private final SavedResult result;
   private final Objective objective;
   private final Steering steering;
   private final Gain predicted;
-  private final StagePoint target;
+  private final Optional<StagePoint> target;
   private final List<Finding> findings;
   private @Nullable SteeringTrial trial;
 
   /** A wrong estimate can predict its own bench, so a trial never clears an unsound one. */
   private boolean confirmed;
 
-  SteeringReport(Settings settings, Analysis analysis, Objective objective, Steering steering) {
-    this.settings = settings;
-    this.analysis = analysis;
+  SteeringReport(SavedResult result, Objective objective, Steering steering) {
+    this.result = result;
     this.objective = objective;
     this.steering = steering;
     predicted = steering.predicted();
-    target = settings.motion().target(settings.geometry(), steering.position());
-    findings = new ArrayList<>(analysis.estimate().findings());
+    target =
+        result
+            .run()
+            .map(RunFolder::settings)
+            .map(s -> s.motion().target(s.geometry(), steering.position()));
+    findings = new ArrayList<>(result.findings());
   }
 
   void add(SteeringTrial performed, List<Finding> heard) {
@@ -57,7 +60,7 @@ final class SteeringReport {
         .forEachOrdered(findings::add);
     List<Finding> misses =
         performed.stops().stream()
-            .flatMap(stop -> stop.findings(analysis.estimate(), !heard.isEmpty()).stream())
+            .flatMap(stop -> stop.findings(result, !heard.isEmpty()).stream())
             .toList();
     findings.addAll(misses);
     confirmed = misses.isEmpty() && Finding.trustworthy(findings);
@@ -68,13 +71,13 @@ final class SteeringReport {
     return Text.format(
         "Steered for %s%s with MS2 at position %d%s%s",
         objective.label(),
-        analysis.data().band().isSwept()
+        !result.band().isEmpty()
             ? " over the band"
-            : settings.points() > 1
-                ? " at " + Text.gigahertz(analysis.data().carrierHz().orElseThrow())
+            : result.run().filter(run -> run.settings().points() > 1).isPresent()
+                ? " at " + Text.gigahertz(result.carrierHz().orElseThrow())
                 : "",
         steering.position() + 1,
-        analysis.estimate().trustworthy() ? "" : " by an estimate that is NOT TRUSTWORTHY",
+        Finding.trustworthy(result.findings()) ? "" : " by an estimate that is NOT TRUSTWORTHY",
         simulated() ? " (SIMULATED data)" : "");
   }
 
@@ -90,16 +93,16 @@ final class SteeringReport {
   }
 
   private boolean simulated() {
-    return analysis.simulated() || (trial != null && trial.simulated());
+    return result.simulated() || (trial != null && trial.simulated());
   }
 
   private ObjectNode json() {
     ObjectNode json = Json.object().put("objective", objective.label());
     json.put("position", steering.position() + 1);
-    json.putArray("position_mm").add(target.xMm()).add(target.yMm());
+    json.set("position_mm", target.map(at -> Json.tree(List.of(at.xMm(), at.yMm()))).orElse(null));
     json.set("states", Json.tree(steering.pattern().states()[0]));
-    if (analysis.data().band().isSwept()) {
-      json.set("frequencies_hz", Json.tree(analysis.data().band().frequenciesHz()));
+    if (!result.band().isEmpty()) {
+      json.set("frequencies_hz", Json.tree(result.frequenciesHz()));
     }
     json.set("predicted", Json.fields(predicted));
     json.set("measured", trial == null ? null : Json.fields(trial.measured()));
@@ -110,8 +113,8 @@ final class SteeringReport {
       trial.stops().forEach(stop -> tested.add(stop.toJson()));
       json.put("confirmed", confirmed);
     }
-    json.put("verdict", analysis.estimate().verdict().key());
-    json.set("terms", Json.tree(analysis.estimate().terms()));
+    json.put("verdict", result.verdict().key());
+    json.set("terms", Json.tree(result.fit().terms()));
     json.put("simulated", simulated()).put("trustworthy", Finding.trustworthy(findings));
     return Finding.writeTo(json, findings);
   }
@@ -119,10 +122,10 @@ final class SteeringReport {
   private Table table() {
     Table table = new Table();
     table.line(caption());
-    AnalysisText.addBand(table, analysis.data().band().frequenciesHz());
-    table.row("Stage", "%s", target);
+    AnalysisText.addBand(table, result.frequenciesHz());
+    target.ifPresent(at -> table.row("Stage", "%s", at));
     int[] states = steering.pattern().states()[0];
-    int columns = settings.geometry().ms1().columns();
+    int columns = result.model().ms1().columns();
     for (int first = 0; first < states.length; first += columns) {
       String row =
           Arrays.stream(states, first, first + columns)
@@ -161,7 +164,7 @@ final class SteeringReport {
       return;
     }
     table.line("The estimate predicts the bench there");
-    if (settings.geometry().positions().count() > 1) {
+    if (result.layers().orElseThrow().positions().count() > 1) {
       table.line(
           "This does not test the stage's axes or origin: a mistake in the run is repeated here");
     }

@@ -1,15 +1,18 @@
 package dev.mislab.cli.options;
 
 import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.model.Band;
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
+import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.ArrayReading;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.tables.PatternUnit;
+import dev.mislab.results.SavedResult;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -64,6 +67,18 @@ public final class InputOptions {
   private boolean fromRaw;
 
   @Mixin private FrequencyOption frequency;
+
+  /** The result in a file, if it holds one and not a measurement. */
+  public Optional<SavedResult> result(Path path, Progress progress) throws IOException {
+    if (!Files.isRegularFile(path) || struct != null || !SavedResult.isIn(ArrayFile.read(path))) {
+      return Optional.empty();
+    }
+    if (anyGiven()) {
+      throw new InputException(
+          path + " is a result; leave out the options on reading a measurement");
+    }
+    return Optional.of(frequency.read(path, progress));
+  }
 
   public OptionalDouble frequencyHz() {
     return frequency.hz();

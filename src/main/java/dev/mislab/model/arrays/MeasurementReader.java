@@ -13,9 +13,11 @@ import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.StateTable;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -73,7 +75,10 @@ final class MeasurementReader {
             ? arrays.has("band")
             : arrays.holdsText("band") && arrays.text("band").startsWith("{");
     return new MeasurementFile(
-        new Band(frequenciesHz, gaps.rest(), arrays.states(whole.geometry().ms1().count())),
+        new Band(
+            frequenciesHz,
+            gaps.rest(),
+            states(whole.geometry().ms1().count(), Math.max(1, frequenciesHz.length))),
         response,
         arrays.positive("carrier_hz"),
         arrays.positive("pitch_mm"),
@@ -243,5 +248,17 @@ final class MeasurementReader {
     }
     ComplexMatrix d = ColumnMajor.columns(arrays.matrix("D"), order.elements(geometry));
     return Optional.of(d.rows() == slabs ? d : d.selectRows(order.positions(geometry)));
+  }
+
+  /** MS1's states, if the file or the options give them. One table may serve all frequencies. */
+  private Optional<Band.States> states(int elements, int frequencies) {
+    return arrays
+        .states(elements)
+        .or(
+            () ->
+                arrays
+                    .stateTable(elements)
+                    .or(() -> reading.phaseBits().map(StateTable::ideal))
+                    .map(table -> new Band.States(table, Collections.nCopies(frequencies, table))));
   }
 }

@@ -1,7 +1,9 @@
 package dev.mislab.model.arrays;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
+import dev.mislab.base.Text;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -10,11 +12,14 @@ import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.StoredArray.Kind;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The arrays for one file, in order. They are not copied: write the file before changing them. */
 public final class NamedArrays {
@@ -118,6 +123,37 @@ public final class NamedArrays {
               each.stream().map(one -> Objects.requireNonNull(one.arrays.get(name))).toList()));
     }
     return put(ArrayFile.FREQUENCIES, frequenciesHz);
+  }
+
+  /** Matrices of whole numbers, with one more axis at the end if there are several. */
+  public NamedArrays putStacked(String name, List<int[][]> matrices) {
+    List<StoredArray> each = new ArrayList<>();
+    for (int[][] rows : matrices) {
+      put(
+          name,
+          Stream.of(rows)
+              .map(row -> IntStream.of(row).asDoubleStream().toArray())
+              .toArray(double[][]::new));
+      each.add(arrays.get(name));
+    }
+    return each.size() > 1 ? put(name, StoredArray.stack(each)) : this;
+  }
+
+  /** Those of some names that another file has, with a prefix to each. */
+  public NamedArrays putAll(String prefix, NamedArrays other, List<String> names) {
+    other.arrays.entrySet().stream()
+        .filter(entry -> names.contains(entry.getKey()))
+        .forEach(entry -> put(prefix + entry.getKey(), entry.getValue()));
+    return this;
+  }
+
+  public NamedArrays putJson(String name, JsonNode json) {
+    // MATLAB and Octave disagree on how a file encodes other characters than ASCII.
+    StringBuilder ascii = new StringBuilder();
+    Json.line(json)
+        .chars()
+        .forEach(c -> ascii.append(c < 0x7f ? Character.toString(c) : Text.format("\\u%04x", c)));
+    return put(name, ascii.toString());
   }
 
   public NamedArrays putStates(Band.States states) {

@@ -2,7 +2,6 @@ package dev.mislab.model.arrays;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
-import dev.mislab.base.Text;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -60,12 +59,7 @@ public record Notes(Map<String, String> values) {
   /** Adds the notes, if there are any, as one JSON text. */
   public void addTo(NamedArrays arrays) {
     if (!isEmpty()) {
-      // MATLAB and Octave disagree on how a file encodes other characters than ASCII.
-      StringBuilder ascii = new StringBuilder();
-      Json.line(toJson())
-          .chars()
-          .forEach(c -> ascii.append(c < 0x7f ? Character.toString(c) : Text.format("\\u%04x", c)));
-      arrays.put(KEY, ascii.toString());
+      arrays.putJson(KEY, toJson());
     }
   }
 

@@ -186,8 +186,8 @@ public final class Comparison {
     rows.add(new Row(label, text));
   }
 
-  void warn(String code, String message) {
-    findings.add(Finding.warning(code, message));
+  void add(Finding finding) {
+    findings.add(finding);
   }
 
   /** Adds the findings of both sides. */

@@ -3,6 +3,7 @@ package dev.mislab.results.comparison;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
@@ -123,7 +124,7 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
     boolean sameRun =
         a.run().isPresent() && a.run().map(RunFolder::id).equals(b.run().map(RunFolder::id));
     if (sameRun || cascade.filter(change -> change.errorBars() < SAME_DATA).isPresent()) {
-      comparison.warn("shared_data", Comparison.SHARED_DATA);
+      comparison.add(Finding.warning("shared_data", Comparison.SHARED_DATA));
     }
   }
 
@@ -171,11 +172,12 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
       comparison.row("MS1 elements", which + " CHANGED");
     }
     if (change.changed() && !shapingTerms(a).equals(shapingTerms(b))) {
-      comparison.warn(
-          "models_differ",
-          Text.format(
-              "A was fitted with %s and B with %s; a term that only one of them could learn may be the cause of the change",
-              shapingTerms(a), shapingTerms(b)));
+      comparison.add(
+          Finding.warning(
+              "models_differ",
+              Text.format(
+                  "A was fitted with %s and B with %s; a term that only one of them could learn may be the cause of the change",
+                  shapingTerms(a), shapingTerms(b))));
     }
   }
 
@@ -289,6 +291,6 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
   }
 
   private void notCompared(String message) {
-    comparison.warn("not_compared", message);
+    comparison.add(Finding.warning("not_compared", message));
   }
 }

@@ -68,7 +68,7 @@ record ReadingChanges(Readings a, Readings b, Comparison comparison) {
     comparison.field("readings", json);
     comparison.forPlots().putPOJO("summary", comparison.rows().stream().skip(firstRow).toList());
     if (a.run().id().equals(b.run().id())) {
-      comparison.warn("shared_data", Comparison.SHARED_DATA);
+      comparison.add(Finding.warning("shared_data", Comparison.SHARED_DATA));
     }
     return comparison.with(a.findings(), b.findings());
   }
@@ -101,9 +101,10 @@ record ReadingChanges(Readings a, Readings b, Comparison comparison) {
       }
     }
     if (pairs.isEmpty()) {
-      comparison.warn(
-          "not_compared",
-          "no readings are compared, because A and B share no pattern at any position on one surface with the same antennas");
+      comparison.add(
+          Finding.warning(
+              "not_compared",
+              "no readings are compared, because A and B share no pattern at any position on one surface with the same antennas"));
     } else {
       comparison.concluded(gainDb);
       // A change too slight for any one reading may still show in all together.

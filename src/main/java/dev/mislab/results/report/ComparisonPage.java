@@ -25,6 +25,20 @@ public final class ComparisonPage {
     page.write(file);
   }
 
+  /** The page of an estimate's score against a simulated truth. */
+  public static void writeScore(Path file, String name, List<String> lines, boolean met)
+      throws IOException {
+    Page page = new Page("score", name, true, List.of());
+    page.simulated("");
+    page.verdict(
+        met ? "" : "bad",
+        "",
+        met ? "Errors against the truth" : "An expectation is NOT MET",
+        lines,
+        List.of());
+    page.write(file);
+  }
+
   /** As much of the end of a path as tells it from the other. */
   private static String name(Path path, Path other) {
     Path whole = path.toAbsolutePath().normalize();

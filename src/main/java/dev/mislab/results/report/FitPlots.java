@@ -3,7 +3,6 @@ package dev.mislab.results.report;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
-import dev.mislab.estimate.ElementResponse;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.diagnosis.ApparentPosition;
@@ -13,11 +12,15 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.StateTable;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.LearntState;
+import dev.mislab.results.SavedResult;
+import dev.mislab.results.Uncertain;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.IntToDoubleFunction;
@@ -41,28 +44,38 @@ final class FitPlots {
   private final Measurement measurement;
   private final Estimate estimate;
   private final Set<Outlier> outliers;
-  private final Set<Integer> unidentified;
+
   private final List<Miss> misses;
 
   private FitPlots(Analysis analysis) {
     measurement = analysis.measurement();
     estimate = analysis.estimate();
     outliers = new HashSet<>(estimate.outliers());
-    unidentified = new HashSet<>(estimate.unidentified());
+
     misses = IntStream.range(0, measurement.positions().length).mapToObj(this::miss).toList();
   }
 
-  static ObjectNode of(Analysis analysis) {
-    return new FitPlots(analysis).toJson();
+  /** Those of a result, and with its analysis also those that need the measurement. */
+  static ObjectNode of(SavedResult result, Optional<Analysis> analysis) {
+    SavedResult.Fit fit = result.fit();
+    ObjectNode json =
+        Json.object().put("verdict", result.verdict().key()).put("method", fit.method());
+    ArrayNode theta = json.putArray("theta");
+    Uncertain.of(fit.theta(), fit.thetaStd())
+        .forEach(one -> theta.add(one.asPhaseAndLoss().toJson()));
+    json.set("cascade", cascade(result));
+    Optional<ComplexMatrix> used =
+        analysis
+            .map(a -> a.measurement().patterns().at(0))
+            .or(() -> result.table().map(StateTable::responses));
+    ObjectNode states = json.putObject("states").putPOJO("learnt", LearntState.in(fit.arrays()));
+    states.putPOJO(
+        "used", used.stream().flatMap(FitPlots::entries).distinct().limit(MOST_STATES).toList());
+    return analysis.map(known -> new FitPlots(known).addTo(json)).orElse(json);
   }
 
-  private ObjectNode toJson() {
-    ObjectNode json = Json.object().put("verdict", estimate.verdict().key());
-    json.put("method", estimate.method().label()).put("converged", estimate.converged());
-    json.putPOJO(
-        "theta", ElementResponse.of(estimate).stream().map(ElementResponse::toJson).toList());
-    json.set("cascade", cascade());
-    json.set("states", states());
+  private ObjectNode addTo(ObjectNode json) {
+    json.put("converged", estimate.converged());
     json.set("residual", bySlot(Math::max, this::residualDb));
     if (measurement.geometry().hasMs2()) {
       json.set("footprint", new FootprintPlot(measurement, estimate).toJson());
@@ -88,39 +101,37 @@ final class FitPlots {
     return json.put("noiseFloor", estimate.residualDb() - estimate.residualOverNoiseDb());
   }
 
-  private ObjectNode cascade() {
-    ComplexMatrix cascade = estimate.cascade();
+  private static ObjectNode cascade(SavedResult result) {
+    ComplexMatrix cascade = result.cascade();
     double[] energies = cascade.columnEnergies();
-    double[][] std = estimate.cascadeStd();
+    double[][] std = result.fit().cascadeStd();
     IntToDoubleFunction variance = m -> Arrays.stream(std).mapToDouble(r -> r[m] * r[m]).sum();
-    ObjectNode json = Json.object().put("rx", measurement.y().rx()).put("pairs", cascade.rows());
-    json.putPOJO("ms1", measurement.geometry().ms1());
-    json.putPOJO("power", byElement(m -> Decibels.of(energies[m] / cascade.rows())));
-    json.putPOJO("error", byElement(m -> Decibels.of(variance.applyAsDouble(m) / energies[m])));
+    ObjectNode json =
+        Json.object().put("rx", result.model().g().rows()).put("pairs", cascade.rows());
+    json.putPOJO("ms1", result.model().ms1());
+    json.putPOJO("power", byElement(std, m -> Decibels.of(energies[m] / cascade.rows())));
+    json.putPOJO(
+        "error", byElement(std, m -> Decibels.of(variance.applyAsDouble(m) / energies[m])));
     ArrayNode links = json.putArray("links");
     int shown = Math.min(cascade.rows(), MOST_CASCADE_ENTRIES / cascade.columns());
     for (int p : IntStream.range(0, shown).toArray()) {
       ObjectNode link = links.addObject();
-      link.putPOJO("power", byElement(m -> Decibels.of(cascade.get(p, m).power())));
-      link.putPOJO("phase", byElement(m -> Math.toDegrees(cascade.get(p, m).phaseRad())));
+      link.putPOJO("power", byElement(std, m -> Decibels.of(cascade.get(p, m).power())));
+      link.putPOJO("phase", byElement(std, m -> Math.toDegrees(cascade.get(p, m).phaseRad())));
     }
     return json;
   }
 
-  private double[] byElement(IntToDoubleFunction value) {
-    return IntStream.range(0, measurement.geometry().ms1().count())
-        .mapToDouble(m -> unidentified.contains(m) ? Double.NaN : value.applyAsDouble(m))
+  /** NaN where an element is not identified. */
+  private static double[] byElement(double[][] std, IntToDoubleFunction value) {
+    return IntStream.range(0, std[0].length)
+        .mapToDouble(m -> Double.isInfinite(std[0][m]) ? Double.NaN : value.applyAsDouble(m))
         .toArray();
   }
 
-  /** MS1's states as the fit learnt them if it did, and else as the patterns use them. */
-  private ObjectNode states() {
-    ComplexMatrix c = measurement.patterns().at(0);
-    Stream<Complex> used =
-        IntStream.range(0, c.rows() * c.columns())
-            .mapToObj(i -> c.get(i / c.columns(), i % c.columns()));
-    ObjectNode json = Json.object().putPOJO("learnt", LearntState.in(estimate.arrays()));
-    return json.putPOJO("used", used.distinct().limit(MOST_STATES).toList());
+  private static Stream<Complex> entries(ComplexMatrix c) {
+    return IntStream.range(0, c.rows() * c.columns())
+        .mapToObj(i -> c.get(i / c.columns(), i % c.columns()));
   }
 
   private double residualDb(int slab, int slot) {

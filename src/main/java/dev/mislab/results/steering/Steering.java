@@ -29,11 +29,16 @@ public final class Steering {
   /** One for each place, the best first. */
   private final List<Choice> choices;
 
-  /**
-   * Chooses among the measured positions and MS1's states, which the result must know, for all its
-   * frequencies together.
-   */
+  /** Chooses among the measured positions and MS1's states, for all its frequencies together. */
   public Steering(SavedResult result, Objective objective) {
+    if (Double.isNaN(result.noiseVariance())) {
+      throw new InputException(
+          "this result is from an earlier release, and lacks what steering needs; give its run folder or its array file");
+    }
+    if (result.table().isEmpty()) {
+      throw new InputException(
+          "MS1's states are not known; save them beside Y and C as state_table, such as [1, -1] for one bit, and use that file");
+    }
     int[] slabs = result.usableSlabs();
     if (slabs.length == 0) {
       throw new InputException("no position was measured well enough to steer by; measure again");

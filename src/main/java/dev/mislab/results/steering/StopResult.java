@@ -5,9 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
-import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.TrustLimits;
+import dev.mislab.results.SavedResult;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.DoubleStream;
@@ -36,7 +36,7 @@ public record StopResult(
    *
    * @param troubled whether the devices gave warnings during the trial
    */
-  public List<Finding> findings(Estimate estimate, boolean troubled) {
+  public List<Finding> findings(SavedResult estimate, boolean troubled) {
     String advice =
         troubled
             ? "see the trial's other warnings first; otherwise the room or the bench has changed, or the estimate is poor"
@@ -78,11 +78,11 @@ public record StopResult(
     return Finding.warning("steering_missed", "at position " + (position + 1) + " " + message);
   }
 
-  private static double allowedErrorDb(Estimate estimate) {
+  private static double allowedErrorDb(SavedResult estimate) {
     return DoubleStream.of(
             HARMLESS_ERROR_DB,
             estimate.expectedNmseDb() + ERROR_SCATTER_DB,
-            estimate.predictionError().map(PredictionError::db).orElse(Double.NaN)
+            estimate.fit().predictionError().map(PredictionError::db).orElse(Double.NaN)
                 + ERROR_SCATTER_DB)
         .filter(Double::isFinite)
         .max()

@@ -13,6 +13,8 @@
     ...(fit && surfacePlots(surface)),
   };
 
+  const hide = selector => document.querySelectorAll(selector).forEach(part => { part.hidden = true; });
+
   function describeTrack(track) {
     const unseen = track.filter(visit => !visit.seen).length;
     const off = track.filter(({sent, seen}) => seen && String(seen) !== String(sent)).length;
@@ -48,6 +50,14 @@
     cascade.links.forEach((_, p) =>
       chooser.add(new Option(`rx ${p % cascade.rx + 1}, tx ${Math.floor(p / cascade.rx) + 1}`)));
     byId('some-links').hidden = cascade.links.length === cascade.pairs;
+    byId(states.learnt ? 'states-learnt' : 'states-nominal').hidden = false;
+    byId('states').hidden = !states.nominal.length;
+    if (!theta.length) hide('.movable');
+    if (!fit.residual) {
+      hide('#checks, #footprint, #track, #signal, #drift, #fit');
+      byId('result-only').hidden = false;
+      return;
+    }
     byId(!drift ? (fit.residual.rows.length > 1 ? 'drift-unknown' : 'drift-single')
       : drift.modelled ? 'drift-modelled' : 'drift-absent').hidden = false;
     byId(checks ? 'checks-shown' : 'checks-absent').hidden = false;
@@ -56,16 +66,14 @@
     byId(track ? 'track-shown' : 'track-absent').hidden = false;
     if (track) byId('track-count').textContent = describeTrack(track);
     if (footprint) byId(`footprint-${footprint.source}`).hidden = false;
-    else document.querySelectorAll('.movable').forEach(part => part.remove());
-    byId(states.learnt ? 'states-learnt' : 'states-nominal').hidden = false;
     byId('converged').textContent = `The fit ${converged ? 'converged after' : 'did NOT converge in'} ` +
       `${errors.length} iteration${errors.length === 1 ? '' : 's'}.`;
   }
 
   if (fit) describeFit(fit, surface);
-  else document.querySelectorAll('.fit').forEach(part => { part.hidden = true; });
+  else hide('.fit');
   byId('phases').hidden = !run.seconds;
-  byId('pooled').hidden = (run.snr ?? fit.residual).pooled === 1;
+  byId('pooled').hidden = !((run.snr ?? fit.residual)?.pooled > 1);
   const band = Page.data.band?.each;
   const middle = band && `${band[Math.floor(band.length / 2)].hz / 1e9} GHz`;
   const redraw = Page.draw('fit', plots, id => (['snr', 'time'].includes(id) ? [] : [Charts.VERDICT_MARKS[fit.verdict], middle]));

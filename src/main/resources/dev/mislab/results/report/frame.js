@@ -21,14 +21,14 @@ const Page = (() => {
   }
 
   /**
-   * Draws `plots[id]` in each figure of a part, and removes the figures that have none. `marks(id)` lists what
+   * Draws `plots[id]` in each figure of a part, and removes the figures that have none or are hidden. `marks(id)` lists what
    * must be stamped on a plot, besides the page's own marks. Returns a function that draws them again.
    */
   function draw(part, plots, marks = () => []) {
     const figures = [...byId(`${part}-part`).querySelectorAll('figure')];
     // All go first, because a chart takes its width from the layout.
-    figures.filter(figure => !plots[figure.id]).forEach(figure => figure.remove());
-    const redraws = figures.filter(figure => plots[figure.id]).map(figure => {
+    figures.filter(figure => !plots[figure.id] || figure.closest('[hidden]')).forEach(figure => figure.remove());
+    const redraws = figures.filter(figure => figure.isConnected).map(figure => {
       const chart = element('div', {className: 'chart'});
       chart.setAttribute('role', 'img');
       chart.setAttribute('aria-label', figure.querySelector('figcaption').textContent);

@@ -14,6 +14,7 @@ import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.SavedResult;
 import dev.mislab.results.calibration.Room;
 import dev.mislab.results.steering.Steering.Objective;
 import java.util.Arrays;
@@ -113,6 +114,10 @@ public record SteeredRoom(
   }
 
   static Steering steer(Room room, Estimate estimate, Objective objective) {
+    return new Steering(result(room, estimate), objective);
+  }
+
+  static SavedResult result(Room room, Estimate estimate) {
     StateTable table = room.size().patterns().table();
     Band band =
         new Band(
@@ -134,6 +139,6 @@ public record SteeredRoom(
     Analysis analysis =
         new Analysis(
             data, estimate, Optional.empty(), Optional.empty(), Optional.empty(), List.of());
-    return new Steering(analysis.result(), objective);
+    return analysis.result();
   }
 }

@@ -84,7 +84,9 @@ class SteeringTest {
       linearMissDb.accept(missDb(room, linear.trial(size.geometry(), 1).get(0)));
       for (TrialStop stop : full.trial(size.geometry(), 3)) {
         fullMissDb.accept(missDb(room, stop));
-        assertThat(SteeredRoom.visit(room, stop, stop.position()).findings(room.estimate(), false))
+        assertThat(
+                SteeredRoom.visit(room, stop, stop.position())
+                    .findings(SteeredRoom.result(room, room.estimate()), false))
             .isEmpty();
       }
     }
@@ -146,10 +148,14 @@ class SteeringTest {
       for (TrialStop stop : steer(room, room.estimate()).trial(size.geometry(), 2)) {
         int mirrored = stop.position() % 3 * 3 + stop.position() / 3;
         StopResult swapped = SteeredRoom.visit(room, stop, mirrored);
-        swapped.findings(room.estimate(), false).forEach(finding -> codes.add(finding.code()));
+        swapped
+            .findings(SteeredRoom.result(room, room.estimate()), false)
+            .forEach(finding -> codes.add(finding.code()));
 
         assertThat(swapped.bestMatch()).isEqualTo(mirrored);
-        assertThat(SteeredRoom.visit(room, stop, stop.position()).findings(room.estimate(), false))
+        assertThat(
+                SteeredRoom.visit(room, stop, stop.position())
+                    .findings(SteeredRoom.result(room, room.estimate()), false))
             .isEmpty();
       }
       assertThat(codes).contains("steering_misplaced");

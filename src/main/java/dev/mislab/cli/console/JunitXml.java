@@ -1,4 +1,4 @@
-package dev.mislab.cli.measuring;
+package dev.mislab.cli.console;
 
 import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.base.AtomicFile;
@@ -11,10 +11,11 @@ import javax.xml.stream.XMLStreamException;
 import javax.xml.stream.XMLStreamWriter;
 
 /** Verdicts in the XML that CI servers read. */
-final class JunitXml {
+public final class JunitXml {
   private JunitXml() {}
 
-  static void write(Path file, String suite, List<ExpectationResult> verdicts) throws IOException {
+  public static void write(Path file, String suite, List<ExpectationResult> verdicts)
+      throws IOException {
     AtomicFile.write(
         file,
         out -> {
