@@ -18,15 +18,11 @@ import dev.mislab.campaign.store.Repair;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.RunWriter;
-import dev.mislab.model.Band;
-import dev.mislab.model.arrays.ArrayFile;
-import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.results.report.Report;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -55,7 +51,7 @@ record Recording(
    */
   <T> T start(Plan plan, Path folder, boolean overwrite, Consumer<Plan> admit, Outcome<T> outcome)
       throws IOException {
-    if (!wiring.hasOwnReader()) {
+    if (!plan.settings().scripted().contains("receiver")) {
       admit.accept(plan);
     }
     if (Files.exists(folder) && !Files.isDirectory(folder)) {
@@ -73,18 +69,10 @@ record Recording(
               admit.accept(read);
               Acquisition.requireSpace(folder, read, read.allSnapshots());
             }
-            Optional<Band.States> states = read.statesOverBand();
+
             try (RunWriter writer =
                 RunWriter.create(
                     folder, read, Manifest.of(read, setup.resolved(), instruments.connected()))) {
-              if (states.isPresent()) {
-                ArrayFile.write(
-                    folder.resolve(RunFiles.STATES),
-                    new NamedArrays()
-                        .putStates(states.get())
-                        .put(ArrayFile.FREQUENCIES, read.settings().gainShape().frequenciesHz()));
-                writer.vouchFor(RunFiles.STATES);
-              }
               return measure(instruments, RunFolder.open(folder), writer, setup);
             }
           };

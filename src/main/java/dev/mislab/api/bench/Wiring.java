@@ -28,9 +28,4 @@ public record Wiring(
   public Wiring(Optional<Stage> stage, Optional<Device> receiver, RigObserver observer) {
     this(stage, Optional.empty(), receiver, observer);
   }
-
-  /** Whether the antennas and frequencies are known only once the devices are connected. */
-  public boolean hasOwnReader() {
-    return receiver.filter(GainReader.class::isInstance).isPresent();
-  }
 }

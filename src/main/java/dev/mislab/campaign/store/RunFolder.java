@@ -21,6 +21,7 @@ import dev.mislab.model.signal.PilotReceiver;
 import dev.mislab.model.signal.Snapshot;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -164,10 +165,13 @@ public final class RunFolder {
 
   /** The tensors of the complete positions, in ascending order, at every frequency. */
   public Band band() {
+    // A kill may have come before the journal heard of the table.
+    boolean hasStates =
+        history.files.containsKey(RunFiles.STATES) || Files.exists(path.resolve(RunFiles.STATES));
     return new Band(
         settings().gainShape().frequenciesHz(),
         measurements(IntStream.range(0, settings().points()).toArray()),
-        contents.history().files.containsKey(RunFiles.STATES)
+        hasStates
             ? ArrayFile.read(path.resolve(RunFiles.STATES)).states(plan().geometry().ms1().count())
             : Optional.empty());
   }

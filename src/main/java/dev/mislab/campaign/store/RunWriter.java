@@ -19,6 +19,9 @@ import dev.mislab.device.Capture;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.StagePoint;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
+import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.recordings.SigmfWriter;
 import java.io.Closeable;
 import java.io.IOException;
@@ -71,13 +74,23 @@ public final class RunWriter implements Closeable {
 
   /** Begins a run in a locked folder, in place of any run that was there. */
   public static RunWriter create(Path folder, Plan plan, ObjectNode manifest) throws IOException {
+    Optional<Band.States> states = plan.statesOverBand();
     RunFiles.deleteRun(folder);
+    if (states.isPresent()) {
+      double[] hz = plan.settings().gainShape().frequenciesHz();
+      ArrayFile.write(
+          folder.resolve(RunFiles.STATES),
+          new NamedArrays().putStates(states.get()).put(ArrayFile.FREQUENCIES, hz));
+    }
     // run.json appears whole or not at all, so from here on the run can be resumed.
     AtomicFile.write(folder.resolve(RunFiles.MANIFEST), Json.pretty(manifest));
     boolean simulated = manifest.path("simulated").asBoolean();
     RunWriter writer =
         new RunWriter(folder, plan.settings(), simulated, new Journal.Scan(0, 0, 1, List.of()));
     writer.manifest(manifest);
+    if (states.isPresent()) {
+      writer.vouchFor(RunFiles.STATES);
+    }
     return writer;
   }
 
