@@ -1,13 +1,17 @@
 package dev.mislab.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.campaign.sim.stage.StageRig;
 import dev.mislab.device.StagePoint;
+import dev.mislab.testing.Browser;
+import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -78,6 +82,26 @@ class ControlHolderTest {
       control.assertFails("home" + OTHER_TAB, "", 409, "held", "browser tab 1");
       long longAgoMs = control.post("watch" + TAB, "").path("clock_ms").asLong() - 60_000;
       control.assertFails("home" + TAB + "&seen=" + longAgoMs, "", 503, "busy", "dropped");
+    }
+  }
+
+  @Test
+  void aScriptWaitsForAFailingRadioUntilSomeonePressesStop() throws IOException {
+    CampaignText failing =
+        Controlled.CLEAR.with(
+            "retry.attempts = 1000",
+            "sim.faults = [{kind = 'radio_short_reply', at = 1, count = 1000}]");
+    try (Controlled control = new Controlled(temp, failing)) {
+      control.assertFails("snapshot" + TAB, "", 503, "device_fault", "");
+      var snapshot = control.begin("snapshot", "");
+      await()
+          .atMost(Browser.PATIENCE)
+          .until(() -> control.state().at("/devices/radio/health").asText(), "retrying"::equals);
+      await().during(Duration.ofMillis(500)).until(() -> !snapshot.isDone());
+
+      assertThat(control.post("stop" + TAB, "").path("was_moving").asBoolean()).isFalse();
+
+      assertThat(snapshot.join().json().path("code").asText()).isEqualTo("stopped");
     }
   }
 

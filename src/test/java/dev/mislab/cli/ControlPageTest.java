@@ -67,6 +67,9 @@ class ControlPageTest {
         browser.assertQuietAndWithin(control.api());
       }
 
+      browser.open(control.url());
+      browser.awaitText("#origin-note", text -> text.startsWith("This origin is not saved."));
+      browser.awaitText("#holder", "Nobody holds the bench."::equals);
       setOff(browser, rig);
       browser.open("about:blank");
       control.assertHaltedBefore(rig, FAR);

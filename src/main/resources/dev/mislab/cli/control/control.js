@@ -121,7 +121,7 @@
   }
 
   function place() {
-    if (!state.ms2) return 'Ready';
+    if (!state.ms2) return Object.values(state.devices).some(({reason}) => reason) ? 'A device has a fault' : 'Ready';
     if (state.stop_problem) return 'May be moving';
     if (isMoving()) return stopAskedAt === null ? 'Moving' : 'Stopping';
     if (state.x_mm === null) return state.can_home && !state.place_problem ? 'Not homed' : 'Place lost';
