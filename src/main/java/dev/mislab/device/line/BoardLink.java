@@ -1,68 +1,181 @@
 package dev.mislab.device.line;
 
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
+import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.link.ByteLink;
+import dev.mislab.device.link.Ports;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** Picks replies out of what a board sends. A reply need not be a line, nor text. */
+/**
+ * Questions to a board, and the answers in what it sends. An answer need not be a line, nor text.
+ */
 final class BoardLink {
-  /** A reply, if it came in time, and whatever else came before it. */
-  record Heard(String unasked, Optional<String> reply) {}
+  /** A board that is starting, or holds half of an old message, misses the first questions. */
+  private static final int GREETINGS = 3;
 
-  final ByteLink bytes;
+  private final LineSettings settings;
+  private final String port;
   private final String banner;
+  private @Nullable ByteLink link;
   private String unread = "";
-  private String latest = "";
-  private boolean sawBanner;
 
-  /** Watches for a banner, unless that is empty. */
-  BoardLink(ByteLink bytes, String banner) {
-    this.bytes = bytes;
-    this.banner = banner;
+  /** The latest bytes, since a banner may come in pieces or hold what looks like an answer. */
+  private String latest = "";
+
+  private boolean sawBanner;
+  private boolean lastTimedOut;
+
+  /** Whether a message went unanswered, so that its answer may yet come. */
+  private boolean answerOwed;
+
+  BoardLink(LineSettings settings, String port) {
+    this.settings = settings;
+    this.port = port;
+    banner = settings.banner.orElse("");
   }
 
-  /** Waits for {@code length} bytes that begin with {@code opening}. What follows stays unread. */
-  Heard await(String opening, int length, Duration timeout) throws IOException {
-    Deadline deadline = Deadline.after(timeout);
-    for (Deadline wait = Deadline.after(Duration.ZERO); ; wait = deadline) {
-      boolean late = deadline.passed();
-      add(bytes.receive(wait));
+  void open() {
+    close();
+    link = Ports.open("surface", port, settings.baud, settings.timeout);
+    lastTimedOut = false;
+    drain(settings.boot);
+    sawBanner = false;
+  }
+
+  void close() {
+    if (link != null) {
+      link.close();
+    }
+    link = null;
+  }
+
+  /** Asks a board that may still be starting. Returns an answer of the sample's length. */
+  String greet(String question, String opening, String sample) {
+    for (int attempt = 1; ; attempt++) {
+      drain(Duration.ZERO);
+      int start = exchange(question, opening, sample.length());
+      if (start >= 0) {
+        String answer = unread.substring(start, start + sample.length());
+        // An earlier question may have been answered too.
+        drain(attempt > 1 ? settings.timeout : Duration.ZERO);
+        sawBanner = false;
+        return answer;
+      }
+      if (attempt == GREETINGS) {
+        throw noAnswer(Recovery.RECONNECT, question);
+      }
+    }
+  }
+
+  /** Sends a message, and tells whether the answer is the one for these states. */
+  boolean ask(String message, String answer, int[] states) {
+    requireNoRestart(drain(Duration.ZERO));
+    String expected = settings.coding.fill(answer, states);
+    boolean owedBefore = answerOwed;
+    boolean repeated = lastTimedOut;
+    answerOwed = true;
+    int start = exchange(message, PatternCoding.opening(answer), expected.length());
+    lastTimedOut = start < 0;
+    if (lastTimedOut) {
+      requireNoRestart("");
+      throw noAnswer(repeated || !unread.isBlank() ? Recovery.RECONNECT : Recovery.RETRY, message);
+    }
+    String reply = unread.substring(start, start + expected.length());
+    // That may have been a late answer. Ours must not pass for the next pattern's.
+    String all = drain(owedBefore ? settings.timeout : Duration.ZERO);
+    answerOwed = false;
+    requireNoRestart(all.replace(reply, "").replace(expected, ""));
+    return answer.contains("{hex") ? reply.equalsIgnoreCase(expected) : reply.equals(expected);
+  }
+
+  DeviceException failure(Recovery recovery, String template, Object... values) {
+    return new DeviceException(
+        recovery, "the surface on " + port + " " + Text.format(template, values));
+  }
+
+  /**
+   * Sends, and returns where the answer begins in {@link #unread}, or -1 if it is not whole in
+   * time.
+   */
+  private int exchange(String message, String opening, int length) {
+    try {
+      connected().send(message);
+    } catch (IOException e) {
+      throw lost(e);
+    }
+    for (Deadline deadline = Deadline.after(settings.timeout); ; receive(deadline)) {
       int start = unread.indexOf(opening);
       if (start >= 0 && unread.length() - start >= length) {
-        return new Heard(take(start), Optional.of(take(length)));
+        return start;
       }
-      if (late) {
-        return new Heard(take(unread.length()), Optional.empty());
+      if (deadline.passed()) {
+        return -1;
       }
     }
   }
 
-  /** All that has come by the end of this wait. */
-  String drain(Duration wait) throws IOException {
-    return await("", Integer.MAX_VALUE, wait).unasked();
-  }
-
-  /** Whether the banner has come since this was last asked. */
-  boolean takeBanner() {
-    boolean seen = sawBanner;
-    sawBanner = false;
-    return seen;
-  }
-
-  /** A banner may come in pieces, and may hold what looks like a reply. */
-  private void add(String received) {
-    unread += received;
-    if (!banner.isEmpty()) {
-      latest = latest.substring(Math.max(0, latest.length() - banner.length() + 1)) + received;
-      sawBanner |= latest.contains(banner);
-    }
-  }
-
-  private String take(int count) {
-    String taken = unread.substring(0, count);
-    unread = unread.substring(count);
+  /** Takes all that has come by the end of this wait. */
+  private String drain(Duration wait) {
+    Deadline deadline = Deadline.after(wait);
+    do {
+      receive(deadline);
+    } while (!deadline.passed());
+    String taken = unread;
+    unread = "";
     return taken;
+  }
+
+  private void receive(Deadline deadline) {
+    try {
+      String received = connected().receive(deadline);
+      unread += received;
+      if (!banner.isEmpty()) {
+        latest = latest.substring(Math.max(0, latest.length() - banner.length() + 1)) + received;
+        sawBanner |= latest.contains(banner);
+      }
+    } catch (IOException e) {
+      throw lost(e);
+    }
+  }
+
+  private void requireNoRestart(String unasked) {
+    if (sawBanner) {
+      throw failure(Recovery.RECONNECT, "has restarted; check its power supply");
+    }
+    if (settings.banner.isEmpty() && !unasked.isBlank()) {
+      throw failure(
+          Recovery.RECONNECT,
+          "said %s unasked, as if it had restarted; check its power supply. If it says such things in normal use, set banner",
+          Text.quote(unasked.strip()));
+    }
+  }
+
+  private DeviceException noAnswer(Recovery recovery, String message) {
+    String said = drain(Duration.ZERO).strip();
+    return failure(
+        recovery,
+        "did not answer %s within %d ms%s; check its power, and port, baud and ms1 under [surface]",
+        Text.quote(message.strip()),
+        settings.timeout.toMillis(),
+        said.isEmpty() ? "" : " as expected, but said " + Text.quote(said));
+  }
+
+  private ByteLink connected() throws IOException {
+    if (link == null) {
+      throw new IOException("it is not connected");
+    }
+    return link;
+  }
+
+  private DeviceException lost(IOException cause) {
+    return new DeviceException(
+        Recovery.RECONNECT,
+        Text.format(
+            "lost the surface on %s (%s); check its cable and power", port, cause.getMessage()),
+        cause);
   }
 }

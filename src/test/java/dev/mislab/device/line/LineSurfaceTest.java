@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Background;
 import dev.mislab.base.InputException;
+import dev.mislab.base.StoppedException;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
@@ -16,6 +17,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -130,6 +132,28 @@ class LineSurfaceTest {
 
     assertFails(() -> surface.apply(B), Recovery.RETRY, "did not answer");
     assertFails(() -> surface.apply(B), Recovery.RECONNECT, "did not answer");
+  }
+
+  @Test
+  void anInterruptedPatternsAcknowledgementDoesNotPassForTheNext() throws IOException {
+    Thread driver = Thread.currentThread();
+    Surface surface =
+        connect(
+            DIGITS,
+            message -> {
+              if (messages.size() == 1) {
+                driver.interrupt();
+                return "";
+              }
+              return "OK";
+            });
+    assertThatThrownBy(() -> surface.apply(A)).isInstanceOf(StoppedException.class);
+
+    long start = System.nanoTime();
+    surface.apply(B);
+    assertThat(Duration.ofNanos(System.nanoTime() - start))
+        .as("the wait for a second answer")
+        .isGreaterThanOrEqualTo(Duration.ofMillis(300));
   }
 
   @Test
