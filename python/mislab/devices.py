@@ -162,12 +162,11 @@ class Connection:
             return json.dumps({"id": request["id"], "error": "it returned NaN or infinity"})
 
     def is_abandoned(self) -> bool:
-        running = self.running
-        return (
-            running is not None
-            and running is not self.latest
-            and running["call"] not in ("stop", "close")
-        )
+        """Short of the end, only motion is cut short: half a read could spoil the next one."""
+        running, latest = self.running, self.latest
+        if running is None or running is latest or running["call"] in ("stop", "close"):
+            return False
+        return running["call"] in ("move", "home") or latest is None or latest["call"] == "close"
 
     def listen(self) -> None:
         with contextlib.suppress(OSError, ValueError), self.link.makefile("rb") as lines:

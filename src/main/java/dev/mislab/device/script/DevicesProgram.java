@@ -45,7 +45,10 @@ public final class DevicesProgram implements AutoCloseable {
   private Duration timeout = START;
   private String boot = "";
   private long calls;
-  private long answered;
+
+  /** The call that an interrupt has left unanswered, if any. */
+  private String pending = "";
+
   private final Set<String> failedLastTime = new HashSet<>();
 
   /**
@@ -116,8 +119,10 @@ public final class DevicesProgram implements AutoCloseable {
 
   /** Calls a function of the running program. */
   public JsonNode call(String function, Object... args) {
-    // An interrupt has left an earlier call running, which may never give way.
-    return call(answered < calls ? WHEN_BUSY : timeout, function, args);
+    // These interrupt the earlier call, which may never give way.
+    boolean interrupts =
+        pending.matches("move|home") || (!pending.isEmpty() && function.equals("close"));
+    return call(interrupts && function.matches("stop|close") ? WHEN_BUSY : timeout, function, args);
   }
 
   /** Ends the program, and returns whether it went by itself. */
@@ -179,6 +184,7 @@ public final class DevicesProgram implements AutoCloseable {
     request.set("args", Json.tree(args));
     String during = function.equals("describe") ? "while starting" : "in " + function + "()";
     JsonNode reply = Json.object();
+    pending = function;
     try {
       link.send(Json.line(request));
       Deadline deadline = Deadline.after(limit);
@@ -199,7 +205,7 @@ public final class DevicesProgram implements AutoCloseable {
     } catch (IOException e) {
       throw ended("ended " + during);
     }
-    answered = calls;
+    pending = "";
     if (!reply.hasNonNull("error")) {
       failedLastTime.remove(function);
       return reply.path("result");
@@ -255,7 +261,7 @@ public final class DevicesProgram implements AutoCloseable {
   private OptionalInt hangUp() {
     ScriptLink last = link;
     link = null;
-    answered = calls;
+    pending = "";
     failedLastTime.clear();
     return last == null ? OptionalInt.empty() : last.close();
   }

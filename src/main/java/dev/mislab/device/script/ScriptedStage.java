@@ -106,6 +106,8 @@ final class ScriptedStage implements Stage {
       program.call("stop");
     }
     if (mayBeMoving && !program.has("stop") && !isSeenAtRest()) {
+      // That at least ends a loop that makes the steps itself.
+      program.end();
       throw program.failure(
           Recovery.NONE,
           "stop",

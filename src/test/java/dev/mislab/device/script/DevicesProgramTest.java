@@ -3,6 +3,7 @@ package dev.mislab.device.script;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.Gains;
 import dev.mislab.device.Latch;
@@ -59,6 +60,39 @@ class DevicesProgramTest {
       DevicesFile.write(folder, python + "\n# edited");
       assertThatThrownBy(program::start).hasMessageContaining("has been edited");
     }
+  }
+
+  @Test
+  void stopCutsAMoveShortButWaitsForAReading() throws IOException {
+    DevicesFile file =
+        DevicesFile.write(
+            folder,
+            """
+    def slowly(name, seconds):
+        print("begun")
+        time.sleep(seconds)
+        toy.log(name)
+    move = lambda x, y: slowly("arrived", 60)
+    read = lambda: slowly("read", 0.3) or 1j
+    stop = lambda: toy.log("stop")
+    """);
+    Programs.require("python3");
+    Thread caller = Thread.currentThread();
+    try (DevicesProgram program =
+        new DevicesProgram(
+            file.toString(),
+            line -> {
+              if (line.equals("begun")) {
+                caller.interrupt();
+              }
+            })) {
+      program.start();
+      assertThatThrownBy(() -> program.call("move", 1, 2)).isInstanceOf(StoppedException.class);
+      program.call("stop");
+      assertThatThrownBy(() -> program.call("read")).isInstanceOf(StoppedException.class);
+      program.call("stop");
+    }
+    assertThat(file.events()).containsExactly("stop", "read", "stop");
   }
 
   static String withNumpy(DevicesFile file) {
