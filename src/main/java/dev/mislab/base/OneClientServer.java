@@ -45,6 +45,11 @@ public final class OneClientServer implements AutoCloseable {
     Daemons.thread(device + "-emulator-accept", () -> accept(conversation)).start();
   }
 
+  /** Whether no later client has come, even if this one has left. */
+  public boolean isNewest(Socket client) {
+    return client.equals(newest);
+  }
+
   @Override
   public void close() {
     closeQuietly(server);

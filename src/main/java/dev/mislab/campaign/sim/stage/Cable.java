@@ -2,7 +2,6 @@ package dev.mislab.campaign.sim.stage;
 
 import dev.mislab.base.OneClientServer;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -12,7 +11,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A serial cable over TCP. It has one host at a time: a new connection replaces the old one. */
-final class Cable implements AutoCloseable {
+final class Cable {
   private static final Logger LOG = LoggerFactory.getLogger(Cable.class);
   private static final int MAX_UNHANDLED_READS = 64;
 
@@ -21,17 +20,9 @@ final class Cable implements AutoCloseable {
   private @Nullable Socket host;
   private boolean garbleNext;
 
-  Cable(InetSocketAddress address, Timeline timeline) {
+  Cable(OneClientServer server, Timeline timeline) {
     this.timeline = timeline;
-    this.server = new OneClientServer("stage", address);
-  }
-
-  String address() {
-    return server.address();
-  }
-
-  void serve(Controller controller) {
-    server.serve(socket -> listen(socket, controller));
+    this.server = server;
   }
 
   void sendLine(String line) {
@@ -58,12 +49,7 @@ final class Cable implements AutoCloseable {
     host = null;
   }
 
-  @Override
-  public void close() {
-    server.close();
-  }
-
-  private void listen(Socket socket, Controller controller) throws IOException {
+  void listen(Socket socket, Controller controller) throws IOException {
     timeline.post(() -> plugIn(socket, controller));
     Semaphore room = new Semaphore(MAX_UNHANDLED_READS);
     byte[] buffer = new byte[1024];
@@ -81,8 +67,7 @@ final class Cable implements AutoCloseable {
   }
 
   private void plugIn(Socket socket, Controller controller) {
-    // One that a newer connection has replaced is closed.
-    if (!socket.isClosed()) {
+    if (server.isNewest(socket)) {
       host = socket;
       garbleNext = false;
       controller.opened();

@@ -17,7 +17,7 @@ final class GrblController implements Cable.Controller {
 
   private final Cable cable;
   private final GrblMemory memory;
-  private final Input input;
+  private final Input input = new Input();
   private final Timeline.Timer dwellTimer;
   private final GrblMachine machine;
   private final GrblPlanner planner;
@@ -34,7 +34,6 @@ final class GrblController implements Cable.Controller {
     Set<StageFault> traits = bench.traits();
     cable = bench.cable();
     memory = new GrblMemory(bench, traits);
-    input = new Input(memory.isHal());
     modes = new Gcode.Modes(memory);
     dwellTimer = bench.timeline().newTimer();
     machine = new GrblMachine(bench, traits, memory, this);
@@ -234,19 +233,14 @@ final class GrblController implements Cable.Controller {
   }
 
   /** GRBL's receive buffer, which silently drops what it has no room for. */
-  private static final class Input {
+  private final class Input {
     private final StringBuilder bytes = new StringBuilder();
-    private final boolean hal;
     private char previous;
 
-    Input(boolean hal) {
-      this.hal = hal;
-    }
-
     void add(char next) {
-      boolean secondOfPair = hal && previous == '\r' && next == '\n';
+      boolean secondOfPair = memory.isHal() && previous == '\r' && next == '\n';
       previous = next;
-      if (!secondOfPair && bytes.length() < (hal ? 1024 : 128)) {
+      if (!secondOfPair && bytes.length() < (memory.isHal() ? 1024 : 128)) {
         bytes.append(next == '\r' ? '\n' : next);
       }
     }
@@ -265,7 +259,7 @@ final class GrblController implements Cable.Controller {
     }
 
     int longestLine() {
-      return hal ? 256 : 79;
+      return memory.isHal() ? 256 : 79;
     }
 
     void clear() {

@@ -1,6 +1,7 @@
 package dev.mislab.campaign.sim.stage;
 
 import dev.mislab.base.Text;
+import dev.mislab.campaign.sim.stage.StageSimSettings.Firmware;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Set;
@@ -22,21 +23,19 @@ final class GrblMemory {
 
   private final SortedMap<Integer, Double> values = new TreeMap<>();
   private final double[] workOffsetMm = new double[2];
-  private final boolean hal;
-  private final boolean fluidNc;
+  private final Firmware firmware;
   private final Set<StageFault> traits;
   private final boolean homesToZero;
 
   GrblMemory(Mechanics bench, Set<StageFault> traits) {
-    hal = bench.mechanics().firmware() == StageSimSettings.Firmware.GRBLHAL;
-    fluidNc = bench.mechanics().firmware() == StageSimSettings.Firmware.FLUIDNC;
+    firmware = bench.mechanics().firmware();
     this.traits = traits;
     boolean homing = bench.settings().home();
     for (String setting : AS_FLASHED.split(" ", -1)) {
       String[] parts = setting.split("=", 2);
       set(Integer.parseInt(parts[0]), Double.parseDouble(parts[1]));
     }
-    set(10, hal ? 511 : 1);
+    set(10, isHal() ? 511 : 1);
     set(20, homing ? 1 : 0);
     set(22, homing ? 1 : 0);
     set(27, PULL_OFF_MM);
@@ -53,8 +52,8 @@ final class GrblMemory {
       }
     }
     // Only a build that homes to zero has positive machine coordinates. FluidNC does by default.
-    homesToZero = get(23) != 0 || fluidNc;
-    if (hal) {
+    homesToZero = get(23) != 0 || isFluidNc();
+    if (isHal()) {
       set(44, 4);
       set(45, homes(1) ? 3 : 1);
       set(46, 0);
@@ -70,11 +69,11 @@ final class GrblMemory {
   }
 
   boolean isHal() {
-    return hal;
+    return firmware == Firmware.GRBLHAL;
   }
 
   boolean isFluidNc() {
-    return fluidNc;
+    return firmware == Firmware.FLUIDNC;
   }
 
   boolean hasBadConfiguration() {
@@ -82,7 +81,7 @@ final class GrblMemory {
   }
 
   boolean isStock() {
-    return !hal && !fluidNc;
+    return firmware == Firmware.GRBL;
   }
 
   /** Whether the homing cycle includes an axis. */
@@ -150,7 +149,7 @@ final class GrblMemory {
 
   List<String> settingLines() {
     return values.keySet().stream()
-        .filter(n -> !fluidNc || n >= 100 || LISTED_BY_FLUIDNC.contains(n))
+        .filter(n -> !isFluidNc() || n >= 100 || LISTED_BY_FLUIDNC.contains(n))
         .map(
             n ->
                 Text.format(
@@ -160,13 +159,13 @@ final class GrblMemory {
 
   List<String> buildLines() {
     String origin = homesToZero ? "Z" : "";
-    if (fluidNc) {
+    if (isFluidNc()) {
       return List.of(
           "[VER:4.0 FluidNC v4.0.0 (esp32-wifi) :mislab-sim]",
           "[OPT:PHS]",
           "[MSG:Machine: " + name() + "]");
     }
-    if (hal) {
+    if (isHal()) {
       return List.of(
           "[VER:1.1f.20260817:mislab-sim]",
           "[OPT:VNML" + origin + "+,100,1024,3,0]",
@@ -179,14 +178,14 @@ final class GrblMemory {
   }
 
   String banner() {
-    if (fluidNc) {
+    if (isFluidNc()) {
       return "Grbl 4.0 [FluidNC v4.0.0 (esp32-wifi) '$' for help]";
     }
-    return hal ? "GrblHAL 1.1f ['$' or '$HELP' for help]" : "Grbl 1.1h ['$' for help]";
+    return isHal() ? "GrblHAL 1.1f ['$' or '$HELP' for help]" : "Grbl 1.1h ['$' for help]";
   }
 
   /** With hard limits, grblHAL keeps the pull-off clear at the end without the home switch too. */
   private double farMarginMm() {
-    return hal && bit(21, 0) && bit(22, 0) ? get(27) : 0;
+    return isHal() && bit(21, 0) && bit(22, 0) ? get(27) : 0;
   }
 }

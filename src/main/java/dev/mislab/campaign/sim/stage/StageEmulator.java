@@ -1,5 +1,6 @@
 package dev.mislab.campaign.sim.stage;
 
+import dev.mislab.base.OneClientServer;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.plan.StageKind;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
@@ -11,7 +12,8 @@ import java.util.List;
 
 /** A stage and its controller, served over TCP as by a serial bridge. */
 public final class StageEmulator implements AutoCloseable {
-  private final Mechanics bench;
+  private final OneClientServer server;
+  private final Timeline timeline;
   private final List<Slide> slides;
 
   /**
@@ -27,21 +29,23 @@ public final class StageEmulator implements AutoCloseable {
       TimeScale timeScale,
       FaultSchedule schedule,
       InetSocketAddress address) {
-    Timeline timeline = new Timeline(timeScale);
-    Cable cable = new Cable(address, timeline);
-    bench = new Mechanics(settings, mechanics, travel, timeScale, kind, schedule, timeline, cable);
+    server = new OneClientServer("stage", address);
+    timeline = new Timeline(timeScale);
+    Cable cable = new Cable(server, timeline);
+    Mechanics bench =
+        new Mechanics(settings, mechanics, travel, timeScale, kind, schedule, timeline, cable);
     Cable.Controller controller =
         switch (kind) {
           case GRBL -> new GrblController(bench);
           case ZABER -> new ZaberChain(bench);
         };
-    cable.serve(controller);
+    server.serve(host -> cable.listen(host, controller));
     slides = controller.slides();
   }
 
   /** The value for {@code [stage] port}. */
   public String address() {
-    return bench.cable().address();
+    return server.address();
   }
 
   /** Where the carriage really is now, whatever the controller counts. Any thread may ask. */
@@ -51,7 +55,7 @@ public final class StageEmulator implements AutoCloseable {
 
   @Override
   public void close() {
-    bench.cable().close();
-    bench.timeline().close();
+    server.close();
+    timeline.close();
   }
 }

@@ -2,7 +2,6 @@ package dev.mislab.campaign.sim.stage;
 
 import dev.mislab.device.link.StageSettings.ZaberAxisSettings;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -20,7 +19,9 @@ final class ZaberMotor {
   private final Slide slide;
   private final Timeline.Timer timer;
   private final Consumer<ZaberMotor> onRest;
-  private final Map<String, Long> fixedSettings;
+  private final long lowest;
+  private final long highest;
+  private final long topSpeed;
   private final double accelerationMmPerS2;
   private final Set<String> flags = new TreeSet<>();
   private boolean busy;
@@ -38,14 +39,9 @@ final class ZaberMotor {
             Math.min(high, low + START_FROM_HOME_MM));
     timer = bench.timeline().newTimer();
     accelerationMmPerS2 = bench.mechanics().accelerationMmPerS2();
-    double topSpeed = Math.max(50, bench.settings().speedMmPerS());
-    fixedSettings =
-        Map.of(
-            "resolution", 64L,
-            "limit.min", toMicrosteps(low),
-            "limit.max", toMicrosteps(high),
-            "maxspeed", toMicrosteps(topSpeed * SPEED_UNIT),
-            "accel", Math.max(1, toMicrosteps(accelerationMmPerS2 * SPEED_UNIT / 10_000)));
+    lowest = toMicrosteps(low);
+    highest = toMicrosteps(high);
+    topSpeed = toMicrosteps(Math.max(50, bench.settings().speedMmPerS()) * SPEED_UNIT);
     restart();
   }
 
@@ -73,11 +69,17 @@ final class ZaberMotor {
   }
 
   Optional<Long> setting(String name) {
-    return switch (name) {
-      case "pos" -> Optional.of(toMicrosteps(slide.count()));
-      case "limit.home.triggered" -> Optional.of(homeTriggered ? 1L : 0L);
-      default -> Optional.ofNullable(fixedSettings.get(name));
-    };
+    return Optional.ofNullable(
+        switch (name) {
+          case "pos" -> toMicrosteps(slide.count());
+          case "limit.home.triggered" -> homeTriggered ? 1L : 0L;
+          case "resolution" -> 64L;
+          case "limit.min" -> lowest;
+          case "limit.max" -> highest;
+          case "maxspeed" -> topSpeed;
+          case "accel" -> Math.max(1, toMicrosteps(accelerationMmPerS2 * SPEED_UNIT / 10_000));
+          default -> null;
+        });
   }
 
   /** Stops dead, and forgets the position. */
@@ -96,7 +98,7 @@ final class ZaberMotor {
   }
 
   boolean isInRange(long position) {
-    return position >= fixed("limit.min") && position <= fixed("limit.max");
+    return position >= lowest && position <= highest;
   }
 
   boolean accepts(long target) {
@@ -110,13 +112,13 @@ final class ZaberMotor {
 
   /** Drives to the home sensor, and there sets the count or keeps it. */
   void seekHome(boolean setCount) {
-    double target = slide.countAt(toMm(fixed("limit.min")));
+    double target = slide.countAt(toMm(lowest));
     run(
-        slide.move(target, toMm(fixed("maxspeed")) / SPEED_UNIT, accelerationMmPerS2, 1),
+        slide.move(target, toMm(topSpeed) / SPEED_UNIT, accelerationMmPerS2, 1),
         () -> {
           homeTriggered = true;
           if (setCount) {
-            setPosition(fixed("limit.min"));
+            setPosition(lowest);
           }
         });
   }
@@ -129,7 +131,7 @@ final class ZaberMotor {
    */
   void move(long target, long speed, double share, Runnable atEnd) {
     double free = slide.freeShare(toMm(target));
-    double speedMmPerS = toMm(speed > 0 ? speed : fixed("maxspeed")) / SPEED_UNIT;
+    double speedMmPerS = toMm(speed > 0 ? speed : topSpeed) / SPEED_UNIT;
     double seconds =
         slide.move(toMm(target), speedMmPerS, accelerationMmPerS2, Math.min(free, share));
     run(seconds, free < share ? () -> flags.add("WL") : atEnd);
@@ -155,10 +157,6 @@ final class ZaberMotor {
           atEnd.run();
           onRest.accept(this);
         });
-  }
-
-  private long fixed(String name) {
-    return setting(name).orElseThrow();
   }
 
   private long toMicrosteps(double mm) {
