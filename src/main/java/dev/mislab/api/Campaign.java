@@ -12,6 +12,7 @@ import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.results.Analysis;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import org.slf4j.LoggerFactory;
 
@@ -27,7 +28,7 @@ public final class Campaign {
 
   public static Campaign read(Path file) {
     return new Campaign(
-        Setup.read(file, LoggerFactory.getLogger(Campaign.class)::warn), Wiring.PLAIN);
+        Setup.read(file, List.of(), LoggerFactory.getLogger(Campaign.class)::warn), Wiring.PLAIN);
   }
 
   /** Reads the text of a campaign file. Relative paths start from the working folder. */

@@ -17,17 +17,13 @@ public record Finding(String code, Severity severity, String message) {
   public static final String GENERAL_CODE = "general";
 
   /** How much a finding matters. */
-  public enum Severity {
+  public enum Severity implements Keyed {
     /** Needs no action. */
     NOTE,
     /** The result can be used by someone who has read this. */
     WARNING,
     /** The result must not be used. */
     ERROR;
-
-    String key() {
-      return Text.lower(name());
-    }
   }
 
   public static Finding note(String code, String message) {

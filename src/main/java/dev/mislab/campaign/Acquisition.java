@@ -72,10 +72,9 @@ public record Acquisition(
   }
 
   private String measure(Instruments instruments) throws IOException {
-    instruments
-        .plan()
-        .cautions()
-        .forEach(caution -> instruments.tell(Event.of(Event.Kind.NOTE, caution)));
+    for (String caution : instruments.plan().cautions()) {
+      instruments.tell(Event.of(Event.Kind.NOTE, caution));
+    }
     instruments.prepare();
     Tally tally = run.newTally();
     checkContinuity(instruments, run, tally, "during the break");

@@ -19,7 +19,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
 
 /**
  * Measures earlier snapshots again after a break or a restart of the radio, to tell whether the
@@ -55,6 +54,7 @@ final class Continuity {
 
   private final Plan plan;
   private final Instruments instruments;
+  private final boolean commonPhase;
   private final List<StoredSnapshot> earlier;
   private final List<StoredSnapshot> contradicted = new ArrayList<>();
 
@@ -62,6 +62,7 @@ final class Continuity {
   Continuity(Instruments instruments, List<StoredSnapshot> earlier) {
     plan = instruments.plan();
     this.instruments = instruments;
+    commonPhase = instruments.hasCommonPhase();
     this.earlier = earlier;
   }
 
@@ -72,7 +73,7 @@ final class Continuity {
     List<StoredSnapshot> usable =
         earlier.stream().filter(old -> old.gainError() == leastError).toList();
     List<Repeat> repeats = instruments.inOneStream(() -> repeat(usable));
-    GainFit fit = GainFit.of(repeats, instruments.hasCommonPhase());
+    GainFit fit = GainFit.of(repeats, commonPhase);
     if (!fit.explainsRepeats()) {
       instruments.requireFreshSamples();
     }
@@ -89,11 +90,9 @@ final class Continuity {
 
   /** Repeats the newest positions first: the break may have come before their stage check. */
   private List<Repeat> repeat(List<StoredSnapshot> usable) {
-    Map<Integer, List<StoredSnapshot>> byPosition =
-        usable.stream()
-            .collect(
-                Collectors.groupingBy(
-                    StoredSnapshot::position, LinkedHashMap::new, Collectors.toList()));
+    Map<Integer, List<StoredSnapshot>> byPosition = new LinkedHashMap<>();
+    usable.forEach(
+        old -> byPosition.computeIfAbsent(old.position(), u -> new ArrayList<>()).add(old));
     List<List<StoredSnapshot>> visits = new ArrayList<>(byPosition.values());
     Collections.reverse(visits);
     List<Repeat> repeats = new ArrayList<>();
@@ -112,21 +111,16 @@ final class Continuity {
       }
       for (int i = 0; i < patterns.length; i++) {
         StoredSnapshot old = visit.get(i);
-        if (!chiSquare.same(
-            old.y(), old.noiseVariance(), now.get(i), instruments.hasCommonPhase())) {
+        Snapshot again = now.get(i);
+        if (!chiSquare.same(old.y(), old.noiseVariance(), again, commonPhase)) {
           contradicted.add(old);
         }
         repeats.add(
-            new Repeat(
-                position,
-                old.y(),
-                old.noiseVariance(),
-                now.get(i).y(),
-                now.get(i).noiseVariance()));
+            new Repeat(position, old.y(), old.noiseVariance(), again.y(), again.noiseVariance()));
       }
       if (repeats.size() >= Math.min(most, plan.patterns().slots())
           && (repeats.size() >= repeatsForACorrection(usable.size())
-              || GainFit.of(repeats, instruments.hasCommonPhase()).pValue() > SCREENING_P_VALUE)) {
+              || GainFit.of(repeats, commonPhase).pValue() > SCREENING_P_VALUE)) {
         break;
       }
     }

@@ -1,13 +1,13 @@
 package dev.mislab.estimate;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Text;
+import dev.mislab.base.Keyed;
 import dev.mislab.estimate.selection.PhaseRetrieval;
 import java.util.List;
 import java.util.Set;
 
 /** How far an estimate can be trusted. It follows from the findings alone. */
-public enum Verdict {
+public enum Verdict implements Keyed {
   /** The model explains the data down to the noise. */
   SOUND,
   /**
@@ -34,10 +34,5 @@ public enum Verdict {
                         .contains(f.code()))
         ? LIMITED
         : SOUND;
-  }
-
-  /** The name in results. */
-  public String key() {
-    return Text.lower(name());
   }
 }

@@ -18,27 +18,45 @@ import dev.mislab.campaign.store.Repair;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.RunWriter;
+import dev.mislab.results.Readings;
 import dev.mislab.results.report.Report;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * The part of a session that fills a run folder, under the folder's lock.
+ * Fills a run folder, under the folder's lock. That is all of {@code measure}, and the first part
+ * of a {@link Session}.
  *
  * @param begun is called as soon as the folder holds a run that can be resumed
  * @param accurateEnough whether a run may end early
  */
-record Recording(
+public record Recording(
     Setup setup,
     Wiring wiring,
     RunMonitor monitor,
     Consumer<RunFolder> begun,
     Predicate<RunFolder> accurateEnough) {
+  /** One that never ends early. */
+  public Recording(Setup setup, Wiring wiring, RunMonitor monitor, Consumer<RunFolder> begun) {
+    this(setup, wiring, monitor, begun, run -> false);
+  }
+
+  /** Measures and reports, with no fit. */
+  public Readings run(Plan plan, Path folder, boolean overwrite) throws IOException {
+    return start(plan, folder, overwrite, any -> {}, Recording::readings);
+  }
+
+  /** {@code atStart} says that an unhomed carriage is back on its starting mark. */
+  public Readings resume(Path folder, boolean atStart) throws IOException {
+    return resume(folder, atStart, Recording::readings);
+  }
+
   /** What is made of a run that has been measured. */
   interface Outcome<T> {
     T of(RunFolder run) throws IOException;
@@ -126,6 +144,12 @@ record Recording(
                   "%s could not be written (%s); the result is stored, and mislab report tries again",
                   file, e)));
     }
+  }
+
+  private static Readings readings(RunFolder run) throws IOException {
+    List<Finding> ofRun = run.findingsOfY();
+    List<Finding> trouble = writeReport(run, same -> new Report(same, Optional.empty(), ofRun));
+    return Readings.of(run, Stream.concat(ofRun.stream(), trouble.stream()).toList());
   }
 
   private void begin(RunFolder run, RunWriter writer) throws IOException {

@@ -25,12 +25,10 @@ public record Setup(
     Settings settings, SimSettings sim, Expectations expectations, JsonNode resolved) {
   private static final int FORMAT_VERSION = 1;
 
-  /** {@code cautions} hears of anything that had to be guessed. */
-  public static Setup read(Path file, Consumer<String> cautions) {
-    return read(file, List.of(), cautions);
-  }
-
-  /** Reads a file, and changes it by each {@code SECTION.KEY=VALUE} before anything is checked. */
+  /**
+   * Reads a file, and changes it by each {@code SECTION.KEY=VALUE} before anything is checked.
+   * {@code cautions} hears of anything that had to be guessed.
+   */
   public static Setup read(Path file, List<String> assignments, Consumer<String> cautions) {
     String guess =
         file
@@ -90,23 +88,24 @@ public record Setup(
 
   /** These settings with one flag changed. */
   public Setup with(String section, String key, boolean value) {
-    ObjectNode changed = resolved.deepCopy();
-    changed.withObjectProperty(section).put(key, value);
-    return of(SettingsTable.stored(changed, "settings", Path.of("")));
+    return changed(all -> all.withObjectProperty(section).put(key, value));
   }
 
   /** These settings, with a devices file standing for these devices. */
   public Setup withScripted(List<String> devices) {
-    if (devices.equals(settings.scripted())) {
-      return this;
-    }
-    ObjectNode changed = resolved.deepCopy();
-    changed.set("scripted", Json.tree(devices));
-    return of(SettingsTable.stored(changed, "settings", Path.of("")));
+    return devices.equals(settings.scripted())
+        ? this
+        : changed(all -> all.set("scripted", Json.tree(devices)));
   }
 
   public Notes notes() {
     return Notes.in(resolved);
+  }
+
+  private Setup changed(Consumer<ObjectNode> change) {
+    ObjectNode all = resolved.deepCopy();
+    change.accept(all);
+    return of(SettingsTable.stored(all, "settings", Path.of("")));
   }
 
   private static Setup of(SettingsTable file) {

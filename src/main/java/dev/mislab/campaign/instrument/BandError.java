@@ -46,24 +46,19 @@ public final class BandError {
             "Y is the mean over the pilot's band, and its surface path differs by %.1f dB from the"
                 + " channel at the carrier, which the expected error of %.1f dB does not include",
             error.db(), claimedDb);
-    if (survey.commonShare() > FILTER_SHARE) {
-      return Optional.of(
-          Finding.warning(
-              BAND_ERROR_CODE,
-              Text.format(
-                  "the channel is not flat: %s. Nearly all of that is one gain of %.2f dB, as the radios'"
-                      + " filters leave, which scales the cascade and does not affect D. Widen the filters;"
-                      + " if echoes are the cause, set sample_rate_hz = %.0f or less under [radio] and on"
-                      + " both radios",
-                  seen, survey.commonGainDb(), rateHz)));
-    }
-    return Optional.of(
-        Finding.warning(
-            BAND_ERROR_CODE,
-            Text.format(
+    String message =
+        survey.commonShare() > FILTER_SHARE
+            ? Text.format(
+                "the channel is not flat: %s. Nearly all of that is one gain of %.2f dB, as the radios'"
+                    + " filters leave, which scales the cascade and does not affect D. Widen the filters;"
+                    + " if echoes are the cause, set sample_rate_hz = %.0f or less under [radio] and on"
+                    + " both radios",
+                seen, survey.commonGainDb(), rateHz)
+            : Text.format(
                 "echoes are too long for this sample rate: %s. Set sample_rate_hz = %.0f or less under"
                     + " [radio] and on both radios",
-                seen, rateHz)));
+                seen, rateHz);
+    return Optional.of(Finding.warning(BAND_ERROR_CODE, message));
   }
 
   /**

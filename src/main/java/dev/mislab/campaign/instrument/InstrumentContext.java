@@ -1,12 +1,10 @@
 package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
-import dev.mislab.campaign.plan.Settings.RetryPolicy;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunClock;
 import dev.mislab.campaign.progress.RunMonitor;
-import dev.mislab.device.Device;
 import java.util.function.Consumer;
 
 /** The monitor and the event sink that all instruments share. */
@@ -21,9 +19,5 @@ record InstrumentContext(RunMonitor monitor, Consumer<Event> events) {
 
   void tell(Role device, Finding finding) {
     events.accept(Event.of(device, finding));
-  }
-
-  Supervisor supervise(Role role, Device device, RetryPolicy policy) {
-    return new Supervisor(role, device, policy, monitor, events);
   }
 }

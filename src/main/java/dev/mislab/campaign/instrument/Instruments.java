@@ -18,7 +18,6 @@ import dev.mislab.device.StagePoint;
 import dev.mislab.model.signal.Snapshot;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumMap;
@@ -29,7 +28,6 @@ import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -192,17 +190,12 @@ public final class Instruments implements AutoCloseable {
   }
 
   private List<Snapshot> visit(int position, int[][] patterns) {
-    Snapshot[] snapshots = new Snapshot[patterns.length];
-    List<Integer> slots = IntStream.range(0, patterns.length).boxed().toList();
     for (int attempt = 1; ; attempt++) {
       positioner.goTo(position);
-      measureHere(
-          patterns,
-          slots,
-          sounding -> snapshots[sounding.slot()] = sounding.snapshot(),
-          this::requireFreshSamples);
+      List<Snapshot> snapshots =
+          Objects.requireNonNull(slotLoop).measureAll(patterns, false, this::requireFreshSamples);
       if (positioner.hasStayed()) {
-        return Arrays.asList(snapshots);
+        return snapshots;
       }
       requireAnotherAttempt(attempt, position);
     }
@@ -270,7 +263,7 @@ public final class Instruments implements AutoCloseable {
    */
   public void measureHere(
       int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
-    Objects.requireNonNull(slotLoop).measure(patterns, slots, accept, testLag);
+    Objects.requireNonNull(slotLoop).measure(patterns, slots, false, accept, testLag);
   }
 
   /**

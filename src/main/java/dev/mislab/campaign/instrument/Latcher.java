@@ -55,7 +55,7 @@ final class Latcher {
     surface = devices.surface();
     order = settings.surface().order();
     follower = devices.latched();
-    supervisor = context.supervise(Role.SURFACE, surface, settings.retry());
+    supervisor = new Supervisor(Role.SURFACE, surface, settings.retry(), context);
     usualSettle = devices.surfaceTime().scale(settings.surfaceSettle());
     this.context = context;
   }

@@ -14,8 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Consumer;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -142,23 +140,17 @@ public final class ManualSounder {
   }
 
   private List<Snapshot> measureOnce(SlotLoop listening, int[][] patterns) {
-    Snapshot[] snapshots = new Snapshot[patterns.length];
-    List<Integer> slots = IntStream.range(0, patterns.length).boxed().toList();
-    Consumer<Sounding> accept = sounding -> snapshots[sounding.slot()] = sounding.snapshot();
     // A repeat of a pattern matches the last sounding whether or not the samples are stale.
     boolean comparable =
         lastSounded.length > 0
             && !Arrays.equals(lastSounded, patterns[0])
             && !lastSoundingExpires.passed();
     long restarts = sounder.restarts();
-    if (comparable) {
-      listening.carryOn(patterns, slots, accept, instruments::requireFreshSamples);
-    } else {
-      listening.measure(patterns, slots, accept, instruments::requireFreshSamples);
-    }
+    List<Snapshot> snapshots =
+        listening.measureAll(patterns, comparable, instruments::requireFreshSamples);
     lastSounded = sounder.restarts() == restarts ? patterns[patterns.length - 1] : new int[0];
     lastSoundingExpires = Deadline.after(LONGEST_GAP);
-    return Arrays.asList(snapshots);
+    return snapshots;
   }
 
   private void hear(Event event) {

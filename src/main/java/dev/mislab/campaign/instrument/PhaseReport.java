@@ -3,6 +3,7 @@ package dev.mislab.campaign.instrument;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
+import dev.mislab.base.Keyed;
 import dev.mislab.base.Text;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.Snapshot;
@@ -22,14 +23,10 @@ import java.util.OptionalDouble;
  */
 public record PhaseReport(Way way, double carrierOffsetHz, OptionalDouble clockOffsetPpm) {
   /** How the snapshots' phases become known. */
-  public enum Way {
+  public enum Way implements Keyed {
     LOCKED,
     REFERENCE,
     FREE_RUNNING;
-
-    String key() {
-      return Text.lower(name());
-    }
   }
 
   static PhaseReport of(RadioMeter radio, List<Snapshot> repeats, boolean commonPhase) {

@@ -48,7 +48,7 @@ final class Positioner {
     stage = devices.stage();
     follower = devices.placed();
     settle = devices.stageTime().scale(settings.motion().settle());
-    supervisor = context.supervise(Role.STAGE, stage, settings.retry());
+    supervisor = new Supervisor(Role.STAGE, stage, settings.retry(), context);
   }
 
   /** Connects, whatever the positions are. Nothing moves. */

@@ -6,12 +6,16 @@ import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.model.signal.Snapshot;
 import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,17 +52,15 @@ final class SlotLoop {
    * @param testLag runs before a sounding that may be stale is handed on, and throws if it is
    */
   void measure(
-      int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
-    testedThisVisit = false;
-    verifier.forgetPrevious();
-    carryOn(patterns, slots, accept, testLag);
-  }
-
-  /**
-   * As {@link #measure} straight after it, so that the last sounding still reveals stale samples.
-   */
-  void carryOn(
-      int[][] patterns, Collection<Integer> slots, Consumer<Sounding> accept, Runnable testLag) {
+      int[][] patterns,
+      Collection<Integer> slots,
+      boolean straightOn,
+      Consumer<Sounding> accept,
+      Runnable testLag) {
+    if (!straightOn) {
+      testedThisVisit = false;
+      verifier.forgetPrevious();
+    }
     queue.clear();
     queue.addAll(slots);
     failures.clear();
@@ -84,6 +86,18 @@ final class SlotLoop {
         }
       }
     }
+  }
+
+  /**
+   * A snapshot for each pattern, unless the radio restarts.
+   *
+   * @param straightOn whether the last sounding is so recent that it still reveals stale samples
+   */
+  List<Snapshot> measureAll(int[][] patterns, boolean straightOn, Runnable testLag) {
+    Snapshot[] snapshots = new Snapshot[patterns.length];
+    List<Integer> slots = IntStream.range(0, patterns.length).boxed().toList();
+    measure(patterns, slots, straightOn, one -> snapshots[one.slot()] = one.snapshot(), testLag);
+    return Arrays.asList(snapshots);
   }
 
   private void testLagIfDue(Runnable testLag) {

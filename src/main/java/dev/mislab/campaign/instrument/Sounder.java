@@ -44,7 +44,7 @@ final class Sounder {
     fitted = plan.codebook().isEmpty();
     this.context = context;
     this.session = session;
-    receiver = context.supervise(Role.RADIO, devices.receiver(), settings.retry());
+    receiver = new Supervisor(Role.RADIO, devices.receiver(), settings.retry(), context);
     latcher = new Latcher(settings, devices, context);
     meter = Meter.of(devices.receiver(), receiver, settings, context);
   }

@@ -19,7 +19,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +31,7 @@ final class Supervisor {
   private final Device device;
   private final RetryPolicy policy;
   private final RunMonitor monitor;
-  private final Consumer<Event> events;
+  private final InstrumentContext context;
   private @Nullable DeviceDescription description;
   private int failures;
   private final Set<String> boots = new HashSet<>();
@@ -40,13 +39,12 @@ final class Supervisor {
   /** It outlasts a call, so that the next begins by connecting. */
   private boolean linkLost;
 
-  Supervisor(
-      Role role, Device device, RetryPolicy policy, RunMonitor monitor, Consumer<Event> events) {
+  Supervisor(Role role, Device device, RetryPolicy policy, InstrumentContext context) {
     this.role = role;
     this.device = device;
     this.policy = policy;
-    this.monitor = monitor;
-    this.events = events;
+    monitor = context.monitor();
+    this.context = context;
   }
 
   /** The first connection. An absent device fails at once, since the user is still watching. */
@@ -89,7 +87,7 @@ final class Supervisor {
         }
         failures++;
         monitor.report(role, Health.FAILED, String.valueOf(e.getMessage()));
-        e.finding().ifPresent(finding -> events.accept(Event.of(role, finding)));
+        e.finding().ifPresent(finding -> context.tell(role, finding));
         linkLost |= e.recovery() == Recovery.RECONNECT;
         if (e.recovery() == Recovery.NONE
             || (linkLost && !mayReconnect)
@@ -122,7 +120,7 @@ final class Supervisor {
   private void waitToRetry(DeviceException failure, int attempt) {
     Event.Kind kind = linkLost ? Event.Kind.RECONNECT : Event.Kind.RETRY;
     monitor.report(role, Health.RETRYING, String.valueOf(failure.getMessage()));
-    events.accept(Event.of(kind, role, String.valueOf(failure.getMessage())));
+    context.tell(kind, role, String.valueOf(failure.getMessage()));
     Duration delay = policy.delayAfter(attempt).dividedBy(linkLost ? 1 : RETRY_DELAY_DIVISOR);
     Phase interrupted = monitor.enter(Phase.RETRYING);
     monitor.clock().sleep(delay);
@@ -146,12 +144,11 @@ final class Supervisor {
     if (role == Role.SURFACE
         && boots.add(connected.details().getOrDefault("boot", ""))
         && boots.size() == 3) {
-      events.accept(
-          Event.of(
-              role,
-              Finding.warning(
-                  "surface_restarted",
-                  "the surface restarted more than once, and the snapshots that this spoiled were taken again; check its power supply")));
+      context.tell(
+          role,
+          Finding.warning(
+              "surface_restarted",
+              "the surface restarted more than once, and the snapshots that this spoiled were taken again; check its power supply"));
     }
     return connected;
   }

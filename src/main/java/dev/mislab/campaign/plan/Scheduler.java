@@ -61,9 +61,8 @@ final class Scheduler {
   }
 
   static void checkSize(Settings settings, int slots) {
-    Training training = settings.training();
-    checkSize(
-        settings, slots, checkSlots(settings, slots), training.vary(), training.positions().length);
+    int positions = settings.training().positions().length;
+    checkSize(settings, slots, checkSlots(settings, slots), settings.training().vary(), positions);
   }
 
   static void checkSize(Settings settings, int slots, int checkSlots, boolean vary, int positions) {

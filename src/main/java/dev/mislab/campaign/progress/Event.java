@@ -1,6 +1,7 @@
 package dev.mislab.campaign.progress;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.Keyed;
 import dev.mislab.base.Text;
 import dev.mislab.model.signal.PhaseStability;
 import java.time.Instant;
@@ -22,7 +23,7 @@ public record Event(
     String message,
     int position) {
   /** The kinds of event. */
-  public enum Kind {
+  public enum Kind implements Keyed {
     /** A step failed and was repeated. */
     RETRY,
     /** A link failed and was opened again. */
@@ -36,11 +37,6 @@ public record Event(
     /** The failure that ended a session. */
     STOP,
     NOTE;
-
-    /** The name in files. */
-    public String key() {
-      return Text.lower(name());
-    }
 
     /** Whether some work had to be done again. */
     public boolean isRecovery() {

@@ -1,10 +1,10 @@
 package dev.mislab.campaign.progress;
 
-import dev.mislab.base.Text;
+import dev.mislab.base.Keyed;
 import java.util.Set;
 
 /** What the controller spends its time on. */
-public enum Phase {
+public enum Phase implements Keyed {
   CONNECTING,
   HOMING,
   MOVING,
@@ -45,10 +45,5 @@ public enum Phase {
           case ENDED -> Set.of(ESTIMATING);
         };
     return next == this || next == CONNECTING || successors.contains(next);
-  }
-
-  /** The name in files. */
-  public String key() {
-    return Text.lower(name());
   }
 }

@@ -24,7 +24,7 @@ final class History {
   final Plan plan;
   final List<SessionRecord> sessions = new ArrayList<>();
   final List<Event> events = new ArrayList<>();
-  final Map<String, FileSum> files = new TreeMap<>();
+  final Map<String, Journal.FileSum> files = new TreeMap<>();
 
   /** The snapshots that count, oldest first. */
   final Map<Long, StoredSnapshot> snapshots = new LinkedHashMap<>();
@@ -69,7 +69,7 @@ final class History {
       case "discard" -> discard(record);
       case "left", "end" -> updateSession(record);
       case "event" -> add(event(record));
-      case "file" -> files.put(record.path("name").asText(), FileSum.read(record));
+      case "file" -> files.put(record.path("name").asText(), Journal.FileSum.read(record));
       case "disown" -> files.remove(record.path("name").asText());
       default -> {}
     }

@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** Every checksum of a run folder, checked. */
@@ -15,20 +16,24 @@ public final class Inspection {
 
   private final List<String> damage = new ArrayList<>();
   private final List<Finding> notes = new ArrayList<>();
-  private final Map<String, List<StoredSnapshot>> spoiled = new LinkedHashMap<>();
-  private final List<String> unsound = new ArrayList<>();
+
+  /** The snapshots whose raw samples are lost, by recording. */
+  final Map<String, List<StoredSnapshot>> spoiled = new LinkedHashMap<>();
+
+  /** The files that no longer match their checksums in the journal. */
+  final List<String> unsound = new ArrayList<>();
+
   private final RunFolder run;
 
-  private Inspection(RunFolder run) {
+  private Inspection(RunFolder run) throws IOException {
     this.run = run;
+    checkJournal();
+    checkFiles();
+    checkSnapshots();
   }
 
   public static Inspection of(RunFolder run) throws IOException {
-    Inspection inspection = new Inspection(run);
-    inspection.checkJournal();
-    inspection.checkFiles();
-    inspection.checkSnapshots();
-    return inspection;
+    return new Inspection(run);
   }
 
   /** One line for each thing that is wrong, beginning with the file's name. */
@@ -39,16 +44,6 @@ public final class Inspection {
   /** What is unchecked or incomplete without being damaged. */
   public List<Finding> notes() {
     return List.copyOf(notes);
-  }
-
-  /** The snapshots whose raw samples are lost, by recording. */
-  Map<String, List<StoredSnapshot>> spoiled() {
-    return spoiled;
-  }
-
-  /** Whether a file no longer matches its checksum in the journal. */
-  boolean isUnsound(String name) {
-    return unsound.contains(name);
   }
 
   /** Whether a recording was closed properly and is as it was then. */
@@ -75,16 +70,14 @@ public final class Inspection {
   }
 
   private void checkFiles() throws IOException {
-    Map<String, FileSum> files = run.contents().history().files;
-    for (Map.Entry<String, FileSum> file : files.entrySet()) {
+    Map<String, Journal.FileSum> files = run.contents().history().files;
+    for (Map.Entry<String, Journal.FileSum> file : files.entrySet()) {
       String name = file.getKey();
-      file.getValue()
-          .mismatch(run.path().resolve(name))
-          .ifPresent(
-              how -> {
-                unsound.add(name);
-                damage.add(Text.printable(name) + ": " + how);
-              });
+      Optional<String> how = file.getValue().mismatch(run.path().resolve(name));
+      if (how.isPresent()) {
+        unsound.add(name);
+        damage.add(Text.printable(name) + ": " + how.get());
+      }
     }
     for (String recording : RunFiles.recordings(run.path())) {
       if (!files.keySet().containsAll(RunFiles.of(recording))) {

@@ -8,6 +8,7 @@ import java.io.ByteArrayOutputStream;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.zip.CRC32;
+import java.util.zip.CheckedInputStream;
 
 /**
  * The lines of a journal: JSON objects that open with the CRC-32 of the rest of their line. Reading
@@ -136,11 +138,42 @@ final class Journal {
     return hex(crc);
   }
 
-  static String hex(CRC32 crc) {
+  private static String hex(CRC32 crc) {
     return HexFormat.of().toHexDigits((int) crc.getValue());
   }
 
   private static byte[] head(String crc) {
     return ("{\"crc32\":\"" + crc + "\",").getBytes(StandardCharsets.US_ASCII);
+  }
+
+  /** The size and checksum of a finished file. */
+  record FileSum(long bytes, String crc32) {
+    static FileSum of(Path file) throws IOException {
+      CRC32 crc = new CRC32();
+      try (var in = new CheckedInputStream(new FileInputStream(file.toFile()), crc)) {
+        long bytes = in.transferTo(OutputStream.nullOutputStream());
+        return new FileSum(bytes, hex(crc));
+      }
+    }
+
+    static FileSum read(JsonNode record) {
+      return new FileSum(record.path("bytes").asLong(), record.path("file_crc32").asText());
+    }
+
+    ObjectNode writeTo(ObjectNode record) {
+      return record.put("bytes", bytes).put("file_crc32", crc32);
+    }
+
+    /** How a file differs from this sum, if it does. */
+    Optional<String> mismatch(Path file) throws IOException {
+      if (!Files.isRegularFile(file)) {
+        return Optional.of("is missing");
+      }
+      FileSum found = of(file);
+      if (found.bytes != bytes) {
+        return Optional.of("has " + found.bytes + " bytes instead of " + bytes);
+      }
+      return found.equals(this) ? Optional.empty() : Optional.of("fails its checksum");
+    }
   }
 }

@@ -44,15 +44,15 @@ public final class Repair {
       }
       Set<String> recordings = new TreeSet<>(RunFiles.recordings(run.path()));
       // The journal may know of some that the disk has lost.
-      recordings.addAll(inspection.spoiled().keySet());
+      recordings.addAll(inspection.spoiled.keySet());
       run.allSnapshots().forEach(snapshot -> recordings.add(snapshot.raw().recording()));
       for (String recording : recordings) {
-        if (!inspection.isSealed(recording) || inspection.spoiled().containsKey(recording)) {
-          reseal(run, writer, recording, inspection.spoiled().getOrDefault(recording, List.of()));
+        if (!inspection.isSealed(recording) || inspection.spoiled.containsKey(recording)) {
+          reseal(run, writer, recording, inspection.spoiled.getOrDefault(recording, List.of()));
         }
       }
       for (String name : List.of(RunFiles.RESULT_ARRAYS, RunFiles.RESULT_SUMMARY, RunFiles.TRUTH)) {
-        if (inspection.isUnsound(name)) {
+        if (inspection.unsound.contains(name)) {
           writer.disown(name);
         }
       }

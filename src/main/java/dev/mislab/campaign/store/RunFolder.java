@@ -314,7 +314,7 @@ public final class RunFolder {
 
   /** Whether the journal holds a checksum of a file, and the file still matches it. */
   public boolean vouchesFor(String name) throws IOException {
-    FileSum sum = history.files.get(name);
+    Journal.FileSum sum = history.files.get(name);
     return sum != null && sum.mismatch(path.resolve(name)).isEmpty();
   }
 

@@ -101,7 +101,7 @@ public final class RunWriter implements Closeable {
 
   /** Records the checksum of a finished file in the folder. */
   public void vouchFor(String name) throws IOException {
-    write(FileSum.of(folder.resolve(name)).writeTo(record("file").put("name", name)));
+    write(Journal.FileSum.of(folder.resolve(name)).writeTo(record("file").put("name", name)));
   }
 
   /** MS2 is at rest on a position. */
@@ -135,9 +135,7 @@ public final class RunWriter implements Closeable {
 
   /** Makes the visit survive a power cut, at the latest when the next one begins. */
   public void endVisit(Map<Phase, Duration> spent) {
-    awaitFlush();
-    Visit ended = visit;
-    visit = null;
+    Visit ended = leave();
     ObjectNode left = withTimes(timed("left").put("position", position + 1), spent);
     flush =
         Background.start(
@@ -165,7 +163,7 @@ public final class RunWriter implements Closeable {
   @Override
   public void close() throws IOException {
     try (journal) {
-      closeVisit();
+      close(leave());
       journal.sync();
     }
   }
@@ -201,7 +199,7 @@ public final class RunWriter implements Closeable {
   }
 
   public void endSession(String outcome, Map<Phase, Duration> spent) throws IOException {
-    closeVisit();
+    close(leave());
     write(withTimes(timed("end").put("outcome", outcome), spent));
     journal.sync();
   }
@@ -319,11 +317,11 @@ public final class RunWriter implements Closeable {
     }
   }
 
-  private void closeVisit() throws IOException {
+  private @Nullable Visit leave() {
     awaitFlush();
-    Visit closing = visit;
+    Visit left = visit;
     visit = null;
-    close(closing);
+    return left;
   }
 
   private void close(@Nullable Visit closing) throws IOException {

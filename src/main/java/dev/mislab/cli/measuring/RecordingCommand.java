@@ -1,7 +1,7 @@
 package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.api.bench.CodebookSession;
+import dev.mislab.api.bench.Recording;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Text;
@@ -30,7 +30,7 @@ abstract class RecordingCommand extends BenchCommand {
 
   /** How a command starts a session that fits nothing. */
   interface CodebookStart {
-    Readings begin(CodebookSession session) throws IOException;
+    Readings begin(Recording session) throws IOException;
   }
 
   static RunMonitor monitor(ProgressDisplay progress) {
@@ -63,8 +63,7 @@ abstract class RecordingCommand extends BenchCommand {
     try (ProgressDisplay progress = progress("Measuring")) {
       readings =
           start.begin(
-              new CodebookSession(
-                  setup, wiring(setup), monitor(progress), run -> begun(run, List.of())));
+              new Recording(setup, wiring(setup), monitor(progress), run -> begun(run, List.of())));
     } finally {
       closeLog();
     }

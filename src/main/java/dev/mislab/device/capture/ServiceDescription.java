@@ -3,7 +3,7 @@ package dev.mislab.device.capture;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
-import dev.mislab.base.Text;
+import dev.mislab.base.Keyed;
 import java.net.ProtocolException;
 import java.util.Arrays;
 import java.util.OptionalDouble;
@@ -27,17 +27,13 @@ public record ServiceDescription(
     long nextSample) {
 
   /** How a service keeps samples from before a request out of its reply. */
-  public enum Freshness {
+  public enum Freshness implements Keyed {
     /** It knows when each sample was taken. */
     TIMED,
     /** It discards samples for an interval that is meant to outlast every queue. */
     GUARD,
     /** It does not: the samples are a recording. */
     RECORDED;
-
-    public String key() {
-      return Text.lower(name());
-    }
   }
 
   public static ServiceDescription parse(JsonNode json) throws ProtocolException {

@@ -3,6 +3,7 @@ package dev.mislab.device.scpi;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Addresses;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Keyed;
 import dev.mislab.base.Text;
 import dev.mislab.model.settings.SettingsTable;
 import java.time.Duration;
@@ -25,7 +26,7 @@ public record AnalyserSettings(
   private static final String SIMULATED = "sim";
 
   /** A setting of the sweep. Its key is its name in lower case. */
-  public enum Setting {
+  public enum Setting implements Keyed {
     START_HZ(1, 2e12),
     STOP_HZ(1, 2e12),
     POINTS(1, 20_001),
@@ -39,10 +40,6 @@ public record AnalyserSettings(
     Setting(double least, double most) {
       this.least = least;
       this.most = most;
-    }
-
-    public String key() {
-      return Text.lower(name());
     }
   }
 

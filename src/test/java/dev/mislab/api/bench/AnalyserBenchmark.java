@@ -94,7 +94,7 @@ class AnalyserBenchmark {
                     "analyser.points = 242")
                 .toString());
     Path folder = temp.resolve("run");
-    new Recording(setup, Wiring.PLAIN, RunMonitor.unwatched(), run -> {}, path -> false)
+    new Recording(setup, Wiring.PLAIN, RunMonitor.unwatched(), run -> {})
         .start(Plan.of(setup.settings()), folder, false, any -> {}, run -> run);
 
     long start = System.nanoTime();

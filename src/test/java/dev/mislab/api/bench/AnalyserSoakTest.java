@@ -115,8 +115,7 @@ class AnalyserSoakTest {
           }
         };
     Recording recording =
-        new Recording(
-            setup, rig.wiring(), new RunMonitor(killer, event -> {}), run -> {}, path -> false);
+        new Recording(setup, rig.wiring(), new RunMonitor(killer, event -> {}), run -> {});
     Settings settings = setup.settings();
     if (RunFiles.holdsRun(folder)) {
       recording.resume(folder, true, run -> run);

@@ -309,7 +309,7 @@ class ReaderCampaignTest {
   }
 
   private static Recording recording(Session like) {
-    return new Recording(like.setup(), like.wiring(), like.monitor(), like.begun(), path -> false);
+    return new Recording(like.setup(), like.wiring(), like.monitor(), like.begun());
   }
 
   private Session session(int stopAt) {

@@ -183,8 +183,7 @@ class SoakTest {
   }
 
   private static void measure(Session like, Path folder) throws IOException {
-    CodebookSession session =
-        new CodebookSession(like.setup(), like.wiring(), like.monitor(), like.begun());
+    Recording session = new Recording(like.setup(), like.wiring(), like.monitor(), like.begun());
     if (RunFiles.holdsRun(folder)) {
       session.resume(folder, true);
     } else {

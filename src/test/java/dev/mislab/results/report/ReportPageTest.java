@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.mislab.api.bench.CodebookSession;
+import dev.mislab.api.bench.Recording;
 import dev.mislab.api.bench.Sessions;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.api.bench.Wiring;
@@ -81,7 +81,7 @@ class ReportPageTest {
             codebook.beams(setup.settings(), 0, Beam.toward(0, 0)),
             new int[] {0, 4});
     Readings readings =
-        new CodebookSession(setup, Wiring.PLAIN, RunMonitor.unwatched(), run -> {})
+        new Recording(setup, Wiring.PLAIN, RunMonitor.unwatched(), run -> {})
             .run(plan, temp.resolve("beams"), false);
     Reading best = readings.best().orElseThrow();
 
