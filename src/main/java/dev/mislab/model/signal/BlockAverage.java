@@ -2,6 +2,7 @@ package dev.mislab.model.signal;
 
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -21,23 +22,23 @@ record BlockAverage(List<SteadyTones> channels, ComplexMatrix gains) {
   private static final double TOLERATED_STEP = 0.01;
 
   /** {@code strong} says that the delay is the block's own, and may be measured again. */
-  static BlockAverage of(PilotFit fit, Thresholds thresholds, boolean strong) {
-    CaptureLayout layout = fit.tones().layout();
+  static BlockAverage of(PilotFit fit, boolean strong) {
+    CaptureLayout layout = fit.layout();
     int[] all = IntStream.range(0, layout.totalFrames()).toArray();
-    List<SteadyTones> steady = steady(fit, thresholds, all);
+    List<SteadyTones> steady = steady(fit, all);
     if (layout.averagesSyncFrames()) {
-      int[] proven = trimmed(fit, thresholds, steady, keptByAll(steady, all));
-      steady = proven.length == all.length ? steady : steady(fit, thresholds, proven);
+      int[] proven = trimmed(fit, steady, keptByAll(steady, all));
+      steady = proven.length == all.length ? steady : steady(fit, proven);
     }
     boolean retime = strong && steady.stream().anyMatch(c -> c.kept().length < all.length);
-    double delayRad = retime ? SteadyTones.delayRad(layout.pilots(), steady) : fit.delayRad();
-    List<SteadyTones> channels = SteadyTones.undelayed(layout.pilots(), steady, delayRad);
+    double delayRad = retime ? fit.tones().delays(steady).peak().angleRad() : fit.delayRad();
+    ComplexMatrix turns = fit.tones().delayTurns(delayRad);
+    List<SteadyTones> channels = steady.stream().map(c -> c.undelayed(turns)).toList();
     ComplexMatrix gains =
         layout.averagesSyncFrames()
             ? ComplexMatrix.of(layout.channels(), layout.tx(), (c, t) -> channels.get(c).gain(t))
             : (retime ? fit.at(delayRad) : fit)
-                .gains()
-                .mean(layout.syncFrames(), layout.syncFrames() + layout.frames());
+                .meanGains(layout.syncFrames(), layout.syncFrames() + layout.frames());
     return new BlockAverage(channels, gains);
   }
 
@@ -52,9 +53,9 @@ record BlockAverage(List<SteadyTones> channels, ComplexMatrix gains) {
     return (tones.gain(t).power() - tones.gainNoise()) / tones.entryNoise();
   }
 
-  private static List<SteadyTones> steady(PilotFit fit, Thresholds thresholds, int[] frames) {
-    return IntStream.range(0, fit.tones().layout().channels())
-        .mapToObj(channel -> SteadyTones.of(fit.tones(), channel, thresholds, frames))
+  private static List<SteadyTones> steady(PilotFit fit, int[] frames) {
+    return IntStream.range(0, fit.layout().channels())
+        .mapToObj(channel -> SteadyTones.of(fit, channel, frames))
         .toList();
   }
 
@@ -71,13 +72,11 @@ record BlockAverage(List<SteadyTones> channels, ComplexMatrix gains) {
   }
 
   /** The frames without the runs at either end that differ from the rest. */
-  private static int[] trimmed(
-      PilotFit fit, Thresholds thresholds, List<SteadyTones> channels, int[] frames) {
-    CaptureLayout layout = fit.tones().layout();
-    int fewest = layout.totalFrames() / 2 + 1;
+  private static int[] trimmed(PilotFit fit, List<SteadyTones> channels, int[] frames) {
+    int fewest = fit.layout().totalFrames() / 2 + 1;
     int[] kept = frames;
     while (kept.length > fewest) {
-      int split = clearestStep(fit, channels, kept, thresholds.edge());
+      int split = clearestStep(fit, channels, kept);
       if (split == 0) {
         break;
       }
@@ -90,44 +89,37 @@ record BlockAverage(List<SteadyTones> channels, ComplexMatrix gains) {
   }
 
   /** How many frames lie before the clearest step among the sync frames; 0 if none is proven. */
-  private static int clearestStep(
-      PilotFit fit, List<SteadyTones> channels, int[] frames, double threshold) {
-    CaptureLayout layout = fit.tones().layout();
+  private static int clearestStep(PilotFit fit, List<SteadyTones> channels, int[] frames) {
+    CaptureLayout layout = fit.layout();
     int count = frames.length;
-    // For each split, the energies of the means before and after it, and their inner product.
-    double[] before = new double[count];
-    double[] after = new double[count];
-    ComplexMatrix overlap = new ComplexMatrix(1, count);
-    for (int c = 0; c < layout.channels(); c++) {
-      double weight = 1 / (channels.get(c).gainNoise() * channels.get(c).kept().length);
-      for (int t = 0; t < layout.tx(); t++) {
-        Complex total = Complex.ZERO;
-        for (int frame : frames) {
-          total = total.plus(fit.gains().get(c, frame, t));
-        }
-        Complex sum = Complex.ZERO;
-        for (int split = 1; split < count; split++) {
-          sum = sum.plus(fit.gains().get(c, frames[split - 1], t));
-          Complex first = sum.times(1.0 / split);
-          Complex second = total.minus(sum).times(1.0 / (count - split));
-          before[split] += weight * first.power();
-          after[split] += weight * second.power();
-          overlap.add(0, split, first.conjugate().times(second).times(weight));
-        }
-      }
-    }
+    double[] scales =
+        channels.stream()
+            .mapToDouble(c -> 1 / Math.sqrt(c.gainNoise() * c.kept().length))
+            .toArray();
+    ComplexMatrix gains =
+        ComplexMatrix.of(
+            count,
+            fit.gains().columns(),
+            (f, i) -> fit.gains().get(frames[f], i).times(scales[i / layout.tx()]));
+    // The sums of the frames before and after the split, at unit noise.
+    ComplexMatrix first = new ComplexMatrix(1, gains.columns());
+    ComplexMatrix rest = Products.times(count, Tones.meanOf(gains, 0, count));
     int best = 0;
-    double clearest = threshold;
+    double clearest = fit.thresholds().edge();
     for (int split = 1; split < count; split++) {
+      Products.addRow(first, 0, Complex.ONE, gains, split - 1);
+      Products.addRow(rest, 0, new Complex(-1, 0), gains, split - 1);
+      double before = first.energy() / split / split;
+      double after = rest.energy() / (count - split) / (count - split);
+      Complex product = Products.inner(first, rest).times(1.0 / split / (count - split));
       // Between two oscillators the common phase wanders, which does no harm within a block.
-      Complex product = overlap.get(0, split);
       double shared = fit.offsetBins() == 0 ? product.re() : product.magnitude();
-      double step = before[split] + after[split] - 2 * shared;
+      double step = before + after - 2 * shared;
       double energy = step * split * (count - split) / count;
       boolean outer =
           frames[split - 1] < layout.syncFrames()
               || frames[split] >= layout.syncFrames() + layout.frames();
-      if (outer && energy > clearest && step > TOLERATED_STEP * TOLERATED_STEP * before[split]) {
+      if (outer && energy > clearest && step > TOLERATED_STEP * TOLERATED_STEP * before) {
         clearest = energy;
         best = split;
       }

@@ -58,6 +58,11 @@ public record CaptureLayout(
     return bins * sampleRateHz / pilots.frameSamples();
   }
 
+  /** A delay that is given in radians of the frame. */
+  double samplesOf(double rad) {
+    return rad * pilots.frameSamples() / (2 * Math.PI);
+  }
+
   /** The instant, in samples from the start of the block, whose phase Y has. */
   double middleSample() {
     return (samples() - 1) / 2.0;

@@ -8,7 +8,7 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
-import java.util.OptionalInt;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
 import org.jspecify.annotations.Nullable;
@@ -45,7 +45,7 @@ final class ChannelAlignment {
   private record SuspectedLag(int channel, double loss, double samplesBehind, long pattern) {}
 
   private final CaptureLayout layout;
-  private final Thresholds thresholds;
+
   private final Periodogram[] pools;
   private final double[] delaysRad;
   private final SlipDetector[] slips;
@@ -53,9 +53,9 @@ final class ChannelAlignment {
   private int blocks;
   private @Nullable SuspectedLag suspected;
 
-  ChannelAlignment(CaptureLayout layout, Thresholds thresholds) {
+  ChannelAlignment(CaptureLayout layout) {
     this.layout = layout;
-    this.thresholds = thresholds;
+
     pools = new Periodogram[layout.channels()];
     Arrays.setAll(pools, channel -> new Periodogram(layout.pilots().frameSamples()));
     delaysRad = new double[pools.length];
@@ -72,8 +72,8 @@ final class ChannelAlignment {
   double[] delaysSamples() {
     double origin =
         delaysRad.length == 2 ? StatUtils.min(delaysRad) : ChannelLags.median(delaysRad);
-    double samplesPerRad = layout.pilots().frameSamples() / (2 * Math.PI);
-    return Arrays.stream(delaysRad).map(rad -> (rad - origin) * samplesPerRad).toArray();
+
+    return Arrays.stream(delaysRad).map(rad -> layout.samplesOf(rad - origin)).toArray();
   }
 
   /** Whether a repeat has the suspected lag. If not, that lag is forgotten. */
@@ -111,18 +111,15 @@ final class ChannelAlignment {
           slips[channel].meanLag(behind[channel]),
           " under one pattern after another, and was not before");
     }
-    OptionalInt apart = lags.furthestApart();
+    Optional<Integer> apart = lags.furthestApart();
     if (apart.isPresent() && !repeated) {
       suspected =
-          new SuspectedLag(
-              apart.getAsInt(), lags.loss(apart.getAsInt()), behind[apart.getAsInt()], pattern);
+          new SuspectedLag(apart.get(), lags.loss(apart.get()), behind[apart.get()], pattern);
       int[] heard =
           IntStream.range(0, slips.length).filter(c -> !Double.isNaN(behind[c])).toArray();
-      int channel = heard.length == 0 ? apart.getAsInt() : furthest(behind, heard);
+      int channel = heard.length == 0 ? apart.get() : furthest(behind, heard);
       double samples =
-          heard.length == 0
-              ? lags.lagsRad()[channel] * layout.pilots().frameSamples() / (2 * Math.PI)
-              : behind[channel];
+          heard.length == 0 ? layout.samplesOf(lags.lagsRad()[channel]) : behind[channel];
       throw misaligned(Kind.UNCONFIRMED_LAG, channel, samples, " in one block");
     }
   }
@@ -167,12 +164,10 @@ final class ChannelAlignment {
       lags.addTo(pools[channel], channel, delaysRad[channel]);
       Periodogram.Peak peak = pools[channel].peak();
       // The pool is tested again and again, and each block adds noise to it.
-      boolean heard = peak.value() > thresholds.channelPilot() + 2.0 * blocks * layout.tx();
-      if (heard && peak.value() - pools[channel].at(0) > 2 * Thresholds.ONE_PARAMETER) {
-        delaysRad[channel] = peak.angleRad();
-      } else {
-        delaysRad[channel] = 0;
-      }
+      boolean heard =
+          peak.value() > lags.fit().thresholds().channelPilot() + 2.0 * blocks * layout.tx();
+      boolean moved = peak.value() - pools[channel].at(0) > 2 * Thresholds.ONE_PARAMETER;
+      delaysRad[channel] = heard && moved ? peak.angleRad() : 0;
     }
   }
 
@@ -187,10 +182,11 @@ final class ChannelAlignment {
   private static SignalException misaligned(Kind kind, int channel, double samples, String when) {
     return new SignalException(
         kind,
-        Text.format(
-            "channel %d is misaligned: it is %s%s; start all channels at one time from one clock, and"
-                + " if one loses samples, lower the sample rate",
-            channel + 1, place(samples), when));
+        "channel %d is misaligned: it is %s%s; start all channels at one time from one clock, and"
+            + " if one loses samples, lower the sample rate",
+        channel + 1,
+        place(samples),
+        when);
   }
 
   private static String place(double samples) {

@@ -2,6 +2,7 @@ package dev.mislab.model.signal;
 
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
@@ -17,14 +18,12 @@ final class ChannelLags {
   private final Periodogram[] delays;
   private final Periodogram.Peak[] peaks;
   private final double detection;
-  private final double samplesPerRad;
 
-  ChannelLags(CaptureLayout layout, Thresholds thresholds, PilotFit fit) {
+  ChannelLags(PilotFit fit) {
     this.fit = fit;
-    detection = thresholds.channelPilot();
-    samplesPerRad = layout.pilots().frameSamples() / (2 * Math.PI);
-    delays = new Periodogram[layout.channels()];
-    Arrays.setAll(delays, channel -> fit.tones().delays(channel, 0, layout.totalFrames()));
+    detection = fit.thresholds().channelPilot();
+    delays = new Periodogram[fit.layout().channels()];
+    Arrays.setAll(delays, fit.tones()::delays);
     peaks = Arrays.stream(delays).map(Periodogram::peak).toArray(Periodogram.Peak[]::new);
   }
 
@@ -41,13 +40,11 @@ final class ChannelLags {
   }
 
   /** Of the channels that stand apart, the one that loses most by the common timing. */
-  OptionalInt furthestApart() {
+  Optional<Integer> furthestApart() {
     return IntStream.range(0, peaks.length)
         .filter(this::standsApart)
         .boxed()
-        .max(Comparator.comparingDouble(this::loss))
-        .map(OptionalInt::of)
-        .orElse(OptionalInt.empty());
+        .max(Comparator.comparingDouble(this::loss));
   }
 
   /** The energy that a channel loses by the common timing, in units of its noise. */
@@ -99,7 +96,7 @@ final class ChannelLags {
     double[] heard = heardLagsRad();
     double median = median(heard);
     // Of two channels, each is half their difference from the median.
-    double scale = heard.length == 2 ? 2 * samplesPerRad : samplesPerRad;
+    double scale = fit.layout().samplesOf(heard.length == 2 ? 2 : 1);
     return IntStream.range(0, peaks.length)
         .mapToDouble(
             c -> isHeard(c) && heard.length > 1 ? scale * (lagRad(c) - median) : Double.NaN)

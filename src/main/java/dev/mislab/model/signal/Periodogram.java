@@ -4,6 +4,9 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.transform.DftNormalization;
+import org.apache.commons.math3.transform.FastFourierTransformer;
+import org.apache.commons.math3.transform.TransformType;
 
 /**
  * A weighted sum of terms |sum over k of z[k] exp(j k angle)|^2, as a function of the angle. With k
@@ -36,11 +39,7 @@ final class Periodogram {
    * Adds a term whose z stands at rising positions {@code k}, and in the arrays at {@code from}.
    */
   void addSparse(int[] k, double[] re, double[] im, int from, double weight) {
-    addSparse(k, k.length, re, im, from, weight);
-  }
-
-  private void addSparse(int[] k, int count, double[] re, double[] im, int from, double weight) {
-    for (int high = 0; high < count; high++) {
+    for (int high = 0; high < k.length; high++) {
       double highRe = weight * re[from + high];
       double highIm = weight * im[from + high];
       for (int low = 0; low <= high; low++) {
@@ -60,20 +59,19 @@ final class Periodogram {
       im[k] = rows.im(k)[column];
     }
     if (direct) {
-      addSparse(EVERY_PLACE, re.length, re, im, 0, weight);
+      addSparse(Arrays.copyOf(EVERY_PLACE, re.length), re, im, 0, weight);
       return;
     }
-    Fourier.forward(re, im);
+    fourier(re, im, TransformType.FORWARD);
     for (int i = 0; i < re.length; i++) {
       re[i] = weight * (re[i] * re[i] + im[i] * im[i]);
       im[i] = 0;
     }
-    Fourier.inverse(re, im);
-    addLags(re, im);
-  }
-
-  void add(Periodogram other) {
-    addLags(other.lagRe, other.lagIm);
+    fourier(re, im, TransformType.INVERSE);
+    for (int lag = 0; lag < lagRe.length; lag++) {
+      lagRe[lag] += re[lag];
+      lagIm[lag] += im[lag];
+    }
   }
 
   /** Adds another sum, moved so that what it has at {@code originRad} comes to lie at 0. */
@@ -87,23 +85,20 @@ final class Periodogram {
     }
   }
 
+  /** In place, of a length that is a power of two. The inverse divides by the length. */
+  static void fourier(double[] re, double[] im, TransformType type) {
+    FastFourierTransformer.transformInPlace(
+        new double[][] {re, im}, DftNormalization.STANDARD, type);
+  }
+
   double at(double angleRad) {
     return expand(angleRad).value();
   }
 
   /** The highest peak, at an angle within about half a turn of 0. */
   Peak peak() {
-    double spacing = 2 * Math.PI / gridLength();
-    double angle = Math.IEEEremainder(bestGridPoint() * spacing, 2 * Math.PI);
-    for (int i = 0; i < NEWTON_STEPS; i++) {
-      Taylor here = expand(angle);
-      double step = here.curvature() < 0 ? -here.slope() / here.curvature() : 0;
-      angle += Math.max(-spacing / 2, Math.min(spacing / 2, step));
-      // Newton's next step would be about the square of this one.
-      if (Math.abs(step) < SETTLED * spacing) {
-        break;
-      }
-    }
+    double start = Math.IEEEremainder(bestGridPoint() * 2 * Math.PI / gridLength(), 2 * Math.PI);
+    double angle = climb(start, 0, 0);
     return new Peak(angle, at(angle));
   }
 
@@ -117,39 +112,42 @@ final class Periodogram {
     double away = Math.IEEEremainder(highest.angleRad() - prior.value(), 2 * Math.PI);
     double bestScore = highest.value() - Thresholds.ONE_PARAMETER;
     double bestAngle = highest.angleRad();
-    double reach = Math.PI / gridLength();
     for (double start : new double[] {0, away}) {
-      double offset = start;
-      for (int i = 0; i < NEWTON_STEPS; i++) {
-        Taylor here = expand(prior.value() + offset);
-        double bend = stiffness - Math.min(0, here.curvature());
-        double step = bend > 0 ? (here.slope() - stiffness * offset) / bend : 0;
-        offset += Math.max(-reach, Math.min(reach, step));
-      }
-      double score = at(prior.value() + offset) - stiffness * offset * offset / 2;
+      double angle = climb(prior.value() + start, prior.value(), stiffness);
+      double score = at(angle) - stiffness * Math.pow(angle - prior.value(), 2) / 2;
       if (score > bestScore) {
         bestScore = score;
-        bestAngle = prior.value() + offset;
+        bestAngle = angle;
       }
     }
     return new Peak(bestAngle, at(bestAngle));
   }
 
-  private void addLags(double[] re, double[] im) {
-    for (int lag = 0; lag < lagRe.length; lag++) {
-      lagRe[lag] += re[lag];
-      lagIm[lag] += im[lag];
+  /** Newton's method on the sum, less a parabola that pulls toward an angle. */
+  private double climb(double startRad, double towardRad, double stiffness) {
+    double spacing = 2 * Math.PI / gridLength();
+    double angle = startRad;
+    for (int i = 0; i < NEWTON_STEPS; i++) {
+      Taylor here = expand(angle);
+      double bend = stiffness - Math.min(0, here.curvature());
+      double step = bend > 0 ? (here.slope() - stiffness * (angle - towardRad)) / bend : 0;
+      angle += Math.max(-spacing / 2, Math.min(spacing / 2, step));
+      // Newton's next step would be about the square of this one.
+      if (Math.abs(step) < SETTLED * spacing) {
+        break;
+      }
     }
+    return angle;
   }
 
   private int gridLength() {
-    return Fourier.lengthFor(2 * lagRe.length);
+    return Integer.highestOneBit(4 * lagRe.length - 1);
   }
 
   private int bestGridPoint() {
     double[] re = Arrays.copyOf(lagRe, gridLength());
     double[] im = Arrays.copyOf(lagIm, gridLength());
-    Fourier.inverse(re, im);
+    fourier(re, im, TransformType.INVERSE);
     int best = 0;
     for (int i = 1; i < re.length; i++) {
       best = re[i] > re[best] ? i : best;

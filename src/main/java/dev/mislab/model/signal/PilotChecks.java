@@ -1,9 +1,9 @@
 package dev.mislab.model.signal;
 
-import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
+import dev.mislab.math.Products;
 import dev.mislab.model.signal.SignalException.Kind;
 import java.util.Arrays;
 import org.apache.commons.math3.stat.StatUtils;
@@ -20,22 +20,13 @@ final class PilotChecks {
   private static final double TOLERATED_GAIN_STEP = 0.15;
   private static final double TOLERATED_DISTURBANCE = 1e-4;
 
-  private final CaptureLayout layout;
-  private final Thresholds thresholds;
-  private final PilotFit fit;
+  private PilotChecks() {}
 
-  PilotChecks(CaptureLayout layout, Thresholds thresholds, PilotFit fit) {
-    this.layout = layout;
-    this.thresholds = thresholds;
-    this.fit = fit;
-  }
-
-  void requireSound() {
-    requireOneTiming();
-
-    requireSteadyGain();
-    requireNoBurst();
-    if (fit.foreignShare(thresholds) > 1) {
+  static void requireSound(PilotFit fit) {
+    requireOneTiming(fit);
+    requireSteadyGain(fit);
+    requireNoBurst(fit);
+    if (fit.foreignShare() > 1) {
       throw new SignalException(
           Kind.NO_PILOT,
           "no pilot found that explains most of the signal: something else is transmitting, or"
@@ -45,13 +36,14 @@ final class PilotChecks {
   }
 
   /** Refuses a block whose measured frames are much noisier than the others. */
-  void requireNoBurst() {
+  static void requireNoBurst(PilotFit fit) {
+    CaptureLayout layout = fit.layout();
     double[] deviations = fit.tones().frameDeviations();
     double measured = StatUtils.mean(deviations, layout.syncFrames(), layout.frames());
     Arrays.sort(deviations);
     double usual = deviations[deviations.length / 2];
     double tolerated = TOLERATED_DISTURBANCE * fit.energy() / layout.totalFrames();
-    if (measured > 2 * thresholds.frameRatio() * usual + tolerated) {
+    if (measured > 2 * fit.thresholds().frameRatio() * usual + tolerated) {
       throw new SignalException(
           Kind.BROKEN,
           "a burst of interference or a run of bad samples hit the pilots; if it recurs, choose a"
@@ -59,12 +51,9 @@ final class PilotChecks {
     }
   }
 
-  private void requireOneTiming() {
-    int frames = layout.totalFrames();
-    Periodogram first = fit.tones().delays(0, frames / 2);
-    Periodogram second = fit.tones().delays(frames - frames / 2, frames);
-    if (hasOwnTiming(first, thresholds.halfPilot())
-        || hasOwnTiming(second, thresholds.halfPilot())) {
+  private static void requireOneTiming(PilotFit fit) {
+    int frames = fit.layout().totalFrames();
+    if (hasOwnTiming(fit, 0, frames / 2) || hasOwnTiming(fit, frames - frames / 2, frames)) {
       throw new SignalException(
           Kind.BROKEN,
           "samples were dropped inside the pilots: their timing jumps within the block; if it"
@@ -72,16 +61,18 @@ final class PilotChecks {
     }
   }
 
-  private boolean hasOwnTiming(Periodogram part, double detection) {
-    return ChannelLags.standsApart(part.peak(), part.at(fit.delayRad()), detection);
+  private static boolean hasOwnTiming(PilotFit fit, int fromFrame, int toFrame) {
+    Periodogram half = fit.tones().delays(fromFrame, toFrame);
+    return ChannelLags.standsApart(
+        half.peak(), half.at(fit.delayRad()), fit.thresholds().halfPilot());
   }
 
-  private void requireSteadyGain() {
-    Complex[] sums = cumulativeAmplitudes();
-    int frames = layout.totalFrames();
-    boolean steps = differs(sums, layout.syncFrames(), frames - layout.syncFrames());
-    for (int split = 1; split < frames; split++) {
-      steps |= differs(sums, 0, split);
+  private static void requireSteadyGain(PilotFit fit) {
+    Complex[] sums = cumulativeAmplitudes(fit);
+    int sync = fit.layout().syncFrames();
+    boolean steps = differs(fit, sums, sync, sync + fit.layout().frames());
+    for (int split = 1; split < fit.layout().totalFrames(); split++) {
+      steps |= differs(fit, sums, 0, split);
     }
     if (steps) {
       throw new SignalException(
@@ -93,51 +84,43 @@ final class PilotChecks {
   }
 
   /** Whether some frames have another amplitude than the rest. */
-  private boolean differs(Complex[] sums, int fromFrame, int toFrame) {
-    int frames = layout.totalFrames();
+  private static boolean differs(PilotFit fit, Complex[] sums, int fromFrame, int toFrame) {
+    int frames = fit.layout().totalFrames();
     double inside = toFrame - fromFrame;
     double outside = frames - inside;
     Complex sum = sums[toFrame].minus(sums[fromFrame]);
     Complex step = sum.times(1 / inside).minus(sums[frames].minus(sum).times(1 / outside));
-    return step.power() * inside * outside / frames > thresholds.step()
+    return step.power() * inside * outside / frames > fit.thresholds().step()
         && step.magnitude() > TOLERATED_GAIN_STEP * sums[frames].magnitude() / frames;
   }
 
   /** Running sums of each frame's amplitude along the antennas' mean channel, at unit noise. */
-  private Complex[] cumulativeAmplitudes() {
-    ComplexMatrix mean = fit.gains().mean();
+  private static Complex[] cumulativeAmplitudes(PilotFit fit) {
+    CaptureLayout layout = fit.layout();
+    ComplexMatrix mean = Tones.meanOf(fit.gains(), 0, layout.totalFrames());
+    for (int i = 0; i < mean.columns(); i++) {
+      int channel = i / layout.tx();
+      boolean antenna = channel != layout.referenceChannel().orElse(-1);
+      mean.set(0, i, mean.get(0, i).times(antenna ? 1 / fit.tones().frameNoise(channel) : 0));
+    }
     Complex[] sums = new Complex[layout.totalFrames() + 1];
     sums[0] = Complex.ZERO;
     for (int frame = 0; frame < layout.totalFrames(); frame++) {
-      sums[frame + 1] = sums[frame].plus(innerProduct(mean, frame));
+      sums[frame + 1] = sums[frame].plus(Products.inner(mean, 0, fit.gains(), frame));
     }
     double norm = Math.sqrt(sums[sums.length - 1].re() / layout.totalFrames());
     return Arrays.stream(sums).map(sum -> sum.times(1 / norm)).toArray(Complex[]::new);
-  }
-
-  private Complex innerProduct(ComplexMatrix mean, int frame) {
-    double re = 0;
-    double im = 0;
-    for (int antenna = 0; antenna < layout.rx(); antenna++) {
-      int channel = layout.channelOf(antenna);
-      double weight = 1 / fit.tones().frameNoise(channel);
-      for (int t = 0; t < layout.tx(); t++) {
-        Complex product =
-            mean.get(channel, t).conjugate().times(fit.gains().get(channel, frame, t));
-        re += weight * product.re();
-        im += weight * product.im();
-      }
-    }
-    return new Complex(re, im);
   }
 
   static void requireSize(IqBlock iq, CaptureLayout layout) {
     if (iq.channels() != layout.channels() || iq.samples() != layout.samples()) {
       throw new SignalException(
           Kind.WRONG_SIZE,
-          Text.format(
-              "the block has %d samples of %d channels, and the [radio] settings need %d of %d",
-              iq.samples(), iq.channels(), layout.samples(), layout.channels()));
+          "the block has %d samples of %d channels, and the [radio] settings need %d of %d",
+          iq.samples(),
+          iq.channels(),
+          layout.samples(),
+          layout.channels());
     }
   }
 
@@ -165,22 +148,22 @@ final class PilotChecks {
     String name = "channel " + (channel + 1);
     if (!Float.isFinite(peak)) {
       throw new SignalException(
-          Kind.NOT_FINITE, name + " has samples that are NaN or infinite; check the flowgraph");
+          Kind.NOT_FINITE, "%s has samples that are NaN or infinite; check the flowgraph", name);
     }
     if (peak >= CLIPPING_LEVEL) {
       throw new SignalException(
           Kind.CLIPPED,
-          Text.format(
-              "%s is clipping: it reaches %.2f of full scale; lower the receive gain or the"
-                  + " transmit power",
-              name, peak));
+          "%s is clipping: it reaches %.2f of full scale; lower the receive gain or the"
+              + " transmit power",
+          name,
+          peak);
     }
     if (!varies) {
       throw new SignalException(
           Kind.EMPTY_CHANNEL,
-          name
-              + " is dead: all its samples are equal, without even noise; check that the radio"
-              + " streams it and that the flowgraph connects it");
+          "%s is dead: all its samples are equal, without even noise; check that the radio"
+              + " streams it and that the flowgraph connects it",
+          name);
     }
   }
 }

@@ -6,6 +6,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.IqBlock;
+import dev.mislab.model.signal.PilotTracker.Expectation;
 import dev.mislab.model.signal.SignalException.Kind;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -59,7 +60,7 @@ public final class PilotReceiver {
     tracker = new PilotTracker(layout, carrierHz);
     thresholds = Thresholds.of(layout);
     observations = new SignalWarnings(layout);
-    alignment = new ChannelAlignment(layout, thresholds);
+    alignment = new ChannelAlignment(layout);
     search = new PilotSearch(layout);
   }
 
@@ -101,7 +102,7 @@ public final class PilotReceiver {
   public Snapshot replay(IqBlock iq, long firstSampleIndex, String streamId) {
     Block block = block(iq, firstSampleIndex, streamId);
     PilotFit fit = synchronise(block, alignment.delaysRad());
-    return accept(block, new ChannelLags(layout, thresholds, fit), accepted);
+    return accept(block, new ChannelLags(fit), accepted);
   }
 
   /** How much faster the transmitter's sample clock runs, once the blocks have shown it. */
@@ -131,7 +132,7 @@ public final class PilotReceiver {
     IqBlock iq = block.iq();
     PilotChecks.requireUsable(iq);
     PilotFit fit = synchronise(block, alignment.delaysRad());
-    ChannelLags lags = new ChannelLags(layout, thresholds, fit);
+    ChannelLags lags = new ChannelLags(fit);
     OptionalInt strange = lags.roughChannel();
     strange.ifPresent(channel -> search.refuseIfFound(iq, channel));
     try {
@@ -150,20 +151,20 @@ public final class PilotReceiver {
   }
 
   private void requirePilot(PilotFit fit, Expectation expected) {
-    if (fit.foreignShare(thresholds) > LARGEST_FOREIGN_SHARE) {
+    if (fit.foreignShare() > LARGEST_FOREIGN_SHARE) {
       throw noPilot(": the block holds some other signal");
     }
-    if (fit.isStrong(thresholds)) {
+    if (fit.isStrong()) {
       // The search reaches half a bin past the limit, and the tracker would follow much further.
       search.requireInBand(fit.offsetBins(), 0.5);
-      new PilotChecks(layout, thresholds, fit).requireSound();
+      PilotChecks.requireSound(fit);
     } else {
       requirePlausibleNull(fit, expected);
     }
   }
 
   private Snapshot judge(Block block, ChannelLags lags, long pattern) {
-    if (lags.fit().isStrong(thresholds)) {
+    if (lags.fit().isStrong()) {
       alignment.requireAligned(lags, pattern);
     }
     layout.referenceChannel().ifPresent(channel -> requireReference(retimed(block, lags), channel));
@@ -180,7 +181,7 @@ public final class PilotReceiver {
    * right even if the lag turns out, some patterns later, to be a slip.
    */
   private PilotFit retimed(Block block, ChannelLags lags) {
-    if (!lags.fit().isStrong(thresholds) || lags.furthestApart().isEmpty()) {
+    if (!lags.fit().isStrong() || lags.furthestApart().isEmpty()) {
       return lags.fit();
     }
     return synchronise(block, MathArrays.ebeAdd(alignment.delaysRad(), lags.lagsRad()));
@@ -198,35 +199,34 @@ public final class PilotReceiver {
         > LOUDEST_NULL_NOISE * lastPilotNoise) {
       throw noPilot(", and the noise has risen");
     }
-    new PilotChecks(layout, thresholds, fit).requireNoBurst();
+    PilotChecks.requireNoBurst(fit);
   }
 
   private SignalException noPilot(String detail) {
     return new SignalException(
         Kind.NO_PILOT,
-        Text.format(
-            "no pilot found%s; check that the transmitter loops the frame of `mislab waveform` for"
-                + " tx = %d at the receiver's carrier and sample rate; if it is only weak, raise"
-                + " the transmit power or radio.sync_frames",
-            detail, layout.tx()));
+        "no pilot found%s; check that the transmitter loops the frame of `mislab waveform` for"
+            + " tx = %d at the receiver's carrier and sample rate; if it is only weak, raise"
+            + " the transmit power or radio.sync_frames",
+        detail,
+        layout.tx());
   }
 
   private void requireReference(PilotFit fit, int channel) {
-    if (Decibels.of(referenceSnr(BlockAverage.of(fit, thresholds, false), channel))
-        < WEAKEST_REFERENCE_DB) {
+    if (Decibels.of(referenceSnr(BlockAverage.of(fit, false), channel)) < WEAKEST_REFERENCE_DB) {
       throw new SignalException(
           Kind.NO_REFERENCE,
-          Text.format(
-              "the reference, channel %d, is less than %.0f dB above its noise; cable it to"
-                  + " transmit antenna 1, and check radio.reference_channel",
-              channel + 1, WEAKEST_REFERENCE_DB));
+          "the reference, channel %d, is less than %.0f dB above its noise; cable it to"
+              + " transmit antenna 1, and check radio.reference_channel",
+          channel + 1,
+          WEAKEST_REFERENCE_DB);
     }
   }
 
   private Snapshot accept(Block block, ChannelLags lags, long pattern) {
     PilotFit found = retimed(block, lags);
     accepted++;
-    boolean strong = found.isStrong(thresholds);
+    boolean strong = found.isStrong();
     if (strong) {
       tracker.add(found, block.firstSampleIndex(), block.streamId());
       alignment.add(lags, pattern);
@@ -244,7 +244,7 @@ public final class PilotReceiver {
   }
 
   private Snapshot snapshot(PilotFit fit, boolean pilotFound, boolean strong) {
-    BlockAverage average = BlockAverage.of(fit, thresholds, strong);
+    BlockAverage average = BlockAverage.of(fit, strong);
     ComplexMatrix gains = average.gains();
     int reference = layout.referenceChannel().orElse(-1);
     Complex turn =

@@ -1,13 +1,12 @@
 package dev.mislab.model.signal;
 
-import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.IqBlock;
 import dev.mislab.model.Pilots;
 import dev.mislab.model.signal.SignalException.Kind;
-import java.util.Comparator;
+import dev.mislab.model.signal.Spectra.Match;
 import java.util.OptionalInt;
-import java.util.stream.IntStream;
+import org.apache.commons.math3.linear.ArrayRealVector;
 
 /**
  * Looks for the pilot where the receiver cannot use it: far off the carrier, or with its spectrum
@@ -16,8 +15,6 @@ import java.util.stream.IntStream;
 final class PilotSearch {
   /** Of what repeats with the frame. Filters may have cut off some tones. */
   private static final double LEAST_SHARE = 0.65;
-
-  private record Match(double offsetBins, double share) {}
 
   private final CaptureLayout layout;
   private final Thresholds thresholds;
@@ -44,23 +41,19 @@ final class PilotSearch {
         energies[c] += new Complex(iq.re(sample, c), iq.im(sample, c)).minus(means[c]).power();
       }
     }
-    return IntStream.range(0, means.length)
-        .boxed()
-        .max(Comparator.comparingDouble(c -> energies[c]))
-        .orElseThrow();
+    return new ArrayRealVector(energies).getMaxIndex();
   }
 
   /** Throws if the channel holds the pilot in one of those ways, and otherwise does nothing. */
   void refuseIfFound(IqBlock iq, int channel) {
-    Match upright = best(copy(iq, channel, 1));
-    Match mirrored = best(copy(iq, channel, -1));
+    Match upright = best(iq, channel, 1);
+    Match mirrored = best(iq, channel, -1);
     if (mirrored.share() > Math.max(LEAST_SHARE, upright.share())) {
       throw new SignalException(
           Kind.MIRRORED,
-          Text.format(
-              "I and Q are swapped: channel %d holds the pilot with its spectrum mirrored; swap them"
-                  + " back, or take the complex conjugate, at either the transmitter or the receiver",
-              channel + 1));
+          "I and Q are swapped: channel %d holds the pilot with its spectrum mirrored; swap them"
+              + " back, or take the complex conjugate, at either the transmitter or the receiver",
+          channel + 1);
     }
     if (upright.share() > LEAST_SHARE) {
       requireInBand(upright.offsetBins(), 0);
@@ -74,44 +67,32 @@ final class PilotSearch {
     if (Math.abs(offsetHz) > reachHz + layout.hertz(marginBins)) {
       throw new SignalException(
           Kind.OFF_CARRIER,
-          Text.format(
-              "the carrier offset is too large: the pilot is %.1f kHz %s the receiver's carrier, and"
-                  + " at most %.1f kHz, an eighth of the sample rate, can be removed; lock both radios"
-                  + " to one oscillator, tune the receiver that much %s, or raise the sample rate"
-                  + " of both above %.2f MS/s",
-              Math.abs(offsetHz) / 1e3,
-              offsetHz > 0 ? "above" : "below",
-              reachHz / 1e3,
-              offsetHz > 0 ? "higher" : "lower",
-              Synchroniser.LARGEST_OFFSET_DIVISOR * Math.abs(offsetHz) / 1e6));
+          "the carrier offset is too large: the pilot is %.1f kHz %s the receiver's carrier, and"
+              + " at most %.1f kHz, an eighth of the sample rate, can be removed; lock both radios"
+              + " to one oscillator, tune the receiver that much %s, or raise the sample rate"
+              + " of both above %.2f MS/s",
+          Math.abs(offsetHz) / 1e3,
+          offsetHz > 0 ? "above" : "below",
+          reachHz / 1e3,
+          offsetHz > 0 ? "higher" : "lower",
+          Synchroniser.LARGEST_OFFSET_DIVISOR * Math.abs(offsetHz) / 1e6);
     }
   }
 
-  private Match best(IqBlock iq) {
-    Complex[] dc = Spectra.means(iq);
-    double fraction = new Spectra(layout, iq, dc, 0).fractionalOffsetBins();
-    Spectra spectra = new Spectra(layout, iq, dc, fraction);
-    int length = layout.pilots().frameSamples();
-    Match best = new Match(0, 0);
-    for (int shift = -length / 2; shift < length / 2; shift++) {
-      Tones tones = new Tones(spectra, shift);
-      double signal = tones.repeatingEnergy() - Pilots.TONES_PER_ANTENNA * layout.tx();
-      // In noise alone no shift gets past this, which keeps a silent block cheap.
-      if (signal > thresholds.pilotAtAnyOffset()) {
-        double pilot = tones.delays(0, layout.totalFrames()).peak().value() - layout.tx();
-        if (pilot > thresholds.pilotAtAnyOffset() && pilot / signal > best.share()) {
-          best = new Match(fraction + shift, pilot / signal);
-        }
-      }
-    }
-    return best;
-  }
-
-  private static IqBlock copy(IqBlock iq, int channel, int signOfQ) {
+  private Match best(IqBlock iq, int channel, int signOfQ) {
     IqBlock one = IqBlock.zeros(1, iq.samples());
     for (int sample = 0; sample < iq.samples(); sample++) {
       one.set(sample, 0, iq.re(sample, channel), signOfQ * iq.im(sample, channel));
     }
-    return one;
+    int half = layout.pilots().frameSamples() / 2;
+    return Spectra.search(layout, one, new double[1], half, half - 1, this::pilotShare);
+  }
+
+  private double pilotShare(Tones tones) {
+    double signal = tones.repeatingEnergy() - Pilots.TONES_PER_ANTENNA * layout.tx();
+    // In noise alone no shift gets past this, which keeps a silent block cheap.
+    double pilot =
+        signal > thresholds.pilotAtAnyOffset() ? tones.delays(0).peak().value() - layout.tx() : 0;
+    return pilot > thresholds.pilotAtAnyOffset() ? pilot / signal : 0;
   }
 }

@@ -84,7 +84,7 @@ final class PilotTracker {
   /** Learns from the peaks of a block whose pilot is strong. */
   void add(PilotFit fit, long firstSampleIndex, String streamId) {
     double signal = Math.max(1, fit.energy() - layout.channels() * layout.tx());
-    double turnRad = fit.gains().rotations(fit.tones()::frameNoise).peak().angleRad();
+    double turnRad = fit.rotations().peak().angleRad();
     // The deviations are the Cramer-Rao bounds for a frequency and for a delay.
     Guess offsetHz =
         new Guess(
@@ -92,7 +92,7 @@ final class PilotTracker {
             Math.hypot(Math.sqrt(6 / signal) / (2 * Math.PI), LEAST_SCATTER) / blockS());
     Guess timing =
         new Guess(
-            fit.delayRad() * length / (2 * Math.PI) + Math.floorMod(firstSampleIndex, length),
+            layout.samplesOf(fit.delayRad()) + Math.floorMod(firstSampleIndex, length),
             Math.hypot(1 / Math.sqrt(2 * signal * BANDWIDTH_SQUARED), LEAST_SCATTER));
     double rateHz = layout.sampleRateHz();
     double timeS = firstSampleIndex / rateHz;
@@ -118,5 +118,32 @@ final class PilotTracker {
 
   private double blockS() {
     return layout.samples() / layout.sampleRateHz();
+  }
+
+  /**
+   * Where earlier blocks say that a block has its pilot.
+   *
+   * @param offsetBins the carrier offset in cycles a frame; exactly 0 while none is proven
+   * @param delayRad in radians of the frame
+   * @param clockOffset by what share the transmitter's sample clock is faster, if that is known
+   */
+  record Expectation(Guess offsetBins, Guess delayRad, OptionalDouble clockOffset) {
+    static final Expectation NONE =
+        new Expectation(Guess.UNKNOWN, Guess.UNKNOWN, OptionalDouble.empty());
+
+    private static final double CLOSE_SAMPLES = 0.3;
+    private static final double CLOSE_CYCLES = 0.2;
+
+    /** Whether any block has shown the pilot. */
+    boolean isHeard() {
+      return Double.isFinite(offsetBins.deviation());
+    }
+
+    /** Whether so little is left to search that a weak pilot can be told from noise. */
+    boolean isClose(CaptureLayout layout) {
+      return layout.samplesOf(delayRad.deviation()) < CLOSE_SAMPLES
+          && (offsetBins.value() == 0
+              || offsetBins.deviation() * layout.totalFrames() < CLOSE_CYCLES);
+    }
   }
 }

@@ -1,14 +1,10 @@
 package dev.mislab.model.signal;
 
+import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.Pilots;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.stream.IntStream;
-import org.apache.commons.math3.linear.ArrayRealVector;
-import org.apache.commons.math3.linear.RealVector;
 
 /**
  * Tells a pilot with echoes from another signal. Echoes within about a sample bend the tones
@@ -26,7 +22,7 @@ record Roughness(double signal, double rough) {
   static Roughness of(Tones tones, int channel, double delayRad) {
     CaptureLayout layout = tones.layout();
     ComplexMatrix mean =
-        Products.elementwise(tones.meanFrame(channel), Tones.delayTurns(layout.pilots(), delayRad));
+        Products.elementwise(Products.meanRow(tones.of(channel)), tones.delayTurns(delayRad));
     double smooth = 0;
     for (int t = 0; t < layout.tx(); t++) {
       smooth += cubicEnergy(layout.pilots(), t, mean);
@@ -42,8 +38,8 @@ record Roughness(double signal, double rough) {
     double signal = 0;
     double rough = 0;
     for (int channel = 0; channel < tones.layout().channels(); channel++) {
-      Periodogram delays = tones.delays(channel, 0, tones.layout().totalFrames());
-      Roughness own = of(tones, channel, delays.peak().angleRad());
+
+      Roughness own = of(tones, channel, tones.delays(channel).peak().angleRad());
       signal += own.signal();
       rough += own.rough();
     }
@@ -57,25 +53,14 @@ record Roughness(double signal, double rough) {
     return rough <= LARGEST_SMOOTH_SHARE * Math.max(0, signal);
   }
 
-  /** The energy of the best cubic, by Gram-Schmidt on the powers of the frequency. */
+  /** The energy of the least-squares cubic through one transmit antenna's tones. */
   private static double cubicEnergy(Pilots pilots, int t, ComplexMatrix frame) {
     int count = Pilots.TONES_PER_ANTENNA;
-    RealVector frequency =
-        new ArrayRealVector(IntStream.range(0, count).mapToDouble(k -> pilots.bin(t, k)).toArray());
-    RealVector re = new ArrayRealVector(frame.re(0), t * count, count);
-    RealVector im = new ArrayRealVector(frame.im(0), t * count, count);
-    List<RealVector> basis = new ArrayList<>();
-    RealVector next = new ArrayRealVector(count, 1.0);
-    double energy = 0;
-    while (basis.size() < TERMS) {
-      for (RealVector earlier : basis) {
-        next = next.subtract(next.projection(earlier));
-      }
-      RealVector unit = next.unitVector();
-      basis.add(unit);
-      energy += new Complex(unit.dotProduct(re), unit.dotProduct(im)).power();
-      next = unit.ebeMultiply(frequency);
-    }
-    return energy;
+    ComplexMatrix powers =
+        ComplexMatrix.of(count, TERMS, (k, n) -> new Complex(Math.pow(pilots.bin(t, k), n), 0));
+    ComplexMatrix tones = ComplexMatrix.of(count, 1, (k, column) -> frame.get(0, t * count + k));
+    return Cholesky.of(Products.gram(powers))
+        .whiten(Products.times(powers.adjoint(), tones))
+        .energy();
   }
 }

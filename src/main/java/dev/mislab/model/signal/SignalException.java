@@ -1,5 +1,7 @@
 package dev.mislab.model.signal;
 
+import dev.mislab.base.Text;
+
 /** A block of samples cannot be trusted. The message names the fault and the remedy. */
 public final class SignalException extends RuntimeException {
   /** What is wrong with the block. */
@@ -24,8 +26,8 @@ public final class SignalException extends RuntimeException {
 
   private final Kind kind;
 
-  SignalException(Kind kind, String message) {
-    super(message);
+  SignalException(Kind kind, String template, Object... values) {
+    super(Text.format(template, values));
     this.kind = kind;
   }
 

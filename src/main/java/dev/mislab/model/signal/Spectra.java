@@ -5,13 +5,14 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import dev.mislab.math.Products;
 import java.util.Arrays;
+import java.util.function.ToDoubleFunction;
+import org.apache.commons.math3.transform.TransformType;
 
 /** The spectrum of every frame of every channel, after DC and carrier offsets are removed. */
 final class Spectra {
   private final CaptureLayout layout;
   private final double offsetBins;
 
-  /** For each channel, a row a frame and a column a bin. */
   private final ComplexMatrix[] channels;
 
   /** The offset is in cycles a frame. Removing it leaves the phase of the middle sample alone. */
@@ -27,6 +28,28 @@ final class Spectra {
         transform(iq, channel, frame, dc[channel], turns);
       }
     }
+  }
+
+  /** A carrier offset, and the pilot's share of all that repeats there. */
+  record Match(double offsetBins, double share) {}
+
+  /** The best of the offsets from so many bins below the carrier to so many above. */
+  static Match search(
+      CaptureLayout layout,
+      IqBlock iq,
+      double[] channelDelaysRad,
+      int below,
+      int above,
+      ToDoubleFunction<Tones> pilotShare) {
+    Complex[] dc = means(iq);
+    double fraction = new Spectra(layout, iq, dc, 0).fractionalOffsetBins();
+    Spectra spectra = new Spectra(layout, iq, dc, fraction);
+    Match best = new Match(fraction, 0);
+    for (int shift = -below; shift <= above; shift++) {
+      double share = pilotShare.applyAsDouble(new Tones(spectra, shift, channelDelaysRad));
+      best = share > best.share() ? new Match(fraction + shift, share) : best;
+    }
+    return best;
   }
 
   /** The mean of each channel. */
@@ -53,22 +76,15 @@ final class Spectra {
     return offsetBins;
   }
 
-  int channels() {
-    return channels.length;
-  }
-
-  double[] re(int channel, int frame) {
-    return channels[channel].re(frame);
-  }
-
-  double[] im(int channel, int frame) {
-    return channels[channel].im(frame);
+  /** A row a frame and a column a bin. */
+  ComplexMatrix of(int channel) {
+    return channels[channel];
   }
 
   /** The offset that remains, but for whole bins, of whatever repeats from frame to frame. */
-  double fractionalOffsetBins() {
+  private double fractionalOffsetBins() {
     Periodogram frames = new Periodogram(layout.totalFrames());
-    for (int channel = 0; channel < channels(); channel++) {
+    for (int channel = 0; channel < channels.length; channel++) {
       if (layout.referenceChannel().orElse(channel) == channel) {
         for (int bin = 0; bin < layout.pilots().frameSamples(); bin++) {
           frames.addColumn(channels[channel], bin, 1);
@@ -89,7 +105,7 @@ final class Spectra {
       frameRe[i] = sampleRe * turnRe[i] - sampleIm * turnIm[i];
       frameIm[i] = sampleRe * turnIm[i] + sampleIm * turnRe[i];
     }
-    Fourier.forward(frameRe, frameIm);
+    Periodogram.fourier(frameRe, frameIm, TransformType.FORWARD);
   }
 
   /**
@@ -104,11 +120,8 @@ final class Spectra {
       Complex step = Complex.polar(1, radPerFrame);
       Complex turn = Complex.polar(1, -radPerFrame * (layout.totalFrames() - 1) / 2);
       for (int frame = 0; frame < layout.totalFrames(); frame++) {
-        for (int channel = 0; channel < channels(); channel++) {
-          double real = channels[channel].re(frame)[i];
-          double imaginary = channels[channel].im(frame)[i];
-          channels[channel].re(frame)[i] = real * turn.re() - imaginary * turn.im();
-          channels[channel].im(frame)[i] = real * turn.im() + imaginary * turn.re();
+        for (ComplexMatrix channel : channels) {
+          channel.set(frame, i, channel.get(frame, i).times(turn));
         }
         turn = turn.times(step);
       }

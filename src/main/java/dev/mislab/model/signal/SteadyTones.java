@@ -5,8 +5,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.Pilots;
 import java.util.Arrays;
-import java.util.List;
-import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * One channel's tones and their noise, without two things that are not noise in Y: frames that a
@@ -24,27 +23,33 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
   /**
    * The tones as constants or as straight lines in time, and each frame's energy about them.
    *
+   * @param energy the sum of the deviations of the frames that were fitted
    * @param noiseShare the noise variance of the mean over that of one frame
    */
   private record Trend(
-      ComplexMatrix mean, double[] deviations, double slopeEnergy, double noiseShare) {}
+      ComplexMatrix mean,
+      double[] deviations,
+      double energy,
+      double slopeEnergy,
+      double noiseShare) {}
 
   /** From those of the candidate frames that no burst hit. */
-  static SteadyTones of(Tones tones, int channel, Thresholds thresholds, int[] candidates) {
-    CaptureLayout layout = tones.layout();
-    ComplexMatrix frames = tones.of(channel);
+  static SteadyTones of(PilotFit fit, int channel, int[] candidates) {
+    CaptureLayout layout = fit.layout();
+    double burstRatio = fit.thresholds().channelFrameRatio();
+    ComplexMatrix frames = fit.tones().of(channel);
     int[] kept = candidates;
     for (int pass = 1; ; pass++) {
-      Trend sloped = fit(frames, kept, true);
-      double frameEnergy = sum(sloped.deviations(), kept) / (kept.length - 2);
-      boolean turns = sloped.slopeEnergy() > thresholds.channelFrameRatio() * frameEnergy;
-      Trend trend = turns ? sloped : fit(frames, kept, false);
+      Trend sloped = trend(frames, kept, true);
+      double frameEnergy = sloped.energy() / (kept.length - 2);
+      boolean turns = sloped.slopeEnergy() > burstRatio * frameEnergy;
+      Trend trend = turns ? sloped : trend(frames, kept, false);
       double[] deviations = trend.deviations();
-      double limit = thresholds.channelFrameRatio() * median(deviations, kept);
-      int[] quiet = atMost(limit, deviations, kept);
+      double limit = burstRatio * sorted(deviations, kept)[kept.length / 2];
+      int[] quiet = Arrays.stream(kept).filter(f -> deviations[f] <= limit).toArray();
       if (quiet.length == kept.length || pass == MOST_PASSES || 2 * quiet.length <= frames.rows()) {
         double freedom = (kept.length - (turns ? 2.0 : 1.0)) * frames.columns();
-        double noise = Math.max(Tones.roundingNoise(trend.mean()), sum(deviations, kept) / freedom);
+        double noise = Math.max(Tones.roundingNoise(trend.mean()), trend.energy() / freedom);
         double meanNoise = noise * trend.noiseShare();
         double entryNoise =
             layout.averagesSyncFrames()
@@ -56,15 +61,9 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     }
   }
 
-  /** The channels with a delay, in radians of the frame, taken out of their tones. */
-  static List<SteadyTones> undelayed(Pilots pilots, List<SteadyTones> channels, double delayRad) {
-    ComplexMatrix turns = Tones.delayTurns(pilots, delayRad);
-    return channels.stream()
-        .map(
-            c ->
-                new SteadyTones(
-                    Products.elementwise(c.mean, turns), c.meanNoise, c.entryNoise, c.kept))
-        .toList();
+  /** These tones with a delay taken out, by the factors of {@link Tones#delayTurns}. */
+  SteadyTones undelayed(ComplexMatrix turns) {
+    return new SteadyTones(Products.elementwise(mean, turns), meanNoise, entryNoise, kept);
   }
 
   Complex tone(int t, int tone) {
@@ -73,33 +72,16 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
 
   /** The matched filter's output for transmit antenna t, once the tones are {@link #undelayed}. */
   Complex gain(int t) {
-    double re = 0;
-    double im = 0;
-    for (int i = t * Pilots.TONES_PER_ANTENNA; i < (t + 1) * Pilots.TONES_PER_ANTENNA; i++) {
-      re += mean.re(0)[i];
-      im += mean.im(0)[i];
-    }
-    return new Complex(re, im).times(1.0 / Pilots.TONES_PER_ANTENNA);
+    int count = Pilots.TONES_PER_ANTENNA;
+    return new Complex(
+            StatUtils.sum(mean.re(0), t * count, count),
+            StatUtils.sum(mean.im(0), t * count, count))
+        .times(1.0 / count);
   }
 
   /** The noise variance of {@link #gain}. */
   double gainNoise() {
     return meanNoise / Pilots.TONES_PER_ANTENNA;
-  }
-
-  /** The delay that fits all channels best. A burst would pull that of the whole block aside. */
-  static double delayRad(Pilots pilots, List<SteadyTones> channels) {
-    Periodogram delays = new Periodogram(pilots.frameSamples());
-    for (int t = 0; t < pilots.tx(); t++) {
-      int antenna = t;
-      int[] bins =
-          IntStream.range(0, Pilots.TONES_PER_ANTENNA).map(k -> pilots.bin(antenna, k)).toArray();
-      for (SteadyTones tones : channels) {
-        delays.addSparse(
-            bins, tones.mean.re(0), tones.mean.im(0), t * bins.length, 1 / tones.meanNoise);
-      }
-    }
-    return delays.peak().angleRad();
   }
 
   /** When only the inner frames enter Y, a burst in them is in Y, so there it does count. */
@@ -113,7 +95,7 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     return sum / layout.frames() / layout.frames() / Pilots.TONES_PER_ANTENNA;
   }
 
-  private static Trend fit(ComplexMatrix frames, int[] kept, boolean sloped) {
+  private static Trend trend(ComplexMatrix frames, int[] kept, boolean sloped) {
     double total = 0;
     double squares = 0;
     for (int f : kept) {
@@ -139,8 +121,13 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     // Y belongs to the middle of the block, which the kept frames need not surround evenly.
     double shift = sloped ? (frames.rows() - 1) / 2.0 - middle : 0;
     Products.addRow(mean, 0, new Complex(shift, 0), slope, 0);
+    double energy = Arrays.stream(kept).mapToDouble(f -> deviations[f]).sum();
     return new Trend(
-        mean, deviations, slope.energy() * spread, 1.0 / kept.length + shift * shift / spread);
+        mean,
+        deviations,
+        energy,
+        slope.energy() * spread,
+        1.0 / kept.length + shift * shift / spread);
   }
 
   private static double deviation(double[] values, double[] mean, double[] slope, double time) {
@@ -152,29 +139,10 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     return sum;
   }
 
-  private static double sum(double[] values, int[] indices) {
-    double sum = 0;
-    for (int i : indices) {
-      sum += values[i];
-    }
-    return sum;
-  }
-
-  private static double median(double[] values, int[] indices) {
+  private static double[] sorted(double[] values, int[] indices) {
     double[] chosen = new double[indices.length];
     Arrays.setAll(chosen, i -> values[indices[i]]);
     Arrays.sort(chosen);
-    return chosen[chosen.length / 2];
-  }
-
-  private static int[] atMost(double limit, double[] values, int[] indices) {
-    int[] chosen = new int[indices.length];
-    int count = 0;
-    for (int i : indices) {
-      if (values[i] <= limit) {
-        chosen[count++] = i;
-      }
-    }
-    return Arrays.copyOf(chosen, count);
+    return chosen;
   }
 }

@@ -5,7 +5,9 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
 import dev.mislab.model.Pilots;
 import dev.mislab.model.signal.Periodogram.Peak;
+import dev.mislab.model.signal.PilotTracker.Expectation;
 import dev.mislab.model.signal.Track.Guess;
+import java.util.function.ToDoubleFunction;
 
 /** Finds the delay, the carrier offset, the clock offset and the DC offsets of one block. */
 final class Synchroniser {
@@ -42,10 +44,10 @@ final class Synchroniser {
     double known = expected.clockOffset().orElse(0);
     clockOffset = Math.abs(known) * layout.samples() > NEGLIGIBLE_SLIDE ? known : 0;
     PilotFit fit = fit(means, expected.offsetBins().value());
-    if (fit.isStrong(thresholds) || fit.offsetBins() != 0) {
+    if (fit.isStrong() || fit.offsetBins() != 0) {
       fit = refine(fit, expected);
     }
-    boolean doubtful = !fit.isStrong(thresholds) || fit.foreignShare(thresholds) > 1;
+    boolean doubtful = !fit.isStrong() || fit.foreignShare() > 1;
     if (doubtful || !expected.isHeard()) {
       PilotFit other = fit(means, searchOffsetBins());
       // A pilot that is whole bins away also matches in part, so the first block is searched too.
@@ -56,7 +58,7 @@ final class Synchroniser {
         fit = refine(other, Expectation.NONE);
       }
     }
-    if (expected.clockOffset().isEmpty() && fit.isStrong(thresholds)) {
+    if (expected.clockOffset().isEmpty() && fit.isStrong()) {
       fit = withOneCrystal(fit, carrierHz);
     }
     return fit.offsetBins() == 0 ? fit : withTrueDc(fit);
@@ -64,12 +66,14 @@ final class Synchroniser {
 
   private PilotFit fit(Complex[] dc, double offsetBins) {
     return PilotFit.of(
-        new Spectra(layout, iq, dc, offsetBins).withoutSlide(clockOffset), channelDelaysRad);
+        thresholds,
+        new Spectra(layout, iq, dc, offsetBins).withoutSlide(clockOffset),
+        channelDelaysRad);
   }
 
   private PilotFit refine(PilotFit fit, Expectation expected) {
-    PilotFit timed = fit.isStrong(thresholds) ? fit : fit.near(expected.delayRad());
-    Periodogram rotations = timed.gains().rotations(fit.tones()::frameNoise);
+    PilotFit timed = fit.isStrong() ? fit : fit.near(expected.delayRad());
+    Periodogram rotations = timed.rotations();
     boolean none = fit.offsetBins() == 0;
     Peak peak =
         none
@@ -81,20 +85,10 @@ final class Synchroniser {
   }
 
   private double searchOffsetBins() {
-    double fraction = new Spectra(layout, iq, means, 0).fractionalOffsetBins();
-    Spectra spectra = new Spectra(layout, iq, means, fraction);
     int reach = layout.pilots().frameSamples() / LARGEST_OFFSET_DIVISOR;
-    int bestShift = 0;
-    double bestShare = 0;
-    for (int shift = -reach; shift <= reach; shift++) {
-      Tones tones = new Tones(spectra, shift, channelDelaysRad);
-      double share = tones.delays(0, layout.totalFrames()).peak().value() / tones.repeatingEnergy();
-      if (share > bestShare) {
-        bestShare = share;
-        bestShift = shift;
-      }
-    }
-    return fraction + bestShift;
+    ToDoubleFunction<Tones> share =
+        tones -> tones.delays(0, layout.totalFrames()).peak().value() / tones.repeatingEnergy();
+    return Spectra.search(layout, iq, channelDelaysRad, reach, reach, share).offsetBins();
   }
 
   /**
@@ -121,7 +115,7 @@ final class Synchroniser {
    * filters gave z = y - m g. So m = p g^H z / (1 - p g^H g).
    */
   private PilotFit withTrueDc(PilotFit fit) {
-    ComplexMatrix z = fit.gains().mean();
+    ComplexMatrix z = fit.meanGains(0, layout.totalFrames());
     Complex[] dc = means.clone();
     double largestShare = 0;
     for (int channel = 0; channel < dc.length; channel++) {

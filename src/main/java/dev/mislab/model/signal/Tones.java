@@ -5,9 +5,8 @@ import static dev.mislab.model.Pilots.TONES_PER_ANTENNA;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import dev.mislab.model.Pilots;
 import java.util.Arrays;
-import java.util.function.IntToDoubleFunction;
+import java.util.List;
 import org.apache.commons.math3.stat.StatUtils;
 
 /**
@@ -29,12 +28,10 @@ final class Tones {
   private final double[] frameDeviations;
   private final double[] repeatingEnergies;
 
-  /** Looks for each tone {@code shiftBins} above its place. */
-  Tones(Spectra spectra, int shiftBins) {
-    this(spectra, shiftBins, new double[spectra.channels()]);
-  }
-
-  /** Also takes out a delay of each channel's own, in radians of the frame. */
+  /**
+   * Looks for each tone {@code shiftBins} above its place, and takes out a delay of each channel's
+   * own, in radians of the frame.
+   */
   Tones(Spectra spectra, int shiftBins, double[] channelDelaysRad) {
     layout = spectra.layout();
     bins = new int[layout.tx()][TONES_PER_ANTENNA];
@@ -42,7 +39,7 @@ final class Tones {
       int antenna = t;
       Arrays.setAll(bins[t], tone -> layout.pilots().bin(antenna, tone));
     }
-    channels = new ComplexMatrix[spectra.channels()];
+    channels = new ComplexMatrix[layout.channels()];
     noise = new double[channels.length];
     repeatingEnergies = new double[channels.length];
     frameDeviations = new double[layout.totalFrames()];
@@ -63,12 +60,14 @@ final class Tones {
   }
 
   /** One row of factors that take a delay, in radians of the frame, out of a frame's tones. */
-  static ComplexMatrix delayTurns(Pilots pilots, double delayRad) {
+  ComplexMatrix delayTurns(double delayRad) {
     return ComplexMatrix.of(
-        1,
-        pilots.tx() * TONES_PER_ANTENNA,
-        (row, i) ->
-            Complex.polar(1, pilots.bin(i / TONES_PER_ANTENNA, i % TONES_PER_ANTENNA) * delayRad));
+        1, bins.length * TONES_PER_ANTENNA, (row, i) -> Complex.polar(1, bin(i) * delayRad));
+  }
+
+  /** The frequency of a column's tone, in cycles a frame. */
+  int bin(int column) {
+    return bins[column / TONES_PER_ANTENNA][column % TONES_PER_ANTENNA];
   }
 
   /** The noise variance of a channel's matched filter over one frame. */
@@ -85,11 +84,6 @@ final class Tones {
     return channels[channel];
   }
 
-  /** A channel's tones as the mean over all frames, in one row. */
-  ComplexMatrix meanFrame(int channel) {
-    return meanOf(channels[channel], 0, layout.totalFrames());
-  }
-
   /** The energy of all that repeats with the frame, pilot or not. */
   double repeatingEnergy() {
     return StatUtils.sum(repeatingEnergies);
@@ -104,54 +98,62 @@ final class Tones {
     return frameDeviations.clone();
   }
 
-  /** The energy that matched filters over some frames of a channel collect at each delay. */
-  Periodogram delays(int channel, int fromFrame, int toFrame) {
+  /** The energy that a channel's matched filters collect at each delay. */
+  Periodogram delays(int channel) {
+    return addDelays(emptyDelays(), channel, 0, layout.totalFrames());
+  }
+
+  /** The same for all channels together, over some frames. */
+  Periodogram delays(int fromFrame, int toFrame) {
     Periodogram delays = emptyDelays();
-    ComplexMatrix mean = meanOf(channels[channel], fromFrame, toFrame);
-    double weight = (toFrame - fromFrame) / (TONES_PER_ANTENNA * noise[channel]);
-    for (int t = 0; t < bins.length; t++) {
-      delays.addSparse(bins[t], mean.re(0), mean.im(0), t * TONES_PER_ANTENNA, weight);
+    for (int channel = 0; channel < channels.length; channel++) {
+      addDelays(delays, channel, fromFrame, toFrame);
     }
     return delays;
   }
 
-  /** The same for all channels together. */
-  Periodogram delays(int fromFrame, int toFrame) {
+  /** The same for the channels' steady frames. A burst would pull the peak of all frames aside. */
+  Periodogram delays(List<SteadyTones> steady) {
     Periodogram delays = emptyDelays();
-    for (int channel = 0; channel < channels.length; channel++) {
-      delays.add(delays(channel, fromFrame, toFrame));
-    }
+    steady.forEach(channel -> addDelays(delays, channel.mean(), 1 / channel.meanNoise()));
     return delays;
   }
 
   /** The matched filters' outputs at a delay, in radians of the frame. */
-  FrameGains match(double delayRad) {
-    ComplexMatrix filter =
-        ComplexMatrix.of(
-            bins.length,
-            TONES_PER_ANTENNA,
-            (t, tone) -> Complex.polar(1.0 / TONES_PER_ANTENNA, bins[t][tone] * delayRad));
-    return new FrameGains(
-        Arrays.stream(channels)
-            .map(
-                tones ->
-                    ComplexMatrix.of(
-                        tones.rows(), bins.length, (f, t) -> apply(filter, tones, f, t)))
-            .toArray(ComplexMatrix[]::new));
+  ComplexMatrix match(double delayRad) {
+    ComplexMatrix turns = delayTurns(delayRad);
+    int tx = layout.tx();
+    return ComplexMatrix.of(
+        layout.totalFrames(),
+        channels.length * tx,
+        (f, i) -> match(turns, channels[i / tx], f, i % tx));
   }
 
-  private static Complex apply(ComplexMatrix filter, ComplexMatrix tones, int frame, int t) {
-    double[] filterRe = filter.re(t);
-    double[] filterIm = filter.im(t);
+  /** The mean of transmit antenna t's tones in one frame, each times its turn. */
+  private static Complex match(ComplexMatrix turns, ComplexMatrix tones, int frame, int t) {
+    double[] turnRe = turns.re(0);
+    double[] turnIm = turns.im(0);
     double[] re = tones.re(frame);
     double[] im = tones.im(frame);
     double sumRe = 0;
     double sumIm = 0;
-    for (int tone = 0, i = t * TONES_PER_ANTENNA; tone < TONES_PER_ANTENNA; tone++, i++) {
-      sumRe += re[i] * filterRe[tone] - im[i] * filterIm[tone];
-      sumIm += re[i] * filterIm[tone] + im[i] * filterRe[tone];
+    for (int i = t * TONES_PER_ANTENNA; i < (t + 1) * TONES_PER_ANTENNA; i++) {
+      sumRe += re[i] * turnRe[i] - im[i] * turnIm[i];
+      sumIm += re[i] * turnIm[i] + im[i] * turnRe[i];
     }
-    return new Complex(sumRe, sumIm);
+    return new Complex(sumRe, sumIm).times(1.0 / TONES_PER_ANTENNA);
+  }
+
+  private Periodogram addDelays(Periodogram delays, int channel, int fromFrame, int toFrame) {
+    double weight = (toFrame - fromFrame) / (TONES_PER_ANTENNA * noise[channel]);
+    addDelays(delays, meanOf(channels[channel], fromFrame, toFrame), weight);
+    return delays;
+  }
+
+  private void addDelays(Periodogram delays, ComplexMatrix frame, double weight) {
+    for (int t = 0; t < bins.length; t++) {
+      delays.addSparse(bins[t], frame.re(0), frame.im(0), t * TONES_PER_ANTENNA, weight);
+    }
   }
 
   private Periodogram emptyDelays() {
@@ -160,19 +162,16 @@ final class Tones {
 
   private ComplexMatrix divideByPilots(
       Spectra spectra, int channel, int shiftBins, double delayRad) {
-    Pilots pilots = layout.pilots();
-    int length = pilots.frameSamples();
+    int length = layout.pilots().frameSamples();
+    ComplexMatrix spectrum = spectra.of(channel);
     ComplexMatrix tones = new ComplexMatrix(layout.totalFrames(), bins.length * TONES_PER_ANTENNA);
     for (int column = 0; column < tones.columns(); column++) {
-      int t = column / TONES_PER_ANTENNA;
-      int tone = column % TONES_PER_ANTENNA;
-      int bin = Math.floorMod(bins[t][tone] + shiftBins, length);
-      Complex inverse =
-          Complex.polar(1, bins[t][tone] * delayRad)
-              .dividedBy(pilots.symbol(t, tone).times(length));
+      Complex sent = layout.pilots().symbol(column / TONES_PER_ANTENNA, column % TONES_PER_ANTENNA);
+      Complex inverse = Complex.polar(1, bin(column) * delayRad).dividedBy(sent.times(length));
+      int bin = Math.floorMod(bin(column) + shiftBins, length);
       for (int frame = 0; frame < tones.rows(); frame++) {
-        double re = spectra.re(channel, frame)[bin];
-        double im = spectra.im(channel, frame)[bin];
+        double re = spectrum.re(frame)[bin];
+        double im = spectrum.im(frame)[bin];
         tones.re(frame)[column] = re * inverse.re() - im * inverse.im();
         tones.im(frame)[column] = re * inverse.im() + im * inverse.re();
       }
@@ -198,7 +197,7 @@ final class Tones {
     }
   }
 
-  private static ComplexMatrix meanOf(ComplexMatrix frames, int fromFrame, int toFrame) {
+  static ComplexMatrix meanOf(ComplexMatrix frames, int fromFrame, int toFrame) {
     ComplexMatrix mean = new ComplexMatrix(1, frames.columns());
     Complex share = new Complex(1.0 / (toFrame - fromFrame), 0);
     for (int frame = fromFrame; frame < toFrame; frame++) {
@@ -213,43 +212,5 @@ final class Tones {
       sum += (a[i] - b[i]) * (a[i] - b[i]);
     }
     return sum;
-  }
-
-  /**
-   * The channel from each transmit antenna to each receive channel, as each frame shows it.
-   *
-   * @param channels for each channel, a row a frame and a column a transmit antenna
-   */
-  record FrameGains(ComplexMatrix[] channels) {
-    Complex get(int channel, int frame, int t) {
-      return channels[channel].get(frame, t);
-    }
-
-    /** The channels x tx mean over some frames. */
-    ComplexMatrix mean(int fromFrame, int toFrame) {
-      ComplexMatrix[] means =
-          Arrays.stream(channels)
-              .map(frames -> meanOf(frames, fromFrame, toFrame))
-              .toArray(ComplexMatrix[]::new);
-      return ComplexMatrix.of(
-          means.length, channels[0].columns(), (channel, t) -> means[channel].get(0, t));
-    }
-
-    ComplexMatrix mean() {
-      return mean(0, channels[0].rows());
-    }
-
-    /** The energy collected if each frame is turned by an angle more than the one before. */
-    Periodogram rotations(IntToDoubleFunction frameNoise) {
-      int frames = channels[0].rows();
-      Periodogram rotations = new Periodogram(frames);
-      for (int channel = 0; channel < channels.length; channel++) {
-        double weight = 1 / (frames * frameNoise.applyAsDouble(channel));
-        for (int t = 0; t < channels[channel].columns(); t++) {
-          rotations.addColumn(channels[channel], t, weight);
-        }
-      }
-      return rotations;
-    }
   }
 }
