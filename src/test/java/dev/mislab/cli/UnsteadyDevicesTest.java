@@ -165,7 +165,7 @@ class UnsteadyDevicesTest {
             return new Block(capture.iq(), "boot", "1", capture.firstSampleIndex(), false);
           }
         };
-    return CaptureServer.start(
+    return new CaptureServer(
         source, Optional.empty(), new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
   }
 }

@@ -162,7 +162,7 @@ public final class CaptureServiceCommand extends BaseCommand {
               "service_open",
               "anyone on the network can read the samples; set MISLAB_CAPTURE_TOKEN"));
     }
-    try (CaptureServer server = CaptureServer.start(source, token, address)) {
+    try (CaptureServer server = new CaptureServer(source, token, address)) {
       return serveUntilStopped(outcome(server.address(), source.describe(), findings));
     }
   }

@@ -32,32 +32,25 @@ public final class CaptureServer implements AutoCloseable {
   private final SampleSource source;
   private final Optional<Secret> token;
 
-  private CaptureServer(InetSocketAddress bind, SampleSource source, Optional<Secret> token)
-      throws IOException {
-    this.bind = bind;
-    this.source = source;
-    this.token = token;
-    server = new WebServer("capture-server", bind, THREADS);
-  }
-
   /**
    * Serves a source until closed. With a token, every request must carry it. Without one, requests
    * from web pages are refused.
    */
-  public static CaptureServer start(
-      SampleSource source, Optional<Secret> token, InetSocketAddress address) {
+  public CaptureServer(SampleSource source, Optional<Secret> token, InetSocketAddress bind) {
+    this.bind = bind;
+    this.source = source;
+    this.token = token;
     token.ifPresent(HttpLink::bearer);
     try {
-      CaptureServer started = new CaptureServer(address, source, token);
-      started.server.start(started::handle);
-      return started;
+      server = new WebServer("capture-server", bind, THREADS);
     } catch (IOException e) {
       throw new InputException(
           Text.format(
               "cannot serve captures on %s port %d: %s; choose another port or address",
-              address.getHostString(), address.getPort(), e.getMessage()),
+              bind.getHostString(), bind.getPort(), e.getMessage()),
           e);
     }
+    server.start(this::handle);
   }
 
   /** The value for {@code radio.service} on this machine. */
@@ -136,11 +129,8 @@ public final class CaptureServer implements AutoCloseable {
 
   private static void sendJson(HttpExchange exchange, int status, JsonNode json)
       throws IOException {
-    send(
-        exchange,
-        status,
-        "application/json",
-        (Json.line(json) + "\n").getBytes(StandardCharsets.UTF_8));
+    byte[] body = (Json.line(json) + "\n").getBytes(StandardCharsets.UTF_8);
+    send(exchange, status, "application/json", body);
   }
 
   private static void send(HttpExchange exchange, int status, String type, byte[] body)

@@ -70,9 +70,9 @@ record StreamMessage(
 
   private static void readTag(ByteBuffer in, List<TimeTag> times, List<RateTag> rates) {
     long sample = index(in.order(ByteOrder.LITTLE_ENDIAN).getLong());
-    Object key = Pmt.read(in.order(ByteOrder.BIG_ENDIAN));
-    Object value = Pmt.read(in);
-    Object unusedSource = Pmt.read(in);
+    Object key = Pmt.read(in.order(ByteOrder.BIG_ENDIAN), 0);
+    Object value = Pmt.read(in, 0);
+    Object unusedSource = Pmt.read(in, 0);
     if (key.equals("rx_time")
         && value instanceof List<?> time
         && time.size() == 2
@@ -87,9 +87,7 @@ record StreamMessage(
   }
 
   private static long index(long value) {
-    if (value < 0 || value > LARGEST_INDEX) {
-      throw new IllegalArgumentException("not an index");
-    }
+    require(value >= 0 && value <= LARGEST_INDEX, "not an index");
     return value;
   }
 
@@ -100,10 +98,15 @@ record StreamMessage(
       ByteBuffer payload,
       int channels) {
     int stepBytes = channels * IqBlock.BYTES_PER_SAMPLE;
-    return payload.remaining() % stepBytes == 0
-        ? Optional.of(
+    return Optional.of(
             new StreamMessage(first, times, rates, payload, payload.remaining() / stepBytes))
-        : Optional.empty();
+        .filter(message -> payload.remaining() % stepBytes == 0);
+  }
+
+  private static void require(boolean sound, String otherwise) {
+    if (!sound) {
+      throw new IllegalArgumentException(otherwise);
+    }
   }
 
   /** Reads GNU Radio's serialised values, as far as stream tags need it. */
@@ -140,14 +143,8 @@ record StreamMessage(
      * @throws IllegalArgumentException or {@link java.nio.BufferUnderflowException} if there is
      *     none
      */
-    static Object read(ByteBuffer bigEndian) {
-      return read(bigEndian, 0);
-    }
-
-    private static Object read(ByteBuffer in, int depth) {
-      if (depth > DEEPEST) {
-        throw new IllegalArgumentException("a tag is nested too deeply");
-      }
+    static Object read(ByteBuffer in, int depth) {
+      require(depth <= DEEPEST, "a tag is nested too deeply");
       return switch (in.get()) {
         case TRUE, FALSE, NIL -> OTHER;
         case SYMBOL -> symbol(in);
@@ -169,9 +166,7 @@ record StreamMessage(
     }
 
     private static List<Object> list(ByteBuffer in, long length, int depth) {
-      if (length > LONGEST_LIST) {
-        throw new IllegalArgumentException("a tag is too long");
-      }
+      require(length <= LONGEST_LIST, "a tag is too long");
       List<Object> values = new ArrayList<>();
       while (values.size() < length) {
         values.add(read(in, depth + 1));
@@ -183,16 +178,12 @@ record StreamMessage(
       int type = Byte.toUnsignedInt(in.get());
       long length = Integer.toUnsignedLong(in.getInt());
       int padding = Byte.toUnsignedInt(in.get());
-      if (type >= ELEMENT_BYTES.length) {
-        throw new IllegalArgumentException("a tag has an unknown element type");
-      }
+      require(type < ELEMENT_BYTES.length, "a tag has an unknown element type");
       return skip(in, padding + length * ELEMENT_BYTES[type]);
     }
 
     private static Object skip(ByteBuffer in, long bytes) {
-      if (bytes > in.remaining()) {
-        throw new IllegalArgumentException("a tag is cut short");
-      }
+      require(bytes <= in.remaining(), "a tag is cut short");
       in.position(in.position() + (int) bytes);
       return OTHER;
     }

@@ -10,12 +10,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
 import dev.mislab.base.Secret;
 import dev.mislab.base.Text;
-import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.capture.BlockHeader;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.device.capture.HttpLink.Response;
-import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.capture.ServiceDescription;
 import dev.mislab.device.conform.CaptureProbe.Block;
 import dev.mislab.math.IqBlock;
@@ -31,30 +28,25 @@ import java.util.Optional;
 /** Tests a capture service against capture.md. */
 public final class CaptureConformance {
   private static final int USUAL_SAMPLES = 1024;
-  private static final double LONGEST_BLOCK_S = 2;
 
   /** Filters overshoot a little. Unscaled integers and swapped bytes are far beyond this. */
   private static final double FULL_SCALE_WITH_MARGIN = 2;
 
-  private final URI service;
-  private final Duration timeout;
   private final CaptureProbe probe;
   private final ConformanceReport report = new ConformanceReport("firmware-protocol/capture.md");
 
-  private CaptureConformance(URI service, Duration timeout, CaptureProbe probe) {
-    this.service = service;
-    this.timeout = timeout;
+  private CaptureConformance(CaptureProbe probe) {
     this.probe = probe;
   }
 
   public static ConformanceReport test(URI service, Optional<Secret> token, Duration timeout) {
     try (CaptureProbe probe = new CaptureProbe(service, token, timeout)) {
-      return new CaptureConformance(service, timeout, probe).testAll(token.isPresent());
+      return new CaptureConformance(probe).testAll(token.isPresent());
     }
   }
 
   private ConformanceReport testAll(boolean hasToken) {
-    requireAdmission();
+    probe.requireAdmission();
     report.test("C1", "HTTP with a Content-Length, uncompressed", this::transport);
     if (report.test("C3", "the description", this::description)) {
       testCaptures(probe.describe());
@@ -83,7 +75,7 @@ public final class CaptureConformance {
     report.test(
         "C2",
         "unknown fields are ignored",
-        () -> capture(radio, request("c2", usual).put("unknown", true)));
+        () -> probe.capture(radio, request("c2", usual).put("unknown", true)));
     report.test("C5", "the block's header", () -> header(radio, usual));
     report.test("C6", "the block's size", () -> size(radio, usual));
     report.test("C7", "finite values within full scale", () -> values(radio, usual));
@@ -92,27 +84,8 @@ public final class CaptureConformance {
     report.test("C4", "the description does not change", () -> unchanged(radio));
   }
 
-  /** A service that is absent, or will not let us in, has broken no rule. */
-  private void requireAdmission() {
-    int status;
-    try {
-      status = probe.get(DESCRIPTION_PATH).status();
-    } catch (Violation reportedUnderC1) {
-      return;
-    }
-    if (status == 401) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the capture service at %s wants another token; put it in %s, or use --token-file",
-              service, RadioSettings.TOKEN_VARIABLE));
-    }
-  }
-
   private void transport() {
-    for (Response response :
-        List.of(
-            probe.get(DESCRIPTION_PATH), probe.post(CAPTURE_PATH, Json.line(request("c1", 1))))) {
+    for (Response response : List.of(probe.get(DESCRIPTION_PATH), probe.post(CAPTURE_PATH))) {
       String encoding = response.headers().getOrDefault("content-encoding", "identity");
       require(encoding.equals("identity"), "a reply is encoded as %s", Text.quote(encoding));
     }
@@ -138,7 +111,7 @@ public final class CaptureConformance {
   private void header(ServiceDescription radio, int samples) {
     String longestId = "Az09._-" + "x".repeat(57);
     String streamBefore = probe.describe().streamId();
-    BlockHeader block = capture(radio, request(longestId, samples)).header();
+    BlockHeader block = probe.capture(radio, request(longestId, samples)).header();
     boolean steady = probe.describe().streamId().equals(streamBefore);
     requireField("request_id", block.requestId(), longestId);
     requireField("boot_id", block.bootId(), radio.bootId());
@@ -151,9 +124,12 @@ public final class CaptureConformance {
 
   private void size(ServiceDescription radio, int usual) {
     int longest =
-        (int) Math.max(1, Math.min(radio.maxSamples(), radio.sampleRateHz() * LONGEST_BLOCK_S));
+        (int)
+            Math.max(
+                1,
+                Math.min(radio.maxSamples(), radio.sampleRateHz() * CaptureProbe.LONGEST_BLOCK_S));
     for (int samples : new int[] {1, usual, longest}) {
-      int bytes = capture(radio, request("c6", samples)).body().length;
+      int bytes = probe.capture(radio, request("c6", samples)).body().length;
       int expected = samples * radio.channels() * IqBlock.BYTES_PER_SAMPLE;
       require(
           bytes == expected,
@@ -167,7 +143,7 @@ public final class CaptureConformance {
 
   private void values(ServiceDescription radio, int samples) {
     FloatBuffer values =
-        ByteBuffer.wrap(capture(radio, request("c7", samples)).body())
+        ByteBuffer.wrap(probe.capture(radio, request("c7", samples)).body())
             .order(ByteOrder.LITTLE_ENDIAN)
             .asFloatBuffer();
     while (values.hasRemaining()) {
@@ -180,10 +156,10 @@ public final class CaptureConformance {
   }
 
   private void noOverlap(ServiceDescription radio, int samples) {
-    Block previous = capture(radio, request("c8", samples));
+    Block previous = probe.capture(radio, request("c8", samples));
     for (int i = 0; i < 3; i++) {
       ServiceDescription promise = probe.describe();
-      Block next = capture(radio, request("c8", samples));
+      Block next = probe.capture(radio, request("c8", samples));
       requireFrom(
           next.header(),
           previous.header().streamId(),
@@ -216,38 +192,24 @@ public final class CaptureConformance {
     for (String body : bodies) {
       requireError(Text.quote(body), probe.post(CAPTURE_PATH, body), 400, "bad_request");
     }
-    capture(radio, request("c11", 1));
+    probe.capture(radio, request("c11", 1));
   }
 
   private void notFound() {
     requireError("GET /v1/nothing", probe.get("/v1/nothing"), 404, "not_found");
-    requireError(
-        "POST /v1/nothing",
-        probe.post("/v1/nothing", Json.line(request("c12", 1))),
-        404,
-        "not_found");
+    requireError("POST /v1/nothing", probe.post("/v1/nothing"), 404, "not_found");
   }
 
   private void token() {
     for (Optional<Secret> wrong :
         List.of(Optional.<Secret>empty(), Optional.of(new Secret("not-the-token")))) {
       String how = wrong.isEmpty() ? " without a token" : " with a wrong token";
-      try (CaptureProbe stranger = new CaptureProbe(service, wrong, timeout)) {
+      try (CaptureProbe stranger = probe.withToken(wrong)) {
         requireError("a description" + how, stranger.get(DESCRIPTION_PATH), 401, "unauthorized");
-        requireError(
-            "a capture" + how,
-            stranger.post(CAPTURE_PATH, Json.line(request("c13", 1))),
-            401,
-            "unauthorized");
+        requireError("a capture" + how, stranger.post(CAPTURE_PATH), 401, "unauthorized");
         requireError("another path" + how, stranger.get("/v1/nothing"), 401, "unauthorized");
       }
     }
-  }
-
-  private Block capture(ServiceDescription radio, JsonNode request) {
-    double seconds =
-        Math.min(LONGEST_BLOCK_S, request.path("samples").asInt() / radio.sampleRateHz());
-    return probe.capture(request, Duration.ofNanos(Math.round(1e9 * seconds)));
   }
 
   private static void requireFrom(BlockHeader block, String stream, long earliest, String because) {

@@ -14,6 +14,7 @@ import dev.mislab.device.capture.BlockHeader;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.device.capture.HttpLink;
 import dev.mislab.device.capture.HttpLink.Response;
+import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.capture.ServiceDescription;
 import java.io.IOException;
 import java.net.ConnectException;
@@ -27,6 +28,8 @@ import java.util.Optional;
 
 /** A client of a capture service that can misbehave. */
 final class CaptureProbe implements AutoCloseable {
+  static final double LONGEST_BLOCK_S = 2;
+
   record Block(BlockHeader header, byte[] body) {}
 
   private final URI service;
@@ -39,8 +42,34 @@ final class CaptureProbe implements AutoCloseable {
     link = new HttpLink(service, token);
   }
 
+  CaptureProbe withToken(Optional<Secret> other) {
+    return new CaptureProbe(service, other, timeout);
+  }
+
+  /** A service that is absent, or will not let us in, has broken no rule. */
+  void requireAdmission() {
+    int status;
+    try {
+      status = get(CaptureProtocol.DESCRIPTION_PATH).status();
+    } catch (Violation reportedUnderC1) {
+      return;
+    }
+    if (status == 401) {
+      throw new DeviceException(
+          Recovery.NONE,
+          Text.format(
+              "the capture service at %s wants another token; put it in %s, or use --token-file",
+              service, RadioSettings.TOKEN_VARIABLE));
+    }
+  }
+
   Response get(String path) {
     return exchange("GET", path, "", Duration.ZERO);
+  }
+
+  /** Asks for one sample. */
+  Response post(String path) {
+    return post(path, Json.line(CaptureProtocol.request("conform", 1)));
   }
 
   Response post(String path, String body) {
@@ -53,8 +82,11 @@ final class CaptureProbe implements AutoCloseable {
     return parsed("in the description, ", response::description);
   }
 
-  /** {@code length} is how long the samples take to arrive at the antennas. */
-  Block capture(JsonNode request, Duration length) {
+  /** The samples' own length, up to that of the longest block tried, is added to the time-out. */
+  Block capture(ServiceDescription radio, JsonNode request) {
+    double seconds =
+        Math.min(LONGEST_BLOCK_S, request.path("samples").asInt() / radio.sampleRateHz());
+    Duration length = Duration.ofNanos(Math.round(1e9 * seconds));
     Response response = exchange("POST", CaptureProtocol.CAPTURE_PATH, Json.line(request), length);
     requireOk("the request " + request, response);
     return new Block(parsed("in the reply to a capture, ", response::block), response.body());
@@ -88,20 +120,17 @@ final class CaptureProbe implements AutoCloseable {
           e);
     } catch (SocketTimeoutException e) {
       throw new Violation(
-          Text.format(
-              "%s %s got no whole answer within %d ms",
-              method, path, timeout.plus(extra).toMillis()));
+          "%s %s got no whole answer within %d ms", method, path, timeout.plus(extra).toMillis());
     } catch (IOException e) {
       StoppedException.throwIfInterrupted();
-      throw new Violation(Text.format("%s %s failed: %s", method, path, e.getMessage()));
+      throw new Violation("%s %s failed: %s", method, path, e.getMessage());
     }
   }
 
   private static void requireOk(String what, Response response) {
     if (response.status() != 200) {
       String body = new String(response.body(), StandardCharsets.UTF_8).strip();
-      throw new Violation(
-          Text.format("%s was answered %d: %s", what, response.status(), Text.quote(body)));
+      throw new Violation("%s was answered %d: %s", what, response.status(), Text.quote(body));
     }
   }
 
@@ -109,7 +138,7 @@ final class CaptureProbe implements AutoCloseable {
     try {
       return parser.parse();
     } catch (ProtocolException e) {
-      throw new Violation(place + e.getMessage());
+      throw new Violation("%s", place + e.getMessage());
     }
   }
 

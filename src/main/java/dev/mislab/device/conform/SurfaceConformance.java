@@ -15,6 +15,7 @@ import dev.mislab.device.mqtt.SurfaceSettings;
 import dev.mislab.device.mqtt.Topics;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** Tests firmware against surface.md. It sets patterns, so it will not touch a surface in use. */
 public final class SurfaceConformance {
@@ -71,16 +72,13 @@ public final class SurfaceConformance {
   }
 
   private void description(String boot) {
-    JsonNode body = retained(topics.description()).json();
-    Description description =
-        Description.parse(body)
-            .orElseThrow(
-                () ->
-                    new Violation("the description does not fit surface-description.schema.json"));
+    Optional<String> described =
+        Description.parse(retained(topics.description()).json()).map(Description::boot);
+    require(described.isPresent(), "the description does not fit surface-description.schema.json");
     require(
-        description.boot().equals(boot),
+        described.get().equals(boot),
         "the description is of boot %s, but acknowledgements of %s",
-        description.boot(),
+        described.get(),
         boot);
   }
 
@@ -94,7 +92,7 @@ public final class SurfaceConformance {
     try (SurfaceProbe newcomer = new SurfaceProbe(settings)) {
       return newcomer
           .await(topic, settings.timeout(), Message::retained)
-          .orElseThrow(() -> new Violation("nothing is retained on " + topic));
+          .orElseThrow(() -> new Violation("nothing is retained on %s", topic));
     }
   }
 
@@ -102,19 +100,11 @@ public final class SurfaceConformance {
     probe.query();
     try (SurfaceProbe newcomer = new SurfaceProbe(settings)) {
       newcomer.query(); // What is retained arrives before this answer.
-      Optional<Message> kept =
-          newcomer.await(
-              topics.ack(),
-              Duration.ZERO,
-              message ->
-                  message.retained()
-                      && message
-                          .json()
-                          .path("controller")
-                          .asText()
-                          .startsWith(probe.commands().controller()));
+      String ours = probe.commands().controller();
+      Predicate<Message> kept =
+          ack -> ack.retained() && ack.json().path("controller").asText().startsWith(ours);
       require(
-          kept.isEmpty(),
+          newcomer.await(topics.ack(), Duration.ZERO, kept).isEmpty(),
           "a new subscriber was given an old acknowledgement; publish with retain off");
     }
   }

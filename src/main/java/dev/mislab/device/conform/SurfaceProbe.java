@@ -4,7 +4,6 @@ import static dev.mislab.device.conform.Violation.require;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
 import dev.mislab.device.mqtt.Ack;
 import dev.mislab.device.mqtt.Commands;
@@ -16,23 +15,18 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.function.Predicate;
 
-/** A controller that can misbehave, and that keeps what it hears. */
+/** A controller that can misbehave. */
 final class SurfaceProbe implements AutoCloseable {
-  private static final int MOST_MESSAGES = 2000;
-
   private final SurfaceSettings settings;
-  private final BlockingQueue<Message> heard = new LinkedBlockingQueue<>(MOST_MESSAGES);
   private final SurfaceSession session;
+  private long forgotten;
 
   SurfaceProbe(SurfaceSettings settings) {
     this.settings = settings;
-    session =
-        new SurfaceSession(
-            settings, "conform-" + UUID.randomUUID().toString().substring(0, 8), this::hear);
+    String controller = "conform-" + UUID.randomUUID().toString().substring(0, 8);
+    session = new SurfaceSession(settings, controller, message -> {});
   }
 
   SurfaceSession session() {
@@ -60,7 +54,7 @@ final class SurfaceProbe implements AutoCloseable {
     Ack ack =
         session
             .ask(command)
-            .orElseThrow(() -> new Violation("after " + what + ", " + session.noReplyMessage()));
+            .orElseThrow(() -> new Violation("after %s, %s", what, session.noReplyMessage()));
     require(
         ack.result().equals(result),
         "%s was answered \"%s\", not \"%s\"",
@@ -105,32 +99,22 @@ final class SurfaceProbe implements AutoCloseable {
     }
     ObjectNode last = commands().query(nextSeq());
     expect("a query", last, "ok");
-    return heard.stream()
-        .filter(message -> message.topic().equals(settings.topics().ack()))
+    return session.since(forgotten, settings.topics().ack()).stream()
         .map(SurfaceProbe::ack)
         .filter(
             ack ->
                 !ack.answers(last)
-                    && (ack.controller().isEmpty()
-                        || ack.controller().equals(commands().controller())))
+                    && List.of("", commands().controller()).contains(ack.controller()))
         .toList();
   }
 
   /** The first message on a topic, since the last {@link #forget}, that comes in time and fits. */
   Optional<Message> await(String topic, Duration timeout, Predicate<Message> fits) {
-    Deadline deadline = Deadline.after(timeout);
-    while (true) {
-      Optional<Message> found =
-          heard.stream().filter(message -> message.topic().equals(topic)).filter(fits).findFirst();
-      if (found.isPresent() || deadline.passed()) {
-        return found;
-      }
-      Deadline.after(Duration.ofMillis(2)).await();
-    }
+    return session.await(forgotten, topic, timeout, fits);
   }
 
   void forget() {
-    heard.clear();
+    forgotten = session.mark();
   }
 
   static void requireSame(String what, Ack before, Ack after) {
@@ -147,15 +131,9 @@ final class SurfaceProbe implements AutoCloseable {
     session.close();
   }
 
-  private void hear(Message message) {
-    while (message.payload().length <= Message.MAX_BYTES && !heard.offer(message)) {
-      heard.poll();
-    }
-  }
-
   private static Ack ack(Message message) {
     return Ack.parse(message.json())
-        .orElseThrow(() -> new Violation(Text.quote(message.text()) + " is no acknowledgement"));
+        .orElseThrow(() -> new Violation("%s is no acknowledgement", Text.quote(message.text())));
   }
 
   private static String state(Ack ack) {

@@ -4,13 +4,13 @@ import dev.mislab.base.Text;
 
 /** A device broke the rule under test. The message says what it did. */
 final class Violation extends RuntimeException {
-  Violation(String message) {
-    super(message);
+  Violation(String template, Object... values) {
+    super(Text.format(template, values));
   }
 
   static void require(boolean kept, String otherwise, Object... values) {
     if (!kept) {
-      throw new Violation(Text.format(otherwise, values));
+      throw new Violation(otherwise, values);
     }
   }
 }

@@ -12,14 +12,11 @@ import java.io.OutputStream;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.Arrays;
-import java.util.Objects;
+import java.util.Collections;
+import java.util.List;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
-import org.eclipse.paho.client.mqttv3.IMqttActionListener;
 import org.eclipse.paho.client.mqttv3.IMqttDeliveryToken;
 import org.eclipse.paho.client.mqttv3.IMqttToken;
 import org.eclipse.paho.client.mqttv3.MqttAsyncClient;
@@ -47,6 +44,7 @@ public final class BrokerLink implements AutoCloseable {
   private static final Duration LEAST_BROKER_TIMEOUT = Duration.ofSeconds(5);
 
   private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(1);
+  private static final Duration POLL = Duration.ofMillis(1);
 
   private final SurfaceSettings settings;
   private final Socket socket;
@@ -65,10 +63,7 @@ public final class BrokerLink implements AutoCloseable {
             return new NetworkModule[] {new OwnSocket()};
           }
         };
-    brokerTimeout =
-        settings.timeout().compareTo(LEAST_BROKER_TIMEOUT) > 0
-            ? settings.timeout()
-            : LEAST_BROKER_TIMEOUT;
+    brokerTimeout = Collections.max(List.of(settings.timeout(), LEAST_BROKER_TIMEOUT));
   }
 
   /** Connects. The broker publishes {@code will} if the link ends other than by {@link #close}. */
@@ -104,7 +99,8 @@ public final class BrokerLink implements AutoCloseable {
       throw BrokerFailures.explain(settings, e);
     }
     try {
-      link.connect(will, willQos);
+      link.await(link.brokerTimeout, () -> link.client.connect(link.options(will, willQos)));
+      link.connectingThread = null;
       return link;
     } catch (RuntimeException e) {
       link.drop();
@@ -122,9 +118,7 @@ public final class BrokerLink implements AutoCloseable {
   void subscribe(String... topics) {
     int[] qos = new int[topics.length];
     Arrays.fill(qos, QOS);
-    int[] granted =
-        await(brokerTimeout, start(done -> client.subscribe(topics, qos, null, done)))
-            .getGrantedQos();
+    int[] granted = await(brokerTimeout, () -> client.subscribe(topics, qos)).getGrantedQos();
     if (Arrays.stream(granted).anyMatch(code -> code == REFUSED_SUBSCRIPTION)) {
       throw new DeviceException(
           Recovery.NONE,
@@ -137,7 +131,7 @@ public final class BrokerLink implements AutoCloseable {
   /** Sends without waiting, and returns false if the connection is gone. */
   public boolean send(Message message) {
     try {
-      client.publish(message.topic(), message.payload(), QOS, message.retained());
+      publish(message);
       return true;
     } catch (MqttException e) {
       LOG.debug("could not publish to {}", message.topic(), e);
@@ -147,18 +141,18 @@ public final class BrokerLink implements AutoCloseable {
 
   /** Sends, and waits until the broker has the message. */
   public void deliver(Message message) {
-    deliver(message, brokerTimeout);
+    await(brokerTimeout, () -> publish(message));
   }
 
   /** Sends a last message if it can, and disconnects. */
   public void closeWith(Message last) {
-    quietly(() -> deliver(last, CLOSE_TIMEOUT));
+    quietly(() -> publish(last));
     close();
   }
 
   @Override
   public void close() {
-    quietly(() -> await(CLOSE_TIMEOUT, start(done -> client.disconnect(0, null, done))));
+    quietly(() -> client.disconnect(0));
     drop();
   }
 
@@ -176,27 +170,15 @@ public final class BrokerLink implements AutoCloseable {
    * Paho's connecting thread sleeps 100 ms after starting each of three others, and takes an
    * interrupt as a cue to look again. Waking it makes a connection 300 ms quicker.
    */
-  private void connect(Message will, int willQos) {
-    MqttConnectOptions options = options(will, willQos);
-    Deadline deadline = Deadline.after(brokerTimeout);
-    Completion completion = start(done -> client.connect(options, null, done));
-    while (!completion.future.isDone() && !deadline.passed()) {
-      Thread connecting = connectingThread;
-      if (connecting != null && connecting.getState() == Thread.State.TIMED_WAITING) {
-        connecting.interrupt();
-      }
-      Deadline.after(Duration.ofMillis(1)).await();
+  private void wakeConnectingThread() {
+    Thread connecting = connectingThread;
+    if (connecting != null && connecting.getState() == Thread.State.TIMED_WAITING) {
+      connecting.interrupt();
     }
-    await(Duration.ZERO, completion);
   }
 
-  private void deliver(Message message, Duration timeout) {
-    await(
-        timeout,
-        start(
-            done ->
-                client.publish(
-                    message.topic(), message.payload(), QOS, message.retained(), null, done)));
+  private IMqttToken publish(Message message) throws MqttException {
+    return client.publish(message.topic(), message.payload(), QOS, message.retained());
   }
 
   private MqttConnectOptions options(Message will, int willQos) {
@@ -214,32 +196,30 @@ public final class BrokerLink implements AutoCloseable {
     return options;
   }
 
-  private static Completion start(Action action) {
-    Completion completion = new Completion();
-    try {
-      action.start(completion);
-    } catch (MqttException e) {
-      completion.future.completeExceptionally(e);
-    }
-    return completion;
-  }
-
   /** Paho's own waits swallow interrupts. */
-  private IMqttToken await(Duration timeout, Completion completion) {
+  private IMqttToken await(Duration timeout, Action action) {
     try {
-      return completion.future.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
-    } catch (InterruptedException e) {
-      throw new StoppedException(e);
-    } catch (ExecutionException e) {
-      throw BrokerFailures.explain(settings, Objects.requireNonNullElse(e.getCause(), e));
-    } catch (TimeoutException e) {
+      Deadline deadline = Deadline.after(timeout);
+      IMqttToken token = action.start();
+      while (!token.isComplete() && token.getException() == null) {
+        if (deadline.passed()) {
+          throw new TimeoutException();
+        }
+        wakeConnectingThread();
+        Deadline.after(POLL).await();
+      }
+      if (token.getException() != null) {
+        throw token.getException();
+      }
+      return token;
+    } catch (MqttException | TimeoutException e) {
       throw BrokerFailures.explain(settings, e);
     }
   }
 
-  private static void quietly(Runnable step) {
+  private void quietly(Action step) {
     try {
-      step.run();
+      await(CLOSE_TIMEOUT, step);
     } catch (StoppedException e) {
       Thread.currentThread().interrupt();
     } catch (DeviceException e) {
@@ -279,21 +259,7 @@ public final class BrokerLink implements AutoCloseable {
   }
 
   private interface Action {
-    void start(IMqttActionListener done) throws MqttException;
-  }
-
-  private static final class Completion implements IMqttActionListener {
-    final CompletableFuture<IMqttToken> future = new CompletableFuture<>();
-
-    @Override
-    public void onSuccess(IMqttToken token) {
-      future.complete(token);
-    }
-
-    @Override
-    public void onFailure(IMqttToken token, Throwable failure) {
-      future.completeExceptionally(failure);
-    }
+    IMqttToken start() throws MqttException;
   }
 
   private record Callbacks(Consumer<Message> onMessage, Runnable onLost) implements MqttCallback {

@@ -5,20 +5,13 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Makes a controller the one that a surface obeys. The surface keeps the claim and the broker keeps
  * nothing, so no claim outlives its holder by more than one time-out.
  */
-public final class Claim {
-  private final SurfaceSession session;
-  private final SurfaceSettings settings;
-
-  public Claim(SurfaceSession session, SurfaceSettings settings) {
-    this.session = session;
-    this.settings = settings;
-  }
-
+public record Claim(SurfaceSession session, SurfaceSettings settings) {
   /**
    * Waits until nobody holds the surface or its holder has proved dead, and returns that holder.
    *
@@ -26,10 +19,11 @@ public final class Claim {
    */
   public String awaitVacancy(String holder) {
     Deadline deadline = Deadline.after(settings.timeout());
+    long start = session.mark();
     String current = holder;
     while (!holder.isEmpty() && current.equals(holder) && !deadline.passed()) {
       Optional<String> who = session.ping(holder);
-      if (who.isEmpty() && session.isCommanding(holder)) {
+      if (who.isEmpty() && isCommanding(holder, start)) {
         who = Optional.of("id " + holder);
       }
       if (who.isPresent()) {
@@ -59,6 +53,14 @@ public final class Claim {
     }
     session.startHeartbeat();
     return Optional.of(presenceDenied());
+  }
+
+  /**
+   * One answer from the surface is not enough, as it may be to a dead controller's last command.
+   */
+  private boolean isCommanding(String holder, long mark) {
+    Stream<Message> acks = session.since(mark, settings.topics().ack()).stream();
+    return acks.filter(m -> m.says("controller", holder) && m.says("holder", holder)).count() > 1;
   }
 
   private String presenceDenied() {

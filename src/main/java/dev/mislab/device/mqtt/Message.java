@@ -5,6 +5,8 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.mislab.base.Json;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
+import java.util.Optional;
 
 /**
  * One MQTT message.
@@ -30,6 +32,21 @@ public record Message(String topic, byte[] payload, boolean retained) {
     } catch (IOException e) {
       return MissingNode.getInstance();
     }
+  }
+
+  /** This message, with only enough of a payload that is too long to show that it is. */
+  Message cut() {
+    return new Message(
+        topic, Arrays.copyOf(payload, Math.min(payload.length, MAX_BYTES + 1)), retained);
+  }
+
+  /** What the broker had kept was not said to us, so this and {@link #ack} ignore it. */
+  boolean says(String field, String value) {
+    return !retained && json().path(field).asText().equals(value);
+  }
+
+  Optional<Ack> ack() {
+    return retained ? Optional.empty() : Ack.parse(json());
   }
 
   public String text() {

@@ -150,15 +150,11 @@ public final class MqttSurface implements Surface {
       throw settings.failure(
           Recovery.RECONNECT, "answers, but has not published its description; %s", CONFORM);
     }
+    String misfit = "does not describe itself as version %d of the protocol requires; %s";
     Description description =
         Description.parse(body.get())
             .orElseThrow(
-                () ->
-                    settings.failure(
-                        Recovery.NONE,
-                        "does not describe itself as version %d of the protocol requires; %s",
-                        Description.VERSION,
-                        CONFORM));
+                () -> settings.failure(Recovery.NONE, misfit, Description.VERSION, CONFORM));
     if (!description.size().equals(ms1) || description.phaseBits() != phaseBits) {
       throw settings.failure(
           Recovery.NONE,

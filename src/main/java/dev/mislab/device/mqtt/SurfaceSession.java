@@ -10,23 +10,29 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Predicate;
 
 /**
- * One controller's conversation with a surface, for as long as one connection lasts. It picks our
- * answers out of all that arrives, and tells other controllers that this one is alive.
+ * One controller's conversation with a surface, for as long as one connection lasts. It keeps the
+ * latest messages, picks our answers out of them, and tells other controllers that this one is
+ * alive.
  */
 public final class SurfaceSession implements AutoCloseable {
   private static final Duration POLL = Duration.ofMillis(100);
 
   /** The least wait for our own message, so that a busy broker is not taken to have denied it. */
   private static final Duration ECHO = Duration.ofSeconds(1);
+
+  private static final int MOST_MESSAGES = 2000;
 
   private final SurfaceSettings settings;
   private final Topics topics;
@@ -37,18 +43,15 @@ public final class SurfaceSession implements AutoCloseable {
       Executors.newSingleThreadScheduledExecutor(task -> Daemons.thread("surface-heartbeat", task));
   private int seq;
 
+  /** The mark at which the last command was sent. */
+  private long asked;
+
   // Shared with the link's thread, under this object's lock.
+  private final NavigableMap<Long, Message> heard = new TreeMap<>();
+  private long arrivals;
   private JsonNode description = MissingNode.getInstance();
   private JsonNode status = MissingNode.getInstance();
-  private JsonNode presence = MissingNode.getInstance();
-  private JsonNode awaited = MissingNode.getInstance();
-  private @Nullable Ack answer;
-  private @Nullable String unreadableAck;
   private boolean lost;
-  private boolean heardOwnPresence;
-  private boolean heardOwnCommand;
-  private String watched = "";
-  private int acksToWatched;
 
   /** Connects. The observer sees each message that arrives, on the link's thread. */
   public SurfaceSession(SurfaceSettings settings, String controller, Consumer<Message> observer) {
@@ -104,36 +107,52 @@ public final class SurfaceSession implements AutoCloseable {
   }
 
   /** The description from this boot. A retained one may be left from another device. */
-  public Optional<JsonNode> description(String boot) {
-    return await(
-        settings.timeout(),
-        () -> Optional.of(description).filter(body -> body.path("boot").asText().equals(boot)));
+  public synchronized Optional<JsonNode> description(String boot) {
+    Predicate<Message> latestFits = any -> description.path("boot").asText().equals(boot);
+    return await(0, topics.description(), settings.timeout(), latestFits).map(any -> description);
+  }
+
+  /** Marks the present, so as to look later at only what has arrived since. The start is 0. */
+  public synchronized long mark() {
+    return arrivals;
+  }
+
+  public synchronized List<Message> since(long mark, String topic) {
+    return heard.tailMap(mark).values().stream().filter(m -> m.topic().equals(topic)).toList();
+  }
+
+  /** The first message on a topic, since a mark, that comes in time and fits. */
+  public synchronized Optional<Message> await(
+      long mark, String topic, Duration timeout, Predicate<Message> fits) {
+    Deadline deadline = Deadline.after(timeout);
+    StoppedException.throwIfInterrupted();
+    try {
+      for (long from = mark; ; ) {
+        Optional<Message> found = since(from, topic).stream().filter(fits).findFirst();
+        if (found.isPresent() || deadline.passed()) {
+          return found;
+        }
+        if (lost) {
+          throw brokerLost();
+        }
+        from = arrivals;
+        TimeUnit.NANOSECONDS.timedWait(this, deadline.remainingNanos());
+      }
+    } catch (InterruptedException e) {
+      throw new StoppedException(e);
+    }
   }
 
   /** Asks once whether another controller is alive, and returns what it says it is. */
   Optional<String> ping(String controller) {
-    watch(controller);
     send(Message.of(topics.presence(), Json.object().put("ping", controller)));
-    return await(
-        POLL,
-        () ->
-            Optional.of(presence)
-                .filter(body -> body.path("alive").asText().equals(controller))
-                .map(body -> body.path("who").asText()));
-  }
-
-  /**
-   * Whether the surface has been answering a holder since it was first pinged. One answer is not
-   * enough, as it may be to a dead controller's last command.
-   */
-  synchronized boolean isCommanding(String holder) {
-    return watched.equals(holder) && acksToWatched > 1;
+    return await(0, topics.presence(), POLL, message -> message.says("alive", controller))
+        .map(answer -> answer.json().path("who").asText());
   }
 
   /** Whether the broker lets this controller both write and read {@code presence}. */
   boolean hasPresence() {
-    send(alive());
-    return comesBack(() -> heardOwnPresence);
+    return comesBack(alive(), "alive");
   }
 
   /**
@@ -160,10 +179,14 @@ public final class SurfaceSession implements AutoCloseable {
           "%s speaks version %d of the protocol, and this mislab version %d; update the older one",
           surface, version.asInt(), Description.VERSION);
     }
-    if (unreadableAck != null) {
+    Optional<Message> unreadable =
+        since(asked, topics.ack()).stream()
+            .filter(ack -> !ack.retained() && Ack.parse(ack.json()).isEmpty())
+            .reduce((earlier, later) -> later);
+    if (unreadable.isPresent()) {
       return Text.format(
           "%s answered %s, which does not fit surface-ack.schema.json; correct its firmware",
-          surface, Text.quote(unreadableAck));
+          surface, Text.quote(unreadable.get().text()));
     }
     if (!hasSignOfSurface()) {
       return "there is no sign of "
@@ -194,8 +217,7 @@ public final class SurfaceSession implements AutoCloseable {
     }
     // A broker acknowledges a message that its access list denies, and then drops it.
     link.subscribe(topics.command());
-    send(Message.of(topics.command(), commands.query(0)));
-    if (comesBack(() -> heardOwnCommand)) {
+    if (comesBack(Message.of(topics.command(), commands.query(0)), "controller")) {
       return Optional.empty();
     }
     return Optional.of(
@@ -206,86 +228,41 @@ public final class SurfaceSession implements AutoCloseable {
             settings.device(), settings.broker(), topics.command(), settings.device()));
   }
 
-  private boolean comesBack(Supplier<Boolean> heard) {
-    Duration timeout = settings.timeout().compareTo(ECHO) > 0 ? settings.timeout() : ECHO;
-    return await(timeout, () -> Optional.of(heard.get()).filter(yes -> yes)).isPresent();
+  /** Sends a message that names this controller in a field, and listens for it. */
+  private boolean comesBack(Message own, String field) {
+    send(own);
+    Duration timeout = Collections.max(List.of(settings.timeout(), ECHO));
+    return await(0, own.topic(), timeout, m -> m.says(field, commands.controller())).isPresent();
   }
 
   private synchronized boolean hasSignOfSurface() {
     return !description.isMissingNode() || !status.isMissingNode();
   }
 
-  private synchronized void watch(String holder) {
-    if (!watched.equals(holder)) {
-      watched = holder;
-      acksToWatched = 0;
-    }
-  }
-
   private Optional<Ack> ask(JsonNode command, Duration timeout) {
-    synchronized (this) {
-      awaited = command;
-      answer = null;
-      unreadableAck = null;
-    }
+    asked = mark();
     send(Message.of(topics.command(), command));
-    return await(timeout, () -> Optional.ofNullable(answer));
-  }
-
-  private synchronized <T> Optional<T> await(Duration timeout, Supplier<Optional<T>> look) {
-    Deadline deadline = Deadline.after(timeout);
-    StoppedException.throwIfInterrupted();
-    try {
-      while (look.get().isEmpty() && !deadline.passed()) {
-        if (lost) {
-          throw brokerLost();
-        }
-        TimeUnit.NANOSECONDS.timedWait(this, deadline.remainingNanos());
-      }
-      return look.get();
-    } catch (InterruptedException e) {
-      throw new StoppedException(e);
-    }
+    return await(
+            asked,
+            topics.ack(),
+            timeout,
+            m -> m.ack().filter(ack -> ack.answers(command)).isPresent())
+        .flatMap(Message::ack);
   }
 
   private synchronized void receive(Message message) {
     observer.accept(message);
-    JsonNode body = message.json();
+    heard.put(arrivals, message.cut());
+    heard.remove(arrivals++ - MOST_MESSAGES);
     if (message.topic().equals(topics.description())) {
-      description = body;
+      description = message.json();
     } else if (message.topic().equals(topics.status())) {
-      status = body;
-    } else if (message.retained()) {
-      return; // An answer that the broker had kept was not given to us.
-    } else if (message.topic().equals(topics.ack())) {
-      receiveAck(message, body);
-    } else if (message.topic().equals(topics.command())) {
-      heardOwnCommand |= body.path("controller").asText().equals(commands.controller());
-    } else {
-      receivePresence(body);
+      status = message.json();
+    } else if (message.topic().equals(topics.presence())
+        && message.says("ping", commands.controller())) {
+      link.send(alive());
     }
     notifyAll();
-  }
-
-  private void receiveAck(Message message, JsonNode body) {
-    Optional<Ack> ack = Ack.parse(body);
-    if (ack.isEmpty()) {
-      unreadableAck = message.text();
-    } else if (answer == null && ack.get().answers(awaited)) {
-      answer = ack.get();
-    } else if (ack.get().controller().equals(watched) && ack.get().holder().equals(watched)) {
-      acksToWatched++;
-    }
-  }
-
-  private void receivePresence(JsonNode body) {
-    if (body.path("ping").asText().equals(commands.controller())) {
-      link.send(alive());
-    } else if (body.path("alive").asText().equals(commands.controller())) {
-      heardOwnPresence = true;
-    } else if (body.has("alive")) {
-      presence = body;
-    }
   }
 
   private synchronized void lose() {

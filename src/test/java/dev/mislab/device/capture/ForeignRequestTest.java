@@ -30,9 +30,8 @@ class ForeignRequestTest {
     StreamSettings settings = new StreamSettings("test", 2, 1e3, Optional.empty(), Duration.ZERO);
     try (ZmqSource source =
             ZmqSource.subscribe("tcp://127.0.0.1:" + Programs.freePort(), settings);
-        CaptureServer open = CaptureServer.start(source, Optional.empty(), LOOPBACK);
-        CaptureServer locked =
-            CaptureServer.start(source, Optional.of(new Secret("t")), LOOPBACK)) {
+        CaptureServer open = new CaptureServer(source, Optional.empty(), LOOPBACK);
+        CaptureServer locked = new CaptureServer(source, Optional.of(new Secret("t")), LOOPBACK)) {
       assertGuarded(open.address());
       assertThat(status(locked.address(), "Host: sdr.example\r\nAuthorization: Bearer t"))
           .isEqualTo(200);

@@ -46,7 +46,7 @@ public final class RadioEmulator implements AutoCloseable {
       Supplier<RigState> heard = pipeline.isPresent() ? pipeline.get() : air;
       SampleSource source = new EmulatedSource(settings, frontEnd, heard, seed, timeScale, faults);
       server =
-          CaptureServer.start(
+          new CaptureServer(
               source, Secret.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE), address);
     } catch (RuntimeException e) {
       pipeline.ifPresent(DelayedAir::close);
