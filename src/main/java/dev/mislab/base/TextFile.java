@@ -80,11 +80,10 @@ public final class TextFile {
 
   private static void requireSmall(Path file, long bytes) {
     if (bytes > Limits.TEXT_FILE_BYTES) {
-      throw new InputException(
-          Text.format(
-              "%s is larger than the limit of %d MiB for a text file; check that it is the right"
-                  + " file",
-              file, Limits.TEXT_FILE_BYTES >> 20));
+      throw InputException.of(
+          "%s is larger than the limit of %d MiB for a text file; check that it is the right"
+              + " file",
+          file, Limits.TEXT_FILE_BYTES >> 20);
     }
   }
 

@@ -114,8 +114,8 @@ public final class CaptureServiceCommand extends BaseCommand {
     }
     double rateHz = recording.sampleRateHz().orElseGet(this::givenRateHz);
     if (sampleRateHz != null && sampleRateHz != rateHz) {
-      throw new InputException(
-          Text.format("%s was sampled at %.0f Hz; leave out --sample-rate-hz", file, rateHz));
+      throw InputException.of(
+          "%s was sampled at %.0f Hz; leave out --sample-rate-hz", file, rateHz);
     }
     String name = shortened("recording " + SigmfReader.metaFile(file).getFileName());
     return serve(
@@ -138,7 +138,7 @@ public final class CaptureServiceCommand extends BaseCommand {
 
   private static double within(String option, @Nullable Number value, long min, long max) {
     if (value == null || !(value.doubleValue() >= min && value.doubleValue() <= max)) {
-      throw new InputException(Text.format("give %s a value from %d to %d", option, min, max));
+      throw InputException.of("give %s a value from %d to %d", option, min, max);
     }
     return value.doubleValue();
   }

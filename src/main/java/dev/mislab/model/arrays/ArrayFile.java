@@ -24,6 +24,7 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
@@ -64,7 +65,11 @@ public final class ArrayFile {
   /** Opens a file. Its arrays are loaded when asked for, and nothing is held open. */
   public static ArrayFile read(Path file) {
     TextFile.requireFile(file);
-    return loaded(file, () -> ArrayFormat.open(file));
+    try {
+      return ArrayFormat.open(file);
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
   }
 
   /** Writes a file whole or not at all, in the format that its name ends with. */
@@ -102,34 +107,38 @@ public final class ArrayFile {
     if (named.isEmpty() && names.stream().anyMatch(this::has)) {
       return this;
     }
-    List<ArrayFile> found = structs().filter(part -> names.stream().anyMatch(part::has)).toList();
+    List<ArrayFile> found =
+        structs().stream().filter(part -> names.stream().anyMatch(part::has)).toList();
     String listed = quoted(found.stream().map(part -> part.struct), " and ");
     if (named.isEmpty() && found.size() > 1) {
-      throw problem(names.get(0), "is in the structs " + listed + "; " + remedy);
+      throw problem(names.get(0), "is in the structs %s; %s", listed, remedy);
     }
     Optional<ArrayFile> chosen =
         found.stream().filter(part -> named.orElse(part.struct).equals(part.struct)).findFirst();
     if (named.isPresent() && chosen.isEmpty()) {
-      throw new InputException(
-          Text.format(
-              "%s has no struct %s with a field %s; %s",
-              file,
-              Text.quote(named.get()),
-              names.get(0),
-              found.isEmpty() ? "leave out --struct" : "it is in " + listed));
+      throw InputException.of(
+          "%s has no struct %s with a field %s; %s",
+          file,
+          Text.quote(named.get()),
+          names.get(0),
+          found.isEmpty() ? "leave out --struct" : "it is in " + listed);
     }
     return chosen.orElse(this);
   }
 
   /** Those at every depth. */
-  private Stream<ArrayFile> structs() {
-    String prefix = struct.isEmpty() ? "" : struct + ".";
-    return variables.entrySet().stream()
-        .map(
-            each ->
-                new ArrayFile(
-                    file, matlab, prefix + each.getKey(), loaded(file, each.getValue().fields())))
-        .flatMap(inner -> Stream.concat(Stream.of(inner), inner.structs()));
+  private List<ArrayFile> structs() {
+    List<ArrayFile> structs = new ArrayList<>();
+    for (Map.Entry<String, Variable> each : variables.entrySet()) {
+      String path = (struct.isEmpty() ? "" : struct + ".") + each.getKey();
+      try {
+        structs.add(new ArrayFile(file, matlab, path, each.getValue().fields().load()));
+      } catch (IOException e) {
+        throw damaged(file, e);
+      }
+      structs.addAll(structs.get(structs.size() - 1).structs());
+    }
+    return structs;
   }
 
   /** MATLAB drops axes of length 1 from the end of a shape, and numbers grids by columns. */
@@ -146,22 +155,20 @@ public final class ArrayFile {
     return ifReadable(name, reason -> {});
   }
 
-  Optional<StoredArray> ifNumbers(String name) {
-    return ifReadable(name).filter(array -> array.kind() != Kind.TEXT);
-  }
-
   private Optional<StoredArray> ifReadable(String name, Consumer<String> refused) {
     Variable variable = variables.get(name);
-    return loaded(
-        file,
-        () -> {
-          try {
-            return variable == null ? Optional.empty() : Optional.of(variable.array().load());
-          } catch (InputException unsupported) {
-            refused.accept(String.valueOf(unsupported.getMessage()));
-            return Optional.empty();
-          }
-        });
+    try {
+      return variable == null ? Optional.empty() : Optional.of(variable.array().load());
+    } catch (InputException unsupported) {
+      refused.accept(String.valueOf(unsupported.getMessage()));
+      return Optional.empty();
+    } catch (IOException e) {
+      throw damaged(file, e);
+    }
+  }
+
+  Optional<StoredArray> ifNumbers(String name) {
+    return ifReadable(name).filter(array -> array.kind() != Kind.TEXT);
   }
 
   public ComplexMatrix matrix(String name) {
@@ -170,44 +177,21 @@ public final class ArrayFile {
 
   private ComplexMatrix matrix(String name, StoredArray stored) {
     StoredArray array = shaped(name, stored, 2, "a matrix");
-    int rows = array.shape()[0];
-    return ComplexMatrix.of(rows, array.shape()[1], (r, c) -> array.at(r + c * rows));
+    return array.slabs(array.shape()[0], array.shape()[1]).get(0);
   }
 
   /** Patterns: S x M for all positions, or S x M x U with a set for each. */
   public BySlab patterns(String name) {
     StoredArray array = finite(name);
-    if (array.shape().length != 3) {
-      return BySlab.shared(matrix(name, array));
-    }
-    int slots = array.shape()[0];
-    int elements = array.shape()[1];
-    return new BySlab(
-        IntStream.range(0, array.shape()[2])
-            .mapToObj(
-                u ->
-                    ComplexMatrix.of(
-                        slots, elements, (s, m) -> array.at(s + slots * (m + elements * u))))
-            .toList());
+    return array.shape().length == 3
+        ? new BySlab(array.slabs(array.shape()[0], array.shape()[1]))
+        : BySlab.shared(matrix(name, array));
   }
 
   /** An rx x tx x S x U array. */
   public Tensor tensor(String name) {
-    return tensor(shaped(name, finite(name), TENSOR_AXES, "rx x tx x slots x positions"));
-  }
-
-  static Tensor tensor(StoredArray array) {
-    int[] shape = array.shape();
-    Tensor y = new Tensor(shape[0], shape[1], shape[2], shape[3]);
-    int index = 0;
-    for (int u = 0; u < y.positions(); u++) {
-      for (int s = 0; s < y.slots(); s++) {
-        for (int pair = 0; pair < y.rx() * y.tx(); pair++) {
-          y.slab(u).set(pair, s, array.at(index++));
-        }
-      }
-    }
-    return y;
+    StoredArray array = shaped(name, finite(name), TENSOR_AXES, "rx x tx x slots x positions");
+    return array.tensor(array.shape());
   }
 
   /** A list, row or column. */
@@ -253,8 +237,7 @@ public final class ArrayFile {
   public double[][] errorBars(String name, int rows, int columns) {
     StoredArray array = load(name);
     if (array.kind() == Kind.TEXT || array.count() != rows * columns) {
-      throw problem(
-          name, Text.format("must be %d x %d numbers; save the result again", rows, columns));
+      throw problem(name, "must be %d x %d numbers; save the result again", rows, columns);
     }
     double[][] bars = new double[rows][columns];
     for (int i = 0; i < array.count(); i++) {
@@ -316,28 +299,26 @@ public final class ArrayFile {
     int count = frequenciesHz().length;
     Map<String, StoredArray> stacks =
         names.stream().filter(this::has).collect(Collectors.toMap(name -> name, this::load));
-    return IntStream.range(0, count)
-        .mapToObj(
-            f -> {
-              Map<String, Variable> parts = new LinkedHashMap<>(variables);
-              stacks.forEach(
-                  (name, stack) -> parts.put(name, Variable.of(() -> stack.part(f, count))));
-              return new ArrayFile(file, matlab, struct, parts);
-            })
-        .toList();
+    List<ArrayFile> each = new ArrayList<>();
+    for (int f : IntStream.range(0, count).toArray()) {
+      Map<String, Variable> parts = new LinkedHashMap<>(variables);
+      stacks.forEach((name, stack) -> parts.put(name, Variable.of(() -> stack.part(f, count))));
+      each.add(new ArrayFile(file, matlab, struct, parts));
+    }
+    return each;
   }
 
   /** The table that the patterns of so many elements are made of, if the file has one. */
   public Optional<StateTable> stateTable(int elements) {
-    Optional<StateTable> table =
-        has(STATE_TABLE) ? Optional.of(new StateTable(matrix(STATE_TABLE))) : Optional.empty();
-    if (table
-        .filter(told -> told.responses().rows() != 1 && told.responses().rows() != elements)
-        .isPresent()) {
+    if (!has(STATE_TABLE)) {
+      return Optional.empty();
+    }
+    StateTable table = new StateTable(matrix(STATE_TABLE));
+    if (table.responses().rows() != 1 && table.responses().rows() != elements) {
       throw problem(
           STATE_TABLE, "must have one row, or one for each element, and a column for each state");
     }
-    return table;
+    return Optional.of(table);
   }
 
   /** Reads {@link NamedArrays#putStates}, if the file has them. */
@@ -366,12 +347,11 @@ public final class ArrayFile {
 
   /** The unit of patterns that a text names, if the file has that text. */
   Optional<PatternUnit> unit(String name) {
-    return Optional.of(name)
-        .filter(this::has)
-        .map(
-            present ->
-                PatternUnit.named(text(name))
-                    .orElseThrow(() -> problem(name, "must be gains, states, degrees or radians")));
+    Optional<PatternUnit> unit = has(name) ? PatternUnit.named(text(name)) : Optional.empty();
+    if (has(name) && unit.isEmpty()) {
+      throw problem(name, "must be gains, states, degrees or radians");
+    }
+    return unit;
   }
 
   /** Every array, for another file. Those that cannot be carried over are told to the listener. */
@@ -407,9 +387,9 @@ public final class ArrayFile {
     return load(name).kind() == Kind.TEXT;
   }
 
-  /** A refusal whose {@code message} follows the name of an array. */
-  InputException problem(String name, String message) {
-    return new InputException(file + ": " + name + " " + message);
+  /** A refusal whose text follows the name of an array. */
+  InputException problem(String name, String template, Object... values) {
+    return InputException.of("%s: %s %s", file, name, Text.format(template, values));
   }
 
   private StoredArray shaped(String name, StoredArray stored, int axes, String expected) {
@@ -417,9 +397,10 @@ public final class ArrayFile {
     if (array.shape().length != axes) {
       throw problem(
           name,
-          Text.format(
-              "is %s, but must be %s; give it %d axes, even those of length 1",
-              stored.describeShape(), expected, axes));
+          "is %s, but must be %s; give it %d axes, even those of length 1",
+          stored.describeShape(),
+          expected,
+          axes);
     }
     return array;
   }
@@ -445,10 +426,9 @@ public final class ArrayFile {
       if (!Double.isFinite(value.re()) || !Double.isFinite(value.im())) {
         throw problem(
             name,
-            Text.format(
-                "holds NaN or infinity, first at %s counted from 1; leave out or measure again"
-                    + " what is missing",
-                subscripts(array.shape(), i)));
+            "holds NaN or infinity, first at %s counted from 1; leave out or measure again"
+                + " what is missing",
+            subscripts(array.shape(), i));
       }
     }
     return array;
@@ -458,35 +438,27 @@ public final class ArrayFile {
     return ifReadable(
             name,
             reason -> {
-              throw problem(name, reason);
+              throw problem(name, "%s", reason);
             })
         .orElseThrow(() -> missing(name));
   }
 
   private InputException missing(String name) {
-    return new InputException(
-        Text.format(
-            "%s has no array named %s (it holds %s); save it under that name, in that letter case",
-            struct.isEmpty() ? file : "the struct " + Text.quote(struct) + " in " + file,
-            name,
-            variables.isEmpty() ? "none" : quoted(names().stream(), ", ")));
+    return InputException.of(
+        "%s has no array named %s (it holds %s); save it under that name, in that letter case",
+        struct.isEmpty() ? file : "the struct " + Text.quote(struct) + " in " + file,
+        name,
+        variables.isEmpty() ? "none" : quoted(names().stream(), ", "));
   }
 
   private static String quoted(Stream<String> names, String separator) {
     return names.limit(NAMES_SHOWN).map(Text::quote).collect(Collectors.joining(separator));
   }
 
-  private static <T> T loaded(Path file, Variable.Loader<T> loader) {
-    try {
-      return loader.load();
-    } catch (IOException e) {
-      String reason = e.getMessage() == null ? "it ends early" : e.getMessage();
-      throw new InputException(
-          Text.format(
-              "%s is damaged or cut short (%s); copy or save it again",
-              file, Text.printable(reason)),
-          e);
-    }
+  private static InputException damaged(Path file, IOException cause) {
+    String reason = Text.printable(Objects.requireNonNullElse(cause.getMessage(), "it ends early"));
+    return new InputException(
+        file + " is damaged or cut short (" + reason + "); copy or save it again", cause);
   }
 
   private static String subscripts(int[] shape, int index) {

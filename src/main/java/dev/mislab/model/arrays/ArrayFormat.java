@@ -45,7 +45,7 @@ final class ArrayFormat {
     if (start.startsWith("# Created by Octave") || start.startsWith("Octave-1-")) {
       return "is in one of Octave's own formats; " + SAVE_V7;
     }
-    if (start.startsWith(NpyHeader.MAGIC)) {
+    if (start.startsWith(NpyCodec.MAGIC)) {
       return "holds one array without a name; " + SAVE_NPZ;
     }
     if (start.startsWith("MATLAB") || start.isEmpty()) {

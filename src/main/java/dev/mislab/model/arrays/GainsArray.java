@@ -99,17 +99,17 @@ final class GainsArray {
     if (!c.areStates(states)) {
       throw arrays.problem(
           name,
-          Text.format(
-              "holds %s, but the states are the whole numbers from 0 to %d; number them from 0, and check --phase-bits",
-              c.range(), states - 1));
+          "holds %s, but the states are the whole numbers from 0 to %d; number them from 0, and check --phase-bits",
+          c.range(),
+          states - 1);
     }
     // Check snapshots may be too few to reach every state.
     if (name.equals("C") && c.areStates(states / 2.0)) {
       throw arrays.problem(
           name,
-          Text.format(
-              "holds %s, which may be half of %d states or all the states of fewer bits; correct --phase-bits, or save the phases in degrees",
-              c.range(), states));
+          "holds %s, which may be half of %d states or all the states of fewer bits; correct --phase-bits, or save the phases in degrees",
+          c.range(),
+          states);
     }
     return 2 * Math.PI / states;
   }

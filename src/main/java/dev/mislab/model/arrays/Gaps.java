@@ -37,62 +37,49 @@ record Gaps(List<Measurement> all, int[] slabs, int[] slots) {
 
   List<Measurement> rest() {
     Measurement whole = all.get(0);
+    BySlab patterns = select(whole.patterns(), slots);
+    int[] positions = Arrays.stream(slabs).map(u -> whole.positions()[u]).toArray();
+    int[] order =
+        Arrays.stream(whole.visitOrder())
+            .map(u -> Arrays.binarySearch(slabs, u))
+            .filter(u -> u >= 0)
+            .toArray();
     int[] complete = completeCheckSlots();
-    Measurement first =
-        new Measurement(
-            whole.geometry(),
-            select(whole.y(), slots),
-            select(whole.patterns(), slots),
-            Arrays.stream(slabs).map(u -> whole.positions()[u]).toArray(),
-            Arrays.stream(whole.visitOrder())
-                .map(u -> Arrays.binarySearch(slabs, u))
-                .filter(u -> u >= 0)
-                .toArray(),
-            whole.noiseVariance(),
-            whole
-                .checks()
-                .filter(checks -> complete.length > 0)
-                .map(
-                    checks ->
-                        new CheckSnapshots(
-                            select(checks.y(), complete), select(checks.patterns(), complete))));
-    return all.stream()
-        .map(
-            one ->
-                first.withSnapshots(
-                    select(one.y(), slots),
-                    first
-                        .checks()
-                        .flatMap(kept -> one.checks())
-                        .map(checks -> select(checks.y(), complete)),
-                    one.noiseVariance()))
-        .toList();
+    List<Measurement> rest = new ArrayList<>();
+    for (Measurement one : all) {
+      Optional<CheckSnapshots> checks =
+          one.checks()
+              .filter(own -> complete.length > 0)
+              .map(
+                  own ->
+                      new CheckSnapshots(
+                          select(own.y(), complete), select(own.patterns(), complete)));
+      Tensor y = select(one.y(), slots);
+      rest.add(
+          new Measurement(
+              one.geometry(), y, patterns, positions, order, one.noiseVariance(), checks));
+    }
+    return rest;
   }
 
-  List<Finding> findings() {
+  void addFindings(List<Finding> findings) {
     Measurement whole = all.get(0);
-    List<Finding> findings = new ArrayList<>();
-    leftOut("Y", slabs, whole.y().positions(), "last").ifPresent(findings::add);
-    leftOut("Y", slots, whole.y().slots(), "third").ifPresent(findings::add);
-    whole
-        .checks()
-        .flatMap(checks -> leftOut("Y_check", completeCheckSlots(), checks.y().slots(), "third"))
-        .ifPresent(findings::add);
-    return findings;
+    int checkSlots = whole.checks().map(checks -> checks.y().slots()).orElse(0);
+    leftOut("Y", slabs, whole.y().positions(), "last", findings);
+    leftOut("Y", slots, whole.y().slots(), "third", findings);
+    leftOut("Y_check", completeCheckSlots(), checkSlots, "third", findings);
   }
 
-  private static Optional<Finding> leftOut(String name, int[] kept, int all, String axis) {
-    return IntStream.range(0, all)
-        .filter(i -> Arrays.binarySearch(kept, i) < 0)
-        .boxed()
-        .findFirst()
-        .map(
-            first ->
-                Finding.warning(
-                    "missing_snapshots",
-                    Text.format(
-                        "%s is NaN or zero at %d of the %d indices of its %s axis, first at %d counted from 1; those were left out",
-                        name, all - kept.length, all, axis, first + 1)));
+  private static void leftOut(String name, int[] kept, int all, String axis, List<Finding> into) {
+    int first = Arrays.mismatch(kept, IntStream.range(0, all).toArray());
+    if (first >= 0) {
+      into.add(
+          Finding.warning(
+              "missing_snapshots",
+              Text.format(
+                  "%s is NaN or zero at %d of the %d indices of its %s axis, first at %d counted from 1; those were left out",
+                  name, all - kept.length, all, axis, first + 1)));
+    }
   }
 
   private int[] completeCheckSlots() {

@@ -190,9 +190,9 @@ final class MatlabReader implements Closeable {
   private StoredArray numbers(Tag tag, int[] shape) throws IOException {
     require(tag.type >= 0 && tag.type < NUMBERS.size() && !NUMBERS.get(tag.type).equals("-"));
     String type = NUMBERS.get(tag.type);
-    NpyHeader header = new NpyHeader(order, type.charAt(0), type.charAt(1) - '0', true, shape);
-    StoredArray values = NpyCodec.readValues(in, header, tag.bytes);
-    require((long) values.count() * header.size() == tag.bytes);
+    NumberType stored = new NumberType(order, type.charAt(0), type.charAt(1) - '0');
+    StoredArray values = stored.read(in, shape, tag.bytes);
+    require((long) values.count() * stored.size() == tag.bytes);
     position += tag.bytes;
     skipTo(tag.end);
     return values;

@@ -117,10 +117,7 @@ public record MeasurementFile(
     }
     measurement.checks().ifPresent(checks -> arrays.put("C_check", checks.patterns()));
     if (GainsArray.needsUnit(measurement.patterns())
-        || measurement
-            .checks()
-            .filter(checks -> GainsArray.needsUnit(checks.patterns()))
-            .isPresent()) {
+        || measurement.checks().stream().anyMatch(own -> GainsArray.needsUnit(own.patterns()))) {
       arrays.put(GainsArray.UNIT_ARRAY, "gains");
     }
     response.ifPresent(d -> arrays.put("D", d));

@@ -61,7 +61,7 @@ final class MeasurementReader {
       all.add(atFrequency(whole, each.get(f), frequenciesHz[f]));
     }
     Gaps gaps = Gaps.of(all);
-    findings.addAll(gaps.findings());
+    gaps.addFindings(findings);
     noteNumbering(whole.geometry());
     if (arrays.isString(Notes.KEY)) {
       findings.add(
@@ -157,9 +157,13 @@ final class MeasurementReader {
     if (Math.max(y.rx(), y.tx()) > Limits.ANTENNAS || y.slots() > Limits.SLOTS) {
       throw arrays.problem(
           name,
-          Text.format(
-              "is %d x %d x %d x %d, past the limits of %d antennas and %d slots; its axes must be rx x tx x slots x positions",
-              y.rx(), y.tx(), y.slots(), y.positions(), Limits.ANTENNAS, Limits.SLOTS));
+          "is %d x %d x %d x %d, past the limits of %d antennas and %d slots; its axes must be rx x tx x slots x positions",
+          y.rx(),
+          y.tx(),
+          y.slots(),
+          y.positions(),
+          Limits.ANTENNAS,
+          Limits.SLOTS);
     }
     return y;
   }
@@ -188,8 +192,7 @@ final class MeasurementReader {
     }
     GridSize recorded = recordedLayer(name);
     if (given.isPresent() && !given.get().equals(recorded)) {
-      throw arrays.problem(
-          name, Text.format("is %s, not %s; leave out --%s", recorded, given.get(), name));
+      throw arrays.problem(name, "is %s, not %s; leave out --%s", recorded, given.get(), name);
     }
     return recorded;
   }

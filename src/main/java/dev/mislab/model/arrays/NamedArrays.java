@@ -17,7 +17,6 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -39,39 +38,18 @@ public final class NamedArrays {
   }
 
   public NamedArrays put(String name, ComplexMatrix matrix) {
-    int rows = matrix.rows();
-    return put(
-        name,
-        new StoredArray(
-            Kind.COMPLEX,
-            new int[] {rows, matrix.columns()},
-            i -> matrix.re(i % rows)[i / rows],
-            i -> matrix.im(i % rows)[i / rows]));
+    return put(name, StoredArray.of(List.of(matrix), matrix.rows(), matrix.columns()));
   }
 
   /** As S x M x U, even if there is only one slab. */
   public NamedArrays put(String name, BySlab matrices) {
-    int rows = matrices.at(0).rows();
-    int slab = rows * matrices.at(0).columns();
-    return put(
-        name,
-        new StoredArray(
-            Kind.COMPLEX,
-            new int[] {rows, slab / rows, matrices.matrices().size()},
-            i -> matrices.at(i / slab).re(i % rows)[i % slab / rows],
-            i -> matrices.at(i / slab).im(i % rows)[i % slab / rows]));
+    List<ComplexMatrix> all = matrices.matrices();
+    return put(name, StoredArray.of(all, all.get(0).rows(), all.get(0).columns(), all.size()));
   }
 
   public NamedArrays put(String name, Tensor y) {
-    int pairs = y.rx() * y.tx();
-    int slab = pairs * y.slots();
-    return put(
-        name,
-        new StoredArray(
-            Kind.COMPLEX,
-            new int[] {y.rx(), y.tx(), y.slots(), y.positions()},
-            i -> y.slab(i / slab).re(i % pairs)[i % slab / pairs],
-            i -> y.slab(i / slab).im(i % pairs)[i % slab / pairs]));
+    List<ComplexMatrix> slabs = IntStream.range(0, y.positions()).mapToObj(y::slab).toList();
+    return put(name, StoredArray.of(slabs, y.rx(), y.tx(), y.slots(), y.positions()));
   }
 
   public NamedArrays put(String name, List<Complex> values) {
@@ -117,10 +95,7 @@ public final class NamedArrays {
    */
   public NamedArrays putByFrequency(double[] frequenciesHz, List<NamedArrays> each) {
     for (String name : each.get(0).names()) {
-      put(
-          name,
-          StoredArray.stack(
-              each.stream().map(one -> Objects.requireNonNull(one.arrays.get(name))).toList()));
+      put(name, StoredArray.stack(each.stream().map(one -> one.arrays.get(name)).toList()));
     }
     return put(ArrayFile.FREQUENCIES, frequenciesHz);
   }

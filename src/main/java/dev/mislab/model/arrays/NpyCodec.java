@@ -1,6 +1,9 @@
 package dev.mislab.model.arrays;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import java.io.DataInputStream;
 import java.io.IOException;
@@ -8,172 +11,129 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.charset.Charset;
 import java.util.Arrays;
 import java.util.function.DoubleConsumer;
-import java.util.function.IntSupplier;
-import java.util.function.ToDoubleFunction;
-import java.util.stream.IntStream;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
-/** One array as a {@code .npy} stream. */
+/** One array as a {@code .npy} stream, as {@code numpy.lib.format} specifies it. */
 final class NpyCodec {
+  static final String MAGIC = "\u0093NUMPY";
+
+  private static final int MAX_HEADER_BYTES = 1 << 16;
+  private static final int ALIGNMENT = 64;
+  private static final Pattern TYPE = field("descr", "['\"]([<>|=]?)([a-zA-Z])([0-9]{0,6})['\"]");
+  private static final Pattern ANY_TYPE = field("descr", "\\[|['\"][<>][mM]8\\[");
+  private static final Pattern ORDER = field("fortran_order", "(True|False)");
+  private static final Pattern SHAPE = field("shape", "\\(([0-9L, ]{0,400})\\)");
+  private static final Pattern LENGTH = Pattern.compile("[0-9]+");
+
   private static final int CHUNK_VALUES = 4096;
-  private static final Charset UTF_32LE = Charset.forName("UTF-32LE");
-  private static final Charset UTF_32BE = Charset.forName("UTF-32BE");
 
   private NpyCodec() {}
 
   /** Reads an array from a stream that is known to hold {@code streamBytes}. */
   static StoredArray read(InputStream stream, long streamBytes) throws IOException {
     DataInputStream in = new DataInputStream(stream);
-    NpyHeader header = NpyHeader.read(in);
-    if (header.type() == 'U' && Arrays.stream(header.shape()).allMatch(length -> length == 1)) {
-      Charset charset = header.order().equals(ByteOrder.BIG_ENDIAN) ? UTF_32BE : UTF_32LE;
-      String text = new String(in.readNBytes(4 * header.size()), charset);
+    String header = dictionary(in);
+    if (ANY_TYPE.matcher(header).find()) {
+      throw new InputException("holds records or dates; save it as a plain array of numbers");
+    }
+    Matcher type = find(TYPE, header);
+    boolean bigEndian = type.group(1).equals(">");
+    int size = Integer.parseInt("0" + type.group(3));
+    Stream<MatchResult> lengths = LENGTH.matcher(find(SHAPE, header).group(1)).results();
+    boolean fortranOrder = find(ORDER, header).group(1).equals("True");
+    int[] shape =
+        StoredArray.checkedShape(
+            lengths.mapToLong(n -> (long) Double.parseDouble(n.group())).toArray());
+    if (type.group(2).equals("U") && Arrays.stream(shape).allMatch(length -> length == 1)) {
+      String text = new String(in.readNBytes(4 * size), bigEndian ? "UTF-32BE" : "UTF-32LE");
       return StoredArray.text(text.replace("\0", ""));
     }
-    return readValues(in, header, streamBytes);
-  }
-
-  /** The numbers that follow a header, of which there is room for {@code streamBytes}. */
-  static StoredArray readValues(DataInputStream in, NpyHeader header, long streamBytes)
-      throws IOException {
-    int count = Arrays.stream(header.shape()).reduce(1, Math::multiplyExact);
-    ToDoubleFunction<ByteBuffer> decoder = decoder(header);
-    if ((long) count * header.size() > streamBytes) {
-      throw new IOException("it holds fewer values than its shape needs");
-    }
-    boolean complex = header.type() == 'c';
-    double[] re = new double[count];
-    double[] im = new double[complex ? count : 0];
-    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_VALUES * header.size()).order(header.order());
-    IntSupplier indices = new StorageOrder(header);
-    for (int done = 0; done < count; done++) {
-      if (done % CHUNK_VALUES == 0) {
-        in.readFully(chunk.array(), 0, Math.min(CHUNK_VALUES, count - done) * header.size());
-        chunk.clear();
-      }
-      int index = indices.getAsInt();
-      re[index] = decoder.applyAsDouble(chunk);
-      if (complex) {
-        im[index] = decoder.applyAsDouble(chunk);
-      }
-    }
-    return switch (header.type()) {
-      case 'c' -> new StoredArray(Kind.COMPLEX, header.shape(), i -> re[i], i -> im[i]);
-      case 'f' -> StoredArray.real(Kind.REAL, i -> re[i], header.shape());
-      case 'b' -> StoredArray.real(Kind.BOOLEAN, i -> re[i], header.shape());
-      default -> StoredArray.real(Kind.INTEGER, i -> re[i], header.shape());
-    };
+    ByteOrder order = bigEndian ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
+    NumberType numbers = new NumberType(order, type.group(2).charAt(0), size);
+    return fortranOrder
+        ? numbers.read(in, shape, streamBytes)
+        : numbers.read(in, StoredArray.reversed(shape), streamBytes).transposed();
   }
 
   /** Writes an array in C order, which every reader of the format knows. */
   static void write(StoredArray array, boolean single, OutputStream out) throws IOException {
     if (array.kind() == Kind.TEXT) {
-      byte[] text = array.asText().getBytes(UTF_32LE);
+      byte[] text = array.asText().getBytes("UTF-32LE");
       int characters = Math.max(1, text.length / 4);
-      out.write(header('U', characters, new int[0]).toBytes());
+      out.write(header("U" + characters));
       out.write(Arrays.copyOf(text, 4 * characters));
       return;
     }
-    NpyHeader header =
+    String type =
         switch (array.kind()) {
-          case COMPLEX -> header('c', single ? 8 : 16, array.shape());
-          case INTEGER -> header('i', 8, array.shape());
-          case BOOLEAN -> header('b', 1, array.shape());
-          default -> header('f', single ? 4 : 8, array.shape());
+          case COMPLEX -> single ? "c8" : "c16";
+          case INTEGER -> "i8";
+          case BOOLEAN -> "b1";
+          default -> single ? "f4" : "f8";
         };
-    out.write(header.toBytes());
-    writeValues(array, header, out);
-  }
-
-  private static NpyHeader header(char type, int size, int[] shape) {
-    return new NpyHeader(ByteOrder.LITTLE_ENDIAN, type, size, false, shape);
-  }
-
-  private static void writeValues(StoredArray array, NpyHeader header, OutputStream out)
-      throws IOException {
-    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_VALUES * header.size()).order(header.order());
-    DoubleConsumer real =
-        header.typeName().matches("c8|f4") ? x -> chunk.putFloat((float) x) : chunk::putDouble;
-    IntSupplier indices = new StorageOrder(header);
-    for (int left = array.count(); left > 0; left--) {
-      int index = indices.getAsInt();
-      double re = array.re().applyAsDouble(index);
-      switch (array.kind()) {
-        case COMPLEX -> {
-          real.accept(re);
-          real.accept(array.im().applyAsDouble(index));
-        }
-        case INTEGER -> chunk.putLong((long) re);
-        case BOOLEAN -> chunk.put((byte) re);
-        default -> real.accept(re);
+    out.write(header(type, array.shape()));
+    ByteBuffer chunk = ByteBuffer.allocate(CHUNK_VALUES * 16).order(ByteOrder.LITTLE_ENDIAN);
+    DoubleConsumer put =
+        switch (type) {
+          case "c8", "f4" -> x -> chunk.putFloat((float) x);
+          case "i8" -> x -> chunk.putLong((long) x);
+          case "b1" -> x -> chunk.put((byte) x);
+          default -> chunk::putDouble;
+        };
+    StoredArray inOrder = array.transposed();
+    for (int i = 0, count = array.count(); i < count; i++) {
+      put.accept(inOrder.re().applyAsDouble(i));
+      if (array.kind() == Kind.COMPLEX) {
+        put.accept(inOrder.im().applyAsDouble(i));
       }
-      if (!chunk.hasRemaining() || left == 1) {
+      if (!chunk.hasRemaining() || i == count - 1) {
         out.write(chunk.array(), 0, chunk.position());
         chunk.clear();
       }
     }
   }
 
-  /** What takes the next real number, or part of a complex one, from a buffer. */
-  private static ToDoubleFunction<ByteBuffer> decoder(NpyHeader header) {
-    if (header.type() == 'O') {
-      throw new InputException(
-          "holds pickled Python objects, which are never loaded; save it as an array of numbers,"
-              + " as with np.asarray(x, dtype=complex)");
-    }
-    return switch (header.typeName()) {
-      case "c16", "f8" -> ByteBuffer::getDouble;
-      case "c8", "f4" -> ByteBuffer::getFloat;
-      case "i8" -> bytes -> (double) bytes.getLong();
-      case "i4" -> ByteBuffer::getInt;
-      case "i2" -> ByteBuffer::getShort;
-      case "i1", "b1" -> ByteBuffer::get;
-      case "u8" -> bytes -> unsigned(bytes.getLong());
-      case "u4" -> bytes -> (double) Integer.toUnsignedLong(bytes.getInt());
-      case "u2" -> bytes -> Short.toUnsignedInt(bytes.getShort());
-      case "u1" -> bytes -> Byte.toUnsignedInt(bytes.get());
-      default ->
-          throw new InputException(
-              "has the NumPy type " + header.typeName() + "; convert it with .astype(complex)");
-    };
+  /** In version 1.0. */
+  private static byte[] header(String type, int... shape) {
+    String lengths = Arrays.stream(shape).mapToObj(n -> n + ",").collect(Collectors.joining(" "));
+    String text =
+        Text.format("{'descr': '<%s', 'fortran_order': False, 'shape': (%s), }", type, lengths);
+    int preamble = MAGIC.length() + 4;
+    text += " ".repeat(Math.floorMod(-(preamble + text.length() + 1), ALIGNMENT)) + "\n";
+    char[] versionAndLength = {1, 0, (char) (text.length() % 256), (char) (text.length() / 256)};
+    return (MAGIC + new String(versionAndLength) + text).getBytes(ISO_8859_1);
   }
 
-  private static double unsigned(long value) {
-    return value < 0 ? value + 0x1p64 : (double) value;
+  private static String dictionary(DataInputStream in) throws IOException {
+    if (!new String(in.readNBytes(MAGIC.length()), ISO_8859_1).equals(MAGIC)) {
+      throw new IOException("it is not a NumPy array");
+    }
+    int majorVersion = in.readUnsignedShort() >> 8;
+    int length =
+        majorVersion == 1
+            ? Short.toUnsignedInt(Short.reverseBytes(in.readShort()))
+            : Integer.reverseBytes(in.readInt());
+    if (majorVersion < 1 || majorVersion > 3 || length < 0 || length > MAX_HEADER_BYTES) {
+      throw new IOException("its header cannot be read");
+    }
+    return new String(in.readNBytes(length), ISO_8859_1);
   }
 
-  /** The indices of a {@link StoredArray}, in the order in which a stream holds their values. */
-  private static final class StorageOrder implements IntSupplier {
-    private final int[] shape;
-    private final int[] fastestFirst;
-    private final int[] strides;
-    private final int[] counters;
-    private int next;
-
-    StorageOrder(NpyHeader header) {
-      shape = header.shape();
-      int axes = shape.length;
-      fastestFirst =
-          IntStream.range(0, axes).map(i -> header.fortranOrder() ? i : axes - 1 - i).toArray();
-      counters = new int[axes];
-      strides = new int[axes];
-      Arrays.setAll(strides, axis -> axis == 0 ? 1 : strides[axis - 1] * shape[axis - 1]);
+  private static Matcher find(Pattern field, String text) throws IOException {
+    Matcher matcher = field.matcher(text);
+    if (!matcher.find()) {
+      throw new IOException("its header cannot be read");
     }
+    return matcher;
+  }
 
-    @Override
-    public int getAsInt() {
-      int current = next;
-      for (int axis : fastestFirst) {
-        next += strides[axis];
-        if (++counters[axis] < shape[axis]) {
-          break;
-        }
-        next -= strides[axis] * shape[axis];
-        counters[axis] = 0;
-      }
-      return current;
-    }
+  private static Pattern field(String key, String value) {
+    return Pattern.compile("['\"]" + key + "['\"]\\s*:\\s*(?:" + value + ")");
   }
 }

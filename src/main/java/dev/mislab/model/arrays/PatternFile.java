@@ -53,15 +53,14 @@ public final class PatternFile {
       }
     }
     if (names.size() != 1) {
-      throw new InputException(
-          Text.format(
-              "%s has %s; save only the codebook, or name it patterns",
-              file,
-              names.isEmpty()
-                  ? "no array that suits an MS1 of " + ms1
-                  : Text.format(
-                      "several arrays that may be the codebook, such as %s and %s",
-                      Text.quote(names.get(0)), Text.quote(names.get(1)))));
+      throw InputException.of(
+          "%s has %s; save only the codebook, or name it patterns",
+          file,
+          names.isEmpty()
+              ? "no array that suits an MS1 of " + ms1
+              : Text.format(
+                  "several arrays that may be the codebook, such as %s and %s",
+                  Text.quote(names.get(0)), Text.quote(names.get(1))));
     }
     name = names.get(0);
     if (found.isEmpty()) {
@@ -240,6 +239,6 @@ public final class PatternFile {
   }
 
   private InputException problem(String template, Object... values) {
-    return arrays.problem(Text.printable(name), Text.format(template, values));
+    return arrays.problem(Text.printable(name), template, values);
   }
 }

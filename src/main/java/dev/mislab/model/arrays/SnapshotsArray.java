@@ -13,13 +13,7 @@ final class SnapshotsArray {
   /** A snapshot with a NaN or an infinity in it becomes all zero, which marks it as missing. */
   static Tensor read(ArrayFile arrays, String name, int slots, int positions) {
     StoredArray stored = arrays.anyNumbers(name);
-    Tensor y =
-        ArrayFile.tensor(
-            new StoredArray(
-                stored.kind(),
-                shape(arrays, name, stored, slots, positions),
-                stored.re(),
-                stored.im()));
+    Tensor y = stored.tensor(shape(arrays, name, stored, slots, positions));
     boolean real = true;
     boolean empty = true;
     for (int u = 0; u < y.positions(); u++) {
@@ -71,30 +65,24 @@ final class SnapshotsArray {
         || !Arrays.equals(axes, antennas, axes.length, last, 0, last.length)) {
       throw arrays.problem(
           name,
-          Text.format(
-              "is %s, but must be rx x tx x slots x positions, with the %s of C and %s%s",
-              stored.describeShape(),
-              Text.count(slots, "slot"),
-              Text.count(positions, "position"),
-              positions > 1 && axes.length > 0 && axes[axes.length - 1] == slots
-                  ? "; for a surface with no MS2, give --ms2 none"
-                  : arrays.has(ArrayFile.FREQUENCIES)
-                      ? ", at each frequency"
-                      : "; if it has an axis of frequencies, put that last and add frequencies_hz"));
+          "is %s, but must be rx x tx x slots x positions, with the %s of C and %s%s",
+          stored.describeShape(),
+          Text.count(slots, "slot"),
+          Text.count(positions, "position"),
+          positions > 1 && axes.length > 0 && axes[axes.length - 1] == slots
+              ? "; for a surface with no MS2, give --ms2 none"
+              : arrays.has(ArrayFile.FREQUENCIES)
+                  ? ", at each frequency"
+                  : "; if it has an axis of frequencies, put that last and add frequencies_hz");
     }
     if (antennas == 1) {
       throw arrays.problem(
           name,
-          Text.format(
-              "is %s, which may be %d receive antennas and one to transmit, or the reverse; reshape it to %d x 1 x %d x %d or to 1 x %d x %d x %d",
-              stored.describeShape(),
-              axes[0],
-              axes[0],
-              slots,
-              positions,
-              axes[0],
-              slots,
-              positions));
+          "is %s, which may be %d receive antennas and one to transmit, or the reverse; reshape it to %2$d x 1 x %3$d x %4$d or to 1 x %2$d x %3$d x %4$d",
+          stored.describeShape(),
+          axes[0],
+          slots,
+          positions);
     }
     return antennas == 0
         ? new int[] {1, 1, slots, positions}

@@ -2,11 +2,13 @@ package dev.mislab.model.arrays;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
-import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
+import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Tensor;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -32,14 +34,66 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
     return real(Kind.TEXT, text::charAt, text.length());
   }
 
+  /** Matrices of one size, each taken column by column. */
+  static StoredArray of(List<ComplexMatrix> slabs, int... shape) {
+    int rows = slabs.get(0).rows();
+    int each = rows * slabs.get(0).columns();
+    return new StoredArray(
+        Kind.COMPLEX,
+        shape,
+        i -> slabs.get(i / each).re(i % rows)[i % each / rows],
+        i -> slabs.get(i / each).im(i % rows)[i % each / rows]);
+  }
+
+  /** The reverse of {@link #of}. */
+  List<ComplexMatrix> slabs(int rows, int columns) {
+    return IntStream.range(0, count() / rows / columns)
+        .mapToObj(u -> ComplexMatrix.of(rows, columns, (r, c) -> at(r + rows * (c + columns * u))))
+        .toList();
+  }
+
+  /** As rx x tx x S x U, which must be as many entries. */
+  Tensor tensor(int[] axes) {
+    Tensor y = new Tensor(axes[0], axes[1], axes[2], axes[3]);
+    int pairs = y.rx() * y.tx();
+    for (int i = 0, count = count(); i < count; i++) {
+      y.slab(i / pairs / y.slots()).set(i % pairs, i / pairs % y.slots(), at(i));
+    }
+    return y;
+  }
+
+  /** The same array with its axes in reverse, which turns C order into this one and back. */
+  StoredArray transposed() {
+    IntUnaryOperator source =
+        i -> {
+          int index = 0;
+          for (int axis = shape.length - 1, rest = i; axis >= 0; rest /= shape[axis--]) {
+            index = index * shape[axis] + rest % shape[axis];
+          }
+          return index;
+        };
+    return view(reversed(shape), source);
+  }
+
+  static int[] reversed(int[] shape) {
+    return IntStream.range(0, shape.length).map(axis -> shape[shape.length - 1 - axis]).toArray();
+  }
+
+  private StoredArray view(int[] axes, IntUnaryOperator source) {
+    return new StoredArray(
+        kind,
+        axes,
+        i -> re.applyAsDouble(source.applyAsInt(i)),
+        i -> im.applyAsDouble(source.applyAsInt(i)));
+  }
+
   /** The shape that a file declares, if it is within the limit. */
   static int[] checkedShape(long[] shape) {
     double entries = Arrays.stream(shape).asDoubleStream().reduce(1, (a, b) -> a * Math.max(b, 1));
     if (entries > Limits.TENSOR_ENTRIES) {
-      throw new InputException(
-          Text.format(
-              "is %s, past the limit of %d entries; keep fewer positions, slots or antennas",
-              describe(shape), Limits.TENSOR_ENTRIES));
+      throw InputException.of(
+          "is %s, past the limit of %d entries; keep fewer positions, slots or antennas",
+          describe(shape), Limits.TENSOR_ENTRIES);
     }
     return Arrays.stream(shape).mapToInt(Math::toIntExact).toArray();
   }
@@ -115,16 +169,11 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
     int last = shape.length == 2 && shape[1] == 1 && count > 1 ? 0 : shape.length - 1;
     boolean hasAxis = last >= 0 && shape[last] == count;
     if (!hasAxis && count > 1) {
-      throw new InputException(
-          Text.format(
-              "is %s, but its last axis must be the %d values of frequencies_hz",
-              describeShape(), count));
+      throw InputException.of(
+          "is %s, but its last axis must be the %d values of frequencies_hz",
+          describeShape(), count);
     }
     int first = index * (count() / count);
-    return new StoredArray(
-        kind,
-        hasAxis ? Arrays.copyOf(shape, last) : shape,
-        i -> re.applyAsDouble(first + i),
-        i -> im.applyAsDouble(first + i));
+    return view(hasAxis ? Arrays.copyOf(shape, last) : shape, i -> first + i);
   }
 }

@@ -8,6 +8,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.base.TextFile;
 import dev.mislab.math.IqBlock;
+import dev.mislab.model.arrays.NumberType;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -20,7 +21,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** A SigMF recording of complex samples, read a block at a time. */
@@ -202,12 +202,11 @@ public final class SigmfReader {
   }
 
   private InputException mismatch(String observed) {
-    return new InputException(
-        Text.format(
-            "the datatype %s with %s does not match the size of the data file: %s;"
-                + " correct core:datatype, core:num_channels or core:header_bytes, or copy the"
-                + " data file again",
-            datatype.name(), Text.count(channels, "channel"), observed));
+    return InputException.of(
+        "the datatype %s with %s does not match the size of the data file: %s;"
+            + " correct core:datatype, core:num_channels or core:header_bytes, or copy the"
+            + " data file again",
+        datatype.name(), Text.count(channels, "channel"), observed);
   }
 
   private static long start(JsonNode entry) {
@@ -236,59 +235,42 @@ public final class SigmfReader {
   }
 
   /** A complex SigMF datatype. Integers are scaled so that full scale is 1. */
-  private record Datatype(String name, char kind, int bits, ByteOrder order) {
+  private record Datatype(String name, NumberType part) {
     // Stricter than the schema, which lets the byte order be left out.
     private static final Pattern NAME =
         Pattern.compile("[rc]((f32|f64|i32|i16|u32|u16)_(le|be)|[iu]8)");
 
     static Datatype parse(String name) {
-      Matcher matcher = NAME.matcher(name);
-      if (!matcher.matches()) {
-        throw new InputException(
-            "core:datatype "
-                + Text.quote(name)
-                + " is not a SigMF datatype; write it in full, as cf32_le, ci16_le or cu8");
+      if (!NAME.matcher(name).matches()) {
+        throw InputException.of(
+            "core:datatype %s is not a SigMF datatype; write it in full, as cf32_le, ci16_le or cu8",
+            Text.quote(name));
       }
       if (name.startsWith("r")) {
-        throw new InputException(
-            "it holds real-valued samples ("
-                + name
-                + "), not IQ; record complex samples, such as cf32_le or ci16_le");
+        throw InputException.of(
+            "it holds real-valued samples (%s), not IQ; record complex samples, such as cf32_le or ci16_le",
+            name);
       }
-      return new Datatype(
-          name,
-          name.charAt(1),
-          Integer.parseInt(name.replaceAll("\\D", "")),
-          name.endsWith("_be") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN);
+      ByteOrder order = name.endsWith("_be") ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
+      int bits = Integer.parseInt(name.replaceAll("\\D", ""));
+      return new Datatype(name, new NumberType(order, name.charAt(1), bits / Byte.SIZE));
     }
 
     /** The size of I and Q together. */
     int sampleBytes() {
-      return 2 * bits / Byte.SIZE;
+      return 2 * part.size();
     }
 
     float[] decode(ByteBuffer bytes) {
-      bytes.order(order);
-      float[] values = new float[2 * (bytes.remaining() / sampleBytes())];
+      bytes.order(part.order());
+      NumberType.Decoder decoder = part.decoder();
+      double scale = part.letter() == 'f' ? 1 : Math.scalb(1.0, 1 - Byte.SIZE * part.size());
+      double middle = part.letter() == 'u' ? 1 : 0;
+      float[] values = new float[bytes.remaining() / part.size()];
       for (int i = 0; i < values.length; i++) {
-        values[i] = (float) (kind == 'f' ? nextFloat(bytes) : nextInteger(bytes));
+        values[i] = (float) (scale * decoder.at(bytes, i * part.size()) - middle);
       }
       return values;
-    }
-
-    private double nextFloat(ByteBuffer bytes) {
-      return bits == Float.SIZE ? bytes.getFloat() : bytes.getDouble();
-    }
-
-    private double nextInteger(ByteBuffer bytes) {
-      long signed =
-          switch (bits) {
-            case Byte.SIZE -> bytes.get();
-            case Short.SIZE -> bytes.getShort();
-            default -> bytes.getInt();
-          };
-      long half = 1L << (bits - 1);
-      return (double) (kind == 'u' ? (signed & (2 * half - 1)) - half : signed) / half;
     }
   }
 }

@@ -23,9 +23,6 @@ record SettingsSource(
     JsonNode values,
     Map<String, Integer> lines,
     Map<String, String> typed) {
-  SettingsSource(String fileName, Path folder, JsonNode values, Map<String, Integer> lines) {
-    this(fileName, folder, values, lines, Map.of());
-  }
 
   String place(String keyPath) {
     if (typed.containsKey(keyPath)) {
@@ -40,14 +37,31 @@ record SettingsSource(
     return typed.containsKey(keyPath) ? Path.of("") : folder;
   }
 
-  /** These settings with one value replaced or added, by {@code SECTION.KEY=VALUE}. */
+  /**
+   * These settings with one value replaced or added, by {@code SECTION.KEY=VALUE}. No message
+   * repeats the value, which may be a misplaced password.
+   */
   SettingsSource with(String assignment) {
-    Assignment change = Assignment.parse(assignment);
+    int equals = assignment.indexOf('=');
+    String name = equals < 0 ? "" : assignment.substring(0, equals).strip();
+    List<String> parts = List.of(Text.lower(name).split("\\.", -1));
+    if (parts.contains("")) {
+      throw new InputException(
+          "--set needs SECTION.KEY=VALUE with no spaces around the =, as in --set training.slots=32");
+    }
+    String text = assignment.substring(equals + 1);
+    boolean note = parts.size() > 1 && parts.get(0).equals(Notes.KEY);
+    if (!note && text.chars().anyMatch(Character::isISOControl)) {
+      throw InputException.of(
+          "--set: %s: the value holds a line break or another control character; remove it",
+          Text.printable(name));
+    }
+    String key = note ? name.substring(name.indexOf('.') + 1) : parts.get(parts.size() - 1);
     ObjectNode changed = values.deepCopy();
     Map<String, String> nowTyped = new HashMap<>(typed);
     ObjectNode table = changed;
     String path = "";
-    for (String section : change.sections()) {
+    for (String section : parts.subList(0, note ? 1 : parts.size() - 1)) {
       path += "/" + section;
       if (!table.has(section)) {
         table.putObject(section);
@@ -59,63 +73,28 @@ record SettingsSource(
       }
       table = inner;
     }
-    table.set(change.key(), change.value());
-    nowTyped.put(path + "/" + change.key(), change.text());
+    table.set(key, note ? Json.tree(text) : value(key, text));
+    nowTyped.put(path + "/" + key, text);
     return new SettingsSource(fileName, folder, changed, lines, nowTyped);
   }
 
-  /**
-   * One {@code --set SECTION.KEY=VALUE}. No message repeats the value, which may be a misplaced
-   * password.
-   *
-   * @param sections those that hold the key, outermost first; none for a key such as {@code seed}
-   * @param text the value as it was typed
-   */
-  private record Assignment(List<String> sections, String key, String text) {
-    private static final List<String> NOTES = List.of(Notes.KEY);
-
-    static Assignment parse(String assignment) {
-      int equals = assignment.indexOf('=');
-      String name = equals < 0 ? "" : assignment.substring(0, equals).strip();
-      List<String> parts = List.of(Text.lower(name).split("\\.", -1));
-      if (parts.contains("")) {
-        throw new InputException(
-            "--set needs SECTION.KEY=VALUE with no spaces around the =, as in --set training.slots=32");
-      }
-      String text = assignment.substring(equals + 1);
-      if (parts.size() > 1 && parts.get(0).equals(Notes.KEY)) {
-        return new Assignment(NOTES, name.substring(name.indexOf('.') + 1), text);
-      }
-      if (text.chars().anyMatch(Character::isISOControl)) {
-        throw new InputException(
-            "--set: "
-                + Text.printable(name)
-                + ": the value holds a line break or another control character; remove it");
-      }
-      int last = parts.size() - 1;
-      return new Assignment(parts.subList(0, last), parts.get(last), text);
+  /** A value as a campaign file would give it. A shell strips quotes, so anything else is text. */
+  private static JsonNode value(String key, String text) {
+    JsonNode bare = Json.tree(text);
+    boolean enclosed = text.matches("\\s*[\"'\\[{].*");
+    if (!enclosed && text.contains("#")) {
+      return bare;
     }
-
-    /**
-     * A value as a campaign file would give it. A shell strips quotes, so anything else is text.
-     */
-    JsonNode value() {
-      JsonNode bare = Json.tree(text);
-      boolean enclosed = text.matches("\\s*[\"'\\[{].*");
-      if (sections.equals(NOTES) || (!enclosed && text.contains("#"))) {
-        return bare;
+    try {
+      JsonNode parsed =
+          TomlText.parse("value = " + text, "--set", Path.of("")).values().path("value");
+      if (!parsed.isObject()) {
+        return parsed.isTextual() && !enclosed ? bare : parsed;
       }
-      try {
-        JsonNode parsed =
-            TomlText.parse("value = " + text, "--set", Path.of("")).values().path("value");
-        if (!parsed.isObject()) {
-          return parsed.isTextual() && !enclosed ? bare : parsed;
-        }
-      } catch (InputException notToml) {
-        return bare;
-      }
-      throw new InputException(
-          "--set: " + Text.printable(key) + ": set each key of a section by its own --set");
+    } catch (InputException notToml) {
+      return bare;
     }
+    throw new InputException(
+        "--set: " + Text.printable(key) + ": set each key of a section by its own --set");
   }
 }

@@ -38,13 +38,12 @@ public final class SettingsTable {
   private final Set<String> known = new LinkedHashSet<>();
   private final Map<String, SettingsTable> children = new LinkedHashMap<>();
 
-  private SettingsTable(
-      SettingsSource source, String name, String pointer, JsonNode given, ObjectNode resolved) {
+  private SettingsTable(SettingsSource source, String name, String pointer, ObjectNode resolved) {
     this.source = source;
     this.name = name;
     this.pointer = pointer;
-    this.given = given;
     this.resolved = resolved;
+    given = source.values().at(pointer);
   }
 
   /** Reads TOML text whose relative paths start from the working folder. */
@@ -59,11 +58,11 @@ public final class SettingsTable {
 
   /** Reads back what {@link #resolved} gave. */
   public static SettingsTable stored(JsonNode values, String fileName, Path folder) {
-    return of(new SettingsSource(fileName, folder, values, Map.of()));
+    return of(new SettingsSource(fileName, folder, values, Map.of(), Map.of()));
   }
 
   private static SettingsTable of(SettingsSource source) {
-    return new SettingsTable(source, "", "", source.values(), Json.object());
+    return new SettingsTable(source, "", "", Json.object());
   }
 
   /** A fresh table of the whole file, changed by each {@code SECTION.KEY=VALUE} in turn. */
@@ -78,7 +77,7 @@ public final class SettingsTable {
   /** The {@code [notes]} section, in which every key is allowed. */
   public Notes notes() {
     known.add(Notes.KEY);
-    if (given.has(Notes.KEY) && !given.get(Notes.KEY).isObject()) {
+    if (has(Notes.KEY) && !peek(Notes.KEY).isObject()) {
       throw problem(Notes.KEY, "must be a section, headed [notes], with keys of your own");
     }
     Notes notes = Notes.in(given);
@@ -111,9 +110,7 @@ public final class SettingsTable {
     }
     return children.computeIfAbsent(
         key,
-        k ->
-            new SettingsTable(
-                source, qualified(k), pointer + "/" + k, given.path(k), resolved.putObject(k)));
+        k -> new SettingsTable(source, qualified(k), pointer + "/" + k, resolved.putObject(k)));
   }
 
   /** A list of tables. */
@@ -124,7 +121,7 @@ public final class SettingsTable {
     List<SettingsTable> tables = new ArrayList<>();
     for (int i = 0; i < list.size(); i++) {
       String place = pointer + "/" + key + "/" + i;
-      tables.add(new SettingsTable(source, qualified(key), place, list.get(i), used.addObject()));
+      tables.add(new SettingsTable(source, qualified(key), place, used.addObject()));
       children.put(key + "/" + i, tables.get(i));
     }
     return tables;
@@ -230,15 +227,9 @@ public final class SettingsTable {
   /** A file, relative to the settings file. It is recorded as an absolute path. */
   public Optional<Path> path(String key) {
     try {
+      Path folder = source.folderOf(pointer + "/" + key);
       Optional<Path> path =
-          optionalText(key)
-              .map(
-                  text ->
-                      source
-                          .folderOf(pointer + "/" + key)
-                          .resolve(text)
-                          .toAbsolutePath()
-                          .normalize());
+          optionalText(key).map(text -> folder.resolve(text).toAbsolutePath().normalize());
       path.ifPresent(file -> used(key, file.toString()));
       return path;
     } catch (InvalidPathException e) {

@@ -9,7 +9,6 @@ import dev.mislab.base.Text;
 import dev.mislab.model.arrays.Notes;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +16,6 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlParseError;
@@ -37,13 +35,29 @@ final class TomlText {
       "in double quotes a backslash starts an escape; put a Windows path in single quotes, as in"
           + " 'C:\\lab\\patterns.csv', or use forward slashes";
 
+  private static final List<String> QUOTES = List.of("\"\"\"", "'''", "\"", "'");
+
+  /** A line, its number in the file from 1, and whether it continues a multi-line text. */
+  private record Line(String text, int number, boolean inText) {}
+
   private final String fileName;
-  private final Lines source;
+  private final List<Line> source = new ArrayList<>();
   private final Map<String, Integer> lines = new HashMap<>();
 
-  private TomlText(String fileName, Lines source) {
+  /**
+   * Leaves out blank lines and comments: the parser's time grows with the square of a run of them.
+   */
+  private TomlText(String fileName, String text) {
     this.fileName = fileName;
-    this.source = source;
+    String open = "";
+    int number = 0;
+    for (String line : text.lines().toList()) {
+      number++;
+      if (!open.isEmpty() || !(line.isBlank() || line.stripLeading().startsWith("#"))) {
+        source.add(new Line(line, number, !open.isEmpty()));
+        open = openAfter(line, open);
+      }
+    }
   }
 
   static SettingsSource parse(String text, String fileName, Path folder) {
@@ -51,18 +65,19 @@ final class TomlText {
       throw new InputException(
           fileName + " is over 256 KiB, too large for a campaign file; check the path");
     }
-    TomlText reader = new TomlText(fileName, Lines.of(text));
+    TomlText reader = new TomlText(fileName, text);
     try {
-      return new SettingsSource(fileName, folder, reader.table(reader.read(), ""), reader.lines);
+      JsonNode values = reader.table(reader.read(), "");
+      return new SettingsSource(fileName, folder, values, reader.lines, Map.of());
     } catch (StackOverflowError e) {
       throw new InputException(fileName + " nests brackets too deeply to be a campaign file", e);
     }
   }
 
   private TomlTable read() {
-    TomlParseResult result = Toml.parse(source.joined(line -> line));
+    TomlParseResult result = Toml.parse(joined(line -> line));
     if (result.hasErrors()) {
-      result = Toml.parse(source.joined(TomlText::mend));
+      result = Toml.parse(joined(TomlText::mend));
     }
     if (result.hasErrors()) {
       TomlParseError error = result.errors().get(0);
@@ -70,8 +85,8 @@ final class TomlText {
       String message =
           LINE_NUMBER
               .matcher(String.valueOf(error.getMessage()))
-              .replaceAll(found -> "at line " + source.number(Integer.parseInt(found.group(1))));
-      throw problem(number, explain(source.text(number), message));
+              .replaceAll(found -> "at line " + line(Integer.parseInt(found.group(1))).number);
+      throw problem(number, explain(line(number).text, message));
     }
     return result;
   }
@@ -123,7 +138,7 @@ final class TomlText {
       if (node.has(key)) {
         throw problem(line, Text.quote(key) + " is given twice; remove one");
       }
-      lines.put(path + "/" + key, source.number(line));
+      lines.put(path + "/" + key, line(line).number);
       JsonNode value = value(entry.getValue(), path + "/" + key, line);
       node.set(key, isInNotes(path) ? asTyped(value, line) : value);
     }
@@ -136,7 +151,7 @@ final class TomlText {
 
   /** A note such as {@code firmware = 1.10} keeps the digits that were typed. */
   private JsonNode asTyped(JsonNode value, int line) {
-    Matcher parts = ASSIGNMENT.matcher(source.text(line));
+    Matcher parts = ASSIGNMENT.matcher(line(line).text);
     boolean alone =
         value.isValueNode() && parts.matches() && parts.group(2).matches("[^{}=\\[\\]]+");
     return alone ? Json.tree(parts.group(2).strip()) : value;
@@ -155,7 +170,7 @@ final class TomlText {
     }
     // "C:\temp\new.csv" is valid TOML, with a tab and a line break in it.
     if (value instanceof String text && text.chars().anyMatch(Character::isISOControl)) {
-      if (!source.continues(line)) {
+      if (line >= source.size() || !source.get(line).inText) {
         boolean forBoard =
             path.matches("/surface/(message|acknowledgement|query.*|banner|separator)");
         throw problem(
@@ -174,82 +189,41 @@ final class TomlText {
   }
 
   private InputException problem(int parsedLine, String message) {
-    return new InputException(fileName + ", line " + source.number(parsedLine) + ": " + message);
+    return new InputException(fileName + ", line " + line(parsedLine).number + ": " + message);
   }
 
-  /**
-   * TOML text without its blank lines and comment lines. The parser's time grows with the square of
-   * the length of a run of them.
-   *
-   * @param numbers the number, from 1, that each line had in the file
-   * @param inText which lines, counted from 0, continue a multi-line text
-   */
-  private record Lines(List<String> lines, List<Integer> numbers, BitSet inText) {
-    private static final List<String> QUOTES = List.of("\"\"\"", "'''", "\"", "'");
+  /** One that the parser names. */
+  private Line line(int parsedLine) {
+    return source.get(Math.min(parsedLine, source.size()) - 1);
+  }
 
-    static Lines of(String text) {
-      Lines kept = new Lines(new ArrayList<>(), new ArrayList<>(), new BitSet());
-      String open = "";
-      int number = 0;
-      for (String line : text.lines().toList()) {
-        number++;
-        if (!open.isEmpty() || !(line.isBlank() || line.stripLeading().startsWith("#"))) {
-          kept.inText.set(kept.lines.size(), !open.isEmpty());
-          kept.lines.add(line);
-          kept.numbers.add(number);
-          open = openAfter(line, open);
+  /** The text for the parser, with {@code change} applied to all but multi-line texts. */
+  private String joined(UnaryOperator<String> change) {
+    return source.stream()
+        .map(line -> line.inText ? line.text : change.apply(line.text))
+        .collect(Collectors.joining("\n"));
+  }
+
+  /** The triple quotes that are still open at the end of a line, if any. */
+  private static String openAfter(String line, String before) {
+    String open = before;
+    int i = 0;
+    while (i < line.length() && !(open.isEmpty() && line.charAt(i) == '#')) {
+      int at = i;
+      if (open.isEmpty()) {
+        open = QUOTES.stream().filter(quote -> line.startsWith(quote, at)).findFirst().orElse("");
+        i += Math.max(1, open.length());
+      } else if (line.startsWith(open, i)) {
+        i += open.length();
+        // Up to two more quotes still belong to a multi-line text.
+        while (open.length() > 1 && line.startsWith(open.substring(2), i)) {
+          i++;
         }
+        open = "";
+      } else {
+        i += line.charAt(i) == '\\' && open.startsWith("\"") ? 2 : 1;
       }
-      return kept;
     }
-
-    /** The text for the parser, with {@code change} applied to all but multi-line texts. */
-    String joined(UnaryOperator<String> change) {
-      return IntStream.range(0, lines.size())
-          .mapToObj(i -> inText.get(i) ? lines.get(i) : change.apply(lines.get(i)))
-          .collect(Collectors.joining("\n"));
-    }
-
-    /** The text of a line that the parser names. */
-    String text(int parsedLine) {
-      return lines.get(index(parsedLine));
-    }
-
-    /** The number in the file of a line that the parser names. */
-    int number(int parsedLine) {
-      return numbers.get(index(parsedLine));
-    }
-
-    /** Whether a multi-line text goes on past this line. */
-    boolean continues(int parsedLine) {
-      return inText.get(parsedLine);
-    }
-
-    private int index(int parsedLine) {
-      return Math.min(parsedLine, lines.size()) - 1;
-    }
-
-    /** The triple quotes that are still open at the end of a line, if any. */
-    private static String openAfter(String line, String before) {
-      String open = before;
-      int i = 0;
-      while (i < line.length() && !(open.isEmpty() && line.charAt(i) == '#')) {
-        int at = i;
-        if (open.isEmpty()) {
-          open = QUOTES.stream().filter(quote -> line.startsWith(quote, at)).findFirst().orElse("");
-          i += Math.max(1, open.length());
-        } else if (line.startsWith(open, i)) {
-          i += open.length();
-          // Up to two more quotes still belong to a multi-line text.
-          while (open.length() > 1 && line.startsWith(open.substring(2), i)) {
-            i++;
-          }
-          open = "";
-        } else {
-          i += line.charAt(i) == '\\' && open.startsWith("\"") ? 2 : 1;
-        }
-      }
-      return open.length() > 1 ? open : "";
-    }
+    return open.length() > 1 ? open : "";
   }
 }

@@ -1,7 +1,6 @@
 package dev.mislab.model.tables;
 
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.base.TextFile;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -37,10 +36,9 @@ final class CsvFile {
   static void forEachRow(Path file, Consumer<CsvRow> action) {
     String text = plain(TextFile.read(file));
     if (text.lines().anyMatch(line -> line.length() > MAX_LINE_CHARACTERS)) {
-      throw new InputException(
-          Text.format(
-              "%s has a line past the limit of %d characters; check that it is the right file",
-              file, MAX_LINE_CHARACTERS));
+      throw InputException.of(
+          "%s has a line past the limit of %d characters; check that it is the right file",
+          file, MAX_LINE_CHARACTERS);
     }
     split(file, text, separator(file, text), action);
   }

@@ -91,10 +91,9 @@ public final class StateCsv implements StateFile.Source {
     for (int i = 0; i < (columns.perElement() ? elements : 1) * states; i++) {
       List<CsvRow> sweep = sweeps.get(i);
       if (sweep == null) {
-        throw new InputException(
-            Text.format(
-                "%s has no row for %s; list states 0 to %d, or check ms1 and phase_bits",
-                file, name.apply(i), states - 1));
+        throw InputException.of(
+            "%s has no row for %s; list states 0 to %d, or check ms1 and phase_bits",
+            file, name.apply(i), states - 1);
       }
       responses.add(
           swept

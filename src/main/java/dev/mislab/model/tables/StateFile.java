@@ -124,10 +124,9 @@ public final class StateFile {
             .findFirst()
             .orElse(1);
     if (Files.exists(ofState(file, states, digits))) {
-      throw new InputException(
-          Text.format(
-              "%s exists, but the states go from 0 to %d; number the files from 0, and check phase_bits",
-              ofState(file, states, digits), states - 1));
+      throw InputException.of(
+          "%s exists, but the states go from 0 to %d; number the files from 0, and check phase_bits",
+          ofState(file, states, digits), states - 1);
     }
     return IntStream.range(0, states).mapToObj(state -> ofState(file, state, digits)).toList();
   }
@@ -139,10 +138,8 @@ public final class StateFile {
   /** The parameter that is meant if none is declared, and then its rivals. */
   private static List<String> candidates(Path file, List<String> held) {
     if (held.size() > 1 && !held.contains(USUAL_PARAMETER)) {
-      throw new InputException(
-          Text.format(
-              "%s holds %s; %sthe one that shows the states",
-              file, String.join(" and ", held), CHOICE));
+      throw InputException.of(
+          "%s holds %s; %sthe one that shows the states", file, String.join(" and ", held), CHOICE);
     }
     return held.size() == 1
         ? held
@@ -151,10 +148,9 @@ public final class StateFile {
 
   private static void requireHeld(Path file, List<String> held, String parameter) {
     if (!held.isEmpty() && !held.contains(parameter)) {
-      throw new InputException(
-          Text.format(
-              "%s holds %s, but the states are read from %s; save it again, or %sanother",
-              file, String.join(" and ", held), parameter, CHOICE));
+      throw InputException.of(
+          "%s holds %s, but the states are read from %s; save it again, or %sanother",
+          file, String.join(" and ", held), parameter, CHOICE);
     }
   }
 
@@ -188,10 +184,9 @@ public final class StateFile {
     if (rival.isPresent()
         && swing.applyAsDouble(rival.get())
             > Decibels.toPowerRatio(RIVAL_DB) * swing.applyAsDouble(meant)) {
-      throw new InputException(
-          Text.format(
-              "%s may hold the states in S21 or in %s, which changes far more from state to state; %s\"%2$s\" or \"S21\"",
-              file, rival.get().parameter, CHOICE));
+      throw InputException.of(
+          "%s may hold the states in S21 or in %s, which changes far more from state to state; %s\"%2$s\" or \"S21\"",
+          file, rival.get().parameter, CHOICE);
     }
     return new StateTable(meant.matrix(states));
   }
