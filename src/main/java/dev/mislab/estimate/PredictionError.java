@@ -1,7 +1,10 @@
 package dev.mislab.estimate;
 
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Nuisance;
+import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Decibels;
+import dev.mislab.model.CheckSnapshots;
 import java.util.OptionalDouble;
 
 /**
@@ -18,18 +21,16 @@ public record PredictionError(double db, boolean isUpperLimit) {
   static PredictionError of(CheckErrors checks, OptionalDouble noiseVariance) {
     double excess = checks.error() - noiseVariance.orElse(0);
     boolean hidden = noiseVariance.isEmpty() || excess < VISIBLE * checks.standardError();
-    return stated(excess, checks.standardError(), checks.signal(), hidden);
+    double stated = hidden ? Math.max(0, excess) + 2 * checks.standardError() : excess;
+    return new PredictionError(
+        Decibels.of(Math.max(stated / checks.signal(), Math.ulp(1.0))), hidden);
   }
 
-  /** From the power by which the error exceeds the noise, its standard error, and the path's. */
-  public static PredictionError of(double excess, double standardError, double signal) {
-    return stated(excess, standardError, signal, excess < VISIBLE * standardError);
-  }
-
-  private static PredictionError stated(
-      double excess, double standardError, double signal, boolean hidden) {
-    double stated = hidden ? Math.max(0, excess) + 2 * standardError : excess;
-    return new PredictionError(Decibels.of(Math.max(stated / signal, Math.ulp(1.0))), hidden);
+  /** That of a model at its one position, with no phase for each snapshot. */
+  public static PredictionError of(CheckSnapshots checks, StoredModel model, double noiseVariance) {
+    return of(
+        CheckErrors.of(checks, model, Nuisance.NONE, new int[1], false),
+        OptionalDouble.of(noiseVariance));
   }
 
   @Override

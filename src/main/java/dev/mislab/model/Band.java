@@ -2,6 +2,7 @@ package dev.mislab.model;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.math.BySlab;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -103,9 +104,10 @@ public record Band(
 
   /** The measurement at one frequency, with what the states do there in its patterns. */
   public Measurement at(int f) {
-    Measurement told = measurements.get(f);
-    return states
-        .map(known -> told.withPatterns(c -> known.told.restate(c, known.byFrequency.get(f))))
-        .orElse(told);
+    return measurements.get(f).withPatterns(told -> patternsAt(f, told));
+  }
+
+  public BySlab patternsAt(int f, BySlab told) {
+    return states.map(known -> known.told.restate(told, known.byFrequency.get(f))).orElse(told);
   }
 }

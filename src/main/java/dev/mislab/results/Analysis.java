@@ -95,8 +95,7 @@ public record Analysis(
         Optional.of(data.band()).filter(Band::isSwept).map(band -> new BandFit(band, options));
     Measurement measurement = data.measurement();
     Estimate centre =
-        Diagnosis.fit(
-            measurement, sweep.map(BandFit::centreOptions).orElseGet(() -> options.apply(0)));
+        sweep.map(fit -> fit.centre).orElseGet(() -> Diagnosis.fit(measurement, options.apply(0)));
     Analysis bare = new Analysis(data, centre, Optional.empty(), run, Optional.empty(), List.of());
     List<SavedResult> band = sweep.map(fit -> fit.results(bare.result(), fitted)).orElse(List.of());
     Estimate judged =

@@ -6,10 +6,13 @@ import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
-import dev.mislab.estimate.FitMemory;
+import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.math.Products;
+import dev.mislab.math.Tensor;
 import dev.mislab.model.Band;
+import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -33,6 +36,10 @@ import org.apache.commons.math3.stat.StatUtils;
  */
 final class BandFit {
   private static final int RANGES_NAMED = 4;
+  private static final Set<String> LINEAR_TERMS = Set.of("drift", "leakage");
+
+  /** Below this ratio of signal to noise in the unknowns, an estimate is called mostly noise. */
+  private static final double LEAST_SIGNAL = 4;
 
   /** Over the whole band, a dead element is within this many times its own error... */
   private static final double DEAD_IN_NOISE = 8;
@@ -46,30 +53,30 @@ final class BandFit {
   private final Method method;
   private final Set<String> terms = new LinkedHashSet<>();
 
+  /** The estimate of the middle frequency, with the diagnosis of the bench. */
+  final Estimate centre;
+
   BandFit(Band band, IntFunction<FitOptions> asked) {
     this.band = band;
     this.asked = asked;
-    FitMemory.of(band.measurements().get(0)).require();
+    Estimate middle = Diagnosis.fit(band.at(band.centre()), asked.apply(band.centre()));
     probes =
         IntStream.of(band.centre(), 0, band.size() - 1)
             .distinct()
-            .mapToObj(f -> Estimator.fit(band.at(f), asked.apply(f)))
+            .mapToObj(f -> f == band.centre() ? middle : Estimator.fit(band.at(f), asked.apply(f)))
             .toList();
     // An end of the band that the model cannot fit must not choose the model for the rest.
     List<Estimate> telling =
-        probes.stream().anyMatch(Estimate::trustworthy)
-            ? probes.stream().filter(Estimate::trustworthy).toList()
-            : probes;
+        probes.stream().filter(probe -> probe.equals(middle) || probe.trustworthy()).toList();
     method =
         telling.stream().anyMatch(probe -> probe.method() == Method.TALS)
             ? Method.TALS
-            : telling.get(0).method();
+            : middle.method();
     telling.forEach(probe -> terms.addAll(probe.terms()));
-  }
-
-  /** The options for the frequency in the middle. */
-  FitOptions centreOptions() {
-    return options(band.centre(), probes.get(0));
+    centre =
+        method == middle.method() && terms.size() == middle.terms().size()
+            ? middle
+            : Diagnosis.fit(band.at(band.centre()), options(band.centre(), middle));
   }
 
   /**
@@ -83,14 +90,13 @@ final class BandFit {
     SavedResult[] results = new SavedResult[band.size()];
     int done = 0;
     for (int step : new int[] {1, -1}) {
-      Estimate neighbour = probes.get(0);
+      Estimate neighbour = centre;
       for (int f = band.centre() + Math.min(0, step); f >= 0 && f < results.length; f += step) {
         StoppedException.throwIfInterrupted();
         int at = f;
         Optional<SavedResult.Fit> fit = linear.flatMap(shared -> shared.at(at));
         if (fit.isEmpty()) {
-          Estimate estimate =
-              Estimator.fit(band.at(f), options(f, neighbour).withProgress(Progress.IGNORED));
+          Estimate estimate = fit(f, neighbour);
           fitted.accept(estimate, f);
           fit = Optional.of(SavedResult.Fit.of(estimate));
           neighbour = estimate.trustworthy() ? estimate : neighbour;
@@ -106,8 +112,39 @@ final class BandFit {
     return List.of(results);
   }
 
+  /** A nonlinear fit to little but noise would take long, and may run away. */
+  private Estimate fit(int f, Estimate neighbour) {
+    Measurement measurement = band.at(f);
+    FitOptions options = options(f, neighbour).withProgress(Progress.IGNORED);
+    if (hasSignal(measurement, measurement.noiseVariance().orElse(neighbour.noiseVariance()))) {
+      Estimate full = Estimator.fit(measurement, options);
+      if (Double.isFinite(full.leakage().energy() + full.cascade().energy())) {
+        return full;
+      }
+    }
+    return Estimator.fit(
+        measurement, options.withTerms(terms.stream().filter(LINEAR_TERMS::contains).toList()));
+  }
+
+  /** Whether what changes with the patterns is well above the noise that the cascade takes up. */
+  private static boolean hasSignal(Measurement measurement, double noiseVariance) {
+    Tensor y = measurement.y();
+    double energy =
+        IntStream.range(0, y.positions())
+            .mapToDouble(u -> Products.lessMeanRow(y.slab(u).transpose()).energy())
+            .sum();
+    double entries = (double) y.rx() * y.tx() * (y.slots() - 1) * y.positions();
+    double unknowns = (y.rx() + y.tx() - 1.0) * measurement.geometry().ms1().count();
+    return !(energy < noiseVariance * (entries + LEAST_SIGNAL * unknowns));
+  }
+
   private FitOptions options(int f, Estimate neighbour) {
-    return asked.apply(f).withSeed(neighbour.options().seed());
+    FitOptions own = asked.apply(f);
+    FitOptions chosen =
+        own.method() == Method.AUTO && method == Method.TALS
+            ? FitOptions.of(method).withSeed(own.seed()).withRoomTerms()
+            : own;
+    return chosen.withTerms(terms).startingFrom(neighbour.model());
   }
 
   /** The estimate of the middle, with the findings of every frequency in place of its own. */

@@ -11,6 +11,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Band;
+import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import java.util.Arrays;
@@ -19,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * The fit of a plain surface with one antenna on either side, and no term but leakage. That is
@@ -26,10 +28,10 @@ import java.util.stream.IntStream;
  * noise is left, and leaves every other frequency to the estimator and its judgement.
  */
 final class LinearBand {
-  /** A residual this far above the meter's noise, beyond chance, is for the estimator to judge. */
+  /** A residual this far above the meter's noise is for the estimator to judge... */
   private static final double EXCESS = Decibels.toPowerRatio(1);
 
-  /** The same for a statistic this many standard errors above what noise gives. */
+  /** ...once it is this many standard errors above that. */
   private static final double SIGNIFICANT = 4.5;
 
   /** The same for a snapshot whose residual is so many times the mean. Noise: 1 in 10^9. */
@@ -37,6 +39,9 @@ final class LinearBand {
 
   /** The same for an expected NMSE above this, near which the estimate is mostly noise. */
   private static final double NOISY_DB = -7;
+
+  /** The same for a prediction error this far above the expected NMSE. */
+  private static final double MISSED_DB = 3;
 
   private static final int LEAST_FREEDOM = 8;
 
@@ -49,15 +54,12 @@ final class LinearBand {
 
   private final ComplexMatrix residuals;
   private final double[] unitVariances;
-  private final Optional<ComplexMatrix> checkPatterns;
 
   private LinearBand(Band band, int[] slots, boolean leakage) {
     this.band = band;
     Measurement first = band.measurements().get(0);
     pairs = first.y().rx() * first.y().tx();
     ComplexMatrix c = regressors(first.patterns().at(0).selectRows(slots), leakage);
-    checkPatterns =
-        first.checks().map(checks -> regressors(checks.patterns().at(0), leakage).transpose());
     freedom = c.rows() - c.columns();
     ComplexMatrix y =
         ComplexMatrix.of(
@@ -104,40 +106,49 @@ final class LinearBand {
     ComplexMatrix residual = residuals.selectRows(rows);
     ComplexMatrix fitted = unknowns.selectRows(rows);
     double variance = residual.energy() / pairs / freedom;
-    double chance = 1 + SIGNIFICANT / Math.sqrt((double) pairs * freedom);
     double noise = measurement.noiseVariance().orElse(variance);
     int elements = measurement.geometry().ms1().count();
+    double signal = Arrays.stream(fitted.columnEnergies(), 0, elements).sum() / pairs;
+    double nmseDb =
+        Decibels.of(variance * Arrays.stream(unitVariances, 0, elements).sum() / signal);
+    if (!(variance < EXCESS * (1 + SIGNIFICANT / Math.sqrt((double) pairs * freedom)) * noise
+            && nmseDb < NOISY_DB)
+        || StatUtils.max(residual.columnEnergies()) > BURST * pairs * variance) {
+      return Optional.empty();
+    }
     double[][] std = new double[pairs][elements];
     for (int p = 0; p < pairs; p++) {
       double own = Products.inner(residual, residual, p).re() / freedom;
       Arrays.setAll(std[p], m -> Math.sqrt(own * unitVariances[m]));
     }
-    double signal = Arrays.stream(fitted.columnEnergies(), 0, elements).sum() / pairs;
-    double nmse = variance * Arrays.stream(unitVariances, 0, elements).sum() / signal;
-    boolean plain =
-        variance < EXCESS * chance * noise
-            && Decibels.of(nmse) < NOISY_DB
-            && Arrays.stream(residual.columnEnergies())
-                .allMatch(energy -> energy < BURST * pairs * variance);
-    Optional<PredictionError> error = Optional.empty();
-    if (checkPatterns.isPresent()) {
-      ComplexMatrix seen = measurement.checks().orElseThrow().y().slab(0);
-      double entries = (double) pairs * seen.columns();
-      double missed = seen.distanceSquared(Products.times(fitted, checkPatterns.get())) / entries;
-      double path =
-          signal * checkPatterns.get().energy() / checkPatterns.get().rows() / seen.columns();
-      plain &= missed < Math.exp(SIGNIFICANT / Math.sqrt(entries)) * (variance + nmse * path);
-      error =
-          Optional.of(
-              PredictionError.of(
-                  missed - Math.min(noise, variance), missed / Math.sqrt(entries), path));
-    }
-    return plain ? Optional.of(solution(f, fitted, std, error)) : Optional.empty();
+    StoredModel model = model(f, fitted, std);
+    Optional<PredictionError> error =
+        measurement
+            .checks()
+            .map(checks -> new CheckSnapshots(checks.y(), band.patternsAt(f, checks.patterns())))
+            .map(checks -> PredictionError.of(checks, model, Math.min(noise, variance)));
+    List<String> terms = fitted.columns() > elements ? List.of("leakage") : List.of();
+    return error.filter(seen -> !seen.isUpperLimit() && seen.db() > nmseDb + MISSED_DB).isPresent()
+        ? Optional.empty()
+        : Optional.of(
+            new SavedResult.Fit(
+                model,
+                std,
+                List.of(),
+                new double[0],
+                List.of(),
+                new double[0][],
+                Method.STRUCTURED.label(),
+                terms,
+                error,
+                List.of()));
   }
 
-  /** Turns the fit to the told patterns into one to the states of this frequency. */
-  private SavedResult.Fit solution(
-      int f, ComplexMatrix fitted, double[][] std, Optional<PredictionError> error) {
+  /**
+   * Turns the fit to the told patterns into one to the states of this frequency, and scales its
+   * error bars in place.
+   */
+  private StoredModel model(int f, ComplexMatrix fitted, double[][] std) {
     Measurement measurement = band.measurements().get(f);
     int elements = std[0].length;
     ComplexMatrix cascade = ComplexMatrix.of(pairs, elements, fitted::get);
@@ -174,27 +185,14 @@ final class LinearBand {
                     Math.pow(energies[m], 0.25), oneTx ? 0 : cascade.get(0, m).phaseRad()));
     ComplexMatrix other =
         ComplexMatrix.of(pairs, elements, (p, m) -> cascade.get(p, m).dividedBy(single.get(0, m)));
-    StoredModel model =
-        new StoredModel(
-            measurement.geometry().ms1(),
-            oneTx ? other : single,
-            (oneTx ? single : other).transpose(),
-            measurement.geometry().idealResponse(List.of()),
-            List.of(Complex.ONE),
-            leakage,
-            Map.of());
-    List<String> terms = fitted.columns() > elements ? List.of("leakage") : List.of();
-    return new SavedResult.Fit(
-        model,
-        std,
-        List.of(),
-        new double[0],
-        List.of(),
-        new double[0][],
-        Method.STRUCTURED.label(),
-        terms,
-        error,
-        List.of());
+    return new StoredModel(
+        measurement.geometry().ms1(),
+        oneTx ? other : single,
+        (oneTx ? single : other).transpose(),
+        measurement.geometry().idealResponse(List.of()),
+        List.of(Complex.ONE),
+        leakage,
+        Map.of());
   }
 
   private static ComplexMatrix regressors(ComplexMatrix c, boolean leakage) {

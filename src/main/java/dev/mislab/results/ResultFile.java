@@ -191,7 +191,16 @@ final class ResultFile {
                           own.path("prediction_error_is_upper_limit").asBoolean()));
       SavedResult.Fit fit =
           new ResultFile(file, parts.get(f), run)
-              .fit(centre.positions().length, centre.layers(), error, Finding.readFrom(own, false));
+              .fit(
+                  centre.positions().length,
+                  centre.layers(),
+                  own.path("terms")
+                      .valueStream()
+                      .map(JsonNode::asText)
+                      .map(Text::printable)
+                      .toList(),
+                  error,
+                  Finding.readFrom(own, false));
       band.add(centre.at(frequenciesHz[f], fit, states.map(known -> known.byFrequency().get(f))));
     }
     return centre.with(centre.fit(), band);
@@ -204,6 +213,7 @@ final class ResultFile {
         fit(
             positions.length,
             layers,
+            terms(),
             predictionError(),
             arrays.findings(!arrays.flag("trustworthy")));
     return new SavedResult(
@@ -236,10 +246,11 @@ final class ResultFile {
   private SavedResult.Fit fit(
       int slabs,
       Optional<Geometry> layers,
+      List<String> terms,
       Optional<PredictionError> error,
       List<Finding> findings) {
     List<FittedArray> further = furtherArrays();
-    StoredModel model = model(slabs, layers, further);
+    StoredModel model = model(slabs, layers, further, terms);
     List<Complex> theta = arrays.isEmpty("theta") ? List.of() : arrays.vector("theta");
     return new SavedResult.Fit(
         model,
@@ -250,12 +261,13 @@ final class ResultFile {
         // No use of a result needs the phases of its own snapshots.
         new double[0][],
         text("method"),
-        terms(model),
+        terms,
         error,
         findings);
   }
 
-  private StoredModel model(int slabs, Optional<Geometry> layers, List<FittedArray> further) {
+  private StoredModel model(
+      int slabs, Optional<Geometry> layers, List<FittedArray> further, List<String> terms) {
     ComplexMatrix g = arrays.matrix("G");
     int elements = g.columns();
     ComplexMatrix h = matrix("H", elements, arrays.matrix("H").columns());
@@ -275,10 +287,10 @@ final class ResultFile {
             drift,
             matrix("leakage", g.rows() * h.columns(), slabs),
             further.stream().collect(Collectors.toMap(FittedArray::name, FittedArray::values)));
-    List<String> terms = terms(model);
+
     if (terms.contains("coupling") != model.isCoupled()
         || (model.isCoupled() && !arrays.has("ms1"))
-        || terms.contains(LearntState.VALUES) != arrays.has("state_harmonics")) {
+        || terms.contains(LearntState.VALUES) != arrays.hasValues("state_harmonics")) {
       throw new InputException(file + ": its arrays are not those of its terms" + REMEDY);
     }
     return model;
@@ -287,11 +299,11 @@ final class ResultFile {
   private List<FittedArray> furtherArrays() {
     List<FittedArray> further = new ArrayList<>();
     for (String name : StoredModel.ARRAYS) {
-      if (arrays.has(name)) {
+      if (arrays.hasValues(name)) {
         further.add(FittedArray.exact(name, arrays.matrix(name)));
       }
     }
-    if (arrays.has(LearntState.VALUES)) {
+    if (arrays.hasValues(LearntState.VALUES)) {
       int count = arrays.matrix(LearntState.VALUES).columns();
       further.add(
           new FittedArray(
@@ -304,7 +316,7 @@ final class ResultFile {
   }
 
   /** The first release had only these two terms, and did not list them. */
-  private List<String> terms(StoredModel model) {
+  private List<String> terms() {
     if (arrays.has("terms")) {
       return Arrays.stream(text("terms").split(" ", -1))
           .filter(term -> !term.isEmpty())
@@ -312,10 +324,10 @@ final class ResultFile {
           .toList();
     }
     List<String> terms = new ArrayList<>();
-    if (!model.drift().stream().allMatch(gain -> StateTable.same(gain, Complex.ONE))) {
+    if (!arrays.vector("drift").stream().allMatch(gain -> StateTable.same(gain, Complex.ONE))) {
       terms.add("drift");
     }
-    if (model.leakage().energy() > 0) {
+    if (arrays.matrix("leakage").energy() > 0) {
       terms.add("leakage");
     }
     return terms;

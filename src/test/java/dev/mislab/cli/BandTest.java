@@ -86,6 +86,24 @@ class BandTest {
   }
 
   @Test
+  void couplingIsFittedAtEveryFrequencyEvenPastAStopBand() throws IOException {
+    JsonNode json = estimate("coupled.npz");
+    assertThat(json.path("terms").toString()).contains("coupling");
+    List<SavedResult> band =
+        SavedResult.read(folder.resolve("result-coupled.npz"), Progress.IGNORED).band();
+    List<ArrayFile> truths =
+        ArrayFile.read(folder.resolve("coupled.npz")).byFrequency(List.of("true_cascade"));
+    for (int f = 0; f < band.size(); f++) {
+      assertThat(band.get(f).verdict().key())
+          .as("%d: %s", f, band.get(f).findings())
+          .isEqualTo(f == 1 ? "unsound" : "sound");
+      double errorDb = Score.nmseDb(band.get(f).cascade(), truths.get(f).matrix("true_cascade"));
+      System.out.println("coupled: " + errorDb + " dB, claimed " + band.get(f).expectedNmseDb());
+      assertThat(f == 1 || errorDb < Math.min(-28, band.get(f).expectedNmseDb() + 4)).isTrue();
+    }
+  }
+
+  @Test
   void anElementIsDeadOnlyIfItIsSilentOverTheBand() {
     assertThat(message(estimate("dead.npz"), "dead_element")).contains("element 8 ");
     assertThat(message(estimate("faded.npz", "--frequency-hz", 5.5e9), "dead_element"))

@@ -19,14 +19,27 @@ def channel(antennas, side, hz):
     return np.einsum("ap,apmf->amf", gaussian(antennas, 6), waves) / np.sqrt(6)
 
 
-def measure(side=SIDE, points=POINTS, rx=1, tx=1, bits=1, turn=0.25, ms2=False, level=1.0):
+def coupled(g, h, c, tap):
+    """A plain surface whose waves bounce between nearest neighbours, on both of its faces."""
+    side = int(np.sqrt(c.shape[1]))
+    grid = np.indices((side, side)).reshape(2, -1)
+    near = tap[:, None, None, None] * (abs(grid[:, None] - grid[..., None]).sum(0) == 1)
+    p = c.transpose(2, 0, 1)[..., None] * np.eye(side * side)
+    through = np.linalg.solve(np.eye(side * side) - p @ near @ p @ near, p)
+    y = np.einsum("rmf,fsmn,tnf->trsf", g, through, h)
+    return y.reshape(-1, len(c), 1, len(tap))
+
+
+def measure(side=SIDE, points=POINTS, rx=1, tx=1, bits=1, turn=0.25, ms2=False, level=1.0,
+            coupling=0.0):
     """The states' phases stretch by the part `turn` toward the band's ends, and lose there."""
     hz = np.linspace(5.15e9, 5.85e9, points)
     off = np.linspace(-1, 1, points)
     k = np.arange(2**bits)[:, None]
     table = np.exp(2j * np.pi * k / 2**bits * (1 + turn * off) - 0.8 * turn * k * off**2 / k.max())
     count = side * side
-    cascade = np.einsum("tmf,rmf->trmf", channel(tx, side, hz), channel(rx, side, hz))
+    h, g = channel(tx, side, hz), channel(rx, side, hz)
+    cascade = np.einsum("tmf,rmf->trmf", h, g)
     cascade = cascade.reshape(tx * rx, count, points) * level
     corners = [(i, j) for i in range(side - 1) for j in range(side - 1)] if ms2 else [None]
     theta = 0.9 * np.exp(1j * np.outer([0.7, 2.2, -1.7, -0.6], 1 + 0.2 * off))
@@ -38,6 +51,8 @@ def measure(side=SIDE, points=POINTS, rx=1, tx=1, bits=1, turn=0.25, ms2=False, 
     states = rng.integers(0, 2**bits, (slots + 16, count))
     variance = count / 1000 * (1 + off**2)
     y = np.einsum("pmf,smf,umf->psuf", cascade, table[states], d)
+    if coupling:
+        y = coupled(g * level, h, table[states], coupling * np.exp(-2j * np.pi * hz * 0.1e-9))
     y += channel(rx * tx, 1, hz)[:, :, None] * np.sqrt(count)
     y += gaussian(*y.shape) * np.sqrt(variance)
     # Least squares for each pair of antennas, which knows D and the states, and fits the leakage.
@@ -90,6 +105,8 @@ disturbed[0, 0, 9, 0, 6] += 20 * SIDE
 disturbed[0, 0, 11, 0, 15] = np.nan
 np.savez("disturbed.npz", **{**plain, "Y": disturbed})
 np.savez("stop-band.npz", **measure(level=np.where(np.arange(POINTS) < 3, 0.002, 1)))
+np.savez("coupled.npz", **measure(4, 7, 2, 2, bits=2, turn=0, coupling=0.15,
+                                  level=np.where(np.arange(7) == 1, 0.002, 1)))
 
 for name, frequencies in ("dead.npz", slice(None)), ("faded.npz", 2):
     level = np.ones((25, 5))

@@ -229,6 +229,13 @@ public final class ArrayFile {
     return values[0];
   }
 
+  /**
+   * Whether there is such an array, and it is not the NaN that stands for none at one frequency.
+   */
+  public boolean hasValues(String name) {
+    return has(name) && !isEmpty(name) && !Double.isNaN(load(name).re().applyAsDouble(0));
+  }
+
   public boolean isEmpty(String name) {
     return load(name).count() == 0;
   }

@@ -13,6 +13,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -90,13 +91,24 @@ public final class NamedArrays {
   }
 
   /**
-   * Puts the arrays of each frequency, which all have the same names and shapes, with one more axis
-   * at the end.
+   * Puts the arrays of each frequency, with one more axis at the end. Where a frequency lacks an
+   * array, or has it in another shape than the first, it is NaN.
    */
   public NamedArrays putByFrequency(double[] frequenciesHz, List<NamedArrays> each) {
-    for (String name : each.get(0).names()) {
-      put(name, StoredArray.stack(each.stream().map(one -> one.arrays.get(name)).toList()));
-    }
+    Map<String, StoredArray> firsts = new LinkedHashMap<>();
+    each.forEach(one -> one.arrays.forEach(firsts::putIfAbsent));
+    firsts.forEach(
+        (name, first) -> {
+          StoredArray absent =
+              new StoredArray(first.kind(), first.shape(), i -> Double.NaN, i -> Double.NaN);
+          put(
+              name,
+              StoredArray.stack(
+                  each.stream()
+                      .map(one -> one.arrays.getOrDefault(name, absent))
+                      .map(own -> Arrays.equals(own.shape(), first.shape()) ? own : absent)
+                      .toList()));
+        });
     return put(ArrayFile.FREQUENCIES, frequenciesHz);
   }
 

@@ -63,7 +63,7 @@ final class Refit {
         Analysis.of(
             whole.at(band.frequenciesHz()[band.centre()]),
             Optional.of(run),
-            f -> options,
+            f -> options.withTerms(saved.fit().terms()).startingFrom(saved.model()),
             (estimate, f) -> {});
     // The stored findings cover the band, and take the place of this fit's.
     Set<String> codes =
