@@ -57,25 +57,29 @@ final class AnalyserSession {
   private Duration sweepWait = Duration.ZERO;
   private int averages = 1;
 
-  AnalyserSession(AnalyserSettings settings, ScpiLink link, Panel panel, String identity) {
+  AnalyserSession(AnalyserSettings settings, ScpiLink link, Panel panel) {
     this.settings = settings;
     this.link = link;
     this.panel = panel;
-    this.identity = (identity + ",").split(" *, *", 5);
+    identity = (link.identity() + ",").split(" *, *", 5);
     parameters = settings.allParameters();
     String family =
-        ScpiDialect.of(identity)
+        ScpiDialect.of(link.identity())
             .orElseThrow(
                 () ->
                     refusal(
                         "calls itself %s, which mislab does not know. It knows %s. Check"
                             + " [analyser] address, or drive it from a devices file (--devices)",
-                        Text.quote(identity), ScpiDialect.KNOWN));
-    dialect = new ScpiDialect(family, this.identity[2], parameters);
+                        Text.quote(link.identity()), ScpiDialect.KNOWN));
+    dialect = new ScpiDialect(family, identity[2], parameters);
   }
 
   /** Sets the instrument up, and tries one sweep, so that any refusal comes before a move. */
   DeviceDescription start() {
+    if (identity[2].equals("Not connected")) {
+      throw link.failure(
+          Recovery.RECONNECT, "has no device. Plug it in, and connect to it in LibreVNA-GUI");
+    }
     // A session that was killed may have left its traces.
     dialect.commands("delete").forEach(link::send);
     link.send("*CLS");

@@ -7,6 +7,8 @@ import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.GainReader;
 import dev.mislab.device.Gains;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -14,24 +16,22 @@ import org.slf4j.LoggerFactory;
 /** A network analyser. From connecting to closing, it sweeps only when it is read. */
 public final class ScpiAnalyser implements GainReader {
   private final AnalyserSettings settings;
-  private Panel panel = new Panel();
-  private ScpiLink link;
-  private String identity = "";
+  private @Nullable ScpiLink link;
   private @Nullable AnalyserSession session;
+
+  /** By identity, so that one instrument's settings are never put back on another. */
+  private final Map<String, Panel> panels = new HashMap<>();
 
   public ScpiAnalyser(AnalyserSettings settings) {
     this.settings = settings;
-    link = new ScpiLink(settings);
   }
 
   @Override
   public DeviceDescription connect() {
-    reopen();
     try {
-      session = new AnalyserSession(settings, link, panel, identity);
-      return session.start();
+      return reopen().start();
     } catch (DeviceException e) {
-      link.close();
+      hangUp();
       if (e.recovery() == Recovery.NONE) {
         close();
       }
@@ -49,43 +49,37 @@ public final class ScpiAnalyser implements GainReader {
   public void close() {
     boolean interrupted = Thread.interrupted();
     try {
-      try {
-        restore();
-      } catch (DeviceException linkHasFailed) {
-        reopen();
-        restore();
+      if (session != null && !panels.values().stream().allMatch(Panel::isUntouched)) {
+        try {
+          session.end();
+        } catch (DeviceException linkHasFailed) {
+          reopen().end();
+        }
       }
     } catch (DeviceException | StoppedException e) {
       LoggerFactory.getLogger(ScpiAnalyser.class)
           .warn("The analyser may still wait for a trigger, since {}", e.getMessage());
-      panel = new Panel();
     } finally {
-      link.close();
+      panels.clear();
+      hangUp();
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
     }
   }
 
-  private void restore() {
-    if (!panel.isUntouched()) {
-      new AnalyserSession(settings, link, panel, identity).end();
-    }
+  private AnalyserSession reopen() {
+    hangUp();
+    link = new ScpiLink(settings, session == null ? Duration.ZERO : session.sweepWait());
+    session =
+        new AnalyserSession(
+            settings, link, panels.computeIfAbsent(link.identity(), unused -> new Panel()));
+    return session;
   }
 
-  private void reopen() {
-    link.close();
-    link = new ScpiLink(settings);
-    String now = link.open(session == null ? Duration.ZERO : session.sweepWait());
-    if (now.contains("Not connected")) {
+  private void hangUp() {
+    if (link != null) {
       link.close();
-      throw link.failure(
-          Recovery.RECONNECT, "has no device. Plug it in, and connect to it in LibreVNA-GUI");
-    }
-    if (!now.equals(identity)) {
-      // One instrument's settings must not be put back on another.
-      panel = new Panel();
-      identity = now;
     }
   }
 }

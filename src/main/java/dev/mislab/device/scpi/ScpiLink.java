@@ -1,18 +1,12 @@
 package dev.mislab.device.scpi;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.mislab.base.Deadline;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
+import dev.mislab.device.link.ByteLink;
 import java.io.IOException;
-import java.net.InetSocketAddress;
-import java.net.Socket;
-import java.net.SocketTimeoutException;
-import java.net.URI;
-import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Optional;
 import org.slf4j.Logger;
@@ -25,60 +19,50 @@ import org.slf4j.LoggerFactory;
 final class ScpiLink implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ScpiLink.class);
   private static final int LONGEST_REPLY = 1 << 24;
-  private static final int INTERRUPT_CHECK_MS = 50;
   private static final Duration PROBE_WAIT = Duration.ofSeconds(1);
 
   /** A line, or the contents of a counted block, with one character for each byte. */
   record Reply(String text, boolean block) {}
 
-  private final Socket socket = new Socket();
   private final AnalyserSettings settings;
-  private final byte[] buffer = new byte[1 << 14];
-  private int next;
-  private int end;
+  private final ByteLink bytes;
+  private final StringBuilder unread = new StringBuilder();
   private String identity = "";
 
-  /** A link that is not yet open. */
-  ScpiLink(AnalyserSettings settings) {
+  /** Connects and asks {@code *IDN?}, whose answer a sweep may hold up by {@code extra}. */
+  ScpiLink(AnalyserSettings settings, Duration extra) {
     this.settings = settings;
-  }
-
-  /**
-   * Connects, and returns the reply to {@code *IDN?}, which a sweep may hold up by {@code extra}.
-   */
-  String open(Duration extra) {
-    URI address = URI.create(settings.address());
     try {
-      socket.setTcpNoDelay(true);
-      socket.setSoTimeout(INTERRUPT_CHECK_MS);
-      socket.connect(
-          new InetSocketAddress(address.getHost(), address.getPort()),
-          (int) settings.timeout().toMillis());
+      bytes = ByteLink.connect(settings.address(), settings.timeout());
     } catch (IOException e) {
-      throw lost(
+      throw failure(
+          Recovery.RECONNECT,
           "cannot be reached (%s). Switch it and its socket server on, and check [analyser] address",
-          e instanceof UnknownHostException ? "unknown host" : String.valueOf(e.getMessage()));
+          String.valueOf(e.getMessage()));
     }
     send("*IDN?");
     // What an earlier connection left unread may come first. Only an identity has this form.
     Deadline deadline = Deadline.after(settings.timeout().plus(extra));
     while (!identity.matches("[A-Za-z][ -~&&[^,]]*,[ -~&&[^,]]*,[ -~]*")) {
-      if (!identity.isEmpty() && !arrives(deadline)) {
+      if (!identity.isEmpty() && !arrives(1, deadline)) {
         throw lost(
             "answered *IDN? with %s, which names no instrument. Check [analyser] address and its port",
             Text.quote(identity));
       }
       identity = reply("*IDN?", deadline).text().strip();
     }
+  }
+
+  String identity() {
     return identity;
   }
 
   void send(String command) {
     LOG.trace("> {}", command);
     try {
-      socket.getOutputStream().write((command + "\n").getBytes(ISO_8859_1));
+      bytes.send(command + "\n");
     } catch (IOException e) {
-      throw broken(String.valueOf(e.getMessage()));
+      throw broken(e);
     }
   }
 
@@ -88,7 +72,7 @@ final class ScpiLink implements AutoCloseable {
 
   /** Asks, and waits {@code extra} longer than the time-out. */
   Reply ask(String query, Duration extra) {
-    if (next < end) {
+    if (!unread.isEmpty()) {
       throw lost("sent a reply that nobody asked for. Close any other program that controls it");
     }
     send(query);
@@ -99,7 +83,7 @@ final class ScpiLink implements AutoCloseable {
   Optional<String> probe(String query) {
     send(query);
     Duration wait = settings.timeout().compareTo(PROBE_WAIT) < 0 ? settings.timeout() : PROBE_WAIT;
-    boolean silent = !arrives(Deadline.after(wait));
+    boolean silent = !arrives(1, Deadline.after(wait));
     if (silent) {
       // Replies keep their order, so a slow answer still comes before this one.
       send("*IDN?");
@@ -126,86 +110,73 @@ final class ScpiLink implements AutoCloseable {
 
   @Override
   public void close() {
-    try {
-      socket.close();
-    } catch (IOException e) {
-      LOG.debug("closing the analyser's socket failed", e);
-    }
+    bytes.close();
   }
 
   private Reply reply(String query, Deadline deadline) {
-    try {
-      StringBuilder text = new StringBuilder();
-      for (char c; (c = take(deadline)) != '\n'; ) {
-        if (text.length() == 1 && text.charAt(0) == '#' && c >= '1' && c <= '9') {
-          return block(query, take(c - '0', deadline), deadline);
-        }
-        if (text.append(c).length() > LONGEST_REPLY) {
-          throw garbled(query, text.toString());
-        }
-      }
-      return new Reply(text.toString(), false);
-    } catch (SocketTimeoutException e) {
-      throw lost(
-          "gave no whole answer to %s in time. Check [analyser] address and the instrument's"
-              + " screen; if it is only slow, raise [analyser] timeout_ms",
-          query);
+    String start = take(query, 1, deadline);
+    if (!start.equals("#")) {
+      return new Reply(start.equals("\n") ? "" : start + restOfLine(query, deadline), false);
     }
-  }
-
-  /** A block's bytes may be line feeds, so they are counted. */
-  private Reply block(String query, String count, Deadline deadline) throws SocketTimeoutException {
-    if (!count.matches("\\d+") || Integer.parseInt(count) > LONGEST_REPLY) {
-      throw garbled(query, "#" + count.length() + count);
-    }
-    String bytes = take(Integer.parseInt(count), deadline);
-    char after = take(deadline);
-    if ((after == '\r' ? take(deadline) : after) != '\n') {
+    // A block's bytes may be line feeds, so they are counted. One digit gives the count's length.
+    int digits = count(query, take(query, 1, deadline));
+    String contents = take(query, count(query, take(query, digits, deadline)), deadline);
+    if (!restOfLine(query, deadline).matches("\r?")) {
       throw garbled(query, "a block longer than its count");
     }
-    return new Reply(bytes, true);
+    return new Reply(contents, true);
   }
 
-  private String take(int count, Deadline deadline) throws SocketTimeoutException {
-    char[] bytes = new char[count];
-    for (int i = 0; i < count; i++) {
-      bytes[i] = take(deadline);
+  private int count(String query, String digits) {
+    if (!digits.matches("\\d+") || Integer.parseInt(digits) > LONGEST_REPLY) {
+      throw garbled(query, "a block of the length " + digits);
     }
-    return new String(bytes);
+    return Integer.parseInt(digits);
   }
 
-  private char take(Deadline deadline) throws SocketTimeoutException {
-    if (!arrives(deadline)) {
-      throw new SocketTimeoutException();
-    }
-    return (char) (buffer[next++] & 0xff);
-  }
-
-  private boolean arrives(Deadline deadline) {
-    while (next == end && !deadline.passed()) {
-      if (Thread.interrupted()) {
-        close();
-        throw new StoppedException();
-      }
-      try {
-        end = socket.getInputStream().read(buffer);
-        next = 0;
-      } catch (SocketTimeoutException e) {
-        continue;
-      } catch (IOException e) {
-        throw broken(String.valueOf(e.getMessage()));
-      }
-      if (end < 0) {
-        throw broken("it closed the connection");
+  private String restOfLine(String query, Deadline deadline) {
+    while (unread.indexOf("\n") < 0) {
+      if (unread.length() > LONGEST_REPLY || !arrives(unread.length() + 1, deadline)) {
+        throw incomplete(query);
       }
     }
-    return next < end;
+    String line = take(query, unread.indexOf("\n") + 1, deadline);
+    return line.substring(0, line.length() - 1);
   }
 
-  private DeviceException broken(String reason) {
+  private String take(String query, int count, Deadline deadline) {
+    if (!arrives(count, deadline)) {
+      throw incomplete(query);
+    }
+    String taken = unread.substring(0, count);
+    unread.delete(0, count);
+    return taken;
+  }
+
+  private boolean arrives(int count, Deadline deadline) {
+    try {
+      while (unread.length() < count && !deadline.passed()) {
+        unread.append(bytes.receive(deadline));
+      }
+      return unread.length() >= count;
+    } catch (IOException e) {
+      throw broken(e);
+    } catch (StoppedException e) {
+      close();
+      throw e;
+    }
+  }
+
+  private DeviceException incomplete(String query) {
+    return lost(
+        "gave no whole answer to %s in time. Check [analyser] address and the instrument's screen; if it is only slow, raise [analyser] timeout_ms",
+        query);
+  }
+
+  private DeviceException broken(IOException cause) {
     return lost(
         "is lost (%s). Check its cable and power, and that no other program connects to it",
-        reason);
+        String.valueOf(cause.getMessage()));
   }
 
   private DeviceException lost(String template, Object... values) {

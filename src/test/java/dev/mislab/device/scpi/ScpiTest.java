@@ -80,8 +80,8 @@ class ScpiTest {
     Map<String, String> replies =
         Map.of("*IDN?", block + IDENTITY + "\n", "A?", block, "B?", "1\n");
     try (OneClientServer server = serve(line -> replies.getOrDefault(line, ""));
-        ScpiLink link = new ScpiLink(settings(server))) {
-      assertThat(link.open(Duration.ZERO)).isEqualTo(IDENTITY);
+        ScpiLink link = new ScpiLink(settings(server), Duration.ZERO)) {
+      assertThat(link.identity()).isEqualTo(IDENTITY);
       assertThat(link.ask("A?", Duration.ZERO)).isEqualTo(new ScpiLink.Reply(contents, true));
       assertThat(link.ask("B?")).isEqualTo("1");
     }
@@ -91,8 +91,7 @@ class ScpiTest {
   @ValueSource(strings = {"#13abcd\n", "#2x1a\n", "#9999999999", "#15ab", "1\n2\n"})
   void aReplyThatIsOutOfStepEndsTheLink(String reply) {
     try (OneClientServer server = serve(line -> line.equals("*IDN?") ? IDENTITY + "\n" : reply);
-        ScpiLink link = new ScpiLink(settings(server))) {
-      link.open(Duration.ZERO);
+        ScpiLink link = new ScpiLink(settings(server), Duration.ZERO)) {
       assertThatThrownBy(() -> List.of(link.ask("A?"), link.ask("A?")))
           .isInstanceOf(DeviceException.class);
       assertThatThrownBy(() -> link.send("B")).hasMessageContaining("is lost");
@@ -112,8 +111,7 @@ class ScpiTest {
               : (waiting.isEmpty() ? "" : waiting.remove(0)) + IDENTITY + "\n";
         };
     try (OneClientServer server = serve(instrument);
-        ScpiLink link = new ScpiLink(settings(server))) {
-      link.open(Duration.ZERO);
+        ScpiLink link = new ScpiLink(settings(server), Duration.ZERO)) {
       assertThat(link.probe("SLOW?")).contains("7");
       assertThat(link.probe("UNKNOWN?")).isEmpty();
     }
