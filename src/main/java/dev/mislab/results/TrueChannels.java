@@ -20,9 +20,6 @@ public final class TrueChannels {
   /** An export holds the arrays of {@code truth.npz} under names that begin so. */
   static final String EXPORTED = "true_";
 
-  /** The score of an exact answer, since JSON has no infinity. */
-  private static final double EXACT_DB = -400;
-
   /** One frequency of an estimate. D has a row for each of the positions, from 0. */
   private record Guess(
       double hz, ComplexMatrix cascade, Optional<ComplexMatrix> d, int[] positions) {}
@@ -86,8 +83,8 @@ public final class TrueChannels {
 
   private Analysis.Errors score(List<Guess> guesses, boolean anyPhase) {
     List<ArrayFile> parts = file.byFrequency(List.of(prefix + "D", prefix + "cascade"));
-    double cascadeDb = EXACT_DB;
-    double dDb = EXACT_DB;
+    double cascadeDb = Double.NEGATIVE_INFINITY;
+    double dDb = Double.NEGATIVE_INFINITY;
     for (Guess guess : guesses) {
       ArrayFile truth =
           parts.isEmpty() ? file : parts.get(Band.nearest(file.frequenciesHz(), guess.hz));

@@ -18,6 +18,7 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.FrequencyOption;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.results.Analysis;
 import dev.mislab.results.Readings;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.TrueChannels;
@@ -31,6 +32,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -48,6 +50,9 @@ import picocli.CommandLine.Parameters;
       "  mislab compare mine.npz runs/simulated --expect cascade_nmse_db=-20"
     })
 public final class CompareCommand extends BaseCommand {
+
+  /** The score of an exact answer, since JSON has no infinity. */
+  private static final double EXACT_DB = -400;
 
   @Parameters(
       index = "0",
@@ -126,12 +131,15 @@ public final class CompareCommand extends BaseCommand {
     TrueChannels truth = new TrueChannels(second);
     ArrayFile own =
         ArrayFile.read(Files.isDirectory(first) ? first.resolve(RunFiles.RESULT_ARRAYS) : first);
-    ObjectNode json = Json.fields(truth.score(own, false));
-    json.set("cascade_nmse_any_phase_db", Json.number(truth.score(own, true).cascadeNmseDb()));
+    Analysis.Errors errors = truth.score(own, false);
+    Map<String, Double> figures = new TreeMap<>(Map.of("d_nmse_db", errors.dNmseDb()));
+    figures.put("cascade_nmse_db", errors.cascadeNmseDb());
+    figures.put("cascade_nmse_any_phase_db", truth.score(own, true).cascadeNmseDb());
+    ObjectNode json = Json.object();
+    figures.forEach((key, db) -> json.set(key, Json.number(Math.max(db, EXACT_DB))));
+    figures.values().removeIf(db -> db.isNaN());
     List<String> lines = new ArrayList<>();
-    json.properties()
-        .forEach(
-            e -> lines.add(e.getKey() + ": " + Table.decibels(e.getValue().asDouble(Double.NaN))));
+    figures.forEach((key, db) -> lines.add(key + ": " + Table.decibels(Math.max(db, EXACT_DB))));
     List<ExpectationResult> verdicts = new ArrayList<>();
     for (Map.Entry<String, Double> limit : limits.entrySet()) {
       if (!json.hasNonNull(limit.getKey())) {

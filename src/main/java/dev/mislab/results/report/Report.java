@@ -169,7 +169,8 @@ public record Report(
 
   private static void figures(Page page, Analysis.Errors errors) {
     String ofD = "cascade; D " + Page.decibels(errors.dNmseDb()).replace(' ', '\u00a0');
-    page.tile("Against the truth", Page.decibels(errors.cascadeNmseDb()), ofD);
+    String remark = Double.isFinite(errors.dNmseDb()) ? ofD : "of the cascade";
+    page.tile("Against the truth", Page.decibels(errors.cascadeNmseDb()), remark);
   }
 
   private static void notes(Page page, Notes notes) {
