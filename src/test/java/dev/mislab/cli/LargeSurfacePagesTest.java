@@ -37,25 +37,25 @@ class LargeSurfacePagesTest {
       Map.of("a/report.html", 14, "beams/report.html", 5, "fits.html", 3, "beams.html", 1);
 
   @TempDir private static Path temp;
-  private static Path file;
+
   private static Browser browser;
 
   @BeforeAll
   static void measure() throws IOException {
-    file = LARGE.writeTo(temp.resolve("c.toml"));
+    Path file = LARGE.writeTo(temp.resolve("c.toml"));
     Cli.json("run", file, "--out", temp.resolve("a"), "--method", "structured");
-    Cli.json("run", file, "--out", temp.resolve("b"), "--method", "structured", "--set", "seed=2");
+    browser = new Browser(temp);
+    browser.setWidth(PHONE_PIXELS);
+    watchASecondRun(file);
     Cli.json("compare", temp.resolve("a"), temp.resolve("b"), "--out", temp.resolve("fits.html"));
     Cli.json("measure", file, "--beams=-60:60:30", "--out", temp.resolve("beams"));
-    Cli.json("measure", file, "--beams=-60:60:59", "--out", temp.resolve("finer"));
+    Cli.json("measure", file, "--beams=-60:0:2", "--out", temp.resolve("finer"));
     Cli.json(
         "compare",
         temp.resolve("beams"),
         temp.resolve("finer"),
         "--out",
         temp.resolve("beams.html"));
-    browser = new Browser(temp);
-    browser.setWidth(PHONE_PIXELS);
   }
 
   @AfterAll
@@ -74,18 +74,20 @@ class LargeSurfacePagesTest {
     browser.assertQuietAndWithin(temp.toUri().toString());
   }
 
-  @Test
-  void norIsOneOfTheLivePage() throws IOException {
+  /** No digit of the live page is cut either. */
+  private static void watchASecondRun(Path file) throws IOException {
     try (WatchedRun run =
         new WatchedRun(
             "run",
             file,
             "--out",
-            temp.resolve("live"),
+            temp.resolve("b"),
+            "--set",
+            "seed=2",
             "--method",
             "structured",
             "--set",
-            "sim.time_scale=0.3")) {
+            "sim.time_scale=0.2")) {
       PageRequest.of(run.address(), "POST /pause").status();
       browser.open(run.address());
       browser.awaitText("#state", "Paused"::equals);

@@ -6,6 +6,7 @@ import dev.mislab.base.Json;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import dev.mislab.results.Readings.Reading;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.calibration.Change;
 import java.util.ArrayList;
@@ -15,8 +16,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * How cascade B differs from cascade A, after one common gain. That gain holds the drift and the
@@ -72,6 +75,30 @@ record CascadeChange(
     return Optional.of(byAntennas ? after(change.gain, entries, true) : change);
   }
 
+  /**
+   * Compares powers, as the amplitudes of a cascade with one pair of antennas. An amplitude's error
+   * is real, and so as likely to be large as a complex error of twice its variance.
+   */
+  static CascadeChange ofPowers(List<Reading> a, List<Reading> b) {
+    ToDoubleFunction<Reading> variance =
+        r -> r.powerStd() * r.powerStd() / (2 * r.power()) + LEAST_VARIANCE * r.power();
+    Function<Reading, Complex> amplitude = r -> new Complex(Math.sqrt(r.power()), 0);
+    List<Entry> entries =
+        IntStream.range(0, a.size())
+            .mapToObj(
+                i ->
+                    new Entry(
+                        0,
+                        i,
+                        amplitude.apply(a.get(i)),
+                        variance.applyAsDouble(a.get(i)),
+                        amplitude.apply(b.get(i)),
+                        variance.applyAsDouble(b.get(i))))
+            .toList();
+    // With fewer than three, a common gain cannot be told from a change.
+    return after(entries.size() < 3 ? Complex.ONE : commonGain(entries), entries, false);
+  }
+
   double gainDb() {
     return Decibels.of(gain.power());
   }
@@ -86,13 +113,9 @@ record CascadeChange(
   }
 
   ObjectNode toJson() {
-    ObjectNode json = Json.object().put("changed", changed);
-    json.set("change_db", Json.number(changeDb));
-    json.set("expected_db", Json.number(expectedDb));
-    json.set("error_bars", Json.number(errorBars));
+    ObjectNode json = Json.fields(this).without(List.of("gain", "by_antenna_gains"));
+    json.put("explained_by_antenna_gains", byAntennaGains).put("gain_phase_deg", gainDeg());
     json.set("gain_db", Json.number(gainDb()));
-    json.set("gain_phase_deg", Json.number(gainDeg()));
-    json.put("explained_by_antenna_gains", byAntennaGains);
     ArrayNode list = json.putArray("elements");
     elements.forEach(change -> list.add(change.toJson().put("element", change.element() + 1)));
     return json;

@@ -33,7 +33,7 @@ import java.util.stream.IntStream;
 /** Compares two fitted results: their cascade, theta and MS1's states. */
 record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
   /** Error bars are estimates themselves, and with one antenna a side they can be too small. */
-  static final double SLACK = 1.5;
+  private static final double SLACK = 1.5;
 
   /** Two measurements do not agree to this part of an error bar, even if it holds model error. */
   private static final double SAME_DATA = 1e-3;

@@ -13,37 +13,15 @@ import dev.mislab.results.Readings;
 import dev.mislab.results.Readings.Reading;
 import dev.mislab.results.calibration.Change;
 import java.nio.IntBuffer;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import org.apache.commons.math3.stat.StatUtils;
 
 /** Compares two runs of {@code measure}: the power of each pattern that both had at a position. */
 record ReadingChanges(Readings a, Readings b, Comparison comparison) {
-  /** With fewer pairs, a common gain cannot be told from a change. */
-  private static final int LEAST_FOR_A_GAIN = 3;
-
   private static final int LISTED = 12;
-
-  /** The variance of a change of power, in dB squared, is never taken as less. */
-  private static final double LEAST_VARIANCE = 1e-10;
-
-  private record Pair(Reading before, Reading after) {
-    double changeDb() {
-      return after.powerDb() - before.powerDb();
-    }
-
-    double precision() {
-      return 1
-          / (Math.pow(Math.hypot(before.powerStdDb(), after.powerStdDb()), 2) + LEAST_VARIANCE);
-    }
-  }
 
   Comparison compare() {
     side("A", a);
@@ -55,16 +33,11 @@ record ReadingChanges(Readings a, Readings b, Comparison comparison) {
     comparison.theta(List.of());
     comparison.states(List.of());
     int firstRow = comparison.rows().size();
-    Map<List<Object>, Reading> before = byPattern(a);
-    Map<List<Object>, Reading> after = byPattern(b);
-    List<Pair> pairs =
-        b.all().stream()
-            .filter(reading -> before.containsKey(key(b, reading)))
-            .map(reading -> new Pair(Objects.requireNonNull(before.get(key(b, reading))), reading))
-            .toList();
-    ObjectNode json = changes(pairs);
-    json.set("only_in_a", unmatched("A", a, after.keySet()));
-    json.set("only_in_b", unmatched("B", b, before.keySet()));
+    Map<List<Object>, Reading> ofA = byPattern(a);
+    List<Reading> after = b.all().stream().filter(r -> ofA.containsKey(key(b, r))).toList();
+    ObjectNode json = changes(after.stream().map(r -> ofA.get(key(b, r))).toList(), after);
+    json.set("only_in_a", unmatched("A", a, byPattern(b).keySet()));
+    json.set("only_in_b", unmatched("B", b, ofA.keySet()));
     comparison.field("readings", json);
     comparison.forPlots().putPOJO("summary", comparison.rows().stream().skip(firstRow).toList());
     if (a.run().id().equals(b.run().id())) {
@@ -83,56 +56,27 @@ record ReadingChanges(Readings a, Readings b, Comparison comparison) {
     comparison.side(label, readings.run().path(), best, readings.toJson(), reliable);
   }
 
-  private ObjectNode changes(List<Pair> pairs) {
-    double gainDb = pairs.size() < LEAST_FOR_A_GAIN ? 0 : commonGainDb(pairs);
-    double limit = FitChanges.SLACK * Math.sqrt(2 * Math.log(pairs.size() / Change.FALSE_ALARM));
-    ObjectNode json = Json.object().put("gain_db", gainDb);
+  private ObjectNode changes(List<Reading> before, List<Reading> after) {
+    ObjectNode json = Json.object();
     ArrayNode compared = json.putArray("compared");
-    List<Reading> changed = new ArrayList<>();
-    double chiSquare = 0;
-    for (Pair pair : pairs) {
-      double errorBars = Math.abs(pair.changeDb() - gainDb) * Math.sqrt(pair.precision());
-      chiSquare += errorBars * errorBars / 2;
-      ObjectNode entry = b.toJson(pair.after).put("changed", errorBars > limit);
-      entry.set("change_db", Json.number(pair.changeDb() - gainDb));
-      compared.add(entry.<ObjectNode>set("error_bars", Json.number(errorBars)));
-      if (errorBars > limit) {
-        changed.add(pair.after);
-      }
+    if (after.isEmpty()) {
+      String why =
+          "A and B share no pattern at any position, on one surface with the same antennas";
+      comparison.add(Finding.warning("not_compared", "no readings are compared, because " + why));
+      return json.putNull("gain_db");
     }
-    if (pairs.isEmpty()) {
-      comparison.add(
-          Finding.warning(
-              "not_compared",
-              "no readings are compared, because A and B share no pattern at any position on one surface with the same antennas"));
-    } else {
-      comparison.concluded(gainDb);
-      // A change too slight for any one reading may still show in all together.
-      boolean together =
-          chiSquare > FitChanges.SLACK * FitChanges.SLACK * Change.limit(pairs.size() / 2.0);
-      String which =
-          changed.isEmpty()
-              ? "the readings, taken together"
-              : Text.count(changed.size(), "reading");
-      comparison.part("the power of " + which, together || !changed.isEmpty());
-      comparison.row(
-          "Readings",
-          Text.format("%d compared, after a common gain of %+.2f dB", pairs.size(), gainDb));
-      list("Changed", b, changed);
+    CascadeChange whole = CascadeChange.ofPowers(before, after);
+    for (Change change : whole.elements()) {
+      ObjectNode entry = b.toJson(after.get(change.element())).put("changed", change.significant());
+      entry.set("change_db", Json.number(-change.lossDb()));
+      compared.add(entry.put("error_bars", Math.sqrt(2) * change.errorBars()));
     }
-    return json;
-  }
-
-  /** The median change, with each weighted by its precision, so that a few cannot pull it. */
-  private static double commonGainDb(List<Pair> pairs) {
-    List<Pair> rising = pairs.stream().sorted(Comparator.comparingDouble(Pair::changeDb)).toList();
-    // The strongest beam could outweigh all the rest, and its own change would pass for the gain.
-    double most = StatUtils.percentile(pairs.stream().mapToDouble(Pair::precision).toArray(), 75);
-    double[] weights = rising.stream().mapToDouble(p -> Math.min(most, p.precision())).toArray();
-    Arrays.parallelPrefix(weights, Double::sum);
-    int middle =
-        (int) Arrays.stream(weights).filter(sum -> sum < weights[weights.length - 1] / 2).count();
-    return rising.get(middle).changeDb();
+    comparison.concluded(whole.gainDb());
+    comparison.part("the readings", whole.changed());
+    String gain = Text.format("%+.2f dB", whole.gainDb());
+    comparison.row("Readings", after.size() + " compared, after a common gain of " + gain);
+    list("Changed", b, whole.changedElements().stream().map(after::get).toList());
+    return json.put("gain_db", whole.gainDb());
   }
 
   private JsonNode unmatched(String label, Readings side, Set<List<Object>> others) {

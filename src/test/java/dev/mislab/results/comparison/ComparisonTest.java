@@ -14,6 +14,7 @@ import dev.mislab.math.Products;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Readings.Reading;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.calibration.Room;
 import dev.mislab.results.comparison.Comparison.Answer;
@@ -24,8 +25,13 @@ import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiFunction;
 import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -124,6 +130,31 @@ class ComparisonTest {
 
     assertThat(changed(states)).containsExactly(state);
     assertThat(states.get(state).get("phase_deg").asDouble()).isCloseTo(20, within(1.0));
+  }
+
+  @Property(tries = 200, seed = "1")
+  void ofNoisyPowersOnlyOneThatHasChangedIsMarked(
+      @ForAll long seed, @ForAll @IntRange(min = 5, max = 60) int count) {
+    SplittableRandom random = new SplittableRandom(seed);
+    double[] powers = random.doubles(count, 1, 100).toArray();
+    BiFunction<Double, Double, List<Reading>> measure =
+        (gain, first) ->
+            IntStream.range(0, count)
+                .mapToObj(
+                    i -> {
+                      double power = gain * powers[i] * (i == 0 ? first : 1);
+                      double std = 0.02 * Math.sqrt(power);
+                      return new Reading(
+                          0, i, power + std * random.nextGaussian(), std, new ComplexMatrix(1, 1));
+                    })
+                .toList();
+
+    CascadeChange same = CascadeChange.ofPowers(measure.apply(1.0, 1.0), measure.apply(2.0, 1.0));
+    CascadeChange halved = CascadeChange.ofPowers(measure.apply(1.0, 1.0), measure.apply(2.0, 0.5));
+
+    assertThat(same.changed()).isFalse();
+    assertThat(same.gainDb()).isCloseTo(3.01, within(0.1));
+    assertThat(halved.changedElements()).containsExactly(0);
   }
 
   @Test
