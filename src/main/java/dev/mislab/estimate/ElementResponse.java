@@ -1,7 +1,5 @@
 package dev.mislab.estimate;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.Json;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Decibels;
 import java.util.List;
@@ -26,16 +24,5 @@ public record ElementResponse(
         Math.toDegrees(relative),
         -Decibels.of(theta.power()),
         DB_PER_NEPER * relative);
-  }
-
-  /** For the pages. What is not finite is null, as are the values of an unidentified element. */
-  public ObjectNode toJson() {
-    boolean identified = !Double.isInfinite(phaseStdDeg);
-    ObjectNode json = Json.object();
-    json.set("phase", Json.number(identified ? phaseDeg : Double.NaN));
-    json.set("phaseStd", Json.number(phaseStdDeg));
-    json.set("loss", Json.number(identified ? lossDb : Double.NaN));
-    json.set("lossStd", Json.number(lossStdDb));
-    return json;
   }
 }

@@ -1,17 +1,11 @@
 package dev.mislab.cli.web;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
-import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.estimate.ElementResponse;
-import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
@@ -19,7 +13,7 @@ import dev.mislab.results.Analysis;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Optional;
+import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -33,8 +27,15 @@ final class RunningEstimate implements AutoCloseable {
   /** Linux ignores a Java thread's priority, so the fit also rests for nine tenths of the time. */
   private static final int REST_PER_WORK = 9;
 
+  private static final List<String> PLOTTED =
+      List.of(
+          "positions",
+          "expected_nmse_db",
+          "prediction_error_db",
+          "prediction_error_is_upper_limit");
+
   private final FitOptions options;
-  private final SortedMap<Integer, ArrayNode> historyByPositions = new TreeMap<>();
+  private final SortedMap<Integer, JsonNode> historyByPositions = new TreeMap<>();
   private @Nullable ObjectNode latest;
   private @Nullable Thread worker;
   private Deadline rest = Deadline.after(Duration.ZERO);
@@ -98,27 +99,9 @@ final class RunningEstimate implements AutoCloseable {
     if (closed) {
       return;
     }
-    Estimate estimate = analysis.estimate();
-    int positions = analysis.measurement().y().positions();
-    Optional<PredictionError> prediction = estimate.predictionError();
-    JsonNode predictionDb = Json.number(prediction.map(PredictionError::db).orElse(Double.NaN));
-    boolean isLimit = prediction.map(PredictionError::isUpperLimit).orElse(false);
-    historyByPositions.put(
-        positions,
-        Json.array()
-            .add(positions)
-            .add(Json.number(estimate.expectedNmseDb()))
-            .add(predictionDb)
-            .add(isLimit));
-    ObjectNode json = Json.object().put("positions", positions);
-    json.put("method", estimate.method().label()).put("trustworthy", estimate.trustworthy());
-    json.put("verdict", estimate.verdict().key()).set("terms", Json.tree(estimate.terms()));
-    json.put("predictionIsUpperLimit", isLimit).set("prediction", predictionDb);
-    json.set("nmse", Json.number(estimate.expectedNmseDb()));
-    Finding.writeTo(json, estimate.findings());
-    ArrayNode theta = json.putArray("theta");
-    ElementResponse.of(estimate).forEach(element -> theta.add(element.toJson()));
-    json.putArray("history").addAll(historyByPositions.values());
-    latest = json;
+    latest = analysis.toJson();
+    latest.remove(List.of("outliers", "by_frequency"));
+    historyByPositions.put(latest.path("positions").asInt(), latest.deepCopy().retain(PLOTTED));
+    latest.putArray("history").addAll(historyByPositions.values());
   }
 }

@@ -2,7 +2,6 @@ package dev.mislab.results.report;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
-import dev.mislab.base.Seeds;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Nuisance;
 import dev.mislab.estimate.terms.StoredModel;
@@ -11,10 +10,12 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.CheckSnapshots;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.SplittableRandom;
-import java.util.stream.IntStream;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** The check snapshots beside the model's predictions, both without the leakage. */
 final class CheckPlots {
@@ -70,26 +71,14 @@ final class CheckPlots {
         : Nuisance.NONE;
   }
 
-  private static int stretchStart(long stretch, int count) {
-    return (int) (stretch * count / SAMPLED_ENTRIES);
-  }
-
   private static List<Entry> thinned(List<Entry> entries) {
-    int count = entries.size();
-    if (count <= SAMPLED_ENTRIES + WORST_ENTRIES) {
-      return entries;
-    }
-    // One from each stretch, at random, since a fixed stride could keep meeting one antenna pair.
-    SplittableRandom random = Seeds.stream(0, "check sample");
-    IntStream sample =
-        IntStream.range(0, SAMPLED_ENTRIES)
-            .map(k -> random.nextInt(stretchStart(k, count), stretchStart(k + 1, count)));
-    IntStream worst =
-        IntStream.range(0, count)
-            .boxed()
-            .sorted(Comparator.comparingDouble(i -> -entries.get(i).miss()))
-            .limit(WORST_ENTRIES)
-            .mapToInt(i -> i);
-    return IntStream.concat(sample, worst).distinct().sorted().mapToObj(entries::get).toList();
+    List<Entry> ranked = new ArrayList<>(entries);
+    ranked.sort(Comparator.comparingDouble(Entry::miss).reversed());
+    // At random, since a fixed stride could keep meeting one antenna pair.
+    Collections.shuffle(
+        ranked.subList(Math.min(WORST_ENTRIES, ranked.size()), ranked.size()), new Random(0));
+    Set<Entry> shown =
+        ranked.stream().limit(WORST_ENTRIES + SAMPLED_ENTRIES).collect(Collectors.toSet());
+    return entries.stream().filter(shown::contains).toList();
   }
 }

@@ -6,17 +6,23 @@ import dev.mislab.base.Json;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.diagnosis.ApparentPosition;
+import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.terms.Footprint;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import dev.mislab.model.Geometry;
+import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.LearntState;
+import dev.mislab.results.Residuals;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.Uncertain;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -32,6 +38,9 @@ import java.util.stream.Stream;
 final class FitPlots {
   private static final int MOST_CASCADE_ENTRIES = 1 << 15;
   private static final int MOST_STATES = 256;
+
+  /** D is shown this many elements beyond the edge of MS2. */
+  private static final int MARGIN = 2;
 
   /**
    * How one position differs from the fit.
@@ -60,9 +69,7 @@ final class FitPlots {
     SavedResult.Fit fit = result.fit();
     ObjectNode json =
         Json.object().put("verdict", result.verdict().key()).put("method", fit.method());
-    ArrayNode theta = json.putArray("theta");
-    Uncertain.of(fit.theta(), fit.thetaStd())
-        .forEach(one -> theta.add(one.asPhaseAndLoss().toJson()));
+    json.putPOJO("theta", Uncertain.of(fit.theta(), fit.thetaStd()));
     json.set("cascade", cascade(result));
     Optional<ComplexMatrix> used =
         analysis
@@ -78,7 +85,7 @@ final class FitPlots {
     json.put("converged", estimate.converged());
     json.set("residual", bySlot(Math::max, this::residualDb));
     if (measurement.geometry().hasMs2()) {
-      json.set("footprint", new FootprintPlot(measurement, estimate).toJson());
+      json.set("footprint", footprint());
     }
     int[] positions = measurement.positions();
     measurement
@@ -134,6 +141,41 @@ final class FitPlots {
         .mapToObj(i -> c.get(i / c.columns(), i % c.columns()));
   }
 
+  /** D by its offset from MS2: the fitted footprint, or else the mean over the positions. */
+  private ObjectNode footprint() {
+    GridSize ms2 = measurement.geometry().ms2();
+    Optional<FittedArray> fitted =
+        estimate.arrays().stream().filter(array -> array.name().equals(Footprint.KEY)).findFirst();
+    ComplexMatrix window = fitted.map(FittedArray::values).orElseGet(() -> meanOfD(ms2));
+    String unfitted = estimate.method() == Method.STRUCTURED ? "ideal" : "averaged";
+    ObjectNode json = Json.object().put("source", fitted.isPresent() ? "fitted" : unfitted);
+    json.put("margin", (window.rows() - ms2.rows()) / 2).putPOJO("ms2", ms2);
+    json.putPOJO("std", fitted.map(FittedArray::std).orElse(null));
+    return json.putPOJO("cells", entries(window).toList());
+  }
+
+  private ComplexMatrix meanOfD(GridSize ms2) {
+    Geometry geometry = measurement.geometry();
+    GridSize ms1 = geometry.ms1();
+    ComplexMatrix d = estimate.d();
+    int[] slabs = new Residuals(measurement, estimate).usableSlabs();
+    ComplexMatrix.Entries mean =
+        (i, j) -> {
+          List<Complex> seen = new ArrayList<>();
+          for (int slab : slabs) {
+            int row = geometry.row(measurement.positions()[slab]) + i - MARGIN;
+            int column = geometry.column(measurement.positions()[slab]) + j - MARGIN;
+            int element = row * ms1.columns() + column;
+            boolean inside = row >= 0 && row < ms1.rows() && column >= 0 && column < ms1.columns();
+            if (inside && !estimate.unidentified().contains(element)) {
+              seen.add(d.get(slab, element));
+            }
+          }
+          return seen.stream().reduce(Complex.ZERO, Complex::plus).times(1.0 / seen.size());
+        };
+    return ComplexMatrix.of(ms2.rows() + 2 * MARGIN, ms2.columns() + 2 * MARGIN, mean);
+  }
+
   private double residualDb(int slab, int slot) {
     return Decibels.of(misses.get(slab).powers()[slot] / estimate.noiseVariance());
   }
@@ -173,16 +215,11 @@ final class FitPlots {
     int[] slots = keptSlots(slab);
     ComplexMatrix y = measurement.y().slab(slab);
     ComplexMatrix fitted = estimate.predict(slab);
-    Complex product = Complex.ZERO;
-    double energy = 0;
-    for (int p = 0; p < y.rows(); p++) {
-      for (int slot : slots) {
-        product = product.plus(y.get(p, slot).times(fitted.get(p, slot).conjugate()));
-        energy += fitted.get(p, slot).power();
-      }
-    }
+    ComplexMatrix kept = fitted.transpose().selectRows(slots);
+    Complex product = Products.inner(kept, y.transpose().selectRows(slots));
     double[] energies = Products.plus(y, -1, fitted).columnEnergies();
     return new Miss(
-        Arrays.stream(energies).map(sum -> sum / y.rows()).toArray(), product.times(1 / energy));
+        Arrays.stream(energies).map(sum -> sum / y.rows()).toArray(),
+        product.times(1 / kept.energy()));
   }
 }

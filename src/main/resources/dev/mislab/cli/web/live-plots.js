@@ -63,7 +63,8 @@ const LivePlots = (() => {
   }
 
   function history(_, {estimate, route}) {
-    const points = estimate?.history ?? [];
+    const points = (estimate?.history ?? []).map(fit =>
+      [fit.positions, fit.expected_nmse_db, fit.prediction_error_db, fit.prediction_error_is_upper_limit]);
     const curve = (name, k, color) =>
       ({name, color, type: 'line', symbol: 'circle', symbolSize: 6, data: points.map(point => [point[0], point[k]])});
     return base({

@@ -125,9 +125,9 @@
     say('verdict-note', !estimate ? 'no estimate yet'
       : (ending?.outcome === 'finished' ? 'final' : `so far, from ${positions(estimate.positions)}`) +
         (estimate.warnings.length ? '; see the warnings below' : ''));
-    say('prediction', estimate ? (estimate.predictionIsUpperLimit ? '< ' : '') + decibels(estimate.prediction) : '–');
-    say('prediction-note', estimate?.prediction === null ? 'no check snapshots' : 'on unseen patterns');
-    say('nmse', estimate ? decibels(estimate.nmse) : '–');
+    say('prediction', estimate ? (estimate.prediction_error_is_upper_limit ? '< ' : '') + decibels(estimate.prediction_error_db) : '–');
+    say('prediction-note', estimate?.prediction_error_db === null ? 'no check snapshots' : 'on unseen patterns');
+    say('nmse', estimate ? decibels(estimate.expected_nmse_db) : '–');
   }
 
   function showEstimate({estimate, ending}) {
@@ -138,10 +138,10 @@
     }
     const terms = estimate.terms.length ? ` with ${estimate.terms.join(', ').replaceAll('_', ' ')}` : '';
     say('estimate', `${estimate.trustworthy ? '' : 'NOT TRUSTWORTHY. '}From ${positions(estimate.positions)}, ` +
-      `by ${estimate.method}${terms}: cascade NMSE ${decibels(estimate.nmse)} by the error bars.`);
+      `by ${estimate.method}${terms}: cascade NMSE ${decibels(estimate.expected_nmse_db)} by the error bars.`);
     whenChanged('warnings', estimate.warnings, () =>
       byId('warnings').replaceChildren(...estimate.warnings.map(warning => element('li', warning))));
-    fillTable('theta', estimate.theta.map((theta, n) =>
+    fillTable('theta', estimate.theta.map(one => Charts.phaseAndLoss(one, estimate.method === 'bals')).map((theta, n) =>
       [n + 1, Charts.withError(theta.phase, theta.phaseStd), Charts.withError(theta.loss, theta.lossStd)]));
   }
 

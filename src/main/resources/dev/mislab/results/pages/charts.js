@@ -39,6 +39,17 @@ const Charts = (() => {
     });
   }
 
+  /**
+   * A complex number and the standard deviation of its error, as people read them. Without an error it
+   * is not identified, unless it was `given`.
+   */
+  function phaseAndLoss({re, im, std}, given) {
+    // Half of a circular error's variance lies along the number, and half across it.
+    const relative = scale => (std === null ? null : scale * std / Math.SQRT2 / Math.hypot(re, im));
+    if (std === null && !given) return {phase: null, phaseStd: null, loss: null, lossStd: null};
+    return {phase: phaseDeg({re, im}), phaseStd: relative(180 / Math.PI), loss: -decibels(re ** 2 + im ** 2), lossStd: relative(20 / Math.LN10)};
+  }
+
   /** A value to the second digit of its error. */
   function withError(value, std) {
     if (value === null) return 'not identified';
@@ -324,7 +335,7 @@ const Charts = (() => {
 
   return {
     INK, BLUE, ORANGE, GREY, LINE, LEVELS, HEAT, PHASE_SCALE, VERDICT_MARKS,
-    minus, decibels, phaseDeg, unwrappedDeg, brief, counting, withError,
+    minus, decibels, phaseDeg, unwrappedDeg, phaseAndLoss, brief, counting, withError,
     base, legend, xAxis, yAxis, range, signedScale, squareCells, cellAxis, heatMap, surfaceMap, spectrum, mount,
   };
 })();

@@ -7,9 +7,10 @@
   const OPEN_ROWS = 16;
   const {fit, ...run} = Page.data.fit;
   const chooser = byId('link');
+  const theta = fit?.theta.map(one => Charts.phaseAndLoss(one, fit.method === 'bals'));
   const surface = fit && surfaceNumbers(fit);
   const plots = {
-    ...reportPlots(run, fit, () => ({index: chooser.selectedIndex, name: chooser.value})),
+    ...reportPlots(run, fit && {...fit, theta}, () => ({index: chooser.selectedIndex, name: chooser.value})),
     ...(fit && surfacePlots(surface)),
   };
 
@@ -30,18 +31,15 @@
 
   function tabulateStates(learnt) {
     const row = ({told, value, std}) => {
-      // Half of a circular error's variance lies along the state, and half across it.
-      const relative = std === null ? null : std / Math.SQRT2 / Math.hypot(value.re, value.im);
-      const known = (number, scale) => withError(std === null ? null : number, relative * scale);
-      const lossDb = -Charts.decibels(value.re ** 2 + value.im ** 2);
+      const {phase, phaseStd, loss, lossStd} = Charts.phaseAndLoss({...value, std});
       const nominal = (Math.round(10 * Charts.phaseDeg(told)) + 3600) % 3600 / 10;
-      const phase = nominal + (Charts.phaseDeg(value) - nominal + 900) % 360 - 180;
-      return [nominal.toFixed(1), known(phase, 180 / Math.PI), known(lossDb, 20 / Math.LN10)];
+      const near = phase === null ? null : phase - 360 * Math.round((phase - nominal) / 360);
+      return [nominal.toFixed(1), withError(near, phaseStd), withError(loss, lossStd)];
     };
     tabulate('state-values', ['Nominal (degrees)', 'Phase (degrees)', 'Loss (dB)'], learnt.map(row));
   }
 
-  function describeFit({cascade, drift, converged, errors, method, theta}, {checks, footprint, states, track}) {
+  function describeFit({cascade, drift, converged, errors, method}, {checks, footprint, states, track}) {
     tabulate('theta-values', ['Element', 'Phase (degrees)', 'Loss (dB)'],
       theta.map((one, n) => [n + 1, withError(one.phase, one.phaseStd), withError(one.loss, one.lossStd)]));
     tabulateStates(fit.states.learnt.map(Page.learntState));

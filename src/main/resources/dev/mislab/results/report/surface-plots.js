@@ -14,10 +14,15 @@ function surfaceNumbers(fit) {
       [position + 1, slot + 1, pair + 1, ...[predicted, measured].flatMap(value => parts(value, Math.sqrt(power)))]),
   });
 
-  function footprint({cells, ...rest}) {
-    const each = figure => cells.map(({d}) => (d.re === null ? null : figure(d)));
+  function footprint({cells, std, ms2, margin, source}) {
+    const offsets = count => Array.from({length: count + 2 * margin}, (_, i) => i - margin);
+    const [rows, columns] = [offsets(ms2.rows), offsets(ms2.columns)];
+    const underMs2 = (row, column) =>
+      (row >= 0 && row < ms2.rows && column >= 0 && column < ms2.columns ? fit.theta[row * ms2.columns + column].std : null);
+    const bars = std?.flat() ?? rows.flatMap(row => columns.map(column => underMs2(row, column)));
+    const each = figure => cells.map((d, i) => (d.re === null || (source !== 'averaged' && bars[i] === null) ? null : figure(d)));
     const change = each(d => decibels((d.re - 1) ** 2 + d.im ** 2));
-    return {...rest, change, phase: each(phaseDeg), re: each(d => d.re), im: each(d => d.im), std: cells.map(cell => cell.std)};
+    return {rows, columns, margin, source, change, phase: each(phaseDeg), re: each(d => d.re), im: each(d => d.im), std: bars};
   }
 
   function state({told, value, std}) {
