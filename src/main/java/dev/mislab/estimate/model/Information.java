@@ -69,18 +69,14 @@ public final class Information {
     }
   }
 
-  /**
-   * Gives the damped Gauss-Newton step for a row of descents.
-   *
-   * @param rough whether to take the snapshots' phases as fixed, which makes the step too short
-   */
-  public UnaryOperator<ComplexMatrix> solver(double damping, boolean rough) {
+  /** Gives the damped Gauss-Newton step for a row of descents. */
+  public UnaryOperator<ComplexMatrix> solver(double damping) {
     Optional<Elimination> factor = normal.flatMap(matrix -> matrix.factorised(damping));
     UnaryOperator<ComplexMatrix> approximate =
         factor.isPresent()
             ? factor.get()::solve
             : row -> row.map((j, i, value) -> value.times(diagonal[i] > 0 ? 1 / diagonal[i] : 0));
-    if (factor.isPresent() && (rough || !model.nuisance().hasPhases())) {
+    if (factor.isPresent() && !model.nuisance().hasPhases()) {
       return descent -> Products.times(1 / weight, approximate.apply(descent));
     }
     UnaryOperator<ComplexMatrix> damped =

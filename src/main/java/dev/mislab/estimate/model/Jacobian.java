@@ -108,7 +108,7 @@ public final class Jacobian {
       }
     }
     ComplexMatrix incident = at.apply(Waves.Place.INCIDENT);
-    Products.add(incident, 1, spread(channel(change, model.firstOfH(), tx)));
+    Products.add(incident, 1, spread(Model.part(change, model.firstOfH(), model.ht())));
     Optional<Reflections> faces = model.reflections();
     if (faces.isPresent()) {
       ComplexMatrix returned = Products.elementwise(shifters, at.apply(Waves.Place.REFLECTED));
@@ -121,7 +121,9 @@ public final class Jacobian {
         faces.map(f -> f.bounced(shifters, direct, NEGLIGIBLE_IN_DERIVATIVES)).orElse(direct);
     ComplexMatrix received = Products.times(outputChannel, transmitted);
     Products.addProduct(
-        received, throughLayer(channel(change, model.firstOfG(), rx)), forward.transmitted());
+        received,
+        throughLayer(Model.part(change, model.firstOfG(), model.g())),
+        forward.transmitted());
     Products.addProduct(received, model.g(), at.apply(Waves.Place.OUTPUT));
     return byPair(received);
   }
@@ -213,11 +215,6 @@ public final class Jacobian {
       }
     }
     return slopes;
-  }
-
-  private ComplexMatrix channel(ComplexMatrix change, int first, int antennas) {
-    int elements = model.elements();
-    return ComplexMatrix.of(antennas, elements, (a, m) -> change.get(0, first + a * elements + m));
   }
 
   private ComplexMatrix throughLayer(ComplexMatrix g) {

@@ -227,16 +227,37 @@ public final class Model {
         + terms.stream().limit(index).mapToInt(Term::size).sum();
   }
 
-  /** This model with a row of changes added to its unknowns. */
+  /**
+   * This model with a row of changes added to its unknowns. The part that only moves gain between
+   * an element's G and H is applied as a factor. As a sum it would change their product to second
+   * order, by more than the coupling changes to first order, and only tiny steps would succeed.
+   */
   public Model moved(ComplexMatrix step) {
+    ComplexMatrix dg = part(step, firstOfG(), g);
+    ComplexMatrix dh = part(step, firstOfH(), ht);
+    ComplexMatrix shifts = Products.times(0.5, Products.plus(growth(g, dg), -1, growth(ht, dh)));
     return new Model(
-        moved(g, step, firstOfG()),
-        moved(ht, step, firstOfH()),
-        terms.stream().map(t -> t.withValues(moved(t.values(), step, firstOf(t)))).toList());
+            g.map((r, m, value) -> value.plus(dg.get(r, m)).minus(value.times(shifts.get(0, m)))),
+            ht.map((t, m, value) -> value.plus(dh.get(t, m)).plus(value.times(shifts.get(0, m)))),
+            terms.stream()
+                .map(
+                    t ->
+                        t.withValues(
+                            Products.plus(t.values(), 1, part(step, firstOf(t), t.values()))))
+                .toList())
+        .split(m -> Complex.polar(Math.exp(shifts.re(0)[m]), shifts.im(0)[m]));
   }
 
-  private static ComplexMatrix moved(ComplexMatrix values, ComplexMatrix step, int first) {
-    return values.map((i, j, value) -> value.plus(step.get(0, first + i * values.columns() + j)));
+  /** The part of a row of changes that belongs to some values, in their shape. */
+  static ComplexMatrix part(ComplexMatrix step, int first, ComplexMatrix values) {
+    return values.map((i, j, unused) -> step.get(0, first + i * values.columns() + j));
+  }
+
+  /** By what part of itself a change makes each column grow. */
+  private static ComplexMatrix growth(ComplexMatrix values, ComplexMatrix change) {
+    double[] energies = values.columnEnergies();
+    return Products.columnInners(values, change)
+        .map((row, m, match) -> match.times(energies[m] > 0 ? 1 / energies[m] : 0));
   }
 
   private int indexOf(Term term) {

@@ -14,17 +14,21 @@ import java.util.Optional;
 import java.util.function.UnaryOperator;
 
 /**
- * Least squares for all unknowns of a model at once. The information is costly and soon changes
- * little, so it is renewed ever more rarely, and L-BFGS corrects the steps between.
+ * Least squares for all unknowns of a model at once. The information is costly, so it is renewed
+ * only after a step that was long, or that gained less than it promised.
  */
 public final class LevenbergMarquardt {
   static final int MOST_ROUGH_STEPS = 60;
   private static final int MOST_STEPS = 100;
-  private static final double FIRST_DAMPING = 1e-3;
+  private static final double USUAL_DAMPING = 1e-3;
+  private static final double HARMLESS_DAMPING = 1e-2;
   private static final double LEAST_DAMPING = 1e-7;
-  private static final double MOST_DAMPING = 1e4;
-  private static final int STEPS_BETWEEN_RENEWALS_AT_THE_END = 12;
-  private static final int MOST_STEPS_BETWEEN_RENEWALS = 32;
+
+  /** A fit that needs this much damping has stuck, and gives up. */
+  private static final double MOST_DAMPING = 1e3;
+
+  /** A step that removes this part of the cost is long. */
+  private static final double LONG_STEP = 0.02;
 
   /** A fit has converged when a step gains this part of what noise adds through the unknowns. */
   private static final double TOLERANCE = 5e-3;
@@ -36,25 +40,29 @@ public final class LevenbergMarquardt {
 
   private static final double ROUNDING_WHEN_COUPLED = 1e-9;
 
-  private record Secant(ComplexMatrix step, ComplexMatrix change, double curvature) {}
-
   /** A model with its cost, and J^H times its residual as a row. */
   private record Point(Model model, double cost, ComplexMatrix descent) {}
 
   private final Observations data;
   private final Nuisance nuisance;
-  private final boolean rough;
+  private final double tolerance;
 
-  private LevenbergMarquardt(Observations data, Nuisance nuisance, boolean rough) {
+  private LevenbergMarquardt(Observations data, Nuisance nuisance, double tolerance) {
     this.data = data;
     this.nuisance = nuisance;
-    this.rough = rough;
+    this.tolerance = tolerance;
   }
 
   /** A fit that is only good enough to be compared with another. */
   public static Fit roughly(Observations data, Model start, int mostSteps) {
-    return new LevenbergMarquardt(data, start.nuisance(), true)
-        .fit(start, Optional.empty(), mostSteps);
+    return new LevenbergMarquardt(data, start.nuisance(), ROUGH)
+        .fit(start, Optional.empty(), USUAL_DAMPING, mostSteps);
+  }
+
+  /** The same from a start that is far from any minimum, where only short steps succeed. */
+  public static Fit search(Observations data, Model start, int mostSteps) {
+    return new LevenbergMarquardt(data, start.nuisance(), ROUGH)
+        .fit(start, Optional.empty(), 1, mostSteps);
   }
 
   /**
@@ -64,7 +72,9 @@ public final class LevenbergMarquardt {
    */
   static Fit finish(Observations data, Model start, Optional<Information> known) {
     Nuisance nuisance = start.nuisance();
-    Fit fit = new LevenbergMarquardt(data, nuisance, false).fit(start, known, MOST_STEPS);
+    Fit fit =
+        new LevenbergMarquardt(data, nuisance, TOLERANCE)
+            .fit(start, known, USUAL_DAMPING, MOST_STEPS);
     if (!nuisance.isFreeRunning()) {
       return fit;
     }
@@ -73,12 +83,12 @@ public final class LevenbergMarquardt {
     double entries = data.entries() / data.pairs() * nuisance.entries(data.pairs());
     double noise = fit.error() / Math.max(entries - start.unknowns(), entries / 2);
     Fit likeliest =
-        new LevenbergMarquardt(data, nuisance.averagingPhases(noise), false)
-            .fit(fit.model(), Optional.of(fit.information()), MOST_STEPS);
+        new LevenbergMarquardt(data, nuisance.averagingPhases(noise), TOLERANCE)
+            .fit(fit.model(), Optional.of(fit.information()), USUAL_DAMPING, MOST_STEPS);
     return fit.as(likeliest.model()).knowing(fit.information());
   }
 
-  private Fit fit(Model start, Optional<Information> known, int mostSteps) {
+  private Fit fit(Model start, Optional<Information> known, double firstDamping, int mostSteps) {
     Point point = evaluate(start);
     List<Double> costs = new ArrayList<>(List.of(point.cost()));
     if (!Double.isFinite(point.cost())) {
@@ -86,68 +96,34 @@ public final class LevenbergMarquardt {
     }
     Information information = known.orElseGet(() -> new Information(data, start));
     double rounding = (start.isCoupled() ? ROUNDING_WHEN_COUPLED : ROUNDING) * data.energy();
-    List<Secant> secants = new ArrayList<>();
-    double damping = rough ? FIRST_DAMPING : FIRST_DAMPING / 10;
-    int interval = rough ? 1 : STEPS_BETWEEN_RENEWALS_AT_THE_END;
-    int smallSteps = 0;
-    boolean converged = false;
-    UnaryOperator<ComplexMatrix> solver = null;
+    double damping = firstDamping;
+    boolean fresh = known.isEmpty();
+    UnaryOperator<ComplexMatrix> solver = information.solver(damping);
     for (int steps = 0; steps < mostSteps && damping <= MOST_DAMPING; steps++) {
-      solver = solver == null ? information.solver(damping, rough) : solver;
-      ComplexMatrix step = direction(solver, secants, point.descent());
+      ComplexMatrix step = solver.apply(point.descent());
       double promised = Products.inner(step, point.descent()).re();
-      double negligible =
-          (rough ? ROUGH : TOLERANCE) * start.unknowns() * point.cost() / data.entries() + rounding;
-      // Heavy damping and unlearnt phases both make a step look smaller than what is left to gain.
-      smallSteps =
-          promised < negligible * Math.min(1, FIRST_DAMPING / damping) ? smallSteps + 1 : 0;
-      converged = smallSteps > (rough && nuisance.hasPhases() ? 3 : 0);
-      if (converged) {
-        break;
+      double negligible = tolerance * start.unknowns() * point.cost() / data.entries() + rounding;
+      // Heavy damping makes a step look smaller than what is left to gain.
+      if (promised < negligible * Math.min(1, HARMLESS_DAMPING / damping)) {
+        return new Fit(data, point.model(), costs, true).knowing(information);
       }
       Point next = evaluate(point.model().moved(step));
-      if (!(next.cost() < point.cost())) {
-        damping *= secants.isEmpty() ? 10 : 1;
-        solver = secants.isEmpty() ? null : solver;
-        interval = 1;
-        secants.clear();
-        continue;
+      double gain = point.cost() - next.cost();
+      boolean poor = !(gain > 0.25 * promised);
+      double change = !poor ? (gain > 0.75 * promised ? 0.2 : 1) : fresh ? 4 : 1;
+      boolean renew = gain > LONG_STEP * point.cost() || (poor && (gain > 0 || !fresh));
+      if (gain > 0) {
+        point = next;
+        costs.add(point.cost());
       }
-      boolean asPromised = point.cost() - next.cost() > 0.5 * promised;
-      if (secants.size() + 1 >= interval) {
-        information = new Information(data, next.model());
-        damping = Math.max(LEAST_DAMPING, damping * (asPromised ? 0.1 : 1));
-        interval = asPromised ? Math.min(MOST_STEPS_BETWEEN_RENEWALS, 2 * interval) : interval;
-        solver = null;
-        secants.clear();
-      } else {
-        ComplexMatrix change = Products.plus(point.descent(), -1, next.descent());
-        double curvature = Products.inner(step, change).re();
-        secants.add(new Secant(step, change, curvature > 0 ? curvature : Double.POSITIVE_INFINITY));
+      fresh = renew || (fresh && !(gain > 0));
+      information = renew ? new Information(data, point.model()) : information;
+      if (renew || poor || damping > HARMLESS_DAMPING) {
+        damping = Math.max(LEAST_DAMPING, damping * change);
+        solver = information.solver(damping);
       }
-      point = next;
-      costs.add(point.cost());
     }
-    return new Fit(data, point.model(), costs, converged).knowing(information);
-  }
-
-  /** The two-loop recursion of L-BFGS, which starts from the damped information. */
-  private static ComplexMatrix direction(
-      UnaryOperator<ComplexMatrix> solver, List<Secant> secants, ComplexMatrix descent) {
-    double[] shares = new double[secants.size()];
-    ComplexMatrix step = descent;
-    for (int i = shares.length - 1; i >= 0; i--) {
-      Secant secant = secants.get(i);
-      shares[i] = Products.inner(secant.step(), step).re() / secant.curvature();
-      step = Products.plus(step, -shares[i], secant.change());
-    }
-    step = solver.apply(step);
-    for (int i = 0; i < shares.length; i++) {
-      Secant secant = secants.get(i);
-      double back = Products.inner(secant.change(), step).re() / secant.curvature();
-      step = Products.plus(step, shares[i] - back, secant.step());
-    }
-    return step;
+    return new Fit(data, point.model(), costs, false).knowing(information);
   }
 
   private Point evaluate(Model model) {

@@ -50,7 +50,9 @@ record Coupling(GridSize grid, ComplexMatrix values) implements Term {
   private static final int SEARCH_STEPS = 30;
   private static final int POWER_STEPS = 400;
 
-  /** A second start is not tried once the first has left this part of the linear fit's error. */
+  /**
+   * A second start is not tried once the first leaves the noise and this part of its first error.
+   */
   private static final double GOOD_ENOUGH = 0.05;
 
   /** Two steps from an element, each as rows down and columns across. */
@@ -118,13 +120,14 @@ record Coupling(GridSize grid, ComplexMatrix values) implements Term {
         linear.layer().isFree() ? new GivenLayer(linear.layer().d(), List.of()) : linear.layer();
     Function<Model, Fit> search =
         start ->
-            LevenbergMarquardt.roughly(sample.data(), sample.of(start.with(held)), SEARCH_STEPS);
+            LevenbergMarquardt.search(sample.data(), sample.of(start.with(held)), SEARCH_STEPS);
     Optional<Model> known = neighbour.filter(Model::isCoupled).map(other -> like(other, linear));
     if (known.isPresent() && new Fit(fit.data(), known.get()).error() < fit.error()) {
       return known.get();
     }
     Fit best = search.apply(start(fit, fromResidual(fit)));
-    if (!(best.cost() < GOOD_ENOUGH * best.errors().get(0))) {
+    double noise = fit.data().measurement().noiseVariance().orElse(0) * sample.data().entries();
+    if (!(best.cost() < noise + GOOD_ENOUGH * best.errors().get(0))) {
       // This splits as if a plane wave fell on the surface, which holds in line of sight.
       Fit other =
           search.apply(start(fit, linear.ht().selectRows(Sample.strongest(linear.ht(), 1))));
