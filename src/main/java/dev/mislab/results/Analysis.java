@@ -1,12 +1,10 @@
 package dev.mislab.results;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -14,7 +12,6 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.diagnosis.Causes;
-import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Band;
@@ -23,15 +20,11 @@ import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.signal.FlatnessSurvey;
-import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.IntFunction;
-import java.util.function.ObjIntConsumer;
 
 /**
  * An estimate with all that has to be said beside it.
@@ -39,105 +32,75 @@ import java.util.function.ObjIntConsumer;
  * @param estimate its findings include those of the data. Of a band, it is the estimate of the
  *     middle, with the findings of every frequency
  * @param errors against the simulator's truth, where there is one; at the worst frequency
- * @param run empty for data from an array file
  * @param calibration the name of the file that gave D, if one did
  * @param band the result at each frequency, with the findings of its own fit; empty with no axis of
  *     frequencies
  */
 public record Analysis(
-    MeasurementFile data,
+    Input input,
     Estimate estimate,
     Optional<Errors> errors,
-    Optional<RunFolder> run,
     Optional<String> calibration,
-    List<SavedResult> band) {
+    List<SavedResult.Fit> band) {
   /** With no alignment to the truth, but for the common phase of free-running radios. */
   public record Errors(double cascadeNmseDb, double dNmseDb) {}
 
   /** Fits data of which nothing else is known. */
   public static Analysis of(Measurement measurement, FitOptions options, boolean simulated) {
-    return of(MeasurementFile.of(measurement, simulated), options);
+    return Input.of(MeasurementFile.of(measurement, simulated)).analyse(options);
   }
 
-  public static Analysis of(MeasurementFile data, FitOptions options) {
-    return of(data, Optional.empty(), f -> options, (estimate, f) -> {});
-  }
-
-  /** Fits some or all of a run's frequencies. */
-  public static Analysis of(RunFolder run, Band band, FitOptions options) throws IOException {
-    return of(
-        Circumstances.of(run, band, run.findings()),
-        Optional.of(run),
-        f -> options,
-        (estimate, f) -> {});
-  }
-
-  /**
-   * Fits the middle frequency of a run that is still being measured, without reading its raw files.
-   */
+  /** Fits the middle frequency of a run that is still being measured. */
   public static Analysis soFar(RunFolder run, FitOptions options) {
-    return of(Circumstances.of(run, Band.of(run.measurement()), run.journalFindings()), options);
+    return Input.soFar(run, Band.of(run.measurement())).analyse(options);
   }
 
-  /**
-   * Fits, diagnoses and judges, and scores a run that has a truth. Every analysis is made here. A
-   * file of the user's own is also searched for the mistakes made in writing one.
-   *
-   * @param options for each frequency
-   * @param fitted hears of the estimate at each frequency of a band, if the surface has an MS2
-   */
-  public static Analysis of(
-      MeasurementFile data,
-      Optional<RunFolder> run,
-      IntFunction<FitOptions> options,
-      ObjIntConsumer<Estimate> fitted) {
-    Optional<BandFit> sweep =
-        Optional.of(data.band()).filter(Band::isSwept).map(band -> new BandFit(band, options));
-    Measurement measurement = data.measurement();
-    Estimate centre =
-        sweep.map(fit -> fit.centre).orElseGet(() -> Diagnosis.fit(measurement, options.apply(0)));
-    Analysis bare = new Analysis(data, centre, Optional.empty(), run, Optional.empty(), List.of());
-    List<SavedResult> band = sweep.map(fit -> fit.results(bare.result(), fitted)).orElse(List.of());
-    Estimate judged =
-        Circumstances.judge(data, band.isEmpty() ? centre : BandFit.covering(centre, band));
-    return bare.withBand(
-        data,
-        data.numbering()
-            .map(assumed -> FileMistakes.review(measurement, judged, assumed))
-            .orElse(judged),
-        band);
-  }
-
-  /** This analysis of the middle of a band, with the results of all frequencies, and scored. */
-  public Analysis withBand(MeasurementFile whole, Estimate covering, List<SavedResult> results) {
-    List<Finding> findings = new ArrayList<>();
-    Analysis unscored = new Analysis(whole, covering, Optional.empty(), run, calibration, results);
-    Optional<Errors> scored =
-        run.map(folder -> folder.path().resolve(RunFiles.TRUTH))
-            .filter(Files::exists)
-            .flatMap(truth -> unscored.score(truth, findings));
-    return new Analysis(
-        whole, Causes.first(covering.withFindings(findings)), scored, run, calibration, results);
+  /** With its errors, if the input is a run that has a truth. */
+  public static Analysis scored(Input input, Estimate estimate, List<SavedResult.Fit> band) {
+    Analysis bare =
+        new Analysis(input, Causes.first(estimate), Optional.empty(), Optional.empty(), band);
+    Optional<Path> truth =
+        input.run().map(run -> run.path().resolve(RunFiles.TRUTH)).filter(Files::exists);
+    try {
+      Optional<Errors> errors =
+          truth.map(file -> new TrueChannels(file).score(bare.result(), estimate.isFreeRunning()));
+      return new Analysis(input, bare.estimate, errors, Optional.empty(), band);
+    } catch (InputException e) {
+      return bare.withFindings(
+          List.of(
+              Finding.warning(
+                  "truth_unusable",
+                  truth.orElseThrow()
+                      + " is damaged or not this run's, so the result is not scored")));
+    }
   }
 
   public Analysis withFindings(List<Finding> more) {
     return new Analysis(
-        data, Causes.first(estimate.withFindings(more)), errors, run, calibration, band);
+        input, Causes.first(estimate.withFindings(more)), errors, calibration, band);
   }
 
   public Analysis withCalibration(String name) {
-    return new Analysis(data, estimate, errors, run, Optional.of(name), band);
+    return new Analysis(input, estimate, errors, Optional.of(name), band);
   }
 
   /** As it would be saved. */
   public SavedResult result() {
-    return SavedResult.of(run.map(RunFolder::path).orElse(Path.of("")), this);
+    return SavedResult.of(input.path(), this);
+  }
+
+  public Optional<RunFolder> run() {
+    return input.run();
+  }
+
+  public MeasurementFile data() {
+    return input.data();
   }
 
   /** The NMSE of the cascade that its error bars imply, at the worst frequency. */
   public double expectedNmseDb() {
     return band.stream()
-        .mapToDouble(SavedResult::expectedNmseDb)
+        .mapToDouble(SavedResult.Fit::expectedNmseDb)
         .max()
         .orElseGet(estimate::expectedNmseDb);
   }
@@ -145,23 +108,23 @@ public record Analysis(
   /** At the worst frequency. Empty if there are no check snapshots. */
   public Optional<PredictionError> predictionError() {
     return band.stream()
-        .flatMap(one -> one.fit().predictionError().stream())
+        .flatMap(one -> one.predictionError().stream())
         .max(Comparator.comparingDouble(PredictionError::db))
         .or(estimate::predictionError);
   }
 
   /** Of a band, that of its middle. */
   public Measurement measurement() {
-    return data.measurement();
+    return data().measurement();
   }
 
   public boolean simulated() {
-    return data.simulated();
+    return data().simulated();
   }
 
   /** Empty if the data does not say how flat the channel was. */
   public Optional<FlatnessSurvey> flatness() {
-    return Circumstances.flatness(data, estimate);
+    return input.flatness(estimate);
   }
 
   /** Whether the expected NMSE can be taken for the estimate's whole error. */
@@ -183,8 +146,10 @@ public record Analysis(
 
   /** The summary that commands print. Numbering is from 1, and what is not finite is null. */
   public ObjectNode toJson() {
+    SavedResult result = result();
     ObjectNode json =
-        SavedResult.summary(estimate.findings(), predictionError(), estimate.terms(), simulated())
+        result
+            .summary()
             .put("method", estimate.method().label())
             .put("choice", estimate.choice())
             .put("drift", estimate.hasDrift())
@@ -195,7 +160,7 @@ public record Analysis(
             .put("trustworthy", estimate.trustworthy())
             .put("snapshots", snapshots())
             .put("positions", shape().positions());
-    json.set("carrier_hz", Json.number(data.carrierHz().orElse(Double.NaN)));
+    json.set("carrier_hz", Json.number(data().carrierHz().orElse(Double.NaN)));
     json.set("residual_db", Json.number(estimate.residualDb()));
     json.set("noise_variance", Json.number(estimate.noiseVariance()));
     json.set("residual_over_noise_db", Json.number(estimate.residualOverNoiseDb()));
@@ -211,17 +176,17 @@ public record Analysis(
             estimate.outliers().stream()
                 .map(o -> new Outlier(o.slot() + 1, o.position() + 1))
                 .toList()));
-    json.set(Notes.KEY, data.notes().toJson());
+    json.set(Notes.KEY, data().notes().toJson());
     BandError.writeTo(json, flatness());
     calibration.ifPresent(name -> json.put("calibration", name));
-    run.ifPresent(
-        folder ->
-            json.put("complete", folder.finished())
-                .put("target_met", folder.targetMet())
-                .put("retries", folder.retries()));
+    run()
+        .ifPresent(
+            folder ->
+                json.put("complete", folder.finished())
+                    .put("target_met", folder.targetMet())
+                    .put("retries", folder.retries()));
     if (!band.isEmpty()) {
-      ArrayNode list = json.putArray("by_frequency");
-      result().band().forEach(one -> list.add(toJson(one)));
+      json.putArray("by_frequency").addAll(result.band().stream().map(Analysis::toJson).toList());
     }
     errors.map(Json::fields).ifPresent(json::setAll);
     return Finding.writeTo(json, estimate.findings());
@@ -230,7 +195,7 @@ public record Analysis(
   /** The content of {@code result.json}. */
   public ObjectNode toStoredJson() {
     return toJson()
-        .put("format_version", ResultFile.version(band))
+        .put("format_version", ResultFile.version(!band.isEmpty()))
         .put("software_version", Resources.version())
         .set("fit_options", estimate.options().toJson());
   }
@@ -245,24 +210,11 @@ public record Analysis(
         one.summary()
             .put("frequency_hz", one.carrierHz().orElseThrow())
             .remove(List.of("simulated", "terms"));
-    json.set("expected_nmse_db", Json.number(one.expectedNmseDb()));
+    json.set("expected_nmse_db", Json.number(one.fit().expectedNmseDb()));
     return json.set("theta", Json.list(Uncertain.of(one.fit().theta(), one.fit().thetaStd())));
   }
 
   private Tensor shape() {
-    return data.band().measurements().get(0).y();
-  }
-
-  private Optional<Errors> score(Path truthFile, List<Finding> findings) {
-    try {
-      return Optional.of(new TrueChannels(truthFile).score(result(), estimate.isFreeRunning()));
-    } catch (InputException e) {
-      findings.add(
-          Finding.warning(
-              "truth_unusable",
-              Text.format(
-                  "%s is damaged or not this run's, so the result is not scored", truthFile)));
-      return Optional.empty();
-    }
+    return data().band().measurements().get(0).y();
   }
 }

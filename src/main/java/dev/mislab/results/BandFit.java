@@ -15,18 +15,14 @@ import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
+import java.util.BitSet;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.function.ObjIntConsumer;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
 
@@ -49,18 +45,21 @@ final class BandFit {
 
   private final Band band;
   private final IntFunction<FitOptions> asked;
-  private final List<Estimate> probes;
+
   private final Method method;
   private final Set<String> terms = new LinkedHashSet<>();
 
   /** The estimate of the middle frequency, with the diagnosis of the bench. */
-  final Estimate centre;
+  private final Estimate centre;
 
-  BandFit(Band band, IntFunction<FitOptions> asked) {
+  private final SavedResult.Fit[] fits;
+
+  /** {@code fitted} hears of each frequency that the estimator fits, as it does all with an MS2. */
+  BandFit(Band band, IntFunction<FitOptions> asked, ObjIntConsumer<Estimate> fitted) {
     this.band = band;
     this.asked = asked;
     Estimate middle = Diagnosis.fit(band.at(band.centre()), asked.apply(band.centre()));
-    probes =
+    List<Estimate> probes =
         IntStream.of(band.centre(), 0, band.size() - 1)
             .distinct()
             .mapToObj(f -> f == band.centre() ? middle : Estimator.fit(band.at(f), asked.apply(f)))
@@ -77,39 +76,33 @@ final class BandFit {
         method == middle.method() && terms.size() == middle.terms().size()
             ? middle
             : Diagnosis.fit(band.at(band.centre()), options(band.centre(), middle));
+    fits = new SavedResult.Fit[band.size()];
+    walkOutward(LinearBand.of(band, probes, method, terms), fitted);
   }
 
-  /**
-   * The result at each frequency, with only the findings of its own fit.
-   *
-   * @param whole gives what all frequencies share
-   * @param fitted hears of each frequency that the estimator fits, as it does all with an MS2
-   */
-  List<SavedResult> results(SavedResult whole, ObjIntConsumer<Estimate> fitted) {
-    Optional<LinearBand> linear = LinearBand.of(band, probes, method, terms);
-    SavedResult[] results = new SavedResult[band.size()];
+  /** Each has only the findings of its own frequency. */
+  List<SavedResult.Fit> fits() {
+    return List.of(fits);
+  }
+
+  private void walkOutward(Optional<LinearBand> linear, ObjIntConsumer<Estimate> fitted) {
     int done = 0;
     for (int step : new int[] {1, -1}) {
       Estimate neighbour = centre;
-      for (int f = band.centre() + Math.min(0, step); f >= 0 && f < results.length; f += step) {
+      for (int f = band.centre() + Math.min(0, step); f >= 0 && f < fits.length; f += step) {
         StoppedException.throwIfInterrupted();
-        int at = f;
-        Optional<SavedResult.Fit> fit = linear.flatMap(shared -> shared.at(at));
-        if (fit.isEmpty()) {
+        Optional<SavedResult.Fit> shared = linear.isEmpty() ? Optional.empty() : linear.get().at(f);
+        if (shared.isPresent()) {
+          fits[f] = shared.get();
+        } else {
           Estimate estimate = fit(f, neighbour);
           fitted.accept(estimate, f);
-          fit = Optional.of(SavedResult.Fit.of(estimate));
+          fits[f] = SavedResult.Fit.of(estimate);
           neighbour = estimate.trustworthy() ? estimate : neighbour;
         }
-        results[f] =
-            whole.at(
-                band.frequenciesHz()[f],
-                fit.get(),
-                band.states().map(states -> states.byFrequency().get(at)));
-        asked.apply(f).progress().update(++done, results.length);
+        asked.apply(f).progress().update(++done, fits.length);
       }
     }
-    return List.of(results);
   }
 
   /** A nonlinear fit to little but noise would take long, and may run away. */
@@ -148,38 +141,36 @@ final class BandFit {
   }
 
   /** The estimate of the middle, with the findings of every frequency in place of its own. */
-  static Estimate covering(Estimate centre, List<SavedResult> results) {
-    Map<List<Object>, List<Integer>> where = new LinkedHashMap<>();
-    Map<List<Object>, Finding> first = new HashMap<>();
-    for (int f = 0; f < results.size(); f++) {
-      for (Finding finding : results.get(f).findings()) {
-        List<Object> kind = List.of(finding.code(), finding.severity());
-        first.putIfAbsent(kind, finding);
-        where.computeIfAbsent(kind, none -> new ArrayList<>()).add(f);
+  Estimate covering() {
+    List<Finding> findings = new ArrayList<>();
+    Set<String> replaced = new HashSet<>(hasSilentElement() ? Set.of() : Set.of("dead_element"));
+    Set<String> kinds = new HashSet<>();
+    for (Finding first : fits().stream().flatMap(fit -> fit.findings().stream()).toList()) {
+      replaced.add(first.code());
+      if (kinds.add(first.code() + first.severity())) {
+        BitSet at = new BitSet();
+        for (int f = 0; f < fits.length; f++) {
+          at.set(
+              f,
+              fits[f].findings().stream()
+                  .anyMatch(
+                      own ->
+                          own.code().equals(first.code()) && own.severity() == first.severity()));
+        }
+        findings.add(first.about(name(at)));
       }
     }
-    Set<String> replaced =
-        first.values().stream().map(Finding::code).collect(Collectors.toCollection(HashSet::new));
-    if (!hasSilentElement(results)) {
-      replaced.add("dead_element");
-    }
-    List<Finding> findings = new ArrayList<>();
-    where.forEach(
-        (kind, at) ->
-            findings.add(
-                Objects.requireNonNull(first.get(kind))
-                    .about(name(at.stream().distinct().toList(), results))));
     return centre.withoutFindings(replaced).withFindings(findings);
   }
 
   /** An element in a fade at one frequency is not dead if it shows at the others. */
-  private static boolean hasSilentElement(List<SavedResult> results) {
-    double[] powers = new double[results.get(0).model().g().columns()];
+  private boolean hasSilentElement() {
+    double[] powers = new double[centre.g().columns()];
     double[] errors = new double[powers.length];
-    for (SavedResult result : results) {
-      double[] energies = result.cascade().columnEnergies();
+    for (SavedResult.Fit fit : fits) {
+      double[] energies = fit.cascade().columnEnergies();
       Arrays.setAll(powers, m -> powers[m] + energies[m]);
-      for (double[] std : result.fit().cascadeStd()) {
+      for (double[] std : fit.cascadeStd()) {
         Arrays.setAll(errors, m -> errors[m] + std[m] * std[m]);
       }
     }
@@ -189,25 +180,19 @@ final class BandFit {
   }
 
   /** Such as "at 12 of 201 frequencies (5.1 GHz to 5.15 GHz, 5.9 GHz)". */
-  private static String name(List<Integer> at, List<SavedResult> results) {
-    if (at.size() == results.size()) {
-      return "at every frequency";
-    }
-    IntFunction<String> ghz = f -> Text.gigahertz(results.get(f).carrierHz().orElseThrow());
+  private String name(BitSet at) {
     List<String> ranges = new ArrayList<>();
-    for (int from : at.stream().filter(f -> !at.contains(f - 1)).toList()) {
-      int to =
-          IntStream.iterate(from, f -> f + 1)
-              .filter(f -> !at.contains(f + 1))
-              .findFirst()
-              .orElseThrow();
-      ranges.add(ghz.apply(from) + (to > from ? " to " + ghz.apply(to) : ""));
+    for (int from = at.nextSetBit(0); from >= 0; from = at.nextSetBit(at.nextClearBit(from))) {
+      int to = at.nextClearBit(from) - 1;
+      ranges.add(
+          Text.gigahertz(band.frequenciesHz()[from])
+              + (to > from ? " to " + Text.gigahertz(band.frequenciesHz()[to]) : ""));
     }
-    return Text.format(
-        "at %d of %d frequencies (%s%s)",
-        at.size(),
-        results.size(),
-        String.join(", ", ranges.subList(0, Math.min(RANGES_NAMED, ranges.size()))),
-        ranges.size() > RANGES_NAMED ? " and more" : "");
+    String named =
+        String.join(", ", ranges.subList(0, Math.min(RANGES_NAMED, ranges.size())))
+            + (ranges.size() > RANGES_NAMED ? " and more" : "");
+    return at.cardinality() == fits.length
+        ? "at every frequency"
+        : Text.format("at %d of %d frequencies (%s)", at.cardinality(), fits.length, named);
   }
 }

@@ -149,12 +149,12 @@ final class ResultFile {
         .put("trustworthy", Finding.trustworthy(findings))
         .putFindings(findings)
         .put("simulated", result.simulated())
-        .put("format_version", version(result.band()));
+        .put("format_version", version(!result.band().isEmpty()));
   }
 
   /** Version 2 added the axis of frequencies. A result without one is still of version 1. */
-  static int version(List<SavedResult> band) {
-    return band.isEmpty() ? 1 : VERSION;
+  static int version(boolean band) {
+    return band ? VERSION : 1;
   }
 
   /** {@code name} is the path that the user gave. */
@@ -171,16 +171,15 @@ final class ResultFile {
     SavedResult centre =
         new ResultFile(file, parts.isEmpty() ? arrays : parts.get(parts.size() / 2), run)
             .read(name);
-    double[] frequenciesHz = arrays.frequenciesHz();
+
     JsonNode said = parts.isEmpty() ? Json.array() : arrays.json(BY_FREQUENCY);
     if (said.size() != parts.size()) {
       throw new InputException(
           file + ": by_frequency and frequencies_hz disagree in size" + REMEDY);
     }
-    Optional<Band.States> states = arrays.states(centre.model().g().columns());
-    List<SavedResult> band = new ArrayList<>();
+    List<SavedResult.Fit> band = new ArrayList<>();
     for (JsonNode own : said) {
-      int f = band.size();
+
       Optional<PredictionError> error =
           Optional.of(own.path("prediction_error_db"))
               .filter(JsonNode::isNumber)
@@ -189,8 +188,8 @@ final class ResultFile {
                       new PredictionError(
                           db.doubleValue(),
                           own.path("prediction_error_is_upper_limit").asBoolean()));
-      SavedResult.Fit fit =
-          new ResultFile(file, parts.get(f), run)
+      band.add(
+          new ResultFile(file, parts.get(band.size()), run)
               .fit(
                   centre.positions().length,
                   centre.layers(),
@@ -200,10 +199,9 @@ final class ResultFile {
                       .map(Text::printable)
                       .toList(),
                   error,
-                  Finding.readFrom(own, false));
-      band.add(centre.at(frequenciesHz[f], fit, states.map(known -> known.byFrequency().get(f))));
+                  Finding.readFrom(own, false)));
     }
-    return centre.with(centre.fit(), band);
+    return centre.over(arrays.frequenciesHz(), band, arrays.states(centre.model().g().columns()));
   }
 
   private SavedResult read(Path name) {

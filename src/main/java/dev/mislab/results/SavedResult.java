@@ -35,7 +35,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -94,6 +96,17 @@ public record SavedResult(
           e.findings());
     }
 
+    ComplexMatrix cascade() {
+      return Products.khatriRao(model.h().transpose(), model.g());
+    }
+
+    /** The NMSE of the cascade that its error bars imply. */
+    public double expectedNmseDb() {
+      return Decibels.of(
+          Arrays.stream(cascadeStd).flatMapToDouble(Arrays::stream).map(std -> std * std).sum()
+              / cascade().energy());
+    }
+
     Fit judged(Optional<PredictionError> error, List<Finding> said) {
       return new Fit(
           model, cascadeStd, theta, thetaStd, arrays, phasesRad, method, terms, error, said);
@@ -106,25 +119,29 @@ public record SavedResult(
       List<String> terms,
       boolean simulated) {}
 
-  /**
-   * Reads a result file, or the result of a run folder. A run with no result of its present data is
-   * fitted with method {@code auto}.
-   */
   public static SavedResult read(Path path, Progress progress) throws IOException {
-    if (!Files.isDirectory(path)) {
-      boolean inRun = path.endsWith(RunFiles.RESULT_ARRAYS) && RunFiles.belongsToRun(path);
-      return ResultFile.read(path, path, inRun ? runAround(path) : Optional.empty());
+    return read(path, OptionalDouble.empty(), progress);
+  }
+
+  /**
+   * Reads a result file, or the result of a run folder, and perhaps only the frequency nearest one.
+   * A run with no result of its present data is fitted with method {@code auto}.
+   */
+  public static SavedResult read(Path path, OptionalDouble onlyHz, Progress progress)
+      throws IOException {
+    boolean folder = Files.isDirectory(path);
+    Optional<RunFolder> run = folder ? Optional.of(RunFolder.open(path)) : runAround(path);
+    if (folder && !run.orElseThrow().hasCurrentResult()) {
+      return Input.of(run.get(), run.get().band())
+          .at(onlyHz)
+          .analyse(FitOptions.of(Method.AUTO).withProgress(progress))
+          .result();
     }
-    RunFolder run = RunFolder.open(path);
-    if (run.hasCurrentResult()) {
-      return ResultFile.read(path, path.resolve(RunFiles.RESULT_ARRAYS), Optional.of(run));
-    }
-    Band band = run.band();
-    try {
-      return of(path, Analysis.of(run, band, FitOptions.of(Method.AUTO).withProgress(progress)));
-    } catch (InputException unusable) {
-      throw new InputException(path + ": " + unusable.getMessage(), unusable);
-    }
+    SavedResult whole =
+        ResultFile.read(path, folder ? path.resolve(RunFiles.RESULT_ARRAYS) : path, run);
+    return onlyHz.isEmpty()
+        ? whole
+        : whole.band.get(Band.nearest(whole.frequenciesHz(), onlyHz.getAsDouble()));
   }
 
   /** The result that an analysis would be saved as. */
@@ -142,69 +159,60 @@ public record SavedResult(
         findings.stream()
             .filter(f -> !own.contains(f.code()) || data.findings().contains(f))
             .toList();
+    List<Fit> fits =
+        analysis.band().stream()
+            .map(
+                one ->
+                    one.judged(
+                        one.predictionError,
+                        Stream.concat(one.findings.stream(), shared.stream()).distinct().toList()))
+            .toList();
     return new SavedResult(
-        path,
-        analysis.run(),
-        Optional.of(measurement.geometry()),
-        measurement.positions(),
-        ToldStates.of(data, analysis.run()),
-        data.simulated(),
-        data.carrierHz(),
-        data.notes(),
-        new Residuals(measurement, analysis.estimate()).usableSlabs(),
-        analysis.estimate().noiseVariance(),
-        (analysis.band().isEmpty()
-                ? Fit.of(analysis.estimate())
-                : analysis.band().get(data.band().centre()).fit)
-            .judged(analysis.predictionError(), findings),
-        analysis.band().stream().map(one -> one.withFindings(shared)).toList());
+            path,
+            analysis.run(),
+            Optional.of(measurement.geometry()),
+            measurement.positions(),
+            ToldStates.of(data, analysis.run()),
+            data.simulated(),
+            data.carrierHz(),
+            data.notes(),
+            new Residuals(measurement, analysis.estimate()).usableSlabs(),
+            analysis.estimate().noiseVariance(),
+            (analysis.band().isEmpty()
+                    ? Fit.of(analysis.estimate())
+                    : analysis.band().get(data.band().centre()))
+                .judged(analysis.predictionError(), findings),
+            List.of())
+        .over(data.band().frequenciesHz(), fits, data.band().states());
   }
 
-  /** The measured frequency that is nearest, alone. */
-  public SavedResult at(double frequencyHz) {
-
-    SavedResult one = band.get(Band.nearest(frequenciesHz(), frequencyHz));
-    return at(one.carrierHz.orElseThrow(), one.fit, one.table);
+  /** This result with the fits of its band, and MS1's states at each frequency if they change. */
+  SavedResult over(double[] frequenciesHz, List<Fit> fits, Optional<Band.States> states) {
+    IntFunction<SavedResult> at =
+        f ->
+            with(
+                states.map(known -> known.byFrequency().get(f)).or(() -> table),
+                OptionalDouble.of(frequenciesHz[f]),
+                fits.get(f),
+                List.of());
+    return with(table, carrierHz, fit, IntStream.range(0, fits.size()).mapToObj(at).toList());
   }
 
-  SavedResult at(double frequencyHz, Fit there, Optional<StateTable> states) {
+  private SavedResult with(
+      Optional<StateTable> told, OptionalDouble hz, Fit own, List<SavedResult> parts) {
     return new SavedResult(
         path,
         run,
         layers,
         positions,
-        states.or(() -> table),
+        told,
         simulated,
-        OptionalDouble.of(frequencyHz),
+        hz,
         notes,
         usableSlabs,
         noiseVariance,
-        there,
-        List.of());
-  }
-
-  SavedResult with(Fit other, List<SavedResult> frequencies) {
-    return new SavedResult(
-        path,
-        run,
-        layers,
-        positions,
-        table,
-        simulated,
-        carrierHz,
-        notes,
-        usableSlabs,
-        noiseVariance,
-        other,
-        frequencies);
-  }
-
-  private SavedResult withFindings(List<Finding> more) {
-    return with(
-        fit.judged(
-            fit.predictionError,
-            Stream.concat(fit.findings.stream(), more.stream()).distinct().toList()),
-        band);
+        own,
+        parts);
   }
 
   public double[] frequenciesHz() {
@@ -252,36 +260,24 @@ public record SavedResult(
 
   /** (tx rx) x M, with row t rx + r. */
   public ComplexMatrix cascade() {
-    return Products.khatriRao(model().h().transpose(), model().g());
-  }
-
-  /** The NMSE of the cascade that its error bars imply. */
-  public double expectedNmseDb() {
-    return Decibels.of(
-        Arrays.stream(fit.cascadeStd).flatMapToDouble(Arrays::stream).map(std -> std * std).sum()
-            / cascade().energy());
+    return fit.cascade();
   }
 
   /** The figures by which to judge whatever is made from this result. */
   public ObjectNode summary() {
-    return summary(fit.findings, fit.predictionError, fit.terms, simulated);
-  }
-
-  static ObjectNode summary(
-      List<Finding> findings,
-      Optional<PredictionError> error,
-      List<String> terms,
-      boolean simulated) {
     return Json.fields(
         new Summary(
-            Verdict.of(findings),
-            error.orElse(new PredictionError(Double.NaN, false)),
-            terms,
+            verdict(),
+            fit.predictionError.orElse(new PredictionError(Double.NaN, false)),
+            fit.terms,
             simulated));
   }
 
   /** A run's result file tells of that run, unless another file has been put in its place. */
   private static Optional<RunFolder> runAround(Path file) throws IOException {
+    if (!file.endsWith(RunFiles.RESULT_ARRAYS) || !RunFiles.belongsToRun(file)) {
+      return Optional.empty();
+    }
     try {
       RunFolder run = RunFolder.open(Objects.requireNonNull(file.toAbsolutePath().getParent()));
       return run.hasCurrentResult() ? Optional.of(run) : Optional.empty();

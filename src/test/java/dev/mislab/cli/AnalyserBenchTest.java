@@ -49,7 +49,8 @@ class AnalyserBenchTest {
       // The error of 256 elements scatters by 1/16, so this is five deviations.
       assertThat(error).isLessThan(1.32);
       meanError += error / 201;
-      meanClaim += Decibels.toPowerRatio(one.expectedNmseDb()) * real.energy() / leastSquares / 201;
+      meanClaim +=
+          Decibels.toPowerRatio(one.fit().expectedNmseDb()) * real.energy() / leastSquares / 201;
     }
     assertThat(Decibels.of(meanError)).isCloseTo(0, within(0.1));
     assertThat(Decibels.of(meanClaim / meanError)).isCloseTo(0, within(0.2));

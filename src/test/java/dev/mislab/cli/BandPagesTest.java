@@ -17,7 +17,7 @@ import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
-import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.results.report.Report;
 import dev.mislab.testing.Browser;
 import java.io.IOException;
@@ -61,9 +61,8 @@ class BandPagesTest {
     Path report = temp.resolve("report.html");
     Path changes = temp.resolve("changes.html");
     Report.of(
-            Analysis.of(
-                MeasurementFile.read(data("shown", 1, 0), Optional.empty(), Optional.empty()),
-                FitOptions.of(Method.AUTO)))
+            Input.of(MeasurementFile.read(data("shown", 1, 0), Optional.empty(), Optional.empty()))
+                .analyse(FitOptions.of(Method.AUTO)))
         .write(report);
     Cli.json("compare", result("a", 1, 0), result("b", 2, 4), "--out", changes);
 

@@ -98,8 +98,10 @@ class BandTest {
           .as("%d: %s", f, band.get(f).findings())
           .isEqualTo(f == 1 ? "unsound" : "sound");
       double errorDb = Score.nmseDb(band.get(f).cascade(), truths.get(f).matrix("true_cascade"));
-      System.out.println("coupled: " + errorDb + " dB, claimed " + band.get(f).expectedNmseDb());
-      assertThat(f == 1 || errorDb < Math.min(-28, band.get(f).expectedNmseDb() + 4)).isTrue();
+      System.out.println(
+          "coupled: " + errorDb + " dB, claimed " + band.get(f).fit().expectedNmseDb());
+      assertThat(f == 1 || errorDb < Math.min(-28, band.get(f).fit().expectedNmseDb() + 4))
+          .isTrue();
     }
   }
 
@@ -213,7 +215,7 @@ class BandTest {
       double errorDb = Score.nmseDb(band.get(f).cascade(), truth);
       overLeastSquaresDb.accept(
           errorDb - Score.nmseDb(truths.get(f).matrix("least_squares"), truth));
-      overClaimDb.accept(errorDb - band.get(f).expectedNmseDb());
+      overClaimDb.accept(errorDb - band.get(f).fit().expectedNmseDb());
     }
     System.out.println(
         name + ": over least squares " + overLeastSquaresDb + "; over the claim " + overClaimDb);

@@ -85,7 +85,7 @@ class BandBenchmark {
   /** Processor time of the whole analysis, with its arrays. */
   private static double seconds(MeasurementFile data) {
     long startNanos = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
-    Analysis analysis = Analysis.of(data, FitOptions.of(Method.AUTO));
+    Analysis analysis = Input.of(data).analyse(FitOptions.of(Method.AUTO));
     analysis.arrays();
     assertThat(analysis.estimate().trustworthy()).isTrue();
     return (ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() - startNanos) / 1e9;

@@ -6,9 +6,8 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
-import dev.mislab.results.Circumstances;
+import dev.mislab.results.Input;
 import java.util.List;
 import java.util.OptionalDouble;
 import java.util.function.Function;
@@ -16,8 +15,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The rule by which {@code target_nmse_db} ends a campaign early. */
-record AccuracyTarget(
-    OptionalDouble nmseDb, FitOptions options, Function<MeasurementFile, Analysis> whole) {
+record AccuracyTarget(OptionalDouble nmseDb, FitOptions options, Function<Input, Analysis> whole) {
   private static final Logger LOG = LoggerFactory.getLogger(AccuracyTarget.class);
 
   /** Whether what has been stored since a run was opened is enough. */
@@ -35,8 +33,7 @@ record AccuracyTarget(
           "{} positions give {} dB", run.completePositions().size(), analysis.expectedNmseDb());
       // A band is fitted whole only once its middle is good enough.
       return meets(analysis)
-          && (run.settings().points() == 1
-              || meets(whole.apply(Circumstances.of(run, run.band(), run.journalFindings()))));
+          && (run.settings().points() == 1 || meets(whole.apply(Input.soFar(run, run.band()))));
     } catch (InputException tooFew) {
       LOG.info("No estimate yet: {}", tooFew.getMessage());
       return false;

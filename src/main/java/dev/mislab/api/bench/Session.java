@@ -14,9 +14,8 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.campaign.store.RunWriter;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.arrays.ArrayFile;
-import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
-import dev.mislab.results.Circumstances;
+import dev.mislab.results.Input;
 import dev.mislab.results.calibration.AppliedCalibration;
 import dev.mislab.results.report.Report;
 import java.io.IOException;
@@ -107,12 +106,7 @@ public record Session(
     Path folder = measured.path();
     boolean stored = measured.hasCurrentResult();
     Analysis analysis =
-        target()
-            .annotate(
-                analyse(
-                    Circumstances.of(measured, measured.band(), measured.findings()),
-                    Optional.of(measured),
-                    fit.progress()));
+        target().annotate(analyse(Input.of(measured, measured.band()), fit.progress()));
     if (!stored) {
       try (RunWriter writer = RunWriter.append(measured)) {
         ArrayFile.write(folder.resolve(RunFiles.RESULT_ARRAYS), analysis.arrays());
@@ -149,12 +143,12 @@ public record Session(
     return new AccuracyTarget(
         setup.settings().training().targetNmseDb(),
         fit.withProgress(Progress.IGNORED),
-        data -> analyse(data, Optional.empty(), Progress.IGNORED));
+        input -> analyse(input, Progress.IGNORED));
   }
 
-  private Analysis analyse(MeasurementFile data, Optional<RunFolder> run, Progress progress) {
+  private Analysis analyse(Input input, Progress progress) {
     return calibration.isPresent()
-        ? calibration.get().analyse(data, run, progress)
-        : Analysis.of(data, run, f -> fit.withProgress(progress), (estimate, f) -> {});
+        ? calibration.get().analyse(input, progress)
+        : input.analyse(fit.withProgress(progress));
   }
 }

@@ -7,10 +7,10 @@ import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
-import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.results.Input;
 import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.CalibrationFile;
 import dev.mislab.results.calibration.Calibrator;
@@ -134,8 +134,7 @@ public final class CalibrateCommand extends BaseCommand {
 
   private List<Survey> survey(Input source) throws IOException {
     try (ProgressDisplay progress = fitProgress()) {
-      return source.analyse(
-          data -> Survey.of(source.path().toString(), data, source.run(), progress));
+      return Survey.of(source, progress);
     }
   }
 

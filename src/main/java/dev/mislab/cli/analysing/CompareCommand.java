@@ -197,7 +197,7 @@ public final class CompareCommand extends BaseCommand {
               + " holds no cascade; give a run folder or a result as .npz or .mat, or compare calibrations with mislab calibrate --compare");
     }
     try (ProgressDisplay progress = fitProgress()) {
-      return frequency.read(path, progress);
+      return SavedResult.read(path, frequency.hz(), progress);
     }
   }
 

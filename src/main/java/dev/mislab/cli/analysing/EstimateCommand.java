@@ -8,12 +8,12 @@ import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.CalibrationOption;
-import dev.mislab.cli.options.Input;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -69,7 +69,7 @@ public final class EstimateCommand extends BaseCommand {
     StatesOutput states = statesOut == null ? null : new StatesOutput(data);
     Analysis analysis;
     try (ProgressDisplay progress = fitProgress()) {
-      analysis = data.analyse(method.method(), calibration, progress);
+      analysis = calibration.analyse(data, method.method(), progress);
     }
     if (out != null) {
       ArrayFile.write(out, analysis.arrays());

@@ -80,7 +80,7 @@ public final class PredictCommand extends BaseCommand {
     output.claimDerived(out, List.of(source, patterns));
     SavedResult result;
     try (ProgressDisplay progress = fitProgress()) {
-      result = frequency.read(source, progress);
+      result = SavedResult.read(source, frequency.hz(), progress);
     }
     Prediction prediction = predict(result);
     ArrayFile.write(out, prediction.arrays());

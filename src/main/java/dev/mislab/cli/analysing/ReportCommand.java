@@ -16,6 +16,7 @@ import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.report.Report;
 import java.io.IOException;
@@ -85,6 +86,6 @@ public final class ReportCommand extends BaseCommand {
     Optional<SavedResult> saved = input.result(source, progress);
     return saved.isPresent()
         ? Report.of(saved.get())
-        : Report.of(input.read(source).analyse(Method.AUTO, progress));
+        : Report.of(input.read(source).analyse(FitOptions.of(Method.AUTO).withProgress(progress)));
   }
 }

@@ -134,7 +134,7 @@ public final class SteerCommand extends BenchCommand {
       }
       return saved.isPresent()
           ? saved.get()
-          : input.read(source).analyse(Method.AUTO, calibration, progress).result();
+          : calibration.analyse(input.read(source), Method.AUTO, progress).result();
     }
   }
 

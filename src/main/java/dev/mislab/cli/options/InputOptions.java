@@ -12,6 +12,7 @@ import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.ArrayReading;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.tables.PatternUnit;
+import dev.mislab.results.Input;
 import dev.mislab.results.SavedResult;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -77,7 +78,7 @@ public final class InputOptions {
       throw new InputException(
           path + " is a result; leave out the options on reading a measurement");
     }
-    return Optional.of(frequency.read(path, progress));
+    return Optional.of(SavedResult.read(path, frequency.hz(), progress));
   }
 
   public OptionalDouble frequencyHz() {
@@ -94,7 +95,7 @@ public final class InputOptions {
   }
 
   public Input read(Path path) throws IOException {
-    return frequency.apply(whole(path));
+    return whole(path).at(frequency.hz());
   }
 
   private Input whole(Path path) throws IOException {

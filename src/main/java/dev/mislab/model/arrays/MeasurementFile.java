@@ -74,16 +74,17 @@ public record MeasurementFile(
   public MeasurementFile at(double frequencyHz) {
 
     int f = Band.nearest(band.frequenciesHz(), frequencyHz);
-    return with(band.alone(f), OptionalDouble.of(band.frequenciesHz()[f]), findings);
-  }
-
-  public MeasurementFile withFindings(List<Finding> others) {
-    return with(band, carrierHz, others);
-  }
-
-  private MeasurementFile with(Band other, OptionalDouble hz, List<Finding> said) {
     return new MeasurementFile(
-        other, response, hz, pitchMm, simulated, said, gainError, echoes, notes, numbering);
+        band.alone(f),
+        response,
+        OptionalDouble.of(band.frequenciesHz()[f]),
+        pitchMm,
+        simulated,
+        findings,
+        gainError,
+        echoes,
+        notes,
+        numbering);
   }
 
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */

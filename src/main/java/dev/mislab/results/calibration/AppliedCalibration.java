@@ -4,7 +4,6 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.model.Method;
@@ -13,13 +12,13 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.OptionalDouble;
 
 /** A calibration file that has been found to hold for a measurement, made or planned. */
@@ -71,7 +70,8 @@ public final class AppliedCalibration {
   }
 
   /** Estimates with it, and then tests it by a fit without it: of a band, at the middle. */
-  public Analysis analyse(MeasurementFile data, Optional<RunFolder> run, Progress progress) {
+  public Analysis analyse(Input input, Progress progress) {
+    MeasurementFile data = input.data();
     double[] frequenciesHz = data.band().frequenciesHz();
     requireCovers(frequenciesHz);
     List<Calibration> used =
@@ -98,8 +98,7 @@ public final class AppliedCalibration {
       }
     }
     Analysis analysis =
-        Analysis.of(
-            data, run, f -> options(used.get(f)).withProgress(progress), (estimate, f) -> {});
+        input.analyse(f -> options(used.get(f)).withProgress(progress), (estimate, f) -> {});
     return review(used.get(data.band().centre()), analysis, progress)
         .withFindings(List.copyOf(cautions.values()));
   }

@@ -3,7 +3,6 @@ package dev.mislab.results.calibration;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
-import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
@@ -16,13 +15,13 @@ import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.Uncertain;
 import dev.mislab.results.calibration.Calibration.Source;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.TreeMap;
 
 /**
@@ -35,16 +34,15 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
   private static final int MAX_RESPONSE_ENTRIES = 1 << 20;
 
   /** Fits a measurement, and gives one survey for each of its frequencies. */
-  public static List<Survey> of(
-      String name, MeasurementFile data, Optional<RunFolder> run, Progress progress) {
+  public static List<Survey> of(Input input, Progress progress) {
+    String name = input.path().toString();
+    MeasurementFile data = input.data();
     Band band = data.band();
     Geometry geometry = Conditions.of(data).geometry();
     requireSmall(geometry, 1);
     Map<Integer, Survey> surveys = new TreeMap<>();
     Analysis analysis =
-        Analysis.of(
-            data,
-            run,
+        input.analyse(
             f -> FitOptions.of(Method.AUTO).withProgress(progress),
             (estimate, f) -> {
               MeasurementFile one = data.at(band.frequenciesHz()[f]);
@@ -99,7 +97,8 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
     if (!theta.stream().allMatch(element -> element.std() < 1)) {
       throw new InputException(
           Text.format(
-              "the data cannot determine every element of MS2 (%s); measure more positions or slots, or leave it out%s",
+              "%s cannot determine every element of MS2 (%s); measure more positions or slots, or leave it out%s",
+              name,
               conditions.describe(),
               estimate.findings().isEmpty()
                   ? ""

@@ -38,7 +38,7 @@ final class BandPlots {
     for (SavedResult one : result.band()) {
       SavedResult.Fit fit = one.fit();
       ObjectNode entry = list.addObject().put("hz", Math.round(one.carrierHz().orElseThrow()));
-      entry.put("verdict", one.verdict().key()).put("nmse", one.expectedNmseDb());
+      entry.put("verdict", one.verdict().key()).put("nmse", one.fit().expectedNmseDb());
       entry.putPOJO("prediction", fit.predictionError().orElse(null));
       entry.putPOJO("theta", fit.theta().stream().limit(MOST_CURVES).toList());
       entry.putPOJO("states", states(one).limit(MOST_CURVES).toList());

@@ -8,17 +8,15 @@ import dev.mislab.base.Text;
 import dev.mislab.base.TextFile;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
-import dev.mislab.model.Band;
-import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
-import dev.mislab.results.Circumstances;
+import dev.mislab.results.Input;
 import dev.mislab.results.SavedResult;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -29,9 +27,9 @@ final class Refit {
   private Refit() {}
 
   static Analysis of(RunFolder run, Progress progress) throws IOException {
-    Band band = run.band();
+    Input input = Input.of(run, run.band());
     if (!run.hasCurrentResult()) {
-      return Analysis.of(run, band, FitOptions.of(Method.AUTO).withProgress(progress));
+      return input.analyse(FitOptions.of(Method.AUTO).withProgress(progress));
     }
     JsonNode stored = Json.parse(TextFile.read(run.path().resolve(RunFiles.RESULT_SUMMARY)));
     FitOptions options =
@@ -41,8 +39,7 @@ final class Refit {
       options = options.withResponse(SavedResult.read(run.path(), progress).model().d());
     } else if (!stored.has("fit_options")) {
       // An earlier release stored the model that it chose, but not what was asked for.
-      Analysis automatic =
-          Analysis.of(run, band, FitOptions.of(Method.AUTO).withProgress(progress));
+      Analysis automatic = input.analyse(FitOptions.of(Method.AUTO).withProgress(progress));
       if (automatic.estimate().choice().equals(stored.path("choice").asText())) {
         return compared(automatic, stored);
       }
@@ -51,27 +48,23 @@ final class Refit {
       }
     }
     return compared(
-        band.isSwept() ? ofCentre(run, band, options) : Analysis.of(run, band, options), stored);
+        input.data().band().isSwept() ? ofCentre(input, options) : input.analyse(options), stored);
   }
 
   /** A band may have taken hours, so only its middle is fitted again. */
-  private static Analysis ofCentre(RunFolder run, Band band, FitOptions options)
-      throws IOException {
-    SavedResult saved = SavedResult.read(run.path(), options.progress());
-    MeasurementFile whole = Circumstances.of(run, band, run.findings());
-    Analysis centre =
-        Analysis.of(
-            whole.at(band.frequenciesHz()[band.centre()]),
-            Optional.of(run),
-            f -> options.withTerms(saved.fit().terms()).startingFrom(saved.model()),
-            (estimate, f) -> {});
+  private static Analysis ofCentre(Input input, FitOptions options) throws IOException {
+    SavedResult saved = SavedResult.read(input.path(), options.progress());
+    Estimate centre =
+        input
+            .at(input.data().carrierHz())
+            .analyse(options.withTerms(saved.fit().terms()).startingFrom(saved.model()))
+            .estimate();
     // The stored findings cover the band, and take the place of this fit's.
-    Set<String> codes =
-        centre.estimate().findings().stream().map(Finding::code).collect(Collectors.toSet());
-    return centre.withBand(
-        whole,
-        centre.estimate().withoutFindings(codes).withFindings(whole.findings()),
-        saved.band());
+    Set<String> codes = centre.findings().stream().map(Finding::code).collect(Collectors.toSet());
+    return Analysis.scored(
+        input,
+        centre.withoutFindings(codes).withFindings(input.data().findings()),
+        saved.band().stream().map(SavedResult::fit).toList());
   }
 
   /** Adds what was said with the stored result, and says so if the two fits differ. */

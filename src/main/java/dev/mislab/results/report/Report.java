@@ -158,7 +158,7 @@ public record Report(
             .orElse("unknown"),
         prediction.isPresent() ? "on unseen patterns" : "no check snapshots");
     double worstDb =
-        fitted.each().stream().mapToDouble(SavedResult::expectedNmseDb).max().orElseThrow();
+        fitted.each().stream().mapToDouble(one -> one.fit().expectedNmseDb()).max().orElseThrow();
     String bars = Finding.trustworthy(findings) ? "by the error bars" : "by untrusted error bars";
     page.tile("Cascade NMSE", Page.decibels(worstDb), bars);
     analysis.flatMap(Analysis::errors).ifPresent(errors -> figures(page, errors));

@@ -81,7 +81,7 @@ public record StopResult(
   private static double allowedErrorDb(SavedResult estimate) {
     return DoubleStream.of(
             HARMLESS_ERROR_DB,
-            estimate.expectedNmseDb() + ERROR_SCATTER_DB,
+            estimate.fit().expectedNmseDb() + ERROR_SCATTER_DB,
             estimate.fit().predictionError().map(PredictionError::db).orElse(Double.NaN)
                 + ERROR_SCATTER_DB)
         .filter(Double::isFinite)

@@ -13,6 +13,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -67,7 +68,8 @@ class CheckSlotsTest {
         .isLessThan(1e-9 * checks.energy());
     for (Method method : List.of(Method.TALS, Method.STRUCTURED)) {
       assertThat(
-              Analysis.of(run, run.band(), FitOptions.of(method))
+              Input.of(run, run.band())
+                  .analyse(FitOptions.of(method))
                   .errors()
                   .orElseThrow()
                   .cascadeNmseDb())

@@ -5,10 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Progress;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.cli.options.Input;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -69,7 +70,8 @@ class OneJudgementTest {
     for (Analysis other :
         List.of(
             Analysis.soFar(run, Sessions.AUTO),
-            new Input(file, export, Optional.empty()).analyse(Method.AUTO, Progress.IGNORED))) {
+            new Input(file, export, Optional.empty())
+                .analyse(FitOptions.of(Method.AUTO).withProgress(Progress.IGNORED)))) {
       assertThat(other.estimate().findings()).isEqualTo(expected);
       assertThat(other.estimate().expectedNmseDb()).isEqualTo(analysis.estimate().expectedNmseDb());
       assertThat(other.flatness()).isEqualTo(analysis.flatness());

@@ -18,6 +18,7 @@ import dev.mislab.device.DeviceException;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.testing.CampaignText;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -84,7 +85,7 @@ class ResumeTest {
   void anUnfinishedRunIsEstimatedFromItsCompletePositions() throws IOException {
     stopAfter40(SMALL);
     RunFolder run = RunFolder.open(folder);
-    Analysis analysis = Analysis.of(run, run.band(), Sessions.AUTO);
+    Analysis analysis = Input.of(run, run.band()).analyse(Sessions.AUTO);
 
     assertThat(analysis.snapshots()).isEqualTo(34);
     assertThat(analysis.estimate().warnings())

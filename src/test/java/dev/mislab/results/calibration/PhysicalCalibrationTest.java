@@ -13,13 +13,13 @@ import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.results.Uncertain;
 import dev.mislab.results.comparison.Comparison;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -125,7 +125,6 @@ class PhysicalCalibrationTest {
     CalibrationFile.write(file, List.of(calibration), Instant.EPOCH);
     AppliedCalibration applied =
         new AppliedCalibration(file, calibration.conditions(), measurement.positions());
-    return applied.analyse(
-        MeasurementFile.of(measurement, true), Optional.empty(), Progress.IGNORED);
+    return applied.analyse(Input.of(MeasurementFile.of(measurement, true)), Progress.IGNORED);
   }
 }

@@ -10,6 +10,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.testing.Browser;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -39,9 +40,8 @@ class ReportBenchmark {
             FitOptions.of(Method.BALS).withResponse(trial.d()).withoutErrorBars());
     Analysis analysis =
         new Analysis(
-            MeasurementFile.of(trial.measurement(), true),
+            Input.of(MeasurementFile.of(trial.measurement(), true)),
             estimate,
-            Optional.empty(),
             Optional.empty(),
             Optional.empty(),
             List.of());

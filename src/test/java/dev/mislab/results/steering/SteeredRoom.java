@@ -14,6 +14,7 @@ import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.results.Analysis;
+import dev.mislab.results.Input;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.calibration.Room;
 import dev.mislab.results.steering.Steering.Objective;
@@ -137,8 +138,7 @@ public record SteeredRoom(
             Notes.NONE,
             Optional.empty());
     Analysis analysis =
-        new Analysis(
-            data, estimate, Optional.empty(), Optional.empty(), Optional.empty(), List.of());
+        new Analysis(Input.of(data), estimate, Optional.empty(), Optional.empty(), List.of());
     return analysis.result();
   }
 }

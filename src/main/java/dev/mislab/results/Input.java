@@ -7,32 +7,90 @@ import dev.mislab.campaign.instrument.BandError;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Band;
-import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.signal.FlatnessSurvey;
 import dev.mislab.model.signal.PhaseStability;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.function.IntFunction;
+import java.util.function.ObjIntConsumer;
 
 /**
- * Judges an estimate by what is known of its measurement beyond the numbers. A run is first put in
- * the form of its export, so that the two agree, and its live page and its early stop with them.
+ * A measurement from a run folder or from an array file, with all that is known of it beyond the
+ * numbers. A run is put in the form of its export, so that the two are judged alike, and its live
+ * page and its early stop with them.
+ *
+ * @param run empty for an array file
  */
-public final class Circumstances {
+public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
   /** How flat the channel was over the band of a sample rate, as an array file holds it. */
   private record Echoes(FlatnessSurvey survey, double sampleRateHz) {}
 
-  private Circumstances() {}
+  /** Data that is in no file. */
+  public static Input of(MeasurementFile data) {
+    return new Input(Path.of(""), data, Optional.empty());
+  }
 
-  /** A run's measurement, with the findings of its journal alone or of its whole folder. */
-  public static MeasurementFile of(RunFolder run, Band band, List<Finding> findings) {
+  public static Input of(RunFolder run, Band band) throws IOException {
+    return new Input(run.path(), exported(run, band, run.findingsOfY()), Optional.of(run));
+  }
+
+  /** A run that is still being measured, whose raw files are not read. */
+  public static Input soFar(RunFolder run, Band band) {
+    return of(exported(run, band, run.journalFindings()));
+  }
+
+  /** The measured frequency that is nearest, if one is given. */
+  public Input at(OptionalDouble frequencyHz) {
+    return frequencyHz.isEmpty() ? this : new Input(path, data.at(frequencyHz.getAsDouble()), run);
+  }
+
+  public Analysis analyse(FitOptions options) {
+    return analyse(f -> options, (estimate, f) -> {});
+  }
+
+  /**
+   * Fits, diagnoses and judges, and scores a run that has a truth. Every analysis is made here. A
+   * file of the user's own is also searched for the mistakes made in writing one.
+   *
+   * @param options for each frequency
+   * @param fitted hears of the estimate at each frequency of a band, if the surface has an MS2
+   */
+  public Analysis analyse(IntFunction<FitOptions> options, ObjIntConsumer<Estimate> fitted) {
+    try {
+      Optional<BandFit> sweep =
+          Optional.of(data.band())
+              .filter(Band::isSwept)
+              .map(band -> new BandFit(band, options, fitted));
+      Estimate judged =
+          judge(
+              sweep
+                  .map(BandFit::covering)
+                  .orElseGet(() -> Diagnosis.fit(data.measurement(), options.apply(0))));
+      return Analysis.scored(
+          this,
+          data.numbering()
+              .map(assumed -> FileMistakes.review(data.measurement(), judged, assumed))
+              .orElse(judged),
+          sweep.map(BandFit::fits).orElse(List.of()));
+    } catch (InputException unusable) {
+      throw path.toString().isEmpty()
+          ? unusable
+          : new InputException(path + ": " + unusable.getMessage(), unusable);
+    }
+  }
+
+  private static MeasurementFile exported(RunFolder run, Band band, List<Finding> findings) {
     Settings settings = run.settings();
     return new MeasurementFile(
         band,
@@ -50,8 +108,8 @@ public final class Circumstances {
         Optional.empty());
   }
 
-  static Estimate judge(MeasurementFile data, Estimate fitted) {
-    Optional<Echoes> echoes = echoes(data);
+  private Estimate judge(Estimate fitted) {
+    Optional<Echoes> echoes = echoes();
     Estimate estimate =
         fitted
             .withGainError(data.gainError())
@@ -59,7 +117,7 @@ public final class Circumstances {
                 data.findings().stream()
                     // What the band error means for this fit is worked out below.
                     .filter(f -> echoes.isEmpty() || !f.code().equals(BandError.BAND_ERROR_CODE))
-                    .map(finding -> inView(fitted, data.measurement(), finding))
+                    .map(finding -> inView(fitted, finding))
                     .toList());
     double claimedDb = estimate.expectedNmseDb();
     double noiseLimitDb =
@@ -75,12 +133,12 @@ public final class Circumstances {
   }
 
   /** How flat the channel was, to be shown beside an estimate. */
-  static Optional<FlatnessSurvey> flatness(MeasurementFile data, Estimate estimate) {
-    return echoes(data)
+  Optional<FlatnessSurvey> flatness(Estimate estimate) {
+    return echoes()
         .map(e -> estimate.isFreeRunning() ? survey(e, estimate).asUpperLimit() : e.survey());
   }
 
-  private static Optional<Echoes> echoes(MeasurementFile data) {
+  private Optional<Echoes> echoes() {
     try {
       return data.echoes().isEmpty()
           ? Optional.empty()
@@ -101,7 +159,7 @@ public final class Circumstances {
   }
 
   /** Whether a random phase spoils an estimate depends on whether its fit found the phases. */
-  private static Finding inView(Estimate estimate, Measurement measurement, Finding finding) {
+  private Finding inView(Estimate estimate, Finding finding) {
     if (!finding.code().equals(PhaseStability.RANDOM_PHASE_CODE)) {
       return finding;
     }
@@ -113,7 +171,7 @@ public final class Circumstances {
     String needs =
         estimate.options().method() != Method.AUTO
             ? "the method auto"
-            : measurement.patterns().isShared()
+            : data.measurement().patterns().isShared()
                 ? "vary = true under [training]"
                 : "more slots or positions";
     String message =
