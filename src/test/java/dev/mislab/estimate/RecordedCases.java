@@ -9,6 +9,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import java.lang.management.ManagementFactory;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.SplittableRandom;
@@ -77,7 +78,7 @@ final class RecordedCases {
   public static void main(String[] prefixes) {
     RecordedCases all = new RecordedCases();
     for (String name : all.cases.keySet()) {
-      if (prefixes.length == 0 || java.util.Arrays.stream(prefixes).anyMatch(name::startsWith)) {
+      if (prefixes.length == 0 || Arrays.stream(prefixes).anyMatch(name::startsWith)) {
         long started = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
         System.out.println(all.line(name));
         long ended = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();

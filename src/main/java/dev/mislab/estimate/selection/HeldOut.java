@@ -22,18 +22,19 @@ import org.apache.commons.math3.util.MathArrays;
  * @param byPattern whether the same slots are left out at every position
  */
 public record HeldOut(BitSet snapshots, boolean byPattern) {
-  private static final int TO_CHOOSE = 0;
-  private static final int TO_REPORT = 4;
-
   /** The snapshots by which a term or a kind of D is chosen. */
   static HeldOut toChoose(Observations data, boolean linear, long seed) {
-    return of(data, linear, seed, TO_CHOOSE);
+    return of(data, linear, seed, 0);
+  }
+
+  static HeldOut toReport(Observations data, boolean linear, long seed) {
+    return of(data, linear, seed, SelectionLimits.HELD_OUT_ONE_IN / 2);
   }
 
   /** How well a fit without some other snapshots predicts them, relative to their energy. */
   public static double errorDb(Fit fit, long seed) {
     Observations data = fit.data();
-    HeldOut held = of(data, fit.model().isLinear(), seed, TO_REPORT);
+    HeldOut held = toReport(data, fit.model().isLinear(), seed);
     if (held.snapshots.isEmpty()
         || fit.freedom() < 2.0 * held.snapshots.cardinality() * data.pairs()) {
       return Double.NaN;
