@@ -3,6 +3,7 @@ package dev.mislab.model;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.Text;
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.nio.IntBuffer;
 import java.util.Arrays;
@@ -65,6 +66,18 @@ public record PatternSet(int[][] states, StateTable table) {
         .flatMap(set -> Arrays.stream(set.states))
         .map(IntBuffer::wrap)
         .collect(Collectors.toCollection(HashSet::new));
+  }
+
+  public PatternSet copy() {
+    return of(slots(), elements(), table, (s, m) -> states[s][m]);
+  }
+
+  /** C, with one more column that is constant, as the leakage's is. */
+  public ComplexMatrix matrixWith(Complex constant) {
+    return ComplexMatrix.of(
+        slots(),
+        elements() + 1,
+        (s, m) -> m < elements() ? table.response(m, states[s][m]) : constant);
   }
 
   public int slots() {

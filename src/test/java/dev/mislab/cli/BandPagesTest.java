@@ -15,8 +15,8 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.ArrayFile;
-import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
+import dev.mislab.model.arrays.TestArrays;
 import dev.mislab.results.Input;
 import dev.mislab.results.report.Report;
 import dev.mislab.testing.Browser;
@@ -61,7 +61,8 @@ class BandPagesTest {
     Path report = temp.resolve("report.html");
     Path changes = temp.resolve("changes.html");
     Report.of(
-            Input.of(MeasurementFile.read(data("shown", 1, 0), Optional.empty(), Optional.empty()))
+            Input.of(
+                    TestArrays.measurement(data("shown", 1, 0), Optional.empty(), Optional.empty()))
                 .analyse(FitOptions.of(Method.AUTO)))
         .write(report);
     Cli.json("compare", result("a", 1, 0), result("b", 2, 4), "--out", changes);

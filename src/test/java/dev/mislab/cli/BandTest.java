@@ -13,6 +13,7 @@ import dev.mislab.base.Resources;
 import dev.mislab.estimate.Score;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.TestArrays;
 import dev.mislab.results.SavedResult;
 import dev.mislab.testing.Scripts;
 import dev.mislab.testing.Trials;
@@ -127,9 +128,11 @@ class BandTest {
         ArrayFile.read(folder.resolve("predicted.npz")).byFrequency(List.of("Y"));
     assertThat(predicted).hasSameSizeAs(measured);
     for (int f = 0; f < measured.size(); f++) {
-      ComplexMatrix y = measured.get(f).tensor("Y").slab(0);
+      ComplexMatrix y = TestArrays.tensor(measured.get(f), "Y").slab(0);
       double missed =
-          y.distanceSquared(predicted.get(f).tensor("Y").slab(0)) / y.rows() / y.columns();
+          y.distanceSquared(TestArrays.tensor(predicted.get(f), "Y").slab(0))
+              / y.rows()
+              / y.columns();
       assertThat(missed / measured.get(f).number("noise_variance")).isBetween(0.5, 1.5);
     }
   }

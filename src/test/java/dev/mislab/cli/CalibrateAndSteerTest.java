@@ -14,6 +14,7 @@ import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.arrays.PatternFile;
+import dev.mislab.model.arrays.TestArrays;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -120,7 +121,10 @@ class CalibrateAndSteerTest {
     for (String name : List.of("Y", "Y_check")) {
       arrays.put(
           name,
-          Tensor.of(4, 2, IntStream.of(backwards).mapToObj(export.tensor(name)::slab).toList()));
+          Tensor.of(
+              4,
+              2,
+              IntStream.of(backwards).mapToObj(TestArrays.tensor(export, name)::slab).toList()));
     }
     arrays.put("C_check", export.patterns("C_check").select(backwards));
     arrays.put("positions", IntStream.of(backwards).map(u -> u + 1).toArray());

@@ -10,6 +10,7 @@ import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.arrays.PatternFile;
+import dev.mislab.model.arrays.TestArrays;
 import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Scripts;
 import java.io.IOException;
@@ -174,7 +175,8 @@ class EstimateAndExportTest {
     Cli.json("export", run, "--out", bare);
     ArrayFile export = ArrayFile.read(bare);
     ArrayFile.write(
-        bare, new NamedArrays().put("Y", export.tensor("Y")).put("C", export.matrix("C")));
+        bare,
+        new NamedArrays().put("Y", TestArrays.tensor(export, "Y")).put("C", export.matrix("C")));
 
     assertRefused("--ms1 8x8 --ms2 2x2", "estimate", bare);
     assertRefused("C is 32 x 16", "estimate", bare, "--ms1", "8x8", "--ms2", "2x2");

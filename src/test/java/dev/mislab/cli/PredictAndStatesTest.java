@@ -20,6 +20,7 @@ import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.NamedArrays;
+import dev.mislab.model.arrays.TestArrays;
 import dev.mislab.model.tables.PatternCsv;
 import dev.mislab.model.tables.StateFile;
 import dev.mislab.results.Analysis;
@@ -149,11 +150,11 @@ class PredictAndStatesTest {
     PatternCsv.write(table, patterns, "three");
     ArrayFile.write(arrays, new NamedArrays().put("C", patterns.matrix()));
     Cli.json("export", run.resolve("result.npz"), "--out", result);
-    Tensor y = predict(run, table).tensor("Y");
+    Tensor y = TestArrays.tensor(predict(run, table), "Y");
 
     assertThat(List.of(y.rx(), y.tx(), y.slots(), y.positions())).containsExactly(2, 2, 3, 9);
-    assertThat(errorDb(predict(result, table).tensor("Y"), y)).isLessThan(-200);
-    assertThat(errorDb(predict(result, arrays).tensor("Y"), y)).isLessThan(-200);
+    assertThat(errorDb(TestArrays.tensor(predict(result, table), "Y"), y)).isLessThan(-200);
+    assertThat(errorDb(TestArrays.tensor(predict(result, arrays), "Y"), y)).isLessThan(-200);
     assertThat(predict(result, arrays).flag("simulated")).isTrue();
   }
 
@@ -166,7 +167,10 @@ class PredictAndStatesTest {
 
     assertThat(ArrayFile.read(result).text("terms"))
         .isEqualTo("drift leakage footprint states coupling");
-    assertThat(errorDb(predicted.tensor("Y"), ArrayFile.read(unseen).tensor("Y"))).isLessThan(-28);
+    assertThat(
+            errorDb(
+                TestArrays.tensor(predicted, "Y"), TestArrays.tensor(ArrayFile.read(unseen), "Y")))
+        .isLessThan(-28);
     assertThat(predicted.text("findings")).contains("predicted_data", "not_converged");
     assertThat(predicted.flag("trustworthy")).isFalse();
   }
@@ -179,15 +183,18 @@ class PredictAndStatesTest {
     Path finished = Release.FOLDER.resolve("finished");
 
     for (Path source : List.of(finished, result)) {
-      assertThat(errorDb(predict(source, export).tensor("Y"), ArrayFile.read(export).tensor("Y")))
+      assertThat(
+              errorDb(
+                  TestArrays.tensor(predict(source, export), "Y"),
+                  TestArrays.tensor(ArrayFile.read(export), "Y")))
           .isLessThan(-25);
     }
     assertRefused(
         "--phase-bits", "predict", result, "--patterns", table, "--out", folder.resolve("a.npz"));
     assertThat(
             errorDb(
-                predict(result, table, "--phase-bits", 2).tensor("Y"),
-                predict(finished, table).tensor("Y")))
+                TestArrays.tensor(predict(result, table, "--phase-bits", 2), "Y"),
+                TestArrays.tensor(predict(finished, table), "Y")))
         .isLessThan(-25);
   }
 

@@ -10,6 +10,7 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.TestArrays;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -61,7 +62,7 @@ class ReleasedFilesTest {
     ArrayFile released = ArrayFile.read(folder.resolve("export.npz"));
     ArrayFile exported = export(folder.resolve(input));
 
-    assertSamePositions(exported.tensor("Y"), released.tensor("Y"), 4);
+    assertSamePositions(TestArrays.tensor(exported, "Y"), TestArrays.tensor(released, "Y"), 4);
     assertThat(exported.matrix("C").distanceSquared(released.matrix("C"))).isZero();
     assertThat(exported.flag("simulated")).isTrue();
   }
@@ -77,13 +78,13 @@ class ReleasedFilesTest {
   @Test
   void anInterruptedRunResumesAndKeepsWhatItHad() throws IOException {
     assertThat(Cli.json("estimate", interrupted).path("complete").asBoolean(true)).isFalse();
-    Tensor before = export(interrupted).tensor("Y");
+    Tensor before = TestArrays.tensor(export(interrupted), "Y");
     String journal = Files.readString(interrupted.resolve("journal.jsonl"));
 
     assertCompleted(Cli.json("resume", interrupted));
 
     assertThat(interrupted.resolve("journal.jsonl")).content().startsWith(journal);
-    assertSamePositions(export(interrupted).tensor("Y"), before, 1);
+    assertSamePositions(TestArrays.tensor(export(interrupted), "Y"), before, 1);
   }
 
   @Test

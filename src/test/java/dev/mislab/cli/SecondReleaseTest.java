@@ -9,6 +9,7 @@ import dev.mislab.base.Text;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.TestArrays;
 import dev.mislab.testing.Scripts;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -81,8 +82,8 @@ class SecondReleaseTest {
         again);
 
     for (String name : List.of("Y", "Y_surface")) {
-      Tensor released = ArrayFile.read(folder.resolve("prediction.npz")).tensor(name);
-      Tensor predicted = ArrayFile.read(again).tensor(name);
+      Tensor released = TestArrays.tensor(ArrayFile.read(folder.resolve("prediction.npz")), name);
+      Tensor predicted = TestArrays.tensor(ArrayFile.read(again), name);
       assertThat(predicted.positions()).isEqualTo(9);
       for (int u = 0; u < released.positions(); u++) {
         assertThat(predicted.slab(u).distanceSquared(released.slab(u)))

@@ -1,8 +1,6 @@
 package dev.mislab.device.capture;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.Json;
 import java.net.ProtocolException;
 
 /**
@@ -28,9 +26,5 @@ public record BlockHeader(
         CaptureProtocol.count(json, "samples", Integer.MAX_VALUE),
         CaptureProtocol.count(json, "channels", CaptureProtocol.MAX_CHANNELS),
         CaptureProtocol.flag(json, "overflow"));
-  }
-
-  ObjectNode toJson() {
-    return Json.fields(this);
   }
 }

@@ -118,7 +118,7 @@ public final class CaptureServer implements AutoCloseable {
             block.iq().samples(),
             block.iq().channels(),
             block.overflow());
-    exchange.getResponseHeaders().set(CaptureProtocol.BLOCK_HEADER, Json.line(header.toJson()));
+    exchange.getResponseHeaders().set(CaptureProtocol.BLOCK_HEADER, Json.line(Json.fields(header)));
     send(exchange, 200, "application/octet-stream", block.iq().toBytes());
   }
 

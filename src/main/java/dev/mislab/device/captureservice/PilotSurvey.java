@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.stream.Stream;
 
 /**
  * Looks for the pilot in a recording, and for a wrong datatype or number of channels in its meta
@@ -35,35 +36,23 @@ public final class PilotSurvey {
     if (problem.isEmpty()) {
       return problem;
     }
-    for (String datatype : DATATYPES) {
-      if (!datatype.equals(recording.datatype())
-          && isSound(recording.relabelled(datatype, recording.channels()), sampleRateHz)) {
-        return Optional.of(mislabelled("core:datatype", recording.datatype(), datatype));
-      }
-    }
-    for (int channels : CHANNELS) {
-      if (channels != recording.channels()
-          && isSound(recording.relabelled(recording.datatype(), channels), sampleRateHz)) {
-        return Optional.of(mislabelled("core:num_channels", recording.channels(), channels));
+    for (Object label : Stream.concat(DATATYPES.stream(), CHANNELS.stream()).toList()) {
+      String field = label instanceof String ? "core:datatype" : "core:num_channels";
+      Object given = label instanceof String ? recording.datatype() : recording.channels();
+      Optional<SigmfReader> other =
+          label.equals(given) ? Optional.empty() : recording.relabelled(field, label);
+      // A far quicker look: at the start only, and for the usual numbers of antennas.
+      if (other.isPresent() && problem(other.get(), sampleRateHz, 1, USUAL_ANTENNAS).isEmpty()) {
+        return Optional.of(
+            Text.format(
+                "%s is %s, but the pilot is sound only when the recording is read with %s; correct %s in the meta file",
+                field, given, label, field));
       }
     }
     return Optional.of(
         Text.format(
             "%s. Check too that core:datatype (%s) and core:num_channels (%d) describe the data file",
             problem.get(), recording.datatype(), recording.channels()));
-  }
-
-  private static boolean isSound(Optional<SigmfReader> recording, double sampleRateHz)
-      throws IOException {
-    // A far quicker look: at the start only, and for the usual numbers of antennas.
-    return recording.isPresent()
-        && problem(recording.get(), sampleRateHz, 1, USUAL_ANTENNAS).isEmpty();
-  }
-
-  private static String mislabelled(String field, Object given, Object fitting) {
-    return Text.format(
-        "%s is %s, but the pilot is sound only when the recording is read with %s; correct %s in the meta file",
-        field, given, fitting, field);
   }
 
   /**

@@ -93,12 +93,9 @@ public final class CaptureConformance {
 
   private void description() {
     ServiceDescription radio = probe.describe();
+    int given = radio.maxSamples();
     int most = CaptureProtocol.maxSamples(radio.channels());
-    require(
-        radio.maxSamples() <= most,
-        "max_samples is %d, and only %d fit in 32 MiB",
-        radio.maxSamples(),
-        most);
+    require(given <= most, "max_samples is %d, and only %d fit in 32 MiB", given, most);
   }
 
   private void unchanged(ServiceDescription first) {

@@ -55,12 +55,8 @@ final class SurfaceProbe implements AutoCloseable {
         session
             .ask(command)
             .orElseThrow(() -> new Violation("after %s, %s", what, session.noReplyMessage()));
-    require(
-        ack.result().equals(result),
-        "%s was answered \"%s\", not \"%s\"",
-        what,
-        ack.result(),
-        result);
+    String given = ack.result();
+    require(given.equals(result), "%s was answered \"%s\", not \"%s\"", what, given, result);
     return ack;
   }
 

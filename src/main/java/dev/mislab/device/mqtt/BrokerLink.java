@@ -7,8 +7,6 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.net.Socket;
 import java.time.Duration;
 import java.util.Arrays;
@@ -25,6 +23,7 @@ import org.eclipse.paho.client.mqttv3.MqttConnectOptions;
 import org.eclipse.paho.client.mqttv3.MqttException;
 import org.eclipse.paho.client.mqttv3.MqttMessage;
 import org.eclipse.paho.client.mqttv3.internal.NetworkModule;
+import org.eclipse.paho.client.mqttv3.internal.TCPNetworkModule;
 import org.eclipse.paho.client.mqttv3.persist.MemoryPersistence;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -228,33 +227,18 @@ public final class BrokerLink implements AutoCloseable {
   }
 
   /** Gives Paho this link's socket, which has TCP_NODELAY and can be cut from outside. */
-  private final class OwnSocket implements NetworkModule {
+  private final class OwnSocket extends TCPNetworkModule {
+    OwnSocket() {
+      super(null, "", 0, client.getClientId());
+      socket = BrokerLink.this.socket;
+    }
+
     @Override
     public void start() throws IOException {
       connectingThread = Thread.currentThread();
       BrokerSockets.connect(socket, settings, (int) brokerTimeout.toMillis());
       // Paho's reader looks up from a silent socket to see whether it should end.
       socket.setSoTimeout((int) CLOSE_TIMEOUT.toMillis());
-    }
-
-    @Override
-    public InputStream getInputStream() throws IOException {
-      return socket.getInputStream();
-    }
-
-    @Override
-    public OutputStream getOutputStream() throws IOException {
-      return socket.getOutputStream();
-    }
-
-    @Override
-    public void stop() throws IOException {
-      socket.close();
-    }
-
-    @Override
-    public String getServerURI() {
-      return settings.broker();
     }
   }
 

@@ -5,7 +5,6 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.PatternSet;
-import java.util.Arrays;
 
 /**
  * Pushes the columns of C away from each other and from the constant column, by lowering the sum of
@@ -15,44 +14,28 @@ import java.util.Arrays;
 final class ColumnSpreading {
   private static final int PASSES = 8;
 
-  private final double constantWeight;
-  private final PatternSet set;
-
-  /** The patterns, and the constant column last. */
-  private final ComplexMatrix c;
-
-  private ColumnSpreading(PatternSet start, double constantWeight) {
-    this.constantWeight = constantWeight;
-    set =
-        new PatternSet(
-            Arrays.stream(start.states()).map(int[]::clone).toArray(int[][]::new), start.table());
-    ComplexMatrix plain = start.matrix();
-    Complex level = new Complex(Math.sqrt(plain.energy() / plain.rows() / plain.columns()), 0);
-    c =
-        ComplexMatrix.of(
-            plain.rows(),
-            plain.columns() + 1,
-            (s, m) -> m < plain.columns() ? plain.get(s, m) : level);
-  }
+  private ColumnSpreading() {}
 
   static PatternSet improve(PatternSet start, double constantWeight) {
-    ColumnSpreading spreading = new ColumnSpreading(start, constantWeight);
-    for (int step = 0; step < PASSES * start.elements(); step++) {
+    PatternSet set = start.copy();
+    double level = Math.sqrt(set.matrix().energy() / set.slots() / set.elements());
+    ComplexMatrix c = set.matrixWith(new Complex(level, 0));
+    for (int step = 0; step < PASSES * set.elements(); step++) {
       StoppedException.throwIfInterrupted();
-      spreading.improve(step % start.elements());
+      improve(set, c, step % set.elements(), constantWeight);
     }
-    return spreading.set;
+    return set;
   }
 
-  private void improve(int m) {
+  private static void improve(PatternSet set, ComplexMatrix c, int m, double constantWeight) {
     ComplexMatrix overlaps =
         Products.times(ComplexMatrix.of(1, c.rows(), (i, s) -> c.get(s, m).conjugate()), c);
     for (int s = 0; s < c.rows(); s++) {
-      double least = cost(overlaps, s, m, Complex.ZERO);
+      double least = cost(c, overlaps, s, m, Complex.ZERO, constantWeight);
       for (int state : PatternExchange.choices(set.table())) {
         Complex response = set.table().response(m, state);
         Complex step = response.minus(c.get(s, m)).conjugate();
-        double cost = cost(overlaps, s, m, step);
+        double cost = cost(c, overlaps, s, m, step, constantWeight);
         if (cost < least * (1 - 1e-9)) {
           least = cost;
           Products.addRow(overlaps, 0, step, c, s);
@@ -63,11 +46,12 @@ final class ColumnSpreading {
     }
   }
 
-  private double cost(ComplexMatrix overlaps, int s, int m, Complex step) {
+  private static double cost(
+      ComplexMatrix c, ComplexMatrix overlaps, int s, int m, Complex step, double constantWeight) {
     double cost = 0;
     for (int other = 0; other < c.columns(); other++) {
       double power = overlaps.get(0, other).plus(step.times(c.get(s, other))).power();
-      double weight = other == set.elements() ? constantWeight : 1;
+      double weight = other == c.columns() - 1 ? constantWeight : 1;
       cost += other == m ? 0 : weight * power * power;
     }
     return cost;

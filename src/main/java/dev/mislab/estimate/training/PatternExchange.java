@@ -8,7 +8,6 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
-import java.util.Arrays;
 import java.util.stream.IntStream;
 
 /**
@@ -33,13 +32,10 @@ final class PatternExchange {
   private PatternExchange(PatternSet start) {
     table = start.table();
     elements = start.elements();
-    states = Arrays.stream(start.states()).map(int[]::clone).toArray(int[][]::new);
+    states = start.copy().states();
     choices = choices(table);
     ComplexMatrix c = start.matrix();
-    ComplexMatrix information =
-        Products.gram(
-            ComplexMatrix.of(
-                c.rows(), elements + 1, (s, m) -> m < elements ? c.get(s, m) : Complex.ONE));
+    ComplexMatrix information = Products.gram(start.matrixWith(Complex.ONE));
     double ridge = PatternDesigner.DIVERSITY * SufficientStatistics.centred(c).energy() / elements;
     for (int m = 0; m < elements; m++) {
       information.re(m)[m] += Math.max(ridge, 1e-6 * information.re(m)[m]);

@@ -14,13 +14,7 @@ import java.util.SplittableRandom;
  * joins two different matrices with shuffled rows, which breaks that.
  */
 final class RandomHadamard {
-  private final int levels;
-  private final SplittableRandom random;
-
-  private RandomHadamard(int levels, SplittableRandom random) {
-    this.levels = levels;
-    this.random = random;
-  }
+  private RandomHadamard() {}
 
   /** The rows of one such matrix after another, each as large as the remaining slots can fill. */
   static PatternSet patterns(int slots, int elements, StateTable table, long seed) {
@@ -37,7 +31,7 @@ final class RandomHadamard {
   private static PatternSet block(
       int size, int elements, StateTable table, SplittableRandom random) {
     int levels = table.states();
-    int[][] phases = new RandomHadamard(levels, random).draw(size);
+    int[][] phases = draw(size, levels, random);
     int[] columns = Shuffle.order(elements, random);
     int[] turns = random.ints(elements, 0, levels).toArray();
     boolean cyclic = table.isCyclic();
@@ -56,7 +50,7 @@ final class RandomHadamard {
    * Phases in steps of one level. With four levels the blocks are joined by [1 j; j 1], whose
    * columns have equal sums. All columns of the result then overlap equally with the leakage.
    */
-  private int[][] draw(int size) {
+  private static int[][] draw(int size, int levels, SplittableRandom random) {
     int[][] phases = new int[size][size];
     if (size == 1) {
       return phases;
@@ -64,7 +58,7 @@ final class RandomHadamard {
     int half = size / 2;
     int[] rows = Shuffle.order(size, random);
     for (int j = 0; j < 2; j++) {
-      int[][] block = draw(half);
+      int[][] block = draw(half, levels, random);
       for (int a = 0; a < half; a++) {
         int turn = levels == 4 ? 0 : random.nextInt(levels);
         for (int i = 0; i < 2; i++) {

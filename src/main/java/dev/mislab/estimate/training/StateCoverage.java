@@ -5,7 +5,6 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.PatternSet;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,12 +25,12 @@ final class StateCoverage {
   private final int groups;
   private final int statesPerGroup;
   private final int least;
+
+  /** The patterns, and the constant column last. Most sets need no change, and never form it. */
   private @Nullable ComplexMatrix c;
 
   private StateCoverage(PatternSet start) {
-    set =
-        new PatternSet(
-            Arrays.stream(start.states()).map(int[]::clone).toArray(int[][]::new), start.table());
+    set = start.copy();
     int affordable = Integer.highestOneBit(Math.max(2, set.slots() / SLOTS_PER_GROUP));
     groups = Math.min(set.table().states(), Math.min(MOST_GROUPS, affordable));
     statesPerGroup = set.table().states() / groups;
@@ -61,7 +60,8 @@ final class StateCoverage {
   }
 
   private void moveOneSlot(int m, int group, int[] counts) {
-    ComplexMatrix matrix = matrix();
+    ComplexMatrix matrix = c == null ? set.matrixWith(Complex.ONE) : c;
+    c = matrix;
     ComplexMatrix overlaps =
         Products.times(
             ComplexMatrix.of(1, set.slots(), (i, s) -> matrix.get(s, m).conjugate()), matrix);
@@ -90,18 +90,5 @@ final class StateCoverage {
     counts[group]++;
     set.states()[bestSlot][m] = bestState;
     matrix.set(bestSlot, m, set.table().response(m, bestState));
-  }
-
-  /** The patterns, and the constant column last. Most sets need no change, and never form it. */
-  private ComplexMatrix matrix() {
-    if (c == null) {
-      c =
-          ComplexMatrix.of(
-              set.slots(),
-              set.elements() + 1,
-              (s, m) ->
-                  m < set.elements() ? set.table().response(m, set.states()[s][m]) : Complex.ONE);
-    }
-    return c;
   }
 }

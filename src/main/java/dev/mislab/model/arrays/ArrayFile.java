@@ -1,5 +1,7 @@
 package dev.mislab.model.arrays;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
@@ -11,12 +13,14 @@ import dev.mislab.base.TextFile;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
-import dev.mislab.math.Tensor;
 import dev.mislab.model.Band;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import dev.mislab.model.tables.PatternUnit;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -39,6 +43,8 @@ import java.util.stream.Stream;
  * unless a method says otherwise.
  */
 public final class ArrayFile {
+  private static final String SAVE_V7 = "save it with save('data.mat', 'Y', 'C', '-v7')";
+  private static final String SAVE_NPZ = "save it with np.savez('data.npz', Y=Y, C=C)";
   public static final String FREQUENCIES = "frequencies_hz";
   public static final String STATE_TABLE = "state_table";
 
@@ -55,7 +61,7 @@ public final class ArrayFile {
 
   private final Map<String, Variable> variables;
 
-  ArrayFile(Path file, boolean matlab, String struct, Map<String, Variable> variables) {
+  private ArrayFile(Path file, boolean matlab, String struct, Map<String, Variable> variables) {
     this.file = file;
     this.matlab = matlab;
     this.struct = struct;
@@ -66,7 +72,7 @@ public final class ArrayFile {
   public static ArrayFile read(Path file) {
     TextFile.requireFile(file);
     try {
-      return ArrayFormat.open(file);
+      return open(file);
     } catch (IOException e) {
       throw damaged(file, e);
     }
@@ -176,7 +182,13 @@ public final class ArrayFile {
   }
 
   private ComplexMatrix matrix(String name, StoredArray stored) {
-    StoredArray array = shaped(name, stored, 2, "a matrix");
+    StoredArray array = matlab ? stored.padded(2) : stored;
+    if (array.shape().length != 2) {
+      throw problem(
+          name,
+          "is %s, but must be a matrix; give it 2 axes, even those of length 1",
+          stored.describeShape());
+    }
     return array.slabs(array.shape()[0], array.shape()[1]).get(0);
   }
 
@@ -186,12 +198,6 @@ public final class ArrayFile {
     return array.shape().length == 3
         ? new BySlab(array.slabs(array.shape()[0], array.shape()[1]))
         : BySlab.shared(matrix(name, array));
-  }
-
-  /** An rx x tx x S x U array. */
-  public Tensor tensor(String name) {
-    StoredArray array = shaped(name, finite(name), TENSOR_AXES, "rx x tx x slots x positions");
-    return array.tensor(array.shape());
   }
 
   /** A list, row or column. */
@@ -399,19 +405,6 @@ public final class ArrayFile {
     return InputException.of("%s: %s %s", file, name, Text.format(template, values));
   }
 
-  private StoredArray shaped(String name, StoredArray stored, int axes, String expected) {
-    StoredArray array = matlab ? stored.padded(axes) : stored;
-    if (array.shape().length != axes) {
-      throw problem(
-          name,
-          "is %s, but must be %s; give it %d axes, even those of length 1",
-          stored.describeShape(),
-          expected,
-          axes);
-    }
-    return array;
-  }
-
   /** Numbers that may be NaN or infinite. */
   StoredArray anyNumbers(String name) {
     StoredArray array = load(name);
@@ -480,5 +473,44 @@ public final class ArrayFile {
 
   private static boolean endsWith(Path file, String extension) {
     return Text.lower(file.toString()).endsWith(extension);
+  }
+
+  /** Tells the formats apart by their first bytes, since files' names are often wrong. */
+  private static ArrayFile open(Path file) throws IOException {
+    String start;
+    try (InputStream in = Files.newInputStream(file)) {
+      start = new String(in.readNBytes(MatlabReader.HEADER_BYTES), ISO_8859_1);
+    }
+    if (start.startsWith("PK")) {
+      return new ArrayFile(file, false, "", NpzFile.open(file));
+    }
+    // The header ends with the version, 0x0100, and "MI", both in the writer's byte order.
+    if (start.endsWith("\0\1IM") || start.endsWith("\1\0MI")) {
+      ByteOrder order = start.endsWith("IM") ? ByteOrder.LITTLE_ENDIAN : ByteOrder.BIG_ENDIAN;
+      return new ArrayFile(file, true, "", MatlabReader.open(file, order));
+    }
+    if (start.endsWith("\0\2IM")) {
+      return new ArrayFile(file, true, "", MatlabHdfFile.open(file));
+    }
+    throw new InputException(file + " " + whatElse(start));
+  }
+
+  private static String whatElse(String start) {
+    if (start.startsWith("\u0089HDF")) {
+      return "is HDF5 but not from MATLAB, so its axes could be in either order; "
+          + SAVE_NPZ
+          + ", or "
+          + SAVE_V7;
+    }
+    if (start.startsWith("# Created by Octave") || start.startsWith("Octave-1-")) {
+      return "is in one of Octave's own formats; " + SAVE_V7;
+    }
+    if (start.startsWith(NpyCodec.MAGIC)) {
+      return "holds one array without a name; " + SAVE_NPZ;
+    }
+    if (start.startsWith("MATLAB") || start.isEmpty()) {
+      return "is damaged or cut short; copy or save it again";
+    }
+    return "is not a .npz file, or a .mat file of v5 to v7.3; " + SAVE_NPZ + ", or " + SAVE_V7;
   }
 }

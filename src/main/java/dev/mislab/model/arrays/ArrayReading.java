@@ -16,9 +16,4 @@ public record ArrayReading(
     Optional<String> struct,
     Optional<PatternUnit> unit,
     Optional<Integer> phaseBits,
-    Optional<ColumnMajor> columnMajor) {
-  public static ArrayReading ofSizes(Optional<GridSize> ms1, Optional<GridSize> ms2) {
-    return new ArrayReading(
-        ms1, ms2, Optional.empty(), Optional.empty(), Optional.empty(), Optional.empty());
-  }
-}
+    Optional<ColumnMajor> columnMajor) {}

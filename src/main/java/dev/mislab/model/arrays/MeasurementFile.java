@@ -4,7 +4,6 @@ import dev.mislab.base.Finding;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Band;
 import dev.mislab.model.ColumnMajor;
-import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -57,10 +56,6 @@ public record MeasurementFile(
   }
 
   /** Reads a file. The sizes of the layers are needed only where it does not record them. */
-  public static MeasurementFile read(Path file, Optional<GridSize> ms1, Optional<GridSize> ms2) {
-    return read(file, ArrayReading.ofSizes(ms1, ms2));
-  }
-
   public static MeasurementFile read(Path file, ArrayReading reading) {
     return MeasurementReader.read(file, reading);
   }

@@ -84,14 +84,10 @@ public final class SigmfReader {
     return sibling(file, DATA);
   }
 
-  /** The same samples under another label, if the data file's size allows that one. */
-  public Optional<SigmfReader> relabelled(String otherDatatype, int otherChannels)
-      throws IOException {
+  /** The same samples with another value of a global field, if the data file's size allows it. */
+  public Optional<SigmfReader> relabelled(String field, Object value) throws IOException {
     ObjectNode other = json.deepCopy();
-    other
-        .withObjectProperty("global")
-        .put("core:datatype", otherDatatype)
-        .put("core:num_channels", otherChannels);
+    other.withObjectProperty("global").set(field, Json.tree(value));
     try {
       return Optional.of(new SigmfReader(meta, other));
     } catch (InputException misfit) {

@@ -124,17 +124,11 @@ final class PilotChecks {
     }
   }
 
-  static void requireUsable(IqBlock iq) {
-    for (int channel = 0; channel < iq.channels(); channel++) {
-      requireUsable(iq, channel);
-    }
-  }
-
   private static int magnitudeBits(float value) {
     return Float.floatToRawIntBits(value) & Integer.MAX_VALUE;
   }
 
-  private static void requireUsable(IqBlock iq, int channel) {
+  static void requireUsable(IqBlock iq, int channel) {
     int peakBits = 0;
     boolean varies = false;
     for (int sample = 0, samples = iq.samples(); sample < samples; sample++) {

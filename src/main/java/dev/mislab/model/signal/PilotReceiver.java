@@ -15,6 +15,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 import java.util.function.IntToDoubleFunction;
+import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
 import org.apache.commons.math3.util.MathArrays;
 
@@ -130,7 +131,7 @@ public final class PilotReceiver {
   /** Makes the checks that need no other pattern. */
   private ChannelLags inspect(Block block) {
     IqBlock iq = block.iq();
-    PilotChecks.requireUsable(iq);
+    IntStream.range(0, iq.channels()).forEach(channel -> PilotChecks.requireUsable(iq, channel));
     PilotFit fit = synchronise(block, alignment.delaysRad());
     ChannelLags lags = new ChannelLags(fit);
     OptionalInt strange = lags.roughChannel();

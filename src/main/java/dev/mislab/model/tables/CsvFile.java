@@ -73,13 +73,10 @@ final class CsvFile {
 
   /** Cells such as {@code 5;2} count against a separator: it has cut through decimal commas. */
   private static int numbersIn(CsvRow row) {
-    int numbers =
-        (int)
-            row.cells().stream()
-                .filter(c -> CsvRow.isNumber(c) || WORD.matcher(c).matches())
-                .count();
-    int cut = (int) row.cells().stream().filter(c -> c.matches("[0-9]+[;\t|].*")).count();
-    return Math.max(0, numbers - cut);
+    long numbers =
+        row.cells().stream().filter(c -> CsvRow.isNumber(c) || WORD.matcher(c).matches()).count();
+    long cut = row.cells().stream().filter(c -> c.matches("[0-9]+[;\t|].*")).count();
+    return (int) Math.max(0, numbers - cut);
   }
 
   private static void split(Path file, String text, char separator, Consumer<CsvRow> action) {

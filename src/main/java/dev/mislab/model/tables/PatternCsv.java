@@ -165,12 +165,11 @@ public final class PatternCsv {
   private Optional<PatternUnit> unitOf(CsvRow row) {
     Matcher line = UNIT.matcher(row.text());
     if (line.matches()) {
-      return Optional.of(
-          PatternUnit.named(line.group(1))
-              .filter(named -> named != PatternUnit.GAINS)
-              .orElseThrow(
-                  () ->
-                      row.problem("%s is not a unit; %s", Text.quote(line.group(1)), UNIT_REMEDY)));
+      Optional<PatternUnit> named = PatternUnit.named(line.group(1));
+      if (named.isEmpty() || named.get() == PatternUnit.GAINS) {
+        throw row.problem("%s is not a unit; %s", Text.quote(line.group(1)), UNIT_REMEDY);
+      }
+      return named;
     }
     List<PatternUnit> headed =
         row.cells().stream()

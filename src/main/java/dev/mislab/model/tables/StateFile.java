@@ -166,20 +166,14 @@ public final class StateFile {
             .filter(other -> other.refusal == null && !other.onlySmallDegrees)
             .max(Comparator.comparingDouble(swing));
     if (meant.refusal != null || meant.onlySmallDegrees) {
-      String reason =
-          meant.refusal != null
-              ? meant.refusal.getMessage()
-              : file
-                  + " and the other states' files have only phases below 6.3 degrees, which look like radians or imaginary parts; correct the headings or the option line";
-      throw new InputException(
-          reason
-              + rival
-                  .map(
-                      other ->
-                          Text.format(
-                              ". That is of S21; if the states are in %s, %s\"%1$s\"",
-                              other.parameter, CHOICE))
-                  .orElse(""));
+      String small =
+          " and the other states' files have only phases below 6.3 degrees, which look like radians or imaginary parts; correct the headings or the option line";
+      String reason = meant.refusal != null ? meant.refusal.getMessage() : file + small;
+      throw rival.isEmpty()
+          ? InputException.of("%s", reason)
+          : InputException.of(
+              "%s. That is of S21; if the states are in %s, %s\"%2$s\"",
+              reason, rival.get().parameter, CHOICE);
     }
     if (rival.isPresent()
         && swing.applyAsDouble(rival.get())

@@ -11,7 +11,6 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.PatternSet;
-import dev.mislab.model.StateTable;
 import dev.mislab.results.sweep.SweepResult.Row;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,7 +20,6 @@ import java.util.Map;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** A Monte Carlo run. Each trial has its own seed, so threads change nothing but the time. */
@@ -30,7 +28,7 @@ public final class Sweep {
 
   private final SweepSetup setup;
   private final List<Point> points;
-  private final Map<Integer, LongFunction<PatternSet>> patternsBySlots = new LinkedHashMap<>();
+  private final Map<Integer, PatternSet> patternsBySlots = new LinkedHashMap<>();
 
   /** Prepares a sweep, and refuses one that has a point which cannot be fitted. */
   public Sweep(SweepSetup setup, List<Point> points) {
@@ -42,17 +40,11 @@ public final class Sweep {
               "%d points of %d trials are more than %d fits; use fewer trials or shorter lists",
               points.size(), setup.trials(), MOST_FITS));
     }
-    StateTable table = StateTable.ideal(setup.phaseBits());
-    int elements = setup.geometry().ms1().count();
     int[] positions = setup.geometry().allPositions();
     for (Point point : points) {
       Tensor.checkSize(setup.rx(), setup.tx(), point.slots(), positions.length);
       ComplexMatrix c =
-          patternsBySlots
-              .computeIfAbsent(
-                  point.slots(), s -> setup.patterns().source(s, elements, table, setup.seed()))
-              .apply(setup.seed())
-              .matrix();
+          patternsBySlots.computeIfAbsent(point.slots(), s -> setup.draw(s, setup.seed())).matrix();
       try {
         Identifiability.require(
             setup.geometry(), setup.rx(), setup.tx(), BySlab.shared(c), positions, point.method());
@@ -112,17 +104,11 @@ public final class Sweep {
     List<Future<List<Row>>> tasks = new ArrayList<>();
     for (int trial = 0; trial < setup.trials(); trial++) {
       int number = trial;
-      patternsBySlots.forEach(
-          (slots, source) ->
-              tasks.add(
-                  pool.submit(
-                      () -> new SweepTrial(setup, number, source).run(pointsAt(slots), export))));
+      for (PatternSet set : patternsBySlots.values()) {
+        tasks.add(pool.submit(() -> new SweepTrial(setup, number, set).run(points, export)));
+      }
     }
     return tasks;
-  }
-
-  private List<Point> pointsAt(int slots) {
-    return points.stream().filter(point -> point.slots() == slots).toList();
   }
 
   /** One combination of what a sweep varies. */

@@ -1,8 +1,6 @@
 package dev.mislab.results.sweep;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Json;
@@ -20,24 +18,15 @@ import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVPrinter;
 
 /** The medians of a sweep, as text, JSON, CSV and plots. */
-public final class SweepResult {
+public record SweepResult(SweepSetup setup, List<Row> rows) {
   private static final int FORMAT_VERSION = 1;
   private static final String LINE = "%5s %7s  %-10s %11s %8s %9s %8s %9s\n";
-
-  private final SweepSetup setup;
-  private final List<Row> rows;
-
-  SweepResult(SweepSetup setup, List<Row> rows) {
-    this.setup = setup;
-    this.rows = rows;
-  }
 
   public ObjectNode toJson() {
     ObjectNode json = Json.object();
     json.put("version", FORMAT_VERSION).put("software", Resources.version()).put("simulated", true);
     json.setAll(setup.toJson());
-    ArrayNode list = json.putArray("rows");
-    rows.forEach(row -> list.add(row.toJson()));
+    json.putArray("rows").addAll(rows.stream().map(Row::toJson).toList());
     return json;
   }
 
@@ -83,7 +72,7 @@ public final class SweepResult {
         CSVFormat.DEFAULT.builder().setRecordSeparator('\n').get().print(csv)) {
       printer.printRecord(lines.get(0).propertyStream().map(Map.Entry::getKey));
       for (ObjectNode line : lines) {
-        printer.printRecord(line.valueStream().map(SweepResult::cell));
+        printer.printRecord(line.valueStream().map(value -> value.asText("")));
       }
     }
     AtomicFile.write(file, csv.toString());
@@ -114,10 +103,6 @@ public final class SweepResult {
     }
   }
 
-  private static String cell(JsonNode value) {
-    return value.isNull() ? "" : value.asText();
-  }
-
   private static String tenths(double value) {
     return Double.isFinite(value) ? Text.format("%.1f", value) : "-";
   }
@@ -128,7 +113,7 @@ public final class SweepResult {
    * @param dNmseDb NaN when D was given
    * @param untrustedTrials how many of the trials' estimates said that they were not to be trusted
    */
-  record Row(
+  public record Row(
       @JsonUnwrapped Point point,
       double cascadeNmseDb,
       double dNmseDb,

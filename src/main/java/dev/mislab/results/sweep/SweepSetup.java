@@ -8,7 +8,6 @@ import dev.mislab.estimate.training.PatternDesigner;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
-import java.util.function.LongFunction;
 
 /** What all the points of a sweep share. */
 public record SweepSetup(
@@ -24,6 +23,17 @@ public record SweepSetup(
     return Json.fields(this)
         .put("ms1", geometry.ms1().toString())
         .put("ms2", geometry.ms2().toString());
+  }
+
+  PatternSet draw(int slots, long patternSeed) {
+    int elements = geometry.ms1().count();
+    StateTable table = StateTable.ideal(phaseBits);
+    return switch (patterns) {
+      case DFT -> PatternSet.dft(slots, elements, table);
+      case HADAMARD -> PatternSet.hadamard(slots, elements, table);
+      case RANDOM -> PatternSet.random(slots, elements, table, patternSeed);
+      case AUTO -> PatternDesigner.design(slots, elements, table, patternSeed);
+    };
   }
 
   String describe() {
@@ -42,20 +52,6 @@ public record SweepSetup(
     DFT,
     HADAMARD,
     RANDOM,
-    AUTO;
-
-    /** Gives the set for a trial's seed. Only random sets differ from trial to trial. */
-    LongFunction<PatternSet> source(int slots, int elements, StateTable table, long seed) {
-      return switch (this) {
-        case DFT -> always(PatternSet.dft(slots, elements, table));
-        case HADAMARD -> always(PatternSet.hadamard(slots, elements, table));
-        case AUTO -> always(PatternDesigner.design(slots, elements, table, seed));
-        case RANDOM -> trialSeed -> PatternSet.random(slots, elements, table, trialSeed);
-      };
-    }
-
-    private static LongFunction<PatternSet> always(PatternSet set) {
-      return trialSeed -> set;
-    }
+    AUTO
   }
 }

@@ -20,7 +20,6 @@ import dev.mislab.results.sweep.SweepResult.Row;
 import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** One drawn room. Every point sees the same rooms, so that differences between them are real. */
@@ -36,15 +35,18 @@ final class SweepTrial {
   private final long seed;
   private final PatternSet patterns;
 
-  SweepTrial(SweepSetup setup, int number, LongFunction<PatternSet> patternSource) {
+  /** Only random patterns differ from trial to trial. */
+  SweepTrial(SweepSetup setup, int number, PatternSet shared) {
     this.setup = setup;
     this.number = number;
     seed = Seeds.stream(setup.seed(), "trial", number).nextLong();
-    patterns = patternSource.apply(seed);
+    patterns =
+        setup.patterns() == SweepSetup.Patterns.RANDOM ? setup.draw(shared.slots(), seed) : shared;
   }
 
-  /** Fits at points that all have this trial's number of slots. */
-  List<Row> run(List<Point> points, @Nullable TrialExport export) {
+  /** Fits at the points that have this trial's number of slots. */
+  List<Row> run(List<Point> all, @Nullable TrialExport export) {
+    List<Point> points = all.stream().filter(point -> point.slots() == patterns.slots()).toList();
     List<Row> rows = new ArrayList<>();
     double boundAtZeroDb = bound(scene(0));
     for (double snrDb : points.stream().map(Point::snrDb).distinct().toList()) {

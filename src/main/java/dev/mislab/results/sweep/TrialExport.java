@@ -14,7 +14,6 @@ import dev.mislab.results.sweep.Sweep.Point;
 import dev.mislab.results.sweep.SweepResult.Row;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -132,13 +131,9 @@ public final class TrialExport implements AutoCloseable {
 
   private String fileName(int trial, Point point) {
     // Every digit of the SNR, so that no two points share a name.
-    String snr = BigDecimal.valueOf(point.snrDb()).stripTrailingZeros().toPlainString();
-    return Text.format(
-        "s%d-snr%s-trial%0" + digits + "d.%s",
-        point.slots(),
-        snr,
-        trial + 1,
-        Text.lower(format.name()));
+    String snr = Text.plain(point.snrDb());
+    String name = Text.format("s%d-snr%s-trial%0" + digits + "d", point.slots(), snr, trial + 1);
+    return name + "." + Text.lower(format.name());
   }
 
   /** Leaves a user's own files, and then the folder too. */

@@ -8,6 +8,7 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.model.arrays.MeasurementFile;
+import dev.mislab.model.arrays.TestArrays;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.Input;
 import dev.mislab.testing.CampaignText;
@@ -61,7 +62,7 @@ class OneJudgementTest {
     RunFolder run = analysis.run().orElseThrow();
     Path file = temp.resolve("export.mat");
     Input.of(run, run.band()).data().write(file);
-    MeasurementFile export = MeasurementFile.read(file, Optional.empty(), Optional.empty());
+    MeasurementFile export = TestArrays.measurement(file, Optional.empty(), Optional.empty());
     List<Finding> expected =
         analysis.estimate().findings().stream()
             .filter(f -> !f.code().equals("target_not_met"))

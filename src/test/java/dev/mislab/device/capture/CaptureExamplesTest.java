@@ -38,7 +38,7 @@ class CaptureExamplesTest {
   void theParsersNeedExactlyWhatTheSchemasNeed() throws IOException {
     ObjectNode block = example("block");
     ObjectNode description = example("description");
-    assertThat(BlockHeader.parse(block).toJson()).hasToString(block.toString());
+    assertThat(Json.fields(BlockHeader.parse(block))).hasToString(block.toString());
     assertThat(ServiceDescription.parse(description).toJson()).hasToString(description.toString());
     for (JsonNode field : schema("block").get("required")) {
       assertThatThrownBy(() -> BlockHeader.parse(block.deepCopy().without(field.asText())))

@@ -62,7 +62,7 @@ class ArrayFileTest {
     Path file = Files.createTempFile("mislab", matlab ? ".mat" : ".npz");
     try {
       ArrayFile.write(file, new NamedArrays().put("Y", Counted.tensor(rx, tx, slots, positions)));
-      Counted.assertIs(ArrayFile.read(file).tensor("Y"), rx, tx, slots, positions);
+      Counted.assertIs(TestArrays.tensor(ArrayFile.read(file), "Y"), rx, tx, slots, positions);
     } finally {
       Files.delete(file);
     }

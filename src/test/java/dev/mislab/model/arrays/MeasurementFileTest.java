@@ -102,7 +102,7 @@ class MeasurementFileTest {
   }
 
   private static void assertIsTheSample(Path file) {
-    assertThat(MeasurementFile.read(file, Optional.empty(), Optional.empty()))
+    assertThat(TestArrays.measurement(file, Optional.empty(), Optional.empty()))
         .usingRecursiveComparison()
         .isEqualTo(SAMPLE);
   }

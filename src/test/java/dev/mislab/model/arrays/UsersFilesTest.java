@@ -144,7 +144,7 @@ class UsersFilesTest {
   void aMatlabStringIsNamedWithItsRemedy() {
     Path file = folder.resolve("strings.mat");
     assertThatThrownBy(
-            () -> MeasurementFile.read(file, Optional.of(new GridSize(1, 6)), Optional.empty()))
+            () -> TestArrays.measurement(file, Optional.of(new GridSize(1, 6)), Optional.empty()))
         .hasMessageContainingAll("ms2 is a string in double quotes", "single quotes");
     assertThat(read("strings.mat", null, null, null).findings())
         .anyMatch(finding -> finding.message().startsWith("notes is ignored"));
