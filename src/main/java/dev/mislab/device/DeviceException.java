@@ -1,6 +1,7 @@
 package dev.mislab.device;
 
 import dev.mislab.base.Finding;
+import dev.mislab.base.Text;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +35,24 @@ public final class DeviceException extends RuntimeException {
     super(finding.message());
     recovery = Recovery.NONE;
     this.finding = Optional.of(finding);
+  }
+
+  /** One that a person has to look at. The values fill the template in, as in those below. */
+  public static DeviceException fatal(String template, @Nullable Object... values) {
+    return new DeviceException(Recovery.NONE, Text.format(template, values));
+  }
+
+  public static DeviceException reconnect(String template, @Nullable Object... values) {
+    return new DeviceException(Recovery.RECONNECT, Text.format(template, values));
+  }
+
+  public static DeviceException retry(String template, @Nullable Object... values) {
+    return new DeviceException(Recovery.RETRY, Text.format(template, values));
+  }
+
+  /** The same failure, with a cause for its trace. */
+  public DeviceException because(Throwable cause) {
+    return new DeviceException(recovery, String.valueOf(getMessage()), cause);
   }
 
   public Optional<Finding> finding() {

@@ -1,9 +1,10 @@
 package dev.mislab.campaign.instrument;
 
+import static dev.mislab.device.DeviceException.retry;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.TravelCheck;
@@ -170,9 +171,7 @@ public final class ManualStage {
     positioner.reconnect();
     needsReconnection = false;
     if (latest.passed()) {
-      throw new DeviceException(
-          DeviceException.Recovery.RETRY,
-          "the stage took so long to connect again that nothing was moved; ask again");
+      throw retry("the stage took so long to connect again that nothing was moved; ask again");
     }
   }
 
@@ -223,8 +222,7 @@ public final class ManualStage {
                 new InputException(
                     "the stage's travel is not known; give travel_x_mm and travel_y_mm under [stage]"));
     if (!limits.contains(point)) {
-      throw new InputException(
-          Text.format("%s is outside the travel (%s), so nothing moved", what, limits));
+      throw InputException.of("%s is outside the travel (%s), so nothing moved", what, limits);
     }
     return limits;
   }

@@ -1,8 +1,8 @@
 package dev.mislab.device.grbl;
 
-import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.DeviceException.fatal;
+import static dev.mislab.device.DeviceException.reconnect;
 import static dev.mislab.device.link.StageFailures.garbled;
-import static dev.mislab.device.link.StageFailures.reconnect;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.device.DeviceException;

@@ -1,5 +1,7 @@
 package dev.mislab.device.line;
 
+import static dev.mislab.device.DeviceException.reconnect;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
@@ -172,10 +174,8 @@ final class BoardLink {
   }
 
   private DeviceException lost(IOException cause) {
-    return new DeviceException(
-        Recovery.RECONNECT,
-        Text.format(
-            "lost the surface on %s (%s); check its cable and power", port, cause.getMessage()),
-        cause);
+    return reconnect(
+            "lost the surface on %s (%s); check its cable and power", port, cause.getMessage())
+        .because(cause);
   }
 }

@@ -1,12 +1,13 @@
 package dev.mislab.device.link;
 
+import static dev.mislab.device.DeviceException.fatal;
+import static dev.mislab.device.DeviceException.reconnect;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import java.io.IOException;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayDeque;
 import java.util.Optional;
 import java.util.Queue;
@@ -24,7 +25,11 @@ public final class LineLink implements AutoCloseable {
 
   private final StageSettings settings;
   private final boolean answeredBefore;
-  private Opening opening;
+  private final Queue<String> lines = new ArrayDeque<>();
+  private ByteLink bytes;
+  private Splitter splitter;
+  private Deadline started;
+  private boolean heardAnything;
 
   /** Whether the link has failed, and no line has come since. */
   private boolean lost;
@@ -33,7 +38,7 @@ public final class LineLink implements AutoCloseable {
   LineLink(StageSettings settings, boolean answeredBefore) {
     this.settings = settings;
     this.answeredBefore = answeredBefore;
-    opening = new Opening(settings);
+    open();
   }
 
   /**
@@ -41,12 +46,9 @@ public final class LineLink implements AutoCloseable {
    * alone for as long as its controller may be starting.
    */
   void reopenIfLost() {
-    if (lost
-        && (settings.tcpAddress().isPresent()
-            || opening.bytes.hasEnded()
-            || opening.started.passed())) {
+    if (lost && (settings.tcpAddress().isPresent() || bytes.hasEnded() || started.passed())) {
       close();
-      opening = new Opening(settings);
+      open();
     }
   }
 
@@ -58,9 +60,9 @@ public final class LineLink implements AutoCloseable {
   public void send(String text) {
     LOG.trace("> {}", text.strip());
     try {
-      opening.bytes.send(text);
+      bytes.send(text);
     } catch (IOException e) {
-      throw lost(String.valueOf(e.getMessage()), e);
+      throw lost(e.getMessage()).because(e);
     }
   }
 
@@ -68,25 +70,25 @@ public final class LineLink implements AutoCloseable {
   public Optional<String> nextLine(Deadline deadline) {
     StoppedException.throwIfInterrupted();
     try {
-      for (boolean late = false; opening.lines.isEmpty(); late = deadline.passed()) {
+      for (boolean late = false; lines.isEmpty(); late = deadline.passed()) {
         if (late) {
           return Optional.empty();
         }
-        byte[] received = opening.bytes.receive(deadline).getBytes(StandardCharsets.ISO_8859_1);
-        opening.heardAnything |= received.length > 0;
-        opening.splitter.accept(received, received.length);
+        String received = bytes.receive(deadline);
+        heardAnything |= !received.isEmpty();
+        splitter.accept(received);
       }
     } catch (IOException e) {
-      throw lost(String.valueOf(e.getMessage()), e);
+      throw lost(e.getMessage()).because(e);
     }
     lost = false;
-    LOG.trace("< {}", opening.lines.peek());
-    return Optional.of(opening.lines.remove());
+    LOG.trace("< {}", lines.peek());
+    return Optional.of(lines.remove());
   }
 
   /** The failure for a controller that has stopped answering on a port that still seems open. */
   public DeviceException silent() {
-    return lost(Text.format("no answer within %d ms", settings.timeout().toMillis()), null);
+    return lost(Text.format("no answer within %d ms", settings.timeout().toMillis()));
   }
 
   /** The failure for a port on which the expected controller was not found. */
@@ -95,50 +97,38 @@ public final class LineLink implements AutoCloseable {
         settings.tcpAddress().isPresent()
             ? "[stage] driver and port, and the bridge's baud rate"
             : "[stage] driver, port and baud (now " + settings.baud() + ")";
-    return opening.heardAnything
+    return heardAnything
         ? notFound(
             "the device on %s answers, but not as %s. Check %s.",
             settings.port(), expected, suspects)
-        : StageFailures.reconnect(
+        : reconnect(
             "nothing answers on %s. Check the controller's power, and %s.",
             settings.port(), suspects);
   }
 
   /** A controller that has answered before may only be starting, so it is worth another attempt. */
   public DeviceException notFound(String template, Object... values) {
-    return answeredBefore
-        ? StageFailures.reconnect(template, values)
-        : StageFailures.fatal(template, values);
+    return answeredBefore ? reconnect(template, values) : fatal(template, values);
   }
 
   @Override
   public void close() {
     lost = true;
-    opening.bytes.close();
+    bytes.close();
   }
 
-  private DeviceException lost(String reason, @Nullable Throwable cause) {
+  private void open() {
+    bytes = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
+    started = Deadline.after(settings.bootTimeout());
+    splitter = new Splitter(lines::add);
+    lines.clear();
+  }
+
+  private DeviceException lost(@Nullable String reason) {
     lost = true;
-    return new DeviceException(
-        Recovery.RECONNECT,
-        Text.format(
-            "lost the stage controller on %s (%s). Check its cable and power.",
-            settings.port(), reason),
-        cause);
-  }
-
-  /** One opening of the port, and what has come through it. */
-  private static final class Opening {
-    final ByteLink bytes;
-    final Deadline started;
-    final Queue<String> lines = new ArrayDeque<>();
-    final Splitter splitter = new Splitter(lines::add);
-    boolean heardAnything;
-
-    Opening(StageSettings settings) {
-      bytes = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
-      started = Deadline.after(settings.bootTimeout());
-    }
+    return reconnect(
+        "lost the stage controller on %s (%s). Check its cable and power.",
+        settings.port(), reason);
   }
 
   /** Cuts bytes into lines of printable ASCII. Blank lines are dropped. */
@@ -152,13 +142,13 @@ public final class LineLink implements AutoCloseable {
       this.lines = lines;
     }
 
-    void accept(byte[] bytes, int count) {
-      for (int i = 0; i < count; i++) {
-        byte next = bytes[i];
+    void accept(String bytes) {
+      for (int i = 0; i < bytes.length(); i++) {
+        char next = bytes.charAt(i);
         if (next == '\r' || next == '\n') {
           finishLine();
         } else if (line.length() < MAX_LENGTH - 1) {
-          line.append(next >= ' ' && next <= '~' ? (char) next : UNREADABLE);
+          line.append(next >= ' ' && next <= '~' ? next : UNREADABLE);
         } else {
           // Both halves of an overlong line are marked, so that neither passes for a reply.
           line.append(UNREADABLE);

@@ -1,5 +1,8 @@
 package dev.mislab.device.link;
 
+import static dev.mislab.device.DeviceException.fatal;
+import static dev.mislab.device.DeviceException.reconnect;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -67,7 +70,7 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
       stopOverOldLink(linked);
       linked.link().close();
     }
-    voided = notConnected();
+    voided = reconnect("the stage is not connected.");
     LineLink link = new LineLink(settings, linked != null);
     try {
       S session = handshake.apply(link);
@@ -102,12 +105,10 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
 
   @Override
   public final void requireAnswer() {
-    if (linked == null) {
-      throw notConnected();
-    }
+    Linked<S> known = connected();
     try {
-      linked.link().reopenIfLost();
-      linked.session().isAtRest();
+      known.link().reopenIfLost();
+      known.session().isAtRest();
     } catch (DeviceException e) {
       throw remembered(e);
     }
@@ -135,14 +136,12 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   }
 
   protected final <T> T call(Function<S, T> action) {
-    if (linked == null) {
-      throw notConnected();
-    }
+    S session = connected().session();
     if (voided != null) {
       throw voided;
     }
     try {
-      return action.apply(linked.session());
+      return action.apply(session);
     } catch (DeviceException e) {
       throw remembered(e);
     }
@@ -159,11 +158,10 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
       } catch (DeviceException e) {
         remembered(e);
         if (deadline.passed()) {
-          throw new DeviceException(
-              Recovery.NONE,
-              "the stage did not confirm the stop. Cut its power if it still moves. The cause: "
-                  + e.getMessage(),
-              e);
+          throw fatal(
+                  "the stage did not confirm the stop. Cut its power if it still moves. The cause: %s",
+                  e.getMessage())
+              .because(e);
         }
         Deadline.after(BETWEEN_OPENINGS).await();
       }
@@ -187,8 +185,11 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
     return false;
   }
 
-  private static DeviceException notConnected() {
-    return StageFailures.reconnect("the stage is not connected.");
+  private Linked<S> connected() {
+    if (linked == null) {
+      throw reconnect("the stage is not connected.");
+    }
+    return linked;
   }
 
   private DeviceException remembered(DeviceException failure) {

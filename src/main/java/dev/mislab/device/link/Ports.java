@@ -1,9 +1,9 @@
 package dev.mislab.device.link;
 
+import static dev.mislab.device.DeviceException.reconnect;
+
 import dev.mislab.base.Addresses;
 import dev.mislab.base.Text;
-import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.model.settings.SettingsTable;
 import java.io.IOException;
 import java.time.Duration;
@@ -46,13 +46,10 @@ public final class Ports {
     try {
       return ByteLink.connect(port, timeout);
     } catch (IOException e) {
-      throw new DeviceException(
-          Recovery.RECONNECT,
-          Text.format(
-              "cannot reach the %s at %s (%s). Switch the controller or its bridge on, and check"
-                  + " [%1$s] port.",
-              device, port, e.getMessage()),
-          e);
+      throw reconnect(
+              "cannot reach the %s at %s (%s). Switch the controller or its bridge on, and check [%1$s] port.",
+              device, port, e.getMessage())
+          .because(e);
     }
   }
 }

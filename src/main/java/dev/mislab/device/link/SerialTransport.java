@@ -1,32 +1,26 @@
 package dev.mislab.device.link;
 
+import static dev.mislab.device.DeviceException.fatal;
+import static dev.mislab.device.DeviceException.reconnect;
+
 import com.fazecast.jSerialComm.SerialPort;
 import com.fazecast.jSerialComm.SerialPortInvalidPortException;
 import com.sun.jna.Function;
 import com.sun.jna.Memory;
 import com.sun.jna.NativeLibrary;
 import dev.mislab.base.ShutdownGuard;
-import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import java.io.File;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** A serial port at 8N1, without flow control. */
-final class SerialTransport implements ByteLink.Transport {
+record SerialTransport(SerialPort port) implements ByteLink.Transport {
   private static final int READ_SLICE_MS = 100;
   private static final boolean WINDOWS = File.separatorChar == '\\';
-
-  private final SerialPort port;
-
-  private SerialTransport(SerialPort port) {
-    this.port = port;
-  }
 
   static SerialTransport open(String device, String name, int baud, Duration timeout) {
     SerialPort port = find(device, name);
@@ -53,17 +47,16 @@ final class SerialTransport implements ByteLink.Transport {
       SerialLibrary.load();
       // Given a path that is absent, jSerialComm would open its namesake in /dev.
       if (name.startsWith("/") && !new File(name).exists()) {
-        throw absent(device, name, null);
+        throw absent(device, name);
       }
       return SerialPort.getCommPort(name);
     } catch (SerialPortInvalidPortException e) {
-      throw absent(device, name, e);
+      throw absent(device, name).because(e);
     } catch (LinkageError e) {
-      throw new DeviceException(
-          Recovery.NONE,
-          "the serial library could not load its native part. It needs a temporary or home"
-              + " folder that is writable and not mounted noexec.",
-          e);
+      throw fatal(
+              "the serial library could not load its native part. It needs a temporary or home"
+                  + " folder that is writable and not mounted noexec.")
+          .because(e);
     }
   }
 
@@ -73,41 +66,31 @@ final class SerialTransport implements ByteLink.Transport {
     // The path is known to exist, so 2 is jSerialComm's word for a port that this program holds.
     boolean held = (windows ? List.of(0, 5, 32) : List.of(0, 2, 11, 16, 35)).contains(errorCode);
     if (denied) {
-      return new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "no permission to open the %s's port %s. Join the group that owns it (usually: sudo usermod"
-                  + " -aG dialout $USER), then log in again.",
-              device, name));
+      return fatal(
+          "no permission to open the %s's port %s. Join the group that owns it (usually: sudo usermod"
+              + " -aG dialout $USER), then log in again.",
+          device, name);
     }
     if (held) {
-      return new DeviceException(
-          Recovery.RECONNECT,
-          Text.format(
-              "the %s's port %s is in use. Close the program that holds it, such as a G-code sender, a"
-                  + " serial monitor or another mislab.",
-              device, name));
+      return reconnect(
+          "the %s's port %s is in use. Close the program that holds it, such as a G-code sender, a"
+              + " serial monitor or another mislab.",
+          device, name);
     }
     return errorCode == 2
-        ? absent(device, name, null)
-        : new DeviceException(
-            Recovery.RECONNECT,
-            Text.format(
-                "the %s's port %s does not open as a serial port (system error %d). Check [%1$s] port"
-                    + " and baud.",
-                device, name, errorCode));
+        ? absent(device, name)
+        : reconnect(
+            "the %s's port %s does not open as a serial port (system error %d). Check [%1$s] port"
+                + " and baud.",
+            device, name, errorCode);
   }
 
-  private static DeviceException absent(String device, String name, @Nullable Throwable cause) {
+  private static DeviceException absent(String device, String name) {
     List<String> present =
         Arrays.stream(SerialPort.getCommPorts()).map(SerialPort::getSystemPortPath).toList();
-    return new DeviceException(
-        Recovery.RECONNECT,
-        Text.format(
-            "there is no serial port %s. Plug the %s in, or correct [%2$s] port"
-                + " (ports found: %s).",
-            name, device, present.isEmpty() ? "none" : String.join(", ", present)),
-        cause);
+    return reconnect(
+        "there is no serial port %s. Plug the %s in, or correct [%2$s] port (ports found: %s).",
+        name, device, present.isEmpty() ? "none" : String.join(", ", present));
   }
 
   @Override

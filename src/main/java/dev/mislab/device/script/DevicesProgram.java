@@ -1,5 +1,7 @@
 package dev.mislab.device.script;
 
+import static dev.mislab.device.DeviceException.reconnect;
+
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -75,8 +77,7 @@ public final class DevicesProgram implements AutoCloseable {
       link.noteOffspring();
     } catch (IOException e) {
       end();
-      throw new DeviceException(
-          Recovery.RECONNECT, source.name + " could not be started: " + e.getMessage(), e);
+      throw reconnect("%s could not be started: %s", source.name, e.getMessage()).because(e);
     } catch (RuntimeException e) {
       end();
       throw e;
@@ -213,8 +214,7 @@ public final class DevicesProgram implements AutoCloseable {
     String error =
         reply.path("error").asText().lines().map(Text::printable).collect(Collectors.joining("\n"));
     if (function.equals("describe")) {
-      throw new DeviceException(
-          Recovery.RECONNECT, source.name + " failed while starting: " + error);
+      throw reconnect("%s failed while starting: %s", source.name, error);
     }
     if (failedLastTime.add(function)) {
       throw failure(Recovery.RETRY, function, "failed: " + error);
@@ -254,8 +254,7 @@ public final class DevicesProgram implements AutoCloseable {
   private DeviceException ended(String problem) {
     OptionalInt code = hangUp();
     String exit = code.isPresent() ? "; its exit code was " + code.getAsInt() : "";
-    return new DeviceException(
-        Recovery.RECONNECT, source.name + " " + problem + exit + ". Whatever it printed is above");
+    return reconnect("%s %s%s. Whatever it printed is above", source.name, problem, exit);
   }
 
   private OptionalInt hangUp() {

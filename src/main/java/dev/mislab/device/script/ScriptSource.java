@@ -1,12 +1,12 @@
 package dev.mislab.device.script;
 
+import static dev.mislab.device.DeviceException.fatal;
+
 import dev.mislab.base.Addresses;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
-import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import java.io.File;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -101,17 +101,15 @@ final class ScriptSource {
     crc.update(Files.readAllBytes(file));
     String sum = Text.format("%08x", crc.getValue());
     if (!sum.equals(details.computeIfAbsent("crc32", key -> sum))) {
-      throw new DeviceException(
-          Recovery.NONE,
-          name
-              + " has to be started again, but has been edited; if it still measures the same, resume");
+      throw fatal(
+          "%s has to be started again, but has been edited; if it still measures the same, resume",
+          name);
     }
     try {
       locked = FileChannel.open(file, StandardOpenOption.WRITE);
       // Past the file's end, because on Windows nobody can read what is locked.
       if (locked.tryLock(Integer.MAX_VALUE, 1, false) == null) {
-        throw new DeviceException(
-            Recovery.NONE, name + " is in use by another mislab; stop that one first");
+        throw fatal("%s is in use by another mislab; stop that one first", name);
       }
     } catch (IOException readOnly) {
       LoggerFactory.getLogger(ScriptSource.class).debug("{} cannot be locked", name, readOnly);

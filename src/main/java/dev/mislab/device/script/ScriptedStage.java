@@ -1,5 +1,7 @@
 package dev.mislab.device.script;
 
+import static dev.mislab.device.DeviceException.fatal;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;
@@ -104,8 +106,7 @@ final class ScriptedStage implements Stage {
       // A program that crashed has left its stage moving.
       program.start();
       program.call("stop");
-    }
-    if (mayBeMoving && !program.has("stop") && !isSeenAtRest()) {
+    } else if (mayBeMoving && !isSeenAtRest()) {
       // That at least ends a loop that makes the steps itself.
       program.end();
       throw program.failure(
@@ -138,9 +139,7 @@ final class ScriptedStage implements Stage {
       program.call(function, args);
     } catch (DeviceException e) {
       // An exception may mean an obstacle, which another attempt would only drive into again.
-      throw e.recovery() == Recovery.RETRY
-          ? new DeviceException(Recovery.NONE, String.valueOf(e.getMessage()), e)
-          : e;
+      throw e.recovery() == Recovery.RETRY ? fatal("%s", e.getMessage()).because(e) : e;
     }
     mayBeMoving = false;
   }

@@ -1,6 +1,6 @@
 package dev.mislab.device.zaber;
 
-import static dev.mislab.device.link.StageFailures.fatal;
+import static dev.mislab.device.DeviceException.fatal;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;

@@ -1,7 +1,7 @@
 package dev.mislab.device.zaber;
 
+import static dev.mislab.device.DeviceException.fatal;
 import static dev.mislab.device.link.StageFailures.displaced;
-import static dev.mislab.device.link.StageFailures.fatal;
 import static dev.mislab.device.link.StageFailures.unhomed;
 
 import dev.mislab.base.Deadline;

@@ -83,20 +83,20 @@ class LineLinkTest {
 
   @Test
   void noPieceOfAnOverlongLinePassesForAReply() {
-    byte[] bytes = ("x".repeat(Splitter.MAX_LENGTH) + "ok\n").getBytes(StandardCharsets.UTF_8);
+
     List<String> lines = new ArrayList<>();
-    new Splitter(lines::add).accept(bytes, bytes.length);
+    new Splitter(lines::add).accept("x".repeat(Splitter.MAX_LENGTH) + "ok\n");
     assertThat(lines).hasSize(2).allMatch(line -> line.indexOf(LineLink.UNREADABLE) >= 0);
   }
 
   @Property(seed = "1")
   void linesArePrintableAndDoNotDependOnHowBytesArrive(@ForAll @Size(max = 3000) byte[] bytes) {
     List<String> whole = new ArrayList<>();
-    new Splitter(whole::add).accept(bytes, bytes.length);
+    new Splitter(whole::add).accept(new String(bytes, StandardCharsets.ISO_8859_1));
     List<String> piecemeal = new ArrayList<>();
     Splitter splitter = new Splitter(piecemeal::add);
     for (byte next : bytes) {
-      splitter.accept(new byte[] {next}, 1);
+      splitter.accept(Character.toString(next & 0xFF));
     }
     assertThat(piecemeal).isEqualTo(whole).allMatch(line -> line.matches("[ -~\uFFFD]{1,1024}"));
   }

@@ -1,11 +1,11 @@
 package dev.mislab.campaign.sim.radio;
 
+import static dev.mislab.device.DeviceException.retry;
+
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
-import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.capture.SampleSource;
@@ -86,7 +86,7 @@ final class EmulatedSource implements SampleSource {
     if (striking.contains(RadioFault.RADIO_HANG)) {
       // It blocks for twice the client's time-out, and then frees the thread.
       Deadline.after(settings.timeout().plus(length).multipliedBy(2)).await();
-      throw new DeviceException(Recovery.RETRY, "the emulated radio hung");
+      throw retry("the emulated radio hung");
     }
     Block block = take(requestId, samples, striking);
     lastSample.await();
