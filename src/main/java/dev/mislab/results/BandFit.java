@@ -59,14 +59,13 @@ final class BandFit {
     this.band = band;
     this.asked = asked;
     Estimate middle = Diagnosis.fit(band.at(band.centre()), asked.apply(band.centre()));
-    List<Estimate> probes =
-        IntStream.of(band.centre(), 0, band.size() - 1)
-            .distinct()
-            .mapToObj(f -> f == band.centre() ? middle : Estimator.fit(band.at(f), asked.apply(f)))
-            .toList();
+    List<Estimate> telling = new ArrayList<>(List.of(middle));
     // An end of the band that the model cannot fit must not choose the model for the rest.
-    List<Estimate> telling =
-        probes.stream().filter(probe -> probe.equals(middle) || probe.trustworthy()).toList();
+    IntStream.of(0, band.size() - 1)
+        .filter(f -> f != band.centre())
+        .mapToObj(f -> Estimator.fit(band.at(f), asked.apply(f)))
+        .filter(Estimate::trustworthy)
+        .forEach(telling::add);
     method =
         telling.stream().anyMatch(probe -> probe.method() == Method.TALS)
             ? Method.TALS
@@ -77,7 +76,7 @@ final class BandFit {
             ? middle
             : Diagnosis.fit(band.at(band.centre()), options(band.centre(), middle));
     fits = new SavedResult.Fit[band.size()];
-    walkOutward(LinearBand.of(band, probes, method, terms), fitted);
+    walkOutward(LinearBand.of(band, centre), fitted);
   }
 
   /** Each has only the findings of its own frequency. */

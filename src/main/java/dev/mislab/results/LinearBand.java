@@ -1,9 +1,12 @@
 package dev.mislab.results;
 
+import dev.mislab.base.Finding;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
+import dev.mislab.estimate.terms.GivenLayer;
 import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
@@ -18,7 +21,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
 
@@ -48,6 +50,7 @@ final class LinearBand {
   private final Band band;
   private final int pairs;
   private final int freedom;
+  private final List<Finding> leftOut;
 
   /** One row for each frequency and pair of antennas. A last column may be the leakage. */
   private final ComplexMatrix unknowns;
@@ -55,8 +58,12 @@ final class LinearBand {
   private final ComplexMatrix residuals;
   private final double[] unitVariances;
 
-  private LinearBand(Band band, int[] slots, boolean leakage) {
+  private LinearBand(Band band, int[] slots, boolean leakage, Estimate centre) {
     this.band = band;
+    leftOut =
+        centre.findings().stream()
+            .filter(f -> f.code().matches("outliers|missing_snapshots"))
+            .toList();
     Measurement first = band.measurements().get(0);
     pairs = first.y().rx() * first.y().tx();
     ComplexMatrix c = regressors(first.patterns().at(0).selectRows(slots), leakage);
@@ -73,29 +80,25 @@ final class LinearBand {
     residuals = Products.plus(y, -1, Products.times(unknowns, c.transpose()));
   }
 
-  /** Empty unless this fit serves for the model that the estimates at some frequencies chose. */
-  static Optional<LinearBand> of(
-      Band band, List<Estimate> probes, Method method, Set<String> terms) {
+  /** Empty unless this fit serves for the model of the middle frequency. */
+  static Optional<LinearBand> of(Band band, Estimate centre) {
     Measurement first = band.measurements().get(0);
-    boolean leakage = terms.contains("leakage");
+    boolean leakage = centre.hasLeakage();
     // Two states differ from any other two by a factor and an offset, which leakage takes up.
     boolean affine = band.states().map(states -> states.told().states() == 2).orElse(true);
     boolean serves =
         affine
             && !first.geometry().hasMs2()
             && Math.min(first.y().rx(), first.y().tx()) == 1
-            && method == Method.STRUCTURED
-            && terms.size() == (leakage ? 1 : 0);
-    // A snapshot that is wrong at every frequency that was tried is wrong at all.
+            && centre.method() == Method.STRUCTURED
+            && centre.terms().size() == (leakage ? 1 : 0);
+    // A snapshot of the wrong pattern is wrong at every frequency.
     int[] slots =
         IntStream.range(0, first.y().slots())
-            .filter(
-                s ->
-                    !probes.stream()
-                        .allMatch(probe -> probe.outliers().contains(new Outlier(s, 0))))
+            .filter(s -> !centre.outliers().contains(new Outlier(s, 0)))
             .toArray();
     return serves && slots.length - first.geometry().ms1().count() > LEAST_FREEDOM
-        ? Optional.of(new LinearBand(band, slots, leakage || band.states().isPresent()))
+        ? Optional.of(new LinearBand(band, slots, leakage || band.states().isPresent(), centre))
         : Optional.empty();
   }
 
@@ -141,7 +144,7 @@ final class LinearBand {
                 Method.STRUCTURED.label(),
                 terms,
                 error,
-                List.of()));
+                leftOut));
   }
 
   /**
@@ -173,23 +176,16 @@ final class LinearBand {
         std[p][m] *= factor.magnitude();
       }
     }
-    // As the estimator splits it: evenly, and with the first column of H real.
-    double[] energies = cascade.columnEnergies();
+    ComplexMatrix ones = measurement.geometry().idealResponse(List.of());
     boolean oneTx = measurement.y().tx() == 1;
-    ComplexMatrix single =
-        ComplexMatrix.of(
-            1,
-            elements,
-            (one, m) ->
-                Complex.polar(
-                    Math.pow(energies[m], 0.25), oneTx ? 0 : cascade.get(0, m).phaseRad()));
-    ComplexMatrix other =
-        ComplexMatrix.of(pairs, elements, (p, m) -> cascade.get(p, m).dividedBy(single.get(0, m)));
+    Model split =
+        new Model(oneTx ? cascade : ones, oneTx ? ones : cascade, new GivenLayer(ones, List.of()))
+            .balanced();
     return new StoredModel(
         measurement.geometry().ms1(),
-        oneTx ? other : single,
-        (oneTx ? single : other).transpose(),
-        measurement.geometry().idealResponse(List.of()),
+        split.g(),
+        split.ht().transpose(),
+        ones,
         List.of(Complex.ONE),
         leakage,
         Map.of());

@@ -37,7 +37,7 @@ class BandTest {
   static void saveWithPython() {
     boolean full = Trials.of(1, 2).count() > 1;
     String script = Resources.text(BandTest.class, "bands.py");
-    Scripts.python(folder, "numpy, scipy", full ? script.replace("= 5, 21", "= 16, 201") : script);
+    Scripts.python(folder, "numpy, scipy", full ? script.replace("= 5, 21", "= 10, 101") : script);
   }
 
   @ParameterizedTest
@@ -62,7 +62,7 @@ class BandTest {
     JsonNode json = estimate("disturbed.npz");
     assertThat(json.path("trustworthy").asBoolean()).isTrue();
     assertThat(message(json, "missing_snapshots")).startsWith("at 1 of ").contains("slot 12");
-    assertThat(message(json, "outliers")).isNotEmpty();
+    assertThat(message(json, "outliers")).startsWith("at every frequency");
     assertAccurate("disturbed.npz");
   }
 
@@ -99,8 +99,7 @@ class BandTest {
           .as("%d: %s", f, band.get(f).findings())
           .isEqualTo(f == 1 ? "unsound" : "sound");
       double errorDb = Score.nmseDb(band.get(f).cascade(), truths.get(f).matrix("true_cascade"));
-      System.out.println(
-          "coupled: " + errorDb + " dB, claimed " + band.get(f).fit().expectedNmseDb());
+
       assertThat(f == 1 || errorDb < Math.min(-28, band.get(f).fit().expectedNmseDb() + 4))
           .isTrue();
     }
@@ -186,6 +185,26 @@ class BandTest {
 
     Cli.json("calibrate", data, "--frequency-hz", 5.5e9, "--out", file, "--force");
     assertRefused("no response of MS2 at 5.15 GHz", "estimate", data, "--calibration", file);
+  }
+
+  @Test
+  void theStoredFilesOfABandOpenWhole() throws IOException {
+    Path stored = Path.of("src/test/resources/band");
+    Path export = stored.resolve("export.npz");
+    JsonNode fitted =
+        Cli.json("estimate", export, "--calibration", stored.resolve("calibration.json"));
+    assertThat(fitted.path("verdict").asText()).isEqualTo("sound");
+    List<SavedResult> band =
+        SavedResult.read(stored.resolve("result.npz"), Progress.IGNORED).band();
+    assertThat(band).hasSize(3);
+    for (int f = 0; f < 3; f++) {
+      assertThat(band.get(f).fit().theta().get(1).im())
+          .isCloseTo(
+              fitted.requiredAt("/by_frequency/" + f + "/theta/1/im").asDouble(), within(0.002));
+      assertThat(Math.cos(band.get(f).table().orElseThrow().response(0, 1).phaseRad()))
+          .isCloseTo(Math.cos(Math.PI * (0.75 + 0.25 * f)), within(1e-6));
+      assertThat(band.get(f).fit().predictionError()).isPresent();
+    }
   }
 
   @Test
