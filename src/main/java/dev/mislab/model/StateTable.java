@@ -7,6 +7,7 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
+import java.util.BitSet;
 import java.util.DoubleSummaryStatistics;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -41,7 +42,7 @@ public record StateTable(ComplexMatrix responses) {
   }
 
   /** The state of an element that has this response, or -1 if none has. */
-  public int stateOf(int element, Complex value) {
+  private int stateOf(int element, Complex value) {
     int guess =
         states() > FEW_STATES
             ? Math.floorMod(Math.round(value.phaseRad() / (2 * Math.PI) * states()), states())
@@ -140,5 +141,20 @@ public record StateTable(ComplexMatrix responses) {
     return IntStream.range(0, pattern.length)
         .mapToDouble(m -> Math.toDegrees(response(m, pattern[m]).phaseRad()))
         .toArray();
+  }
+
+  /** How many of the states some patterns use, or -1 if they hold any other value. */
+  public int statesUsed(BySlab patterns) {
+    BitSet used = new BitSet();
+    for (ComplexMatrix c : patterns.matrices()) {
+      for (int i = 0; i < c.rows() * c.columns(); i++) {
+        int state = stateOf(i % c.columns(), c.get(i / c.columns(), i % c.columns()));
+        if (state < 0) {
+          return -1;
+        }
+        used.set(state);
+      }
+    }
+    return used.cardinality();
   }
 }

@@ -10,9 +10,11 @@ import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.diagnosis.Diagnosis;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
+import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Band;
+import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.signal.FlatnessSurvey;
@@ -24,6 +26,7 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.IntFunction;
 import java.util.function.ObjIntConsumer;
+import java.util.stream.IntStream;
 
 /**
  * A measurement from a run folder or from an array file, with all that is known of it beyond the
@@ -33,6 +36,11 @@ import java.util.function.ObjIntConsumer;
  * @param run empty for an array file
  */
 public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
+  /** Two values may be all of one bit, or the half of two bits that a Hadamard set uses. */
+  private static final int LEAST_BITS = 2;
+
+  private static final int MOST_BITS = 8;
+
   /** How flat the channel was over the band of a sample rate, as an array file holds it. */
   private record Echoes(FlatnessSurvey survey, double sampleRateHz) {}
 
@@ -53,6 +61,24 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
   /** The measured frequency that is nearest, if one is given. */
   public Input at(OptionalDouble frequencyHz) {
     return frequencyHz.isEmpty() ? this : new Input(path, data.at(frequencyHz.getAsDouble()), run);
+  }
+
+  /**
+   * The table behind C, which gives MS1's states their numbers. A run records its table, and so may
+   * a band. Other files show it only by using all evenly spaced states.
+   */
+  public Optional<StateTable> toldStates() {
+    BySlab patterns = data.band().measurements().get(0).patterns();
+    return data.band()
+        .states()
+        .map(Band.States::told)
+        .or(() -> run.map(folder -> folder.plan().patterns().table()))
+        .or(
+            () ->
+                IntStream.rangeClosed(LEAST_BITS, MOST_BITS)
+                    .mapToObj(StateTable::ideal)
+                    .filter(table -> table.statesUsed(patterns) == table.states())
+                    .findFirst());
   }
 
   public Analysis analyse(FitOptions options) {

@@ -4,6 +4,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
+import dev.mislab.estimate.model.Nuisance;
 import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
@@ -112,11 +113,7 @@ public record Prediction(
         int slab = slabOf(result, positions[i]);
         ComplexMatrix path = path(one.model(), slab, there.at(i));
         paths.add(path);
-        slabs.add(
-            ComplexMatrix.of(
-                path.rows(),
-                path.columns(),
-                (p, s) -> path.get(p, s).plus(one.model().leakage().get(p, slab))));
+        slabs.add(Nuisance.plusColumn(path, one.model().leakage().columns(slab, 1)));
       }
       y.add(Tensor.of(rx, tx, slabs));
       surface.add(Tensor.of(rx, tx, paths));
@@ -158,7 +155,7 @@ public record Prediction(
 
   private static List<Finding> findings(SavedResult result, BySlab patterns) {
     List<Finding> findings = new ArrayList<>(result.findings());
-    if (result.table().filter(table -> ToldStates.statesUsed(patterns, table) < 0).isPresent()) {
+    if (result.table().filter(table -> table.statesUsed(patterns) < 0).isPresent()) {
       findings.add(
           Finding.warning(
               "unknown_states",

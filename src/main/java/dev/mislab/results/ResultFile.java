@@ -206,7 +206,13 @@ final class ResultFile {
 
   private SavedResult read(Path name) {
     int[] positions = Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray();
-    Optional<Geometry> layers = run.map(folder -> folder.plan().geometry()).or(this::layers);
+    Optional<Geometry> layers =
+        run.map(folder -> folder.plan().geometry())
+            .or(
+                () ->
+                    Optional.of(arrays)
+                        .filter(own -> own.has("ms1") && own.has("ms2"))
+                        .map(own -> new Geometry(own.layer("ms1"), own.layer("ms2"))));
     SavedResult.Fit fit =
         fit(
             positions.length,
@@ -272,7 +278,9 @@ final class ResultFile {
     List<Complex> drift = arrays.vector("drift");
     // Only coupling depends on how the elements are arranged.
     GridSize ms1 =
-        layers.map(Geometry::ms1).orElseGet(() -> size("ms1").orElse(new GridSize(1, elements)));
+        layers
+            .map(Geometry::ms1)
+            .orElseGet(() -> arrays.has("ms1") ? arrays.layer("ms1") : new GridSize(1, elements));
     if (drift.size() != slabs || ms1.count() != elements) {
       throw new InputException(file + ": drift, positions, G and ms1 disagree in size" + REMEDY);
     }
@@ -338,21 +346,6 @@ final class ResultFile {
                 arrays.number("prediction_error_db"),
                 arrays.flag("prediction_error_is_upper_limit")))
         : Optional.empty();
-  }
-
-  private Optional<Geometry> layers() {
-    return size("ms1").flatMap(ms1 -> size("ms2").map(ms2 -> new Geometry(ms1, ms2)));
-  }
-
-  private Optional<GridSize> size(String name) {
-    if (!arrays.has(name)) {
-      return Optional.empty();
-    }
-    int[] size = arrays.integers(name);
-    if (size.length != 2) {
-      throw new InputException(file + ": " + name + " must be rows and columns" + REMEDY);
-    }
-    return Optional.of(new GridSize(size[0], size[1]));
   }
 
   private ComplexMatrix matrix(String name, int rows, int columns) {

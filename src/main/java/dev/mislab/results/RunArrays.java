@@ -14,7 +14,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 
 /** What an export holds of a run besides its measurement, so that the file stands alone. */
@@ -22,12 +21,13 @@ public final class RunArrays {
   private RunArrays() {}
 
   /** The arrays of some or all of a run's frequencies. */
-  public static NamedArrays of(RunFolder run, MeasurementFile data) throws IOException {
+  public static NamedArrays of(Input input) throws IOException {
+    RunFolder run = input.run().orElseThrow();
+    MeasurementFile data = input.data();
     Plan plan = run.plan();
     int[] positions = data.band().measurements().get(0).positions();
     NamedArrays arrays = data.arrays().putJson("settings", run.settingsUsed());
-    arrays.put(
-        ArrayFile.STATE_TABLE, ToldStates.of(data, Optional.of(run)).orElseThrow().responses());
+    arrays.put(ArrayFile.STATE_TABLE, input.toldStates().orElseThrow().responses());
     int sets = plan.schedule().varies() ? positions.length : 1;
     arrays.putStacked(
         "C_states",

@@ -172,7 +172,7 @@ public record SavedResult(
             analysis.run(),
             Optional.of(measurement.geometry()),
             measurement.positions(),
-            ToldStates.of(data, analysis.run()),
+            analysis.input().toldStates(),
             data.simulated(),
             data.carrierHz(),
             data.notes(),

@@ -97,8 +97,7 @@ public final class ExportCommand extends BaseCommand {
   private Outcome exportMeasurement() throws IOException {
     Input read = input.read(source);
     MeasurementFile data = read.data();
-    ArrayFile.write(
-        out, read.run().isPresent() ? RunArrays.of(read.run().get(), data) : data.arrays());
+    ArrayFile.write(out, read.run().isPresent() ? RunArrays.of(read) : data.arrays());
     Tensor y = data.band().measurements().get(0).y();
     List<Integer> shape =
         Stream.of(y.rx(), y.tx(), y.slots(), y.positions(), data.band().size())

@@ -13,7 +13,6 @@ import dev.mislab.model.tables.StateCsv;
 import dev.mislab.results.Analysis;
 import dev.mislab.results.Input;
 import dev.mislab.results.LearntState;
-import dev.mislab.results.ToldStates;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -31,7 +30,8 @@ final class StatesOutput {
           "a state table is learnt at one frequency; add --frequency-hz X, or read `states` from the result");
     }
     told =
-        ToldStates.of(input.data(), input.run())
+        input
+            .toldStates()
             .orElseThrow(
                 () ->
                     new InputException(
@@ -77,7 +77,7 @@ final class StatesOutput {
   }
 
   private List<Finding> findings(Analysis analysis) {
-    int used = ToldStates.statesUsed(analysis.measurement().patterns(), told);
+    int used = told.statesUsed(analysis.measurement().patterns());
     String message;
     if (!isLearnt(analysis.estimate())) {
       message =

@@ -14,6 +14,7 @@ import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Band;
+import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import dev.mislab.model.tables.PatternUnit;
@@ -512,5 +513,17 @@ public final class ArrayFile {
       return "is damaged or cut short; copy or save it again";
     }
     return "is not a .npz file, or a .mat file of v5 to v7.3; " + SAVE_NPZ + ", or " + SAVE_V7;
+  }
+
+  /** The size of a layer, as two numbers or as text. */
+  public GridSize layer(String name) {
+    if (isText(name)) {
+      return name.equals("ms2") ? GridSize.parseOrNone(text(name)) : GridSize.parse(text(name));
+    }
+    int[] size = integers(name);
+    if (size.length != 2) {
+      throw problem(name, "must be the layer's rows and columns, as in [8, 8]");
+    }
+    return new GridSize(size[0], size[1]);
   }
 }

@@ -190,24 +190,11 @@ final class MeasurementReader {
             .isEmpty()) {
       return given.get();
     }
-    GridSize recorded = recordedLayer(name);
+    GridSize recorded = arrays.layer(name);
     if (given.isPresent() && !given.get().equals(recorded)) {
       throw arrays.problem(name, "is %s, not %s; leave out --%s", recorded, given.get(), name);
     }
     return recorded;
-  }
-
-  private GridSize recordedLayer(String name) {
-    if (arrays.isText(name)) {
-      return name.equals("ms2")
-          ? GridSize.parseOrNone(arrays.text(name))
-          : GridSize.parse(arrays.text(name));
-    }
-    int[] size = arrays.integers(name);
-    if (size.length != 2) {
-      throw arrays.problem(name, "must be the layer's rows and columns, as in [8, 8]");
-    }
-    return new GridSize(size[0], size[1]);
   }
 
   private int[] visitOrder(int[] positions) {

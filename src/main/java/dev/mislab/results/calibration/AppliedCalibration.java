@@ -16,9 +16,7 @@ import dev.mislab.results.Input;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.OptionalDouble;
 
 /** A calibration file that has been found to hold for a measurement, made or planned. */
@@ -80,27 +78,13 @@ public final class AppliedCalibration {
             : Arrays.stream(frequenciesHz)
                 .mapToObj(hz -> Calibration.nearest(band, OptionalDouble.of(hz)))
                 .toList();
-    Conditions conditions = Conditions.of(data);
-    Map<String, Finding> cautions = new LinkedHashMap<>();
-    for (int f = 0; f < used.size(); f++) {
-      for (Finding caution :
-          used.get(f)
-              .requireFits(
-                  name,
-                  data.band().isSwept()
-                      ? new Conditions(
-                          conditions.geometry(),
-                          OptionalDouble.of(frequenciesHz[f]),
-                          conditions.pitchMm())
-                      : conditions,
-                  positions)) {
-        cautions.putIfAbsent(used.size() == 1 ? caution.message() : caution.code(), caution);
-      }
-    }
+    used.forEach(one -> one.requireFits(name, one.conditions(), positions));
+    // The findings of a band's middle cover all its frequencies.
+    Calibration centre = used.get(data.band().centre());
+    List<Finding> cautions = centre.requireFits(name, Conditions.of(data), positions);
     Analysis analysis =
         input.analyse(f -> options(used.get(f)).withProgress(progress), (estimate, f) -> {});
-    return review(used.get(data.band().centre()), analysis, progress)
-        .withFindings(List.copyOf(cautions.values()));
+    return review(centre, analysis, progress).withFindings(cautions);
   }
 
   private Analysis review(Calibration calibration, Analysis analysis, Progress progress) {
