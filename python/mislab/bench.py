@@ -240,14 +240,16 @@ def join(url: str) -> Bench:
     return Bench(url)
 
 
-def start(campaign: FilePath, settings: Mapping[str, Any] | None = None) -> Bench:
+def start(campaign: FilePath, settings: Mapping[str, Any] | None = None, *,
+          devices: FilePath | None = None) -> Bench:
     """Starts ``mislab control``, which ends with the `Bench` or with this process.
 
-    ``settings`` replace those of the file, as in ``{"radio.frames": 8}``.
+    ``settings`` replace those of the file, as in ``{"radio.frames": 8}``. ``devices`` names
+    a devices file.
     """
     words = ["control", os.path.abspath(campaign), "--json", "--until-eof"]
     server = subprocess.Popen(
-        program.command() + words + program.flags({"settings": settings}),
+        program.command() + words + program.flags({"settings": settings, "devices": devices}),
         stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=program.environment(),
         **program.apart())
     try:

@@ -1,8 +1,8 @@
 """The program's commands as functions.
 
 A keyword that a function does not name is an option of its command: ``frequency_hz=5.5e9`` is
-``--frequency-hz 5.5e9``, and ``settings={"training.slots": 32}`` is ``--set``. A keyword whose
-value is a function, such as ``read=``, takes over that device.
+``--frequency-hz 5.5e9``, and ``settings={"training.slots": 32}`` is ``--set``. A name from a
+devices file, such as ``read=``, takes over that device.
 """
 
 from __future__ import annotations
@@ -16,7 +16,8 @@ from typing import Any, Union
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .program import FilePath, MislabError, call
+from .devices import FUNCTIONS, TOKEN_VARIABLE, Listener
+from .program import FilePath, MislabError, Running, call, flags
 from .results import Outcome, Result, Scratch, export, warn
 
 Fitted = Union[Result, FilePath]
@@ -27,6 +28,7 @@ _ARRAYS = frozenset("""
     phase_bits simulated notes warnings findings gain_error band spoiled format_version""".split())
 # The options that say how an array file is read, which every later command on it needs too.
 _READING = ("ms1", "ms2", "column_major", "struct", "c_unit", "phase_bits", "frequency_hz")
+_DEVICE_KEYS = (*FUNCTIONS, "frequencies_hz", "timeout_s")
 
 
 def estimate(Y: ArrayLike | FilePath, C: ArrayLike | None = None, **options: Any) -> Result:
@@ -125,7 +127,22 @@ def compare(a: Fitted | ArrayLike, b: Fitted, *, out: FilePath | None = None,
 
 
 def _on_bench(name: str, source: FilePath, **options: Any) -> dict[str, Any]:
-    return call(name, source, **options)
+    """Runs a command, and meanwhile serves it the caller's functions on the caller's thread."""
+    given = {key: options.pop(key) for key in _DEVICE_KEYS if key in options}
+    functions = {key: value for key, value in given.items() if value is not None}
+    if not functions:
+        return call(name, source, **options)
+    for key in set(FUNCTIONS) & set(functions):
+        if not callable(functions[key]):
+            raise MislabError(f"{key} must be a function; give it without brackets", "bad_request")
+    if options.get("devices"):
+        raise MislabError("give either a devices file or functions, not both", "bad_request")
+    listener = Listener(functions)
+    words = flags({**options, "devices": listener.address})
+    with listener.server, Running(
+            [name, *words, os.path.abspath(source)], {TOKEN_VARIABLE: listener.token}) as running:
+        listener.serve(running.is_alive)
+        return running.outcome()
 
 
 def _fitted_run(fields: dict[str, Any], folder: FilePath) -> Result:

@@ -80,19 +80,18 @@ def _java() -> str:
 
 def call(name: str, *inputs: FilePath, **options: Any) -> dict[str, Any]:
     """Runs one command to its end, and returns what it prints under ``--json``."""
-    with Running(name, *inputs, **options) as running:
+    with Running([name, *flags(options), *(os.path.abspath(path) for path in inputs)]) as running:
         return running.outcome()
 
 
 class Running:
     """A command at work. It shows its progress here, and stops cleanly if this process does."""
 
-    def __init__(self, name: str, *inputs: FilePath, **options: Any) -> None:
-        words = [name, "--json", *flags(options), *(os.path.abspath(path) for path in inputs)]
+    def __init__(self, words: list[str], variables: Mapping[str, str] | None = None) -> None:
         self._process = subprocess.Popen(
-            command(terminal=_shows_bars()) + words,
+            command(terminal=_shows_bars()) + words + ["--json"],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-            env={**environment(), "MISLAB_UNTIL_EOF": "1"}, **apart())
+            env={**environment(), "MISLAB_UNTIL_EOF": "1", **(variables or {})}, **apart())
         self._printed = b""
         self._readers = [
             threading.Thread(target=task, daemon=True) for task in (self._read, self._relay)]
@@ -108,10 +107,6 @@ class Running:
             while reader.is_alive():
                 reader.join(0.2)  # On Windows, Ctrl-C cannot end a longer wait.
         return parse_outcome(self._printed)
-
-    def ask_to_stop(self) -> None:
-        assert self._process.stdin is not None
-        self._process.stdin.close()
 
     def __enter__(self) -> Running:
         return self
