@@ -33,7 +33,7 @@ class PythonPackageIT {
 
   @BeforeAll
   static void installFromAWheel() {
-    String python = Programs.python("numpy, pip, venv");
+    String python = Programs.python("ipykernel, matplotlib, nbclient, numpy, pip, venv");
     Path venv = temp.resolve("my venv");
     bin = venv.resolve("bin");
     succeed(temp, Map.of(), python, "-m", "venv", "--system-site-packages", "--without-pip", venv.toString());
@@ -103,7 +103,6 @@ class PythonPackageIT {
 
   @Test
   void aJupyterKernelRunsTheNotebook() {
-    Programs.python("ipykernel, matplotlib, nbclient");
     String script =
         """
         import re, sys, nbclient, nbformat
