@@ -140,8 +140,10 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         if isinstance(value, (np.ndarray, np.generic)):
             value = value.tolist()
         if isinstance(value, Mapping):
-            spell = _toml if name == "settings" else _word
-            words += [f"{flag}={key}={spell(entry)}" for key, entry in value.items()]
+            for key, entry in value.items():
+                # A note is kept as it is typed, quotes and all.
+                is_toml = name == "settings" and not key.startswith("notes.")
+                words.append(f"{flag}={key}={_toml(entry) if is_toml else _word(entry)}")
         elif value is True:
             words.append(flag)
         elif value is not None and value is not False:

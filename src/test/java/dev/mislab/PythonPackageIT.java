@@ -73,14 +73,15 @@ class PythonPackageIT {
     String imports = "import mislab\nfrom own_bench import *\n";
     String resume = "fit = mislab.resume('runs/a', set_pattern=set_pattern, move=move, read=read)\n";
 
-    Programs.Result killed = python(Map.of("SIGNAL", "SIGKILL", "SIGNAL_AT", "100"), imports + example(1));
+    Programs.Result killed = python(Map.of("SIGNAL", "SIGKILL", "SIGNAL_AT", "170"), imports + example(1));
     assertThat(killed.exitCode()).as(killed.err()).isEqualTo(137);
     awaitNoProgramLeft();
     long kept = snapshots();
-    assertThat(kept).isBetween(30L, 100L);
+    // The first readings measure the noise.
+    assertThat(kept).isBetween(30L, 170L);
 
     Programs.Result interrupted =
-        python(Map.of("SIGNAL", "SIGINT", "SIGNAL_AT", "100", "NOISE_SEED", "3"), imports + resume);
+        python(Map.of("SIGNAL", "SIGINT", "SIGNAL_AT", "170", "NOISE_SEED", "3"), imports + resume);
     assertThat(interrupted.err()).contains("KeyboardInterrupt", "mislab resume");
     awaitNoProgramLeft();
     assertThat(snapshots()).isGreaterThan(kept);
