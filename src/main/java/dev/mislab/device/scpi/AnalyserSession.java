@@ -56,6 +56,7 @@ final class AnalyserSession {
   private ByteOrder order = ByteOrder.LITTLE_ENDIAN;
   private Duration sweepWait = Duration.ZERO;
   private int averages = 1;
+  private boolean joined;
 
   AnalyserSession(AnalyserSettings settings, ScpiLink link, Panel panel) {
     this.settings = settings;
@@ -64,7 +65,7 @@ final class AnalyserSession {
     identity = (link.identity() + ",").split(" *, *", 5);
     parameters = settings.allParameters();
     String family =
-        ScpiDialect.of(link.identity())
+        ScpiDialect.of(link.identity(), query -> link.probe(query).isPresent())
             .orElseThrow(
                 () ->
                     refusal(
@@ -100,7 +101,9 @@ final class AnalyserSession {
           "gives the same numbers for two parameters. Measure one at a time, or drive it from a devices file (--devices)");
     }
     errors().ifPresent(e -> warnings.add("the analyser reported " + e + " at its first sweep"));
-    expected = Panel.read(link, List.copyOf(watched.keySet()), dialect.is("joins_queries"));
+    joined = dialect.is("joins_queries") && Panel.canJoin(link, List.copyOf(watched.keySet()));
+    link.send("*CLS");
+    expected = Panel.read(link, List.copyOf(watched.keySet()), joined);
     return describe();
   }
 
@@ -149,17 +152,27 @@ final class AnalyserSession {
     String command = optional ? line.substring(1, line.length() - 1) : line;
     String setting = command.substring(0, command.lastIndexOf(' '));
     String value = command.substring(setting.length() + 1);
-    if (optional && panel.note(link, setting).isEmpty()) {
+    boolean readable = panel.note(link, setting).isPresent();
+    if (optional && !readable) {
       return;
     }
-    panel.require(link, setting);
     link.send("*CLS");
-    if (!Panel.set(link, setting, value)) {
-      throw refusal(
-          "did not take %s%s. Set it on the instrument, or for a trace check [analyser] parameters",
-          command, errors().map(e -> ", and reports " + e).orElse(""));
+    boolean taken = true;
+    if (readable) {
+      taken = Panel.set(link, setting, value) || optional;
+      watched.put(setting, "");
+    } else {
+      // Many of the queries are only inferred from their commands, so a lack of one is no refusal.
+      link.send(command);
+      warnings.add(
+          "the analyser does not say how " + setting + " is set, so mislab can neither confirm " + command + " nor undo it at the end");
     }
-    watched.put(setting, "");
+    Optional<String> errors = optional ? Optional.empty() : errors();
+    if (!taken || errors.isPresent()) {
+      throw refusal(
+          "did not take %s%s. Set it on the instrument, or for a trace check the ports in [analyser] parameters",
+          command, errors.map(e -> ", and reports " + e).orElse(""));
+    }
   }
 
   /**
@@ -180,7 +193,8 @@ final class AnalyserSession {
   private void defineTraces() {
     for (String count : dialect.commands("count")) {
       int shown = (int) number(count, panel.require(link, count));
-      hold(count + " " + Math.max(shown, parameters.size()));
+      // If the count is not taken, a trace that is missing is refused below.
+      hold("[" + count + " " + Math.max(shown, parameters.size()) + "]");
     }
     dialect.commands("trace").forEach(this::hold);
     dialect.commands("selected").forEach(setting -> panel.note(link, setting));
@@ -259,7 +273,7 @@ final class AnalyserSession {
 
   private void requireUnchanged() {
     List<String> names = List.copyOf(watched.keySet());
-    List<String> now = Panel.read(link, names, dialect.is("joins_queries"));
+    List<String> now = Panel.read(link, names, joined);
     for (int i = 0; i < names.size(); i++) {
       if (!now.get(i).equals(expected.get(i))) {
         String key = watched.getOrDefault(names.get(i), "");

@@ -32,7 +32,7 @@ final class Panel {
             () ->
                 link.failure(
                     Recovery.NONE,
-                    "does not answer %s. For a trace, check the ports in [analyser] parameters. Otherwise drive it from a devices file (--devices)",
+                    "does not answer %s. Drive it from a devices file (--devices)",
                     query(setting)));
   }
 
@@ -72,12 +72,16 @@ final class Panel {
     return same(link.ask(query(setting)), value);
   }
 
+  /** Whether the instrument answers for all these settings on one line. */
+  static boolean canJoin(ScpiLink link, List<String> settings) {
+    return link.probe(query(settings)).filter(all -> all.contains(";")).isPresent();
+  }
+
   /** The present values, in one exchange if the instrument can join its answers. */
   static List<String> read(ScpiLink link, List<String> settings, boolean joined) {
     List<String> answers = new ArrayList<>();
     if (joined) {
-      String all = settings.stream().map(Panel::query).collect(Collectors.joining(";:"));
-      answers.addAll(List.of(link.ask(all).split(";", settings.size())));
+      answers.addAll(List.of(link.ask(query(settings)).split(";", settings.size())));
     }
     while (answers.size() < settings.size()) {
       answers.add(link.ask(query(settings.get(answers.size()))));
@@ -104,6 +108,10 @@ final class Panel {
     return wanted.matches("[A-Z]+")
         ? plain(answer).startsWith(wanted)
         : plain(answer).equals(wanted);
+  }
+
+  private static String query(List<String> settings) {
+    return settings.stream().map(Panel::query).collect(Collectors.joining(";:"));
   }
 
   private static String query(String setting) {

@@ -5,6 +5,7 @@ import dev.mislab.base.Resources;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** One family's section of {@code dialects.toml}, filled in for an instrument and its traces. */
@@ -15,15 +16,14 @@ record ScpiDialect(String name, String serial, List<String> parameters) {
 
   private static final JsonNode TABLE = Resources.toml(ScpiDialect.class, "dialects.toml");
 
-  /** The name of the family that answers {@code *IDN?} so. */
-  static Optional<String> of(String identity) {
+  /** The first family that has this identity, and whose own query the instrument answers. */
+  static Optional<String> of(String identity, Predicate<String> answers) {
     return TABLE
         .propertyStream()
-        .filter(family -> family.getValue().has("identity"))
-        .filter(
-            family -> identity.matches("(?i)" + family.getValue().get("identity").asText() + ".*"))
         .map(Map.Entry::getKey)
-        .findAny();
+        .filter(family -> identity.matches("(?i)" + entry(family, "identity").asText() + ".*"))
+        .filter(family -> !TABLE.get(family).has("answers") || answers.test(entry(family, "answers").asText()))
+        .findFirst();
   }
 
   boolean is(String trait) {
@@ -49,6 +49,11 @@ record ScpiDialect(String name, String serial, List<String> parameters) {
   }
 
   private JsonNode entry(String key) {
-    return TABLE.get(TABLE.get(name).has(key) ? name : "usual").get(key);
+    return entry(name, key);
+  }
+
+  private static JsonNode entry(String family, String key) {
+    JsonNode own = TABLE.get(family);
+    return own.has(key) ? own.get(key) : entry(own.path("like").asText("usual"), key);
   }
 }

@@ -15,6 +15,8 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import dev.mislab.math.Complex;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.UnaryOperator;
 import net.jqwik.api.ForAll;
@@ -48,7 +50,7 @@ class ScpiTest {
         "Rohde&Schwarz,FSV-7,1,3.4 |"
       })
   void theIdentityChoosesTheDialect(String identity, String dialect) {
-    assertThat(ScpiDialect.of(identity).orElse(null)).isEqualTo(dialect);
+    assertThat(ScpiDialect.of(identity, query -> true).orElse(null)).isEqualTo(dialect);
   }
 
   @ParameterizedTest
@@ -68,6 +70,42 @@ class ScpiTest {
           .hasMessageContaining(words);
     }
     assertThat(heard).containsExactly("*IDN?");
+  }
+
+  /** It has other spellings, and cannot be asked whether it is continuous. */
+  @Test
+  void anInstrumentThatLacksAQueryIsReadWithAWarning() {
+    Map<String, String> answers = new ConcurrentHashMap<>();
+    String table =
+        """
+        *IDN Siglent Technologies,SNA5012A,1,2
+        *OPC 1
+        SYST:ERR 0
+        TRIG:SEQ:SOUR INT
+        FORM:DATA ASC
+        SENS1:AVER:COUN 1
+        SENS1:AVER:STAT 0
+        CALC:PAR1:DEF S11
+        SENS1:FREQ:DATA 1e9,2e9
+        SENS:DATA:CORR 1,2,3,4""";
+    table.lines().map(line -> line.split(" ", 2)).forEach(pair -> answers.put(pair[0], pair[1]));
+    List<String> heard = new CopyOnWriteArrayList<>();
+    UnaryOperator<String> instrument =
+        line -> {
+          heard.add(line);
+          String[] words = line.split("[? ]+", 2);
+          if (line.contains("?")) {
+            return answers.containsKey(words[0]) ? answers.get(words[0]) + "\n" : "";
+          }
+          answers.computeIfPresent(words[0], (setting, old) -> words[1]);
+          return "";
+        };
+    try (OneClientServer server = serve(instrument);
+        ScpiAnalyser analyser = new ScpiAnalyser(settings(server))) {
+      assertThat(analyser.connect().warnings()).singleElement().asString().contains("INIT:CONT 1");
+      assertThat(analyser.read().values().get(1).get(0, 0)).isEqualTo(new Complex(3, 4));
+    }
+    assertThat(heard).containsSubsequence("INIT:CONT 1", "TRIG:SEQ:SING", "TRIG:SEQ:SOUR INT");
   }
 
   @Property(tries = 40, seed = "1")
