@@ -59,8 +59,12 @@ assert near(shown.Y[..., 0], first.predict(best.states)[..., best.position - 1],
 calibration = mislab.calibrate(first, out="ms2.json")
 assert near(calibration.theta, first.theta, -50)
 moved = mislab.run(
-    campaign, "b", calibration="ms2.json", settings={"seed": 2, "sim.ms2_seed": 1})
-assert moved.method == "bals" and mislab.compare(first, moved).changed
+    campaign, "b", calibration="ms2.json",
+    settings={"seed": 2, "sim.ms2_seed": 1, "training.positions": 4})
+with warnings.catch_warnings(record=True) as told:
+    warnings.simplefilter("always")
+    assert moved.method == "bals" and mislab.compare(first, moved).changed
+assert "theta is not compared" in str(told[0].message) and told[0].filename == __file__
 
 score = mislab.compare(first.cascade, "a", expect={"cascade_nmse_db": -30})
 assert abs(score.cascade_nmse_db - first.cascade_nmse_db) < 1e-6

@@ -36,7 +36,15 @@ class PythonPackageIT {
     String python = Programs.python("ipykernel, matplotlib, nbclient, numpy, pip, venv");
     Path venv = temp.resolve("my venv");
     bin = venv.resolve("bin");
-    succeed(temp, Map.of(), python, "-m", "venv", "--system-site-packages", "--without-pip", venv.toString());
+    succeed(
+        temp,
+        Map.of(),
+        python,
+        "-m",
+        "venv",
+        "--system-site-packages",
+        "--without-pip",
+        venv.toString());
     pip(BUILT, "wheel", CHECKOUT.resolve("python").toString());
     pip(Map.of(), "install", "mislab-" + Resources.version() + "-py3-none-any.whl");
   }
@@ -48,20 +56,28 @@ class PythonPackageIT {
     Programs.require("git");
     succeed(work, Map.of(), "sh", "-c", script, "sh", CHECKOUT.toString());
 
-    for (String source : List.of(CHECKOUT + "/python", "git+file://" + work + "#subdirectory=python")) {
+    for (String source :
+        List.of(CHECKOUT + "/python", "git+file://" + work + "#subdirectory=python")) {
       Path target = Files.createTempDirectory(temp, "site");
       pip(BUILT, "install", "--target", target.toString(), source);
       // A variable that leads back to the command itself must not send it in circles.
       String command = target.resolve("bin/mislab").toString();
-      Map<String, String> variables = Map.of("PYTHONPATH", target.toString(), "MISLAB_PROGRAM", command);
-      assertThat(succeed(temp, variables, command, "--version")).startsWith("mislab " + Resources.version());
+      Map<String, String> variables =
+          Map.of("PYTHONPATH", target.toString(), "MISLAB_PROGRAM", command);
+      assertThat(succeed(temp, variables, command, "--version"))
+          .startsWith("mislab " + Resources.version());
     }
   }
 
   @Test
   @Tag("slow")
   void buildsTheProgramWhenInstalledFromTheRepository() throws IOException {
-    pip(Map.of(), "install", "--target", work.toString(), "git+file://" + CHECKOUT + "#subdirectory=python");
+    pip(
+        Map.of(),
+        "install",
+        "--target",
+        work.toString(),
+        "git+file://" + CHECKOUT + "#subdirectory=python");
 
     assertThat(Files.size(work.resolve("mislab/lib/mislab.jar"))).isGreaterThan(10_000_000);
   }
@@ -69,11 +85,15 @@ class PythonPackageIT {
   @Test
   void aCampaignOnThreeFunctionsIsKilledAndInterruptedAndResumesSound() throws IOException {
     Files.copy(Path.of("src/test/python/own_bench.py"), work.resolve("own_bench.py"));
-    Files.writeString(work.resolve("campaign.toml"), "surface.ms1 = '4x4'\nsurface.settle_ms = 0\nstage.settle_ms = 0\ntraining.slots = 24");
+    Files.writeString(
+        work.resolve("campaign.toml"),
+        "surface.ms1 = '4x4'\nsurface.settle_ms = 0\nstage.settle_ms = 0\ntraining.slots = 24");
     String imports = "import mislab\nfrom own_bench import *\n";
-    String resume = "fit = mislab.resume('runs/a', set_pattern=set_pattern, move=move, read=read)\n";
+    String resume =
+        "fit = mislab.resume('runs/a', set_pattern=set_pattern, move=move, read=read)\n";
 
-    Programs.Result killed = python(Map.of("SIGNAL", "SIGKILL", "SIGNAL_AT", "170"), imports + example(1));
+    Programs.Result killed =
+        python(Map.of("SIGNAL", "SIGKILL", "SIGNAL_AT", "170"), imports + example(1));
     assertThat(killed.exitCode()).as(killed.err()).isEqualTo(137);
     awaitNoProgramLeft();
     long kept = snapshots();
@@ -89,7 +109,9 @@ class PythonPackageIT {
     Programs.Result finished =
         python(
             Map.of("NOISE_SEED", "4"),
-            imports + resume + "print(fit.verdict, fit.snapshots, fit.simulated, error_db(fit.cascade) < -40)");
+            imports
+                + resume
+                + "print(fit.verdict, fit.snapshots, fit.simulated, error_db(fit.cascade) < -40)");
     assertThat(finished.out().strip()).as(finished.err()).isEqualTo("sound 216 False True");
     assertThat(finished.err()).contains("Measuring");
   }
@@ -99,7 +121,12 @@ class PythonPackageIT {
     Files.copy(Path.of("src/test/python/package_calls.py"), work.resolve("package_calls.py"));
     Files.writeString(work.resolve("example.py"), example(0));
 
-    succeed(work, Map.of(), bin + "/python", "package_calls.py", CHECKOUT.resolve("docs/arrays.md").toString());
+    succeed(
+        work,
+        Map.of(),
+        bin + "/python",
+        "package_calls.py",
+        CHECKOUT.resolve("docs/arrays.md").toString());
   }
 
   @Test
@@ -152,7 +179,9 @@ class PythonPackageIT {
   }
 
   private static void pip(Map<String, String> variables, String verb, String... arguments) {
-    ProcessBuilder pip = new ProcessBuilder(bin + "/python", "-m", "pip", verb, "--no-index", "--no-deps", "--no-cache-dir");
+    ProcessBuilder pip =
+        new ProcessBuilder(
+            bin + "/python", "-m", "pip", verb, "--no-index", "--no-deps", "--no-cache-dir");
     pip.command().addAll(List.of(arguments));
     succeed(temp, variables, pip.command().toArray(String[]::new));
   }
@@ -163,7 +192,8 @@ class PythonPackageIT {
     return result.out();
   }
 
-  private static Programs.Result run(Path folder, Map<String, String> variables, String... command) {
+  private static Programs.Result run(
+      Path folder, Map<String, String> variables, String... command) {
     ProcessBuilder builder = new ProcessBuilder(command).directory(folder.toFile());
     builder.environment().keySet().removeAll(List.of("PYTHONPATH", "MISLAB_PROGRAM"));
     builder.environment().put("PYTHONDONTWRITEBYTECODE", "1");

@@ -165,7 +165,11 @@ final class AnalyserSession {
       // Many of the queries are only inferred from their commands, so a lack of one is no refusal.
       link.send(command);
       warnings.add(
-          "the analyser does not say how " + setting + " is set, so mislab can neither confirm " + command + " nor undo it at the end");
+          "the analyser does not say how "
+              + setting
+              + " is set, so mislab can neither confirm "
+              + command
+              + " nor undo it at the end");
     }
     Optional<String> errors = optional ? Optional.empty() : errors();
     if (!taken || errors.isPresent()) {

@@ -22,7 +22,10 @@ record ScpiDialect(String name, String serial, List<String> parameters) {
         .propertyStream()
         .map(Map.Entry::getKey)
         .filter(family -> identity.matches("(?i)" + entry(family, "identity").asText() + ".*"))
-        .filter(family -> !TABLE.get(family).has("answers") || answers.test(entry(family, "answers").asText()))
+        .filter(
+            family ->
+                !TABLE.get(family).has("answers")
+                    || answers.test(entry(family, "answers").asText()))
         .findFirst();
   }
 
