@@ -5,12 +5,12 @@ import static dev.mislab.device.DeviceException.reconnect;
 import static dev.mislab.device.link.StageFailures.garbled;
 
 import dev.mislab.base.Deadline;
-import dev.mislab.device.DeviceException;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.grbl.GrblLine.Status;
 import dev.mislab.device.link.LineLink;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -26,17 +26,21 @@ final class GrblChannel {
   private static final int MAX_REPLY_LINES = 2000;
   private static final Deadline PAST = Deadline.after(Duration.ZERO);
 
+  /** GRBL puts the work offset in at least every 30th report. */
+  private static final int REPORTS_PER_OFFSET = 32;
+
   private static final int MAX_COMPLAINTS = 8;
   private static final Pattern COMPLAINT = Pattern.compile("\\[MSG:ERR: ?(.*)]");
   private static final Pattern MOVING_BLOCK =
       Pattern.compile(
           "(?i)(?:>|\\$/macros/after_reset=)(.*(?:[XY] ?[-+.\\d]|G28|G30|\\$H).*?)(?::ok)?");
 
-  private final LineLink link;
+  final LineLink link;
   private final List<String> complaints = new ArrayList<>();
   private GrblDialect dialect = GrblDialect.GRBL;
   private @Nullable String startupMove;
   private final Duration timeout;
+  private final Duration pollInterval;
   private @Nullable StagePoint workOffset;
   private int refusals;
   private int upsets;
@@ -45,6 +49,7 @@ final class GrblChannel {
   GrblChannel(LineLink link, Duration timeout) {
     this.link = link;
     this.timeout = timeout;
+    pollInterval = Collections.min(List.of(timeout.dividedBy(4), POLL_INTERVAL));
   }
 
   /** Names the firmware, once it is known, so that alarms are read by its list. */
@@ -110,7 +115,7 @@ final class GrblChannel {
     link.send(dwell + "\n");
     Deadline overdue = Deadline.after(allowance.plus(timeout));
     Deadline idleTimeout = Deadline.after(timeout);
-    Deadline nextPoll = Deadline.after(pollInterval());
+    Deadline nextPoll = Deadline.after(pollInterval);
     while (true) {
       GrblLine reply = nextSound(nextPoll);
       if (reply instanceof GrblLine.Refusal) {
@@ -126,7 +131,7 @@ final class GrblChannel {
         throw link.silent();
       } else if (nextPoll.passed()) {
         link.send("?");
-        nextPoll = Deadline.after(pollInterval());
+        nextPoll = Deadline.after(pollInterval);
       }
     }
   }
@@ -151,7 +156,7 @@ final class GrblChannel {
   /** A work position and its offset are rounded alike, so at machine zero they cancel exactly. */
   private boolean countsZero(Status status) {
     StagePoint zero = new StagePoint(0, 0);
-    StagePoint offset = status.inWorkCoordinates() ? workOffset().orElse(zero) : zero;
+    StagePoint offset = status.inWorkCoordinates() && workOffset != null ? workOffset : zero;
     return status.position().distanceMm(new StagePoint(-offset.xMm(), -offset.yMm())) == 0;
   }
 
@@ -204,15 +209,6 @@ final class GrblChannel {
     throw link.silent();
   }
 
-  /** Homing ignores a hold, so it takes a reset. */
-  void sendHalt(boolean homing) {
-    link.send(homing ? "\030" : "!");
-  }
-
-  DeviceException silent() {
-    return link.silent();
-  }
-
   /**
    * Asks for a report until one comes, putting up with the noise of a start or a reset.
    *
@@ -223,7 +219,7 @@ final class GrblChannel {
     while (!deadline.passed()) {
       if (nextPoll.passed()) {
         link.send("?");
-        nextPoll = Deadline.after(pollInterval());
+        nextPoll = Deadline.after(pollInterval);
       }
       GrblLine line = next(nextPoll);
       if (line instanceof Status status) {
@@ -251,7 +247,7 @@ final class GrblChannel {
       if (!status.get().isMoving() && !status.get().is("Idle")) {
         return upsets == upsetsBefore ? status : Optional.empty();
       }
-      Deadline.after(pollInterval().dividedBy(10)).await();
+      Deadline.after(pollInterval.dividedBy(10)).await();
       status = probe(Deadline.after(timeout));
     }
     return Optional.empty();
@@ -269,8 +265,15 @@ final class GrblChannel {
   }
 
   /** The work offset of the latest report that had one. */
-  Optional<StagePoint> workOffset() {
-    return Optional.ofNullable(workOffset);
+  StagePoint workOffset() {
+    for (int asked = 0; workOffset == null; asked++) {
+      if (asked == REPORTS_PER_OFFSET) {
+        throw fatal(
+            "the stage controller reports work positions but never their offset. Set $10=1.");
+      }
+      status();
+    }
+    return workOffset;
   }
 
   /** How many lines the controller has refused. */
@@ -306,11 +309,6 @@ final class GrblChannel {
       }
       complaints.add(complaint.group(1));
     }
-  }
-
-  private Duration pollInterval() {
-    Duration quarter = timeout.dividedBy(4);
-    return quarter.compareTo(POLL_INTERVAL) < 0 ? quarter : POLL_INTERVAL;
   }
 
   private @Nullable GrblLine nextSound(Deadline deadline) {

@@ -31,12 +31,11 @@ final class GrblHandshake {
       Pattern.compile(
           "(?i)config(uration)? file|^configuration (is invalid|(parse |after-parse |validation )?error)");
 
-  private final LineLink link;
   private final GrblChannel channel;
   private final StageSettings settings;
 
   GrblHandshake(LineLink link, StageSettings settings) {
-    this.link = link;
+
     this.settings = settings;
     channel = new GrblChannel(link, settings.timeout());
   }
@@ -83,14 +82,14 @@ final class GrblHandshake {
     return channel
         .probe(Deadline.after(settings.timeout()))
         .or(() -> channel.softReset(settings.bootTimeout()))
-        .orElseThrow(() -> link.unrecognised("GRBL 1.1, grblHAL or FluidNC"));
+        .orElseThrow(() -> channel.link.unrecognised("GRBL 1.1, grblHAL or FluidNC"));
   }
 
   private void bringToRest(Status found) {
     if (found.isMoving() && !found.is("Home")) {
       channel.hold(settings.timeout());
     }
-    Status after = channel.softReset(settings.bootTimeout()).orElseThrow(link::silent);
+    Status after = channel.softReset(settings.bootTimeout()).orElseThrow(channel.link::silent);
     if (!isAtRest(after)) {
       throw GrblFailures.notIdle(after.state());
     }
@@ -110,42 +109,45 @@ final class GrblHandshake {
     }
     GrblDialect dialect = GrblDialect.of(build);
     channel.speak(dialect);
-    List<String> warnings = requireReady(dialect);
-    if (dialect == GrblDialect.FLUIDNC) {
-      // It does not echo the macro that a reset runs. The channel notes from the answer whether it
-      // moves.
-      channel.query("$/macros/after_reset");
-    }
-    SortedMap<Integer, Double> values = numbers(channel.command("$$"));
-    if (!values.containsKey(13)) {
-      // FluidNC leaves the reporting unit out of the list.
-      values.putAll(numbers(channel.command("$13")));
-    }
-    if (!values.containsKey(13)) {
-      throw fatal(
-          "the stage controller does not say whether it reports millimetres or inches ($13). Use GRBL"
-              + " 1.1, grblHAL or FluidNC.");
-    }
-    return new GrblConfiguration(
-        build, values, dialect == GrblDialect.FLUIDNC ? readFluidNcAxes() : List.of(), warnings);
-  }
-
-  /**
-   * Refuses a controller that could not home or move, and returns the warnings for one that can.
-   * Its status report cannot tell: it says Alarm, as does that of one which only waits to be homed.
-   */
-  private List<String> requireReady(GrblDialect dialect) {
-    if (dialect == GrblDialect.FLUIDNC) {
-      return requireFluidNc();
-    }
+    // A status report cannot tell a controller that could not home or move: it says Alarm, as does
+    // that of one which only waits to be homed.
     // Without a value $N0 does nothing, but like $H it is barred during a critical event.
     if (dialect == GrblDialect.GRBLHAL
         && channel.query("$N0").contains(new GrblLine.Refusal(CRITICAL_EVENT))) {
       throw GrblFailures.refusal("a query", CRITICAL_EVENT);
     }
-    return List.of();
+    if (dialect != GrblDialect.FLUIDNC) {
+      return new GrblConfiguration(build, readSettings(), List.of(), List.of());
+    }
+    List<String> warnings = requireFluidNc();
+    // It does not echo the macro that a reset runs. The channel notes from the answer whether it
+    // moves.
+    channel.query("$/macros/after_reset");
+    return new GrblConfiguration(build, readSettings(), readFluidNcAxes(), warnings);
   }
 
+  private SortedMap<Integer, Double> readSettings() {
+    SortedMap<Integer, Double> values = new TreeMap<>();
+    // FluidNC leaves the reporting unit out of the list.
+    for (String question : List.of("$$", "$13")) {
+      for (GrblLine line : channel.command(question)) {
+        // Settings that are text stay unread: on a networked grblHAL they include passwords.
+        if (line instanceof GrblLine.Setting setting
+            && setting.concernsMotion()
+            && NUMBER.matcher(setting.value()).matches()) {
+          values.put(setting.number(), Double.valueOf(setting.value()));
+        }
+      }
+      if (values.containsKey(13)) {
+        return values;
+      }
+    }
+    throw fatal(
+        "the stage controller does not say whether it reports millimetres or inches ($13). Use GRBL"
+            + " 1.1, grblHAL or FluidNC.");
+  }
+
+  /** Refuses one that could not home or move, and returns the warnings for one that can. */
   private List<String> requireFluidNc() {
     String state =
         channel.query("$T").stream().map(GrblLine::text).collect(Collectors.joining(" "));
@@ -177,18 +179,5 @@ final class GrblHandshake {
     List<FluidNcAxis> axes =
         Stream.of("x", "y").flatMap(letter -> FluidNcAxis.read(channel, letter).stream()).toList();
     return axes.size() == 2 ? axes : List.of();
-  }
-
-  private static SortedMap<Integer, Double> numbers(List<GrblLine> lines) {
-    SortedMap<Integer, Double> values = new TreeMap<>();
-    for (GrblLine line : lines) {
-      // Settings that are text stay unread: on a networked grblHAL they include passwords.
-      if (line instanceof GrblLine.Setting setting
-          && setting.concernsMotion()
-          && NUMBER.matcher(setting.value()).matches()) {
-        values.put(setting.number(), Double.valueOf(setting.value()));
-      }
-    }
-    return values;
   }
 }

@@ -23,9 +23,6 @@ import org.jspecify.annotations.Nullable;
 final class GrblSession implements LinkedStage.Session {
   private static final StagePoint ZERO = new StagePoint(0, 0);
 
-  /** GRBL puts the work offset in at least every 30th report. */
-  private static final int REPORTS_PER_OFFSET = 32;
-
   private enum Activity {
     RESTING,
     MOVING,
@@ -72,19 +69,22 @@ final class GrblSession implements LinkedStage.Session {
                   + " the mark, then switch the controller off and on.");
     }
     StagePoint reported = machinePosition(status);
-    if (!configuration.agree(reported, ZERO)) {
-      if (channel.startupMove().isPresent()) {
-        throw fatal(
-            "with home = false the stage must start at 0, 0, but the controller's start-up block %s"
-                + " moves it. Clear $N0 and $N1, or FluidNC's after_reset macro.",
-            Text.quote(channel.startupMove().get()));
-      }
-      throw fatal(
-          "with home = false the stage must start at 0, 0, but the controller counts %s. Put"
-              + " the carriage on the mark, then switch the controller off and on.",
-          reported);
+    if (configuration.agree(reported, ZERO)) {
+      return reported;
     }
-    return reported;
+    String cause =
+        channel
+            .startupMove()
+            .map(
+                block ->
+                    "the controller's start-up block "
+                        + Text.quote(block)
+                        + " moves it. Clear $N0 and $N1, or FluidNC's after_reset macro")
+            .orElse(
+                "the controller counts "
+                    + reported
+                    + ". Put the carriage on the mark, then switch the controller off and on");
+    throw fatal("with home = false the stage must start at 0, 0, but %s.", cause);
   }
 
   @Override
@@ -140,7 +140,8 @@ final class GrblSession implements LinkedStage.Session {
   @Override
   public void sendHalt() {
     if (activity != Activity.RESTING) {
-      channel.sendHalt(activity == Activity.HOMING);
+      // Homing ignores a hold, so it takes a reset.
+      channel.link.send(activity == Activity.HOMING ? "\030" : "!");
     }
   }
 
@@ -156,7 +157,8 @@ final class GrblSession implements LinkedStage.Session {
         activity == Activity.HOMING
             ? Optional.empty()
             : channel.hold(configuration.moveAllowance(0, settings.speedMmPerS()));
-    if (held.filter(status -> status.is("Hold")).isPresent() && channel.startupMove().isPresent()) {
+    Optional<StagePoint> heldAt = held.filter(status -> status.is("Hold")).map(Status::position);
+    if (heldAt.isPresent() && channel.startupMove().isPresent()) {
       // A reset would run the start-up block and set the carriage off again, so it stays held.
       start(Activity.RESTING, Duration.ZERO);
       return;
@@ -166,9 +168,9 @@ final class GrblSession implements LinkedStage.Session {
     Status after =
         channel
             .softReset(settings.timeout().dividedBy(ignored ? 4 : 1))
-            .orElseThrow(channel::silent);
+            .orElseThrow(channel.link::silent);
     start(Activity.RESTING, Duration.ZERO);
-    if (proven != null && held.isPresent() && stoppedInPlace(held.get(), after)) {
+    if (proven != null && after.is("Idle") && heldAt.equals(Optional.of(after.position()))) {
       rest(machinePosition(after));
       misaligned = true;
       lostInStopping = false;
@@ -179,10 +181,6 @@ final class GrblSession implements LinkedStage.Session {
   static String moveLine(StagePoint target, double speedMmPerS) {
     return Text.format(
         "G21 G90 G94 G53 G1 X%.4f Y%.4f F%.1f", target.xMm(), target.yMm(), speedMmPerS * 60);
-  }
-
-  private static boolean stoppedInPlace(Status held, Status after) {
-    return held.is("Hold") && after.is("Idle") && held.position().equals(after.position());
   }
 
   /** An exchange that was cut short may have left acknowledgements on their way. */
@@ -267,23 +265,11 @@ final class GrblSession implements LinkedStage.Session {
   }
 
   private StagePoint machinePosition(Status status) {
-    StagePoint offset = status.inWorkCoordinates() ? workOffset() : ZERO;
+    StagePoint offset = status.inWorkCoordinates() ? channel.workOffset() : ZERO;
     double scale = configuration.mmPerReportUnit();
     return new StagePoint(
         (status.position().xMm() + offset.xMm()) * scale,
         (status.position().yMm() + offset.yMm()) * scale);
-  }
-
-  private StagePoint workOffset() {
-    for (int i = 0; i < REPORTS_PER_OFFSET && channel.workOffset().isEmpty(); i++) {
-      channel.status();
-    }
-    return channel
-        .workOffset()
-        .orElseThrow(
-            () ->
-                fatal(
-                    "the stage controller reports work positions but never their offset. Set $10=1."));
   }
 
   private void start(Activity next, Duration allowance) {

@@ -27,7 +27,7 @@ final class ZaberChannel {
   private final LineLink link;
   private final Duration timeout;
   private final Set<Answer> answers = new HashSet<>();
-  private final SortedSet<Integer> devicesHeard = new TreeSet<>();
+  final SortedSet<Integer> devicesHeard = new TreeSet<>();
   private int id;
 
   ZaberChannel(LineLink link, Duration timeout) {
@@ -41,15 +41,12 @@ final class ZaberChannel {
 
   /** Whether a device answers, among whatever noise opening the port has left. */
   boolean isPresent(int device) {
-    return exchange(
-            device,
-            0,
-            "",
-            line ->
-                ZaberReply.withoutChecksum(line)
-                    .filter(body -> ZaberReply.parse(body).isPresent())
-                    .orElse(""))
-        .isPresent();
+    UnaryOperator<String> replyOrNothing =
+        line ->
+            ZaberReply.withoutChecksum(line)
+                .filter(body -> ZaberReply.parse(body).isPresent())
+                .orElse("");
+    return exchange(device, 0, "", replyOrNothing).isPresent();
   }
 
   /** {@code body} takes the checksum off a line. */
@@ -83,10 +80,6 @@ final class ZaberChannel {
     link.nextLine(Deadline.after(longest)).ifPresent(this::requireSound);
   }
 
-  SortedSet<Integer> devicesHeard() {
-    return devicesHeard;
-  }
-
   private ZaberReply completed(ZaberReply first, Deadline deadline) {
     String prefix = Text.format("#%02d %d %02d cont ", first.device(), first.axis(), id);
     ZaberReply reply = first;
@@ -104,11 +97,9 @@ final class ZaberChannel {
 
   /** Returns the line without its checksum. */
   private String requireSound(String line) {
-    Optional<String> body = ZaberReply.withoutChecksum(line);
-    if (body.isEmpty() || !body.get().matches("[@#!]\\d\\d \\d[ -~]*")) {
-      throw garbled(line);
-    }
-    return body.get();
+    return ZaberReply.withoutChecksum(line)
+        .filter(body -> body.matches("[@#!]\\d\\d \\d[ -~]*"))
+        .orElseThrow(() -> garbled(line));
   }
 
   private void note(ZaberReply reply) {

@@ -8,7 +8,6 @@ import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.link.LineLink;
 import dev.mislab.device.link.StageSettings;
-import dev.mislab.device.zaber.ZaberAxis.Profile;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,12 +15,13 @@ import java.util.Map;
 
 /** Finds both axes on the chain, brings them to rest, and reads what they are. */
 final class ZaberHandshake {
-  private static final double FIRST_VERSION_WITH_MOVE_SPEED = 7.25;
 
   private final LineLink link;
   private final ZaberChannel channel;
   private final StageSettings settings;
-  private final List<String> flagWarnings = new ArrayList<>();
+  private final Map<String, String> identity = new LinkedHashMap<>();
+  private final Map<String, String> details = new LinkedHashMap<>();
+  private final List<String> warnings = new ArrayList<>();
 
   ZaberHandshake(LineLink link, StageSettings settings) {
     this.link = link;
@@ -32,23 +32,8 @@ final class ZaberHandshake {
   ZaberSession perform() {
     // Every device answers this, and it spoils half a line left by the port's last user.
     channel.send(0, 0, "");
-    List<ZaberAxis> axes = List.of(find("X", 0), find("Y", 1));
-    return new ZaberSession(axes, settings, describe(axes));
-  }
-
-  private DeviceDescription describe(List<ZaberAxis> axes) {
-    Map<String, String> identity = new LinkedHashMap<>();
-    Map<String, String> details = new LinkedHashMap<>();
-    List<String> warnings = new ArrayList<>();
-    for (ZaberAxis axis : axes) {
-      String prefix = Text.lower(axis.port().letter()) + ".";
-      axis.profile().identity().forEach((key, value) -> identity.put(prefix + key, value));
-      details.put(prefix + "version", axis.profile().version());
-      details.put(prefix + "maxspeed", String.valueOf(axis.profile().maxSpeed()));
-      details.put(prefix + "accel", String.valueOf(axis.profile().acceleration()));
-      warnOfSpeed(axis, warnings);
-    }
-    warnings.addAll(flagWarnings);
+    ZaberAxis x = find("X", 0);
+    ZaberAxis y = find("Y", 1);
     if (settings.zaberAcceptWl()) {
       warnings.add(
           "zaber_accept_wl is set, so a limit sensor that trips on the way to a target is overlooked."
@@ -56,13 +41,15 @@ final class ZaberHandshake {
                   ? " Lost steps will show when the stage is homed again at the end."
                   : " Set rehome_at_end = true to check for lost steps."));
     }
-    return new DeviceDescription(
+    String summary =
         Text.format(
-            "%s and %s on %s", axes.get(0).describe(), axes.get(1).describe(), settings.port()),
-        axes.stream().anyMatch(axis -> axis.profile().simulated()),
-        identity,
-        details,
-        warnings);
+            "%s with firmware %s and %s with firmware %s on %s",
+            x.port, x.version, y.port, y.version, settings.port());
+    return new ZaberSession(
+        x,
+        y,
+        settings,
+        new DeviceDescription(summary, x.simulated || y.simulated, identity, details, warnings));
   }
 
   private ZaberAxis find(String letter, int index) {
@@ -72,53 +59,38 @@ final class ZaberHandshake {
     }
     inspectFlags(port);
     boolean moving = port.require("").busy();
-    ZaberAxis axis = new ZaberAxis(port, readProfile(port), settings.zaberAcceptWl());
-    if (moving) {
-      port.require("stop");
-      if (!axis.awaitStop(settings.timeout())) {
-        throw fatal("%s will not stop. Check its knob and its triggers.", port);
-      }
-    }
-    if (port.address().microstepUm().isEmpty() && !axis.profile().simulated()) {
-      throw new InputException(
-          Text.format(
-              "%s cannot tell the length of its microstep. Set microstep_%s_um in [stage] from"
-                  + " its data sheet; its resolution is set to %s.",
-              port, Text.lower(letter), axis.profile().identity().get("resolution")));
-    }
-    return axis;
-  }
-
-  private Profile readProfile(ZaberPort port) {
-    Map<String, String> identity = new LinkedHashMap<>();
+    String prefix = Text.lower(letter) + ".";
     // Firmware 7 renamed the setting. Stored runs know it by its old name.
     ZaberReply model = port.askDevice("get device.id");
-    identity.put("deviceid", model.accepted() ? model.data() : port.deviceSetting("deviceid"));
+    identity.put(
+        prefix + "deviceid", model.accepted() ? model.data() : port.deviceSetting("deviceid"));
     ZaberReply serial = port.askDevice("get system.serial");
-    identity.put("serial", serial.accepted() ? serial.data() : "unknown");
-    identity.put("resolution", String.valueOf(port.setting("resolution")));
-    String version = port.deviceSetting("version");
-    return new Profile(
-        version,
-        version.matches("\\d+\\.\\d\\d")
-            && Double.parseDouble(version) >= FIRST_VERSION_WITH_MOVE_SPEED,
-        port.askDevice("get mislab.simulated").accepted(),
-        port.setting("limit.min"),
-        port.setting("limit.max"),
-        Math.max(1, port.setting("maxspeed")),
-        port.setting("accel"),
-        identity);
-  }
-
-  private void warnOfSpeed(ZaberAxis axis, List<String> warnings) {
+    identity.put(prefix + "serial", serial.accepted() ? serial.data() : "unknown");
+    long resolution = port.setting("resolution");
+    identity.put(prefix + "resolution", String.valueOf(resolution));
+    ZaberAxis axis = new ZaberAxis(port, settings);
+    details.put(prefix + "version", axis.version);
+    details.put(prefix + "maxspeed", String.valueOf(axis.maxSpeed));
+    details.put(prefix + "accel", String.valueOf(axis.acceleration));
+    if (moving) {
+      port.require("stop");
+      axis.awaitStop("will not stop. Check its knob and its triggers");
+    }
+    if (port.address().microstepUm().isEmpty() && !axis.simulated) {
+      throw InputException.of(
+          "%s cannot tell the length of its microstep. Set microstep_%s_um in [stage] from"
+              + " its data sheet; its resolution is set to %s.",
+          port, Text.lower(letter), resolution);
+    }
     double ratio = axis.topSpeedMmPerS() / settings.speedMmPerS();
-    if (ratio < 0.99 || (ratio > 1.01 && !axis.profile().takesSpeed())) {
+    if (ratio < 0.99 || (ratio > 1.01 && !axis.takesSpeed)) {
       warnings.add(
           Text.format(
               "%s will move at its stored maxspeed, %.1f mm/s, not at speed_mm_s. Make the"
                   + " two agree; mislab changes no stored setting.",
-              axis.port(), axis.topSpeedMmPerS()));
+              port, axis.topSpeedMmPerS()));
     }
+    return axis;
   }
 
   /** A fault flag that outlasts clearing is a present fault, under which the axis cannot home. */
@@ -135,30 +107,29 @@ final class ZaberHandshake {
     }
     for (String flag : flags) {
       if (ZaberPort.isPositionFault(flag)) {
-        flagWarnings.add(
+        warnings.add(
             Text.format(
                 "%s has the flag %s from earlier use. Check that it moves freely; the flag"
                     + " is cleared before homing.",
                 port, flag));
       } else if (flag.equals("WT") || flag.equals("WV")) {
-        flagWarnings.add(
-            Text.format("%s has the flag %s. Check its cooling and supply.", port, flag));
+        warnings.add(Text.format("%s has the flag %s. Check its cooling and supply.", port, flag));
       }
     }
   }
 
   private DeviceException absent(ZaberPort port) {
-    if (channel.devicesHeard().isEmpty()) {
+    if (channel.devicesHeard.isEmpty()) {
       return link.unrecognised("a Zaber device in ASCII mode");
     }
-    if (channel.devicesHeard().contains(port.address().device())) {
+    if (channel.devicesHeard.contains(port.address().device())) {
       return link.silent();
     }
     return link.notFound(
         "%s does not answer; the chain has only device %s. Check its power and chain cable, or"
             + " correct zaber_%s in [stage].",
         port,
-        String.join(", ", channel.devicesHeard().stream().map(String::valueOf).toList()),
+        String.join(", ", channel.devicesHeard.stream().map(String::valueOf).toList()),
         Text.lower(port.letter()));
   }
 }

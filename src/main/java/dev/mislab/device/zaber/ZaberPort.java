@@ -19,8 +19,8 @@ record ZaberPort(ZaberChannel channel, String letter, ZaberAxisSettings address)
     return channel.request(address.device(), 0, command);
   }
 
-  void sendWithoutWaiting(String command) {
-    channel.send(address.device(), address.axis(), command);
+  void stopWithoutWaiting() {
+    channel.send(address.device(), address.axis(), "stop");
   }
 
   ZaberReply require(String command) {
@@ -37,7 +37,7 @@ record ZaberPort(ZaberChannel channel, String letter, ZaberAxisSettings address)
 
   /** All flags. A reply shows only the most severe, which may hide one that matters more to us. */
   List<String> flags(ZaberReply reply) {
-    if (!reply.hasFlags()) {
+    if (reply.flag().equals("--")) {
       return List.of();
     }
     String listed = require("warnings").data();

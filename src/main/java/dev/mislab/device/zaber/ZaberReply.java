@@ -33,10 +33,6 @@ record ZaberReply(
             reply.group(7)));
   }
 
-  boolean hasFlags() {
-    return !flag.equals("--");
-  }
-
   /** Whether the data goes on in an info line. */
   boolean isContinued() {
     return data.endsWith("\\");

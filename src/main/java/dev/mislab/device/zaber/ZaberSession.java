@@ -11,29 +11,32 @@ import dev.mislab.device.Travel;
 import dev.mislab.device.link.LinkedStage;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's knowledge of where the carriage is, and the motions that change it. */
 final class ZaberSession implements LinkedStage.Session {
+  private final ZaberAxis x;
+  private final ZaberAxis y;
   private final List<ZaberAxis> axes;
   private final StageSettings settings;
   private final DeviceDescription description;
 
-  /** The counts at which homing ended. Null while there is no reference. */
-  private long @Nullable [] home;
+  /** Where homing ended. Null while there is no reference. */
+  private @Nullable StagePoint home;
 
-  /** The counts last proven. Null while a motion has not been seen to end. */
-  private long @Nullable [] proven;
+  /** The place last proven. Null while a motion has not been seen to end. */
+  private @Nullable StagePoint proven;
 
   private boolean mayBeMoving;
   private Duration motionAllowance = Duration.ZERO;
 
-  ZaberSession(List<ZaberAxis> axes, StageSettings settings, DeviceDescription description) {
+  ZaberSession(ZaberAxis x, ZaberAxis y, StageSettings settings, DeviceDescription description) {
+    this.x = x;
+    this.y = y;
+    axes = List.of(x, y);
     this.description = description;
-    this.axes = axes;
     this.settings = settings;
   }
 
@@ -53,58 +56,65 @@ final class ZaberSession implements LinkedStage.Session {
     axes.forEach(ZaberAxis::startHoming);
     Deadline deadline = Deadline.after(settings.homeTimeout());
     for (ZaberAxis axis : axes) {
-      if (!axis.awaitRest(deadline)) {
-        throw axis.homingOverdue(settings.homeTimeout());
-      }
+      axis.awaitSensor(deadline);
       axis.requireHomed();
     }
     mayBeMoving = false;
-    long[] counts = readCounts();
-    home = counts;
-    proven = counts;
-    return toPoint(counts);
+    proven = new StagePoint(x.provenMm(), y.provenMm());
+    home = proven;
+    return proven;
   }
 
   @Override
   public StagePoint moveTo(StagePoint target) {
     StagePoint from = position();
-    long[] counts = {
-      axes.get(0).toMicrosteps(target.xMm()), axes.get(1).toMicrosteps(target.yMm())
-    };
-    if (!axes.get(0).reaches(counts[0]) || !axes.get(1).reaches(counts[1])) {
+    StagePoint to = new StagePoint(x.nearestMm(target.xMm()), y.nearestMm(target.yMm()));
+    if (!limits().contains(to)) {
       throw fatal(
           "%s is outside the stage's travel, %s. Check origin_mm and the microstep lengths.",
           target, limits());
     }
-    startMove(from, counts);
-    return toPoint(requireAt(counts, confirmPosition()));
+    proven = null;
+    mayBeMoving = true;
+    motionAllowance = Duration.ZERO;
+    startMove(x, from.xMm(), to.xMm(), from.distanceMm(to));
+    startMove(y, from.yMm(), to.yMm(), from.distanceMm(to));
+    return requireAt(to, position());
   }
 
+  /** Waits for our own motion to end, and catches anyone else's. */
   @Override
   public StagePoint position() {
-    return toPoint(confirmPosition());
+    if (home == null) {
+      throw unhomed();
+    }
+    Deadline deadline = Deadline.after(motionAllowance.plus(settings.timeout()));
+    StagePoint reported = new StagePoint(restingMm(x, deadline), restingMm(y, deadline));
+    mayBeMoving = false;
+    proven = proven == null ? reported : requireAt(proven, reported);
+    return reported;
   }
 
   Optional<StagePoint> rehomeAndMeasureError() {
-    long[] reference = home;
+    StagePoint reference = home;
     if (reference == null) {
       home();
       return Optional.empty();
     }
-    Optional<long[]> found = countErrorsThenHome(reference);
-    if (found.isEmpty() || Arrays.equals(found.get(), new long[2])) {
-      return found.map(this::toPoint);
+    Optional<StagePoint> found = countErrorsThenHome(reference);
+    if (found.isEmpty() || found.get().equals(new StagePoint(0, 0))) {
+      return found;
     }
     // Homing may end a fixed way from the sensor. Straight after it, that is all the error there
     // is.
-    long[] error = found.get();
+    StagePoint error = found.get();
     return countErrorsThenHome(reference)
-        .map(offset -> toPoint(new long[] {error[0] - offset[0], error[1] - offset[1]}));
+        .map(offset -> new StagePoint(error.xMm() - offset.xMm(), error.yMm() - offset.yMm()));
   }
 
   @Override
   public boolean isAtRest() {
-    return axes.stream().noneMatch(axis -> axis.port().require("").busy());
+    return axes.stream().noneMatch(axis -> axis.port.require("").busy());
   }
 
   @Override
@@ -112,38 +122,31 @@ final class ZaberSession implements LinkedStage.Session {
     if (mayBeMoving) {
       // Both go out before any reply is read, so that one dead device cannot keep the other
       // running.
-      axes.forEach(axis -> axis.port().sendWithoutWaiting("stop"));
+      axes.forEach(axis -> axis.port.stopWithoutWaiting());
     }
   }
 
   @Override
   public void stop() {
     mayBeMoving = mayBeMoving || !isAtRest();
-    if (!mayBeMoving) {
-      return;
+    if (mayBeMoving) {
+      sendHalt();
+      axes.forEach(axis -> axis.awaitStop("is still busy"));
+      mayBeMoving = false;
     }
-    sendHalt();
-    for (ZaberAxis axis : axes) {
-      if (!axis.awaitStop(settings.timeout())) {
-        throw fatal("%s is still busy.", axis.port());
-      }
-    }
-    mayBeMoving = false;
   }
 
-  private Optional<long[]> countErrorsThenHome(long[] reference) {
-    confirmPosition();
+  private Optional<StagePoint> countErrorsThenHome(StagePoint reference) {
+    position();
     forgetReference();
-    Optional<Long> x = axes.get(0).countErrorAtSensor(reference[0], settings.homeTimeout());
-    Optional<Long> y = axes.get(1).countErrorAtSensor(reference[1], settings.homeTimeout());
+    Optional<Double> xError = x.countErrorAtSensor(reference.xMm());
+    Optional<Double> yError = y.countErrorAtSensor(reference.yMm());
     home();
-    return x.flatMap(xError -> y.map(yError -> new long[] {xError, yError}));
+    return xError.flatMap(xMm -> yError.map(yMm -> new StagePoint(xMm, yMm)));
   }
 
   private Travel limits() {
-    return new Travel(
-        toPoint(axes.stream().mapToLong(axis -> axis.profile().minPosition()).toArray()),
-        toPoint(axes.stream().mapToLong(axis -> axis.profile().maxPosition()).toArray()));
+    return new Travel(new StagePoint(x.lowMm, y.lowMm), new StagePoint(x.highMm, y.highMm));
   }
 
   private void forgetReference() {
@@ -153,61 +156,30 @@ final class ZaberSession implements LinkedStage.Session {
   }
 
   /** Each axis takes its share of the speed, so that the carriage follows a line. */
-  private void startMove(StagePoint from, long[] counts) {
-    StagePoint to = toPoint(counts);
-    double[] distanceMm = {Math.abs(to.xMm() - from.xMm()), Math.abs(to.yMm() - from.yMm())};
-    proven = null;
-    mayBeMoving = true;
-    motionAllowance = Duration.ZERO;
-    for (int i = 0; i < 2; i++) {
-      if (distanceMm[i] > 0) {
-        ZaberAxis axis = axes.get(i);
-        double speed = settings.speedMmPerS() * distanceMm[i] / from.distanceMm(to);
-        motionAllowance = motionAllowance.plus(axis.moveAllowance(distanceMm[i], speed));
-        axis.startMove(counts[i], speed);
-      }
+  private void startMove(ZaberAxis axis, double fromMm, double toMm, double pathMm) {
+    double distanceMm = Math.abs(toMm - fromMm);
+    if (distanceMm > 0) {
+      double speed = settings.speedMmPerS() * distanceMm / pathMm;
+      motionAllowance = motionAllowance.plus(axis.moveAllowance(distanceMm, speed));
+      axis.startMove(toMm, speed);
     }
   }
 
-  /** Waits for our own motion to end, and catches anyone else's. */
-  private long[] confirmPosition() {
-    if (home == null) {
-      throw unhomed();
+  private double restingMm(ZaberAxis axis, Deadline deadline) {
+    if (mayBeMoving) {
+      axis.awaitRest(
+          deadline,
+          "is taking over twice the time it should. Check that nothing else is driving it");
     }
-    long[] counts = mayBeMoving ? awaitMotionEnd() : readCounts();
-    proven = proven == null ? counts : requireAt(proven, counts);
-    return counts;
+    return axis.provenMm();
   }
 
-  private long[] awaitMotionEnd() {
-    Deadline deadline = Deadline.after(motionAllowance.plus(settings.timeout()));
-    long[] counts = new long[2];
-    for (int i = 0; i < 2; i++) {
-      ZaberAxis axis = axes.get(i);
-      if (!axis.awaitRest(deadline)) {
-        throw fatal(
-            "%s is taking over twice the time it should. Check that nothing else is driving it.",
-            axis.port());
-      }
-      counts[i] = axis.provenPosition();
+  /** Both are whole numbers of microsteps, so they can be equal exactly. */
+  private StagePoint requireAt(StagePoint expected, StagePoint reported) {
+    if (!expected.equals(reported)) {
+      (expected.xMm() == reported.xMm() ? y : x).requireNoLimitTrip();
+      throw displaced(reported, expected);
     }
-    mayBeMoving = false;
-    return counts;
-  }
-
-  private long[] readCounts() {
-    return axes.stream().mapToLong(ZaberAxis::provenPosition).toArray();
-  }
-
-  private long[] requireAt(long[] expected, long[] counts) {
-    if (!Arrays.equals(expected, counts)) {
-      axes.get(expected[0] == counts[0] ? 1 : 0).requireNoLimitTrip();
-      throw displaced(toPoint(counts), toPoint(expected));
-    }
-    return counts;
-  }
-
-  private StagePoint toPoint(long[] counts) {
-    return new StagePoint(axes.get(0).toMm(counts[0]), axes.get(1).toMm(counts[1]));
+    return reported;
   }
 }
