@@ -4,15 +4,13 @@ import dev.mislab.base.OneClientServer;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
-import java.util.List;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A serial cable over TCP. It has one host at a time: a new connection replaces the old one. */
 final class Cable {
-  private static final Logger LOG = LoggerFactory.getLogger(Cable.class);
+
   private static final int MAX_UNHANDLED_READS = 64;
 
   private final OneClientServer server;
@@ -36,7 +34,7 @@ final class Cable {
         host.getOutputStream().write(bytes);
       }
     } catch (IOException e) {
-      LOG.debug("the stage emulator's host has gone", e);
+      LoggerFactory.getLogger(Cable.class).debug("the stage emulator's host has gone", e);
     }
   }
 
@@ -82,8 +80,6 @@ final class Cable {
 
   /** An emulated controller, as its cable sees it. All calls come on the timeline's thread. */
   interface Controller {
-    /** X, then Y. Any thread may ask. */
-    List<Slide> slides();
 
     /** A host has opened the port. */
     void opened();

@@ -3,14 +3,11 @@ package dev.mislab.campaign.sim.stage;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.sim.stage.GrblMachine.Mode;
 import java.util.List;
-import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The commands and messages that FluidNC has beyond GRBL's. */
-record FluidNcConsole(GrblMemory memory) {
-  static final String INVALID_CONFIGURATION =
-      "Configuration is invalid. Check boot messages for ERR's.";
+record FluidNcConsole(GrblMemory memory, boolean badConfiguration) {
 
   /** What the ESP32 prints before the firmware starts. */
   static final List<String> ROM_LINES =
@@ -21,22 +18,20 @@ record FluidNcConsole(GrblMemory memory) {
 
   private static final Pattern AXIS_ITEM = Pattern.compile("\\$/axes/([xy])/(.*)");
 
-  /** The answer to a command, or empty if it is not one of these. */
-  Optional<List<String>> answer(String line, Mode mode) {
+  List<String> answer(String line, Mode mode) throws Gcode.Refused {
     return switch (line) {
-      case "$13" -> Optional.of(List.of(Text.format("$13=%.0f", memory.get(13))));
-      case "$T" -> Optional.of(List.of("State " + state(mode)));
-      case "$SS" -> Optional.of(startupLog());
-      case "$/MACROS/AFTER_RESET" ->
-          Optional.of(List.of("$/macros/after_reset=" + memory.startupBlock()));
-      default -> axisItem(Text.lower(line)).map(List::of);
+      case "$13" -> List.of(Text.format("$13=%.0f", memory.get(13)));
+      case "$T" -> List.of("State " + state(mode));
+      case "$SS" -> startupLog();
+      case "$/MACROS/AFTER_RESET" -> List.of("$/macros/after_reset=" + memory.startupBlock());
+      default -> List.of(Text.lower(line) + "=" + axisItem(Text.lower(line)));
     };
   }
 
   List<String> startupLog() {
     return List.of(
         "[MSG:INFO: FluidNC v4.0.0]",
-        memory.hasBadConfiguration()
+        badConfiguration
             ? "[MSG:ERR: Cannot open configuration file:config.yaml]"
             : "[MSG:INFO: Machine " + memory.name() + "]");
   }
@@ -66,21 +61,19 @@ record FluidNcConsole(GrblMemory memory) {
     };
   }
 
-  private Optional<String> axisItem(String line) {
+  private String axisItem(String line) throws Gcode.Refused {
     Matcher item = AXIS_ITEM.matcher(line);
     if (!item.matches() || (item.group(2).startsWith("homing/") && !memory.bit(22, 0))) {
-      return Optional.empty();
+      throw new Gcode.Refused(3);
     }
     int axis = item.group(1).equals("x") ? 0 : 1;
-    return Optional.ofNullable(
-            switch (item.group(2)) {
-              case "max_travel_mm" -> Text.format("%.3f", memory.get(130 + axis));
-              case "soft_limits" -> String.valueOf(memory.bit(20, 0));
-              case "homing/cycle" -> memory.homes(axis) ? String.valueOf(axis + 1) : "0";
-              case "homing/mpos_mm" -> Text.format("%.3f", memory.homeMm(axis));
-              case "homing/positive_direction" -> String.valueOf(!memory.bit(23, axis));
-              default -> null;
-            })
-        .map(value -> line + "=" + value);
+    return switch (item.group(2)) {
+      case "max_travel_mm" -> Text.format("%.3f", memory.get(130 + axis));
+      case "soft_limits" -> String.valueOf(memory.bit(20, 0));
+      case "homing/cycle" -> memory.homes(axis) ? String.valueOf(axis + 1) : "0";
+      case "homing/mpos_mm" -> Text.format("%.3f", memory.homeMm(axis));
+      case "homing/positive_direction" -> String.valueOf(!memory.bit(23, axis));
+      default -> throw new Gcode.Refused(3);
+    };
   }
 }

@@ -97,7 +97,7 @@ record Gcode(Set<Integer> commands, Map<Character, Double> words) {
       relative = code.has(91) || (relative && !code.has(90));
       for (int axis = 0; axis < 2 && code.has(10); axis++) {
         if (code.has(letter(axis))) {
-          memory.setWorkOffsetMm(axis, code.value(letter(axis)) * mmPerUnit);
+          memory.workOffsetMm[axis] = code.value(letter(axis)) * mmPerUnit;
         }
       }
     }
@@ -107,7 +107,7 @@ record Gcode(Set<Integer> commands, Map<Character, Double> words) {
       if (!code.has(letter(axis))) {
         return fromMm;
       }
-      double base = code.has(53) ? 0 : relative ? fromMm : memory.workOffsetMm(axis);
+      double base = code.has(53) ? 0 : relative ? fromMm : memory.workOffsetMm[axis];
       double stepsPerMm = memory.get(100 + axis);
       return Math.round((base + code.value(letter(axis)) * mmPerUnit) * stepsPerMm) / stepsPerMm;
     }

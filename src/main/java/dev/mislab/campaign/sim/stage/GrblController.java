@@ -1,9 +1,8 @@
 package dev.mislab.campaign.sim.stage;
 
 import dev.mislab.campaign.sim.stage.GrblMachine.Mode;
-import java.util.List;
+import java.util.Arrays;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -17,7 +16,12 @@ final class GrblController implements Cable.Controller {
 
   private final Cable cable;
   private final GrblMemory memory;
-  private final Input input = new Input();
+  private final int longestLine;
+
+  /** The receive buffer, which silently drops what it has no room for. */
+  private final StringBuilder input = new StringBuilder();
+
+  private char previous;
   private final Timeline.Timer dwellTimer;
   private final GrblMachine machine;
   private final GrblPlanner planner;
@@ -30,19 +34,15 @@ final class GrblController implements Cable.Controller {
   /** The rest of a line that waits for motion to end. */
   private @Nullable Runnable afterMotion;
 
-  GrblController(Mechanics bench) {
-    Set<StageFault> traits = bench.traits();
-    cable = bench.cable();
-    memory = new GrblMemory(bench, traits);
-    modes = new Gcode.Modes(memory);
-    dwellTimer = bench.timeline().newTimer();
-    machine = new GrblMachine(bench, traits, memory, this);
-    planner = machine.planner;
-  }
+  GrblController(StageEmulator bench) {
 
-  @Override
-  public List<Slide> slides() {
-    return machine.slides;
+    cable = bench.cable;
+    memory = new GrblMemory(bench);
+    longestLine = memory.isHal ? 256 : 79;
+    modes = new Gcode.Modes(memory);
+    dwellTimer = bench.timeline.newTimer();
+    machine = new GrblMachine(bench, memory, this);
+    planner = machine.planner;
   }
 
   @Override
@@ -62,7 +62,11 @@ final class GrblController implements Cable.Controller {
         }
       }
       default -> {
-        input.add(next);
+        boolean secondOfPair = memory.isHal && previous == '\r' && next == '\n';
+        previous = next;
+        if (!secondOfPair && input.length() < (memory.isHal ? 1024 : 128)) {
+          input.append(next == '\r' ? '\n' : next);
+        }
         proceed();
       }
     }
@@ -76,14 +80,11 @@ final class GrblController implements Cable.Controller {
       waiting.run();
     }
     while (!lineOpen
-        && !(memory.isStock() && machine.mode() == Mode.BLOCKED)
+        && !(memory.isStock && machine.mode() == Mode.BLOCKED)
         && !planner.isHeld()
-        && !planner.isFull()) {
-      Optional<String> line = input.takeLine();
-      if (line.isEmpty()) {
-        return;
-      }
-      run(line.get());
+        && !planner.isFull()
+        && hasLine()) {
+      run(takeLine());
     }
   }
 
@@ -95,7 +96,7 @@ final class GrblController implements Cable.Controller {
 
   /** A reset has cleared the input and the modes. */
   void forgetAll() {
-    input.clear();
+    input.setLength(0);
     modes = new Gcode.Modes(memory);
     repeatedError = 0;
     lineOpen = false;
@@ -105,7 +106,7 @@ final class GrblController implements Cable.Controller {
     lineOpen = true;
     boolean gcode = !line.isEmpty() && !line.startsWith("$");
     try {
-      if (line.length() > input.longestLine()) {
+      if (line.length() > longestLine) {
         throw new Gcode.Refused(11);
       }
       if (gcode) {
@@ -115,21 +116,21 @@ final class GrblController implements Cable.Controller {
         runSystem(line);
       }
     } catch (Gcode.Refused refused) {
-      repeatedError = gcode && memory.isHal() ? refused.code : 0;
+      repeatedError = gcode && memory.isHal ? refused.code : 0;
       answer("error:" + refused.code);
     }
   }
 
   private void runSystem(String line) throws Gcode.Refused {
     if (!planner.isEmpty() && !line.isEmpty() && !line.equals("$G")) {
-      if (!memory.isFluidNc()) {
+      if (!memory.isFluidNc) {
         throw new Gcode.Refused(8);
       }
       // FluidNC lets the motion end first.
       afterMotion = () -> run(line);
       return;
     }
-    if (memory.isHal()
+    if (memory.isHal
         && machine.mode() == Mode.BLOCKED
         && !ALLOWED_IN_CRITICAL_EVENT.contains(line)) {
       throw new Gcode.Refused(79);
@@ -152,13 +153,10 @@ final class GrblController implements Cable.Controller {
   }
 
   private void runExtension(String line) throws Gcode.Refused {
-    if (memory.isFluidNc()) {
+    if (memory.isFluidNc) {
       // Its numbered settings only mirror the configuration file.
-      new FluidNcConsole(memory)
-          .answer(line, machine.mode())
-          .orElseThrow(() -> new Gcode.Refused(3))
-          .forEach(cable::sendLine);
-    } else if (memory.isHal() && line.equals("$#")) {
+      machine.console.answer(line, machine.mode()).forEach(cable::sendLine);
+    } else if (memory.isHal && line.equals("$#")) {
       cable.sendLine(machine.homeLine());
     } else {
       store(line);
@@ -185,11 +183,7 @@ final class GrblController implements Cable.Controller {
     if (!memory.bit(22, 0)) {
       throw new Gcode.Refused(5);
     }
-    machine.home(
-        () -> {
-          answer("ok");
-          proceed();
-        });
+    machine.home();
   }
 
   private void runGcode(String line) throws Gcode.Refused {
@@ -206,64 +200,39 @@ final class GrblController implements Cable.Controller {
       return;
     }
     // The dwell comes first, even when the line also has a move.
-    Runnable finish =
-        () -> {
-          finishGcode(code);
-          proceed();
-        };
-    afterMotion = () -> dwellTimer.set(code.value('P'), finish);
+    afterMotion = () -> dwellTimer.set(code.value('P'), () -> finishGcode(code));
     proceed();
   }
 
   private void finishGcode(Gcode code) {
     if (code.moves()) {
-      machine.move(
-          modes.targetMm(code, 0, planner.plannedMm(0)),
-          modes.targetMm(code, 1, planner.plannedMm(1)),
-          modes.speedMmPerS(),
-          () -> answer("ok"));
+      double[] targetMm = new double[2];
+      Arrays.setAll(targetMm, axis -> modes.targetMm(code, axis, planner.plannedMm(axis)));
+      machine.move(targetMm, modes.speedMmPerS());
     } else {
       answer("ok");
     }
+    proceed();
   }
 
-  private void answer(String acknowledgement) {
+  void answer(String acknowledgement) {
     lineOpen = false;
     cable.sendLine(acknowledgement);
   }
 
-  /** GRBL's receive buffer, which silently drops what it has no room for. */
-  private final class Input {
-    private final StringBuilder bytes = new StringBuilder();
-    private char previous;
-
-    void add(char next) {
-      boolean secondOfPair = memory.isHal() && previous == '\r' && next == '\n';
-      previous = next;
-      if (!secondOfPair && bytes.length() < (memory.isHal() ? 1024 : 128)) {
-        bytes.append(next == '\r' ? '\n' : next);
-      }
+  private boolean hasLine() {
+    if (input.indexOf("\n") < 0) {
+      // An idle GRBL keeps reading an overlong line, and refuses it at its end.
+      input.setLength(Math.min(input.length(), longestLine + 40));
+      return false;
     }
+    return true;
+  }
 
-    /** The next whole line, in capitals and without spaces or comments. */
-    Optional<String> takeLine() {
-      int end = bytes.indexOf("\n");
-      if (end < 0) {
-        // An idle GRBL keeps reading an overlong line, and refuses it at its end.
-        bytes.setLength(Math.min(bytes.length(), longestLine() + 40));
-        return Optional.empty();
-      }
-      String line = bytes.substring(0, end);
-      bytes.delete(0, end + 1);
-      return Optional.of(line.replaceAll("\\([^)]*\\)?|;.*|[^!-~]", "").toUpperCase(Locale.ROOT));
-    }
-
-    int longestLine() {
-      return memory.isHal() ? 256 : 79;
-    }
-
-    void clear() {
-      bytes.setLength(0);
-    }
+  /** The next line, in capitals and without spaces or comments. */
+  private String takeLine() {
+    String line = input.substring(0, input.indexOf("\n"));
+    input.delete(0, line.length() + 1);
+    return line.replaceAll("\\([^)]*\\)?|;.*|[^!-~]", "").toUpperCase(Locale.ROOT);
   }
 }

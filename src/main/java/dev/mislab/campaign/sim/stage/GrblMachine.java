@@ -21,13 +21,14 @@ final class GrblMachine {
     UNPOWERED
   }
 
-  private final Mechanics bench;
-  private final Set<StageFault> traits;
+  private final StageEmulator bench;
+
   private final boolean silent;
   private final GrblMemory memory;
   private final GrblController interpreter;
   final Reporter reporter = new Reporter();
-  final List<Slide> slides;
+  final FluidNcConsole console;
+  private final List<Slide> slides;
   final GrblPlanner planner;
   private final Timeline.Timer homingTimer;
   private Mode mode = Mode.UNPOWERED;
@@ -35,17 +36,17 @@ final class GrblMachine {
   private boolean homed;
   private boolean reportWanted;
 
-  GrblMachine(
-      Mechanics bench, Set<StageFault> traits, GrblMemory memory, GrblController interpreter) {
+  GrblMachine(StageEmulator bench, GrblMemory memory, GrblController interpreter) {
     this.bench = bench;
-    this.traits = traits;
+    console = new FluidNcConsole(memory, bench.has(StageFault.STAGE_BAD_CONFIGURATION));
     this.memory = memory;
-    silent = traits.contains(StageFault.STAGE_NO_BANNER);
+    silent = bench.has(StageFault.STAGE_NO_BANNER);
     this.interpreter = interpreter;
     slides = List.of(newSlide(0), newSlide(1));
     planner =
-        new GrblPlanner(slides, memory, bench.timeline(), interpreter::proceed, this::abortMove);
-    homingTimer = bench.timeline().newTimer();
+        new GrblPlanner(
+            slides, memory, bench.timeline.newTimer(), interpreter::proceed, this::abortMove);
+    homingTimer = bench.timeline.newTimer();
   }
 
   Mode mode() {
@@ -54,21 +55,21 @@ final class GrblMachine {
 
   /** Opening the port reboots an Arduino. Boards with native USB carry on. */
   void portOpened() {
-    if (mode == Mode.UNPOWERED || (memory.isStock() && !silent)) {
+    if (mode == Mode.UNPOWERED || (memory.isStock && !silent)) {
       boot();
     }
   }
 
   /** A line that an alarm cut short gets its ok only now. */
   void softReset(boolean lineOpen) {
-    boolean lostSteps = mode == Mode.HOMING || (planner.isMoving() && !memory.isHal());
+    boolean lostSteps = mode == Mode.HOMING || (planner.isMoving() && !memory.isHal);
     if (lostSteps) {
       alarm(mode == Mode.HOMING ? 6 : 3);
     }
     if (lineOpen && (mode == Mode.BLOCKED || mode == Mode.HOMING)) {
       say("ok");
     }
-    if (memory.isFluidNc() && (mode == Mode.BLOCKED || mode == Mode.UNCONFIGURED)) {
+    if (memory.isFluidNc && (mode == Mode.BLOCKED || mode == Mode.UNCONFIGURED)) {
       // A reset ends both states, even though the configuration is as bad as before.
       boolean unhomed = mode == Mode.BLOCKED && memory.bit(22, 0) && !homed;
       if (unhomed) {
@@ -84,7 +85,7 @@ final class GrblMachine {
   }
 
   void requestReport() {
-    reportWanted = memory.isStock() && (mode == Mode.BLOCKED || mode == Mode.HOMING);
+    reportWanted = memory.isStock && (mode == Mode.BLOCKED || mode == Mode.HOMING);
     if (!reportWanted) {
       report();
     }
@@ -103,10 +104,10 @@ final class GrblMachine {
     }
   }
 
-  void home(Runnable whenHomed) {
+  void home() {
     mode = Mode.HOMING;
     double speed = memory.get(25) / 60;
-    if (traits.contains(StageFault.STAGE_NO_Z_SWITCH)) {
+    if (bench.has(StageFault.STAGE_NO_Z_SWITCH)) {
       homingTimer.set(1.5 * memory.get(132) / speed, () -> alarmThenOk(9));
       return;
     }
@@ -116,35 +117,35 @@ final class GrblMachine {
       double target = slide.countAt(memory.homeMm(axis));
       seconds = Math.max(seconds, slide.move(target, speed, memory.get(120 + axis), 1));
     }
-    homingTimer.set(seconds, () -> finishHoming(whenHomed));
+    homingTimer.set(seconds, this::finishHoming);
   }
 
   /** Queues a move and acknowledges it, unless it breaks the soft limits. */
-  void move(double xMm, double yMm, double speedMmPerS, Runnable acknowledge) {
-    boolean softLimits = memory.bit(20, 0) && (homed || !memory.isHal());
-    if (softLimits && (isOutside(0, xMm) || isOutside(1, yMm))) {
+  void move(double[] targetMm, double speedMmPerS) {
+    boolean softLimits = memory.bit(20, 0) && (homed || !memory.isHal);
+    if (softLimits && (isOutside(0, targetMm[0]) || isOutside(1, targetMm[1]))) {
       block(2);
       return;
     }
-    Set<StageFault> struck = bench.faultsOfMove(slides.get(0), planner.plannedMm(0), xMm);
-    acknowledge.run();
+    Set<StageFault> struck = bench.faultsOfMove(slides.get(0), planner.plannedMm(0), targetMm[0]);
+    interpreter.answer("ok");
     boolean late = struck.contains(StageFault.STAGE_IDLE_BEFORE_MOVE);
     if (late) {
       report();
     }
     StageFault abortCause = StageFault.abortCause(struck).orElse(null);
-    planner.add(new GrblPlanner.Move(xMm, yMm, speedMmPerS, late ? LATE_START_S : 0, abortCause));
+    planner.add(new GrblPlanner.Move(targetMm, speedMmPerS, late ? LATE_START_S : 0, abortCause));
   }
 
   private Slide newSlide(int axis) {
     double margin = GrblMemory.PULL_OFF_MM;
-    if (!bench.settings().home()) {
-      return bench.newSlide(bench.lowMm(axis) - margin, bench.highMm(axis) + margin, 0);
+    if (!bench.settings.home()) {
+      return bench.addSlide(bench.lowMm[axis] - margin, bench.highMm[axis] + margin, 0);
     }
     double inward = memory.bit(23, axis) ? 1 : -1;
     double homeSwitch = memory.homeMm(axis) - inward * margin;
     double farSwitch = inward > 0 ? memory.highMm(axis) + margin : memory.lowMm(axis) - margin;
-    return bench.newSlide(
+    return bench.addSlide(
         Math.min(homeSwitch, farSwitch),
         Math.max(homeSwitch, farSwitch),
         homeSwitch + inward * Math.min(START_FROM_HOME_MM, memory.get(130 + axis)));
@@ -155,38 +156,34 @@ final class GrblMachine {
     slides.forEach(slide -> slide.setCount(0));
     homed = false;
     boolean first = !everBooted;
-    boolean noisy = first && traits.contains(StageFault.STAGE_BOOT_ERRORS);
+    boolean noisy = first && bench.has(StageFault.STAGE_BOOT_ERRORS);
     everBooted = true;
     if (noisy) {
       say("error:7");
-      (memory.isStock() ? memory.settingLines() : List.<String>of()).forEach(this::say);
+      (memory.isStock ? memory.settingLines() : List.<String>of()).forEach(this::say);
     }
-    if (memory.isFluidNc()) {
+    if (memory.isFluidNc) {
       bootFluidNc();
     } else {
       restart(memory.bit(22, 0));
     }
-    if (noisy && memory.isStock()) {
+    if (noisy && memory.isStock) {
       say(">:error:7");
       say(">:error:7");
     }
-    if (first && !memory.isStock() && traits.contains(StageFault.STAGE_CRITICAL_AT_START)) {
+    if (first && !memory.isStock && bench.has(StageFault.STAGE_CRITICAL_AT_START)) {
       // The limit tripped before this host came, so it hears nothing of it.
       mode = Mode.BLOCKED;
     }
   }
 
   private void bootFluidNc() {
-    if (!silent) {
-      FluidNcConsole.ROM_LINES.forEach(this::say);
-      new FluidNcConsole(memory).startupLog().forEach(this::say);
-    }
+    FluidNcConsole.ROM_LINES.forEach(this::greet);
+    console.startupLog().forEach(this::greet);
     restart(memory.bit(22, 0));
-    if (memory.hasBadConfiguration()) {
+    if (console.badConfiguration()) {
       mode = Mode.UNCONFIGURED;
-      if (!silent) {
-        say("[MSG:ERR: " + FluidNcConsole.INVALID_CONFIGURATION + "]");
-      }
+      greet("[MSG:ERR: Configuration is invalid. Check boot messages for ERR's.]");
     } else if (mode == Mode.ALARM) {
       alarm(14);
     }
@@ -198,12 +195,10 @@ final class GrblMachine {
     reporter.announceOffset();
     reportWanted = false;
     mode = locked ? Mode.ALARM : Mode.READY;
-    if (!silent) {
-      say("");
-      say(memory.banner());
-      if (locked && !memory.isFluidNc()) {
-        say("[MSG:'$H'|'$X' to unlock]");
-      }
+    greet("");
+    greet(memory.banner());
+    if (locked && !memory.isFluidNc) {
+      greet("[MSG:'$H'|'$X' to unlock]");
     }
   }
 
@@ -213,10 +208,10 @@ final class GrblMachine {
     interpreter.abandonLine();
   }
 
-  private void finishHoming(Runnable whenHomed) {
+  private void finishHoming() {
     for (int axis = 0; axis < 2 && memory.homes(axis); axis++) {
       slides.get(axis).setCount(memory.homeMm(axis));
-      if (memory.isFluidNc()) {
+      if (memory.isFluidNc) {
         say("[MSG:Homed:" + "XY".charAt(axis) + "]");
       }
     }
@@ -227,7 +222,8 @@ final class GrblMachine {
     homed = true;
     mode = Mode.READY;
     runStartupBlock();
-    whenHomed.run();
+    interpreter.answer("ok");
+    interpreter.proceed();
   }
 
   /** GRBL and grblHAL echo their start-up block. FluidNC runs its macros silently. */
@@ -235,22 +231,15 @@ final class GrblMachine {
     if (memory.startupBlock().isEmpty() || !homed) {
       return;
     }
-    if (!memory.isFluidNc()) {
+    if (!memory.isFluidNc) {
       say(">" + memory.startupBlock() + ":ok");
     }
-    planner.add(
-        new GrblPlanner.Move(
-            memory.startupTargetMm(),
-            planner.plannedMm(1),
-            GrblMemory.STARTUP_SPEED_MM_S,
-            LATE_START_S,
-            null));
+    double[] targetMm = {memory.startupTargetMm(), planner.plannedMm(1)};
+    planner.add(new GrblPlanner.Move(targetMm, GrblMemory.STARTUP_SPEED_MM_S, LATE_START_S, null));
   }
 
   private void report() {
-    Slide x = slides.get(0);
-    Slide y = slides.get(1);
-    say(reporter.report(state(), x.count(), y.count(), Math.hypot(x.speed(), y.speed())));
+    say(reporter.report(state(), slides.get(0), slides.get(1)));
   }
 
   private String state() {
@@ -273,17 +262,17 @@ final class GrblMachine {
       case STAGE_LIMIT -> block(1);
       case STAGE_STALL -> {
         // A closed-loop driver's fault output goes to the input for it, or stock GRBL's reset pin.
-        if (memory.isStock()) {
+        if (memory.isStock) {
           alarm(3);
           restart(true);
         } else {
-          block(memory.isHal() ? 17 : 13);
+          block(memory.isHal ? 17 : 13);
         }
       }
       case STAGE_UNPLUGGED -> {
         halt();
         mode = Mode.UNPOWERED;
-        bench.cable().unplug();
+        bench.cable.unplug();
       }
       default -> alarmThenOk(3);
     }
@@ -299,26 +288,32 @@ final class GrblMachine {
     halt();
     mode = Mode.BLOCKED;
     homed &= code == 2;
-    if (!memory.isStock()) {
+    if (!memory.isStock) {
       interpreter.forgetAll();
     }
     alarm(code);
     if (code == 17) {
       say("[MSG:Motor fault - clear, then reset to continue]");
     } else {
-      say(memory.isFluidNc() ? "[MSG:ERR: Reset to continue]" : "[MSG:Reset to continue]");
+      say(memory.isFluidNc ? "[MSG:ERR: Reset to continue]" : "[MSG:Reset to continue]");
     }
   }
 
   private void alarm(int code) {
-    if (memory.isFluidNc()) {
+    if (memory.isFluidNc) {
       say(FluidNcConsole.alarmNote(code));
     }
     say("ALARM:" + code);
   }
 
+  private void greet(String line) {
+    if (!silent) {
+      say(line);
+    }
+  }
+
   private void say(String line) {
-    bench.cable().sendLine(line);
+    bench.cable.sendLine(line);
   }
 
   /** Writes status reports, whose fields come and go as GRBL's do. */
@@ -332,32 +327,27 @@ final class GrblMachine {
       reportsUntilOverrides = 0;
     }
 
-    String report(String state, double xMm, double yMm, double speedMmPerS) {
-      StringBuilder report = new StringBuilder("<").append(state);
-      if (memory.bit(10, 0)) {
-        report.append("|MPos:").append(point(xMm, yMm));
-      } else {
-        report.append("|WPos:");
-        report.append(point(xMm - memory.workOffsetMm(0), yMm - memory.workOffsetMm(1)));
-      }
-      if (memory.bit(10, 1)) {
-        report.append(memory.isHal() ? "|Bf:100,1023" : "|Bf:15,128");
-      }
-      report.append(
-          inches()
-              ? Text.format("|FS:%.1f,0", speedMmPerS * 60 / 25.4)
-              : Text.format("|FS:%.0f,0", speedMmPerS * 60));
-      return report.append(occasionalField(state.equals("Idle"))).append('>').toString();
+    String report(String state, Slide x, Slide y) {
+      String position =
+          memory.bit(10, 0)
+              ? "|MPos:" + point(x.count(), y.count())
+              : "|WPos:"
+                  + point(x.count() - memory.workOffsetMm[0], y.count() - memory.workOffsetMm[1]);
+      String buffers = !memory.bit(10, 1) ? "" : memory.isHal ? "|Bf:100,1023" : "|Bf:15,128";
+      double feed = 60 * Math.hypot(x.speed(), y.speed());
+      String rates =
+          inches() ? Text.format("|FS:%.1f,0", feed / 25.4) : Text.format("|FS:%.0f,0", feed);
+      return "<" + state + position + buffers + rates + occasionalField(state.equals("Idle")) + ">";
     }
 
     private String occasionalField(boolean idle) {
       if (reportsUntilOffset-- == 0) {
         reportsUntilOffset = idle ? 9 : 29;
-        return "|WCO:" + point(memory.workOffsetMm(0), memory.workOffsetMm(1));
+        return "|WCO:" + point(memory.workOffsetMm[0], memory.workOffsetMm[1]);
       }
       if (reportsUntilOverrides-- == 0) {
         reportsUntilOverrides = idle ? 9 : 19;
-        return memory.isHal() ? "|Ov:100,100,100|A:|TLR:0" : "|Ov:100,100,100";
+        return memory.isHal ? "|Ov:100,100,100|A:|TLR:0" : "|Ov:100,100,100";
       }
       return "";
     }

@@ -22,76 +22,64 @@ final class GrblMemory {
   private static final Set<Integer> LISTED_BY_FLUIDNC = Set.of(10, 20, 21, 22, 23, 30, 32);
 
   private final SortedMap<Integer, Double> values = new TreeMap<>();
-  private final double[] workOffsetMm = new double[2];
-  private final Firmware firmware;
-  private final Set<StageFault> traits;
+  final double[] workOffsetMm = new double[2];
+  final boolean isStock;
+  final boolean isHal;
+  final boolean isFluidNc;
+  private final StageEmulator bench;
   private final boolean homesToZero;
 
-  GrblMemory(Mechanics bench, Set<StageFault> traits) {
-    firmware = bench.mechanics().firmware();
-    this.traits = traits;
-    boolean homing = bench.settings().home();
+  GrblMemory(StageEmulator bench) {
+    this.bench = bench;
+    isStock = bench.mechanics.firmware() == Firmware.GRBL;
+    isHal = bench.mechanics.firmware() == Firmware.GRBLHAL;
+    isFluidNc = bench.mechanics.firmware() == Firmware.FLUIDNC;
+    boolean homing = bench.settings.home();
     for (String setting : AS_FLASHED.split(" ", -1)) {
       String[] parts = setting.split("=", 2);
       set(Integer.parseInt(parts[0]), Double.parseDouble(parts[1]));
     }
-    set(10, isHal() ? 511 : 1);
+    set(10, isHal ? 511 : 1);
     set(20, homing ? 1 : 0);
     set(22, homing ? 1 : 0);
     set(27, PULL_OFF_MM);
     for (int axis = 0; axis < 3; axis++) {
       set(100 + axis, 250);
-      set(110 + axis, Math.max(3000, bench.settings().speedMmPerS() * 60));
-      set(120 + axis, bench.mechanics().accelerationMmPerS2());
+      set(110 + axis, Math.max(3000, bench.settings.speedMmPerS() * 60));
+      set(120 + axis, bench.mechanics.accelerationMmPerS2());
       set(130 + axis, 200);
     }
     for (int axis = 0; axis < 2; axis++) {
-      set(130 + axis, Math.max(-bench.lowMm(axis), bench.highMm(axis)) + farMarginMm());
-      if (homing && bench.highMm(axis) > -bench.lowMm(axis)) {
+      set(130 + axis, Math.max(-bench.lowMm[axis], bench.highMm[axis]) + farMarginMm());
+      if (homing && bench.highMm[axis] > -bench.lowMm[axis]) {
         set(23, get(23) + (1 << axis));
       }
     }
     // Only a build that homes to zero has positive machine coordinates. FluidNC does by default.
-    homesToZero = get(23) != 0 || isFluidNc();
-    if (isHal()) {
+    homesToZero = get(23) != 0 || isFluidNc;
+    if (isHal) {
       set(44, 4);
       set(45, homes(1) ? 3 : 1);
       set(46, 0);
     }
-    if (traits.contains(StageFault.STAGE_INCHES)) {
+    if (bench.has(StageFault.STAGE_INCHES)) {
       set(13, 1);
     }
-    if (traits.contains(StageFault.STAGE_WORK_COORDINATES)) {
+    if (bench.has(StageFault.STAGE_WORK_COORDINATES)) {
       set(10, get(10) - 1);
       workOffsetMm[0] = -12.5;
       workOffsetMm[1] = -37;
     }
   }
 
-  boolean isHal() {
-    return firmware == Firmware.GRBLHAL;
-  }
-
-  boolean isFluidNc() {
-    return firmware == Firmware.FLUIDNC;
-  }
-
-  boolean hasBadConfiguration() {
-    return traits.contains(StageFault.STAGE_BAD_CONFIGURATION);
-  }
-
-  boolean isStock() {
-    return firmware == Firmware.GRBL;
-  }
-
   /** Whether the homing cycle includes an axis. */
   boolean homes(int axis) {
-    return axis == 0 || !traits.contains(StageFault.STAGE_AXIS_NOT_HOMED);
+    return axis == 0 || !bench.has(StageFault.STAGE_AXIS_NOT_HOMED);
   }
 
   /** The machine's name, as the bytes of its UTF-8. */
   String name() {
-    String name = traits.contains(StageFault.STAGE_NON_ASCII_NAME) ? "Pr\u00fcfstand" : "bench";
+    String name = bench.has(StageFault.STAGE_NON_ASCII_NAME) ? "Pr\u00fcfstand" : "bench";
     return new String(name.getBytes(StandardCharsets.UTF_8), StandardCharsets.ISO_8859_1);
   }
 
@@ -109,14 +97,6 @@ final class GrblMemory {
 
   void set(int number, double value) {
     values.put(number, value);
-  }
-
-  double workOffsetMm(int axis) {
-    return workOffsetMm[axis];
-  }
-
-  void setWorkOffsetMm(int axis, double offsetMm) {
-    workOffsetMm[axis] = offsetMm;
   }
 
   /** The low end of the soft limits. */
@@ -138,7 +118,7 @@ final class GrblMemory {
 
   /** The G-code that runs after homing and after a reset, or nothing. */
   String startupBlock() {
-    return traits.contains(StageFault.STAGE_STARTUP_MOVE) && bit(22, 0)
+    return bench.has(StageFault.STAGE_STARTUP_MOVE) && bit(22, 0)
         ? Text.format("G53G1X%.0fF%.0f", startupTargetMm(), 60 * STARTUP_SPEED_MM_S)
         : "";
   }
@@ -149,7 +129,7 @@ final class GrblMemory {
 
   List<String> settingLines() {
     return values.keySet().stream()
-        .filter(n -> !isFluidNc() || n >= 100 || LISTED_BY_FLUIDNC.contains(n))
+        .filter(n -> !isFluidNc || n >= 100 || LISTED_BY_FLUIDNC.contains(n))
         .map(
             n ->
                 Text.format(
@@ -159,13 +139,13 @@ final class GrblMemory {
 
   List<String> buildLines() {
     String origin = homesToZero ? "Z" : "";
-    if (isFluidNc()) {
+    if (isFluidNc) {
       return List.of(
           "[VER:4.0 FluidNC v4.0.0 (esp32-wifi) :mislab-sim]",
           "[OPT:PHS]",
           "[MSG:Machine: " + name() + "]");
     }
-    if (isHal()) {
+    if (isHal) {
       return List.of(
           "[VER:1.1f.20260817:mislab-sim]",
           "[OPT:VNML" + origin + "+,100,1024,3,0]",
@@ -173,19 +153,19 @@ final class GrblMemory {
           "[FIRMWARE:grblHAL]",
           "[BOARD:" + name() + "]");
     }
-    String label = traits.contains(StageFault.STAGE_NON_ASCII_NAME) ? name() + ":" : "";
+    String label = bench.has(StageFault.STAGE_NON_ASCII_NAME) ? name() + ":" : "";
     return List.of("[VER:1.1h.20190830:" + label + "mislab-sim]", "[OPT:V" + origin + ",15,128]");
   }
 
   String banner() {
-    if (isFluidNc()) {
+    if (isFluidNc) {
       return "Grbl 4.0 [FluidNC v4.0.0 (esp32-wifi) '$' for help]";
     }
-    return isHal() ? "GrblHAL 1.1f ['$' or '$HELP' for help]" : "Grbl 1.1h ['$' for help]";
+    return isHal ? "GrblHAL 1.1f ['$' or '$HELP' for help]" : "Grbl 1.1h ['$' for help]";
   }
 
   /** With hard limits, grblHAL keeps the pull-off clear at the end without the home switch too. */
   private double farMarginMm() {
-    return isHal() && bit(21, 0) && bit(22, 0) ? get(27) : 0;
+    return isHal && bit(21, 0) && bit(22, 0) ? get(27) : 0;
   }
 }

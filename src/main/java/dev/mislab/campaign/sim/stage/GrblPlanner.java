@@ -16,11 +16,7 @@ final class GrblPlanner {
    * @param abortCause what cuts it short halfway, if anything
    */
   record Move(
-      double xMm, double yMm, double speedMmPerS, double delayS, @Nullable StageFault abortCause) {
-    double targetMm(int axis) {
-      return axis == 0 ? xMm : yMm;
-    }
-  }
+      double[] targetMm, double speedMmPerS, double delayS, @Nullable StageFault abortCause) {}
 
   private final List<Slide> slides;
   private final GrblMemory memory;
@@ -34,12 +30,12 @@ final class GrblPlanner {
   GrblPlanner(
       List<Slide> slides,
       GrblMemory memory,
-      Timeline timeline,
+      Timeline.Timer timer,
       Runnable onProgress,
       Consumer<StageFault> onAbort) {
     this.slides = slides;
     this.memory = memory;
-    this.timer = timeline.newTimer();
+    this.timer = timer;
     this.onProgress = onProgress;
     this.onAbort = onAbort;
   }
@@ -62,7 +58,7 @@ final class GrblPlanner {
 
   /** Where an axis will be once the queue has run. */
   double plannedMm(int axis) {
-    return queue.isEmpty() ? slides.get(axis).count() : queue.getLast().targetMm(axis);
+    return queue.isEmpty() ? slides.get(axis).count() : queue.getLast().targetMm[axis];
   }
 
   void add(Move move) {
@@ -98,12 +94,9 @@ final class GrblPlanner {
 
   private void startNext() {
     Move move = queue.peek();
-    if (move == null) {
-      return;
-    }
-    if (move.delayS() > 0) {
+    if (move != null && move.delayS() > 0) {
       timer.set(move.delayS(), () -> start(move));
-    } else {
+    } else if (move != null) {
       start(move);
     }
   }
@@ -112,8 +105,8 @@ final class GrblPlanner {
     double[] distance = new double[2];
     double free = 1;
     for (int axis = 0; axis < 2; axis++) {
-      distance[axis] = Math.abs(move.targetMm(axis) - slides.get(axis).count());
-      free = Math.min(free, slides.get(axis).freeShare(move.targetMm(axis)));
+      distance[axis] = Math.abs(move.targetMm[axis] - slides.get(axis).count());
+      free = Math.min(free, slides.get(axis).freeShare(move.targetMm[axis]));
     }
     boolean hitsSwitch = free < 1 && memory.bit(21, 0);
     StageFault abortCause = hitsSwitch ? StageFault.STAGE_LIMIT : move.abortCause();
@@ -134,7 +127,7 @@ final class GrblPlanner {
     for (int axis = 0; axis < 2; axis++) {
       double length = distance[axis];
       double lasts =
-          slides.get(axis).move(move.targetMm(axis), rate * length, acceleration * length, share);
+          slides.get(axis).move(move.targetMm[axis], rate * length, acceleration * length, share);
       seconds = Math.max(seconds, lasts);
     }
     return seconds;

@@ -77,17 +77,28 @@ final class Slide {
     if (distance == 0) {
       return 0;
     }
-    begin(Ramp.fromRest(Math.abs(distance), speed, acceleration), Math.signum(distance), share);
+    double second = second();
+    startSlack = slack(second);
+    startCount += travelled(second);
+    ramp = Ramp.fromRest(Math.abs(distance), speed, acceleration);
+    direction = Math.signum(distance);
+    endSecond = ramp.secondsTo(share);
+    startNanos = nanoClock.getAsLong();
     return endSecond;
   }
 
   /** Starts braking, and returns how long it lasts. */
   synchronized double brake() {
-    if (second() >= endSecond) {
+    double second = second();
+    if (second >= endSecond) {
       return 0;
     }
-    begin(Ramp.braking(speed(), ramp.acceleration()), direction, 1);
-    return endSecond;
+    // The same motion, had it been meant to end where braking from here does.
+    double speed = ramp.speedAt(second);
+    double distance = ramp.distanceAt(second) + speed * speed / (2 * ramp.acceleration());
+    ramp = Ramp.fromRest(distance, ramp.peakSpeed(), ramp.acceleration());
+    endSecond = ramp.seconds();
+    return endSecond - second;
   }
 
   /** Stops dead. */
@@ -105,16 +116,6 @@ final class Slide {
   /** Moves the carriage without changing the count. */
   synchronized void slip(double distance) {
     offset += distance;
-  }
-
-  private void begin(Ramp next, double nextDirection, double share) {
-    double second = second();
-    startSlack = slack(second);
-    startCount += travelled(second);
-    ramp = next;
-    direction = nextDirection;
-    endSecond = next.secondsTo(share);
-    startNanos = nanoClock.getAsLong();
   }
 
   private double second() {
@@ -142,70 +143,37 @@ final class Slide {
         * Math.sin(2 * Math.PI * RINGING_HZ * sinceArrival);
   }
 
-  /** The distance covered by a motion that speeds up, cruises and brakes to rest. */
-  record Ramp(double startSpeed, double peakSpeed, double acceleration, double distance) {
-    static final Ramp STILL = new Ramp(0, 0, 1, 0);
+  /** A motion that speeds up from rest, cruises, and brakes to rest at the same rate. */
+  record Ramp(double peakSpeed, double acceleration, double distance) {
+    static final Ramp STILL = new Ramp(1, 1, 0);
 
     static Ramp fromRest(double distance, double speed, double acceleration) {
-      return distance == 0
-          ? STILL
-          : new Ramp(
-              0, Math.min(speed, Math.sqrt(distance * acceleration)), acceleration, distance);
-    }
-
-    static Ramp braking(double speed, double acceleration) {
-      return speed == 0
-          ? STILL
-          : new Ramp(speed, speed, acceleration, speed * speed / (2 * acceleration));
+      return new Ramp(Math.min(speed, Math.sqrt(distance * acceleration)), acceleration, distance);
     }
 
     double seconds() {
-      if (distance == 0) {
-        return 0;
-      }
-      double brakingSeconds = peakSpeed / acceleration;
-      double cruise = distance - risingDistance() - peakSpeed * brakingSeconds / 2;
-      return risingSeconds() + cruise / peakSpeed + brakingSeconds;
+      return distance == 0 ? 0 : distance / peakSpeed + peakSpeed / acceleration;
     }
 
+    /** The second half of the motion mirrors the first. */
     double distanceAt(double second) {
-      double left = Math.max(0, seconds() - second);
-      if (left <= peakSpeed / acceleration) {
-        return distance - acceleration * left * left / 2;
+      if (second > seconds() / 2) {
+        return distance - distanceAt(Math.max(0, seconds() - second));
       }
-      return second < risingSeconds()
-          ? (startSpeed + acceleration * second / 2) * second
-          : risingDistance() + peakSpeed * (second - risingSeconds());
+      double speed = speedAt(second);
+      return speed * (second - speed / acceleration / 2);
     }
 
     double speedAt(double second) {
-      double rising = startSpeed + acceleration * second;
-      double falling = acceleration * (seconds() - second);
-      return Math.max(0, Math.min(peakSpeed, Math.min(rising, falling)));
+      return Math.min(peakSpeed, acceleration * Math.min(second, seconds() - second));
     }
 
     /** When this share of the distance has been covered. */
     double secondsTo(double share) {
-      double covered = share * distance;
-      if (share >= 1 || distance == 0) {
-        return seconds();
+      if (share > 0.5) {
+        return seconds() - secondsTo(1 - share);
       }
-      if (covered <= risingDistance()) {
-        return (Math.sqrt(startSpeed * startSpeed + 2 * acceleration * covered) - startSpeed)
-            / acceleration;
-      }
-      double left = distance - covered;
-      return left < peakSpeed * peakSpeed / (2 * acceleration)
-          ? seconds() - Math.sqrt(2 * left / acceleration)
-          : risingSeconds() + (covered - risingDistance()) / peakSpeed;
-    }
-
-    private double risingSeconds() {
-      return (peakSpeed - startSpeed) / acceleration;
-    }
-
-    private double risingDistance() {
-      return (startSpeed + peakSpeed) / 2 * risingSeconds();
+      return fromRest(2 * share * distance, peakSpeed, acceleration).seconds() / 2;
     }
   }
 }

@@ -8,13 +8,29 @@ import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.device.link.StageSettings;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 
 /** A stage and its controller, served over TCP as by a serial bridge. */
 public final class StageEmulator implements AutoCloseable {
+  /** How far the carriage falls behind when it loses steps. */
+  private static final double LOST_MM = 2;
+
+  final StageSettings settings;
+  final StageSimSettings mechanics;
+  final Timeline timeline;
+  final Cable cable;
+
+  /** The ends of the travel, for X and then Y. */
+  final double[] lowMm;
+
+  final double[] highMm;
+  private final StageKind kind;
+  private final FaultSchedule schedule;
+  private final Set<StageFault> traits;
   private final OneClientServer server;
-  private final Timeline timeline;
-  private final List<Slide> slides;
+  private final List<Slide> slides = new ArrayList<>();
 
   /**
    * Starts the controller that this kind's driver expects.
@@ -29,18 +45,22 @@ public final class StageEmulator implements AutoCloseable {
       TimeScale timeScale,
       FaultSchedule schedule,
       InetSocketAddress address) {
+    this.kind = kind;
+    this.settings = settings;
+    this.mechanics = mechanics;
+    this.schedule = schedule;
+    lowMm = new double[] {travel.min().xMm(), travel.min().yMm()};
+    highMm = new double[] {travel.max().xMm(), travel.max().yMm()};
+    traits = schedule.draw(StageFault.class, fault -> fault.standing() && fault.appliesTo(kind));
     server = new OneClientServer("stage", address);
     timeline = new Timeline(timeScale);
-    Cable cable = new Cable(server, timeline);
-    Mechanics bench =
-        new Mechanics(settings, mechanics, travel, timeScale, kind, schedule, timeline, cable);
+    cable = new Cable(server, timeline);
     Cable.Controller controller =
         switch (kind) {
-          case GRBL -> new GrblController(bench);
-          case ZABER -> new ZaberChain(bench);
+          case GRBL -> new GrblController(this);
+          case ZABER -> new ZaberChain(this);
         };
     server.serve(host -> cable.listen(host, controller));
-    slides = controller.slides();
   }
 
   /** The value for {@code [stage] port}. */
@@ -57,5 +77,30 @@ public final class StageEmulator implements AutoCloseable {
   public void close() {
     server.close();
     timeline.close();
+  }
+
+  boolean has(StageFault trait) {
+    return traits.contains(trait);
+  }
+
+  /** Builds X, and then Y. */
+  Slide addSlide(double lowSwitchMm, double highSwitchMm, double startMm) {
+    Slide slide =
+        new Slide(mechanics, timeline.scale, System::nanoTime, lowSwitchMm, highSwitchMm, startMm);
+    slides.add(slide);
+    return slide;
+  }
+
+  /** Draws the faults of a slide's move, and applies those that every controller suffers alike. */
+  Set<StageFault> faultsOfMove(Slide slide, double fromMm, double toMm) {
+    Set<StageFault> struck =
+        schedule.draw(StageFault.class, fault -> !fault.standing() && fault.appliesTo(kind));
+    if (struck.contains(StageFault.STAGE_GARBLED_LINE)) {
+      cable.garbleNextLine();
+    }
+    if (struck.contains(StageFault.STAGE_LOST_STEPS)) {
+      slide.slip(Math.copySign(LOST_MM, fromMm - toMm));
+    }
+    return struck;
   }
 }

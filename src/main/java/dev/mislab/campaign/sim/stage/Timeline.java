@@ -11,7 +11,7 @@ import org.slf4j.LoggerFactory;
 
 /** The one thread on which an emulated controller lives, so that its state needs no locks. */
 final class Timeline implements AutoCloseable {
-  private final TimeScale timeScale;
+  final TimeScale scale;
   private final ScheduledThreadPoolExecutor executor =
       new ScheduledThreadPoolExecutor(
           1,
@@ -25,7 +25,7 @@ final class Timeline implements AutoCloseable {
     /** Replaces the action. The delay is in the device's seconds, before scaling. */
     void set(double seconds, Runnable next) {
       cancel();
-      long nanos = (long) Math.ceil(seconds * timeScale.factor() * 1e9);
+      long nanos = (long) Math.ceil(seconds * scale.factor() * 1e9);
       action = executor.schedule(logged(next), nanos, TimeUnit.NANOSECONDS);
     }
 
@@ -36,8 +36,8 @@ final class Timeline implements AutoCloseable {
     }
   }
 
-  Timeline(TimeScale timeScale) {
-    this.timeScale = timeScale;
+  Timeline(TimeScale scale) {
+    this.scale = scale;
     executor.setRemoveOnCancelPolicy(true);
   }
 

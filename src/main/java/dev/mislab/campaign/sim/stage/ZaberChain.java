@@ -2,7 +2,6 @@ package dev.mislab.campaign.sim.stage;
 
 import dev.mislab.base.Text;
 import java.util.List;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -14,29 +13,25 @@ final class ZaberChain implements Cable.Controller {
       Pattern.compile(
           "/(?:(\\d{1,2})\\b *(?:(\\d)\\b *(?:(\\d{1,2})\\b *)?)?)?([^:]*)(?::(\\p{XDigit}{2}))?");
 
-  private final Mechanics bench;
-  private final List<ZaberMotor> motors;
+  private final StageEmulator bench;
+
   private final List<ZaberMotor> connected;
   private final ZaberCommands commands;
   private final StringBuilder line = new StringBuilder();
 
-  ZaberChain(Mechanics bench) {
+  ZaberChain(StageEmulator bench) {
     this.bench = bench;
-    motors = List.of(new ZaberMotor(bench, 0, this::alert), new ZaberMotor(bench, 1, this::alert));
-    Set<StageFault> traits = bench.traits();
-    connected = traits.contains(StageFault.STAGE_MISSING_DEVICE) ? motors.subList(0, 1) : motors;
-    if (traits.contains(StageFault.STAGE_WL_AT_START)) {
+    List<ZaberMotor> motors =
+        List.of(new ZaberMotor(bench, 0, this::alert), new ZaberMotor(bench, 1, this::alert));
+
+    connected = bench.has(StageFault.STAGE_MISSING_DEVICE) ? motors.subList(0, 1) : motors;
+    if (bench.has(StageFault.STAGE_WL_AT_START)) {
       motors.get(1).raise("WL");
     }
-    if (traits.contains(StageFault.STAGE_CRITICAL_AT_START)) {
+    if (bench.has(StageFault.STAGE_CRITICAL_AT_START)) {
       motors.get(1).raise("FF");
     }
-    commands = new ZaberCommands(bench, motors, traits);
-  }
-
-  @Override
-  public List<Slide> slides() {
-    return motors.stream().map(ZaberMotor::slide).toList();
+    commands = new ZaberCommands(bench, motors);
   }
 
   @Override
@@ -68,11 +63,11 @@ final class ZaberChain implements Cable.Controller {
     int device = number(command.group(1));
     int axis = number(command.group(2));
     String id = command.group(3) == null ? "" : Text.format("%02d ", number(command.group(3)));
-    for (int address : connected.stream().map(m -> m.address().device()).distinct().toList()) {
+    for (int address : connected.stream().map(m -> m.address.device()).distinct().toList()) {
       if ((device == 0 || device == address) && !commands.misses(address, device == 0)) {
         String answer = answer(address, axis, command.group(4).strip());
         String reply = Text.format("@%02d %d %s%s", address, axis, id, answer);
-        bench.cable().sendLine(summed ? withChecksum(reply) : reply);
+        bench.cable.sendLine(summed ? withChecksum(reply) : reply);
       }
     }
   }
@@ -80,21 +75,21 @@ final class ZaberChain implements Cable.Controller {
   private String answer(int device, int axis, String command) {
     List<ZaberMotor> addressed =
         connected.stream()
-            .filter(m -> m.address().device() == device)
-            .filter(m -> axis == 0 || m.address().axis() == axis)
+            .filter(m -> m.address.device() == device)
+            .filter(m -> axis == 0 || m.address.axis() == axis)
             .toList();
-    ZaberCommands.Result result = commands.run(addressed, axis == 0, command);
-    return (result.accepted() ? "OK " : "RJ ") + status(addressed) + " " + result.data();
+    try {
+      String data = commands.run(addressed, axis == 0, command);
+      return "OK " + status(addressed) + " " + data;
+    } catch (ZaberCommands.Rejected rejected) {
+      return "RJ " + status(addressed) + " " + rejected.getMessage();
+    }
   }
 
   /** Alerts are on, as other software tends to leave them. */
   private void alert(ZaberMotor motor) {
-    bench
-        .cable()
-        .sendLine(
-            Text.format(
-                "!%02d %d %s",
-                motor.address().device(), motor.address().axis(), status(List.of(motor))));
+    String from = Text.format("!%02d %d ", motor.address.device(), motor.address.axis());
+    bench.cable.sendLine(from + status(List.of(motor)));
   }
 
   private static String status(List<ZaberMotor> addressed) {
@@ -104,10 +99,7 @@ final class ZaberChain implements Cable.Controller {
   }
 
   private static String withChecksum(String text) {
-    int sum = 0;
-    for (int i = 1; i < text.length(); i++) {
-      sum += text.charAt(i);
-    }
+    int sum = text.substring(1).chars().sum();
     return text + Text.format(":%02X", (256 - sum % 256) % 256);
   }
 

@@ -2,10 +2,10 @@ package dev.mislab.campaign.sim.stage;
 
 import dev.mislab.device.link.StageSettings.ZaberAxisSettings;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One emulated Zaber axis: its settings, flags and motions. Positions are in microsteps. */
 final class ZaberMotor {
@@ -15,8 +15,8 @@ final class ZaberMotor {
   private static final double SENSOR_MARGIN_MM = 0.5;
   private static final double START_FROM_HOME_MM = 10;
 
-  private final ZaberAxisSettings address;
-  private final Slide slide;
+  final ZaberAxisSettings address;
+  final Slide slide;
   private final Timeline.Timer timer;
   private final Consumer<ZaberMotor> onRest;
   private final long lowest;
@@ -27,21 +27,21 @@ final class ZaberMotor {
   private boolean busy;
   private boolean homeTriggered;
 
-  ZaberMotor(Mechanics bench, int index, Consumer<ZaberMotor> onRest) {
-    this.address = bench.settings().zaberAxes().get(index);
+  ZaberMotor(StageEmulator bench, int index, Consumer<ZaberMotor> onRest) {
+    this.address = bench.settings.zaberAxes().get(index);
     this.onRest = onRest;
-    double low = bench.lowMm(index);
-    double high = bench.highMm(index);
+    double low = bench.lowMm[index];
+    double high = bench.highMm[index];
     slide =
-        bench.newSlide(
+        bench.addSlide(
             low - SENSOR_MARGIN_MM,
             high + SENSOR_MARGIN_MM,
             Math.min(high, low + START_FROM_HOME_MM));
-    timer = bench.timeline().newTimer();
-    accelerationMmPerS2 = bench.mechanics().accelerationMmPerS2();
+    timer = bench.timeline.newTimer();
+    accelerationMmPerS2 = bench.mechanics.accelerationMmPerS2();
     lowest = toMicrosteps(low);
     highest = toMicrosteps(high);
-    topSpeed = toMicrosteps(Math.max(50, bench.settings().speedMmPerS()) * SPEED_UNIT);
+    topSpeed = toMicrosteps(Math.max(50, bench.settings.speedMmPerS()) * SPEED_UNIT);
     restart();
   }
 
@@ -52,14 +52,6 @@ final class ZaberMotor {
         .toList();
   }
 
-  ZaberAxisSettings address() {
-    return address;
-  }
-
-  Slide slide() {
-    return slide;
-  }
-
   boolean isBusy() {
     return busy;
   }
@@ -68,18 +60,17 @@ final class ZaberMotor {
     flags.add(flag);
   }
 
-  Optional<Long> setting(String name) {
-    return Optional.ofNullable(
-        switch (name) {
-          case "pos" -> toMicrosteps(slide.count());
-          case "limit.home.triggered" -> homeTriggered ? 1L : 0L;
-          case "resolution" -> 64L;
-          case "limit.min" -> lowest;
-          case "limit.max" -> highest;
-          case "maxspeed" -> topSpeed;
-          case "accel" -> Math.max(1, toMicrosteps(accelerationMmPerS2 * SPEED_UNIT / 10_000));
-          default -> null;
-        });
+  @Nullable Long setting(String name) {
+    return switch (name) {
+      case "pos" -> toMicrosteps(slide.count());
+      case "limit.home.triggered" -> homeTriggered ? 1L : 0L;
+      case "resolution" -> 64L;
+      case "limit.min" -> lowest;
+      case "limit.max" -> highest;
+      case "maxspeed" -> topSpeed;
+      case "accel" -> Math.max(1, toMicrosteps(accelerationMmPerS2 * SPEED_UNIT / 10_000));
+      default -> null;
+    };
   }
 
   /** Stops dead, and forgets the position. */

@@ -26,6 +26,20 @@ class SlideTest {
     assertThat(slide.truePosition()).isCloseTo(13.125, within(1e-6));
   }
 
+  @Property(seed = "1")
+  void brakingBeginsWhereTheCarriageIs(@ForAll @DoubleRange(min = 0, max = 1.04) double second) {
+    nowS = 0;
+    Slide slide = slide("", 1);
+    slide.move(25, 25, 500, 1);
+    nowS = second;
+    double before = slide.count();
+    double speed = slide.speed();
+    assertThat(slide.brake()).isCloseTo(speed / 500, within(1e-6));
+    assertThat(slide.count()).isCloseTo(before, within(1e-6));
+    nowS = 10;
+    assertThat(slide.count()).isCloseTo(before + speed * speed / 1000, within(1e-6));
+  }
+
   @Test
   void ringingShowsInTheCarriageAloneAndIsGoneWithin200Ms() {
     Slide slide = slide("", 1);
