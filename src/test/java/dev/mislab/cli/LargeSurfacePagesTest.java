@@ -49,11 +49,18 @@ class LargeSurfacePagesTest {
     watchASecondRun(file);
     Cli.json("compare", temp.resolve("a"), temp.resolve("b"), "--out", temp.resolve("fits.html"));
     Cli.json("measure", file, "--beams=-60:60:30", "--out", temp.resolve("beams"));
-    Cli.json("measure", file, "--beams=-60:0:2", "--out", temp.resolve("finer"));
+    Cli.json(
+        "measure",
+        file,
+        "--beams=-60:60:30",
+        "--set",
+        "notes.tilt=0",
+        "--out",
+        temp.resolve("again"));
     Cli.json(
         "compare",
         temp.resolve("beams"),
-        temp.resolve("finer"),
+        temp.resolve("again"),
         "--out",
         temp.resolve("beams.html"));
   }
