@@ -8,7 +8,6 @@ import java.io.OutputStream;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -16,7 +15,9 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Writes a file whole or not at all, even across a power cut. */
 public final class AtomicFile {
@@ -52,12 +53,20 @@ public final class AtomicFile {
     return PARTIAL.matcher(name).matches() || FILE_MANAGERS.matcher(name).matches();
   }
 
+  /** Those in a folder that have such a name, in order. A folder that is missing has none. */
+  public static List<Path> named(Path folder, Pattern name) throws IOException {
+    try (Stream<Path> files = Files.isDirectory(folder) ? Files.list(folder) : Stream.empty()) {
+      return files
+          .filter(f -> name.matcher(String.valueOf(f.getFileName())).matches())
+          .sorted()
+          .toList();
+    }
+  }
+
   /** Deletes what killed writes left in a folder. A write that is going on holds a lock. */
   public static void clearPartials(Path folder) {
-    try (DirectoryStream<Path> partials =
-        Files.newDirectoryStream(
-            folder, file -> PARTIAL.matcher(String.valueOf(file.getFileName())).matches())) {
-      for (Path partial : partials) {
+    try {
+      for (Path partial : named(folder, PARTIAL)) {
         try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
           if (tryLock(channel)) {
             Files.delete(partial);

@@ -56,6 +56,10 @@ public record Finding(String code, Severity severity, String message) {
     return findings.stream().filter(f -> f.severity != Severity.NOTE).map(f -> f.message).toList();
   }
 
+  public static boolean has(List<Finding> findings, String code) {
+    return findings.stream().anyMatch(finding -> finding.code.equals(code));
+  }
+
   public static boolean trustworthy(List<Finding> findings) {
     return findings.stream().noneMatch(Finding::isError);
   }

@@ -20,6 +20,8 @@ import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.io.IOException;
 import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /** JSON as trees, so that stored and wire formats name their fields apart from Java's names. */
@@ -92,6 +94,20 @@ public final class Json {
       }
       throw new InputException(place + " is missing or holds the wrong kind of value", e);
     }
+  }
+
+  /** The values of a table and of those inside it, under keys that are joined by dots. */
+  public static Map<String, JsonNode> flatten(JsonNode table) {
+    Map<String, JsonNode> values = new LinkedHashMap<>();
+    for (Map.Entry<String, JsonNode> entry : table.properties()) {
+      if (entry.getValue().isObject()) {
+        flatten(entry.getValue())
+            .forEach((key, value) -> values.put(entry.getKey() + "." + key, value));
+      } else {
+        values.put(entry.getKey(), entry.getValue());
+      }
+    }
+    return values;
   }
 
   private static JsonNode finite(JsonNode json) {

@@ -3,6 +3,7 @@ package dev.mislab.base;
 import java.math.BigDecimal;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +38,12 @@ public final class Text {
   /** A number with its noun, which must be one whose plural ends in a plain "s". */
   public static String count(long number, String noun) {
     return number + " " + noun + (number == 1 ? "" : "s");
+  }
+
+  /** The first items of a list, and how many more it has. */
+  public static String some(List<String> items, int most) {
+    String listed = String.join(", ", items.subList(0, Math.min(most, items.size())));
+    return items.size() > most ? listed + " and " + (items.size() - most) + " more" : listed;
   }
 
   /** The text, ending in one full stop. */

@@ -3,7 +3,6 @@ package dev.mislab.campaign;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.Procedure;
 import dev.mislab.campaign.plan.Plan;
@@ -43,11 +42,10 @@ public record Acquisition(
     long neededBytes = plan.diskBytes(snapshots);
     long freeBytes = Files.getFileStore(folder).getUsableSpace();
     if (freeBytes < neededBytes) {
-      throw new InputException(
-          Text.format(
-              "this campaign needs %.0f MB in %s, and %.0f MB are free; free some space, or use"
-                  + " another disk",
-              neededBytes / 1e6, folder, freeBytes / 1e6));
+      throw InputException.of(
+          "this campaign needs %.0f MB in %s, and %.0f MB are free; free some space, or use"
+              + " another disk",
+          neededBytes / 1e6, folder, freeBytes / 1e6);
     }
   }
 

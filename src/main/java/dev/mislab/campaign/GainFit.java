@@ -5,6 +5,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -54,9 +55,9 @@ final class GainFit {
         turned(repeats, ComplexMatrix.of(first.rows(), first.columns(), (r, t) -> Complex.ONE));
     GainFit fit = new GainFit(unchanged, distance(unchanged), false);
     for (int round = 0; round < PHASE_ROUNDS; round++) {
-      ComplexMatrix gain = fit.gain();
-      fit =
-          new GainFit(turned(repeats, turn(gain, -gain.get(0, 0).phaseRad())), fit.unfitted, false);
+      Complex turn = Complex.polar(1, -fit.gain().get(0, 0).phaseRad());
+      ComplexMatrix gain = Products.scaledRows(fit.gain(), row -> turn);
+      fit = new GainFit(turned(repeats, gain), fit.unfitted, false);
     }
     return fit;
   }
@@ -114,21 +115,12 @@ final class GainFit {
 
   /** Each repeat at the phase that brings it nearest to its earlier snapshot times the gains. */
   private static List<Repeat> turned(List<Repeat> repeats, ComplexMatrix gain) {
-    return repeats.stream()
-        .map(
-            p -> {
-              double rad =
-                  Products.inner(p.now(), Products.elementwise(gain, p.before())).phaseRad();
-              return new Repeat(
-                  p.position(), p.before(), p.noiseBefore(), turn(p.now(), rad), p.noiseNow());
-            })
-        .toList();
-  }
-
-  static ComplexMatrix turn(ComplexMatrix matrix, double rad) {
-    Complex turn = Complex.polar(1, rad);
-    return ComplexMatrix.of(
-        matrix.rows(), matrix.columns(), (r, t) -> matrix.get(r, t).times(turn));
+    List<Repeat> turned = new ArrayList<>();
+    for (Repeat p : repeats) {
+      ComplexMatrix now = Products.turnedOnto(p.now, Products.elementwise(gain, p.before));
+      turned.add(new Repeat(p.position, p.before, p.noiseBefore, now, p.noiseNow));
+    }
+    return turned;
   }
 
   private void accumulate(Repeat repeat) {

@@ -79,7 +79,7 @@ public record PatternTrial(RunFolder run, List<Visit> visits, boolean atStart)
     for (int i = 0; i < patterns.length; i++) {
       List<Integer> pattern = Arrays.stream(patterns[i]).boxed().toList();
       ComplexMatrix y = snapshots.get(i);
-      turned.add(GainFit.turn(y, Products.inner(y, sums.getOrDefault(pattern, y)).phaseRad()));
+      turned.add(Products.turnedOnto(y, sums.getOrDefault(pattern, y)));
       sums.merge(pattern, turned.get(i), (sum, next) -> Products.plus(sum, 1, next));
     }
     return turned;

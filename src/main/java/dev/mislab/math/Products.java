@@ -2,6 +2,7 @@ package dev.mislab.math;
 
 import static dev.mislab.math.RowKernels.addScaled;
 
+import java.util.List;
 import java.util.function.IntFunction;
 
 /** Products and sums of complex matrices. */
@@ -178,6 +179,17 @@ public final class Products {
       im += aRe[i] * bIm[i] - aIm[i] * bRe[i];
     }
     return new Complex(re, im);
+  }
+
+  /** The sum of one or more matrices of one shape. */
+  public static ComplexMatrix sum(List<ComplexMatrix> all) {
+    return all.stream().reduce((a, b) -> plus(a, 1, b)).orElseThrow();
+  }
+
+  /** {@code a} at the common phase that brings it nearest to {@code reference}. */
+  public static ComplexMatrix turnedOnto(ComplexMatrix a, ComplexMatrix reference) {
+    Complex turn = Complex.polar(1, inner(a, reference).phaseRad());
+    return scaledRows(a, row -> turn);
   }
 
   /** The mean of the rows, as a matrix of one row. */

@@ -35,18 +35,16 @@ public record Band(
   /** Refuses frequencies that cannot be those of so many measurements. */
   public static void requireAxis(double[] frequenciesHz, int count) {
     if (count != Math.max(1, frequenciesHz.length)) {
-      throw new InputException(
-          Text.format(
-              "frequencies_hz has %s, but Y has %d on its last axis; give one for each",
-              Text.count(frequenciesHz.length, "value"), count));
+      throw InputException.of(
+          "frequencies_hz has %s, but Y has %d on its last axis; give one for each",
+          Text.count(frequenciesHz.length, "value"), count);
     }
     for (int f = 0; f < frequenciesHz.length; f++) {
       if (!(frequenciesHz[f] > (f == 0 ? 0 : frequenciesHz[f - 1]))
           || Double.isInfinite(frequenciesHz[f])) {
-        throw new InputException(
-            Text.format(
-                "frequencies_hz must be above 0 and rise, but value %d is %s; sort it, and Y with it",
-                f + 1, frequenciesHz[f]));
+        throw InputException.of(
+            "frequencies_hz must be above 0 and rise, but value %d is %s; sort it, and Y with it",
+            f + 1, frequenciesHz[f]);
       }
     }
   }
@@ -73,13 +71,12 @@ public record Band(
     int last = frequenciesHz.length - 1;
     if (!(wantedHz >= frequenciesHz[0] * (1 - MARGIN)
         && wantedHz <= frequenciesHz[last] * (1 + MARGIN))) {
-      throw new InputException(
-          Text.format(
-              "%.6g Hz is not in the band from %s to %s; give the frequency in hertz, such as %.4ge9",
-              wantedHz,
-              Text.gigahertz(frequenciesHz[0]),
-              Text.gigahertz(frequenciesHz[last]),
-              frequenciesHz[0] / 1e9));
+      throw InputException.of(
+          "%.6g Hz is not in the band from %s to %s; give the frequency in hertz, such as %.4ge9",
+          wantedHz,
+          Text.gigahertz(frequenciesHz[0]),
+          Text.gigahertz(frequenciesHz[last]),
+          frequenciesHz[0] / 1e9);
     }
     return IntStream.rangeClosed(0, last)
         .boxed()

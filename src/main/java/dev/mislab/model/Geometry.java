@@ -1,7 +1,6 @@
 package dev.mislab.model;
 
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.util.List;
@@ -19,10 +18,9 @@ public record Geometry(GridSize ms1, GridSize ms2) {
       throw new InputException("MS1 must have at least one element; correct ms1");
     }
     if (ms2.rows() > ms1.rows() || ms2.columns() > ms1.columns() || ms2.equals(ms1)) {
-      throw new InputException(
-          Text.format(
-              "MS2 (%s) must be smaller than MS1 (%s) and fit on it; correct ms1 or ms2, which is \"none\" for a surface with no MS2",
-              ms2, ms1));
+      throw InputException.of(
+          "MS2 (%s) must be smaller than MS1 (%s) and fit on it; correct ms1 or ms2, which is \"none\" for a surface with no MS2",
+          ms2, ms1);
     }
   }
 

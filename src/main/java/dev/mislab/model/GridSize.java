@@ -49,10 +49,9 @@ public record GridSize(int rows, int columns) {
 
   private static void requirePossible(int rows, int columns) {
     if (rows < 1 || columns < 1 || (long) rows * columns > Limits.MS1_ELEMENTS) {
-      throw new InputException(
-          Text.format(
-              "a layer of %dx%d is not possible; it must have from 1 to %d elements",
-              rows, columns, Limits.MS1_ELEMENTS));
+      throw InputException.of(
+          "a layer of %dx%d is not possible; it must have from 1 to %d elements",
+          rows, columns, Limits.MS1_ELEMENTS);
     }
   }
 

@@ -1,7 +1,6 @@
 package dev.mislab.model;
 
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
@@ -31,25 +30,22 @@ public record Measurement(
   public Measurement {
     ComplexMatrix c = patterns.at(0);
     if (c.rows() != y.slots() || c.columns() != geometry.ms1().count()) {
-      throw new InputException(
-          Text.format(
-              "C is %d x %d, but %d slots in Y and an MS1 of %s need %d x %d (slots x elements)",
-              c.rows(), c.columns(), y.slots(), geometry.ms1(), y.slots(), geometry.ms1().count()));
+      throw InputException.of(
+          "C is %d x %d, but %d slots in Y and an MS1 of %s need %d x %d (slots x elements)",
+          c.rows(), c.columns(), y.slots(), geometry.ms1(), y.slots(), geometry.ms1().count());
     }
     int count = geometry.positions().count();
     if (positions.length != y.positions()) {
-      throw new InputException(
-          Text.format(
-              "Y holds %d positions on its last axis, but %d are expected; check the sizes of MS1"
-                  + " and MS2, or list the measured ones in `positions`%s",
-              y.positions(),
-              positions.length,
-              y.positions() == 1 ? "; for a surface with no MS2, give --ms2 none" : ""));
+      throw InputException.of(
+          "Y holds %d positions on its last axis, but %d are expected; check the sizes of MS1"
+              + " and MS2, or list the measured ones in `positions`%s",
+          y.positions(),
+          positions.length,
+          y.positions() == 1 ? "; for a surface with no MS2, give --ms2 none" : "");
     }
     if (Arrays.stream(positions).filter(u -> u >= 0 && u < count).distinct().count()
         != positions.length) {
-      throw new InputException(
-          Text.format("`positions` must be different numbers from 1 to %d", count));
+      throw InputException.of("`positions` must be different numbers from 1 to %d", count);
     }
     requireOneEach("C", patterns, y);
     checks.ifPresent(check -> requireFitting(check, y, c.columns()));
@@ -138,10 +134,9 @@ public record Measurement(
 
   private static void requireOneEach(String name, BySlab patterns, Tensor y) {
     if (!patterns.isShared() && patterns.matrices().size() != y.positions()) {
-      throw new InputException(
-          Text.format(
-              "%s has patterns for %d positions on its last axis, but Y has %d; save one set for each",
-              name, patterns.matrices().size(), y.positions()));
+      throw InputException.of(
+          "%s has patterns for %d positions on its last axis, but Y has %d; save one set for each",
+          name, patterns.matrices().size(), y.positions());
     }
   }
 
@@ -149,22 +144,14 @@ public record Measurement(
     Tensor other = check.y();
     ComplexMatrix c = check.patterns().at(0);
     if (other.rx() != y.rx() || other.tx() != y.tx() || other.positions() != y.positions()) {
-      throw new InputException(
-          Text.format(
-              "Y_check is %d x %d x %d x %d, but beside this Y it must be %d x %d x (check slots) x %d",
-              other.rx(),
-              other.tx(),
-              other.slots(),
-              other.positions(),
-              y.rx(),
-              y.tx(),
-              y.positions()));
+      throw InputException.of(
+          "Y_check is %d x %d x %d x %d, but beside this Y it must be %d x %d x (check slots) x %d",
+          other.rx(), other.tx(), other.slots(), other.positions(), y.rx(), y.tx(), y.positions());
     }
     if (c.rows() != other.slots() || c.columns() != elements) {
-      throw new InputException(
-          Text.format(
-              "C_check has %d x %d values for a position, but it needs %d x %d (check slots x elements)",
-              c.rows(), c.columns(), other.slots(), elements));
+      throw InputException.of(
+          "C_check has %d x %d values for a position, but it needs %d x %d (check slots x elements)",
+          c.rows(), c.columns(), other.slots(), elements);
     }
     requireOneEach("C_check", check.patterns(), y);
   }

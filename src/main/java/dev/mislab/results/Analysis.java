@@ -131,7 +131,7 @@ public record Analysis(
   public boolean errorBarsHold() {
     return estimate.trustworthy()
         && Double.isFinite(expectedNmseDb())
-        && estimate.findings().stream().noneMatch(f -> f.code().equals(BandError.BAND_ERROR_CODE));
+        && !Finding.has(estimate.findings(), BandError.BAND_ERROR_CODE);
   }
 
   /** How far the estimate can be trusted, in a few words. */
@@ -202,7 +202,7 @@ public record Analysis(
 
   /** The content of {@code result.npz}. */
   public NamedArrays arrays() {
-    return ResultFile.arrays(result());
+    return ResultFile.toArrays(result());
   }
 
   private static ObjectNode toJson(SavedResult one) {

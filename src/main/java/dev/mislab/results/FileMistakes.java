@@ -141,8 +141,7 @@ final class FileMistakes {
   }
 
   private static Finding renumber(List<ColumnMajor> fitting, Estimate estimate) {
-    boolean mayBeStage =
-        estimate.findings().stream().anyMatch(f -> f.code().equals("axes_swapped"));
+    boolean mayBeStage = Finding.has(estimate.findings(), "axes_swapped");
     return Finding.error(
         "wrong_numbering",
         Text.format(

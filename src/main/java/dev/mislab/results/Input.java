@@ -16,7 +16,6 @@ import dev.mislab.math.Decibels;
 import dev.mislab.model.Band;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.MeasurementFile;
-import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.signal.FlatnessSurvey;
 import dev.mislab.model.signal.PhaseStability;
 import java.io.IOException;
@@ -130,7 +129,7 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
             .map(
                 survey -> Json.line(Json.tree(new Echoes(survey, settings.radio().sampleRateHz()))))
             .orElse(""),
-        Notes.in(run.latestSettings()),
+        run.notes(),
         Optional.empty());
   }
 

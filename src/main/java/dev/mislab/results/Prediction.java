@@ -51,23 +51,18 @@ public record Prediction(
   public static Prediction ofArrays(SavedResult result, Path file) {
     ArrayFile arrays = ArrayFile.read(file);
     BySlab patterns = arrays.patterns("C");
-    int[] positions =
-        arrays.has("positions")
-            ? Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray()
-            : result.positions();
+    int[] positions = arrays.positions(result.positions());
     int elements = result.model().g().columns();
     if (patterns.at(0).columns() != elements) {
-      throw new InputException(
-          Text.format(
-              "%s: C has %s, but the MS1 of %s has %d elements; give C as S x M, or as S x M x U",
-              file, Text.count(patterns.at(0).columns(), "column"), result.path(), elements));
+      throw InputException.of(
+          "%s: C has %s, but the MS1 of %s has %d elements; give C as S x M, or as S x M x U",
+          file, Text.count(patterns.at(0).columns(), "column"), result.path(), elements);
     }
     if (!patterns.isShared() && patterns.matrices().size() != positions.length) {
-      throw new InputException(
-          Text.format(
-              "%s: C has patterns for %d positions on its last axis, but %d are expected; list the"
-                  + " positions that it is for in `positions`",
-              file, patterns.matrices().size(), positions.length));
+      throw InputException.of(
+          "%s: C has patterns for %d positions on its last axis, but %d are expected; list the"
+              + " positions that it is for in `positions`",
+          file, patterns.matrices().size(), positions.length);
     }
     return of(result, patterns, positions);
   }
@@ -141,13 +136,8 @@ public record Prediction(
                 .mapToObj(
                     f -> new NamedArrays().put("Y", y.get(f)).put("Y_surface", surfacePath.get(f)))
                 .toList());
-    if (patterns.isShared()) {
-      arrays.put("C", patterns.at(0));
-    } else {
-      arrays.put("C", patterns);
-    }
     return ResultFile.withOrigin(
-        arrays,
+        arrays.putPatterns(patterns),
         result,
         positions,
         Stream.concat(Stream.of(NOT_MEASURED), findings.stream()).toList());
@@ -166,15 +156,13 @@ public record Prediction(
   }
 
   private static int slabOf(SavedResult result, int position) {
-    return IntStream.range(0, result.positions().length)
-        .filter(slab -> result.positions()[slab] == position)
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new InputException(
-                    Text.format(
-                        "%s did not measure position %d, so its drift and leakage there are not"
-                            + " known; remove it from `positions`",
-                        result.path(), position + 1)));
+    int slab = Arrays.stream(result.positions()).boxed().toList().indexOf(position);
+    if (slab < 0) {
+      throw InputException.of(
+          "%s did not measure position %d, so its drift and leakage there are not"
+              + " known; remove it from `positions`",
+          result.path(), position + 1);
+    }
+    return slab;
   }
 }

@@ -18,7 +18,6 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import org.apache.commons.math3.stat.StatUtils;
@@ -34,10 +33,8 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
 
   public static Readings of(RunFolder run, List<Finding> findings) {
     int patterns = patterns(run.plan());
-    Set<Integer> complete = Set.copyOf(run.completePositions());
     Map<Integer, List<StoredSnapshot>> repeats =
-        run.snapshots().stream()
-            .filter(stored -> complete.contains(stored.position()))
+        run.fitted().stream()
             .collect(
                 Collectors.groupingBy(
                     stored -> stored.position() * patterns + stored.slot() % patterns,
@@ -138,7 +135,7 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
               json.set("best", fields);
             });
     json.putArray("readings").addAll(all.stream().map(this::toJson).toList());
-    json.set(Notes.KEY, Notes.in(run.latestSettings()).toJson());
+    json.set(Notes.KEY, run.notes().toJson());
     return Finding.writeTo(json, findings);
   }
 
@@ -167,10 +164,7 @@ public record Readings(RunFolder run, List<Reading> all, List<Finding> findings)
       int position, int pattern, double power, double powerStd, ComplexMatrix mean) {
     static Reading of(int position, int pattern, List<StoredSnapshot> repeats) {
       List<ComplexMatrix> ys = repeats.stream().map(StoredSnapshot::y).toList();
-      ComplexMatrix mean = new ComplexMatrix(ys.get(0).rows(), ys.get(0).columns());
-      for (ComplexMatrix y : ys) {
-        mean = Products.plus(mean, 1.0 / ys.size(), y);
-      }
+      ComplexMatrix mean = Products.times(1.0 / ys.size(), Products.sum(ys));
       int pairs = mean.rows() * mean.columns();
       double[] powers = ys.stream().mapToDouble(y -> y.energy() / pairs).toArray();
       double power = StatUtils.mean(powers);

@@ -30,8 +30,11 @@ public final class Residuals {
   }
 
   public double keptPart(int slab) {
-    int slots = measurement.y().slots();
-    return IntStream.range(0, slots).filter(slot -> isKept(slot, slab)).count() / (double) slots;
+    return keptSlots(slab).length / (double) measurement.y().slots();
+  }
+
+  public int[] keptSlots(int slab) {
+    return IntStream.range(0, measurement.y().slots()).filter(slot -> isKept(slot, slab)).toArray();
   }
 
   /** The (tx rx) x S residual, which is zero where a snapshot was left out. */

@@ -31,7 +31,7 @@ import java.util.stream.Stream;
 import org.apache.commons.math3.linear.MatrixUtils;
 
 /** A result as arrays. It reads those of this release and of every earlier one. */
-final class ResultFile {
+record ResultFile(Path file, ArrayFile arrays, Optional<RunFolder> run) {
   private static final int VERSION = 2;
 
   /** The verdict, prediction error and findings of each frequency, as JSON. */
@@ -49,17 +49,7 @@ final class ResultFile {
   private static final String USABLE = "usable_positions";
   private static final String REMEDY = "; save the result again with mislab estimate --out FILE";
 
-  private final Path file;
-  private final ArrayFile arrays;
-  private final Optional<RunFolder> run;
-
-  private ResultFile(Path file, ArrayFile arrays, Optional<RunFolder> run) {
-    this.file = file;
-    this.arrays = arrays;
-    this.run = run;
-  }
-
-  static NamedArrays arrays(SavedResult result) {
+  static NamedArrays toArrays(SavedResult result) {
     NamedArrays arrays =
         byFrequency(result, result.each().stream().map(ResultFile::values).toList());
     result.table().ifPresent(table -> arrays.put(ArrayFile.STATE_TABLE, table.responses()));
@@ -134,15 +124,11 @@ final class ResultFile {
     }
 
     result.carrierHz().ifPresent(hz -> arrays.put("carrier_hz", hz));
-    result
-        .fit()
-        .predictionError()
-        .filter(error -> Double.isFinite(error.db()))
-        .ifPresent(
-            error ->
-                arrays
-                    .put("prediction_error_db", error.db())
-                    .put("prediction_error_is_upper_limit", error.isUpperLimit()));
+    Optional<PredictionError> error = result.fit().predictionError();
+    if (error.isPresent() && Double.isFinite(error.get().db())) {
+      arrays.put("prediction_error_db", error.get().db());
+      arrays.put("prediction_error_is_upper_limit", error.get().isUpperLimit());
+    }
     return arrays
         .put("positions", Arrays.stream(positions).map(u -> u + 1).toArray())
         .put("verdict", result.verdict().key())
@@ -179,27 +165,20 @@ final class ResultFile {
     }
     List<SavedResult.Fit> band = new ArrayList<>();
     for (JsonNode own : said) {
-
+      JsonNode db = own.path("prediction_error_db");
+      boolean limit = own.path("prediction_error_is_upper_limit").asBoolean();
       Optional<PredictionError> error =
-          Optional.of(own.path("prediction_error_db"))
-              .filter(JsonNode::isNumber)
-              .map(
-                  db ->
-                      new PredictionError(
-                          db.doubleValue(),
-                          own.path("prediction_error_is_upper_limit").asBoolean()));
+          db.isNumber() ? Optional.of(new PredictionError(db.asDouble(), limit)) : Optional.empty();
+      List<String> terms =
+          own.path("terms").valueStream().map(JsonNode::asText).map(Text::printable).toList();
+      ResultFile one = new ResultFile(file, parts.get(band.size()), run);
       band.add(
-          new ResultFile(file, parts.get(band.size()), run)
-              .fit(
-                  centre.positions().length,
-                  centre.layers(),
-                  own.path("terms")
-                      .valueStream()
-                      .map(JsonNode::asText)
-                      .map(Text::printable)
-                      .toList(),
-                  error,
-                  Finding.readFrom(own, false)));
+          one.fit(
+              centre.positions().length,
+              centre.layers(),
+              terms,
+              error,
+              Finding.readFrom(own, false)));
     }
     return centre.over(arrays.frequenciesHz(), band, arrays.states(centre.model().g().columns()));
   }
@@ -232,7 +211,7 @@ final class ResultFile {
         arrays.has("carrier_hz") || run.isEmpty()
             ? arrays.positive("carrier_hz")
             : run.get().settings().knownCarrierHz(),
-        run.map(folder -> Notes.in(folder.latestSettings())).orElseGet(() -> Notes.in(arrays)),
+        run.map(RunFolder::notes).orElseGet(() -> Notes.in(arrays)),
         usableSlabs(positions),
         arrays.has("noise_variance") ? arrays.number("noise_variance") : Double.NaN,
         fit,
@@ -351,10 +330,9 @@ final class ResultFile {
   private ComplexMatrix matrix(String name, int rows, int columns) {
     ComplexMatrix matrix = arrays.matrix(name);
     if (matrix.rows() != rows || matrix.columns() != columns) {
-      throw new InputException(
-          Text.format(
-              "%s: %s is %d x %d, but must be %d x %d%s",
-              file, name, matrix.rows(), matrix.columns(), rows, columns, REMEDY));
+      throw InputException.of(
+          "%s: %s is %d x %d, but must be %d x %d%s",
+          file, name, matrix.rows(), matrix.columns(), rows, columns, REMEDY);
     }
     return matrix;
   }

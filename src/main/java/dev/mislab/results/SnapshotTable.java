@@ -10,7 +10,6 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Band;
-import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.tables.TidyCsv;
 import java.io.IOException;
 import java.math.BigDecimal;
@@ -96,7 +95,7 @@ public final class SnapshotTable {
     }
     table.constants.addAll(
         List.of(run.simulated(), Finding.trustworthy(findings), run.settings().name()));
-    Notes.in(run.latestSettings())
+    run.notes()
         .values()
         .forEach(
             (name, text) -> {

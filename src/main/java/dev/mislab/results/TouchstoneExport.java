@@ -1,5 +1,6 @@
 package dev.mislab.results;
 
+import dev.mislab.base.AtomicFile;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
@@ -10,7 +11,6 @@ import dev.mislab.campaign.store.StoredSnapshot;
 import dev.mislab.device.Gains;
 import dev.mislab.math.Complex;
 import java.io.IOException;
-import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -60,12 +60,8 @@ public final class TouchstoneExport {
   /** Returns the number of files. Those of an earlier export are removed. */
   public int write(Path folder, List<Finding> findings) throws IOException {
     List<StoredSnapshot> snapshots = SnapshotTable.snapshots(run);
-    try (DirectoryStream<Path> earlier =
-        Files.newDirectoryStream(
-            folder, file -> OWN_FILE.matcher(String.valueOf(file.getFileName())).matches())) {
-      for (Path file : earlier) {
-        Files.delete(file);
-      }
+    for (Path earlier : AtomicFile.named(folder, OWN_FILE)) {
+      Files.delete(earlier);
     }
     String caution =
         (run.simulated() ? " (SIMULATED data)" : "")

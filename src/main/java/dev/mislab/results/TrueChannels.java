@@ -1,7 +1,6 @@
 package dev.mislab.results;
 
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.estimate.Score;
 import dev.mislab.math.ComplexMatrix;
@@ -72,11 +71,9 @@ public final class TrueChannels {
     List<Guess> guesses = new ArrayList<>();
     for (ArrayFile part : parts.isEmpty() ? List.of(own) : parts) {
       Optional<ComplexMatrix> d = own.has("D") ? Optional.of(part.matrix("D")) : Optional.empty();
-      IntStream positions =
-          own.has("positions")
-              ? Arrays.stream(own.integers("positions")).map(u -> u - 1)
-              : IntStream.range(0, d.map(ComplexMatrix::rows).orElse(0));
-      guesses.add(new Guess(hz[guesses.size()], part.matrix("cascade"), d, positions.toArray()));
+      int[] positions =
+          own.positions(IntStream.range(0, d.map(ComplexMatrix::rows).orElse(0)).toArray());
+      guesses.add(new Guess(hz[guesses.size()], part.matrix("cascade"), d, positions));
     }
     return score(guesses, anyPhase);
   }
@@ -116,10 +113,9 @@ public final class TrueChannels {
 
   private static ComplexMatrix alike(String name, ComplexMatrix own, ComplexMatrix truth) {
     if (own.rows() != truth.rows() || own.columns() != truth.columns()) {
-      throw new InputException(
-          Text.format(
-              "%s is %d x %d, but the truth's is %d x %d, with one column for each element of MS1",
-              name, own.rows(), own.columns(), truth.rows(), truth.columns()));
+      throw InputException.of(
+          "%s is %d x %d, but the truth's is %d x %d, with one column for each element of MS1",
+          name, own.rows(), own.columns(), truth.rows(), truth.columns());
     }
     return truth;
   }

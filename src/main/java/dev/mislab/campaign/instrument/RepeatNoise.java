@@ -4,7 +4,6 @@ import dev.mislab.base.Finding;
 import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
-import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
@@ -153,9 +152,7 @@ final class RepeatNoise {
   }
 
   private static ComplexMatrix difference(ComplexMatrix one, ComplexMatrix other, boolean turned) {
-    Complex turn = turned ? Complex.polar(1, Products.inner(other, one).phaseRad()) : Complex.ONE;
-    return ComplexMatrix.of(
-        one.rows(), one.columns(), (r, c) -> one.get(r, c).minus(other.get(r, c).times(turn)));
+    return Products.plus(one, -1, turned ? Products.turnedOnto(other, one) : other);
   }
 
   private static double median(double[] values) {

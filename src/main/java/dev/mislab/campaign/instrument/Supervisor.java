@@ -109,11 +109,10 @@ final class Supervisor {
   static void requireSame(Role role, DeviceDescription before, DeviceDescription now) {
     String change = change(before, now);
     if (change != null) {
-      throw new InputException(
-          Text.format(
-              "the %s is not the one that this run began with: %s. Put it back as it was, or start"
-                  + " a new run",
-              role.noun(/* usesPilots= */ false), change));
+      throw InputException.of(
+          "the %s is not the one that this run began with: %s. Put it back as it was, or start"
+              + " a new run",
+          role.noun(/* usesPilots= */ false), change);
     }
   }
 

@@ -57,10 +57,9 @@ public record Codebook(int repeats, List<Double> azimuthsDeg, ObjectNode recipe)
   public Plan plan(Settings settings, PatternSchedule patterns, int[] positions) {
     long slots = (long) patterns.slots() * repeats;
     if (repeats < 1 || slots > Limits.SLOTS) {
-      throw new InputException(
-          Text.format(
-              "%s can be repeated from 1 to %d times at a position, not %d; change --repeats",
-              Text.count(patterns.slots(), "pattern"), Limits.SLOTS / patterns.slots(), repeats));
+      throw InputException.of(
+          "%s can be repeated from 1 to %d times at a position, not %d; change --repeats",
+          Text.count(patterns.slots(), "pattern"), Limits.SLOTS / patterns.slots(), repeats);
     }
     Scheduler.checkSize(settings, (int) slots, 0, patterns.varies(), positions.length);
     int[] route = Route.shortest(settings.geometry(), positions);

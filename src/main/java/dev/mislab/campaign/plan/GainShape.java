@@ -24,10 +24,9 @@ public record GainShape(int rx, int tx, double[] frequenciesHz, boolean hasPhase
 
   public GainShape {
     if (rx < 1 || tx < 1 || rx > Limits.ANTENNAS || tx > Limits.ANTENNAS) {
-      throw new InputException(
-          Text.format(
-              "a reading has %d x %d antennas, and each side must have from 1 to %d; frequencies go on the last axis",
-              rx, tx, Limits.ANTENNAS));
+      throw InputException.of(
+          "a reading has %d x %d antennas, and each side must have from 1 to %d; frequencies go on the last axis",
+          rx, tx, Limits.ANTENNAS);
     }
   }
 

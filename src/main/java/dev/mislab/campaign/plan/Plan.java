@@ -2,7 +2,6 @@ package dev.mislab.campaign.plan;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import dev.mislab.device.scpi.AnalyserSettings.Setting;
@@ -66,10 +65,9 @@ public record Plan(
     if (assumed
         && hz.length > 0
         && Math.max(hz[0] / assumedHz, assumedHz / hz[hz.length - 1]) > 1.001) {
-      throw new InputException(
-          Text.format(
-              "the beams or MS1's states were worked out for %.0f Hz, which is outside the measured band; set carrier_hz = %.0f under [radio]",
-              assumedHz, read.carrierHz()));
+      throw InputException.of(
+          "the beams or MS1's states were worked out for %.0f Hz, which is outside the measured band; set carrier_hz = %.0f under [radio]",
+          assumedHz, read.carrierHz());
     }
     Scheduler.checkSize(
         read, schedule.slots(), schedule.checkSlots(), schedule.varies(), route.length);

@@ -3,7 +3,6 @@ package dev.mislab.campaign.plan;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Seeds;
-import dev.mislab.base.Text;
 import dev.mislab.estimate.training.PatternDesigner;
 import dev.mislab.estimate.training.Shuffle;
 import dev.mislab.math.Tensor;
@@ -74,25 +73,22 @@ final class Scheduler {
                 * positions
             > Limits.TENSOR_ENTRIES
         && settings.points() > 1) {
-      throw new InputException(
-          Text.format(
-              "%d frequencies take Y past the limit of %d entries; use fewer points, slots or positions",
-              settings.points(), Limits.TENSOR_ENTRIES));
+      throw InputException.of(
+          "%d frequencies take Y past the limit of %d entries; use fewer points, slots or positions",
+          settings.points(), Limits.TENSOR_ENTRIES);
     }
     int elements = settings.geometry().ms1().count();
     if ((long) Math.max(slots, checkSlots) * elements > MOST_STATES_IN_A_SET) {
-      throw new InputException(
-          Text.format(
-              "%d slots of %d elements are past the limit of %d states; use fewer slots",
-              Math.max(slots, checkSlots), elements, MOST_STATES_IN_A_SET));
+      throw InputException.of(
+          "%d slots of %d elements are past the limit of %d states; use fewer slots",
+          Math.max(slots, checkSlots), elements, MOST_STATES_IN_A_SET);
     }
     long own = (long) checkSlots + (vary ? slots : 0);
     if (own * elements * positions > MOST_STATES_BY_POSITION) {
-      throw new InputException(
-          Text.format(
-              "%d new patterns of %d elements at each of %d positions are past the limit of %d states;"
-                  + " under [training], use fewer positions or check_slots, or leave vary off",
-              own, elements, positions, MOST_STATES_BY_POSITION));
+      throw InputException.of(
+          "%d new patterns of %d elements at each of %d positions are past the limit of %d states;"
+              + " under [training], use fewer positions or check_slots, or leave vary off",
+          own, elements, positions, MOST_STATES_BY_POSITION);
     }
   }
 
@@ -164,10 +160,9 @@ final class Scheduler {
     if (training.patternFile().isPresent()) {
       PatternSet read = read(settings, training.patternFile().get());
       if (training.slots().orElse(read.slots()) != read.slots()) {
-        throw new InputException(
-            Text.format(
-                "%s holds %d patterns, but slots = %d; correct slots under [training], or remove it",
-                training.patternFile().get(), read.slots(), training.slots().getAsInt()));
+        throw InputException.of(
+            "%s holds %d patterns, but slots = %d; correct slots under [training], or remove it",
+            training.patternFile().get(), read.slots(), training.slots().getAsInt());
       }
       return read;
     }

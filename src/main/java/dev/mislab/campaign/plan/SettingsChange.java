@@ -2,11 +2,14 @@ package dev.mislab.campaign.plan;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
+import dev.mislab.model.settings.Difference;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
+import java.util.List;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which settings may differ when a run is resumed: how devices are reached, not what is measured.
@@ -17,10 +20,8 @@ public final class SettingsChange {
           String.join(
               "|",
               "name",
-              "notes",
-              "retry\\..*",
-              "expect\\..*",
-              "sim\\.(time_scale|faults|random_faults)",
+              "(notes|retry|expect)\\.(?s:.*)",
+              "sim\\.(time_scale|faults|random_faults)(\\..*)?",
               "stage\\.(port|baud|speed_mm_s|park_mm|rehome_at_end|travel_[xy]_mm|zaber_accept_wl)",
               "surface\\.(port|baud|boot_ms|banner|broker|username|password_file|ca_file)",
               "radio\\.(service|token_file)",
@@ -34,7 +35,17 @@ public final class SettingsChange {
 
   /** Refuses the first difference that would make old and new snapshots disagree. */
   public static void requireHarmless(JsonNode before, JsonNode now) {
-    compare("", before, now);
+    List<Difference> differences = new ArrayList<>(Difference.between(before, now));
+    differences.sort(Comparator.comparing(Difference::key));
+    for (Difference change : differences) {
+      boolean moved = FILES.contains(change.key()) && isPath(change.a()) && isPath(change.b());
+      if (!moved && !HARMLESS.matcher(change.key()).matches()) {
+        throw InputException.of(
+            "%s was %s when this run began and is now %s. That changes what is measured; set it"
+                + " back, or start a new run",
+            change.key(), show(change.a()), show(change.b()));
+      }
+    }
   }
 
   /** Refuses a plan whose patterns are not those of the run. */
@@ -53,38 +64,11 @@ public final class SettingsChange {
     }
   }
 
-  private static void compare(String key, JsonNode before, JsonNode now) {
-    if (HARMLESS.matcher(key).matches() || (FILES.contains(key) && isPath(before) && isPath(now))) {
-      return;
-    }
-    if (before.isObject() || now.isObject()) {
-      Set<String> names = new TreeSet<>();
-      before.fieldNames().forEachRemaining(names::add);
-      now.fieldNames().forEachRemaining(names::add);
-      for (String name : names) {
-        compare(key.isEmpty() ? name : key + "." + name, before.path(name), now.path(name));
-      }
-    } else if (!before.equals(SettingsChange::compareValues, now)) {
-      throw new InputException(
-          Text.format(
-              "%s was %s when this run began and is now %s. That changes what is measured; set it"
-                  + " back, or start a new run",
-              key, show(before), show(now)));
-    }
+  private static boolean isPath(@Nullable JsonNode value) {
+    return value != null && Training.namesFile(value.asText());
   }
 
-  private static int compareValues(JsonNode a, JsonNode b) {
-    if (a.isNumber() && b.isNumber()) {
-      return a.decimalValue().compareTo(b.decimalValue());
-    }
-    return a.equals(b) ? 0 : 1;
-  }
-
-  private static boolean isPath(JsonNode value) {
-    return Training.namesFile(value.asText());
-  }
-
-  private static String show(JsonNode value) {
-    return value.isMissingNode() ? "not set" : value.toString();
+  private static String show(@Nullable JsonNode value) {
+    return value == null ? "not set" : value.toString();
   }
 }

@@ -1,7 +1,6 @@
 package dev.mislab.campaign.plan;
 
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
 import java.util.ArrayList;
@@ -38,26 +37,24 @@ public final class TravelCheck {
   public static void require(Settings settings, int[] positions, Travel travel, String whose) {
     Travel needed = box(stops(settings, positions), 0);
     if (!travel.contains(needed.min()) || !travel.contains(needed.max())) {
-      throw new InputException(
-          Text.format(
-              "the grid of positions needs %s%s, which is outside %s (%s); correct origin_mm,"
-                  + " pitch_mm, or travel_x_mm and travel_y_mm",
-              needed,
-              settings.motion().backlashMm() > 0 ? " with the run-up against backlash" : "",
-              whose,
-              travel));
+      throw InputException.of(
+          "the grid of positions needs %s%s, which is outside %s (%s); correct origin_mm,"
+              + " pitch_mm, or travel_x_mm and travel_y_mm",
+          needed,
+          settings.motion().backlashMm() > 0 ? " with the run-up against backlash" : "",
+          whose,
+          travel);
     }
     StagePoint park = settings.motion().park().orElse(needed.min());
     if (!travel.contains(park)) {
-      throw new InputException(
-          Text.format(
-              "the carriage would end at %s, outside %s (%s); %s",
-              park,
-              whose,
-              travel,
-              settings.stage().home()
-                  ? "correct park_mm"
-                  : "with home = false, measure the travel from where the carriage starts"));
+      throw InputException.of(
+          "the carriage would end at %s, outside %s (%s); %s",
+          park,
+          whose,
+          travel,
+          settings.stage().home()
+              ? "correct park_mm"
+              : "with home = false, measure the travel from where the carriage starts");
     }
   }
 

@@ -8,7 +8,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
 
 /** Every checksum of a run folder, checked. */
 public final class Inspection {
@@ -25,15 +24,11 @@ public final class Inspection {
 
   private final RunFolder run;
 
-  private Inspection(RunFolder run) throws IOException {
+  public Inspection(RunFolder run) throws IOException {
     this.run = run;
     checkJournal();
     checkFiles();
     checkSnapshots();
-  }
-
-  public static Inspection of(RunFolder run) throws IOException {
-    return new Inspection(run);
   }
 
   /** One line for each thing that is wrong, beginning with the file's name. */
@@ -107,14 +102,7 @@ public final class Inspection {
   }
 
   private static String slots(List<StoredSnapshot> snapshots) {
-    String listed =
-        snapshots.stream()
-            .limit(SLOTS_LISTED)
-            .map(snapshot -> String.valueOf(snapshot.slot() + 1))
-            .collect(Collectors.joining(", "));
-    int more = snapshots.size() - SLOTS_LISTED;
-    return (snapshots.size() == 1 ? "slot " : "slots ")
-        + listed
-        + (more > 0 ? " and " + more + " more" : "");
+    List<String> slots = snapshots.stream().map(one -> String.valueOf(one.slot() + 1)).toList();
+    return (slots.size() == 1 ? "slot " : "slots ") + Text.some(slots, SLOTS_LISTED);
   }
 }

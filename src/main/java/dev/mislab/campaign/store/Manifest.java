@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Codebook;
 import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Plan;
@@ -82,10 +81,9 @@ public final class Manifest {
     }
     int version = manifest.path("format_version").asInt();
     if (version < 1 || version > VERSION) {
-      throw new InputException(
-          Text.format(
-              "%s has run format %s, and mislab %s reads formats up to %d; use a later release",
-              folder, manifest.path("format_version"), Resources.version(), VERSION));
+      throw InputException.of(
+          "%s has run format %s, and mislab %s reads formats up to %d; use a later release",
+          folder, manifest.path("format_version"), Resources.version(), VERSION);
     }
   }
 

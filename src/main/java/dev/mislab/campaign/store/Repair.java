@@ -29,7 +29,7 @@ public final class Repair {
               + " was edited. Delete it, and resume restores it from the journal; give new"
               + " addresses or time-outs with --campaign FILE");
     }
-    Inspection inspection = Inspection.of(run);
+    Inspection inspection = new Inspection(run);
     keepTornTail(run);
     RunWriter writer = RunWriter.append(run);
     try {

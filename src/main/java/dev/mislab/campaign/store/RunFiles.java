@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The names in a run folder. */
@@ -22,6 +23,8 @@ public final class RunFiles {
   static final String RAW = "raw";
   private static final String SAMPLES_SUFFIX = ".sigmf-data";
   private static final String GAINS_SUFFIX = ".cf32";
+  private static final Pattern RAW_FILE =
+      Pattern.compile(RawBlock.RECORDING_NAME + "\\.(sigmf-data|sigmf-meta|cf32)");
 
   private RunFiles() {}
 
@@ -70,7 +73,7 @@ public final class RunFiles {
 
   /** The names of the recordings that have a data file. */
   static List<String> recordings(Path folder) throws IOException {
-    return rawFiles(folder).stream()
+    return AtomicFile.named(folder.resolve(RAW), RAW_FILE).stream()
         .map(file -> String.valueOf(file.getFileName()))
         .filter(name -> name.endsWith(SAMPLES_SUFFIX) || name.endsWith(GAINS_SUFFIX))
         .map(name -> name.substring(0, name.indexOf('.')))
@@ -92,18 +95,8 @@ public final class RunFiles {
             LOG)) {
       Files.deleteIfExists(folder.resolve(name));
     }
-    for (Path file : rawFiles(folder)) {
+    for (Path file : AtomicFile.named(folder.resolve(RAW), RAW_FILE)) {
       Files.delete(file);
-    }
-  }
-
-  private static List<Path> rawFiles(Path folder) throws IOException {
-    if (!Files.isDirectory(folder.resolve(RAW))) {
-      return List.of();
-    }
-    String ours = RawBlock.RECORDING_NAME.pattern() + "\\.(sigmf-data|sigmf-meta|cf32)";
-    try (Stream<Path> files = Files.list(folder.resolve(RAW))) {
-      return files.filter(f -> String.valueOf(f.getFileName()).matches(ours)).sorted().toList();
     }
   }
 }

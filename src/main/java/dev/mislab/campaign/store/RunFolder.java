@@ -15,6 +15,7 @@ import dev.mislab.math.IqBlock;
 import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.arrays.ArrayFile;
+import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.signal.FlatnessSurvey;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.PilotReceiver;
@@ -97,6 +98,10 @@ public final class RunFolder {
         .codebook()
         .map(own -> own.settingsUsed(latestSettings(), plan().route()))
         .orElseGet(this::latestSettings);
+  }
+
+  public Notes notes() {
+    return Notes.in(latestSettings());
   }
 
   /** What each device said of itself when the run began. */
@@ -256,7 +261,7 @@ public final class RunFolder {
                   Text.count(completePositions().size(), "complete position"),
                   plan().route().length)));
     }
-    Inspection inspection = Inspection.of(this);
+    Inspection inspection = new Inspection(this);
     if (!inspection.damage().isEmpty()) {
       findings.add(
           Finding.warning(
@@ -334,7 +339,7 @@ public final class RunFolder {
   }
 
   /** The training snapshots of the complete positions. */
-  private List<StoredSnapshot> fitted() {
+  public List<StoredSnapshot> fitted() {
     return snapshots().stream().filter(stored -> tally.isComplete(stored.position())).toList();
   }
 
@@ -349,13 +354,9 @@ public final class RunFolder {
   }
 
   private InputException unusable(RawBlock raw, String reason) {
-    return new InputException(
-        Text.format(
-            "%s: the raw samples of position %d, slot %d cannot be used: %s. Leave out --from-raw"
-                + " to use the matrices in the journal",
-            path.resolve(RunFiles.data(raw.recording())),
-            raw.position() + 1,
-            raw.slot() + 1,
-            reason));
+    return InputException.of(
+        "%s: the raw samples of position %d, slot %d cannot be used: %s. Leave out --from-raw"
+            + " to use the matrices in the journal",
+        path.resolve(RunFiles.data(raw.recording())), raw.position() + 1, raw.slot() + 1, reason);
   }
 }

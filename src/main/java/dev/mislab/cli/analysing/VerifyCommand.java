@@ -26,7 +26,7 @@ public final class VerifyCommand extends BaseCommand {
   @Override
   protected Outcome execute() throws IOException {
     RunFolder run = RunFolder.open(folder);
-    Inspection inspection = Inspection.of(run);
+    Inspection inspection = new Inspection(run);
     boolean intact = inspection.damage().isEmpty();
     int snapshots = run.snapshots().size();
     ObjectNode json = Json.object().put("ok", intact).put("complete", run.finished());

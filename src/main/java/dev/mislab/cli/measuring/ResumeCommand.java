@@ -5,7 +5,6 @@ import dev.mislab.base.InputException;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.ContinuationOptions;
-import dev.mislab.model.arrays.Notes;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
@@ -26,7 +25,7 @@ public final class ResumeCommand extends MeasuringCommand {
   protected Outcome execute() throws IOException {
     RunFolder run = RunFolder.open(folder);
     Setup setup = continuation.setup(run, this::readCampaign);
-    if (run.finished() && !setup.notes().equals(Notes.in(run.latestSettings()))) {
+    if (run.finished() && !setup.notes().equals(run.notes())) {
       err().println("warning: the run is finished, so its record and its notes stay as they are");
     }
     if (run.plan().codebook().isPresent()) {

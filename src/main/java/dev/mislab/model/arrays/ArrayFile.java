@@ -228,6 +228,13 @@ public final class ArrayFile {
     return Arrays.stream(values).mapToInt(value -> (int) value).toArray();
   }
 
+  /** The file's {@code positions}, counted from 0, or else these. */
+  public int[] positions(int... otherwise) {
+    return has("positions")
+        ? Arrays.stream(integers("positions")).map(u -> u - 1).toArray()
+        : otherwise;
+  }
+
   public double number(String name) {
     double[] values = numbers(name);
     if (values.length != 1) {

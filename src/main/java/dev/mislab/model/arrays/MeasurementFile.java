@@ -106,11 +106,7 @@ public record MeasurementFile(
             .put("simulated", simulated)
             .put("format_version", band.isSwept() ? FORMAT_VERSION : 1);
     band.states().filter(states -> band.isSwept()).ifPresent(arrays::putStates);
-    if (measurement.patterns().isShared()) {
-      arrays.put("C", measurement.patterns().at(0));
-    } else {
-      arrays.put("C", measurement.patterns());
-    }
+    arrays.putPatterns(measurement.patterns());
     measurement.checks().ifPresent(checks -> arrays.put("C_check", checks.patterns()));
     if (GainsArray.needsUnit(measurement.patterns())
         || measurement.checks().stream().anyMatch(own -> GainsArray.needsUnit(own.patterns()))) {

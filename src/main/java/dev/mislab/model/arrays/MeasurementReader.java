@@ -117,10 +117,7 @@ final class MeasurementReader {
     GainsArray gains = new GainsArray(arrays, reading.unit(), reading.phaseBits());
     BySlab c = patterns(gains, "C");
     Geometry geometry = new Geometry(layer("ms1", reading.ms1()), layer("ms2", reading.ms2()));
-    int[] positions =
-        arrays.has("positions")
-            ? Arrays.stream(arrays.integers("positions")).map(u -> u - 1).toArray()
-            : geometry.allPositions();
+    int[] positions = arrays.positions(geometry.allPositions());
     Tensor y = tensor(part, "Y", c, positions);
     Optional<CheckSnapshots> checks = Optional.empty();
     // Either array without the other is refused by name.

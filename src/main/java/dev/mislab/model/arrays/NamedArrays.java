@@ -48,6 +48,11 @@ public final class NamedArrays {
     return put(name, StoredArray.of(all, all.get(0).rows(), all.get(0).columns(), all.size()));
   }
 
+  /** As S x M if all positions share it, and else as S x M x U. */
+  public NamedArrays putPatterns(BySlab c) {
+    return c.isShared() ? put("C", c.at(0)) : put("C", c);
+  }
+
   public NamedArrays put(String name, Tensor y) {
     List<ComplexMatrix> slabs = IntStream.range(0, y.positions()).mapToObj(y::slab).toList();
     return put(name, StoredArray.of(slabs, y.rx(), y.tx(), y.slots(), y.positions()));

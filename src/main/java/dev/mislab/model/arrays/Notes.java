@@ -29,7 +29,8 @@ public record Notes(Map<String, String> values) {
   /** The keys of inner tables are joined by dots, and every value becomes text. */
   static Notes of(JsonNode table) {
     Map<String, String> values = new LinkedHashMap<>();
-    flatten("", table, values);
+    Json.flatten(table)
+        .forEach((key, v) -> values.put(key, v.isArray() ? Json.line(v) : v.asText()));
     return new Notes(values);
   }
 
@@ -60,17 +61,6 @@ public record Notes(Map<String, String> values) {
   public void addTo(NamedArrays arrays) {
     if (!isEmpty()) {
       arrays.putJson(KEY, toJson());
-    }
-  }
-
-  private static void flatten(String prefix, JsonNode table, Map<String, String> values) {
-    for (Map.Entry<String, JsonNode> entry : table.properties()) {
-      JsonNode value = entry.getValue();
-      if (value.isObject()) {
-        flatten(prefix + entry.getKey() + ".", value, values);
-      } else {
-        values.put(prefix + entry.getKey(), value.isArray() ? Json.line(value) : value.asText());
-      }
     }
   }
 }

@@ -136,8 +136,7 @@ public record FlatnessSurvey(
     }
 
     private static ComplexMatrix mean(List<ComplexMatrix> matrices) {
-      ComplexMatrix sum = matrices.stream().reduce((a, b) -> Products.plus(a, 1, b)).orElseThrow();
-      return Products.times(1.0 / matrices.size(), sum);
+      return Products.times(1.0 / matrices.size(), Products.sum(matrices));
     }
   }
 }

@@ -57,7 +57,7 @@ public final class PhaseStability {
 
   /** Whether these findings say that every snapshot has a random phase. */
   public static boolean isRandomIn(List<Finding> findings) {
-    return findings.stream().anyMatch(finding -> finding.code().equals(RANDOM_PHASE_CODE));
+    return Finding.has(findings, RANDOM_PHASE_CODE);
   }
 
   /** The carrier offset that the repeats agree on, or 0. Phase noise gives each its own. */

@@ -47,10 +47,9 @@ public final class AppliedCalibration {
   public void requireCovers(double[] frequenciesHz) {
     for (double hz : frequenciesHz) {
       if (band.stream().noneMatch(one -> one.conditions().isAt(hz))) {
-        throw new InputException(
-            Text.format(
-                "%s has no response of MS2 at %s; calibrate from a run with the same sweep, or leave out --calibration",
-                name, Text.gigahertz(hz)));
+        throw InputException.of(
+            "%s has no response of MS2 at %s; calibrate from a run with the same sweep, or leave out --calibration",
+            name, Text.gigahertz(hz));
       }
     }
   }

@@ -131,10 +131,9 @@ public record Calibration(
         new ArrayList<>(conditions.requireSame(name, data, "this measurement", RECALIBRATE));
     for (int position : positions) {
       if (!isRigid() && !response.containsKey(position)) {
-        throw new InputException(
-            Text.format(
-                "%s has no response for position %d, and its layer is not ideal; %s",
-                name, position + 1, RECALIBRATE));
+        throw InputException.of(
+            "%s has no response for position %d, and its layer is not ideal; %s",
+            name, position + 1, RECALIBRATE);
       }
     }
     if (!trustworthy()) {

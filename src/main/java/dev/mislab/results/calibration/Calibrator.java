@@ -180,12 +180,9 @@ public final class Calibrator {
   private Map<Integer, List<Uncertain>> response() {
     Map<Integer, List<List<Uncertain>>> rows = new TreeMap<>();
     for (Survey survey : surveys) {
-      survey
-          .alone()
-          .response()
-          .forEach(
-              (position, row) ->
-                  rows.computeIfAbsent(position, none -> new ArrayList<>()).add(row));
+      for (var row : survey.alone().response().entrySet()) {
+        rows.computeIfAbsent(row.getKey(), none -> new ArrayList<>()).add(row.getValue());
+      }
     }
     Map<Integer, List<Uncertain>> response = new TreeMap<>();
     rows.forEach((position, measured) -> response.put(position, combineEach(measured)));

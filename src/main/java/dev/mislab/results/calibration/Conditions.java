@@ -37,10 +37,9 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
     if (!geometry.equals(other.geometry)
         || differ(carrierHz, other.carrierHz)
         || differ(pitchMm, other.pitchMm)) {
-      throw new InputException(
-          Text.format(
-              "%s is for %s, but %s is for %s; %s",
-              name, describe(), otherName, other.describe(), remedy));
+      throw InputException.of(
+          "%s is for %s, but %s is for %s; %s",
+          name, describe(), otherName, other.describe(), remedy);
     }
     if (carrierHz.isPresent() == other.carrierHz.isPresent()) {
       return List.of();

@@ -2,7 +2,6 @@ package dev.mislab.results.calibration;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
@@ -45,29 +44,14 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
         input.analyse(
             f -> FitOptions.of(Method.AUTO).withProgress(progress),
             (estimate, f) -> {
-              MeasurementFile one = data.at(band.frequenciesHz()[f]);
               surveys.put(
-                  f,
-                  of(
-                      name,
-                      Conditions.of(one),
-                      one.simulated(),
-                      one.measurement(),
-                      estimate,
-                      f == band.centre()));
+                  f, of(name, data.at(band.frequenciesHz()[f]), estimate, f == band.centre()));
               requireSmall(
                   geometry,
                   surveys.values().stream().filter(s -> !s.alone.response().isEmpty()).count());
             });
     if (!band.isSwept()) {
-      return List.of(
-          of(
-              name,
-              Conditions.of(data),
-              data.simulated(),
-              data.measurement(),
-              analysis.estimate(),
-              true));
+      return List.of(of(name, data, analysis.estimate(), true));
     }
     // The middle stands for the band, wherever only one frequency is shown.
     SavedResult whole = analysis.result();
@@ -86,23 +70,16 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
    * @param withResponse false to measure the response by position only if D needs it
    * @throws InputException if the measurement cannot determine theta
    */
-  static Survey of(
-      String name,
-      Conditions conditions,
-      boolean simulated,
-      Measurement measurement,
-      Estimate estimate,
-      boolean withResponse) {
+  static Survey of(String name, MeasurementFile data, Estimate estimate, boolean withResponse) {
+    Conditions conditions = Conditions.of(data);
+    Measurement measurement = data.measurement();
     List<Uncertain> theta = thetaOf(estimate);
     if (!theta.stream().allMatch(element -> element.std() < 1)) {
-      throw new InputException(
-          Text.format(
-              "%s cannot determine every element of MS2 (%s); measure more positions or slots, or leave it out%s",
-              name,
-              conditions.describe(),
-              estimate.findings().isEmpty()
-                  ? ""
-                  : " (" + estimate.findings().get(0).message() + ")"));
+      throw InputException.of(
+          "%s cannot determine every element of MS2 (%s); measure more positions or slots, or leave it out%s",
+          name,
+          conditions.describe(),
+          estimate.findings().isEmpty() ? "" : " (" + estimate.findings().get(0).message() + ")");
     }
     Tensor y = measurement.y();
     int snapshots = y.slots() * y.positions() - estimate.outliers().size();
@@ -120,7 +97,7 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
                 new Source(
                     name,
                     Fingerprint.sha256(y),
-                    simulated,
+                    data.simulated(),
                     estimate.trustworthy(),
                     estimate.method().label(),
                     snapshots,
@@ -136,16 +113,15 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
     int positions = geometry.positions().count();
     int elements = geometry.ms1().count();
     if ((long) positions * elements * frequencies > MAX_RESPONSE_ENTRIES) {
-      throw new InputException(
-          Text.format(
-              "%d positions of %d elements%s are past the limit of %d entries in a calibration; %s",
-              positions,
-              elements,
-              frequencies > 1 ? " at " + frequencies + " frequencies" : "",
-              MAX_RESPONSE_ENTRIES,
-              frequencies > 1
-                  ? "choose one with --frequency-hz"
-                  : "take theta from `mislab estimate` instead"));
+      throw InputException.of(
+          "%d positions of %d elements%s are past the limit of %d entries in a calibration; %s",
+          positions,
+          elements,
+          frequencies > 1 ? " at " + frequencies + " frequencies" : "",
+          MAX_RESPONSE_ENTRIES,
+          frequencies > 1
+              ? "choose one with --frequency-hz"
+              : "take theta from `mislab estimate` instead");
     }
   }
 

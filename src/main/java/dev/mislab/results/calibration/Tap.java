@@ -22,11 +22,8 @@ public record Tap(int row, int column, @JsonUnwrapped Uncertain measured) {
     for (int i = 0; i < array.values().rows(); i++) {
       for (int j = 0; j < array.values().columns(); j++) {
         if (Double.isFinite(array.std()[i][j])) {
-          taps.add(
-              new Tap(
-                  i - top,
-                  j - left,
-                  Uncertain.measured(array.values().get(i, j), array.std()[i][j])));
+          Uncertain value = Uncertain.measured(array.values().get(i, j), array.std()[i][j]);
+          taps.add(new Tap(i - top, j - left, value));
         }
       }
     }
@@ -45,11 +42,9 @@ public record Tap(int row, int column, @JsonUnwrapped Uncertain measured) {
           .computeIfAbsent(List.of(tap.row, tap.column), none -> new ArrayList<>())
           .add(tap.measured);
     }
-    return byOffset.entrySet().stream()
-        .map(
-            same ->
-                new Tap(
-                    same.getKey().get(0), same.getKey().get(1), Uncertain.combine(same.getValue())))
-        .toList();
+    List<Tap> taps = new ArrayList<>();
+    byOffset.forEach(
+        (at, alike) -> taps.add(new Tap(at.get(0), at.get(1), Uncertain.combine(alike))));
+    return taps;
   }
 }

@@ -6,13 +6,17 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.arrays.Notes;
+import dev.mislab.model.settings.Difference;
 import dev.mislab.results.Readings;
 import dev.mislab.results.SavedResult;
 import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.Change;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -144,11 +148,13 @@ public final class Comparison {
   }
 
   /** Lists the settings that differ, if both sides are runs, and the notes. */
-  void records(Optional<List<Difference>> settings, Notes a, Notes b) {
-    json.putNull("settings");
-    settings.ifPresentOrElse(
-        found -> differences("Settings", found),
-        () -> row("Settings", "not compared: only run folders record them"));
+  void records(Optional<RunFolder> runA, Optional<RunFolder> runB, Notes a, Notes b) {
+    if (runA.isPresent() && runB.isPresent()) {
+      differences("Settings", ofSettings(runA.get(), runB.get()));
+    } else {
+      json.putNull("settings");
+      row("Settings", "not compared: only run folders record them");
+    }
     differences("Notes", Difference.between(a.toJson(), b.toJson()));
   }
 
@@ -215,5 +221,37 @@ public final class Comparison {
     if (differences.isEmpty()) {
       row(label, "the same");
     }
+  }
+
+  /** Those of two runs' settings, without their notes. */
+  private static List<Difference> ofSettings(RunFolder a, RunFolder b) {
+    List<Difference> found =
+        new ArrayList<>(Difference.between(a.settingsUsed(), b.settingsUsed()));
+    found.removeIf(difference -> difference.key().startsWith(Notes.KEY + "."));
+    // A file can be edited under the same name, so what the runs read from it is compared too.
+    ComplexMatrix statesA = a.plan().patterns().table().responses();
+    ComplexMatrix statesB = b.plan().patterns().table().responses();
+    if (isSame(a.settings().statesFile(), b.settings().statesFile())
+        && (statesA.rows() != statesB.rows()
+            || statesA.columns() != statesB.columns()
+            || statesA.distanceSquared(statesB) > 0)) {
+      found.add(edited("surface.states"));
+    }
+    if (a.plan().codebook().isEmpty()
+        && b.plan().codebook().isEmpty()
+        && isSame(a.settings().training().patternFile(), b.settings().training().patternFile())
+        && !Arrays.deepEquals(a.plan().patterns().states(), b.plan().patterns().states())) {
+      found.add(edited("training.patterns"));
+    }
+    return found;
+  }
+
+  private static boolean isSame(Optional<Path> a, Optional<Path> b) {
+    return a.isPresent() && a.equals(b);
+  }
+
+  private static Difference edited(String key) {
+    return new Difference(
+        key, Json.tree("the file as it was for A"), Json.tree("the same file with other content"));
   }
 }

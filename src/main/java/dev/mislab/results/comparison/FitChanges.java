@@ -49,10 +49,7 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
   Comparison compare() {
     comparison.side("A", a.path(), a.verdict().key(), a.summary(), hasErrorBars(a));
     comparison.side("B", b.path(), b.verdict().key(), b.summary(), hasErrorBars(b));
-    comparison.records(
-        a.run().flatMap(first -> b.run().map(second -> Difference.ofSettings(first, second))),
-        a.notes(),
-        b.notes());
+    comparison.records(a.run(), b.run(), a.notes(), b.notes());
     FitChanges shown = a.band().isEmpty() && b.band().isEmpty() ? this : overTheBand();
     shown.compareParts();
     return comparison.with(a.findings(), b.findings());
@@ -150,7 +147,8 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
     String expected = Text.format(", where the error bars give %.1f dB", change.expectedDb());
     comparison.row("Cascade", size + expected + (change.changed() ? ", CHANGED" : ""));
     String phase =
-        has(a, PhaseRetrieval.FREE_RUNNING_CODE) || has(b, PhaseRetrieval.FREE_RUNNING_CODE)
+        Finding.has(a.findings(), PhaseRetrieval.FREE_RUNNING_CODE)
+                || Finding.has(b.findings(), PhaseRetrieval.FREE_RUNNING_CODE)
             ? "at an arbitrary phase"
             : Text.format("at %+.1f degrees", change.gainDeg());
     comparison.row(
@@ -272,11 +270,8 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
 
   /** A result that may be the conjugate of the truth can differ from its own repeat. */
   private static boolean hasErrorBars(SavedResult result) {
-    return result.verdict() != Verdict.UNSOUND && !has(result, PhaseRetrieval.CONJUGATION_CODE);
-  }
-
-  private static boolean has(SavedResult result, String code) {
-    return result.findings().stream().anyMatch(finding -> finding.code().equals(code));
+    return result.verdict() != Verdict.UNSOUND
+        && !Finding.has(result.findings(), PhaseRetrieval.CONJUGATION_CODE);
   }
 
   private static String shape(SavedResult result, boolean asGrid) {

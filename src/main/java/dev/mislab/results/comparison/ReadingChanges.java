@@ -8,7 +8,6 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.estimate.model.Numbering;
-import dev.mislab.model.arrays.Notes;
 import dev.mislab.results.Readings;
 import dev.mislab.results.Readings.Reading;
 import dev.mislab.results.calibration.Change;
@@ -26,9 +25,8 @@ record ReadingChanges(Readings a, Readings b, Comparison comparison) {
   Comparison compare() {
     side("A", a);
     side("B", b);
-    Notes notesA = Notes.in(a.run().latestSettings());
-    Notes notesB = Notes.in(b.run().latestSettings());
-    comparison.records(Optional.of(Difference.ofSettings(a.run(), b.run())), notesA, notesB);
+    comparison.records(
+        Optional.of(a.run()), Optional.of(b.run()), a.run().notes(), b.run().notes());
     comparison.field("cascade", null);
     comparison.theta(List.of());
     comparison.states(List.of());
@@ -94,9 +92,7 @@ record ReadingChanges(Readings a, Readings b, Comparison comparison) {
             .sorted()
             .map(p -> azimuths.isEmpty() ? String.valueOf(p + 1) : Text.fixed(azimuths.get(p), 1))
             .toList();
-    String shown =
-        names.stream().limit(LISTED).collect(Collectors.joining(", "))
-            + (names.size() > LISTED ? " and " + (names.size() - LISTED) + " more" : "");
+    String shown = Text.some(names, LISTED);
     String where = Numbering.list("position", readings.stream().map(Reading::position).toList());
     if (!readings.isEmpty()) {
       comparison.row(

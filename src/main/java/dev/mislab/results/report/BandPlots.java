@@ -2,6 +2,7 @@ package dev.mislab.results.report;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.estimate.selection.PhaseRetrieval;
 import dev.mislab.math.Complex;
@@ -52,9 +53,7 @@ final class BandPlots {
     boolean even =
         IntStream.range(0, hz.length)
             .allMatch(f -> Math.abs(hz[f] - hz[0] - f * stepHz) < EVEN * stepHz);
-    if (even
-        && result.findings().stream()
-            .noneMatch(f -> f.code().equals(PhaseRetrieval.FREE_RUNNING_CODE))) {
+    if (even && !Finding.has(result.findings(), PhaseRetrieval.FREE_RUNNING_CODE)) {
       json.put("periodNs", 1e9 / stepHz).putPOJO("delays", delayProfile(result.band()));
     }
     return json;

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Json;
 import dev.mislab.estimate.Estimate;
-import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.diagnosis.ApparentPosition;
 import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
@@ -24,10 +23,8 @@ import dev.mislab.results.SavedResult;
 import dev.mislab.results.Uncertain;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.DoubleBinaryOperator;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.ToDoubleBiFunction;
@@ -52,14 +49,14 @@ final class FitPlots {
 
   private final Measurement measurement;
   private final Estimate estimate;
-  private final Set<Outlier> outliers;
+  private final Residuals residuals;
 
   private final List<Miss> misses;
 
   private FitPlots(Analysis analysis) {
     measurement = analysis.measurement();
     estimate = analysis.estimate();
-    outliers = new HashSet<>(estimate.outliers());
+    residuals = new Residuals(measurement, estimate);
 
     misses = IntStream.range(0, measurement.positions().length).mapToObj(this::miss).toList();
   }
@@ -158,7 +155,7 @@ final class FitPlots {
     Geometry geometry = measurement.geometry();
     GridSize ms1 = geometry.ms1();
     ComplexMatrix d = estimate.d();
-    int[] slabs = new Residuals(measurement, estimate).usableSlabs();
+    int[] slabs = residuals.usableSlabs();
     ComplexMatrix.Entries mean =
         (i, j) -> {
           List<Complex> seen = new ArrayList<>();
@@ -200,19 +197,13 @@ final class FitPlots {
     for (int slab : measurement.visitOrder()) {
       Complex gain = estimate.hasDrift() ? estimate.drift().get(slab) : misses.get(slab).gain();
       positions.add(measurement.positions()[slab] + 1);
-      gains.addPOJO(keptSlots(slab).length == 0 ? null : gain);
+      gains.addPOJO(residuals.keptSlots(slab).length == 0 ? null : gain);
     }
     return json;
   }
 
-  private int[] keptSlots(int slab) {
-    return IntStream.range(0, measurement.y().slots())
-        .filter(slot -> !outliers.contains(new Outlier(slot, measurement.positions()[slab])))
-        .toArray();
-  }
-
   private Miss miss(int slab) {
-    int[] slots = keptSlots(slab);
+    int[] slots = residuals.keptSlots(slab);
     ComplexMatrix y = measurement.y().slab(slab);
     ComplexMatrix fitted = estimate.predict(slab);
     ComplexMatrix kept = fitted.transpose().selectRows(slots);

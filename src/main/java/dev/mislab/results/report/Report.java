@@ -101,11 +101,7 @@ public record Report(
     result.ifPresent(fitted -> figures(page, fitted));
     record.ifPresent(r -> r.figures(Finding.trustworthy(findings)));
     page.add("</dl>\n");
-    notes(
-        page,
-        run.map(folder -> Notes.in(folder.latestSettings()))
-            .or(() -> result.map(SavedResult::notes))
-            .orElseThrow());
+    notes(page, run.map(RunFolder::notes).or(() -> result.map(SavedResult::notes)).orElseThrow());
     page.add("<nav></nav>\n");
     if (readings.isPresent()) {
       ReadingsPage.plots(page, readings.get());

@@ -15,7 +15,7 @@ import dev.mislab.device.DeviceDescription;
 import dev.mislab.estimate.Outlier;
 import dev.mislab.estimate.model.Numbering;
 import dev.mislab.math.Decibels;
-import dev.mislab.results.comparison.Difference;
+import dev.mislab.model.settings.Difference;
 import java.time.Duration;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
@@ -43,7 +43,7 @@ record RunRecord(RunFolder run, Page page) {
 
   /** A key and a value for each entry of a table of settings or notes. */
   static Stream<List<String>> rows(JsonNode table) {
-    return Difference.flatten(table).entrySet().stream()
+    return Json.flatten(table).entrySet().stream()
         .map(entry -> List.of(entry.getKey(), Difference.shown(entry.getValue())));
   }
 

@@ -40,16 +40,12 @@ record LinkBudget(int rx, int tx, double noiseVariance) {
    * snapshots are used, so that noise does not pass for power.
    */
   Figures measured(List<ComplexMatrix> snapshots) {
-    ComplexMatrix sum = snapshots.stream().reduce((a, b) -> Products.plus(a, 1, b)).orElseThrow();
+    ComplexMatrix sum = Products.sum(snapshots);
     double pairs = snapshots.size() * (snapshots.size() - 1.0);
+    IntFunction<ComplexMatrix> own =
+        f -> Products.sum(snapshots.stream().map(y -> gram(y, f)).toList());
     return figures(
-        sum,
-        f ->
-            Products.times(
-                1 / pairs,
-                snapshots.stream()
-                    .map(own -> gram(own, f))
-                    .reduce(gram(sum, f), (all, own) -> Products.plus(all, -1, own))));
+        sum, f -> Products.times(1 / pairs, Products.plus(gram(sum, f), -1, own.apply(f))));
   }
 
   private Figures figures(ComplexMatrix channel, IntFunction<ComplexMatrix> gramAt) {

@@ -2,7 +2,6 @@ package dev.mislab.results.steering;
 
 import dev.mislab.base.Seeds;
 import dev.mislab.estimate.PredictionError;
-import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
@@ -141,11 +140,7 @@ public final class TrialStop {
     for (int shot = 0; shot < snapshots.size(); shot++) {
       if (patternOf(shot) == pattern) {
         ComplexMatrix row = steering.budget.channel(snapshots.get(shot));
-        Complex turn =
-            steering.freePhases
-                ? Complex.polar(1, Products.inner(row, expected).phaseRad())
-                : Complex.ONE;
-        rows.add(ComplexMatrix.of(1, row.columns(), (one, p) -> row.get(0, p).times(turn)));
+        rows.add(steering.freePhases ? Products.turnedOnto(row, expected) : row);
       }
     }
     return rows;

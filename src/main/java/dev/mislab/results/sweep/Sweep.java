@@ -4,7 +4,6 @@ import dev.mislab.base.Background;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.math.BySlab;
@@ -35,10 +34,9 @@ public final class Sweep {
     this.setup = setup;
     this.points = List.copyOf(points);
     if ((long) points.size() * setup.trials() > MOST_FITS) {
-      throw new InputException(
-          Text.format(
-              "%d points of %d trials are more than %d fits; use fewer trials or shorter lists",
-              points.size(), setup.trials(), MOST_FITS));
+      throw InputException.of(
+          "%d points of %d trials are more than %d fits; use fewer trials or shorter lists",
+          points.size(), setup.trials(), MOST_FITS);
     }
     int[] positions = setup.geometry().allPositions();
     for (Point point : points) {

@@ -58,10 +58,9 @@ public final class TrialExport implements AutoCloseable {
     double needed = BYTES_PER_ENTRY * sweep.entries();
     long free = Files.getFileStore(folder).getUsableSpace();
     if (needed > free) {
-      throw new InputException(
-          Text.format(
-              "the trials need %.1f GB, but %s has %.1f GB free; use fewer trials or shorter lists, or another --out",
-              needed / 1e9, folder, free / 1e9));
+      throw InputException.of(
+          "the trials need %.1f GB, but %s has %.1f GB free; use fewer trials or shorter lists, or another --out",
+          needed / 1e9, folder, free / 1e9);
     }
     Files.createDirectories(partial);
   }
@@ -99,7 +98,7 @@ public final class TrialExport implements AutoCloseable {
   /** Puts the files in their folder, and lists them with mislab's own score for each. */
   public synchronized void finish() throws IOException {
     Path target = Files.createDirectories(folder.resolve(FOLDER));
-    for (Path file : ownFiles(partial)) {
+    for (Path file : AtomicFile.named(partial, OWN_FILE)) {
       AtomicFile.move(file, target.resolve(file.getFileName()));
     }
     SweepResult.writeCsv(
@@ -141,7 +140,7 @@ public final class TrialExport implements AutoCloseable {
     if (!Files.isDirectory(trials)) {
       return;
     }
-    for (Path file : ownFiles(trials)) {
+    for (Path file : AtomicFile.named(trials, OWN_FILE)) {
       Files.delete(file);
     }
     try (Stream<Path> rest = Files.list(trials)) {
@@ -150,13 +149,5 @@ public final class TrialExport implements AutoCloseable {
       }
     }
     Files.delete(trials);
-  }
-
-  private static List<Path> ownFiles(Path trials) throws IOException {
-    try (Stream<Path> files = Files.list(trials)) {
-      return files
-          .filter(file -> OWN_FILE.matcher(file.getFileName().toString()).matches())
-          .toList();
-    }
   }
 }

@@ -97,7 +97,7 @@ class AnalyserSoakTest {
     rig.faults.forEach(fault -> count("fault " + fault.key(), 1));
     run.findings().forEach(finding -> count("finding " + finding.code(), 1));
     List<String> findings = audit(run, setup);
-    findings.addAll(Inspection.of(run).damage());
+    findings.addAll(new Inspection(run).damage());
     run.findings().stream()
         .filter(f -> f.isError() || f.code().equals("random_phase"))
         .forEach(f -> findings.add("is wrongly blamed: " + f.message()));

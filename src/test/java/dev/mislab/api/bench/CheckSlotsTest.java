@@ -49,7 +49,7 @@ class CheckSlotsTest {
     byte[] bytes = Files.readAllBytes(data);
     bytes[bytes.length - 1] ^= 1;
     Files.write(data, bytes);
-    assertThat(Inspection.of(RunFolder.open(folder)).damage())
+    assertThat(new Inspection(RunFolder.open(folder)).damage())
         .anyMatch(line -> line.contains("slot 18 "));
 
     Analysis analysis =
@@ -57,7 +57,7 @@ class CheckSlotsTest {
 
     RunFolder run = RunFolder.open(folder);
     assertThat(audit.findings(run)).isEmpty();
-    assertThat(Inspection.of(run).damage()).isEmpty();
+    assertThat(new Inspection(run).damage()).isEmpty();
     assertThat(analysis.snapshots()).isEqualTo(40);
     assertThat(analysis.estimate().warnings()).isEmpty();
     assertThat(analysis.estimate().predictionError().orElseThrow().db()).isLessThan(-22);

@@ -282,11 +282,11 @@ class ReaderCampaignTest {
 
     RunFolder damaged = RunFolder.open(folder);
     assertThat(damaged.allSnapshots()).hasSize(damaged.plan().allSnapshots() - 2);
-    assertThat(Inspection.of(damaged).damage()).anyMatch(line -> line.contains("slots 4, 232"));
+    assertThat(new Inspection(damaged).damage()).anyMatch(line -> line.contains("slots 4, 232"));
 
     RunFolder run = resume();
     assertAllTrue(run);
-    assertThat(Inspection.of(run).damage()).isEmpty();
+    assertThat(new Inspection(run).damage()).isEmpty();
   }
 
   @Test

@@ -46,7 +46,7 @@ class ResumeTest {
   }
 
   private List<String> damage() throws IOException {
-    return Inspection.of(RunFolder.open(folder)).damage();
+    return new Inspection(RunFolder.open(folder)).damage();
   }
 
   private void resumeToASoundRun() throws IOException {

@@ -131,7 +131,7 @@ class SoakTest {
     count("faults", audit.faults.size());
     audit.faults.forEach(fault -> count("fault " + fault.key(), 1));
     List<String> findings = new ArrayList<>(audit.findings(run));
-    findings.addAll(Inspection.of(run).damage());
+    findings.addAll(new Inspection(run).damage());
     return findings.stream().map(finding -> finding + " after " + audit.faults).toList();
   }
 

@@ -22,7 +22,7 @@ class SecondFormatTest {
     RunFolder run = RunFolder.open(SAMPLES.resolve("varied"));
     ArrayFile truth = ArrayFile.read(run.path().resolve(RunFiles.TRUTH));
 
-    assertThat(Inspection.of(run).damage()).isEmpty();
+    assertThat(new Inspection(run).damage()).isEmpty();
     for (Measurement data : List.of(run.measurement(), run.measurementFromRaw())) {
       CheckSnapshots checks = data.checks().orElseThrow();
       assertThat(data.patterns().isShared()).isFalse();
@@ -40,7 +40,7 @@ class SecondFormatTest {
   void aCodebookKeepsItsBeamsAndRepeats() throws IOException {
     RunFolder run = RunFolder.open(SAMPLES.resolve("beams"));
 
-    assertThat(Inspection.of(run).damage()).isEmpty();
+    assertThat(new Inspection(run).damage()).isEmpty();
     assertThat(run.finished()).isTrue();
     assertThat(run.plan().codebook()).contains(new Codebook(2, List.of(-40.0, 40.0)));
     assertThat(run.snapshots())

@@ -18,7 +18,7 @@ class ThirdFormatTest {
 
     Band band = run.band();
 
-    assertThat(Inspection.of(run).damage()).isEmpty();
+    assertThat(new Inspection(run).damage()).isEmpty();
     assertThat(run.finished() && run.hasCurrentResult()).isTrue();
     assertThat(band.frequenciesHz()).containsExactly(5e9, 5.1e9, 5.2e9);
     assertThat(run.plan().patterns().states()[3]).containsExactly(0, 0, 0, 0, 1, 0, 1, 1);

@@ -7,13 +7,17 @@ import dev.mislab.estimate.Estimator;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.training.PatternDesigner;
+import dev.mislab.model.Band;
 import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.arrays.MeasurementFile;
+import dev.mislab.model.arrays.Notes;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 
 /** One simulated campaign at 10 dB, with its estimate. */
@@ -92,7 +96,21 @@ public record Room(Size size, Scene scene, Measurement measurement, Estimate est
   }
 
   Survey survey(String name) {
-    return Survey.of(name, conditions(), true, measurement, estimate, true);
+    return Survey.of(
+        name,
+        new MeasurementFile(
+            Band.of(measurement),
+            Optional.empty(),
+            conditions().carrierHz(),
+            conditions().pitchMm(),
+            true,
+            List.of(),
+            0,
+            "",
+            Notes.NONE,
+            Optional.empty()),
+        estimate,
+        true);
   }
 
   Calibration calibration() {
