@@ -21,6 +21,13 @@ final class SweepCheck {
   /** Slots are repeated unasked at gaps that double up to this, and from 1 after a stale one. */
   private static final int WIDEST_GAP = 128;
 
+  /**
+   * Every slot is repeated for a spell at the start, and for a longer one after each stale slot.
+   */
+  private static final int FIRST_SPELL = 8;
+
+  private static final int LONGEST_SPELL = 4096;
+
   /** How often a reading that shows the previous pattern against all odds is taken anew. */
   private static final int EXTRA_READINGS = 3;
 
@@ -32,6 +39,8 @@ final class SweepCheck {
   private final ChiSquare oneColumn;
   private int gap = 1;
   private int unrepeated;
+  private int spell = FIRST_SPELL;
+  private int spellLeft = FIRST_SPELL;
   private boolean toldUnsteady;
 
   SweepCheck(ReaderMeter meter, InstrumentContext context, int attempts) {
@@ -82,9 +91,13 @@ final class SweepCheck {
     unrepeated = 0;
     if (!agree(first, later)) {
       gap = 1;
+      spell = Math.min(LONGEST_SPELL, FIRST_SPELL * spell);
+      spellLeft = spell;
       String message =
           Text.format("slot %d showed some or all of the pattern before it", first.slot() + 1);
       context.tell(Event.Kind.STALE, Role.RADIO, message);
+    } else if (spellLeft > 0) {
+      spellLeft--;
     } else if (before != null && before.latch().checksum() != first.latch().checksum()) {
       gap = Math.min(WIDEST_GAP, 2 * gap);
     }

@@ -68,7 +68,7 @@ class ReaderCampaignTest {
     assertAllTrue(run);
     assertThat(run.findings()).isEmpty();
     assertThat(run.retries()).isZero();
-    assertThat(bench.reads).isLessThan(run.plan().allSnapshots() + 35);
+    assertThat(bench.reads).isLessThan(run.plan().allSnapshots() + 40);
   }
 
   @Test
@@ -116,6 +116,14 @@ class ReaderCampaignTest {
 
     assertAllTrue(run);
     assertThat(codes(run)).contains("stale_samples");
+  }
+
+  /** As when the wait is nearly long enough, and the elements switch one after another. */
+  @Test
+  void aMixtureThatComesAndGoesIsWatchedFor() throws IOException {
+    bench.stale = f -> f < 4 && bench.age == 1 && bench.latched().checksum() % 3 != 0 ? 0.5 : 0;
+
+    assertAllTrue(run());
   }
 
   @Test
