@@ -68,6 +68,7 @@ final class SweepCheck {
       Sounding second,
       boolean suspect,
       Supplier<Sounding> again) {
+    boolean inSpell = spellLeft > 0;
     Sounding earlier = first;
     Sounding later = second;
     for (int extra = 0; ; extra++) {
@@ -101,7 +102,9 @@ final class SweepCheck {
     } else if (before != null && before.latch().checksum() != first.latch().checksum()) {
       gap = Math.min(WIDEST_GAP, 2 * gap);
     }
-    return before != null && beginsLike(earlier, before, later) ? later : earlier;
+    // In a spell the repeat does not depend on the noise, so keeping it biases nothing.
+    boolean keepLater = inSpell || (before != null && beginsLike(earlier, before, later));
+    return keepLater ? later : earlier;
   }
 
   private boolean agree(Sounding one, Sounding other) {
