@@ -323,12 +323,13 @@ const Charts = (() => {
       ...['svg', 'png'].map(format => saveButton(format, stem, () => picture(stamped(plot(SAVED_SIZE), stamp()), format))));
     const chart = echarts.init(element);
     const draw = () => chart.setOption(stamped(plot({width: chart.getWidth(), height: chart.getHeight()}), stamp()), true);
-    addEventListener('resize', () => {
-      if (element.clientWidth !== chart.getWidth()) {
+    // Not the window's event, because a scroll bar or a hidden neighbour changes the width too.
+    new ResizeObserver(() => {
+      if (element.clientWidth && element.clientWidth !== chart.getWidth() && !matchMedia('print').matches) {
         chart.resize();
         draw();
       }
-    });
+    }).observe(element);
     draw();
     return draw;
   }
