@@ -61,7 +61,7 @@ def measure(side=SIDE, points=POINTS, rx=1, tx=1, bits=1, turn=0.25, ms2=False, 
         a = table[states[:slots], f][:, None] * d[..., f]
         seen = y[:, :slots, :, f] - y[:, :slots, :, f].mean(1, keepdims=True)
         a = (a - a.mean(0)).reshape(-1, count)
-        solved[..., f] = np.linalg.lstsq(a, seen.reshape(rx * tx, -1).T, rcond=None)[0].T
+        solved[..., f] = np.linalg.solve(a.conj().T @ a, a.conj().T @ seen.reshape(rx * tx, -1).T).T
     y = y.reshape(tx, rx, *y.shape[1:]).swapaxes(0, 1)
     told = table[:, points // 2]
     # Without the table, the part of the true states that follows the told ones is in the cascade.
