@@ -12,7 +12,6 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.RoundTrip;
 import dev.mislab.device.StagePoint;
 import dev.mislab.model.signal.Snapshot;
@@ -165,12 +164,10 @@ public final class Instruments implements AutoCloseable {
   /** Gives up on a radio that has restarted too often during one step. */
   public void requireFewRestarts(int restarts) {
     if (restarts > settings.retry().attempts()) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the radio's stream began anew %d times before one position could be measured; read"
-                  + " the capture service's log, and if it loses samples, lower the sample rate",
-              restarts));
+      throw DeviceException.fatal(
+          "the radio's stream began anew %d times before one position could be measured; read"
+              + " the capture service's log, and if it loses samples, lower the sample rate",
+          restarts);
     }
   }
 
@@ -180,18 +177,15 @@ public final class Instruments implements AutoCloseable {
   public void requireFreshSamples() {
     int lag = SampleLag.measure(settings, sounder).orElse(0);
     if (lag > 1) {
-      throw new DeviceException(
-          Recovery.NONE,
-          SampleLag.describe(lag)
-              + ". Either "
-              + sounder.meter().words().queue()
-              + ", or the wait after a pattern is too short; mislab check tells which");
+      throw DeviceException.fatal(
+          "%s. Either %s, or the wait after a pattern is too short; mislab check tells which",
+          SampleLag.describe(lag), sounder.meter().words().queue());
     }
   }
 
   private List<Snapshot> visit(int position, int[][] patterns) {
     for (int attempt = 1; ; attempt++) {
-      positioner.goTo(position);
+      positioner.goTo(position, () -> {});
       List<Snapshot> snapshots =
           Objects.requireNonNull(slotLoop).measureAll(patterns, false, this::requireFreshSamples);
       if (positioner.hasStayed()) {
@@ -282,11 +276,9 @@ public final class Instruments implements AutoCloseable {
   /** Gives up on a position at which the stage has lost its place too often. */
   public void requireAnotherAttempt(int attempts, int position) {
     if (attempts >= settings.retry().attempts()) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the stage lost its place %s at position %d; check its cable and power supply",
-              Text.count(attempts, "time"), position + 1));
+      throw DeviceException.fatal(
+          "the stage lost its place %s at position %d; check its cable and power supply",
+          Text.count(attempts, "time"), position + 1);
     }
   }
 

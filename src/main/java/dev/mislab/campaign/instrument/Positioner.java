@@ -1,9 +1,10 @@
 package dev.mislab.campaign.instrument;
 
+import static dev.mislab.campaign.instrument.Supervisor.done;
+
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.TravelCheck;
 import dev.mislab.campaign.progress.Event;
@@ -12,7 +13,6 @@ import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor.Health;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.LinkCheck;
 import dev.mislab.device.LostStepCheck;
 import dev.mislab.device.Stage;
@@ -88,12 +88,10 @@ final class Positioner {
     }
   }
 
-  /** Moves to a position and waits for it to settle. Returns where the stage says it is. */
-  StagePoint goTo(int position) {
-    return goTo(position, () -> {});
-  }
-
-  /** The same, with {@code meanwhile} run while the stage settles. */
+  /**
+   * Moves to a position, and runs {@code meanwhile} while the stage settles. Returns where the
+   * stage says it is.
+   */
   StagePoint goTo(int position, Runnable meanwhile) {
     context.monitor().headingFor(position);
     StagePoint target = settings.motion().target(settings.geometry(), position);
@@ -125,11 +123,9 @@ final class Positioner {
     StagePoint reported = call(() -> passOn(stage.position()));
     StagePoint expected = reached;
     if (expected != null && !isAt(reported, expected)) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the stage left %s for %s unasked; make sure that nothing else drives it",
-              expected, reported));
+      throw DeviceException.fatal(
+          "the stage left %s for %s unasked; make sure that nothing else drives it",
+          expected, reported);
     }
     return expected != null;
   }
@@ -175,7 +171,7 @@ final class Positioner {
       return reason;
     }
     String before = reason instanceof DeviceException ? " Before that: " + reason.getMessage() : "";
-    return new DeviceException(Recovery.NONE, failure.getMessage() + before, reason);
+    return DeviceException.fatal("%s%s", failure.getMessage(), before).because(reason);
   }
 
   /** Fails unless the controller answers. It needs no position. */
@@ -227,11 +223,9 @@ final class Positioner {
     for (StagePoint stop : stops) {
       reported = passOn(stage.moveTo(stop));
       if (!isAt(reported, stop)) {
-        throw new DeviceException(
-            Recovery.NONE,
-            Text.format(
-                "the stage stopped at %s instead of %s; check its steps per millimetre",
-                reported, stop));
+        throw DeviceException.fatal(
+            "the stage stopped at %s instead of %s; check its steps per millimetre",
+            reported, stop);
       }
     }
     mayBeMoving = false;
@@ -273,13 +267,6 @@ final class Positioner {
   private <T> T byHand(Supplier<T> step) {
     context.monitor().enter(Phase.CONNECTING);
     return supervisor.call(step, false, () -> {});
-  }
-
-  private static Supplier<Boolean> done(Runnable step) {
-    return () -> {
-      step.run();
-      return true;
-    };
   }
 
   private <T> T call(Supplier<T> step) {

@@ -8,7 +8,6 @@ import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.GainReader;
 import dev.mislab.device.Gains;
 import dev.mislab.math.Complex;
@@ -92,7 +91,7 @@ final class ReaderMeter implements Meter {
     ComplexMatrix before = last;
     ComplexMatrix y = next();
     if (noise.alwaysShows() && before != null && y.distanceSquared(before) == 0) {
-      throw new DeviceException(Recovery.RETRY, RepeatNoise.OLD_READING);
+      throw DeviceException.retry(RepeatNoise.OLD_READING);
     }
     return Optional.of(new Measured(snapshot(y, noise), Optional.empty(), noise.byFrequency()));
   }
@@ -180,11 +179,9 @@ final class ReaderMeter implements Meter {
     Gains gains = finite();
     Optional<String> change = shape().changeTo(GainShape.of(gains));
     if (change.isPresent()) {
-      throw new DeviceException(
-          Recovery.NONE,
-          "the receiver's readings have changed: "
-              + change.get()
-              + ". Put its settings back as they were, then resume");
+      throw DeviceException.fatal(
+          "the receiver's readings have changed: %s. Put its settings back as they were, then resume",
+          change.get());
     }
     ComplexMatrix y = shape().join(gains);
     last =
@@ -200,8 +197,7 @@ final class ReaderMeter implements Meter {
     // A run folder holds single precision.
     if (!gains.values().stream()
         .allMatch(matrix -> Float.isFinite((float) Math.sqrt(matrix.energy())))) {
-      throw new DeviceException(
-          Recovery.RETRY, "the receiver gave a gain that is not a finite number");
+      throw DeviceException.retry("the receiver gave a gain that is not a finite number");
     }
     return gains;
   }

@@ -3,7 +3,6 @@ package dev.mislab.campaign.instrument;
 import dev.mislab.base.Finding;
 import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
@@ -63,7 +62,7 @@ final class RepeatNoise {
     double[] distances = turned ? inStep : plain;
     long identical = Arrays.stream(distances).filter(d -> d <= floor * shape.entries()).count();
     if (identical > 0 && identical < distances.length && shape.entries() > FEW_ENTRIES) {
-      throw new DeviceException(Recovery.RETRY, OLD_READING);
+      throw DeviceException.retry(OLD_READING);
     }
     alwaysShows = identical == 0;
     known = identical <= distances.length / 4;

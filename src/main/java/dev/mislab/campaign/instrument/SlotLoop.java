@@ -5,7 +5,6 @@ import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.model.signal.Snapshot;
 import java.util.ArrayDeque;
 import java.util.Arrays;
@@ -131,9 +130,9 @@ final class SlotLoop {
             "the surface restarted or latched something else while slot %d was measured",
             sounding.slot() + 1);
     if (failures.merge(sounding.slot(), 1, Integer::sum) >= attempts) {
-      throw new DeviceException(
-          Recovery.NONE,
-          message + ", again and again; check its power supply, and that nothing else commands it");
+      throw DeviceException.fatal(
+          "%s, again and again; check its power supply, and that nothing else commands it",
+          message);
     }
     context.tell(Event.Kind.RETRY, Role.SURFACE, message);
     queue.addLast(sounding.slot());

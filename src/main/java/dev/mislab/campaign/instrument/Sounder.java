@@ -7,7 +7,6 @@ import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.Latch;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.SignalException;
@@ -173,11 +172,7 @@ final class Sounder {
 
   /** Runs a step under the receiver's retry policy. */
   void retryingMeter(Runnable step) {
-    receiver.call(
-        () -> {
-          step.run();
-          return true;
-        });
+    receiver.call(Supervisor.done(step));
   }
 
   /** How many captures have been asked for, failed ones included. */
@@ -203,7 +198,7 @@ final class Sounder {
     try {
       return measure(slot);
     } catch (SignalException e) {
-      throw new DeviceException(Recovery.RETRY, String.valueOf(e.getMessage()), e);
+      throw DeviceException.retry("%s", e.getMessage()).because(e);
     }
   }
 

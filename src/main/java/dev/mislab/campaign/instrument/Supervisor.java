@@ -58,6 +58,14 @@ final class Supervisor {
     return failures;
   }
 
+  /** A step that has no result. */
+  static Supplier<Boolean> done(Runnable step) {
+    return () -> {
+      step.run();
+      return true;
+    };
+  }
+
   <T> T call(Supplier<T> step) {
     return call(step, true, () -> {});
   }
@@ -95,10 +103,8 @@ final class Supervisor {
           throw e;
         }
         if (attempt >= policy.attempts()) {
-          throw new DeviceException(
-              Recovery.NONE,
-              Text.format("%s (tried %s)", e.getMessage(), Text.count(attempt, "time")),
-              e);
+          throw DeviceException.fatal("%s (tried %s)", e.getMessage(), Text.count(attempt, "time"))
+              .because(e);
         }
         waitToRetry(e, attempt);
       }
@@ -130,11 +136,9 @@ final class Supervisor {
   void reconnect() {
     String change = change(Objects.requireNonNull(description), noteBoot(device.connect()));
     if (change != null) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the %s came back changed: %s. Put it back as it was, then resume",
-              role.noun(/* usesPilots= */ false), change));
+      throw DeviceException.fatal(
+          "the %s came back changed: %s. Put it back as it was, then resume",
+          role.noun(/* usesPilots= */ false), change);
     }
   }
 

@@ -6,7 +6,6 @@ import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.model.signal.Snapshot;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -151,11 +150,9 @@ final class VerifyingSounder {
     sounder.retryingMeter(
         () -> {
           if (witnesses.next().stream().noneMatch(pattern -> isHeard(slot, pattern))) {
-            throw new DeviceException(
-                Recovery.RETRY,
-                sounder.meter().words().noSignal()
-                    + ", even with a pattern that gave a strong signal before; check that"
-                    + " the transmitter is still sending");
+            throw DeviceException.retry(
+                "%s, even with a pattern that gave a strong signal before; check that the transmitter is still sending",
+                sounder.meter().words().noSignal());
           }
         });
     Sounding flushing = sound(slot, states, () -> {});

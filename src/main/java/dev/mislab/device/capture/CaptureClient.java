@@ -257,7 +257,7 @@ public final class CaptureClient implements Receiver {
     } else {
       problem = "broke off: " + cause.getMessage() + "; check the service and the network";
     }
-    return new DeviceException(Recovery.RECONNECT, subject() + problem, cause);
+    return DeviceException.reconnect("%s%s", subject(), problem).because(cause);
   }
 
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.

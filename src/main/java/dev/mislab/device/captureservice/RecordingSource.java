@@ -1,8 +1,6 @@
 package dev.mislab.device.captureservice;
 
-import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.device.capture.SampleSource;
 import dev.mislab.device.capture.ServiceDescription;
@@ -66,10 +64,8 @@ public final class RecordingSource implements SampleSource {
       nextSample += samples;
       return new Block(iq, bootId, Long.toString(stream), nextSample - samples, false);
     } catch (IOException e) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format("the recording cannot be read (%s); restore its data file", e),
-          e);
+      throw DeviceException.fatal("the recording cannot be read (%s); restore its data file", e)
+          .because(e);
     }
   }
 

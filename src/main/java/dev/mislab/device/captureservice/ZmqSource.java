@@ -5,7 +5,6 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.capture.SampleSource;
 import dev.mislab.device.capture.ServiceDescription;
 import java.io.IOException;
@@ -91,12 +90,12 @@ public final class ZmqSource implements SampleSource, AutoCloseable {
             + Math.round(1e9 * samples / settings.sampleRateHz());
     try {
       if (!turn.tryAcquire(waitNanos, TimeUnit.NANOSECONDS)) {
-        throw new DeviceException(Recovery.RETRY, "other requests are waiting; use one controller");
+        throw DeviceException.retry("other requests are waiting; use one controller");
       }
       try {
         return stream.request(Moment.now(), samples).get(waitNanos, TimeUnit.NANOSECONDS);
       } catch (TimeoutException | ExecutionException e) {
-        throw new DeviceException(Recovery.RETRY, stream.abandon(Moment.now()), e);
+        throw DeviceException.retry("%s", stream.abandon(Moment.now())).because(e);
       } finally {
         turn.release();
       }

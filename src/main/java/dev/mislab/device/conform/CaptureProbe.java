@@ -9,7 +9,6 @@ import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.capture.BlockHeader;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.device.capture.HttpLink;
@@ -55,11 +54,9 @@ final class CaptureProbe implements AutoCloseable {
       return;
     }
     if (status == 401) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the capture service at %s wants another token; put it in %s, or use --token-file",
-              service, RadioSettings.TOKEN_VARIABLE));
+      throw DeviceException.fatal(
+          "the capture service at %s wants another token; put it in %s, or use --token-file",
+          service, RadioSettings.TOKEN_VARIABLE);
     }
   }
 
@@ -114,10 +111,9 @@ final class CaptureProbe implements AutoCloseable {
       return link.exchange(
           method, path, body, CaptureProtocol.MAX_BLOCK_BYTES, Deadline.after(timeout.plus(extra)));
     } catch (ConnectException | UnknownHostException e) {
-      throw new DeviceException(
-          Recovery.RECONNECT,
-          "cannot reach a capture service at " + service + "; start it, and check the address",
-          e);
+      throw DeviceException.reconnect(
+              "cannot reach a capture service at %s; start it, and check the address", service)
+          .because(e);
     } catch (SocketTimeoutException e) {
       throw new Violation(
           "%s %s got no whole answer within %d ms", method, path, timeout.plus(extra).toMillis());

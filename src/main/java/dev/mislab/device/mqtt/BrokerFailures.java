@@ -30,26 +30,21 @@ final class BrokerFailures {
               .username()
               .map(name -> "the user " + Text.quote(name))
               .orElse("a client without a user name");
-      return new DeviceException(
-          Recovery.NONE,
-          Text.format(
+      return DeviceException.fatal(
               "%s refused %s; check username, and the password in password_file or %s",
-              broker, who, SurfaceSettings.PASSWORD_VARIABLE),
-          failure);
+              broker, who, SurfaceSettings.PASSWORD_VARIABLE)
+          .because(failure);
     }
     if (hasCause(failure, CertificateException.class)) {
-      return new DeviceException(
-          Recovery.NONE,
-          Text.format(
+      return DeviceException.fatal(
               "the certificate of %s is not trusted (%s); set ca_file to the CA that signed it, and"
                   + " use the host name that the certificate lists",
-              broker, rootMessage(failure)),
-          failure);
+              broker, rootMessage(failure))
+          .because(failure);
     }
-    return new DeviceException(
-        Recovery.RECONNECT,
-        Text.format("cannot connect to %s (%s); %s", broker, rootMessage(failure), remedy(failure)),
-        failure);
+    return DeviceException.reconnect(
+            "cannot connect to %s (%s); %s", broker, rootMessage(failure), remedy(failure))
+        .because(failure);
   }
 
   /**
@@ -63,7 +58,7 @@ final class BrokerFailures {
             && !hasCause(failure, ConnectException.class, NoRouteToHostException.class)
             && hasCause(failure, EOFException.class, SocketException.class, SSLException.class);
     return (hungUp ? limit(settings, will) : Optional.<String>empty())
-        .map(limit -> new DeviceException(Recovery.NONE, name(settings) + " " + limit, failure))
+        .map(limit -> DeviceException.fatal("%s %s", name(settings), limit).because(failure))
         .orElse(failure);
   }
 

@@ -3,9 +3,7 @@ package dev.mislab.device.mqtt;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
-import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import java.io.IOException;
 import java.net.Socket;
 import java.time.Duration;
@@ -119,11 +117,9 @@ public final class BrokerLink implements AutoCloseable {
     Arrays.fill(qos, QOS);
     int[] granted = await(brokerTimeout, () -> client.subscribe(topics, qos)).getGrantedQos();
     if (Arrays.stream(granted).anyMatch(code -> code == REFUSED_SUBSCRIPTION)) {
-      throw new DeviceException(
-          Recovery.NONE,
-          Text.format(
-              "the MQTT broker %s refused a subscription; let this user read and write mislab/%s/#",
-              settings.broker(), settings.device()));
+      throw DeviceException.fatal(
+          "the MQTT broker %s refused a subscription; let this user read and write mislab/%s/#",
+          settings.broker(), settings.device());
     }
   }
 

@@ -77,7 +77,7 @@ public record Claim(SurfaceSession session, SurfaceSettings settings) {
     Ack ack =
         session
             .ask(session.commands().claim(session.nextSeq(), holder))
-            .orElseThrow(() -> new DeviceException(Recovery.RECONNECT, session.noReplyMessage()));
+            .orElseThrow(() -> DeviceException.reconnect("%s", session.noReplyMessage()));
     if (!ack.isOk()) {
       throw settings.failure(
           Recovery.RECONNECT,

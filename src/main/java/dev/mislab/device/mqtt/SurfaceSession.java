@@ -8,7 +8,6 @@ import dev.mislab.base.Json;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
-import dev.mislab.device.DeviceException.Recovery;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -103,7 +102,7 @@ public final class SurfaceSession implements AutoCloseable {
         return ack.get();
       }
     } while (!deadline.passed());
-    throw new DeviceException(Recovery.RECONNECT, brokerObstacle().orElseGet(this::noReplyMessage));
+    throw DeviceException.reconnect("%s", brokerObstacle().orElseGet(this::noReplyMessage));
   }
 
   /** The description from this boot. A retained one may be left from another device. */
@@ -282,8 +281,7 @@ public final class SurfaceSession implements AutoCloseable {
   }
 
   private DeviceException brokerLost() {
-    return new DeviceException(
-        Recovery.RECONNECT,
-        "lost the connection to " + BrokerFailures.name(settings) + "; check that it is running");
+    return DeviceException.reconnect(
+        "lost the connection to %s; check that it is running", BrokerFailures.name(settings));
   }
 }

@@ -19,12 +19,21 @@ final class ChannelLags {
   private final Periodogram.Peak[] peaks;
   private final double detection;
 
+  /** Behind the common timing, or NaN for a channel that is too weak to tell. */
+  private final double[] lagsRad;
+
   ChannelLags(PilotFit fit) {
     this.fit = fit;
     detection = fit.thresholds().channelPilot();
     delays = new Periodogram[fit.layout().channels()];
     Arrays.setAll(delays, fit.tones()::delays);
     peaks = Arrays.stream(delays).map(Periodogram::peak).toArray(Periodogram.Peak[]::new);
+    lagsRad =
+        Arrays.stream(peaks)
+            .mapToDouble(
+                peak -> peak.value() > detection ? peak.angleRad() - fit.delayRad() : Double.NaN)
+            .map(rad -> Math.IEEEremainder(rad, 2 * Math.PI))
+            .toArray();
   }
 
   /**
@@ -82,10 +91,8 @@ final class ChannelLags {
 
   /** Each channel's lag behind the common timing. One too weak to tell goes with the median. */
   double[] lagsRad() {
-    double median = median(heardLagsRad());
-    return IntStream.range(0, peaks.length)
-        .mapToDouble(c -> isHeard(c) ? lagRad(c) : median)
-        .toArray();
+    double median = median(lagsRad);
+    return Arrays.stream(lagsRad).map(rad -> Double.isNaN(rad) ? median : rad).toArray();
   }
 
   /**
@@ -93,14 +100,11 @@ final class ChannelLags {
    * stands for the others, since a strong channel drags the common timing to itself.
    */
   double[] samplesBehindOthers() {
-    double[] heard = heardLagsRad();
-    double median = median(heard);
+    long heard = Arrays.stream(lagsRad).filter(Double::isFinite).count();
+    double median = median(lagsRad);
     // Of two channels, each is half their difference from the median.
-    double scale = fit.layout().samplesOf(heard.length == 2 ? 2 : 1);
-    return IntStream.range(0, peaks.length)
-        .mapToDouble(
-            c -> isHeard(c) && heard.length > 1 ? scale * (lagRad(c) - median) : Double.NaN)
-        .toArray();
+    double scale = heard < 2 ? Double.NaN : fit.layout().samplesOf(heard == 2 ? 2 : 1);
+    return Arrays.stream(lagsRad).map(rad -> scale * (rad - median)).toArray();
   }
 
   /** Adds a channel's energy at each lag to a pool, with a delay that was taken out put back. */
@@ -109,21 +113,7 @@ final class ChannelLags {
   }
 
   static double median(double[] values) {
-    return values.length == 0 ? 0 : StatUtils.percentile(values, 50);
-  }
-
-  private boolean isHeard(int channel) {
-    return peaks[channel].value() > detection;
-  }
-
-  private double lagRad(int channel) {
-    return Math.IEEEremainder(peaks[channel].angleRad() - fit.delayRad(), 2 * Math.PI);
-  }
-
-  private double[] heardLagsRad() {
-    return IntStream.range(0, peaks.length)
-        .filter(this::isHeard)
-        .mapToDouble(this::lagRad)
-        .toArray();
+    double[] known = Arrays.stream(values).filter(Double::isFinite).toArray();
+    return known.length == 0 ? 0 : StatUtils.percentile(known, 50);
   }
 }

@@ -8,26 +8,18 @@ import java.util.Arrays;
 import java.util.function.ToDoubleFunction;
 import org.apache.commons.math3.transform.TransformType;
 
-/** The spectrum of every frame of every channel, after DC and carrier offsets are removed. */
-final class Spectra {
-  private final CaptureLayout layout;
-  private final double offsetBins;
-
-  private final ComplexMatrix[] channels;
-
-  /** The offset is in cycles a frame. Removing it leaves the phase of the middle sample alone. */
-  Spectra(CaptureLayout layout, IqBlock iq, Complex[] dc, double offsetBins) {
-    this.layout = layout;
-    this.offsetBins = offsetBins;
-    int length = layout.pilots().frameSamples();
-    channels = new ComplexMatrix[iq.channels()];
-    Arrays.setAll(channels, channel -> new ComplexMatrix(layout.totalFrames(), length));
+/**
+ * The spectrum of every frame of every channel, after DC and carrier offsets are removed.
+ *
+ * @param offsetBins in cycles a frame. Removing it leaves the phase of the middle sample alone
+ * @param channels for each channel, a row a frame and a column a bin
+ */
+record Spectra(CaptureLayout layout, double offsetBins, ComplexMatrix[] channels) {
+  static Spectra of(CaptureLayout layout, IqBlock iq, Complex[] dc, double offsetBins) {
     ComplexMatrix turns = turns(layout, offsetBins);
-    for (int channel = 0; channel < iq.channels(); channel++) {
-      for (int frame = 0; frame < layout.totalFrames(); frame++) {
-        transform(iq, channel, frame, dc[channel], turns);
-      }
-    }
+    ComplexMatrix[] channels = new ComplexMatrix[iq.channels()];
+    Arrays.setAll(channels, channel -> transform(iq, channel, dc[channel], turns));
+    return new Spectra(layout, offsetBins, channels);
   }
 
   /** A carrier offset, and the pilot's share of all that repeats there. */
@@ -42,8 +34,8 @@ final class Spectra {
       int above,
       ToDoubleFunction<Tones> pilotShare) {
     Complex[] dc = means(iq);
-    double fraction = new Spectra(layout, iq, dc, 0).fractionalOffsetBins();
-    Spectra spectra = new Spectra(layout, iq, dc, fraction);
+    double fraction = of(layout, iq, dc, 0).fractionalOffsetBins();
+    Spectra spectra = of(layout, iq, dc, fraction);
     Match best = new Match(fraction, 0);
     for (int shift = -below; shift <= above; shift++) {
       double share = pilotShare.applyAsDouble(new Tones(spectra, shift, channelDelaysRad));
@@ -68,19 +60,6 @@ final class Spectra {
     return means;
   }
 
-  CaptureLayout layout() {
-    return layout;
-  }
-
-  double offsetBins() {
-    return offsetBins;
-  }
-
-  /** A row a frame and a column a bin. */
-  ComplexMatrix of(int channel) {
-    return channels[channel];
-  }
-
   /** The offset that remains, but for whole bins, of whatever repeats from frame to frame. */
   private double fractionalOffsetBins() {
     Periodogram frames = new Periodogram(layout.totalFrames());
@@ -94,18 +73,22 @@ final class Spectra {
     return -frames.peak().angleRad() / (2 * Math.PI);
   }
 
-  private void transform(IqBlock iq, int channel, int frame, Complex dc, ComplexMatrix turns) {
-    double[] frameRe = channels[channel].re(frame);
-    double[] frameIm = channels[channel].im(frame);
-    double[] turnRe = turns.re(frame);
-    double[] turnIm = turns.im(frame);
-    for (int i = 0; i < frameRe.length; i++) {
-      double sampleRe = iq.re(frame * frameRe.length + i, channel) - dc.re();
-      double sampleIm = iq.im(frame * frameRe.length + i, channel) - dc.im();
-      frameRe[i] = sampleRe * turnRe[i] - sampleIm * turnIm[i];
-      frameIm[i] = sampleRe * turnIm[i] + sampleIm * turnRe[i];
+  private static ComplexMatrix transform(IqBlock iq, int channel, Complex dc, ComplexMatrix turns) {
+    ComplexMatrix spectrum = new ComplexMatrix(turns.rows(), turns.columns());
+    for (int frame = 0; frame < turns.rows(); frame++) {
+      double[] re = spectrum.re(frame);
+      double[] im = spectrum.im(frame);
+      double[] turnRe = turns.re(frame);
+      double[] turnIm = turns.im(frame);
+      for (int i = 0; i < re.length; i++) {
+        double sampleRe = iq.re(frame * re.length + i, channel) - dc.re();
+        double sampleIm = iq.im(frame * re.length + i, channel) - dc.im();
+        re[i] = sampleRe * turnRe[i] - sampleIm * turnIm[i];
+        im[i] = sampleRe * turnIm[i] + sampleIm * turnRe[i];
+      }
+      Periodogram.fourier(re, im, TransformType.FORWARD);
     }
-    Periodogram.fourier(frameRe, frameIm, TransformType.FORWARD);
+    return spectrum;
   }
 
   /**

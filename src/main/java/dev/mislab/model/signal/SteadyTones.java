@@ -23,13 +23,13 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
   /**
    * The tones as constants or as straight lines in time, and each frame's energy about them.
    *
-   * @param energy the sum of the deviations of the frames that were fitted
+   * @param fitted the deviations of the frames that were fitted, in rising order
    * @param noiseShare the noise variance of the mean over that of one frame
    */
   private record Trend(
       ComplexMatrix mean,
       double[] deviations,
-      double energy,
+      double[] fitted,
       double slopeEnergy,
       double noiseShare) {}
 
@@ -41,15 +41,16 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     int[] kept = candidates;
     for (int pass = 1; ; pass++) {
       Trend sloped = trend(frames, kept, true);
-      double frameEnergy = sloped.energy() / (kept.length - 2);
+      double frameEnergy = StatUtils.sum(sloped.fitted()) / (kept.length - 2);
       boolean turns = sloped.slopeEnergy() > burstRatio * frameEnergy;
       Trend trend = turns ? sloped : trend(frames, kept, false);
       double[] deviations = trend.deviations();
-      double limit = burstRatio * sorted(deviations, kept)[kept.length / 2];
+      double limit = burstRatio * trend.fitted()[kept.length / 2];
       int[] quiet = Arrays.stream(kept).filter(f -> deviations[f] <= limit).toArray();
       if (quiet.length == kept.length || pass == MOST_PASSES || 2 * quiet.length <= frames.rows()) {
         double freedom = (kept.length - (turns ? 2.0 : 1.0)) * frames.columns();
-        double noise = Math.max(Tones.roundingNoise(trend.mean()), trend.energy() / freedom);
+        double noise =
+            Math.max(Tones.roundingNoise(trend.mean()), StatUtils.sum(trend.fitted()) / freedom);
         double meanNoise = noise * trend.noiseShare();
         double entryNoise =
             layout.averagesSyncFrames()
@@ -121,11 +122,12 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
     // Y belongs to the middle of the block, which the kept frames need not surround evenly.
     double shift = sloped ? (frames.rows() - 1) / 2.0 - middle : 0;
     Products.addRow(mean, 0, new Complex(shift, 0), slope, 0);
-    double energy = Arrays.stream(kept).mapToDouble(f -> deviations[f]).sum();
+    double[] fitted = Arrays.stream(kept).mapToDouble(f -> deviations[f]).toArray();
+    Arrays.sort(fitted);
     return new Trend(
         mean,
         deviations,
-        energy,
+        fitted,
         slope.energy() * spread,
         1.0 / kept.length + shift * shift / spread);
   }
@@ -137,12 +139,5 @@ record SteadyTones(ComplexMatrix mean, double meanNoise, double entryNoise, int[
       sum += difference * difference;
     }
     return sum;
-  }
-
-  private static double[] sorted(double[] values, int[] indices) {
-    double[] chosen = new double[indices.length];
-    Arrays.setAll(chosen, i -> values[indices[i]]);
-    Arrays.sort(chosen);
-    return chosen;
   }
 }

@@ -67,7 +67,7 @@ final class Synchroniser {
   private PilotFit fit(Complex[] dc, double offsetBins) {
     return PilotFit.of(
         thresholds,
-        new Spectra(layout, iq, dc, offsetBins).withoutSlide(clockOffset),
+        Spectra.of(layout, iq, dc, offsetBins).withoutSlide(clockOffset),
         channelDelaysRad);
   }
 

@@ -163,7 +163,7 @@ final class Tones {
   private ComplexMatrix divideByPilots(
       Spectra spectra, int channel, int shiftBins, double delayRad) {
     int length = layout.pilots().frameSamples();
-    ComplexMatrix spectrum = spectra.of(channel);
+    ComplexMatrix spectrum = spectra.channels()[channel];
     ComplexMatrix tones = new ComplexMatrix(layout.totalFrames(), bins.length * TONES_PER_ANTENNA);
     for (int column = 0; column < tones.columns(); column++) {
       Complex sent = layout.pilots().symbol(column / TONES_PER_ANTENNA, column % TONES_PER_ANTENNA);
