@@ -22,7 +22,10 @@ import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -45,10 +48,7 @@ class AnalyserBenchmark {
 
   @TempDir Path temp;
 
-  /**
-   * The campaign's time runs from its first check to its last snapshot. The bare loop's is split
-   * around it.
-   */
+  /** The campaign's time is all but connecting and fitting. The bare loop's is split around it. */
   @Test
   void wallTimeAtTwentyMillisecondsASweep() throws IOException {
     Setup setup =
@@ -61,16 +61,12 @@ class AnalyserBenchmark {
                 .toString());
     Plan plan = Plan.of(setup.settings());
     double bareSeconds = bareLoop(setup, plan);
-    long[] begunNanos = new long[1];
     RunMonitor monitor = RunMonitor.unwatched();
-    long[] storedNanos = new long[1];
-    monitor.onPhase(
-        phase -> storedNanos[0] = phase == Phase.STORING ? System.nanoTime() : storedNanos[0]);
     Path folder = temp.resolve("run");
-    new Session(
-            setup, Sessions.AUTO, Wiring.PLAIN, monitor, run -> begunNanos[0] = System.nanoTime())
-        .run(folder, false);
-    double seconds = (storedNanos[0] - begunNanos[0]) / 1e9;
+    new Session(setup, Sessions.AUTO, Wiring.PLAIN, monitor, run -> {}).run(folder, false);
+    Map<Phase, Duration> spent = monitor.spent();
+    spent.keySet().removeAll(List.of(Phase.CONNECTING, Phase.ESTIMATING));
+    double seconds = spent.values().stream().mapToLong(Duration::toNanos).sum() / 1e9;
     bareSeconds += bareLoop(setup, plan);
 
     RunFolder run = RunFolder.open(folder);

@@ -31,7 +31,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.TreeMap;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.commons.math3.distribution.GammaDistribution;
@@ -43,20 +46,27 @@ import org.junit.jupiter.api.io.TempDir;
 class AnalyserSoakTest {
   private static final int MOST_SESSIONS = 6;
 
-  private final Map<String, Integer> counts = new TreeMap<>();
+  /** A campaign mostly waits for time-outs. */
+  private static final int AT_ONCE = 4;
+
+  private final Map<String, Integer> counts = new ConcurrentSkipListMap<>();
 
   @Test
   @Timeout(7200)
-  void everyCampaignCompletesWithNoWrongSnapshot(@TempDir Path temp) throws IOException {
-    List<String> findings = new ArrayList<>();
+  void everyCampaignCompletesWithNoWrongSnapshot(@TempDir Path temp) throws Exception {
     int first = Integer.getInteger("soak.from", 1);
-    for (int seed = first; seed < first + Trials.of(4, 300).count(); seed++) {
-      Path folder = temp.resolve("run");
-      for (String finding : soak(seed, folder)) {
-        findings.add("seed " + seed + ": " + finding);
+    ExecutorService pool = Executors.newFixedThreadPool(AT_ONCE);
+    List<Future<List<String>>> campaigns =
+        IntStream.range(first, first + Trials.of(4, 300).count())
+            .mapToObj(seed -> pool.submit(() -> soak(seed, temp.resolve(seed + "/run"))))
+            .toList();
+    pool.shutdown();
+    List<String> findings = new ArrayList<>();
+    for (int i = 0; i < campaigns.size(); i++) {
+      for (String finding : campaigns.get(i).get()) {
+        findings.add("seed " + (first + i) + ": " + finding);
         System.out.println(findings.get(findings.size() - 1));
       }
-      SoakTest.deleteAll(folder);
     }
     counts.forEach((name, count) -> System.out.println(name + ": " + count));
     assertThat(findings).isEmpty();
