@@ -75,6 +75,6 @@ public final class Campaign {
   }
 
   private Result result(Analysis analysis) {
-    return new Result(analysis, setup.expectations().judge(analysis));
+    return new Result(analysis, setup.expectations().unmet(analysis));
   }
 }

@@ -1,9 +1,7 @@
 package dev.mislab.api;
 
-import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
-import dev.mislab.base.Text;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
@@ -21,11 +19,11 @@ import java.util.OptionalDouble;
  */
 public final class Result {
   private final Analysis analysis;
-  private final List<ExpectationResult> verdicts;
+  private final List<String> unmet;
 
-  Result(Analysis analysis, List<ExpectationResult> verdicts) {
+  Result(Analysis analysis, List<String> unmet) {
     this.analysis = analysis;
-    this.verdicts = verdicts;
+    this.unmet = unmet;
   }
 
   /** (tx rx) x M, with row t * rx + r. */
@@ -76,10 +74,9 @@ public final class Result {
   /** The rx x tx x S x U tensor for S x M patterns at the measured positions, with every term. */
   public Tensor predict(ComplexMatrix c) {
     if (c.columns() != g().columns()) {
-      throw new InputException(
-          Text.format(
-              "C has %d columns, but MS1 has %d elements; give one row a pattern",
-              c.columns(), g().columns()));
+      throw InputException.of(
+          "C has %d columns, but MS1 has %d elements; give one row a pattern",
+          c.columns(), g().columns());
     }
     SavedResult saved = analysis.result();
     return Prediction.of(saved, BySlab.shared(c), saved.positions())
@@ -108,7 +105,7 @@ public final class Result {
 
   /** One line for each key under {@code [expect]} that was not met. */
   public List<String> unmetExpectations() {
-    return verdicts.stream().filter(v -> !v.met()).map(v -> v.name() + ": " + v.message()).toList();
+    return unmet;
   }
 
   /** Every figure of {@code result.json}, as JSON text. */

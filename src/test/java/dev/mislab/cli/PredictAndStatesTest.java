@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Finding;
 import dev.mislab.cli.console.AnalysisText;
+import dev.mislab.cli.console.Table;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.BySlab;
@@ -87,7 +88,9 @@ class PredictAndStatesTest {
         .map(line -> line.substring(0, line.indexOf(':')))
         .containsExactly("verdict", "terms", "prediction_error_db");
     assertThat(Setup.parse(lenient.toString()).expectations().unmet(limited)).isEmpty();
-    assertThat(AnalysisText.of(limited)).containsPattern("^.*LIMITED.*\n  Prediction error");
+    Table table = new Table();
+    AnalysisText.add(table, limited);
+    assertThat(table.toString()).containsPattern("^.*LIMITED.*\n  Prediction error");
     assertRefused(
         "\"coupling\"",
         "plan",

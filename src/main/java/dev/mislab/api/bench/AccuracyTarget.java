@@ -20,10 +20,10 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options, Function<Input,
 
   /** Whether what has been stored since a run was opened is enough. */
   boolean isMetBy(RunFolder begun) {
-    return nmseDb.isPresent() && isMetNow(begun.reopened());
-  }
-
-  private boolean isMetNow(RunFolder run) {
+    if (nmseDb.isEmpty()) {
+      return false;
+    }
+    RunFolder run = begun.reopened();
     if (!TrustLimits.worthFitting(run.completePositions().size())) {
       return false;
     }
@@ -49,13 +49,11 @@ record AccuracyTarget(OptionalDouble nmseDb, FitOptions options, Function<Input,
         analysis.errorBarsHold()
             ? Text.format("the error bars give %.1f dB", analysis.expectedNmseDb())
             : "the error bars cannot be trusted";
-    return analysis.withFindings(
-        List.of(
-            Finding.warning(
-                "target_not_met",
-                Text.format(
-                    "the target of %.1f dB was not met by a trustworthy fit: %s",
-                    nmseDb.getAsDouble(), why))));
+    String message =
+        Text.format(
+            "the target of %.1f dB was not met by a trustworthy fit: %s",
+            nmseDb.getAsDouble(), why);
+    return analysis.withFindings(List.of(Finding.warning("target_not_met", message)));
   }
 
   private boolean meets(Analysis analysis) {

@@ -11,6 +11,7 @@ import dev.mislab.math.Decibels;
 import dev.mislab.model.settings.SettingsTable;
 import dev.mislab.results.Analysis;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
@@ -18,46 +19,48 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToDoubleBiFunction;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 
 /** The {@code [expect]} section, which turns a campaign into a regression test. */
 public final class Expectations {
+  /** The verdicts that can pass, from the best. An unsound estimate fails every test anyway. */
+  private static final List<String> PASSING = List.of(Verdict.SOUND.key(), Verdict.LIMITED.key());
+
   private final List<Function<Analysis, ExpectationResult>> checks = new ArrayList<>();
 
-  private Expectations() {}
-
-  static Expectations read(SettingsTable expect, Settings settings) {
-    Expectations all = new Expectations();
-    all.verdict(expect);
-    all.terms(expect);
-    all.atMost(
-        expect,
-        "prediction_error_db",
-        a -> a.predictionError().map(PredictionError::db).orElse(Double.NaN));
-    all.atMost(expect, "cascade_nmse_db", a -> scored(a, Analysis.Errors::cascadeNmseDb));
-    all.atMost(expect, "d_nmse_db", a -> scored(a, Analysis.Errors::dNmseDb));
-    all.atMost(expect, "expected_nmse_db", a -> a.expectedNmseDb());
-    all.atMost(expect, "residual_over_noise_db", a -> a.estimate().residualOverNoiseDb());
-    all.atMost(expect, "max_retries", a -> a.run().map(RunFolder::retries).orElse(0));
-    all.atMost(expect, "max_warnings", a -> a.estimate().warnings().size());
+  Expectations(SettingsTable expect, Settings settings) {
+    if (expect.optionalText("verdict").isPresent()) {
+      String worst = expect.oneOf("verdict", "", PASSING);
+      checks.add(a -> verdict(a.estimate().verdict().key(), worst));
+    }
+    expect
+        .words("terms", Estimate.TERMS)
+        .ifPresent(wanted -> checks.add(a -> terms(a.estimate().terms(), wanted)));
+    atMost(expect, "prediction_error_db", a -> known(a.predictionError(), PredictionError::db));
+    atMost(expect, "cascade_nmse_db", a -> known(a.errors(), Analysis.Errors::cascadeNmseDb));
+    atMost(expect, "d_nmse_db", a -> known(a.errors(), Analysis.Errors::dNmseDb));
+    atMost(expect, "expected_nmse_db", a -> a.expectedNmseDb());
+    atMost(expect, "residual_over_noise_db", a -> a.estimate().residualOverNoiseDb());
+    atMost(expect, "max_retries", a -> a.run().map(RunFolder::retries).orElse(0));
+    atMost(expect, "max_warnings", a -> a.estimate().warnings().size());
     int elements = settings.geometry().ms2().count();
-    all.theta(
+    theta(
         "theta_phase_deg",
         expect.numbers("theta_phase_deg", elements),
         expect.number("theta_tolerance_deg", 2, 0, 180),
         (theta, deg) -> Math.IEEEremainder(Math.toDegrees(theta.phaseRad()) - deg, 360));
-    all.theta(
+    theta(
         "theta_loss_db",
         expect.numbers("theta_loss_db", elements),
         expect.number("theta_tolerance_db", 0.3, 0, 100),
         (theta, lossDb) -> -Decibels.of(theta.power()) - lossDb);
-    return all;
   }
 
   /** Those of a run's latest session. */
   public static Expectations of(RunFolder run) {
     SettingsTable stored =
         SettingsTable.stored(run.latestSettings(), run.path().toString(), run.path());
-    return read(stored.table("expect"), run.settings());
+    return new Expectations(stored.table("expect"), run.settings());
   }
 
   /** One line for each expectation that is not met. */
@@ -73,49 +76,26 @@ public final class Expectations {
     List<ExpectationResult> verdicts = new ArrayList<>();
     checks.forEach(check -> verdicts.add(check.apply(analysis)));
     if (!verdicts.isEmpty()) {
-      verdicts.add(trust(analysis));
+      verdicts.add(trust(analysis.estimate()));
     }
     return verdicts;
   }
 
-  private static ExpectationResult trust(Analysis analysis) {
-    boolean trusted = analysis.estimate().trustworthy();
-    String why = String.join("; ", analysis.estimate().warnings());
-    return new ExpectationResult(
-        "trustworthy",
-        trusted,
-        trusted
-            ? "the fit is " + analysis.estimate().verdict().key()
-            : "the fit is not sound: " + why);
+  private static ExpectationResult trust(Estimate estimate) {
+    boolean trusted = estimate.trustworthy();
+    String how =
+        trusted ? estimate.verdict().key() : "not sound: " + String.join("; ", estimate.warnings());
+    return new ExpectationResult("trustworthy", trusted, "the fit is " + how);
   }
 
-  /** The worst verdict that passes. An unsound estimate fails every test anyway. */
-  private void verdict(SettingsTable expect) {
-    if (expect.optionalText("verdict").isPresent()) {
-      List<String> passing = List.of(Verdict.SOUND.key(), Verdict.LIMITED.key());
-      String worst = expect.oneOf("verdict", "", passing);
-      checks.add(
-          a -> {
-            String found = a.estimate().verdict().key();
-            boolean met = passing.subList(0, passing.indexOf(worst) + 1).contains(found);
-            return new ExpectationResult("verdict", met, "found " + found + ", at worst " + worst);
-          });
-    }
+  private static ExpectationResult verdict(String found, String worst) {
+    boolean met = PASSING.subList(0, PASSING.indexOf(worst) + 1).contains(found);
+    return new ExpectationResult("verdict", met, "found " + found + ", at worst " + worst);
   }
 
-  private void terms(SettingsTable expect) {
-    expect
-        .words("terms", Estimate.TERMS)
-        .ifPresent(
-            wanted ->
-                checks.add(
-                    a -> {
-                      List<String> found = a.estimate().terms();
-                      return new ExpectationResult(
-                          "terms",
-                          Set.copyOf(found).equals(Set.copyOf(wanted)),
-                          "found " + found + ", expected " + wanted);
-                    }));
+  private static ExpectationResult terms(List<String> found, List<String> wanted) {
+    boolean met = Set.copyOf(found).equals(Set.copyOf(wanted));
+    return new ExpectationResult("terms", met, "found " + found + ", expected " + wanted);
   }
 
   private void atMost(SettingsTable expect, String key, ToDoubleFunction<Analysis> figure) {
@@ -126,13 +106,11 @@ public final class Expectations {
   /** Judges a figure, which fails if it is NaN. */
   public static ExpectationResult compare(String key, double found, double most) {
     if (Double.isNaN(found)) {
-      return new ExpectationResult(
-          key,
-          false,
-          "not known for this run; "
-              + (key.equals("prediction_error_db")
-                  ? "it needs check_slots under [training]"
-                  : "without a simulated truth, use expected_nmse_db"));
+      String remedy =
+          key.equals("prediction_error_db")
+              ? "it needs check_slots under [training]"
+              : "without a simulated truth, use expected_nmse_db";
+      return new ExpectationResult(key, false, "not known for this run; " + remedy);
     }
     if (found == Double.POSITIVE_INFINITY) {
       return new ExpectationResult(
@@ -148,38 +126,30 @@ public final class Expectations {
       Optional<double[]> known,
       double tolerance,
       ToDoubleBiFunction<Complex, Double> error) {
-    known.ifPresent(values -> checks.add(a -> worst(key, a, values, tolerance, error)));
+    known
+        .filter(values -> values.length > 0)
+        .ifPresent(values -> checks.add(a -> worst(key, errors(a, values, error), tolerance)));
   }
 
-  private static ExpectationResult worst(
-      String key,
-      Analysis analysis,
-      double[] known,
-      double tolerance,
-      ToDoubleBiFunction<Complex, Double> error) {
-    int worst = 0;
-    double largest = -1;
-    for (int n = 0; n < known.length; n++) {
-      double off = Math.abs(error.applyAsDouble(analysis.estimate().theta().get(n), known[n]));
-      // Double.compare ranks NaN highest, so an element without a value fails.
-      if (Double.compare(off, largest) > 0) {
-        worst = n;
-        largest = off;
-      }
-    }
-    if (!Double.isFinite(largest)) {
-      return new ExpectationResult(
-          key, false, Text.format("MS2 element %d is not identified", worst + 1));
-    }
+  private static List<Double> errors(
+      Analysis analysis, double[] known, ToDoubleBiFunction<Complex, Double> error) {
+    return IntStream.range(0, known.length)
+        .mapToObj(n -> Math.abs(error.applyAsDouble(analysis.estimate().theta().get(n), known[n])))
+        .toList();
+  }
+
+  private static ExpectationResult worst(String key, List<Double> all, double tolerance) {
+    // Doubles rank NaN highest, so an element without a value fails.
+    double largest = Collections.max(all);
+    String how =
+        Double.isFinite(largest)
+            ? Text.format("farthest off, by %.2f; at most %.2f", largest, tolerance)
+            : "not identified";
     return new ExpectationResult(
-        key,
-        largest <= tolerance,
-        Text.format(
-            "MS2 element %d is farthest off, by %.2f; at most %.2f",
-            worst + 1, largest, tolerance));
+        key, largest <= tolerance, "MS2 element " + (all.indexOf(largest) + 1) + " is " + how);
   }
 
-  private static double scored(Analysis analysis, ToDoubleFunction<Analysis.Errors> figure) {
-    return analysis.errors().map(figure::applyAsDouble).orElse(Double.NaN);
+  private static <T> double known(Optional<T> source, ToDoubleFunction<T> figure) {
+    return source.map(figure::applyAsDouble).orElse(Double.NaN);
   }
 }

@@ -3,7 +3,6 @@ package dev.mislab.api.bench;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.Acquisition;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.Procedure;
@@ -137,12 +136,10 @@ public record Recording(
     } catch (IOException | RuntimeException | OutOfMemoryError e) {
       // An interrupt also shows as a failure of whichever file was being read.
       StoppedException.throwIfInterrupted();
+      String remedy = "the result is stored, and mislab report tries again";
       return List.of(
           Finding.warning(
-              "report_not_written",
-              Text.format(
-                  "%s could not be written (%s); the result is stored, and mislab report tries again",
-                  file, e)));
+              "report_not_written", file + " could not be written (" + e + "); " + remedy));
     }
   }
 

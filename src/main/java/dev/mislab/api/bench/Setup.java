@@ -114,7 +114,7 @@ public record Setup(
     }
     Settings settings = Settings.read(file);
     SimSettings sim = SimSettings.read(file.table("sim"), settings);
-    Expectations expectations = Expectations.read(file.table("expect"), settings);
+    Expectations expectations = new Expectations(file.table("expect"), settings);
     file.notes();
     file.rejectUnknownKeys();
     return new Setup(settings, sim, expectations, file.resolved());

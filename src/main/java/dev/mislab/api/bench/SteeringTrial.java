@@ -12,9 +12,9 @@ import dev.mislab.results.steering.Gain;
 import dev.mislab.results.steering.StopResult;
 import dev.mislab.results.steering.TrialStop;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalDouble;
-import java.util.stream.IntStream;
 
 /**
  * What steering gave on the bench of a run. The run folder is not written to.
@@ -45,28 +45,20 @@ public record SteeringTrial(List<StopResult> stops, boolean simulated, boolean h
       boolean atStart)
       throws IOException {
     Plan plan = run.plan().with(setup.settings());
-    PatternTrial trial =
-        new PatternTrial(
-            run,
-            stops.stream()
-                .map(stop -> new PatternTrial.Visit(stop.position(), stop.shots()))
-                .toList(),
-            atStart);
+    List<PatternTrial.Visit> visits =
+        stops.stream().map(stop -> new PatternTrial.Visit(stop.position(), stop.shots())).toList();
+    PatternTrial trial = new PatternTrial(run, visits, atStart);
     List<List<Gains>> snapshots =
         Bench.perform(trial, plan, setup.sim(), wiring, monitor, run.nextSession());
+    List<StopResult> results = new ArrayList<>();
+    for (int i = 0; i < stops.size(); i++) {
+      results.add(
+          stops
+              .get(i)
+              .judge(snapshots.get(i).stream().map(shot -> steered(shot, frequencyHz)).toList()));
+    }
     return new SteeringTrial(
-        IntStream.range(0, stops.size())
-            .mapToObj(
-                i ->
-                    stops
-                        .get(i)
-                        .judge(
-                            snapshots.get(i).stream()
-                                .map(shot -> steered(shot, frequencyHz))
-                                .toList()))
-            .toList(),
-        setup.settings().usesSimulator(),
-        setup.settings().stage().home());
+        results, setup.settings().usesSimulator(), setup.settings().stage().home());
   }
 
   private static ComplexMatrix steered(Gains shot, OptionalDouble frequencyHz) {

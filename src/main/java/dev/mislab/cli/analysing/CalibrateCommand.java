@@ -1,16 +1,10 @@
 package dev.mislab.cli.analysing;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.ProgressDisplay;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.model.arrays.ArrayFile;
-import dev.mislab.results.Input;
 import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.CalibrationFile;
 import dev.mislab.results.calibration.Calibrator;
@@ -60,7 +54,7 @@ public final class CalibrateCommand extends BaseCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     boolean stored = sources.stream().anyMatch(CalibrateCommand::isCalibration);
     checkOutput(stored);
     Optional<Calibration> earlier =
@@ -70,45 +64,42 @@ public final class CalibrateCommand extends BaseCommand {
     List<Calibration> band = stored ? CalibrationFile.read(sources.get(0)) : measure(sources);
     Calibration calibration = Calibration.nearest(band, input.frequencyHz());
     String name = stored ? sources.get(0).toString() : "the new calibration";
-    Optional<Comparison> comparison =
-        earlier.map(old -> Comparison.of(String.valueOf(earlierFile), old, name, calibration));
 
-    ObjectNode json = CalibrationFile.summary(calibration);
-    Table table = CalibrationText.of(calibration);
+    json.setAll(CalibrationFile.summary(calibration));
+    CalibrationText.add(table, calibration);
     if (band.size() > 1) {
       json.put("frequencies", band.size());
       table.line(
-          Text.format(
-              "It holds %d frequencies. Only this one is shown%s; --frequency-hz chooses another",
-              band.size(), earlier.isPresent() ? " and compared" : ""));
+          "It holds %d frequencies. Only this one is shown%s; --frequency-hz chooses another",
+          band.size(), earlier.isPresent() ? " and compared" : "");
     }
-    if (comparison.isPresent()) {
-      json.set("comparison", comparison.get().toJson().put("with", String.valueOf(earlierFile)));
-      String answer = comparison.get().changed() ? "CHANGED" : "No change beyond the error bars";
-      CompareCommand.describe(table, answer + " since " + earlierFile, comparison.get());
+    if (earlier.isPresent()) {
+      String with = String.valueOf(earlierFile);
+      Comparison comparison = Comparison.of(with, earlier.get(), name, calibration);
+      json.set("comparison", comparison.toJson().put("with", with));
+      String answer = comparison.changed() ? "CHANGED" : "No change beyond the error bars";
+      CompareCommand.describe(table, answer + " since " + with, comparison);
     }
     if (out != null) {
       CalibrationFile.write(out, band, Instant.now());
-      json.put("out", out.toString());
-      table.line("The calibration is in " + out);
+      name("out", "The calibration is in", out);
     }
-    return Outcome.done(json, table.toString());
   }
 
   private void checkOutput(boolean stored) throws IOException {
-    if (stored && (sources.size() > 1 || out != null)) {
-      throw new InputException(
-          "a calibration cannot be calibrated again; give the runs that it was made from, or"
-              + " compare two with mislab calibrate NEW.json --compare OLD.json");
-    }
+    refuseIf(
+        stored && (sources.size() > 1 || out != null),
+        "a calibration cannot be calibrated again; give the runs that it was made from, or"
+            + " compare two with mislab calibrate NEW.json --compare OLD.json");
+    refuseIf(
+        out == null && !stored && earlierFile == null,
+        "say where to write the calibration, with --out FILE");
     if (out != null) {
       output.claimDerived(
           out,
           earlierFile == null || isCalibration(earlierFile)
               ? sources
               : Stream.concat(sources.stream(), Stream.of(earlierFile)).toList());
-    } else if (!stored && earlierFile == null) {
-      throw new InputException("say where to write the calibration, with --out FILE");
     }
   }
 
@@ -122,20 +113,11 @@ public final class CalibrateCommand extends BaseCommand {
   private List<Calibration> measure(List<Path> sources) throws IOException {
     List<List<Survey>> surveys = new ArrayList<>();
     for (Path source : sources) {
-      err()
-          .println(
-              Text.printable(
-                  Text.format(
-                      "Fitting %s (%d of %d)", source, surveys.size() + 1, sources.size())));
-      surveys.add(survey(input.read(source)));
+      String count = (surveys.size() + 1) + " of " + sources.size();
+      err().println(Text.printable("Fitting " + source + " (" + count + ")"));
+      surveys.add(fitting(progress -> Survey.of(input.read(source), progress)));
     }
     return Calibrator.combineBands(surveys);
-  }
-
-  private List<Survey> survey(Input source) throws IOException {
-    try (ProgressDisplay progress = fitProgress()) {
-      return Survey.of(source, progress);
-    }
   }
 
   static boolean isCalibration(Path path) {

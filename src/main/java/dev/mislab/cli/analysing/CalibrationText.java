@@ -1,6 +1,5 @@
 package dev.mislab.cli.analysing;
 
-import dev.mislab.base.Finding;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Table;
 import dev.mislab.estimate.ElementResponse;
@@ -8,6 +7,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.results.calibration.Calibration;
 import dev.mislab.results.calibration.Calibration.Source;
 import dev.mislab.results.calibration.Tap;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
@@ -16,13 +16,9 @@ import java.util.function.ToDoubleFunction;
 final class CalibrationText {
   private CalibrationText() {}
 
-  static Table of(Calibration calibration) {
-    Table table = new Table();
-    table.line(
-        (calibration.trustworthy() ? "Calibration" : "DO NOT TRUST this calibration")
-            + " for "
-            + calibration.conditions().describe()
-            + (calibration.simulated() ? " (SIMULATED data)" : ""));
+  static void add(Table table, Calibration calibration) {
+    String what = calibration.trustworthy() ? "Calibration" : "DO NOT TRUST this calibration";
+    table.headline(what + " for " + calibration.conditions().describe(), calibration.simulated());
     for (Source source : calibration.sources()) {
       table.row("From", "%s, %d snapshots", source.name(), source.snapshots());
     }
@@ -45,34 +41,30 @@ final class CalibrationText {
         Table.decibels(calibration.departureDb()),
         Table.decibels(calibration.noiseDb()));
     addFootprint(table, calibration.footprint());
-    calibration
-        .ms1()
-        .ifPresent(
-            terms -> {
-              table.row("MS1 from", "%s", terms.source());
-              AnalysisText.addStates(table, terms.states());
-              if (terms.isCoupled()) {
-                table.row(
-                    "Coupling",
-                    "%d offsets on each face, which --json lists",
-                    terms.couplingInput().size());
-              }
-            });
-    table.warnings(Finding.warnings(calibration.findings()));
-    return table;
+    if (calibration.ms1().isPresent()) {
+      var terms = calibration.ms1().get();
+      table.row("MS1 from", terms.source());
+      AnalysisText.addStates(table, terms.states());
+      if (terms.isCoupled()) {
+        table.row(
+            "Coupling",
+            "%d offsets on each face, which --json lists",
+            terms.couplingInput().size());
+      }
+    }
+    table.warnings(calibration.findings());
   }
 
   private static void addFootprint(Table table, List<Tap> taps) {
     ToDoubleFunction<Tap> change = tap -> tap.measured().value().minus(Complex.ONE).magnitude();
-    taps.stream()
-        .max(Comparator.comparingDouble(change))
-        .ifPresent(
-            tap ->
-                table.row(
-                    "Footprint",
-                    "%d elements around MS2, changed by up to %.3f%s",
-                    taps.size(),
-                    change.applyAsDouble(tap),
-                    Table.errorBar(tap.measured().std(), 3)));
+    if (!taps.isEmpty()) {
+      Tap most = Collections.max(taps, Comparator.comparingDouble(change));
+      table.row(
+          "Footprint",
+          "%d elements around MS2, changed by up to %.3f%s",
+          taps.size(),
+          change.applyAsDouble(most),
+          Table.errorBar(most.measured().std(), 3));
+    }
   }
 }

@@ -1,10 +1,7 @@
 package dev.mislab.cli.analysing;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.api.bench.Expectations;
-import dev.mislab.base.Finding;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFiles;
@@ -12,8 +9,6 @@ import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Failures;
 import dev.mislab.cli.console.JunitXml;
-import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.FrequencyOption;
 import dev.mislab.cli.options.OutputFiles;
@@ -91,27 +86,24 @@ public final class CompareCommand extends BaseCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     if (out != null) {
-      if (!Text.lower(out.toString()).matches("(?s).*\\.html?")) {
-        throw new InputException(
-            out + ": the page is HTML; give a name that ends in .html, or use --json");
-      }
+      refuseIf(
+          !ReportCommand.isHtml(out),
+          out + ": the page is HTML; give a name that ends in .html, or use --json");
       output.claimDerived(out, List.of(first, second));
     }
     if (!limits.isEmpty() || junit != null || holdsBareCascade(first) || holdsBareCascade(second)) {
-      return score();
+      score();
+      return;
     }
     Comparison comparison = compare();
-    ObjectNode json = comparison.toJson();
-    Table table = new Table();
+    json.setAll(comparison.toJson());
     describe(table, comparison.headline(), comparison);
     if (out != null) {
       ComparisonPage.write(out, comparison, first, second);
-      json.put("out", out.toString());
-      table.line("The page is " + out);
+      name("out", "The page is", out);
     }
-    return Outcome.done(json, table.toString());
   }
 
   private static boolean holdsBareCascade(Path path) {
@@ -120,11 +112,10 @@ public final class CompareCommand extends BaseCommand {
         && TrueChannels.isIn(path);
   }
 
-  private Outcome score() throws IOException {
-    if (frequency.hz().isPresent()) {
-      throw new InputException(
-          "a score covers the frequencies that A has; leave out --frequency-hz");
-    }
+  private void score() throws IOException {
+    refuseIf(
+        frequency.hz().isPresent(),
+        "a score covers the frequencies that A has; leave out --frequency-hz");
     if (junit != null) {
       output.claimDerived(junit, List.of(first, second));
     }
@@ -135,18 +126,16 @@ public final class CompareCommand extends BaseCommand {
     Map<String, Double> figures = new TreeMap<>(Map.of("d_nmse_db", errors.dNmseDb()));
     figures.put("cascade_nmse_db", errors.cascadeNmseDb());
     figures.put("cascade_nmse_any_phase_db", truth.score(own, true).cascadeNmseDb());
-    ObjectNode json = Json.object();
     figures.forEach((key, db) -> json.set(key, Json.number(Math.max(db, EXACT_DB))));
     figures.values().removeIf(db -> db.isNaN());
     List<String> lines = new ArrayList<>();
     figures.forEach((key, db) -> lines.add(key + ": " + Table.decibels(Math.max(db, EXACT_DB))));
     List<ExpectationResult> verdicts = new ArrayList<>();
     for (Map.Entry<String, Double> limit : limits.entrySet()) {
-      if (!json.hasNonNull(limit.getKey())) {
-        throw new InputException(
-            "--expect takes cascade_nmse_db, cascade_nmse_any_phase_db, and d_nmse_db if A has D, but not "
-                + Text.quote(limit.getKey()));
-      }
+      refuseIf(
+          !json.hasNonNull(limit.getKey()),
+          "--expect takes cascade_nmse_db, cascade_nmse_any_phase_db, and d_nmse_db if A has D, but not "
+              + Text.quote(limit.getKey()));
       verdicts.add(
           Expectations.compare(
               limit.getKey(), json.get(limit.getKey()).asDouble(), limit.getValue()));
@@ -154,7 +143,6 @@ public final class CompareCommand extends BaseCommand {
     verdicts.forEach(verdict -> lines.add(verdict.line()));
     boolean met = verdicts.stream().allMatch(ExpectationResult::met);
     String headline = first + " against the truth of " + second;
-    Table table = new Table();
     table.line(headline + " (SIMULATED data)");
     lines.forEach(table::line);
     json.put("simulated", true).set("expectations", Json.list(verdicts));
@@ -165,8 +153,8 @@ public final class CompareCommand extends BaseCommand {
       ComparisonPage.writeScore(out, headline, lines, met);
       json.put("out", out.toString());
     }
-    return new Outcome(
-        Finding.writeTo(json, List.of()), table.toString(), met ? 0 : Failures.OTHER);
+    warn(List.of());
+    exitCode = met ? 0 : Failures.OTHER;
   }
 
   private Comparison compare() throws IOException {
@@ -175,11 +163,10 @@ public final class CompareCommand extends BaseCommand {
     if (a.isPresent() && b.isPresent()) {
       return Comparison.of(a.get(), b.get());
     }
-    if (a.or(() -> b).filter(one -> !one.azimuthsDeg().isEmpty()).isPresent()) {
-      throw new InputException(
-          (a.isPresent() ? first : second)
-              + " holds beams from mislab measure, and no fit; compare it with another folder from measure");
-    }
+    refuseIf(
+        a.or(() -> b).filter(one -> !one.azimuthsDeg().isEmpty()).isPresent(),
+        (a.isPresent() ? first : second)
+            + " holds beams from mislab measure, and no fit; compare it with another folder from measure");
     return Comparison.of(read(first), read(second));
   }
 
@@ -191,19 +178,16 @@ public final class CompareCommand extends BaseCommand {
   }
 
   private SavedResult read(Path path) throws IOException {
-    if (CalibrateCommand.isCalibration(path)) {
-      throw new InputException(
-          path
-              + " holds no cascade; give a run folder or a result as .npz or .mat, or compare calibrations with mislab calibrate --compare");
-    }
-    try (ProgressDisplay progress = fitProgress()) {
-      return SavedResult.read(path, frequency.hz(), progress);
-    }
+    refuseIf(
+        CalibrateCommand.isCalibration(path),
+        path
+            + " holds no cascade; give a run folder or a result as .npz or .mat, or compare calibrations with mislab calibrate --compare");
+    return fitting(progress -> SavedResult.read(path, frequency.hz(), progress));
   }
 
   static void describe(Table table, String headline, Comparison comparison) {
-    table.line(headline + (comparison.simulated() ? " (SIMULATED data)" : ""));
-    comparison.rows().forEach(row -> table.row(row.label(), "%s", row.text()));
-    table.warnings(Finding.warnings(comparison.findings()));
+    table.headline(headline, comparison.simulated());
+    comparison.rows().forEach(row -> table.row(row.label(), row.text()));
+    table.warnings(comparison.findings());
   }
 }

@@ -1,12 +1,7 @@
 package dev.mislab.cli.analysing;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.mislab.base.InputException;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.ProgressDisplay;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.CalibrationOption;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.MethodOption;
@@ -53,32 +48,28 @@ public final class EstimateCommand extends BaseCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     if (out != null) {
       ArrayFile.requireKnownExtension(out);
       output.claimDerived(out, List.of(source));
     }
     if (statesOut != null) {
-      if (ArrayFile.hasKnownExtension(statesOut)) {
-        throw new InputException(
-            statesOut + ": a state table is CSV; give a name that ends in .csv");
-      }
+      refuseIf(
+          ArrayFile.hasKnownExtension(statesOut),
+          statesOut + ": a state table is CSV; give a name that ends in .csv");
       output.claimDerived(statesOut, List.of(source));
     }
     Input data = input.read(source);
     StatesOutput states = statesOut == null ? null : new StatesOutput(data);
-    Analysis analysis;
-    try (ProgressDisplay progress = fitProgress()) {
-      analysis = calibration.analyse(data, method.method(), progress);
-    }
+    Analysis analysis = fitting(progress -> calibration.analyse(data, method.method(), progress));
     if (out != null) {
       ArrayFile.write(out, analysis.arrays());
     }
     if (states != null && statesOut != null) {
       analysis = analysis.withFindings(states.write(statesOut, analysis));
     }
-    ObjectNode json = analysis.toJson();
-    Table table = new Table();
+    json.setAll(analysis.toJson());
+    AnalysisText.add(table, analysis);
     if (statesOut != null) {
       json.put("states_out", statesOut.toString());
       table.line("MS1's states are in " + statesOut + "; name it as states under [surface]");
@@ -88,9 +79,7 @@ public final class EstimateCommand extends BaseCommand {
           (statesOut == null ? "Nothing was" : "No arrays were")
               + " written; add --out FILE for the arrays");
     } else {
-      json.put("out", out.toString());
-      table.line("The results are in " + out);
+      name("out", "The results are in", out);
     }
-    return Outcome.done(json, AnalysisText.of(analysis) + table);
   }
 }

@@ -1,14 +1,10 @@
 package dev.mislab.cli.analysing;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.math.Tensor;
@@ -60,41 +56,40 @@ public final class ExportCommand extends BaseCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     if (touchstone || Text.lower(out.toString()).endsWith(".csv")) {
-      return exportSnapshots();
+      exportSnapshots();
+      return;
     }
     ArrayFile.requireKnownExtension(out);
     output.claimDerived(out, List.of(source));
-    return Files.isDirectory(source) || input.anyGiven() || input.frequencyHz().isPresent()
-        ? exportMeasurement()
-        : convert();
+    if (Files.isDirectory(source) || input.anyGiven() || input.frequencyHz().isPresent()) {
+      exportMeasurement();
+    } else {
+      convert();
+    }
   }
 
-  private Outcome exportSnapshots() throws IOException {
-    if (Files.isRegularFile(source) || input.anyGiven()) {
-      throw new InputException(
-          "a .csv table or Touchstone files are made from a run folder's journal; give a run folder and no option on reading it, or write .npz or .mat");
-    }
+  private void exportSnapshots() throws IOException {
+    refuseIf(
+        Files.isRegularFile(source) || input.anyGiven(),
+        "a .csv table or Touchstone files are made from a run folder's journal; give a run folder and no option on reading it, or write .npz or .mat");
     RunFolder run = RunFolder.open(source);
     List<Finding> findings = run.findingsOfY();
     if (touchstone) {
       int files =
           new TouchstoneExport(run, input.frequencyHz()).write(output.claimFolder(out), findings);
-      return outcome(
-          Json.object().put("files", files),
-          Text.count(files, "Touchstone file"),
-          run.simulated(),
-          findings);
+      json.put("files", files);
+      wrote(Text.count(files, "Touchstone file"), run.simulated(), findings);
+    } else {
+      output.claimDerived(out, List.of(source));
+      long rows = SnapshotTable.write(out, run, input.frequencyHz(), findings);
+      json.put("rows", rows);
+      wrote(Text.count(rows, "row"), run.simulated(), findings);
     }
-    long rows =
-        SnapshotTable.write(
-            output.claimDerived(out, List.of(source)), run, input.frequencyHz(), findings);
-    return outcome(
-        Json.object().put("rows", rows), Text.count(rows, "row"), run.simulated(), findings);
   }
 
-  private Outcome exportMeasurement() throws IOException {
+  private void exportMeasurement() throws IOException {
     Input read = input.read(source);
     MeasurementFile data = read.data();
     ArrayFile.write(out, read.run().isPresent() ? RunArrays.of(read) : data.arrays());
@@ -103,35 +98,29 @@ public final class ExportCommand extends BaseCommand {
         Stream.of(y.rx(), y.tx(), y.slots(), y.positions(), data.band().size())
             .limit(data.band().isSwept() ? 5 : 4)
             .toList();
-    ObjectNode json = Json.object().put("snapshots", y.slots() * y.positions());
+    json.put("snapshots", y.slots() * y.positions());
     json.set("shape", Json.tree(shape));
     String what =
         shape.stream().map(String::valueOf).collect(Collectors.joining(" x ", "Y (", ") and C"));
-    return outcome(json, what, data.simulated(), data.findings());
+    wrote(what, data.simulated(), data.findings());
   }
 
-  private Outcome convert() throws IOException {
+  private void convert() throws IOException {
     ArrayFile file = ArrayFile.read(source);
     List<Finding> findings = new ArrayList<>();
-    NamedArrays arrays = file.all(why -> findings.add(Finding.warning("array_left_out", why)));
-    if (arrays.names().isEmpty()) {
-      throw new InputException(
-          source
-              + " holds no array to convert"
-              + (findings.isEmpty() ? "" : ": " + findings.get(0).message()));
-    }
+    NamedArrays arrays = file.all(left -> findings.add(Finding.warning("array_left_out", left)));
+    String why = findings.isEmpty() ? "" : ": " + findings.get(0).message();
+    refuseIf(arrays.names().isEmpty(), source + " holds no array to convert" + why);
     boolean simulated = file.has("simulated") && file.flag("simulated");
     ArrayFile.write(out, arrays);
-    ObjectNode json = Json.object().set("arrays", Json.tree(arrays.names()));
-    return outcome(json, String.join(", ", arrays.names()), simulated, findings);
+    json.set("arrays", Json.tree(arrays.names()));
+    wrote(String.join(", ", arrays.names()), simulated, findings);
   }
 
-  private Outcome outcome(ObjectNode json, String what, boolean simulated, List<Finding> findings) {
+  private void wrote(String what, boolean simulated, List<Finding> findings) {
     json.put("out", out.toString()).put("simulated", simulated);
     Finding.writeTo(json, findings);
-    Table table = new Table();
-    table.line("Wrote " + what + " to " + out + (simulated ? " (SIMULATED data)" : ""));
+    table.headline("Wrote " + what + " to " + out, simulated);
     table.findings(findings);
-    return Outcome.done(json, table.toString());
   }
 }

@@ -1,19 +1,14 @@
 package dev.mislab.cli.analysing;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.ProgressDisplay;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.FrequencyOption;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.Verdict;
-import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.PatternFile;
@@ -75,30 +70,26 @@ public final class PredictCommand extends BaseCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     ArrayFile.requireKnownExtension(out);
     output.claimDerived(out, List.of(source, patterns));
-    SavedResult result;
-    try (ProgressDisplay progress = fitProgress()) {
-      result = SavedResult.read(source, frequency.hz(), progress);
-    }
+    SavedResult result = fitting(progress -> SavedResult.read(source, frequency.hz(), progress));
     Prediction prediction = predict(result);
     ArrayFile.write(out, prediction.arrays());
-    return Outcome.done(json(prediction), text(prediction));
+    describe(prediction);
   }
 
   private Prediction predict(SavedResult result) {
     if (PatternFile.holdsGains(patterns)) {
-      if (phaseBits != null || states != null) {
-        throw new InputException(
-            "--phase-bits and --states are for a pattern table, and C needs neither; leave them out");
-      }
+      refuseIf(
+          phaseBits != null || states != null,
+          "--phase-bits and --states are for a pattern table, and C needs neither; leave them out");
       return Prediction.ofArrays(result, patterns);
     }
-    return Prediction.ofCodebook(result, patterns, table(result, result.model().ms1()));
+    return Prediction.ofCodebook(result, patterns, stateTable(result));
   }
 
-  private StateTable table(SavedResult result, GridSize ms1) {
+  private StateTable stateTable(SavedResult result) {
     Integer bits = phaseBits;
     if (bits == null && states == null && result.table().isPresent()) {
       return result.table().get();
@@ -111,45 +102,33 @@ public final class PredictCommand extends BaseCommand {
                   + " does not record MS1's states, which a pattern table needs; give its run folder, or"
                   + " add --phase-bits N, and --states FILE unless they are evenly spaced");
     }
-    if (bits < 1 || bits > Limits.PHASE_BITS) {
-      throw new InputException("--phase-bits must be from 1 to " + Limits.PHASE_BITS);
-    }
+    requireWithin("--phase-bits", bits, 1, Limits.PHASE_BITS);
     return states == null
         ? StateTable.ideal(bits)
-        : StateFile.read(states, ms1, bits, OptionalDouble.empty(), Optional.empty());
+        : StateFile.read(
+            states, result.model().ms1(), bits, OptionalDouble.empty(), Optional.empty());
   }
 
-  private ObjectNode json(Prediction prediction) {
-    ObjectNode json = prediction.result().summary();
-    json.put("patterns", prediction.patterns().at(0).rows())
-        .put("positions", prediction.positions().length);
-    json.put("out", out.toString());
-    if (!prediction.result().band().isEmpty()) {
-      json.put("frequencies", prediction.result().band().size());
+  private void describe(Prediction prediction) {
+    SavedResult result = prediction.result();
+    int count = prediction.patterns().at(0).rows();
+    int positions = prediction.positions().length;
+    json.setAll(result.summary().put("patterns", count).put("positions", positions));
+    if (!result.band().isEmpty()) {
+      json.put("frequencies", result.band().size());
     }
     json.put("trustworthy", Finding.trustworthy(prediction.findings()));
-    return Finding.writeTo(json, prediction.findings());
-  }
-
-  private String text(Prediction prediction) {
-    SavedResult result = prediction.result();
-    Table table = new Table();
-    table.line(
-        Text.format(
-            "%s %s at %s%s",
-            result.verdict() == Verdict.UNSOUND ? "DO NOT TRUST this prediction of" : "Predicted",
-            Text.count(prediction.patterns().at(0).rows(), "pattern"),
-            Text.count(prediction.positions().length, "position"),
-            result.simulated() ? " (SIMULATED data)" : ""));
+    String what =
+        result.verdict() == Verdict.UNSOUND ? "DO NOT TRUST this prediction of" : "Predicted";
+    table.headline(
+        what + " " + Text.count(count, "pattern") + " at " + Text.count(positions, "position"),
+        result.simulated());
     AnalysisText.addBand(table, result.frequenciesHz());
-    table.row("Verdict", "%s", result.verdict().key());
+    table.row("Verdict", result.verdict().key());
     AnalysisText.addPredictionError(table, result.fit().predictionError());
     table.row(
-        "Terms",
-        "%s",
-        result.fit().terms().isEmpty() ? "none" : String.join(", ", result.fit().terms()));
-    table.warnings(Finding.warnings(prediction.findings()));
-    table.line("Y is in " + out);
-    return table.toString();
+        "Terms", result.fit().terms().isEmpty() ? "none" : String.join(", ", result.fit().terms()));
+    warn(prediction.findings());
+    name("out", "Y is in", out);
   }
 }

@@ -1,18 +1,11 @@
 package dev.mislab.cli.analysing;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Expectations;
-import dev.mislab.base.Finding;
-import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.ProgressDisplay;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.InputOptions;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
@@ -49,37 +42,34 @@ public final class ReportCommand extends BaseCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
-    if (out == null && Files.isRegularFile(source)) {
-      throw new InputException("say where to write the report, with --out FILE.html");
-    }
+  protected void execute() throws IOException {
+    refuseIf(
+        out == null && Files.isRegularFile(source),
+        "say where to write the report, with --out FILE.html");
     Path file = out == null ? source.resolve(RunFiles.REPORT) : out;
     // This also keeps --force away from a run's data.
-    if (!Text.lower(file.toString()).matches("(?s).*\\.html?")) {
-      throw new InputException(file + ": a report is HTML; give a name that ends in .html");
-    }
+    refuseIf(!isHtml(file), file + ": a report is HTML; give a name that ends in .html");
     Optional<RunFolder> run =
         Files.isRegularFile(source) ? Optional.empty() : Optional.of(RunFolder.open(source));
     output.claimFile(file);
-    Report report;
-    try (ProgressDisplay progress = fitProgress()) {
-      report =
-          run.isPresent() && !input.anyGiven() && input.frequencyHz().isEmpty()
-              ? Report.of(run.get(), progress).judgedBy(Expectations.of(run.get())::unmet)
-              : ofArrays(progress);
-    }
+    Report report =
+        run.isPresent() && !input.anyGiven() && input.frequencyHz().isEmpty()
+            ? fitting(progress -> Report.of(run.get(), progress))
+                .judgedBy(Expectations.of(run.get())::unmet)
+            : fitting(this::ofArrays);
     report.write(file);
 
-    ObjectNode json = Json.object().put("report", file.toString());
+    json.put("report", file.toString());
     json.put("complete", run.map(RunFolder::finished).orElse(null))
         .put("simulated", report.simulated());
     json.put("method", report.result().map(result -> result.fit().method()).orElse(null));
-    Finding.writeTo(json, report.findings());
-    Table table = new Table();
-    table.line("The report is " + file + (report.simulated() ? " (SIMULATED data)" : ""));
+    table.headline("The report is " + file, report.simulated());
     report.unmetExpectations().forEach(unmet -> table.line("NOT MET: " + unmet));
-    table.warnings(Finding.warnings(report.findings()));
-    return Outcome.done(json, table.toString());
+    warn(report.findings());
+  }
+
+  static boolean isHtml(Path file) {
+    return Text.lower(file.toString()).matches("(?s).*\\.html?");
   }
 
   private Report ofArrays(Progress progress) throws IOException {

@@ -1,13 +1,10 @@
 package dev.mislab.cli.analysing;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.sim.scene.SceneSettings;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.estimate.model.Method;
@@ -129,7 +126,7 @@ public final class SweepCommand extends BaseCommand {
   @Mixin private OutputFiles files;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     requireWithin("--threads", threads, 1, MOST_THREADS);
     Sweep sweep = new Sweep(setup(), points());
     Path folder = out == null && paper ? Path.of("paper-figures") : out;
@@ -152,18 +149,16 @@ public final class SweepCommand extends BaseCommand {
         export.finish();
       }
     }
-    ObjectNode json = result.toJson();
-    StringBuilder text = new StringBuilder(result.toText());
-    List<String> warnings = List.of();
+    json.setAll(result.toJson());
+    result.toText().lines().forEach(table::line);
+    List<String> unwritten = List.of();
     if (folder != null) {
       result.writeTables(folder);
-      warnings = result.writePlots(folder, paper);
-      text.append("\nWritten to ").append(folder).append('\n');
+      unwritten = result.writePlots(folder, paper);
+      table.line("");
+      table.line("Written to " + folder);
     }
-    warnings.forEach(warning -> text.append("Warning: ").append(warning).append('\n'));
-    Finding.writeTo(
-        json, warnings.stream().map(why -> Finding.warning("plots_not_written", why)).toList());
-    return Outcome.done(json, text.toString());
+    warn(unwritten.stream().map(why -> Finding.warning("plots_not_written", why)).toList());
   }
 
   private SweepSetup setup() {
@@ -179,10 +174,9 @@ public final class SweepCommand extends BaseCommand {
 
   private List<Point> points() {
     if (paper) {
-      if (slots != null || snrsDb != null || methods != null) {
-        throw new InputException(
-            "--paper has its own slots, SNRs and methods; leave out either it or those lists");
-      }
+      refuseIf(
+          slots != null || snrsDb != null || methods != null,
+          "--paper has its own slots, SNRs and methods; leave out either it or those lists");
       return Figures.paperPoints();
     }
     List<Integer> counts = listOr("--slots", slots, List.of(32, 48, 64));
@@ -196,17 +190,9 @@ public final class SweepCommand extends BaseCommand {
   }
 
   private static <T> List<T> listOr(String option, @Nullable List<T> given, List<T> fallback) {
-    if (given != null && (given.isEmpty() || given.size() > LONGEST_LIST)) {
-      throw new InputException(
-          Text.format("%s needs from 1 to %d values, with commas between", option, LONGEST_LIST));
-    }
+    refuseIf(
+        given != null && (given.isEmpty() || given.size() > LONGEST_LIST),
+        option + " needs from 1 to " + LONGEST_LIST + " values, with commas between");
     return given == null ? fallback : given;
-  }
-
-  private static void requireWithin(String option, Number value, int min, int max) {
-    if (!(value.doubleValue() >= min && value.doubleValue() <= max)) {
-      throw new InputException(
-          Text.format("%s must be from %d to %d, not %s", option, min, max, value));
-    }
   }
 }

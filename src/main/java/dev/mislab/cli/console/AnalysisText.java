@@ -16,10 +16,9 @@ public final class AnalysisText {
 
   private AnalysisText() {}
 
-  public static String of(Analysis analysis) {
+  public static void add(Table table, Analysis analysis) {
     Estimate estimate = analysis.estimate();
-    Table table = new Table();
-    table.line(analysis.verdict() + (analysis.simulated() ? " (SIMULATED data)" : ""));
+    table.headline(analysis.verdict(), analysis.simulated());
     addPredictionError(table, analysis.predictionError());
     addBand(table, analysis.data().band().frequenciesHz());
     if (!analysis.band().isEmpty()) {
@@ -40,8 +39,8 @@ public final class AnalysisText {
         retries == 0
             ? ""
             : "; " + Text.count(retries, "step") + (retries == 1 ? " was" : " were") + " repeated");
-    table.row("Model", "%s", estimate.choice());
-    analysis.calibration().ifPresent(name -> table.row("Calibration", "%s", name));
+    table.row("Model", estimate.choice());
+    analysis.calibration().ifPresent(name -> table.row("Calibration", name));
     table.row(
         "Fit",
         "%s after %s; residual %s, %s over the noise",
@@ -50,22 +49,18 @@ public final class AnalysisText {
         Table.decibels(estimate.residualDb()),
         Table.decibels(estimate.residualOverNoiseDb()));
     table.row("Cascade error", "%s by the error bars", Table.decibels(analysis.expectedNmseDb()));
-    analysis.flatness().ifPresent(found -> table.row("Flatness", "%s", BandError.describe(found)));
-    analysis
-        .errors()
-        .ifPresent(
-            errors ->
-                table.row(
-                    "Against truth",
-                    "cascade %s%s",
-                    Table.decibels(errors.cascadeNmseDb()),
-                    analysis.measurement().geometry().hasMs2()
-                        ? ", D " + Table.decibels(errors.dNmseDb())
-                        : ""));
+    analysis.flatness().ifPresent(found -> table.row("Flatness", BandError.describe(found)));
+    if (analysis.errors().isPresent()) {
+      Analysis.Errors errors = analysis.errors().get();
+      String d =
+          analysis.measurement().geometry().hasMs2()
+              ? ", D " + Table.decibels(errors.dNmseDb())
+              : "";
+      table.row("Against truth", "cascade " + Table.decibels(errors.cascadeNmseDb()) + d);
+    }
     theta(table, estimate);
     addStates(table, LearntState.in(estimate.arrays()));
     table.findings(estimate.findings());
-    return table.toString();
   }
 
   /** Says nothing if there is no axis of frequencies. */
@@ -83,7 +78,6 @@ public final class AnalysisText {
   public static void addPredictionError(Table table, Optional<PredictionError> known) {
     table.row(
         "Prediction error",
-        "%s",
         known
             .map(error -> error + " on patterns that the fit never saw")
             .orElse("not known: there are no check snapshots"));
@@ -92,12 +86,8 @@ public final class AnalysisText {
   /** Lists MS1's states as learnt, each under the phase that the controller was told. */
   public static void addStates(Table table, List<LearntState> states) {
     for (LearntState state : states.subList(0, Math.min(states.size(), LINES))) {
-      table.row(
-          "State at "
-              + Math.floorMod(Math.round(Math.toDegrees(state.told().phaseRad())), 360)
-              + " deg",
-          "%s",
-          response(state.measured().asPhaseAndLoss()));
+      int toldDeg = Math.floorMod(Math.round(Math.toDegrees(state.told().phaseRad())), 360);
+      table.row("State at " + toldDeg + " deg", response(state.measured().asPhaseAndLoss()));
     }
     if (states.size() > LINES) {
       table.row("", "and %d more", states.size() - LINES);
@@ -117,7 +107,7 @@ public final class AnalysisText {
     List<ElementResponse> responses = ElementResponse.of(estimate);
     int elements = responses.size();
     for (int n = 0; n < Math.min(elements, LINES); n++) {
-      table.row("MS2 element " + (n + 1), "%s", response(responses.get(n)));
+      table.row("MS2 element " + (n + 1), response(responses.get(n)));
     }
     if (elements > LINES) {
       table.row("", "and %d more, which --json lists", elements - LINES);

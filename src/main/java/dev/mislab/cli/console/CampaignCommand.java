@@ -18,14 +18,10 @@ public abstract class CampaignCommand extends BaseCommand {
       names = "--set",
       paramLabel = "SECTION.KEY=VALUE",
       description = "Change or add one setting or note of the campaign. It may be repeated.")
-  private List<String> assignments = new ArrayList<>();
-
-  protected final List<String> assignments() {
-    return List.copyOf(assignments);
-  }
+  protected List<String> assignments = new ArrayList<>();
 
   protected Setup readCampaign(Path file) {
-    return Setup.read(file, assignments, this::warn);
+    return Setup.read(file, assignments, this::caution);
   }
 
   /**
@@ -39,23 +35,19 @@ public abstract class CampaignCommand extends BaseCommand {
     }
     Setup read = readCampaign(file.get());
     Map<String, String> notes = new LinkedHashMap<>(read.notes().values());
-    stored
-        .notes()
-        .values()
-        .forEach(
-            (name, text) -> {
-              String inFile = notes.put(name, text);
-              if (inFile != null && !inFile.equals(text)) {
-                warn(
-                    Text.format(
-                        "the note %s stays %s, as the run has it; change it with --set",
-                        Text.quote(name), Text.quote(text)));
-              }
-            });
+    for (Map.Entry<String, String> note : stored.notes().values().entrySet()) {
+      String inFile = notes.put(note.getKey(), note.getValue());
+      if (inFile != null && !inFile.equals(note.getValue())) {
+        caution(
+            Text.format(
+                "the note %s stays %s, as the run has it; change it with --set",
+                Text.quote(note.getKey()), Text.quote(note.getValue())));
+      }
+    }
     return read.with(new Notes(notes));
   }
 
-  private void warn(String caution) {
+  protected final void caution(String caution) {
     err().println("warning: " + caution);
   }
 }

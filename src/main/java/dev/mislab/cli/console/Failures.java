@@ -25,70 +25,52 @@ public final class Failures {
 
   private Failures() {}
 
-  public static int exitCode(Throwable failure) {
-    if (failure instanceof UncheckedIOException io && io.getCause() != null) {
-      return exitCode(io.getCause());
+  /** What the user is told of a failure. */
+  public record Told(int exitCode, String message) {
+    ObjectNode toJson() {
+      return Json.object().put("error", message).put("exit_code", exitCode);
     }
-    if (failure instanceof InputException
-        || failure instanceof NoSuchFileException
-        || failure instanceof AccessDeniedException) {
-      return BAD_INPUT;
-    }
-    if (failure instanceof StoppedException
-        || failure instanceof InterruptedException
-        || failure instanceof ClosedByInterruptException) {
-      return INTERRUPTED;
-    }
-    return failure instanceof DeviceException ? HARDWARE : OTHER;
   }
 
-  public static String message(Throwable failure) {
+  public static Told tell(Throwable failure) {
+    String message = String.valueOf(failure.getMessage());
     if (failure instanceof UncheckedIOException io && io.getCause() != null) {
-      return message(io.getCause());
+      return tell(io.getCause());
+    } else if (failure instanceof StoppedException
+        || failure instanceof InterruptedException
+        || failure instanceof ClosedByInterruptException) {
+      return new Told(INTERRUPTED, "interrupted");
+    } else if (failure instanceof InputException) {
+      return new Told(BAD_INPUT, message);
+    } else if (failure instanceof DeviceException) {
+      return new Told(HARDWARE, message);
+    } else if (failure instanceof NoSuchFileException missing) {
+      return new Told(BAD_INPUT, missing.getFile() + " does not exist; check the path");
+    } else if (failure instanceof AccessDeniedException denied) {
+      String remedy = "close any program that has it open, or change its permissions or the path";
+      return new Told(BAD_INPUT, "no permission for " + denied.getFile() + "; " + remedy);
+    } else if (failure instanceof IOException) {
+      String remedy = "check the path and the free space on the disk";
+      return new Told(OTHER, "reading or writing failed: " + message + "; " + remedy);
+    } else if (failure instanceof OutOfMemoryError) {
+      return new Told(OTHER, "out of memory; give Java more, as with MISLAB_JAVA_OPTS=-Xmx8g");
     }
-    if (exitCode(failure) == INTERRUPTED) {
-      return "interrupted";
-    }
-    if (failure instanceof InputException || failure instanceof DeviceException) {
-      return String.valueOf(failure.getMessage());
-    }
-    if (failure instanceof NoSuchFileException missing) {
-      return missing.getFile() + " does not exist; check the path";
-    }
-    if (failure instanceof AccessDeniedException denied) {
-      return "no permission for "
-          + denied.getFile()
-          + "; close any program that has it open, or change its permissions or the path";
-    }
-    if (failure instanceof IOException) {
-      return "reading or writing failed: "
-          + failure.getMessage()
-          + "; check the path and the free space on the disk";
-    }
-    if (failure instanceof OutOfMemoryError) {
-      return "out of memory; give Java more, as with MISLAB_JAVA_OPTS=-Xmx8g";
-    }
-    return "internal error: " + failure + "; run again with --verbose and report the trace";
+    return new Told(
+        OTHER, "internal error: " + failure + "; run again with --verbose and report the trace");
   }
 
   /** The MQTT threads of Paho and ActiveMQ can fail harmlessly as their connection closes. */
   public static void reportUncaught(Thread thread, Throwable failure) {
     LoggerFactory.getLogger(Failures.class).warn("Thread {} failed", thread.getName(), failure);
     if (!thread.getName().startsWith("MQTT")) {
-      System.err.println("mislab: " + message(failure));
+      System.err.println("mislab: " + tell(failure).message());
     }
-  }
-
-  static ObjectNode json(String message, int exitCode) {
-    return Json.object().put("error", message).put("exit_code", exitCode);
   }
 
   public static int reportUsage(ParameterException failure, String[] args) {
     CommandLine command = failure.getCommandLine();
-    String message =
-        failure.getCause() instanceof InputException cause
-            ? message(cause)
-            : String.valueOf(failure.getMessage());
+    Throwable reason = failure.getCause() instanceof InputException cause ? cause : failure;
+    String message = String.valueOf(reason.getMessage());
     if (args.length == 0) {
       command.usage(command.getErr());
       return BAD_INPUT;
@@ -97,7 +79,7 @@ public final class Failures {
     UnmatchedArgumentException.printSuggestions(failure, command.getErr());
     command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
     if (List.of(args).contains("--json")) {
-      command.getOut().println(Json.line(json(message, BAD_INPUT)));
+      command.getOut().println(Json.line(new Told(BAD_INPUT, message).toJson()));
     }
     return BAD_INPUT;
   }

@@ -19,12 +19,6 @@ import org.slf4j.LoggerFactory;
 public final class Logging {
   private static final String OURS = "dev.mislab";
 
-  /** A log file that is written until this is closed. */
-  public interface LogFile extends AutoCloseable {
-    @Override
-    void close();
-  }
-
   /**
    * For a program that uses the Java API from the runnable jar and has no Logback configuration:
    * mislab's warnings go to standard error. Logback's default is every library's debug log on
@@ -64,7 +58,8 @@ public final class Logging {
     context.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(start(context, console));
   }
 
-  public static LogFile appendTo(Path file) {
+  /** Returns what closes the file. */
+  public static Runnable appendTo(Path file) {
     if (!(LoggerFactory.getILoggerFactory() instanceof LoggerContext context)) {
       return () -> {};
     }

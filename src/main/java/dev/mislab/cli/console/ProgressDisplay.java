@@ -36,16 +36,12 @@ public final class ProgressDisplay implements Progress, AutoCloseable {
   private long startNanos;
   private @Nullable ProgressBar bar;
 
-  ProgressDisplay(String task, PrintWriter err) {
-    this(task, err, Optional.empty());
-  }
-
   /** For the passes of a fit, whose number is a guess. Nothing shows unless the fit takes long. */
   static ProgressDisplay ofFit(PrintWriter err, Duration quiet) {
     return new ProgressDisplay("Fitting", err, Optional.of(quiet));
   }
 
-  private ProgressDisplay(String task, PrintWriter err, Optional<Duration> quietStart) {
+  ProgressDisplay(String task, PrintWriter err, Optional<Duration> quietStart) {
     this.quietStart = quietStart;
     this.task = task;
     this.err = err;

@@ -36,13 +36,26 @@ public final class Table {
   }
 
   @SuppressWarnings("AnnotateFormatMethod") // The annotation would be a run-time dependency.
+  public void line(String template, Object... values) {
+    line(Text.format(template, values));
+  }
+
+  public void headline(String line, boolean simulated) {
+    line(line + (simulated ? " (SIMULATED data)" : ""));
+  }
+
+  public void row(String label, Object value) {
+    line("  %-16s %s", label, value);
+  }
+
+  @SuppressWarnings("AnnotateFormatMethod")
   public void row(String label, String template, Object... values) {
-    line(Text.format("  %-16s %s", label, Text.format(template, values)));
+    row(label, Text.format(template, values));
   }
 
   /** The warnings, and then the notes. */
   public void findings(List<Finding> findings) {
-    warnings(Finding.warnings(findings));
+    warnings(findings);
     notes(findings);
   }
 
@@ -52,8 +65,8 @@ public final class Table {
         .forEach(note -> line("Note: " + note.message()));
   }
 
-  public void warnings(List<String> warnings) {
-    warnings.forEach(warning -> line("Warning: " + warning));
+  public void warnings(List<Finding> findings) {
+    Finding.warnings(findings).forEach(warning -> line("Warning: " + warning));
   }
 
   @Override

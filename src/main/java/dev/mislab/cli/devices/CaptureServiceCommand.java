@@ -1,13 +1,10 @@
 package dev.mislab.cli.devices;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.Secret;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.device.capture.CaptureProtocol;
 import dev.mislab.device.capture.CaptureServer;
 import dev.mislab.device.capture.RadioSettings;
@@ -90,36 +87,34 @@ public final class CaptureServiceCommand extends BaseCommand {
   private @Nullable Path tokenFile;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     if (sigmf != null && zmq == null) {
-      return play(sigmf);
-    }
-    if (zmq == null || sigmf != null) {
+      play(sigmf);
+    } else if (zmq != null && sigmf == null) {
+      try (ZmqSource source = ZmqSource.subscribe(zmq, streamSettings(zmq))) {
+        serve(source, Optional.empty());
+      }
+    } else {
       throw new InputException("give one source: --zmq ADDRESS or --sigmf FILE");
-    }
-    try (ZmqSource source = ZmqSource.subscribe(zmq, streamSettings(zmq))) {
-      return serve(source, Optional.empty());
     }
   }
 
-  private Outcome play(Path file) throws IOException {
-    if (channels != null || guardMs != null) {
-      throw new InputException("--channels and --guard-ms are for --zmq; leave them out");
-    }
+  private void play(Path file) throws IOException {
+    refuseIf(
+        channels != null || guardMs != null,
+        "--channels and --guard-ms are for --zmq; leave them out");
     SigmfReader recording = SigmfReader.open(file);
-    if (recording.sampleRateHz().isEmpty() && sampleRateHz == null) {
-      throw new InputException(
-          SigmfReader.metaFile(file)
-              + " has no core:sample_rate that is a number above 0; add it under \"global\", or give --sample-rate-hz");
-    }
+    refuseIf(
+        recording.sampleRateHz().isEmpty() && sampleRateHz == null,
+        SigmfReader.metaFile(file)
+            + " has no core:sample_rate that is a number above 0; add it under \"global\", or give --sample-rate-hz");
     double rateHz = recording.sampleRateHz().orElseGet(this::givenRateHz);
     if (sampleRateHz != null && sampleRateHz != rateHz) {
       throw InputException.of(
           "%s was sampled at %.0f Hz; leave out --sample-rate-hz", file, rateHz);
     }
     String name = shortened("recording " + SigmfReader.metaFile(file).getFileName());
-    return serve(
-        new RecordingSource(name, recording, rateHz), PilotSurvey.problem(recording, rateHz));
+    serve(new RecordingSource(name, recording, rateHz), PilotSurvey.problem(recording, rateHz));
   }
 
   private StreamSettings streamSettings(String address) {
@@ -147,13 +142,12 @@ public final class CaptureServiceCommand extends BaseCommand {
     return name.substring(0, Math.min(name.length(), LONGEST_NAME));
   }
 
-  private Outcome serve(SampleSource source, Optional<String> problem) {
+  private void serve(SampleSource source, Optional<String> problem) {
     Optional<Secret> token =
         Secret.find(Optional.ofNullable(tokenFile), RadioSettings.TOKEN_VARIABLE);
     InetSocketAddress address = new InetSocketAddress(bind, (int) within("--port", port, 0, 65535));
-    if (address.isUnresolved()) {
-      throw new InputException("--bind must be an address of this computer, such as 127.0.0.1");
-    }
+    refuseIf(
+        address.isUnresolved(), "--bind must be an address of this computer, such as 127.0.0.1");
     List<Finding> findings = new ArrayList<>();
     problem.ifPresent(seen -> findings.add(Finding.warning("pilot_unusable", seen)));
     if (token.isEmpty() && !address.getAddress().isLoopbackAddress()) {
@@ -163,29 +157,16 @@ public final class CaptureServiceCommand extends BaseCommand {
               "anyone on the network can read the samples; set MISLAB_CAPTURE_TOKEN"));
     }
     try (CaptureServer server = new CaptureServer(source, token, address)) {
-      return serveUntilStopped(outcome(server.address(), source.describe(), findings));
+      ServiceDescription served = source.describe();
+      json.put("service", server.address()).put("channels", served.channels());
+      json.put("sample_rate_hz", served.sampleRateHz());
+      table.line(
+          "Serving %s: %s at %.0f samples/s. Ctrl-C stops it.",
+          served.name(), Text.count(served.channels(), "channel"), served.sampleRateHz());
+      table.line("In the campaign file, under [radio]: service = \"%s\"", server.address());
+      Finding.writeTo(json, findings);
+      Finding.warnings(findings).forEach(warning -> table.line("warning: " + warning));
+      serveUntilStopped();
     }
-  }
-
-  private static Outcome outcome(
-      String address, ServiceDescription source, List<Finding> findings) {
-    ObjectNode json =
-        Json.object()
-            .put("service", address)
-            .put("channels", source.channels())
-            .put("sample_rate_hz", source.sampleRateHz());
-    Finding.writeTo(json, findings);
-    StringBuilder text =
-        new StringBuilder(
-            Text.format(
-                "Serving %s: %s at %.0f samples/s. Ctrl-C stops it.%n"
-                    + "In the campaign file, under [radio]: service = \"%s\"%n",
-                Text.printable(source.name()),
-                Text.count(source.channels(), "channel"),
-                source.sampleRateHz(),
-                address));
-    Finding.warnings(findings)
-        .forEach(warning -> text.append("warning: ").append(warning).append('\n'));
-    return Outcome.done(json, text.toString());
   }
 }

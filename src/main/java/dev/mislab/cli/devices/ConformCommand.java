@@ -6,7 +6,6 @@ import dev.mislab.base.Secret;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.console.Failures;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.device.conform.CaptureConformance;
 import dev.mislab.device.conform.ConformanceReport;
@@ -98,7 +97,7 @@ public final class ConformCommand extends BaseCommand {
   private @Nullable Path tokenFile;
 
   @Override
-  protected Outcome execute() {
+  protected void execute() {
     refuseIf(timeoutMs < 1, "--timeout-ms must be at least 1");
     refuseIf(
         !address.isEmpty() && (devices != null || elements != null),
@@ -113,7 +112,9 @@ public final class ConformCommand extends BaseCommand {
               throw new InputException(
                   "the address must begin with tcp:// or ssl:// for a surface's broker, or with http:// for a capture service");
         };
-    return new Outcome(report.toJson(), report.toText(), report.passed() ? 0 : Failures.HARDWARE);
+    json.setAll(report.toJson());
+    report.toText().lines().forEach(table::line);
+    exitCode = report.passed() ? 0 : Failures.HARDWARE;
   }
 
   private ConformanceReport testDevices() {
@@ -161,12 +162,6 @@ public final class ConformCommand extends BaseCommand {
       throw new InputException(
           "write the service's address as http://host:port, with no user name and nothing after the port",
           e);
-    }
-  }
-
-  private static void refuseIf(boolean wrong, String message) {
-    if (wrong) {
-      throw new InputException(message);
     }
   }
 }

@@ -1,9 +1,6 @@
 package dev.mislab.cli.devices;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Setup;
-import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Role;
@@ -11,8 +8,6 @@ import dev.mislab.campaign.sim.RigObserver;
 import dev.mislab.campaign.sim.RigOptions;
 import dev.mislab.campaign.sim.SimRig;
 import dev.mislab.cli.console.CampaignCommand;
-import dev.mislab.cli.console.Outcome;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.model.arrays.ArrayFile;
@@ -33,7 +28,6 @@ import picocli.CommandLine.Parameters;
     description = "Serve a campaign's simulated rig until stopped, and print its addresses.",
     footer = {"", "Example:", "  mislab sim lab/campaign.toml --truth truth.npz"})
 public final class SimCommand extends CampaignCommand {
-  private static final int HIGHEST_PORT = 65_535;
 
   @Parameters(paramLabel = "FILE", description = "The campaign file.")
   private Path file;
@@ -71,12 +65,10 @@ public final class SimCommand extends CampaignCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     Map<Role, Integer> ports =
         Map.of(Role.STAGE, stagePort, Role.SURFACE, brokerPort, Role.RADIO, radioPort);
-    if (ports.values().stream().anyMatch(port -> port < 0 || port > HIGHEST_PORT)) {
-      throw new InputException("a port must be from 0 to " + HIGHEST_PORT);
-    }
+    ports.values().forEach(port -> checkedPort("a port", port));
     Setup read = readCampaign(file);
     // The controller reaches this rig by an address, and snr_db must hold for the Y that it makes.
     Setup setup =
@@ -100,28 +92,24 @@ public final class SimCommand extends CampaignCommand {
             1,
             RigObserver.NONE);
     try (SimRig rig = SimRig.start(plan, setup.sim(), options)) {
-      return serveUntilStopped(addresses(rig, plan.settings()));
+      nameAddresses(rig, plan.settings());
+      serveUntilStopped();
     }
   }
 
-  private static Outcome addresses(SimRig rig, Settings settings) {
+  private void nameAddresses(SimRig rig, Settings settings) {
     String surfaceKey = settings.surface().addressKey();
     boolean analyser = settings.analyser().isPresent();
     Optional<String> port = rig.address(Role.STAGE);
     String surface = rig.address(Role.SURFACE).orElseThrow();
     String service = rig.address(Role.RADIO).orElseThrow();
-    ObjectNode json = Json.object().put("simulated", true);
+    json.put("simulated", true);
     json.put("port", port.orElse(null)).put(analyser ? "analyser" : "service", service);
     json.put(surfaceKey.equals("port") ? "surface_port" : surfaceKey, surface);
-    Table table = new Table();
     table.line("The SIMULATED rig is serving until Ctrl-C. In the campaign file, set:");
     port.ifPresent(address -> table.row("[stage]", "port = \"%s\"", address));
     table.row("[surface]", "%s = \"%s\"", surfaceKey, surface);
-    table.row(
-        analyser ? "[analyser]" : "[radio]",
-        "%s = \"%s\"",
-        analyser ? "address" : "service",
-        service);
-    return Outcome.done(json, table.toString());
+    String key = analyser ? "address" : "service";
+    table.row(analyser ? "[analyser]" : "[radio]", "%s = \"%s\"", key, service);
   }
 }

@@ -1,11 +1,8 @@
 package dev.mislab.cli.devices;
 
 import dev.mislab.base.AtomicFile;
-import dev.mislab.base.InputException;
-import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.CampaignCommand;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.device.capture.RadioSettings;
 import dev.mislab.math.IqBlock;
@@ -48,10 +45,8 @@ public final class WaveformCommand extends CampaignCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
-    if (frames < 1 || frames > MOST_FRAMES) {
-      throw new InputException("--frames must be from 1 to " + MOST_FRAMES);
-    }
+  protected void execute() throws IOException {
+    requireWithin("--frames", frames, 1, MOST_FRAMES);
     RadioSettings radio = readCampaign(file).settings().radio();
     Path meta = output.claimFile(SigmfReader.metaFile(out));
     Path data = output.claimFile(SigmfReader.usualDataFile(out));
@@ -66,22 +61,13 @@ public final class WaveformCommand extends CampaignCommand {
         new Recording(
             radio.tx(), radio.sampleRateHz(), radio.carrierHz(), description, false, false),
         List.of(new Segment(0, 0, Instant.now(), Map.of())));
-    return Outcome.done(
-        Json.object()
-            .put("meta", meta.toString())
-            .put("data", data.toString())
-            .put("channels", radio.tx())
-            .put("frame_samples", frame.samples())
-            .put("frames", frames)
-            .put("sample_rate_hz", radio.sampleRateHz()),
-        Text.format(
-            "Wrote %s and %s.%nLoop its %s of %d samples (cf32_le) without a pause, at"
-                + " %.0f samples/s.",
-            meta,
-            data,
-            Text.count(radio.tx(), "channel"),
-            frames * frame.samples(),
-            radio.sampleRateHz()));
+    json.put("meta", meta.toString()).put("data", data.toString());
+    json.put("channels", radio.tx()).put("sample_rate_hz", radio.sampleRateHz());
+    json.put("frame_samples", frame.samples()).put("frames", frames);
+    table.line("Wrote %s and %s.", meta, data);
+    table.line(
+        "Loop its %s of %d samples (cf32_le) without a pause, at %.0f samples/s.",
+        Text.count(radio.tx(), "channel"), frames * frame.samples(), radio.sampleRateHz());
   }
 
   private void writeData(Path data, byte[] frame) throws IOException {

@@ -2,7 +2,6 @@ package dev.mislab.cli.measuring;
 
 import dev.mislab.api.bench.Setup;
 import dev.mislab.api.bench.Wiring;
-import dev.mislab.base.InputException;
 import dev.mislab.campaign.sim.RigObserver;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.CampaignCommand;
@@ -34,12 +33,13 @@ abstract class BenchCommand extends CampaignCommand {
   @Override
   protected final Setup readCampaign(RunFolder run, Optional<Path> file) {
     List<String> scripted = run.settings().scripted();
-    if (devices != null && (scripted.isEmpty() || !scripted.equals(start(devices)))) {
-      throw new InputException(
-          scripted.isEmpty()
-              ? "this run was measured without a devices file; leave out --devices"
-              : "the devices file must take over the same devices as when this run began: "
-                  + String.join(", ", scripted));
+    if (devices != null) {
+      refuseIf(
+          scripted.isEmpty(), "this run was measured without a devices file; leave out --devices");
+      refuseIf(
+          !scripted.equals(start(devices)),
+          "the devices file must take over the same devices as when this run began: "
+              + String.join(", ", scripted));
     }
     return super.readCampaign(run, file).withScripted(scripted);
   }
@@ -63,7 +63,7 @@ abstract class BenchCommand extends CampaignCommand {
   }
 
   @Override
-  protected final void release() {
+  protected void release() {
     if (program != null) {
       program.close();
     }

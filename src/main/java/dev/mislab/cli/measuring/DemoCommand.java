@@ -2,7 +2,6 @@ package dev.mislab.cli.measuring;
 
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Text;
-import dev.mislab.cli.console.Outcome;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,13 +32,12 @@ public final class DemoCommand extends MeasuringCommand {
   private long seed = 1;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     Path folder = out == null ? freeFolder() : out;
     Setup setup =
         Setup.parse(
-            Text.format(CAMPAIGN, seed, watched() ? WATCHED_TIME_SCALE : TIME_SCALE),
-            assignments());
-    return measure(setup, folder, session -> session.run(folder, force()));
+            Text.format(CAMPAIGN, seed, watched() ? WATCHED_TIME_SCALE : TIME_SCALE), assignments);
+    measure(setup, folder, session -> session.run(folder, output.force()));
   }
 
   private static Path freeFolder() {

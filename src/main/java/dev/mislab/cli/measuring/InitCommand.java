@@ -1,13 +1,10 @@
 package dev.mislab.cli.measuring;
 
 import dev.mislab.base.AtomicFile;
-import dev.mislab.base.Json;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import dev.mislab.cli.console.BaseCommand;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Shell;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.OutputFiles;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -41,15 +38,14 @@ public final class InitCommand extends BaseCommand {
   }
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     Path file = output.claimFile(folder.resolve("campaign.toml"));
     String template = preset == null ? "campaign" : Text.lower(preset.name());
     AtomicFile.write(file, Resources.text(InitCommand.class, template + ".toml"));
-    Table table = new Table();
     table.line("Wrote " + file + ". Next:");
     table.line("  " + Shell.command("plan", file));
     table.line("  " + Shell.command("check", file));
     table.line("  " + Shell.command("run", file, "--out", folder.resolve("run-1")));
-    return Outcome.done(Json.object().put("file", file.toString()), table.toString());
+    json.put("file", file.toString());
   }
 }

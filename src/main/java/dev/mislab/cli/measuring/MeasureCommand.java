@@ -2,14 +2,11 @@ package dev.mislab.cli.measuring;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Setup;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Limits;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Codebook;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.OutputFiles;
 import dev.mislab.model.Beam;
 import dev.mislab.model.PatternSchedule;
@@ -86,13 +83,11 @@ public final class MeasureCommand extends RecordingCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
-    if (beams != null && patterns != null) {
-      throw new InputException("give either --beams or --patterns");
-    }
-    if (beams == null && (elevation != null || feed != null)) {
-      throw new InputException("--elevation and --feed describe beams; add --beams FROM:TO:COUNT");
-    }
+  protected void execute() throws IOException {
+    refuseIf(beams != null && patterns != null, "give either --beams or --patterns");
+    refuseIf(
+        beams == null && (elevation != null || feed != null),
+        "--elevation and --feed describe beams; add --beams FROM:TO:COUNT");
     Setup setup = readCampaign(file);
     Settings settings = setup.settings();
     int[] where = positions(settings);
@@ -100,11 +95,9 @@ public final class MeasureCommand extends RecordingCommand {
     Codebook codebook;
     PatternSchedule schedule;
     if (beams == null) {
-      recipe.put(
-          "patterns",
-          patterns == null
-              ? Codebook.FROM_TRAINING
-              : patterns.toAbsolutePath().normalize().toString());
+      String source =
+          patterns == null ? Codebook.FROM_TRAINING : "" + patterns.toAbsolutePath().normalize();
+      recipe.put("patterns", source);
       codebook = new Codebook(repeats, List.of(), recipe);
       schedule = Codebook.patterns(settings, Optional.ofNullable(patterns), where);
     } else {
@@ -118,30 +111,22 @@ public final class MeasureCommand extends RecordingCommand {
       schedule = codebook.beams(settings, elevationDeg, Beam.toward(feedDeg[0], feedDeg[1]));
     }
     Plan plan = codebook.plan(settings, schedule, where);
-    return measureCodebook(setup, session -> session.run(plan, folder, output.force()));
+    measureCodebook(setup, session -> session.run(plan, folder, output.force()));
   }
 
   private int[] positions(Settings settings) {
     int count = settings.geometry().positions().count();
-    if (positions.stream().filter(u -> u >= 1 && u <= count).distinct().count()
-        < positions.size()) {
-      throw new InputException(
-          Text.format("--positions must be different numbers from 1 to %d, as in 1,7", count));
-    }
+    refuseIf(
+        positions.stream().filter(u -> u >= 1 && u <= count).distinct().count() < positions.size(),
+        "--positions must be different numbers from 1 to " + count + ", as in 1,7");
     if (!positions.isEmpty()) {
       return positions.stream().mapToInt(u -> u - 1).toArray();
     }
     int[] stated = settings.training().positions();
     // A campaign file that names its own table and its own positions means both.
-    Optional<Path> table =
-        Optional.ofNullable(patterns)
-            .or(
-                () ->
-                    settings
-                        .training()
-                        .patternFile()
-                        .filter(own -> beams == null && stated.length == count));
-    return table
+    boolean mayChoose = beams == null && stated.length == count;
+    return Optional.ofNullable(patterns)
+        .or(() -> settings.training().patternFile().filter(own -> mayChoose))
         .map(path -> PatternFile.positions(path, settings.geometry()))
         .filter(named -> named.length > 0)
         .orElse(stated);
@@ -149,17 +134,13 @@ public final class MeasureCommand extends RecordingCommand {
 
   private static List<Double> azimuthsDeg(String sweep) {
     Matcher parts = SWEEP.matcher(sweep.strip());
-    if (!parts.matches()) {
-      throw new InputException("--beams must be FROM:TO:COUNT, as in --beams=-60:60:31");
-    }
+    refuseIf(!parts.matches(), "--beams must be FROM:TO:COUNT, as in --beams=-60:60:31");
     double from = angle("--beams", Double.parseDouble(parts.group(1)));
     double to = angle("--beams", Double.parseDouble(parts.group(2)));
     int count = Integer.parseInt(parts.group(3));
-    if (count < 1 || count > Limits.SLOTS || (count == 1 && from != to)) {
-      throw new InputException(
-          Text.format(
-              "--beams needs a COUNT from 2 to %d, or 1 with FROM equal to TO", Limits.SLOTS));
-    }
+    refuseIf(
+        count < 1 || count > Limits.SLOTS || (count == 1 && from != to),
+        "--beams needs a COUNT from 2 to " + Limits.SLOTS + ", or 1 with FROM equal to TO");
     return IntStream.range(0, count)
         .mapToObj(i -> from + (to - from) * i / Math.max(1, count - 1))
         .toList();
@@ -167,18 +148,14 @@ public final class MeasureCommand extends RecordingCommand {
 
   private double[] feedDeg() {
     Matcher parts = PAIR.matcher(feed == null ? "0:0" : feed.strip());
-    if (!parts.matches()) {
-      throw new InputException("--feed must be AZIMUTH:ELEVATION in degrees, as in --feed=-30:0");
-    }
+    refuseIf(!parts.matches(), "--feed must be AZIMUTH:ELEVATION in degrees, as in --feed=-30:0");
     return Stream.of(parts.group(1), parts.group(2))
         .mapToDouble(part -> angle("--feed", Double.parseDouble(part)))
         .toArray();
   }
 
   private static double angle(String option, double degrees) {
-    if (!(Math.abs(degrees) <= 90)) {
-      throw new InputException(option + " takes angles from -90 to 90 degrees");
-    }
+    requireWithin(option, degrees, -90, 90);
     return degrees;
   }
 }

@@ -1,24 +1,20 @@
 package dev.mislab.cli.measuring;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.ExpectationResult;
 import dev.mislab.api.bench.Session;
 import dev.mislab.api.bench.Setup;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Settings;
-import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.Failures;
 import dev.mislab.cli.console.JunitXml;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
-import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.CalibrationOption;
 import dev.mislab.cli.options.MethodOption;
 import dev.mislab.cli.options.OutputFiles;
+import dev.mislab.cli.web.LivePage;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.results.Analysis;
@@ -38,8 +34,16 @@ import picocli.CommandLine.Option;
 abstract class MeasuringCommand extends RecordingCommand {
   @Mixin private MethodOption method;
   @Mixin private CalibrationOption calibration;
-  @Mixin private OutputFiles output;
-  @Mixin private UiOption ui;
+  @Mixin OutputFiles output;
+
+  @Option(names = "--ui", description = "Serve a live page on this machine, and print its address.")
+  private boolean ui;
+
+  @Option(
+      names = "--ui-port",
+      paramLabel = "PORT",
+      description = "As --ui, on this port instead of any free one.")
+  private @Nullable Integer uiPort;
 
   @Option(
       names = "--junit",
@@ -47,14 +51,7 @@ abstract class MeasuringCommand extends RecordingCommand {
       description = "Write the outcome and the [expect] section's verdicts as JUnit XML.")
   private @Nullable Path junit;
 
-  /** How a command starts its session. */
-  interface Start {
-    Analysis begin(Session session) throws IOException;
-  }
-
-  final boolean force() {
-    return output.force();
-  }
+  private @Nullable LivePage page;
 
   /** Whether any option was given that only a campaign with a fit can use. */
   final boolean asksForAFit() {
@@ -65,10 +62,10 @@ abstract class MeasuringCommand extends RecordingCommand {
   }
 
   final boolean watched() {
-    return ui.port().isPresent();
+    return ui || uiPort != null;
   }
 
-  final Outcome measure(Setup setup, Path folder, Start start) throws IOException {
+  final void measure(Setup setup, Path folder, Start<Session, Analysis> start) throws IOException {
     Optional<AppliedCalibration> calibrated = calibration(setup.settings());
 
     if (junit != null) {
@@ -78,33 +75,60 @@ abstract class MeasuringCommand extends RecordingCommand {
     try (ProgressDisplay progress = progress("Measuring");
         ProgressDisplay fitting = fitProgress()) {
       FitOptions fit = FitOptions.of(method.method()).withProgress(progress.followedBy(fitting));
-      RunMonitor monitor = monitor(progress);
-      Session session = new Session(setup, fit, wiring(setup), monitor, this::begun);
-      analysis =
-          ui.begin(
-              start,
-              calibrated.map(session::with).orElse(session),
-              folder,
-              progress::say,
-              this::failureHint);
+      Session plain = new Session(setup, fit, wiring(setup), monitor(progress), this::begun);
+      Session session = calibrated.map(plain::with).orElse(plain);
+      if (watched()) {
+        int port = uiPort == null ? 0 : checkedPort("--ui-port", uiPort);
+        page = new LivePage(setup.settings(), session.fit(), session.monitor(), port);
+        progress.say("Live page: " + page.address());
+      }
+      analysis = start.begin(session);
     } catch (IOException | RuntimeException failure) {
-      writeJunit(
-          setup, setup.settings().usesSimulator(), false, Failures.message(failure), List.of());
+      Failures.Told told = Failures.tell(failure);
+      if (page != null) {
+        boolean stopped = told.exitCode() == Failures.INTERRUPTED;
+        String reason = stopped ? "" : Text.sentence(told.message());
+        page.failed(stopped, (reason + " " + onFailure).strip());
+      }
+      writeJunit(setup, setup.settings().usesSimulator(), false, told.message(), List.of());
       throw failure;
-    } finally {
-      closeLog();
     }
-    onFailure(null);
+    onFailure = "";
+    String saved = Session.whereSaved(analysis, folder);
+    if (page != null) {
+      page.finished(analysis, setup.expectations().unmet(analysis), saved);
+    }
     List<ExpectationResult> verdicts = setup.expectations().judge(analysis);
     writeJunit(
         setup, analysis.simulated(), true, Text.count(analysis.snapshots(), "snapshot"), verdicts);
-    return outcome(analysis, folder, verdicts);
+    json.setAll(analysis.toJson().put("out", folder.toString()));
+    AnalysisText.add(table, analysis);
+    json.set("expectations", Json.list(verdicts));
+    verdicts.forEach(verdict -> table.line(verdict.line()));
+    table.line(saved);
+    nameReport(folder);
+    exitCode = verdicts.stream().allMatch(ExpectationResult::met) ? 0 : Failures.OTHER;
+  }
+
+  /** Tells any live page of the run. */
+  final void show(RunFolder run) {
+    if (page != null) {
+      page.begun(run);
+    }
+  }
+
+  @Override
+  protected final void release() {
+    if (page != null) {
+      page.close();
+    }
+    super.release();
   }
 
   private Optional<AppliedCalibration> calibration(Settings settings) {
-    if (method.method() == Method.BALS && calibration.file().isEmpty()) {
-      throw new InputException("bals needs MS2's response; give it with --calibration FILE");
-    }
+    refuseIf(
+        method.method() == Method.BALS && calibration.file().isEmpty(),
+        "bals needs MS2's response; give it with --calibration FILE");
     int[] positions = Arrays.stream(settings.training().positions()).sorted().toArray();
     return calibration.apply(method.method(), Conditions.of(settings), positions);
   }
@@ -116,6 +140,7 @@ abstract class MeasuringCommand extends RecordingCommand {
     }
     calibration.file().ifPresent(file -> words.addAll(List.of("--calibration", file)));
     begun(run, words);
+    show(run);
   }
 
   private void writeJunit(
@@ -127,18 +152,5 @@ abstract class MeasuringCommand extends RecordingCommand {
       all.addAll(verdicts);
       JunitXml.write(junit, setup.settings().name() + (simulated ? " (simulated)" : ""), all);
     }
-  }
-
-  private static Outcome outcome(Analysis analysis, Path folder, List<ExpectationResult> verdicts) {
-    ObjectNode json = analysis.toJson().put("out", folder.toString());
-    Table table = new Table();
-    json.set("expectations", Json.list(verdicts));
-    for (ExpectationResult verdict : verdicts) {
-      table.line(verdict.line());
-    }
-    table.line(Session.whereSaved(analysis, folder));
-    addReport(folder, json, table);
-    boolean allMet = verdicts.stream().allMatch(ExpectationResult::met);
-    return new Outcome(json, AnalysisText.of(analysis) + table, allMet ? 0 : Failures.OTHER);
   }
 }

@@ -1,16 +1,13 @@
 package dev.mislab.cli.measuring;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Finding;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.VaryAdvice;
 import dev.mislab.cli.console.CampaignCommand;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Table;
 import dev.mislab.cli.options.MethodOption;
@@ -54,15 +51,11 @@ public final class PlanCommand extends CampaignCommand {
   @Mixin private MethodOption method;
 
   @Override
-  protected Outcome execute() {
+  protected void execute() {
     Setup setup = readCampaign(file);
     double snrDb = snr == null ? setup.sim().scene().snrDb() : snr;
-    if (!(Math.abs(snrDb) <= 300)) {
-      throw new InputException("--snr must be from -300 to 300 dB");
-    }
-    if (!(guardMs >= 0 && guardMs <= 60_000)) {
-      throw new InputException("--guard-ms must be from 0 to 60000");
-    }
+    requireWithin("--snr", snrDb, -300, 300);
+    requireWithin("--guard-ms", guardMs, 0, 60_000);
     Plan plan = Plan.of(setup.settings());
     guardMs = setup.settings().usesPilots() ? guardMs : 0;
     List<Finding> findings = new ArrayList<>(plan.requireIdentifiable(method.method()));
@@ -71,7 +64,10 @@ public final class PlanCommand extends CampaignCommand {
     VaryAdvice.of(plan).ifPresent(findings::add);
     plan.fitMemory().shortage(Runtime.getRuntime().maxMemory()).ifPresent(findings::add);
     double boundDb = boundDb(plan, snrDb);
-    return Outcome.done(json(plan, snrDb, boundDb, findings), text(plan, snrDb, boundDb, findings));
+    writeFigures(plan, snrDb, boundDb);
+    describe(plan, snrDb, boundDb);
+    Finding.writeTo(json, findings);
+    table.findings(findings);
   }
 
   private double boundDb(Plan plan, double snrDb) {
@@ -94,37 +90,33 @@ public final class PlanCommand extends CampaignCommand {
     return Duration.ofMillis(Math.round(guardMs * (plan.allSnapshots() + plan.route().length)));
   }
 
-  private ObjectNode json(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
+  private void writeFigures(Plan plan, double snrDb, double boundDb) {
     Travel extent = plan.extent();
-    ObjectNode json =
-        Json.object()
-            .put("name", plan.settings().name())
-            .put("simulated", plan.settings().usesSimulator())
-            .put("slots", plan.patterns().slots())
-            .put("positions", plan.route().length)
-            .put("snapshots", plan.snapshots())
-            .put("points", plan.settings().points())
-            .put("check_slots", plan.schedule().checkSlots())
-            .put("check_snapshots", plan.checkSnapshots())
-            .put("vary", plan.schedule().varies())
-            .put("path_mm", plan.pathMm())
-            .put("duration_s", plan.duration().plus(guards(plan)).toMillis() / 1000.0)
-            .put("guard_ms", guardMs)
-            .put("disk_bytes", plan.diskBytes(plan.allSnapshots()))
-            .put("fit_memory_bytes", plan.fitMemory().bytes())
-            .put("snr_db", snrDb);
+    json.put("name", plan.settings().name())
+        .put("simulated", plan.settings().usesSimulator())
+        .put("slots", plan.patterns().slots())
+        .put("positions", plan.route().length)
+        .put("snapshots", plan.snapshots())
+        .put("points", plan.settings().points())
+        .put("check_slots", plan.schedule().checkSlots())
+        .put("check_snapshots", plan.checkSnapshots())
+        .put("vary", plan.schedule().varies())
+        .put("path_mm", plan.pathMm())
+        .put("duration_s", plan.duration().plus(guards(plan)).toMillis() / 1000.0)
+        .put("guard_ms", guardMs)
+        .put("disk_bytes", plan.diskBytes(plan.allSnapshots()))
+        .put("fit_memory_bytes", plan.fitMemory().bytes())
+        .put("snr_db", snrDb);
     json.set("expected_nmse_db", Json.number(boundDb));
     if (plan.geometry().hasMs2()) {
       json.putArray("x_mm").add(extent.min().xMm()).add(extent.max().xMm());
       json.putArray("y_mm").add(extent.min().yMm()).add(extent.max().yMm());
     }
     json.set("route", Json.tree(Arrays.stream(plan.route()).map(u -> u + 1).toArray()));
-    return Finding.writeTo(json, findings);
   }
 
-  private String text(Plan plan, double snrDb, double boundDb, List<Finding> findings) {
+  private void describe(Plan plan, double snrDb, double boundDb) {
     Settings settings = plan.settings();
-    Table table = new Table();
     table.line(settings.name() + (settings.usesSimulator() ? " (with SIMULATED devices)" : ""));
     table.row(
         "Bench",
@@ -176,7 +168,6 @@ public final class PlanCommand extends CampaignCommand {
               && settings.stated(Setting.IF_BANDWIDTH_HZ).isPresent();
       table.row(
           "Sweep",
-          "%s",
           stated
               ? Text.count(settings.points(), "point")
               : "not counted in time and disk; give points and if_bandwidth_hz under [analyser]");
@@ -190,7 +181,5 @@ public final class PlanCommand extends CampaignCommand {
             : "cannot be predicted, because these patterns and positions do not tell all elements apart",
         Table.decibels(boundDb),
         snrDb);
-    table.findings(findings);
-    return table.toString();
   }
 }

@@ -1,6 +1,5 @@
 package dev.mislab.cli.measuring;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Recording;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.base.Finding;
@@ -9,11 +8,9 @@ import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.Logging;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.PhaseNotices;
 import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.console.Shell;
-import dev.mislab.cli.console.Table;
 import dev.mislab.results.Readings;
 import dev.mislab.results.Readings.Reading;
 import java.io.IOException;
@@ -26,11 +23,11 @@ import java.util.List;
 abstract class RecordingCommand extends BenchCommand {
   private static final int RANKED = 5;
 
-  private Logging.LogFile log = () -> {};
+  private Runnable closeLog = () -> {};
 
-  /** How a command starts a session that fits nothing. */
-  interface CodebookStart {
-    Readings begin(Recording session) throws IOException;
+  /** How a command starts its session. */
+  interface Start<S, R> {
+    R begin(S session) throws IOException;
   }
 
   static RunMonitor monitor(ProgressDisplay progress) {
@@ -41,7 +38,7 @@ abstract class RecordingCommand extends BenchCommand {
 
   /** Opens the run's log, and says from now on that {@code resume} with these options continues. */
   final void begun(RunFolder run, List<Object> options) {
-    log = Logging.appendTo(run.path().resolve(RunFiles.LOG));
+    closeLog = Logging.appendTo(run.path().resolve(RunFiles.LOG));
     List<Object> words = new ArrayList<>(List.of("resume", run.path()));
     words.addAll(options);
     words.addAll(devicesOption());
@@ -50,71 +47,65 @@ abstract class RecordingCommand extends BenchCommand {
       words.add("--at-start");
       before = " put the carriage back on its starting mark, reset its controller, and run";
     }
-    onFailure(
-        "What was measured is kept. To continue" + before + ": " + Shell.command(words.toArray()));
+    onFailure =
+        "What was measured is kept. To continue" + before + ": " + Shell.command(words.toArray());
   }
 
-  final void closeLog() {
-    log.close();
+  @Override
+  protected void release() {
+    closeLog.run();
+    super.release();
   }
 
-  final Outcome measureCodebook(Setup setup, CodebookStart start) throws IOException {
+  final void measureCodebook(Setup setup, Start<Recording, Readings> start) throws IOException {
     Readings readings;
     try (ProgressDisplay progress = progress("Measuring")) {
       readings =
           start.begin(
               new Recording(setup, wiring(setup), monitor(progress), run -> begun(run, List.of())));
-    } finally {
-      closeLog();
     }
-    onFailure(null);
+    onFailure = "";
 
     Path folder = readings.run().path();
-    ObjectNode json = readings.toJson().put("out", folder.toString());
-    Table table = table(readings);
-    addReport(folder, json, table);
+    json.setAll(readings.toJson().put("out", folder.toString()));
+    describe(readings);
+    nameReport(folder);
     table.line(
         "For all the numbers: "
             + Shell.command("export", folder, "--out", folder.resolve("table.csv")));
-    return Outcome.done(json, table.toString());
   }
 
   /** Names the report, if it could be written. */
-  static void addReport(Path folder, ObjectNode json, Table table) {
+  final void nameReport(Path folder) {
     Path report = folder.resolve(RunFiles.REPORT);
     if (Files.isRegularFile(report)) {
-      json.put("report", report.toString());
-      table.line("The report is " + report);
+      name("report", "The report is", report);
     }
   }
 
-  private static Table table(Readings readings) {
+  private void describe(Readings readings) {
     RunFolder run = readings.run();
-    Table table = new Table();
-    table.line(
+    table.headline(
         Text.format(
-            "Measured %s at %s, %s each%s",
+            "Measured %s at %s, %s each",
             Text.count(readings.patterns(), "pattern"),
             Text.count(run.completePositions().size(), "position"),
-            Text.count(run.plan().repeats(), "time"),
-            run.simulated() ? " (SIMULATED data)" : ""));
+            Text.count(run.plan().repeats(), "time")),
+        run.simulated());
     for (Reading reading : readings.ranked().stream().limit(RANKED).toList()) {
       table.line(
-          Text.format(
-              "  %7.2f +/- %.2f dB  %s",
-              reading.powerDb(), reading.powerStdDb(), readings.name(reading)));
+          "  %7.2f +/- %.2f dB  %s",
+          reading.powerDb(), reading.powerStdDb(), readings.name(reading));
     }
     if (readings.all().size() > 1) {
       Reading best = readings.best().orElseThrow();
       table.line(
-          Text.format(
-              "The strongest is %.1f dB above the mean of all. %s",
-              readings.gainDb(best), readings.lead(best)));
+          "The strongest is %.1f dB above the mean of all. %s",
+          readings.gainDb(best), readings.lead(best));
     }
     if (!Finding.trustworthy(readings.findings())) {
       table.line("DO NOT TRUST these measurements; see the warnings");
     }
-    table.warnings(Finding.warnings(readings.findings()));
-    return table;
+    table.warnings(readings.findings());
   }
 }

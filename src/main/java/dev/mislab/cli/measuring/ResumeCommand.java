@@ -1,9 +1,7 @@
 package dev.mislab.cli.measuring;
 
 import dev.mislab.api.bench.Setup;
-import dev.mislab.base.InputException;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.options.ContinuationOptions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -22,20 +20,26 @@ public final class ResumeCommand extends MeasuringCommand {
   @Mixin private ContinuationOptions continuation;
 
   @Override
-  protected Outcome execute() throws IOException {
+  protected void execute() throws IOException {
     RunFolder run = RunFolder.open(folder);
     Setup setup = continuation.setup(run, this::readCampaign);
     if (run.finished() && !setup.notes().equals(run.notes())) {
-      err().println("warning: the run is finished, so its record and its notes stay as they are");
+      caution("the run is finished, so its record and its notes stay as they are");
     }
     if (run.plan().codebook().isPresent()) {
-      if (asksForAFit()) {
-        throw new InputException(
-            folder
-                + " was begun by mislab measure, and has no fit; leave out --method, --calibration, --ui and --junit");
-      }
-      return measureCodebook(setup, session -> session.resume(folder, continuation.atStart()));
+      refuseIf(
+          asksForAFit(),
+          folder
+              + " was begun by mislab measure, and has no fit; leave out --method, --calibration, --ui and --junit");
+      measureCodebook(setup, session -> session.resume(folder, continuation.atStart()));
+    } else {
+      measure(
+          setup,
+          folder,
+          session -> {
+            show(run);
+            return session.resume(folder, continuation.atStart());
+          });
     }
-    return measure(setup, folder, session -> session.resume(folder, continuation.atStart()));
   }
 }

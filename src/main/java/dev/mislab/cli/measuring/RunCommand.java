@@ -1,6 +1,5 @@
 package dev.mislab.cli.measuring;
 
-import dev.mislab.cli.console.Outcome;
 import java.io.IOException;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
@@ -19,7 +18,7 @@ public final class RunCommand extends MeasuringCommand {
   private Path folder;
 
   @Override
-  protected Outcome execute() throws IOException {
-    return measure(readCampaign(file), folder, session -> session.run(folder, force()));
+  protected void execute() throws IOException {
+    measure(readCampaign(file), folder, session -> session.run(folder, output.force()));
   }
 }

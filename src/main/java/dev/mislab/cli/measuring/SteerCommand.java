@@ -3,14 +3,11 @@ package dev.mislab.cli.measuring;
 import dev.mislab.api.bench.Setup;
 import dev.mislab.api.bench.SteeringTrial;
 import dev.mislab.base.Finding;
-import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.campaign.store.RunFolder;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.PhaseNotices;
-import dev.mislab.cli.console.ProgressDisplay;
 import dev.mislab.cli.options.CalibrationOption;
 import dev.mislab.cli.options.ContinuationOptions;
 import dev.mislab.cli.options.InputOptions;
@@ -27,7 +24,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -73,24 +69,20 @@ public final class SteerCommand extends BenchCommand {
   @Mixin private OutputFiles output;
 
   @Override
-  protected Outcome execute() throws IOException {
-    if (positions < 1) {
-      throw new InputException("--positions must be 1 or more; --offline measures nothing");
-    }
-    if (offline && !devicesOption().isEmpty()) {
-      throw new InputException("--offline touches no device; leave out --devices");
-    }
-    if (!offline && Files.isRegularFile(source)) {
-      throw new InputException(
-          source + " does not say how to reach a bench; add --offline, or give a run folder");
-    }
+  protected void execute() throws IOException {
+    refuseIf(positions < 1, "--positions must be 1 or more; --offline measures nothing");
+    refuseIf(
+        offline && !devicesOption().isEmpty(), "--offline touches no device; leave out --devices");
+    refuseIf(
+        !offline && Files.isRegularFile(source),
+        source + " does not say how to reach a bench; add --offline, or give a run folder");
     Optional<RunFolder> run =
         Files.isRegularFile(source) ? Optional.empty() : Optional.of(RunFolder.open(source));
     Optional<Setup> setup = run.map(folder -> continuation.setup(folder, this::readCampaign));
     if (out != null) {
       output.claimDerived(out, List.of(source));
     }
-    SavedResult result = result();
+    SavedResult result = fitting(this::result);
     Steering steering = new Steering(result, objective);
     SteeringReport report = new SteeringReport(result, objective, steering);
     if (out != null) {
@@ -98,7 +90,7 @@ public final class SteerCommand extends BenchCommand {
           out,
           steering.pattern(),
           report.caption() + "\n" + PatternCsv.positionLine(steering.position()));
-      onFailure("The pattern is in " + out);
+      onFailure = "The pattern is in " + out;
     }
     if (!offline) {
       Setup bench = setup.orElseThrow();
@@ -106,12 +98,9 @@ public final class SteerCommand extends BenchCommand {
       RunMonitor monitor = new RunMonitor(Progress.IGNORED, event -> hear(event, heard));
       monitor.onPhase(new PhaseNotices(err()::println));
       List<TrialStop> stops = steering.trial(result.layers().orElseThrow(), positions);
-      err()
-          .println(
-              "Measuring at "
-                  + stops.stream()
-                      .map(stop -> "position " + (stop.position() + 1))
-                      .collect(Collectors.joining(", then ")));
+      List<String> places =
+          stops.stream().map(stop -> "position " + (stop.position() + 1)).toList();
+      err().println("Measuring at " + String.join(", then ", places));
       report.add(
           SteeringTrial.perform(
               run.orElseThrow(),
@@ -123,19 +112,21 @@ public final class SteerCommand extends BenchCommand {
               continuation.atStart()),
           heard);
     }
-    return report.outcome(Optional.ofNullable(out));
+    report.writeTo(json);
+    report.writeTo(table);
+    if (out != null) {
+      name("out", "The pattern is in", out);
+    }
   }
 
-  private SavedResult result() throws IOException {
-    try (ProgressDisplay progress = fitProgress()) {
-      Optional<SavedResult> saved = input.result(source, progress);
-      if (saved.isPresent() && calibration.file().isPresent()) {
-        throw new InputException(source + " is fitted already; leave out --calibration");
-      }
-      return saved.isPresent()
-          ? saved.get()
-          : calibration.analyse(input.read(source), Method.AUTO, progress).result();
-    }
+  private SavedResult result(Progress progress) throws IOException {
+    Optional<SavedResult> saved = input.result(source, progress);
+    refuseIf(
+        saved.isPresent() && calibration.file().isPresent(),
+        source + " is fitted already; leave out --calibration");
+    return saved.isPresent()
+        ? saved.get()
+        : calibration.analyse(input.read(source), Method.AUTO, progress).result();
   }
 
   private void hear(Event event, List<Finding> heard) {

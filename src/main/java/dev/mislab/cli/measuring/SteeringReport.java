@@ -8,7 +8,6 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.cli.console.AnalysisText;
-import dev.mislab.cli.console.Outcome;
 import dev.mislab.cli.console.Table;
 import dev.mislab.device.StagePoint;
 import dev.mislab.results.SavedResult;
@@ -17,7 +16,6 @@ import dev.mislab.results.steering.Steering;
 import dev.mislab.results.steering.Steering.Objective;
 import dev.mislab.results.steering.StopResult;
 import dev.mislab.results.steering.TrialStop;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -81,23 +79,12 @@ final class SteeringReport {
         simulated() ? " (SIMULATED data)" : "");
   }
 
-  Outcome outcome(Optional<Path> out) {
-    ObjectNode json = json();
-    Table table = table();
-    out.ifPresent(
-        file -> {
-          json.put("out", file.toString());
-          table.line("The pattern is in " + file);
-        });
-    return Outcome.done(json, table.toString());
-  }
-
   private boolean simulated() {
     return result.simulated() || (trial != null && trial.simulated());
   }
 
-  private ObjectNode json() {
-    ObjectNode json = Json.object().put("objective", objective.label());
+  void writeTo(ObjectNode json) {
+    json.put("objective", objective.label());
     json.put("position", steering.position() + 1);
     json.set("position_mm", target.map(at -> Json.tree(List.of(at.xMm(), at.yMm()))).orElse(null));
     json.set("states", Json.tree(steering.pattern().states()[0]));
@@ -116,14 +103,13 @@ final class SteeringReport {
     json.put("verdict", result.verdict().key());
     json.set("terms", Json.tree(result.fit().terms()));
     json.put("simulated", simulated()).put("trustworthy", Finding.trustworthy(findings));
-    return Finding.writeTo(json, findings);
+    Finding.writeTo(json, findings);
   }
 
-  private Table table() {
-    Table table = new Table();
+  void writeTo(Table table) {
     table.line(caption());
     AnalysisText.addBand(table, result.frequenciesHz());
-    target.ifPresent(at -> table.row("Stage", "%s", at));
+    target.ifPresent(at -> table.row("Stage", at));
     int[] states = steering.pattern().states()[0];
     int columns = result.model().ms1().columns();
     for (int first = 0; first < states.length; first += columns) {
@@ -131,7 +117,7 @@ final class SteeringReport {
           Arrays.stream(states, first, first + columns)
               .mapToObj(Integer::toString)
               .collect(Collectors.joining(" "));
-      table.row(first == 0 ? "MS1 states" : "", "%s", row);
+      table.row(first == 0 ? "MS1 states" : "", row);
     }
     table.line("Beside " + TrialStop.RANDOM_PATTERNS + " random patterns at that position:");
     add(table, "Predicted", predicted);
@@ -145,8 +131,7 @@ final class SteeringReport {
               ? "The surface is left steered"
               : "MS1 keeps the pattern, but with home = false MS2 is back on its starting mark");
     }
-    table.warnings(Finding.warnings(findings));
-    return table;
+    table.warnings(findings);
   }
 
   private void addStops(Table table, List<StopResult> stops) {

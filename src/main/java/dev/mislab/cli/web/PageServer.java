@@ -8,17 +8,16 @@ import dev.mislab.base.WebServer;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.security.SecureRandom;
 import java.util.HashMap;
-import java.util.HexFormat;
 import java.util.Map;
+import java.util.UUID;
 
 /** Serves a page's files to anyone on loopback, and its routes to those who have the token. */
 public final class PageServer implements AutoCloseable {
 
   private static final byte[] LOOPBACK = {127, 0, 0, 1};
   private static final int THREADS = 32;
-  private static final int TOKEN_BYTES = 16;
+
   private static final Map<String, String> TYPES =
       Map.of("html", "text/html", "css", "text/css", "js", "text/javascript");
 
@@ -27,8 +26,8 @@ public final class PageServer implements AutoCloseable {
     void serve(WebRequest request) throws IOException;
   }
 
-  /** It keeps other users of this machine away. */
-  private final String token = HexFormat.of().formatHex(randomBytes());
+  /** It keeps other users of this machine away. A random UUID comes from SecureRandom. */
+  private final String token = UUID.randomUUID().toString().replace("-", "");
 
   private final Map<String, String> files;
   private final Routes routes;
@@ -98,11 +97,5 @@ public final class PageServer implements AutoCloseable {
         routes.serve(request);
       }
     }
-  }
-
-  private static byte[] randomBytes() {
-    byte[] bytes = new byte[TOKEN_BYTES];
-    new SecureRandom().nextBytes(bytes);
-    return bytes;
   }
 }

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Progress;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.TrustLimits;
 import dev.mislab.estimate.model.Method;
@@ -44,7 +45,10 @@ final class RunningEstimate implements AutoCloseable {
 
   RunningEstimate(FitOptions options) {
     // A given D has the rows of the whole campaign, not of the positions so far.
-    this.options = options.method() == Method.BALS ? FitOptions.of(Method.AUTO) : options;
+    this.options =
+        options.method() == Method.BALS
+            ? FitOptions.of(Method.AUTO)
+            : options.withProgress(Progress.IGNORED);
   }
 
   /** Starts a fit if there is new data and the last one has had its rest. Never waits. */
