@@ -2,6 +2,7 @@ package dev.mislab.api.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
 import dev.mislab.base.Seeds;
 import dev.mislab.base.StoppedException;
@@ -86,6 +87,8 @@ class AnalyserSoakTest {
       } catch (DeviceException | StoppedException e) {
         endings.add(e.getMessage());
         count(e instanceof StoppedException ? "killed" : "stopped by a fault", 1);
+      } catch (InputException e) {
+        return List.of("was refused: " + e.getMessage() + " after " + rig.faults);
       }
       if (endings.size() >= MOST_SESSIONS) {
         return List.of("never completed: " + endings);
