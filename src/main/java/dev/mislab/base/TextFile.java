@@ -12,6 +12,7 @@ import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -88,12 +89,14 @@ public final class TextFile {
   }
 
   private static String decode(Path file, byte[] bytes, Runnable onGuess) {
-    if (startsWith(bytes, 'P', 'K', 3, 4) || startsWith(bytes, 0xD0, 0xCF, 0x11, 0xE0)) {
+    String mark = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
+    // A zip file, or an older Office file.
+    if (mark.equals("504b0304") || mark.equals("d0cf11e0")) {
       throw new InputException(
           file + " is a workbook or an archive, not text; save it as CSV or plain text");
     }
-    Optional<Charset> wide = wideCharset(bytes);
-    int start = startsWith(bytes, 0xEF, 0xBB, 0xBF) ? 3 : 0;
+    Optional<Charset> wide = wideCharset(mark, bytes);
+    int start = mark.startsWith("efbbbf") ? 3 : 0;
     // A decoder takes two bytes a character, where a string of ASCII takes one.
     if (wide.isEmpty() && IntStream.range(start, bytes.length).allMatch(i -> bytes[i] >= 0)) {
       return new String(bytes, start, bytes.length - start, UTF_8);
@@ -109,14 +112,14 @@ public final class TextFile {
     }
   }
 
-  private static Optional<Charset> wideCharset(byte[] bytes) {
-    if (startsWith(bytes, 0xFF, 0xFE)) {
-      return Optional.of(startsWith(bytes, 0xFF, 0xFE, 0, 0) ? UTF_32LE : UTF_16LE);
+  private static Optional<Charset> wideCharset(String mark, byte[] bytes) {
+    if (mark.startsWith("fffe")) {
+      return Optional.of(mark.equals("fffe0000") ? UTF_32LE : UTF_16LE);
     }
-    if (startsWith(bytes, 0, 0, 0xFE, 0xFF)) {
+    if (mark.equals("0000feff")) {
       return Optional.of(UTF_32BE);
     }
-    if (startsWith(bytes, 0xFE, 0xFF) || mostlyZero(bytes, 0)) {
+    if (mark.startsWith("feff") || mostlyZero(bytes, 0)) {
       return Optional.of(UTF_16BE);
     }
     return mostlyZero(bytes, 1) ? Optional.of(UTF_16LE) : Optional.empty();
@@ -129,15 +132,6 @@ public final class TextFile {
       zeros += bytes[i] == 0 ? 1 : 0;
     }
     return zeros > bytes.length / 4;
-  }
-
-  private static boolean startsWith(byte[] bytes, int... prefix) {
-    for (int i = 0; i < prefix.length; i++) {
-      if (i >= bytes.length || bytes[i] != (byte) prefix[i]) {
-        return false;
-      }
-    }
-    return true;
   }
 
   private static InputException notText(Path file) {

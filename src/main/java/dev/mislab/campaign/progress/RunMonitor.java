@@ -9,6 +9,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -266,12 +267,9 @@ public final class RunMonitor {
     if (doneAtStart < 0 || done <= doneAtStart) {
       return null;
     }
-    long working = 0;
-    for (Map.Entry<Phase, Long> entry : spentNanos.entrySet()) {
-      Phase spentOn = entry.getKey();
-      boolean recurs = !List.of(Phase.CONNECTING, Phase.HOMING, Phase.PAUSED).contains(spentOn);
-      working += recurs ? entry.getValue() : 0;
-    }
+    Map<Phase, Long> recurring = new EnumMap<>(spentNanos);
+    recurring.keySet().removeAll(Set.of(Phase.CONNECTING, Phase.HOMING, Phase.PAUSED));
+    long working = recurring.values().stream().mapToLong(Long::longValue).sum();
     return Duration.ofNanos(working / (done - doneAtStart) * (total - done));
   }
 }

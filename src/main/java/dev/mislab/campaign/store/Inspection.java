@@ -45,18 +45,18 @@ public final class Inspection {
   boolean isSealed(String recording) {
     return RunFiles.of(recording).stream()
         .allMatch(
-            name -> run.contents().history().files.containsKey(name) && !unsound.contains(name));
+            name -> run.contents().history.files.containsKey(name) && !unsound.contains(name));
   }
 
   private void checkJournal() {
-    Journal.Scan scan = run.contents().scan();
+    Journal.Scan scan = run.contents().scan;
     scan.damage().forEach(line -> damage.add(RunFiles.JOURNAL + ": " + line));
     if (scan.tornBytes() > 0) {
       damage.add(
           Text.format(
               "%s: its last %d bytes are not a sound record", RunFiles.JOURNAL, scan.tornBytes()));
     }
-    switch (run.contents().manifestFile()) {
+    switch (run.contents().manifestFile) {
       case UNREADABLE -> damage.add(RunFiles.MANIFEST + ": is missing or unreadable");
       case EDITED -> damage.add(RunFiles.MANIFEST + ": differs from the journal's copy");
       case UNCHECKED -> damage.add(RunFiles.JOURNAL + ": its copy of run.json is lost");
@@ -65,7 +65,7 @@ public final class Inspection {
   }
 
   private void checkFiles() throws IOException {
-    Map<String, Journal.FileSum> files = run.contents().history().files;
+    Map<String, Journal.FileSum> files = run.contents().history.files;
     for (Map.Entry<String, Journal.FileSum> file : files.entrySet()) {
       String name = file.getKey();
       Optional<String> how = file.getValue().mismatch(run.path().resolve(name));
@@ -85,7 +85,7 @@ public final class Inspection {
   }
 
   private void checkSnapshots() throws IOException {
-    List<StoredSnapshot> damaged = new ArrayList<>(run.contents().history().lost);
+    List<StoredSnapshot> damaged = new ArrayList<>(run.contents().history.lost);
     for (StoredSnapshot snapshot : run.allSnapshots()) {
       if (run.settings().usesPilots() && !snapshot.raw().isIntact(run.path(), run.settings())) {
         damaged.add(snapshot);

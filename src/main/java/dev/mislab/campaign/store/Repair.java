@@ -22,8 +22,8 @@ public final class Repair {
 
   /** Repairs what is torn, withdraws snapshots whose samples are lost, and opens the journal. */
   public static RunWriter reopen(RunFolder run) throws IOException {
-    RunReader.Contents contents = run.contents();
-    if (contents.manifestFile() == RunReader.ManifestFile.EDITED) {
+    RunReader contents = run.contents();
+    if (contents.manifestFile == RunReader.ManifestFile.EDITED) {
       throw new InputException(
           run.path().resolve(RunFiles.MANIFEST)
               + " was edited. Delete it, and resume restores it from the journal; give new"
@@ -33,11 +33,11 @@ public final class Repair {
     keepTornTail(run);
     RunWriter writer = RunWriter.append(run);
     try {
-      if (contents.manifestFile() == RunReader.ManifestFile.UNCHECKED) {
-        writer.manifest(contents.history().manifest);
-      } else if (contents.manifestFile() == RunReader.ManifestFile.UNREADABLE) {
+      if (contents.manifestFile == RunReader.ManifestFile.UNCHECKED) {
+        writer.manifest(contents.history.manifest);
+      } else if (contents.manifestFile == RunReader.ManifestFile.UNREADABLE) {
         AtomicFile.write(
-            run.path().resolve(RunFiles.MANIFEST), Json.pretty(contents.history().manifest));
+            run.path().resolve(RunFiles.MANIFEST), Json.pretty(contents.history.manifest));
       }
       for (String damage : inspection.damage()) {
         writer.event(Event.of(Event.Kind.NOTE, "found on resuming: " + damage));
@@ -64,7 +64,7 @@ public final class Repair {
   }
 
   private static void keepTornTail(RunFolder run) throws IOException {
-    Journal.Scan scan = run.contents().scan();
+    Journal.Scan scan = run.contents().scan;
     if (scan.tornBytes() > 0) {
       try (InputStream in = Files.newInputStream(run.path().resolve(RunFiles.JOURNAL));
           OutputStream out =

@@ -34,21 +34,21 @@ import java.util.stream.IntStream;
 /** A run folder as it stood when it was opened. It may be read while a campaign writes to it. */
 public final class RunFolder {
   private final Path path;
-  private final RunReader.Contents contents;
+  private final RunReader contents;
   private final History history;
   private final Tally tally;
   private volatile Optional<FlatnessSurvey> replayedFlatness = Optional.empty();
 
-  private RunFolder(Path path, RunReader.Contents contents) {
+  private RunFolder(Path path) throws IOException {
     this.path = path;
-    this.contents = contents;
-    history = contents.history();
+    contents = new RunReader(path);
+    history = contents.history;
     tally = newTally();
   }
 
   /** Reads the journal and a reader's gains. A radio's raw samples are not touched. */
   public static RunFolder open(Path path) throws IOException {
-    return new RunFolder(path, RunReader.read(path));
+    return new RunFolder(path);
   }
 
   /** The same folder as it stands now. */
@@ -328,7 +328,7 @@ public final class RunFolder {
     return vouchesFor(RunFiles.RESULT_ARRAYS) && vouchesFor(RunFiles.RESULT_SUMMARY);
   }
 
-  RunReader.Contents contents() {
+  RunReader contents() {
     return contents;
   }
 

@@ -24,31 +24,29 @@ final class RunReader {
     UNCHECKED
   }
 
-  record Contents(History history, ManifestFile manifestFile, Journal.Scan scan) {}
+  final History history;
+  final ManifestFile manifestFile;
+  final Journal.Scan scan;
 
   private final Path folder;
   private final Optional<JsonNode> onDisk;
   private @Nullable History begun;
   private boolean journalHasManifest;
 
-  private RunReader(Path folder) {
-    this.folder = folder;
-    onDisk = readManifestFile(folder.resolve(RunFiles.MANIFEST));
-  }
-
-  static Contents read(Path folder) throws IOException {
+  RunReader(Path folder) throws IOException {
     if (!RunFiles.holdsRun(folder)) {
       throw new InputException(
           folder
               + (Files.exists(folder) ? " holds no run" : " does not exist")
               + "; give the folder that mislab run wrote with --out");
     }
+    this.folder = folder;
+    onDisk = readManifestFile(folder.resolve(RunFiles.MANIFEST));
     try {
-      RunReader reader = new RunReader(folder);
-      Journal.Scan scan = Journal.read(folder.resolve(RunFiles.JOURNAL), reader::apply);
-      History run = reader.begin(reader.onDisk);
-      run.loadGains(folder);
-      return new Contents(run, reader.judge(run), scan);
+      scan = Journal.read(folder.resolve(RunFiles.JOURNAL), this::apply);
+      history = begin(onDisk);
+      history.loadGains(folder);
+      manifestFile = judge(history);
     } catch (IllegalArgumentException | DateTimeException | IndexOutOfBoundsException e) {
       throw new InputException(
           folder + " holds records that mislab did not write; restore it from a copy", e);

@@ -96,7 +96,7 @@ public final class RunWriter implements Closeable {
 
   /** Continues the journal of a locked run that has no torn tail. */
   public static RunWriter append(RunFolder run) throws IOException {
-    return new RunWriter(run.path(), run.settings(), run.simulated(), run.contents().scan());
+    return new RunWriter(run.path(), run.settings(), run.simulated(), run.contents().scan);
   }
 
   /** Records the checksum of a finished file in the folder. */

@@ -33,21 +33,16 @@ public record Ack(
     if (!wellFormed) {
       return Optional.empty();
     }
+    long crc = Long.parseLong(checksum.asText(), 16);
+    String detail = body.path("detail").asText("");
     return Optional.of(
         new Ack(
             body.path("controller").asText(),
             body.path("seq").asInt(),
             body.path("result").asText(),
-            new Latch(
-                body.path("boot").asText(),
-                body.path("count").asLong(),
-                Long.parseLong(checksum.asText(), 16)),
+            new Latch(body.path("boot").asText(), body.path("count").asLong(), crc),
             body.path("holder").asText(),
-            detail(body.path("detail").asText(""))));
-  }
-
-  private static String detail(String text) {
-    return Text.printable(text.substring(0, Math.min(text.length(), LONGEST_DETAIL)));
+            Text.printable(detail.substring(0, Math.min(detail.length(), LONGEST_DETAIL)))));
   }
 
   boolean isOk() {

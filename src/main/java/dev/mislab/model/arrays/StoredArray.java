@@ -55,9 +55,13 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
   /** As rx x tx x S x U, which must be as many entries. */
   Tensor tensor(int[] axes) {
     Tensor y = new Tensor(axes[0], axes[1], axes[2], axes[3]);
-    int pairs = y.rx() * y.tx();
-    for (int i = 0, count = count(); i < count; i++) {
-      y.slab(i / pairs / y.slots()).set(i % pairs, i / pairs % y.slots(), at(i));
+    int index = 0;
+    for (int u = 0; u < y.positions(); u++) {
+      for (int s = 0; s < y.slots(); s++) {
+        for (int pair = 0; pair < y.rx() * y.tx(); pair++) {
+          y.slab(u).set(pair, s, at(index++));
+        }
+      }
     }
     return y;
   }

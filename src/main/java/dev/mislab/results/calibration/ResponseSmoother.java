@@ -4,11 +4,10 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Geometry;
 import dev.mislab.results.Uncertain;
-import java.util.LinkedHashMap;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /**
  * Takes noise out of a measured response. MS2 is rigid, so entries at one offset from it are mostly
@@ -28,13 +27,20 @@ final class ResponseSmoother {
 
   /** Writes the smoothed response into the measured rows of the U x M matrix {@code d}. */
   static void fill(ComplexMatrix d, Geometry geometry, Map<Integer, List<Uncertain>> response) {
-    List<Entry> entries = entries(geometry, response);
-    Map<Offset, Complex> rigid = new LinkedHashMap<>();
-    entries.stream()
-        .collect(
-            Collectors.groupingBy(
-                Entry::offset, Collectors.mapping(Entry::measured, Collectors.toList())))
-        .forEach((offset, alike) -> rigid.put(offset, sharedValue(alike)));
+    List<Entry> entries = new ArrayList<>();
+    Map<Offset, List<Uncertain>> alike = new HashMap<>();
+    int columns = geometry.ms1().columns();
+    response.forEach(
+        (u, row) -> {
+          for (int m = 0; m < row.size(); m++) {
+            Offset offset =
+                new Offset(m / columns - geometry.row(u), m % columns - geometry.column(u));
+            entries.add(new Entry(u, m, offset, row.get(m)));
+            alike.computeIfAbsent(offset, none -> new ArrayList<>()).add(row.get(m));
+          }
+        });
+    Map<Offset, Complex> rigid = new HashMap<>();
+    alike.forEach((offset, values) -> rigid.put(offset, sharedValue(values)));
     double excess =
         entries.stream()
             .mapToDouble(e -> own(e, rigid).power() - e.measured().variance())
@@ -54,23 +60,5 @@ final class ResponseSmoother {
   private static Complex sharedValue(List<Uncertain> alike) {
     Uncertain mean = Uncertain.combine(alike);
     return mean.chiSquare(UNCOVERED) > LEAST_CHI_SQUARE ? mean.value() : Complex.ONE;
-  }
-
-  private static List<Entry> entries(Geometry geometry, Map<Integer, List<Uncertain>> response) {
-    return response.entrySet().stream()
-        .flatMap(
-            row ->
-                IntStream.range(0, row.getValue().size())
-                    .mapToObj(m -> entry(geometry, row.getKey(), m, row.getValue().get(m))))
-        .toList();
-  }
-
-  private static Entry entry(Geometry geometry, int position, int element, Uncertain measured) {
-    int columns = geometry.ms1().columns();
-    Offset offset =
-        new Offset(
-            element / columns - geometry.row(position),
-            element % columns - geometry.column(position));
-    return new Entry(position, element, offset, measured);
   }
 }

@@ -164,23 +164,21 @@ record CascadeChange(
   /** Both sides are noisy, so the size comes from their powers: least squares would shrink it. */
   private static Complex gain(List<Entry> entries, ToDoubleFunction<Entry> weight) {
     Complex match = Complex.ZERO;
+    double allA = 0;
+    double allB = 0;
+    double noiseA = 0;
+    double noiseB = 0;
     for (Entry entry : entries) {
-      match = match.plus(entry.a.conjugate().times(entry.b).times(weight.applyAsDouble(entry)));
+      double w = weight.applyAsDouble(entry);
+      match = match.plus(entry.a.conjugate().times(entry.b).times(w));
+      allA += w * entry.a.power();
+      allB += w * entry.b.power();
+      noiseA += w * entry.varianceA;
+      noiseB += w * entry.varianceB;
     }
-    double powerA = cleanPower(entries, weight, entry -> entry.a.power(), Entry::varianceA);
-    double powerB = cleanPower(entries, weight, entry -> entry.b.power(), Entry::varianceB);
+    double powerA = Math.max(allA / 2, allA - noiseA);
+    double powerB = Math.max(allB / 2, allB - noiseB);
     return powerA > 0 ? Complex.polar(Math.sqrt(powerB / powerA), match.phaseRad()) : Complex.ONE;
-  }
-
-  private static double cleanPower(
-      List<Entry> entries,
-      ToDoubleFunction<Entry> weight,
-      ToDoubleFunction<Entry> power,
-      ToDoubleFunction<Entry> variance) {
-    double all = sum(entries, entry -> weight.applyAsDouble(entry) * power.applyAsDouble(entry));
-    return Math.max(
-        all / 2,
-        all - sum(entries, entry -> weight.applyAsDouble(entry) * variance.applyAsDouble(entry)));
   }
 
   private static CascadeChange afterAntennaGains(List<Entry> entries) {
