@@ -1,6 +1,7 @@
 package dev.mislab.model.arrays;
 
 import dev.mislab.base.InputException;
+import dev.mislab.model.NumberType;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
@@ -191,7 +192,7 @@ final class MatlabReader implements Closeable {
     require(tag.type >= 0 && tag.type < NUMBERS.size() && !NUMBERS.get(tag.type).equals("-"));
     String type = NUMBERS.get(tag.type);
     NumberType stored = new NumberType(order, type.charAt(0), type.charAt(1) - '0');
-    StoredArray values = stored.read(in, shape, tag.bytes);
+    StoredArray values = StoredArray.read(in, stored, shape, tag.bytes);
     require((long) values.count() * stored.size() == tag.bytes);
     position += tag.bytes;
     skipTo(tag.end);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Text;
+import dev.mislab.model.NumberType;
 import dev.mislab.model.arrays.StoredArray.Kind;
 import java.io.DataInputStream;
 import java.io.IOException;
@@ -57,8 +58,8 @@ final class NpyCodec {
     ByteOrder order = bigEndian ? ByteOrder.BIG_ENDIAN : ByteOrder.LITTLE_ENDIAN;
     NumberType numbers = new NumberType(order, type.group(2).charAt(0), size);
     return fortranOrder
-        ? numbers.read(in, shape, streamBytes)
-        : numbers.read(in, StoredArray.reversed(shape), streamBytes).transposed();
+        ? StoredArray.read(in, numbers, shape, streamBytes)
+        : StoredArray.read(in, numbers, StoredArray.reversed(shape), streamBytes).transposed();
   }
 
   /** Writes an array in C order, which every reader of the format knows. */

@@ -5,6 +5,10 @@ import dev.mislab.base.Limits;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
+import dev.mislab.model.NumberType;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
@@ -32,6 +36,27 @@ record StoredArray(Kind kind, int[] shape, IntToDoubleFunction re, IntToDoubleFu
 
   static StoredArray text(String text) {
     return real(Kind.TEXT, text::charAt, text.length());
+  }
+
+  /** An array whose first axis runs fastest, from a stream that has room for so many bytes. */
+  static StoredArray read(DataInputStream in, NumberType type, int[] shape, long streamBytes)
+      throws IOException {
+    NumberType.Decoder decoder = type.decoder();
+    int size = type.size();
+    long length = (long) size * Arrays.stream(shape).reduce(1, Math::multiplyExact);
+    if (length > streamBytes) {
+      throw new IOException("it holds fewer values than its shape needs");
+    }
+    ByteBuffer bytes = ByteBuffer.allocate((int) length).order(type.order());
+    in.readFully(bytes.array());
+    IntToDoubleFunction re = i -> decoder.at(bytes, i * size);
+    return switch (type.letter()) {
+      case 'c' ->
+          new StoredArray(Kind.COMPLEX, shape, re, i -> decoder.at(bytes, i * size + size / 2));
+      case 'f' -> real(Kind.REAL, re, shape);
+      case 'b' -> real(Kind.BOOLEAN, re, shape);
+      default -> real(Kind.INTEGER, re, shape);
+    };
   }
 
   /** Matrices of one size, each taken column by column. */

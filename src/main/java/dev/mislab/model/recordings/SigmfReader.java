@@ -8,7 +8,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.base.TextFile;
 import dev.mislab.math.IqBlock;
-import dev.mislab.model.arrays.NumberType;
+import dev.mislab.model.NumberType;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
