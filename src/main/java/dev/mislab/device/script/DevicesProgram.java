@@ -122,8 +122,10 @@ public final class DevicesProgram implements AutoCloseable {
   public JsonNode call(String function, Object... args) {
     // These interrupt the earlier call, which may never give way.
     boolean interrupts =
-        pending.matches("move|home") || (!pending.isEmpty() && function.equals("close"));
-    return call(interrupts && function.matches("stop|close") ? WHEN_BUSY : timeout, function, args);
+        function.equals("close")
+            ? !pending.isEmpty()
+            : pending.matches("move|home") && function.matches("stop|position");
+    return call(interrupts ? WHEN_BUSY : timeout, function, args);
   }
 
   /** Ends the program, and returns whether it went by itself. */

@@ -123,12 +123,13 @@ final class ScriptedStage implements Stage {
   }
 
   private boolean isSeenAtRest() {
-    if (!program.has("position")) {
+    try {
+      StagePoint before = position();
+      Deadline.after(STILL_FOR).await();
+      return program.has("position") && position().equals(before);
+    } catch (DeviceException cannotTell) {
       return false;
     }
-    StagePoint before = position();
-    Deadline.after(STILL_FOR).await();
-    return position().equals(before);
   }
 
   private void drive(String function, Object... args) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
+import dev.mislab.device.DeviceException;
 import dev.mislab.device.Gains;
 import dev.mislab.device.Latch;
 import dev.mislab.device.Stage;
@@ -17,6 +18,8 @@ import java.io.IOException;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DevicesProgramTest {
   @TempDir private Path folder;
@@ -93,6 +96,33 @@ class DevicesProgramTest {
       program.call("stop");
     }
     assertThat(file.events()).containsExactly("stop", "read", "stop");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+    raise OSError('jammed') | pass                                  | false
+    raise OSError('jammed') | position = lambda: (time.time(), 0)   | false
+    os._exit(1)             | position = lambda: (1, 2)             | false
+    raise OSError('jammed') | position = lambda: (1, 2)             | true
+    """)
+  void withoutStopOnlyAStillPositionCountsAsRest(String failure, String position, boolean rests)
+      throws IOException {
+    DevicesFile file = DevicesFile.write(folder, "def move(x, y): " + failure + "\n" + position);
+    try (DevicesProgram program = start(file.toString())) {
+      Stage stage = program.stage(new StagePoint(0, 0), true).orElseThrow();
+      stage.connect();
+      assertThatThrownBy(() -> stage.moveTo(new StagePoint(5, 0)))
+          .isInstanceOf(DeviceException.class);
+      if (rests) {
+        stage.stop();
+      } else {
+        assertThatThrownBy(stage::stop).hasMessageContaining("Cut the stage's power");
+      }
+      assertThat(file.survivors()).hasSize(rests ? 1 : 0);
+    }
   }
 
   static String withNumpy(DevicesFile file) {
