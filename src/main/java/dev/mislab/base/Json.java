@@ -74,6 +74,10 @@ public final class Json {
     return finite(RECORDS.valueToTree(items));
   }
 
+  public static JsonNode numbers(double[] values) {
+    return finite(tree(values));
+  }
+
   /**
    * Reads what {@link #fields} or {@link #list} wrote, at a JSON pointer.
    *

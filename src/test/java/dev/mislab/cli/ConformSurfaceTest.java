@@ -9,6 +9,7 @@ import static org.junit.jupiter.params.provider.Arguments.arguments;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.surface.Hardware;
 import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.campaign.sim.surface.SurfaceSimSettings;
 import dev.mislab.device.Latch;
@@ -68,11 +69,8 @@ class ConformSurfaceTest {
     try (SurfaceEmulator emulator =
         SurfaceEmulator.start(
             settings,
-            SurfaceSimSettings.read(defaults),
-            size,
-            1,
-            TimeScale.REAL,
-            FaultSchedule.NONE,
+            new Hardware(
+                SurfaceSimSettings.read(defaults), size, 1, TimeScale.REAL, FaultSchedule.NONE),
             new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))) {
       try (MqttSurface surface =
           new MqttSurface(settings.withBroker(emulator.address()), size, 1)) {

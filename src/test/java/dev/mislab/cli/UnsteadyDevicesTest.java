@@ -8,6 +8,7 @@ import dev.mislab.base.Finding;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.sim.SimRig;
+import dev.mislab.campaign.sim.surface.Hardware;
 import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.campaign.sim.surface.SurfaceSimSettings;
 import dev.mislab.campaign.store.RunFolder;
@@ -61,11 +62,12 @@ class UnsteadyDevicesTest {
                         SurfaceEmulator.attach(
                             SurfaceSettings.read(SettingsTable.parse(""))
                                 .withBroker(broker.address()),
-                            SurfaceSimSettings.read(SettingsTable.parse("")),
-                            new GridSize(4, 4),
-                            Setup.parse(SMALL.toString()).settings().phaseBits(),
-                            TimeScale.INSTANT,
-                            fault -> false));
+                            new Hardware(
+                                SurfaceSimSettings.read(SettingsTable.parse("")),
+                                new GridSize(4, 4),
+                                Setup.parse(SMALL.toString()).settings().phaseBits(),
+                                TimeScale.INSTANT,
+                                fault -> false)));
                   }
                 })) {
       Path file =

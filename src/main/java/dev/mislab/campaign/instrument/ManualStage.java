@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  * unknown: someone may have a hand on the bench, so nothing homes or moves again unasked.
  */
 public final class ManualStage {
-  private static final StagePoint MARK = new StagePoint(0, 0);
+  /** Where a stage that cannot home starts. */
+  public static final StagePoint MARK = new StagePoint(0, 0);
 
   private final Settings settings;
   private final Positioner positioner;
@@ -69,12 +70,7 @@ public final class ManualStage {
 
   /** Returns once the controller has reported rest, whoever set the stage moving. */
   public void stop() {
-    try {
-      positioner.stop();
-    } catch (DeviceException failure) {
-      lose(failure);
-      throw failure;
-    }
+    losingPlaceOnFailure(positioner::stop);
     if (place != null) {
       findPlaceAfterStop(place);
     }
@@ -135,12 +131,16 @@ public final class ManualStage {
   public void requireUnmoved() {
     positioner.stopIfMoving();
     if (place != null) {
-      try {
-        positioner.whereNow();
-      } catch (DeviceException failure) {
-        lose(failure);
-        throw failure;
-      }
+      losingPlaceOnFailure(positioner::whereNow);
+    }
+  }
+
+  private void losingPlaceOnFailure(Runnable step) {
+    try {
+      step.run();
+    } catch (DeviceException failure) {
+      lose(failure);
+      throw failure;
     }
   }
 

@@ -2,7 +2,6 @@ package dev.mislab.campaign.sim;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Seeds;
-import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.SurfaceDriver;
@@ -17,11 +16,10 @@ import dev.mislab.campaign.sim.radio.RigState;
 import dev.mislab.campaign.sim.scene.Scene;
 import dev.mislab.campaign.sim.scene.Truth;
 import dev.mislab.campaign.sim.stage.StageEmulator;
-import dev.mislab.campaign.sim.surface.EmulatedSurface;
+import dev.mislab.campaign.sim.surface.Hardware;
 import dev.mislab.campaign.sim.surface.OpenSourceRisEmulator;
 import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.device.StagePoint;
-import dev.mislab.device.WireOrder;
 import dev.mislab.device.scpi.AnalyserSettings;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.arrays.ArrayFile;
@@ -144,42 +142,38 @@ public final class SimRig implements AutoCloseable {
             sim.timeScale(),
             faults,
             options.address(Role.STAGE));
-    closers.push(stage::close);
-    addresses.put(Role.STAGE, stage.address());
+    serve(Role.STAGE, stage.address(), stage::close);
     return stage::truePosition;
   }
 
-  private EmulatedSurface emulateSurface(SurfaceDriver driver, InetSocketAddress bind) {
-    TimeScale time = sim.timeScale();
+  private Supplier<int[]> startSurface() {
+    SurfaceDriver driver = settings.surface();
+    if (!options.devices().contains(Role.SURFACE)) {
+      return () -> driver.order().fromWire(reportedStates);
+    }
+    Hardware hardware =
+        new Hardware(sim.surface(), driver.ms1(), driver.phaseBits(), sim.timeScale(), faults);
+    InetSocketAddress bind = options.address(Role.SURFACE);
     Optional<String> broker = options.outsideBroker();
     if (driver.line().isEmpty()) {
-      return broker.isPresent()
-          ? SurfaceEmulator.attach(
-              driver.mqtt().withBroker(broker.get()),
-              sim.surface(),
-              driver.ms1(),
-              driver.phaseBits(),
-              time,
-              faults)
-          : SurfaceEmulator.start(
-              driver.mqtt(), sim.surface(), driver.ms1(), driver.phaseBits(), time, faults, bind);
-    }
-    if (broker.isPresent() || !driver.line().get().openSourceRis) {
+      SurfaceEmulator surface =
+          broker.isPresent()
+              ? SurfaceEmulator.attach(driver.mqtt().withBroker(broker.get()), hardware)
+              : SurfaceEmulator.start(driver.mqtt(), hardware, bind);
+      serve(Role.SURFACE, surface.address(), surface::close);
+    } else if (broker.isEmpty() && driver.line().get().openSourceRis) {
+      OpenSourceRisEmulator board = new OpenSourceRisEmulator(hardware, bind);
+      serve(Role.SURFACE, board.address(), board::close);
+    } else {
       throw new InputException(
           "the simulated surface on a line is board = \"opensourceris\", and takes no broker");
     }
-    return new OpenSourceRisEmulator(driver.ms1(), sim.surface(), time, faults, bind);
+    return () -> driver.order().fromWire(hardware.effectiveStates());
   }
 
-  private Supplier<int[]> startSurface() {
-    WireOrder order = settings.surface().order();
-    if (!options.devices().contains(Role.SURFACE)) {
-      return () -> order.fromWire(reportedStates);
-    }
-    EmulatedSurface surface = emulateSurface(settings.surface(), options.address(Role.SURFACE));
-    closers.push(surface::close);
-    addresses.put(Role.SURFACE, surface.address());
-    return () -> order.fromWire(surface.effectiveStates());
+  private void serve(Role role, String address, Runnable closer) {
+    addresses.put(role, address);
+    closers.push(closer);
   }
 
   private void startRadio(Supplier<Moment> now) {
@@ -194,8 +188,7 @@ public final class SimRig implements AutoCloseable {
             sim.timeScale(),
             faults,
             options.address(Role.RADIO));
-    closers.push(radio::close);
-    addresses.put(Role.RADIO, radio.address());
+    serve(Role.RADIO, radio.address(), radio::close);
   }
 
   private void startAnalyser(AnalyserSettings wired, Supplier<Moment> now) {
@@ -213,8 +206,7 @@ public final class SimRig implements AutoCloseable {
             sim.timeScale(),
             faults,
             options.address(Role.RADIO));
-    closers.push(analyser::close);
-    addresses.put(Role.RADIO, analyser.address());
+    serve(Role.RADIO, analyser.address(), analyser::close);
   }
 
   private RigState rigState(Scene scene, Moment at) {

@@ -8,21 +8,15 @@ import dev.mislab.model.GridSize;
 import java.io.IOException;
 import java.net.URLDecoder;
 import java.nio.charset.StandardCharsets;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.slf4j.LoggerFactory;
 
 /** The JSON object of a request. Every reading of it checks the value. */
-final class Body {
+record Body(JsonNode json) {
   /** Octave's webwrite can send only forms, so the JSON may come as this field of one. */
   private static final String FORM_FIELD = "json=";
-
-  private final JsonNode json;
-
-  private Body(JsonNode json) {
-    this.json = json;
-  }
 
   /** An empty body is an empty object. */
   static Body parse(String text) {
@@ -49,13 +43,11 @@ final class Body {
   /** Refuses any field but these. */
   void allowOnly(String... fields) {
     List<String> allowed = List.of(fields);
+    String taken = allowed.isEmpty() ? "no fields" : String.join(", ", allowed);
     for (Map.Entry<String, JsonNode> field : json.properties()) {
       if (!allowed.contains(field.getKey())) {
-        throw new InputException(
-            Text.format(
-                "%s does not belong in this request; it takes %s",
-                Text.quote(field.getKey()),
-                allowed.isEmpty() ? "no fields" : String.join(", ", allowed)));
+        throw InputException.of(
+            "%s does not belong in this request; it takes %s", Text.quote(field.getKey()), taken);
       }
     }
   }
@@ -87,21 +79,16 @@ final class Body {
         given.size() == ms1.rows()
             && given.valueStream().allMatch(row -> row.isArray() && row.size() == ms1.columns());
     if (!given.isArray() || !(inRows || given.size() == ms1.count())) {
-      throw new InputException(
-          Text.format(
-              "states must be a list of %d whole numbers, row by row, or %s of %d",
-              ms1.count(), Text.count(ms1.rows(), "list"), ms1.columns()));
+      throw InputException.of(
+          "states must be a list of %d whole numbers, row by row, or %s of %d",
+          ms1.count(), Text.count(ms1.rows(), "list"), ms1.columns());
     }
-    int[] states = new int[ms1.count()];
-    Arrays.setAll(
-        states,
-        m ->
-            whole(
-                "the state of element " + (m + 1),
-                inRows ? given.get(m / ms1.columns()).get(m % ms1.columns()) : given.get(m),
-                0,
-                levels - 1));
-    return states;
+    List<JsonNode> flat =
+        (inRows ? given.valueStream().flatMap(JsonNode::valueStream) : given.valueStream())
+            .toList();
+    return IntStream.range(0, flat.size())
+        .map(m -> whole("the state of element " + (m + 1), flat.get(m), 0, levels - 1))
+        .toArray();
   }
 
   private static int whole(String name, JsonNode value, int min, int max) {
@@ -115,15 +102,10 @@ final class Body {
   }
 
   private static InputException wrong(String name, String expected, JsonNode value) {
-    String found =
-        value.isMissingNode()
-            ? "and is missing"
-            : "not "
-                + (value.isNumber()
-                    ? value.asText()
-                    : value.isTextual()
-                        ? "the text " + Text.quote(value.asText())
-                        : Text.quote(value.toString()));
-    return new InputException(Text.format("%s must be %s, %s", name, expected, found));
+    String shown = value.isNumber() ? value.asText() : Text.quote(value.toString());
+    String found = value.isTextual() ? "the text " + Text.quote(value.asText()) : shown;
+    return InputException.of(
+        "%s must be %s, %s",
+        name, expected, value.isMissingNode() ? "and is missing" : "not " + found);
   }
 }

@@ -30,7 +30,7 @@ final class CarriageRequests {
   private static final Duration BETWEEN_CHECKS = Duration.ofMillis(250);
 
   private final Settings settings;
-  private final ManualStage stage;
+  final ManualStage stage;
   private final boolean plain;
   private final int positions;
   private final Runnable moved;
@@ -99,14 +99,6 @@ final class CarriageRequests {
     return writePlace(Json.object());
   }
 
-  void check() {
-    stage.check();
-  }
-
-  boolean isUnstopped() {
-    return stage.unstopped().isPresent();
-  }
-
   /** Fails if the stage has restarted or been moved. It asks only now and then. */
   void requireUnmoved() {
     if (!plain && nextCheck.passed()) {
@@ -117,12 +109,9 @@ final class CarriageRequests {
 
   /** Whether the carriage of a stage that cannot home may be off its starting mark. */
   boolean isOffMark() {
-    return !plain
-        && !settings.stage().home()
-        && stage
-            .place()
-            .filter(place -> place.distanceMm(new StagePoint(0, 0)) <= SAME_PLACE_MM)
-            .isEmpty();
+    boolean onMark =
+        stage.place().filter(at -> at.distanceMm(ManualStage.MARK) <= SAME_PLACE_MM).isPresent();
+    return !plain && !settings.stage().home() && !onMark;
   }
 
   /** Adds where the carriage is. What is not known is null. */

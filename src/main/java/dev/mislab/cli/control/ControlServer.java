@@ -65,8 +65,8 @@ public final class ControlServer implements AutoCloseable {
     instruments.recordTo(event -> {});
     simulated = instruments.connected().values().stream().anyMatch(DeviceDescription::simulated);
     path = new RadioPath(instruments);
-    carriage = new CarriageRequests(instruments, path::forgetPrevious);
-    watch = new Watch(instruments, carriage, path);
+    carriage = new CarriageRequests(instruments, path.sounder::forgetPrevious);
+    watch = new Watch(instruments, carriage.stage, path);
     devices = new DeviceThread(watch::look);
     holder = new Holder(devices);
     Map<String, String> files =
@@ -149,7 +149,7 @@ public final class ControlServer implements AutoCloseable {
   }
 
   private boolean isMoving() {
-    return devices.isRunning(Kind.MOVE) || carriage.isUnstopped();
+    return devices.isRunning(Kind.MOVE) || carriage.stage.unstopped().isPresent();
   }
 
   private static long clockMs() {

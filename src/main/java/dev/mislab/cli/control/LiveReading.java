@@ -10,7 +10,6 @@ import dev.mislab.math.Products;
 import dev.mislab.model.signal.Snapshot;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * Tells the surface's path from the leakage around it. Stepping every element through the same turn
@@ -28,13 +27,12 @@ final class LiveReading {
   /** The patterns to measure. The last is the pattern itself. */
   static int[][] turns(int[] states, int levels) {
     int steps = Math.min(MOST_STEPS, levels);
-    return IntStream.rangeClosed(1, steps)
-        .mapToObj(
-            step ->
-                Arrays.stream(states)
-                    .map(state -> (state + step * levels / steps) % levels)
-                    .toArray())
-        .toArray(int[][]::new);
+    int[][] turns = new int[steps][];
+    for (int step = 1; step <= steps; step++) {
+      int turn = step * levels / steps;
+      turns[step - 1] = Arrays.stream(states).map(state -> (state + turn) % levels).toArray();
+    }
+    return turns;
   }
 
   /**
@@ -60,8 +58,7 @@ final class LiveReading {
         "noise_db",
         Json.number(Double.isNaN(own.knownNoiseVariance()) ? Double.NaN : Decibels.of(noise)));
     int column = shape.hasPhase() ? shape.points() / 2 * shape.tx() : -1;
-    ArrayNode snr = json.putArray("antenna_snr_db");
-    Arrays.stream(own.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
+    json.set("antenna_snr_db", Json.numbers(own.antennaSnrDb()));
     write(json, "power_db", "phase_deg", own.y(), noise, column);
     write(json, "surface_db", "surface_phase_deg", surface, (1 - share) * pathNoise, column);
     write(json, "leakage_db", "leakage_phase_deg", leakage, share * pathNoise, column);

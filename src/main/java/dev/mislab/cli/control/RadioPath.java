@@ -1,7 +1,6 @@
 package dev.mislab.cli.control;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Finding;
@@ -41,7 +40,7 @@ final class RadioPath {
   private final Instruments instruments;
   private final Settings settings;
   private final PatternSet planned;
-  private final ManualSounder sounder;
+  final ManualSounder sounder;
   private final List<Finding> deviceWarnings = new ArrayList<>();
   private int[] chosen;
   private long restartsTold;
@@ -78,19 +77,7 @@ final class RadioPath {
   }
 
   ObjectNode snapshot() {
-    Snapshot snapshot =
-        keepingPattern(
-            () -> {
-              if (!sounder.isListening()) {
-                sounder
-                    .signalFault(chosen)
-                    .ifPresent(
-                        fault -> {
-                          throw new Refusal(503, "no_signal", fault);
-                        });
-              }
-              return sounder.measure(new int[][] {chosen}).get(0);
-            });
+    Snapshot snapshot = keepingPattern(this::measureChosen);
     ObjectNode json = Json.object();
     json.set("y_re", parts(snapshot.y()::re));
     json.set("y_im", parts(snapshot.y()::im));
@@ -98,16 +85,21 @@ final class RadioPath {
       json.set("frequencies_hz", Json.tree(settings.gainShape().frequenciesHz()));
     }
     double[] snrDb = snapshot.antennaSnrDb();
+    double meanSnr = Arrays.stream(snrDb).map(Decibels::toPowerRatio).average().orElseThrow();
     json.set("noise_variance", Json.number(snapshot.knownNoiseVariance()));
-    json.set(
-        "snr_db",
-        Json.number(
-            Decibels.of(Arrays.stream(snrDb).map(Decibels::toPowerRatio).average().orElseThrow())));
-    ArrayNode byAntenna = json.putArray("antenna_snr_db");
-    Arrays.stream(snrDb).forEach(db -> byAntenna.add(Json.number(db)));
+    json.set("snr_db", Json.number(Decibels.of(meanSnr)));
+    json.set("antenna_snr_db", Json.numbers(snrDb));
     json.put("pilot_found", snapshot.pilotFound()).put("radio_restarts", instruments.restarts());
     json.set("states", Json.tree(chosen));
     return Finding.writeTo(json, withAnyRestart());
+  }
+
+  private Snapshot measureChosen() {
+    Optional<String> fault = sounder.isListening() ? Optional.empty() : sounder.signalFault(chosen);
+    if (fault.isPresent()) {
+      throw new Refusal(503, "no_signal", fault.get());
+    }
+    return sounder.measure(new int[][] {chosen}).get(0);
   }
 
   /** The real or imaginary parts, rx x tx, with a last axis for frequencies if there are any. */
@@ -136,20 +128,17 @@ final class RadioPath {
     if (!sounder.isListening()) {
       nextCheck = Deadline.after(BETWEEN_CHECKS);
     }
-    ObjectNode json =
-        keepingPattern(
-            () -> {
-              Optional<String> fault = sounder.signalFault(chosen);
-              ObjectNode reading =
-                  fault.isPresent()
-                      ? Json.object()
-                      : LiveReading.reading(
-                          sounder.measure(LiveReading.turns(chosen, levels())),
-                          sharesPhase(),
-                          settings.gainShape());
-              return reading.put("problem", fault.orElse(null));
-            });
+    ObjectNode json = keepingPattern(this::reading);
     return Finding.writeTo(json, findings);
+  }
+
+  private ObjectNode reading() {
+    Optional<String> fault = sounder.signalFault(chosen);
+    if (fault.isPresent()) {
+      return Json.object().put("problem", fault.get());
+    }
+    List<Snapshot> turns = sounder.measure(LiveReading.turns(chosen, levels()));
+    return LiveReading.reading(turns, sharesPhase(), settings.gainShape()).putNull("problem");
   }
 
   boolean isLatched() {
@@ -164,14 +153,6 @@ final class RadioPath {
     } finally {
       publish();
     }
-  }
-
-  void checkRadio() {
-    sounder.checkRadio();
-  }
-
-  void forgetPrevious() {
-    sounder.forgetPrevious();
   }
 
   void writeState(ObjectNode json) {
@@ -210,11 +191,8 @@ final class RadioPath {
       T result = measurement.get();
       restore();
       return result;
-    } catch (Refusal noSignal) {
-      restore();
-      throw noSignal;
-    } catch (DeviceException fault) {
-      if (!sounder.surfaceFailed()) {
+    } catch (Refusal | DeviceException fault) {
+      if (fault instanceof Refusal || !sounder.surfaceFailed()) {
         restore();
       }
       throw fault;

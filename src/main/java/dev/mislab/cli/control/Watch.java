@@ -5,6 +5,7 @@ import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Instruments;
+import dev.mislab.campaign.instrument.ManualStage;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.campaign.progress.RunMonitor.Contact;
 import dev.mislab.campaign.progress.RunMonitor.Health;
@@ -30,15 +31,15 @@ final class Watch {
   private record Reading(ObjectNode json, long nanoTime) {}
 
   private final Instruments instruments;
-  private final CarriageRequests carriage;
+  private final ManualStage stage;
   private final RadioPath path;
   private final Map<Client, Wish> tabs = new ConcurrentHashMap<>();
   private volatile @Nullable Reading reading;
   private volatile @Nullable String problem;
 
-  Watch(Instruments instruments, CarriageRequests carriage, RadioPath path) {
+  Watch(Instruments instruments, ManualStage stage, RadioPath path) {
     this.instruments = instruments;
-    this.carriage = carriage;
+    this.stage = stage;
     this.path = path;
   }
 
@@ -51,18 +52,18 @@ final class Watch {
     instruments.monitor().limitAttempts(1);
     tabs.values().removeIf(wish -> wish.closed().passed());
     boolean open = !tabs.isEmpty();
-    if ((open || carriage.isUnstopped()) && isDue(Role.STAGE)) {
-      attempt(carriage::check);
+    if ((open || stage.unstopped().isPresent()) && isDue(Role.STAGE)) {
+      attempt(stage::check);
     }
     boolean unlatched = !path.isLatched();
     if (isDue(Role.SURFACE) ? open || unlatched : unlatched && isWell(Role.SURFACE)) {
       attempt(path::checkSurface);
     }
     boolean wanted = tabs.values().stream().anyMatch(wish -> wish.live().getAsBoolean());
-    if (wanted && isWell(Role.SURFACE) && isWell(Role.RADIO) && !carriage.isUnstopped()) {
+    if (wanted && isWell(Role.SURFACE) && isWell(Role.RADIO) && stage.unstopped().isEmpty()) {
       problem = attempt(this::meter);
     } else if (open && isDue(Role.RADIO)) {
-      attempt(path::checkRadio);
+      attempt(path.sounder::checkRadio);
     }
     return Json.object();
   }

@@ -1,6 +1,5 @@
 package dev.mislab.cli.measuring;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.mislab.api.bench.Bench;
@@ -95,13 +94,13 @@ public final class CheckCommand extends BenchCommand {
     }
     json.put("pattern_delay_ms", check.patternDelay().map(CheckCommand::ms).orElse(null));
     check.patternDelay().ifPresent(time -> table.row("pattern delay", "%.1f ms", ms(time)));
-    json.set("antenna_snr_db", numbers(check.antennaSnrDb()));
+    json.set("antenna_snr_db", Json.numbers(check.antennaSnrDb()));
     addRow("SNR by antenna", check.antennaSnrDb(), "dB");
-    json.set("surface_snr_db", numbers(check.surfaceSnrDb()));
+    json.set("surface_snr_db", Json.numbers(check.surfaceSnrDb()));
     addRow("through the surface", check.surfaceSnrDb(), "dB");
     BandError.writeTo(json, check.flatness());
     check.flatness().ifPresent(found -> table.row("flatness", BandError.describe(found)));
-    json.set("channel_delay_ns", numbers(check.channelDelaysNs()));
+    json.set("channel_delay_ns", Json.numbers(check.channelDelaysNs()));
     if (Arrays.stream(check.channelDelaysNs()).anyMatch(ns -> ns != 0)) {
       addRow("delay by channel", check.channelDelaysNs(), "ns, allowed for");
     }
@@ -116,10 +115,6 @@ public final class CheckCommand extends BenchCommand {
       Stream<String> rounded = Arrays.stream(values).mapToObj(v -> Long.toString(Math.round(v)));
       table.row(label, "%s %s", rounded.collect(Collectors.joining(" ")), unit);
     }
-  }
-
-  private static JsonNode numbers(double[] values) {
-    return Json.list(Arrays.stream(values).boxed().toList());
   }
 
   private static double ms(Duration time) {

@@ -18,7 +18,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -179,8 +178,7 @@ public final class LivePage implements AutoCloseable {
       json.put("done", run.done()).put("total", run.plan().snapshots());
       json.set("complete", Json.tree(run.complete()));
     }
-    ArrayNode snr = json.putArray("snr");
-    Arrays.stream(status.antennaSnrDb()).forEach(db -> snr.add(Json.number(db)));
+    json.set("snr", Json.numbers(status.antennaSnrDb()));
     ObjectNode health = json.putObject("health");
     status
         .contacts()

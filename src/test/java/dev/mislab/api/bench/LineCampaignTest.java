@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.campaign.plan.SurfaceDriver;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
-import dev.mislab.campaign.sim.surface.EmulatedSurface;
+import dev.mislab.campaign.sim.surface.Hardware;
 import dev.mislab.campaign.sim.surface.OpenSourceRisEmulator;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.device.Surface;
@@ -70,12 +70,13 @@ class LineCampaignTest {
         Setup.parse(BOARD.with("surface.ms1 = '16x16'", "surface.timeout_ms = 5000").toString());
     SurfaceDriver driver = setup.settings().surface();
     int[] states = new SplittableRandom(1).ints(256, 0, 2).toArray();
-    try (EmulatedSurface board = emulate(setup);
+    Hardware hardware = hardware(setup);
+    try (OpenSourceRisEmulator board = emulate(hardware);
         PseudoTerminal cable = PseudoTerminal.bridgedTo(board.address(), folder);
         Surface surface = driver.newDriver(Optional.of(cable.path()))) {
       assertThat(surface.connect().simulated()).isTrue();
       assertThat(surface.apply(states)).isEqualTo(surface.latched());
-      assertThat(board.effectiveStates()).isEqualTo(states);
+      assertThat(hardware.effectiveStates()).isEqualTo(states);
 
       cable.close();
       assertThatThrownBy(() -> surface.apply(states)).hasMessageContaining("lost the surface");
@@ -86,20 +87,25 @@ class LineCampaignTest {
   @Test
   void aBoardOfAnotherSizeIsRefused() {
     SurfaceDriver driver = Setup.parse(BOARD.toString()).settings().surface();
-    try (EmulatedSurface board =
-            emulate(Setup.parse(BOARD.with("surface.ms1 = '16x16'").toString()));
+    try (OpenSourceRisEmulator board =
+            emulate(hardware(Setup.parse(BOARD.with("surface.ms1 = '16x16'").toString())));
         Surface surface = driver.newDriver(Optional.of(board.address()))) {
       assertThatThrownBy(surface::connect).hasMessageContaining("more elements than 4x4");
     }
   }
 
-  private static EmulatedSurface emulate(Setup setup) {
-    return new OpenSourceRisEmulator(
-        setup.settings().geometry().ms1(),
+  private static Hardware hardware(Setup setup) {
+    return new Hardware(
         setup.sim().surface(),
+        setup.settings().geometry().ms1(),
+        1,
         setup.sim().timeScale(),
-        FaultSchedule.NONE,
-        new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+        FaultSchedule.NONE);
+  }
+
+  private static OpenSourceRisEmulator emulate(Hardware hardware) {
+    return new OpenSourceRisEmulator(
+        hardware, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
   }
 
   private void run(CampaignText campaign) throws IOException {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.surface.Hardware;
 import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.model.GridSize;
 import dev.mislab.testing.Mosquitto;
@@ -111,11 +112,7 @@ class BrokerRulesTest {
   private static SurfaceEmulator board(Mosquitto broker) {
     return SurfaceEmulator.attach(
         settings(broker, "board"),
-        SurfaceBench.SIM,
-        SIZE,
-        2,
-        TimeScale.INSTANT,
-        FaultSchedule.NONE);
+        new Hardware(SurfaceBench.SIM, SIZE, 2, TimeScale.INSTANT, FaultSchedule.NONE));
   }
 
   private static MqttSurface surface(Mosquitto broker, String user) {

@@ -40,7 +40,7 @@ class ClaimTest {
           .hasMessageContaining("(held)");
       assertThatThrownBy(() -> bench.surface.apply(bench.pattern(2)))
           .hasMessageContaining("no longer obeys");
-      assertThat(bench.emulator.effectiveStates()).isEqualTo(bench.pattern(1));
+      assertThat(bench.hardware.effectiveStates()).isEqualTo(bench.pattern(1));
       assertThatThrownBy(bench.surface::connect).hasMessageContaining("in use");
     }
   }

@@ -12,6 +12,7 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
+import dev.mislab.campaign.sim.surface.Hardware;
 import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
@@ -152,11 +153,7 @@ class MosquittoSurfaceTest {
         SurfaceEmulator emulator =
             SurfaceEmulator.attach(
                 SurfaceBench.settings(broker.toml()),
-                SurfaceBench.SIM,
-                SIZE,
-                2,
-                TimeScale.INSTANT,
-                FaultSchedule.NONE);
+                new Hardware(SurfaceBench.SIM, SIZE, 2, TimeScale.INSTANT, FaultSchedule.NONE));
         MqttSurface surface = surface(PATIENT + broker.toml())) {
       surface.connect();
       assertThat(surface.measureRoundTrip().orElseThrow().stallAdvice())

@@ -24,7 +24,7 @@ class MqttSurfaceTest {
       Latch previous = bench.surface.latched();
       for (int i = 0; i < 2000; i++) {
         Latch latch = bench.surface.apply(bench.pattern(i / 2));
-        assertThat(bench.emulator.effectiveStates()).isEqualTo(bench.pattern(i / 2));
+        assertThat(bench.hardware.effectiveStates()).isEqualTo(bench.pattern(i / 2));
         assertThat(previous.heldUntil(latch)).isTrue();
         previous = latch;
       }
@@ -37,7 +37,7 @@ class MqttSurfaceTest {
     try (SurfaceBench bench = new SurfaceBench(new GridSize(64, 64), 16, PATIENT)) {
       bench.surface.connect();
       bench.surface.apply(bench.pattern(1));
-      assertThat(bench.emulator.effectiveStates()).isEqualTo(bench.pattern(1));
+      assertThat(bench.hardware.effectiveStates()).isEqualTo(bench.pattern(1));
     }
   }
 

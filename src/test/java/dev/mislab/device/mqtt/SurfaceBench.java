@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.Fault;
+import dev.mislab.campaign.sim.surface.Hardware;
 import dev.mislab.campaign.sim.surface.SurfaceEmulator;
 import dev.mislab.campaign.sim.surface.SurfaceFault;
 import dev.mislab.campaign.sim.surface.SurfaceSimSettings;
@@ -27,6 +28,7 @@ final class SurfaceBench implements AutoCloseable {
   private final Set<Fault> armed = ConcurrentHashMap.newKeySet();
   private final GridSize size;
   private final int phaseBits;
+  final Hardware hardware;
   final SurfaceEmulator emulator;
   final SurfaceSettings settings;
   final MqttSurface surface;
@@ -35,15 +37,10 @@ final class SurfaceBench implements AutoCloseable {
     this.size = size;
     this.phaseBits = phaseBits;
     armed.addAll(List.of(standing));
+    hardware = new Hardware(SIM, size, phaseBits, TimeScale.INSTANT, armed::remove);
     emulator =
         SurfaceEmulator.start(
-            settings(toml),
-            SIM,
-            size,
-            phaseBits,
-            TimeScale.INSTANT,
-            armed::remove,
-            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+            settings(toml), hardware, new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
     settings = settings(toml).withBroker(emulator.address());
     surface = new MqttSurface(settings, size, phaseBits);
   }
@@ -64,7 +61,7 @@ final class SurfaceBench implements AutoCloseable {
   /** Applies a pattern, and asserts that it is what the elements and the acknowledgement hold. */
   Latch applyAndVerify(long seed) {
     Latch latch = surface.apply(pattern(seed));
-    assertThat(emulator.effectiveStates()).isEqualTo(pattern(seed));
+    assertThat(hardware.effectiveStates()).isEqualTo(pattern(seed));
     assertThat(latch.checksum()).isEqualTo(Latch.checksumOf(pattern(seed)));
     return latch;
   }

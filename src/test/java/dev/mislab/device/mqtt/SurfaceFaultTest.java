@@ -72,7 +72,7 @@ class SurfaceFaultTest {
     try (SurfaceBench bench = new SurfaceBench(SIZE, 2, BRISK)) {
       begin(bench, SurfaceFault.SURFACE_REBOOT);
       Latch acknowledged = bench.surface.apply(bench.pattern(2));
-      assertThat(bench.emulator.effectiveStates()).containsOnly(0);
+      assertThat(bench.hardware.effectiveStates()).containsOnly(0);
       failureOfApply(bench, 3);
       SurfaceBench.reconnect(bench.surface);
       assertThat(bench.surface.latched().bootId()).isNotEqualTo(acknowledged.bootId());

@@ -14,7 +14,6 @@ import dev.mislab.device.capture.ServiceDescription.Freshness;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.IqBlock;
-import dev.mislab.model.signal.CaptureLayout;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -29,6 +28,7 @@ final class EmulatedSource implements SampleSource {
   private record Served(RigState state, long firstSample) {}
 
   private static final double JITTER_RAD = Math.toRadians(5);
+  private static final double LEAST_RELOCK_RAD = Math.toRadians(20);
 
   private final RadioSettings settings;
   private final FrontEnd frontEnd;
@@ -38,7 +38,11 @@ final class EmulatedSource implements SampleSource {
   private final SplittableRandom random;
   private final int deadAntenna;
   private final boolean jitters;
-  private final Synthesisers synthesisers;
+  private final SplittableRandom relocks;
+
+  /** Where each synthesiser is locked: those of the receive channels, then the transmitter's. */
+  private final double[] phaseRad;
+
   private final Deque<RigState> backlog = new ArrayDeque<>();
   private long stream = 1;
   private String bootId = CaptureProtocol.newBootId();
@@ -60,7 +64,8 @@ final class EmulatedSource implements SampleSource {
     random = Seeds.stream(seed, "radio stream");
     deadAntenna = faults.strikes(RadioFault.RADIO_DEAD_ANTENNA) ? settings.rx() - 1 : -1;
     jitters = faults.strikes(RadioFault.RADIO_PHASE_JITTER);
-    synthesisers = new Synthesisers(settings.layout(), Seeds.stream(seed, "radio relocks"));
+    relocks = Seeds.stream(seed, "radio relocks");
+    phaseRad = new double[settings.channels() + settings.tx()];
   }
 
   @Override
@@ -100,7 +105,8 @@ final class EmulatedSource implements SampleSource {
     }
     if (striking.contains(RadioFault.RADIO_RELOCK)) {
       stream++;
-      synthesisers.relock();
+      double stepRad = relocks.nextDouble(LEAST_RELOCK_RAD, Math.PI);
+      phaseRad[relocks.nextInt(phaseRad.length)] += relocks.nextBoolean() ? stepRad : -stepRad;
       startStream();
     }
     Served served = new Served(nextInQueue(striking), nextSample + frontEnd.pause(random));
@@ -159,11 +165,11 @@ final class EmulatedSource implements SampleSource {
         (r, t) ->
             r == deadAntenna
                 ? Complex.ZERO
-                : channel.get(r, t).times(synthesisers.transmitGain(t)));
+                : channel.get(r, t).times(Complex.polar(1, phaseRad[settings.channels() + t])));
   }
 
   private IqBlock damage(IqBlock whole, Set<RadioFault> striking) {
-    IqBlock iq = synthesisers.receive(whole, jitters ? JITTER_RAD * random.nextGaussian() : 0);
+    IqBlock iq = mixedDown(whole, jitters ? JITTER_RAD * random.nextGaussian() : 0);
     int samples = iq.samples();
     if (striking.contains(RadioFault.RADIO_BURST)) {
       iq = Damage.burst(iq, random);
@@ -184,42 +190,15 @@ final class EmulatedSource implements SampleSource {
     return iq;
   }
 
-  /** The phase at which each channel's synthesiser is locked. All start at 0. */
-  private static final class Synthesisers {
-    private static final double LEAST_STEP_RAD = Math.toRadians(20);
-
-    private final CaptureLayout layout;
-    private final SplittableRandom random;
-
-    /** The receiver's channels, the reference among them, and then the transmitter's. */
-    private final double[] phaseRad;
-
-    Synthesisers(CaptureLayout layout, SplittableRandom random) {
-      this.layout = layout;
-      this.random = random;
-      phaseRad = new double[layout.channels() + layout.tx()];
+  /** The block as the receiver mixes it down, with a further phase on every channel. */
+  private IqBlock mixedDown(IqBlock iq, double commonRad) {
+    IqBlock mixed = iq;
+    for (int channel = 0; channel < iq.channels(); channel++) {
+      // The reference is cabled to the first transmit antenna.
+      boolean reference = channel == settings.layout().referenceChannel().orElse(-1);
+      double rad = commonRad + phaseRad[channel] + (reference ? phaseRad[iq.channels()] : 0);
+      mixed = rad == 0 ? mixed : Damage.turn(mixed, channel, rad);
     }
-
-    /** One channel locks anew, 20 to 180 degrees away. */
-    void relock() {
-      double stepRad = random.nextDouble(LEAST_STEP_RAD, Math.PI);
-      phaseRad[random.nextInt(phaseRad.length)] += random.nextBoolean() ? stepRad : -stepRad;
-    }
-
-    Complex transmitGain(int antenna) {
-      return Complex.polar(1, phaseRad[layout.channels() + antenna]);
-    }
-
-    /** The block as the receiver mixes it down, with a further phase on every channel. */
-    IqBlock receive(IqBlock iq, double commonRad) {
-      IqBlock mixed = iq;
-      for (int channel = 0; channel < layout.channels(); channel++) {
-        // The reference is cabled to the first transmit antenna.
-        boolean reference = channel == layout.referenceChannel().orElse(-1);
-        double rad = commonRad + phaseRad[channel] + (reference ? phaseRad[layout.channels()] : 0);
-        mixed = rad == 0 ? mixed : Damage.turn(mixed, channel, rad);
-      }
-      return mixed;
-    }
+    return mixed;
   }
 }

@@ -3,11 +3,8 @@ package dev.mislab.campaign.sim.surface;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.mislab.base.Deadline;
-import dev.mislab.base.TimeScale;
-import dev.mislab.campaign.sim.fault.FaultSchedule;
 import dev.mislab.device.mqtt.Commands;
 import dev.mislab.device.mqtt.Message;
-import dev.mislab.model.GridSize;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,11 +17,7 @@ final class Board {
   private static final int SMALL_BUFFER_BYTES = 8192;
   private static final int FLOOD_COMMANDS = 2000;
 
-  private final GridSize size;
-  private final int phaseBits;
-  private final Duration latchDelay;
-  private final FaultSchedule faults;
-  private final Elements elements;
+  private final Hardware hardware;
   private final boolean smallBuffer;
   private final List<JsonNode> delayedAcks = new ArrayList<>();
   private Set<SurfaceFault> striking = Set.of();
@@ -32,19 +25,10 @@ final class Board {
   private Firmware firmware;
   private Deadline latched = Deadline.after(Duration.ZERO);
 
-  Board(
-      SurfaceSimSettings sim, GridSize size, int phaseBits, TimeScale time, FaultSchedule faults) {
-    this.size = size;
-    this.phaseBits = phaseBits;
-    this.faults = faults;
-    latchDelay = time.scale(sim.latchDelay());
-    elements = new Elements(size.count(), time.scale(sim.settling()), System::nanoTime);
-    smallBuffer = faults.strikes(SurfaceFault.SURFACE_SMALL_BUFFER);
+  Board(Hardware hardware) {
+    this.hardware = hardware;
+    smallBuffer = hardware.faults.strikes(SurfaceFault.SURFACE_SMALL_BUFFER);
     firmware = boot();
-  }
-
-  int[] effectiveStates() {
-    return elements.now();
   }
 
   synchronized JsonNode description() {
@@ -54,7 +38,7 @@ final class Board {
   /** Handles a message, and returns the faults that struck, for those that concern the link. */
   synchronized Set<SurfaceFault> receive(Message message, Consumer<JsonNode> acknowledge) {
     // Reading the command is part of the board's own delay.
-    latched = Deadline.after(latchDelay);
+    latched = Deadline.after(hardware.latchDelay);
     if (smallBuffer && message.payload().length > SMALL_BUFFER_BYTES) {
       return Set.of();
     }
@@ -67,8 +51,8 @@ final class Board {
       acknowledge.accept(firmware.handle(command));
       return Set.of();
     }
-    firmware.decode(command.path("states")).ifPresent(faults::commanded);
-    striking = faults.draw(SurfaceFault.class, fault -> !fault.standing());
+    firmware.decode(command.path("states")).ifPresent(hardware.faults::commanded);
+    striking = hardware.faults.draw(SurfaceFault.class, fault -> !fault.standing());
     if (striking.contains(SurfaceFault.SURFACE_COMMAND_LOST)) {
       return Set.of();
     }
@@ -102,8 +86,9 @@ final class Board {
   }
 
   private Firmware boot() {
-    elements.latch(new int[size.count()]);
-    return new Firmware(size, phaseBits, UUID.randomUUID().toString().substring(24), this::latch);
+    hardware.elements.latch(new int[hardware.size.count()]);
+    String boot = UUID.randomUUID().toString().substring(24);
+    return new Firmware(hardware.size, hardware.phaseBits, boot, this::latch);
   }
 
   private int[] latch(int[] states) {
@@ -111,7 +96,7 @@ final class Board {
     if (striking.contains(SurfaceFault.SURFACE_WRONG_LATCH)) {
       states[0] ^= 1;
     }
-    elements.latch(states);
+    hardware.elements.latch(states);
     return states;
   }
 }

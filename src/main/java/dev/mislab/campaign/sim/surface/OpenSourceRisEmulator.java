@@ -3,9 +3,6 @@ package dev.mislab.campaign.sim.surface;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.OneClientServer;
 import dev.mislab.base.Text;
-import dev.mislab.base.TimeScale;
-import dev.mislab.campaign.sim.fault.FaultSchedule;
-import dev.mislab.model.GridSize;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -13,7 +10,6 @@ import java.math.BigInteger;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
-import java.time.Duration;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -22,14 +18,11 @@ import java.util.stream.IntStream;
  * An OpenSourceRIS with firmware 1.1, served over TCP as by a serial bridge. A new connection
  * replaces the old one, and does not restart the board.
  */
-public final class OpenSourceRisEmulator implements EmulatedSurface {
+public final class OpenSourceRisEmulator implements AutoCloseable {
   /** The firmware drops a message, without a word, at the first character that cannot be in it. */
   private static final Pattern BEGUN = Pattern.compile("![0-9A-Z=-]*|\\?[A-Z]*");
 
-  private final GridSize size;
-  private final Duration latchDelay;
-  private final FaultSchedule faults;
-  private final Elements elements;
+  private final Hardware hardware;
   private final OneClientServer server;
   private final StringBuilder received = new StringBuilder();
   private String hex = "";
@@ -38,29 +31,16 @@ public final class OpenSourceRisEmulator implements EmulatedSurface {
   /** Output that is held back until the next message. */
   private String delayed = "";
 
-  public OpenSourceRisEmulator(
-      GridSize size,
-      SurfaceSimSettings sim,
-      TimeScale time,
-      FaultSchedule faults,
-      InetSocketAddress bind) {
-    this.size = size;
-    this.faults = faults;
-    latchDelay = time.scale(sim.latchDelay());
-    elements = new Elements(size.count(), time.scale(sim.settling()), System::nanoTime);
+  public OpenSourceRisEmulator(Hardware hardware, InetSocketAddress bind) {
+    this.hardware = hardware;
     boot();
     server = new OneClientServer("surface", bind);
     server.serve(this::serve);
   }
 
-  @Override
+  /** The value for {@code [surface] port}. */
   public String address() {
     return server.address();
-  }
-
-  @Override
-  public int[] effectiveStates() {
-    return elements.now();
   }
 
   @Override
@@ -99,16 +79,17 @@ public final class OpenSourceRisEmulator implements EmulatedSurface {
   }
 
   private String set(String digits) throws IOException {
-    Deadline latched = Deadline.after(latchDelay);
-    faults.commanded(states(digits));
-    Set<SurfaceFault> striking = faults.draw(SurfaceFault.class, SurfaceFault::strikesLine);
+    Deadline latched = Deadline.after(hardware.latchDelay);
+    hardware.faults.commanded(states(digits));
+    Set<SurfaceFault> striking =
+        hardware.faults.draw(SurfaceFault.class, SurfaceFault::strikesLine);
     if (striking.contains(SurfaceFault.SURFACE_COMMAND_LOST)) {
       return "";
     }
     boolean wrong = striking.contains(SurfaceFault.SURFACE_WRONG_LATCH);
     hex = wrong ? (digits.charAt(0) == '0' ? "8" : "0") + digits.substring(1) : digits;
     latched.await();
-    elements.latch(states(hex));
+    hardware.elements.latch(states(hex));
     if (striking.contains(SurfaceFault.SURFACE_UNPLUGGED)) {
       boot();
       throw new IOException("unplugged");
@@ -131,17 +112,16 @@ public final class OpenSourceRisEmulator implements EmulatedSurface {
   /** Clears the elements, and returns the banner. */
   private String boot() {
     rebootsAfterReadBack = false;
-    hex = "0".repeat(size.count() / 4);
-    elements.latch(states(hex));
+    hex = "0".repeat(hardware.size.count() / 4);
+    hardware.elements.latch(states(hex));
     return Text.format(
         "\nOpen Source RIS\nFirmware version: 1.1\nSerial no.: SIM\nRow count: %d\nColumn count: %d\n\n#READY!\n",
-        size.rows(), size.columns());
+        hardware.size.rows(), hardware.size.columns());
   }
 
   private int[] states(String digits) {
     BigInteger number = new BigInteger(digits, 16);
-    return IntStream.range(0, size.count())
-        .map(i -> number.testBit(size.count() - 1 - i) ? 1 : 0)
-        .toArray();
+    int count = hardware.size.count();
+    return IntStream.range(0, count).map(i -> number.testBit(count - 1 - i) ? 1 : 0).toArray();
   }
 }

@@ -1,8 +1,6 @@
 package dev.mislab.campaign.sim.surface;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Json;
-import dev.mislab.base.TimeScale;
 import dev.mislab.campaign.sim.fault.FaultSchedule;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.mqtt.BrokerLink;
@@ -10,7 +8,6 @@ import dev.mislab.device.mqtt.Commands;
 import dev.mislab.device.mqtt.Message;
 import dev.mislab.device.mqtt.SurfaceSettings;
 import dev.mislab.device.mqtt.Topics;
-import dev.mislab.model.GridSize;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import java.util.Set;
@@ -22,7 +19,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** An emulated MS1 on an MQTT broker. Like real firmware, it reconnects by itself. */
-public final class SurfaceEmulator implements EmulatedSurface {
+public final class SurfaceEmulator implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(SurfaceEmulator.class);
   private static final long RECONNECT_PAUSE_MS = 50;
 
@@ -39,23 +36,17 @@ public final class SurfaceEmulator implements EmulatedSurface {
   private @Nullable BrokerLink link;
   private boolean closed;
 
-  private SurfaceEmulator(SurfaceSettings settings, Board board, @Nullable EmbeddedBroker broker) {
+  private SurfaceEmulator(
+      SurfaceSettings settings, Hardware hardware, @Nullable EmbeddedBroker broker) {
     this.settings = settings;
-    this.topics = settings.topics();
-    this.board = board;
     this.broker = broker;
+    topics = settings.topics();
+    board = new Board(hardware);
   }
 
   /** Starts a surface on a broker of its own, which asks for no password. */
   public static SurfaceEmulator start(
-      SurfaceSettings settings,
-      SurfaceSimSettings sim,
-      GridSize size,
-      int phaseBits,
-      TimeScale time,
-      FaultSchedule faults,
-      InetSocketAddress bind) {
-    Board board = new Board(sim, size, phaseBits, time, faults);
+      SurfaceSettings settings, Hardware hardware, InetSocketAddress bind) {
     EmbeddedBroker broker = new EmbeddedBroker(bind);
     SurfaceSettings own =
         new SurfaceSettings(
@@ -65,29 +56,17 @@ public final class SurfaceEmulator implements EmulatedSurface {
             Optional.empty(),
             Optional.empty(),
             settings.timeout());
-    return new SurfaceEmulator(own, board, broker).begin(faults);
+    return new SurfaceEmulator(own, hardware, broker).begin(hardware.faults);
   }
 
   /** Starts a surface on the broker that the settings name, with their user, password and CA. */
-  public static SurfaceEmulator attach(
-      SurfaceSettings settings,
-      SurfaceSimSettings sim,
-      GridSize size,
-      int phaseBits,
-      TimeScale time,
-      FaultSchedule faults) {
-    return new SurfaceEmulator(settings, new Board(sim, size, phaseBits, time, faults), null)
-        .begin(faults);
+  public static SurfaceEmulator attach(SurfaceSettings settings, Hardware hardware) {
+    return new SurfaceEmulator(settings, hardware, null).begin(hardware.faults);
   }
 
-  @Override
+  /** The value for {@code [surface] broker}. */
   public String address() {
     return settings.broker();
-  }
-
-  @Override
-  public int[] effectiveStates() {
-    return board.effectiveStates();
   }
 
   @Override
@@ -168,7 +147,6 @@ public final class SurfaceEmulator implements EmulatedSurface {
   }
 
   private Message status(boolean online) {
-    JsonNode body = Json.object().put("online", online);
-    return Message.of(topics.status(), body).retain();
+    return Message.of(topics.status(), Json.object().put("online", online)).retain();
   }
 }
