@@ -13,8 +13,17 @@ import java.util.stream.IntStream;
  * Solves with the Fisher information, and inverts it. Its first antennas have one M x M block each,
  * all alike, and none between them. Eliminating those leaves a dense matrix over the "kept"
  * unknowns.
+ *
+ * @param links for each eliminated antenna, its rows of the kept columns, whitened by the block
+ * @param factor of the reduced matrix with its ridge
  */
-final class Elimination {
+record Elimination(
+    Model model,
+    ComplexMatrix.Entries information,
+    Cholesky block,
+    List<ComplexMatrix> links,
+    ComplexMatrix reduced,
+    Cholesky factor) {
   /** Some directions change no snapshot, such as a scale moved from G to H. A ridge bounds them. */
   private static final double RIDGE = 1e-11;
 
@@ -23,35 +32,6 @@ final class Elimination {
 
   /** A variance this many times that of an orthogonal design is only bounded by the ridge. */
   private static final double UNDETERMINED = 1e6;
-
-  private final Model model;
-  private final ComplexMatrix.Entries information;
-  private final int elements;
-  private final int firstKept;
-  private final Cholesky block;
-
-  /** For each eliminated antenna, its rows of the kept columns, whitened by the block. */
-  private final List<ComplexMatrix> links;
-
-  private final ComplexMatrix reduced;
-  private final Cholesky factor;
-
-  private Elimination(
-      Model model,
-      ComplexMatrix.Entries information,
-      Cholesky block,
-      List<ComplexMatrix> links,
-      ComplexMatrix reduced,
-      Cholesky factor) {
-    this.model = model;
-    this.information = information;
-    this.block = block;
-    this.links = links;
-    this.reduced = reduced;
-    this.factor = factor;
-    elements = model.elements();
-    firstKept = links.size() * elements;
-  }
 
   /**
    * Raises the diagonal by the least part from {@code ridge} to {@code largest} that works. Where
@@ -62,10 +42,9 @@ final class Elimination {
     int elements = model.elements();
     int first = antennas * elements;
     int kept = model.unknowns() - first;
+    int size = Math.min(first, elements);
     Optional<Cholesky> block =
-        Cholesky.ifSemidefinite(
-            ComplexMatrix.of(Math.min(first, elements), Math.min(first, elements), information),
-            ridge);
+        Cholesky.ifSemidefinite(ComplexMatrix.of(size, size, information), ridge);
     if (block.isEmpty()) {
       return Optional.empty();
     }
@@ -107,11 +86,12 @@ final class Elimination {
 
   /** The x for a right-hand side, both as rows. */
   ComplexMatrix solve(ComplexMatrix b) {
+    int elements = model.elements();
     ComplexMatrix own =
         block.whiten(
             ComplexMatrix.of(elements, links.size(), (m, a) -> b.get(0, a * elements + m)));
     ComplexMatrix left =
-        ComplexMatrix.of(1, reduced.rows(), (row, i) -> b.get(0, firstKept + i).conjugate());
+        ComplexMatrix.of(1, reduced.rows(), (row, i) -> b.get(0, firstKept() + i).conjugate());
     ComplexMatrix negated = Products.times(-1, own.adjoint());
     for (int a = 0; a < links.size(); a++) {
       Products.addRows(left, 0, negated.re(a), negated.im(a), links.get(a));
@@ -122,9 +102,9 @@ final class Elimination {
             own.map((m, a, value) -> value.minus(Products.inner(conjugate, 0, links.get(a), m))));
     return b.map(
         (row, i, unused) ->
-            i < firstKept
+            i < firstKept()
                 ? eliminated.get(i % elements, i / elements)
-                : conjugate.get(0, i - firstKept).conjugate());
+                : conjugate.get(0, i - firstKept()).conjugate());
   }
 
   /**
@@ -132,6 +112,7 @@ final class Elimination {
    * and has an error of its own too. An entry of the cascade errs by H dG + G dH.
    */
   private Variances invert() {
+    int elements = model.elements();
     ComplexMatrix root = factor.inverseFactor().adjoint();
     double[] own = links.isEmpty() ? new double[elements] : block.inverseFactor().columnEnergies();
     boolean gFirst = model.firstOfG() == 0;
@@ -150,7 +131,7 @@ final class Elimination {
           ComplexMatrix error = new ComplexMatrix(1, root.columns());
           Products.addRow(error, 0, few.get(b, m), ofMany, m);
           Products.addRow(
-              error, 0, many.get(a, m), root, (many.rows() + b) * elements + m - firstKept);
+              error, 0, many.get(a, m), root, (many.rows() + b) * elements + m - firstKept());
           cascade[gFirst ? b * many.rows() + a : a * few.rows() + b][m] =
               bounded(
                   error.energy() + few.get(b, m).power() * own[m],
@@ -163,7 +144,7 @@ final class Elimination {
     for (int n = 0; n < model.layer().size(); n++) {
       unknown.theta()[n] =
           bounded(
-              Products.inner(root, root, first + n - firstKept).re(),
+              Products.inner(root, root, first + n - firstKept()).re(),
               information.at(first + n, first + n).re());
     }
     return new Variances(cascade, unknown.theta(), term -> covariance(term, root));
@@ -171,11 +152,15 @@ final class Elimination {
 
   /** Directions that change no snapshot are left out, by taking N^-1 N N^-1 for N^-1. */
   private ComplexMatrix covariance(Term term, ComplexMatrix root) {
-    int first = model.firstOf(term) - firstKept;
+    int first = model.firstOf(term) - firstKept();
     ComplexMatrix rows =
         Products.times(
             root.selectRows(IntStream.range(first, first + term.size()).toArray()), root.adjoint());
     return Products.times(Products.times(rows, reduced), rows.adjoint());
+  }
+
+  private int firstKept() {
+    return links.size() * model.elements();
   }
 
   private static double bounded(double variance, double information) {

@@ -52,34 +52,19 @@ public final class Identifiability {
     }
     List<Finding> findings = new ArrayList<>();
     int[] slabs = IntStream.range(0, positions.length).toArray();
-    SortedSet<Integer> loose = unanchored(Window.of(geometry, positions), slabs);
-    if (method != Method.BALS && !loose.isEmpty()) {
-      findings.add(
-          Finding.warning(
-              "unidentified_elements",
-              Numbering.list("MS1 element", loose)
-                  + " cannot be identified: MS2 covers them at every position measured, and nothing"
-                  + " ties their scale down; measure more positions, some of them side by side"));
+    Window window = Window.of(geometry, positions);
+    if (method != Method.BALS) {
+      warn(
+          findings,
+          unanchored(window, slabs),
+          "MS2 covers them at every position measured, and nothing ties their scale down; measure more positions, some of them side by side");
     }
-    SortedSet<Integer> crowded =
-        crowded(
-            Window.of(geometry, positions), slabs, rx, tx, c.at(0).rows() * c.matrices().size());
-    if (!crowded.isEmpty()) {
-      findings.add(
-          Finding.warning(
-              "unidentified_elements",
-              Numbering.list("MS1 element", crowded)
-                  + " cannot be identified: MS2 never covers them, and the slots alone are too few to"
-                  + " tell them apart; use more slots or positions"));
-    }
+    warn(
+        findings,
+        crowded(window, slabs, rx, tx, c.at(0).rows() * c.matrices().size()),
+        "MS2 never covers them, and the slots alone are too few to tell them apart; use more slots or positions");
     SortedSet<Integer> silent = silent(c.columnEnergies());
-    if (!silent.isEmpty()) {
-      findings.add(
-          Finding.warning(
-              "unidentified_elements",
-              Numbering.list("MS1 element", silent)
-                  + " cannot be identified: C is zero there in every slot; change the patterns"));
-    }
+    warn(findings, silent, "C is zero there in every slot; change the patterns");
     SortedSet<Integer> constant = constantElements(c);
     constant.removeAll(silent);
     if (!constant.isEmpty()) {
@@ -92,6 +77,15 @@ public final class Identifiability {
                   + " patterns = \"auto\" avoids this"));
     }
     return findings;
+  }
+
+  private static void warn(List<Finding> findings, SortedSet<Integer> elements, String why) {
+    if (!elements.isEmpty()) {
+      findings.add(
+          Finding.warning(
+              "unidentified_elements",
+              Numbering.list("MS1 element", elements) + " cannot be identified: " + why));
+    }
   }
 
   public static void requireSizes(

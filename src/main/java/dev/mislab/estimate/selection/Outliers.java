@@ -7,6 +7,7 @@ import dev.mislab.estimate.model.Observations;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.special.Erf;
 
@@ -93,14 +94,14 @@ public final class Outliers {
     // All antennas share what a coupled fit misses, so it scatters more than noise does.
     double least = fit.model().isCoupled() ? Math.cbrt(BURST) * median(roots) : 0;
     double slabLimit = slabLimit(raw, typical);
-    boolean[] noSignal = silentSlabs(fit.model());
+    IntPredicate noSignal = silentSlabs(fit.model());
     for (int u = 0; u < raw.allSlabs(); u++) {
       double worst = 0;
       for (int i = u * slots; i < (u + 1) * slots; i++) {
         worst = raw.omitted().get(i) ? worst : Math.max(worst, roots[i]);
       }
       boolean swamped = worst > limit && SWAMPING * worst > typical[u];
-      boolean whole = !swamped && (noSignal[u] || typical[u] > slabLimit);
+      boolean whole = !swamped && (noSignal.test(u) || typical[u] > slabLimit);
       for (int i = u * slots; i < (u + 1) * slots; i++) {
         boolean clear = raw.omitted().get(i) || roots[i] >= SWAMPING * worst;
         found.set(i, whole || (roots[i] > Math.max(limit, least) && clear));
@@ -114,21 +115,13 @@ public final class Outliers {
    * A position without signal fits well, with a drift gain of zero. It must still be left out,
    * because the other gains may be given relative to it.
    */
-  private static boolean[] silentSlabs(Model model) {
+  private static IntPredicate silentSlabs(Model model) {
     double[] weights = model.cascade().columnEnergies();
-    ComplexMatrix response = model.response();
-    double[] strengths = new double[response.rows()];
-    for (int u = 0; u < strengths.length; u++) {
-      for (int m = 0; m < weights.length; m++) {
-        strengths[u] += weights[m] * response.get(u, m).power();
-      }
-    }
+    ComplexMatrix response =
+        model.response().map((u, m, value) -> value.times(Math.sqrt(weights[m])));
+    double[] strengths = response.transpose().columnEnergies();
     double usual = Arrays.stream(strengths).sorted().toArray()[strengths.length / 2];
-    boolean[] noSignal = new boolean[strengths.length];
-    for (int u = 0; u < noSignal.length; u++) {
-      noSignal[u] = strengths[u] < NO_SIGNAL * usual;
-    }
-    return noSignal;
+    return u -> strengths[u] < NO_SIGNAL * usual;
   }
 
   private static double slabLimit(Observations raw, double[] typical) {

@@ -8,7 +8,6 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.List;
 import java.util.SplittableRandom;
 import org.apache.commons.math3.stat.StatUtils;
 
@@ -46,10 +45,14 @@ final class SpectralStart {
     this.data = data;
     this.seed = seed;
     BySlab c = data.measurement().patterns();
-    Moments moments = Moments.of(c.matrices());
-    collinear = moments.circularity().magnitude() > COLLINEAR;
-    Complex unit =
-        Complex.polar(Math.sqrt(moments.variance()), moments.circularity().phaseRad() / 2);
+    ComplexMatrix all = ComplexMatrix.stacked(c.matrices());
+    Complex mean = Products.meanRow(all).rowSum(0).times(1.0 / all.columns());
+    double count = (double) all.rows() * all.columns();
+    double variance = Math.max(Double.MIN_NORMAL, all.energy() / count - mean.power());
+    Complex meanSquare =
+        Products.inner(all.conjugate(), all).times(1 / count).minus(mean.times(mean));
+    collinear = meanSquare.magnitude() > COLLINEAR * variance;
+    Complex unit = Complex.polar(Math.sqrt(variance), meanSquare.phaseRad() / 2);
     int elements = data.elements();
     probes =
         c.map(
@@ -58,9 +61,7 @@ final class SpectralStart {
                     slab.rows(),
                     elements + 1,
                     (s, m) ->
-                        m == elements
-                            ? Complex.ONE
-                            : slab.get(s, m).minus(moments.mean()).dividedBy(unit)));
+                        m == elements ? Complex.ONE : slab.get(s, m).minus(mean).dividedBy(unit)));
     int pairs = data.pairs();
     int slots = data.slots();
     ComplexMatrix bySnapshot = ComplexMatrix.stacked(data.snapshots().blocks(data.allSlabs()));
@@ -80,30 +81,6 @@ final class SpectralStart {
             real(random, elements + 1));
   }
 
-  /** The mean of all entries, their variance, and their mean square over that variance. */
-  private record Moments(Complex mean, double variance, Complex circularity) {
-    static Moments of(List<ComplexMatrix> matrices) {
-      Complex sum = Complex.ZERO;
-      Complex squares = Complex.ZERO;
-      double energy = 0;
-      double count = 0;
-      for (ComplexMatrix c : matrices) {
-        for (int row = 0; row < c.rows(); row++) {
-          for (int column = 0; column < c.columns(); column++) {
-            sum = sum.plus(c.get(row, column));
-            squares = squares.plus(c.get(row, column).times(c.get(row, column)));
-          }
-        }
-        energy += c.energy();
-        count += (double) c.rows() * c.columns();
-      }
-      Complex mean = sum.times(1 / count);
-      double variance = Math.max(Double.MIN_NORMAL, energy / count - mean.power());
-      return new Moments(
-          mean, variance, squares.times(1 / count).minus(mean.times(mean)).times(1 / variance));
-    }
-  }
-
   boolean isCollinear() {
     return collinear;
   }
@@ -118,17 +95,13 @@ final class SpectralStart {
     // open.
     Complex share = collinear ? new Complex(0, attempt % 2 == 0 ? 1 : -1) : Complex.ZERO;
     double scatter = 0.3 * attempt / Math.sqrt(first.rows());
-    ComplexMatrix weights = new ComplexMatrix(first.rows(), data.allSlabs());
-    for (int m = 0; m < first.rows(); m++) {
-      Complex weight =
-          first
-              .get(m, 0)
-              .plus(second.get(m, 0).times(share))
-              .plus(Complex.gaussian(random).times(scatter));
-      for (int u = 0; u < data.allSlabs(); u++) {
-        weights.set(m, u, weight);
-      }
-    }
+    ComplexMatrix guess =
+        first.map(
+            (m, unused, value) ->
+                value
+                    .plus(second.get(m, 0).times(share))
+                    .plus(Complex.gaussian(random).times(scatter)));
+    ComplexMatrix weights = ComplexMatrix.sideBySide(Collections.nCopies(data.allSlabs(), guess));
     ComplexMatrix directions =
         ComplexMatrix.stacked(Collections.nCopies(data.slots(), direction.adjoint()));
     return Products.faceSplitting(probes.timesBlocks(weights), directions);
