@@ -19,6 +19,13 @@ class FitMemoryTest {
   }
 
   @Test
+  void aFitThatMayHavePhasesBudgetsForTheUnknownsOfBothSides() {
+    long oneMatrix = 16L * (12 * 128) * (12 * 128);
+
+    assertThat(FitMemory.of(128, 8, 4, 16, 4, true).bytes()).isGreaterThan(4 * oneMatrix);
+  }
+
+  @Test
   void aFitThatNoHeapHoldsIsRefusedAsBadInput() {
     assertThatThrownBy(FitMemory.of(4096, 1, 1, 8192, 4096, true)::require)
         .isInstanceOf(InputException.class)
