@@ -5,7 +5,6 @@ import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
-import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
 import dev.mislab.campaign.progress.Role;
@@ -36,7 +35,6 @@ public final class Instruments implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Instruments.class);
 
   private Plan plan;
-  private final Settings settings;
   private final int session;
   private final Devices devices;
   private final RunMonitor monitor;
@@ -53,11 +51,10 @@ public final class Instruments implements AutoCloseable {
   public Instruments(Plan plan, Devices devices, RunMonitor monitor, int session) {
     this.plan = plan;
     this.session = session;
-    settings = plan.settings();
     this.devices = devices;
     this.monitor = monitor;
     context = new InstrumentContext(monitor, this::tell);
-    positioner = new Positioner(settings, devices, context);
+    positioner = new Positioner(plan.settings(), devices, context);
     sounder = new Sounder(plan, devices, context, session);
     monitor.runOn(Thread.currentThread());
   }
@@ -72,7 +69,7 @@ public final class Instruments implements AutoCloseable {
         Role.STAGE,
         () -> procedure.followsRoute() ? positioner.connect(plan.route()) : positioner.connect(),
         procedure);
-    if (!settings.geometry().hasMs2()) {
+    if (!plan.settings().geometry().hasMs2()) {
       connected.remove(Role.STAGE);
     }
     forEachDeviceWarning((role, warning) -> tell(Event.of(role, warning)));
@@ -129,7 +126,7 @@ public final class Instruments implements AutoCloseable {
   public void requireSameBench(Map<Role, DeviceDescription> earlier, boolean atStart) {
     earlier.forEach(
         (role, was) -> Supervisor.requireSame(role, was, connected.getOrDefault(role, was)));
-    if (!settings.stage().home() && !atStart) {
+    if (!plan.settings().stage().home() && !atStart) {
       throw new InputException(
           "with home = false nothing knows where the carriage stopped. Put it back on its starting"
               + " mark, reset the controller there, and add --at-start");
@@ -163,7 +160,7 @@ public final class Instruments implements AutoCloseable {
 
   /** Gives up on a radio that has restarted too often during one step. */
   public void requireFewRestarts(int restarts) {
-    if (restarts > settings.retry().attempts()) {
+    if (restarts > plan.settings().retry().attempts()) {
       throw DeviceException.fatal(
           "the radio's stream began anew %d times before one position could be measured; read"
               + " the capture service's log, and if it loses samples, lower the sample rate",
@@ -175,7 +172,7 @@ public final class Instruments implements AutoCloseable {
    * Fails if the samples lag by two patterns or more. A lag of one is mended by capturing again.
    */
   public void requireFreshSamples() {
-    int lag = SampleLag.measure(settings, sounder).orElse(0);
+    int lag = SampleLag.measure(plan.settings(), sounder).orElse(0);
     if (lag > 1) {
       throw DeviceException.fatal(
           "%s. Either %s, or the wait after a pattern is too short; mislab check tells which",
@@ -275,7 +272,7 @@ public final class Instruments implements AutoCloseable {
 
   /** Gives up on a position at which the stage has lost its place too often. */
   public void requireAnotherAttempt(int attempts, int position) {
-    if (attempts >= settings.retry().attempts()) {
+    if (attempts >= plan.settings().retry().attempts()) {
       throw DeviceException.fatal(
           "the stage lost its place %s at position %d; check its cable and power supply",
           Text.count(attempts, "time"), position + 1);

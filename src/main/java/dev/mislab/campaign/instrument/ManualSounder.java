@@ -4,7 +4,6 @@ import dev.mislab.base.Deadline;
 import dev.mislab.base.Finding;
 import dev.mislab.campaign.progress.Event;
 import dev.mislab.campaign.progress.Phase;
-import dev.mislab.campaign.progress.RunMonitor;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.Snapshot;
 import java.time.Duration;
@@ -27,7 +26,6 @@ public final class ManualSounder {
 
   private final Instruments instruments;
   private final Sounder sounder;
-  private final RunMonitor monitor;
   private final InstrumentContext context;
   private final Map<String, Finding> told = new LinkedHashMap<>();
 
@@ -41,13 +39,12 @@ public final class ManualSounder {
   public ManualSounder(Instruments instruments) {
     this.instruments = instruments;
     sounder = instruments.sounder();
-    monitor = instruments.monitor();
-    context = new InstrumentContext(monitor, this::hear);
+    context = new InstrumentContext(instruments.monitor(), this::hear);
   }
 
   /** Returns once the pattern is latched and has settled. */
   public void latch(int[] states) {
-    monitor.enter(Phase.CONNECTING);
+    context.monitor().enter(Phase.CONNECTING);
     sounder.latcher().latchAhead(states);
     sounder.latcher().awaitSettled();
   }
@@ -59,13 +56,13 @@ public final class ManualSounder {
 
   /** Asks the surface what it holds, and changes nothing. */
   public void checkSurface() {
-    monitor.enter(Phase.CONNECTING);
+    context.monitor().enter(Phase.CONNECTING);
     sounder.latcher().askWhatIsLatched();
   }
 
   /** Fails if the radio does not answer. It latches nothing. */
   public void checkRadio() {
-    monitor.enter(Phase.CONNECTING);
+    context.monitor().enter(Phase.CONNECTING);
     sounder.signalFault();
   }
 
@@ -106,7 +103,7 @@ public final class ManualSounder {
 
   /** One snapshot for each pattern, all from one stream. The checks may latch other patterns. */
   public List<Snapshot> measure(int[][] patterns) {
-    monitor.enter(Phase.CONNECTING);
+    context.monitor().enter(Phase.CONNECTING);
     try {
       SlotLoop listening = loop == null ? listen(patterns[0]) : loop;
       loop = listening;
