@@ -19,6 +19,7 @@ import dev.mislab.estimate.terms.Anchoring;
 import dev.mislab.estimate.terms.Drift;
 import dev.mislab.estimate.terms.LackOfFit;
 import dev.mislab.estimate.terms.Leakage;
+import dev.mislab.estimate.terms.MovingPorts;
 import dev.mislab.estimate.terms.SnapshotPhase;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.uncertainty.ErrorBars;
@@ -86,7 +87,12 @@ final class Assessment {
     checkRoom();
     Variances widened =
         variances.times(
-            noiseNmse > 0 ? 1 + modelError.cascadeNmse(data, model.isCoupled()) / noiseNmse : 1);
+            noiseNmse > 0
+                ? 1
+                    + (modelError.cascadeNmse(data, model.isCoupled())
+                            + terms().mapToDouble(term -> term.hiddenNmse(model)).sum())
+                        / noiseNmse
+                : 1);
     Estimate.Quality quality =
         new Estimate.Quality(
             checks.map(
@@ -101,7 +107,8 @@ final class Assessment {
             undetermined,
             ModelChoice.describe(model, options, layerRefuted),
             options);
-    return new Estimate(fitted(widened), weights.undo(widened), quality, findings)
+    return new Estimate(
+            fitted(widened), weights.undo(MovingPorts.withTheta(widened, model)), quality, findings)
         .withFindings(notes());
   }
 

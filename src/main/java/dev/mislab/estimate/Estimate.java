@@ -9,6 +9,7 @@ import dev.mislab.estimate.model.Variances;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.terms.Drift;
 import dev.mislab.estimate.terms.Leakage;
+import dev.mislab.estimate.terms.MovingPorts;
 import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.math.BySlab;
@@ -53,7 +54,7 @@ public final class Estimate {
           measurement.geometry().ms1(),
           model.g(),
           model.ht().transpose(),
-          model.responseWithout(Drift.ABSENT),
+          MovingPorts.seenResponse(model),
           Drift.of(model).row(0),
           leakage,
           arrays.stream().collect(Collectors.toMap(FittedArray::name, FittedArray::values)));
@@ -114,7 +115,7 @@ public final class Estimate {
 
   /** D without drift: one row for each slab of the measurement, in the slabs' order. */
   public ComplexMatrix d() {
-    return model.responseWithout(Drift.ABSENT).copy();
+    return MovingPorts.seenResponse(model).copy();
   }
 
   /** The (tx rx) x M cascade as it was at the first position visited; row t rx + r. */
@@ -124,7 +125,7 @@ public final class Estimate {
 
   /** The response of each MS2 element. With a free or given D, the mean of what it covers. */
   public List<Complex> theta() {
-    return model.layer().theta();
+    return MovingPorts.seenTheta(model);
   }
 
   /** The error bars of theta; NaN when D was given. */

@@ -55,7 +55,8 @@ public enum ColumnMajor {
             .map(
                 checks ->
                     new CheckSnapshots(
-                        checks.y(), checks.patterns().map(c -> columns(c, elements)))));
+                        checks.y(), checks.patterns().map(c -> columns(c, elements)))),
+        data.kind());
   }
 
   public static ComplexMatrix columns(ComplexMatrix matrix, int[] picked) {

@@ -18,6 +18,7 @@ import java.util.function.UnaryOperator;
  * @param positions which position, from 0, each slab of {@code y} was measured at
  * @param visitOrder the slabs of {@code y} in the order of measuring; drift is 1 at the first
  * @param noiseVariance the noise of an entry of {@code y}, if the receiver measured it
+ * @param kind that of the surface, if anyone has said
  */
 public record Measurement(
     Geometry geometry,
@@ -26,7 +27,8 @@ public record Measurement(
     int[] positions,
     int[] visitOrder,
     OptionalDouble noiseVariance,
-    Optional<CheckSnapshots> checks) {
+    Optional<CheckSnapshots> checks,
+    Optional<SurfaceKind> kind) {
   public Measurement {
     ComplexMatrix c = patterns.at(0);
     if (c.rows() != y.slots() || c.columns() != geometry.ms1().count()) {
@@ -49,6 +51,18 @@ public record Measurement(
     }
     requireOneEach("C", patterns, y);
     checks.ifPresent(check -> requireFitting(check, y, c.columns()));
+  }
+
+  /** A measurement of a surface of unknown kind. */
+  public Measurement(
+      Geometry geometry,
+      Tensor y,
+      BySlab patterns,
+      int[] positions,
+      int[] visitOrder,
+      OptionalDouble noiseVariance,
+      Optional<CheckSnapshots> checks) {
+    this(geometry, y, patterns, positions, visitOrder, noiseVariance, checks, Optional.empty());
   }
 
   /** A measurement without check snapshots. */
@@ -100,7 +114,12 @@ public record Measurement(
 
   public Measurement withChecks(CheckSnapshots snapshots) {
     return new Measurement(
-        geometry, y, patterns, positions, visitOrder, noiseVariance, Optional.of(snapshots));
+        geometry, y, patterns, positions, visitOrder, noiseVariance, Optional.of(snapshots), kind);
+  }
+
+  public Measurement withKind(Optional<SurfaceKind> said) {
+    return new Measurement(
+        geometry, y, patterns, positions, visitOrder, noiseVariance, checks, said);
   }
 
   /** The same snapshots, with a change made to the patterns and to the check patterns. */
@@ -112,7 +131,8 @@ public record Measurement(
         positions,
         visitOrder,
         noiseVariance,
-        checks.map(own -> new CheckSnapshots(own.y(), change.apply(own.patterns()))));
+        checks.map(own -> new CheckSnapshots(own.y(), change.apply(own.patterns()))),
+        kind);
   }
 
   /** The same patterns and positions at another frequency. */
@@ -124,12 +144,14 @@ public record Measurement(
         positions,
         visitOrder,
         noise,
-        checks.flatMap(own -> checkY.map(other -> new CheckSnapshots(other, own.patterns()))));
+        checks.flatMap(own -> checkY.map(other -> new CheckSnapshots(other, own.patterns()))),
+        kind);
   }
 
   /** The same set-up with other snapshots and patterns, and no check snapshots. */
   public Measurement withData(Tensor otherY, BySlab otherPatterns) {
-    return new Measurement(geometry, otherY, otherPatterns, positions, visitOrder, noiseVariance);
+    return new Measurement(geometry, otherY, otherPatterns, positions, visitOrder, noiseVariance)
+        .withKind(kind);
   }
 
   private static void requireOneEach(String name, BySlab patterns, Tensor y) {

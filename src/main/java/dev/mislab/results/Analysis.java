@@ -16,6 +16,7 @@ import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Band;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.arrays.MeasurementFile;
 import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.arrays.Notes;
@@ -160,6 +161,14 @@ public record Analysis(
             .put("trustworthy", estimate.trustworthy())
             .put("snapshots", snapshots())
             .put("positions", shape().positions());
+    json.put(
+        SurfaceKind.KEY,
+        estimate
+            .model()
+            .kind()
+            .or(data().band().measurements().get(0)::kind)
+            .map(SurfaceKind::toString)
+            .orElse(null));
     json.set("carrier_hz", Json.number(data().carrierHz().orElse(Double.NaN)));
     json.set("residual_db", Json.number(estimate.residualDb()));
     json.set("noise_variance", Json.number(estimate.noiseVariance()));

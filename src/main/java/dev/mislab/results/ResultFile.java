@@ -10,6 +10,7 @@ import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.estimate.PredictionError;
 import dev.mislab.estimate.model.FittedArray;
+import dev.mislab.estimate.terms.MovingPorts;
 import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -17,6 +18,7 @@ import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.NamedArrays;
 import dev.mislab.model.arrays.Notes;
@@ -32,7 +34,7 @@ import org.apache.commons.math3.linear.MatrixUtils;
 
 /** A result as arrays. It reads those of this release and of every earlier one. */
 record ResultFile(Path file, ArrayFile arrays, Optional<RunFolder> run) {
-  private static final int VERSION = 2;
+  private static final int VERSION = 3;
 
   /** The verdict, prediction error and findings of each frequency, as JSON. */
   private static final String BY_FREQUENCY = "by_frequency";
@@ -69,7 +71,12 @@ record ResultFile(Path file, ArrayFile arrays, Optional<RunFolder> run) {
         .put("method", result.fit().method())
         .put("terms", String.join(" ", result.fit().terms()))
         .put("software_version", Resources.version());
-    return withOrigin(arrays, result, result.positions(), result.findings());
+    result.model().kind().ifPresent(kind -> arrays.put(SurfaceKind.KEY, kind.toString()));
+    withOrigin(arrays, result, result.positions(), result.findings());
+    // An earlier release would predict from the nearest taps alone, so it must refuse the file.
+    return result.each().stream().allMatch(one -> one.model().hasNearCouplingAtMost())
+        ? arrays
+        : arrays.put("format_version", VERSION);
   }
 
   /** The arrays that gain an axis in a band. */
@@ -140,7 +147,7 @@ record ResultFile(Path file, ArrayFile arrays, Optional<RunFolder> run) {
 
   /** Version 2 added the axis of frequencies. A result without one is still of version 1. */
   static int version(boolean band) {
-    return band ? VERSION : 1;
+    return band ? 2 : 1;
   }
 
   /** {@code name} is the path that the user gave. */
@@ -274,6 +281,7 @@ record ResultFile(Path file, ArrayFile arrays, Optional<RunFolder> run) {
             further.stream().collect(Collectors.toMap(FittedArray::name, FittedArray::values)));
 
     if (terms.contains("coupling") != model.isCoupled()
+        || terms.contains(MovingPorts.ABSENT.key()) != model.at(0).has(MovingPorts.ABSENT)
         || (model.isCoupled() && !arrays.has("ms1"))
         || terms.contains(LearntState.VALUES) != arrays.hasValues("state_harmonics")) {
       throw new InputException(file + ": its arrays are not those of its terms" + REMEDY);

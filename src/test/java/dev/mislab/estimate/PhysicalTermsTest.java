@@ -99,7 +99,7 @@ class PhysicalTermsTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void fitsCouplingAndStatesWhatIsLeft(boolean lineOfSight) {
+  void fitsCouplingAsFarAsItReaches(boolean lineOfSight) {
     Draw draw =
         PhysicalTrial.small()
             .with(
@@ -111,12 +111,11 @@ class PhysicalTermsTest {
             .draw(1);
     Estimate estimate = fit(draw);
     assertThat(estimate.terms()).contains("coupling").doesNotContain("states", "snapshot_phase");
-    assertThat(estimate.verdict()).isEqualTo(Verdict.LIMITED);
-    double trueDb = draw.predictionErrorDb(estimate.model());
-    assertThat(trueDb)
-        .isLessThan(-28)
-        .isCloseTo(estimate.predictionError().orElseThrow().db(), within(2.0));
-    assertThat(draw.nmseDb(estimate)).isLessThan(-38).isLessThan(estimate.expectedNmseDb() + 5);
+    assertThat(estimate.verdict()).isEqualTo(Verdict.SOUND);
+    assertThat(draw.predictionErrorDb(estimate.model()))
+        .isLessThan(-42)
+        .isLessThan(estimate.predictionError().orElseThrow().db() + 2);
+    assertThat(draw.nmseDb(estimate)).isLessThan(-45).isLessThan(estimate.expectedNmseDb() + 3);
   }
 
   /**

@@ -219,7 +219,7 @@ public final class PhysicalTrial {
         size, tx, (m, t) -> new Complex(solution.getReal(m, t), solution.getImag(m, t)));
   }
 
-  /** Coupling that falls with the square of the distance, and has no end, unlike the fitted one. */
+  /** Coupling that falls with the square of the distance, and has no end. */
   private ComplexMatrix face(SplittableRandom random) {
     int width = geometry.ms1().columns();
     double ownRad = random.nextDouble(2 * Math.PI);

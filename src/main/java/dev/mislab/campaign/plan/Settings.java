@@ -7,6 +7,7 @@ import dev.mislab.device.link.StageSettings;
 import dev.mislab.device.scpi.AnalyserSettings;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.settings.SettingsTable;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -18,6 +19,7 @@ import java.util.OptionalDouble;
 /**
  * A campaign file, apart from its {@code [sim]} and {@code [expect]} sections.
  *
+ * @param kind empty if the file does not say
  * @param statesFile measured responses of MS1's states, if they are not ideal
  * @param statesParameter the S-parameter in that file that holds them, such as {@code S11}
  * @param surfaceSettle the wait between the surface's acknowledgement and the capture
@@ -30,6 +32,7 @@ public record Settings(
     String name,
     long seed,
     Geometry geometry,
+    Optional<SurfaceKind> kind,
     double pitchMm,
     int phaseBits,
     Optional<Path> statesFile,
@@ -66,6 +69,9 @@ public record Settings(
         name,
         seed,
         geometry,
+        surface.has(SurfaceKind.KEY)
+            ? Optional.of(surface.parsed(SurfaceKind.KEY, "", SurfaceKind::parse))
+            : Optional.empty(),
         pitchMm,
         phaseBits,
         surface.path("states"),
@@ -152,6 +158,7 @@ public record Settings(
         name,
         seed,
         geometry,
+        kind,
         pitchMm,
         phaseBits,
         statesFile,

@@ -7,6 +7,7 @@ import dev.mislab.campaign.sim.radio.RadioSimSettings;
 import dev.mislab.campaign.sim.scene.SceneSettings;
 import dev.mislab.campaign.sim.stage.StageSimSettings;
 import dev.mislab.campaign.sim.surface.SurfaceSimSettings;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.Optional;
 
@@ -21,7 +22,7 @@ public record SimSettings(
     FaultScript faults) {
 
   public static SimSettings read(SettingsTable sim, Settings settings) {
-    SceneSettings scene = SceneSettings.read(sim);
+    SceneSettings scene = SceneSettings.read(sim, settings.kind().orElse(SurfaceKind.TRANSMISSIVE));
     scene.requireFits(
         settings.geometry(),
         1 << settings.phaseBits(),

@@ -78,7 +78,8 @@ final class Assembly {
                     positions,
                     order,
                     noise(frequencies[i]),
-                    checks.map(own -> new CheckSnapshots(yCheck.get(i), own))))
+                    checks.map(own -> new CheckSnapshots(yCheck.get(i), own)),
+                    plan.settings().kind()))
         .toList();
   }
 

@@ -8,6 +8,7 @@ import dev.mislab.model.Band;
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.ArrayReading;
 import dev.mislab.model.arrays.MeasurementFile;
@@ -36,6 +37,12 @@ public final class InputOptions {
       paramLabel = "RxC",
       description = "MS2's, likewise, or none for a plain surface.")
   private @Nullable String ms2;
+
+  @Option(
+      names = "--kind",
+      paramLabel = "KIND",
+      description = "The surface: transmissive or reflective. If nothing says, the data decides.")
+  private @Nullable SurfaceKind kind;
 
   @Option(
       names = "--c-unit",
@@ -87,7 +94,7 @@ public final class InputOptions {
 
   /** Whether any option says how to read the input, as {@code --frequency-hz} does not. */
   public boolean anyGiven() {
-    return ms1 != null || ms2 != null || fromRaw || describesArrays();
+    return ms1 != null || ms2 != null || kind != null || fromRaw || describesArrays();
   }
 
   private boolean describesArrays() {
@@ -95,7 +102,8 @@ public final class InputOptions {
   }
 
   public Input read(Path path) throws IOException {
-    return whole(path).at(frequency.hz());
+    Input input = whole(path).at(frequency.hz());
+    return kind == null ? input : new Input(input.path(), input.data().withKind(kind), input.run());
   }
 
   private Input whole(Path path) throws IOException {

@@ -10,10 +10,10 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /**
@@ -51,7 +51,13 @@ public final class Jacobian {
   private final int tx;
   private final ComplexMatrix applied;
   private final ComplexMatrix shifters;
-  private final ComplexMatrix outputChannel;
+  private final Ports ports;
+  private final Optional<Reflections> faces;
+
+  /** Widened by the ports, as is the next. */
+  private final ComplexMatrix g;
+
+  private final ComplexMatrix output;
   private final Waves forward;
   private final List<Slope> slopes = new ArrayList<>();
 
@@ -62,8 +68,13 @@ public final class Jacobian {
     tx = model.ht().rows();
     applied = model.applied(batch.c());
     shifters = forEachTransmitter(applied);
-    outputChannel = throughLayer(model.g());
-    forward = new Waves(shifters, model.reflections(), spread(model.ht()), NEGLIGIBLE_IN_PATH);
+    ports = model.ports(batch.slab());
+    faces = model.reflections().map(bare -> bare.with(ports));
+    g = ports.widened(model.g(), ports.rxGains());
+    forward = new Waves(shifters, faces, spread(ports.entering(model.ht())), NEGLIGIBLE_IN_PATH);
+    output =
+        ComplexMatrix.stacked(
+            List.of(forward.transmitted(), Products.times(ports.passed(), forward.transmitted())));
   }
 
   public Model model() {
@@ -84,23 +95,36 @@ public final class Jacobian {
     return ComplexMatrix.sideBySide(Collections.nCopies(tx, bySnapshot));
   }
 
-  /** The transmitted wave times this position's row of a slabs x M response. */
-  ComplexMatrix leaving(ComplexMatrix response) {
-    return Products.scaledRows(forward.transmitted(), m -> response.get(batch.slab(), m));
+  public Ports ports() {
+    return ports;
   }
 
-  /** (tx rx) x n. */
+  /** The wave that falls on MS2's ports. */
+  public ComplexMatrix arriving() {
+    ComplexMatrix direct = ports.atPorts(spread(ports.widened(model.ht(), ports.txGains())));
+    return Products.plus(direct, 1, Products.times(ports.toPorts(), forward.transmitted()));
+  }
+
+  /** The widened output wave, times this position's row of a slabs x M response. */
+  public ComplexMatrix leaving(ComplexMatrix response) {
+    return Products.scaledRows(output, i -> response.get(batch.slab(), ports.site(i)));
+  }
+
+  /**
+   * (tx rx) x n. What MS2 sends straight from the transmitter to the receiver is left out. It is
+   * the same in every slot, so the leakage holds it, and takes it out of the derivatives too.
+   */
   public ComplexMatrix path() {
-    return byPair(Products.times(outputChannel, forward.transmitted()));
+    return byPair(Products.times(throughLayer(g), output));
   }
 
   /** J times a row of changes: the change of the path. */
   ComplexMatrix times(ComplexMatrix change) {
     Map<Waves.Place, ComplexMatrix> sent = new EnumMap<>(Waves.Place.class);
-    for (Waves.Place place : Waves.Place.values()) {
-      sent.put(place, new ComplexMatrix(shifters.rows(), shifters.columns()));
-    }
-    Function<Waves.Place, ComplexMatrix> at = place -> Objects.requireNonNull(sent.get(place));
+    Function<Waves.Place, ComplexMatrix> at =
+        place ->
+            sent.computeIfAbsent(
+                place, unused -> new ComplexMatrix(rowsAt(place), shifters.columns()));
     for (Slope slope : slopes()) {
       Complex size = change.get(0, slope.unknown);
       for (int i = 0; i < slope.into.length; i++) {
@@ -108,41 +132,67 @@ public final class Jacobian {
       }
     }
     ComplexMatrix incident = at.apply(Waves.Place.INCIDENT);
-    Products.add(incident, 1, spread(Model.part(change, model.firstOfH(), model.ht())));
-    Optional<Reflections> faces = model.reflections();
+    Products.add(
+        incident, 1, spread(ports.entering(Model.part(change, model.firstOfH(), model.ht()))));
+    ComplexMatrix scattered = at.apply(Waves.Place.SCATTERED);
+    Products.addProduct(scattered, ports.scattering(), at.apply(Waves.Place.ARRIVING));
     if (faces.isPresent()) {
-      ComplexMatrix returned = Products.elementwise(shifters, at.apply(Waves.Place.REFLECTED));
-      Products.add(returned, 1, at.apply(Waves.Place.RETURNED));
-      Products.add(incident, 1, faces.get().reflected(faces.get().near(), returned));
+      ComplexMatrix reflected = at.apply(Waves.Place.REFLECTED);
+      Products.addProduct(reflected, ports.fromPorts(), scattered);
+      Products.add(
+          incident,
+          1,
+          faces
+              .get()
+              .incident(
+                  reflected,
+                  () ->
+                      Products.plus(
+                          Products.elementwise(shifters, reflected),
+                          1,
+                          at.apply(Waves.Place.RETURNED))));
     }
     ComplexMatrix direct = Products.elementwise(shifters, incident);
     Products.add(direct, 1, at.apply(Waves.Place.TRANSMITTED));
     ComplexMatrix transmitted =
         faces.map(f -> f.bounced(shifters, direct, NEGLIGIBLE_IN_DERIVATIVES)).orElse(direct);
-    ComplexMatrix received = Products.times(outputChannel, transmitted);
+    Products.addProduct(scattered, ports.passed(), transmitted);
+    ComplexMatrix received = at.apply(Waves.Place.RECEIVED);
     Products.addProduct(
-        received,
-        throughLayer(Model.part(change, model.firstOfG(), model.g())),
-        forward.transmitted());
-    Products.addProduct(received, model.g(), at.apply(Waves.Place.OUTPUT));
+        received, throughLayer(g), ComplexMatrix.stacked(List.of(transmitted, scattered)));
+    ComplexMatrix changeOfG = Model.part(change, model.firstOfG(), model.g());
+    Products.addProduct(received, throughLayer(ports.widened(changeOfG, ports.rxGains())), output);
+    Products.addProduct(received, g, at.apply(Waves.Place.OUTPUT));
     return byPair(received);
+  }
+
+  private int rowsAt(Waves.Place place) {
+    return switch (place) {
+      case INCIDENT, TRANSMITTED, REFLECTED, RETURNED -> model.elements();
+      case ARRIVING, SCATTERED -> ports.sites().length;
+      case OUTPUT -> output.rows();
+      case RECEIVED -> rx;
+    };
   }
 
   /** Adds J^H times a (tx rx) x n residual to a row with one entry an unknown. */
   public void addAdjoint(ComplexMatrix residual, ComplexMatrix sum) {
     Function<Waves.Place, ComplexMatrix> back = sentBack(residual);
-    ComplexMatrix byAntenna = byAntenna(residual);
-    for (int m = 0; m < model.elements(); m++) {
-      Complex gain = model.response().get(batch.slab(), m).conjugate();
+    List<ComplexMatrix> entering = entering(back).blocks(tx);
+    for (int i = 0; i < output.rows(); i++) {
+      int m = ports.site(i);
       for (int r = 0; r < rx; r++) {
-        Complex match = Products.inner(forward.transmitted(), m, byAntenna, r);
-        sum.add(0, model.firstOfG() + r * model.elements() + m, match.times(gain));
+        Complex gain =
+            model.response().get(batch.slab(), m).times(ports.gain(ports.rxGains(), r, i));
+        Complex match = Products.inner(output, i, back.apply(Waves.Place.RECEIVED), r);
+        sum.add(0, model.firstOfG() + r * model.elements() + m, match.times(gain.conjugate()));
       }
-    }
-    List<ComplexMatrix> incident = back.apply(Waves.Place.INCIDENT).blocks(tx);
-    for (int t = 0; t < tx; t++) {
-      for (int m = 0; m < model.elements(); m++) {
-        sum.add(0, model.firstOfH() + t * model.elements() + m, incident.get(t).rowSum(m));
+      for (int t = 0; t < tx; t++) {
+        Complex gain = ports.gain(ports.txGains(), t, i);
+        sum.add(
+            0,
+            model.firstOfH() + t * model.elements() + m,
+            entering.get(t).rowSum(i).times(gain.conjugate()));
       }
     }
     for (Slope slope : slopes()) {
@@ -155,18 +205,23 @@ public final class Jacobian {
 
   /** How well a (tx rx) x n residual matches a wave that is sent in at each place. */
   public Function<Waves.Place, ComplexMatrix> sentBack(ComplexMatrix residual) {
-    return backward(Products.times(model.g().adjoint(), byAntenna(residual)), tx);
+    return backward(byAntenna(residual), tx);
   }
 
+  /**
+   * All rows of G share their columns, as do those of H, so the ports count with the mean of the
+   * antennas' gains. That changes the solver's steps a little, but not where they lead.
+   */
   Columns columns() {
     Nuisance nuisance = model.nuisance();
-    Function<Waves.Place, ComplexMatrix> back = backward(spread(model.g().conjugate()), rx);
+    Function<Waves.Place, ComplexMatrix> back =
+        backward(
+            spread(ComplexMatrix.of(rx, rx, (a, b) -> a == b ? Complex.ONE : Complex.ZERO)), rx);
     Map<ComplexMatrix, List<ComplexMatrix>> parts = new HashMap<>();
-    Function<Waves.Place, List<ComplexMatrix>> fromRx =
-        place -> parts.computeIfAbsent(back.apply(place), wave -> wave.conjugate().blocks(rx));
     Map<Integer, ComplexMatrix> byTerms = new TreeMap<>();
     for (Slope slope : slopes()) {
-      List<ComplexMatrix> met = fromRx.apply(slope.place);
+      List<ComplexMatrix> met =
+          parts.computeIfAbsent(back.apply(slope.place), wave -> wave.conjugate().blocks(rx));
       List<ComplexMatrix> sent = parts.computeIfAbsent(slope.wave, wave -> wave.blocks(tx));
       ComplexMatrix column =
           byTerms.computeIfAbsent(
@@ -181,26 +236,51 @@ public final class Jacobian {
     // A column that the leakage absorbs whole must be zero, or its rounding would be fitted.
     byTerms.replaceAll((unknown, column) -> nuisance.projected(column, 1e-12));
     return new Columns(
-        leaving(model.response()).blocks(tx).stream().map(nuisance::projected).toList(),
-        fromRx.apply(Waves.Place.INCIDENT).stream().map(nuisance::projected).toList(),
+        ports.folded(leaving(model.response()), ports.rxGains()).blocks(tx).stream()
+            .map(nuisance::projected)
+            .toList(),
+        ports.folded(entering(back).conjugate(), ports.txGains()).blocks(rx).stream()
+            .map(nuisance::projected)
+            .toList(),
         byTerms);
   }
 
+  /** The widened wave that meets the one from the transmit antennas. */
+  private static ComplexMatrix entering(Function<Waves.Place, ComplexMatrix> back) {
+    return ComplexMatrix.stacked(
+        List.of(back.apply(Waves.Place.INCIDENT), back.apply(Waves.Place.ARRIVING)));
+  }
+
   /** The conjugate waves from the receiver's side, by the place of the wave that each meets. */
-  private Function<Waves.Place, ComplexMatrix> backward(ComplexMatrix output, int antennas) {
+  private Function<Waves.Place, ComplexMatrix> backward(ComplexMatrix received, int antennas) {
+    ComplexMatrix before = Products.times(g.adjoint(), received);
+    ComplexMatrix past =
+        Products.scaledRows(
+            before, i -> model.response().get(batch.slab(), ports.site(i)).conjugate());
+    ComplexMatrix source = ports.atElements(past);
+    ComplexMatrix scattered = ports.atPorts(past);
+    Products.addProduct(source, ports.passed().adjoint(), scattered);
     Waves waves =
         new Waves(
             ComplexMatrix.sideBySide(Collections.nCopies(antennas, applied.conjugate())),
-            model.reflections().map(Reflections::adjoint),
-            Products.scaledRows(output, m -> model.response().get(batch.slab(), m).conjugate()),
+            faces.map(Reflections::adjoint),
+            source,
             NEGLIGIBLE_IN_DERIVATIVES);
+    Supplier<ComplexMatrix> reflected = model.isReflective() ? waves::transmitted : waves::returned;
+    if (scattered.rows() > 0) {
+      Products.addProduct(scattered, ports.fromPorts().adjoint(), reflected.get());
+    }
+    ComplexMatrix arriving = Products.times(ports.scattering().adjoint(), scattered);
     return place ->
         switch (place) {
           case INCIDENT -> waves.transmitted();
           case TRANSMITTED -> waves.incident();
-          case REFLECTED -> waves.returned();
+          case REFLECTED -> reflected.get();
           case RETURNED -> waves.reflected();
-          case OUTPUT -> output;
+          case ARRIVING -> arriving;
+          case SCATTERED -> scattered;
+          case OUTPUT -> before;
+          case RECEIVED -> received;
         };
   }
 
@@ -217,13 +297,13 @@ public final class Jacobian {
     return slopes;
   }
 
-  private ComplexMatrix throughLayer(ComplexMatrix g) {
+  private ComplexMatrix throughLayer(ComplexMatrix widened) {
     ComplexMatrix response = model.response();
-    return g.map((r, m, value) -> value.times(response.get(batch.slab(), m)));
+    return widened.map((r, i, value) -> value.times(response.get(batch.slab(), ports.site(i))));
   }
 
   /** The wave that an antennas x M channel brings to the surface, alike in every snapshot. */
-  private ComplexMatrix spread(ComplexMatrix channel) {
+  public ComplexMatrix spread(ComplexMatrix channel) {
     int n = batch.size();
     ComplexMatrix wave = new ComplexMatrix(channel.columns(), channel.rows() * n);
     for (int m = 0; m < wave.rows(); m++) {

@@ -3,16 +3,19 @@ package dev.mislab.estimate.model;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
+import dev.mislab.model.SurfaceKind;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.IntFunction;
+import java.util.function.UnaryOperator;
 
 /**
- * The values of all unknowns: G, H, a layer and any further terms. A snapshot is G diag(response)
- * (I - P A P B)^-1 P H, where P holds the pattern, plus the {@link Nuisance}.
+ * The values of all unknowns: G, H, a layer and any further terms. A snapshot is G diag(response) P
+ * H, where P holds the pattern, plus the {@link Nuisance}. {@link Reflections} and {@link Ports}
+ * add further paths.
  *
  * <p>A change of the unknowns is one row. It has the side with more antennas first, antenna by
  * antenna, then the other side, and then the values of each term.
@@ -119,6 +122,17 @@ public final class Model {
     return new Model(otherG, otherHt, terms);
   }
 
+  /** This model with a change made to each term. */
+  public Model withEach(UnaryOperator<Term> change) {
+    return new Model(g, ht, terms.stream().map(change).toList());
+  }
+
+  /** This model for some of its antennas. */
+  public Model ofAntennas(int[] rx, int[] tx) {
+    return withChannels(g.selectRows(rx), ht.selectRows(tx))
+        .withEach(term -> term.ofAntennas(rx, tx));
+  }
+
   /** This model with each element's G times a factor. */
   public Model rescaled(IntFunction<Complex> factor) {
     return withChannels(g.map((r, m, value) -> value.times(factor.apply(m))), ht);
@@ -153,6 +167,22 @@ public final class Model {
 
   public boolean isCoupled() {
     return reflections().isPresent();
+  }
+
+  /** The kind that the coupling has. Without any, the two kinds are one model. */
+  public Optional<SurfaceKind> kind() {
+    return reflections().map(Reflections::kind);
+  }
+
+  public boolean isReflective() {
+    return kind().equals(Optional.of(SurfaceKind.REFLECTIVE));
+  }
+
+  Ports ports(int slab) {
+    return terms.stream()
+        .flatMap(term -> term.ports(slab).stream())
+        .findFirst()
+        .orElseGet(() -> Ports.none(this));
   }
 
   /** The gain of each element at each position, slabs x M: D times every other gain. */
@@ -236,16 +266,23 @@ public final class Model {
     ComplexMatrix dg = part(step, firstOfG(), g);
     ComplexMatrix dh = part(step, firstOfH(), ht);
     ComplexMatrix shifts = Products.times(0.5, Products.plus(growth(g, dg), -1, growth(ht, dh)));
-    return new Model(
-            g.map((r, m, value) -> value.plus(dg.get(r, m)).minus(value.times(shifts.get(0, m)))),
-            ht.map((t, m, value) -> value.plus(dh.get(t, m)).plus(value.times(shifts.get(0, m)))),
-            terms.stream()
-                .map(
-                    t ->
-                        t.withValues(
-                            Products.plus(t.values(), 1, part(step, firstOf(t), t.values()))))
-                .toList())
-        .split(m -> Complex.polar(Math.exp(shifts.re(0)[m]), shifts.im(0)[m]));
+    Model next =
+        new Model(
+                g.map(
+                    (r, m, value) -> value.plus(dg.get(r, m)).minus(value.times(shifts.get(0, m)))),
+                ht.map(
+                    (t, m, value) -> value.plus(dh.get(t, m)).plus(value.times(shifts.get(0, m)))),
+                terms.stream()
+                    .map(
+                        t ->
+                            t.withValues(
+                                Products.plus(t.values(), 1, part(step, firstOf(t), t.values()))))
+                    .toList())
+            .split(m -> Complex.polar(Math.exp(shifts.re(0)[m]), shifts.im(0)[m]));
+    for (Term term : next.terms) {
+      next = term.settled(next);
+    }
+    return next;
   }
 
   /** The part of a row of changes that belongs to some values, in their shape. */

@@ -1,100 +1,180 @@
 package dev.mislab.estimate.model;
 
+import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
-import dev.mislab.model.GridSize;
-import java.util.Arrays;
+import dev.mislab.model.SurfaceKind;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
- * The two faces of MS1, between which a wave bounces, passing the phase shifters P each way. A face
- * couples two elements by their offset alone, so it is a square of taps with offset 0 in the
- * middle.
+ * The faces of MS1, from which a wave comes back to the phase shifters. A reflective surface has
+ * one, and a transmissive surface two.
  *
- * @param near the face that the wave enters by
- * @param far the face that it leaves by
+ * @param faces in the order in which a wave meets them, once it has passed the shifters
  */
-public record Reflections(GridSize grid, ComplexMatrix near, ComplexMatrix far) {
-  /** Enough for a loop gain of 0.998. A usual surface needs about six. */
-  private static final int MOST_BOUNCES = 5000;
+public record Reflections(List<Face> faces) {
+  /** Bounces are summed while each has less than this part of the energy of the last. */
+  private static final double FADING = 0.8;
 
+  private static final int MOST_KRYLOV_STEPS = 40;
+
+  /** A first bounce with this many times the source's energy means patterns on another scale. */
   private static final double RUNAWAY = 100;
 
-  /** The element so many rows down and columns across from another, or -1 off the edge. */
-  public static int neighbour(GridSize grid, int element, int down, int across) {
-    int row = element / grid.columns() + down;
-    int column = element % grid.columns() + across;
-    boolean inside = row >= 0 && row < grid.rows() && column >= 0 && column < grid.columns();
-    return inside ? row * grid.columns() + column : -1;
+  /**
+   * Bounces that add up to more than this many times the source's energy are the fit's own
+   * resonance.
+   */
+  private static final double RESONANT = 9;
+
+  /** The waves of so many snapshots stay in the cache. */
+  private static final int TOGETHER = 256;
+
+  public SurfaceKind kind() {
+    return faces.size() == 1 ? SurfaceKind.REFLECTIVE : SurfaceKind.TRANSMISSIVE;
+  }
+
+  /** With MS2 in front of the face that the wave leaves by. */
+  Reflections with(Ports ports) {
+    List<Face> all = new ArrayList<>(faces);
+    all.set(
+        0, new Face(faces.get(0).grid(), faces.get(0).taps(), ports.passed(), ports.fromPorts()));
+    return new Reflections(all);
   }
 
   /** The conjugate of the surface as a wave from the receiver's side meets it. */
   Reflections adjoint() {
-    return new Reflections(grid, adjoint(far), adjoint(near));
-  }
-
-  private static ComplexMatrix adjoint(ComplexMatrix face) {
-    int last = face.rows() - 1;
-    return face.map((i, j, unused) -> face.get(last - i, last - j).conjugate());
+    List<Face> all = new ArrayList<>();
+    faces.forEach(face -> all.add(0, face.adjoint()));
+    return new Reflections(all);
   }
 
   /**
-   * Solves x = source + P near P far x. It is NaN if the bounces grow, as no passive ones do.
+   * Solves x = source + one round trip of x, where {@code c} holds the phase shifters.
    *
    * @param negligible a bounce with less than this part of the source's energy ends the sum
    */
   ComplexMatrix bounced(ComplexMatrix c, ComplexMatrix source, double negligible) {
-    ComplexMatrix sum = source.copy();
+    ComplexMatrix sum = new ComplexMatrix(c.rows(), c.columns());
+    int parts = 1 + (c.columns() - 1) / TOGETHER;
+    for (int i = 0; i < parts; i++) {
+      int first = (int) ((long) i * c.columns() / parts);
+      int count = (int) ((i + 1L) * c.columns() / parts) - first;
+      ComplexMatrix part =
+          summed(c.columns(first, count), source.columns(first, count), negligible);
+      for (int m = 0; m < sum.rows(); m++) {
+        System.arraycopy(part.re(m), 0, sum.re(m), first, count);
+        System.arraycopy(part.im(m), 0, sum.im(m), first, count);
+      }
+    }
+    return sum;
+  }
+
+  /**
+   * Fitted taps are only nearly passive, so a new pattern may meet a resonance that the surface
+   * does not have. The stronger that is, the less of it is kept.
+   */
+  private ComplexMatrix summed(ComplexMatrix c, ComplexMatrix source, double negligible) {
+    ComplexMatrix sum = new ComplexMatrix(c.rows(), c.columns());
     ComplexMatrix bounce = source.copy();
-    ComplexMatrix returned = new ComplexMatrix(c.rows(), c.columns());
-    double first = source.energy();
-    double energy = first;
-    for (int count = 0; count < MOST_BOUNCES && energy <= RUNAWAY * first; count++) {
-      pass(far, bounce, c, returned);
-      pass(near, returned, c, bounce);
+    ComplexMatrix back = new ComplexMatrix(c.rows(), c.columns());
+    double[] first = source.columnEnergies();
+    double total = StatUtils.sum(first);
+    for (double last = total; last > negligible * total; ) {
+      roundTrip(c, bounce, back);
+      double[] energies = bounce.columnEnergies();
+      double energy = StatUtils.sum(energies);
+      if (!(energy <= RUNAWAY * total)) {
+        return Products.times(Double.NaN, sum);
+      }
+      if (energy > FADING * last) {
+        int[] open =
+            IntStream.range(0, first.length)
+                .filter(i -> energies[i] > negligible * first[i])
+                .toArray();
+        ComplexMatrix rest =
+            solved(c.selectColumns(open), bounce.selectColumns(open), negligible * total);
+        for (int i = 0; i < open.length * c.rows(); i++) {
+          bounce.set(
+              i / open.length, open[i % open.length], rest.get(i / open.length, i % open.length));
+        }
+        energy = 0;
+      }
       Products.add(sum, 1, bounce);
-      energy = Arrays.stream(bounce.columnEnergies()).sum();
-      if (energy <= negligible * first) {
-        return sum;
+      last = energy;
+    }
+    double[] held = sum.columnEnergies();
+    boolean resonates =
+        IntStream.range(0, held.length).anyMatch(i -> held[i] > RESONANT * first[i]);
+    return Products.plus(
+        source,
+        1,
+        resonates
+            ? sum.map(
+                (m, i, value) ->
+                    held[i] > RESONANT * first[i]
+                        ? value.times(RESONANT * first[i] / held[i])
+                        : value)
+            : sum);
+  }
+
+  /** The sum of bounces that fade slowly or not at all, by conjugate residuals for each column. */
+  private ComplexMatrix solved(ComplexMatrix c, ComplexMatrix source, double unsolved) {
+    ComplexMatrix sum = new ComplexMatrix(c.rows(), c.columns());
+    ComplexMatrix left = source.copy();
+    List<ComplexMatrix> directions = new ArrayList<>();
+    List<ComplexMatrix> images = new ArrayList<>();
+    while (images.size() < MOST_KRYLOV_STEPS && left.energy() > unsolved) {
+      ComplexMatrix direction = left.copy();
+      ComplexMatrix trip = left.copy();
+      roundTrip(c, trip, new ComplexMatrix(c.rows(), c.columns()));
+      ComplexMatrix image = Products.plus(left, -1, trip);
+      for (int k = 0; k < images.size(); k++) {
+        ComplexMatrix overlap = Products.times(-1, shares(images.get(k), image));
+        addByColumn(image, overlap, images.get(k));
+        addByColumn(direction, overlap, directions.get(k));
+      }
+      ComplexMatrix step = shares(image, left);
+      addByColumn(sum, step, direction);
+      addByColumn(left, Products.times(-1, step), image);
+      directions.add(direction);
+      images.add(image);
+    }
+    return sum;
+  }
+
+  /** For each column, the multiple of {@code basis} that is nearest to {@code waves}. */
+  private static ComplexMatrix shares(ComplexMatrix basis, ComplexMatrix waves) {
+    double[] energies = basis.columnEnergies();
+    return Products.columnInners(basis, waves)
+        .map(
+            (row, i, match) ->
+                energies[i] > Double.MIN_NORMAL ? match.times(1 / energies[i]) : Complex.ZERO);
+  }
+
+  private static void addByColumn(ComplexMatrix sum, ComplexMatrix factors, ComplexMatrix waves) {
+    for (int m = 0; m < sum.rows(); m++) {
+      Products.addRowProduct(sum, m, factors, 0, waves, m);
+    }
+  }
+
+  /** Sends waves once round the faces, in place. {@code back} is scratch space. */
+  private void roundTrip(ComplexMatrix c, ComplexMatrix waves, ComplexMatrix back) {
+    for (Face face : faces) {
+      face.reflect(waves, back);
+      for (int m = 0; m < c.rows(); m++) {
+        waves.clearRow(m);
+        Products.addRowProduct(waves, m, c, m, back, m);
       }
     }
-    return Products.times(Double.NaN, sum);
   }
 
-  /** What a face sends back of M x n waves. */
-  ComplexMatrix reflected(ComplexMatrix face, ComplexMatrix waves) {
-    ComplexMatrix product = new ComplexMatrix(waves.rows(), waves.columns());
-    for (int m = 0; m < product.rows(); m++) {
-      addReflected(face, waves, m, product, m);
-    }
-    return product;
-  }
-
-  /** Overwrites {@code out} with the waves after a face and then the phase shifters. */
-  private void pass(ComplexMatrix face, ComplexMatrix waves, ComplexMatrix c, ComplexMatrix out) {
-    ComplexMatrix row = new ComplexMatrix(1, waves.columns());
-    for (int m = 0; m < out.rows(); m++) {
-      row.clearRow(0);
-      addReflected(face, waves, m, row, 0);
-      out.clearRow(m);
-      Products.addRowProduct(out, m, c, m, row, 0);
-    }
-  }
-
-  private void addReflected(
-      ComplexMatrix face, ComplexMatrix waves, int element, ComplexMatrix out, int outRow) {
-    int width = face.rows();
-    int[] rows = new int[width * width];
-    double[] re = new double[rows.length];
-    double[] im = new double[rows.length];
-    int count = 0;
-    for (int i = 0; i < width; i++) {
-      for (int j = 0; j < width; j++) {
-        rows[count] = neighbour(grid, element, i - width / 2, j - width / 2);
-        re[count] = face.re(i)[j];
-        im[count] = face.im(i)[j];
-        count += rows[count] < 0 ? 0 : 1;
-      }
-    }
-    Products.addRows(out, outRow, re, im, waves.viewOfRows(rows, count));
+  /** What falls on the shifters again, of a wave that the first face has sent back. */
+  ComplexMatrix incident(ComplexMatrix reflected, Supplier<ComplexMatrix> returned) {
+    return faces.size() == 1 ? reflected : faces.get(1).reflected(returned.get());
   }
 }

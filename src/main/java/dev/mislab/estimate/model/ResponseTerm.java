@@ -31,12 +31,13 @@ public interface ResponseTerm extends Term {
 
   @Override
   default List<Jacobian.Slope> slopes(Jacobian at) {
-    Map<Integer, List<Integer>> elements =
-        IntStream.range(0, at.model().elements())
-            .boxed()
-            .collect(Collectors.groupingBy(m -> unknownAt(at.batch().slab(), m)));
-    elements.remove(-1);
     ComplexMatrix wave = at.leaving(at.model().responseWithout(this));
+    Map<Integer, List<Integer>> elements =
+        IntStream.range(0, wave.rows())
+            .boxed()
+            .collect(
+                Collectors.groupingBy(row -> unknownAt(at.batch().slab(), at.ports().site(row))));
+    elements.remove(-1);
     List<Jacobian.Slope> slopes = new ArrayList<>();
     elements.forEach(
         (unknown, list) -> {

@@ -8,6 +8,12 @@ public final class SelectionLimits {
   /** Noise alone passes this squared score in a screen once in about 160 000 tests. */
   public static final double LEAST_SCORE = 12;
 
+  /** The sum of many scores must exceed its mean by this many standard deviations, and by that. */
+  public static final double SCORES_TOGETHER = 5;
+
+  /** A longer reach slows every later step, so it must promise this part of the error. */
+  public static final double WORTH_WIDENING = 0.02;
+
   /** A term whose score test has this F ratio is in the first fit, which is slow without it. */
   public static final double STRONG_F_RATIO = 3;
 

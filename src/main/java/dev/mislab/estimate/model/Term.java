@@ -51,6 +51,16 @@ public interface Term {
     return Optional.empty();
   }
 
+  /** MS2 as ports of the network, if this term makes it so. */
+  default Optional<Ports> ports(int slab) {
+    return Optional.empty();
+  }
+
+  /** The term for other antennas, given by their numbers here. A negative one is new. */
+  default Term ofAntennas(int[] rx, int[] tx) {
+    return this;
+  }
+
   /** Adds the unknowns that belong to one position or snapshot, and are solved for there. */
   default Nuisance nuisance(Nuisance others) {
     return others;
@@ -73,6 +83,11 @@ public interface Term {
     return fit.model();
   }
 
+  /** The model after a step, with any freedom that changes no prediction settled. */
+  default Model settled(Model model) {
+    return model;
+  }
+
   // The selection.
 
   /** A quick look at a fit without this term, to tell whether to try it. */
@@ -83,6 +98,16 @@ public interface Term {
   /** A start for a fit with this term. {@code neighbour} is a fit of similar data, if any. */
   default Model addedTo(Fit fit, Optional<Model> neighbour) {
     return fit.model().with(this);
+  }
+
+  /** The same term with room to reach further, in new values that are zero. */
+  default Term widened() {
+    return this;
+  }
+
+  /** Whether this term cannot do without another. */
+  default boolean needs(Term other) {
+    return false;
   }
 
   /** What this term would explain of a linear fit, if that can be told without refitting. */
@@ -111,6 +136,11 @@ public interface Term {
     return List.of();
   }
 
+  /** The NMSE that the term may leave in the cascade without any sign in the data. */
+  default double hiddenNmse(Model model) {
+    return 0;
+  }
+
   /** What the user should know of the fitted term. */
   default List<Finding> findings(Fit fit) {
     return List.of();
@@ -121,8 +151,10 @@ public interface Term {
     return List.of();
   }
 
-  /** The term made again from a stored result that has one of those arrays. */
-  default Term restored(GridSize ms1, Map<String, ComplexMatrix> arrays) {
+  /**
+   * The term for a model of one slab, made again from a stored result that has one of those arrays.
+   */
+  default Term restored(Model model, GridSize ms1, int slab, Map<String, ComplexMatrix> arrays) {
     return this;
   }
 }

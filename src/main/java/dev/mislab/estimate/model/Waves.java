@@ -16,12 +16,18 @@ public final class Waves {
     INCIDENT,
     /** Past the phase shifters, on the way to the output face. */
     TRANSMITTED,
-    /** Sent back by that face. */
+    /** Sent back by that face. On a reflective surface, this wave joins the incident one. */
     REFLECTED,
-    /** Past the phase shifters again. */
+    /** Past the phase shifters again, towards the input face of a transmissive surface. */
     RETURNED,
-    /** Past MS2, on the way to G. */
-    OUTPUT
+    /** On the way into MS2's ports, with a row for each. */
+    ARRIVING,
+    /** On the way out of them. */
+    SCATTERED,
+    /** Past the response of MS2, on the way to G. It is widened by the ports. */
+    OUTPUT,
+    /** At the receive antennas, with a row for each. */
+    RECEIVED
   }
 
   private final ComplexMatrix c;
@@ -45,7 +51,7 @@ public final class Waves {
     if (incident == null) {
       incident =
           faces
-              .map(f -> Products.plus(source, 1, f.reflected(f.near(), returned())))
+              .map(f -> Products.plus(source, 1, f.incident(reflected(), this::returned)))
               .orElse(source);
     }
     return incident;
@@ -58,7 +64,7 @@ public final class Waves {
   /** Only a coupled surface has this wave, and the next. */
   public ComplexMatrix reflected() {
     if (reflected == null) {
-      reflected = faces.map(both -> both.reflected(both.far(), transmitted)).orElseThrow();
+      reflected = faces.map(both -> both.faces().get(0).reflected(transmitted)).orElseThrow();
     }
     return reflected;
   }

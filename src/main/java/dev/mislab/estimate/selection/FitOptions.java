@@ -7,6 +7,7 @@ import dev.mislab.base.Progress;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Term;
 import dev.mislab.estimate.terms.Footprint;
+import dev.mislab.estimate.terms.MovingPorts;
 import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.math.ComplexMatrix;
@@ -116,7 +117,12 @@ public record FitOptions(
   boolean allows(Term term) {
     return terms
         .map(keys -> keys.contains(term.key()))
-        .orElse(roomTerms && (method == Method.AUTO || !(term instanceof Footprint)));
+        .orElse(
+            roomTerms
+                && (method == Method.AUTO || !(term instanceof Footprint))
+                && (method == Method.AUTO
+                    || method == Method.BALS
+                    || !(term instanceof MovingPorts)));
   }
 
   /** The settings that a result records. */

@@ -17,6 +17,8 @@ import dev.mislab.estimate.terms.Footprint;
 import dev.mislab.estimate.terms.FreeLayer;
 import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.estimate.terms.LackOfFit;
+import dev.mislab.estimate.terms.MovingPorts;
+import dev.mislab.estimate.terms.ResidualScreen;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.math.Decibels;
 import java.util.BitSet;
@@ -47,13 +49,16 @@ public final class Selection {
     this.data = data;
     this.heldOut = heldOut;
     // The first round tries the footprint last, with the kinds of D. In the second, the linear
-    // terms go last, because the others can pass for them in the first.
+    // terms go last, because the others can pass for them in the first. Only MS2's ports follow
+    // them, since they must do better than a footprint.
     candidates =
         Terms.ALL.stream()
             .filter(options::allows)
             .filter(
                 term -> heldOut.isPresent() || (term.isLinear() && !(term instanceof Footprint)))
-            .sorted(Comparator.comparing(Term::isLinear))
+            .sorted(
+                Comparator.comparing((Term term) -> term instanceof MovingPorts)
+                    .thenComparing(Term::isLinear))
             .toList();
   }
 
@@ -162,8 +167,12 @@ public final class Selection {
                         && other.ht().rows() == model.ht().rows())
             .map(sample::of);
     Selection selection = new Selection(options, training, Optional.of(held));
+    Fit grown = selection.grown(Solver.compare(training, whole.model()), neighbour);
     Fit chosen =
-        selection.pruned(selection.grown(Solver.compare(training, whole.model()), neighbour));
+        selection.pruned(
+            neighbour.filter(Model::isCoupled).isPresent()
+                ? grown
+                : selection.widened(grown, held));
     return chosen.model().isLinear()
         ? first
         : withOwnOutliers(
@@ -236,6 +245,23 @@ public final class Selection {
     return fit;
   }
 
+  /** Lets the terms reach further, for as long as that predicts better. */
+  private Fit widened(Fit fit, HeldOut held) {
+    Model wide = fit.model();
+    for (Term term : fit.model().terms()) {
+      Term wider = term.widened();
+      wide =
+          wider.size() > term.size() && ResidualScreen.showsMore(fit, wider)
+              ? wide.with(wider)
+              : wide;
+    }
+    if (wide.unknowns() == fit.model().unknowns() || data.freedom(wide) < 1) {
+      return fit;
+    }
+    Fit rich = Solver.compare(data, wide);
+    return held.improvement(fit, rich) > SelectionLimits.TO_KEEP ? widened(rich, held) : fit;
+  }
+
   /** A start with one more term, if that is worth a trial. */
   private Optional<Model> start(Term term, Fit fit, Optional<Model> neighbour) {
     boolean settled = heldOut.isPresent() && term.isLinear() && fit.model().isLinear();
@@ -262,7 +288,8 @@ public final class Selection {
       Term term = candidates.get(i);
       Model without = fit.model().without(term);
       // The second round has just shown its last nonlinear term against a model without any.
-      if (fit.model().has(term) && (heldOut.isEmpty() || !without.isLinear())) {
+      boolean needed = fit.model().terms().stream().anyMatch(other -> other.needs(term));
+      if (fit.model().has(term) && !needed && (heldOut.isEmpty() || !without.isLinear())) {
         Fit rough =
             heldOut.isEmpty()
                 ? Als.roughly(data, without)

@@ -62,13 +62,18 @@ public final class Sample {
 
   /** A model of all antennas, cut down to these. */
   public Model of(Model model) {
-    return model.withChannels(model.g().selectRows(rx), model.ht().selectRows(tx));
+    return model.ofAntennas(rx, tx);
   }
 
   /** A model of all antennas, in which the others follow what a fit did to these. */
   public Model extended(Model fitted) {
-    return fitted.withChannels(
-        extended(whole.g(), rx, fitted.g()), extended(whole.ht(), tx, fitted.ht()));
+    return fitted
+        .withChannels(extended(whole.g(), rx, fitted.g()), extended(whole.ht(), tx, fitted.ht()))
+        .withEach(term -> term.ofAntennas(among(rx, whole.g()), among(tx, whole.ht())));
+  }
+
+  private static int[] among(int[] antennas, ComplexMatrix channel) {
+    return IntStream.range(0, channel.rows()).map(a -> Arrays.binarySearch(antennas, a)).toArray();
   }
 
   private static ComplexMatrix extended(

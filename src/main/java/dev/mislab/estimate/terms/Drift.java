@@ -55,6 +55,11 @@ public record Drift(ComplexMatrix values, int reference) implements ResponseTerm
     return Products.scaledRows(response, u -> values.get(0, u));
   }
 
+  @Override
+  public boolean isSuspected(Fit fit) {
+    return fit.data().slabs().length > 1;
+  }
+
   /** The reference moves too, which converges faster. */
   @Override
   public Term updated(LayerStep step, Model model) {

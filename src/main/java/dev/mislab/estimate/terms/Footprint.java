@@ -65,7 +65,8 @@ public record Footprint(Window window, ComplexMatrix values) implements Response
 
   @Override
   public boolean isSuspected(Fit fit) {
-    return !fit.isClosedForm() || LackOfFit.of(fit).inLayer();
+    return !fit.model().has(MovingPorts.ABSENT)
+        && (!fit.isClosedForm() || LackOfFit.of(fit).inLayer());
   }
 
   /** Adds the widest footprint that leaves every element's scale fixed, if any does. */

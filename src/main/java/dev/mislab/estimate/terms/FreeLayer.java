@@ -9,6 +9,7 @@ import dev.mislab.estimate.model.Term;
 import dev.mislab.math.Cholesky;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Products;
 import java.util.List;
 
 /**
@@ -18,7 +19,15 @@ import java.util.List;
 public record FreeLayer(ComplexMatrix d, List<Complex> theta) implements Layer {
   /** The same model with a free D, which takes in all its gains. */
   public static Model freed(Model model) {
-    return model.withoutGains().with(new FreeLayer(model.response(), model.layer().theta()));
+    ComplexMatrix drift = Drift.of(model);
+    ComplexMatrix response =
+        model.has(MovingPorts.ABSENT)
+            ? Products.scaledRows(MovingPorts.seenResponse(model), u -> drift.get(0, u))
+            : model.response();
+    return model
+        .withoutGains()
+        .without(MovingPorts.ABSENT)
+        .with(new FreeLayer(response, model.layer().theta()));
   }
 
   @Override

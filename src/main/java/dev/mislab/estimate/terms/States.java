@@ -69,7 +69,7 @@ record States(ComplexMatrix basis, ComplexMatrix values) implements Term {
     return Products.plus(patterns, 1, sum(Products.times(values, basis), 0, patterns));
   }
 
-  /** A bouncing wave passes each phase shifter both ways. */
+  /** Between two faces, a bouncing wave passes each phase shifter both ways. */
   @Override
   public List<Jacobian.Slope> slopes(Jacobian at) {
     int[] all = IntStream.range(0, at.model().elements()).toArray();
@@ -78,7 +78,7 @@ record States(ComplexMatrix basis, ComplexMatrix values) implements Term {
       ComplexMatrix change = at.forEachTransmitter(sum(basis, j, at.batch().c()));
       ComplexMatrix outward = Products.elementwise(change, at.forward().incident());
       slopes.add(new Jacobian.Slope(j, Waves.Place.TRANSMITTED, outward, all, all));
-      if (at.model().isCoupled()) {
+      if (at.model().isCoupled() && !at.model().isReflective()) {
         ComplexMatrix back = Products.elementwise(change, at.forward().reflected());
         slopes.add(new Jacobian.Slope(j, Waves.Place.RETURNED, back, all, all));
       }
@@ -170,7 +170,7 @@ record States(ComplexMatrix basis, ComplexMatrix values) implements Term {
   }
 
   @Override
-  public Term restored(GridSize ms1, Map<String, ComplexMatrix> arrays) {
+  public Term restored(Model model, GridSize ms1, int slab, Map<String, ComplexMatrix> arrays) {
     return new States(FittedArray.stored(arrays, WEIGHTS, 1, HARMONICS), ComplexMatrix.ones(1, 1));
   }
 
@@ -218,7 +218,7 @@ record States(ComplexMatrix basis, ComplexMatrix values) implements Term {
   }
 
   /** The distinct values of the patterns as a row, by rising phase from 0. */
-  private static ComplexMatrix used(Fit fit) {
+  static ComplexMatrix used(Fit fit) {
     List<ComplexMatrix> patterns = fit.data().measurement().patterns().matrices();
     Map<Complex, Complex> distinct = new HashMap<>();
     for (ComplexMatrix c : patterns) {

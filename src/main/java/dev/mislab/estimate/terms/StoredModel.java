@@ -1,5 +1,6 @@
 package dev.mislab.estimate.terms;
 
+import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Nuisance;
 import dev.mislab.estimate.model.Term;
@@ -7,8 +8,12 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.GridSize;
+import dev.mislab.model.SurfaceKind;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.apache.commons.math3.util.MathArrays;
 
 /**
  * A fitted model in the form that results store, which predicts Y for any patterns.
@@ -40,9 +45,13 @@ public record StoredModel(
   public ComplexMatrix surfacePath(int slab, ComplexMatrix patterns) {
     Model model = at(slab);
     ComplexMatrix c = patterns.transpose();
+    if (!model.isCoupled()) {
+      return model.path(0, c);
+    }
+    int[] rx = MathArrays.natural(g.rows());
     return ComplexMatrix.stacked(
-        h.blocks(h.columns()).stream()
-            .map(column -> model.withChannels(g, column.transpose()).path(0, c))
+        IntStream.range(0, h.columns())
+            .mapToObj(t -> model.ofAntennas(rx, new int[] {t}).path(0, c))
             .toList());
   }
 
@@ -56,14 +65,31 @@ public record StoredModel(
     return at(0).isCoupled();
   }
 
+  /** The kind that the coupling has, if there is any. */
+  public Optional<SurfaceKind> kind() {
+    return at(0).kind();
+  }
+
+  /** Whether the arrays of the second release hold all of the model. */
+  public boolean hasNearCouplingAtMost() {
+    return !arrays.containsKey(Coupling.TAPS);
+  }
+
   /** The model of the surface's path at one slab alone. */
   public Model at(int slab) {
-    ComplexMatrix response =
-        Products.scaledRows(d.selectRows(new int[] {slab}), row -> drift.get(slab));
+    int[] own = {slab};
+    ComplexMatrix direct = d.selectRows(own);
+    if (arrays.containsKey(MovingPorts.SHARE)) {
+      Products.add(
+          direct,
+          -1,
+          FittedArray.stored(arrays, MovingPorts.SHARE, d.rows(), d.columns()).selectRows(own));
+    }
+    ComplexMatrix response = Products.scaledRows(direct, row -> drift.get(slab));
     Model model = new Model(g, h.transpose(), new GivenLayer(response, List.of()));
     for (Term term : Terms.ALL) {
       if (term.storedArrays().stream().anyMatch(arrays::containsKey)) {
-        model = model.with(term.restored(ms1, arrays));
+        model = model.with(term.restored(model, ms1, slab, arrays));
       }
     }
     return model;

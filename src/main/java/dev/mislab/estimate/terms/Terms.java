@@ -17,7 +17,8 @@ public final class Terms {
           Footprint.ABSENT,
           States.ABSENT,
           SnapshotPhase.ABSENT,
-          Coupling.ABSENT);
+          Coupling.ABSENT,
+          MovingPorts.ABSENT);
 
   private Terms() {}
 

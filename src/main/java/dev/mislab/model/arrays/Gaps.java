@@ -57,7 +57,14 @@ record Gaps(List<Measurement> all, int[] slabs, int[] slots) {
       Tensor y = select(one.y(), slots);
       rest.add(
           new Measurement(
-              one.geometry(), y, patterns, positions, order, one.noiseVariance(), checks));
+              one.geometry(),
+              y,
+              patterns,
+              positions,
+              order,
+              one.noiseVariance(),
+              checks,
+              one.kind()));
     }
     return rest;
   }

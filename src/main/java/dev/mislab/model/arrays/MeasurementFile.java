@@ -5,6 +5,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Band;
 import dev.mislab.model.ColumnMajor;
 import dev.mislab.model.Measurement;
+import dev.mislab.model.SurfaceKind;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -82,6 +83,23 @@ public record MeasurementFile(
         numbering);
   }
 
+  /** With the kind of surface that the user says, whatever the data records. */
+  public MeasurementFile withKind(SurfaceKind kind) {
+    List<Measurement> all =
+        band.measurements().stream().map(one -> one.withKind(Optional.of(kind))).toList();
+    return new MeasurementFile(
+        new Band(band.frequenciesHz(), all, band.states()),
+        response,
+        carrierHz,
+        pitchMm,
+        simulated,
+        findings,
+        gainError,
+        echoes,
+        notes,
+        numbering);
+  }
+
   /** Writes all that {@link #read} needs, as {@code .npz} or {@code .mat}. */
   public void write(Path file) throws IOException {
     ArrayFile.write(file, arrays());
@@ -113,6 +131,7 @@ public record MeasurementFile(
       arrays.put(GainsArray.UNIT_ARRAY, "gains");
     }
     response.ifPresent(d -> arrays.put("D", d));
+    measurement.kind().ifPresent(kind -> arrays.put(SurfaceKind.KEY, kind.toString()));
 
     carrierHz.ifPresent(hz -> arrays.put("carrier_hz", hz));
     pitchMm.ifPresent(mm -> arrays.put("pitch_mm", mm));

@@ -14,6 +14,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.SurfaceKind;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -130,10 +131,28 @@ final class MeasurementReader {
     int[] visitOrder = visitOrder(positions);
     OptionalDouble noiseVariance = part.positive("noise_variance");
     try {
-      return new Measurement(geometry, y, c, positions, visitOrder, noiseVariance, checks);
+      return new Measurement(geometry, y, c, positions, visitOrder, noiseVariance, checks, kind());
     } catch (InputException mismatch) {
       throw new InputException(file + ": " + mismatch.getMessage(), mismatch);
     }
+  }
+
+  /** In a workspace the name may mean something else, which stops nothing. */
+  private Optional<SurfaceKind> kind() {
+    if (!arrays.has(SurfaceKind.KEY)) {
+      return Optional.empty();
+    }
+    Optional<SurfaceKind> kind =
+        arrays.holdsText(SurfaceKind.KEY)
+            ? SurfaceKind.named(arrays.text(SurfaceKind.KEY))
+            : Optional.empty();
+    if (kind.isEmpty()) {
+      findings.add(
+          Finding.note(
+              "array_ignored",
+              "kind is ignored: it is not the text \"transmissive\" or \"reflective\""));
+    }
+    return kind;
   }
 
   /** With square layers, a transposed surface fits exactly as well. */

@@ -56,6 +56,20 @@ class SchedulerTest {
   }
 
   @Test
+  void enoughPatternsAreAdvisedForTheCouplingOfARealSurface() {
+    String[] board = {
+      "surface.ms2 = 'none'",
+      "surface.kind = 'reflective'",
+      "radio.rx = 1",
+      "radio.tx = 1",
+      "training.slots = 128"
+    };
+    assertThat(VaryAdvice.of(plan(board)).orElseThrow().message()).contains("at least 832 slots");
+    board[4] = "training.slots = 832";
+    assertThat(VaryAdvice.of(plan(board))).isEmpty();
+  }
+
+  @Test
   void whatCannotBeVariedIsRefused() {
     assertThatThrownBy(() -> plan("training.vary = true", "training.patterns = 'mine.csv'"))
         .hasMessageContaining("cannot use a pattern file");

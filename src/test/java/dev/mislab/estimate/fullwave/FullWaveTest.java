@@ -24,6 +24,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.testing.Trials;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -32,12 +33,13 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /**
@@ -72,22 +74,24 @@ class FullWaveTest {
           new Setup("varied, single antennas", true, 0),
           new Setup("varied, 2x2 far apart", true, 2, 3));
 
-  static DoubleStream pitchesWavelengths() {
-    return FULL ? DoubleStream.of(0.6, 0.5) : DoubleStream.of(0.6);
+  static Stream<Arguments> surfaces() {
+    return (FULL ? Stream.of(0.6, 0.5) : Stream.of(0.6))
+        .flatMap(pitch -> Stream.of(SurfaceKind.values()).map(kind -> Arguments.of(kind, pitch)));
   }
 
   @ParameterizedTest
-  @MethodSource("pitchesWavelengths")
-  void theEstimateKnowsHowGoodItIs(double pitch) throws IOException {
-    WireSurface surface = new WireSurface(GEOMETRY, pitch, SEED, folder);
+  @MethodSource("surfaces")
+  void theEstimateKnowsHowGoodItIs(SurfaceKind kind, double pitch) throws IOException {
+    WireSurface surface = new WireSurface(GEOMETRY, kind, pitch, SEED, folder);
     SoftAssertions.assertSoftly(
         softly ->
             SETUPS.stream()
                 .limit(FULL ? 4 : 2)
-                .forEach(setup -> judge(surface, pitch, setup, softly)));
+                .forEach(setup -> judge(surface, kind, pitch, setup, softly)));
   }
 
-  private static void judge(WireSurface surface, double pitch, Setup setup, SoftAssertions softly) {
+  private static void judge(
+      WireSurface surface, SurfaceKind kind, double pitch, Setup setup, SoftAssertions softly) {
     Measurement measurement = measure(surface, setup);
     Estimate estimate = Diagnosis.fit(measurement, FitOptions.of(Method.AUTO));
     BySlab unseen = random("unseen", CHECK_SLOTS);
@@ -98,7 +102,8 @@ class FullWaveTest {
     double cascadeDb = Trial.nmseUpToGainDb(estimate.cascade(), surface.cascade(setup.antennas()));
     String row =
         Text.format(
-            "pitch %.1f, %s, %s: unseen patterns %.1f dB (claimed %.1f, linear %.1f), cascade %.1f dB (claimed %.1f), %s, %s, %s",
+            "%s, pitch %.1f, %s, %s: unseen patterns %.1f dB (claimed %.1f, linear %.1f), cascade %.1f dB (claimed %.1f), %s, %s, %s",
+            kind,
             pitch,
             setup.name(),
             estimate.method().label(),
@@ -113,12 +118,17 @@ class FullWaveTest {
     System.out.println(row);
 
     softly.assertThat(claimedDb).as(row).isCloseTo(predictionDb, within(2.0));
-    softly.assertThat(estimate.expectedNmseDb()).as(row).isGreaterThan(cascadeDb - 5);
+    softly
+        .assertThat(estimate.expectedNmseDb())
+        .as(row)
+        .isGreaterThan(cascadeDb - (setup.varied() ? 3 : 5));
     softly.assertThat(estimate.verdict()).as(row).isNotEqualTo(Verdict.SOUND);
     softly.assertThat(Diagnosis.examine(estimate)).as(row).isEmpty();
     if (setup.varied()) {
       softly.assertThat(estimate.verdict()).as(row).isEqualTo(Verdict.LIMITED);
-      softly.assertThat(estimate.terms()).as(row).contains("coupling");
+      softly.assertThat(estimate.terms()).as(row).contains("coupling", "ms2_ports");
+      softly.assertThat(estimate.model().kind()).as(row).contains(kind);
+      softly.assertThat(predictionDb).as(row).isLessThan(-24);
       softly.assertThat(predictionDb).as(row).isLessThan(linearDb - 3);
     }
   }

@@ -6,6 +6,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.Geometry;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.testing.Ejml;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -21,7 +22,7 @@ import org.ejml.dense.row.CommonOps_ZDRM;
  * A transmitarray whose fields come from the method of moments, with no code of the simulator or
  * the estimators. Each side of the ground plane has a grid of dipoles and distant antennas, and a
  * phase shifter joins the two dipoles of an element. MS2 is a grid of loaded dipoles over the
- * output side.
+ * output side. A reflective surface has that side alone, and its shifters are the dipoles' loads.
  */
 final class WireSurface {
   /** Each side has this many antennas. The first two are a pair, and the rest are far apart. */
@@ -31,6 +32,7 @@ final class WireSurface {
   private static final double MS2_HEIGHT = 0.36;
 
   private final Geometry geometry;
+  private final boolean reflective;
   private final double pitch;
   private final int elements;
 
@@ -39,17 +41,23 @@ final class WireSurface {
   private final ComplexMatrix bareOutput;
   private final List<ComplexMatrix> outputs = new ArrayList<>();
 
-  WireSurface(Geometry geometry, double pitchWavelengths, long seed, Path folder)
+  WireSurface(Geometry geometry, SurfaceKind kind, double pitchWavelengths, long seed, Path folder)
       throws IOException {
     this.geometry = geometry;
+    reflective = kind == SurfaceKind.REFLECTIVE;
     pitch = pitchWavelengths;
     elements = geometry.ms1().count();
     SplittableRandom random = Seeds.stream(seed, "wire surface");
-    ComplexMatrix inputOhms = inverse(new NecDeck(side(random)).admittance(folder));
-    input = scattering(inputOhms, inputOhms);
+    List<Point> inputPorts = side(random);
     List<Point> outputPorts = side(random);
+    if (reflective) {
+      outputPorts.addAll(inputPorts.subList(elements, inputPorts.size()));
+    }
     ComplexMatrix bareOhms = inverse(new NecDeck(outputPorts).admittance(folder));
     bareOutput = scattering(bareOhms, bareOhms);
+    ComplexMatrix inputOhms =
+        reflective ? bareOhms : inverse(new NecDeck(inputPorts).admittance(folder));
+    input = scattering(inputOhms, inputOhms);
     double[] reactances = random.doubles(geometry.ms2().count(), -140, 50).toArray();
     for (int u : geometry.allPositions()) {
       NecDeck deck = new NecDeck(outputPorts);
@@ -69,7 +77,7 @@ final class WireSurface {
         (k, m) ->
             bareOutput
                 .get(elements + antennas[k % count], m)
-                .times(input.get(m, elements + antennas[k / count])));
+                .times(input.get(m, transmitter(antennas[k / count]))));
   }
 
   /** The noiseless snapshots of S x M patterns at a position, as (tx rx) x S. */
@@ -85,10 +93,21 @@ final class WireSurface {
       // Seen from the output face, the shifters and the input face are a source with a reflection.
       ComplexMatrix source =
           ComplexMatrix.of(
-              elements, count, (m, t) -> c.get(0, m).times(input.get(m, elements + antennas[t])));
+              elements,
+              count,
+              (m, t) ->
+                  c.get(0, m)
+                      .times((reflective ? output : input).get(m, transmitter(antennas[t]))));
       ComplexMatrix reflection =
           ComplexMatrix.of(
-              elements, elements, (m, n) -> c.get(0, m).times(input.get(m, n)).times(c.get(0, n)));
+              elements,
+              elements,
+              (m, n) ->
+                  c.get(0, m)
+                      .times(
+                          reflective
+                              ? new Complex(m == n ? 1 : 0, 0)
+                              : input.get(m, n).times(c.get(0, n))));
       ComplexMatrix system =
           Products.plus(identity(elements), -1, Products.times(reflection, outputFace));
       ComplexMatrix y = Products.times(toReceiver, solve(system, source));
@@ -97,6 +116,10 @@ final class WireSurface {
       }
     }
     return slab;
+  }
+
+  private int transmitter(int antenna) {
+    return elements + (reflective ? ANTENNAS : 0) + antenna;
   }
 
   private List<Point> side(SplittableRandom random) {

@@ -24,28 +24,31 @@ class JacobianTest {
   private final SplittableRandom random = new SplittableRandom(1);
 
   @ParameterizedTest
-  @CsvSource({"3, 2, false", "1, 2, true"})
-  void theProductsAreThoseOfThePrediction(int rx, int tx, boolean free) {
+  @CsvSource({"3, 2, false, 2", "1, 2, true, 2", "2, 3, false, 1", "1, 1, true, 1"})
+  void theProductsAreThoseOfThePrediction(int rx, int tx, boolean free, int faces) {
     Observations data = data(rx, tx);
-    Model model = model(data, free, Terms.keys(term -> true));
+    Model model = model(data, free, faces, Terms.keys(term -> true));
     Batch batch = data.batch(1);
     Jacobian jacobian = new Jacobian(model, batch);
     ComplexMatrix change = noise(1, model.unknowns());
     ComplexMatrix after = model.moved(Products.times(1e-4, change)).path(1, batch.c());
-    ComplexMatrix difference = Products.times(1e4, Products.plus(after, -1, jacobian.path()));
+    ComplexMatrix difference =
+        model.nuisance().projected(Products.times(1e4, Products.plus(after, -1, jacobian.path())));
     ComplexMatrix back = new ComplexMatrix(1, model.unknowns());
     jacobian.addAdjoint(difference, back);
 
-    assertThat(Score.nmseDb(jacobian.times(change), difference)).isLessThan(-45);
+    assertThat(Score.nmseDb(model.nuisance().projected(jacobian.times(change)), difference))
+        .isLessThan(-45);
     assertThat(Products.inner(back, change).re())
         .isCloseTo(difference.energy(), withinPercentage(0.5));
   }
 
   @ParameterizedTest
-  @CsvSource({"3, 2, false", "1, 2, true"})
-  void conjugateGradientsTakeTheStepOfCholesky(int rx, int tx, boolean free) {
+  @CsvSource({"3, 2, false, 2, footprint", "1, 2, true, 2, footprint", "2, 2, false, 1, ms2_ports"})
+  void conjugateGradientsTakeTheStepOfCholesky(
+      int rx, int tx, boolean free, int faces, String ms2) {
     Observations data = data(rx, tx);
-    Model model = model(data, free, List.of("drift", "leakage", "footprint", "states", "coupling"));
+    Model model = model(data, free, faces, List.of("drift", "leakage", ms2, "states", "coupling"));
     ComplexMatrix descent = new ComplexMatrix(1, model.unknowns());
     for (int u : data.slabs()) {
       ComplexMatrix residual = model.nuisance().projected(noise(rx * tx, data.slots()));
@@ -62,7 +65,7 @@ class JacobianTest {
   @Test
   void theClosedFormIsTheSumOverSnapshots() {
     Observations data = data(2, 3);
-    Model model = model(data, false, List.of("drift", "leakage", "footprint"));
+    Model model = model(data, false, 0, List.of("drift", "leakage", "footprint"));
     Variances closed =
         NormalMatrix.ofLinear(model, data.statistics(model).patternGram(), data.slabs())
             .variances();
@@ -78,20 +81,19 @@ class JacobianTest {
   }
 
   /** Random channels, and small random values in these terms. */
-  private Model model(Observations data, boolean free, List<String> keys) {
+  private Model model(Observations data, boolean free, int faces, List<String> keys) {
     Model model =
         new Model(
             noise(data.rx(), data.elements()),
             noise(data.tx(), data.elements()),
-            new IdealLayer(data.window()));
-    Map<String, ComplexMatrix> faces =
-        Map.of(
-            "coupling_input", new ComplexMatrix(5, 5), "coupling_output", new ComplexMatrix(5, 5));
+            new IdealLayer(
+                data.window(), ComplexMatrix.of(1, 4, (row, n) -> Complex.polar(0.9, 0.3 * n))));
+    Map<String, ComplexMatrix> taps = Map.of("coupling_taps", new ComplexMatrix(5 * faces, 5));
     for (Term term : Terms.ALL) {
       if (keys.contains(term.key())) {
         model =
             term.key().equals("coupling")
-                ? model.with(term.restored(data.measurement().geometry().ms1(), faces))
+                ? model.with(term.restored(model, data.measurement().geometry().ms1(), 0, taps))
                 : term.addedTo(new Fit(data, model), Optional.empty());
       }
     }

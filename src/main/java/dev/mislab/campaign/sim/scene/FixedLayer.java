@@ -39,6 +39,12 @@ record FixedLayer(
         size, table, faces, coupling, mistakes.deadElements(), mistakes.stuckElements());
   }
 
+  /** With more scattering in front of the output face. */
+  FixedLayer plus(ComplexMatrix scattering) {
+    return new FixedLayer(
+        size, table, network.map(faces -> faces.plus(scattering)), coupling, dead, stuck);
+  }
+
   /** The waves that leave the elements, for those that arrive; one row for each source. */
   ComplexMatrix transmit(int[] states, ComplexMatrix arriving, Patch reflection) {
     Complex[] response = response(states);

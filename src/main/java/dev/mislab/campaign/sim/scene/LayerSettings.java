@@ -7,6 +7,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.Arrays;
 import java.util.Optional;
@@ -16,6 +17,8 @@ import java.util.function.UnaryOperator;
 /**
  * What the two layers are made of.
  *
+ * @param reflective whether the wave leaves MS1 by the face that it entered, and so passes MS2
+ *     twice
  * @param ms2Seed draws MS2 apart from the room; 0 leaves it to the campaign's seed
  * @param phaseDeg one for each MS2 element, or none to draw them
  * @param lossDb one for each MS2 element, or one for all
@@ -23,19 +26,21 @@ import java.util.function.UnaryOperator;
  * @param stateLossDb what each MS1 state adds to its told loss, or none
  */
 record LayerSettings(
+    boolean reflective,
     int ms2Seed,
     double[] phaseDeg,
     double[] lossDb,
     OptionalDouble edgeDb,
     OptionalDouble footprintDb,
     OptionalDouble reflectionDb,
+    OptionalDouble ms2MutualDb,
     OptionalDouble couplingDb,
     OptionalDouble mutualDb,
     double[] stateErrorDeg,
     double[] stateLossDb) {
   private static final double MAX_LOSS_DB = 100;
 
-  static LayerSettings read(SettingsTable sim) {
+  static LayerSettings read(SettingsTable sim, SurfaceKind kind) {
     double[] lossDb = losses(sim, "ms2_loss_db", "[1.5]").orElse(new double[] {0});
     OptionalDouble mutualDb = sim.optionalNumber("ms1_mutual_db", -100, -6);
     OptionalDouble reflectionDb = sim.optionalNumber("ms2_reflection_db", -100, -6);
@@ -44,13 +49,19 @@ record LayerSettings(
           "ms2_reflection_db",
           "has no effect unless MS1 sends the reflection back; set ms1_mutual_db too");
     }
+    OptionalDouble ms2MutualDb = sim.optionalNumber("ms2_mutual_db", -100, -12);
+    if (ms2MutualDb.isPresent() && mutualDb.isEmpty()) {
+      throw sim.problem("ms2_mutual_db", "joins MS2 to the network of MS1; set ms1_mutual_db too");
+    }
     return new LayerSettings(
+        kind == SurfaceKind.REFLECTIVE,
         sim.integer("ms2_seed", 0, 0, Integer.MAX_VALUE),
         sim.numbers("ms2_phase_deg", -1).orElse(new double[0]),
         lossDb,
         sim.optionalNumber("ms2_edge_db", -100, 0),
         sim.optionalNumber("ms2_footprint_db", -100, 0),
         reflectionDb,
+        ms2MutualDb,
         sim.optionalNumber("ms1_coupling_db", -100, 0),
         mutualDb,
         sim.numbers("ms1_state_error_deg", -1).orElse(new double[0]),

@@ -34,6 +34,21 @@ final class MovableLayer {
   /** What MS2 sends back into the elements under it, on the same grid. */
   private final ComplexMatrix reflection;
 
+  private final boolean passedTwice;
+
+  /** The amplitude with which an element of MS2 couples to MS1's elements one pitch beside it. */
+  private final double mutual;
+
+  private final double pitchWavelengths;
+
+  /**
+   * MS2 inside a network. Both matrices are M x M, and multiply rows of waves that leave MS1.
+   *
+   * @param passing one pass through MS2; its transpose is the way in
+   * @param returning what goes back into MS1 by way of MS2's coupling
+   */
+  record Scattering(ComplexMatrix passing, ComplexMatrix returning) {}
+
   /** {@code dispersed} takes an element's response from the carrier to the frequency at hand. */
   MovableLayer(
       LayerSettings settings,
@@ -44,6 +59,9 @@ final class MovableLayer {
     long seed = settings.ms2Seed() == 0 ? campaignSeed : settings.ms2Seed();
     ms1 = geometry.ms1();
     ms2 = geometry.ms2();
+    passedTwice = settings.reflective() && geometry.hasMs2();
+    mutual = amplitude(settings.ms2MutualDb());
+    this.pitchWavelengths = pitchWavelengths;
     theta =
         drawTheta(settings, ms2.count(), Seeds.stream(seed, "ms2 phases")).stream()
             .map(dispersed)
@@ -52,7 +70,7 @@ final class MovableLayer {
         Products.plus(
             drawEdges(amplitude(settings.edgeDb()), Seeds.stream(seed, "ms2 edges")),
             amplitude(settings.footprintDb()),
-            nearField(pitchWavelengths));
+            nearField());
     // A lossless sheet reflects a quarter of a turn from the phase that it transmits.
     Complex reflected = new Complex(0, amplitude(settings.reflectionDb()));
     reflection = grid((i, j) -> covers(i, j) ? theta(i, j).times(reflected) : Complex.ZERO);
@@ -64,6 +82,53 @@ final class MovableLayer {
 
   boolean reflects() {
     return reflection.energy() > 0;
+  }
+
+  boolean isPassedTwice() {
+    return passedTwice;
+  }
+
+  /** Whether MS2 does more to a network than to scale and reflect each element's own wave. */
+  boolean joinsNetwork() {
+    return passedTwice || mutual > 0;
+  }
+
+  /** An element of MS2 gathers the waves around it, and scatters them on and back. */
+  Scattering scattering(Offset offset) {
+    int count = ms1.count();
+    ComplexMatrix passing =
+        ComplexMatrix.of(count, count, (m, k) -> m == k ? Complex.ONE : Complex.ZERO);
+    Patch departure = departure(offset);
+    for (int i = 0; i < departure.elements().length; i++) {
+      int m = departure.elements()[i];
+      passing.set(m, m, onePass(departure.values()[i].plus(Complex.ONE)));
+    }
+    ComplexMatrix returning = new ComplexMatrix(count, count);
+    for (int n = 0; n < theta.size() && mutual > 0; n++) {
+      int row = n / ms2.columns();
+      int column = n % ms2.columns();
+      Complex strength = onePass(theta.get(n)).minus(Complex.ONE);
+      Patch under =
+          placed(grid((i, j) -> i == row && j == column ? Complex.ONE : Complex.ZERO), offset);
+      Patch around =
+          placed(
+              grid((i, j) -> covers(i, j) ? Complex.ZERO : wave(i - row, j - column).times(mutual)),
+              offset);
+      around.addOuter(under, strength, passing);
+      for (Patch from : List.of(under, around)) {
+        for (Patch to : List.of(under, around)) {
+          from.addOuter(to, strength.times(mutual), returning);
+        }
+      }
+    }
+    return new Scattering(passing, returning);
+  }
+
+  /** Theta and D are the factors for the whole way, there and back if MS1 reflects. */
+  private Complex onePass(Complex response) {
+    return passedTwice
+        ? Complex.polar(Math.sqrt(response.magnitude()), response.phaseRad() / 2)
+        : response;
   }
 
   /** D - 1. An element that is partly covered takes each part by its area. */
@@ -131,9 +196,8 @@ final class MovableLayer {
   }
 
   /** What MS2's elements scatter to the cells around it, scaled so that the strongest is 1. */
-  private ComplexMatrix nearField(double pitchWavelengths) {
-    ComplexMatrix field =
-        grid((i, j) -> covers(i, j) ? Complex.ZERO : scattered(i, j, pitchWavelengths));
+  private ComplexMatrix nearField() {
+    ComplexMatrix field = grid((i, j) -> covers(i, j) ? Complex.ZERO : scattered(i, j));
     double strongest = 0;
     for (int i = 0; i < field.rows(); i++) {
       for (int j = 0; j < field.columns(); j++) {
@@ -144,18 +208,20 @@ final class MovableLayer {
     return ComplexMatrix.of(field.rows(), field.columns(), (i, j) -> field.get(i, j).times(gain));
   }
 
-  /** Along a ground plane, a wave falls with the square of the distance. */
-  private Complex scattered(int row, int column, double pitchWavelengths) {
+  private Complex scattered(int row, int column) {
     Complex sum = Complex.ZERO;
     for (int i = 0; i < ms2.rows(); i++) {
       for (int j = 0; j < ms2.columns(); j++) {
-        double pitches = Math.hypot(row - i, column - j);
-        Complex wave =
-            Complex.polar(1 / (pitches * pitches), -2 * Math.PI * pitches * pitchWavelengths);
-        sum = sum.plus(theta(i, j).minus(Complex.ONE).times(wave));
+        sum = sum.plus(theta(i, j).minus(Complex.ONE).times(wave(row - i, column - j)));
       }
     }
     return sum;
+  }
+
+  /** Along a ground plane, a wave falls with the square of the distance. */
+  private Complex wave(int rows, int columns) {
+    double pitches = Math.hypot(rows, columns);
+    return Complex.polar(1 / (pitches * pitches), -2 * Math.PI * pitches * pitchWavelengths);
   }
 
   /** MS2 and its rim, filled by rows and columns that count from MS2's first element. */

@@ -7,13 +7,14 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.GridSize;
+import java.util.Optional;
 import org.ejml.data.ZMatrixRMaj;
 import org.ejml.dense.row.CommonOps_ZDRM;
 
 /**
  * MS1 as a network: two faces of crossed dipoles, joined by one reciprocal phase shifter for each
  * element. What one face reflects passes back through the shifters, and the other reflects it
- * again.
+ * again. A reflective surface has one face, and the shifters are its elements' loads.
  */
 final class Multiport {
   /** The matrices are dense, so the work for a snapshot grows with the square of this. */
@@ -25,13 +26,27 @@ final class Multiport {
   private static final double NEGLIGIBLE = 1e-16;
 
   // Scattering matrices. Reciprocity makes them symmetric, so they may multiply rows.
-  private final ComplexMatrix input;
+  private final Optional<ComplexMatrix> input;
   private final ComplexMatrix output;
 
   Multiport(GridSize size, double pitchWavelengths, double mutualDb) {
     double share = Math.sqrt(Decibels.toPowerRatio(mutualDb - strongestDb(pitchWavelengths)));
-    input = new DipoleFace(pitchWavelengths, true).scattering(size, share);
+    input = Optional.of(new DipoleFace(pitchWavelengths, true).scattering(size, share));
     output = new DipoleFace(pitchWavelengths, false).scattering(size, share);
+  }
+
+  private Multiport(Optional<ComplexMatrix> input, ComplexMatrix output) {
+    this.input = input;
+    this.output = output;
+  }
+
+  Multiport reflective() {
+    return new Multiport(Optional.empty(), output);
+  }
+
+  /** With more scattering in front of the output face. */
+  Multiport plus(ComplexMatrix scattering) {
+    return new Multiport(input, Products.plus(output, 1, scattering));
   }
 
   static void requireFits(GridSize size, double pitchWavelengths, double mutualDb) {
@@ -97,7 +112,10 @@ final class Multiport {
         back.add(row, m, waves.get(row, m).times(reflection.values()[i]));
       }
     }
-    return Products.khatriRao(Products.times(Products.khatriRao(back, shifters), input), shifters);
+    ComplexMatrix shifted = Products.khatriRao(back, shifters);
+    return input
+        .map(face -> Products.khatriRao(Products.times(shifted, face), shifters))
+        .orElse(shifted);
   }
 
   private static ZMatrixRMaj transposed(ComplexMatrix a) {

@@ -81,6 +81,7 @@ public final class Scene {
     network =
         settings.layers().mutualDb().stream()
             .mapToObj(db -> new Multiport(geometry.ms1(), pitchWavelengths, db))
+            .map(faces -> settings.layers().reflective() ? faces.reflective() : faces)
             .findAny();
     environment = new Environment(settings, geometry, rx, tx, order, surfacePower, seed);
     paths = new Paths(carrier.through(flawed(carrier)), environment.leakage());

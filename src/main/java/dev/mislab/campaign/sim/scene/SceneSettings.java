@@ -1,6 +1,7 @@
 package dev.mislab.campaign.sim.scene;
 
 import dev.mislab.model.Geometry;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.settings.SettingsTable;
 
 /** The physics keys of the {@code [sim]} table. */
@@ -10,10 +11,14 @@ public record SceneSettings(
   public static final double SNR_LIMIT_DB = 300;
 
   public static SceneSettings read(SettingsTable sim) {
+    return read(sim, SurfaceKind.TRANSMISSIVE);
+  }
+
+  public static SceneSettings read(SettingsTable sim, SurfaceKind kind) {
     return new SceneSettings(
         sim.number("snr_db", 10, -SNR_LIMIT_DB, SNR_LIMIT_DB),
         Propagation.Room.read(sim),
-        LayerSettings.read(sim),
+        LayerSettings.read(sim, kind),
         Mistakes.read(sim));
   }
 

@@ -21,7 +21,7 @@ final class SurfacePath {
    */
   record Passage(ComplexMatrix waves, ComplexMatrix uncovered) {}
 
-  /** All that a passage depends on. MS2's place counts only if MS2 reflects. */
+  /** All that a passage depends on. MS2's place counts only if MS2 is part of the network. */
   private record Cause(IntBuffer states, Optional<Offset> ms2) {}
 
   private final FixedLayer ms1;
@@ -42,7 +42,12 @@ final class SurfacePath {
 
   /** Whether {@link #passage} depends on where MS2 is. */
   boolean dependsOnPlace() {
-    return ms1.network().isPresent() && ms2.reflects();
+    return holdsMs2() || (ms1.network().isPresent() && ms2.reflects());
+  }
+
+  /** Whether a passage has been through MS2 already. */
+  private boolean holdsMs2() {
+    return ms1.network().isPresent() && ms2.joinsNetwork();
   }
 
   /** One row whose entry t * rx + r is Y[r, t], with MS2 really at this place. */
@@ -53,7 +58,7 @@ final class SurfacePath {
   /** A network takes long to solve, and a radio asks for one state of the rig many times. */
   Passage passage(int[] states, Offset place) {
     if (ms1.network().isEmpty()) {
-      return solve(states, Patch.NONE);
+      return passageOf(ms1.transmit(states, ht, Patch.NONE));
     }
     if (remembered.size() > REMEMBERED_ENTRIES / (ht.rows() * ht.columns() + 64)) {
       remembered.clear();
@@ -61,7 +66,7 @@ final class SurfacePath {
     return remembered.computeIfAbsent(
         new Cause(
             IntBuffer.wrap(states.clone()), Optional.of(place).filter(unused -> dependsOnPlace())),
-        unused -> solve(states, ms2.reflection(place)));
+        unused -> passageOf(waves(states, place)));
   }
 
   /** The row {@code uncovered}, with MS2 put in where it departs from 1. */
@@ -69,7 +74,7 @@ final class SurfacePath {
     ComplexMatrix sums = passage.uncovered().copy();
     double[] sumRe = sums.re(0);
     double[] sumIm = sums.im(0);
-    for (int i = 0; i < departure.elements().length; i++) {
+    for (int i = 0; i < departure.elements().length && !holdsMs2(); i++) {
       int m = departure.elements()[i];
       for (int t = 0; t < ht.rows(); t++) {
         Complex wave = passage.waves().get(t, m).times(departure.values()[i]);
@@ -84,8 +89,19 @@ final class SurfacePath {
     return sums;
   }
 
-  private Passage solve(int[] states, Patch reflection) {
-    ComplexMatrix waves = ms1.transmit(states, ht, reflection);
+  private ComplexMatrix waves(int[] states, Offset place) {
+    if (!holdsMs2()) {
+      return ms1.transmit(states, ht, ms2.reflection(place));
+    }
+    MovableLayer.Scattering layer = ms2.scattering(place);
+    ComplexMatrix arriving =
+        ms2.isPassedTwice() ? Products.times(ht, layer.passing().transpose()) : ht;
+    return Products.times(
+        ms1.plus(layer.returning()).transmit(states, arriving, ms2.reflection(place)),
+        layer.passing());
+  }
+
+  private Passage passageOf(ComplexMatrix waves) {
     return new Passage(
         waves,
         ComplexMatrix.of(

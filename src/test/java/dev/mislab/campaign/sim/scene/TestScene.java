@@ -5,6 +5,7 @@ import dev.mislab.model.Geometry;
 import dev.mislab.model.Measurement;
 import dev.mislab.model.PatternSet;
 import dev.mislab.model.StateTable;
+import dev.mislab.model.SurfaceKind;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.stream.IntStream;
 
@@ -20,6 +21,7 @@ public final class TestScene {
   private PatternSet patterns;
   private int[] route;
   private String sim = "";
+  private SurfaceKind kind = SurfaceKind.TRANSMISSIVE;
   private boolean varied;
   private int checkSlots;
 
@@ -32,6 +34,11 @@ public final class TestScene {
   /** Adds lines to the {@code [sim]} table. */
   public TestScene sim(String... lines) {
     sim += String.join("\n", lines) + "\n";
+    return this;
+  }
+
+  public TestScene kind(SurfaceKind kind) {
+    this.kind = kind;
     return this;
   }
 
@@ -80,7 +87,7 @@ public final class TestScene {
         patterns != null
             ? patterns
             : PatternSet.random(slots, geometry.ms1().count(), StateTable.ideal(2), seed);
-    SceneSettings settings = SceneSettings.read(SettingsTable.parse(sim));
+    SceneSettings settings = SceneSettings.read(SettingsTable.parse(sim), kind);
     return Scene.draw(
         settings, geometry, 25, 5.8e9, rx, tx, set, route != null ? route : backAndForth(), seed);
   }
