@@ -2,7 +2,7 @@ package dev.mislab.device.grbl;
 
 import static dev.mislab.device.DeviceException.fatal;
 import static dev.mislab.device.DeviceException.reconnect;
-import static dev.mislab.device.link.StageFailures.garbled;
+import static dev.mislab.device.link.LineLink.garbled;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.device.StagePoint;
@@ -46,9 +46,9 @@ final class GrblChannel {
   private int upsets;
   private boolean lastHeardAlarm;
 
-  GrblChannel(LineLink link, Duration timeout) {
+  GrblChannel(LineLink link) {
     this.link = link;
-    this.timeout = timeout;
+    timeout = link.settings.timeout();
     pollInterval = Collections.min(List.of(timeout.dividedBy(4), POLL_INTERVAL));
   }
 

@@ -34,10 +34,9 @@ final class GrblHandshake {
   private final GrblChannel channel;
   private final StageSettings settings;
 
-  GrblHandshake(LineLink link, StageSettings settings) {
-
-    this.settings = settings;
-    channel = new GrblChannel(link, settings.timeout());
+  GrblHandshake(LineLink link) {
+    settings = link.settings;
+    channel = new GrblChannel(link);
   }
 
   GrblSession perform() {

@@ -2,16 +2,12 @@ package dev.mislab.device.grbl;
 
 import static dev.mislab.device.DeviceException.fatal;
 import static dev.mislab.device.DeviceException.reconnect;
-import static dev.mislab.device.link.StageFailures.displaced;
-import static dev.mislab.device.link.StageFailures.unhomed;
 
 import dev.mislab.base.Text;
-import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.StagePoint;
-import dev.mislab.device.Travel;
 import dev.mislab.device.grbl.GrblLine.Status;
-import dev.mislab.device.link.LinkedStage;
+import dev.mislab.device.link.StageSession;
 import dev.mislab.device.link.StageSettings;
 import java.time.Duration;
 import java.util.List;
@@ -20,7 +16,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's knowledge of where the carriage is, and the motions that change it. */
-final class GrblSession implements LinkedStage.Session {
+final class GrblSession extends StageSession {
   private static final StagePoint ZERO = new StagePoint(0, 0);
 
   private enum Activity {
@@ -31,7 +27,7 @@ final class GrblSession implements LinkedStage.Session {
 
   private final GrblChannel channel;
   private final GrblConfiguration configuration;
-  private final StageSettings settings;
+
   private final GrblHoming homing;
 
   /** Where the carriage was last proven to be. Null until it has a reference. */
@@ -46,9 +42,13 @@ final class GrblSession implements LinkedStage.Session {
   private boolean lostInStopping;
 
   GrblSession(GrblChannel channel, GrblConfiguration configuration, StageSettings settings) {
+    super(
+        channel.link,
+        configuration.describe(settings),
+        configuration.travel().filter(any -> settings.home()));
     this.channel = channel;
     this.configuration = configuration;
-    this.settings = settings;
+
     homing = new GrblHoming(channel, configuration);
     if (settings.home()) {
       homing.requireConfigured();
@@ -85,16 +85,6 @@ final class GrblSession implements LinkedStage.Session {
                     + reported
                     + ". Put the carriage on the mark, then switch the controller off and on");
     throw fatal("with home = false the stage must start at 0, 0, but %s.", cause);
-  }
-
-  @Override
-  public DeviceDescription description() {
-    return configuration.describe(settings);
-  }
-
-  @Override
-  public Optional<Travel> travel() {
-    return settings.home() ? configuration.travel() : Optional.empty();
   }
 
   @Override
@@ -141,7 +131,7 @@ final class GrblSession implements LinkedStage.Session {
   public void sendHalt() {
     if (activity != Activity.RESTING) {
       // Homing ignores a hold, so it takes a reset.
-      channel.link.send(activity == Activity.HOMING ? "\030" : "!");
+      link.send(activity == Activity.HOMING ? "\030" : "!");
     }
   }
 
@@ -166,9 +156,7 @@ final class GrblSession implements LinkedStage.Session {
     // One that ignored the hold answers a reset at once, or else the link has to be opened again.
     boolean ignored = held.isEmpty() && activity != Activity.HOMING;
     Status after =
-        channel
-            .softReset(settings.timeout().dividedBy(ignored ? 4 : 1))
-            .orElseThrow(channel.link::silent);
+        channel.softReset(settings.timeout().dividedBy(ignored ? 4 : 1)).orElseThrow(link::silent);
     start(Activity.RESTING, Duration.ZERO);
     if (proven != null && after.is("Idle") && heldAt.equals(Optional.of(after.position()))) {
       rest(machinePosition(after));

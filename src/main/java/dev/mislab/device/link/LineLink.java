@@ -2,6 +2,7 @@ package dev.mislab.device.link;
 
 import static dev.mislab.device.DeviceException.fatal;
 import static dev.mislab.device.DeviceException.reconnect;
+import static dev.mislab.device.DeviceException.retry;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.base.StoppedException;
@@ -23,7 +24,7 @@ public final class LineLink implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger(LineLink.class);
 
-  private final StageSettings settings;
+  public final StageSettings settings;
   private final boolean answeredBefore;
   private final Queue<String> lines = new ArrayDeque<>();
   private ByteLink bytes;
@@ -84,6 +85,12 @@ public final class LineLink implements AutoCloseable {
     lost = false;
     LOG.trace("< {}", lines.peek());
     return Optional.of(lines.remove());
+  }
+
+  public static DeviceException garbled(String line) {
+    return retry(
+        "the stage sent the garbled line %s. If it recurs, keep the cable away from the motor leads.",
+        Text.quote(line));
   }
 
   /** The failure for a controller that has stopped answering on a port that still seems open. */

@@ -22,40 +22,15 @@ import org.slf4j.LoggerFactory;
  * A stage on a line link. After a failure that repeating cannot cure, its position is void: every
  * call but {@link #stop} fails in the same way until it is connected again.
  */
-public abstract class LinkedStage<S extends LinkedStage.Session> implements Stage, LinkCheck {
+public abstract class LinkedStage<S extends StageSession> implements Stage, LinkCheck {
   private static final Logger LOG = LoggerFactory.getLogger(LinkedStage.class);
   private static final Duration BETWEEN_OPENINGS = Duration.ofMillis(100);
-
-  /** The calls of {@link Stage} as one connection carries them out. */
-  public interface Session {
-    DeviceDescription description();
-
-    Optional<Travel> travel();
-
-    /** Returns where homing ended. */
-    StagePoint home();
-
-    StagePoint moveTo(StagePoint target);
-
-    StagePoint position();
-
-    /** Asks the controller, whatever is known of the position. */
-    boolean isAtRest();
-
-    /** Tells a motion of our own to end, and waits for no answer. */
-    void sendHalt();
-
-    /** Returns once the controller has reported rest. */
-    void stop();
-  }
-
-  private record Linked<S>(LineLink link, S session) {}
 
   private final StageSettings settings;
   private final Function<LineLink, S> handshake;
 
   /** It outlives a reconnection that fails, because its move may still have to be stopped. */
-  private @Nullable Linked<S> linked;
+  private @Nullable S linked;
 
   private @Nullable DeviceException voided;
 
@@ -68,15 +43,14 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   public final DeviceDescription connect() {
     if (linked != null) {
       stopOverOldLink(linked);
-      linked.link().close();
+      linked.link.close();
     }
     voided = reconnect("the stage is not connected.");
     LineLink link = new LineLink(settings, linked != null);
     try {
-      S session = handshake.apply(link);
-      linked = new Linked<>(link, session);
+      linked = handshake.apply(link);
       voided = null;
-      return session.description();
+      return linked.description;
     } catch (RuntimeException e) {
       link.close();
       throw e;
@@ -85,12 +59,12 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
 
   @Override
   public final Optional<Travel> travel() {
-    return Optional.ofNullable(linked).flatMap(known -> known.session().travel());
+    return Optional.ofNullable(linked).flatMap(known -> known.travel);
   }
 
   @Override
   public final void home() {
-    call(Session::home);
+    call(StageSession::home);
   }
 
   @Override
@@ -100,15 +74,15 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
 
   @Override
   public final StagePoint position() {
-    return call(Session::position);
+    return call(StageSession::position);
   }
 
   @Override
   public final void requireAnswer() {
-    Linked<S> known = connected();
+    S known = connected();
     try {
-      known.link().reopenIfLost();
-      known.session().isAtRest();
+      known.link.reopenIfLost();
+      known.isAtRest();
     } catch (DeviceException e) {
       throw remembered(e);
     }
@@ -124,7 +98,7 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   @Override
   public final void close() {
     if (linked != null) {
-      linked.link().close();
+      linked.link.close();
     }
     linked = null;
   }
@@ -136,7 +110,7 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   }
 
   protected final <T> T call(Function<S, T> action) {
-    S session = connected().session();
+    S session = connected();
     if (voided != null) {
       throw voided;
     }
@@ -148,12 +122,12 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
   }
 
   /** A lost link has voided the position already, so a reset by the opening costs nothing more. */
-  private void stopAgain(Linked<S> known) {
+  private void stopAgain(S known) {
     Deadline deadline = Deadline.after(settings.timeout());
     while (true) {
       try {
-        known.link().reopenIfLost();
-        known.session().stop();
+        known.link.reopenIfLost();
+        known.stop();
         return;
       } catch (DeviceException e) {
         remembered(e);
@@ -172,20 +146,20 @@ public abstract class LinkedStage<S extends LinkedStage.Session> implements Stag
    * Whether rest was confirmed. A lost link is not waited for, but it is sent a halt: the port may
    * not open again, and then this is the last chance to stop a move.
    */
-  private boolean stopOverOldLink(Linked<S> known) {
+  private boolean stopOverOldLink(S known) {
     try {
-      if (!known.link().isLost()) {
-        known.session().stop();
+      if (!known.link.isLost()) {
+        known.stop();
         return true;
       }
-      known.session().sendHalt();
+      known.sendHalt();
     } catch (DeviceException e) {
       LOG.debug("the old link took no stop", remembered(e));
     }
     return false;
   }
 
-  private Linked<S> connected() {
+  private S connected() {
     if (linked == null) {
       throw reconnect("the stage is not connected.");
     }

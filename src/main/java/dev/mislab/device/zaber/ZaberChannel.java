@@ -1,7 +1,7 @@
 package dev.mislab.device.zaber;
 
 import static dev.mislab.device.DeviceException.fatal;
-import static dev.mislab.device.link.StageFailures.garbled;
+import static dev.mislab.device.link.LineLink.garbled;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Text;

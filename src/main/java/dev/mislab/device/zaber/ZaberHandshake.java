@@ -23,10 +23,10 @@ final class ZaberHandshake {
   private final Map<String, String> details = new LinkedHashMap<>();
   private final List<String> warnings = new ArrayList<>();
 
-  ZaberHandshake(LineLink link, StageSettings settings) {
+  ZaberHandshake(LineLink link) {
     this.link = link;
-    this.channel = new ZaberChannel(link, settings.timeout());
-    this.settings = settings;
+    settings = link.settings;
+    channel = new ZaberChannel(link, settings.timeout());
   }
 
   ZaberSession perform() {
@@ -46,9 +46,9 @@ final class ZaberHandshake {
             "%s with firmware %s and %s with firmware %s on %s",
             x.port, x.version, y.port, y.version, settings.port());
     return new ZaberSession(
+        link,
         x,
         y,
-        settings,
         new DeviceDescription(summary, x.simulated || y.simulated, identity, details, warnings));
   }
 

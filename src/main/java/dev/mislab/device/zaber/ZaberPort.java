@@ -1,6 +1,6 @@
 package dev.mislab.device.zaber;
 
-import static dev.mislab.device.link.StageFailures.garbled;
+import static dev.mislab.device.link.LineLink.garbled;
 
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;

@@ -1,27 +1,23 @@
 package dev.mislab.device.zaber;
 
 import static dev.mislab.device.DeviceException.fatal;
-import static dev.mislab.device.link.StageFailures.displaced;
-import static dev.mislab.device.link.StageFailures.unhomed;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
-import dev.mislab.device.link.LinkedStage;
-import dev.mislab.device.link.StageSettings;
+import dev.mislab.device.link.LineLink;
+import dev.mislab.device.link.StageSession;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One connection's knowledge of where the carriage is, and the motions that change it. */
-final class ZaberSession implements LinkedStage.Session {
+final class ZaberSession extends StageSession {
   private final ZaberAxis x;
   private final ZaberAxis y;
   private final List<ZaberAxis> axes;
-  private final StageSettings settings;
-  private final DeviceDescription description;
 
   /** Where homing ended. Null while there is no reference. */
   private @Nullable StagePoint home;
@@ -32,22 +28,11 @@ final class ZaberSession implements LinkedStage.Session {
   private boolean mayBeMoving;
   private Duration motionAllowance = Duration.ZERO;
 
-  ZaberSession(ZaberAxis x, ZaberAxis y, StageSettings settings, DeviceDescription description) {
+  ZaberSession(LineLink link, ZaberAxis x, ZaberAxis y, DeviceDescription description) {
+    super(link, description, Optional.of(limits(x, y)));
     this.x = x;
     this.y = y;
     axes = List.of(x, y);
-    this.description = description;
-    this.settings = settings;
-  }
-
-  @Override
-  public DeviceDescription description() {
-    return description;
-  }
-
-  @Override
-  public Optional<Travel> travel() {
-    return Optional.of(limits());
   }
 
   @Override
@@ -69,10 +54,10 @@ final class ZaberSession implements LinkedStage.Session {
   public StagePoint moveTo(StagePoint target) {
     StagePoint from = position();
     StagePoint to = new StagePoint(x.nearestMm(target.xMm()), y.nearestMm(target.yMm()));
-    if (!limits().contains(to)) {
+    if (!limits(x, y).contains(to)) {
       throw fatal(
           "%s is outside the stage's travel, %s. Check origin_mm and the microstep lengths.",
-          target, limits());
+          target, limits(x, y));
     }
     proven = null;
     mayBeMoving = true;
@@ -145,7 +130,7 @@ final class ZaberSession implements LinkedStage.Session {
     return xError.flatMap(xMm -> yError.map(yMm -> new StagePoint(xMm, yMm)));
   }
 
-  private Travel limits() {
+  private static Travel limits(ZaberAxis x, ZaberAxis y) {
     return new Travel(new StagePoint(x.lowMm, y.lowMm), new StagePoint(x.highMm, y.highMm));
   }
 

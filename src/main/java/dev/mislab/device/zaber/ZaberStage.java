@@ -9,7 +9,7 @@ import java.util.Optional;
 /** Two Zaber axes, on two chained devices or on one controller. It changes no stored setting. */
 public final class ZaberStage extends LinkedStage<ZaberSession> implements LostStepCheck {
   public ZaberStage(StageSettings settings) {
-    super(settings, link -> new ZaberHandshake(link, settings).perform());
+    super(settings, link -> new ZaberHandshake(link).perform());
   }
 
   @Override

@@ -13,11 +13,12 @@ import java.io.OutputStream;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.time.Duration;
-import java.util.Optional;
 
 /** An analyser's socket server, and the faults of its link. */
 public final class AnalyserEmulator implements AutoCloseable {
-  private final Instrument instrument;
+  /** Whoever uses it holds this emulator's lock. */
+  final Instrument instrument;
+
   private final OneClientServer server;
 
   /** A late reply, which goes out before the reply to the next command. */
@@ -37,16 +38,6 @@ public final class AnalyserEmulator implements AutoCloseable {
   /** The value for {@code [analyser] address}. */
   public String address() {
     return server.address();
-  }
-
-  /** Obeys a command as if it came from the front panel. */
-  synchronized Optional<String> press(String command) {
-    return instrument.obey(command);
-  }
-
-  /** Every setting and trace, as the screen would show them. */
-  synchronized String panel() {
-    return instrument.toString();
   }
 
   @Override

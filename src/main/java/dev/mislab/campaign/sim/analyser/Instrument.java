@@ -92,6 +92,7 @@ final class Instrument {
         .reduce((first, next) -> first + (model == LIBREVNA ? "\n" : ";") + next);
   }
 
+  /** Every setting and trace, as the screen would show them. */
   @Override
   public String toString() {
     return panel + " " + traces;

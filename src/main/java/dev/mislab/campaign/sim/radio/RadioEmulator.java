@@ -12,7 +12,6 @@ import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -20,8 +19,17 @@ import java.util.function.Supplier;
 
 /** A capture service for the simulated rig. It wants the token that a client would send. */
 public final class RadioEmulator implements AutoCloseable {
+  private static final int LOOKS_PER_DELAY = 32;
+  private static final long SHORTEST_PERIOD_NANOS = 200_000;
+
+  private record Queued(Deadline due, RigState state) {}
+
   private final CaptureServer server;
-  private final Optional<DelayedAir> pipeline;
+  private final Supplier<RigState> air;
+  private final Duration delay;
+  private final Deque<Queued> pipeline = new ArrayDeque<>();
+  private final ScheduledExecutorService clock =
+      Executors.newSingleThreadScheduledExecutor(task -> Daemons.thread("radio-delay", task));
 
   /**
    * Starts serving.
@@ -30,6 +38,7 @@ public final class RadioEmulator implements AutoCloseable {
    * @param noiseVariance of an entry of Y, once a receiver has filtered the samples
    * @param seed the same seed gives the same noise, capture for capture
    */
+  @SuppressWarnings("FutureReturnValueIgnored") // Closing the executor ends the task.
   public RadioEmulator(
       RadioSettings settings,
       RadioSimSettings sim,
@@ -39,18 +48,18 @@ public final class RadioEmulator implements AutoCloseable {
       TimeScale timeScale,
       FaultSchedule faults,
       InetSocketAddress address) {
-    Duration delay = timeScale.scale(sim.delay());
-    pipeline = delay.isZero() ? Optional.empty() : Optional.of(new DelayedAir(air, delay));
-    try {
-      FrontEnd frontEnd = new FrontEnd(settings, sim, noiseVariance, seed);
-      Supplier<RigState> heard = pipeline.isPresent() ? pipeline.get() : air;
-      SampleSource source = new EmulatedSource(settings, frontEnd, heard, seed, timeScale, faults);
-      server =
-          new CaptureServer(
-              source, Secret.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE), address);
-    } catch (RuntimeException e) {
-      pipeline.ifPresent(DelayedAir::close);
-      throw e;
+    this.air = air;
+    delay = timeScale.scale(sim.delay());
+    FrontEnd frontEnd = new FrontEnd(settings, sim, noiseVariance, seed);
+    Supplier<RigState> heard = delay.isZero() ? air : this::delayed;
+    SampleSource source = new EmulatedSource(settings, frontEnd, heard, seed, timeScale, faults);
+    server =
+        new CaptureServer(
+            source, Secret.find(settings.tokenFile(), RadioSettings.TOKEN_VARIABLE), address);
+    if (!delay.isZero()) {
+      delayed();
+      long period = Math.max(SHORTEST_PERIOD_NANOS, delay.toNanos() / LOOKS_PER_DELAY);
+      clock.scheduleWithFixedDelay(this::delayed, period, period, TimeUnit.NANOSECONDS);
     }
   }
 
@@ -62,44 +71,17 @@ public final class RadioEmulator implements AutoCloseable {
   @Override
   public void close() {
     server.close();
-    pipeline.ifPresent(DelayedAir::close);
+    clock.shutdownNow();
   }
 
-  /** Gives the state that the rig had a fixed time ago, as a radio with a long pipeline does. */
-  private static final class DelayedAir implements Supplier<RigState>, AutoCloseable {
-    private record Queued(Deadline due, RigState state) {}
-
-    private static final int LOOKS_PER_DELAY = 32;
-    private static final long SHORTEST_PERIOD_NANOS = 200_000;
-
-    private final Supplier<RigState> air;
-    private final Duration delay;
-    private final Deque<Queued> pipeline = new ArrayDeque<>();
-    private final ScheduledExecutorService clock =
-        Executors.newSingleThreadScheduledExecutor(task -> Daemons.thread("radio-delay", task));
-    private RigState emerged;
-
-    @SuppressWarnings("FutureReturnValueIgnored") // Closing the executor ends the task.
-    DelayedAir(Supplier<RigState> air, Duration delay) {
-      this.air = air;
-      this.delay = delay;
-      emerged = air.get();
-      long period = Math.max(SHORTEST_PERIOD_NANOS, delay.toNanos() / LOOKS_PER_DELAY);
-      clock.scheduleWithFixedDelay(this::get, period, period, TimeUnit.NANOSECONDS);
+  /** The state that the rig had a fixed time ago, as a radio with a long pipeline gives it. */
+  private synchronized RigState delayed() {
+    pipeline.add(new Queued(Deadline.after(delay), air.get()));
+    Queued emerged = pipeline.removeFirst();
+    while (!pipeline.isEmpty() && pipeline.getFirst().due().passed()) {
+      emerged = pipeline.removeFirst();
     }
-
-    @Override
-    public synchronized RigState get() {
-      pipeline.add(new Queued(Deadline.after(delay), air.get()));
-      while (!pipeline.isEmpty() && pipeline.getFirst().due().passed()) {
-        emerged = pipeline.removeFirst().state();
-      }
-      return emerged;
-    }
-
-    @Override
-    public void close() {
-      clock.shutdownNow();
-    }
+    pipeline.addFirst(emerged);
+    return emerged.state();
   }
 }

@@ -21,6 +21,7 @@ import dev.mislab.model.settings.SettingsTable;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.ConcurrentHashMap;
@@ -59,8 +60,8 @@ class AnalyserTest {
   void everyFamilyGivesEachPatternItsOwnSweepAndIsLeftAsFound(AnalyserModel model) {
     timeScale = TimeScale.REAL;
     switchOn(model, PLAN + TWO_BY_TWO + "if_bandwidth_hz = 30e3\npower_dbm = -10");
-    emulator.press(model == AnalyserModel.LIBREVNA ? "VNA:ACQ:AVG 3" : "AVER:COUN 3;AVER ON");
-    String found = emulator.panel();
+    press(model == AnalyserModel.LIBREVNA ? "VNA:ACQ:AVG 3" : "AVER:COUN 3;AVER ON");
+    String found = panel();
 
     DeviceDescription description = driver.connect();
 
@@ -79,25 +80,25 @@ class AnalyserTest {
     Gains gains = driver.read();
     assertThat(gains.values().get(0).rows()).isEqualTo(2);
     assertThat(gains.frequenciesHz()[1]).isCloseTo(2.4e9 + 1e8 / 30, within(0.01));
-    assertThat(emulator.panel()).isNotEqualTo(found);
+    assertThat(panel()).isNotEqualTo(found);
     driver.close();
-    assertThat(emulator.panel()).isEqualTo(found);
+    assertThat(panel()).isEqualTo(found);
   }
 
   @Test
   void aScriptCanReadItsOwnTraceAfterwards() {
     switchOn(AnalyserModel.PNA, "");
-    emulator.press("CALC1:PAR:EXT 'mine',S22;CALC1:PAR:SEL 'mine'");
+    press("CALC1:PAR:EXT 'mine',S22;CALC1:PAR:SEL 'mine'");
     driver.connect();
     driver.close();
 
-    assertThat(emulator.press("CALC1:PAR:SEL?")).contains("'MINE'");
+    assertThat(press("CALC1:PAR:SEL?")).contains("'MINE'");
   }
 
   @Test
   void aSettingThatIsLeftOutStaysAsTheInstrumentHasIt() {
     switchOn(AnalyserModel.ENA, "");
-    emulator.press("SENS1:SWE:POIN 11;SENS1:BAND 300;SOUR1:POW -7;FORM:BORD SWAP");
+    press("SENS1:SWE:POIN 11;SENS1:BAND 300;SOUR1:POW -7;FORM:BORD SWAP");
 
     assertThat(driver.connect().identity())
         .containsEntry("points", "11")
@@ -140,7 +141,7 @@ class AnalyserTest {
   @MethodSource("failures")
   void afterAFailedLinkTheNextReadingIsNew(AnalyserModel model, AnalyserFault fault) {
     switchOn(model, PLAN + "timeout_ms = 500");
-    String found = emulator.panel();
+    String found = panel();
     DeviceDescription before = driver.connect();
     due.add(fault);
 
@@ -150,7 +151,7 @@ class AnalyserTest {
     assertThat(driver.connect().identity()).isEqualTo(before.identity());
     assertFresh();
     driver.close();
-    assertThat(emulator.panel()).isEqualTo(found);
+    assertThat(panel()).isEqualTo(found);
   }
 
   @ParameterizedTest
@@ -195,7 +196,7 @@ class AnalyserTest {
   void aHandOnThePanelIsNoticedAtOnce(String command, Recovery recovery, String words) {
     switchOn(AnalyserModel.COPPER_MOUNTAIN, PLAN);
     driver.connect();
-    emulator.press(command);
+    press(command);
 
     DeviceException failure = failureOf(driver::read);
 
@@ -218,25 +219,25 @@ class AnalyserTest {
   void whatTheInstrumentCannotDoIsRefusedAndUndone(AnalyserModel model, String line, String words) {
     switchOn(model, "");
     driver = new ScpiAnalyser(settings(line).withAddress(emulator.address()));
-    String found = emulator.panel();
+    String found = panel();
 
     DeviceException failure = failureOf(driver::connect);
 
     assertThat(failure.recovery()).isEqualTo(Recovery.NONE);
     assertThat(failure).hasMessageContaining(words);
-    assertThat(emulator.panel()).isEqualTo(found);
+    assertThat(panel()).isEqualTo(found);
   }
 
   @Test
   void settingsThatWouldCostTheCalibrationAreRefused() {
     switchOn(AnalyserModel.ANRITSU, PLAN);
-    emulator.press("SENS1:CORR:STAT ON");
-    String found = emulator.panel();
+    press("SENS1:CORR:STAT ON");
+    String found = panel();
 
     assertThat(failureOf(driver::connect)).hasMessageContaining("would lose its calibration");
-    assertThat(emulator.panel()).isEqualTo(found);
+    assertThat(panel()).isEqualTo(found);
 
-    emulator.press("FREQ:STAR 2.4e9;FREQ:STOP 2.5e9;SWE:POIN 31;SENS1:CORR:STAT ON");
+    press("FREQ:STAR 2.4e9;FREQ:STOP 2.5e9;SWE:POIN 31;SENS1:CORR:STAT ON");
     assertThat(driver.connect().identity()).containsEntry("correction", "1");
   }
 
@@ -253,7 +254,7 @@ class AnalyserTest {
   @Test
   void anInterruptInTheMiddleOfASweepStillLeavesTheInstrumentAsFound() {
     switchOn(AnalyserModel.ROHDE_SCHWARZ, PLAN);
-    String found = emulator.panel();
+    String found = panel();
     driver.connect();
     duringSweep = Thread.currentThread()::interrupt;
 
@@ -262,23 +263,23 @@ class AnalyserTest {
     Thread.currentThread().interrupt();
     driver.close();
     assertThat(Thread.interrupted()).isTrue();
-    assertThat(emulator.panel()).isEqualTo(found);
+    assertThat(panel()).isEqualTo(found);
   }
 
   @Test
   void theEmulatorPunishesTheUsualMistakes() {
     switchOn(AnalyserModel.ENA, "");
-    emulator.press("SENS:SWE:POIN 1;CALC:PAR:DEF S21;CALC:DATA:SDAT?;*OPC?");
+    press("SENS:SWE:POIN 1;CALC:PAR:DEF S21;CALC:DATA:SDAT?;*OPC?");
     pattern.set(4);
     assertThat(realPart("")).as("left free, it shows the sweep before").isEqualTo(1);
-    assertThat(emulator.press("TRIG:SING;SYST:ERR?")).contains("-211,\"Trigger ignored\"");
-    assertThat(emulator.press("CALC1:X?;SYST:ERR?")).contains("-113,\"Undefined header\"");
+    assertThat(press("TRIG:SING;SYST:ERR?")).contains("-211,\"Trigger ignored\"");
+    assertThat(press("CALC1:X?;SYST:ERR?")).contains("-113,\"Undefined header\"");
 
-    emulator.press("*WAI;TRIG:SOUR BUS;SENS:AVER ON;SENS:AVER:COUN 2");
+    press("*WAI;TRIG:SOUR BUS;SENS:AVER ON;SENS:AVER:COUN 2");
     pattern.set(8);
     assertThat(realPart("TRIG:SING;*WAI;")).as("the average holds the old pattern").isEqualTo(7);
     assertThat(realPart("SENS:AVER:CLE;TRIG:SING;*WAI;")).isEqualTo(9);
-    assertThat(emulator.press("*RST;SENS:CORR:STAT?")).contains("0");
+    assertThat(press("*RST;SENS:CORR:STAT?")).contains("0");
   }
 
   @Test
@@ -295,8 +296,7 @@ class AnalyserTest {
   }
 
   private double realPart(String before) {
-    return Double.parseDouble(
-        emulator.press(before + "CALC:DATA:SDAT?").orElseThrow().split(",", -1)[0]);
+    return Double.parseDouble(press(before + "CALC:DATA:SDAT?").orElseThrow().split(",", -1)[0]);
   }
 
   private void assertFresh() {
@@ -340,5 +340,18 @@ class AnalyserTest {
 
   private static DeviceException failureOf(Runnable step) {
     return catchThrowableOfType(DeviceException.class, step::run);
+  }
+
+  /** Obeys a command as if it came from the front panel. */
+  private Optional<String> press(String command) {
+    synchronized (emulator) {
+      return emulator.instrument.obey(command);
+    }
+  }
+
+  private String panel() {
+    synchronized (emulator) {
+      return emulator.instrument.toString();
+    }
   }
 }
