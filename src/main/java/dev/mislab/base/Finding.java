@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Something that the user must be told with a result.
@@ -26,16 +27,22 @@ public record Finding(String code, Severity severity, String message) {
     ERROR;
   }
 
-  public static Finding note(String code, String message) {
-    return new Finding(code, Severity.NOTE, message);
+  /** Any values fill the message in, here and below. Without values it is taken as it is. */
+  public static Finding note(String code, String message, @Nullable Object... values) {
+    return of(code, Severity.NOTE, message, values);
   }
 
-  public static Finding warning(String code, String message) {
-    return new Finding(code, Severity.WARNING, message);
+  public static Finding warning(String code, String message, @Nullable Object... values) {
+    return of(code, Severity.WARNING, message, values);
   }
 
-  public static Finding error(String code, String message) {
-    return new Finding(code, Severity.ERROR, message);
+  public static Finding error(String code, String message, @Nullable Object... values) {
+    return of(code, Severity.ERROR, message, values);
+  }
+
+  private static Finding of(
+      String code, Severity severity, String text, @Nullable Object[] values) {
+    return new Finding(code, severity, values.length == 0 ? text : Text.format(text, values));
   }
 
   public boolean isError() {

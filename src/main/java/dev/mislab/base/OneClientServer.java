@@ -10,7 +10,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The TCP port of a simulated device. A new connection replaces the old one. */
-public final class OneClientServer implements AutoCloseable {
+public class OneClientServer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(OneClientServer.class);
 
   /** Talks to one client, on a thread of its own. The socket is closed when it returns. */
@@ -37,11 +37,11 @@ public final class OneClientServer implements AutoCloseable {
   }
 
   /** The address as a campaign file takes it. */
-  public String address() {
+  public final String address() {
     return Addresses.forClient("tcp", server.getInetAddress(), server.getLocalPort());
   }
 
-  public void serve(Conversation conversation) {
+  public final void serve(Conversation conversation) {
     Daemons.thread(device + "-emulator-accept", () -> accept(conversation)).start();
   }
 

@@ -2,7 +2,6 @@ package dev.mislab.estimate;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.estimate.model.NormalMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
@@ -74,8 +73,9 @@ public record FitMemory(long bytes) {
     return Optional.of(
         Finding.warning(
             "heap_too_small",
-            Text.format(
-                "the fit needs about %.0f MB of memory, but Java may use only %.0f MB; set MISLAB_JAVA_OPTS=-Xmx%.0fg on a computer that has so much, or use fewer positions, slots or antennas",
-                bytes / 1e6, heapBytes / 1e6, Math.ceil(ROOM_TO_WORK * bytes / (1L << 30)))));
+            "the fit needs about %.0f MB of memory, but Java may use only %.0f MB; set MISLAB_JAVA_OPTS=-Xmx%.0fg on a computer that has so much, or use fewer positions, slots or antennas",
+            bytes / 1e6,
+            heapBytes / 1e6,
+            Math.ceil(ROOM_TO_WORK * bytes / (1L << 30))));
   }
 }

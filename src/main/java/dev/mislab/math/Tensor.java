@@ -2,7 +2,6 @@ package dev.mislab.math;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
-import dev.mislab.base.Text;
 import java.util.List;
 
 /** The rx x tx x S x U measurements Y, indexed from 0. */
@@ -35,11 +34,10 @@ public final class Tensor {
   public static void checkSize(long rx, long tx, long slots, long positions) {
     boolean empty = rx < 1 || tx < 1 || slots < 1 || positions < 1;
     if (empty || (double) rx * tx * slots * positions > Limits.TENSOR_ENTRIES) {
-      throw new InputException(
-          Text.format(
-              "Y would be %d x %d x %d x %d, but it must have from 1 to %d entries; change the"
-                  + " number of antennas, slots or positions",
-              rx, tx, slots, positions, Limits.TENSOR_ENTRIES));
+      throw InputException.of(
+          "Y would be %d x %d x %d x %d, but it must have from 1 to %d entries; change the"
+              + " number of antennas, slots or positions",
+          rx, tx, slots, positions, Limits.TENSOR_ENTRIES);
     }
   }
 

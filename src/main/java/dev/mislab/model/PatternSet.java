@@ -2,7 +2,6 @@ package dev.mislab.model;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.Seeds;
-import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import java.nio.IntBuffer;
@@ -105,10 +104,12 @@ public record PatternSet(int[][] states, StateTable table) {
     return Optional.of(
         Finding.warning(
             "unused_states",
-            Text.format(
-                "the patterns use only %d of MS1's %d states, from %d to %d. If the codebook is for other phase_bits, give it in degrees;"
-                    + " if it holds phases, check that the state table's are relative to state 0",
-                used.length, table.states(), used[0], used[used.length - 1])));
+            "the patterns use only %d of MS1's %d states, from %d to %d. If the codebook is for other phase_bits, give it in degrees;"
+                + " if it holds phases, check that the state table's are relative to state 0",
+            used.length,
+            table.states(),
+            used[0],
+            used[used.length - 1]));
   }
 
   /** The S x M matrix C. */

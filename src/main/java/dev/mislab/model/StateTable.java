@@ -2,7 +2,6 @@ package dev.mislab.model;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
@@ -88,9 +87,8 @@ public record StateTable(ComplexMatrix responses) {
         ? Optional.of(
             Finding.warning(
                 "states_amplify",
-                Text.format(
-                    "by its state table MS1 amplifies, by up to %.1f dB. If those figures are losses, make them negative or head their column loss_db, since as they stand every amplitude in C is inverted",
-                    levelsDb.getMax())))
+                "by its state table MS1 amplifies, by up to %.1f dB. If those figures are losses, make them negative or head their column loss_db, since as they stand every amplitude in C is inverted",
+                levelsDb.getMax()))
         : Optional.empty();
   }
 

@@ -77,9 +77,8 @@ public record Prediction(
       findings.add(
           Finding.warning(
               "phases_rounded",
-              Text.format(
-                  "the phases were rounded to MS1's states, by up to %.0f degrees; the prediction is for those states, which the output holds as C",
-                  Math.toDegrees(roundedRad.getMax()))));
+              "the phases were rounded to MS1's states, by up to %.0f degrees; the prediction is for those states, which the output holds as C",
+              Math.toDegrees(roundedRad.getMax())));
     }
     return of(result, patterns, result.positions(), findings);
   }

@@ -2,7 +2,6 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.progress.Role;
 import dev.mislab.device.DeviceDescription;
@@ -181,10 +180,11 @@ public final class PreflightCheck implements Procedure<PreflightCheck.Checked> {
             Role.SURFACE,
             Finding.error(
                 "settling_too_short",
-                Text.format(
-                    "settling is too short: a new pattern takes %.1f ms to reach the samples, and"
-                        + " the wait is %.1f ms; set settle_ms = %.0f under [surface]",
-                    delayMs, settle.toNanos() / 1e6, Math.ceil(1.5 * delayMs))));
+                "settling is too short: a new pattern takes %.1f ms to reach the samples, and"
+                    + " the wait is %.1f ms; set settle_ms = %.0f under [surface]",
+                delayMs,
+                settle.toNanos() / 1e6,
+                Math.ceil(1.5 * delayMs)));
         return;
       }
     } catch (PatternDelay.Unmeasurable e) {

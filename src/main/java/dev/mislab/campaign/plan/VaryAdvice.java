@@ -35,12 +35,11 @@ public final class VaryAdvice {
     return Optional.of(
         Finding.note(
             ADVICE_CODE,
-            Text.format(
-                "every position has the same %s for %d elements, so the fit can learn little of a real surface's coupling or states%s; %s",
-                Text.count(slots, "pattern"),
-                elements,
-                slots < elements ? ", and it tells the elements apart less well than it could" : "",
-                REMEDY)));
+            "every position has the same %s for %d elements, so the fit can learn little of a real surface's coupling or states%s; %s",
+            Text.count(slots, "pattern"),
+            elements,
+            slots < elements ? ", and it tells the elements apart less well than it could" : "",
+            REMEDY));
   }
 
   /**

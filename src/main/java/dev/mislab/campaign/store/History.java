@@ -158,10 +158,9 @@ final class History {
       return Optional.of(
           Finding.warning(
               "unchecked_restart",
-              Text.format(
-                  "the radio's stream changed %s, and nothing checked that the channels kept their"
-                      + " gain and phase; if the radio relocked, the parts of this run disagree, so measure again",
-                  Text.count(unchecked, "time"))));
+              "the radio's stream changed %s, and nothing checked that the channels kept their"
+                  + " gain and phase; if the radio relocked, the parts of this run disagree, so measure again",
+              Text.count(unchecked, "time")));
     }
   }
 }

@@ -255,21 +255,19 @@ public final class RunFolder {
       findings.add(
           Finding.warning(
               "run_unfinished",
-              Text.format(
-                  "the run is unfinished: the %s uses only its %s of %d; finish it with mislab resume",
-                  plan().codebook().isPresent() ? "result" : "estimate",
-                  Text.count(completePositions().size(), "complete position"),
-                  plan().route().length)));
+              "the run is unfinished: the %s uses only its %s of %d; finish it with mislab resume",
+              plan().codebook().isPresent() ? "result" : "estimate",
+              Text.count(completePositions().size(), "complete position"),
+              plan().route().length));
     }
     Inspection inspection = new Inspection(this);
     if (!inspection.damage().isEmpty()) {
       findings.add(
           Finding.warning(
               "run_damaged",
-              Text.format(
-                  "the run folder is damaged (%s); only journal records that pass their checksums are"
-                      + " used; mislab verify lists the damage",
-                  inspection.damage().get(0))));
+              "the run folder is damaged (%s); only journal records that pass their checksums are"
+                  + " used; mislab verify lists the damage",
+              inspection.damage().get(0)));
     }
     findings.addAll(journalFindings());
     return findings;
@@ -294,12 +292,11 @@ public final class RunFolder {
       findings.add(
           Finding.warning(
               "stale_samples",
-              Text.format(
-                  (settings().usesPilots()
-                          ? "%d captures held stale samples, of the pattern before, and were taken again; others may have caught MS1 half switched. Either the capture service queues samples"
-                          : "%d readings showed some of the pattern before, and were taken again; slighter cases may have passed. Either the receiver answers before a new sweep has ended,")
-                      + " or settle_ms under [surface] is too short; mislab check tells which",
-                  stale)));
+              (settings().usesPilots()
+                      ? "%d captures held stale samples, of the pattern before, and were taken again; others may have caught MS1 half switched. Either the capture service queues samples"
+                      : "%d readings showed some of the pattern before, and were taken again; slighter cases may have passed. Either the receiver answers before a new sweep has ended,")
+                  + " or settle_ms under [surface] is too short; mislab check tells which",
+              stale));
     }
     if (lostStepsPartlyUnchecked()) {
       findings.add(

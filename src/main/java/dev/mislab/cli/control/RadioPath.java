@@ -220,10 +220,9 @@ final class RadioPath {
       all.add(
           Finding.warning(
               "radio_restarted",
-              Text.format(
-                  "the radio has restarted %s, which may change each channel's gain and phase; do not"
-                      + " compare this snapshot with those before",
-                  Text.count(restartsTold, "time"))));
+              "the radio has restarted %s, which may change each channel's gain and phase; do not"
+                  + " compare this snapshot with those before",
+              Text.count(restartsTold, "time")));
     }
     return all;
   }

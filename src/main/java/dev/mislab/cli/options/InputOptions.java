@@ -2,7 +2,6 @@ package dev.mislab.cli.options;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Progress;
-import dev.mislab.base.Text;
 import dev.mislab.campaign.store.RunFolder;
 import dev.mislab.model.Band;
 import dev.mislab.model.ColumnMajor;
@@ -135,10 +134,9 @@ public final class InputOptions {
     Geometry geometry = run.plan().geometry();
     if (!ms1().orElse(geometry.ms1()).equals(geometry.ms1())
         || !ms2().orElse(geometry.ms2()).equals(geometry.ms2())) {
-      throw new InputException(
-          Text.format(
-              "%s was measured with MS1 %s and MS2 %s; leave out --ms1 and --ms2",
-              run.path(), geometry.ms1(), geometry.ms2()));
+      throw InputException.of(
+          "%s was measured with MS1 %s and MS2 %s; leave out --ms1 and --ms2",
+          run.path(), geometry.ms1(), geometry.ms2());
     }
   }
 

@@ -5,7 +5,6 @@ import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import dev.mislab.base.InputException;
 import dev.mislab.base.Json;
-import dev.mislab.base.Text;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;
@@ -38,7 +37,7 @@ public final class WebRequest {
   public String body(int mostBytes) throws IOException {
     byte[] bytes = exchange.getRequestBody().readNBytes(mostBytes + 1);
     if (bytes.length > mostBytes) {
-      throw new InputException(Text.format("the request is longer than %d bytes", mostBytes));
+      throw InputException.of("the request is longer than %d bytes", mostBytes);
     }
     return new String(bytes, StandardCharsets.UTF_8);
   }

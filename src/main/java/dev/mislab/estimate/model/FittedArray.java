@@ -1,7 +1,6 @@
 package dev.mislab.estimate.model;
 
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.math.ComplexMatrix;
 import java.util.Arrays;
 import java.util.Map;
@@ -32,10 +31,9 @@ public record FittedArray(String name, ComplexMatrix values, double[][] std) {
       Map<String, ComplexMatrix> arrays, String name, int rows, int columns) {
     ComplexMatrix stored = arrays.getOrDefault(name, new ComplexMatrix(0, 0));
     if (stored.rows() != rows || stored.columns() != columns) {
-      throw new InputException(
-          Text.format(
-              "%s is %d x %d, but it must be %d x %d; save the result again with mislab estimate",
-              name, stored.rows(), stored.columns(), rows, columns));
+      throw InputException.of(
+          "%s is %d x %d, but it must be %d x %d; save the result again with mislab estimate",
+          name, stored.rows(), stored.columns(), rows, columns);
     }
     return stored;
   }

@@ -45,10 +45,9 @@ public final class Identifiability {
     long fewestSlots =
         1 + ((rx + tx - 1L) * geometry.ms1().count() + LEAST_SPARE_VALUES - 1) / rx / tx + 1;
     if (!geometry.hasMs2() && c.at(0).rows() < fewestSlots) {
-      throw new InputException(
-          Text.format(
-              "with no MS2 there is one position, and %s are too few to fit and check %d elements; use at least %d",
-              Text.count(c.at(0).rows(), "slot"), geometry.ms1().count(), fewestSlots));
+      throw InputException.of(
+          "with no MS2 there is one position, and %s are too few to fit and check %d elements; use at least %d",
+          Text.count(c.at(0).rows(), "slot"), geometry.ms1().count(), fewestSlots);
     }
     List<Finding> findings = new ArrayList<>();
     int[] slabs = IntStream.range(0, positions.length).toArray();
@@ -108,29 +107,26 @@ public final class Identifiability {
       unknowns += geometry.ms2().count();
     }
     if (snapshots * rx * tx < unknowns) {
-      throw new InputException(
-          Text.format(
-              "the channel cannot be identified: method %s has %d unknowns, but Y has only %d"
-                  + " entries; use more slots or positions",
-              method.label(), unknowns, snapshots * rx * tx));
+      throw InputException.of(
+          "the channel cannot be identified: method %s has %d unknowns, but Y has only %d"
+              + " entries; use more slots or positions",
+          method.label(), unknowns, snapshots * rx * tx);
     }
     if (elements * positions * rx * tx > Limits.TENSOR_ENTRIES) {
-      throw new InputException(
-          Text.format(
-              "the fit is too large: rx x tx x MS1 elements x positions is %d, and the limit is"
-                  + " %d; use fewer positions or antennas",
-              elements * positions * rx * tx, Limits.TENSOR_ENTRIES));
+      throw InputException.of(
+          "the fit is too large: rx x tx x MS1 elements x positions is %d, and the limit is"
+              + " %d; use fewer positions or antennas",
+          elements * positions * rx * tx, Limits.TENSOR_ENTRIES);
     }
   }
 
   private static void requireAtLeast(
       String product, long value, long elements, Method method, String otherRemedy) {
     if (value < elements) {
-      throw new InputException(
-          Text.format(
-              "the channel cannot be identified: method %s needs %s to be at least the %d elements"
-                  + " of MS1, but it is %d; use more slots%s",
-              method.label(), product, elements, value, otherRemedy));
+      throw InputException.of(
+          "the channel cannot be identified: method %s needs %s to be at least the %d elements"
+              + " of MS1, but it is %d; use more slots%s",
+          method.label(), product, elements, value, otherRemedy);
     }
   }
 

@@ -1,7 +1,6 @@
 package dev.mislab.estimate.terms;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Layer;
 import dev.mislab.estimate.model.Model;
@@ -147,8 +146,7 @@ public record SnapshotPhase(double penalty, double[][] turnedRad, List<Finding> 
     return List.of(
         Finding.note(
             "phase_noise",
-            Text.format(
-                "the snapshots' phases scatter by %.1f degrees rms; each has been fitted and taken out",
-                Math.toDegrees(Math.sqrt(Scatter.of(fit, true).phaseVariance())))));
+            "the snapshots' phases scatter by %.1f degrees rms; each has been fitted and taken out",
+            Math.toDegrees(Math.sqrt(Scatter.of(fit, true).phaseVariance()))));
   }
 }

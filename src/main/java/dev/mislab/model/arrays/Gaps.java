@@ -1,7 +1,6 @@
 package dev.mislab.model.arrays;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Text;
 import dev.mislab.math.BySlab;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.CheckSnapshots;
@@ -83,9 +82,12 @@ record Gaps(List<Measurement> all, int[] slabs, int[] slots) {
       into.add(
           Finding.warning(
               "missing_snapshots",
-              Text.format(
-                  "%s is NaN or zero at %d of the %d indices of its %s axis, first at %d counted from 1; those were left out",
-                  name, all - kept.length, all, axis, first + 1)));
+              "%s is NaN or zero at %d of the %d indices of its %s axis, first at %d counted from 1; those were left out",
+              name,
+              all - kept.length,
+              all,
+              axis,
+              first + 1));
     }
   }
 

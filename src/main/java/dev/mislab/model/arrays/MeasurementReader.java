@@ -245,11 +245,10 @@ final class MeasurementReader {
       findings.add(
           Finding.note(
               "array_ignored",
-              Text.format(
-                  "D is %s, but MS2's response would be %d x %d (positions x elements), so it is ignored",
-                  stored.map(StoredArray::describeShape).orElse("not an array of numbers"),
-                  all,
-                  elements)));
+              "D is %s, but MS2's response would be %d x %d (positions x elements), so it is ignored",
+              stored.map(StoredArray::describeShape).orElse("not an array of numbers"),
+              all,
+              elements));
       return Optional.empty();
     }
     ComplexMatrix d = ColumnMajor.columns(arrays.matrix("D"), order.elements(geometry));

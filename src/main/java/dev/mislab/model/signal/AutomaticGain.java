@@ -1,7 +1,6 @@
 package dev.mislab.model.signal;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Text;
 import dev.mislab.math.Decibels;
 import java.util.Comparator;
 import java.util.List;
@@ -52,9 +51,9 @@ public final class AutomaticGain {
     return Optional.of(
             Finding.error(
                 "automatic_gain",
-                Text.format(
-                    "automatic gain control is on: the noise of antenna %d is %.1f dB higher under a weak pattern than under a strong one, so Y does not show their strengths; turn it off, and set a fixed gain",
-                    antenna + 1, riseDb)))
+                "automatic gain control is on: the noise of antenna %d is %.1f dB higher under a weak pattern than under a strong one, so Y does not show their strengths; turn it off, and set a fixed gain",
+                antenna + 1,
+                riseDb))
         .filter(unused -> riseDb > Math.max(TOLERATED_RISE_DB, DEVIATIONS * errorDb));
   }
 

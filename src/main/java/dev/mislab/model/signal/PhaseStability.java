@@ -69,8 +69,7 @@ public final class PhaseStability {
 
   private static Finding randomPhase(String evidence) {
     return Finding.warning(
-        RANDOM_PHASE_CODE,
-        Text.format("every snapshot has a random phase (%s): %s", evidence, CAUSE));
+        RANDOM_PHASE_CODE, "every snapshot has a random phase (%s): %s", evidence, CAUSE);
   }
 
   /** The mean saving without a jump: the noise, and the product of the two noises when weak. */

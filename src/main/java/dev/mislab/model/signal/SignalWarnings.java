@@ -1,7 +1,6 @@
 package dev.mislab.model.signal;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Text;
 import dev.mislab.math.Decibels;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -59,28 +58,28 @@ final class SignalWarnings {
       findings.add(
           Finding.warning(
               PhaseStability.CARRIER_OFFSET_CODE,
-              Text.format(
-                  "the carrier is %.0f Hz off, so every snapshot has a random phase: %s",
-                  offsetSumHz / offsets, PhaseStability.CAUSE)));
+              "the carrier is %.0f Hz off, so every snapshot has a random phase: %s",
+              offsetSumHz / offsets,
+              PhaseStability.CAUSE));
     }
     // The reference's phase error has the variance 1 / (2 SNR), and multiplies the signal.
     if (referenceSnrSum > 0 && snrSum / (2 * referenceSnrSum) > TOLERATED_REFERENCE_NOISE) {
       findings.add(
           Finding.warning(
               "weak_reference",
-              Text.format(
-                  "the reference channel, %.0f dB above its noise, limits the accuracy of antennas at"
-                      + " %.0f dB; make it at least 10 dB stronger than they are",
-                  Decibels.of(referenceSnrSum / snapshots), Decibels.of(snrSum / snapshots))));
+              "the reference channel, %.0f dB above its noise, limits the accuracy of antennas at"
+                  + " %.0f dB; make it at least 10 dB stronger than they are",
+              Decibels.of(referenceSnrSum / snapshots),
+              Decibels.of(snrSum / snapshots)));
     }
     if (2 * nulls > snapshots) {
       findings.add(
           Finding.warning(
               "mostly_nulls",
-              Text.format(
-                  "%d of %d snapshots show no pilot and were kept as nulls; if the patterns do not"
-                      + " explain that, raise the transmit power or radio.sync_frames",
-                  nulls, snapshots)));
+              "%d of %d snapshots show no pilot and were kept as nulls; if the patterns do not"
+                  + " explain that, raise the transmit power or radio.sync_frames",
+              nulls,
+              snapshots));
     }
     return findings;
   }
@@ -143,10 +142,11 @@ final class SignalWarnings {
     private Finding warning(int antenna, long from) {
       return Finding.warning(
           "weak_antenna",
-          Text.format(
-              "%s antenna %d looks dead%s: its signal is lost in the noise or 20 dB below the others;"
-                  + " check its cable and gain",
-              side, antenna + 1, from == 0 ? "" : " after about " + from + " snapshots"));
+          "%s antenna %d looks dead%s: its signal is lost in the noise or 20 dB below the others;"
+              + " check its cable and gain",
+          side,
+          antenna + 1,
+          from == 0 ? "" : " after about " + from + " snapshots");
     }
   }
 }

@@ -191,9 +191,9 @@ public record Calibration(
     return List.of(
         Finding.warning(
             "calibration_contradicted",
-            Text.format(
-                "the data contradicts %s: %s; calibrate again, or leave out --calibration",
-                name, Change.describeSignificant(changes))));
+            "the data contradicts %s: %s; calibrate again, or leave out --calibration",
+            name,
+            Change.describeSignificant(changes)));
   }
 
   /** An estimate takes D as exact, which is harmless unless its own data is far better. */
@@ -207,10 +207,10 @@ public record Calibration(
     return List.of(
         Finding.warning(
             "calibration_coarse",
-            Text.format(
-                "this data measures MS2 %.0f times more finely than %s, whose error is not in the"
-                    + " error bars; leave out --calibration, or calibrate from this data",
-                ratio, name)));
+            "this data measures MS2 %.0f times more finely than %s, whose error is not in the"
+                + " error bars; leave out --calibration, or calibrate from this data",
+            ratio,
+            name));
   }
 
   static List<Finding> unchecked(String name) {

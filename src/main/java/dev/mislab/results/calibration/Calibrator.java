@@ -2,7 +2,6 @@ package dev.mislab.results.calibration;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.results.Uncertain;
 import dev.mislab.results.calibration.Calibration.Source;
 import java.util.ArrayList;
@@ -77,9 +76,9 @@ public final class Calibrator {
       findings.add(
           Finding.warning(
               "shared_data",
-              Text.format(
-                  "%s repeats data of %s, noise included, so it is not counted again",
-                  name, twin.get().source().name())));
+              "%s repeats data of %s, noise included, so it is not counted again",
+              name,
+              twin.get().source().name()));
     } else {
       surveys.add(survey);
       survey.alone().findings().forEach(finding -> findings.add(finding.about(name)));
@@ -128,10 +127,10 @@ public final class Calibrator {
                 findings.add(
                     Finding.warning(
                         "inputs_disagree",
-                        Text.format(
-                            "%s and %s disagree on MS1's states, and the calibration holds those of the"
-                                + " first; check that MS1 had the same bias and temperature in both",
-                            shown.get(0).source(), other.source()))));
+                        "%s and %s disagree on MS1's states, and the calibration holds those of the"
+                            + " first; check that MS1 had the same bias and temperature in both",
+                        shown.get(0).source(),
+                        other.source())));
     return shown.stream().findFirst();
   }
 
@@ -149,10 +148,10 @@ public final class Calibrator {
     findings.add(
         Finding.warning(
             "inputs_disagree",
-            Text.format(
-                "the inputs disagree on theta by %.1f times their error bars, %s the most, so the bars"
-                    + " are widened by as much; check that all measured the same layer, mounted alike",
-                widening, furthest.name())));
+            "the inputs disagree on theta by %.1f times their error bars, %s the most, so the bars"
+                + " are widened by as much; check that all measured the same layer, mounted alike",
+            widening,
+            furthest.name()));
     return mean.stream().map(part -> new Uncertain(part.value(), part.std() * widening)).toList();
   }
 
@@ -163,10 +162,10 @@ public final class Calibrator {
         findings.add(
             Finding.warning(
                 "inputs_disagree",
-                Text.format(
-                    "%s and %s agree on theta but disagree on the response by position; check that MS2"
-                        + " was mounted alike in both",
-                    first.source().name(), other.source().name())));
+                "%s and %s agree on theta but disagree on the response by position; check that MS2"
+                    + " was mounted alike in both",
+                first.source().name(),
+                other.source().name()));
       }
     }
   }

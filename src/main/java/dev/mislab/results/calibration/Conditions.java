@@ -47,9 +47,10 @@ public record Conditions(Geometry geometry, OptionalDouble carrierHz, OptionalDo
     return List.of(
         Finding.warning(
             "carrier_unknown",
-            Text.format(
-                "%s records no carrier; make sure that %s and %s are for the same one",
-                carrierHz.isEmpty() ? name : otherName, name, otherName)));
+            "%s records no carrier; make sure that %s and %s are for the same one",
+            carrierHz.isEmpty() ? name : otherName,
+            name,
+            otherName));
   }
 
   /** This set-up, with what it leaves open taken from another. */

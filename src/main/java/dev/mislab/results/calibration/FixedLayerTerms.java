@@ -1,7 +1,6 @@
 package dev.mislab.results.calibration;
 
 import dev.mislab.base.Finding;
-import dev.mislab.base.Text;
 import dev.mislab.estimate.Estimate;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.model.Measurement;
@@ -69,9 +68,8 @@ public record FixedLayerTerms(
       return List.of(
           Finding.warning(
               "calibration_contradicted",
-              Text.format(
-                  "the data contradicts %s on MS1's states; the estimate uses those of the data, but calibrate again",
-                  name)));
+              "the data contradicts %s on MS1's states; the estimate uses those of the data, but calibrate again",
+              name));
     }
     List<String> missing = new ArrayList<>();
     if (areToldIn(measurement) && found.filter(terms -> !terms.states.isEmpty()).isEmpty()) {
@@ -89,9 +87,9 @@ public record FixedLayerTerms(
         : List.of(
             Finding.warning(
                 "calibration_terms_unfitted",
-                Text.format(
-                    "%s shows %s. This data did not, so the estimate lacks that",
-                    name, String.join(", and ", missing))));
+                "%s shows %s. This data did not, so the estimate lacks that",
+                name,
+                String.join(", and ", missing)));
   }
 
   /** Whether C still holds the values that were found wrong, and not a table made from them. */

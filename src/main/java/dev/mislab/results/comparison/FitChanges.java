@@ -173,9 +173,9 @@ record FitChanges(SavedResult a, SavedResult b, Comparison comparison) {
       comparison.add(
           Finding.warning(
               "models_differ",
-              Text.format(
-                  "A was fitted with %s and B with %s; a term that only one of them could learn may be the cause of the change",
-                  shapingTerms(a), shapingTerms(b))));
+              "A was fitted with %s and B with %s; a term that only one of them could learn may be the cause of the change",
+              shapingTerms(a),
+              shapingTerms(b)));
     }
   }
 

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Json;
 import dev.mislab.base.Progress;
-import dev.mislab.base.Text;
 import dev.mislab.base.TextFile;
 import dev.mislab.campaign.store.RunFiles;
 import dev.mislab.campaign.store.RunFolder;
@@ -75,13 +74,12 @@ final class Refit {
       findings.add(
           Finding.warning(
               "refit_differs",
-              Text.format(
-                  "this report shows a new fit, which differs from the one in %s (%s, residual %.3f dB,"
-                      + " by mislab %s)",
-                  RunFiles.RESULT_SUMMARY,
-                  stored.path("method").asText(),
-                  storedDb,
-                  stored.path("software_version").asText())));
+              "this report shows a new fit, which differs from the one in %s (%s, residual %.3f dB,"
+                  + " by mislab %s)",
+              RunFiles.RESULT_SUMMARY,
+              stored.path("method").asText(),
+              storedDb,
+              stored.path("software_version").asText()));
     }
     Analysis warned = analysis.withFindings(findings);
     return stored.has("calibration")

@@ -46,10 +46,10 @@ public record StopResult(
       findings.add(
           Finding.warning(
               "steering_misplaced",
-              Text.format(
-                  "MS2 was sent to position %d, but the channel is the one that the estimate has for"
-                      + " position %d; check the stage's axes and origin, and run the campaign again",
-                  position + 1, bestMatch + 1)));
+              "MS2 was sent to position %d, but the channel is the one that the estimate has for"
+                  + " position %d; check the stage's axes and origin, and run the campaign again",
+              position + 1,
+              bestMatch + 1));
     }
     if (!(Math.abs(measured.gainDb() - predicted.gainDb()) <= TrustLimits.STEERING_MISS_DB)) {
       findings.add(

@@ -15,11 +15,9 @@ import java.net.Socket;
 import java.time.Duration;
 
 /** An analyser's socket server, and the faults of its link. */
-public final class AnalyserEmulator implements AutoCloseable {
+public final class AnalyserEmulator extends OneClientServer {
   /** Whoever uses it holds this emulator's lock. */
   final Instrument instrument;
-
-  private final OneClientServer server;
 
   /** A late reply, which goes out before the reply to the next command. */
   private String withheld = "";
@@ -30,19 +28,9 @@ public final class AnalyserEmulator implements AutoCloseable {
       TimeScale timeScale,
       FaultSchedule faults,
       InetSocketAddress address) {
+    super("analyser", address);
     instrument = new Instrument(settings.model(), sweeper, timeScale, faults);
-    server = new OneClientServer("analyser", address);
-    server.serve(this::converse);
-  }
-
-  /** The value for {@code [analyser] address}. */
-  public String address() {
-    return server.address();
-  }
-
-  @Override
-  public void close() {
-    server.close();
+    serve(this::converse);
   }
 
   private void converse(Socket socket) throws IOException {

@@ -107,8 +107,8 @@ record LayerSettings(
 
   private static void requireLength(String key, double[] values, int full, int other, String why) {
     if (values.length != full && values.length != other) {
-      throw new InputException(
-          Text.format("[sim] %s has %s, but %s", key, Text.count(values.length, "number"), why));
+      throw InputException.of(
+          "[sim] %s has %s, but %s", key, Text.count(values.length, "number"), why);
     }
   }
 

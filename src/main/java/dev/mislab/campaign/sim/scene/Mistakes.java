@@ -2,7 +2,6 @@ package dev.mislab.campaign.sim.scene;
 
 import dev.mislab.base.InputException;
 import dev.mislab.base.Limits;
-import dev.mislab.base.Text;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.settings.SettingsTable;
 import java.util.Arrays;
@@ -63,10 +62,9 @@ record Mistakes(
   private static void requireBelow(String key, int count, String things, int... indices) {
     int highest = Arrays.stream(indices).max().orElse(-1);
     if (highest >= count) {
-      throw new InputException(
-          Text.format(
-              "[sim] %s names number %d, but there are %d %s; use numbers from 1 to %d",
-              key, highest + 1, count, things, count));
+      throw InputException.of(
+          "[sim] %s names number %d, but there are %d %s; use numbers from 1 to %d",
+          key, highest + 1, count, things, count);
     }
   }
 }

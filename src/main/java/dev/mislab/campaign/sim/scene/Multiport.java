@@ -1,7 +1,6 @@
 package dev.mislab.campaign.sim.scene;
 
 import dev.mislab.base.InputException;
-import dev.mislab.base.Text;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
@@ -51,17 +50,15 @@ final class Multiport {
 
   static void requireFits(GridSize size, double pitchWavelengths, double mutualDb) {
     if (size.count() > MOST_ELEMENTS) {
-      throw new InputException(
-          Text.format(
-              "[sim] ms1_mutual_db can be simulated for up to %d elements, but MS1 has %d; remove the key",
-              MOST_ELEMENTS, size.count()));
+      throw InputException.of(
+          "[sim] ms1_mutual_db can be simulated for up to %d elements, but MS1 has %d; remove the key",
+          MOST_ELEMENTS, size.count());
     }
     double mostDb = strongestDb(pitchWavelengths);
     if (mutualDb > mostDb) {
-      throw new InputException(
-          Text.format(
-              "[sim] ms1_mutual_db is %s, which is more than passive dipoles %.2f wavelengths apart can couple; use %.1f or less",
-              mutualDb, pitchWavelengths, Math.floor(10 * mostDb) / 10));
+      throw InputException.of(
+          "[sim] ms1_mutual_db is %s, which is more than passive dipoles %.2f wavelengths apart can couple; use %.1f or less",
+          mutualDb, pitchWavelengths, Math.floor(10 * mostDb) / 10);
     }
   }
 

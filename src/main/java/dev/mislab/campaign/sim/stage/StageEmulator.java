@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Set;
 
 /** A stage and its controller, served over TCP as by a serial bridge. */
-public final class StageEmulator implements AutoCloseable {
+public final class StageEmulator extends OneClientServer {
   /** How far the carriage falls behind when it loses steps. */
   private static final double LOST_MM = 2;
 
@@ -29,7 +29,7 @@ public final class StageEmulator implements AutoCloseable {
   private final StageKind kind;
   private final FaultSchedule schedule;
   private final Set<StageFault> traits;
-  private final OneClientServer server;
+
   private final List<Slide> slides = new ArrayList<>();
 
   /**
@@ -45,6 +45,7 @@ public final class StageEmulator implements AutoCloseable {
       TimeScale timeScale,
       FaultSchedule schedule,
       InetSocketAddress address) {
+    super("stage", address);
     this.kind = kind;
     this.settings = settings;
     this.mechanics = mechanics;
@@ -52,20 +53,15 @@ public final class StageEmulator implements AutoCloseable {
     lowMm = new double[] {travel.min().xMm(), travel.min().yMm()};
     highMm = new double[] {travel.max().xMm(), travel.max().yMm()};
     traits = schedule.draw(StageFault.class, fault -> fault.standing() && fault.appliesTo(kind));
-    server = new OneClientServer("stage", address);
+
     timeline = new Timeline(timeScale);
-    cable = new Cable(server, timeline);
+    cable = new Cable(this, timeline);
     Cable.Controller controller =
         switch (kind) {
           case GRBL -> new GrblController(this);
           case ZABER -> new ZaberChain(this);
         };
-    server.serve(host -> cable.listen(host, controller));
-  }
-
-  /** The value for {@code [stage] port}. */
-  public String address() {
-    return server.address();
+    serve(host -> cable.listen(host, controller));
   }
 
   /** Where the carriage really is now, whatever the controller counts. Any thread may ask. */
@@ -75,7 +71,7 @@ public final class StageEmulator implements AutoCloseable {
 
   @Override
   public void close() {
-    server.close();
+    super.close();
     timeline.close();
   }
 

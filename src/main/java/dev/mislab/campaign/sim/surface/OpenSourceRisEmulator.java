@@ -18,12 +18,12 @@ import java.util.stream.IntStream;
  * An OpenSourceRIS with firmware 1.1, served over TCP as by a serial bridge. A new connection
  * replaces the old one, and does not restart the board.
  */
-public final class OpenSourceRisEmulator implements AutoCloseable {
+public final class OpenSourceRisEmulator extends OneClientServer {
   /** The firmware drops a message, without a word, at the first character that cannot be in it. */
   private static final Pattern BEGUN = Pattern.compile("![0-9A-Z=-]*|\\?[A-Z]*");
 
   private final Hardware hardware;
-  private final OneClientServer server;
+
   private final StringBuilder received = new StringBuilder();
   private String hex = "";
   private boolean rebootsAfterReadBack;
@@ -32,23 +32,13 @@ public final class OpenSourceRisEmulator implements AutoCloseable {
   private String delayed = "";
 
   public OpenSourceRisEmulator(Hardware hardware, InetSocketAddress bind) {
+    super("surface", bind);
     this.hardware = hardware;
     boot();
-    server = new OneClientServer("surface", bind);
-    server.serve(this::serve);
+    serve(this::talk);
   }
 
-  /** The value for {@code [surface] port}. */
-  public String address() {
-    return server.address();
-  }
-
-  @Override
-  public void close() {
-    server.close();
-  }
-
-  private synchronized void serve(Socket socket) throws IOException {
+  private synchronized void talk(Socket socket) throws IOException {
     InputStream in = new BufferedInputStream(socket.getInputStream());
     for (int next; (next = in.read()) >= 0; ) {
       if (next != '\n') {
