@@ -5,6 +5,7 @@ import static dev.mislab.device.DeviceException.retry;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
 import dev.mislab.base.StoppedException;
+import dev.mislab.campaign.plan.Motion;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.campaign.plan.TravelCheck;
@@ -22,8 +23,6 @@ import org.jspecify.annotations.Nullable;
  * unknown: someone may have a hand on the bench, so nothing homes or moves again unasked.
  */
 public final class ManualStage {
-  /** Where a stage that cannot home starts. */
-  public static final StagePoint MARK = new StagePoint(0, 0);
 
   private final Settings settings;
   private final Positioner positioner;
@@ -90,7 +89,7 @@ public final class ManualStage {
   /** Homes. A stage that cannot home returns to its starting mark. */
   public void home() {
     if (!settings.stage().home()) {
-      goThrough(List.of(MARK));
+      goThrough(List.of(Motion.MARK));
       return;
     }
     place = null;
@@ -237,7 +236,7 @@ public final class ManualStage {
           .reduce(ManualStage::overlap);
     }
     // As in a campaign, a grid that begins on the mark is taken to be within reach.
-    return stated.or(() -> Optional.of(plan.extent()).filter(grid -> grid.contains(MARK)));
+    return stated.or(() -> Optional.of(plan.extent()).filter(grid -> grid.contains(Motion.MARK)));
   }
 
   private static Travel overlap(Travel a, Travel b) {

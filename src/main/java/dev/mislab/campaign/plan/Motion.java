@@ -30,7 +30,7 @@ public record Motion(
     Optional<StagePoint> park,
     boolean rehomeAtEnd) {
   /** Without homing, machine zero is the mark on which the carriage starts and ends. */
-  static final StagePoint MARK = new StagePoint(0, 0);
+  public static final StagePoint MARK = new StagePoint(0, 0);
 
   private static final double MARGIN_MM = 10;
 

@@ -7,6 +7,7 @@ import dev.mislab.base.Json;
 import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Instruments;
 import dev.mislab.campaign.instrument.ManualStage;
+import dev.mislab.campaign.plan.Motion;
 import dev.mislab.campaign.plan.Settings;
 import dev.mislab.device.StagePoint;
 import dev.mislab.device.Travel;
@@ -110,7 +111,7 @@ final class CarriageRequests {
   /** Whether the carriage of a stage that cannot home may be off its starting mark. */
   boolean isOffMark() {
     boolean onMark =
-        stage.place().filter(at -> at.distanceMm(ManualStage.MARK) <= SAME_PLACE_MM).isPresent();
+        stage.place().filter(at -> at.distanceMm(Motion.MARK) <= SAME_PLACE_MM).isPresent();
     return !plain && !settings.stage().home() && !onMark;
   }
 

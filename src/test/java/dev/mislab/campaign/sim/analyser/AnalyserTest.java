@@ -344,13 +344,15 @@ class AnalyserTest {
 
   /** Obeys a command as if it came from the front panel. */
   private Optional<String> press(String command) {
-    synchronized (emulator) {
+    AnalyserEmulator lock = emulator;
+    synchronized (lock) {
       return emulator.instrument.obey(command);
     }
   }
 
   private String panel() {
-    synchronized (emulator) {
+    AnalyserEmulator lock = emulator;
+    synchronized (lock) {
       return emulator.instrument.toString();
     }
   }
