@@ -19,6 +19,7 @@ import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.estimate.terms.StoredModel;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
 import dev.mislab.model.Geometry;
 import dev.mislab.model.GridSize;
@@ -51,9 +52,10 @@ class OneModelTest {
     // A free D takes in the mean phase of each position, which then counts as drift.
     assertThat(estimate.terms()).containsExactly("drift", "states", "snapshot_phase");
     assertThat(estimate.verdict()).isEqualTo(Verdict.SOUND);
-    // These error bars come from refits, and not from a matrix.
-    assertThat(draw.nmseDb(estimate))
-        .isLessThan(-38)
+    assertThat(draw.nmseDb(estimate)).isLessThan(-38);
+    // These error bars come from refits. They include the mean phase of the first position.
+    double commonPhase = Math.pow(Math.toRadians(4), 2) / 32;
+    assertThat(Decibels.of(Decibels.toPowerRatio(draw.nmseDb(estimate)) + commonPhase))
         .isCloseTo(estimate.expectedNmseDb(), within(2.5));
   }
 

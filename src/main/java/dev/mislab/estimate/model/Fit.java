@@ -38,9 +38,17 @@ public final class Fit {
     this(data, model, List.of(), false);
   }
 
-  /** The same fit, with its values written in another way. */
-  public Fit as(Model equivalent) {
-    return new Fit(data, equivalent, errors, converged);
+  /** Another model, with this fit's data and history. */
+  public Fit as(Model other) {
+    return new Fit(data, other, errors, converged);
+  }
+
+  /** The same for a model that predicts the same, so that the predictions are kept. */
+  public Fit rewritten(Model equivalent) {
+    Fit same = as(equivalent);
+    same.predicted = predicted;
+    same.residual = residual;
+    return same;
   }
 
   /** Keeps the information that the solver last used, because it is costly. */

@@ -60,10 +60,14 @@ public final class Anchoring {
     }
     Fit scaled =
         fit.model().layer().isFree()
-            ? fit.as(
+            ? fit.rewritten(
                 new Anchoring(fit).refined(withDrift, withEdges).anchored(fit.model(), withDrift))
             : fit;
-    return scaled.model().term(Drift.class).map(own -> scaled.as(own.tuned(scaled))).orElse(scaled);
+    return scaled
+        .model()
+        .term(Drift.class)
+        .map(own -> scaled.rewritten(own.tuned(scaled)))
+        .orElse(scaled);
   }
 
   public static boolean showsDrift(Fit fit, boolean withEdges) {
