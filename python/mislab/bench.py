@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import json
 import os
@@ -128,9 +129,7 @@ class Bench:
         """Lets go of the bench, and ends the server if `start` began it."""
         _OPEN.discard(self)
         if self._server is None and all(other.url != self.url for other in _OPEN):
-            # A server that has ended has nothing to let go of.
-            with contextlib.suppress(MislabError):
-                self._link.call("release", {})
+            _release(self.url)
         self._link.close()
         if self._server is not None:
             _end(self._server)
@@ -160,6 +159,12 @@ class Bench:
 
 # The server takes all connections from one process for one client.
 _OPEN: weakref.WeakSet[Bench] = weakref.WeakSet()
+
+
+def _release(url: str) -> None:
+    # A server that has ended has nothing to let go of.
+    with contextlib.suppress(MislabError), contextlib.closing(_Link(url)) as link:
+        link.call("release", {})
 
 
 class _Link:
@@ -237,7 +242,10 @@ class _Link:
 
 def join(url: str) -> Bench:
     """Connects to a running ``mislab control``, by the address that it printed."""
-    return Bench(url)
+    bench = Bench(url)
+    # A script that never closes must not keep the next one waiting.
+    atexit.register(_release, url)
+    return bench
 
 
 def start(campaign: FilePath, settings: Mapping[str, Any] | None = None, *,

@@ -101,6 +101,15 @@ class ControlScriptsTest {
   }
 
   @Test
+  void aScriptThatEndsWithoutClosingLetsGoOfTheBench() throws IOException {
+    try (Controlled control = new Controlled(temp, Controlled.CLEAR)) {
+      succeed(python(temp, "import sys, mislab; mislab.join(sys.argv[1]).beam(0)", control.url()));
+
+      assertThat(control.state().required("holder").isNull()).isTrue();
+    }
+  }
+
+  @Test
   void killingTheClientHaltsItsMoveAndLeavesTheServerUsable() throws IOException {
     String script = "import sys, mislab; mislab.join(sys.argv[1]).move(x_mm=-150, y_mm=-150)";
     try (StageRig rig = Controlled.stage(StageKind.GRBL);
