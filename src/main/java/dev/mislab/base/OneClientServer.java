@@ -1,6 +1,5 @@
 package dev.mislab.base;
 
-import java.io.Closeable;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -52,21 +51,21 @@ public class OneClientServer implements AutoCloseable {
 
   @Override
   public void close() {
-    closeQuietly(server);
-    closeQuietly(newest);
+    Quietly.close(server);
+    Quietly.close(newest);
   }
 
   private void accept(Conversation conversation) {
     try {
       while (true) {
         Socket client = server.accept();
-        closeQuietly(newest);
+        Quietly.close(newest);
         newest = client;
         Daemons.thread(device + "-emulator", () -> converse(client, conversation)).start();
       }
     } catch (IOException e) {
       LOG.debug("the simulated {} stops listening: {}", device, e.getMessage());
-      closeQuietly(newest);
+      Quietly.close(newest);
     }
   }
 
@@ -76,16 +75,6 @@ public class OneClientServer implements AutoCloseable {
       conversation.hold(client);
     } catch (IOException e) {
       LOG.debug("the simulated {} has lost its client: {}", device, e.getMessage());
-    }
-  }
-
-  private void closeQuietly(@Nullable Closeable socket) {
-    try {
-      if (socket != null) {
-        socket.close();
-      }
-    } catch (IOException e) {
-      LOG.debug("closing a socket of the simulated {} failed", device, e);
     }
   }
 }

@@ -2,6 +2,7 @@ package dev.mislab.device.capture;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Quietly;
 import dev.mislab.base.Secret;
 import dev.mislab.base.Text;
 import java.io.EOFException;
@@ -21,8 +22,6 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import jdk.net.ExtendedSocketOptions;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The little of HTTP that the capture protocol uses, on one kept-alive connection. The JDK's two
@@ -43,7 +42,6 @@ public final class HttpLink implements AutoCloseable {
     }
   }
 
-  private static final Logger LOG = LoggerFactory.getLogger(HttpLink.class);
   private static final int MAX_HEAD_BYTES = 8192;
   private static final Pattern STATUS = Pattern.compile("HTTP/1\\.([01]) (\\d{3})( .*)?");
 
@@ -97,13 +95,7 @@ public final class HttpLink implements AutoCloseable {
 
   @Override
   public void close() {
-    try {
-      if (channel != null) {
-        channel.close();
-      }
-    } catch (IOException e) {
-      LOG.debug("closing the connection failed", e);
-    }
+    Quietly.close(channel);
     channel = null;
   }
 

@@ -2,6 +2,7 @@ package dev.mislab.device.link;
 
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Quietly;
 import dev.mislab.base.StoppedException;
 import java.io.Closeable;
 import java.io.IOException;
@@ -14,15 +15,13 @@ import java.time.Duration;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Bytes to and from a device, as one character each. A thread of its own does the reading, so that
  * a wait ends at once on data, a dead port or an interrupt.
  */
 public final class ByteLink implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(ByteLink.class);
+
   private static final int MAX_UNREAD_BYTES = 1 << 24;
 
   /** One thread reads while another writes. */
@@ -105,11 +104,7 @@ public final class ByteLink implements AutoCloseable {
   @Override
   public void close() {
     end(new IOException("the port closed"));
-    try {
-      transport.close();
-    } catch (IOException e) {
-      LOG.debug("closing a device's link failed", e);
-    }
+    Quietly.close(transport);
   }
 
   private void readUntilClosed() {

@@ -5,6 +5,7 @@ import static dev.mislab.device.DeviceException.fatal;
 import dev.mislab.base.Addresses;
 import dev.mislab.base.Deadline;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Quietly;
 import dev.mislab.base.Resources;
 import dev.mislab.base.Text;
 import java.io.File;
@@ -85,11 +86,8 @@ final class ScriptSource {
   }
 
   void release() {
-    try (FileChannel channel = locked) {
-      locked = null;
-    } catch (IOException e) {
-      LoggerFactory.getLogger(ScriptSource.class).debug("unlocking the devices file failed", e);
-    }
+    Quietly.close(locked);
+    locked = null;
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.mislab.campaign.sim.surface;
 
 import dev.mislab.base.Addresses;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Quietly;
 import dev.mislab.base.Text;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -9,12 +10,10 @@ import java.net.InetSocketAddress;
 import java.util.UUID;
 import org.apache.activemq.broker.BrokerService;
 import org.apache.activemq.broker.TransportConnector;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** An MQTT broker inside this process. It keeps nothing on disk. */
 final class EmbeddedBroker implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(EmbeddedBroker.class);
+
   private static final String OPTIONS = "?transport.tcpNoDelay=true&wireFormat.maxFrameSize=65536";
 
   static {
@@ -47,7 +46,7 @@ final class EmbeddedBroker implements AutoCloseable {
 
   @Override
   public void close() {
-    stop(service);
+    Quietly.close(service::stop);
   }
 
   private BrokerService start() {
@@ -65,23 +64,15 @@ final class EmbeddedBroker implements AutoCloseable {
       port = connector.getServer().getSocketAddress().getPort();
       return broker;
     } catch (IOException e) {
-      stop(broker);
+      Quietly.close(broker::stop);
       throw new InputException(
           Text.format(
               "the simulated broker cannot listen on %s; choose another address or port",
               Addresses.hostAndPort(host, port)),
           e);
     } catch (Exception e) {
-      stop(broker);
+      Quietly.close(broker::stop);
       throw new IllegalStateException("the simulated broker did not start", e);
-    }
-  }
-
-  private static void stop(BrokerService broker) {
-    try {
-      broker.stop();
-    } catch (Exception e) {
-      LOG.debug("stopping the simulated broker", e);
     }
   }
 }
