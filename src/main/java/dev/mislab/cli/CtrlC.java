@@ -23,19 +23,15 @@ final class CtrlC {
 
   private volatile boolean pressed;
 
-  private CtrlC() {}
-
   /** Notes SIGINT from here on. It still begins the JVM's shutdown. */
-  static CtrlC watch() {
-    CtrlC ctrlC = new CtrlC();
+  CtrlC() {
     if (File.separatorChar == '/') {
       try {
-        handleWith(handler(ctrlC::press));
+        handleWith(handler(this::press));
       } catch (ReflectiveOperationException e) {
         LoggerFactory.getLogger(CtrlC.class).debug("This JVM does not hand SIGINT over", e);
       }
     }
-    return ctrlC;
   }
 
   /** Returns if there was no SIGINT, or if it cannot kill, as with a container's first process. */

@@ -16,7 +16,7 @@ final class Signals {
 
   static void runThenExit(IntSupplier program) {
     CompletableFuture<Integer> exitCode = new CompletableFuture<>();
-    CtrlC ctrlC = CtrlC.watch();
+    CtrlC ctrlC = new CtrlC();
     try (ShutdownGuard guard = ShutdownGuard.open()) {
       Runtime.getRuntime().addShutdownHook(new Thread(() -> finish(ctrlC, exitCode), "signal"));
       if (System.getenv("MISLAB_UNTIL_EOF") != null) {

@@ -16,7 +16,6 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -57,10 +56,8 @@ public final class CalibrateCommand extends BaseCommand {
   protected void execute() throws IOException {
     boolean stored = sources.stream().anyMatch(CalibrateCommand::isCalibration);
     checkOutput(stored);
-    Optional<Calibration> earlier =
-        earlierFile == null
-            ? Optional.empty()
-            : Optional.of(Calibration.nearest(earlier(earlierFile), input.frequencyHz()));
+    Calibration earlier =
+        earlierFile == null ? null : Calibration.nearest(earlier(earlierFile), input.frequencyHz());
     List<Calibration> band = stored ? CalibrationFile.read(sources.get(0)) : measure(sources);
     Calibration calibration = Calibration.nearest(band, input.frequencyHz());
     String name = stored ? sources.get(0).toString() : "the new calibration";
@@ -71,11 +68,11 @@ public final class CalibrateCommand extends BaseCommand {
       json.put("frequencies", band.size());
       table.line(
           "It holds %d frequencies. Only this one is shown%s; --frequency-hz chooses another",
-          band.size(), earlier.isPresent() ? " and compared" : "");
+          band.size(), earlier != null ? " and compared" : "");
     }
-    if (earlier.isPresent()) {
+    if (earlier != null) {
       String with = String.valueOf(earlierFile);
-      Comparison comparison = Comparison.of(with, earlier.get(), name, calibration);
+      Comparison comparison = Comparison.of(with, earlier, name, calibration);
       json.set("comparison", comparison.toJson().put("with", with));
       String answer = comparison.changed() ? "CHANGED" : "No change beyond the error bars";
       CompareCommand.describe(table, answer + " since " + with, comparison);
@@ -95,11 +92,8 @@ public final class CalibrateCommand extends BaseCommand {
         out == null && !stored && earlierFile == null,
         "say where to write the calibration, with --out FILE");
     if (out != null) {
-      output.claimDerived(
-          out,
-          earlierFile == null || isCalibration(earlierFile)
-              ? sources
-              : Stream.concat(sources.stream(), Stream.of(earlierFile)).toList());
+      Stream<Path> earlier = Stream.ofNullable(earlierFile).filter(file -> !isCalibration(file));
+      output.claimDerived(out, Stream.concat(sources.stream(), earlier).toArray(Path[]::new));
     }
   }
 

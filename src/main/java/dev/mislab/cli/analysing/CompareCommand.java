@@ -91,7 +91,7 @@ public final class CompareCommand extends BaseCommand {
       refuseIf(
           !ReportCommand.isHtml(out),
           out + ": the page is HTML; give a name that ends in .html, or use --json");
-      output.claimDerived(out, List.of(first, second));
+      output.claimDerived(out, first, second);
     }
     if (!limits.isEmpty() || junit != null || holdsBareCascade(first) || holdsBareCascade(second)) {
       score();
@@ -117,7 +117,7 @@ public final class CompareCommand extends BaseCommand {
         frequency.hz().isPresent(),
         "a score covers the frequencies that A has; leave out --frequency-hz");
     if (junit != null) {
-      output.claimDerived(junit, List.of(first, second));
+      output.claimDerived(junit, first, second);
     }
     TrueChannels truth = new TrueChannels(second);
     ArrayFile own =

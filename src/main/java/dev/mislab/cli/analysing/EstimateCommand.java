@@ -11,7 +11,6 @@ import dev.mislab.results.Analysis;
 import dev.mislab.results.Input;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -51,13 +50,13 @@ public final class EstimateCommand extends BaseCommand {
   protected void execute() throws IOException {
     if (out != null) {
       ArrayFile.requireKnownExtension(out);
-      output.claimDerived(out, List.of(source));
+      output.claimDerived(out, source);
     }
     if (statesOut != null) {
       refuseIf(
           ArrayFile.hasKnownExtension(statesOut),
           statesOut + ": a state table is CSV; give a name that ends in .csv");
-      output.claimDerived(statesOut, List.of(source));
+      output.claimDerived(statesOut, source);
     }
     Input data = input.read(source);
     StatesOutput states = statesOut == null ? null : new StatesOutput(data);

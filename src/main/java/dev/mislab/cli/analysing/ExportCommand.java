@@ -62,7 +62,7 @@ public final class ExportCommand extends BaseCommand {
       return;
     }
     ArrayFile.requireKnownExtension(out);
-    output.claimDerived(out, List.of(source));
+    output.claimDerived(out, source);
     if (Files.isDirectory(source) || input.anyGiven() || input.frequencyHz().isPresent()) {
       exportMeasurement();
     } else {
@@ -82,7 +82,7 @@ public final class ExportCommand extends BaseCommand {
       json.put("files", files);
       wrote(Text.count(files, "Touchstone file"), run.simulated(), findings);
     } else {
-      output.claimDerived(out, List.of(source));
+      output.claimDerived(out, source);
       long rows = SnapshotTable.write(out, run, input.frequencyHz(), findings);
       json.put("rows", rows);
       wrote(Text.count(rows, "row"), run.simulated(), findings);

@@ -17,7 +17,6 @@ import dev.mislab.results.Prediction;
 import dev.mislab.results.SavedResult;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
@@ -72,7 +71,7 @@ public final class PredictCommand extends BaseCommand {
   @Override
   protected void execute() throws IOException {
     ArrayFile.requireKnownExtension(out);
-    output.claimDerived(out, List.of(source, patterns));
+    output.claimDerived(out, source, patterns);
     SavedResult result = fitting(progress -> SavedResult.read(source, frequency.hz(), progress));
     Prediction prediction = predict(result);
     ArrayFile.write(out, prediction.arrays());

@@ -69,7 +69,7 @@ abstract class MeasuringCommand extends RecordingCommand {
     Optional<AppliedCalibration> calibrated = calibration(setup.settings());
 
     if (junit != null) {
-      output.claimDerived(junit, List.of());
+      output.claimDerived(junit);
     }
     Analysis analysis;
     try (ProgressDisplay progress = progress("Measuring");

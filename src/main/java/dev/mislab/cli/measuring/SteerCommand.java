@@ -80,7 +80,7 @@ public final class SteerCommand extends BenchCommand {
         Files.isRegularFile(source) ? Optional.empty() : Optional.of(RunFolder.open(source));
     Optional<Setup> setup = run.map(folder -> continuation.setup(folder, this::readCampaign));
     if (out != null) {
-      output.claimDerived(out, List.of(source));
+      output.claimDerived(out, source);
     }
     SavedResult result = fitting(this::result);
     Steering steering = new Steering(result, objective);

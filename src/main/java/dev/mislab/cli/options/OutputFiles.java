@@ -6,7 +6,6 @@ import dev.mislab.campaign.store.RunFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.stream.Stream;
 import picocli.CommandLine.Option;
 
@@ -35,7 +34,7 @@ public final class OutputFiles {
   }
 
   /** As {@link #claimFile}, but not even {@code --force} replaces an input or a run's own file. */
-  public Path claimDerived(Path file, List<Path> inputs) throws IOException {
+  public Path claimDerived(Path file, Path... inputs) throws IOException {
     for (Path input : inputs) {
       if (Files.exists(file) && Files.exists(input) && Files.isSameFile(file, input)) {
         throw new InputException(file + " is an input; write to another name");

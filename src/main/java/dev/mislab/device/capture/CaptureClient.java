@@ -2,6 +2,7 @@ package dev.mislab.device.capture;
 
 import dev.mislab.base.Deadline;
 import dev.mislab.base.Json;
+import dev.mislab.base.Quietly;
 import dev.mislab.base.Secret;
 import dev.mislab.base.StoppedException;
 import dev.mislab.base.Text;
@@ -81,9 +82,7 @@ public final class CaptureClient implements Receiver {
 
   @Override
   public void close() {
-    if (link != null) {
-      link.close();
-    }
+    Quietly.close(link);
     link = null;
   }
 

@@ -3,6 +3,7 @@ package dev.mislab.device.line;
 import static dev.mislab.device.DeviceException.reconnect;
 
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Quietly;
 import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
@@ -49,9 +50,7 @@ final class BoardLink {
   }
 
   void close() {
-    if (link != null) {
-      link.close();
-    }
+    Quietly.close(link);
     link = null;
   }
 

@@ -58,10 +58,10 @@ final class AnalyserSession {
   private int averages = 1;
   private boolean joined;
 
-  AnalyserSession(AnalyserSettings settings, ScpiLink link, Panel panel) {
+  AnalyserSession(AnalyserSettings settings, ScpiLink link, Map<String, String> found) {
     this.settings = settings;
     this.link = link;
-    this.panel = panel;
+    panel = new Panel(link, found);
     identity = (link.identity() + ",").split(" *, *", 5);
     parameters = settings.allParameters();
     String family =
@@ -101,9 +101,9 @@ final class AnalyserSession {
           "gives the same numbers for two parameters. Measure one at a time, or drive it from a devices file (--devices)");
     }
     errors().ifPresent(e -> warnings.add("the analyser reported " + e + " at its first sweep"));
-    joined = dialect.is("joins_queries") && Panel.canJoin(link, List.copyOf(watched.keySet()));
+    joined = dialect.is("joins_queries") && panel.canJoin(List.copyOf(watched.keySet()));
     link.send("*CLS");
-    expected = Panel.read(link, List.copyOf(watched.keySet()), joined);
+    expected = panel.read(List.copyOf(watched.keySet()), joined);
     return describe();
   }
 
@@ -139,7 +139,7 @@ final class AnalyserSession {
   }
 
   void end() {
-    panel.restore(link);
+    panel.restore();
     dialect.commands("delete").forEach(link::send);
     link.send("*CLS");
     // A socket that closes at once may take the last commands with it.
@@ -152,24 +152,22 @@ final class AnalyserSession {
     String command = optional ? line.substring(1, line.length() - 1) : line;
     String setting = command.substring(0, command.lastIndexOf(' '));
     String value = command.substring(setting.length() + 1);
-    boolean readable = panel.note(link, setting).isPresent();
+    boolean readable = panel.note(setting).isPresent();
     if (optional && !readable) {
       return;
     }
     link.send("*CLS");
     boolean taken = true;
     if (readable) {
-      taken = Panel.set(link, setting, value) || optional;
+      taken = panel.set(setting, value) || optional;
       watched.put(setting, "");
     } else {
       // Many of the queries are only inferred from their commands, so a lack of one is no refusal.
       link.send(command);
       warnings.add(
-          "the analyser does not say how "
-              + setting
-              + " is set, so mislab can neither confirm "
-              + command
-              + " nor undo it at the end");
+          Text.format(
+              "the analyser does not say how %s is set, so mislab can neither confirm %s nor undo it at the end",
+              setting, command));
     }
     Optional<String> errors = optional ? Optional.empty() : errors();
     if (!taken || errors.isPresent()) {
@@ -186,7 +184,7 @@ final class AnalyserSession {
   private void takeOverAveraging() {
     String count = dialect.commands("averages").get(0);
     Optional<String> onOff = dialect.commands("averaging").stream().findAny();
-    panel.require(link, count);
+    panel.require(count);
     hold(onOff.map(setting -> setting + " 0").orElse(count + " 1"));
     boolean wasOn = onOff.map(setting -> panel.asFound(setting).equals("1")).orElse(true);
     double found = wasOn ? number(count, panel.asFound(count)) : 1;
@@ -196,12 +194,12 @@ final class AnalyserSession {
 
   private void defineTraces() {
     for (String count : dialect.commands("count")) {
-      int shown = (int) number(count, panel.require(link, count));
+      int shown = (int) number(count, panel.require(count));
       // If the count is not taken, a trace that is missing is refused below.
       hold("[" + count + " " + Math.max(shown, parameters.size()) + "]");
     }
     dialect.commands("trace").forEach(this::hold);
-    dialect.commands("selected").forEach(setting -> panel.note(link, setting));
+    dialect.commands("selected").forEach(setting -> panel.note(setting));
     link.send("*CLS");
     dialect.commands("create").forEach(link::send);
     Optional<String> errors = errors();
@@ -214,22 +212,22 @@ final class AnalyserSession {
 
   private void applySettings() {
     String correction = dialect.commands("correction").get(0);
-    Optional<String> corrected = panel.note(link, correction);
+    Optional<String> corrected = panel.note(correction);
     Map<String, String> keys = new LinkedHashMap<>();
     List<Map.Entry<String, String>> wanted = new ArrayList<>();
     for (Setting s : EnumSet.complementOf(EnumSet.of(Setting.AVERAGES))) {
       for (String setting : dialect.commands(s.key())) {
-        if (panel.note(link, setting).isPresent()) {
+        if (panel.note(setting).isPresent()) {
           keys.put(setting, s.key());
           Optional.ofNullable(settings.given().get(s))
               .ifPresent(v -> wanted.add(Map.entry(setting, Text.plain(v))));
         }
       }
     }
-    Panel.set(link, wanted);
+    panel.set(wanted);
     corrected.ifPresent(unused -> keys.put(correction, "correction"));
     keys.forEach(
-        (setting, key) -> recorded.merge(key, panel.require(link, setting), (a, b) -> a + " " + b));
+        (setting, key) -> recorded.merge(key, panel.require(setting), (a, b) -> a + " " + b));
     watched.putAll(keys);
     if (!corrected.equals(Optional.ofNullable(recorded.get("correction")))) {
       throw refusal(
@@ -277,7 +275,7 @@ final class AnalyserSession {
 
   private void requireUnchanged() {
     List<String> names = List.copyOf(watched.keySet());
-    List<String> now = Panel.read(link, names, joined);
+    List<String> now = panel.read(names, joined);
     for (int i = 0; i < names.size(); i++) {
       if (!now.get(i).equals(expected.get(i))) {
         String key = watched.getOrDefault(names.get(i), "");

@@ -4,7 +4,6 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException.Recovery;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -12,28 +11,23 @@ import java.util.Optional;
 import java.util.stream.Collectors;
 
 /**
- * An instrument's settings, each named by the command that sets it, less the value. It remembers
- * how each was first found, so that all can be put back.
+ * An instrument's settings, each named by the command that sets it, less the value.
+ *
+ * @param found how each was first found, so that all can be put back. It outlasts the link
  */
-final class Panel {
-  private final Map<String, String> found = new LinkedHashMap<>();
+record Panel(ScpiLink link, Map<String, String> found) {
 
   /** The present value, or empty if the instrument lacks this setting. */
-  Optional<String> note(ScpiLink link, String setting) {
+  Optional<String> note(String setting) {
     Optional<String> value = link.probe(query(setting));
     value.ifPresent(text -> found.putIfAbsent(setting, text));
     return value.map(Panel::plain);
   }
 
   /** The same, for a setting that a measurement needs. */
-  String require(ScpiLink link, String setting) {
-    return note(link, setting)
-        .orElseThrow(
-            () ->
-                link.failure(
-                    Recovery.NONE,
-                    "does not answer %s. Drive it from a devices file (--devices)",
-                    query(setting)));
+  String require(String setting) {
+    String lack = "does not answer %s. Drive it from a devices file (--devices)";
+    return note(setting).orElseThrow(() -> link.failure(Recovery.NONE, lack, query(setting)));
   }
 
   /** The value that a noted setting had before anything was changed. */
@@ -42,29 +36,25 @@ final class Panel {
   }
 
   /** Puts back every setting that was noted, the last first, and forgets them. */
-  void restore(ScpiLink link) {
+  void restore() {
     List<Map.Entry<String, String>> entries = new ArrayList<>(found.entrySet());
     Collections.reverse(entries);
-    set(link, entries);
+    set(entries);
     found.clear();
-  }
-
-  boolean isUntouched() {
-    return found.isEmpty();
   }
 
   /**
    * Sets those that differ, since writing even the same frequency may cost a calibration. One that
    * is not taken gets a second try: a start cannot pass the stop until that has moved.
    */
-  static void set(ScpiLink link, List<Map.Entry<String, String>> values) {
+  void set(List<Map.Entry<String, String>> values) {
     List<Map.Entry<String, String>> left = new ArrayList<>(values);
-    left.removeIf(entry -> set(link, entry.getKey(), entry.getValue()));
-    left.forEach(entry -> set(link, entry.getKey(), entry.getValue()));
+    left.removeIf(entry -> set(entry.getKey(), entry.getValue()));
+    left.forEach(entry -> set(entry.getKey(), entry.getValue()));
   }
 
   /** Whether the setting now has this value. */
-  static boolean set(ScpiLink link, String setting, String value) {
+  boolean set(String setting, String value) {
     if (same(link.ask(query(setting)), value)) {
       return true;
     }
@@ -73,12 +63,12 @@ final class Panel {
   }
 
   /** Whether the instrument answers for all these settings on one line. */
-  static boolean canJoin(ScpiLink link, List<String> settings) {
+  boolean canJoin(List<String> settings) {
     return link.probe(query(settings)).filter(all -> all.contains(";")).isPresent();
   }
 
   /** The present values, in one exchange if the instrument can join its answers. */
-  static List<String> read(ScpiLink link, List<String> settings, boolean joined) {
+  List<String> read(List<String> settings, boolean joined) {
     List<String> answers = new ArrayList<>();
     if (joined) {
       answers.addAll(List.of(link.ask(query(settings)).split(";", settings.size())));

@@ -1,5 +1,6 @@
 package dev.mislab.device.scpi;
 
+import dev.mislab.base.Quietly;
 import dev.mislab.base.StoppedException;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
@@ -8,6 +9,7 @@ import dev.mislab.device.GainReader;
 import dev.mislab.device.Gains;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +22,7 @@ public final class ScpiAnalyser implements GainReader {
   private @Nullable AnalyserSession session;
 
   /** By identity, so that one instrument's settings are never put back on another. */
-  private final Map<String, Panel> panels = new HashMap<>();
+  private final Map<String, Map<String, String>> found = new HashMap<>();
 
   public ScpiAnalyser(AnalyserSettings settings) {
     this.settings = settings;
@@ -31,7 +33,7 @@ public final class ScpiAnalyser implements GainReader {
     try {
       return reopen().start();
     } catch (DeviceException e) {
-      hangUp();
+      Quietly.close(link);
       if (e.recovery() == Recovery.NONE) {
         close();
       }
@@ -49,7 +51,7 @@ public final class ScpiAnalyser implements GainReader {
   public void close() {
     boolean interrupted = Thread.interrupted();
     try {
-      if (session != null && !panels.values().stream().allMatch(Panel::isUntouched)) {
+      if (session != null && !found.values().stream().allMatch(Map::isEmpty)) {
         try {
           session.end();
         } catch (DeviceException linkHasFailed) {
@@ -60,8 +62,8 @@ public final class ScpiAnalyser implements GainReader {
       LoggerFactory.getLogger(ScpiAnalyser.class)
           .warn("The analyser may still wait for a trigger, since {}", e.getMessage());
     } finally {
-      panels.clear();
-      hangUp();
+      found.clear();
+      Quietly.close(link);
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
@@ -69,17 +71,10 @@ public final class ScpiAnalyser implements GainReader {
   }
 
   private AnalyserSession reopen() {
-    hangUp();
+    Quietly.close(link);
     link = new ScpiLink(settings, session == null ? Duration.ZERO : session.sweepWait());
-    session =
-        new AnalyserSession(
-            settings, link, panels.computeIfAbsent(link.identity(), unused -> new Panel()));
+    Map<String, String> own = found.computeIfAbsent(link.identity(), id -> new LinkedHashMap<>());
+    session = new AnalyserSession(settings, link, own);
     return session;
-  }
-
-  private void hangUp() {
-    if (link != null) {
-      link.close();
-    }
   }
 }

@@ -3,6 +3,7 @@ package dev.mislab.device.script;
 import dev.mislab.base.Background;
 import dev.mislab.base.Daemons;
 import dev.mislab.base.Deadline;
+import dev.mislab.base.Quietly;
 import dev.mislab.base.StoppedException;
 import dev.mislab.device.link.ByteLink;
 import java.io.IOException;
@@ -136,9 +137,7 @@ final class ScriptLink {
   }
 
   private void hangUp() {
-    if (link != null) {
-      link.close();
-    }
+    Quietly.close(link);
     link = null;
     unread.setLength(0);
   }

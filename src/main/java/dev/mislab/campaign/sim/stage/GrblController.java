@@ -40,7 +40,7 @@ final class GrblController implements Cable.Controller {
     memory = new GrblMemory(bench);
     longestLine = memory.isHal ? 256 : 79;
     modes = new Gcode.Modes(memory);
-    dwellTimer = bench.timeline.newTimer();
+    dwellTimer = bench.timeline.new Timer();
     machine = new GrblMachine(bench, memory, this);
     planner = machine.planner;
   }

@@ -45,8 +45,8 @@ final class GrblMachine {
     slides = List.of(newSlide(0), newSlide(1));
     planner =
         new GrblPlanner(
-            slides, memory, bench.timeline.newTimer(), interpreter::proceed, this::abortMove);
-    homingTimer = bench.timeline.newTimer();
+            slides, memory, bench.timeline.new Timer(), interpreter::proceed, this::abortMove);
+    homingTimer = bench.timeline.new Timer();
   }
 
   Mode mode() {

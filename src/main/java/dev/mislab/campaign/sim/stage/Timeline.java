@@ -41,10 +41,6 @@ final class Timeline implements AutoCloseable {
     executor.setRemoveOnCancelPolicy(true);
   }
 
-  Timer newTimer() {
-    return new Timer();
-  }
-
   void post(Runnable action) {
     executor.execute(logged(action));
   }

@@ -37,7 +37,7 @@ final class ZaberMotor {
             low - SENSOR_MARGIN_MM,
             high + SENSOR_MARGIN_MM,
             Math.min(high, low + START_FROM_HOME_MM));
-    timer = bench.timeline.newTimer();
+    timer = bench.timeline.new Timer();
     accelerationMmPerS2 = bench.mechanics.accelerationMmPerS2();
     lowest = toMicrosteps(low);
     highest = toMicrosteps(high);
