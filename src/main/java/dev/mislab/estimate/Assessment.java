@@ -19,7 +19,6 @@ import dev.mislab.estimate.terms.Anchoring;
 import dev.mislab.estimate.terms.Drift;
 import dev.mislab.estimate.terms.LackOfFit;
 import dev.mislab.estimate.terms.Leakage;
-import dev.mislab.estimate.terms.MovingPorts;
 import dev.mislab.estimate.terms.SnapshotPhase;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.uncertainty.ErrorBars;
@@ -93,6 +92,9 @@ final class Assessment {
                             + terms().mapToDouble(term -> term.hiddenNmse(model)).sum())
                         / noiseNmse
                 : 1);
+    for (Term term : model.terms()) {
+      widened = term.withTheta(widened, model);
+    }
     Estimate.Quality quality =
         new Estimate.Quality(
             checks.map(
@@ -100,16 +102,22 @@ final class Assessment {
             Decibels.of(Math.max(residual.energy() / data.energy(), Math.ulp(1.0) * Math.ulp(1.0))),
             noiseVariance,
             residual.overNoiseDb(noiseVariance),
-            options.errorBars() ? HeldOut.errorDb(fit, options.seed()) : Double.NaN,
+            options.errorBars() && !(checks.isPresent() && followsNetwork())
+                ? HeldOut.errorDb(fit, options.seed())
+                : Double.NaN,
             fit.errors().stream().map(error -> error / data.energy()).toList(),
             fit.converged(),
             outliers,
             undetermined,
             ModelChoice.describe(model, options, layerRefuted),
             options);
-    return new Estimate(
-            fitted(widened), weights.undo(MovingPorts.withTheta(widened, model)), quality, findings)
+    return new Estimate(fitted(widened), weights.undo(widened), quality, findings)
         .withFindings(notes());
+  }
+
+  /** Over a band, a second fit would double the time, and the check snapshots say the same. */
+  private boolean followsNetwork() {
+    return model.isCoupled() && options.neighbour().isPresent();
   }
 
   /** The fit's values, for the antennas as they were before weighting. */

@@ -4,6 +4,8 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.GridSize;
+import java.util.List;
+import java.util.stream.IntStream;
 
 /**
  * What one face of MS1 sends back. Two elements couple by their offset alone, and by way of MS2's
@@ -37,6 +39,17 @@ public record Face(
             Math.max(Math.abs(i - reach), Math.abs(j - reach)) > own
                 ? Complex.ZERO
                 : taps.get(i - reach + own, j - reach + own));
+  }
+
+  /** Whether no wave can come back stronger, whatever its phases. */
+  boolean isSurelyPassive() {
+    return toPorts.rows() == 0
+        && IntStream.range(0, taps.rows())
+                .mapToObj(taps::row)
+                .flatMap(List::stream)
+                .mapToDouble(Complex::magnitude)
+                .sum()
+            <= 1;
   }
 
   public Face adjoint() {

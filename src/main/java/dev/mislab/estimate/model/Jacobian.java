@@ -72,9 +72,7 @@ public final class Jacobian {
     faces = model.reflections().map(bare -> bare.with(ports));
     g = ports.widened(model.g(), ports.rxGains());
     forward = new Waves(shifters, faces, spread(ports.entering(model.ht())), NEGLIGIBLE_IN_PATH);
-    output =
-        ComplexMatrix.stacked(
-            List.of(forward.transmitted(), Products.times(ports.passed(), forward.transmitted())));
+    output = widened(forward.transmitted());
   }
 
   public Model model() {
@@ -116,6 +114,15 @@ public final class Jacobian {
    */
   public ComplexMatrix path() {
     return byPair(Products.times(throughLayer(g), output));
+  }
+
+  /** The path for a prediction. The solver needs the plain one, whose derivatives these are. */
+  ComplexMatrix boundedPath() {
+    return byPair(Products.times(throughLayer(g), widened(forward.bounded())));
+  }
+
+  private ComplexMatrix widened(ComplexMatrix transmitted) {
+    return ComplexMatrix.stacked(List.of(transmitted, Products.times(ports.passed(), transmitted)));
   }
 
   /** J times a row of changes: the change of the path. */

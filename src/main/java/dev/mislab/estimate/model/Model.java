@@ -233,7 +233,7 @@ public final class Model {
 
   /** The surface's path at one position for M x n patterns, as (tx rx) x n. */
   public ComplexMatrix path(int slab, ComplexMatrix patterns) {
-    return new Jacobian(this, new Batch(slab, patterns, new ComplexMatrix(0, 0))).path();
+    return new Jacobian(this, new Batch(slab, patterns, new ComplexMatrix(0, 0))).boundedPath();
   }
 
   public int unknowns() {
@@ -265,7 +265,10 @@ public final class Model {
   public Model moved(ComplexMatrix step) {
     ComplexMatrix dg = part(step, firstOfG(), g);
     ComplexMatrix dh = part(step, firstOfH(), ht);
-    ComplexMatrix shifts = Products.times(0.5, Products.plus(growth(g, dg), -1, growth(ht, dh)));
+    // Near a null of G or H the factor would be huge, and only a sum can pass through zero.
+    ComplexMatrix shifts =
+        Products.plus(growth(g, dg), -1, growth(ht, dh))
+            .map((row, m, twice) -> twice.times(0.5 / (1 + Math.pow(twice.power() / 4, 2))));
     Model next =
         new Model(
                 g.map(

@@ -75,11 +75,32 @@ public record Reflections(List<Face> faces) {
   }
 
   /**
-   * Fitted taps are only nearly passive, so a new pattern may meet a resonance that the surface
-   * does not have. The stronger that is, the less of it is kept.
+   * Fitted taps need not be passive, so a new pattern may meet a resonance that the surface does
+   * not have. The stronger that is, the less of it is kept.
+   *
+   * @param waves the source with all its bounces
    */
+  ComplexMatrix bounded(ComplexMatrix source, ComplexMatrix waves) {
+    ComplexMatrix bounces = Products.plus(waves, -1, source);
+    double[] first = source.columnEnergies();
+    double[] held = bounces.columnEnergies();
+    boolean resonates =
+        IntStream.range(0, held.length).anyMatch(i -> held[i] > RESONANT * first[i]);
+    if (!resonates || faces.stream().allMatch(Face::isSurelyPassive)) {
+      return waves;
+    }
+    return Products.plus(
+        source,
+        1,
+        bounces.map(
+            (m, i, value) ->
+                held[i] > RESONANT * first[i]
+                    ? value.times(RESONANT * first[i] / held[i])
+                    : value));
+  }
+
   private ComplexMatrix summed(ComplexMatrix c, ComplexMatrix source, double negligible) {
-    ComplexMatrix sum = new ComplexMatrix(c.rows(), c.columns());
+    ComplexMatrix sum = source.copy();
     ComplexMatrix bounce = source.copy();
     ComplexMatrix back = new ComplexMatrix(c.rows(), c.columns());
     double[] first = source.columnEnergies();
@@ -107,19 +128,7 @@ public record Reflections(List<Face> faces) {
       Products.add(sum, 1, bounce);
       last = energy;
     }
-    double[] held = sum.columnEnergies();
-    boolean resonates =
-        IntStream.range(0, held.length).anyMatch(i -> held[i] > RESONANT * first[i]);
-    return Products.plus(
-        source,
-        1,
-        resonates
-            ? sum.map(
-                (m, i, value) ->
-                    held[i] > RESONANT * first[i]
-                        ? value.times(RESONANT * first[i] / held[i])
-                        : value)
-            : sum);
+    return sum;
   }
 
   /** The sum of bounces that fade slowly or not at all, by conjugate residuals for each column. */

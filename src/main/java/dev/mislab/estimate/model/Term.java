@@ -141,6 +141,11 @@ public interface Term {
     return 0;
   }
 
+  /** The error bars, with what this term leaves uncertain of theta beyond the noise. */
+  default Variances withTheta(Variances variances, Model model) {
+    return variances;
+  }
+
   /** What the user should know of the fitted term. */
   default List<Finding> findings(Fit fit) {
     return List.of();

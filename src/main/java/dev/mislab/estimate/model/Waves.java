@@ -61,6 +61,13 @@ public final class Waves {
     return transmitted;
   }
 
+  /** The same, without any resonance that is likely to be the fit's own. */
+  ComplexMatrix bounded() {
+    return faces
+        .map(all -> all.bounded(Products.elementwise(c, source), transmitted))
+        .orElse(transmitted);
+  }
+
   /** Only a coupled surface has this wave, and the next. */
   public ComplexMatrix reflected() {
     if (reflected == null) {

@@ -237,7 +237,14 @@ public final class Selection {
   /** One term can hide another, so each that is taken sends the search back to the first. */
   private Fit grown(Fit fit, Optional<Model> neighbour) {
     for (Term term : candidates) {
-      Optional<Fit> rich = start(term, fit, neighbour).map(start -> richer(term, fit, start));
+      // A network that starts from a neighbour's, with nothing to choose, is fitted once at the
+      // end.
+      boolean waits = isFixed() && neighbour.filter(Model::isCoupled).isPresent();
+      Optional<Fit> rich =
+          start(term, fit, neighbour)
+              .map(
+                  start ->
+                      waits && start.isCoupled() ? new Fit(data, start) : richer(term, fit, start));
       if (rich.isPresent() && isShown(term, fit, rich.get(), true)) {
         return grown(rich.get(), neighbour);
       }

@@ -70,6 +70,11 @@ record Coupling(GridSize grid, ComplexMatrix values, boolean twoStates) implemen
    */
   private static final double GOOD_ENOUGH = 0.05;
 
+  /**
+   * An MS2 with a footprint changes the coupling too, which leaves more until its ports are fitted.
+   */
+  private static final double GOOD_ENOUGH_BESIDE_MS2 = 0.25;
+
   /** One face leaves less than this part of the error only if the surface is reflective. */
   private static final double SETTLES_KIND = 0.5;
 
@@ -269,7 +274,8 @@ record Coupling(GridSize grid, ComplexMatrix values, boolean twoStates) implemen
             : LevenbergMarquardt.search(
                 sample.data(), start.apply(fromResidual(fit, kind)), SEARCH_STEPS);
     double noise = fit.data().measurement().noiseVariance().orElse(0) * sample.data().entries();
-    if (!mirrored && !(best.cost() < noise + GOOD_ENOUGH * best.errors().get(0))) {
+    double enough = linear.has(Footprint.ABSENT) ? GOOD_ENOUGH_BESIDE_MS2 : GOOD_ENOUGH;
+    if (!mirrored && !(best.cost() < noise + enough * best.errors().get(0))) {
       Fit other = LevenbergMarquardt.search(sample.data(), start.apply(plane), SEARCH_STEPS);
       best = other.cost() < best.cost() ? other : best;
     }

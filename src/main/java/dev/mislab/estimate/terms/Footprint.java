@@ -38,6 +38,12 @@ public record Footprint(Window window, ComplexMatrix values) implements Response
   /** The scale of the cascade rests on entries outside the window, so this part must be there. */
   private static final double LEAST_OUTSIDE = 0.25;
 
+  /**
+   * The next ring outside the window has about a fifth of the power of the last one inside, and
+   * scales theta by its mean over some ten elements.
+   */
+  private static final double BEYOND = 0.02;
+
   @Override
   public String key() {
     return KEY;
@@ -96,6 +102,21 @@ public record Footprint(Window window, ComplexMatrix values) implements Response
     return improvement > 0 && without.model().isCoupled() ? Double.POSITIVE_INFINITY : improvement;
   }
 
+  @Override
+  public Variances withTheta(Variances variances, Model model) {
+    int[] taps = window.tapsRowByRow();
+    int width = window.columns();
+    double rim =
+        IntStream.range(0, taps.length)
+            .filter(i -> i < width || i >= taps.length - width || (i + 1) % width <= 1)
+            .mapToDouble(i -> values.get(0, taps[i] - covered()).minus(Complex.ONE).power())
+            .average()
+            .orElse(0);
+    double[] theta = variances.theta().clone();
+    Arrays.setAll(theta, n -> theta[n] + BEYOND * rim * model.layer().theta().get(n).power());
+    return new Variances(variances.cascade(), theta, variances.covariance());
+  }
+
   /** The whole window, with theta in its middle. */
   @Override
   public List<FittedArray> arrays(Fit fit, Variances variances) {
@@ -117,7 +138,7 @@ public record Footprint(Window window, ComplexMatrix values) implements Response
         Finding.note(
             "footprint_scale",
             "MS2 also acts on the elements around it. Any effect beyond the fitted footprint scales the whole cascade, and theta and D by the inverse;"
-                + " no error bar shows that gain, and a larger MS1 lessens it"));
+                + " only theta's error bars allow for that gain, and a larger MS1 lessens it"));
   }
 
   private int covered() {

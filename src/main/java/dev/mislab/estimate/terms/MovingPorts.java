@@ -341,11 +341,12 @@ public record MovingPorts(GridSize grid, int[][] sites, List<ComplexMatrix> part
   }
 
   /**
-   * Adds error bars for such a theta. It is a ratio to the cascade, so it is at least as uncertain,
-   * and it differs from position to position.
+   * Such a theta is a ratio to the cascade, so it is at least as uncertain, and it differs from
+   * position to position.
    */
-  public static Variances withTheta(Variances variances, Model model) {
-    if (!model.has(ABSENT) || model.layer().isGiven()) {
+  @Override
+  public Variances withTheta(Variances variances, Model model) {
+    if (model.layer().isGiven()) {
       return variances;
     }
     ComplexMatrix d = seenResponse(model);

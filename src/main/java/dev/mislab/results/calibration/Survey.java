@@ -7,6 +7,7 @@ import dev.mislab.estimate.model.FittedArray;
 import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.terms.Footprint;
+import dev.mislab.estimate.terms.MovingPorts;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Band;
 import dev.mislab.model.Geometry;
@@ -83,7 +84,10 @@ public record Survey(Calibration alone, double expectedNmseDb, Fingerprint finge
     }
     Tensor y = measurement.y();
     int snapshots = y.slots() * y.positions() - estimate.outliers().size();
-    boolean rigid = estimate.method() == Method.STRUCTURED;
+    // What ports do at an element depends on the channel there, and not on the offset alone.
+    boolean rigid =
+        estimate.method() == Method.STRUCTURED
+            && !estimate.terms().contains(MovingPorts.ABSENT.key());
     List<Tap> footprint = footprintOf(estimate, conditions.geometry().ms2());
     Calibration alone =
         new Calibration(
