@@ -106,6 +106,11 @@ final class GrblHandshake {
         build.put(tagged.group(1), tagged.group(2));
       }
     }
+    if (!build.containsKey("VER")) {
+      // A late answer to an earlier attempt puts every reply one behind its question.
+      throw DeviceException.reconnect(
+          "the stage controller answered $I with no version. Use GRBL 1.1, grblHAL or FluidNC.");
+    }
     GrblDialect dialect = GrblDialect.of(build);
     channel.speak(dialect);
     // A status report cannot tell a controller that could not home or move: it says Alarm, as does

@@ -284,6 +284,19 @@ class GrblWireTest {
   }
 
   @Test
+  void aLateAnswerToAnEarlierQuestionIsNotTakenForTheBuild() throws IOException {
+    build("");
+    AtomicBoolean late = new AtomicBoolean(true);
+    tap.rewriteReplies(
+        line ->
+            line.startsWith("[GC:") && late.getAndSet(false) ? line + "\r\nok\r\n" + line : line);
+
+    assertThat(stage.connect().simulated()).isTrue();
+    stage.home();
+    assertThat(stage.moveTo(TARGET).distanceMm(rig.truePosition())).isLessThan(0.02);
+  }
+
+  @Test
   void namesASilentPort() throws IOException {
     build(SHORT_WAITS, StageFault.STAGE_NO_BANNER);
     tap.rewriteCommands(text -> "");
