@@ -27,9 +27,10 @@ _ARRAYS = frozenset("""
     Y_check C_check D positions route noise_variance carrier_hz pitch_mm frequencies_hz c_unit
     phase_bits state_table simulated notes warnings findings gain_error band spoiled format_version
     settings C_states position_mm started_utc time_s true_G true_H true_D true_cascade true_theta
-    true_states""".split())
+    true_states state_table_by_frequency kind""".split())
 # The options that say how an array file is read, which every later command on it needs too.
-_READING = ("ms1", "ms2", "column_major", "struct", "c_unit", "phase_bits", "frequency_hz")
+_READING = (
+    "ms1", "ms2", "kind", "column_major", "struct", "c_unit", "phase_bits", "frequency_hz")
 _DEVICE_KEYS = (*FUNCTIONS, "frequencies_hz", "timeout_s")
 
 

@@ -107,7 +107,8 @@ class Result(Outcome):
     def predict(self, C: ArrayLike, **arrays: ArrayLike) -> NDArray[np.complex128]:
         """Y for other patterns, S x M, with every term and no noise: rx x tx x S x U (x F).
 
-        C holds complex gains, or whole numbers that are states. ``positions`` may choose some.
+        C holds complex gains, or whole numbers that are states. For all ones, say which with
+        ``c_unit="gains"`` or ``"states"``. ``positions`` may choose some.
         """
         scratch = Scratch()
         patterns = scratch.save("patterns.npz", {"C": np.atleast_2d(C), **arrays})

@@ -18,6 +18,9 @@ import java.util.stream.IntStream;
  */
 public record Band(
     double[] frequenciesHz, List<Measurement> measurements, Optional<States> states) {
+  /** A band that begins lower was given in MHz or GHz. */
+  public static final double LOWEST_HZ = 9000;
+
   /** A frequency may be asked for this far outside the band, as a part of it. */
   private static final double MARGIN = 0.01;
 
@@ -46,6 +49,10 @@ public record Band(
             "frequencies_hz must be above 0 and rise, but value %d is %s; sort it, and Y with it",
             f + 1, frequenciesHz[f]);
       }
+    }
+    if (frequenciesHz.length > 0 && frequenciesHz[0] < LOWEST_HZ) {
+      throw InputException.of(
+          "frequencies_hz begins at %s; give them in Hz, such as 5.8e9", frequenciesHz[0]);
     }
   }
 

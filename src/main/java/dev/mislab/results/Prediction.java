@@ -64,10 +64,23 @@ public record Prediction(
               + " positions that it is for in `positions`",
           file, patterns.matrices().size(), positions.length);
     }
-    return of(result, patterns, positions);
+    List<Finding> findings = findings(result, patterns);
+    if (!arrays.has("c_unit") && patterns.matrices().stream().allMatch(Prediction::isAllOnes)) {
+      findings.add(
+          Finding.warning(
+              "ones_as_gains",
+              "C holds only ones, which were taken as gains and not as state 1; give c_unit as"
+                  + " \"states\" or \"gains\" beside it"));
+    }
+    return of(result, patterns, positions, findings);
   }
 
-  /** Predicts for the states that a codebook file asks for, at the result's positions. */
+  private static boolean isAllOnes(ComplexMatrix c) {
+    return IntStream.range(0, c.rows())
+        .allMatch(s -> c.row(s).stream().allMatch(value -> value.re() == 1 && value.im() == 0));
+  }
+
+  /** Predicts for the states that a codebook file asks for. Only a C may choose its positions. */
   public static Prediction ofCodebook(SavedResult result, Path file, StateTable table) {
     DoubleSummaryStatistics roundedRad = new DoubleSummaryStatistics();
     BySlab patterns =
@@ -80,7 +93,12 @@ public record Prediction(
               "the phases were rounded to MS1's states, by up to %.0f degrees; the prediction is for those states, which the output holds as C",
               Math.toDegrees(roundedRad.getMax())));
     }
-    return of(result, patterns, result.positions(), findings);
+    int[] positions = result.positions();
+    if (ArrayFile.hasKnownExtension(file)) {
+      ArrayFile arrays = ArrayFile.read(file);
+      positions = arrays.has("C") ? arrays.positions(positions) : positions;
+    }
+    return of(result, patterns, positions, findings);
   }
 
   /** Predicts at some of the result's positions, which count from 0. */

@@ -2,6 +2,7 @@ package dev.mislab.cli;
 
 import static dev.mislab.cli.Cli.assertRefused;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -12,6 +13,7 @@ import dev.mislab.base.Progress;
 import dev.mislab.base.Resources;
 import dev.mislab.estimate.Score;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
 import dev.mislab.model.arrays.ArrayFile;
 import dev.mislab.model.arrays.TestArrays;
 import dev.mislab.results.SavedResult;
@@ -150,6 +152,16 @@ class BandTest {
     JsonNode one = estimate("board.npz", "--frequency-hz", 5.151e9);
     assertThat(one.path("carrier_hz").asDouble()).isEqualTo(5.15e9);
     assertThat(one.has("by_frequency")).isFalse();
+    assertThat(
+            Cli.run(
+                    "estimate",
+                    folder.resolve("board.npz"),
+                    "--ms2",
+                    "none",
+                    "--frequency-hz",
+                    5.151e9)
+                .out())
+        .contains("5.15 GHz alone");
     assertThat(one.path("expected_nmse_db").asDouble())
         .isCloseTo(whole.at("/by_frequency/0/expected_nmse_db").asDouble(), within(0.1));
     assertThat(one.path("prediction_error_db").asDouble())
@@ -211,6 +223,8 @@ class BandTest {
   void mistakesAreNamed() {
     assertRefused("its last axis must be the", "estimate", folder.resolve("transposed.npz"));
     assertRefused("must be above 0 and rise", "estimate", folder.resolve("falling.npz"));
+    assertThatThrownBy(() -> Band.requireAxis(new double[] {5150, 5875}, 2))
+        .hasMessageContaining("give them in Hz");
     assertRefused("add frequencies_hz", "estimate", folder.resolve("unnamed.npz"));
     Path board = folder.resolve("board.npz");
     assertRefused("give the frequency in hertz", "estimate", board, "--frequency-hz", 5.5);

@@ -67,6 +67,9 @@ class PlainSurfaceTest {
     assertThat(Cli.json("estimate", folder.resolve("run.mat")).path("residual_db"))
         .isEqualTo(resumed.path("residual_db"));
     assertThat(Cli.json("steer", run).path("warnings")).isEmpty();
+    assertThat(Cli.run("steer", run, "--offline").out())
+        .startsWith("Steered for power")
+        .doesNotContain("MS2", "Stage");
     Cli.assertRefused("needs an MS2", "calibrate", run, "--out", folder.resolve("ms2.json"));
     Cli.assertRefused("method tals needs an MS2", "estimate", run, "--method", "tals");
   }

@@ -162,6 +162,22 @@ class PredictAndStatesTest {
   }
 
   @Test
+  void onesNeedTheirUnitAndStatesMayChooseTheirPositions() throws IOException {
+    ComplexMatrix ones = ComplexMatrix.of(1, 16, (s, m) -> new Complex(1, 0));
+    Path bare = folder.resolve("bare.npz");
+    Path states = folder.resolve("states.npz");
+    ArrayFile.write(bare, new NamedArrays().put("C", ones));
+    ArrayFile.write(
+        states, new NamedArrays().put("C", ones).put("c_unit", "states").put("positions", 4));
+    ArrayFile predicted = predict(run, states);
+
+    assertThat(predict(run, bare).text("findings")).contains("ones_as_gains");
+    assertThat(predicted.text("findings")).doesNotContain("ones_as_gains");
+    assertThat(predicted.matrix("C").get(0, 0).im()).isCloseTo(1, within(1e-9));
+    assertThat(predicted.positions()).containsExactly(3);
+  }
+
+  @Test
   void everyTermGoesIntoAPredictionOfUnseenPatterns() throws IOException {
     // The result of a simulated surface with every flaw, and snapshots that its fit never saw.
     Path result = Path.of("src/test/resources/physical/result.npz");

@@ -1,5 +1,6 @@
 package dev.mislab.cli.analysing;
 
+import dev.mislab.base.Text;
 import dev.mislab.cli.console.AnalysisText;
 import dev.mislab.cli.console.BaseCommand;
 import dev.mislab.cli.options.CalibrationOption;
@@ -69,6 +70,9 @@ public final class EstimateCommand extends BaseCommand {
     }
     json.setAll(analysis.toJson());
     AnalysisText.add(table, analysis);
+    if (input.frequencyHz().isPresent()) {
+      table.row("Frequency", Text.gigahertz(analysis.data().carrierHz().orElseThrow()) + " alone");
+    }
     if (statesOut != null) {
       json.put("states_out", statesOut.toString());
       table.line("MS1's states are in " + statesOut + "; name it as states under [surface]");

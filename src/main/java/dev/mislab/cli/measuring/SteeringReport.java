@@ -47,6 +47,7 @@ final class SteeringReport {
         result
             .run()
             .map(RunFolder::settings)
+            .filter(s -> s.geometry().hasMs2())
             .map(s -> s.motion().target(s.geometry(), steering.position()));
     findings = new ArrayList<>(result.findings());
   }
@@ -67,14 +68,16 @@ final class SteeringReport {
   /** One line that says what the pattern is for. */
   String caption() {
     return Text.format(
-        "Steered for %s%s with MS2 at position %d%s%s",
+        "Steered for %s%s%s%s%s",
         objective.label(),
         !result.band().isEmpty()
             ? " over the band"
             : result.run().filter(run -> run.settings().points() > 1).isPresent()
                 ? " at " + Text.gigahertz(result.carrierHz().orElseThrow())
                 : "",
-        steering.position() + 1,
+        result.layers().filter(geometry -> !geometry.hasMs2()).isPresent()
+            ? ""
+            : " with MS2 at position " + (steering.position() + 1),
         Finding.trustworthy(result.findings()) ? "" : " by an estimate that is NOT TRUSTWORTHY",
         simulated() ? " (SIMULATED data)" : "");
   }

@@ -9,6 +9,7 @@ import dev.mislab.device.GainReader;
 import dev.mislab.device.Gains;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.model.Band;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -17,9 +18,6 @@ import java.util.stream.Stream;
 
 /** The meter as {@code read} or {@code read_power_dbm}. */
 record ScriptedReader(DevicesProgram program) implements GainReader {
-  /** A band that begins lower was given in MHz or GHz. */
-  private static final double LOWEST_HZ = 9000;
-
   @Override
   public DeviceDescription connect() {
     return program.connect(function());
@@ -41,7 +39,7 @@ record ScriptedReader(DevicesProgram program) implements GainReader {
     JsonNode hz = reading.path("frequencies_hz");
     double[] frequenciesHz =
         reading.hasNonNull("frequencies_hz") ? numbers(hz, sizes(hz)) : new double[0];
-    if (frequenciesHz.length > 0 && frequenciesHz[0] < LOWEST_HZ) {
+    if (frequenciesHz.length > 0 && frequenciesHz[0] < Band.LOWEST_HZ) {
       throw wrong("frequencies_hz from " + Text.plain(frequenciesHz[0]) + "; give them in Hz");
     }
     if (sizes.length > 3 || re.length == 0) {
