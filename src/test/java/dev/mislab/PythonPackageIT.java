@@ -3,7 +3,12 @@ package dev.mislab;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.mislab.api.Estimation;
 import dev.mislab.base.Resources;
+import dev.mislab.base.Text;
+import dev.mislab.campaign.store.RunFolder;
+import dev.mislab.model.Measurement;
+import dev.mislab.testing.CampaignText;
 import dev.mislab.testing.Programs;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -148,6 +153,34 @@ class PythonPackageIT {
     // The kernel is the virtual environment's Python, in which the package is installed.
     succeed(work, own, bin + "/python", "-m", "ipykernel", "install", "--user");
     succeed(work, own, bin + "/python", "-c", script, CHECKOUT + "/python/examples/steering.ipynb");
+  }
+
+  /** A benchmark: what starting Java, passing the arrays and a cold fit add to a warm fit. */
+  @Test
+  @Tag("slow")
+  void printsTheCostOfCallingEstimate() throws IOException {
+    CampaignText.paper().writeTo(work.resolve("campaign.toml"));
+    String script =
+        """
+        import timeit, mislab, numpy
+        mislab.run("campaign.toml", "a")
+        data = mislab.load_run("a")
+        call = lambda: mislab.estimate(data["Y"], data["C"], ms1="8x8", ms2="2x2")
+        print(numpy.median(timeit.repeat(call, number=1, repeat=5)))
+        """;
+    double callS =
+        Double.parseDouble(
+            succeed(work, Map.of("MISLAB_JAVA_OPTS", ""), bin + "/python", "-c", script));
+    Measurement data = RunFolder.open(work.resolve("a")).measurement();
+    double fitS = Double.POSITIVE_INFINITY;
+    for (int run = 0; run < 10; run++) {
+      long begun = System.nanoTime();
+      assertThat(Estimation.fit("8x8", "2x2", data.y(), data.patterns().at(0)).trustworthy())
+          .isTrue();
+      fitS = Math.min(fitS, (System.nanoTime() - begun) / 1e9);
+    }
+    System.out.println(
+        Text.format("estimate from Python: %.2f s, of which a warm fit takes %.2f s", callS, fitS));
   }
 
   private long snapshots() throws IOException {
