@@ -8,7 +8,7 @@ import dev.mislab.base.Text;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.DeviceException.Recovery;
 import dev.mislab.device.link.ByteLink;
-import dev.mislab.device.link.Ports;
+import dev.mislab.device.link.DevicePorts;
 import java.io.IOException;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -43,7 +43,7 @@ final class BoardLink {
 
   void open() {
     close();
-    link = Ports.open("surface", port, settings.baud, settings.timeout);
+    link = DevicePorts.open("surface", port, settings.baud, settings.timeout);
     lastTimedOut = false;
     drain(settings.boot);
     sawBanner = false;

@@ -1,6 +1,6 @@
 package dev.mislab.device.line;
 
-import dev.mislab.device.link.Ports;
+import dev.mislab.device.link.DevicePorts;
 import dev.mislab.model.GridSize;
 import dev.mislab.model.settings.SettingsTable;
 import java.time.Duration;
@@ -45,11 +45,11 @@ public final class LineSettings {
   public LineSettings(SettingsTable surface, GridSize ms1, int phaseBits) {
     this.ms1 = ms1;
     this.phaseBits = phaseBits;
-    port = Ports.read(surface);
+    port = DevicePorts.read(surface);
     baud = surface.integer("baud", 115_200, 300, 4_000_000);
     timeout = Duration.ofMillis(surface.integer("timeout_ms", 2000, 1, 600_000));
     openSourceRis = surface.optionalText("board").isPresent();
-    int bootMs = openSourceRis || Ports.isTcp(port) ? 0 : SERIAL_BOOT_MS;
+    int bootMs = openSourceRis || DevicePorts.isTcp(port) ? 0 : SERIAL_BOOT_MS;
     boot = Duration.ofMillis(surface.optionalInteger("boot_ms", 0, 600_000).orElse(bootMs));
 
     SettingsTable keys = openSourceRis ? preset(surface, ms1, phaseBits) : surface;
@@ -75,7 +75,7 @@ public final class LineSettings {
   }
 
   public boolean isSimulated() {
-    return port.equals(Ports.SIMULATED);
+    return port.equals(DevicePorts.SIMULATED);
   }
 
   boolean readsBack() {

@@ -125,7 +125,7 @@ public final class LineLink implements AutoCloseable {
   }
 
   private void open() {
-    bytes = Ports.open("stage", settings.port(), settings.baud(), settings.timeout());
+    bytes = DevicePorts.open("stage", settings.port(), settings.baud(), settings.timeout());
     started = Deadline.after(settings.bootTimeout());
     splitter = new Splitter(lines::add);
     lines.clear();

@@ -31,7 +31,7 @@ public record StageSettings(
     boolean home = stage.flag("home", true);
     int timeoutMs = stage.integer("timeout_ms", 2000, 10, 600_000);
     return new StageSettings(
-        Ports.read(stage),
+        DevicePorts.read(stage),
         stage.integer("baud", 115_200, 300, 4_000_000),
         home,
         stage.number("speed_mm_s", 25, 0.01, 2000),
@@ -44,7 +44,7 @@ public record StageSettings(
   }
 
   public boolean isSimulated() {
-    return port.equals(Ports.SIMULATED);
+    return port.equals(DevicePorts.SIMULATED);
   }
 
   /** These settings, for a stage that a devices file moves. It has no port. */
@@ -72,7 +72,7 @@ public record StageSettings(
 
   /** The address, if the port is a TCP one. */
   public Optional<URI> tcpAddress() {
-    return Ports.isTcp(port) ? Optional.of(URI.create(port)) : Optional.empty();
+    return DevicePorts.isTcp(port) ? Optional.of(URI.create(port)) : Optional.empty();
   }
 
   private static List<ZaberAxisSettings> readZaberAxes(SettingsTable stage) {

@@ -9,10 +9,10 @@ import java.io.IOException;
 import java.time.Duration;
 
 /** The key {@code port}: a serial port, {@code tcp://host:port} or {@code sim}. */
-public final class Ports {
+public final class DevicePorts {
   public static final String SIMULATED = "sim";
 
-  private Ports() {}
+  private DevicePorts() {}
 
   public static String read(SettingsTable section) {
     String port = section.text("port", SIMULATED).strip();
