@@ -47,6 +47,14 @@ class WithoutARunFolderTest {
   }
 
   @Test
+  void aStateTableMayBeAPlainList(@TempDir Path own) throws IOException {
+    Path file = own.resolve("list.npz");
+    ArrayFile.write(file, new NamedArrays().put("state_table", new double[] {1, -1}));
+
+    assertThat(ArrayFile.read(file).stateTable(16).orElseThrow().response(5, 1).re()).isEqualTo(-1);
+  }
+
+  @Test
   void anExportHoldsTheStatesTimesPlacesSettingsAndTruth() throws IOException {
     ArrayFile arrays = ArrayFile.read(export);
     RunFolder folder = RunFolder.open(run);

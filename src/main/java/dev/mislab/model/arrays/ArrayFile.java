@@ -334,7 +334,11 @@ public final class ArrayFile {
     if (!has(STATE_TABLE)) {
       return Optional.empty();
     }
-    StateTable table = new StateTable(matrix(STATE_TABLE));
+    StoredArray stored = finite(STATE_TABLE);
+    boolean isList = stored.shape().length == 1;
+    StateTable table =
+        new StateTable(
+            isList ? stored.slabs(1, stored.count()).get(0) : matrix(STATE_TABLE, stored));
     if (table.responses().rows() != 1 && table.responses().rows() != elements) {
       throw problem(
           STATE_TABLE, "must have one row, or one for each element, and a column for each state");
