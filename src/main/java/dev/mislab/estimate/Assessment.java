@@ -16,12 +16,15 @@ import dev.mislab.estimate.selection.HeldOut;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.selection.Selection;
 import dev.mislab.estimate.terms.Anchoring;
+import dev.mislab.estimate.terms.Bias;
 import dev.mislab.estimate.terms.Drift;
+import dev.mislab.estimate.terms.Flaw;
 import dev.mislab.estimate.terms.LackOfFit;
 import dev.mislab.estimate.terms.Leakage;
 import dev.mislab.estimate.terms.SnapshotPhase;
 import dev.mislab.estimate.terms.Terms;
 import dev.mislab.estimate.uncertainty.ErrorBars;
+import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Decibels;
 import dev.mislab.model.CheckSnapshots;
 import dev.mislab.model.Measurement;
@@ -44,16 +47,24 @@ final class Assessment {
   private final Observations data;
   private final Fit fit;
   private final Model model;
+  private final List<Flaw> flaws;
+  private final List<Bias> biases;
   private final AntennaWeights weights;
   private final FitOptions options;
   private final ResidualEvidence residual;
   private final List<Finding> findings = new ArrayList<>();
 
-  Assessment(Fit found, AntennaWeights weights, FitOptions options) {
+  Assessment(
+      Measurement measurement,
+      Fit found,
+      AntennaWeights weights,
+      List<Bias> biases,
+      FitOptions options) {
+    this.biases = biases;
     this.weights = weights;
     this.options = options;
     data = found.data();
-    measurement = data.measurement();
+    this.measurement = measurement;
     boolean drift =
         options
             .terms()
@@ -65,6 +76,7 @@ final class Assessment {
                         && Anchoring.showsDrift(found, true));
     fit = Anchoring.of(found, drift, options.roomTerms());
     model = fit.model();
+    flaws = Flaw.in(model);
     residual = new ResidualEvidence(fit);
   }
 
@@ -111,7 +123,7 @@ final class Assessment {
             undetermined,
             ModelChoice.describe(model, options, layerRefuted),
             options);
-    return new Estimate(fitted(widened), weights.undo(widened), quality, findings)
+    return new Estimate(fitted(widened), weights.undo(withFlaws(widened)), quality, findings)
         .withFindings(notes());
   }
 
@@ -120,15 +132,28 @@ final class Assessment {
     return model.isCoupled() && options.neighbour().isPresent();
   }
 
+  private Variances withFlaws(Variances variances) {
+    double ofCascade = biases.stream().mapToDouble(Bias::ofCascade).sum();
+    double ofTheta = biases.stream().mapToDouble(Bias::ofTheta).sum();
+    return variances.plus(
+        model,
+        m -> ofCascade + flaws.stream().mapToDouble(flaw -> flaw.doubt(m)).sum(),
+        n -> ofTheta * model.layer().theta().get(n).power());
+  }
+
   /** The fit's values, for the antennas as they were before weighting. */
   private Estimate.Fitted fitted(Variances variances) {
+    List<ComplexMatrix> leakage = weights.undo(Leakage.of(fit).transpose()).blocks(data.allSlabs());
     return new Estimate.Fitted(
         measurement,
         model.withChannels(weights.undo(model.g()), model.ht()).balanced(),
-        weights.undo(Leakage.of(fit).transpose()),
+        ComplexMatrix.sideBySide(
+            IntStream.range(0, leakage.size())
+                .mapToObj(u -> Flaw.received(flaws, u, leakage.get(u)))
+                .toList()),
         SnapshotPhase.phasesRad(fit),
         terms().flatMap(term -> term.arrays(fit, variances).stream()).toList(),
-        IntStream.range(0, model.isLinear() ? 0 : data.allSlabs())
+        IntStream.range(0, model.isLinear() && flaws.isEmpty() ? 0 : data.allSlabs())
             .mapToObj(u -> weights.undo(fit.at(u).residual()))
             .toList());
   }
@@ -142,6 +167,7 @@ final class Assessment {
   private List<Finding> notes() {
     List<Finding> notes =
         new ArrayList<>(terms().flatMap(term -> term.findings(fit).stream()).toList());
+    biases.forEach(bias -> bias.finding().ifPresent(notes::add));
     if (measurement.checks().isEmpty() && measurement.patterns().isShared()) {
       notes.add(
           Finding.note(

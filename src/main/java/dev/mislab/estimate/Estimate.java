@@ -8,6 +8,7 @@ import dev.mislab.estimate.model.Nuisance;
 import dev.mislab.estimate.model.Variances;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.terms.Drift;
+import dev.mislab.estimate.terms.Flaw;
 import dev.mislab.estimate.terms.Leakage;
 import dev.mislab.estimate.terms.MovingPorts;
 import dev.mislab.estimate.terms.StoredModel;
@@ -24,6 +25,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -40,7 +42,7 @@ public final class Estimate {
    *
    * @param leakage (tx rx) x slabs
    * @param phasesRad slabs x S, or empty without a phase for each snapshot
-   * @param residuals (tx rx) x S for each slab, or none if the model is linear
+   * @param residuals (tx rx) x S for each slab, or none if the model is linear and has no flaw
    */
   record Fitted(
       Measurement measurement,
@@ -247,13 +249,17 @@ public final class Estimate {
         findings.stream().filter(f -> !codes.contains(f.code())).toList());
   }
 
+  /** This estimate with a further relative variance on the cascade, and a variance on theta. */
+  public Estimate widened(double ofCascade, IntToDoubleFunction ofTheta) {
+    return new Estimate(fitted, variances.plus(model, m -> ofCascade, ofTheta), quality, findings);
+  }
+
   /** This estimate with error bars that allow for a relative variance in the gains of its Y. */
   public Estimate withGainError(double variance) {
     if (variance == 0) {
       return this;
     }
-    Variances wider = variances.plusRelative(variance, model);
-    Estimate widened = new Estimate(fitted, wider, quality, findings);
+    Estimate widened = widened(variance, n -> variance * theta().get(n).power());
     return trustworthy() && widened.expectedNmseDb() > TrustLimits.WORST_NMSE_DB
         ? widened.withFindings(
             List.of(
@@ -310,7 +316,7 @@ public final class Estimate {
     if (fitted.residuals().isEmpty()) {
       return measured;
     }
-    BySlab applied = measured.patterns().map(model::applied);
+    BySlab applied = measured.patterns().map(c -> model.applied(Flaw.latched(Flaw.in(model), c)));
     StoredModel linear = fitted.linearPart(measured).stored();
     List<ComplexMatrix> slabs =
         IntStream.range(0, measured.y().positions())

@@ -7,17 +7,27 @@ import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Layer;
 import dev.mislab.estimate.model.Method;
+import dev.mislab.estimate.model.Model;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Identifiability;
 import dev.mislab.estimate.selection.Outliers;
 import dev.mislab.estimate.selection.PhaseRetrieval;
 import dev.mislab.estimate.selection.Selection;
+import dev.mislab.estimate.terms.AntennaDrift;
+import dev.mislab.estimate.terms.Bias;
+import dev.mislab.estimate.terms.ElementStates;
+import dev.mislab.estimate.terms.Flaw;
 import dev.mislab.estimate.terms.GivenLayer;
 import dev.mislab.estimate.terms.IdealLayer;
+import dev.mislab.estimate.terms.ResidualMap;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Tensor;
 import dev.mislab.model.Measurement;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Estimates the channels from a measurement. */
 public final class Estimator {
@@ -25,6 +35,19 @@ public final class Estimator {
   private static final double ENERGY_RANGE = 1e60;
 
   private static final int USUAL_STEPS = 100;
+
+  /** Each takes out one element's flaw or one side's, or what the one before has left of it. */
+  private static final int MOST_REFITS = 6;
+
+  private record Weighted(Fit fit, AntennaWeights weights) {
+    Weighted with(List<Flaw> flaws) {
+      Model model = fit.model();
+      for (Flaw flaw : flaws) {
+        model = model.with(flaw);
+      }
+      return flaws.isEmpty() ? this : new Weighted(fit.as(model), weights);
+    }
+  }
 
   private Estimator() {}
 
@@ -35,14 +58,54 @@ public final class Estimator {
    */
   public static Estimate fit(Measurement measurement, FitOptions options) {
     Observations data = usable(measurement, options);
+    Weighted chosen = chosen(data, options);
+    if (!options.roomTerms()) {
+      return new Assessment(measurement, chosen.fit, chosen.weights, List.of(), options).estimate();
+    }
+    List<Flaw> none =
+        Stream.<Flaw>of(AntennaDrift.none(data), ElementStates.none(data.elements()))
+            .filter(options::allows)
+            .toList();
+    // Terms that were asked for are in the result even if nothing of them is found.
+    chosen = chosen.with(options.terms().isPresent() ? none : List.of());
+    for (int refits = 0; ; refits++) {
+      Model model = chosen.fit.model();
+      ResidualMap map = new ResidualMap(chosen.fit, measurement.patterns());
+      Optional<Flaw> worst =
+          map.worst(
+              none.stream()
+                  .<Flaw>map(flaw -> model.term(flaw.getClass()).map(Flaw.class::cast).orElse(flaw))
+                  .toList());
+      if (worst.isEmpty() || refits == MOST_REFITS) {
+        return new Assessment(measurement, chosen.fit, chosen.weights, Bias.in(map), options)
+            .estimate();
+      }
+      List<Flaw> flaws = Flaw.in(model.with(worst.get()));
+      chosen =
+          chosen(Observations.of(without(flaws, measurement), data.onStep()), options).with(flaws);
+    }
+  }
+
+  /** The measurement as it would be without some flaws, apart from its check snapshots. */
+  private static Measurement without(List<Flaw> flaws, Measurement given) {
+    Tensor y = given.y();
+    List<ComplexMatrix> slabs = new ArrayList<>();
+    for (int u = 0; u < y.positions(); u++) {
+      ComplexMatrix gains = Flaw.received(flaws, u, ComplexMatrix.ones(y.rx() * y.tx(), 1));
+      slabs.add(y.slab(u).map((p, s, value) -> value.dividedBy(gains.get(p, 0))));
+    }
+    return given.withData(
+        Tensor.of(y.rx(), y.tx(), slabs), given.patterns().map(c -> Flaw.latched(flaws, c)));
+  }
+
+  private static Weighted chosen(Observations data, FitOptions options) {
     Layer layer = firstLayer(data, options);
     Fit first =
         PhaseRetrieval.of(data, layer, options)
             .orElseGet(() -> Selection.linear(data, layer, options));
     Fit physical = Selection.physical(first, options);
     AntennaWeights weights = AntennaWeights.of(physical);
-    Fit weighted = weights.refitted(physical, layer, options);
-    return new Assessment(weighted, weights, options).estimate();
+    return new Weighted(weights.refitted(physical, layer, options), weights);
   }
 
   private static Observations usable(Measurement measurement, FitOptions options) {

@@ -3,6 +3,9 @@ package dev.mislab.estimate;
 import dev.mislab.base.Finding;
 import dev.mislab.base.Keyed;
 import dev.mislab.estimate.selection.PhaseRetrieval;
+import dev.mislab.estimate.terms.Bias;
+import dev.mislab.estimate.terms.Drift;
+import dev.mislab.estimate.terms.ElementStates;
 import java.util.List;
 import java.util.Set;
 
@@ -27,11 +30,16 @@ public enum Verdict implements Keyed {
     return findings.stream()
             .anyMatch(
                 f ->
-                    Set.of(
-                            ModelError.FINDING_CODE,
-                            PhaseRetrieval.CONJUGATION_CODE,
-                            MISALIGNED_CODE)
-                        .contains(f.code()))
+                    f.severity() != Finding.Severity.NOTE
+                        && Set.of(
+                                ModelError.FINDING_CODE,
+                                PhaseRetrieval.CONJUGATION_CODE,
+                                MISALIGNED_CODE,
+                                Bias.LAYER_VARIES_CODE,
+                                Bias.COMPRESSION_CODE,
+                                ElementStates.FINDING_CODE,
+                                Drift.ODD_START_CODE)
+                            .contains(f.code()))
         ? LIMITED
         : SOUND;
   }

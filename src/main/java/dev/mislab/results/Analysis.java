@@ -130,9 +130,7 @@ public record Analysis(
 
   /** Whether the expected NMSE can be taken for the estimate's whole error. */
   public boolean errorBarsHold() {
-    return estimate.trustworthy()
-        && Double.isFinite(expectedNmseDb())
-        && !Finding.has(estimate.findings(), BandError.BAND_ERROR_CODE);
+    return estimate.trustworthy() && Double.isFinite(expectedNmseDb());
   }
 
   /** How far the estimate can be trusted, in a few words. */

@@ -12,6 +12,7 @@ import dev.mislab.estimate.model.Method;
 import dev.mislab.estimate.model.Observations;
 import dev.mislab.estimate.selection.FitOptions;
 import dev.mislab.estimate.selection.Selection;
+import dev.mislab.estimate.terms.Bias;
 import dev.mislab.estimate.terms.IdealLayer;
 import dev.mislab.math.Complex;
 import dev.mislab.math.Tensor;
@@ -35,6 +36,8 @@ final class FileMistakes {
       Set.of(
           "axes_swapped",
           "axis_reversed",
+          "miswired",
+          Bias.LAYER_VARIES_CODE,
           "origin_off",
           "lost_steps",
           Verdict.MISALIGNED_CODE,

@@ -147,14 +147,23 @@ public record Input(Path path, MeasurementFile data, Optional<RunFolder> run) {
     double claimedDb = estimate.expectedNmseDb();
     double noiseLimitDb =
         claimedDb - (estimate.residualOverNoiseDb() > 0 ? estimate.residualOverNoiseDb() : 0);
-    return estimate.withFindings(
+    double bandError =
         echoes
-            .flatMap(
-                e ->
-                    BandError.warning(survey(e, fitted), claimedDb, noiseLimitDb, e.sampleRateHz()))
-            .map(warning -> fitted.isFreeRunning() ? BandError.withLeakage(warning) : warning)
-            .stream()
-            .toList());
+            .map(e -> survey(e, fitted).bandError())
+            .filter(error -> error.proven())
+            .map(error -> Decibels.toPowerRatio(error.db()))
+            .orElse(0.0);
+    return estimate
+        .widened(bandError, n -> 0)
+        .withFindings(
+            echoes
+                .flatMap(
+                    e ->
+                        BandError.warning(
+                            survey(e, fitted), claimedDb, noiseLimitDb, e.sampleRateHz()))
+                .map(warning -> fitted.isFreeRunning() ? BandError.withLeakage(warning) : warning)
+                .stream()
+                .toList());
   }
 
   /** How flat the channel was, to be shown beside an estimate. */

@@ -33,14 +33,14 @@ class FlatnessCampaignTest {
   @TempDir Path folder;
 
   @Test
-  void theSampleRateThatTheWarningGivesMakesTheClaimHold() throws IOException {
+  void theSampleRateThatTheWarningGivesRemovesTheError() throws IOException {
     String room = "snr_db = 15;leakage_db = 20;delay_spread_ns = 300";
     JsonNode fast = run("fast", "", room);
     Matcher advice =
         Pattern.compile("echoes are too long.*?(sample_rate_hz = \\d+)")
             .matcher(fast.get("warnings").toString());
     assertThat(advice.find()).isTrue();
-    assertThat(gapDb(fast)).isGreaterThan(3);
+    assertThat(gapDb(fast)).isCloseTo(0, within(2.0));
     assertThat(Cli.run("estimate", folder.resolve("fast"), "--from-raw").out())
         .contains("Flatness", "echoes are too long");
     assertThat(Cli.run("check", folder.resolve("fast.toml")).out())
@@ -49,6 +49,8 @@ class FlatnessCampaignTest {
     JsonNode slow = run("slow", advice.group(1), room);
     assertThat(slow.findValuesAsText("code")).doesNotContain("band_error");
     assertThat(gapDb(slow)).isCloseTo(0, within(2.0));
+    assertThat(slow.get("expected_nmse_db").asDouble())
+        .isLessThan(fast.get("expected_nmse_db").asDouble() - 3);
   }
 
   @Test

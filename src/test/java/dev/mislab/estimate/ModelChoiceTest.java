@@ -171,7 +171,14 @@ class ModelChoiceTest {
     Fit unfinished = new Fit(data, fit.model(), fit.errors(), false);
 
     assertDistrusted(
-        new Assessment(unfinished, AntennaWeights.even(4), options).estimate(), "not_converged");
+        new Assessment(
+                unfinished.data().measurement(),
+                unfinished,
+                AntennaWeights.even(4),
+                List.of(),
+                options)
+            .estimate(),
+        "not_converged");
   }
 
   @Test

@@ -44,7 +44,7 @@ public final class BandError {
     String seen =
         Text.format(
             "Y is the mean over the pilot's band, and its surface path differs by %.1f dB from the"
-                + " channel at the carrier, which the expected error of %.1f dB does not include",
+                + " channel at the carrier, where the estimate could otherwise reach %.1f dB",
             error.db(), claimedDb);
     String message =
         survey.commonShare() > FILTER_SHARE

@@ -2,6 +2,7 @@ package dev.mislab.estimate.diagnosis;
 
 import dev.mislab.base.Finding;
 import dev.mislab.estimate.Estimate;
+import dev.mislab.estimate.terms.Bias;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -18,11 +19,11 @@ public final class Causes {
   private static final List<String> ORDER =
       List.of(
           """
-          wrong_numbering random_phase phases_not_found stale_samples room_changed gain_changed
+          wrong_numbering miswired random_phase phases_not_found stale_samples room_changed gain_changed
           axes_swapped axis_reversed origin_off lost_steps ms2_misaligned
           placement_ambiguous placement_unexplained ms2_unseen dead_antenna
           too_few_data unidentified_elements dead_element unmodelled_leakage unmodelled_drift
-          movement layer_misfit model_error outliers not_converged mostly_noise"""
+          compression movement layer_misfit model_error outliers not_converged mostly_noise"""
               .split("\\s+"));
 
   /** These say only that something is wrong, so their advice is a guess. */
@@ -36,15 +37,15 @@ public final class Causes {
   private Causes() {}
 
   /**
-   * The estimate with the same codes and severities. A symptom of an error before it keeps what was
-   * seen and loses its advice.
+   * The estimate with the same codes and severities. A symptom of an error before it, or of
+   * compression, keeps what was seen and loses its advice.
    */
   public static Estimate first(Estimate estimate) {
     List<Finding> findings = new ArrayList<>(estimate.findings());
     findings.sort(Comparator.comparingInt(f -> f.isError() ? rank(f) : Integer.MAX_VALUE));
     int cause =
         findings.stream()
-            .filter(Finding::isError)
+            .filter(f -> f.isError() || f.code().equals(Bias.COMPRESSION_CODE))
             .mapToInt(Causes::rank)
             .min()
             .orElse(ORDER.size());

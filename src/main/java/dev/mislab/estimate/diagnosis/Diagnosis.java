@@ -38,15 +38,17 @@ public final class Diagnosis {
   public static Estimate fit(Measurement measurement, FitOptions options) {
     FitMemory.of(measurement).require();
     Estimate estimate = Estimator.fit(measurement, options);
-    return estimate.withFindings(examine(estimate, referenceFit(measurement, estimate, options)));
+    return examined(estimate, referenceFit(measurement, estimate, options));
   }
 
   /** What is wrong with the bench, as far as this estimate shows. */
   public static List<Finding> examine(Estimate estimate) {
-    return examine(estimate, estimate);
+    return examined(estimate, estimate).findings().stream()
+        .filter(f -> !estimate.findings().contains(f))
+        .toList();
   }
 
-  private static List<Finding> examine(Estimate reported, Estimate best) {
+  private static Estimate examined(Estimate reported, Estimate best) {
     Measurement measurement = best.linearisedMeasurement();
     Estimate reference = best.linearPart();
     List<Finding> findings = new ArrayList<>();
@@ -55,13 +57,23 @@ public final class Diagnosis {
       findings.addAll(new DeadChannelCheck(measurement, reference).findings());
     }
     Optional<Finding> stage = Optional.empty();
+    Estimate widened = reported;
     if (!vouchesForEveryPosition(reference)) {
       ElementResponses responses = ElementResponses.of(measurement, reference);
       stage = StageAdvice.of(responses);
       movement(responses, reported).ifPresent(findings::add);
+      if (reported.method() == Method.TALS && stage.filter(Finding::isError).isEmpty()) {
+        LayerSpread spread = new LayerSpread(responses);
+        spread.finding(reported.options().method() == Method.AUTO).ifPresent(findings::add);
+        widened = reported.widened(0, spread::ofTheta);
+      }
+    } else if (Miswiring.isQuick(measurement)) {
+      // Two exchanged elements can hide among all the unknowns of a free D.
+      ElementResponses responses = ElementResponses.of(measurement, reference);
+      stage = Miswiring.find(responses, new PlacementSearch(responses));
     }
     stage.or(() -> StageAdvice.ifUnseen(measurement, reference)).ifPresent(f -> findings.add(0, f));
-    return findings;
+    return widened.withFindings(findings);
   }
 
   /** A model that was forced on the data and does not fit it says little about the bench. */

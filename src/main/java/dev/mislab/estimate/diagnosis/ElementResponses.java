@@ -61,7 +61,12 @@ record ElementResponses(
               Arrays.setAll(variances, m -> variances[m] + own[m] / patterns.matrices().size());
               return normal.solveRows(rows);
             });
-    double[] precision = Arrays.stream(variances).map(v -> v > 0 ? 1 / v : 0).toArray();
+
+    // Arbitrary phases were fitted to the model, and have taken in their share of what it misses.
+    double kept = estimate.isFreeRunning() ? 1 - 0.5 / cascade.rows() : 1;
+    ComplexMatrix fitted = Products.scaledRows(estimate.d(), estimate.drift()::get);
+    ComplexMatrix whole = Products.plus(fitted, 1 / kept, Products.plus(response, -1, fitted));
+    double[] precision = Arrays.stream(variances).map(v -> v > 0 ? kept * kept / v : 0).toArray();
 
     int slabs = response.rows();
     int usableSlots = slots - (estimate.hasLeakage() ? 1 : 0);
@@ -73,7 +78,7 @@ record ElementResponses(
     double[] slabNoise = new double[slabs];
     if (freedom < LEAST_FREEDOM) {
       Arrays.fill(slabNoise, Math.max(floor, estimate.noiseVariance()));
-      return new ElementResponses(measurement, response, precision, slabNoise, new double[0][]);
+      return new ElementResponses(measurement, whole, precision, slabNoise, new double[0][]);
     }
     double[][] snapshotNoise = new double[slabs][];
     ComplexMatrix paths = cascade.transpose();
@@ -88,7 +93,7 @@ record ElementResponses(
               .toArray();
       slabNoise[u] = Arrays.stream(snapshotNoise[u]).sum() / slots;
     }
-    return new ElementResponses(measurement, response, precision, slabNoise, snapshotNoise);
+    return new ElementResponses(measurement, whole, precision, slabNoise, snapshotNoise);
   }
 
   /**
@@ -139,6 +144,15 @@ record ElementResponses(
       }
     }
     return matches;
+  }
+
+  /** The responses if each column really belongs to the element that is listed for it. */
+  ElementResponses wired(int[] elements) {
+    int[] columns = new int[elements.length];
+    IntStream.range(0, columns.length).forEach(m -> columns[elements[m]] = m);
+    double[] precisions = Arrays.stream(columns).mapToDouble(m -> elementPrecision[m]).toArray();
+    return new ElementResponses(
+        measurement, response.selectColumns(columns), precisions, slabNoise, snapshotNoise);
   }
 
   int slabs() {

@@ -89,6 +89,25 @@ final class PlacementFit {
     return IntStream.range(0, gains.length).mapToDouble(u -> slab(u, other).residual()).toArray();
   }
 
+  /** The cost of one column of the responses, if it belongs to this element. */
+  double cost(int column, int element) {
+    return column(column, element).residual();
+  }
+
+  /** What this fit misses of one entry, as a change of D. */
+  Complex miss(int slab, int element) {
+    return responses
+        .response()
+        .get(slab, element)
+        .dividedBy(gains[slab].times(scales[element]))
+        .minus(d.get(slab, element));
+  }
+
+  /** One over the variance of that. */
+  double precision(int slab, int element) {
+    return responses.precision(slab, element) * gains[slab].times(scales[element]).power();
+  }
+
   private double updateGain(int u) {
     ScalarFit projection = slab(u, d);
     gains[u] = projection.orElse(Complex.ZERO);
@@ -104,14 +123,18 @@ final class PlacementFit {
   }
 
   private void updateScales() {
-    for (int m = 0; m < scales.length; m++) {
-      ScalarFit projection = new ScalarFit();
-      for (int u = 0; u < gains.length; u++) {
-        projection.add(
-            responses.response().get(u, m), gains[u].times(d.get(u, m)), responses.precision(u, m));
-      }
-      scales[m] = projection.orElse(Complex.ZERO);
+    Arrays.setAll(scales, m -> column(m, m).orElse(Complex.ZERO));
+  }
+
+  private ScalarFit column(int m, int element) {
+    ScalarFit projection = new ScalarFit();
+    for (int u = 0; u < gains.length; u++) {
+      projection.add(
+          responses.response().get(u, m),
+          gains[u].times(d.get(u, element)),
+          responses.precision(u, m));
     }
+    return projection;
   }
 
   private ScalarFit slab(int u, ComplexMatrix response) {

@@ -42,7 +42,7 @@ final class PlacementSearch {
   private Placement leader = Placement.AS_RECORDED;
 
   private PlacementFit leaderFit;
-  private boolean unexplained;
+  private double bearable = Double.POSITIVE_INFINITY;
 
   PlacementSearch(ElementResponses responses) {
     this.responses = responses;
@@ -58,10 +58,9 @@ final class PlacementSearch {
         trySlips();
         refine();
       }
-      double bearable =
+      bearable =
           Math.max(
               UNEXPLAINED_SHARE * excess(bare.cost()), UNEXPLAINED_ELEMENTS * bare.elementCost());
-      unexplained = excess(cheapest().getValue()) > Math.max(freedom, bearable);
     }
   }
 
@@ -80,7 +79,12 @@ final class PlacementSearch {
 
   /** Whether even the best placement leaves much of what changes between positions. */
   boolean isUnexplained() {
-    return unexplained;
+    return !leavesLittle(bestCost());
+  }
+
+  /** Whether a fit of this cost misses no more than a real layer's edges and loss could explain. */
+  boolean leavesLittle(double cost) {
+    return excess(cost) <= Math.max(freedom, bearable);
   }
 
   /**

@@ -32,6 +32,10 @@ final class StageAdvice {
 
   static Optional<Finding> of(ElementResponses responses) {
     PlacementSearch search = new PlacementSearch(responses);
+    return Miswiring.find(responses, search).or(() -> ofStage(responses, search));
+  }
+
+  private static Optional<Finding> ofStage(ElementResponses responses, PlacementSearch search) {
     Optional<Finding> fault = of(responses.measurement(), search);
     if (!search.best().axes().equals(Axes.RIGHT)) {
       return fault;

@@ -27,6 +27,11 @@ public record FTest(double gain, double unknowns, double noiseVariance, double f
     return against(simple, simple.error() - rich.error(), simple.freedom() - rich.freedom());
   }
 
+  /** The same test against so many times the noise. */
+  public FTest over(double factor) {
+    return new FTest(gain, unknowns, factor * noiseVariance, freedom);
+  }
+
   /** What the unknowns explain beyond the noise that they fit. */
   public double excess() {
     return Math.max(0, gain - unknowns * noiseVariance);

@@ -21,6 +21,16 @@ public final class ScalarFit {
     return energy > 0 && (re != 0 || im != 0) ? new Complex(re / energy, im / energy) : unknown;
   }
 
+  /** One plus the ratio: the gain of a prediction whose residual the values are. */
+  public Complex asGain() {
+    return Complex.ONE.plus(orElse(Complex.ZERO));
+  }
+
+  /** The weighted energy of the basis. */
+  public double energy() {
+    return energy;
+  }
+
   /** The weighted energy of the values that the fit explains. */
   public double explained() {
     return orElse(Complex.ZERO).power() * energy;

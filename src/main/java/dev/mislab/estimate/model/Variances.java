@@ -4,6 +4,7 @@ import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import java.util.Arrays;
 import java.util.function.Function;
+import java.util.function.IntToDoubleFunction;
 import java.util.stream.IntStream;
 
 /**
@@ -59,16 +60,16 @@ public record Variances(
     return Arrays.stream(values).map(v -> Double.isInfinite(v) ? v : v * factor).toArray();
   }
 
-  /** With an error of a relative variance on the cascade and on theta. */
-  public Variances plusRelative(double variance, Model model) {
+  /** With a further error: a relative variance on each column of the cascade, and one on theta. */
+  public Variances plus(Model model, IntToDoubleFunction relative, IntToDoubleFunction ofTheta) {
     Variances sum = times(1);
     ComplexMatrix values = model.cascade();
     for (int p = 0; p < cascade.length; p++) {
       for (int m = 0; m < cascade[p].length; m++) {
-        sum.cascade[p][m] += variance * values.get(p, m).power();
+        sum.cascade[p][m] += relative.applyAsDouble(m) * values.get(p, m).power();
       }
     }
-    Arrays.setAll(sum.theta, n -> theta[n] + variance * model.layer().theta().get(n).power());
+    Arrays.setAll(sum.theta, n -> theta[n] + ofTheta.applyAsDouble(n));
     return sum;
   }
 

@@ -114,7 +114,7 @@ public record FitOptions(
   }
 
   /** Whether the model may have this term. */
-  boolean allows(Term term) {
+  public boolean allows(Term term) {
     return terms
         .map(keys -> keys.contains(term.key()))
         .orElse(

@@ -225,7 +225,10 @@ public final class PhaseRetrieval {
         Finding.note(
             FREE_RUNNING_CODE,
             "every snapshot has an arbitrary phase, as between radios that share no oscillator, and each has been fitted. The cascade and the leakage are"
-                + " known only up to one common phase, the drift only in size, and a predicted snapshot only up to its own phase"));
+                + " known only up to one common phase, the drift only in size, and a predicted snapshot only up to its own phase"
+                + (data.pairs() == 1
+                    ? ". One antenna pair then measures only levels, which can hide a dead control bit or exchanged control lines"
+                    : "")));
     if (twoStates && data.pairs() == 1) {
       findings.add(
           Finding.warning(

@@ -13,6 +13,7 @@ import dev.mislab.estimate.solver.LevenbergMarquardt;
 import dev.mislab.estimate.solver.Sample;
 import dev.mislab.estimate.solver.Solver;
 import dev.mislab.estimate.solver.Starts;
+import dev.mislab.estimate.terms.Drift;
 import dev.mislab.estimate.terms.Footprint;
 import dev.mislab.estimate.terms.FreeLayer;
 import dev.mislab.estimate.terms.IdealLayer;
@@ -318,6 +319,13 @@ public final class Selection {
     FTest test = FTest.between(without, with);
     if (heldOut.isEmpty()) {
       return test.exceeds(1) || term.isShownInPart(without, with);
+    }
+    // Arbitrary phases hide drift from the first round, and a small bench leaves little out.
+    if (term instanceof Drift
+        && with.model().nuisance().isFreeRunning()
+        && !with.model().isCoupled()
+        && test.exceeds(SelectionLimits.F_RATIO_BESIDE_MODEL_ERROR)) {
+      return true;
     }
     Term fitted = with.model().term(term.getClass()).orElseThrow();
     double significance = fitted.significance(without, heldOut.get().improvement(without, with));

@@ -1,5 +1,7 @@
 package dev.mislab.estimate.terms;
 
+import dev.mislab.base.Finding;
+import dev.mislab.base.Text;
 import dev.mislab.estimate.model.Fit;
 import dev.mislab.estimate.model.Layer;
 import dev.mislab.estimate.model.LayerStep;
@@ -9,9 +11,13 @@ import dev.mislab.estimate.model.ResponseTerm;
 import dev.mislab.estimate.model.Term;
 import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
+import dev.mislab.math.Decibels;
 import dev.mislab.math.Products;
+import java.util.Arrays;
+import java.util.List;
 import java.util.Optional;
 import java.util.SplittableRandom;
+import org.apache.commons.math3.stat.StatUtils;
 
 /**
  * One complex gain for each position, which is 1 at the first one visited.
@@ -21,6 +27,14 @@ import java.util.SplittableRandom;
  */
 public record Drift(ComplexMatrix values, int reference) implements ResponseTerm {
   public static final Drift ABSENT = new Drift(new ComplexMatrix(1, 0), 0);
+
+  public static final String ODD_START_CODE = "unusual_start";
+
+  /** A first level this far from the median one earns a note. */
+  private static final double ODD_DB = 0.5;
+
+  /** It is a warning from this many of the usual steps, times the root of their number. */
+  private static final double ABRUPT = 4;
 
   /** The gain of each slab, as a row. All are 1 without drift. */
   public static ComplexMatrix of(Model model) {
@@ -106,6 +120,28 @@ public record Drift(ComplexMatrix values, int reference) implements ResponseTerm
     return fit.model()
         .rescaled(m -> gain)
         .with(new Drift(values.map((row, u, value) -> value.dividedBy(gain)), first));
+  }
+
+  /** The cascade is referred to the first position, so the user must know if that was odd. */
+  @Override
+  public List<Finding> findings(Fit fit) {
+    int[] order = fit.data().slabsAsVisited();
+    double[] levelsDb =
+        Arrays.stream(order).mapToDouble(u -> Decibels.of(values.get(0, u).power())).toArray();
+    double offDb = levelsDb[0] - StatUtils.percentile(levelsDb, 50);
+    double[] stepsDb = new double[order.length - 1];
+    Arrays.setAll(stepsDb, i -> Math.abs(levelsDb[i + 1] - levelsDb[i]));
+    double wanderDb = ABRUPT * StatUtils.percentile(stepsDb, 50) * Math.sqrt(stepsDb.length);
+    String message =
+        Text.format(
+            "the cascade is that of the first position visited, where the level was %.1f dB %s the run's usual one, as when someone stands in the path or a radio warms up;"
+                + " multiply the cascade by %.3g for the usual level",
+            Math.abs(offDb), offDb < 0 ? "below" : "above", Math.pow(10, -offDb / 20));
+    Finding finding =
+        Math.abs(offDb) > wanderDb
+            ? Finding.warning(ODD_START_CODE, message)
+            : Finding.note(ODD_START_CODE, message);
+    return Math.abs(offDb) > ODD_DB ? List.of(finding) : List.of();
   }
 
   @Override

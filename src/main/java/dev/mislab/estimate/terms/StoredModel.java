@@ -8,6 +8,7 @@ import dev.mislab.math.Complex;
 import dev.mislab.math.ComplexMatrix;
 import dev.mislab.math.Products;
 import dev.mislab.model.GridSize;
+import dev.mislab.model.StateTable;
 import dev.mislab.model.SurfaceKind;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +37,28 @@ public record StoredModel(
   public static final List<String> ARRAYS =
       Terms.ALL.stream().flatMap(term -> term.storedArrays().stream()).toList();
 
+  public StoredModel {
+    if (arrays.containsKey(AntennaDrift.KEY)) {
+      FittedArray.stored(arrays, AntennaDrift.KEY, leakage.rows(), leakage.columns());
+    }
+  }
+
+  /** All that an antenna pair has drifted by at a slab. */
+  public Complex drift(int slab, int pair) {
+    ComplexMatrix own = arrays.get(AntennaDrift.KEY);
+    return own == null ? drift.get(slab) : drift.get(slab).times(own.get(pair, slab));
+  }
+
+  /** What the elements really do in each state, also where one differs from the others. */
+  public StateTable applied(StateTable told) {
+    if (!arrays.containsKey(ElementStates.KEY)) {
+      return new StateTable(applied(told.responses()));
+    }
+    ComplexMatrix each =
+        ComplexMatrix.of(told.states(), g.columns(), (k, m) -> told.response(m, k));
+    return new StateTable(applied(Flaw.latched(Flaw.in(at(0)), each)).transpose());
+  }
+
   /** Y at one slab for S x M nominal patterns, as (tx rx) x S, with drift and leakage. */
   public ComplexMatrix predict(int slab, ComplexMatrix patterns) {
     return Nuisance.plusColumn(surfacePath(slab, patterns), leakage.columns(slab, 1));
@@ -44,7 +67,11 @@ public record StoredModel(
   /** The same without the leakage. Each transmitter's bounces are summed to their own end. */
   public ComplexMatrix surfacePath(int slab, ComplexMatrix patterns) {
     Model model = at(slab);
-    ComplexMatrix c = patterns.transpose();
+    List<Flaw> flaws = Flaw.in(model);
+    return Flaw.received(flaws, slab, path(model, Flaw.latched(flaws, patterns).transpose()));
+  }
+
+  private ComplexMatrix path(Model model, ComplexMatrix c) {
     if (!model.isCoupled()) {
       return model.path(0, c);
     }

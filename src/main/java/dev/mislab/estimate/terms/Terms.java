@@ -18,7 +18,9 @@ public final class Terms {
           States.ABSENT,
           SnapshotPhase.ABSENT,
           Coupling.ABSENT,
-          MovingPorts.ABSENT);
+          MovingPorts.ABSENT,
+          AntennaDrift.ABSENT,
+          ElementStates.ABSENT);
 
   private Terms() {}
 

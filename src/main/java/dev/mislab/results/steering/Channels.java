@@ -32,7 +32,7 @@ final class Channels {
           model,
           Products.faceSplitting(model.h(), model.g().transpose()),
           told,
-          new StateTable(model.applied(told.responses())));
+          model.applied(told));
     }
   }
 
@@ -154,8 +154,8 @@ final class Channels {
     }
     ComplexMatrix drifting =
         tone.model.surfacePath(slab, new PatternSet(patterns, tone.told).matrix());
-    Complex drift = tone.model.drift().get(slab);
-    return ComplexMatrix.of(patterns.length, pairs, (s, p) -> drifting.get(p, s).dividedBy(drift));
+    return ComplexMatrix.of(
+        patterns.length, pairs, (s, p) -> drifting.get(p, s).dividedBy(tone.model.drift(slab, p)));
   }
 
   private ComplexMatrix leakage(int place) {
@@ -167,7 +167,7 @@ final class Channels {
           return model
               .leakage()
               .get(i % pairs, slabs[place])
-              .dividedBy(model.drift().get(slabs[place]));
+              .dividedBy(model.drift(slabs[place], i % pairs));
         });
   }
 

@@ -46,12 +46,11 @@ class EchoCampaignTest {
 
   @Test
   @Timeout(value = 30, unit = TimeUnit.MINUTES)
-  void theClaimHoldsOrAWarningNamesTheEchoes() throws IOException {
+  void theClaimIncludesTheEchoes() throws IOException {
     int stopped = 0;
     int warned = 0;
-    int needless = 0;
     int retries = 0;
-    List<Double> unwarnedGapsDb = new ArrayList<>();
+    List<Double> gapsDb = new ArrayList<>();
     for (int seed = FIRST_SEED; seed < FIRST_SEED + CAMPAIGNS; seed++) {
       SplittableRandom random = Seeds.stream(seed, "echo campaigns");
       int[] antennas = RADIOS[seed % 3];
@@ -78,10 +77,8 @@ class EchoCampaignTest {
         retries += result.get("retries").asInt();
         if (namesEchoes(result)) {
           warned++;
-          needless += Math.abs(gapDb(result)) < 1 ? 1 : 0;
-        } else {
-          unwarnedGapsDb.add(gapDb(result));
         }
+        gapsDb.add(gapDb(result));
       } catch (DeviceException e) {
         System.out.println(Text.format("%d %s %s: %s", seed, radio, sim, e.getMessage()));
         stopped++;
@@ -89,14 +86,13 @@ class EchoCampaignTest {
     }
     System.out.println(
         Text.format(
-            "%d stopped, %d retries, %d warned (%d with the claim within 1 dB); gaps of the others: %s",
+            "%d stopped, %d retries, %d warned; gaps: %s",
             stopped,
             retries,
             warned,
-            needless,
-            unwarnedGapsDb.stream().mapToDouble(Double::doubleValue).summaryStatistics()));
+            gapsDb.stream().mapToDouble(Double::doubleValue).summaryStatistics()));
     assertThat(stopped).isLessThanOrEqualTo(CAMPAIGNS / 100);
-    assertThat(unwarnedGapsDb).allSatisfy(gap -> assertThat(gap).isBetween(-3.0, 3.0));
+    assertThat(gapsDb).allSatisfy(gap -> assertThat(gap).isBetween(-3.0, 3.0));
   }
 
   private JsonNode run(int seed, String radio, String sim) throws IOException {

@@ -46,7 +46,7 @@ class OneJudgementTest {
                 "sim.snr_db = 25", "sim.radio_droop_db = 1", "training.target_nmse_db = -30"));
 
     assertThat(analysis.estimate().trustworthy()).isTrue();
-    assertThat(analysis.estimate().expectedNmseDb()).isLessThan(-30);
+    assertThat(analysis.estimate().expectedNmseDb()).isGreaterThan(-30);
     assertThat(analysis.estimate().findings())
         .extracting(Finding::code)
         .containsExactly("band_error", "target_not_met");
