@@ -17,6 +17,8 @@ final class ModelChoice {
     String reason;
     if (layer.isGiven()) {
       reason = "with the response of MS2 given";
+    } else if (options.method() == Method.BALS) {
+      reason = "in place of the given D, which cannot hold how MS2 couples to MS1";
     } else if (layer.theta().isEmpty()) {
       reason = "with no MS2";
     } else if (options.method() != Method.AUTO || options.terms().isPresent()) {

@@ -33,7 +33,13 @@ public final class Jacobian {
    *
    * @param unknown its number among the term's values
    */
-  public record Slope(int unknown, Waves.Place place, ComplexMatrix wave, int[] into, int[] from) {}
+  public record Slope(int unknown, Waves.Place place, ComplexMatrix wave, int[] into, int[] from) {
+    /** How well each snapshot matches the waves that a residual sends back, as one row. */
+    public ComplexMatrix matches(Function<Waves.Place, ComplexMatrix> back) {
+      return Products.columnInners(
+          wave.viewOfRows(from, from.length), back.apply(place).viewOfRows(into, into.length));
+    }
+  }
 
   /**
    * The Jacobian written out, less what the leakage would absorb.
@@ -203,10 +209,7 @@ public final class Jacobian {
       }
     }
     for (Slope slope : slopes()) {
-      ComplexMatrix met = back.apply(slope.place);
-      for (int i = 0; i < slope.into.length; i++) {
-        sum.add(0, slope.unknown, Products.inner(slope.wave, slope.from[i], met, slope.into[i]));
-      }
+      sum.add(0, slope.unknown, slope.matches(back).rowSum(0));
     }
   }
 

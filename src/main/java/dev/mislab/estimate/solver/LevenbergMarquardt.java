@@ -89,7 +89,7 @@ public final class LevenbergMarquardt {
   }
 
   private Fit fit(Model start, Optional<Information> known, double firstDamping, int mostSteps) {
-    Point point = evaluate(start);
+    Point point = evaluate(start, Double.POSITIVE_INFINITY);
     List<Double> costs = new ArrayList<>(List.of(point.cost()));
     if (!Double.isFinite(point.cost())) {
       return new Fit(data, start, costs, false);
@@ -107,7 +107,7 @@ public final class LevenbergMarquardt {
       if (promised < negligible * Math.min(1, HARMLESS_DAMPING / damping)) {
         return new Fit(data, point.model(), costs, true).knowing(information);
       }
-      Point next = evaluate(point.model().moved(step));
+      Point next = evaluate(point.model().moved(step), point.cost());
       double gain = point.cost() - next.cost();
       boolean poor = !(gain > 0.25 * promised);
       double change = !poor ? (gain > 0.75 * promised ? 0.2 : 1) : fresh ? 4 : 1;
@@ -126,7 +126,8 @@ public final class LevenbergMarquardt {
     return new Fit(data, point.model(), costs, false).knowing(information);
   }
 
-  private Point evaluate(Model model) {
+  /** Gives up once the cost has reached a limit, since such a step is not taken. */
+  private Point evaluate(Model model, double limit) {
 
     ComplexMatrix descent = new ComplexMatrix(1, model.unknowns());
     double cost = 0;
@@ -135,7 +136,7 @@ public final class LevenbergMarquardt {
       Jacobian jacobian = new Jacobian(model, data.batch(u));
       Nuisance.Solution solution = nuisance.solve(jacobian.batch().y(), jacobian.path());
       cost += solution.cost();
-      if (!Double.isFinite(cost)) {
+      if (!(cost < limit)) {
         break;
       }
       jacobian.addAdjoint(solution.residual(), descent);

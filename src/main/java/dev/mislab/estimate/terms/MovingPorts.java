@@ -60,15 +60,12 @@ public record MovingPorts(GridSize grid, int[][] sites, List<ComplexMatrix> part
    */
   private static final Complex FIRST_LINK = new Complex(0.5, 0);
 
-  /** Beside a given D the ports start with this much of a change, since none at all is a saddle. */
-  private static final Complex FIRST_CHANGE = new Complex(-0.02, 0);
-
   private static final int LONGEST_REACH = 5;
 
   /** In an MS2 of more ports than this, only neighbours scatter into each other. */
   private static final int FEW_PORTS = 9;
 
-  /** What stays of an ideal layer beside the ports: no change, and no unknown. */
+  /** What stays of an ideal or a given layer beside the ports: no change, and no unknown. */
   private record OpenLayer(ComplexMatrix d, List<Complex> theta) implements Layer {
     @Override
     public Method method() {
@@ -248,7 +245,7 @@ public record MovingPorts(GridSize grid, int[][] sites, List<ComplexMatrix> part
                     twice
                         ? Complex.polar(Math.sqrt(theta.magnitude()), theta.phaseRad() / 2)
                         : theta)
-            .map(once -> model.layer().isGiven() ? FIRST_CHANGE : once.minus(Complex.ONE))
+            .map(once -> once.minus(Complex.ONE))
             .toList();
     ComplexMatrix link = ComplexMatrix.of(1, 1, (i, j) -> FIRST_LINK);
     MovingPorts first =
@@ -286,7 +283,7 @@ public record MovingPorts(GridSize grid, int[][] sites, List<ComplexMatrix> part
     Model placed =
         model
             .without(Footprint.ABSENT)
-            .with(model.layer().isGiven() ? model.layer() : open)
+            .with(open)
             .with(new MovingPorts(grid, data.window().under(), parts));
     return needs(Leakage.TERM) ? placed.with(Leakage.TERM) : placed;
   }
@@ -335,9 +332,7 @@ public record MovingPorts(GridSize grid, int[][] sites, List<ComplexMatrix> part
 
   /** Theta, which beside ports is the mean of that response under each element of MS2. */
   public static List<Complex> seenTheta(Model model) {
-    return model.has(ABSENT) && !model.layer().isGiven()
-        ? meansUnder(model, seenResponse(model))
-        : model.layer().theta();
+    return model.has(ABSENT) ? meansUnder(model, seenResponse(model)) : model.layer().theta();
   }
 
   /**
@@ -346,9 +341,7 @@ public record MovingPorts(GridSize grid, int[][] sites, List<ComplexMatrix> part
    */
   @Override
   public Variances withTheta(Variances variances, Model model) {
-    if (model.layer().isGiven()) {
-      return variances;
-    }
+
     ComplexMatrix d = seenResponse(model);
     List<Complex> means = meansUnder(model, d);
     List<Complex> powers = meansUnder(model, d.map((u, m, value) -> new Complex(value.power(), 0)));

@@ -76,11 +76,7 @@ public final class ResidualScreen {
       Function<Waves.Place, ComplexMatrix> back =
           at.sentBack(fit.at(u).residual().selectColumns(data.keptSlots(u)));
       for (Jacobian.Slope slope : further.apply(at)) {
-        int count = slope.into().length;
-        ComplexMatrix scores =
-            Products.columnInners(
-                slope.wave().viewOfRows(slope.from(), count),
-                back.apply(slope.place()).viewOfRows(slope.into(), count));
+        ComplexMatrix scores = slope.matches(back);
         sums.merge(slope.unknown(), scores.rowSum(0), Complex::plus);
         variances.merge(slope.unknown(), scores.energy(), Double::sum);
       }
