@@ -24,7 +24,7 @@ import org.apache.commons.math3.util.MathArrays;
 public final class Information {
   // A sample this large overstates no variance by more than about 6%.
   private static final int SNAPSHOTS_PER_ELEMENT = 16;
-  private static final int ENTRIES_PER_UNKNOWN = 64;
+  private static final int ENTRIES_PER_UNKNOWN = 32;
   private static final int FEWEST_IN_BATCH = 16;
 
   /** Eliminating the phases of a batch takes the cube of its size. */

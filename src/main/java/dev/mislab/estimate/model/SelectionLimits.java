@@ -14,6 +14,9 @@ public final class SelectionLimits {
   /** A longer reach slows every later step, so it must promise this part of the error. */
   public static final double WORTH_WIDENING = 0.02;
 
+  /** Nor is it worth that once the residual is within this ratio of the receiver's noise. */
+  public static final double NEAR_THE_NOISE = 1.25;
+
   /** A term whose score test has this F ratio is in the first fit, which is slow without it. */
   public static final double STRONG_F_RATIO = 3;
 

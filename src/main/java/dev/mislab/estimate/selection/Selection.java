@@ -255,6 +255,10 @@ public final class Selection {
 
   /** Lets the terms reach further, for as long as that predicts better. */
   private Fit widened(Fit fit, HeldOut held) {
+    double noise = data.measurement().noiseVariance().orElse(0);
+    if (fit.variance() < SelectionLimits.NEAR_THE_NOISE * noise) {
+      return fit;
+    }
     Model wide = fit.model();
     for (Term term : fit.model().terms()) {
       Term wider = term.widened();
