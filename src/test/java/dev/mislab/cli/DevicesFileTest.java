@@ -70,6 +70,7 @@ class DevicesFileTest {
     Cli cli = Cli.run("run", campaign, "--out", run, "--devices", file, "--json");
 
     assertSound(cli);
+    assertThat(cli.parsed().path("findings").toString()).contains("carrier_assumed", "5.8 GHz");
     assertThat(cli.err())
         .contains(
             "OSError: no answer",

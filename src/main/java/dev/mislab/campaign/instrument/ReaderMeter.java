@@ -2,6 +2,7 @@ package dev.mislab.campaign.instrument;
 
 import dev.mislab.base.Finding;
 import dev.mislab.base.InputException;
+import dev.mislab.base.Text;
 import dev.mislab.campaign.instrument.Sounding.Measured;
 import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Plan;
@@ -17,6 +18,7 @@ import dev.mislab.math.Products;
 import dev.mislab.model.signal.Flatness;
 import dev.mislab.model.signal.PhaseStability;
 import dev.mislab.model.signal.Snapshot;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -139,7 +141,16 @@ final class ReaderMeter implements Meter {
 
   @Override
   public List<Finding> findings(boolean phaseNoted) {
-    return noise == null ? List.of() : noise.finding().stream().toList();
+    List<Finding> findings = new ArrayList<>();
+    Optional.ofNullable(noise).flatMap(RepeatNoise::finding).ifPresent(findings::add);
+    if (shape != null && shape.frequenciesHz().length == 0) {
+      findings.add(
+          Finding.note(
+              "carrier_assumed",
+              "the receiver names no frequency, so the results record %s, which is carrier_hz under [radio]",
+              Text.gigahertz(settings.radio().carrierHz())));
+    }
+    return findings;
   }
 
   @Override

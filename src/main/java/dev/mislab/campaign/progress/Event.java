@@ -6,6 +6,7 @@ import dev.mislab.base.Text;
 import dev.mislab.model.signal.PhaseStability;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -86,9 +87,11 @@ public record Event(
 
   /** The finding that must be repeated with the results, if this event tells one. */
   public Optional<Finding> finding() {
-    // Whether a random phase is an error is for the fit to tell, so that note is carried too.
-    if (kind == Kind.NOTE && PhaseStability.RANDOM_PHASE_CODE.equals(code)) {
-      return Optional.of(Finding.note(PhaseStability.RANDOM_PHASE_CODE, message));
+    // Two notes bear on results too. Whether a random phase is an error is for the fit to tell.
+    if (kind == Kind.NOTE
+        && code != null
+        && Set.of(PhaseStability.RANDOM_PHASE_CODE, "carrier_assumed").contains(code)) {
+      return Optional.of(Finding.note(code, message));
     }
     Finding told = Finding.warning(code == null ? Finding.GENERAL_CODE : code, message);
     return kind == Kind.WARNING || kind == Kind.SPOILED
