@@ -202,7 +202,7 @@ class ReaderCampaignTest {
     assertThat(analysis.measurement().noiseVariance().orElseThrow())
         .isCloseTo(1e-3, withinPercentage(40));
     assertThat(analysis.estimate().trustworthy()).as("%s", analysis.estimate().findings()).isTrue();
-    assertThat(codes(RunFolder.open(folder))).containsExactly("random_phase");
+    assertThat(codes(RunFolder.open(folder))).containsExactly("random_phase", "carrier_assumed");
   }
 
   @Test
