@@ -23,13 +23,20 @@ public final class Causes {
           axes_swapped axis_reversed origin_off lost_steps ms2_misaligned
           placement_ambiguous placement_unexplained ms2_unseen dead_antenna
           too_few_data unidentified_elements dead_element unmodelled_leakage unmodelled_drift
-          compression movement layer_misfit model_error outliers not_converged mostly_noise"""
+          compression wrong_states movement layer_varies layer_misfit model_error outliers not_converged mostly_noise"""
               .split("\\s+"));
 
   /** These say only that something is wrong, so their advice is a guess. */
   private static final Set<String> SYMPTOMS =
       Set.of(
-          "movement", "layer_misfit", "model_error", "outliers", "not_converged", "mostly_noise");
+          "wrong_states",
+          "movement",
+          "layer_varies",
+          "layer_misfit",
+          "model_error",
+          "outliers",
+          "not_converged",
+          "mostly_noise");
 
   /** A message gives what was seen, and then its advice after one of these. */
   private static final Pattern ADVICE = Pattern.compile("[;.] .*", Pattern.DOTALL);
@@ -42,16 +49,16 @@ public final class Causes {
    */
   public static Estimate first(Estimate estimate) {
     List<Finding> findings = new ArrayList<>(estimate.findings());
-    findings.sort(Comparator.comparingInt(f -> f.isError() ? rank(f) : Integer.MAX_VALUE));
+    findings.sort(Comparator.comparingInt(f -> isCause(f) ? rank(f) : Integer.MAX_VALUE));
     int cause =
-        findings.stream()
-            .filter(f -> f.isError() || f.code().equals(Bias.COMPRESSION_CODE))
-            .mapToInt(Causes::rank)
-            .min()
-            .orElse(ORDER.size());
+        findings.stream().filter(Causes::isCause).mapToInt(Causes::rank).min().orElse(ORDER.size());
     findings.replaceAll(f -> SYMPTOMS.contains(f.code()) && rank(f) > cause ? asSymptom(f) : f);
     Set<String> codes = findings.stream().map(Finding::code).collect(Collectors.toSet());
     return estimate.withoutFindings(codes).withFindings(findings);
+  }
+
+  private static boolean isCause(Finding finding) {
+    return finding.isError() || finding.code().equals(Bias.COMPRESSION_CODE);
   }
 
   /** An error that is not listed explains no other. */

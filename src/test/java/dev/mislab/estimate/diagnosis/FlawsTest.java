@@ -95,9 +95,8 @@ class FlawsTest {
     Draw draw = bench.draw(6);
     Estimate estimate = Causes.first(draw.fit());
     assertThat(estimate.verdict()).isEqualTo(Verdict.LIMITED);
-    assertThat(estimate.warnings())
-        .anyMatch(text -> text.contains("Lower the receiver's gain"))
-        .noneMatch(text -> text.contains("coupling"));
+    assertThat(estimate.warnings().get(0)).contains("Lower the receiver's gain");
+    assertThat(estimate.warnings()).noneMatch(text -> text.matches(".*(coupling|--states-out).*"));
     assertThat(draw.errorDb(estimate)).isCloseTo(estimate.expectedNmseDb(), within(3.0));
   }
 
