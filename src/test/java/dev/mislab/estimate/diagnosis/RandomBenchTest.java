@@ -10,8 +10,10 @@ import dev.mislab.testing.Trials;
 import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /**
  * Random small benches with random flaws: a result that is trusted is as good as it claims, up to
@@ -21,12 +23,16 @@ class RandomBenchTest {
   private static final double MOST_OPTIMISM_DB = 4;
   private static final int FALSE_ALARMS_IN_100 = 2;
 
+  /** One antenna pair can hide a dead bit or exchanged lines. This is the documented shortfall. */
+  private static final int HIDDEN_IN_1000 = 8;
+
   @Test
   void aFewBenchesKeepTheirClaims() {
     assertClaimsHold(12);
   }
 
   @Tag("slow")
+  @Timeout(value = 30, unit = TimeUnit.MINUTES)
   @Test
   void aThousandBenchesKeepTheirClaims() {
     assertClaimsHold(Trials.forRate(1000));
@@ -34,6 +40,7 @@ class RandomBenchTest {
 
   private static void assertClaimsHold(int count) {
     List<String> wrong = new ArrayList<>();
+    List<String> hidden = new ArrayList<>();
     List<String> alarms = new ArrayList<>();
     DoubleSummaryStatistics unnamed = new DoubleSummaryStatistics();
     DoubleSummaryStatistics sound = new DoubleSummaryStatistics();
@@ -53,7 +60,8 @@ class RandomBenchTest {
         unnamed.accept(optimismDb);
         unaligned += draw.errorDb(estimate) > estimate.expectedNmseDb() + MOST_OPTIMISM_DB ? 1 : 0;
         if (!(optimismDb <= MOST_OPTIMISM_DB)) {
-          wrong.add(line);
+          boolean canHide = bench.rx * bench.tx == 1 && !bench.faults.isEmpty();
+          (canHide ? hidden : wrong).add(line);
         }
       }
       if (bench.faults.isEmpty()) {
@@ -65,9 +73,10 @@ class RandomBenchTest {
     }
     System.out.println(
         Text.format(
-            "%d benches, %d trusted; with no flaw named: %s, of which %d miss with no common gain; sound: %s; false alarms: %s",
-            count, trusted, unnamed, unaligned, sound, alarms));
+            "%d benches, %d trusted; with no flaw named: %s, of which %d miss with no common gain; sound: %s; false alarms: %s; hidden: %s",
+            count, trusted, unnamed, unaligned, sound, alarms, hidden));
     assertThat(wrong).isEmpty();
+    assertThat(hidden).hasSizeLessThanOrEqualTo(count * HIDDEN_IN_1000 / 1000);
     assertThat(alarms).hasSizeLessThanOrEqualTo((int) sound.getCount() * FALSE_ALARMS_IN_100 / 100);
   }
 
