@@ -37,7 +37,7 @@ class AnalyserBenchTest {
 
   @Test
   void theBenchOfInitGivesAReportWithNoBroker() throws IOException {
-    Scene.Wideband room = measure(List.of("training.slots=512"));
+    Scene.Wideband room = measure(List.of("training.slots=512", "training.vary=false"));
 
     // Least squares on 512 orthogonal patterns leaves each element 1/512 of the noise.
     double leastSquares = 256 * room.noiseVariance() / 512;

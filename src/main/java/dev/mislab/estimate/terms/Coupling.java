@@ -60,7 +60,10 @@ record Coupling(GridSize grid, ComplexMatrix values, boolean twoStates) implemen
   private static final Complex FIRST_REFLECTION = new Complex(0.1, 0);
 
   private static final int SEARCH_ANTENNAS = 2;
-  private static final int SEARCH_STEPS = 30;
+
+  /** A search may cross a long plateau before the splits fall into place. */
+  private static final int SEARCH_STEPS = 60;
+
   private static final int STEPS_TO_TILT = 3;
   private static final double TILT_RAD = 0.6;
   private static final int POWER_STEPS = 400;
