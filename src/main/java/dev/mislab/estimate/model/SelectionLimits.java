@@ -41,6 +41,9 @@ public final class SelectionLimits {
   /** A linear term has passed an F test on all the data, so it is kept for this many. */
   public static final double TO_KEEP = 2;
 
+  /** A linear term that only makes up for model error stays far below this F ratio. */
+  public static final double F_RATIO_OF_A_PLAIN_TERM = 30;
+
   /** Phase noise must make the residual across the snapshots this many times that along them. */
   public static final double PHASE_RATIO = 1.2;
 

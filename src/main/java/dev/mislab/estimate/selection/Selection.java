@@ -333,10 +333,13 @@ public final class Selection {
     }
     Term fitted = with.model().term(term.getClass()).orElseThrow();
     double significance = fitted.significance(without, heldOut.get().improvement(without, with));
-    return (term.isLinear() && !isNew)
-        ? significance > SelectionLimits.TO_KEEP
-        : significance > SelectionLimits.TO_TAKE
-            && (!term.isLinear() || test.exceeds(SelectionLimits.F_RATIO_BESIDE_MODEL_ERROR));
+    if (term.isLinear() && !isNew) {
+      // A few snapshots cannot confirm even a huge gain, so such a term stays unless they deny it.
+      boolean huge = test.exceeds(SelectionLimits.F_RATIO_OF_A_PLAIN_TERM);
+      return significance > (huge ? 0 : SelectionLimits.TO_KEEP);
+    }
+    return significance > SelectionLimits.TO_TAKE
+        && (!term.isLinear() || test.exceeds(SelectionLimits.F_RATIO_BESIDE_MODEL_ERROR));
   }
 
   /** Restarts while the residual has structure, until a second start confirms the best minimum. */
