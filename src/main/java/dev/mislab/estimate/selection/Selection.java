@@ -104,7 +104,29 @@ public final class Selection {
     if (options.method() == Method.TALS && !fit.model().layer().isFree()) {
       return Solver.refine(fit.data(), FreeLayer.freed(fit.model()));
     }
+    if (choosesLayer && fit.model().layer().isFree() && fit.model().isCoupled()) {
+      return portsIfBetter(fit, options);
+    }
     return choosesLayer && !fit.model().isLinear() ? freedIfBetter(fit, options) : fit;
+  }
+
+  /**
+   * An MS2 that couples strongly hides MS1's coupling until D is free, and ports need that first.
+   */
+  private static Fit portsIfBetter(Fit free, FitOptions options) {
+    Observations raw = free.data().zeroing(new BitSet());
+    FitOptions structured = FitOptions.of(Method.STRUCTURED).withSeed(options.seed());
+    Fit ideal = linear(raw, new IdealLayer(raw.window()), structured);
+    List<String> keys =
+        Terms.keys(
+            term ->
+                free.model().has(term) || ideal.model().has(term) || term instanceof MovingPorts);
+    Fit ported = withAllTerms(ideal, options.withTerms(keys));
+    boolean better =
+        ported.converged()
+            && ported.data().slabs().length >= free.data().slabs().length
+            && ported.variance() < SelectionLimits.POOR_START_RATIO * free.variance();
+    return better ? ported : free;
   }
 
   /**
