@@ -116,6 +116,8 @@ public final class ResidualMap {
         .flatMap(flaw -> flaw.suspects(this).stream())
         .filter(suspect -> shows(suspect.test()))
         .max(Comparator.comparingDouble(suspect -> suspect.test().excess()))
+        // A wrong response of MS2 also changes each antenna's gain from position to position.
+        .filter(suspect -> suspect.test().excess() > LackOfFit.of(fit).response().excess())
         .map(Flaw.Suspect::flaw);
   }
 
