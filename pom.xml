@@ -18,7 +18,7 @@
     <!-- Tests tagged "slow" run with -Pfull. -->
     <excludedGroups>slow</excludedGroups>
     <!-- Many tests spend their time waiting for a device or an outside program. -->
-    <test.forks>3</test.forks>
+    <test.forks>4</test.forks>
     <!--
       With several forks, threads of a parallel collector would only compete. Most code runs briefly, so
       deep inlining costs more than it saves. Only Linux knows the option for huge pages.
@@ -283,7 +283,7 @@
         <version>3.5.6</version>
         <configuration>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
-          <forkCount>2</forkCount>
+          <forkCount>${test.forks}</forkCount>
           <argLine>${test.jvm}</argLine>
         </configuration>
         <executions>

@@ -10,6 +10,8 @@ CASCADE = rng.normal(size=(2, 16)) + 1j * rng.normal(size=(2, 16))
 THETA = np.exp(2j * np.pi * rng.random((2, 2)))
 noise = np.random.default_rng(int(os.environ.get("NOISE_SEED", 2)))
 now = {"readings": 0}
+# A job in a shell's background inherits an ignored Ctrl-C.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def set_pattern(states):
