@@ -49,6 +49,9 @@ public final class Estimator {
     }
   }
 
+  /** A fit, and what its residual still shows. */
+  private record Examined(Weighted chosen, List<Bias> biases) {}
+
   private Estimator() {}
 
   /**
@@ -59,15 +62,23 @@ public final class Estimator {
   public static Estimate fit(Measurement measurement, FitOptions options) {
     Observations data = usable(measurement, options);
     Weighted chosen = chosen(data, options);
-    if (!options.roomTerms()) {
-      return new Assessment(measurement, chosen.fit, chosen.weights, List.of(), options).estimate();
-    }
+    Examined last =
+        options.roomTerms()
+            ? withoutFlaws(chosen, data, measurement, options)
+            : new Examined(chosen, List.of());
+    return new Assessment(measurement, last.chosen.fit, last.chosen.weights, last.biases, options)
+        .estimate();
+  }
+
+  /** Takes the worst flaw out of the data and chooses again, for as long as one shows. */
+  private static Examined withoutFlaws(
+      Weighted first, Observations data, Measurement measurement, FitOptions options) {
     List<Flaw> none =
         Stream.<Flaw>of(AntennaDrift.none(data), ElementStates.none(data.elements()))
             .filter(options::allows)
             .toList();
     // Terms that were asked for are in the result even if nothing of them is found.
-    chosen = chosen.with(options.terms().isPresent() ? none : List.of());
+    Weighted chosen = first.with(options.terms().isPresent() ? none : List.of());
     for (int refits = 0; ; refits++) {
       Model model = chosen.fit.model();
       ResidualMap map = new ResidualMap(chosen.fit, measurement.patterns());
@@ -77,8 +88,7 @@ public final class Estimator {
                   .<Flaw>map(flaw -> model.term(flaw.getClass()).map(Flaw.class::cast).orElse(flaw))
                   .toList());
       if (worst.isEmpty() || refits == MOST_REFITS) {
-        return new Assessment(measurement, chosen.fit, chosen.weights, Bias.in(map), options)
-            .estimate();
+        return new Examined(chosen, Bias.in(map));
       }
       List<Flaw> flaws = Flaw.in(model.with(worst.get()));
       chosen =
