@@ -7,6 +7,7 @@ import dev.mislab.campaign.instrument.Sounding.Measured;
 import dev.mislab.campaign.plan.GainShape;
 import dev.mislab.campaign.plan.Plan;
 import dev.mislab.campaign.plan.Settings;
+import dev.mislab.campaign.progress.Event;
 import dev.mislab.device.DeviceDescription;
 import dev.mislab.device.DeviceException;
 import dev.mislab.device.GainReader;
@@ -146,7 +147,7 @@ final class ReaderMeter implements Meter {
     if (shape != null && shape.frequenciesHz().length == 0) {
       findings.add(
           Finding.note(
-              "carrier_assumed",
+              Event.CARRIER_ASSUMED_CODE,
               "the receiver names no frequency, so the results record %s, which is carrier_hz under [radio]",
               Text.gigahertz(settings.radio().carrierHz())));
     }

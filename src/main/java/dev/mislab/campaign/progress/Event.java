@@ -23,6 +23,8 @@ public record Event(
     @Nullable String code,
     String message,
     int position) {
+  public static final String CARRIER_ASSUMED_CODE = "carrier_assumed";
+
   /** The kinds of event. */
   public enum Kind implements Keyed {
     /** A step failed and was repeated. */
@@ -90,7 +92,7 @@ public record Event(
     // Two notes bear on results too. Whether a random phase is an error is for the fit to tell.
     if (kind == Kind.NOTE
         && code != null
-        && Set.of(PhaseStability.RANDOM_PHASE_CODE, "carrier_assumed").contains(code)) {
+        && Set.of(PhaseStability.RANDOM_PHASE_CODE, CARRIER_ASSUMED_CODE).contains(code)) {
       return Optional.of(Finding.note(code, message));
     }
     Finding told = Finding.warning(code == null ? Finding.GENERAL_CODE : code, message);
