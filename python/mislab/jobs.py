@@ -106,9 +106,13 @@ def steer(fit: Fitted, **options: Any) -> Outcome:
 
 def calibrate(*fits: Fitted, out: FilePath | None = None, **options: Any) -> Outcome:
     """Pools MS2's response from runs, array files or results, for ``calibration=`` later."""
-    for fit in fits:
-        if isinstance(fit, Result):
-            options = {**fit.source_options, **options}
+    readings = [fit.source_options for fit in fits if isinstance(fit, Result)]
+    # The command reads all its inputs in one way, and the data may not show a wrong numbering.
+    if len({reading.get("column_major", "none") for reading in readings}) > 1:
+        raise MislabError(
+            "these fits differ in column_major; number their arrays in one way", "bad_request")
+    for reading in readings:
+        options = {**reading, **options}
     sources = [fit.source if isinstance(fit, Result) else fit for fit in fits]
     fields = call("calibrate", *sources, out=out and Path(out), **options)
     warn(fields)

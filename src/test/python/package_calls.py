@@ -56,6 +56,8 @@ assert best.confirmed and best.position == example["best"].position
 shown = mislab.measure(campaign, "m", patterns=best.states, positions=[best.position])
 assert near(shown.Y[..., 0], first.predict(best.states)[..., best.position - 1], -25)
 
+again.source_options["column_major"] = "both"
+assert "differ in column_major" in refusal(lambda: mislab.calibrate(example["fit"], again))
 calibration = mislab.calibrate(first, out="ms2.json")
 assert near(calibration.theta, first.theta, -50)
 moved = mislab.run(
